@@ -1,0 +1,58 @@
+namespace CompositeOpt;
+
+/// <summary>What an inner iteration did with its trial point.</summary>
+public enum StepKind
+{
+    /// <summary>The objective fell enough, and the trial point became the centre.</summary>
+    Serious,
+
+    /// <summary>The model of h was too low at the trial point, and gained a cut there.</summary>
+    Null,
+
+    /// <summary>The linearisation of F was too poor at the trial point, and the next step is shorter.</summary>
+    Backtracking,
+}
+
+/// <summary>The record of one inner iteration. Values belong to the centre after the step, in the current approximation.</summary>
+public sealed record Iteration
+{
+    /// <summary>The iteration's number, counted from 1 over the whole solve.</summary>
+    public required int Number { get; init; }
+
+    /// <summary>The outer iteration that it belongs to (ν), from 1.</summary>
+    public required int Outer { get; init; }
+
+    /// <summary>The kind of step.</summary>
+    public required StepKind Step { get; init; }
+
+    /// <summary>The objective, without penalties.</summary>
+    public required double Objective { get; init; }
+
+    /// <summary>The largest constraint violation.</summary>
+    public required double Violation { get; init; }
+
+    /// <summary>The decrease that the master problem predicted (v), in the objective's units.</summary>
+    public required double PredictedDecrease { get; init; }
+
+    /// <summary>The prox-parameter (t) of the master problem.</summary>
+    public required double Proximity { get; init; }
+
+    /// <summary>The penalty on violated constraints (ρ).</summary>
+    public required double Penalty { get; init; }
+
+    /// <summary>The smoothing (η), relative to the size of the function that it acts on.</summary>
+    public required double Smoothing { get; init; }
+
+    /// <summary>The number of scenarios in the approximation.</summary>
+    public required long Scenarios { get; init; }
+
+    /// <summary>The time since the solve began.</summary>
+    public required double Seconds { get; init; }
+}
+
+/// <summary>How many iterations of each kind a solve took.</summary>
+/// <param name="Outer">Outer iterations.</param>
+/// <param name="Serious">Serious steps.</param>
+/// <param name="Null">Null steps.</param>
+/// <param name="Backtracking">Backtracking steps.</param>
+public sealed record IterationCounts(int Outer, int Serious, int Null, int Backtracking);

@@ -1,0 +1,53 @@
+namespace CompositeOpt.Core.Quadratic;
+
+/// <summary>
+/// The row <c>Lower ≤ Slope·d + Σ Epigraph[i]·r[i] ≤ Upper</c>. Either side may be infinite, and equal sides make an
+/// equality.
+/// </summary>
+internal readonly record struct QuadraticRow(SparseVector Slope, SparseVector Epigraph, double Lower, double Upper);
+
+/// <summary>
+/// The shape of every master problem: minimise <c>½ dᵀ(diag(Diagonal) + Curvature) d + Cost·d + EpigraphCost·r</c> over a step
+/// d within bounds and free epigraph variables r, subject to rows. The rows bound the objective below in r.
+/// </summary>
+internal sealed record QuadraticProgram
+{
+    /// <summary>Positive, one entry for each entry of d.</summary>
+    public required double[] Diagonal { get; init; }
+
+    /// <summary>A symmetric positive semidefinite matrix, row by row, or null for none.</summary>
+    public double[]? Curvature { get; init; }
+
+    public required double[] Cost { get; init; }
+
+    /// <summary>Nonnegative, one entry for each epigraph variable.</summary>
+    public required double[] EpigraphCost { get; init; }
+
+    public required double[] Lower { get; init; }
+
+    public required double[] Upper { get; init; }
+
+    public required IReadOnlyList<QuadraticRow> Rows { get; init; }
+
+    /// <summary>A guess at the rows that are active at the solution. It affects only speed and rounding.</summary>
+    public IReadOnlyList<int> LikelyActiveRows { get; init; } = [];
+}
+
+internal enum QuadraticStatus
+{
+    Solved,
+
+    /// <summary>No point meets the rows and bounds. The multipliers are a Farkas certificate of that.</summary>
+    Infeasible,
+
+    /// <summary>Rounding stopped the method short. The point and multipliers are the best that it found.</summary>
+    Inaccurate,
+}
+
+/// <summary>
+/// A solution and its multipliers. A multiplier is positive on an upper side and negative on a lower one, so that the
+/// objective's gradient, the multiples of the rows and <paramref name="BoundMultipliers"/> sum to zero. The multiplier of an
+/// inactive row is exactly zero.
+/// </summary>
+internal sealed record QuadraticSolution(
+    QuadraticStatus Status, double[] Step, double[] Epigraph, double[] RowMultipliers, double[] BoundMultipliers);

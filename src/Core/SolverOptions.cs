@@ -1,0 +1,70 @@
+namespace CompositeOpt;
+
+/// <summary>The lower model of h that the bundle method builds.</summary>
+public enum LowerModel
+{
+    /// <summary>The three-layer model, with null steps taken on a working set of scenarios where a measure has a thin tail.</summary>
+    WorkingSet,
+
+    /// <summary>The outer function h0 is exact, and each h_i has cuts of its own (section 4.2 of the paper).</summary>
+    ThreeLayer,
+
+    /// <summary>One set of cuts for the whole of h.</summary>
+    CuttingPlane,
+}
+
+/// <summary>Which cuts a bundle keeps from one iteration to the next.</summary>
+public enum BundlePolicy
+{
+    /// <summary>The cuts that were active in recent master problems.</summary>
+    Active,
+
+    /// <summary>Three cuts: the centre's, the newest and the aggregate.</summary>
+    Economical,
+
+    /// <summary>Every cut that is still valid.</summary>
+    Full,
+}
+
+/// <summary>Settings of the solver. The defaults are meant to suit every problem.</summary>
+public sealed record SolverOptions
+{
+    /// <summary>The relative accuracy sought in the objective. An objective below 0.001 in size counts as 0.001.</summary>
+    public double Tolerance { get; init; } = 1e-6;
+
+    /// <summary>The largest absolute constraint violation that a solved problem may have.</summary>
+    public double FeasibilityTolerance { get; init; } = 1e-6;
+
+    /// <summary>When to stop and return the best point so far; null for never.</summary>
+    public TimeSpan? TimeLimit { get; init; }
+
+    /// <summary>The number of inner iterations after which to stop and return the best point so far.</summary>
+    public int IterationLimit { get; init; } = 20_000;
+
+    /// <summary>The lower model of h.</summary>
+    public LowerModel LowerModel { get; init; } = LowerModel.WorkingSet;
+
+    /// <summary>Which cuts are kept.</summary>
+    public BundlePolicy Bundle { get; init; } = BundlePolicy.Active;
+
+    /// <summary>Whether the proximal term learns the curvature of F. Without that it is the paper's ‖·‖²/2t.</summary>
+    public bool VariableMetric { get; init; } = true;
+
+    /// <summary>Throws an error that names the first setting outside its range.</summary>
+    internal void Validate()
+    {
+        Require(Tolerance is > 0 and < 1, $"the tolerance must lie between 0 and 1, but is {Tolerance}");
+        Require(FeasibilityTolerance is > 0 and < double.PositiveInfinity,
+            $"the feasibility tolerance must be positive, but is {FeasibilityTolerance}");
+        Require(TimeLimit is null || TimeLimit > TimeSpan.Zero, $"the time limit must be positive, but is {TimeLimit?.TotalSeconds}");
+        Require(IterationLimit > 0, $"the iteration limit must be positive, but is {IterationLimit}");
+        Require(Enum.IsDefined(LowerModel), $"{LowerModel} is not a lower model");
+        Require(Enum.IsDefined(Bundle), $"{Bundle} is not a bundle policy");
+    }
+
+    private static void Require(bool holds, FormattableString complaint)
+    {
+        if (!holds)
+            throw new InputException(FormattableString.Invariant(complaint));
+    }
+}

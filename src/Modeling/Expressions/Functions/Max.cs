@@ -1,0 +1,31 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace CompositeOpt.Modeling.Expressions.Functions;
+
+/// <summary>The largest of its arguments. Over columns it may pass over a NaN, which a kernel therefore looks for first.</summary>
+internal sealed class Max() : Function.Vectorised<Max.Lanes>("max", Signature.List)
+{
+    public override bool HasKinks => true;
+
+    public override double Evaluate(double a, double b) => Math.Max(a, b);
+
+    public override Node? Simplify(Graph graph, Node[] arguments) => Extremum.WithoutRepeats(this, arguments);
+
+    public override Node[] Partials(Node node) =>
+        Extremum.FirstActive(node, argument => node.Graph.Apply(Operations.AtLeast, argument, node));
+
+    public override Interval Range(Interval[] arguments) => new(arguments.Max(a => a.Lower), arguments.Max(a => a.Upper));
+
+    public override Curvature CurvatureOn(Node node, Interval[] arguments) => Curvature.Convex;
+
+    public override int Monotonicity(int argument, Interval[] arguments) => 1;
+
+    public override Node Smoothed(Node[] arguments, Node width) => Extremum.LogSumExp(this, arguments, width);
+
+    internal readonly struct Lanes : ILanes
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector<double> Apply(Vector<double> a, Vector<double> b) => Vector.MaxNative(a, b);
+    }
+}

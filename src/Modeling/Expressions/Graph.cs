@@ -1,0 +1,107 @@
+namespace CompositeOpt.Modeling.Expressions;
+
+/// <summary>The text of an expression as the user wrote it, and its place if it came from a file.</summary>
+internal sealed record Origin(string Text, SourceLocation? Location);
+
+/// <summary>
+/// A set of expressions that share their common parts. Constants are folded as nodes are made. Nodes are numbered in an order
+/// of evaluation, so that every walk over them is a loop and no depth of nesting can exhaust the stack.
+/// </summary>
+/// <remarks>Only one thread may add to a graph. Code that derives expressions from a finished model does so in a new graph.</remarks>
+internal sealed class Graph
+{
+    private readonly Dictionary<Key, Node> known = [];
+    private readonly Dictionary<Node, Origin> origins = [];
+
+    public int Count => known.Count;
+
+    public Node Constant(double value) => Intern(Expressions.Leaf.Constant, [], value + 0.0);
+
+    public Node Variable(int index) => Leaf(Expressions.Leaf.Variable, index);
+
+    public Node Column(int index) => Leaf(Expressions.Leaf.Column, index);
+
+    public Node Leaf(Leaf kind, int index) => Intern(kind, [], index);
+
+    /// <summary>The node for an operation on arguments of this graph. The graph keeps the array.</summary>
+    public Node Apply(Operation operation, params Node[] arguments)
+    {
+        if (operation is Function function && arguments.Length > 0 && Array.TrueForAll(arguments, a => a.IsConstant))
+            return Constant(function.Evaluate(Array.ConvertAll(arguments, a => a.Value)));
+        return operation.Simplify(this, arguments) ?? Intern(operation, arguments, 0);
+    }
+
+    public Node Sum(IEnumerable<Node> terms) => Apply(Operations.Sum, [.. terms]);
+
+    /// <summary>Makes here what <paramref name="node"/> is in its own graph, on the given arguments, with its origin.</summary>
+    public Node Copy(Node node, Node[] arguments)
+    {
+        var copy = node.Operation is Leaf ? Intern(node.Operation, [], node.Value) : Apply(node.Operation, arguments);
+        if (node.Graph.OriginOf(node) is { } origin)
+            Note(copy, origin);
+        return copy;
+    }
+
+    /// <summary>
+    /// Copies expressions into this graph. <paramref name="replace"/> sees each node with its copied arguments, and may give
+    /// something to stand for it. Nothing below a node that <paramref name="isOpaque"/> accepts is visited.
+    /// </summary>
+    public Node[] Import(IReadOnlyList<Node> roots, Func<Node, Node[], Node?>? replace = null, Func<Node, bool>? isOpaque = null)
+    {
+        var copies = new Dictionary<Node, Node>();
+        foreach (var node in Reachable(roots, isOpaque))
+        {
+            var arguments = isOpaque?.Invoke(node) == true ? [] : Array.ConvertAll(node.Arguments, a => copies[a]);
+            copies[node] = replace?.Invoke(node, arguments) ?? Copy(node, arguments);
+        }
+
+        return [.. roots.Select(root => copies[root])];
+    }
+
+    /// <summary>Records where a node was written. The first place given is kept.</summary>
+    public void Note(Node node, Origin origin) => origins.TryAdd(node, origin);
+
+    public Origin? OriginOf(Node node) => origins.GetValueOrDefault(node);
+
+    /// <summary>The roots and all that they are computed from, in an order of evaluation.</summary>
+    public static List<Node> Reachable(IEnumerable<Node> roots, Func<Node, bool>? isOpaque = null)
+    {
+        var seen = new HashSet<Node>();
+        var found = roots.Where(seen.Add).ToList();
+        for (var next = 0; next < found.Count; next++)
+        {
+            if (isOpaque?.Invoke(found[next]) == true)
+                continue;
+            foreach (var argument in found[next].Arguments)
+            {
+                if (seen.Add(argument))
+                    found.Add(argument);
+            }
+        }
+
+        found.Sort((a, b) => a.Id.CompareTo(b.Id));
+        return found;
+    }
+
+    private Node Intern(Operation operation, Node[] arguments, double value)
+    {
+        var key = new Key(operation, arguments, value);
+        if (!known.TryGetValue(key, out var node))
+            known[key] = node = new Node(this, known.Count, operation, arguments, value, operation.DependenceOf(arguments));
+        return node;
+    }
+
+    private sealed record Key(Operation Operation, Node[] Arguments, double Value)
+    {
+        public bool Equals(Key? other) =>
+            other is not null && Operation == other.Operation && Value.Equals(other.Value) && Arguments.SequenceEqual(other.Arguments);
+
+        public override int GetHashCode()
+        {
+            var hash = HashCode.Combine(Operation, Value);
+            foreach (var argument in Arguments)
+                hash = HashCode.Combine(hash, argument.Id);
+            return hash;
+        }
+    }
+}

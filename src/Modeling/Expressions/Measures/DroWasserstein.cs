@@ -1,0 +1,10 @@
+namespace CompositeOpt.Modeling.Expressions.Measures;
+
+/// <summary>The largest expectation within a 1-Wasserstein distance, on the scenarios themselves.</summary>
+internal sealed class DroWasserstein() : Measure("dro_wasserstein", new Signature(1, ["r"], TakesList: true))
+{
+    public override string? Objection(Node[] arguments) =>
+        arguments.Skip(2).Any(coordinate => (coordinate.Dependence & ~Dependence.Scenario) != 0)
+            ? "the ground distance must be measured in the scenarios' data, without variables or measures"
+            : RadiusObjection(arguments[1]);
+}

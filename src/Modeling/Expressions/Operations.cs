@@ -1,0 +1,67 @@
+using CompositeOpt.Modeling.Expressions.Arithmetic;
+using CompositeOpt.Modeling.Expressions.Functions;
+using CompositeOpt.Modeling.Expressions.Measures;
+
+namespace CompositeOpt.Modeling.Expressions;
+
+/// <summary>Every operation. A new one is a class of its own and a line here.</summary>
+internal static class Operations
+{
+    private static readonly Dictionary<string, Operation> ByName = [];
+
+    public static readonly Function Sum = Register(new Sum());
+    public static readonly Function Subtract = Register(new Subtract());
+    public static readonly Function Multiply = Register(new Multiply());
+    public static readonly Function Divide = Register(new Divide());
+    public static readonly Function Power = Register(new Power());
+    public static readonly Function Square = Register(new Square());
+    public static readonly Function Cube = Register(new Cube());
+    public static readonly Function Chain = Register(new Chain());
+    public static readonly Function AtLeast = Register(new AtLeast());
+    public static readonly Function Frozen = Register(new Frozen());
+
+    public static readonly Function Exp = Register(new Exp());
+    public static readonly Function Log = Register(new Log());
+    public static readonly Function Sqrt = Register(new Sqrt());
+    public static readonly Function Sin = Register(new Sin());
+    public static readonly Function Cos = Register(new Cos());
+    public static readonly Function Tan = Register(new Tan());
+    public static readonly Function Atan = Register(new Atan());
+    public static readonly Function Tanh = Register(new Tanh());
+    public static readonly Function Sinh = Register(new Sinh());
+    public static readonly Function Cosh = Register(new Cosh());
+    public static readonly Function Erf = Register(new Erf());
+    public static readonly Function Huber = Register(new Huber());
+
+    public static readonly Function Abs = Register(new Abs());
+    public static readonly Function Max = Register(new Max());
+    public static readonly Function Min = Register(new Min());
+    public static readonly Function Norm2 = Register(new Norm2());
+
+    public static readonly Measure Mean = Register(new Mean());
+    public static readonly Measure Total = Register(new Total());
+    public static readonly Measure Worst = Register(new Worst());
+    public static readonly Measure Cvar = Register(new Cvar());
+    public static readonly Measure DroTv = Register(new DroTv());
+    public static readonly Measure DroKl = Register(new DroKl());
+    public static readonly Measure DroChi2 = Register(new DroChi2());
+    public static readonly Measure DroWasserstein = Register(new DroWasserstein());
+
+    public static readonly Operation Prod = Register(new Shorthand("prod", Signature.List, (g, a) => a.Aggregate(g.Constant(1), (p, q) => p * q)));
+    public static readonly Operation Pos = Register(new Shorthand("pos", Signature.Unary, (g, a) => g.Apply(Max, a[0], g.Constant(0))));
+    public static readonly Operation Variance = Register(new Shorthand("variance", Signature.Unary, (g, a) =>
+        g.Apply(Mean, g.Apply(Square, a[0] - g.Apply(Mean, a[0])))));
+
+    public static readonly Operation Std = Register(new Shorthand("std", Signature.Unary, (g, a) => g.Apply(Sqrt, g.Apply(Variance, a[0]))));
+
+    public static IReadOnlyCollection<Operation> All => ByName.Values;
+
+    public static Operation? Find(string name) => ByName.GetValueOrDefault(name);
+
+    private static T Register<T>(T operation)
+        where T : Operation
+    {
+        ByName.Add(operation.Name, operation);
+        return operation;
+    }
+}

@@ -1,0 +1,55 @@
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Scenarios;
+
+namespace CompositeOpt.Modeling.Problems;
+
+/// <summary>A problem as its author stated it, whether in a model file, in SMPS or in C#. All its nodes are of one graph.</summary>
+internal sealed record Model
+{
+    public string? Name { get; init; }
+
+    /// <summary>The first-stage variables. Their entries are numbered consecutively, in this order.</summary>
+    public required IReadOnlyList<Variable> Variables { get; init; }
+
+    /// <summary>The objective with the author's sign. It does not depend on the scenario.</summary>
+    public required Node Objective { get; init; }
+
+    public bool Maximize { get; init; }
+
+    public IReadOnlyList<Constraint> Constraints { get; init; } = [];
+
+    public ScenarioSource? Scenarios { get; init; }
+
+    /// <summary>The second stages that <see cref="Leaf.Recourse"/> nodes stand for.</summary>
+    public IReadOnlyList<SecondStage> SecondStages { get; init; } = [];
+
+    /// <summary>What the reader wants the user to know, such as probabilities that it had to scale.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
+
+/// <summary>A scalar or a vector of variables. Each array has an entry for each of them; a missing bound is infinite.</summary>
+internal sealed record Variable(string Name, bool IsVector, double[] Lower, double[] Upper, double[] Start)
+{
+    public int Size => Lower.Length;
+
+    /// <summary>The start of a variable that was given none: the middle of two bounds, or else the feasible value nearest 0.</summary>
+    public static double DefaultStart(double lower, double upper) =>
+        double.IsFinite(lower) && double.IsFinite(upper) ? (lower / 2) + (upper / 2) : Math.Clamp(0, lower, upper);
+}
+
+internal enum Relation
+{
+    AtMost,
+    AtLeast,
+    Equal,
+
+    /// <summary>The buffered probability that the left side is positive is at most the right side, a constant in (0, 1].</summary>
+    BufferedProbabilityAtMost,
+}
+
+/// <summary>A relation between two expressions. If either depends on the scenario, it must hold in every one.</summary>
+internal sealed record Constraint(Node Left, Relation Relation, Node Right, Origin Origin);
+
+/// <summary>A minimisation in variables of its own, solved once in each scenario.</summary>
+internal sealed record SecondStage(
+    string Name, IReadOnlyList<Variable> Variables, Node Objective, IReadOnlyList<Constraint> Constraints, Origin Origin);

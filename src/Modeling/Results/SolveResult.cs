@@ -1,0 +1,84 @@
+namespace CompositeOpt;
+
+/// <summary>
+/// The answer to a model. Its values belong to the actual problem at the returned point: every scenario, with no smoothing,
+/// penalty or regularisation.
+/// </summary>
+public sealed record SolveResult
+{
+    /// <summary>How the solve ended.</summary>
+    public required SolveStatus Status { get; init; }
+
+    /// <summary>Why it ended, with the quantity measured and the tolerance that it met or missed.</summary>
+    public required string Message { get; init; }
+
+    /// <summary>The objective, with the model's own sign; NaN if no point was evaluated.</summary>
+    public required double Objective { get; init; }
+
+    /// <summary>Whether the objective was maximised.</summary>
+    public bool Maximize { get; init; }
+
+    /// <summary>The decision, in the model's order.</summary>
+    public required IReadOnlyList<VariableValue> Variables { get; init; }
+
+    /// <summary>The largest absolute violation of any constraint.</summary>
+    public required double Violation { get; init; }
+
+    /// <summary>A scaled bound on the residual of the optimality condition; NaN if none was found.</summary>
+    public required double Stationarity { get; init; }
+
+    /// <summary>A proved bound on the optimum: from below, or from above when the objective is maximised.</summary>
+    public double? Bound { get; init; }
+
+    /// <summary>What each constraint achieved, in the model's order.</summary>
+    public IReadOnlyList<ConstraintValue> Constraints { get; init; } = [];
+
+    /// <summary>The number of scenarios.</summary>
+    public required long Scenarios { get; init; }
+
+    /// <summary>The number of iterations of each kind.</summary>
+    public required IterationCounts Iterations { get; init; }
+
+    /// <summary>How often F was evaluated over every scenario of an approximation.</summary>
+    public int Evaluations { get; init; }
+
+    /// <summary>Where the time went.</summary>
+    public required Timing Seconds { get; init; }
+
+    /// <summary>What the user should know before relying on the answer.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
+
+/// <summary>The value of a variable.</summary>
+/// <param name="Name">Its name in the model.</param>
+/// <param name="IsVector">Whether it was declared with a size.</param>
+/// <param name="Values">Its entries; a scalar has one.</param>
+public sealed record VariableValue(string Name, bool IsVector, IReadOnlyList<double> Values);
+
+/// <summary>What one constraint achieved.</summary>
+public sealed record ConstraintValue
+{
+    /// <summary>The constraint as it was written.</summary>
+    public required string Text { get; init; }
+
+    /// <summary>
+    /// Its left side. For <c>bpf</c> that is the buffered failure probability, and for a constraint on every scenario it is the
+    /// worst difference of the two sides.
+    /// </summary>
+    public required double Value { get; init; }
+
+    /// <summary>What <see cref="Value"/> is compared with.</summary>
+    public required double Limit { get; init; }
+
+    /// <summary>By how much it is violated; for <c>bpf</c>, in its <c>cvar</c> form.</summary>
+    public required double Violation { get; init; }
+
+    /// <summary>For <c>bpf</c>, the ordinary probability of failure.</summary>
+    public double? FailureProbability { get; init; }
+}
+
+/// <summary>Seconds of wall-clock time.</summary>
+/// <param name="Total">The whole run.</param>
+/// <param name="Load">Reading the model, and loading or sampling its scenarios.</param>
+/// <param name="Solve">From then to the final point.</param>
+public sealed record Timing(double Total, double Load, double Solve);

@@ -1,0 +1,36 @@
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Modeling.Scenarios;
+
+/// <summary>Consecutive scenarios, numbered from 0.</summary>
+internal readonly record struct ScenarioRange(long First, int Count)
+{
+    public long End => First + Count;
+}
+
+/// <summary>Where scenarios come from. Any thread may ask for any of them, and always gets the same bits.</summary>
+internal abstract class ScenarioSource
+{
+    public abstract long Count { get; }
+
+    /// <summary>The names of the columns that <see cref="Leaf.Column"/> nodes stand for.</summary>
+    public abstract IReadOnlyList<string> Columns { get; }
+
+    /// <summary>Whether probabilities come with the scenarios. If not, each has 1/<see cref="Count"/>.</summary>
+    public abstract bool HasProbabilities { get; }
+
+    /// <summary>Whether the scenarios are independent draws, so that the first of them are a fair sample of all.</summary>
+    public abstract bool IsSample { get; }
+
+    /// <summary>Bounds that hold for a column in every scenario.</summary>
+    public abstract Interval Range(int column);
+
+    /// <summary>
+    /// Writes column j of the scenarios from <c>destination[j * stride]</c> on. Their probabilities, if they have any, follow as
+    /// one more column; each is positive, and over all scenarios they sum to 1.
+    /// </summary>
+    public abstract void Fill(ScenarioRange scenarios, Span<double> destination, int stride);
+
+    /// <summary>A scenario as a message names it.</summary>
+    public virtual string Describe(long scenario) => $"scenario {scenario + 1}";
+}
