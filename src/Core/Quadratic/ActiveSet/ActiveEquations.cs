@@ -1,0 +1,315 @@
+namespace CompositeOpt.Core.Quadratic.ActiveSet;
+
+/// <summary>
+/// The program with its active rows held as equations and the others left out. The active rows are independent. Some are the
+/// keys of an <see cref="EpigraphBasis"/>; the others, reduced by the keys, are the columns of <see cref="OrthogonalFactors"/>.
+/// </summary>
+internal sealed class ActiveEquations
+{
+    private const double Dependence = 64 * Dense.Epsilon;
+    private const double NegligibleShare = 1e-12;
+    private const double KeyImbalance = 1e3;
+
+    private readonly QuadraticProgram _program;
+    private readonly OrthogonalFactors _factors;
+    private readonly SparseVector _epigraphCost;
+    private readonly int[] _allIndices;
+    private readonly double[] _reducedCost, _image, _coordinates, _solved, _keyShares, _keyMagnitudes;
+    private bool _keysChanged = true;
+
+    public ActiveEquations(QuadraticProgram program)
+    {
+        var (n, m) = (program.Cost.Length, program.EpigraphCost.Length);
+        _program = program;
+        _factors = new OrthogonalFactors(program.Diagonal, program.Curvature);
+        Basis = new EpigraphBasis(m);
+        _allIndices = Count(n);
+        _epigraphCost = new SparseVector(Count(m), program.EpigraphCost);
+        (_reducedCost, _image, _coordinates, _solved) = (new double[n], new double[n], new double[n], new double[n]);
+        (_keyShares, _keyMagnitudes) = (new double[m], new double[m]);
+    }
+
+    public EpigraphBasis Basis { get; }
+
+    /// <summary>The active rows that are not keys, in the order of the factors' columns.</summary>
+    public List<ActiveRow> Others { get; } = [];
+
+    /// <summary>Prepares a side of a row, or of a bound if the index is past the rows, to become active.</summary>
+    public ActiveRow RowOf(int index, int side)
+    {
+        var j = index - _program.Rows.Count;
+        var row = j < 0
+            ? _program.Rows[index]
+            : new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, _program.Lower[j], _program.Upper[j]);
+        return new ActiveRow(index, row, side, _factors.SizeOf(row.Slope));
+    }
+
+    /// <summary>Adds a row if at least the given share of it lies outside the span of the active rows.</summary>
+    public bool TryAdd(ActiveRow row, double independence)
+    {
+        Reduce(row);
+        if (Others.Count == _image.Length || _factors.Transform(row.ReducedSlope, _image) <= independence * row.ReducedSize)
+            return false;
+
+        Append(row);
+        return true;
+    }
+
+    /// <summary>
+    /// Adds a row unless it depends on the active rows to within rounding. If it does, their changes are set so that, with a
+    /// change of <paramref name="side"/> in its own multiplier, the rows' multiples cancel.
+    /// </summary>
+    public bool AddOrExpress(ActiveRow row, int side)
+    {
+        Reduce(row);
+        var outside = _factors.Transform(row.ReducedSlope, _image);
+        Array.Copy(_image, _solved, Others.Count);
+        _factors.BackSubstitute(_solved);
+        var size = row.ReducedSize;
+        for (var k = 0; k < Others.Count; k++)
+            size += Math.Abs(_solved[k]) * Others[k].ReducedSize;
+        if (outside > Dependence * size)
+        {
+            Append(row);
+            return true;
+        }
+
+        var keys = Basis.Keys;
+        for (var slot = 0; slot < keys.Length; slot++)
+            keys[slot].Change = _keyMagnitudes[slot] = 0;
+        row.Change = side;
+        ChargeKeys(row, side);
+        for (var k = 0; k < Others.Count; k++)
+        {
+            var other = Others[k];
+            other.Change = Math.Abs(_solved[k]) * other.ReducedSize > NegligibleShare * size ? -side * _solved[k] : 0;
+            ChargeKeys(other, other.Change);
+        }
+
+        for (var slot = 0; slot < keys.Length; slot++)
+        {
+            if (Math.Abs(keys[slot].Change) <= NegligibleShare * _keyMagnitudes[slot])
+                keys[slot].Change = 0;
+        }
+
+        return false;
+    }
+
+    /// <summary>Removes an active row, and adds <paramref name="entering"/>, which depended on it, if one is given.</summary>
+    public void Remove(ActiveRow leaving, ActiveRow? entering = null)
+    {
+        var position = Others.IndexOf(leaving);
+        if (position < 0)
+        {
+            ReplaceKey(Array.IndexOf(Basis.Keys, leaving), null, entering);
+            return;
+        }
+
+        RemoveAt(position);
+        if (entering is not null)
+            Add(entering);
+    }
+
+    /// <summary>Whether an active row can leave. A key cannot when no other row would fix its epigraph variable.</summary>
+    public bool CanRelease(int slot) => _keyMagnitudes[slot] > 0;
+
+    /// <summary>
+    /// A key's multiplier is found as a difference, so it is inaccurate when it is far smaller than those subtracted, as beside
+    /// a large penalty. This swaps one such key for the row with the large multiplier, and says whether it found one.
+    /// </summary>
+    public bool ImproveKey()
+    {
+        foreach (var row in Others)
+        {
+            var (slots, weights) = (row.Weights.Indices, row.Weights.Values);
+            for (var k = 0; k < slots.Length; k++)
+            {
+                var (key, share) = (Basis.Keys[slots[k]], Math.Abs(row.Multiplier * weights[k]));
+                if (share > KeyImbalance * Math.Abs(key.Multiplier) && share <= 2 * Math.Abs(_keyShares[slots[k]])
+                    && share >= 0.5 * Math.Abs(_keyShares[slots[k]]) && key.Size > 0)
+                {
+                    ReplaceKey(slots[k], row, key);
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Sets each active row's change to what takes its multiplier to that of these equations.</summary>
+    public void AimMultipliers()
+    {
+        if (_keysChanged)
+            ReduceCost();
+        for (var k = 0; k < Others.Count; k++)
+            _coordinates[k] = Others[k].ReducedLevel;
+        _factors.SolveMultipliers(_reducedCost, _coordinates, _solved);
+        AimAtSolved();
+    }
+
+    /// <summary>Takes the multipliers last aimed at, and writes the step that goes with them.</summary>
+    public void Arrive(double[] step)
+    {
+        TakeSolved();
+        Array.Clear(step);
+        _factors.AddStep(_reducedCost, _coordinates, step);
+    }
+
+    /// <summary>One round of iterative refinement, after <see cref="Arrive"/>.</summary>
+    public void Refine(double[] step)
+    {
+        var residual = _image;
+        Array.Copy(_reducedCost, residual, step.Length);
+        Dense.AddHessianProduct(residual, _program, step);
+        for (var k = 0; k < Others.Count; k++)
+        {
+            var row = Others[k];
+            Dense.Add(residual, row.Multiplier, row.ReducedSlope);
+            _coordinates[k] = row.ReducedLevel - Dense.Dot(row.ReducedSlope, step);
+        }
+
+        _factors.SolveMultipliers(residual, _coordinates, _solved);
+        _factors.AddStep(residual, _coordinates, step);
+        for (var k = 0; k < Others.Count; k++)
+            _solved[k] += Others[k].Multiplier;
+        TakeSolved();
+    }
+
+    private static int[] Count(int length)
+    {
+        var indices = new int[length];
+        for (var j = 0; j < length; j++)
+            indices[j] = j;
+        return indices;
+    }
+
+    private void AimAtSolved()
+    {
+        var keys = Basis.Keys;
+        for (var slot = 0; slot < keys.Length; slot++)
+            (keys[slot].Change, _keyMagnitudes[slot]) = (_keyShares[slot] - keys[slot].MendSign(), 0);
+        for (var k = 0; k < Others.Count; k++)
+        {
+            Others[k].Change = _solved[k] - Others[k].MendSign();
+            ChargeKeys(Others[k], _solved[k]);
+        }
+    }
+
+    private void TakeSolved()
+    {
+        var keys = Basis.Keys;
+        for (var slot = 0; slot < keys.Length; slot++)
+            keys[slot].Multiplier = _keyShares[slot];
+        for (var k = 0; k < Others.Count; k++)
+        {
+            var row = Others[k];
+            row.Multiplier = _solved[k];
+            var (slots, weights) = (row.Weights.Indices, row.Weights.Values);
+            for (var l = 0; l < slots.Length; l++)
+                keys[slots[l]].Multiplier -= row.Multiplier * weights[l];
+        }
+    }
+
+    private void ChargeKeys(ActiveRow row, double multiple)
+    {
+        var (slots, weights) = (row.Weights.Indices, row.Weights.Values);
+        for (var k = 0; k < slots.Length; k++)
+        {
+            Basis.Keys[slots[k]].Change -= multiple * weights[k];
+            _keyMagnitudes[slots[k]] += Math.Abs(multiple * weights[k]);
+        }
+    }
+
+    private void ReduceCost()
+    {
+        Array.Copy(_program.Cost, _reducedCost, _reducedCost.Length);
+        Array.Clear(_keyShares);
+        var (slots, weights) = Basis.WeightsOf(_epigraphCost);
+        for (var k = 0; k < slots.Length; k++)
+        {
+            _keyShares[slots[k]] = -weights[k];
+            Dense.Add(_reducedCost, -weights[k], Basis.Keys[slots[k]].Slope);
+        }
+
+        _keysChanged = false;
+    }
+
+    private void Reduce(ActiveRow row)
+    {
+        var (slots, weights) = row.Weights = Basis.WeightsOf(row.Epigraph);
+        (row.ReducedSlope, row.ReducedLevel, row.ReducedSize) = (row.Slope, row.Level, row.Size);
+        if (slots.Length == 0)
+            return;
+
+        var slope = new double[_allIndices.Length];
+        Dense.Add(slope, 1, row.Slope);
+        for (var k = 0; k < slots.Length; k++)
+        {
+            var key = Basis.Keys[slots[k]];
+            Dense.Add(slope, -weights[k], key.Slope);
+            row.ReducedLevel -= weights[k] * key.Level;
+            row.ReducedSize += Math.Abs(weights[k]) * key.Size;
+        }
+
+        row.ReducedSlope = new SparseVector(_allIndices, slope);
+    }
+
+    private void Add(ActiveRow row)
+    {
+        Reduce(row);
+        _factors.Transform(row.ReducedSlope, _image);
+        Append(row);
+    }
+
+    private void Append(ActiveRow row)
+    {
+        _factors.Append(_image, Math.Max(Dense.Epsilon * row.ReducedSize, 1e-150));
+        Others.Add(row);
+    }
+
+    private void RemoveAt(int position)
+    {
+        Others.RemoveAt(position);
+        _factors.RemoveAt(position);
+    }
+
+    // Every row with weight on the old key is reduced afresh, which keeps the differences of nearly equal cuts exact.
+    private void ReplaceKey(int slot, ActiveRow? successor, ActiveRow? entering)
+    {
+        List<ActiveRow> displaced = [];
+        for (var k = Others.Count - 1; k >= 0; k--)
+        {
+            if (EpigraphBasis.EntryOf(Others[k].Weights, slot) != 0)
+            {
+                displaced.Add(Others[k]);
+                RemoveAt(k);
+            }
+        }
+
+        if (entering is not null)
+            displaced.Add(entering);
+        successor ??= Heaviest(displaced, slot);
+        Basis.Replace(slot, successor);
+        _keysChanged = true;
+        foreach (var row in displaced)
+        {
+            if (row != successor)
+                Add(row);
+        }
+    }
+
+    private static ActiveRow Heaviest(List<ActiveRow> rows, int slot)
+    {
+        var (heaviest, most) = (rows[0], -1.0);
+        foreach (var row in rows)
+        {
+            var weight = Math.Abs(EpigraphBasis.EntryOf(row.Weights, slot));
+            var load = weight * (Math.Abs(row.Multiplier) + 1e-100);
+            if (weight > 0 && load > most)
+                (heaviest, most) = (row, load);
+        }
+
+        return heaviest;
+    }
+}

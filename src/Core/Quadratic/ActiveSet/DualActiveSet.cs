@@ -1,0 +1,224 @@
+namespace CompositeOpt.Core.Quadratic.ActiveSet;
+
+/// <summary>
+/// The dual active-set method of Goldfarb and Idnani (1983), extended to variables without curvature. The multipliers are
+/// feasible for the dual throughout. Each iteration makes a violated row active and releases the rows whose multipliers reach
+/// zero on the way, which raises the dual objective, so degenerate and duplicate cuts cannot make it cycle.
+/// </summary>
+internal sealed class DualActiveSet
+{
+    private const double GuessIndependence = 1e-7;
+
+    /// <summary>Rows that contradict each other by less than this, relative to their size, are taken to agree.</summary>
+    private const double Contradiction = 1e-10;
+
+    private readonly QuadraticProgram _program;
+    private readonly ActiveEquations _equations;
+    private readonly Violations _violations;
+    private readonly double[] _step;
+
+    private DualActiveSet(QuadraticProgram program)
+    {
+        _program = program;
+        _equations = new ActiveEquations(program);
+        _step = new double[program.Cost.Length];
+        _violations = new Violations(program, _equations.Basis, _step);
+    }
+
+    /// <summary>Returns null if the rows offer no dual feasible start, which those of a master problem always do.</summary>
+    public static QuadraticSolution? Solve(QuadraticProgram program)
+    {
+        var method = new DualActiveSet(program);
+        if (!FirstKeys.Choose(program, method._equations))
+            return null;
+
+        method.Start();
+        return method.Iterate();
+    }
+
+    private void Start()
+    {
+        foreach (var key in _equations.Basis.Keys)
+            _violations.Activate(key.Index);
+        Settle(null);
+
+        var (rows, lower, upper) = (_program.Rows, _program.Lower, _program.Upper);
+        var warm = _program.LikelyActiveRows.Count > 0;
+        for (var j = 0; j < lower.Length; j++)
+        {
+            // A variable that rests on a bound at the centre tends to stay there.
+            if (lower[j] == upper[j] || (warm && (lower[j] == 0 || upper[j] == 0)))
+                Guess(rows.Count + j, lower[j], upper[j]);
+        }
+
+        for (var i = 0; i < rows.Count; i++)
+        {
+            if (rows[i].Lower == rows[i].Upper)
+                Guess(i, rows[i].Lower, rows[i].Upper);
+        }
+
+        foreach (var i in _program.LikelyActiveRows)
+            Guess(i, rows[i].Lower, rows[i].Upper);
+        if (_equations.Others.Count > 0)
+            Settle(null);
+    }
+
+    private void Guess(int index, double lower, double upper)
+    {
+        if (_violations.IsActive(index) || (double.IsInfinity(lower) && double.IsInfinity(upper)))
+            return;
+        if (_equations.TryAdd(_equations.RowOf(index, Math.Abs(upper) <= Math.Abs(lower) ? 1 : -1), GuessIndependence))
+            _violations.Activate(index);
+    }
+
+    private QuadraticSolution Iterate()
+    {
+        var refined = false;
+        for (var left = 1000 + 50 * (_step.Length + _program.EpigraphCost.Length); left > 0; left--)
+        {
+            if (_violations.Next() is not (var index, var side and not 0))
+            {
+                if (refined)
+                    return Solution(QuadraticStatus.Solved);
+                _equations.Refine(_step);
+                refined = true;
+                continue;
+            }
+
+            var row = _equations.RowOf(index, side);
+            if (!_equations.AddOrExpress(row, side))
+            {
+                var (leaving, length) = FirstToVanish(double.PositiveInfinity, null, anyKey: true);
+                var (gap, noise, scale) = Disagreement(row);
+                if (leaving is null && gap > Contradiction * scale)
+                    return Certificate(row);
+                if (leaving is null || gap <= noise)
+                {
+                    _violations.Tolerate(index);
+                    continue;
+                }
+
+                Move(length);
+                row.Multiplier = side * length;
+                _violations.Release(leaving.Index);
+                _equations.Remove(leaving, row);
+            }
+
+            _violations.Activate(index);
+            Settle(row);
+            refined = false;
+        }
+
+        return Solution(QuadraticStatus.Inaccurate);
+    }
+
+    /// <summary>Moves to the solution of the active equations, releasing each row whose multiplier would change sign.</summary>
+    private void Settle(ActiveRow? entered)
+    {
+        for (var swaps = 0; ;)
+        {
+            _equations.AimMultipliers();
+            if (FirstToVanish(1, entered, anyKey: false) is ({ } leaving, var length))
+            {
+                Move(length);
+                _violations.Release(leaving.Index);
+                _equations.Remove(leaving);
+                continue;
+            }
+
+            _equations.Arrive(_step);
+            if (swaps++ > _equations.Basis.Keys.Length || !_equations.ImproveKey())
+                return;
+        }
+    }
+
+    // The multiplier of the row that has just entered can only grow, so a fall in it is put down to rounding.
+    private (ActiveRow? Row, double Length) FirstToVanish(double limit, ActiveRow? entered, bool anyKey)
+    {
+        ActiveRow? first = null;
+        var (keys, others) = (_equations.Basis.Keys, _equations.Others);
+        for (var k = 0; k < keys.Length + others.Count; k++)
+        {
+            var row = k < keys.Length ? keys[k] : others[k - keys.Length];
+            if (row.Sign * row.Change >= 0 || row == entered || (k < keys.Length && !anyKey && !_equations.CanRelease(k)))
+                continue;
+
+            var length = Math.Max(0, -row.Multiplier / row.Change);
+            var winsTie = length == limit && first is not null && Math.Abs(row.Change) * row.Size > Math.Abs(first.Change) * first.Size;
+            if (length < limit || winsTie)
+                (first, limit) = (row, length);
+        }
+
+        return (first, limit);
+    }
+
+    private void Move(double length)
+    {
+        foreach (var row in _equations.Basis.Keys)
+            row.Multiplier += length * row.Change;
+        foreach (var row in _equations.Others)
+            row.Multiplier += length * row.Change;
+    }
+
+    /// <summary>By how much the active equations force a dependent row to be violated, with that figure's error and scale.</summary>
+    private (double Gap, double Noise, double Scale) Disagreement(ActiveRow dependent)
+    {
+        double gap = 0, levels = 0, slopes = 0;
+        var (keys, others) = (_equations.Basis.Keys, _equations.Others);
+        for (var k = -1; k < keys.Length + others.Count; k++)
+        {
+            var row = k < 0 ? dependent : k < keys.Length ? keys[k] : others[k - keys.Length];
+            if (row.Change == 0)
+                continue;
+            gap -= row.Change * row.Level;
+            levels += Math.Abs(row.Change * row.Level);
+            slopes += Math.Abs(row.Change) * Dense.Norm(row.Slope.Values);
+        }
+
+        return (gap, 4 * Dense.Epsilon * levels, levels + slopes);
+    }
+
+    private QuadraticSolution Certificate(ActiveRow dependent)
+    {
+        var solution = Blank(QuadraticStatus.Infeasible);
+        foreach (var row in (ActiveRow[])[dependent, .. _equations.Basis.Keys, .. _equations.Others])
+            Record(solution, row, row.Change);
+        return solution;
+    }
+
+    private QuadraticSolution Solution(QuadraticStatus status)
+    {
+        foreach (var row in _equations.Others)
+        {
+            if (row.Index >= _program.Rows.Count)
+                _step[row.Index - _program.Rows.Count] = row.Level;
+        }
+
+        var solution = Blank(status);
+        foreach (var row in _equations.Basis.Keys)
+            Record(solution, row, row.Multiplier);
+        foreach (var row in _equations.Others)
+            Record(solution, row, row.Multiplier);
+        return solution;
+    }
+
+    private QuadraticSolution Blank(QuadraticStatus status)
+    {
+        for (var j = 0; j < _step.Length; j++)
+            _step[j] = Math.Min(Math.Max(_step[j], _program.Lower[j]), _program.Upper[j]);
+        var epigraph = new double[_program.EpigraphCost.Length];
+        for (var i = 0; i < epigraph.Length; i++)
+            epigraph[i] = _equations.Basis.ValueOf(i, _step);
+        return new QuadraticSolution(status, _step, epigraph, new double[_program.Rows.Count], new double[_step.Length]);
+    }
+
+    private static void Record(QuadraticSolution solution, ActiveRow row, double multiplier)
+    {
+        if (row.Sign * multiplier < 0)
+            return;
+        if (row.Index < solution.RowMultipliers.Length)
+            solution.RowMultipliers[row.Index] = multiplier;
+        else
+            solution.BoundMultipliers[row.Index - solution.RowMultipliers.Length] = multiplier;
+    }
+}
