@@ -1,0 +1,74 @@
+using System.Numerics;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Scenarios.Sampling;
+
+namespace CompositeOpt.Modeling.Scenarios;
+
+/// <summary>A random input. Its name chooses its stream of random numbers.</summary>
+internal sealed record SampledColumn(string Name, Distribution Distribution);
+
+/// <summary>
+/// Scenarios that are drawn whenever they are asked for. A draw depends on the seed, the column's name and the scenario's
+/// number, and on nothing else.
+/// </summary>
+internal sealed class SampledScenarios(long count, ulong seed, IReadOnlyList<SampledColumn> inputs, Correlation? correlation = null)
+    : ScenarioSource
+{
+    // A multiple of every vector width, and small enough for the first-level cache.
+    private const int Batch = 512;
+
+    private readonly RandomStream[] streams = [.. inputs.Select(input => new RandomStream(seed, input.Name))];
+    private readonly int[] correlatedRows = [.. inputs.Select(input => correlation?.RowOf(input.Name) ?? -1)];
+    private readonly RandomStream[] correlatedStreams = [.. correlation?.Columns.Select(name => new RandomStream(seed, name)) ?? []];
+
+    public override long Count => count;
+
+    public ulong Seed => seed;
+
+    public IReadOnlyList<SampledColumn> Inputs => inputs;
+
+    public Correlation? Correlation => correlation;
+
+    public override IReadOnlyList<string> Columns { get; } = [.. inputs.Select(input => input.Name)];
+
+    public override bool HasProbabilities => false;
+
+    public override bool IsSample => true;
+
+    public override Interval Range(int column) => inputs[column].Distribution.Support;
+
+    public override void Fill(ScenarioRange scenarios, Span<double> destination, int stride)
+    {
+        Span<double> batch = stackalloc double[Batch];
+        var scores = System.Buffers.ArrayPool<double>.Shared.Rent(correlatedStreams.Length * Batch);
+        for (var done = 0; done < scenarios.Count; done += Batch)
+        {
+            // Whole vectors only, so that every draw goes through the same instructions wherever a range starts or ends.
+            var length = Math.Min(Batch, scenarios.Count - done);
+            var draws = batch[..((length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count)];
+            for (var k = 0; k < correlatedStreams.Length; k++)
+            {
+                correlatedStreams[k].Fill(scenarios.First + done, scores.AsSpan(k * draws.Length, draws.Length));
+                StandardNormal.Quantiles(scores.AsSpan(k * draws.Length, draws.Length));
+            }
+
+            for (var j = 0; j < streams.Length; j++)
+            {
+                if (correlatedRows[j] < 0)
+                {
+                    streams[j].Fill(scenarios.First + done, draws);
+                    inputs[j].Distribution.FromUniform(draws);
+                }
+                else
+                {
+                    correlation!.Mix(correlatedRows[j], scores, draws);
+                    inputs[j].Distribution.FromNormal(draws);
+                }
+
+                draws[..length].CopyTo(destination[((j * stride) + done)..]);
+            }
+        }
+
+        System.Buffers.ArrayPool<double>.Shared.Return(scores);
+    }
+}

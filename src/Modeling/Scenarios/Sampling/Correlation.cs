@@ -1,0 +1,80 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace CompositeOpt.Modeling.Scenarios.Sampling;
+
+/// <summary>A Gaussian copula: the normal scores of some random inputs are correlated, and each keeps its own distribution.</summary>
+/// <param name="columns">The names of those inputs. The model need not use them all.</param>
+/// <param name="matrix">The correlations of their normal scores, row by row, to which there is no <see cref="Objection"/>.</param>
+internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix)
+{
+    public const int MostColumns = 1000;
+
+    private const double Rounding = 1e-10;
+
+    private readonly double[] factor = Cholesky(matrix, columns.Count, out _);
+
+    public IReadOnlyList<string> Columns => columns;
+
+    public IReadOnlyList<double> Matrix { get; } = matrix;
+
+    /// <summary>Why this is not a correlation matrix; null if it is one.</summary>
+    public static string? Objection(IReadOnlyList<string> columns, double[] matrix)
+    {
+        var n = columns.Count;
+        for (var k = 0; k < n * n; k++)
+        {
+            var (i, j) = Math.DivRem(k, n);
+            if (i == j ? !(Math.Abs(matrix[k] - 1) <= Rounding) : !(Math.Abs(matrix[k]) <= 1))
+                return $"the correlation of {columns[i]} with {(i == j ? "itself must be 1" : $"{columns[j]} must be from -1 to 1")}";
+            if (Math.Abs(matrix[k] - matrix[(j * n) + i]) > Rounding)
+                return $"the correlation matrix must be symmetric, but its two entries for {columns[i]} and {columns[j]} differ";
+        }
+
+        Cholesky(matrix, n, out var failed);
+        return failed < 0 ? null
+            : $"the correlations of {columns[failed]} contradict those of the inputs before it: the matrix is not positive semidefinite";
+    }
+
+    /// <summary>The row of an input; −1 if it is not correlated.</summary>
+    public int RowOf(string column) => Enumerable.Range(0, columns.Count).FirstOrDefault(row => columns[row] == column, -1);
+
+    /// <summary>Makes one input's scores from independent ones, of which there is a run as long as the result for each input.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Mix(int row, ReadOnlySpan<double> independent, Span<double> result)
+    {
+        result.Clear();
+        var sums = MemoryMarshal.Cast<double, Vector<double>>(result);
+        for (var k = 0; k <= row; k++)
+        {
+            var scores = MemoryMarshal.Cast<double, Vector<double>>(independent.Slice(k * result.Length, result.Length));
+            var weight = factor[(row * columns.Count) + k];
+            for (var i = 0; i < sums.Length; i++)
+                sums[i] += weight * scores[i];
+        }
+    }
+
+    // A library's factorisation refuses a zero pivot, but here that is only an input that others determine.
+    private static double[] Cholesky(double[] matrix, int n, out int failedRow)
+    {
+        var lower = new double[n * n];
+        for (failedRow = 0; failedRow < n; failedRow++)
+        {
+            var i = failedRow;
+            for (var j = 0; j <= i; j++)
+            {
+                var rest = matrix[(i * n) + j];
+                for (var k = 0; k < j; k++)
+                    rest -= lower[(i * n) + k] * lower[(j * n) + k];
+                var pivot = lower[(j * n) + j];
+                if (j == i ? rest < -Rounding : pivot == 0 && Math.Abs(rest) > Math.Sqrt(Rounding))
+                    return lower;
+                lower[(i * n) + j] = j == i ? (rest > Rounding ? Math.Sqrt(rest) : 0) : pivot == 0 ? 0 : rest / pivot;
+            }
+        }
+
+        failedRow = -1;
+        return lower;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using CompositeOpt.Modeling.Expressions;
+using MathNet.Numerics;
+
+namespace CompositeOpt.Modeling.Scenarios.Sampling;
+
+/// <summary>
+/// The distribution of one random input. Every draw is the quantile of one uniform number, so that it can be made alone, and
+/// inputs can be correlated through their ranks. <see cref="Name"/> and <see cref="Numbers"/> are all there is to store.
+/// </summary>
+internal abstract class Distribution(DistributionFamily family, double[] numbers)
+{
+    private const double SmallestUniform = 1.0 / (1L << 53);
+
+    public string Name => family.Name;
+
+    /// <summary>The parameters in order, with lists written out one after the other.</summary>
+    public IReadOnlyList<double> Numbers => numbers;
+
+    public abstract Interval Support { get; }
+
+    /// <summary>Replaces probabilities in (0, 1) by their quantiles. They must fill whole SIMD vectors.</summary>
+    public abstract void FromUniform(Span<double> values);
+
+    /// <summary>Replaces standard normal numbers by the quantiles of the same probability.</summary>
+    public virtual void FromNormal(Span<double> values)
+    {
+        foreach (ref var value in values)
+            value = Math.Clamp(SpecialFunctions.Erfc(-value / Constants.Sqrt2) / 2, SmallestUniform, 1 - SmallestUniform);
+        FromUniform(values);
+    }
+
+    protected static Span<Vector<double>> Vectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+
+    /// <summary>
+    /// The exponential, kept within the normal doubles. Beyond them the library takes another path for the whole vector, which
+    /// would make a draw depend on its neighbours.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static Vector<double> Exp(Vector<double> x) => Vector.Exp(Vector.ClampNative(x, new Vector<double>(-700), new Vector<double>(700)));
+}
+
+/// <summary>A kind of distribution, such as the normal.</summary>
+/// <param name="Name">Its name in model files and in stored jobs.</param>
+/// <param name="Parameters">The names of its parameters.</param>
+/// <param name="Check">Why finite parameters are not allowed; null if they are.</param>
+/// <param name="Create">Makes the distribution from allowed parameters.</param>
+/// <param name="TakesLists">Whether each parameter is a list, all of one length.</param>
+internal sealed record DistributionFamily(
+    string Name, string[] Parameters, Func<double[], string?> Check, Func<double[], Distribution> Create, bool TakesLists = false)
+{
+    public string Usage => $"{Name}({string.Join(", ", Parameters.Select(parameter => TakesLists ? $"[{parameter}]" : parameter))})";
+
+    /// <summary>Why these numbers are not parameters of this family; null if they are.</summary>
+    public string? Objection(double[] numbers) =>
+        (TakesLists ? numbers.Length == 0 || numbers.Length % Parameters.Length != 0 : numbers.Length != Parameters.Length)
+            ? $"the parameters must be those of {Usage}"
+            : Array.TrueForAll(numbers, double.IsFinite) ? Check(numbers) : "the parameters must be finite";
+}

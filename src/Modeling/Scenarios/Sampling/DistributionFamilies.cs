@@ -1,0 +1,31 @@
+using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Modeling.Scenarios.Sampling;
+
+/// <summary>Every family of distributions. A new one is a class of its own and a line here.</summary>
+internal static class DistributionFamilies
+{
+    public static IReadOnlyList<DistributionFamily> All { get; } =
+    [
+        Normal.Family,
+        Lognormal.Family,
+        Uniform.Family,
+        Exponential.Family,
+        Weibull.Family,
+        Gumbel.Family,
+        Gamma.Family,
+        Beta.Family,
+        Triangular.Family,
+        Discrete.Family,
+    ];
+
+    public static DistributionFamily? Find(string name) => All.FirstOrDefault(family => family.Name == name);
+
+    /// <summary>The distribution with a stored <see cref="Distribution.Name"/> and <see cref="Distribution.Numbers"/>.</summary>
+    public static Distribution Create(string name, params double[] numbers)
+    {
+        var family = Find(name) ?? throw new InputException($"unknown distribution {Spelling.Quote(name)}");
+        return family.Objection(numbers) is { } objection ? throw new InputException($"in {family.Usage}, {objection}") : family.Create(numbers);
+    }
+}

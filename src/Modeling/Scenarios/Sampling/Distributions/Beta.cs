@@ -1,0 +1,39 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
+
+/// <summary>The beta distribution on (0, 1), whose mean is a/(a + b).</summary>
+internal sealed class Beta(double[] numbers) : Distribution(Family, numbers)
+{
+    private readonly Lazy<QuantileTable> logOdds = Tabulate(numbers[0], numbers[1]);
+
+    public static DistributionFamily Family { get; } = new(
+        "beta", ["a", "b"],
+        p => p[0] is >= 1e-6 and <= 1e9 && p[1] is >= 1e-6 and <= 1e9 ? null : "a and b must be from 1e-6 to 1e9",
+        numbers => new Beta(numbers));
+
+    public override Interval Support => new(0, 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromUniform(Span<double> values)
+    {
+        logOdds.Value.Invert(values);
+        foreach (ref var y in Vectors(values))
+            y = Vector<double>.One / (Vector<double>.One + Exp(-y));
+    }
+
+    // y = log(x/(1 − x)) has the log-density a log x + b log(1 − x), whose mode is log(a/b).
+    private static Lazy<QuantileTable> Tabulate(double a, double b) => new(() =>
+    {
+        static double LogLogistic(double y) => Math.Min(y, 0) - MathNet.Numerics.SpecialFunctions.Log1p(Math.Exp(-Math.Abs(y)));
+        var mode = Math.Log(a / b);
+        return new(mode, y =>
+        {
+            var (logX, logRest) = (LogLogistic(y), LogLogistic(-y));
+            var (x, rest) = (Math.Exp(logX), Math.Exp(logRest));
+            return new((a * (logX - LogLogistic(mode))) + (b * (logRest - LogLogistic(-mode))), (a * rest) - (b * x), -(a + b) * x * rest);
+        });
+    });
+}

@@ -1,0 +1,25 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
+
+/// <summary>The exponential distribution, whose mean is 1/rate.</summary>
+internal sealed class Exponential(double[] numbers) : Distribution(Family, numbers)
+{
+    private readonly double mean = 1 / numbers[0];
+
+    public static DistributionFamily Family { get; } = new(
+        "exponential", ["rate"],
+        p => p[0] > 1e-300 ? null : "the rate must be positive",
+        numbers => new Exponential(numbers));
+
+    public override Interval Support => Interval.Nonnegative;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromUniform(Span<double> values)
+    {
+        foreach (ref var p in Vectors(values))
+            p = -mean * Vector.Log(Vector<double>.One - p);
+    }
+}

@@ -1,0 +1,33 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
+
+/// <summary>The gamma distribution, whose mean is shape × scale.</summary>
+internal sealed class Gamma(double[] numbers) : Distribution(Family, numbers)
+{
+    private readonly double scale = numbers[1];
+    private readonly Lazy<QuantileTable> logarithms = Tabulate(numbers[0]);
+
+    public static DistributionFamily Family { get; } = new(
+        "gamma", ["shape", "scale"],
+        p => p[0] is >= 1e-6 and <= 1e9 && p[1] > 0 ? null : "the shape must be from 1e-6 to 1e9, and the scale positive",
+        numbers => new Gamma(numbers));
+
+    public override Interval Support => Interval.Nonnegative;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromUniform(Span<double> values)
+    {
+        logarithms.Value.Invert(values);
+        foreach (ref var y in Vectors(values))
+            y = scale * Exp(y);
+    }
+
+    // With scale 1, y = log x has the log-density ky − e^y, whose mode is log k.
+    private static Lazy<QuantileTable> Tabulate(double k) => new(() => new(Math.Log(k), y =>
+    {
+        var (distance, x) = (y - Math.Log(k), Math.Exp(y));
+        return new(k * (distance + 1 - Math.Exp(distance)), k - x, -x);
+    }));
+}

@@ -1,0 +1,35 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
+
+/// <summary>A number whose logarithm is normal, with mean mu and standard deviation sigma.</summary>
+internal sealed class Lognormal(double[] numbers) : Distribution(Family, numbers)
+{
+    private readonly double mu = numbers[0];
+    private readonly double sigma = numbers[1];
+
+    public static DistributionFamily Family { get; } = new(
+        "lognormal", ["mu", "sigma"],
+        p => p[1] < 0 ? "sigma must be 0 or more"
+            : Math.Abs(p[0]) + (9 * p[1]) > 700 ? "the draws would overflow; mu and sigma belong to the logarithm"
+            : null,
+        numbers => new Lognormal(numbers));
+
+    public override Interval Support => Interval.Nonnegative;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromUniform(Span<double> values)
+    {
+        StandardNormal.Quantiles(values);
+        FromNormal(values);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromNormal(Span<double> values)
+    {
+        foreach (ref var z in Vectors(values))
+            z = Exp(new Vector<double>(mu) + (sigma * z));
+    }
+}
