@@ -1,0 +1,29 @@
+namespace CompositeOpt.Modeling.Reading.Yaml;
+
+/// <summary>The text of a file, with line feeds for line ends.</summary>
+internal sealed class YamlSource
+{
+    private readonly List<int> lineStarts = [0];
+
+    public YamlSource(string text, string fileName)
+    {
+        (Text, FileName) = (text, fileName);
+        for (var end = text.IndexOf('\n'); end >= 0; end = text.IndexOf('\n', end + 1))
+            lineStarts.Add(end + 1);
+    }
+
+    public string Text { get; }
+
+    public string FileName { get; }
+
+    public SourceLocation Locate(int position)
+    {
+        position = Math.Clamp(position, 0, Text.Length);
+        var found = lineStarts.BinarySearch(position);
+        var line = found >= 0 ? found : ~found - 1;
+        return new(FileName, line + 1, position - lineStarts[line] + 1);
+    }
+
+    /// <summary>The text of a line, numbered from 1.</summary>
+    public string Line(int line) => Text[lineStarts[line - 1]..(line < lineStarts.Count ? lineStarts[line] - 1 : Text.Length)];
+}
