@@ -1,0 +1,122 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Linear;
+using CompositeOpt.Modeling.Linear.Native;
+using CompositeOpt.Modeling.Linear.Simplex;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Modeling.Recourse;
+
+/// <summary>
+/// Solves a linear second stage in the cheapest way that works: by a basis that another scenario has shown to be optimal, by dual
+/// pivots from the scenario's own last basis, or by a native solver.
+/// </summary>
+internal sealed class LinearStageSolver : IStageSolver
+{
+    private readonly DualSimplex simplex;
+    private readonly Bunching? bunching;
+    private readonly Basis?[] bases;
+    private readonly Group sure, random;
+    private readonly Cell offset;
+    private readonly double[] point;
+    private Basis latest;
+
+    public LinearStageSolver(StageForm form, StageEntries entries, int scenarios, int capacity)
+    {
+        var (m, n) = (form.Rows.Length, form.Lower.Length);
+        simplex = new DualSimplex(form.Pattern,
+            [.. form.Lower, .. form.Rows.Select(row => row.Relation == Relation.AtLeast ? double.NegativeInfinity : 0)],
+            [.. form.Upper, .. form.Rows.Select(row => row.Relation == Relation.AtMost ? double.PositiveInfinity : 0)]);
+        (sure, random) = (Group.Of(entries, varying: false), Group.Of(entries, varying: true));
+        if (random is { Costs: [], Matrix: [] })
+            bunching = new Bunching(simplex, random.RightSides, capacity);
+        (bases, offset, point) = (new Basis?[scenarios], entries.Offset, new double[n]);
+        latest = new Basis([.. Enumerable.Range(n, m)], []);
+    }
+
+    /// <summary>How many scenarios needed the dual simplex method, how many pivots that took, and how many went to a native solver.</summary>
+    public (long Solves, long Pivots, long Native) Work { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
+    {
+        var isDefined = Load(sure, 0);
+        var own = bases.AsSpan(batch.First, batch.Count);
+        var solves = 0;
+        bunching?.BeginBatch();
+        for (var s = 0; s < batch.Count; s++)
+        {
+            if (batch.Statuses[s] != StageStatus.Pending)
+                continue;
+            cancellation.ThrowIfCancellationRequested();
+            if (!isDefined || !Load(random, s))
+            {
+                batch.Statuses[s] = StageStatus.Undefined;
+                continue;
+            }
+
+            solves++;
+            var status = simplex.Solve(own[s] ?? latest);
+            if (status == LinearStatus.Failed)
+            {
+                own[s] = SolveNatively(batch, s, own[s] ?? latest);
+                continue;
+            }
+
+            if (batch.WantsDecisions)
+                simplex.GetPoint(point);
+            batch.Record(s, status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible, simplex.Objective, simplex.Duals, point);
+            if (status != LinearStatus.Optimal)
+                continue;
+            own[s] = latest = simplex.Basis;
+            if (!batch.WantsDecisions)
+                bunching?.Spread(batch, s, own);
+        }
+
+        for (var s = 0; s < batch.Count; s++)
+            batch.Values[s] += batch.Statuses[s] == StageStatus.Optimal ? offset[s] : 0;
+        Work = (Work.Solves + solves, simplex.Pivots, Work.Native);
+    }
+
+    /// <summary>Gives the simplex some entries of a scenario, and says whether they are all finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Load(Group group, int scenario)
+    {
+        double check = 0;
+        foreach (var (row, cell) in group.RightSides)
+            check += simplex.RightSide[row] = cell[scenario];
+        foreach (var (variable, cell) in group.Costs)
+        {
+            simplex.SetCost(variable, cell[scenario]);
+            check += cell[scenario];
+        }
+
+        foreach (var (place, cell) in group.Matrix)
+        {
+            simplex.SetEntry(place, cell[scenario]);
+            check += cell[scenario];
+        }
+
+        return double.IsFinite(check);
+    }
+
+    private Basis? SolveNatively(StageBatch batch, int scenario, Basis start)
+    {
+        Work = Work with { Native = Work.Native + 1 };
+        var (status, solution) = Verdicts.Reach(NativeSolvers.Default, simplex.ToProgram(), start, DualSimplex.ToleratedViolation);
+        if (status is StageStatus.Optimal or StageStatus.Infeasible)
+            batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);
+        else
+            batch.Statuses[scenario] = status;
+        return status == StageStatus.Optimal && solution.Basis is { } basis ? latest = basis : null;
+    }
+
+    /// <summary>The entries that vary with the scenario, or those that do not.</summary>
+    private sealed record Group((int Row, Cell Cell)[] RightSides, (int Variable, Cell Cell)[] Costs, (int Place, Cell Cell)[] Matrix)
+    {
+        public static Group Of(StageEntries entries, bool varying)
+        {
+            (int, Cell)[] Pick(Cell[] cells) => [.. cells.Index().Where(pair => pair.Item.Varies == varying)];
+            return new Group(Pick(entries.RightSides), Pick(entries.Costs), Pick(entries.Matrix));
+        }
+    }
+}

@@ -1,0 +1,111 @@
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Linear;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Modeling.Recourse;
+
+internal enum StageKind
+{
+    Linear,
+
+    /// <summary>A quadratic cost, and linear rows.</summary>
+    Quadratic,
+    Smooth,
+}
+
+/// <summary>A constraint of a second stage: its residual, the left side less the right, stands in a relation to 0.</summary>
+internal sealed record StageRow(Node Residual, Relation Relation, Origin Origin);
+
+/// <summary>
+/// A second stage as <c>min Offset + Costs·y + ½ yᵀ Hessian y</c> subject to <c>Matrix y ⋚ RightSides</c>, where every entry is an
+/// expression in the first-stage variables and the data. For a smooth stage the entries are derivatives, and hold y too.
+/// </summary>
+/// <remarks>Its nodes are of a graph of its own, which nothing adds to once the form is made.</remarks>
+internal sealed class StageForm
+{
+    private readonly Graph graph = new();
+
+    public StageForm(SecondStage stage)
+    {
+        Stage = stage;
+        Lower = [.. stage.Variables.SelectMany(variable => variable.Lower)];
+        Upper = [.. stage.Variables.SelectMany(variable => variable.Upper)];
+        var roots = graph.Import([stage.Objective, .. stage.Constraints.SelectMany(c => new[] { c.Left, c.Right })]);
+        Objective = roots[0];
+        Rows = [.. stage.Constraints.Select((c, i) => new StageRow(roots[(2 * i) + 1] - roots[(2 * i) + 2], c.Relation, c.Origin))];
+        RequireSmooth(Objective, stage.Origin);
+        foreach (var row in Rows)
+            RequireSmooth(row.Residual, row.Origin, row.Relation);
+
+        var gradient = Slopes(Objective);
+        var entries = Rows.SelectMany((row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Key, Node: pair.Value)))
+            .OrderBy(entry => entry.Column).ToList();
+        Pattern = SparseMatrix.Of(Rows.Length, Lower.Length, entries.ConvertAll(entry => (entry.Row, entry.Column, 0.0)));
+        Matrix = [.. entries.Select(entry => entry.Node)];
+        Hessian = [.. gradient.SelectMany(first => Slopes(first.Value).Select(second => (first.Key, second.Key, second.Value)))];
+        if (entries.Find(entry => HoldsY(entry.Node) && Rows[entry.Row].Relation == Relation.Equal) is { Node: not null } curved)
+            throw Refusal("an equality must be linear in its own variables, or it is not convex", Rows[curved.Row].Origin);
+
+        Kind = Array.Exists(Matrix, HoldsY) || Array.Exists(Hessian, entry => HoldsY(entry.Value)) ? StageKind.Smooth
+            : Hessian.Length > 0 ? StageKind.Quadratic
+            : StageKind.Linear;
+        Node[] parts = [Objective, .. Rows.Select(row => row.Residual), .. Lower.Select((_, j) => gradient.GetValueOrDefault(j) ?? graph.Constant(0))];
+        if (Kind != StageKind.Smooth)
+            parts = graph.Import(parts, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Constant(0) : null);
+        (Offset, RightSides, Costs) = (parts[0], Array.ConvertAll(parts[1..(Rows.Length + 1)], node => -node), parts[(Rows.Length + 1)..]);
+    }
+
+    public SecondStage Stage { get; }
+
+    public StageKind Kind { get; }
+
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    public Node Objective { get; }
+
+    public StageRow[] Rows { get; }
+
+    public Node Offset { get; }
+
+    public Node[] Costs { get; }
+
+    /// <summary>The entries on both sides of the diagonal.</summary>
+    public (int Row, int Column, Node Value)[] Hessian { get; }
+
+    /// <summary>The places of the entries of <see cref="Matrix"/>.</summary>
+    public SparseMatrix Pattern { get; }
+
+    public Node[] Matrix { get; }
+
+    public Node[] RightSides { get; }
+
+    /// <summary>The name of each entry of y.</summary>
+    public IEnumerable<string> VariableNames => NamesOf(Stage.Variables);
+
+    public static IEnumerable<string> NamesOf(IEnumerable<Variable> variables) =>
+        variables.SelectMany(v => v.IsVector ? Enumerable.Range(1, v.Size).Select(k => $"{v.Name}[{k}]") : [v.Name]);
+
+    public InputException Refusal(string cause, Origin? origin = null) =>
+        new($"in the second stage {Spelling.Quote(Stage.Name)}, {cause}", (origin ?? Stage.Origin).Location);
+
+    private static bool HoldsY(Node node) => node.DependsOn(Dependence.SecondStage);
+
+    private static SortedDictionary<int, Node> Slopes(Node node) => StageDerivatives.Gradient(node, Leaf.SecondStageVariable);
+
+    private void RequireSmooth(Node root, Origin origin, Relation relation = Relation.AtMost)
+    {
+        if (relation == Relation.BufferedProbabilityAtMost || root.DependsOn(Dependence.Runtime))
+            throw Refusal("there can be no measure, since each scenario is solved on its own", origin);
+        foreach (var node in Graph.Reachable([root], node => !HoldsY(node)))
+        {
+            if (HoldsY(node) && node.Operation is not (Leaf or Function { HasKinks: false }))
+            {
+                throw Refusal($"{node.Operation.Name} of its own variables is not smooth; give it a variable t of its own, " +
+                    "and constraints that keep t above each piece", graph.OriginOf(node) ?? origin);
+            }
+        }
+    }
+}

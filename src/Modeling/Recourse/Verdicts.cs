@@ -1,0 +1,31 @@
+using CompositeOpt.Modeling.Linear;
+
+namespace CompositeOpt.Modeling.Recourse;
+
+/// <summary>Tells an infeasible second stage from an unbounded one, and from one that misses feasibility only by rounding.</summary>
+internal static class Verdicts
+{
+    /// <summary>The status of a program with its solution; if it is infeasible, with that of its elastic form.</summary>
+    public static (StageStatus Status, LinearSolution Solution) Reach(ILinearSolver solver, LinearProgram program, Basis? start, double tolerated)
+    {
+        var solution = solver.Solve(program, start);
+        if (solution.Status == LinearStatus.Optimal)
+            return (StageStatus.Optimal, solution);
+
+        var elastic = solver.Solve(program.Elastic());
+        if (elastic.Status != LinearStatus.Optimal)
+            return (StageStatus.Undefined, elastic);
+        if (elastic.Objective > tolerated)
+            return (StageStatus.Infeasible, elastic);
+
+        // The rows give way by just what they lack.
+        double Moved(double side, int row) => side - elastic.Point[program.Cost.Length + (2 * row)] + elastic.Point[program.Cost.Length + (2 * row) + 1];
+        solution = solver.Solve(program with { RowLower = [.. program.RowLower.Select(Moved)], RowUpper = [.. program.RowUpper.Select(Moved)] });
+        return (solution.Status switch
+        {
+            LinearStatus.Optimal => StageStatus.Optimal,
+            LinearStatus.Unbounded => StageStatus.Unbounded,
+            _ => StageStatus.Undefined,
+        }, solution);
+    }
+}
