@@ -1,10 +1,34 @@
 using CompositeOpt.Core.Quadratic.ActiveSet;
+using CompositeOpt.Core.Quadratic.InteriorPoint;
 
 namespace CompositeOpt.Core.Quadratic;
 
-/// <summary>Solves master problems. The same program always gives the same bits.</summary>
+/// <summary>
+/// Solves master problems. The active-set method is exact and starts warm, but its factors are dense, so large sparse programs go
+/// to the interior-point method. Each is the other's fallback. The same program always gives the same bits.
+/// </summary>
 internal static class QuadraticSolver
 {
-    public static QuadraticSolution Solve(QuadraticProgram program) =>
-        DualActiveSet.Solve(program) ?? throw new ArgumentException("An epigraph variable has no row below it.", nameof(program));
+    private const int SmallStep = 200, FewTerms = 500, LargestDenseStep = 3000;
+
+    public static QuadraticSolution Solve(QuadraticProgram program)
+    {
+        if (SuitsActiveSet(program))
+        {
+            var exact = DualActiveSet.Solve(program);
+            return exact is { Status: not QuadraticStatus.Inaccurate } ? exact : PredictorCorrector.Solve(program);
+        }
+
+        var interior = PredictorCorrector.Solve(program);
+        if (interior.Status != QuadraticStatus.Inaccurate || program.Cost.Length > LargestDenseStep)
+            return interior;
+
+        int[] active = [.. Enumerable.Range(0, program.Rows.Count).Where(i => interior.RowMultipliers[i] != 0)];
+        var finished = DualActiveSet.Solve(program with { LikelyActiveRows = active });
+        return finished is { Status: not QuadraticStatus.Inaccurate } ? finished : interior;
+    }
+
+    private static bool SuitsActiveSet(QuadraticProgram program) =>
+        program.EpigraphCost.Length <= FewTerms
+        && (program.Cost.Length <= SmallStep || (program.Curvature is { } entries && 2 * entries.AsSpan().Count(0.0) < entries.Length));
 }

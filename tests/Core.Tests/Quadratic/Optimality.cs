@@ -5,7 +5,9 @@ namespace CompositeOpt.Core.Tests.Quadratic;
 /// <summary>The KKT conditions, written out apart from the solver. Each error is relative to the terms that it is summed from.</summary>
 internal static class Optimality
 {
-    public static (double Stationarity, double Feasibility, double Complementarity) Errors(QuadraticProgram program, QuadraticSolution solution)
+    /// <summary>An interior point's complementarity is weighed by each multiplier's share; a vertex's must hold outright.</summary>
+    public static (double Stationarity, double Feasibility, double Complementarity) Errors(
+        QuadraticProgram program, QuadraticSolution solution, bool interior = false)
     {
         var (d, r, n) = (solution.Step, solution.Epigraph, solution.Step.Length);
         double[] gradient = [.. program.Cost, .. program.EpigraphCost], size = [.. gradient.Select(Math.Abs)];
@@ -34,8 +36,11 @@ internal static class Optimality
             var value = row.Slope.Dot(d) + row.Epigraph.Dot(r);
             var scale = Entries(row, n).Sum(entry => Math.Abs(entry.Value)) * length + 1e-300;
             feasibility = Math.Max(feasibility, Math.Max(value - row.Upper, row.Lower - value) / scale);
-            if (multiplier != 0)
-                complementarity = Math.Max(complementarity, Math.Abs(value - (multiplier > 0 ? row.Upper : row.Lower)) / scale);
+            if (multiplier == 0)
+                continue;
+            var weight = interior ? Entries(row, n).Sum(entry => Math.Abs(multiplier * entry.Value)) / (force + 1e-300) : 1;
+            var slack = Math.Abs(value - (multiplier > 0 ? row.Upper : row.Lower));
+            complementarity = Math.Max(complementarity, Math.Min(1, weight) * slack / scale);
         }
 
         var stationarity = gradient.Select((entry, j) => Math.Abs(entry) / (Math.Max(force, size[j]) + 1e-300)).Max();

@@ -1,4 +1,6 @@
 using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Core.Quadratic.ActiveSet;
+using CompositeOpt.Core.Quadratic.InteriorPoint;
 
 namespace CompositeOpt.Core.Tests.Quadratic;
 
@@ -13,6 +15,45 @@ public sealed class QuadraticSolverTests
     [Fact]
     public void Masters_with_many_terms_meet_the_KKT_conditions() =>
         Seeds.ForEach(10, seed => AssertOptimal(new RandomMasters(seed).Make(40, 50, 8, 40), 1e-10));
+
+    [Fact]
+    public void Large_sparse_masters_meet_the_KKT_conditions() =>
+        Seeds.ForEach(8, seed => AssertOptimal(new RandomMasters(seed).Make(300, 300, 3, 3), 1e-7, interior: true));
+
+    [Fact]
+    public void The_two_methods_agree_on_a_sparse_master_with_long_rows() => Seeds.ForEach(5, seed =>
+    {
+        const int N = 120;
+        var random = new Random(seed);
+        double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() - 0.5)];
+        var cuts = Enumerable.Range(0, 2 * N - 2)
+            .Select(k => new QuadraticRow(new([k / 2, k / 2 + 1], Draw(2)), new([k / 2], [-1]), -None, random.NextDouble()));
+        var longCuts = Enumerable.Range(0, 3).Select(_ => new QuadraticRow(SparseVector.Of(Draw(N)), new([N - 1], [-1]), -None, 0));
+        var ones = Enumerable.Repeat(1.0, N).ToArray();
+        var program = new QuadraticProgram
+        {
+            Diagonal = [.. ones.Select(_ => 0.01)],
+            Cost = Draw(N),
+            EpigraphCost = ones,
+            Lower = [.. ones.Select(_ => -2.0)],
+            Upper = [.. ones.Select(_ => None)],
+            Rows = [.. cuts, .. longCuts, new QuadraticRow(SparseVector.Of(ones), SparseVector.Empty, 1, 1)],
+        };
+
+        var (interior, exact) = (PredictorCorrector.Solve(program), DualActiveSet.Solve(program)!);
+        Assert.Equal(QuadraticStatus.Solved, interior.Status);
+        Assert.All(exact.Step.Zip(interior.Step), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
+        Assert.Equal(exact.RowMultipliers.Select(Math.Sign), interior.RowMultipliers.Select(Math.Sign));
+    });
+
+    [Fact]
+    public void A_large_projection_is_proved_infeasible() => Seeds.ForEach(3, seed =>
+    {
+        var program = Contradicted(new RandomMasters(seed).Make(250, 0, 0, 3) with { Diagonal = [.. Enumerable.Repeat(1.0, 250)] });
+        var solution = QuadraticSolver.Solve(program);
+        Assert.Equal(QuadraticStatus.Infeasible, solution.Status);
+        Assert.True(Optimality.ProvesInfeasibility(program, solution));
+    });
 
     [Fact]
     public void A_row_that_contradicts_two_others_is_proved_infeasible() => Seeds.ForEach(500, seed =>
@@ -52,11 +93,11 @@ public sealed class QuadraticSolverTests
         Assert.Equal(0, solution.Step[0], 1e-15);
     }
 
-    private static void AssertOptimal(QuadraticProgram program, double tolerance)
+    private static void AssertOptimal(QuadraticProgram program, double tolerance, bool interior = false)
     {
         var solution = QuadraticSolver.Solve(program);
         Assert.Equal(QuadraticStatus.Solved, solution.Status);
-        var (stationarity, feasibility, complementarity) = Optimality.Errors(program, solution);
+        var (stationarity, feasibility, complementarity) = Optimality.Errors(program, solution, interior);
         Assert.InRange(stationarity, 0, tolerance);
         Assert.InRange(feasibility, 0, tolerance);
         Assert.InRange(complementarity, 0, tolerance);

@@ -10,23 +10,23 @@ internal sealed class ActiveEquations
     private const double NegligibleShare = 1e-12;
     private const double KeyImbalance = 1e3;
 
-    private readonly QuadraticProgram _program;
-    private readonly OrthogonalFactors _factors;
-    private readonly SparseVector _epigraphCost;
-    private readonly int[] _allIndices;
-    private readonly double[] _reducedCost, _image, _coordinates, _solved, _keyShares, _keyMagnitudes;
-    private bool _keysChanged = true;
+    private readonly QuadraticProgram program;
+    private readonly OrthogonalFactors factors;
+    private readonly SparseVector epigraphCost;
+    private readonly int[] allIndices;
+    private readonly double[] reducedCost, image, coordinates, solved, keyShares, keyMagnitudes;
+    private bool keysChanged = true;
 
     public ActiveEquations(QuadraticProgram program)
     {
         var (n, m) = (program.Cost.Length, program.EpigraphCost.Length);
-        _program = program;
-        _factors = new OrthogonalFactors(program.Diagonal, program.Curvature);
+        this.program = program;
+        factors = new OrthogonalFactors(program.Diagonal, program.Curvature);
         Basis = new EpigraphBasis(m);
-        _allIndices = Count(n);
-        _epigraphCost = new SparseVector(Count(m), program.EpigraphCost);
-        (_reducedCost, _image, _coordinates, _solved) = (new double[n], new double[n], new double[n], new double[n]);
-        (_keyShares, _keyMagnitudes) = (new double[m], new double[m]);
+        allIndices = Count(n);
+        epigraphCost = new SparseVector(Count(m), program.EpigraphCost);
+        (reducedCost, image, coordinates, solved) = (new double[n], new double[n], new double[n], new double[n]);
+        (keyShares, keyMagnitudes) = (new double[m], new double[m]);
     }
 
     public EpigraphBasis Basis { get; }
@@ -37,18 +37,18 @@ internal sealed class ActiveEquations
     /// <summary>Prepares a side of a row, or of a bound if the index is past the rows, to become active.</summary>
     public ActiveRow RowOf(int index, int side)
     {
-        var j = index - _program.Rows.Count;
+        var j = index - program.Rows.Count;
         var row = j < 0
-            ? _program.Rows[index]
-            : new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, _program.Lower[j], _program.Upper[j]);
-        return new ActiveRow(index, row, side, _factors.SizeOf(row.Slope));
+            ? program.Rows[index]
+            : new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, program.Lower[j], program.Upper[j]);
+        return new ActiveRow(index, row, side, factors.SizeOf(row.Slope));
     }
 
     /// <summary>Adds a row if at least the given share of it lies outside the span of the active rows.</summary>
     public bool TryAdd(ActiveRow row, double independence)
     {
         Reduce(row);
-        if (Others.Count == _image.Length || _factors.Transform(row.ReducedSlope, _image) <= independence * row.ReducedSize)
+        if (Others.Count == image.Length || factors.Transform(row.ReducedSlope, image) <= independence * row.ReducedSize)
             return false;
 
         Append(row);
@@ -62,12 +62,12 @@ internal sealed class ActiveEquations
     public bool AddOrExpress(ActiveRow row, int side)
     {
         Reduce(row);
-        var outside = _factors.Transform(row.ReducedSlope, _image);
-        Array.Copy(_image, _solved, Others.Count);
-        _factors.BackSubstitute(_solved);
+        var outside = factors.Transform(row.ReducedSlope, image);
+        Array.Copy(image, solved, Others.Count);
+        factors.BackSubstitute(solved);
         var size = row.ReducedSize;
         for (var k = 0; k < Others.Count; k++)
-            size += Math.Abs(_solved[k]) * Others[k].ReducedSize;
+            size += Math.Abs(solved[k]) * Others[k].ReducedSize;
         if (outside > Dependence * size)
         {
             Append(row);
@@ -76,19 +76,19 @@ internal sealed class ActiveEquations
 
         var keys = Basis.Keys;
         for (var slot = 0; slot < keys.Length; slot++)
-            keys[slot].Change = _keyMagnitudes[slot] = 0;
+            keys[slot].Change = keyMagnitudes[slot] = 0;
         row.Change = side;
         ChargeKeys(row, side);
         for (var k = 0; k < Others.Count; k++)
         {
             var other = Others[k];
-            other.Change = Math.Abs(_solved[k]) * other.ReducedSize > NegligibleShare * size ? -side * _solved[k] : 0;
+            other.Change = Math.Abs(solved[k]) * other.ReducedSize > NegligibleShare * size ? -side * solved[k] : 0;
             ChargeKeys(other, other.Change);
         }
 
         for (var slot = 0; slot < keys.Length; slot++)
         {
-            if (Math.Abs(keys[slot].Change) <= NegligibleShare * _keyMagnitudes[slot])
+            if (Math.Abs(keys[slot].Change) <= NegligibleShare * keyMagnitudes[slot])
                 keys[slot].Change = 0;
         }
 
@@ -111,7 +111,7 @@ internal sealed class ActiveEquations
     }
 
     /// <summary>Whether an active row can leave. A key cannot when no other row would fix its epigraph variable.</summary>
-    public bool CanRelease(int slot) => _keyMagnitudes[slot] > 0;
+    public bool CanRelease(int slot) => keyMagnitudes[slot] > 0;
 
     /// <summary>
     /// A key's multiplier is found as a difference, so it is inaccurate when it is far smaller than those subtracted, as beside
@@ -125,8 +125,8 @@ internal sealed class ActiveEquations
             for (var k = 0; k < slots.Length; k++)
             {
                 var (key, share) = (Basis.Keys[slots[k]], Math.Abs(row.Multiplier * weights[k]));
-                if (share > KeyImbalance * Math.Abs(key.Multiplier) && share <= 2 * Math.Abs(_keyShares[slots[k]])
-                    && share >= 0.5 * Math.Abs(_keyShares[slots[k]]) && key.Size > 0)
+                if (share > KeyImbalance * Math.Abs(key.Multiplier) && share <= 2 * Math.Abs(keyShares[slots[k]])
+                    && share >= 0.5 * Math.Abs(keyShares[slots[k]]) && key.Size > 0)
                 {
                     ReplaceKey(slots[k], row, key);
                     return true;
@@ -140,11 +140,11 @@ internal sealed class ActiveEquations
     /// <summary>Sets each active row's change to what takes its multiplier to that of these equations.</summary>
     public void AimMultipliers()
     {
-        if (_keysChanged)
+        if (keysChanged)
             ReduceCost();
         for (var k = 0; k < Others.Count; k++)
-            _coordinates[k] = Others[k].ReducedLevel;
-        _factors.SolveMultipliers(_reducedCost, _coordinates, _solved);
+            coordinates[k] = Others[k].ReducedLevel;
+        factors.SolveMultipliers(reducedCost, coordinates, solved);
         AimAtSolved();
     }
 
@@ -153,26 +153,26 @@ internal sealed class ActiveEquations
     {
         TakeSolved();
         Array.Clear(step);
-        _factors.AddStep(_reducedCost, _coordinates, step);
+        factors.AddStep(reducedCost, coordinates, step);
     }
 
     /// <summary>One round of iterative refinement, after <see cref="Arrive"/>.</summary>
     public void Refine(double[] step)
     {
-        var residual = _image;
-        Array.Copy(_reducedCost, residual, step.Length);
-        Dense.AddHessianProduct(residual, _program, step);
+        var residual = image;
+        Array.Copy(reducedCost, residual, step.Length);
+        Dense.AddHessianProduct(residual, program, step);
         for (var k = 0; k < Others.Count; k++)
         {
             var row = Others[k];
             Dense.Add(residual, row.Multiplier, row.ReducedSlope);
-            _coordinates[k] = row.ReducedLevel - Dense.Dot(row.ReducedSlope, step);
+            coordinates[k] = row.ReducedLevel - Dense.Dot(row.ReducedSlope, step);
         }
 
-        _factors.SolveMultipliers(residual, _coordinates, _solved);
-        _factors.AddStep(residual, _coordinates, step);
+        factors.SolveMultipliers(residual, coordinates, solved);
+        factors.AddStep(residual, coordinates, step);
         for (var k = 0; k < Others.Count; k++)
-            _solved[k] += Others[k].Multiplier;
+            solved[k] += Others[k].Multiplier;
         TakeSolved();
     }
 
@@ -188,11 +188,11 @@ internal sealed class ActiveEquations
     {
         var keys = Basis.Keys;
         for (var slot = 0; slot < keys.Length; slot++)
-            (keys[slot].Change, _keyMagnitudes[slot]) = (_keyShares[slot] - keys[slot].MendSign(), 0);
+            (keys[slot].Change, keyMagnitudes[slot]) = (keyShares[slot] - keys[slot].MendSign(), 0);
         for (var k = 0; k < Others.Count; k++)
         {
-            Others[k].Change = _solved[k] - Others[k].MendSign();
-            ChargeKeys(Others[k], _solved[k]);
+            Others[k].Change = solved[k] - Others[k].MendSign();
+            ChargeKeys(Others[k], solved[k]);
         }
     }
 
@@ -200,11 +200,11 @@ internal sealed class ActiveEquations
     {
         var keys = Basis.Keys;
         for (var slot = 0; slot < keys.Length; slot++)
-            keys[slot].Multiplier = _keyShares[slot];
+            keys[slot].Multiplier = keyShares[slot];
         for (var k = 0; k < Others.Count; k++)
         {
             var row = Others[k];
-            row.Multiplier = _solved[k];
+            row.Multiplier = solved[k];
             var (slots, weights) = (row.Weights.Indices, row.Weights.Values);
             for (var l = 0; l < slots.Length; l++)
                 keys[slots[l]].Multiplier -= row.Multiplier * weights[l];
@@ -217,22 +217,22 @@ internal sealed class ActiveEquations
         for (var k = 0; k < slots.Length; k++)
         {
             Basis.Keys[slots[k]].Change -= multiple * weights[k];
-            _keyMagnitudes[slots[k]] += Math.Abs(multiple * weights[k]);
+            keyMagnitudes[slots[k]] += Math.Abs(multiple * weights[k]);
         }
     }
 
     private void ReduceCost()
     {
-        Array.Copy(_program.Cost, _reducedCost, _reducedCost.Length);
-        Array.Clear(_keyShares);
-        var (slots, weights) = Basis.WeightsOf(_epigraphCost);
+        Array.Copy(program.Cost, reducedCost, reducedCost.Length);
+        Array.Clear(keyShares);
+        var (slots, weights) = Basis.WeightsOf(epigraphCost);
         for (var k = 0; k < slots.Length; k++)
         {
-            _keyShares[slots[k]] = -weights[k];
-            Dense.Add(_reducedCost, -weights[k], Basis.Keys[slots[k]].Slope);
+            keyShares[slots[k]] = -weights[k];
+            Dense.Add(reducedCost, -weights[k], Basis.Keys[slots[k]].Slope);
         }
 
-        _keysChanged = false;
+        keysChanged = false;
     }
 
     private void Reduce(ActiveRow row)
@@ -242,7 +242,7 @@ internal sealed class ActiveEquations
         if (slots.Length == 0)
             return;
 
-        var slope = new double[_allIndices.Length];
+        var slope = new double[allIndices.Length];
         Dense.Add(slope, 1, row.Slope);
         for (var k = 0; k < slots.Length; k++)
         {
@@ -252,26 +252,26 @@ internal sealed class ActiveEquations
             row.ReducedSize += Math.Abs(weights[k]) * key.Size;
         }
 
-        row.ReducedSlope = new SparseVector(_allIndices, slope);
+        row.ReducedSlope = new SparseVector(allIndices, slope);
     }
 
     private void Add(ActiveRow row)
     {
         Reduce(row);
-        _factors.Transform(row.ReducedSlope, _image);
+        factors.Transform(row.ReducedSlope, image);
         Append(row);
     }
 
     private void Append(ActiveRow row)
     {
-        _factors.Append(_image, Math.Max(Dense.Epsilon * row.ReducedSize, 1e-150));
+        factors.Append(image, Math.Max(Dense.Epsilon * row.ReducedSize, 1e-150));
         Others.Add(row);
     }
 
     private void RemoveAt(int position)
     {
         Others.RemoveAt(position);
-        _factors.RemoveAt(position);
+        factors.RemoveAt(position);
     }
 
     // Every row with weight on the old key is reduced afresh, which keeps the differences of nearly equal cuts exact.
@@ -291,7 +291,7 @@ internal sealed class ActiveEquations
             displaced.Add(entering);
         successor ??= Heaviest(displaced, slot);
         Basis.Replace(slot, successor);
-        _keysChanged = true;
+        keysChanged = true;
         foreach (var row in displaced)
         {
             if (row != successor)

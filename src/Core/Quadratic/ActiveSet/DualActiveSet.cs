@@ -12,24 +12,24 @@ internal sealed class DualActiveSet
     /// <summary>Rows that contradict each other by less than this, relative to their size, are taken to agree.</summary>
     private const double Contradiction = 1e-10;
 
-    private readonly QuadraticProgram _program;
-    private readonly ActiveEquations _equations;
-    private readonly Violations _violations;
-    private readonly double[] _step;
+    private readonly QuadraticProgram program;
+    private readonly ActiveEquations equations;
+    private readonly Violations violations;
+    private readonly double[] step;
 
     private DualActiveSet(QuadraticProgram program)
     {
-        _program = program;
-        _equations = new ActiveEquations(program);
-        _step = new double[program.Cost.Length];
-        _violations = new Violations(program, _equations.Basis, _step);
+        this.program = program;
+        equations = new ActiveEquations(program);
+        step = new double[program.Cost.Length];
+        violations = new Violations(program, equations.Basis, step);
     }
 
     /// <summary>Returns null if the rows offer no dual feasible start, which those of a master problem always do.</summary>
     public static QuadraticSolution? Solve(QuadraticProgram program)
     {
         var method = new DualActiveSet(program);
-        if (!FirstKeys.Choose(program, method._equations))
+        if (!FirstKeys.Choose(program, method.equations))
             return null;
 
         method.Start();
@@ -38,12 +38,12 @@ internal sealed class DualActiveSet
 
     private void Start()
     {
-        foreach (var key in _equations.Basis.Keys)
-            _violations.Activate(key.Index);
+        foreach (var key in equations.Basis.Keys)
+            violations.Activate(key.Index);
         Settle(null);
 
-        var (rows, lower, upper) = (_program.Rows, _program.Lower, _program.Upper);
-        var warm = _program.LikelyActiveRows.Count > 0;
+        var (rows, lower, upper) = (program.Rows, program.Lower, program.Upper);
+        var warm = program.LikelyActiveRows.Count > 0;
         for (var j = 0; j < lower.Length; j++)
         {
             // A variable that rests on a bound at the centre tends to stay there.
@@ -57,36 +57,36 @@ internal sealed class DualActiveSet
                 Guess(i, rows[i].Lower, rows[i].Upper);
         }
 
-        foreach (var i in _program.LikelyActiveRows)
+        foreach (var i in program.LikelyActiveRows)
             Guess(i, rows[i].Lower, rows[i].Upper);
-        if (_equations.Others.Count > 0)
+        if (equations.Others.Count > 0)
             Settle(null);
     }
 
     private void Guess(int index, double lower, double upper)
     {
-        if (_violations.IsActive(index) || (double.IsInfinity(lower) && double.IsInfinity(upper)))
+        if (violations.IsActive(index) || (double.IsInfinity(lower) && double.IsInfinity(upper)))
             return;
-        if (_equations.TryAdd(_equations.RowOf(index, Math.Abs(upper) <= Math.Abs(lower) ? 1 : -1), GuessIndependence))
-            _violations.Activate(index);
+        if (equations.TryAdd(equations.RowOf(index, Math.Abs(upper) <= Math.Abs(lower) ? 1 : -1), GuessIndependence))
+            violations.Activate(index);
     }
 
     private QuadraticSolution Iterate()
     {
         var refined = false;
-        for (var left = 1000 + 50 * (_step.Length + _program.EpigraphCost.Length); left > 0; left--)
+        for (var left = 1000 + 50 * (step.Length + program.EpigraphCost.Length); left > 0; left--)
         {
-            if (_violations.Next() is not (var index, var side and not 0))
+            if (violations.Next() is not (var index, var side and not 0))
             {
                 if (refined)
                     return Solution(QuadraticStatus.Solved);
-                _equations.Refine(_step);
+                equations.Refine(step);
                 refined = true;
                 continue;
             }
 
-            var row = _equations.RowOf(index, side);
-            if (!_equations.AddOrExpress(row, side))
+            var row = equations.RowOf(index, side);
+            if (!equations.AddOrExpress(row, side))
             {
                 var (leaving, length) = FirstToVanish(double.PositiveInfinity, null, anyKey: true);
                 var (gap, noise, scale) = Disagreement(row);
@@ -94,17 +94,17 @@ internal sealed class DualActiveSet
                     return Certificate(row);
                 if (leaving is null || gap <= noise)
                 {
-                    _violations.Tolerate(index);
+                    violations.Tolerate(index);
                     continue;
                 }
 
                 Move(length);
                 row.Multiplier = side * length;
-                _violations.Release(leaving.Index);
-                _equations.Remove(leaving, row);
+                violations.Release(leaving.Index);
+                equations.Remove(leaving, row);
             }
 
-            _violations.Activate(index);
+            violations.Activate(index);
             Settle(row);
             refined = false;
         }
@@ -117,17 +117,17 @@ internal sealed class DualActiveSet
     {
         for (var swaps = 0; ;)
         {
-            _equations.AimMultipliers();
+            equations.AimMultipliers();
             if (FirstToVanish(1, entered, anyKey: false) is ({ } leaving, var length))
             {
                 Move(length);
-                _violations.Release(leaving.Index);
-                _equations.Remove(leaving);
+                violations.Release(leaving.Index);
+                equations.Remove(leaving);
                 continue;
             }
 
-            _equations.Arrive(_step);
-            if (swaps++ > _equations.Basis.Keys.Length || !_equations.ImproveKey())
+            equations.Arrive(step);
+            if (swaps++ > equations.Basis.Keys.Length || !equations.ImproveKey())
                 return;
         }
     }
@@ -136,15 +136,16 @@ internal sealed class DualActiveSet
     private (ActiveRow? Row, double Length) FirstToVanish(double limit, ActiveRow? entered, bool anyKey)
     {
         ActiveRow? first = null;
-        var (keys, others) = (_equations.Basis.Keys, _equations.Others);
+        var (keys, others) = (equations.Basis.Keys, equations.Others);
         for (var k = 0; k < keys.Length + others.Count; k++)
         {
             var row = k < keys.Length ? keys[k] : others[k - keys.Length];
-            if (row.Sign * row.Change >= 0 || row == entered || (k < keys.Length && !anyKey && !_equations.CanRelease(k)))
+            if (row.Sign * row.Change >= 0 || row == entered || (k < keys.Length && !anyKey && !equations.CanRelease(k)))
                 continue;
 
             var length = Math.Max(0, -row.Multiplier / row.Change);
-            var winsTie = length == limit && first is not null && Math.Abs(row.Change) * row.Size > Math.Abs(first.Change) * first.Size;
+            var winsTie = length == limit && first is not null
+                && Math.Abs(row.Change) * row.Size > Math.Abs(first.Change) * first.Size;
             if (length < limit || winsTie)
                 (first, limit) = (row, length);
         }
@@ -154,9 +155,9 @@ internal sealed class DualActiveSet
 
     private void Move(double length)
     {
-        foreach (var row in _equations.Basis.Keys)
+        foreach (var row in equations.Basis.Keys)
             row.Multiplier += length * row.Change;
-        foreach (var row in _equations.Others)
+        foreach (var row in equations.Others)
             row.Multiplier += length * row.Change;
     }
 
@@ -164,7 +165,7 @@ internal sealed class DualActiveSet
     private (double Gap, double Noise, double Scale) Disagreement(ActiveRow dependent)
     {
         double gap = 0, levels = 0, slopes = 0;
-        var (keys, others) = (_equations.Basis.Keys, _equations.Others);
+        var (keys, others) = (equations.Basis.Keys, equations.Others);
         for (var k = -1; k < keys.Length + others.Count; k++)
         {
             var row = k < 0 ? dependent : k < keys.Length ? keys[k] : others[k - keys.Length];
@@ -181,35 +182,35 @@ internal sealed class DualActiveSet
     private QuadraticSolution Certificate(ActiveRow dependent)
     {
         var solution = Blank(QuadraticStatus.Infeasible);
-        foreach (var row in (ActiveRow[])[dependent, .. _equations.Basis.Keys, .. _equations.Others])
+        foreach (var row in (ActiveRow[])[dependent, .. equations.Basis.Keys, .. equations.Others])
             Record(solution, row, row.Change);
         return solution;
     }
 
     private QuadraticSolution Solution(QuadraticStatus status)
     {
-        foreach (var row in _equations.Others)
+        foreach (var row in equations.Others)
         {
-            if (row.Index >= _program.Rows.Count)
-                _step[row.Index - _program.Rows.Count] = row.Level;
+            if (row.Index >= program.Rows.Count)
+                step[row.Index - program.Rows.Count] = row.Level;
         }
 
         var solution = Blank(status);
-        foreach (var row in _equations.Basis.Keys)
+        foreach (var row in equations.Basis.Keys)
             Record(solution, row, row.Multiplier);
-        foreach (var row in _equations.Others)
+        foreach (var row in equations.Others)
             Record(solution, row, row.Multiplier);
         return solution;
     }
 
     private QuadraticSolution Blank(QuadraticStatus status)
     {
-        for (var j = 0; j < _step.Length; j++)
-            _step[j] = Math.Min(Math.Max(_step[j], _program.Lower[j]), _program.Upper[j]);
-        var epigraph = new double[_program.EpigraphCost.Length];
+        for (var j = 0; j < step.Length; j++)
+            step[j] = Math.Min(Math.Max(step[j], program.Lower[j]), program.Upper[j]);
+        var epigraph = new double[program.EpigraphCost.Length];
         for (var i = 0; i < epigraph.Length; i++)
-            epigraph[i] = _equations.Basis.ValueOf(i, _step);
-        return new QuadraticSolution(status, _step, epigraph, new double[_program.Rows.Count], new double[_step.Length]);
+            epigraph[i] = equations.Basis.ValueOf(i, step);
+        return new QuadraticSolution(status, step, epigraph, new double[program.Rows.Count], new double[step.Length]);
     }
 
     private static void Record(QuadraticSolution solution, ActiveRow row, double multiplier)

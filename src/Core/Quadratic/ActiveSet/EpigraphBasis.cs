@@ -9,9 +9,9 @@ internal sealed class EpigraphBasis(int count)
     private const double Cancellation = 1e-13;
 
     // Entry i is the combination of key rows whose epigraph coefficients are the i-th unit vector.
-    private readonly SparseVector[] _inverse = new SparseVector[count];
-    private readonly double[] _sum = new double[count];
-    private readonly double[] _magnitude = new double[count];
+    private readonly SparseVector[] inverse = new SparseVector[count];
+    private readonly double[] sum = new double[count];
+    private readonly double[] magnitude = new double[count];
 
     public ActiveRow[] Keys { get; } = new ActiveRow[count];
 
@@ -23,17 +23,17 @@ internal sealed class EpigraphBasis(int count)
         Keys[variable] = row;
         var (indices, values) = (row.Epigraph.Indices, row.Epigraph.Values);
         var own = values[PositionOf(row.Epigraph, variable)];
-        _inverse[variable] = new SparseVector([variable], [1 / own]);
+        inverse[variable] = new SparseVector([variable], [1 / own]);
         if (indices.Length == 1)
             return;
 
         for (var k = 0; k < indices.Length; k++)
         {
             if (values[k] != 0)
-                Accumulate(indices[k] == variable ? 1 : -values[k] / own, _inverse[indices[k]]);
+                Accumulate(indices[k] == variable ? 1 : -values[k] / own, inverse[indices[k]]);
         }
 
-        _inverse[variable] = TakeSum();
+        inverse[variable] = TakeSum();
     }
 
     /// <summary>The combination of key rows that has the given epigraph coefficients.</summary>
@@ -42,11 +42,11 @@ internal sealed class EpigraphBasis(int count)
         var (indices, values) = (epigraph.Indices, epigraph.Values);
         if (indices.Length == 0)
             return epigraph;
-        if (indices.Length == 1 && values[0] != 0 && _inverse[indices[0]].Values is [var only])
-            return new SparseVector(_inverse[indices[0]].Indices, [values[0] * only]);
+        if (indices.Length == 1 && values[0] != 0 && inverse[indices[0]].Values is [var only])
+            return new SparseVector(inverse[indices[0]].Indices, [values[0] * only]);
 
         for (var k = 0; k < indices.Length; k++)
-            Accumulate(values[k], _inverse[indices[k]]);
+            Accumulate(values[k], inverse[indices[k]]);
         return TakeSum();
     }
 
@@ -55,23 +55,23 @@ internal sealed class EpigraphBasis(int count)
     {
         Keys[slot] = row;
         var pivot = EntryOf(row.Weights, slot);
-        for (var i = 0; i < _inverse.Length; i++)
+        for (var i = 0; i < inverse.Length; i++)
         {
-            var share = EntryOf(_inverse[i], slot) / pivot;
+            var share = EntryOf(inverse[i], slot) / pivot;
             if (share == 0)
                 continue;
 
-            Accumulate(1, _inverse[i]);
+            Accumulate(1, inverse[i]);
             Accumulate(-share, row.Weights);
-            (_sum[slot], _magnitude[slot]) = (share, 0);
-            _inverse[i] = TakeSum();
+            (sum[slot], magnitude[slot]) = (share, 0);
+            inverse[i] = TakeSum();
         }
     }
 
     /// <summary>The value that the key rows give an epigraph variable at a step.</summary>
     public double ValueOf(int variable, double[] step)
     {
-        var (slots, weights) = (_inverse[variable].Indices, _inverse[variable].Values);
+        var (slots, weights) = (inverse[variable].Indices, inverse[variable].Values);
         double value = 0;
         for (var k = 0; k < slots.Length; k++)
             value += weights[k] * (Keys[slots[k]].Level - Dense.Dot(Keys[slots[k]].Slope, step));
@@ -98,29 +98,29 @@ internal sealed class EpigraphBasis(int count)
         var (indices, values) = (vector.Indices, vector.Values);
         for (var k = 0; k < indices.Length; k++)
         {
-            _sum[indices[k]] += factor * values[k];
-            _magnitude[indices[k]] += Math.Abs(factor * values[k]);
+            sum[indices[k]] += factor * values[k];
+            magnitude[indices[k]] += Math.Abs(factor * values[k]);
         }
     }
 
     private SparseVector TakeSum()
     {
         var kept = 0;
-        for (var slot = 0; slot < _sum.Length; slot++)
+        for (var slot = 0; slot < sum.Length; slot++)
         {
-            if (Math.Abs(_sum[slot]) > Cancellation * _magnitude[slot])
+            if (Math.Abs(sum[slot]) > Cancellation * magnitude[slot])
                 kept++;
         }
 
         var (indices, values) = (new int[kept], new double[kept]);
         for (int slot = 0, k = 0; k < kept; slot++)
         {
-            if (Math.Abs(_sum[slot]) > Cancellation * _magnitude[slot])
-                (indices[k], values[k++]) = (slot, _sum[slot]);
+            if (Math.Abs(sum[slot]) > Cancellation * magnitude[slot])
+                (indices[k], values[k++]) = (slot, sum[slot]);
         }
 
-        Array.Clear(_sum);
-        Array.Clear(_magnitude);
+        Array.Clear(sum);
+        Array.Clear(magnitude);
         return new SparseVector(indices, values);
     }
 }

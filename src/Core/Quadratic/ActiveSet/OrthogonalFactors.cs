@@ -8,20 +8,20 @@ namespace CompositeOpt.Core.Quadratic.ActiveSet;
 /// </summary>
 internal sealed class OrthogonalFactors
 {
-    private readonly double[][] _directions;
-    private readonly double[][] _triangle;
-    private readonly double[] _reach;
-    private readonly double[] _work;
+    private readonly double[][] directions;
+    private readonly double[][] triangle;
+    private readonly double[] reach;
+    private readonly double[] work;
 
     public OrthogonalFactors(double[] diagonal, double[]? curvature)
     {
         var n = diagonal.Length;
-        (_directions, _triangle, _reach, _work) = (new double[n][], new double[n][], new double[n], new double[n]);
+        (directions, triangle, reach, work) = (new double[n][], new double[n][], new double[n], new double[n]);
         for (var j = 0; j < n; j++)
         {
-            _directions[j] = new double[n];
+            directions[j] = new double[n];
             if (curvature is null)
-                _reach[j] = _directions[j][j] = 1 / Math.Sqrt(diagonal[j]);
+                reach[j] = directions[j][j] = 1 / Math.Sqrt(diagonal[j]);
         }
 
         if (curvature is not null)
@@ -39,7 +39,7 @@ internal sealed class OrthogonalFactors
         double sum = 0;
         for (var k = 0; k < indices.Length; k++)
         {
-            var entry = values[k] * _reach[indices[k]];
+            var entry = values[k] * reach[indices[k]];
             sum += entry * entry;
         }
 
@@ -50,7 +50,7 @@ internal sealed class OrthogonalFactors
     public double Transform(in SparseVector column, double[] image)
     {
         for (var k = 0; k < image.Length; k++)
-            image[k] = Dense.Dot(column, _directions[k]);
+            image[k] = Dense.Dot(column, directions[k]);
         return Dense.Norm(image.AsSpan(Count));
     }
 
@@ -70,7 +70,7 @@ internal sealed class OrthogonalFactors
         }
 
         (image[q], image[largest]) = (image[largest], image[q]);
-        (_directions[q], _directions[largest]) = (_directions[largest], _directions[q]);
+        (directions[q], directions[largest]) = (directions[largest], directions[q]);
         var pivot = image[q];
         if (Dense.Norm(image.AsSpan(q + 1)) > 0)
         {
@@ -79,7 +79,7 @@ internal sealed class OrthogonalFactors
             Reflect(image, q, 1 / (pivot * image[q]));
         }
 
-        var column = _triangle[q] ??= new double[n];
+        var column = triangle[q] ??= new double[n];
         Array.Copy(image, column, q);
         column[q] = Math.Abs(pivot) > leastPivot ? pivot : Math.CopySign(leastPivot, pivot);
     }
@@ -87,23 +87,23 @@ internal sealed class OrthogonalFactors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void RemoveAt(int position)
     {
-        var spare = _triangle[position];
+        var spare = triangle[position];
         Count--;
         for (var k = position; k < Count; k++)
-            _triangle[k] = _triangle[k + 1];
-        _triangle[Count] = spare;
+            triangle[k] = triangle[k + 1];
+        triangle[Count] = spare;
 
         for (var k = position; k < Count; k++)
         {
-            double above = _triangle[k][k], below = _triangle[k][k + 1], length = Math.Sqrt(above * above + below * below);
+            double above = triangle[k][k], below = triangle[k][k + 1], length = Math.Sqrt(above * above + below * below);
             double cosine = above / length, sine = below / length;
             for (var l = k; l < Count; l++)
             {
-                var column = _triangle[l];
+                var column = triangle[l];
                 (column[k], column[k + 1]) = (cosine * column[k] + sine * column[k + 1], cosine * column[k + 1] - sine * column[k]);
             }
 
-            Dense.Rotate(_directions[k], _directions[k + 1], cosine, sine);
+            Dense.Rotate(directions[k], directions[k + 1], cosine, sine);
         }
     }
 
@@ -112,8 +112,8 @@ internal sealed class OrthogonalFactors
     {
         for (var k = Count - 1; k >= 0; k--)
         {
-            vector[k] /= _triangle[k][k];
-            Dense.Add(vector, -vector[k], _triangle[k].AsSpan(0, k));
+            vector[k] /= triangle[k][k];
+            Dense.Add(vector, -vector[k], triangle[k].AsSpan(0, k));
         }
     }
 
@@ -125,8 +125,8 @@ internal sealed class OrthogonalFactors
     {
         for (var k = 0; k < Count; k++)
         {
-            levels[k] = (levels[k] - Dense.Dot(_triangle[k].AsSpan(0, k), levels)) / _triangle[k][k];
-            multipliers[k] = -levels[k] - Dense.Dot(_directions[k], gradient);
+            levels[k] = (levels[k] - Dense.Dot(triangle[k].AsSpan(0, k), levels)) / triangle[k][k];
+            multipliers[k] = -levels[k] - Dense.Dot(directions[k], gradient);
         }
 
         BackSubstitute(multipliers);
@@ -139,22 +139,22 @@ internal sealed class OrthogonalFactors
     public void AddStep(double[] gradient, double[] coordinates, double[] step)
     {
         for (var k = 0; k < step.Length; k++)
-            Dense.Add(step, k < Count ? coordinates[k] : -Dense.Dot(_directions[k], gradient), _directions[k]);
+            Dense.Add(step, k < Count ? coordinates[k] : -Dense.Dot(directions[k], gradient), directions[k]);
     }
 
     private void Reflect(double[] normal, int first, double factor)
     {
-        Array.Clear(_work);
+        Array.Clear(work);
         for (var k = first; k < normal.Length; k++)
         {
             if (normal[k] != 0)
-                Dense.Add(_work, normal[k], _directions[k]);
+                Dense.Add(work, normal[k], directions[k]);
         }
 
         for (var k = first; k < normal.Length; k++)
         {
             if (normal[k] != 0)
-                Dense.Add(_directions[k], factor * normal[k], _work);
+                Dense.Add(directions[k], factor * normal[k], work);
         }
     }
 
@@ -165,9 +165,9 @@ internal sealed class OrthogonalFactors
         var n = diagonal.Length;
         for (var i = 0; i < n; i++)
         {
-            var (row, inverse) = (_triangle[i] = new double[n], _directions[i]);
+            var (row, inverse) = (triangle[i] = new double[n], directions[i]);
             for (var j = 0; j < i; j++)
-                row[j] = (curvature[i * n + j] - Dense.Dot(row.AsSpan(0, j), _triangle[j])) / _triangle[j][j];
+                row[j] = (curvature[i * n + j] - Dense.Dot(row.AsSpan(0, j), triangle[j])) / triangle[j][j];
 
             // The curvature is semidefinite, so only rounding can take a pivot below the diagonal's share.
             var remainder = curvature[i * n + i] - Dense.Dot(row.AsSpan(0, i), row);
@@ -177,14 +177,14 @@ internal sealed class OrthogonalFactors
             for (var j = 0; j < i; j++)
             {
                 if (row[j] != 0)
-                    Dense.Add(inverse, -row[j] / row[i], _directions[j].AsSpan(0, j + 1));
+                    Dense.Add(inverse, -row[j] / row[i], directions[j].AsSpan(0, j + 1));
             }
 
             for (var j = 0; j <= i; j++)
-                _reach[j] += inverse[j] * inverse[j];
+                reach[j] += inverse[j] * inverse[j];
         }
 
         for (var j = 0; j < n; j++)
-            _reach[j] = Math.Sqrt(_reach[j]);
+            reach[j] = Math.Sqrt(reach[j]);
     }
 }

@@ -10,52 +10,52 @@ internal sealed class Violations
 {
     private const double Rounding = 2 * Dense.Epsilon;
 
-    private readonly QuadraticRow[] _rows;
-    private readonly double[] _lower, _upper, _step, _epigraph, _slopeNorms, _norms, _allowances, _scores;
-    private readonly EpigraphBasis _basis;
-    private readonly bool[] _active;
-    private readonly int[] _releases, _listed;
-    private int _listedCount, _taken;
-    private double _stepNorm;
+    private readonly QuadraticRow[] rows;
+    private readonly double[] lower, upper, step, epigraph, slopeNorms, norms, allowances, scores;
+    private readonly EpigraphBasis basis;
+    private readonly bool[] active;
+    private readonly int[] releases, listed;
+    private int listedCount, taken;
+    private double stepNorm;
 
     public Violations(QuadraticProgram program, EpigraphBasis basis, double[] step)
     {
-        (_rows, _lower, _upper, _basis, _step) = ([.. program.Rows], program.Lower, program.Upper, basis, step);
-        var (n, count) = (step.Length, _rows.Length + step.Length);
-        (_active, _releases, _allowances) = (new bool[count], new int[count], new double[count]);
-        (_epigraph, _slopeNorms, _norms) = (new double[basis.Keys.Length], new double[count], new double[count]);
+        (rows, lower, upper, this.basis, this.step) = ([.. program.Rows], program.Lower, program.Upper, basis, step);
+        var (n, count) = (step.Length, rows.Length + step.Length);
+        (active, releases, allowances) = (new bool[count], new int[count], new double[count]);
+        (epigraph, slopeNorms, norms) = (new double[basis.Keys.Length], new double[count], new double[count]);
 
         long passCost = 0;
-        foreach (var row in _rows)
+        foreach (var row in rows)
             passCost += row.Slope.Values.Length + 20;
-        var capacity = (int)Math.Min(64, 1 + 4 * passCost / (2L * n * n + (long)_epigraph.Length * (n + 20) + 2000));
-        (_listed, _scores) = (new int[capacity], new double[capacity]);
+        var capacity = (int)Math.Min(64, 1 + 4 * passCost / (2L * n * n + (long)epigraph.Length * (n + 20) + 2000));
+        (listed, scores) = (new int[capacity], new double[capacity]);
     }
 
-    public bool IsActive(int index) => _active[index];
+    public bool IsActive(int index) => active[index];
 
-    public void Activate(int index) => _active[index] = true;
+    public void Activate(int index) => active[index] = true;
 
     public void Release(int index)
     {
-        _active[index] = false;
-        _releases[index]++;
+        active[index] = false;
+        releases[index]++;
     }
 
     /// <summary>Accepts the present violation of a row, which is due to rounding.</summary>
-    public void Tolerate(int index) => _allowances[index] = 2 * Math.Abs(Excess(index));
+    public void Tolerate(int index) => allowances[index] = 2 * Math.Abs(Excess(index));
 
     /// <summary>A violated row and its violated side; side 0 when all are met.</summary>
     public (int Index, int Side) Next()
     {
-        _stepNorm = Dense.Norm(_step);
-        while (_taken < _listedCount)
+        stepNorm = Dense.Norm(step);
+        while (taken < listedCount)
         {
-            var (index, listedScore) = (_listed[_taken], _scores[_taken++]);
-            if (index < _rows.Length)
+            var (index, listedScore) = (listed[taken], scores[taken++]);
+            if (index < rows.Length)
             {
-                foreach (var variable in _rows[index].Epigraph.Indices)
-                    _epigraph[variable] = _basis.ValueOf(variable, _step);
+                foreach (var variable in rows[index].Epigraph.Indices)
+                    epigraph[variable] = basis.ValueOf(variable, step);
             }
 
             var excess = Excess(index);
@@ -64,27 +64,27 @@ internal sealed class Violations
         }
 
         ListMostViolated();
-        return _listedCount == 0 ? default : (_listed[_taken], Math.Sign(Excess(_listed[_taken++])));
+        return listedCount == 0 ? default : (listed[taken], Math.Sign(Excess(listed[taken++])));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ListMostViolated()
     {
-        for (var i = 0; i < _epigraph.Length; i++)
-            _epigraph[i] = _basis.ValueOf(i, _step);
+        for (var i = 0; i < epigraph.Length; i++)
+            epigraph[i] = basis.ValueOf(i, step);
 
-        _listedCount = _taken = 0;
-        for (var index = 0; index < _active.Length; index++)
+        listedCount = taken = 0;
+        for (var index = 0; index < active.Length; index++)
         {
-            var excess = _active[index] ? 0 : Excess(index);
+            var excess = active[index] ? 0 : Excess(index);
             var score = excess == 0 ? 0 : Score(index, excess);
-            if (!(score > (_listedCount == _listed.Length ? _scores[^1] : 0)))
+            if (!(score > (listedCount == listed.Length ? scores[^1] : 0)))
                 continue;
 
-            var place = _listedCount == _listed.Length ? _listedCount - 1 : _listedCount++;
-            for (; place > 0 && _scores[place - 1] < score; place--)
-                (_listed[place], _scores[place]) = (_listed[place - 1], _scores[place - 1]);
-            (_listed[place], _scores[place]) = (index, score);
+            var place = listedCount == listed.Length ? listedCount - 1 : listedCount++;
+            for (; place > 0 && scores[place - 1] < score; place--)
+                (listed[place], scores[place]) = (listed[place - 1], scores[place - 1]);
+            (listed[place], scores[place]) = (index, score);
         }
     }
 
@@ -93,14 +93,14 @@ internal sealed class Violations
     private double Excess(int index)
     {
         double value, lower, upper;
-        if (index < _rows.Length)
+        if (index < rows.Length)
         {
-            ref readonly var row = ref _rows[index];
-            (value, lower, upper) = (Dense.Dot(row.Slope, _step) + Dense.Dot(row.Epigraph, _epigraph), row.Lower, row.Upper);
+            ref readonly var row = ref rows[index];
+            (value, lower, upper) = (Dense.Dot(row.Slope, step) + Dense.Dot(row.Epigraph, epigraph), row.Lower, row.Upper);
         }
         else
         {
-            (value, lower, upper) = (_step[index - _rows.Length], _lower[index - _rows.Length], _upper[index - _rows.Length]);
+            (value, lower, upper) = (step[index - rows.Length], this.lower[index - rows.Length], this.upper[index - rows.Length]);
         }
 
         return value > upper ? value - upper : value < lower ? value - lower : 0;
@@ -110,22 +110,22 @@ internal sealed class Violations
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Score(int index, double excess)
     {
-        if (_norms[index] == 0)
+        if (norms[index] == 0)
         {
-            _slopeNorms[index] = index < _rows.Length ? Dense.Norm(_rows[index].Slope.Values) : 1;
-            _norms[index] = _slopeNorms[index] + (index < _rows.Length ? Dense.Norm(_rows[index].Epigraph.Values) : 0) + 1e-100;
+            slopeNorms[index] = index < rows.Length ? Dense.Norm(rows[index].Slope.Values) : 1;
+            norms[index] = slopeNorms[index] + (index < rows.Length ? Dense.Norm(rows[index].Epigraph.Values) : 0) + 1e-100;
         }
 
-        var magnitude = _slopeNorms[index] * _stepNorm;
-        if (index < _rows.Length)
+        var magnitude = slopeNorms[index] * stepNorm;
+        if (index < rows.Length)
         {
-            var (variables, coefficients) = _rows[index].Epigraph;
+            var (variables, coefficients) = rows[index].Epigraph;
             for (var k = 0; k < variables.Length; k++)
-                magnitude += Math.Abs(coefficients[k] * _epigraph[variables[k]]);
+                magnitude += Math.Abs(coefficients[k] * epigraph[variables[k]]);
         }
 
         // Only rounding can bring a row back again and again, so each return must clear a higher bar.
-        var noise = Math.ScaleB(Rounding * magnitude, _releases[index]) + _allowances[index];
-        return Math.Abs(excess) > noise ? Math.Abs(excess) / _norms[index] : 0;
+        var noise = Math.ScaleB(Rounding * magnitude, releases[index]) + allowances[index];
+        return Math.Abs(excess) > noise ? Math.Abs(excess) / norms[index] : 0;
     }
 }
