@@ -1,0 +1,30 @@
+namespace CompositeOpt.Core.Sets;
+
+/// <summary>The points whose distance from a centre lies between two radii: a ball, a sphere, or the outside of a ball.</summary>
+internal sealed class Shell(double[] centre, double inner, double outer) : ClosedSet
+{
+    public double[] Centre => centre;
+
+    public double Inner => inner;
+
+    public double Outer => outer;
+
+    public override double[] Project(double[] point)
+    {
+        var distance = Distance(point, centre);
+        var radius = Math.Clamp(distance, inner, outer);
+        if (radius == distance)
+            return [.. point];
+
+        // From the centre itself every direction is as near, and the first axis is taken.
+        var nearest = new double[point.Length];
+        for (var j = 0; j < nearest.Length; j++)
+            nearest[j] = centre[j] + radius * (distance > 0 ? (point[j] - centre[j]) / distance : j == 0 ? 1 : 0);
+        return nearest;
+    }
+
+    internal override SetPiece PieceNear(double[] point) => outer == 0
+        ? new SetPiece(centre, centre)
+        : new SetPiece(
+            Array.ConvertAll(point, _ => double.NegativeInfinity), Array.ConvertAll(point, _ => double.PositiveInfinity), this);
+}
