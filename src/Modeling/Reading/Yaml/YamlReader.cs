@@ -142,8 +142,10 @@ internal sealed class YamlReader
         var line = source.Line(location.Line);
         var next = source.Text.AsSpan(Math.Min(at, source.Text.Length)).IndexOf('\n') < 0 ? "" : source.Line(location.Line + 1);
         static bool HasTab(string text) => text[..^text.TrimStart().Length].Contains('\t');
-        var advice = HasTab(line) || HasTab(next) ? "indent with spaces, not tabs"
-            : line.AsSpan().ContainsAny("`[{") ? $"check the brackets, and {Quotes}"
+        if (HasTab(line) || HasTab(next))
+            return new("YAML is indented with spaces, not tabs", new(source.FileName, location.Line + (HasTab(line) ? 0 : 1), 1));
+        var advice = line.AsSpan().ContainsAny("`[{")
+            ? $"check the brackets, and {Quotes}"
             : "check the indentation, and that each key has a colon and a space after it";
         return new($"this is not valid YAML ({Spelling.Printable(complaint.TrimEnd('.'))}); {advice}", location);
     }

@@ -1,43 +1,97 @@
-using System.Globalization;
+using System.Text;
 using CompositeOpt.Modeling.Text;
 using nietras.SeparatedValues;
 
 namespace CompositeOpt.Modeling.Scenarios.Tables;
 
-/// <summary>A table in text, with a separator between its cells.</summary>
-internal sealed class DelimitedTable : Table
+/// <summary>A table in text. Its separator is the one that a <c>sep=</c> line states, or else the one that gives the best header.</summary>
+internal sealed class DelimitedTable : GridTable
 {
-    private readonly string text;
+    // Stands for no separator at all: a single column, whose numbers may hold commas and spaces.
+    private const char NoSeparator = '~';
 
-    public DelimitedTable(ArraySegment<byte> bytes, string fileName, TableOptions options)
-        : base(fileName)
+    private readonly ArraySegment<byte> bytes;
+    private readonly Encoding encoding;
+    private readonly char separator;
+
+    public DelimitedTable(ArraySegment<byte> content, string fileName, TableOptions options)
+        : base(fileName, options)
     {
-        text = TextFile.Decode(bytes, fileName);
-        using var rows = Rows();
-        Headers = rows.MoveNext() ? rows.Current[..].ToStringsArray() : throw new InputException("the table is empty", new(fileName));
+        (encoding, var markLength) = TextFile.Detect(content, fileName);
+        bytes = content[markLength..];
+        var start = encoding.GetString(bytes[..Math.Min(bytes.Count, 64)]).Split('\r', '\n')[0].Trim(' ').TrimStart('"');
+        char[] candidates = start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && start is [_, _, _, _, var stated, ..]
+            && stated is '\t' or (>= ' ' and <= '~' and not '"')
+            ? [stated]
+            : [',', ';', '\t', '|', NoSeparator];
+        (var header, separator) = candidates.Select(candidate =>
+        {
+            using var rows = new TextRows(this, candidate);
+            return (Header: HeaderRow.Find(rows, options.LikelyHeaders), Separator: candidate);
+        }).MaxBy(found => (found.Header?.Fit, found.Separator == NoSeparator));
+        Header = header ?? throw new InputException("the table is empty", new(fileName));
+        if (Header.Fit is { Names: 0, Words: 0 })
+            throw new InputException("the table has no header; its first row must name the columns", new(fileName, Header.Line));
     }
 
-    public override IReadOnlyList<string> Headers { get; }
+    protected override HeaderRow Header { get; }
 
-    public override TableColumns Read(IReadOnlyList<int> columns, List<string> warnings)
+    protected override char? Separator => separator == NoSeparator ? null : separator;
+
+    protected override IRows Rows() => new TextRows(this, separator);
+
+    private sealed class TextRows : IRows
     {
-        var (values, lines) = (columns.Select(_ => new List<double>()).ToArray(), new List<int>());
-        using var rows = Rows();
-        rows.MoveNext();
-        foreach (var row in rows)
+        private readonly string fileName;
+        private readonly CleanRows text;
+        private readonly Sep separator;
+        private SepReader? reader;
+        private int nextLine = 1;
+
+        public TextRows(DelimitedTable table, char separator)
         {
-            lines.Add(row.LineNumberFrom);
-            for (var j = 0; j < columns.Count; j++)
-            {
-                var cell = columns[j] < row.ColCount ? row[columns[j]].Span : [];
-                values[j].Add(double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
-                    ? number
-                    : throw Error(row.LineNumberFrom, columns[j], $"holds {Spelling.Quote(cell.ToString())}, which is not a number"));
-            }
+            var stream = new MemoryStream(table.bytes.Array!, table.bytes.Offset, table.bytes.Count);
+            (fileName, this.separator) = (table.FileName, new(separator));
+            text = new(new StreamReader(stream, table.encoding, false, 1 << 14), separator, separator != NoSeparator, fileName);
         }
 
-        return new([.. values.Select(column => column.ToArray())], [.. lines]);
-    }
+        public int Line { get; private set; }
 
-    private SepReader Rows() => Sep.Reader(o => o with { HasHeader = false, Unescape = true, DisableColCountCheck = true }).FromText(text);
+        public int Width { get; private set; }
+
+        public bool MoveNext()
+        {
+            try
+            {
+                reader ??= separator.Reader(options => options with
+                {
+                    HasHeader = false,
+                    Unescape = true,
+                    Trim = SepTrim.Outer,
+                    DisableColCountCheck = true,
+                }).From(text);
+                if (!reader.MoveNext())
+                    return false;
+            }
+            catch (NotSupportedException)
+            {
+                throw new InputException("a row after this is longer than the limit of 16 million characters; is a quote left open?", new(fileName, Line));
+            }
+
+            // Without a header, Sep gives the first row the line number of the second, so lines are counted here.
+            (Line, Width) = (nextLine, reader.Current.ColCount);
+            nextLine += 1 + reader.Current.Span.Count('\n');
+            return true;
+        }
+
+        public ReadOnlySpan<char> Text(int column) => column < Width ? CleanRows.Restore(reader!.Current[column].Span) : [];
+
+        public double? Number(int column) => null;
+
+        public void Dispose()
+        {
+            reader?.Dispose();
+            text.Dispose();
+        }
+    }
 }

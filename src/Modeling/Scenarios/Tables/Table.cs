@@ -1,3 +1,4 @@
+using System.Text;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Scenarios.Tables;
@@ -6,7 +7,7 @@ namespace CompositeOpt.Modeling.Scenarios.Tables;
 /// <param name="LikelyHeaders">Names that the model may mean as columns, in their <see cref="Table.Loosely"/> form.</param>
 internal sealed record TableOptions(IReadOnlySet<string> LikelyHeaders)
 {
-    /// <summary>The sheet of a workbook; null for the first that has the model's columns.</summary>
+    /// <summary>The sheet of a workbook; null for the one that has the model's columns.</summary>
     public string? Sheet { get; init; }
 
     /// <summary>The decimal mark; null to tell it from the numbers.</summary>
@@ -22,15 +23,33 @@ internal abstract class Table(string fileName)
     /// <summary>The most bytes that a table's file may hold, once unzipped.</summary>
     public const int MostBytes = 2_000_000_000;
 
+    /// <summary>The most numbers that may be loaded from a table.</summary>
+    public const int MostValues = 500_000_000;
+
+    private static readonly char[] Blanks = [' ', '\t', '\n', '\r', '\u00a0', '\u202f', '\u200b', '\u3000', '\ufeff'];
+
     public string FileName { get; } = fileName;
 
     public abstract IReadOnlyList<string> Headers { get; }
 
     /// <summary>Opens a file in the format that its content shows.</summary>
-    public static Table Open(string path, TableOptions options) => new DelimitedTable(TextFile.ReadAllBytes(path, MostBytes), path, options);
+    public static Table Open(string path, TableOptions options) => Open(TextFile.ReadAllBytes(path, MostBytes), path, options);
+
+    public static Table Open(ArraySegment<byte> bytes, string fileName, TableOptions options) => bytes switch
+    {
+        [(byte)'P', (byte)'K', 3, 4, ..] => WorkbookTable.Load(bytes, fileName, options),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] =>
+            throw new InputException("this is an .xls workbook, or one with a password; save it as plain .xlsx or CSV", new(fileName)),
+        _ when options.Sheet is not null => throw new InputException("this is not a workbook, so it has no 'sheet'", new(fileName)),
+        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < (byte)' ' and not (9 or 10 or 13), ..] => ParquetTable.Load(bytes, fileName, options),
+        _ => new DelimitedTable(bytes, fileName, options),
+    };
 
     /// <summary>A header without what may differ between it and a name: letter case and the spaces around it.</summary>
-    public static string Loosely(string header) => header.Trim().ToUpperInvariant();
+    public static string Loosely(string header) =>
+        string.Join(' ', header.Split(Blanks, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant() is var upper && Ascii.IsValid(upper)
+            ? upper
+            : string.Concat(upper.EnumerateRunes().Where(rune => rune.Value != 0xfffe)).Normalize();
 
     /// <summary>Reads the given columns of every row. A cell without a finite number is an error.</summary>
     public abstract TableColumns Read(IReadOnlyList<int> columns, List<string> warnings);
@@ -38,4 +57,10 @@ internal abstract class Table(string fileName)
     /// <summary>An error in a cell.</summary>
     public InputException Error(int line, int column, string cause) =>
         new($"column {Spelling.Quote(Headers[column])} {cause}", new(FileName, line, column + 1));
+
+    protected void CheckSize(long rows, int columns)
+    {
+        if (rows * Math.Max(columns, 1) > MostValues)
+            throw new InputException($"the model uses more than the limit of {MostValues} numbers from this table", new(FileName));
+    }
 }
