@@ -4,6 +4,10 @@ namespace CompositeOpt.Modeling.Linear;
 internal sealed record LinearProgram(
     double[] Cost, double[] Lower, double[] Upper, SparseMatrix Matrix, double[] RowLower, double[] RowUpper)
 {
+    /// <summary>The same program with each side of each row moved outwards.</summary>
+    public LinearProgram Widened(double by) =>
+        this with { RowLower = Array.ConvertAll(RowLower, side => side - by), RowUpper = Array.ConvertAll(RowUpper, side => side + by) };
+
     /// <summary>
     /// The least total violation of the rows, which always exists. Where it is positive, its duals are a ray that proves this
     /// program infeasible.

@@ -12,7 +12,13 @@ namespace CompositeOpt.Modeling.Recourse;
 /// </summary>
 internal sealed class LinearStageSolver : IStageSolver
 {
+    /// <summary>The memory for the factors and prices of all of a model's scenarios. Past it, a scenario keeps only its basis.</summary>
+    private const long StateBudget = 300_000_000;
+
     private readonly DualSimplex simplex;
+    private readonly SimplexState common;
+    private readonly Dictionary<int, SimplexState> states = [];
+    private readonly long mostStates;
     private readonly Bunching? bunching;
     private readonly Basis?[] bases;
     private readonly Group sure, random;
@@ -20,7 +26,8 @@ internal sealed class LinearStageSolver : IStageSolver
     private readonly double[] point;
     private Basis latest;
 
-    public LinearStageSolver(StageForm form, StageEntries entries, int scenarios, int capacity)
+    /// <summary>A solver for a block of <paramref name="scenarios"/>, which are the given <paramref name="share"/> of all.</summary>
+    public LinearStageSolver(StageForm form, StageEntries entries, int scenarios, double share, int capacity)
     {
         var (m, n) = (form.Rows.Length, form.Lower.Length);
         simplex = new DualSimplex(form.Pattern,
@@ -28,7 +35,12 @@ internal sealed class LinearStageSolver : IStageSolver
             [.. form.Upper, .. form.Rows.Select(row => row.Relation == Relation.AtMost ? double.PositiveInfinity : 0)]);
         (sure, random) = (Group.Of(entries, varying: false), Group.Of(entries, varying: true));
         if (random is { Costs: [], Matrix: [] })
+        {
             bunching = new Bunching(simplex, random.RightSides, capacity);
+            mostStates = (long)(share * StateBudget / SimplexState.Bytes(m, n + m));
+        }
+
+        common = simplex.NewState();
         (bases, offset, point) = (new Basis?[scenarios], entries.Offset, new double[n]);
         latest = new Basis([.. Enumerable.Range(n, m)], []);
     }
@@ -55,7 +67,7 @@ internal sealed class LinearStageSolver : IStageSolver
             }
 
             solves++;
-            var status = simplex.Solve(own[s] ?? latest);
+            var status = simplex.Solve(own[s] ?? latest, own[s] is null ? common : StateOf(batch.First + s));
             if (status == LinearStatus.Failed)
             {
                 own[s] = SolveNatively(batch, s, own[s] ?? latest);
@@ -76,6 +88,9 @@ internal sealed class LinearStageSolver : IStageSolver
             batch.Values[s] += batch.Statuses[s] == StageStatus.Optimal ? offset[s] : 0;
         Work = (Work.Solves + solves, simplex.Pivots, Work.Native);
     }
+
+    private SimplexState StateOf(int scenario) =>
+        states.TryGetValue(scenario, out var state) ? state : states.Count < mostStates ? states[scenario] = simplex.NewState() : common;
 
     /// <summary>Gives the simplex some entries of a scenario, and says whether they are all finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

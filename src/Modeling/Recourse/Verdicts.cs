@@ -18,9 +18,8 @@ internal static class Verdicts
         if (elastic.Objective > tolerated)
             return (StageStatus.Infeasible, elastic);
 
-        // The rows give way by just what they lack.
-        double Moved(double side, int row) => side - elastic.Point[program.Cost.Length + (2 * row)] + elastic.Point[program.Cost.Length + (2 * row) + 1];
-        solution = solver.Solve(program with { RowLower = [.. program.RowLower.Select(Moved)], RowUpper = [.. program.RowUpper.Select(Moved)] });
+        if (elastic.Objective > 0)
+            solution = solver.Solve(program.Widened(elastic.Objective));
         return (solution.Status switch
         {
             LinearStatus.Optimal => StageStatus.Optimal,

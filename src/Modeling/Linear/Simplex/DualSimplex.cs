@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static CompositeOpt.Modeling.Linear.Simplex.SimplexState;
 
 namespace CompositeOpt.Modeling.Linear.Simplex;
 
@@ -21,21 +22,21 @@ internal sealed class DualSimplex
     public const double ToleratedViolation = 1e-7;
 
     private const double SmallestPivot = 1e-9, Negligible = 1e-12, Perturbation = 1e-7;
-    private const int UpdatesBeforeRefactorising = 50;
 
     private readonly int m, n;
     private readonly TwoWayMatrix matrix;
+    private readonly Factoriser factoriser;
     private readonly double[] lower, upper, restingSide, noise;
     private readonly int[] free, displaced, boxed, candidates;
 
-    // By variable. The side is 1 at a lower bound, −1 at an upper one, and 0 if the variable is basic or fixed.
-    private readonly double[] cost, side, reduced, pivotRow;
+    // By variable.
+    private readonly double[] cost, pivotRow;
 
     // By row, padded to whole vectors.
     private readonly double[] weights, column, inverseRow;
 
-    private Basis? loaded;
-    private bool isPriced, isStretched, isCostNew = true;
+    private SimplexState state;
+    private long matrixEdition = 1, costEdition = 1, measuredEdition;
     private double typicalCost, dualTolerance;
 
     /// <param name="entries">The matrix W.</param>
@@ -45,15 +46,13 @@ internal sealed class DualSimplex
     {
         (m, n, this.lower, this.upper) = (entries.RowCount, entries.ColumnCount, lower, upper);
         matrix = new TwoWayMatrix(entries);
-        Factor = new BasisFactor(matrix);
-        (cost, side, reduced, pivotRow) = (Padded(n + m), Padded(n + m), Padded(n + m), Padded(n + m));
-        (weights, column, inverseRow) = (Padded(m), Padded(m), Padded(m));
-        (BasicValues, BasicLower, BasicUpper) = (Padded(m), Padded(m), Padded(m));
-        (RightSide, Duals, candidates) = (new double[m], new double[m], new int[n + m]);
+        (factoriser, state) = (new Factoriser(matrix), NewState());
+        (cost, pivotRow, RightSide, candidates) = (Padded(n + m), Padded(n + m), new double[m], new int[n + m]);
+        (weights, column, inverseRow, BasicValues) = (Padded(m), Padded(m), Padded(m), Padded(m));
 
         var all = Enumerable.Range(0, n + m).ToArray();
         restingSide = Array.ConvertAll(all, j => lower[j] == upper[j] ? 0.0 : double.IsFinite(lower[j]) || double.IsInfinity(upper[j]) ? 1 : -1);
-        noise = Array.ConvertAll(all, j => Perturbation * (1 + (j * 0.6180339887498949 % 1)));
+        noise = [.. cost.Select((_, j) => Perturbation * (1 + (j * 0.6180339887498949 % 1)))];
         free = Array.FindAll(all, IsFree);
         boxed = Array.FindAll(all, j => lower[j] < upper[j] && double.IsFinite(upper[j] - lower[j]));
         displaced = Array.FindAll(all, j => (double.IsFinite(lower[j]) && lower[j] != 0) || (double.IsFinite(upper[j]) && upper[j] != 0));
@@ -66,33 +65,37 @@ internal sealed class DualSimplex
     public double Objective { get; private set; }
 
     /// <summary>The derivative of <see cref="Objective"/> by b. After an infeasible solve it is a ray whose largest entry is ±1.</summary>
-    public double[] Duals { get; }
+    public double[] Duals => state.Duals;
 
-    public BasisFactor Factor { get; }
+    public BasisFactor Factor => state.Factor;
 
     /// <summary>The value of the variable that is basic in each row.</summary>
     public double[] BasicValues { get; }
 
-    public double[] BasicLower { get; }
+    public double[] BasicLower => state.BasicLower;
 
-    public double[] BasicUpper { get; }
+    public double[] BasicUpper => state.BasicUpper;
 
     /// <summary>The optimal basis, which is the very object that the solve began from if no pivot was needed.</summary>
-    public Basis Basis => loaded ??= new Basis([.. Factor.Basic], boxed.Length == 0 ? [] : Array.FindAll(boxed, j => side[j] < 0));
+    public Basis Basis => state.Basis ??= new Basis([.. Factor.Basic], boxed.Length == 0 ? [] : Array.FindAll(boxed, j => Sides[j] < 0));
 
     /// <summary>The pivots of all solves so far.</summary>
     public long Pivots { get; private set; }
 
+    private double[] Sides => state.Sides;
+
+    public SimplexState NewState() => new(m, n + m);
+
     public void SetCost(int variable, double value)
     {
         if (cost[variable] != value)
-            (cost[variable], isPriced, isCostNew) = (value, false, true);
+            (cost[variable], costEdition) = (value, costEdition + 1);
     }
 
     public void SetEntry(int place, double value)
     {
         if (matrix.Set(place, value))
-            loaded = null;
+            matrixEdition++;
     }
 
     /// <summary>The present program, for a general solver.</summary>
@@ -112,23 +115,21 @@ internal sealed class DualSimplex
         }
     }
 
+    /// <summary>Solves from a basis, working in the given state, which the properties then describe.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public LinearStatus Solve(Basis start)
+    public LinearStatus Solve(Basis start, SimplexState workspace)
     {
-        if (!ReferenceEquals(start, loaded) || isStretched || Factor.Updates > UpdatesBeforeRefactorising / 4)
-        {
-            if (!Load(start))
-                return LinearStatus.Failed;
-        }
-
-        if (!isPriced && !Price())
+        state = workspace;
+        if ((!ReferenceEquals(start, state.Basis) || state.MatrixEdition != matrixEdition) && !Load(start))
+            return LinearStatus.Failed;
+        if (state.CostEdition != costEdition && !Price())
             return LinearStatus.Failed;
 
         FindBasicValues();
         Array.Fill(weights, 1);
         if (ChooseLeavingRow() is >= 0 and var row)
         {
-            (loaded, isPriced) = (null, false);
+            (state.Basis, state.CostEdition) = (null, 0);
             var status = PivotUntilFeasible(row);
             if (status != LinearStatus.Optimal)
                 return status;
@@ -139,8 +140,6 @@ internal sealed class DualSimplex
         Objective = CostOfPoint();
         return double.IsFinite(Objective) ? LinearStatus.Optimal : LinearStatus.Failed;
     }
-
-    private static double[] Padded(int length) => new double[(length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SubtractMultiple(double[] from, double factor, double[] vector)
@@ -165,27 +164,29 @@ internal sealed class DualSimplex
     /// <summary>The value of a variable that is not basic, and 0 for one that is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double RestingValue(int j) =>
-        side[j] < 0 ? (double.IsFinite(upper[j]) ? upper[j] : 0)
-        : side[j] > 0 ? (double.IsFinite(lower[j]) ? lower[j] : 0)
+        Sides[j] < 0 ? (double.IsFinite(upper[j]) ? upper[j] : 0)
+        : Sides[j] > 0 ? (double.IsFinite(lower[j]) ? lower[j] : 0)
         : lower[j] == upper[j] && (lower[j] == 0 || Array.IndexOf(Factor.Basic, j) < 0) ? lower[j] : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Load(Basis basis)
     {
-        (loaded, isPriced, isStretched) = (null, false, false);
+        var side = Sides;
+        (state.Basis, state.MatrixEdition, state.CostEdition) = (null, matrixEdition, 0);
         restingSide.CopyTo(side, 0);
         foreach (var j in basis.AtUpper)
             side[j] = lower[j] < upper[j] && double.IsFinite(upper[j]) ? -1 : side[j];
         if (!Factorise(basis.Basic))
             return false;
-        loaded = basis;
+        state.Basis = basis;
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Factorise(int[] variables)
     {
-        if (!Factor.Factorise(variables))
+        var side = Sides;
+        if (!factoriser.Factorise(variables, Factor))
             return false;
         for (var i = 0; i < m; i++)
         {
@@ -214,7 +215,8 @@ internal sealed class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Price(bool mayFlip = true)
     {
-        if (isCostNew)
+        var (side, reduced) = (Sides, state.ReducedCosts);
+        if (measuredEdition != costEdition)
             MeasureCosts();
         for (var i = 0; i < m; i++)
             Duals[i] = cost[Factor.Basic[i]];
@@ -229,7 +231,7 @@ internal sealed class DualSimplex
         foreach (var j in boxed)
         {
             if (mayFlip && side[j] * reduced[j] < -dualTolerance)
-                (side[j], loaded) = (-side[j], null);
+                (side[j], state.Basis) = (-side[j], null);
         }
 
         for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
@@ -240,7 +242,8 @@ internal sealed class DualSimplex
                 return false;
         }
 
-        return isPriced = Vector.GreaterThanOrEqualAll(worst, negative);
+        state.CostEdition = Vector.GreaterThanOrEqualAll(worst, negative) ? costEdition : 0;
+        return state.CostEdition != 0;
     }
 
     // Tolerances follow the harmonic mean of the costs, so that a few huge penalties do not hide the ordinary ones.
@@ -255,7 +258,7 @@ internal sealed class DualSimplex
         }
 
         typicalCost = count == 0 ? 1 : Math.Max(count / reciprocals, 1e-5 * largest);
-        (dualTolerance, isCostNew) = (1e-9 * typicalCost, false);
+        (dualTolerance, measuredEdition) = (1e-9 * typicalCost, costEdition);
     }
 
     /// <summary>Sets the pivot row to the combination of the rows of [W I] with the given multipliers.</summary>
@@ -274,8 +277,9 @@ internal sealed class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private LinearStatus PivotUntilFeasible(int row)
     {
-        for (var j = 0; j < n + m; j++)
-            reduced[j] += side[j] * noise[j] * typicalCost;
+        var (side, reduced) = (Sides, state.ReducedCosts);
+        for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
+            (new Vector<double>(reduced, j) + (typicalCost * new Vector<double>(side, j) * new Vector<double>(noise, j))).CopyTo(reduced, j);
         foreach (var j in free)
             reduced[j] = 0;
 
@@ -294,15 +298,15 @@ internal sealed class DualSimplex
                 if (ProvesInfeasible(direction, excess))
                     return LinearStatus.Infeasible;
                 (direction > 0 ? BasicUpper : BasicLower)[row] = BasicValues[row];
-                isStretched = true;
+                state.MatrixEdition = 0;
                 continue;
             }
 
             if (largestPivot < SmallestPivot || left-- == 0 || !Pivot(row, entering, direction, excess))
                 return LinearStatus.Failed;
-            if (Factor.Updates >= UpdatesBeforeRefactorising)
+            if (Factor.IsWorn)
             {
-                if (!Factorise([.. Factor.Basic]))
+                if (!Factorise(Factor.Basic))
                     return LinearStatus.Failed;
                 FindBasicValues();
                 Array.Fill(weights, 1);
@@ -337,6 +341,7 @@ internal sealed class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ChooseEnteringVariable(double direction, out double largestPivot)
     {
+        var (side, reduced) = (Sides, state.ReducedCosts);
         foreach (var j in free)
             side[j] = side[j] == 0 ? 0 : direction * pivotRow[j] > 0 ? 1 : -1;
 
@@ -372,6 +377,7 @@ internal sealed class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Pivot(int row, int entering, double direction, double excess)
     {
+        var (side, reduced) = (Sides, state.ReducedCosts);
         Array.Clear(column);
         if (entering < n)
             AddColumn(matrix.ByColumn, entering, 1, column);
@@ -434,6 +440,7 @@ internal sealed class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ClosesGap()
     {
+        var reduced = state.ReducedCosts;
         double dual = 0, size = typicalCost;
         for (var i = 0; i < m; i++)
             (dual, size) = (dual + (Duals[i] * RightSide[i]), size + Math.Abs(Duals[i] * RightSide[i]));

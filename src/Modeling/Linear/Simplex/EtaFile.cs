@@ -8,14 +8,44 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// </summary>
 internal sealed unsafe class EtaFile
 {
-    private Eta[] etas = new Eta[64];
-    private Entry[] entries = new Entry[256];
+    private Eta[] etas = new Eta[8];
+    private Entry[] entries = new Entry[8];
 
     public int Count { get; private set; }
 
     public int EntryCount { get; private set; }
 
     public void Clear() => (Count, EntryCount) = (0, 0);
+
+    public void CopyFrom(EtaFile other)
+    {
+        (Count, EntryCount) = (other.Count, other.EntryCount);
+        if (etas.Length <= Count + 1)
+            etas = new Eta[Count + (Count / 2) + 8];
+        if (entries.Length < EntryCount)
+            entries = new Entry[2 * EntryCount];
+        Array.Copy(other.etas, etas, Count + 1);
+        Array.Copy(other.entries, entries, EntryCount);
+    }
+
+    /// <summary>Adds those entries of a vector that are larger than a given size, without a branch to mispredict.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddAbove(double size, double[] vector)
+    {
+        if (entries.Length <= EntryCount + vector.Length)
+            Array.Resize(ref entries, EntryCount + (EntryCount / 2) + vector.Length + 1);
+        fixed (Entry* first = entries)
+        {
+            var next = first + EntryCount;
+            for (var i = 0; i < vector.Length; i++)
+            {
+                *next = new Entry(i, vector[i]);
+                next += Math.Abs(vector[i]) > size ? 1 : 0;
+            }
+
+            EntryCount = (int)(next - first);
+        }
+    }
 
     /// <summary>Adds an entry to the elimination that the next <see cref="Close"/> ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
