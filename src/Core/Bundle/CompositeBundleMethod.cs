@@ -1,0 +1,187 @@
+using System.Diagnostics;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Telemetry;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>
+/// The composite proximal bundle method: de Oliveira and Royset, Algorithm 2. It ends at the centre rather than at the last trial
+/// point, because only the centre has been evaluated.
+/// </summary>
+internal sealed class CompositeBundleMethod
+{
+    /// <summary>κ: the share of the predicted decrease that h must confirm. The actual decrease must be half as much.</summary>
+    public const double DescentShare = 0.1;
+
+    // Null steps on a working set cost far less than a pass over the scenarios, so a trial point must be better to earn a pass.
+    private const double WorkingSetShare = 0.9;
+
+    private readonly ICompositeOracle oracle;
+    private readonly SolverOptions options;
+    private readonly SolveHooks hooks;
+    private readonly SolverState state;
+    private readonly ILowerModel lowerModel;
+    private readonly long startedAt = Stopwatch.GetTimestamp();
+
+    public CompositeBundleMethod(ICompositeOracle oracle, SolverOptions options, SolveHooks hooks, SolverState state)
+    {
+        (this.oracle, this.options, this.hooks, this.state) = (oracle, options, hooks, state);
+        lowerModel = options.LowerModel == LowerModel.CuttingPlane ? new CuttingPlaneModel(Shape) : new ThreeLayerModel(Shape);
+        Stopping = new StoppingTest(Shape, options, state);
+    }
+
+    public StoppingTest Stopping { get; }
+
+    /// <summary>The latest solution of the master problem at the present centre, if there is one.</summary>
+    public Trial? LastTrial { get; private set; }
+
+    private ProblemShape Shape => oracle.Shape;
+
+    private Merit Merit => new(state.Scaling, state.Penalty);
+
+    public async Task<InnerEnd> RunAsync(CancellationToken cancellation)
+    {
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (state.Scaling.IsOutgrownBy(state.Centre.Point, state.Stage.Start))
+                return InnerEnd.Outgrown;
+
+            var trial = LastTrial = SolveMaster();
+            var (end, solveAgain) = Stopping.Judge(trial);
+            if (end is not null)
+                return end.Value;
+            if (solveAgain)
+                continue;
+            if (state.InnerIterations() >= options.IterationLimit)
+                return InnerEnd.IterationLimit;
+
+            using var span = SolverTelemetry.Source.StartActivity("inner iteration");
+            var proximity = state.Proximity.Value;
+            var step = await StepAsync(trial, cancellation);
+            await ReportAsync(span, trial, step, proximity);
+        }
+    }
+
+    /// <summary>Starts the lower model afresh at the centre, as a new approximation or a lower ρ requires.</summary>
+    public void RestartModel()
+    {
+        state.Bundle.Cuts.RemoveAll(cut => cut.Term != BundleCut.Domain);
+        TouchCentre();
+    }
+
+    /// <summary>The three-layer model at the centre; from the centre's cuts alone if the bundle is of another kind.</summary>
+    public LocalModel ThreeLayers() => new ThreeLayerModel(Shape).Around(state.Centre, Merit, lowerModel is ThreeLayerModel
+        ? [.. state.Bundle.Cuts]
+        : [.. state.Centre.Terms.Cuts.Select(cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, IsCentres = true })]);
+
+    /// <summary>Gives the model the centre's cuts at the present ρ.</summary>
+    public void TouchCentre()
+    {
+        var centre = state.Centre;
+        state.Bundle.AddAtCentre(lowerModel.CutsFrom(centre.Terms, centre, new double[centre.Point.Length], Merit), centre.Point);
+    }
+
+    private Trial SolveMaster()
+    {
+        var steered = PenaltySteering.Solve(ThreeLayers(), Merit, state.Metric, state.Proximity.Value);
+        var isRaised = steered.Merit.Penalty > state.Penalty;
+        state.Penalty = steered.Merit.Penalty;
+        if (lowerModel is ThreeLayerModel)
+            return steered;
+
+        if (isRaised)
+            TouchCentre();
+        return MasterProblem.Solve(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts]), Merit, state.Metric, state.Proximity.Value);
+    }
+
+    private async Task<StepKind> StepAsync(Trial trial, CancellationToken cancellation)
+    {
+        var linearised = await EvaluateLinearisedAsync(trial, options.LowerModel == LowerModel.WorkingSet, cancellation);
+        var share = LinearisedShare(trial, linearised);
+        if (share < (linearised.IsPartial ? WorkingSetShare : DescentShare))
+            return Reject(trial, linearised, share, StepKind.Null);
+
+        state.Evaluations++;
+        var actual = await oracle.EvaluateAsync(trial.Probe.Point, state.Stage.Approximation, cancellation);
+        share = actual.IsFinite() ? Share(trial, Shape.RowValues(actual)) : double.NegativeInfinity;
+        if (share >= DescentShare / 2)
+        {
+            await new CentreMove(oracle, lowerModel, options, state).ToAsync(actual, trial, cancellation);
+            state.Proximity.AfterSerious(share);
+            LastTrial = null;
+            return StepKind.Serious;
+        }
+
+        // Where F is affine, that evaluation was one of h at z, and only the working set can have been at fault.
+        if (linearised.IsPartial)
+            linearised = Shape.IsAffine ? actual.Terms : await EvaluateLinearisedAsync(trial, workingSet: false, cancellation);
+        return Reject(trial, linearised, share, Shape.IsAffine ? StepKind.Null : StepKind.Backtracking);
+    }
+
+    private async Task<TermCuts> EvaluateLinearisedAsync(Trial trial, bool workingSet, CancellationToken cancellation) =>
+        Shape.Terms.Length == 0 ? new TermCuts([]) : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, cancellation);
+
+    /// <summary>Keeps the centre and improves the model. A null step that has no new cut would only recur, so it backtracks.</summary>
+    private StepKind Reject(Trial trial, TermCuts linearised, double share, StepKind kind)
+    {
+        var cuts = linearised.IsFinite() ? lowerModel.CutsFrom(linearised, state.Centre, trial.Probe.Displacement(), trial.Merit) : [];
+        state.Bundle.Prune(trial, options.Bundle);
+        if (state.Bundle.Add(cuts, linearised.DomainCuts, trial.Probe, trial.Model) && kind == StepKind.Null)
+        {
+            state.Proximity.AfterNull(share);
+            return StepKind.Null;
+        }
+
+        state.Proximity.AfterBacktracking(trial);
+        return StepKind.Backtracking;
+    }
+
+    private double LinearisedShare(Trial trial, TermCuts linearised)
+    {
+        if (!linearised.IsFinite())
+            return double.NegativeInfinity;
+        var (smooth, displacement) = (state.Centre.Smooth, trial.Probe.Displacement());
+        return Share(trial, Shape.RowValues(row => smooth[row].Value + smooth[row].Gradient.Dot(displacement), linearised.Values(Shape.Terms.Length)));
+    }
+
+    /// <summary>The share of the predicted decrease that the given row values achieve.</summary>
+    private double Share(Trial trial, double[] rowValues) =>
+        (trial.Merit.Value(Shape, Shape.RowValues(state.Centre)) - trial.Merit.Value(Shape, rowValues)) / trial.PredictedDecrease;
+
+    private async Task ReportAsync(Activity? span, Trial trial, StepKind step, double proximity)
+    {
+        var (counts, rows) = (state.Counts, Shape.RowValues(state.Centre));
+        state.Counts = step switch
+        {
+            StepKind.Serious => counts with { Serious = counts.Serious + 1 },
+            StepKind.Null => counts with { Null = counts.Null + 1 },
+            _ => counts with { Backtracking = counts.Backtracking + 1 },
+        };
+        var iteration = new Iteration
+        {
+            Number = state.InnerIterations(),
+            Outer = counts.Outer,
+            Step = step,
+            Objective = rows[0],
+            Violation = Shape.LargestViolation(rows),
+            PredictedDecrease = trial.PredictedDecrease,
+            Proximity = proximity,
+            Penalty = state.Penalty,
+            Smoothing = state.Stage.Approximation.Smoothing,
+            Scenarios = state.Stage.Approximation.Scenarios,
+            Seconds = Stopwatch.GetElapsedTime(startedAt).TotalSeconds,
+        };
+        if (state.Stage.Approximation.IsActual(Shape) && iteration.Violation <= options.FeasibilityTolerance
+            && (state.Incumbent is null || rows[0] < Shape.RowValues(state.Incumbent)[0]))
+        {
+            state.Incumbent = state.Centre;
+        }
+
+        SolverTelemetry.Record(span, iteration);
+        hooks.OnIteration?.Invoke(iteration);
+        await (hooks.OnStep?.Invoke(trial, step, state) ?? Task.CompletedTask);
+        await (hooks.OnCheckpoint?.Invoke(() => Checkpoint.Write(state)) ?? Task.CompletedTask);
+    }
+}

@@ -1,0 +1,105 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Quadratic;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>The cuts of the lower model, and the rules by which they come and go.</summary>
+internal sealed class CutBundle
+{
+    public List<BundleCut> Cuts { get; init; } = [];
+
+    /// <summary>The probes at which the cuts were found.</summary>
+    public Dictionary<int, Probe> Origins { get; init; } = [];
+
+    public int NextOrigin { get; set; }
+
+    /// <summary>Adds the centre's own cuts, which stay until the centre moves.</summary>
+    public void AddAtCentre(IEnumerable<Cut> cuts, double[] centre)
+    {
+        var origin = Remember(new Probe(centre, centre));
+        var fresh = cuts.Select(cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, IsCentres = true })
+            .ToList();
+        var byTerm = fresh.ToLookup(cut => cut.Term);
+        Cuts.RemoveAll(old => byTerm[old.Term].Any(cut => old.Slope.Values.SequenceEqual(cut.Slope.Values)
+            && old.Slope.Indices.SequenceEqual(cut.Slope.Indices)));
+        foreach (var old in Cuts)
+            old.IsCentres = false;
+        Cuts.AddRange(fresh);
+    }
+
+    /// <summary>Adds those cuts that raise the model at the probe's point, and says whether any did.</summary>
+    public bool Add(IEnumerable<Cut> cuts, IEnumerable<DomainCut> domainCuts, Probe probe, LocalModel model)
+    {
+        var (displacement, before, origin) = (probe.Displacement(), Cuts.Count, Remember(probe));
+        var modelled = model.TermsAt(displacement);
+        foreach (var cut in cuts)
+        {
+            if (cut.Value > modelled[cut.Term] + (1e-15 * Math.Abs(cut.Value)))
+                Cuts.Add(new BundleCut { Term = cut.Term, Level = cut.Value - cut.Slope.Dot(displacement), Slope = cut.Slope, Origin = origin });
+        }
+
+        foreach (var cut in domainCuts)
+            Cuts.Add(new BundleCut { Term = BundleCut.Domain, Level = cut.Value - cut.Slope.Dot(displacement), Slope = cut.Slope });
+        return Cuts.Count > before;
+    }
+
+    /// <summary>
+    /// Drops cuts after a master problem. Each policy keeps the centre's cuts, and either every active cut or their aggregate,
+    /// which with the cut that the step adds is the paper's condition on the next model.
+    /// </summary>
+    public void Prune(Trial trial, BundlePolicy policy)
+    {
+        var multipliers = trial.Multipliers.Cuts;
+        for (var k = 0; k < multipliers.Length; k++)
+            trial.Model.Cuts[k].Idle = multipliers[k] > 0 ? 0 : trial.Model.Cuts[k].Idle + 1;
+
+        if (policy == BundlePolicy.Economical)
+            ReplaceByAggregates(trial);
+        else if (policy == BundlePolicy.Active)
+            DropLongIdle(room: 40 + (3 * (trial.Step.Length + trial.Model.TermValues.Length)));
+
+        var used = Cuts.Select(cut => cut.Origin).ToHashSet();
+        foreach (var origin in Origins.Keys.Where(origin => !used.Contains(origin)).ToList())
+            Origins.Remove(origin);
+    }
+
+    /// <summary>Restates the cuts that hold everywhere about a new centre, and drops the others.</summary>
+    public void MoveCentre(Probe move, Func<BundleCut, bool> holdsEverywhere)
+    {
+        var displacement = move.Displacement();
+        Cuts.RemoveAll(cut => !holdsEverywhere(cut));
+        foreach (var cut in Cuts)
+            cut.Level += cut.Slope.Dot(displacement);
+    }
+
+    private int Remember(Probe probe)
+    {
+        Origins[NextOrigin] = probe;
+        return NextOrigin++;
+    }
+
+    private void DropLongIdle(int room)
+    {
+        if (Cuts.Count <= room)
+            return;
+        var idleness = Cuts.ConvertAll(cut => cut.Idle);
+        idleness.Sort();
+        var tooLong = Math.Max(idleness[room], 2);
+        Cuts.RemoveAll(cut => cut.Idle >= tooLong && !cut.IsCentres && cut.Term != BundleCut.Domain);
+    }
+
+    private void ReplaceByAggregates(Trial trial)
+    {
+        var (old, multipliers) = (trial.Model.Cuts, trial.Multipliers.Cuts);
+        var dropped = old.Where(cut => !cut.IsCentres && cut.Term != BundleCut.Domain).ToHashSet();
+        Cuts.RemoveAll(dropped.Contains);
+        var active = Enumerable.Range(0, old.Count).Where(k => multipliers[k] > 0 && old[k].Term != BundleCut.Domain);
+        foreach (var term in active.GroupBy(k => old[k].Term).Where(term => term.Any(k => !old[k].IsCentres)))
+        {
+            var (total, slope) = (term.Sum(k => multipliers[k]), new double[trial.Step.Length]);
+            foreach (var k in term)
+                old[k].Slope.AddTo(slope, multipliers[k] / total);
+            Cuts.Add(new BundleCut { Term = term.Key, Level = term.Sum(k => multipliers[k] * old[k].Level) / total, Slope = SparseVector.Of(slope) });
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Quadratic;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>A cut in a bundle: the function <c>Level + Slope·(x − x̂)</c>, which lies below its term.</summary>
+internal sealed class BundleCut
+{
+    /// <summary>The term of a domain cut, which instead must be at most 0.</summary>
+    public const int Domain = -1;
+
+    /// <summary>The origin of a cut that no single probe gave.</summary>
+    public const int NoOrigin = -1;
+
+    public required int Term { get; init; }
+
+    public required double Level { get; set; }
+
+    public required SparseVector Slope { get; init; }
+
+    /// <summary>The key in <see cref="CutBundle.Origins"/> of the probe that gave it.</summary>
+    public int Origin { get; init; } = NoOrigin;
+
+    /// <summary>Whether it was taken at the centre, which the model must always touch.</summary>
+    public bool IsCentres { get; set; }
+
+    /// <summary>The number of iterations since it was last active.</summary>
+    public int Idle { get; set; }
+}
+
+/// <summary>
+/// The convex model around a centre: each row's smooth part linearised, and each term replaced by the largest of its cuts. The
+/// outer function h0, which sums the terms into rows and penalises the constraints, is exact.
+/// </summary>
+/// <param name="Shape">The rows and terms of the model, which need not be those of the problem.</param>
+/// <param name="Centre">x̂.</param>
+/// <param name="Smooth">The smooth part of each row at the centre.</param>
+/// <param name="TermValues">The value of each term at the centre.</param>
+/// <param name="Cuts">The cuts.</param>
+internal sealed record LocalModel(ProblemShape Shape, double[] Centre, Tangent[] Smooth, double[] TermValues, List<BundleCut> Cuts)
+{
+    /// <summary>The value of each row at the centre.</summary>
+    public double[] RowValues { get; } = Shape.RowValues(row => Smooth[row].Value, TermValues);
+
+    /// <summary>The model of each term at x̂ + displacement.</summary>
+    public double[] TermsAt(double[] displacement)
+    {
+        var values = SlopeArithmetic.Filled(TermValues.Length, double.NegativeInfinity);
+        foreach (var cut in Cuts)
+        {
+            if (cut.Term != BundleCut.Domain)
+                values[cut.Term] = Math.Max(values[cut.Term], cut.Level + cut.Slope.Dot(displacement));
+        }
+
+        return values;
+    }
+
+    public double[] RowsAt(double[] displacement, double[] termValues) =>
+        Shape.RowValues(row => Smooth[row].Value + Smooth[row].Gradient.Dot(displacement), termValues);
+}

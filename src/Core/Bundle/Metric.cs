@@ -1,0 +1,66 @@
+using CompositeOpt.Core.Oracles;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>
+/// The curvature that linearising F leaves out, in scaled units: an estimate B of the Hessian of the Lagrangian. The proximal
+/// term is ½ dᵀ(B + I/t)d, so t still governs the step where B is wrong or 0.
+/// </summary>
+/// <param name="Matrix">A damped BFGS matrix, row by row; null until some curvature is seen, and for many variables.</param>
+/// <param name="Multiple">For many variables, the multiple of the identity that stands for B, which keeps the master sparse.</param>
+internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
+{
+    private const int LargestDense = 250;
+
+    // Powell's damping: one update leaves at least this share of the curvature along the step.
+    private const double Damping = 0.2;
+
+    /// <summary>The metric after a step over which the gradient of the Lagrangian changed as given.</summary>
+    public Metric Updated(double[] step, double[] gradientChange)
+    {
+        var (n, length, seen) = (step.Length, step.Dot(step), step.Dot(gradientChange));
+        var isCurved = seen > 1e-4 * Math.Sqrt(length * gradientChange.Dot(gradientChange));
+        if (length == 0 || !double.IsFinite(seen) || (Matrix is null && Multiple == 0 && !isCurved))
+            return this;
+        if (n > LargestDense)
+            return new Metric(Multiple: Math.Max(seen / length, Damping * Multiple));
+
+        var matrix = Matrix is null ? Identity(n, seen / length) : [.. Matrix];
+        var image = new double[n];
+        for (var i = 0; i < n; i++)
+        {
+            for (var j = 0; j < n; j++)
+                image[i] += matrix[(i * n) + j] * step[j];
+        }
+
+        var expected = step.Dot(image);
+        if (!(expected > 1e-200))
+            return this;
+
+        // Where the Lagrangian bends the wrong way, as at a concave kink, the change in its gradient is no guide at all.
+        var trust = seen <= 0 ? 0 : seen >= Damping * expected ? 1 : (1 - Damping) * expected / (expected - seen);
+        var change = new double[n];
+        for (var i = 0; i < n; i++)
+            change[i] = trust == 0 ? Damping * image[i] : (trust * gradientChange[i]) + ((1 - trust) * image[i]);
+
+        var learnt = step.Dot(change);
+        for (var i = 0; i < n; i++)
+        {
+            for (var j = 0; j < n; j++)
+                matrix[(i * n) + j] += (change[i] * change[j] / learnt) - (image[i] * image[j] / expected);
+
+            // Keeps the matrix positive definite in spite of rounding.
+            matrix[(i * n) + i] = Math.Abs(matrix[(i * n) + i]) * (1 + 1e-14);
+        }
+
+        return double.IsFinite(matrix.Largest()) ? new Metric(matrix) : new Metric();
+    }
+
+    private static double[] Identity(int n, double multiple)
+    {
+        var matrix = new double[n * n];
+        for (var i = 0; i < n; i++)
+            matrix[(i * n) + i] = multiple;
+        return matrix;
+    }
+}

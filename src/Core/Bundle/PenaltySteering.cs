@@ -1,0 +1,48 @@
+using CompositeOpt.Core.Oracles;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>
+/// Raises ρ within an iteration until the step makes a share of the progress towards feasibility that the model allows, after
+/// Byrd, Nocedal and Waltz, "Steering exact penalty methods for nonlinear programming". With a fixed small ρ the iterates can
+/// slide into a region where the violation is flat, and stay there.
+/// </summary>
+internal static class PenaltySteering
+{
+    public const double First = 2;
+    public const double Largest = 1e9;
+    private const double Share = 0.1;
+    private const double Growth = 4;
+    private const double Negligible = 1e-12;
+
+    /// <summary>Solves the master problem at the least ρ, from that of <paramref name="merit"/> up, that is high enough.</summary>
+    public static Trial Solve(LocalModel model, Merit merit, Metric metric, double proximity)
+    {
+        var trial = MasterProblem.Solve(model, merit, metric, proximity);
+        var now = merit.Infeasibility(model.Shape, model.RowValues);
+        var target = Remaining(trial) <= Negligible ? Negligible : Target(trial, now, proximity);
+        while (trial.Merit.Penalty < Largest && (Remaining(trial) > target || UndervaluesProgress(trial, now)))
+            trial = MasterProblem.Solve(model, merit with { Penalty = trial.Merit.Penalty * Growth }, metric, proximity);
+        return trial;
+    }
+
+    /// <summary>The step within <paramref name="radius"/> that lowers the modelled violation most.</summary>
+    public static Trial SeekFeasibility(LocalModel model, Merit merit, double radius) =>
+        MasterProblem.Solve(model, merit with { Penalty = 1, ObjectiveWeight = 0 }, new Metric(), 1e6 * Math.Min(radius, 1e3), radius);
+
+    private static double Remaining(Trial trial) => trial.Merit.Infeasibility(trial.Model.Shape, trial.RowValues);
+
+    private static double Target(Trial trial, double now, double proximity)
+    {
+        var radius = Math.Max(trial.Step.Largest(), Math.Min(proximity, 1));
+        var least = Math.Min(Remaining(SeekFeasibility(trial.Model, trial.Merit, radius)), now);
+        return (least <= Negligible ? 0 : now - (Share * (now - least))) + (Negligible * Math.Max(now, 1));
+    }
+
+    // With ρ barely above a multiplier, the merit function hardly notices a step that restores feasibility.
+    private static bool UndervaluesProgress(Trial trial, double now)
+    {
+        var progress = now - Remaining(trial);
+        return progress > 1e3 * Negligible && trial.PredictedDecrease < Share * trial.Merit.Penalty * trial.Merit.Scaling.Rows[0] * progress;
+    }
+}

@@ -1,0 +1,80 @@
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>Why an inner loop ended.</summary>
+internal enum InnerEnd
+{
+    /// <summary>The centre is feasible, and a lower bound is within the tolerance of it.</summary>
+    Certified,
+
+    /// <summary>The centre is stationary for the penalised approximation.</summary>
+    Stationary,
+
+    /// <summary>No step makes progress, though the residual is not small.</summary>
+    Stalled,
+
+    /// <summary>The centre has moved too far for the scaling.</summary>
+    Outgrown,
+
+    IterationLimit,
+}
+
+/// <summary>
+/// The test v ≤ Tol of Algorithm 2, made safe. A small v may only mean a small t, so before the last stage stops, t is raised for
+/// as long as F's linearisation has not been seen to fail, and the residual of the optimality condition must be small too.
+/// </summary>
+internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, SolverState state)
+{
+    /// <summary>An objective smaller than this is measured against this.</summary>
+    public const double SmallestScale = 1e-3;
+
+    /// <summary>The residual that is sought. Near a minimum, the error in the objective goes with its square.</summary>
+    public double ResidualTolerance => Math.Sqrt(options.Tolerance);
+
+    /// <summary>How the loop ends, or null if it does not; and then whether t has changed, so that the trial is void.</summary>
+    public (InnerEnd? End, bool SolveAgain) Judge(Trial trial)
+    {
+        var rows = shape.RowValues(state.Centre);
+        var (decrease, charge, stage) = (trial.PredictedDecrease, trial.Merit.Charge(shape, rows), state.Stage);
+        var scale = Math.Max(Math.Abs(rows[0]), SmallestScale);
+        var isFeasible = shape.LargestViolation(rows) <= options.FeasibilityTolerance;
+        var aggregate = new Aggregate(trial);
+
+        var bound = shape.IsConvex && stage.Approximation.IsActual(shape) ? aggregate.Minimum() : double.NegativeInfinity;
+        state.LowerBound = Math.Max(state.LowerBound, bound);
+        if (isFeasible && Math.Abs(rows[0] - state.LowerBound) <= options.Tolerance * scale)
+            return (InnerEnd.Certified, false);
+
+        var tolerance = stage.Tolerance * (scale + charge);
+        if (decrease > tolerance)
+            return (null, false);
+
+        var isResolved = decrease > 2e-15 * (Math.Abs(rows[0]) + charge) && state.Proximity.Value > 1e-30;
+        if (stage.IsLast && !isFeasible && isResolved && decrease > 0.01 * charge)
+            return (null, false);
+        if (state.Proximity.TryLengthen(stage.IsLast ? ProximityControl.Largest : 1))
+            return (null, true);
+        if (!stage.IsLast)
+            return (InnerEnd.Stationary, false);
+
+        var residual = Stationarity(trial, aggregate);
+        var canCertify = isFeasible && double.IsFinite(bound);
+        if (isResolved && (residual > ResidualTolerance || canCertify))
+            return (null, false);
+        return (residual <= ResidualTolerance ? InnerEnd.Stationary : InnerEnd.Stalled, false);
+    }
+
+    /// <summary>
+    /// A scaled bound on dist(0, S(x̂, y, z)) of section 3. The master gives y ∈ ∂_e h(F(x̂)) and a third component g. By the
+    /// Brøndsted–Rockafellar theorem some z within √e of F(x̂) has a subgradient within √e of y, which leaves √(‖g‖² + 2e).
+    /// </summary>
+    public double Stationarity(Trial trial, Aggregate aggregate)
+    {
+        var (gradient, error, slopes) = aggregate.Residual();
+        var value = Math.Abs(trial.Merit.Value(trial.Model.Shape, trial.Model.RowValues));
+        var size = Math.Max(Math.Max(value, slopes), Math.Clamp(state.Scaling.Rows[0], SmallestScale, 1));
+        return Math.Sqrt((gradient * gradient / (size * size)) + (2 * error / size));
+    }
+}

@@ -1,0 +1,24 @@
+using CompositeOpt.Core.Bundle;
+
+namespace CompositeOpt.Core.Loop;
+
+/// <summary>How a solve ended, judged on the actual problem.</summary>
+internal sealed record Outcome(SolveStatus Status, string Message, double[] Point)
+{
+    /// <summary>The value of each row at the point; NaN where the problem is undefined.</summary>
+    public required double[] RowValues { get; init; }
+
+    /// <summary>The largest violation of the rows and of X.</summary>
+    public required double Violation { get; init; }
+
+    public double Stationarity { get; init; } = double.NaN;
+
+    public double? LowerBound { get; init; }
+
+    /// <summary>The dual solution of the last master problem at the point, if one was solved there.</summary>
+    public Multipliers? Multipliers { get; init; }
+
+    public IterationCounts Counts { get; init; } = new(0, 0, 0, 0);
+
+    public int Evaluations { get; init; }
+}

@@ -1,0 +1,43 @@
+using CompositeOpt.Core.Oracles;
+
+namespace CompositeOpt.Core.Loop;
+
+/// <summary>The sequence of global approximations: the sample grows, while the smoothing η and the tolerance fall.</summary>
+internal sealed class Schedule(ProblemShape shape, SolverOptions options)
+{
+    private const double FirstSmoothing = 1e-2;
+    private const double LastTemporarySmoothing = 1e-3;
+    private const double FirstTolerance = 1e-3;
+    private const int SampleGrowth = 12;
+
+    /// <summary>The Tol of the last stage. It leaves a margin, as v only estimates the error in the objective.</summary>
+    public double LastTolerance => options.Tolerance / 10;
+
+    public long FirstSample => Sample(shape.FirstSample ?? shape.Scenarios);
+
+    public Stage First(double[] start, Scaling scaling) =>
+        Make(FirstSample, shape.Smoothing == SmoothingNeed.None ? 0 : FirstSmoothing, FirstTolerance, start, scaling);
+
+    public Stage After(Stage stage, double[] start, Scaling scaling)
+    {
+        var (scenarios, smoothing) = (stage.Approximation.Scenarios, stage.Approximation.Smoothing / 10);
+
+        // Smoothing multiplies the cost of a pass, and its use, to carry the first steps over small kinks, is soon over.
+        if (shape.Smoothing == SmoothingNeed.Temporary && (scenarios < shape.Scenarios || smoothing < LastTemporarySmoothing / 2))
+            smoothing = 0;
+        return Make(Sample(scenarios * SampleGrowth), smoothing, stage.Tolerance / 10, start, scaling);
+    }
+
+    /// <summary>The first stage, but on every scenario.</summary>
+    public Stage WholeSample(Stage stage, Scaling scaling) =>
+        Make(shape.Scenarios, stage.Approximation.Smoothing, FirstTolerance, stage.Start, scaling);
+
+    private long Sample(long wanted) => wanted * 3 <= shape.Scenarios ? wanted : shape.Scenarios;
+
+    private Stage Make(long scenarios, double smoothing, double tolerance, double[] start, Scaling scaling)
+    {
+        var isLast = scenarios == shape.Scenarios && (smoothing == 0 || (shape.Smoothing == SmoothingNeed.Vanishing && smoothing <= options.Tolerance));
+        var approximation = new Approximation(scenarios, smoothing, Array.ConvertAll(scaling.Rows, unit => smoothing * unit));
+        return new Stage(approximation, isLast ? LastTolerance : Math.Max(tolerance, LastTolerance), isLast, start);
+    }
+}

@@ -1,0 +1,18 @@
+using CompositeOpt.Core.Bundle;
+
+namespace CompositeOpt.Core.Loop;
+
+/// <summary>How a host follows a solve, saves it and resumes it.</summary>
+internal sealed record SolveHooks
+{
+    public Action<Iteration>? OnIteration { get; init; }
+
+    /// <summary>Awaited after each iteration, with a function that makes a checkpoint if it is called before the task ends.</summary>
+    public Func<Func<byte[]>, Task>? OnCheckpoint { get; init; }
+
+    /// <summary>A checkpoint of the same problem and options, from which to go on.</summary>
+    public byte[]? Resume { get; init; }
+
+    /// <summary>Awaited after each iteration, with the trial that it judged and the state that it left.</summary>
+    public Func<Trial, StepKind, SolverState, Task>? OnStep { get; init; }
+}

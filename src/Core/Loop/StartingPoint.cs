@@ -1,0 +1,105 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Quadratic;
+
+namespace CompositeOpt.Core.Loop;
+
+/// <summary>The outcome of the search for a centre.</summary>
+/// <param name="Point">The last point tried.</param>
+/// <param name="Centre">Its evaluation, if the problem is finite there.</param>
+/// <param name="Status">Otherwise, how the solve ends.</param>
+/// <param name="Message">And why.</param>
+internal sealed record Foothold(double[] Point, Evaluation? Centre, SolveStatus Status = SolveStatus.Failed, string Message = "");
+
+/// <summary>Finds a point of X near a given one at which an approximation has finite values and derivatives.</summary>
+internal sealed class StartingPoint(ICompositeOracle oracle)
+{
+    private const int MostProjections = 500;
+    private const int MostNudges = 4;
+
+    /// <summary>The domain cuts met on the way.</summary>
+    public List<LinearRow> DomainRows { get; } = [];
+
+    public int Evaluations { get; private set; }
+
+    public async Task<Foothold> FindAsync(double[] wanted, Approximation approximation, CancellationToken cancellation)
+    {
+        var (shape, point, nudges) = (oracle.Shape, oracle.Shape.Region.Clamp(wanted), 0);
+        var units = Array.ConvertAll(Scaling.NaturalUnits(point, shape.Region), unit => unit > 0 ? unit : 1);
+        double[]? firstUndefined = null;
+        for (var round = 0; round < MostProjections; round++)
+        {
+            var projected = Project(point, units, out var conflict);
+            if (projected is null)
+            {
+                var isProved = DomainRows.Count == 0 || shape.HasGlobalDomainCuts;
+                return new Foothold(point, null, isProved ? SolveStatus.Infeasible : SolveStatus.LocallyInfeasible, conflict);
+            }
+
+            point = projected;
+            Evaluations++;
+            var centre = await oracle.EvaluateAsync(point, approximation, cancellation);
+            if (centre.IsFinite())
+                return new Foothold(point, centre);
+
+            if (centre.Terms.DomainCuts.Length > 0)
+            {
+                if (!shape.HasGlobalDomainCuts)
+                    DomainRows.Clear();
+                foreach (var cut in centre.Terms.DomainCuts)
+                    DomainRows.Add(new LinearRow(cut.Slope, double.NegativeInfinity, cut.Slope.Dot(point) - cut.Value, cut.Reason));
+                continue;
+            }
+
+            // Finite values with an infinite slope, as of sqrt(x) at 0, mean that the point is on the edge of the domain.
+            firstUndefined ??= point;
+            if (++nudges > MostNudges || (nudges == 1 && !double.IsFinite(shape.RowValues(centre).Largest())))
+                throw await oracle.ExplainUndefinedAsync(firstUndefined, approximation, cancellation);
+            point = Nudge(firstUndefined, units, nudges);
+        }
+
+        return new Foothold(point, null, SolveStatus.Limit, $"No point at which the problem is finite was found in {MostProjections} rounds.");
+    }
+
+    private double[] Nudge(double[] point, double[] units, int attempt)
+    {
+        var (region, moved) = (oracle.Shape.Region, new double[point.Length]);
+        for (var j = 0; j < moved.Length; j++)
+        {
+            var unevenness = 1 + (j * 0.618 * (attempt <= 2 ? 1 : -1) % 1 / 2);
+            var inwards = point[j] == region.Lower[j] ? 1 : point[j] == region.Upper[j] ? -1 : attempt % 2 == 1 ? 1 : -1;
+            moved[j] = point[j] + (1e-3 * inwards * unevenness * units[j]);
+        }
+
+        return region.Clamp(moved);
+    }
+
+    /// <summary>The nearest point that meets X and the domain cuts; or null, with the rows that contradict each other.</summary>
+    private double[]? Project(double[] point, double[] units, out string conflict)
+    {
+        var region = oracle.Shape.Region;
+        List<LinearRow> named = [.. region.Rows, .. DomainRows];
+        var rows = named.ConvertAll(row => Polyhedron.OnStep(row, point, units));
+        conflict = "";
+        if (rows.TrueForAll(row => row.Lower <= 0 && row.Upper >= 0))
+            return point;
+
+        var (lower, upper) = region.StepBounds(point, units);
+        var nearest = QuadraticSolver.Solve(new QuadraticProgram
+        {
+            Diagonal = SlopeArithmetic.Filled(point.Length, 1),
+            Cost = new double[point.Length],
+            EpigraphCost = [],
+            Lower = lower,
+            Upper = upper,
+            Rows = rows,
+        });
+        if (nearest.Status != QuadraticStatus.Infeasible)
+            return region.Advance(point, units, nearest.Step);
+
+        var weight = nearest.RowMultipliers.Largest();
+        var names = named.Where((_, k) => Math.Abs(nearest.RowMultipliers[k]) > 1e-9 * weight).Select(row => row.Name).Distinct().ToList();
+        conflict = $"No point within the bounds meets these together: {string.Join("; ", names.Take(8))}"
+            + (names.Count > 8 ? $"; and {names.Count - 8} more." : ".");
+        return null;
+    }
+}

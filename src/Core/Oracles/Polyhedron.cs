@@ -1,0 +1,131 @@
+using CompositeOpt.Core.Quadratic;
+
+namespace CompositeOpt.Core.Oracles;
+
+/// <summary>The constraint <c>Lower ≤ Slope·x ≤ Upper</c>, with the name that messages give it.</summary>
+internal sealed record LinearRow(SparseVector Slope, double Lower, double Upper, string Name);
+
+/// <summary>The set X: bounds and linear constraints, which every iterate meets.</summary>
+internal sealed class Polyhedron
+{
+    // A violation of a row this small, relative to the sizes of its terms, is rounding.
+    private const double Rounding = 1e-13;
+
+    public Polyhedron(double[] lower, double[] upper, IReadOnlyList<LinearRow> rows)
+    {
+        (Lower, Upper, Rows) = (lower, upper, rows);
+        (ImpliedLower, ImpliedUpper) = ([.. lower], [.. upper]);
+        for (var sweep = 0; sweep < 3; sweep++)
+        {
+            foreach (var row in rows)
+            {
+                Tighten(row.Slope, 1, row.Upper);
+                Tighten(row.Slope, -1, -row.Lower);
+            }
+        }
+    }
+
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    public IReadOnlyList<LinearRow> Rows { get; }
+
+    /// <summary>A box around X, from the bounds and what each row implies with them.</summary>
+    public double[] ImpliedLower { get; }
+
+    /// <inheritdoc cref="ImpliedLower"/>
+    public double[] ImpliedUpper { get; }
+
+    public double[] Clamp(double[] point)
+    {
+        var inside = new double[point.Length];
+        for (var j = 0; j < inside.Length; j++)
+            inside[j] = Math.Clamp(point[j], Lower[j], Upper[j]);
+        return inside;
+    }
+
+    public double Violation(double[] point)
+    {
+        double largest = 0;
+        foreach (var row in Rows)
+        {
+            var value = row.Slope.Dot(point);
+            largest = Math.Max(largest, Math.Max(value - row.Upper, row.Lower - value));
+        }
+
+        return largest;
+    }
+
+    /// <summary>A row as a condition on the step d, where x = centre + units ∘ d, scaled so that its largest entry is 1.</summary>
+    public static QuadraticRow OnStep(LinearRow row, double[] centre, double[] units)
+    {
+        var (value, size) = (row.Slope.Dot(centre), row.Slope.Size(centre));
+        var largest = UnitOf(row.Slope, units);
+        double Room(double side) => Math.Abs(side - value) <= Rounding * size ? 0 : (side - value) / largest;
+        return new QuadraticRow(row.Slope.Scaled(units, 1 / largest), SparseVector.Empty, Room(row.Lower), Room(row.Upper));
+    }
+
+    public static double UnitOf(SparseVector slope, double[] units) => slope.Largest(units) is > 0 and var entry ? entry : 1;
+
+    /// <summary>The bounds on the step d, where x = centre + units ∘ d, with no entry beyond <paramref name="radius"/>.</summary>
+    public (double[] Lower, double[] Upper) StepBounds(double[] centre, double[] units, double radius = double.PositiveInfinity)
+    {
+        var (lower, upper) = (new double[centre.Length], new double[centre.Length]);
+        for (var j = 0; j < centre.Length; j++)
+        {
+            lower[j] = Math.Max((Lower[j] - centre[j]) / units[j], -radius);
+            upper[j] = Math.Min((Upper[j] - centre[j]) / units[j], radius);
+        }
+
+        return (lower, upper);
+    }
+
+    /// <summary>The point centre + units ∘ step, exactly on any bound that the step reaches.</summary>
+    public double[] Advance(double[] centre, double[] units, double[] step)
+    {
+        var point = new double[centre.Length];
+        for (var j = 0; j < point.Length; j++)
+        {
+            point[j] = step[j] <= (Lower[j] - centre[j]) / units[j] ? Lower[j]
+                : step[j] >= (Upper[j] - centre[j]) / units[j] ? Upper[j]
+                : Math.Clamp(centre[j] + (units[j] * step[j]), Lower[j], Upper[j]);
+        }
+
+        return point;
+    }
+
+    private void Tighten(SparseVector slope, int sign, double limit)
+    {
+        if (!double.IsFinite(limit))
+            return;
+
+        double Least(int k) => (sign * slope.Values[k]) switch
+        {
+            > 0 and var a => a * ImpliedLower[slope.Indices[k]],
+            < 0 and var a => a * ImpliedUpper[slope.Indices[k]],
+            _ => 0,
+        };
+
+        var (sum, size, unbounded) = (0.0, Math.Abs(limit), 0);
+        for (var k = 0; k < slope.Indices.Length; k++)
+        {
+            if (double.IsFinite(Least(k)))
+                (sum, size) = (sum + Least(k), size + Math.Abs(Least(k)));
+            else
+                unbounded++;
+        }
+
+        for (var k = 0; k < slope.Indices.Length && unbounded <= 1; k++)
+        {
+            var (j, a, own) = (slope.Indices[k], sign * slope.Values[k], Least(k));
+            if (a == 0 || (unbounded == 1 && double.IsFinite(own)))
+                continue;
+            var bound = (limit - (unbounded == 1 ? sum : sum - own) + (Rounding * size)) / a;
+            if (a > 0)
+                ImpliedUpper[j] = Math.Min(ImpliedUpper[j], bound);
+            else
+                ImpliedLower[j] = Math.Max(ImpliedLower[j], bound);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+namespace CompositeOpt.Core.Oracles;
+
+internal enum RowKind
+{
+    /// <summary>Row 0, and no other.</summary>
+    Objective,
+
+    /// <summary>At most 0.</summary>
+    Inequality,
+
+    /// <summary>Equal to 0. It has no terms.</summary>
+    Equality,
+}
+
+/// <summary>What becomes of a term's cuts when the centre moves.</summary>
+internal enum CutLife
+{
+    /// <summary>The term's F is affine, so they stay as they are.</summary>
+    Global,
+
+    /// <summary>The oracle can compose them with the new linearisation of F.</summary>
+    Carried,
+
+    /// <summary>They are dropped.</summary>
+    Local,
+}
+
+/// <summary>How the outer loop treats the kinks in F.</summary>
+internal enum SmoothingNeed
+{
+    None,
+
+    /// <summary>Every kink is concave, so the linearisation of its active piece lies above it, and the last η is 0.</summary>
+    Temporary,
+
+    /// <summary>η stays positive, and falls until the approximation agrees with the actual problem.</summary>
+    Vanishing,
+}
+
+internal sealed record Term(int Row, CutLife Life);
+
+/// <summary>What is known about a problem before it is evaluated.</summary>
+internal sealed record ProblemShape
+{
+    public required double[] Start { get; init; }
+
+    /// <summary>The set X.</summary>
+    public required Polyhedron Region { get; init; }
+
+    public required RowKind[] Rows { get; init; }
+
+    public required Term[] Terms { get; init; }
+
+    /// <summary>Whether every row is proved convex over X, so that each local model lies below it everywhere.</summary>
+    public bool IsConvex { get; init; }
+
+    /// <summary>Whether F and the smooth parts are affine, so that linearising changes nothing.</summary>
+    public bool IsAffine { get; init; }
+
+    /// <summary>Whether domain cuts hold at every centre.</summary>
+    public bool HasGlobalDomainCuts { get; init; }
+
+    public SmoothingNeed Smoothing { get; init; }
+
+    public long Scenarios { get; init; }
+
+    /// <summary>The fewest leading scenarios that make a useful approximation; null if all are always needed.</summary>
+    public long? FirstSample { get; init; }
+
+    /// <summary>The value of each row, from its smooth part and the values of the terms.</summary>
+    public double[] RowValues(Func<int, double> smooth, double[] termValues)
+    {
+        var values = new double[Rows.Length];
+        for (var row = 0; row < values.Length; row++)
+            values[row] = smooth(row);
+        for (var term = 0; term < Terms.Length; term++)
+            values[Terms[term].Row] += termValues[term];
+        return values;
+    }
+
+    public double[] RowValues(Evaluation at) => RowValues(row => at.Smooth[row].Value, at.Terms.Values(Terms.Length));
+
+    public double Violation(int row, double value) => Rows[row] switch
+    {
+        RowKind.Inequality => Math.Max(value, 0),
+        RowKind.Equality => Math.Abs(value),
+        _ => 0,
+    };
+
+    public double LargestViolation(double[] rowValues)
+    {
+        double largest = 0;
+        for (var row = 1; row < Rows.Length; row++)
+            largest = Math.Max(largest, Violation(row, rowValues[row]));
+        return largest;
+    }
+}
+
+/// <summary>Which approximating problem is meant, apart from the penalty, which the solver applies itself.</summary>
+/// <param name="Scenarios">How many leading scenarios it uses.</param>
+/// <param name="Smoothing">The relative smoothing η; 0 for none.</param>
+/// <param name="Widths">η in the units of each row.</param>
+internal sealed record Approximation(long Scenarios, double Smoothing, double[] Widths)
+{
+    public static Approximation Actual(ProblemShape shape) => new(shape.Scenarios, 0, new double[shape.Rows.Length]);
+
+    public bool IsActual(ProblemShape shape) => Scenarios == shape.Scenarios && Smoothing == 0;
+}
