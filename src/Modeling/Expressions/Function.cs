@@ -22,6 +22,9 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     /// <summary>Whether finite arguments can give a value that is not finite, other than by a product's overflow.</summary>
     public virtual bool CanBeUndefined => false;
 
+    /// <summary>A faster function that agrees with this one where no argument is NaN.</summary>
+    public virtual Function WithoutNaN => this;
+
     /// <summary>The value for one argument, or for two. More arguments are folded from the left.</summary>
     public abstract double Evaluate(double a, double b);
 

@@ -62,8 +62,8 @@ public sealed record ConstraintValue
     public required string Text { get; init; }
 
     /// <summary>
-    /// Its left side. For <c>bpf</c> that is the buffered failure probability, and for a constraint on every scenario it is the
-    /// worst difference of the two sides.
+    /// The side that is not a constant, or else the left side less the right. For <c>bpf</c> it is the buffered failure
+    /// probability, and for a constraint on every scenario it is that of the worst one.
     /// </summary>
     public required double Value { get; init; }
 

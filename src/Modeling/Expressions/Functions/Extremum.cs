@@ -42,4 +42,13 @@ internal static class Extremum
 
     // Below −40 a term is lost in rounding beside the 1 of the extremum, and far below it the exponential is slow.
     private static Node Underflowless(Node exponent) => exponent.Graph.Apply(Operations.Max, exponent, exponent.Graph.Constant(-40));
+
+    /// <summary>The processor's own instruction, which may pass over a NaN. It only ever runs over columns.</summary>
+    internal sealed class Native<TLanes>() : Function.Vectorised<TLanes>("native extremum", null)
+        where TLanes : struct, Function.ILanes
+    {
+        public override double Evaluate(double a, double b) => TLanes.Apply(new(a), new(b))[0];
+
+        public override Node[] Partials(Node node) => throw new InvalidOperationException("It is never part of a graph.");
+    }
 }

@@ -3,10 +3,12 @@ using System.Runtime.CompilerServices;
 
 namespace CompositeOpt.Modeling.Expressions.Functions;
 
-/// <summary>The largest of its arguments. Over columns it may pass over a NaN, which a kernel therefore looks for first.</summary>
+/// <summary>The largest of its arguments.</summary>
 internal sealed class Max() : Function.Vectorised<Max.Lanes>("max", Signature.List)
 {
     public override bool HasKinks => true;
+
+    public override Function WithoutNaN { get; } = new Extremum.Native<NativeLanes>();
 
     public override double Evaluate(double a, double b) => Math.Max(a, b);
 
@@ -24,6 +26,12 @@ internal sealed class Max() : Function.Vectorised<Max.Lanes>("max", Signature.Li
     public override Node Smoothed(Node[] arguments, Node width) => Extremum.LogSumExp(this, arguments, width);
 
     internal readonly struct Lanes : ILanes
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector<double> Apply(Vector<double> a, Vector<double> b) => Vector.Max(a, b);
+    }
+
+    private readonly struct NativeLanes : ILanes
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<double> Apply(Vector<double> a, Vector<double> b) => Vector.MaxNative(a, b);

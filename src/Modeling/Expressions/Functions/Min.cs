@@ -3,10 +3,12 @@ using System.Runtime.CompilerServices;
 
 namespace CompositeOpt.Modeling.Expressions.Functions;
 
-/// <summary>The smallest of its arguments. Over columns it may pass over a NaN, which a kernel therefore looks for first.</summary>
+/// <summary>The smallest of its arguments.</summary>
 internal sealed class Min() : Function.Vectorised<Min.Lanes>("min", Signature.List)
 {
     public override bool HasKinks => true;
+
+    public override Function WithoutNaN { get; } = new Extremum.Native<NativeLanes>();
 
     public override double Evaluate(double a, double b) => Math.Min(a, b);
 
@@ -24,6 +26,12 @@ internal sealed class Min() : Function.Vectorised<Min.Lanes>("min", Signature.Li
     public override Node Smoothed(Node[] arguments, Node width) => Extremum.LogSumExp(this, arguments, -width);
 
     internal readonly struct Lanes : ILanes
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector<double> Apply(Vector<double> a, Vector<double> b) => Vector.Min(a, b);
+    }
+
+    private readonly struct NativeLanes : ILanes
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<double> Apply(Vector<double> a, Vector<double> b) => Vector.MinNative(a, b);

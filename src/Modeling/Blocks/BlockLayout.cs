@@ -1,0 +1,35 @@
+using System.Numerics;
+using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Scenarios;
+
+namespace CompositeOpt.Modeling.Blocks;
+
+/// <summary>How a model's scenarios are divided into blocks.</summary>
+internal static class BlockLayout
+{
+    private const int MostBlocks = 1_000_000;
+
+    // More blocks than workers even out their loads. Each costs a message in every round.
+    private const int BlocksPerWorker = 4;
+
+    public static IReadOnlyList<ScenarioRange> Of(Model model, int? scenariosPerBlock, int workers)
+    {
+        var count = model.Scenarios?.Count ?? 0;
+        var size = scenariosPerBlock ?? DefaultSize(model, (count / (BlocksPerWorker * Math.Max(workers, 1))) + 1);
+        if (size < 1)
+            throw new InputException($"a grain needs at least 1 scenario, and was given {size}");
+        if ((count - 1) / size >= MostBlocks)
+            throw new InputException($"{count} scenarios at {size} to a grain would need more than {MostBlocks} grains; give each more scenarios");
+
+        List<ScenarioRange> ranges = [];
+        for (long first = 0; first < count; first += size)
+            ranges.Add(new ScenarioRange(first, (int)Math.Min(size, count - first)));
+        return ranges;
+    }
+
+    /// <summary>For formulas, a power of two that is a whole number of chunks: every such size gives the same bits.</summary>
+    private static int DefaultSize(Model model, long share) => model.SecondStages.Count > 0
+        ? (int)Math.Min(share, 1 << 20)
+        : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(share, Chunk.Capacity, 1 << 22));
+}

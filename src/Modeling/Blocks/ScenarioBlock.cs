@@ -1,0 +1,114 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Splitting;
+
+namespace CompositeOpt.Modeling.Blocks;
+
+/// <summary>
+/// A run of scenarios with their data, which stays here: a point comes in, and sums go out. All that it holds is a cache, so any
+/// query can be put to a new block. It answers one query at a time.
+/// </summary>
+internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range) : IDisposable
+{
+    private readonly OpenFunction?[] functions = new OpenFunction?[form.Functions.Count];
+    private readonly List<WorkingSet> workingSets = [];
+    private ChunkSet? scenarios;
+
+    public ScenarioRange Range => range;
+
+    public double[] Answer(BlockQuery query, CancellationToken cancellation)
+    {
+        using var span = SolverTelemetry.Source.StartActivity("oracle call");
+        span?.SetTag("compositeopt.query", query.Kind.ToString().ToLowerInvariant())
+            .SetTag("compositeopt.scenario.first", range.First)
+            .SetTag("compositeopt.scenario.count", Math.Min(range.End, query.ScenarioLimit) - range.First)
+            .SetTag("compositeopt.eta", query.Smoothing);
+        scenarios ??= Load(cancellation);
+        if (query.Kind == QueryKind.Load)
+            return [];
+
+        var obstructions = EvaluateFunctions(scenarios, query, cancellation);
+        var asked = query.Within is { } selection ? WorkingSetOf(scenarios, query, selection, cancellation) : scenarios;
+        var before = asked.Evaluated;
+        var answer = query.Kind == QueryKind.Functions ? obstructions : asked.Answer(query, cancellation);
+        SolverTelemetry.CountOracleCall(asked.Evaluated - before);
+        return answer;
+    }
+
+    public void Dispose()
+    {
+        foreach (var function in functions)
+            function?.Evaluator.Dispose();
+    }
+
+    private ChunkSet Load(CancellationToken cancellation)
+    {
+        List<Chunk> chunks = [];
+        for (var first = range.First; first < range.End; first += Chunk.Capacity)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var chunk = new Chunk(first, (int)Math.Min(Chunk.Capacity, range.End - first), form.ChunkColumns);
+            form.Model.Scenarios!.Fill(new ScenarioRange(first, chunk.Count), chunk.Data, chunk.Stride);
+            chunks.Add(chunk);
+        }
+
+        return new ChunkSet(form, chunks);
+    }
+
+    /// <summary>Brings the functions' columns up to date. Returns, for each obstruction, its function, length and numbers.</summary>
+    private double[] EvaluateFunctions(ChunkSet all, BlockQuery query, CancellationToken cancellation)
+    {
+        List<double> answer = [];
+        foreach (var index in form.Measures[query.Measure].Functions)
+        {
+            var (place, inputs) = (form.Functions[index], form.Inputs);
+            var open = functions[index] ??= new OpenFunction(place.Function.Open(range));
+            var (centre, point) = (query.Inputs[..inputs.Variables], query.Inputs[..inputs.Variables]);
+            for (var j = 0; j < point.Length && query.Mode != LocalMode.Centre && !place.Function.IsSmooth; j++)
+                point[j] += query.Inputs[inputs.Step + j];
+
+            double[] key = [query.ScenarioLimit, query.Smoothing, .. centre, .. point];
+            if (!BlockQuery.HaveSameBits(key, open.Key))
+            {
+                open.Key = [];
+                all.ForgetValues();
+                var used = all.Chunks.TakeWhile(chunk => chunk.First < query.ScenarioLimit).ToList();
+                open.Obstructions = open.Evaluator.Evaluate(new Probe(centre, point), query.Smoothing, used, place.FirstColumn, cancellation);
+                open.Key = key;
+            }
+
+            foreach (var found in open.Obstructions)
+                answer.AddRange([index, found.Details.Length, found.Scenario, found.Value, .. found.Slope, .. found.Details]);
+        }
+
+        return [.. answer];
+    }
+
+    private ChunkSet WorkingSetOf(ChunkSet all, BlockQuery query, Selection selection, CancellationToken cancellation)
+    {
+        var origin = query with { Mode = LocalMode.Centre, Inputs = selection.Inputs, Within = null };
+        var found = workingSets.Find(set => set.Threshold == selection.Threshold && set.Origin.SharesValuesWith(origin))
+            ?? new WorkingSet(origin, selection.Threshold, new ChunkSet(form, all.Select(origin, selection.Threshold, cancellation)));
+
+        // A measure needs those of the centre and of the trial point.
+        workingSets.Remove(found);
+        workingSets.Add(found);
+        if (workingSets.Count > 2 * form.Measures.Count)
+            workingSets.RemoveAt(0);
+        return found.Scenarios;
+    }
+
+    private sealed record WorkingSet(BlockQuery Origin, double Threshold, ChunkSet Scenarios);
+
+    private sealed class OpenFunction(IScenarioFunction evaluator)
+    {
+        public IScenarioFunction Evaluator => evaluator;
+
+        /// <summary>The call whose results the columns hold.</summary>
+        public double[] Key { get; set; } = [];
+
+        public IReadOnlyList<Obstruction> Obstructions { get; set; } = [];
+    }
+}

@@ -1,0 +1,94 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using CompositeOpt.Core.Risk;
+
+namespace CompositeOpt.Modeling.Blocks;
+
+/// <summary>Passes over the values of one chunk. Without probabilities, each scenario has weight 1.</summary>
+internal static class ValueScans
+{
+    /// <summary>The number of entries that <see cref="Bracket"/> adds to.</summary>
+    public const int BracketWidth = 8;
+
+    /// <summary>The least and the largest value, or two NaNs if any value is not finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (double Least, double Largest) Extremes(ReadOnlySpan<double> values)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        var (low, high, poison) = (new Vector<double>(double.PositiveInfinity), new Vector<double>(double.NegativeInfinity), Vector<double>.Zero);
+        foreach (var vector in vectors)
+            (low, high, poison) = (Vector.MinNative(low, vector), Vector.MaxNative(high, vector), poison | (vector - vector));
+
+        var (least, largest, isFinite) = (double.PositiveInfinity, double.NegativeInfinity, poison == Vector<double>.Zero);
+        for (var lane = 0; lane < Vector<double>.Count; lane++)
+            (least, largest) = (Math.Min(least, low[lane]), Math.Max(largest, high[lane]));
+        foreach (var value in values[(vectors.Length * Vector<double>.Count)..])
+            (least, largest, isFinite) = (Math.Min(least, value), Math.Max(largest, value), isFinite && double.IsFinite(value));
+        return isFinite ? (least + 0.0, largest + 0.0) : (double.NaN, double.NaN);
+    }
+
+    /// <summary>Lists the positions of the values that are at least the threshold, and returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int AtLeast(ReadOnlySpan<double> values, double threshold, Span<int> positions)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        var (limit, found, stretch) = (new Vector<double>(threshold), 0, 2 * Vector<double>.Count);
+        for (var first = 0; first < values.Length; first += stretch)
+        {
+            // In a thin tail most stretches hold nothing.
+            var at = (int)((uint)first / (uint)Vector<double>.Count);
+            if (at + 1 < vectors.Length && Vector.LessThanAll(Vector.MaxNative(vectors[at], vectors[at + 1]), limit))
+                continue;
+            for (int i = first, end = Math.Min(first + stretch, values.Length); i < end; i++)
+            {
+                positions[found] = i;
+                found += values[i] >= threshold ? 1 : 0;
+            }
+        }
+
+        return found;
+    }
+
+    /// <summary>Adds the weight and the number of the listed values above, at the top of, inside, and at the bottom of an interval.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Bracket(
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, double lower, double upper, Span<double> sums)
+    {
+        foreach (var i in positions)
+        {
+            var value = values[i];
+            var part = 2 * ((value <= upper ? 1 : 0) + (value < upper ? 1 : 0) + (value < upper & value == lower ? 1 : 0));
+            sums[part] += weights.IsEmpty ? 1 : weights[i];
+            sums[part + 1]++;
+        }
+    }
+
+    /// <summary>Adds Σq, Σq·u and Σq·u² over the listed values, for u = v − Top.</summary>
+    public static void Moments(
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, Density density, Span<double> sums)
+    {
+        foreach (var i in positions)
+        {
+            var (weight, offset) = (density.Of(values[i]) * (weights.IsEmpty ? 1 : weights[i]), values[i] - density.Top);
+            sums[0] += weight;
+            sums[1] += weight * offset;
+            sums[2] += weight * offset * offset;
+        }
+    }
+
+    public static double[] ToParameters(this Density density) =>
+        [density.Threshold, density.At, density.Above, density.Slope, density.Rate, density.Top, density.AtTop, .. density.Weights ?? []];
+
+    public static Density ToDensity(this double[] p) => new()
+    {
+        Threshold = p[0],
+        At = p[1],
+        Above = p[2],
+        Slope = p[3],
+        Rate = p[4],
+        Top = p[5],
+        AtTop = p[6],
+        Weights = p.Length > 7 ? p[7..] : null,
+    };
+}

@@ -1,0 +1,107 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Modeling.Kernels;
+
+/// <summary>
+/// A kernel with its inputs fixed. It takes each step over a tile of scenarios with SIMD before the next, and allocates nothing.
+/// </summary>
+internal sealed unsafe class KernelRun
+{
+    private const int Tile = 256;
+    private const int Alignment = 64;
+
+    [ThreadStatic]
+    private static double[]? threadRegisters;
+
+    private readonly Kernel kernel;
+    private readonly double[] broadcast;
+    private readonly bool isQuick = true;
+
+    public KernelRun(Kernel kernel, double[] scalars)
+    {
+        this.kernel = kernel;
+        broadcast = new double[scalars.Length * Chunk.Slack];
+        for (var k = 0; k < broadcast.Length; k++)
+            broadcast[k] = scalars[k / Chunk.Slack];
+        foreach (var step in kernel.Steps)
+        {
+            if (step.A.Storage == Storage.Scalar)
+                isQuick &= double.IsFinite(scalars[step.A.Index]);
+            if (step.B.Storage == Storage.Scalar)
+                isQuick &= double.IsFinite(scalars[step.B.Index]) && (step.Function != Operations.Divide || Math.Abs(scalars[step.B.Index]) > 1e-200);
+        }
+    }
+
+    /// <summary>Writes the only output for each scenario of the chunk.</summary>
+    public void Store(Chunk chunk, Span<double> values)
+    {
+        fixed (double* destination = values[..chunk.Count])
+            Run(chunk, 0, chunk.Count, null, null, destination);
+    }
+
+    /// <summary>Adds to each sum its output over some rows of the chunk, times their weights if there are any.</summary>
+    public void Accumulate(Chunk chunk, int first, int count, ReadOnlySpan<double> weights, Span<double> sums)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((long)(uint)first + (uint)count, chunk.Count);
+        fixed (double* weight = weights.IsEmpty ? default : weights[..count], sum = sums[..kernel.Outputs])
+            Run(chunk, first, count, weight, sum, null);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double WeightedSum(double* values, nint mask, double* weights, nint count)
+    {
+        var (even, odd, width) = (Vector<double>.Zero, Vector<double>.Zero, Vector<double>.Count);
+        nint i = 0;
+        for (; i + (2 * width) <= count; i += 2 * width)
+        {
+            var (a, b) = (Vector.Load(values + (i & mask)), Vector.Load(values + ((i + width) & mask)));
+            even += weights == null ? a : a * Vector.Load(weights + i);
+            odd += weights == null ? b : b * Vector.Load(weights + i + width);
+        }
+
+        var sum = Vector.Sum(even + odd);
+        for (; i < count; i++)
+            sum += weights == null ? values[i & mask] : values[i & mask] * weights[i];
+        return sum;
+    }
+
+    private void Run(Chunk chunk, int first, int count, double* weights, double* sums, double* values)
+    {
+        var needed = (kernel.Registers * Tile) + Alignment;
+        if (threadRegisters is null || threadRegisters.Length < needed)
+            threadRegisters = new double[needed];
+
+        fixed (double* scalars = broadcast, data = chunk.Data, unaligned = threadRegisters)
+        {
+            var starts = stackalloc double*[] { scalars, null, (double*)(((nint)unaligned + Alignment) & -Alignment) };
+            var strides = stackalloc nint[] { Chunk.Slack, chunk.Stride, Tile };
+            for (var done = 0; done < count; done += Tile)
+            {
+                starts[(int)Storage.Column] = data + first + done;
+                RunTile(starts, strides, Math.Min(Tile, count - done), weights == null ? null : weights + done, sums, values == null ? null : values + done);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RunTile(double** starts, nint* strides, int count, double* weights, double* sums, double* values)
+    {
+        var padded = (count + Chunk.Slack - 1) & -Chunk.Slack;
+        foreach (var step in kernel.Steps)
+        {
+            var a = starts[(int)step.A.Storage] + (step.A.Index * strides[(int)step.A.Storage]);
+            var b = starts[(int)step.B.Storage] + (step.B.Index * strides[(int)step.B.Storage]);
+            nint maskA = step.A.Storage == Storage.Scalar ? 0 : -1, maskB = step.B.Storage == Storage.Scalar ? 0 : -1;
+            if ((isQuick ? step.Quick : step.Function) is { } function)
+                function.Run(a, maskA, b, maskB, starts[(int)Storage.Register] + (step.Result * Tile), padded);
+            else if (values == null)
+                sums[step.Result] += WeightedSum(a, maskA, weights, count);
+            else if (maskA == 0)
+                new Span<double>(values, count).Fill(*a);
+            else
+                new Span<double>(a, count).CopyTo(new Span<double>(values, count));
+        }
+    }
+}

@@ -1,0 +1,97 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Splitting;
+
+namespace CompositeOpt.Modeling.Solving;
+
+/// <summary>A composite form and its scenario blocks, as the solver's oracle.</summary>
+internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Centres centres, ProblemShape shape) : ICompositeOracle
+{
+    public ProblemShape Shape => shape;
+
+    public async Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
+        var smooth = Enumerable.Range(0, shape.Rows.Length).Select(sweep.Evaluate(form.SmoothKernels));
+        return new Evaluation(point, [.. smooth.Select(piece => new Tangent(piece.Value, piece.Slope))], CutsOf(sweep));
+    }
+
+    public async Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation)
+    {
+        var centre = await centres.AtAsync(probe.Centre, approximation, needsWorkingSets: true, cancellation);
+        var (sweep, step) = Begin(probe, approximation, LocalMode.Linearised);
+        var sets = workingSet ? centre.WorkingSets! : new ScenarioView?[form.Measures.Count];
+
+        // Where F is affine, the linearised measure is the measure at the point, whose kernel needs no forward derivatives.
+        var atPoint = new MeasureSweep(form, approximation, probe.Point);
+        foreach (var measure in form.Measures)
+        {
+            var atCentre = centre.Values[measure.Index]!.Whole;
+            if (measure.IsOwnModel || measure.Role == MeasureRole.Affine)
+                await centres.AddAsync(atPoint, measure, sets[measure.Index], cancellation);
+            var value = measure.IsOwnModel ? atPoint.Values[measure.Index]!
+                : measure.Role == MeasureRole.Outer ? await SumAsync(sweep, measure, sets[measure.Index], cancellation)
+                : new MeasureValue(atCentre with { Value = atCentre.Value + atCentre.Slope.Dot(step) }, []);
+            sweep.Set(measure, value, atCentre.Value);
+        }
+
+        sweep.DomainCuts = [.. sweep.DomainCuts, .. atPoint.DomainCuts];
+        return CutsOf(sweep) with { IsPartial = Array.Exists(sets, set => set is not null) };
+    }
+
+    public async Task<Cut[]> CarryAsync(
+        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation)
+    {
+        var sets = (await centres.AtAsync(move.Centre, approximation, needsWorkingSets: true, cancellation)).WorkingSets!;
+        var from = await centres.AtAsync(origin.Centre, approximation, needsWorkingSets: false, cancellation);
+        var to = await centres.AtAsync(move.Point, approximation, needsWorkingSets: false, cancellation);
+        var (sweep, step) = Begin(origin, approximation, LocalMode.Carried);
+        move.Point.CopyTo(sweep.Inputs, form.Inputs.Target);
+        var needed = terms.SelectMany(term => form.Terms[term].Measures).ToHashSet();
+        foreach (var measure in form.Measures.Where(measure => needed.Contains(measure.Index)))
+        {
+            var (before, after) = (from.Values[measure.Index]!.Whole, to.Values[measure.Index]!.Whole);
+            var value = measure.Role == MeasureRole.Outer
+                ? await SumAsync(sweep, measure, workingSet ? sets[measure.Index] : null, cancellation)
+                : new MeasureValue(new Piece(before.Value + before.Slope.Dot(step), after.Value, after.Slope), []);
+            sweep.Set(measure, value, before.Value);
+        }
+
+        var pieces = sweep.Evaluate(form.TermKernels);
+        return Array.ConvertAll(terms, term => CutOf(term, sweep, pieces));
+    }
+
+    public async Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
+        await UndefinedPoint.ExplainAsync(form, blocks, await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), cancellation);
+
+    private (MeasureSweep Sweep, double[] Step) Begin(Probe probe, Approximation approximation, LocalMode mode)
+    {
+        var (sweep, step) = (new MeasureSweep(form, approximation, probe.Centre, mode), probe.Displacement());
+        step.CopyTo(sweep.Inputs, form.Inputs.Step);
+        return (sweep, step);
+    }
+
+    private async Task<MeasureValue> SumAsync(MeasureSweep sweep, FormMeasure measure, ScenarioView? within, CancellationToken cancellation)
+    {
+        var sums = await centres.Evaluators[measure.Index].SumAsync(sweep.Query(measure), within, choosesWorkingSet: false, cancellation);
+        sweep.DomainCuts = [.. sweep.DomainCuts, .. sums.DomainCuts];
+        return sweep.ValueOf(measure, sums);
+    }
+
+    private TermCuts CutsOf(MeasureSweep sweep)
+    {
+        var (pieces, cuts) = (sweep.Evaluate(form.TermKernels), new Cut[form.Terms.Length]);
+        for (var term = 0; term < cuts.Length; term++)
+            cuts[term] = CutOf(term, sweep, pieces);
+        return new TermCuts(cuts) { DomainCuts = sweep.DomainCuts };
+    }
+
+    private Cut CutOf(int index, MeasureSweep sweep, Func<int, Piece> pieces)
+    {
+        var (term, factor) = (form.Terms[index], form.Terms[index].Summand.Factor);
+        var piece = term.Group is { } group ? sweep.Values[term.Measures[^1]]!.Groups[group] : pieces(index);
+        var slope = factor == 1 ? piece.Slope : new SparseVector(piece.Slope.Indices, Array.ConvertAll(piece.Slope.Values, value => factor * value));
+        return new Cut(index, factor * (sweep.Mode == LocalMode.Carried ? piece.CarriedValue : piece.Value), slope);
+    }
+}

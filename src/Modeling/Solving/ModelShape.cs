@@ -1,0 +1,57 @@
+using System.Numerics;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Splitting;
+
+namespace CompositeOpt.Modeling.Solving;
+
+/// <summary>Describes a composite form to the solver.</summary>
+internal static class ModelShape
+{
+    // A first sample is useful once each tail holds this many scenarios, and this many for each variable.
+    private const int SmallestTail = 16, TailPerVariable = 2;
+
+    /// <summary>A linear constraint may hold means, so X is known only after a pass over the scenarios.</summary>
+    public static async Task<ProblemShape> OfAsync(CompositeForm form, IScenarioBlocks blocks, Centres centres, CancellationToken cancellation)
+    {
+        var (model, scenarios) = (form.Model, form.Model.Scenarios?.Count ?? 0);
+        var origin = await centres.OriginAsync(scenarios, cancellation);
+        var (pieces, rows) = (origin.Evaluate(form.LinearKernels), new List<LinearRow>());
+        foreach (var constraint in form.Linear)
+        {
+            var (piece, source) = (pieces(rows.Count), constraint.Source.Origin);
+            if (!double.IsFinite(piece.Value) || !piece.Slope.IsFinite())
+                throw await UndefinedPoint.ExplainAsync(form, blocks, origin, cancellation);
+            var name = source.Location is { Line: > 0 } place ? $"'{source.Text}' (line {place.Line})" : $"'{source.Text}'";
+            rows.Add(new LinearRow(piece.Slope, constraint.IsEquality ? -piece.Value : double.NegativeInfinity, -piece.Value, name));
+        }
+
+        return new ProblemShape
+        {
+            Start = [.. model.Variables.SelectMany(variable => variable.Start)],
+            Region = new Polyhedron([.. model.Variables.SelectMany(v => v.Lower)], [.. model.Variables.SelectMany(v => v.Upper)], rows),
+            Rows = [RowKind.Objective, .. form.Nonlinear.Select(constraint => constraint.IsEquality ? RowKind.Equality : RowKind.Inequality)],
+            Terms = Array.ConvertAll(form.Terms, term => term.Term),
+            IsConvex = form.IsConvex,
+            IsAffine = form.IsAffine,
+            HasGlobalDomainCuts = form.Functions.TrueForAll(place => place.Function.IsOwnModel || place.Function.IsSmooth),
+            Smoothing = form.Smoothing,
+            Scenarios = scenarios,
+            FirstSample = FirstSample(form, centres),
+        };
+    }
+
+    private static long? FirstSample(CompositeForm form, Centres centres)
+    {
+        if (form.Model.Scenarios is not { IsSample: true, HasProbabilities: false } || form.Functions.Count > 0
+            || form.Measures.Exists(measure => measure.Node.Operation.Signature!.TakesList))
+        {
+            return null;
+        }
+
+        var tail = centres.Evaluators.Select(evaluator => evaluator.Tail).Where(mass => mass > 0).DefaultIfEmpty(1).Min();
+        var wanted = Math.Max(SmallestTail, TailPerVariable * form.Inputs.Variables) / tail;
+        return (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(wanted, Chunk.Capacity, 1e15));
+    }
+}

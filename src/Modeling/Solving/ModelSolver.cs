@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Splitting;
+
+namespace CompositeOpt.Modeling.Solving;
+
+/// <summary>Solves a model on its scenario blocks, wherever those are.</summary>
+internal static class ModelSolver
+{
+    public static async Task<SolveResult> SolveAsync(
+        CompositeForm form, IScenarioBlocks blocks, SolverOptions options, SolveHooks hooks, CancellationToken cancellation)
+    {
+        options.Validate();
+        using var span = Solver.StartSpan();
+        var (clock, model, scenarios) = (Stopwatch.StartNew(), form.Model, form.Model.Scenarios?.Count ?? 0);
+        var (centres, load) = (new Centres(form, blocks, options.LowerModel == LowerModel.WorkingSet), 0.0);
+        Core.Oracles.ProblemShape shape;
+        try
+        {
+            if (form.Measures.Count > 0)
+                await blocks.AskAsync(new BlockQuery(QueryKind.Load, scenarios), cancellation);
+            load = clock.Elapsed.TotalSeconds;
+            shape = await ModelShape.OfAsync(form, blocks, centres, cancellation);
+        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            var start = new Outcome(SolveStatus.Cancelled, "The solve was cancelled before any point was evaluated.", [.. model.Variables.SelectMany(v => v.Start)])
+            {
+                RowValues = [double.NaN],
+                Violation = double.NaN,
+            };
+            return ResultOf(model, start, [], new Timing(clock.Elapsed.TotalSeconds, clock.Elapsed.TotalSeconds, 0));
+        }
+
+        var outcome = await new Solver(new ModelOracle(form, blocks, centres, shape), options, hooks).RunAsync(span, cancellation);
+        var solve = clock.Elapsed.TotalSeconds - load;
+        var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
+        return ResultOf(model, outcome, constraints, new Timing(clock.Elapsed.TotalSeconds, load, solve));
+    }
+
+    private static SolveResult ResultOf(Model model, Outcome outcome, List<ConstraintValue> constraints, Timing seconds)
+    {
+        var (sign, next) = (model.Maximize ? -1 : 1, 0);
+        return new SolveResult
+        {
+            Status = outcome.Status,
+            Message = outcome.Message,
+            Objective = (sign * outcome.RowValues[0]) + 0.0,
+            Maximize = model.Maximize,
+            Variables = [.. model.Variables.Select(v => new VariableValue(v.Name, v.IsVector, outcome.Point[next..(next += v.Size)]))],
+            Violation = outcome.Violation,
+            Stationarity = outcome.Stationarity,
+            Bound = sign * outcome.LowerBound,
+            Constraints = constraints,
+            Scenarios = model.Scenarios?.Count ?? 0,
+            Iterations = outcome.Counts,
+            Evaluations = outcome.Evaluations,
+            Seconds = seconds,
+            Warnings = model.Warnings,
+        };
+    }
+}

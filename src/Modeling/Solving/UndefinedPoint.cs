@@ -1,0 +1,77 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Splitting;
+using static System.FormattableString;
+
+namespace CompositeOpt.Modeling.Solving;
+
+/// <summary>Finds the subexpression, and the scenario, that make a model undefined at its start.</summary>
+internal static class UndefinedPoint
+{
+    private const string Advice = "Give the variables a start or bounds at which it is defined.";
+
+    public static async Task<InputException> ExplainAsync(CompositeForm form, IScenarioBlocks blocks, MeasureSweep sweep, CancellationToken cancellation)
+    {
+        // An undefined value is the better clue, so values are searched before derivatives.
+        foreach (var inSlopes in (bool[])[false, true])
+        {
+            foreach (var measure in form.Measures)
+            {
+                if (sweep.Values[measure.Index]?.Whole is not { } whole || (inSlopes ? whole.Slope.IsFinite() : double.IsFinite(whole.Value)))
+                    continue;
+
+                var query = sweep.Query(measure) with { Kind = QueryKind.Fault, Parameters = [inSlopes ? int.MaxValue : 1] };
+                if (Array.Find(await blocks.AskAsync(query, cancellation), answer => answer.Length > 0) is { } row
+                    && Locate(form, [measure.Node[0]], sweep, row[1..], inSlopes, $" in {form.Model.Scenarios!.Describe((long)row[0])}") is { } fault)
+                {
+                    return fault;
+                }
+            }
+
+            if (Locate(form, [.. form.Linear.Select(constraint => constraint.Body), .. form.Rows], sweep, [], inSlopes, "") is { } outside)
+                return outside;
+        }
+
+        return new InputException($"the model is not finite at the start. {Advice}");
+    }
+
+    private static InputException? Locate(CompositeForm form, Node[] roots, MeasureSweep sweep, double[] columns, bool inSlopes, string where)
+    {
+        var values = new Dictionary<Node, double>();
+        foreach (var node in Graph.Reachable(roots, node => node.Operation is Measure))
+        {
+            var function = node.Operation as Function ?? (node.Operation as TangentOf)?.Function;
+            var arguments = function is null ? [] : Array.ConvertAll(node.Arguments, argument => values[argument]);
+            values[node] = function?.Evaluate(arguments) ?? (
+                form.FunctionOf(node) is { } place ? columns[place.FirstColumn]
+                : node.Operation is Measure ? sweep.Inputs[form.Inputs.Variables + form.MeasureOf(node).Index]
+                : node.Operation == Leaf.Column ? columns[node.Index]
+                : node.IsConstant ? node.Value
+                : sweep.Centre[node.Index]);
+
+            if (inSlopes ? function is null || HasFinitePartials(node, function, arguments) : double.IsFinite(values[node]))
+                continue;
+
+            var origin = node.Graph.OriginOf(node) ?? Graph.Reachable(roots).Where(user => user.Id > node.Id && Graph.Reachable([user]).Contains(node))
+                .Select(node.Graph.OriginOf).FirstOrDefault(found => found is not null);
+            var operands = arguments.Length is 1 or 2 ? $", where {node.Operation.Name} is applied to {string.Join(" and ", arguments.Select(a => Invariant($"{a:G6}")))}" : "";
+            var (fault, isMovable) = (inSlopes ? "has no derivative" : "is undefined", node.DependsOn(Dependence.Decision));
+            return new InputException(
+                $"'{origin?.Text ?? node.Operation.Name}' {fault}{(isMovable ? " at the start" : "")}{where}{operands}{(isMovable ? $". {Advice}" : "")}",
+                origin?.Location);
+        }
+
+        return null;
+    }
+
+    private static bool HasFinitePartials(Node node, Function function, double[] arguments)
+    {
+        var graph = new Graph();
+        var general = graph.Apply(function, [.. arguments.Select((_, i) => graph.Leaf(Leaf.Input, i))]);
+        var partials = new Kernel(function.Partials(general)).Evaluate(arguments);
+        return partials.Where((_, i) => node[i].DependsOn(Dependence.Decision)).All(double.IsFinite);
+    }
+}

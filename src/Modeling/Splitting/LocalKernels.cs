@@ -1,0 +1,70 @@
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Kernels;
+
+namespace CompositeOpt.Modeling.Splitting;
+
+/// <summary>Where h and its subgradient s are taken, and what s is multiplied by.</summary>
+internal enum LocalMode
+{
+    /// <summary>h(F(x̂)), and ∇F(x̂)ᵀs.</summary>
+    Centre,
+
+    /// <summary>h(z) for z = F(x̂) + ∇F(x̂)d, and ∇F(x̂)ᵀs.</summary>
+    Linearised,
+
+    /// <summary>The same h(z) and s, with the cut's value h(z) + s·(F(x⁺) − z) at a new centre, and ∇F(x⁺)ᵀs.</summary>
+    Carried,
+}
+
+/// <summary>An expression, and the row whose smoothing it takes.</summary>
+internal sealed record Root(Node Node, int Row);
+
+/// <summary>
+/// A kernel that gives, for each of some expressions, its value, its value as a carried cut, and the entries of its slope.
+/// </summary>
+/// <param name="Kernel">The kernel.</param>
+/// <param name="Offsets">The first output of each expression.</param>
+/// <param name="Patterns">For each expression, the variables and measures by which its slope has an entry, in rising order.</param>
+internal sealed record SlopeKernel(Kernel Kernel, int[] Offsets, int[][] Patterns)
+{
+    /// <summary>The outputs before the slope.</summary>
+    public const int Values = 2;
+}
+
+/// <summary>The kernels for some split expressions, each made when it is first needed. Any thread may ask.</summary>
+internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots)
+{
+    private readonly Lock making = new();
+    private readonly Kernel?[] valueKernels = new Kernel?[4];
+    private readonly SlopeKernel?[] slopeKernels = new SlopeKernel?[6];
+
+    /// <summary>The values alone, which for a carried cut are those at its origin.</summary>
+    public Kernel Values(LocalMode mode, bool isSmoothed)
+    {
+        mode = mode == LocalMode.Centre ? mode : LocalMode.Linearised;
+        lock (making)
+        {
+            var slot = (2 * (int)mode) + (isSmoothed ? 1 : 0);
+            return valueKernels[slot] ??= new Kernel([.. roots.Select(new LocalExpansion(form, mode, isSmoothed).Value)]);
+        }
+    }
+
+    public SlopeKernel Slopes(LocalMode mode, bool isSmoothed)
+    {
+        lock (making)
+            return slopeKernels[(2 * (int)mode) + (isSmoothed ? 1 : 0)] ??= MakeSlopes(new LocalExpansion(form, mode, isSmoothed));
+    }
+
+    private SlopeKernel MakeSlopes(LocalExpansion expansion)
+    {
+        var (offsets, patterns) = (new int[roots.Count], new int[roots.Count][]);
+        List<Node> outputs = [];
+        for (var k = 0; k < roots.Count; k++)
+        {
+            offsets[k] = outputs.Count;
+            patterns[k] = expansion.AddValuesAndSlope(roots[k], outputs);
+        }
+
+        return new SlopeKernel(new Kernel(outputs), offsets, patterns);
+    }
+}
