@@ -1,0 +1,74 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Quadratic;
+
+namespace CompositeOpt.Core.Callers;
+
+/// <summary>A caller's own functions as the solver's oracle. It keeps F and its Jacobian at the centre, so a null step calls only h.</summary>
+internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
+{
+    private readonly CompositeFunction[] rows = CallerShape.Rows(problem);
+    private readonly Composition[] terms = [.. CallerShape.Rows(problem).SelectMany(row => row.Terms)];
+
+    // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives just as long as it is needed.
+    private readonly ConditionalWeakTable<double[], Linearisation[]> linearisations = [];
+
+    public ProblemShape Shape { get; } = CallerShape.Of(problem);
+
+    public Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var smooth = Array.ConvertAll(rows, row =>
+        {
+            var gradient = new double[point.Length];
+            return new Tangent(row.Smooth?.Invoke(point, gradient) ?? 0, SparseVector.Of(gradient));
+        });
+        return Task.FromResult(new Evaluation(point, smooth, CutsAt(new Probe(point, point))));
+    }
+
+    public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+        Task.FromResult(CutsAt(probe));
+
+    public Task<Cut[]> CarryAsync(
+        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+        Task.FromResult(Array.ConvertAll(terms, term => CutOf(term, origin, move.Point)));
+
+    public async Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var at = await EvaluateAsync(point, approximation, cancellation);
+        var row = Array.FindIndex(at.Smooth, part => !double.IsFinite(part.Value) || !part.Gradient.IsFinite());
+        var cut = Array.Find(at.Terms.Cuts, found => !double.IsFinite(found.Value) || !found.Slope.IsFinite());
+        var culprit = row >= 0 ? $"the smooth part of {CallerShape.Name(problem, row)}"
+            : $"a term of {CallerShape.Name(problem, cut is null ? 0 : Shape.Terms[cut.Term].Row)}";
+        return new InputException($"{culprit} has a value or a gradient that is not finite at the start");
+    }
+
+    private TermCuts CutsAt(Probe probe) => new([.. terms.Select((_, term) => CutOf(term, probe, null))]);
+
+    /// <summary>The cut of a term at a probe, with its value there; or carried to a new centre, with its value at that.</summary>
+    private Cut CutOf(int term, Probe probe, double[]? newCentre)
+    {
+        var (from, step) = (Linearised(probe.Centre)[term], probe.Displacement());
+        var (z, subgradient) = ((double[])from.Values.Clone(), new double[from.Values.Length]);
+        for (var i = 0; i < z.Length; i++)
+            z[i] += from.Gradients[i].Dot(step);
+
+        var value = double.IsFinite(z.Largest()) ? terms[term].Outer(z, subgradient) : double.NaN;
+        var (to, slope) = (newCentre is null ? from : Linearised(newCentre)[term], new double[step.Length]);
+        for (var i = 0; i < z.Length; i++)
+        {
+            to.Gradients[i].AddTo(slope, subgradient[i]);
+            value += newCentre is null ? 0 : subgradient[i] * (to.Values[i] - z[i]);
+        }
+
+        return new Cut(term, value, SparseVector.Of(slope));
+    }
+
+    private Linearisation[] Linearised(double[] centre) => linearisations.GetValue(centre, point => Array.ConvertAll(terms, term =>
+    {
+        var (values, jacobian) = (new double[term.Components], new double[term.Components * point.Length]);
+        term.Inner(point, values, jacobian);
+        return new Linearisation(values, [.. values.Select((_, i) => SparseVector.Of(jacobian.AsSpan(i * point.Length, point.Length)))]);
+    }));
+
+    private sealed record Linearisation(double[] Values, SparseVector[] Gradients);
+}
