@@ -73,5 +73,11 @@ internal sealed record TermCuts(Cut[] Cuts)
 /// <summary>The problem at a point: the smooth part of each row, and the terms.</summary>
 internal sealed record Evaluation(double[] Point, Tangent[] Smooth, TermCuts Terms)
 {
+    /// <summary>
+    /// What an oracle gives for −∞, such as the value of an unbounded second stage. Being finite, it passes through measures, and
+    /// reaches the objective only if it counts there.
+    /// </summary>
+    public const double Bottomless = -1e100;
+
     public bool IsFinite() => Terms.IsFinite() && Array.TrueForAll(Smooth, row => row.Gradient.IsFinite() && double.IsFinite(row.Value));
 }

@@ -56,7 +56,7 @@ internal sealed class ExtensiveForm
     {
         if (form.Kind != StageKind.Linear)
             throw Refusal("is not linear in its own variables", form.Stage.Origin);
-        if (form.Costs.Concat(form.Matrix).Any(node => node.DependsOn(Dependence.Decision)))
+        if (form.HasDecisionInCoefficients)
             throw Refusal("multiplies its own variables by those of the first stage", form.Stage.Origin);
         return (form, [.. form.VariableNames], Settle([form.Offset, .. form.Costs, .. form.Matrix, .. form.RightSides], form.Stage.Origin));
     }

@@ -50,6 +50,8 @@ internal sealed unsafe class Sheet
 
     public Cell this[Node node] => new(cells, places[node], Mask(node));
 
+    public bool Reads(int column) => inputPlaces.ContainsKey(column);
+
     public Cell Input(int column) => new(cells, inputPlaces[column], -1);
 
     /// <summary>Finds all that does not depend on the scenario, from the variables and the <see cref="Leaf.Input"/> numbers.</summary>

@@ -28,6 +28,9 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
 
     public double[] Values { get; } = new double[capacity + Vector<double>.Count];
 
+    /// <summary>For an infeasible scenario, the numbers of the rows in its ray.</summary>
+    public double[][] RowsAtFault { get; } = new double[capacity][];
+
     public bool WantsDecisions => decisions.Length > 0;
 
     public void Begin(int first, int count)
@@ -40,6 +43,8 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
     public void Record(int scenario, StageStatus status, double value, double[] rowDuals, double[] point)
     {
         (Statuses[scenario], Values[scenario]) = (status, value);
+        if (status == StageStatus.Infeasible)
+            RowsAtFault[scenario] = Support(rowDuals);
         foreach (var (row, cell) in duals)
             cell[scenario] = rowDuals[row];
         foreach (var (variable, cell) in decisions)
@@ -53,6 +58,18 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
         Vector.ConditionalSelect(mask, values, new Vector<double>(Values, scenario)).CopyTo(Values, scenario);
         foreach (var (row, cell) in duals)
             cell.SetLanes(scenario, Vector.ConditionalSelect(mask, new Vector<double>(rowDuals[row]), cell.Lanes(scenario)));
+    }
+
+    private static double[] Support(double[] ray)
+    {
+        List<double> rows = [];
+        for (var i = 0; i < ray.Length; i++)
+        {
+            if (Math.Abs(ray[i]) > 1e-9)
+                rows.Add(i);
+        }
+
+        return [.. rows];
     }
 }
 

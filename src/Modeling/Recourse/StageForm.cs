@@ -39,18 +39,19 @@ internal sealed class StageForm
             RequireSmooth(row.Residual, row.Origin, row.Relation);
 
         var gradient = Slopes(Objective);
-        var entries = Rows.SelectMany((row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Key, Node: pair.Value)))
+        var entries = Rows.SelectMany((row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Index, Node: pair.Value)))
             .OrderBy(entry => entry.Column).ToList();
         Pattern = SparseMatrix.Of(Rows.Length, Lower.Length, entries.ConvertAll(entry => (entry.Row, entry.Column, 0.0)));
         Matrix = [.. entries.Select(entry => entry.Node)];
-        Hessian = [.. gradient.SelectMany(first => Slopes(first.Value).Select(second => (first.Key, second.Key, second.Value)))];
+        Hessian = [.. gradient.SelectMany(first => Slopes(first.Value).Select(second => (first.Index, second.Index, second.Value)))];
         if (entries.Find(entry => HoldsY(entry.Node) && Rows[entry.Row].Relation == Relation.Equal) is { Node: not null } curved)
             throw Refusal("an equality must be linear in its own variables, or it is not convex", Rows[curved.Row].Origin);
 
         Kind = Array.Exists(Matrix, HoldsY) || Array.Exists(Hessian, entry => HoldsY(entry.Value)) ? StageKind.Smooth
             : Hessian.Length > 0 ? StageKind.Quadratic
             : StageKind.Linear;
-        Node[] parts = [Objective, .. Rows.Select(row => row.Residual), .. Lower.Select((_, j) => gradient.GetValueOrDefault(j) ?? graph.Constant(0))];
+        var costs = gradient.ToDictionary();
+        Node[] parts = [Objective, .. Rows.Select(row => row.Residual), .. Lower.Select((_, j) => costs.GetValueOrDefault(j) ?? graph.Constant(0))];
         if (Kind != StageKind.Smooth)
             parts = graph.Import(parts, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Constant(0) : null);
         (Offset, RightSides, Costs) = (parts[0], Array.ConvertAll(parts[1..(Rows.Length + 1)], node => -node), parts[(Rows.Length + 1)..]);
@@ -82,6 +83,11 @@ internal sealed class StageForm
 
     public Node[] RightSides { get; }
 
+    /// <summary>Whether the cost's derivatives by y depend on the first stage.</summary>
+    public bool HasDecisionInCosts => Costs.Concat(Hessian.Select(entry => entry.Value)).Any(node => node.DependsOn(Dependence.Decision));
+
+    public bool HasDecisionInCoefficients => HasDecisionInCosts || Array.Exists(Matrix, node => node.DependsOn(Dependence.Decision));
+
     /// <summary>The name of each entry of y.</summary>
     public IEnumerable<string> VariableNames => NamesOf(Stage.Variables);
 
@@ -93,7 +99,7 @@ internal sealed class StageForm
 
     private static bool HoldsY(Node node) => node.DependsOn(Dependence.SecondStage);
 
-    private static SortedDictionary<int, Node> Slopes(Node node) => StageDerivatives.Gradient(node, Leaf.SecondStageVariable);
+    private static (int Index, Node Value)[] Slopes(Node node) => Gradients.Of(node, Leaf.SecondStageVariable);
 
     private void RequireSmooth(Node root, Origin origin, Relation relation = Relation.AtMost)
     {

@@ -35,7 +35,7 @@ internal static class ModelShape
             Terms = Array.ConvertAll(form.Terms, term => term.Term),
             IsConvex = form.IsConvex,
             IsAffine = form.IsAffine,
-            HasGlobalDomainCuts = form.Functions.TrueForAll(place => place.Function.IsOwnModel || place.Function.IsSmooth),
+            HasGlobalDomainCuts = form.Functions.TrueForAll(place => place.Function.HasGlobalObstructions),
             Smoothing = form.Smoothing,
             Scenarios = scenarios,
             FirstSample = FirstSample(form, centres),

@@ -29,9 +29,12 @@ internal abstract class ScenarioFunction
     /// <summary>Whether it uses the smoothing η, which the outer loop must then drive to 0.</summary>
     public virtual bool IsRegularised => false;
 
+    /// <summary>Whether its obstructions hold at every centre.</summary>
+    public virtual bool HasGlobalObstructions => IsOwnModel || IsSmooth;
+
     /// <summary>The functions of a model, by the leaves that stand for them.</summary>
     public static Func<Node, ScenarioFunction?> Of(Model model) => leaf => leaf.Operation == Leaf.Recourse
-        ? throw new InputException("second stages cannot be solved by this release", model.SecondStages[leaf.Index].Origin.Location)
+        ? new Recourse.StageFunction(model, model.SecondStages[leaf.Index])
         : null;
 
     /// <summary>Its evaluator for one block.</summary>

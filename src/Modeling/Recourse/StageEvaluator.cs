@@ -1,0 +1,173 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Recourse.Smooth;
+using CompositeOpt.Modeling.Scenarios;
+
+namespace CompositeOpt.Modeling.Recourse;
+
+/// <summary>Solves a second stage in one block's scenarios, a batch at a time, and turns the solutions into values and slopes.</summary>
+internal sealed class StageEvaluator : IScenarioFunction
+{
+    private const int LargestBatch = 1024, CellsPerBatch = 1 << 18;
+
+    private readonly StageFunction function;
+    private readonly StageExpansion expansion;
+    private readonly ScenarioRange range;
+    private readonly int capacity;
+    private readonly Sheet entrySheet, slopeSheet;
+    private readonly StageEntries entries;
+    private readonly Cell[] slopes;
+    private readonly (int Variable, Cell Cell)[] decisions;
+    private readonly StageBatch batch;
+    private readonly IStageSolver?[] solvers = new IStageSolver?[2];
+
+    // The decisions at the latest centres, newest last. A centre outlives at most one rejected point between uses.
+    private readonly List<(double[] Key, double[][] Decisions)> centres = [];
+
+    /// <param name="function">The second stage.</param>
+    /// <param name="range">The block's scenarios.</param>
+    /// <param name="keepsAllDecisions">Whether <see cref="Solve"/> is to give every entry of y, and not only those that slopes need.</param>
+    public StageEvaluator(StageFunction function, ScenarioRange range, bool keepsAllDecisions = false)
+    {
+        (this.function, expansion, this.range) = (function, function.Expansion, range);
+        var (form, width) = (function.Form, 1 + expansion.DataColumns + function.Form.Rows.Length + (4 * expansion.Slopes.Length));
+        capacity = (Math.Min(Math.Clamp(CellsPerBatch / width, 32, LargestBatch), range.Count) + 7) / 8 * 8;
+        (entrySheet, slopeSheet) = (new Sheet(expansion.Entries, capacity), new Sheet(expansion.Slopes, capacity));
+        (entries, slopes) = (expansion.EntriesIn(entrySheet), Array.ConvertAll(expansion.Slopes, slope => slopeSheet[slope]));
+
+        var read = slopeSheet.Inputs.ToHashSet();
+        (int, Cell)[] Wanted(int count, Func<int, int> columnOf, bool all) => [.. Enumerable.Range(0, count)
+            .Where(k => all || read.Contains(columnOf(k)))
+            .Select(k => (k, read.Contains(columnOf(k)) ? slopeSheet.Input(columnOf(k)) : new Cell(new double[capacity], 0, -1)))];
+        decisions = Wanted(form.Lower.Length, expansion.DecisionColumn, keepsAllDecisions);
+        batch = new StageBatch(capacity, Wanted(form.Rows.Length, expansion.DualColumn, all: false), decisions);
+    }
+
+    private bool IsLinearised => !function.IsConvex && !function.IsSmooth;
+
+    public IReadOnlyList<Obstruction> Evaluate(
+        Probe probe, double smoothing, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
+    {
+        double[] key = [smoothing, .. probe.Centre];
+        var hasStep = IsLinearised && !probe.Point.SequenceEqual(probe.Centre);
+        double[][]? atCentre = null;
+        if (IsLinearised && decisions.Length > 0)
+        {
+            if (hasStep && !centres.Exists(centre => centre.Key.SequenceEqual(key)))
+                Evaluate(probe with { Point = probe.Centre }, smoothing, chunks, firstColumn, cancellation);
+            var known = centres.FindIndex(centre => centre.Key.SequenceEqual(key));
+            atCentre = known >= 0 ? centres[known].Decisions : Array.ConvertAll(decisions, _ => new double[range.Count]);
+            centres.RemoveAll(centre => centre.Decisions == atCentre);
+        }
+
+        var (point, obstructions) = (IsLinearised ? probe.Centre : probe.Point, new Obstructions());
+        entrySheet.MoveTo(point, probe.Displacement());
+        slopeSheet.MoveTo(point, []);
+        foreach (var (chunk, first) in Batches(chunks))
+        {
+            if (hasStep && atCentre is not null)
+                Recall(atCentre, entrySheet);
+            SolveBatch(chunk, first, function.Regularisation(smoothing), cancellation);
+            if (hasStep && atCentre is not null)
+                Recall(atCentre, slopeSheet);
+            for (var k = 0; k < decisions.Length && !hasStep && atCentre is not null; k++)
+                decisions[k].Cell.Column(batch.Count).CopyTo(atCentre[k].AsSpan(batch.First));
+            Write(chunk, first, firstColumn, obstructions);
+        }
+
+        if (atCentre is not null)
+            centres.Add((key, atCentre));
+        if (centres.Count > 2)
+            centres.RemoveAt(0);
+        return obstructions.Deepest;
+    }
+
+    /// <summary>The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.</summary>
+    public IEnumerable<(StageStatus Status, double Value, double[] Decisions)> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
+    {
+        entrySheet.MoveTo(point, new double[point.Length]);
+        foreach (var (_, first) in Batches([chunk]))
+        {
+            SolveBatch(chunk, first, 0, cancellation);
+            for (var s = 0; s < batch.Count; s++)
+                yield return (batch.Statuses[s], batch.Values[s], Array.ConvertAll(decisions, decision => decision.Cell[s]));
+        }
+    }
+
+    public void Dispose()
+    {
+        // Native solvers are released after each use, so only managed memory is held.
+    }
+
+    /// <summary>Begins each batch in turn, and gives its chunk and its place there.</summary>
+    private IEnumerable<(Chunk Chunk, int First)> Batches(IReadOnlyList<Chunk> chunks)
+    {
+        foreach (var chunk in chunks)
+        {
+            for (var first = 0; first < chunk.Count; first += capacity)
+            {
+                batch.Begin((int)(chunk.First - range.First) + first, Math.Min(capacity, chunk.Count - first));
+                yield return (chunk, first);
+            }
+        }
+    }
+
+    private void SolveBatch(Chunk chunk, int first, double regularisation, CancellationToken cancellation)
+    {
+        CopyData(chunk, first, entrySheet);
+        entrySheet.Compute(batch.Count);
+
+        string Describe(int scenario) => function.Source.Describe(range.First + scenario);
+        var (form, isLinear) = (function.Form, function.Form.Kind == StageKind.Linear && regularisation == 0);
+        var solver = solvers[isLinear ? 0 : 1] ??=
+            isLinear ? new LinearStageSolver(form, entries, range.Count, (double)range.Count / function.Source.Count, capacity)
+            : expansion.Smooth is { } smooth ? new SmoothStageSolver(form, smooth, entries, range.Count, Describe)
+            : new QuadraticStageSolver(form, entries, range.Count, Describe);
+        solver.Solve(batch, regularisation, cancellation);
+    }
+
+    private void CopyData(Chunk chunk, int first, Sheet sheet)
+    {
+        foreach (var column in sheet.Inputs)
+        {
+            if (column < expansion.DataColumns)
+                chunk.Column(column).Slice(first, batch.Count).CopyTo(sheet.Input(column).Column(batch.Count));
+        }
+    }
+
+    private void Recall(double[][] atCentre, Sheet sheet)
+    {
+        for (var k = 0; k < decisions.Length; k++)
+        {
+            if (expansion.DecisionColumn(decisions[k].Variable) is var column && sheet.Reads(column))
+                atCentre[k].AsSpan(batch.First, batch.Count).CopyTo(sheet.Input(column).Column(batch.Count));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Write(Chunk chunk, int first, int firstColumn, Obstructions obstructions)
+    {
+        var statuses = batch.Statuses.AsSpan(0, batch.Count);
+        for (var s = 0; s < statuses.Length && slopeSheet.Reads(expansion.CostWeightColumn); s++)
+            slopeSheet.Input(expansion.CostWeightColumn)[s] = statuses[s] == StageStatus.Optimal ? 1 : 0;
+        CopyData(chunk, first, slopeSheet);
+        slopeSheet.Compute(batch.Count);
+        for (var k = 0; k < slopes.Length; k++)
+            slopes[k].CopyTo(chunk.Column(firstColumn + 1 + k).Slice(first, batch.Count));
+
+        var values = chunk.Column(firstColumn).Slice(first, batch.Count);
+        batch.Values.AsSpan(0, batch.Count).CopyTo(values);
+        for (var s = 0; s < statuses.Length; s++)
+        {
+            if (statuses[s] == StageStatus.Optimal)
+                continue;
+            values[s] = statuses[s] == StageStatus.Unbounded ? Evaluation.Bottomless : double.NaN;
+            if (statuses[s] == StageStatus.Infeasible)
+                obstructions.Consider(chunk.First + first + s, batch, s, slopes);
+            for (var k = 0; k < slopes.Length; k++)
+                chunk.Column(firstColumn + 1 + k)[first + s] = 0;
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using System.Globalization;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Modeling.Recourse;
+
+/// <summary>The optimal value of a second stage as a function of the first: Example 2 of de Oliveira and Royset.</summary>
+/// <remarks>
+/// If the stage is convex in x and y together, its value is convex, and is part of h. If x is in its cost alone, the regularised
+/// value is smooth, and is part of F. Otherwise it has kinks of both signs, and is part of h through a convex local model.
+/// </remarks>
+internal sealed class StageFunction : ScenarioFunction
+{
+    /// <summary>
+    /// A larger linear stage is not regularised, since that would make each solve a dense quadratic one. The kinks that its costs
+    /// cause are concave, so the envelope slope of any one solution still gives a model that lies above it.
+    /// </summary>
+    private const int LargestRegularised = 100;
+
+    private const int MostRowsNamed = 6;
+
+    private readonly Model model;
+    private readonly Lazy<double> regularisationUnit;
+
+    public StageFunction(Model model, SecondStage stage)
+    {
+        (this.model, Form) = (model, new StageForm(stage));
+        var (isCostConvex, areRowsConvex) = Convexity();
+        IsConvex = isCostConvex && areRowsConvex;
+        HasGlobalObstructions = IsConvex || (areRowsConvex && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision)))
+            || !Array.Exists(Form.Rows, row => row.Residual.DependsOn(Dependence.Decision));
+        IsSmooth = !IsConvex && !Array.Exists(Form.Rows, row => row.Residual.DependsOn(Dependence.Decision));
+        IsRegularised = !IsConvex && Form.HasDecisionInCosts && (IsSmooth || Form.Kind != StageKind.Linear || Form.Lower.Length <= LargestRegularised);
+        Expansion = new StageExpansion(Form, Source.Columns.Count, isLinearised: !IsConvex && !IsSmooth);
+        regularisationUnit = new(MeasureRegularisationUnit);
+    }
+
+    public StageForm Form { get; }
+
+    public StageExpansion Expansion { get; }
+
+    public ScenarioSource Source => model.Scenarios!;
+
+    public override int[] Variables => Expansion.Variables;
+
+    public override bool IsSmooth { get; }
+
+    public override bool IsConvex { get; }
+
+    public override bool IsOwnModel => IsConvex;
+
+    public override bool IsRegularised { get; }
+
+    public override bool HasGlobalObstructions { get; }
+
+    /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>
+    public double Regularisation(double smoothing) => IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
+
+    public override IScenarioFunction Open(ScenarioRange scenarios) => new StageEvaluator(this, scenarios);
+
+    public override string Describe(Obstruction obstruction)
+    {
+        var rows = obstruction.Details.Select(row => Form.Rows[(int)row].Origin).Distinct().ToList();
+        var named = rows.Take(MostRowsNamed).Select(row =>
+            Spelling.Quote(row.Text) + (row.Location is { Line: > 0 } place ? string.Create(CultureInfo.InvariantCulture, $" (line {place.Line})") : ""));
+        var more = rows.Count > MostRowsNamed ? $" and {rows.Count - MostRowsNamed} more rows" : "";
+        return $"{string.Join(", ", named)}{more} of the second stage {Spelling.Quote(Form.Stage.Name)} in {Source.Describe(obstruction.Scenario)}";
+    }
+
+    /// <summary>Whether the cost, and the set that the rows allow, are proved convex in x and y together.</summary>
+    private (bool Cost, bool Rows) Convexity()
+    {
+        // The solvers check a quadratic form in y themselves, which the rules of composition could not.
+        var (graph, first) = (new Graph(), model.Variables.Sum(variable => variable.Size));
+        var areRowsPlain = Form.Kind != StageKind.Smooth && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision));
+        var roots = graph.Import(
+            [Form.Kind == StageKind.Smooth || Form.HasDecisionInCosts ? Form.Objective : Form.Offset,
+                .. areRowsPlain ? Form.RightSides : Form.Rows.Select(row => row.Residual)],
+            (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Variable(first + node.Index) : null);
+        var facts = new Facts(model with { Variables = [.. model.Variables, .. Form.Stage.Variables] }, roots, _ => null);
+        int Sign(Relation relation) => (areRowsPlain ? -1 : 1) * (relation == Relation.AtMost ? 1 : relation == Relation.AtLeast ? -1 : 0);
+        return (Facts.IsConvex(facts[roots[0]].Curvature, 1),
+            Form.Rows.Select((row, i) => Facts.IsConvex(facts[roots[i + 1]].Curvature, Sign(row.Relation))).All(isConvex => isConvex));
+    }
+
+    /// <summary>The size of the costs over the size of y, as the start and the first scenario show them.</summary>
+    private double MeasureRegularisationUnit()
+    {
+        var (sheet, data) = (new Sheet(Expansion.Entries, 8), new double[Source.Columns.Count + 1]);
+        Source.Fill(new ScenarioRange(0, 1), data, 1);
+        foreach (var column in sheet.Inputs.Where(column => column < Expansion.DataColumns))
+            sheet.Input(column)[0] = data[column];
+        double[] start = [.. model.Variables.SelectMany(variable => variable.Start)];
+        sheet.MoveTo(start, new double[start.Length]);
+        sheet.Compute(1);
+
+        static double Size(IEnumerable<double> numbers) => numbers.Select(Math.Abs).Where(size => size is > 0 and < 1e9).DefaultIfEmpty(1).Max();
+        return Size(Expansion.Costs.Select(node => sheet[node][0]))
+            / Size([.. Expansion.RightSides.Select(node => sheet[node][0]), .. Form.Lower, .. Form.Upper]);
+    }
+}
