@@ -1,0 +1,60 @@
+namespace CompositeOpt.Modeling.Storage;
+
+/// <summary>Writes a file so that, whatever happens, it holds either its old contents or all of the new.</summary>
+internal static class AtomicFile
+{
+    /// <summary>Finds out before a long solve whether its result could be written.</summary>
+    public static void RequireWritable(string path)
+    {
+        if (Directory.Exists(path))
+            throw new InputException("this is a folder, where a file is needed", new SourceLocation(path));
+        if (IsDevice(path))
+            return;
+        try
+        {
+            File.Create(Beside(Target(path)), 1, FileOptions.DeleteOnClose).Dispose();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            var reason = error is DirectoryNotFoundException ? "its folder does not exist" : "no file can be made in its folder";
+            throw new InputException($"this file cannot be written: {reason}", new SourceLocation(path));
+        }
+    }
+
+    public static void Write(string path, ReadOnlySpan<byte> bytes)
+    {
+        if (IsDevice(path))
+        {
+            using var device = File.OpenWrite(path);
+            device.Write(bytes);
+            return;
+        }
+
+        var target = Target(path);
+        var temporary = Beside(target);
+        try
+        {
+            using (var file = File.Create(temporary))
+            {
+                file.Write(bytes);
+                file.Flush(flushToDisk: true);
+            }
+
+            File.Move(temporary, target, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(temporary);
+        }
+    }
+
+    // Renaming over /dev/null or /dev/stdout would replace the device itself.
+    private static bool IsDevice(string path) =>
+        path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
+
+    // A symbolic link stays, and what it points to is replaced.
+    private static string Target(string path) =>
+        new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
+
+    private static string Beside(string path) => $"{path}.{Guid.NewGuid():N}.tmp";
+}
