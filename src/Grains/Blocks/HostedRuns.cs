@@ -1,0 +1,86 @@
+using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Grains.Tables;
+using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Modeling.Storage;
+
+namespace CompositeOpt.Grains.Blocks;
+
+/// <summary>A run as one silo knows it. All of the run's blocks on that silo share its composite form.</summary>
+internal sealed record HostedRun(string Key, CompositeForm Form, CancellationToken Released);
+
+/// <summary>The runs that have a coordinator or blocks on this silo. One is forgotten when it is released, or when the last has left.</summary>
+internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks)
+{
+    private readonly Dictionary<string, Entry> entries = [];
+
+    /// <summary>Joins a run, with the model from its coordinator if this is the first of its blocks here.</summary>
+    public Task<HostedRun> JoinAsync(string run) => JoinAsync(run, () => Task.Run(() => FetchAsync(run)));
+
+    /// <summary>Joins a run as its coordinator, which has the form already.</summary>
+    public Task<HostedRun> JoinAsync(string run, CompositeForm form) => JoinAsync(run, () => Task.FromResult(form));
+
+    public void Leave(HostedRun run)
+    {
+        lock (entries)
+        {
+            if (entries.TryGetValue(run.Key, out var entry) && entry.Released.Token == run.Released && --entry.Members == 0)
+                entries.Remove(run.Key);
+        }
+    }
+
+    public void Release(string run)
+    {
+        lock (entries)
+        {
+            if (entries.Remove(run, out var entry))
+                _ = entry.Released.CancelAsync();
+        }
+    }
+
+    /// <summary>The number of coordinators and blocks that runs have on this silo.</summary>
+    public int CountMembers()
+    {
+        lock (entries)
+            return entries.Values.Sum(entry => entry.Members);
+    }
+
+    private async Task<HostedRun> JoinAsync(string run, Func<Task<CompositeForm>> load)
+    {
+        Entry? entry;
+        lock (entries)
+        {
+            if (!entries.TryGetValue(run, out entry))
+                entries[run] = entry = new Entry(load());
+            entry.Members++;
+        }
+
+        try
+        {
+            return new HostedRun(run, await entry.Form, entry.Released.Token);
+        }
+        catch
+        {
+            lock (entries)
+            {
+                if (entries.GetValueOrDefault(run) == entry)
+                    entries.Remove(run);
+            }
+
+            throw;
+        }
+    }
+
+    private async Task<CompositeForm> FetchAsync(string run)
+    {
+        var model = await grains.GetGrain<ICoordinatorGrain>(RunKey.JobOf(run)).GetModelAsync(run)
+            ?? throw new InvalidOperationException($"The run {run} is over.");
+        return await OwnThread.RunAsync(() => CompositeForm.Of(ModelFormat.Read(model, chunks.Fetch)));
+    }
+
+    private sealed record Entry(Task<CompositeForm> Form)
+    {
+        public CancellationTokenSource Released { get; } = new();
+
+        public int Members { get; set; }
+    }
+}

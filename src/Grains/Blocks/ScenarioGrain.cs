@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using CompositeOpt.Contracts.Blocks;
+using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Grains.Tables;
+using CompositeOpt.Modeling.Blocks;
+using Orleans.Concurrency;
+
+namespace CompositeOpt.Grains.Blocks;
+
+/// <summary>Hosts one <see cref="ScenarioBlock"/>. It stores nothing: the block is a cache that any activation can rebuild.</summary>
+[GrainType("compositeopt.scenarios"), Reentrant, KeyedSiloPlacement]
+internal sealed class ScenarioGrain(HostedRuns runs, ComputePool pool) : Grain, IScenarioGrain
+{
+    /// <summary>Well within the response timeout, and the time after which Orleans warns of a slow call.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    private readonly Dictionary<long, Work> undelivered = [];
+    private BlockKey key = null!;
+    private HostedRun run = null!;
+    private CancellationTokenRegistration release;
+    private Task latest = Task.CompletedTask;
+    private ScenarioBlock? block;
+
+    public override async Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        key = BlockKey.Parse(this.GetPrimaryKeyString());
+        run = await runs.JoinAsync(key.Run);
+        release = run.Released.UnsafeRegister(_ => GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "The run is over.")), null);
+    }
+
+    public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        await release.DisposeAsync();
+        foreach (var work in undelivered.Values)
+            await work.Unwanted.CancelAsync();
+
+        // A simulator may ignore the cancellation, and the silo need not wait for it.
+        _ = latest.ContinueWith(_ => DropBlock(), TaskScheduler.Default);
+        runs.Leave(run);
+    }
+
+    public async Task<BlockReply> AnswerAsync(BlockRequest request)
+    {
+        if (!undelivered.TryGetValue(request.Round, out var work))
+        {
+            var unwanted = CancellationTokenSource.CreateLinkedTokenSource(run.Released);
+            undelivered[request.Round] = work = new Work(StartAfter(latest, request, unwanted.Token), unwanted);
+            latest = work.Reply;
+        }
+
+        await ((Task)work.Reply).WaitAsync(Patience)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        if (!work.Reply.IsCompleted)
+            return BlockReply.Pending;
+
+        undelivered.Remove(request.Round);
+        work.Unwanted.Dispose();
+        return await work.Reply;
+    }
+
+    public Task AbandonAsync(long round) => undelivered.Remove(round, out var work) ? work.Unwanted.CancelAsync() : Task.CompletedTask;
+
+    // A block takes one query at a time.
+    private Task<BlockReply> StartAfter(Task previous, BlockRequest request, CancellationToken unwanted) => previous.IsCompleted
+        ? pool.RunAsync(() => Compute(request, unwanted))
+        : previous.ContinueWith(_ => pool.RunAsync(() => Compute(request, unwanted)), TaskScheduler.Default).Unwrap();
+
+    private BlockReply Compute(BlockRequest request, CancellationToken unwanted)
+    {
+        using var span = StartSpan(request.TraceParent);
+        try
+        {
+            unwanted.ThrowIfCancellationRequested();
+            block ??= new ScenarioBlock(run.Form, key.Range);
+            return new BlockReply(new Numbers(block.Answer(BlockQuery.FromBytes(request.Query), unwanted)), null);
+        }
+        catch (StorageUnavailableException)
+        {
+            // The block may be half loaded. The coordinator asks again.
+            DropBlock();
+            return BlockReply.Pending;
+        }
+        catch (OperationCanceledException) when (unwanted.IsCancellationRequested)
+        {
+            throw;
+        }
+        catch (Exception error)
+        {
+            span?.SetStatus(ActivityStatusCode.Error, error.Message);
+            return new BlockReply(null, Fault.Of(error));
+        }
+    }
+
+    private Activity? StartSpan(string? parent) => parent is null
+        ? null
+        : SolverTelemetry.Source.StartActivity("scenario grain", ActivityKind.Server, parent)?.SetTag("compositeopt.silo", key.Silo.Endpoint.ToString());
+
+    private void DropBlock()
+    {
+        block?.Dispose();
+        block = null;
+    }
+
+    private sealed record Work(Task<BlockReply> Reply, CancellationTokenSource Unwanted);
+}

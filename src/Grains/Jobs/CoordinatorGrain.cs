@@ -1,0 +1,270 @@
+using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Contracts.Tables;
+using CompositeOpt.Grains.Blocks;
+using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Storage;
+using Microsoft.Extensions.Logging;
+
+namespace CompositeOpt.Grains.Jobs;
+
+/// <summary>
+/// The life of one job. Its stored record is the truth, and <see cref="AdvanceAsync"/> brings everything else into line with it. So
+/// there is one way to recover from any failure: a new activation reads the record, and is advanced by a watchdog or a reminder.
+/// </summary>
+[GrainType("compositeopt.coordinator")]
+internal sealed partial class CoordinatorGrain(
+    [PersistentState("job")] IPersistentState<JobRecord> record,
+    [PersistentState("model")] IPersistentState<StoredBytes> model,
+    [PersistentState("progress")] IPersistentState<JobProgress> progress,
+    RunHost host, ResidentJobs residents, ILogger<CoordinatorGrain> log) : Grain, ICoordinatorGrain, IRemindable
+{
+    /// <summary>A job that keeps bringing its silo down must not do so for ever.</summary>
+    private const int MostFruitlessStarts = 10;
+
+    private const int StoredIterations = 1000;
+    private const string Reminder = "advance";
+
+    private static readonly TimeSpan LongestWatch = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
+
+    private IterationLog iterations = new([]);
+    private TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private JobRun? run;
+
+    /// <summary>The status as last stored. Calls that interleave with a write see this, and so never an end that might be lost.</summary>
+    private JobStatus? stored;
+
+    private string Id => this.GetPrimaryKeyString();
+
+    private JobRecord Job => record.State;
+
+    private IRegistryGrain Registry => GrainFactory.GetGrain<IRegistryGrain>(0);
+
+    private JobStatus? Status => stored?.State == JobState.Running ? stored.At(iterations.Latest) : stored;
+
+    public override Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        if (Job.Version > JobRecord.LatestVersion)
+            throw new NotSupportedException($"Job {Id} has format {Job.Version}, and needs a later version of CompositeOpt.");
+        stored = Job.Status;
+        if (progress.State.Iterations is { } packed)
+            iterations = new IterationLog(IterationLog.Unpack(packed));
+        return Task.CompletedTask;
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        run?.Abort();
+        return Task.CompletedTask;
+    }
+
+    public async Task<Fault?> SubmitAsync(JobSubmission submission)
+    {
+        JobRecord offered;
+        try
+        {
+            var id = JobId.Checked(Id);
+            offered = residents.ContainsKey(id) ? new JobRecord() : await OwnThread.RunAsync(() => Admit(submission));
+            if (stored is not null)
+                new JobIdentity(Job.Fingerprint, Job.Settings).RequireSame(new JobIdentity(offered.Fingerprint, submission.Settings), id);
+        }
+        catch (Exception error)
+        {
+            return Fault.Of(error);
+        }
+
+        if (stored is not null)
+            return null;
+        if (!await Registry.HasRoomAsync())
+            return Fault.Of(new InputException($"this cluster stores {host.Policy.MaxStoredJobs} jobs already (the silo's --max-stored-jobs)"));
+
+        // The reminder comes first, so that whatever is stored after it will be tidied away.
+        await RemindAsync(ReminderPeriod);
+        model.State.Bytes = submission.Model;
+        await this.SaveAsync(model);
+        (offered.Version, offered.Settings, offered.TraceParent) = (JobRecord.LatestVersion, submission.Settings, submission.TraceParent);
+        record.State = offered;
+        await SaveAsync(new JobStatus { Id = Id, Name = Shortened(submission.Name), State = JobState.Uploading, Submitted = DateTimeOffset.UtcNow });
+        await Registry.ReportAsync(stored!);
+        return null;
+    }
+
+    public async Task EnqueueAsync()
+    {
+        if (stored?.State == JobState.Uploading)
+            await SaveAsync(stored with { State = JobState.Queued });
+        await AdvanceAsync();
+    }
+
+    public async Task CancelAsync()
+    {
+        if (stored?.State == JobState.Running)
+        {
+            Job.IsCancelled = true;
+            await SaveAsync(stored);
+            run?.Cancel();
+        }
+        else if (stored?.State is JobState.Uploading or JobState.Queued)
+        {
+            await EndAsync(SolveStatus.Cancelled, "The job was cancelled before it began.");
+        }
+    }
+
+    public Task<JobStatus?> GetStatusAsync() => Task.FromResult(Status);
+
+    public async Task<JobNews?> WatchAsync(int after)
+    {
+        if (stored is { State: not JobState.Finished })
+        {
+            await ((Task)Task.WhenAny(ended.Task, after == int.MaxValue ? ended.Task : iterations.GrownAsync(after))).WaitAsync(LongestWatch)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        }
+
+        return Status is { } status ? new JobNews(status, IterationLog.Pack(iterations.After(after))) : null;
+    }
+
+    public Task<JobOutcome?> GetOutcomeAsync() => Task.FromResult(stored?.State == JobState.Finished ? Job.Outcome : null);
+
+    public Task<byte[]?> GetModelAsync(string run) => Task.FromResult(run == this.run?.Key ? model.State.Bytes : null);
+
+    public async Task CheckpointAsync(string run, byte[] snapshot)
+    {
+        if (run != this.run?.Key)
+            return;
+        await SaveProgressAsync(snapshot);
+        if (Job.FruitlessStarts > 0)
+        {
+            Job.FruitlessStarts = 0;
+            await SaveAsync(stored!);
+        }
+    }
+
+    public Task FinishAsync(string run, JobOutcome outcome) => run == this.run?.Key ? EndAsync(outcome) : Task.CompletedTask;
+
+    public Task ReceiveReminder(string reminderName, TickStatus status) => AdvanceAsync();
+
+    public async Task AdvanceAsync()
+    {
+        switch (stored?.State)
+        {
+            case null:
+                await ExpireAsync();
+                break;
+            case JobState.Uploading or JobState.Finished when DateTimeOffset.UtcNow - (stored.Finished ?? stored.Submitted) >= host.Policy.Retention:
+                await ExpireAsync();
+                break;
+            case JobState.Finished:
+                await TidyAsync();
+                break;
+            case JobState.Queued or JobState.Running when run is null or { IsOver: true }:
+                if (await Registry.ReportAsync(stored) || stored.State == JobState.Running)
+                    await StartAsync();
+                break;
+        }
+    }
+
+    private static string? Shortened(string? name) => name?.Length > 200 ? name[..200] : name;
+
+    private JobRecord Admit(JobSubmission submission)
+    {
+        var admitted = host.Policy.Limits.Admit(submission.Model, SettingTable.Restore(submission.Settings), host.Silos, host.Chunks.Fetch);
+        return new JobRecord
+        {
+            Fingerprint = ModelFormat.Fingerprint(admitted),
+            Chunks = admitted.Scenarios is ChunkedTable table ? [.. table.Hashes.Distinct()] : [],
+        };
+    }
+
+    private async Task StartAsync()
+    {
+        run?.Abort();
+        if (Job.FruitlessStarts++ == MostFruitlessStarts)
+        {
+            await EndAsync(SolveStatus.Failed, $"The job was interrupted {MostFruitlessStarts} times in a row before it made any progress.");
+            return;
+        }
+
+        if (Job.Run is { } interrupted)
+            host.Release(interrupted);
+        Job.Run = RunKey.New(Id);
+        if (Job.Workers == 0)
+            Job.Workers = host.Workers;
+        await SaveAsync(stored! with { State = JobState.Running, Starts = stored.Starts + 1 });
+        await Registry.ReportAsync(stored!);
+
+        // The log goes back to the checkpoint, as the solver does.
+        if (stored.Starts > 1)
+            iterations = new IterationLog(progress.State.Iterations is { } packed ? IterationLog.Unpack(packed) : []);
+        LogStarted(Id, stored.Starts, iterations.Latest?.Number ?? 0);
+        run = new JobRun(host, new RunStart(Job.Run, Job, model.State.Bytes, progress.State.Snapshot, residents.GetValueOrDefault(Id), iterations));
+    }
+
+    private Task EndAsync(SolveStatus status, string message) =>
+        EndAsync(new JobOutcome(ResultJson.Write(Unsolved.Because(status, message, null)), null));
+
+    private async Task EndAsync(JobOutcome outcome)
+    {
+        var result = outcome.Result is null ? null : ResultJson.Read(outcome.Result);
+        Job.Outcome = outcome;
+        await SaveAsync(Status!.Ended(result?.Status, result?.Objective, DateTimeOffset.UtcNow));
+        run = null;
+        ended.TrySetResult();
+        LogFinished(Id, stored!.Outcome);
+        await TidyAsync();
+    }
+
+    /// <summary>Frees all that a finished job no longer needs. Its table stays until it expires, for the next job on the same data.</summary>
+    private async Task TidyAsync()
+    {
+        if (Job.Run is { } last)
+            host.Release(last);
+        await Registry.ReportAsync(stored!);
+        if (model.RecordExists)
+        {
+            await SaveProgressAsync(null);
+            await this.EraseAsync(model);
+        }
+
+        await RemindAsync(stored!.Finished!.Value + host.Policy.Retention - DateTimeOffset.UtcNow);
+    }
+
+    private async Task ExpireAsync()
+    {
+        foreach (var hashes in Job.Chunks.Chunk(64))
+            await Task.WhenAll(hashes.Select(hash => GrainFactory.GetGrain<IChunkGrain>(hash).ReleaseAsync(Id)));
+        await Registry.ForgetAsync(Id);
+        await this.EraseAsync(progress);
+        await this.EraseAsync(model);
+        await this.EraseAsync(record);
+        (stored, iterations, ended) = (null, new IterationLog([]), new(TaskCreationOptions.RunContinuationsAsynchronously));
+        if (host.Policy.IsDurable && await this.GetReminder(Reminder) is { } reminder)
+            await this.UnregisterReminder(reminder);
+        DeactivateOnIdle();
+    }
+
+    private async Task SaveAsync(JobStatus status)
+    {
+        Job.Status = status;
+        await this.SaveAsync(record);
+        stored = status;
+    }
+
+    private Task SaveProgressAsync(byte[]? snapshot)
+    {
+        var latest = iterations.After((iterations.Latest?.Number ?? 0) - StoredIterations);
+        progress.State = new JobProgress { Snapshot = snapshot, Iterations = IterationLog.Pack(latest) };
+        return this.SaveAsync(progress);
+    }
+
+    // A reminder cannot be due more than 49 days ahead. One that comes early sets the next.
+    private Task RemindAsync(TimeSpan after) => host.Policy.IsDurable
+        ? this.RegisterOrUpdateReminder(Reminder, TimeSpan.FromSeconds(Math.Clamp(after.TotalSeconds + 1, 1, 30 * 86400)), ReminderPeriod)
+        : Task.CompletedTask;
+
+    [LoggerMessage(LogLevel.Information, "Job {Job} starts (start {Start}, after iteration {Iteration})")]
+    private partial void LogStarted(string job, int start, int iteration);
+
+    [LoggerMessage(LogLevel.Information, "Job {Job} finished: {Outcome}")]
+    private partial void LogFinished(string job, SolveStatus? outcome);
+}

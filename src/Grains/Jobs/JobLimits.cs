@@ -1,0 +1,77 @@
+using System.Globalization;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Storage;
+
+namespace CompositeOpt.Grains.Jobs;
+
+/// <summary>The largest job that a silo takes. A job is measured before any of its table is sent, and before any work is done.</summary>
+internal sealed record JobLimits
+{
+    private const double Megabyte = 1 << 20;
+
+    public long MaxModelMegabytes { get; init; } = 64;
+
+    /// <summary>The number of distinct subexpressions.</summary>
+    public long MaxExpressions { get; init; } = 5_000_000;
+
+    /// <summary>The depth of an expression.</summary>
+    public long MaxNesting { get; init; } = 100_000;
+
+    public long MaxVariables { get; init; } = 20_000;
+
+    public long MaxScenarios { get; init; } = 10_000_000_000;
+
+    public long MaxBlocks { get; init; } = 1_000_000;
+
+    public long MaxTableMegabytes { get; init; } = 4096;
+
+    /// <summary>What one job's scenarios may take on each silo. The default is half of the memory that the process may use.</summary>
+    public long MaxMemoryMegabytes { get; init; } = (long)(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
+
+    /// <summary>Reads a stored model, unless it is too large.</summary>
+    public Model Admit(byte[] stored, RunSettings settings, int silos, Func<string, byte[]> fetchChunk)
+    {
+        Require(stored.Length / Megabyte, MaxModelMegabytes, "megabytes of model", "max-model-megabytes");
+        var model = ModelFormat.Read(stored, fetchChunk, count => Require(count, MaxExpressions, "expressions", "max-expressions"));
+        Require(Depth(model), MaxNesting, "levels of nesting", "max-nesting");
+        Require(model.Variables.Sum(variable => variable.Size), MaxVariables, "variables", "max-variables");
+        if (model.Scenarios is not { } scenarios)
+            return model;
+
+        Require(scenarios.Count, MaxScenarios, "scenarios", "max-scenarios");
+        if (settings.ScenariosPerGrain is { } size)
+            Require((double)scenarios.Count / size, MaxBlocks, "blocks", "max-blocks");
+        if (scenarios is ChunkedTable table)
+            Require(table.Bytes / Megabyte, MaxTableMegabytes, "megabytes of table", "max-table-megabytes");
+        Require(scenarios.Count * BytesPerScenario(model) / silos / Megabyte, MaxMemoryMegabytes, "megabytes for each silo", "max-memory-megabytes");
+        return model;
+    }
+
+    /// <summary>An estimate: the data, a probability and a value, and for each second stage a value, a gradient and a basis.</summary>
+    private static double BytesPerScenario(Model model)
+    {
+        var variables = model.Variables.Sum(variable => variable.Size);
+        var stages = model.SecondStages.Sum(stage =>
+            (sizeof(double) * (variables + 1.0)) + stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
+        return (sizeof(double) * (model.Scenarios!.Columns.Count + 2.0)) + stages;
+    }
+
+    private static int Depth(Model model)
+    {
+        var depths = new Dictionary<Node, int>();
+        foreach (var node in Graph.Reachable(ModelFormat.Roots(model)))
+            depths[node] = 1 + node.Arguments.Select(argument => depths[argument]).DefaultIfEmpty().Max();
+        return depths.Values.Max();
+    }
+
+    private static void Require(double amount, long limit, string what, string option)
+    {
+        if (amount > limit)
+        {
+            throw new InputException(string.Create(CultureInfo.InvariantCulture,
+                $"the job has {Math.Ceiling(amount):N0} {what}, and this cluster allows {limit:N0} (the silo's --{option})"));
+        }
+    }
+}

@@ -1,0 +1,145 @@
+using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
+using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Grains.Blocks;
+using CompositeOpt.Grains.Tables;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Solving;
+using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Modeling.Storage;
+using Microsoft.Extensions.Logging;
+
+namespace CompositeOpt.Grains.Jobs;
+
+/// <summary>What a run starts from.</summary>
+internal sealed record RunStart(string Key, JobRecord Job, byte[]? Model, byte[]? Snapshot, ResidentJob? Resident, IterationLog Iterations);
+
+/// <summary>
+/// One start of a job: the solver's loops on a thread of their own, so that the coordinator stays free to answer. A run stores nothing
+/// itself, but calls its coordinator. If it cannot deliver its outcome it simply ends, and the job is started again.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "Its token sources have no timer, and are in use until its thread ends.")]
+internal sealed partial class JobRun
+{
+    private readonly CancellationTokenSource cancelled = new();
+    private readonly CancellationTokenSource aborted = new();
+    private readonly RunHost host;
+    private readonly RunStart start;
+    private readonly ICoordinatorGrain coordinator;
+    private readonly ILogger log;
+    private readonly Task completion;
+    private long checkpointed;
+
+    public JobRun(RunHost host, RunStart start)
+    {
+        (this.host, this.start, log) = (host, start, host.Log);
+        coordinator = host.Grains.GetGrain<ICoordinatorGrain>(RunKey.JobOf(start.Key));
+        if (start.Job.IsCancelled)
+            Cancel();
+
+        // The call that happened to start the run has no claim to its trace or to its request context.
+        using (ExecutionContext.SuppressFlow())
+            completion = OwnThread.RunAsync(RunAsync).Unwrap();
+    }
+
+    public string Key => start.Key;
+
+    public bool IsOver => completion.IsCompleted;
+
+    /// <summary>Ends the solve at its best point so far.</summary>
+    public void Cancel() => _ = cancelled.CancelAsync();
+
+    /// <summary>Ends the run with no outcome.</summary>
+    public void Abort()
+    {
+        _ = aborted.CancelAsync();
+        Cancel();
+    }
+
+    private async Task RunAsync()
+    {
+        try
+        {
+            JobOutcome outcome;
+            using (var span = SolverTelemetry.Source.StartActivity("job", ActivityKind.Consumer, start.Job.TraceParent))
+            {
+                span?.SetTag("compositeopt.job", RunKey.JobOf(Key)).SetTag("compositeopt.start", start.Job.Status!.Starts);
+                outcome = await SolveAsync();
+            }
+
+            aborted.Token.ThrowIfCancellationRequested();
+            await coordinator.FinishAsync(Key, outcome);
+        }
+        catch (Exception error)
+        {
+            LogInterrupted(Key, aborted.IsCancellationRequested ? "its coordinator is leaving" : error.Message);
+        }
+    }
+
+    private async Task<JobOutcome> SolveAsync()
+    {
+        var began = Stopwatch.GetTimestamp();
+        HostedRun? hosted = null;
+        try
+        {
+            var settings = SettingTable.Restore(start.Job.Settings);
+            var form = start.Resident?.Form ?? CompositeForm.Of(ModelFormat.Read(start.Model!, host.Chunks.Fetch));
+            hosted = await host.Hosted.JoinAsync(Key, form);
+
+            var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers);
+            var blocks = new GrainBlocks(Key, ranges, host.Grains, host.Membership, log, aborted.Token);
+            var hooks = start.Resident?.Hooks
+                ?? new SolveHooks { OnIteration = start.Iterations.Add, OnCheckpoint = CheckpointAsync, Resume = start.Snapshot };
+            var result = await ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancelled.Token);
+            blocks.LogTraffic();
+            return new JobOutcome(ResultJson.Write(result.Since(began)), null);
+        }
+        catch (InputException error)
+        {
+            return new JobOutcome(null, Fault.Of(error));
+        }
+        catch (Exception error) when (!aborted.IsCancellationRequested && error is not (StorageUnavailableException or SiloUnavailableException))
+        {
+            LogFailed(error, Key);
+            return new JobOutcome(ResultJson.Write(Unsolved.After(error, hosted?.Form.Model).Since(began)), null);
+        }
+        finally
+        {
+            if (hosted is not null)
+                host.Hosted.Leave(hosted);
+        }
+    }
+
+    // The clock decides only which snapshots are kept, and resuming from any of them gives the same bits.
+    private Task CheckpointAsync(Func<byte[]> snapshot) =>
+        checkpointed != 0 && Stopwatch.GetElapsedTime(checkpointed) < host.Policy.CheckpointInterval
+            ? Task.CompletedTask
+            : OwnThread.Keep(StoreAsync(snapshot()));
+
+    private async Task StoreAsync(byte[] snapshot)
+    {
+        try
+        {
+            await coordinator.CheckpointAsync(Key, snapshot).WaitAsync(aborted.Token);
+        }
+        catch (Exception error) when (!aborted.IsCancellationRequested)
+        {
+            LogNoCheckpoint(Key, error.Message);
+        }
+
+        checkpointed = Stopwatch.GetTimestamp();
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Run {Run} was interrupted, and its job will resume: {Reason}")]
+    private partial void LogInterrupted(string run, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "Run {Run} could not store a checkpoint: {Reason}")]
+    private partial void LogNoCheckpoint(string run, string reason);
+
+    [LoggerMessage(LogLevel.Error, "Run {Run} failed")]
+    private partial void LogFailed(Exception error, string run);
+}
