@@ -1,0 +1,39 @@
+using System.Diagnostics;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Solving;
+using CompositeOpt.Modeling.Splitting;
+
+namespace CompositeOpt.Client.InProcess;
+
+/// <summary>Blocks on plain threads. Nothing here loads Orleans.</summary>
+internal sealed class LocalEngine(int threads) : IEngine
+{
+    private readonly ComputePool pool = new(threads);
+
+    public async Task<SolveResult> SolveAsync(CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
+    {
+        var began = Stopwatch.GetTimestamp();
+        try
+        {
+            using var blocks = new LocalBlocks(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, threads), pool);
+
+            // The solve ends on a compute thread, which the caller must not inherit.
+            var result = await Task.Run(() => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation), CancellationToken.None)
+                .ContinueWith(solve => solve, TaskScheduler.Default).Unwrap().ConfigureAwait(false);
+            return result.Since(began);
+        }
+        catch (Exception error) when (error is not InputException)
+        {
+            return Unsolved.After(error, form.Model).Since(began);
+        }
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        pool.Dispose();
+        return ValueTask.CompletedTask;
+    }
+}

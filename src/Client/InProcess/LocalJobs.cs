@@ -1,0 +1,78 @@
+using System.Collections.Concurrent;
+using CompositeOpt.Client.Jobs;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Modeling.Storage;
+
+namespace CompositeOpt.Client.InProcess;
+
+/// <summary>Jobs that run in this process. They share its threads, and last as long as it does.</summary>
+internal sealed class LocalJobs(int threads) : IJobHost, IAsyncDisposable
+{
+    private readonly ConcurrentDictionary<string, Lazy<Entry>> jobs = [];
+    private readonly LocalEngine engine = new(threads);
+    private readonly CancellationTokenSource closing = new();
+
+    /// <summary>Solves without keeping a job.</summary>
+    public async Task<SolveResult> SolveAsync(Model model, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, closing.Token);
+        var form = await Task.Run(() => CompositeForm.Of(model), CancellationToken.None).ConfigureAwait(false);
+        return await engine.SolveAsync(form, settings, new SolveHooks { OnIteration = onIteration }, either.Token).ConfigureAwait(false);
+    }
+
+    public async Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation)
+    {
+        var identity = new JobIdentity(await Task.Run(() => ModelFormat.Fingerprint(model), cancellation).ConfigureAwait(false), SettingTable.Store(settings));
+        jobs.GetOrAdd(id, new Lazy<Entry>(() => Start(id, identity, model, settings))).Value.Identity.RequireSame(identity, id);
+    }
+
+    public async Task<JobStatus?> GetStatusAsync(string id, CancellationToken cancellation) =>
+        jobs.TryGetValue(id, out var job) ? await job.Value.StatusAsync().ConfigureAwait(false) : null;
+
+    public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(string id, int after, CancellationToken cancellation)
+    {
+        var job = Find(id);
+        await Task.WhenAny(job.Ended, after == int.MaxValue ? job.Ended : job.Iterations.GrownAsync(after)).WaitAsync(cancellation).ConfigureAwait(false);
+        return (await job.StatusAsync().ConfigureAwait(false), job.Iterations.After(after));
+    }
+
+    public Task<SolveResult> GetResultAsync(string id, CancellationToken cancellation) => Find(id).Result;
+
+    public Task CancelAsync(string id, CancellationToken cancellation) => Find(id).Cancellation.CancelAsync();
+
+    public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation) =>
+        [.. (await Task.WhenAll(jobs.Values.Select(job => job.Value.StatusAsync())).ConfigureAwait(false)).OrderBy(job => job.Submitted)];
+
+    public async ValueTask DisposeAsync()
+    {
+        await closing.CancelAsync().ConfigureAwait(false);
+        await Task.WhenAll(jobs.Values.Select(job => job.Value.Ended)).ConfigureAwait(false);
+        await engine.DisposeAsync().ConfigureAwait(false);
+    }
+
+    private Entry Find(string id) => jobs.TryGetValue(id, out var job) ? job.Value : throw IJobHost.Unknown(id);
+
+    private Entry Start(string id, JobIdentity identity, Model model, RunSettings settings)
+    {
+        var status = new JobStatus { Id = id, Name = model.Name, State = JobState.Running, Submitted = DateTimeOffset.UtcNow, Starts = 1 };
+        var (iterations, cancellation) = (new IterationLog([]), new CancellationTokenSource());
+        return new Entry(status, identity, iterations, cancellation, SolveAsync(model, settings, iterations.Add, cancellation.Token));
+    }
+
+    private sealed record Entry(
+        JobStatus AtStart, JobIdentity Identity, IterationLog Iterations, CancellationTokenSource Cancellation, Task<SolveResult> Result)
+    {
+        public Task<DateTimeOffset> Ended { get; } = Result.ContinueWith(_ => DateTimeOffset.UtcNow, TaskScheduler.Default);
+
+        public async Task<JobStatus> StatusAsync()
+        {
+            if (!Ended.IsCompleted)
+                return AtStart.At(Iterations.Latest);
+            var result = Result.IsCompletedSuccessfully ? await Result.ConfigureAwait(false) : null;
+            return AtStart.At(Iterations.Latest).Ended(result?.Status, result?.Objective, await Ended.ConfigureAwait(false));
+        }
+    }
+}

@@ -1,0 +1,11 @@
+namespace CompositeOpt;
+
+/// <summary>Where an <see cref="Optimizer"/> solves.</summary>
+public sealed class OptimizerOptions
+{
+    /// <summary>The cluster to solve on; null to solve in this process.</summary>
+    public ClusterConnection? Cluster { get; set; }
+
+    /// <summary>The number of workers in this process; null for one for each processor.</summary>
+    public int? Threads { get; set; }
+}

@@ -1,0 +1,93 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using CompositeOpt.Client.Cluster;
+using CompositeOpt.Client.InProcess;
+using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Grains;
+using CompositeOpt.Grains.Jobs;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Splitting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+
+namespace CompositeOpt.Silo.Embedding;
+
+/// <summary>A silo inside this process, on a free loopback port and with no gateway. It begins to start as soon as it is made.</summary>
+internal sealed class EmbeddedEngine : IEngine
+{
+    private const int Attempts = 5;
+
+    private readonly TaskCompletionSource<int> threads = new();
+    private readonly Task<IHost> started;
+
+    public EmbeddedEngine() => started = Task.Run(StartAsync);
+
+    /// <summary>The number of threads is that of the first solve's settings, which are not yet known when the silo starts.</summary>
+    public async Task<SolveResult> SolveAsync(CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
+    {
+        threads.TrySetResult(settings.Threads ?? Environment.ProcessorCount);
+        var services = (await started).Services;
+        var (jobs, residents) = (new GrainJobs(services.GetRequiredService<IGrainFactory>(), TimeSpan.FromMinutes(1)), services.GetRequiredService<ResidentJobs>());
+        var id = JobId.New();
+        residents[id] = new ResidentJob(form, hooks);
+        try
+        {
+            var submission = new JobSubmission(form.Model.Name, [], SettingTable.Store(settings), Activity.Current?.Id);
+            await jobs.SubmitAsync(id, submission, null, CancellationToken.None);
+            return await new Job(jobs, id).FollowAsync(null, cancellation);
+        }
+        finally
+        {
+            residents.TryRemove(id, out _);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        using var host = await started;
+        await host.StopAsync();
+    }
+
+    private static int FreePort()
+    {
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        return ((IPEndPoint)socket.LocalEndPoint!).Port;
+    }
+
+    // Another process may take the port between our finding it free and the silo's binding it.
+    private async Task<IHost> StartAsync()
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            var host = Build(FreePort());
+            try
+            {
+                await host.StartAsync();
+                return host;
+            }
+            catch when (attempt < Attempts)
+            {
+                host.Dispose();
+            }
+        }
+    }
+
+    private IHost Build(int port)
+    {
+        var builder = QuietHost.CreateBuilder();
+        builder.UseOrleans(silo =>
+        {
+            // Orleans drops a connection from any other cluster, so a name that nobody can guess keeps this silo to itself.
+            var name = Guid.NewGuid().ToString("N");
+            silo.UseLocalhostClustering(port, gatewayPort: 0, serviceId: name, clusterId: name);
+            silo.Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = false);
+            silo.AddMemoryGrainStorageAsDefault(memory => memory.NumStorageGrains = 1);
+            silo.AddSolverGrains(() => threads.Task.Result, new JobPolicy { IsDurable = false, MaxRunningJobs = int.MaxValue, MaxStoredJobs = int.MaxValue });
+        });
+        return builder.Build();
+    }
+}

@@ -1,0 +1,3 @@
+using CompositeOpt;
+
+return await SiloProgram.RunAsync(args);

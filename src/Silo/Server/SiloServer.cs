@@ -1,0 +1,126 @@
+using System.Net;
+using System.Net.Sockets;
+using CompositeOpt.Client.Cluster;
+using CompositeOpt.Grains;
+using CompositeOpt.Silo.Telemetry;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry.Logs;
+using Orleans.Configuration;
+using StackExchange.Redis;
+
+namespace CompositeOpt.Silo.Server;
+
+/// <summary>A silo of a standing cluster, with membership, storage and reminders in Redis.</summary>
+internal static partial class SiloServer
+{
+    private const string Service = "compositeopt-silo";
+
+    /// <summary>Redis may be starting at the same time.</summary>
+    private static readonly TimeSpan RedisPatience = TimeSpan.FromMinutes(1);
+
+    /// <summary>Runs until the process is told to stop.</summary>
+    public static async Task RunAsync(HostApplicationBuilder builder, SiloSettings settings)
+    {
+        var (address, tls) = (new RedisAddress(settings.Cluster), MutualTls.Of(settings.Cluster));
+        RequireFree(settings.Address, settings.Port, "--port");
+        RequireFree(settings.Address, settings.GatewayPort, "--gateway-port");
+        RequireFree(settings.Address, settings.HealthPort, "--health-port");
+
+        using var telemetry = TelemetryExport.Start(Service, settings.TraceToConsole);
+        using var health = settings.HealthPort == 0 ? null : new HealthEndpoint(new IPEndPoint(settings.Address, settings.HealthPort));
+        await using var redis = await address.ConnectAsync(RedisPatience, CancellationToken.None);
+        ConfigureLogging(builder, settings);
+        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(25));
+        builder.UseOrleans(silo => Configure(silo, settings, redis, tls));
+
+        using var host = builder.Build();
+        var status = host.Services.GetRequiredService<ISiloStatusOracle>();
+        var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
+        health?.IsReady = () =>
+            lifetime.ApplicationStarted.IsCancellationRequested && status.CurrentStatus == SiloStatus.Active && redis.IsConnected;
+
+        var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger("CompositeOpt.Silo");
+        try
+        {
+            await host.StartAsync();
+        }
+        catch (Exception) when (lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            return;
+        }
+
+        LogReady(log, status.SiloAddress.Endpoint, address, settings.Threads, tls is not null);
+        await host.WaitForShutdownAsync();
+        LogStopped(log);
+    }
+
+    private static void Configure(ISiloBuilder silo, SiloSettings settings, IConnectionMultiplexer redis, MutualTls? tls)
+    {
+        silo.Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = RedisAddress.ClusterName);
+        silo.ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort, listenOnAnyHostAddress: false);
+        silo.Configure<ClusterMembershipOptions>(membership =>
+        {
+            // Three missed probes declare a silo dead in 9 to 15 s. After a crash of the whole cluster, the rows that it left
+            // count as stale, and can be voted out by a silo that is still joining, after 15 s.
+            membership.ProbeTimeout = membership.MinProbeTimeout = TimeSpan.FromSeconds(3);
+            membership.MaxProbeTimeout = TimeSpan.FromSeconds(5);
+            membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(5);
+            membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+        });
+
+        // The providers share one connection. They are given no settings, so none with a password can reach a log.
+        silo.UseRedisClustering(clustering =>
+            (clustering.ConfigurationOptions, clustering.CreateMultiplexer) = (new(), _ => Task.FromResult((redis, true))));
+        silo.UseRedisReminderService(reminders =>
+            (reminders.ConfigurationOptions, reminders.CreateMultiplexer) = (new(), _ => Task.FromResult((redis, true))));
+        silo.AddRedisGrainStorageAsDefault((Orleans.Persistence.RedisStorageOptions storage) =>
+            (storage.ConfigurationOptions, storage.CreateMultiplexer, storage.DeleteStateOnClear) = (new(), _ => Task.FromResult((redis, true)), true));
+
+        if (tls is not null)
+            silo.UseTls(tls.Configure);
+        silo.AddSolverGrains(() => settings.Threads, settings.Policy with { Limits = settings.Limits });
+    }
+
+    private static void ConfigureLogging(HostApplicationBuilder builder, SiloSettings settings)
+    {
+        // These are defaults, which the Logging section of the configuration may replace.
+        builder.Configuration.Sources.Insert(0, new Microsoft.Extensions.Configuration.Memory.MemoryConfigurationSource
+        {
+            InitialData = [new("Logging:LogLevel:Default", "Warning"), new("Logging:LogLevel:CompositeOpt", "Information")],
+        });
+        builder.Logging.ClearProviders();
+        if (settings.LogAsJson)
+            builder.Logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
+        else
+            builder.Logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "HH:mm:ss "));
+
+        if (TelemetryExport.UsesOtlp("LOGS"))
+        {
+            builder.Logging.AddOpenTelemetry(logs =>
+                logs.SetResourceBuilder(TelemetryExport.Resource(Service)).AddOtlpExporter(otlp => TelemetryExport.UseOwnEndpoint(otlp, "LOGS")));
+        }
+    }
+
+    private static void RequireFree(IPAddress address, int port, string flag)
+    {
+        try
+        {
+            using var socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            socket.Bind(new IPEndPoint(address, port));
+        }
+        catch (SocketException error)
+        {
+            throw new InputException(error.SocketErrorCode == SocketError.AddressNotAvailable
+                ? $"--address {address} is not an address of this machine"
+                : $"{flag} {port} cannot be used: {error.Message}");
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Silo {Endpoint} has joined the cluster at {Cluster}, with {Threads} threads (TLS: {Tls})")]
+    private static partial void LogReady(ILogger log, IPEndPoint endpoint, RedisAddress cluster, int threads, bool tls);
+
+    [LoggerMessage(LogLevel.Information, "The silo has left the cluster")]
+    private static partial void LogStopped(ILogger log);
+}

@@ -1,0 +1,70 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Core.Telemetry;
+using OpenTelemetry;
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
+using OpenTelemetry.Trace;
+
+namespace CompositeOpt.Silo.Telemetry;
+
+/// <summary>Sends the solver's spans and metrics to the console or over OTLP. Disposing it sends what is left.</summary>
+internal sealed class TelemetryExport(IDisposable traces, IDisposable metrics) : IDisposable
+{
+    /// <summary>Null if nothing is to be exported. OpenTelemetry is then not even loaded, and no span has a listener.</summary>
+    public static TelemetryExport? Start(string service, bool console) =>
+        console || UsesOtlp("TRACES") || UsesOtlp("METRICS") ? Listen(service, console) : null;
+
+    /// <summary>Whether the standard variables name a collector for TRACES, METRICS or LOGS.</summary>
+    public static bool UsesOtlp(string signal) =>
+        (Variable("OTEL_EXPORTER_OTLP_ENDPOINT") ?? Variable($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT")) is not null
+        && Variable($"OTEL_{signal}_EXPORTER") != "none"
+        && !string.Equals(Variable("OTEL_SDK_DISABLED"), "true", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The environment comes last, so that OTEL_SERVICE_NAME wins.</summary>
+    public static ResourceBuilder Resource(string service) =>
+        ResourceBuilder.CreateEmpty().AddTelemetrySdk()
+            .AddService(service, serviceInstanceId: $"{Environment.MachineName}/{Environment.ProcessId}")
+            .AddEnvironmentVariableDetector();
+
+    public void Dispose()
+    {
+        traces.Dispose();
+        metrics.Dispose();
+    }
+
+    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static TelemetryExport Listen(string service, bool console)
+    {
+        var traces = Sdk.CreateTracerProviderBuilder().SetResourceBuilder(Resource(service)).AddSource(SolverTelemetry.Name);
+        var metrics = Sdk.CreateMeterProviderBuilder().SetResourceBuilder(Resource(service)).AddMeter(SolverTelemetry.Name);
+        if (console)
+        {
+            traces.AddConsoleExporter();
+            metrics.AddConsoleExporter((_, reader) => reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = 60_000);
+        }
+
+        // A solve makes spans in bursts that the default queue of 2,048 would drop.
+        if (UsesOtlp("TRACES"))
+        {
+            traces.AddOtlpExporter(otlp =>
+            {
+                UseOwnEndpoint(otlp, "TRACES");
+                if (Variable("OTEL_BSP_MAX_QUEUE_SIZE") is null)
+                    otlp.BatchExportProcessorOptions.MaxQueueSize = 1 << 16;
+            });
+        }
+
+        if (UsesOtlp("METRICS"))
+            metrics.AddOtlpExporter(otlp => UseOwnEndpoint(otlp, "METRICS"));
+        return new TelemetryExport(traces.Build(), metrics.Build());
+    }
+
+    /// <summary>An exporter that is added for one signal reads only the common variables by itself.</summary>
+    public static void UseOwnEndpoint(OpenTelemetry.Exporter.OtlpExporterOptions otlp, string signal)
+    {
+        if (Uri.TryCreate(Variable($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT"), UriKind.Absolute, out var endpoint))
+            otlp.Endpoint = endpoint;
+    }
+}
