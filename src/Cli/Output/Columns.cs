@@ -1,0 +1,15 @@
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Cli.Output;
+
+/// <summary>Plain text in aligned columns, which reads the same on a screen, in a file and through <c>grep</c>.</summary>
+internal static class Columns
+{
+    public static void Write(TextWriter output, IEnumerable<string[]> rows)
+    {
+        var cells = rows.Select(row => Array.ConvertAll(row, Spelling.Printable)).ToList();
+        var widths = Enumerable.Range(0, cells[0].Length).Select(column => cells.Max(row => row[column].Length)).ToArray();
+        foreach (var row in cells)
+            output.WriteLine(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+    }
+}

@@ -1,0 +1,44 @@
+using static System.FormattableString;
+
+namespace CompositeOpt.Cli.Output;
+
+/// <summary>A row for each iteration at first, and then only as many as a person can read. Disposing it shows the last.</summary>
+internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : IDisposable
+{
+    private const int FirstRows = 20;
+    private const int RowsPerHeading = 40;
+
+    private Iteration? shown;
+    private Iteration? latest;
+    private int rows;
+
+    public void Add(Iteration iteration)
+    {
+        latest = iteration;
+        if (everyRow || shown is null || rows < FirstRows || iteration.Outer != shown.Outer
+            || iteration.Number >= 1.25 * shown.Number || iteration.Seconds >= shown.Seconds + 2)
+        {
+            Write(iteration);
+        }
+    }
+
+    public void Dispose()
+    {
+        if (latest is null)
+            return;
+        if (!ReferenceEquals(latest, shown))
+            Write(latest);
+        writeLine("");
+    }
+
+    private void Write(Iteration row)
+    {
+        if (rows++ % RowsPerHeading == 0)
+            writeLine($"{"iter",6} {"outer",5}  {"step",-9} {"objective",16} {"violation",9} {"predicted",9} {"t",8} {"penalty",8} {"scenarios",13} {"seconds",8}");
+        var step = row.Step == StepKind.Backtracking ? "backtrack" : row.Step == StepKind.Serious ? "serious" : "null";
+        writeLine(
+            Invariant($"{row.Number,6} {row.Outer,5}  {step,-9} {row.Objective,16:G9} {row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00} ")
+            + Invariant($"{row.Proximity,8:0.0e+00} {row.Penalty,8:0.0e+00} {row.Scenarios,13:N0} {row.Seconds,8:F2}"));
+        shown = row;
+    }
+}

@@ -1,0 +1,49 @@
+using System.CommandLine;
+using CompositeOpt.Cli.Jobs;
+using CompositeOpt.Cli.Output;
+using CompositeOpt.Cli.Solving;
+
+namespace CompositeOpt.Cli;
+
+internal static class Program
+{
+    /// <summary>Every command. A new one is a class of its own and a line here.</summary>
+    public static RootCommand Commands(Terminal terminal) => new("Optimisation under uncertainty: risk, reliability and two-stage models.")
+    {
+        new SolveCommand(terminal),
+        new SubmitCommand(terminal),
+        new StatusCommand(terminal),
+        new WatchCommand(terminal),
+        new ResultCommand(terminal),
+        new CancelCommand(terminal),
+        new JobsCommand(terminal),
+    };
+
+    public static async Task<int> RunAsync(string[] args, Terminal terminal)
+    {
+        try
+        {
+            var parsed = Commands(terminal).Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            Usage.Check(parsed);
+            return await parsed.InvokeAsync(new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+                Output = terminal.Out,
+                Error = terminal.Error,
+            });
+        }
+        catch (OperationCanceledException)
+        {
+            terminal.Complain("interrupted");
+            return ExitCode.Failure;
+        }
+        catch (Exception error)
+        {
+            terminal.Complain(Environment.GetEnvironmentVariable("COMPOSITEOPT_DEBUG") is null ? error.Message : error.ToString());
+            return error is InputException ? ExitCode.BadInput : ExitCode.Failure;
+        }
+    }
+
+    private static Task<int> Main(string[] args) => RunAsync(args, Terminal.OfProcess());
+}

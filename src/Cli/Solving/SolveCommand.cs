@@ -1,0 +1,103 @@
+using System.CommandLine;
+using System.Diagnostics;
+using CompositeOpt.Cli.Input;
+using CompositeOpt.Cli.Output;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Modeling.Storage;
+
+namespace CompositeOpt.Cli.Solving;
+
+internal sealed class SolveCommand : Command
+{
+    private readonly Option<string> checkpoint = new("--checkpoint")
+    {
+        HelpName = "FILE",
+        Description = "Save progress here every few seconds, and resume from it if it exists",
+    };
+
+    private readonly Option<string> jobId = new("--job-id")
+    {
+        HelpName = "ID",
+        Description = "On a cluster: the job's id. If this model has been submitted under it, follow that job",
+    };
+
+    private readonly Terminal terminal;
+    private readonly ModelInput input;
+    private readonly ResultOutput output;
+    private readonly SettingFlags settingFlags;
+    private readonly ClusterFlags cluster;
+    private readonly TraceFlag trace;
+
+    public SolveCommand(Terminal terminal)
+        : base("solve", "Solve a model file or an SMPS problem")
+    {
+        this.terminal = terminal;
+        input = new ModelInput(this);
+        output = new ResultOutput(this, terminal);
+        settingFlags = new SettingFlags(this, SettingTable.All);
+        Add(checkpoint);
+        trace = new TraceFlag(this);
+        cluster = new ClusterFlags(this);
+        Add(jobId);
+        this.AddExamples(
+            "solve model.yaml",
+            "solve model.yaml --samples 1e7 --time-limit 60 --output result.json",
+            "solve problem.cor --risk cvar:0.95 --json",
+            "solve model.yaml --cluster redis://localhost:6379");
+        SetAction((flags, _) => RunAsync(flags));
+    }
+
+    private async Task<int> RunAsync(ParseResult flags)
+    {
+        var began = Stopwatch.GetTimestamp();
+        var flagged = settingFlags.Apply(flags, new RunSettings());
+        var onCluster = cluster.IsGiven(flags);
+        if (onCluster && (flagged.Engine is not null || flagged.Threads is not null || flags.GetValue(checkpoint) is not null))
+            throw new InputException("--engine, --threads and --checkpoint apply to a solve in this process, and not with --cluster");
+        if (!onCluster && flags.GetValue(jobId) is not null)
+            throw new InputException("--job-id needs --cluster");
+        output.Check(flags, input.Path(flags), flags.GetValue(checkpoint));
+
+        var engines = new Engines();
+        if (!onCluster && (flagged.Engine == Engine.Embedded || (flagged.Engine is null && input.SeemsToNeedGrains(flags))))
+            engines.StartEmbedded();
+
+        using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
+        var (model, settings) = input.Load(flags);
+        settings = settingFlags.Apply(flags, settings);
+
+        // Even for a cluster the model is split here, so that a fault in it shows before anything is sent.
+        var form = CompositeForm.Of(model);
+        var loading = Stopwatch.GetElapsedTime(began);
+
+        using var interruption = new Interruption(alsoOnTerminate: !onCluster);
+        var result = await output.FollowAsync(flags, onIteration => onCluster
+            ? SolveOnClusterAsync(flags, model, settings, onIteration, interruption.Token)
+            : SolveHereAsync(flags, engines, form, settings, onIteration, interruption.Token));
+        return output.Present(flags, result.Since(began, loading));
+    }
+
+    private async Task<SolveResult> SolveHereAsync(
+        ParseResult flags, Engines engines, CompositeForm form, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
+    {
+        var file = flags.GetValue(checkpoint) is { } path ? new CheckpointFile(path, form.Model, settings) : null;
+        var hooks = new SolveHooks { OnIteration = onIteration, OnCheckpoint = file is null ? null : file.OfferAsync, Resume = file?.Load() };
+        var result = await engines.SolveAsync(form, settings, hooks, cancellation);
+        if (result.Status is not (SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Failed))
+            file?.Delete();
+        return result;
+    }
+
+    private async Task<SolveResult> SolveOnClusterAsync(
+        ParseResult flags, Model model, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
+    {
+        await using var optimizer = cluster.Connect(flags);
+        var job = await optimizer.SubmitAsync(new Problem(model, settings), flags.GetValue(jobId), cancellation);
+        terminal.Note($"Job {job.Id}");
+        return await job.FollowAsync(onIteration, cancellation);
+    }
+}

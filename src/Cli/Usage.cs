@@ -1,0 +1,53 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Cli;
+
+/// <summary>Errors of usage, and the examples that end a command's help.</summary>
+internal static class Usage
+{
+    /// <summary>Throws one error for a command line that does not parse.</summary>
+    public static void Check(ParseResult parsed)
+    {
+        if (parsed.Action is not (ParseErrorAction or null) && parsed.Action != parsed.CommandResult.Command.Action)
+            return;
+
+        // A list of files would swallow a mistyped option.
+        var command = parsed.CommandResult.Command;
+        var loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        if (parsed.UnmatchedTokens is [var word, ..] && command.Subcommands.Count > 0 && !word.StartsWith('-'))
+            throw new InputException($"unknown command {Spelling.Quote(word)}{Spelling.Suggest(word, command.Subcommands.Select(c => c.Name))}");
+        if (loose.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token is ['-', _, ..] && !File.Exists(token))?.Split('=')[0] is { } flag)
+            throw new InputException($"unknown option {Spelling.Quote(flag)}{Spelling.Suggest(flag, command.Options.Select(o => o.Name))}");
+        if (parsed.Errors is [var first, ..])
+            throw new InputException($"{first.Message} See compositeopt {(command is RootCommand ? "" : command.Name + " ")}--help.");
+    }
+
+    public static void AddExamples(this Command command, params string[] examples)
+    {
+        var help = new HelpOption();
+        help.Action = new HelpWithExamples((HelpAction)help.Action!, examples);
+        command.Add(help);
+    }
+
+    public static void AddRange(this Command command, IEnumerable<Option> options)
+    {
+        foreach (var option in options)
+            command.Add(option);
+    }
+
+    private sealed class HelpWithExamples(HelpAction help, string[] examples) : SynchronousCommandLineAction
+    {
+        public override bool ClearsParseErrors => true;
+
+        public override int Invoke(ParseResult parseResult)
+        {
+            var code = help.Invoke(parseResult);
+            parseResult.InvocationConfiguration.Output.WriteLine($"Examples:\n{string.Concat(examples.Select(line => $"  compositeopt {line}\n"))}");
+            return code;
+        }
+    }
+}
