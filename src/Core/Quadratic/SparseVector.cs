@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace CompositeOpt.Core.Quadratic;
 
 /// <summary>
@@ -26,16 +24,7 @@ internal readonly record struct SparseVector(int[] Indices, double[] Values)
         return new SparseVector(indices, values);
     }
 
-    public double Dot(ReadOnlySpan<double> dense)
-    {
-        if (IsPrefix)
-            return TensorPrimitives.Dot(Values, dense[..Values.Length]);
-
-        double sum = 0;
-        for (var k = 0; k < Indices.Length; k++)
-            sum += Values[k] * dense[Indices[k]];
-        return sum;
-    }
+    public double Dot(double[] dense) => Dense.Dot(this, dense);
 
     /// <summary>Adds <paramref name="factor"/> times this vector to <paramref name="dense"/>.</summary>
     public void AddTo(Span<double> dense, double factor)

@@ -45,41 +45,51 @@ internal sealed record Quantile(double Value, Share Above, Share At)
     // A sample that has misled is not asked again: the next scan covers all that is left.
     private static OutcomeSample Resample(OutcomeSample misleading) => new([], [], 2 * misleading.Stride);
 
+    /// <summary>An interval of three standard errors about the sample's own quantile, and how many outcomes it may hold.</summary>
     private static (double Lower, double Upper, double Count) Narrow(OutcomeSample sample, double tail, double floor, double ceiling)
     {
-        var (values, position, _) = SortAndLocate(sample, tail / sample.Stride);
-        if (values.Length == 0)
+        var (count, mass) = (sample.Values.Length, 0.0);
+        if (count == 0)
             return (floor, ceiling, (double)SampleSize * sample.Stride);
+        foreach (var probability in sample.Probabilities)
+            mass += probability;
 
-        var margin = 2 + (int)(3 * Math.Sqrt(Math.Min(position + 1, values.Length - position)));
-        var (low, high) = (position - margin, position + margin);
-        return (low < 0 ? floor : values[low], high >= values.Length ? ceiling : values[high],
-            (double)(Math.Min(high, values.Length) - Math.Max(low, -1)) * sample.Stride);
+        var rank = Math.Clamp(tail / sample.Stride / mass, 0, 1) * count;
+        var margin = 2 + (3 * Math.Sqrt(Math.Min(rank, count - rank) + 1));
+        double At(double place) => Select(sample, default, place / count * mass).Value;
+        return (rank + margin >= count ? floor : At(rank + margin), rank - margin <= 0 ? ceiling : At(rank - margin),
+            (Math.Min(rank + margin, count) - Math.Max(rank - margin, 0) + 1) * sample.Stride);
     }
 
-    private static Quantile Select(OutcomeSample all, Share beyond, double tail)
+    /// <summary>Hoare's selection by probability, among outcomes that are all at hand.</summary>
+    public static Quantile Select(OutcomeSample all, Share above, double tail)
     {
-        var (values, position, probabilities) = SortAndLocate(all, tail - beyond.Mass);
-        var (above, at) = (default(Share), default(Share));
-        for (var i = values.Length - 1; i >= 0 && values[i] >= values[position]; i--)
+        var (values, probabilities, count) = ((double[])all.Values.Clone(), (double[])all.Probabilities.Clone(), all.Values.Length);
+        while (true)
         {
-            if (values[i] > values[position])
-                above += new Share(probabilities[i], 1);
-            else
-                at += new Share(probabilities[i], 1);
+            var (first, middle, last) = (values[0], values[count / 2], values[count - 1]);
+            var pivot = Math.Max(Math.Min(first, middle), Math.Min(Math.Max(first, middle), last));
+            var (higher, tied) = (default(Share), default(Share));
+            for (var i = 0; i < count; i++)
+            {
+                var (isHigher, isTied) = (values[i] > pivot ? 1 : 0, values[i] == pivot ? 1 : 0);
+                higher += new Share(isHigher * probabilities[i], isHigher);
+                tied += new Share(isTied * probabilities[i], isTied);
+            }
+
+            var side = higher.Count > 0 && (above + higher).Mass >= tail ? 1 : -1;
+            if (side < 0 && ((above + higher + tied).Mass >= tail || (higher + tied).Count == count))
+                return new Quantile(pivot, above + higher, tied);
+
+            var kept = 0;
+            for (var i = 0; i < count; i++)
+            {
+                var value = values[i];
+                (values[kept], probabilities[kept]) = (value, probabilities[i]);
+                kept += side * value > side * pivot ? 1 : 0;
+            }
+
+            (above, count) = (side < 0 ? above + higher + tied : above, kept);
         }
-
-        return new Quantile(values[position], beyond + above, at);
-    }
-
-    /// <summary>The sample in rising order, and the position down to which its probability first reaches the tail's.</summary>
-    private static (double[] Values, int Position, double[] Probabilities) SortAndLocate(OutcomeSample sample, double tail)
-    {
-        var (values, probabilities) = ((double[])sample.Values.Clone(), (double[])sample.Probabilities.Clone());
-        Array.Sort(values, probabilities);
-        var position = values.Length - 1;
-        for (double mass = 0; position > 0 && (mass += probabilities[position]) < tail;)
-            position--;
-        return (values, position, probabilities);
     }
 }

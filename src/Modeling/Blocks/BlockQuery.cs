@@ -20,7 +20,10 @@ internal enum QueryKind
     /// <summary>The reweighted sums of the values and slopes.</summary>
     Cut,
 
-    /// <summary>The data of the scenarios whose value is at least a threshold.</summary>
+    /// <summary>The number of the scenarios.</summary>
+    Count,
+
+    /// <summary>The data of the scenarios.</summary>
     Rows,
 
     /// <summary>The first scenario in which a value or slope is not finite.</summary>
@@ -28,7 +31,7 @@ internal enum QueryKind
 }
 
 /// <summary>The scenarios whose value at a centre is at least a threshold.</summary>
-internal sealed record Selection(double[] Inputs, double Threshold);
+internal sealed record Selection(double[] Inputs, double Smoothing, double Threshold);
 
 /// <summary>A question about one measure at one point. It says everything that the answer depends on, so any block can be asked again.</summary>
 internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
@@ -60,13 +63,14 @@ internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
             Smoothing = head[4],
             Inputs = inputs,
             Parameters = parameters,
-            Within = selection.Length == 0 ? null : new Selection(selection[1..], selection[0]),
+            Within = selection.Length == 0 ? null : new Selection(selection[2..], selection[1], selection[0]),
         };
     }
 
     public byte[] ToBytes()
     {
-        double[] head = [(int)Kind, ScenarioLimit, Measure, (int)Mode, Smoothing], selection = Within is null ? [] : [Within.Threshold, .. Within.Inputs];
+        double[] head = [(int)Kind, ScenarioLimit, Measure, (int)Mode, Smoothing];
+        double[] selection = Within is null ? [] : [Within.Threshold, Within.Smoothing, .. Within.Inputs];
         double[] all = [head.Length, .. head, Inputs.Length, .. Inputs, Parameters.Length, .. Parameters, selection.Length, .. selection];
         return MemoryMarshal.AsBytes(all.AsSpan()).ToArray();
     }

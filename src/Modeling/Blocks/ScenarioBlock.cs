@@ -1,6 +1,5 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
-using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Splitting;
 
@@ -10,7 +9,7 @@ namespace CompositeOpt.Modeling.Blocks;
 /// A run of scenarios with their data, which stays here: a point comes in, and sums go out. All that it holds is a cache, so any
 /// query can be put to a new block. It answers one query at a time.
 /// </summary>
-internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range) : IDisposable
+internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, long? memoryBudget = null) : IDisposable
 {
     private readonly OpenFunction?[] functions = new OpenFunction?[form.Functions.Count];
     private readonly List<WorkingSet> workingSets = [];
@@ -25,36 +24,24 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range) : I
             .SetTag("compositeopt.scenario.first", range.First)
             .SetTag("compositeopt.scenario.count", Math.Min(range.End, query.ScenarioLimit) - range.First)
             .SetTag("compositeopt.eta", query.Smoothing);
-        scenarios ??= Load(cancellation);
+        scenarios ??= new ChunkSet(form, ScenarioChunks.Load(form, range, memoryBudget ?? ScenarioChunks.Budget, cancellation));
         if (query.Kind == QueryKind.Load)
             return [];
 
         var obstructions = EvaluateFunctions(scenarios, query, cancellation);
+        var beforeSelecting = scenarios.Evaluated;
         var asked = query.Within is { } selection ? WorkingSetOf(scenarios, query, selection, cancellation) : scenarios;
-        var before = asked.Evaluated;
+        var (selecting, before) = (scenarios.Evaluated - beforeSelecting, asked.Evaluated);
         var answer = query.Kind == QueryKind.Functions ? obstructions : asked.Answer(query, cancellation);
-        SolverTelemetry.CountOracleCall(asked.Evaluated - before);
+        SolverTelemetry.CountOracleCall(selecting + asked.Evaluated - before);
         return answer;
     }
 
     public void Dispose()
     {
+        scenarios?.Chunks.Dispose();
         foreach (var function in functions)
             function?.Evaluator.Dispose();
-    }
-
-    private ChunkSet Load(CancellationToken cancellation)
-    {
-        List<Chunk> chunks = [];
-        for (var first = range.First; first < range.End; first += Chunk.Capacity)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            var chunk = new Chunk(first, (int)Math.Min(Chunk.Capacity, range.End - first), form.ChunkColumns);
-            form.Model.Scenarios!.Fill(new ScenarioRange(first, chunk.Count), chunk.Data, chunk.Stride);
-            chunks.Add(chunk);
-        }
-
-        return new ChunkSet(form, chunks);
     }
 
     /// <summary>Brings the functions' columns up to date. Returns, for each obstruction, its function, length and numbers.</summary>
@@ -74,7 +61,7 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range) : I
             {
                 open.Key = [];
                 all.ForgetValues();
-                var used = all.Chunks.TakeWhile(chunk => chunk.First < query.ScenarioLimit).ToList();
+                var used = Enumerable.Range(0, all.Chunks.Used(query.ScenarioLimit)).Select(k => all.Chunks[k]).ToList();
                 open.Obstructions = open.Evaluator.Evaluate(new Probe(centre, point), query.Smoothing, used, place.FirstColumn, cancellation);
                 open.Key = key;
             }
@@ -88,9 +75,9 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range) : I
 
     private ChunkSet WorkingSetOf(ChunkSet all, BlockQuery query, Selection selection, CancellationToken cancellation)
     {
-        var origin = query with { Mode = LocalMode.Centre, Inputs = selection.Inputs, Within = null };
+        var origin = query with { Mode = LocalMode.Centre, Inputs = selection.Inputs, Smoothing = selection.Smoothing, Within = null };
         var found = workingSets.Find(set => set.Threshold == selection.Threshold && set.Origin.SharesValuesWith(origin))
-            ?? new WorkingSet(origin, selection.Threshold, new ChunkSet(form, all.Select(origin, selection.Threshold, cancellation)));
+            ?? new WorkingSet(origin, selection.Threshold, all.Select(origin, selection.Threshold, cancellation));
 
         // A measure needs those of the centre and of the trial point.
         workingSets.Remove(found);

@@ -28,26 +28,40 @@ internal static class ValueScans
         return isFinite ? (least + 0.0, largest + 0.0) : (double.NaN, double.NaN);
     }
 
-    /// <summary>Lists the positions of the values that are at least the threshold, and returns their number.</summary>
+    /// <summary>The positions of the values that are at least the threshold, or NaN, written into <paramref name="positions"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int AtLeast(ReadOnlySpan<double> values, double threshold, Span<int> positions)
+    public static ReadOnlySpan<int> NotBelow(ReadOnlySpan<double> values, double threshold, Span<int> positions)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
-        var (limit, found, stretch) = (new Vector<double>(threshold), 0, 2 * Vector<double>.Count);
-        for (var first = 0; first < values.Length; first += stretch)
+        var (limit, found, width) = (new Vector<double>(threshold), 0, Vector<double>.Count);
+        for (var at = 0; at <= vectors.Length; at++)
         {
-            // In a thin tail most stretches hold nothing.
-            var at = (int)((uint)first / (uint)Vector<double>.Count);
-            if (at + 1 < vectors.Length && Vector.LessThanAll(Vector.MaxNative(vectors[at], vectors[at + 1]), limit))
+            // In a thin tail most vectors hold nothing.
+            if (at < vectors.Length && Vector.LessThanAll(vectors[at], limit))
                 continue;
-            for (int i = first, end = Math.Min(first + stretch, values.Length); i < end; i++)
+            for (int i = at * width, end = Math.Min(i + width, values.Length); i < end; i++)
             {
                 positions[found] = i;
-                found += values[i] >= threshold ? 1 : 0;
+                found += values[i] < threshold ? 0 : 1;
             }
         }
 
-        return found;
+        return positions[..found];
+    }
+
+    /// <summary>Appends the value and the weight of every stride-th scenario that lies strictly inside an interval.</summary>
+    public static void SampleInside(
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, long first, long stride, double lower, double upper, List<double> sample)
+    {
+        for (var i = first; i < values.Length; i += stride)
+        {
+            var value = values[(int)i];
+            if (value > lower & value < upper)
+            {
+                sample.Add(value);
+                sample.Add(weights.IsEmpty ? 1 : weights[(int)i]);
+            }
+        }
     }
 
     /// <summary>Adds the weight and the number of the listed values above, at the top of, inside, and at the bottom of an interval.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace CompositeOpt.Modeling.Expressions;
@@ -24,6 +25,9 @@ internal abstract class Function(string name, Signature? signature) : Operation(
 
     /// <summary>A faster function that agrees with this one where no argument is NaN.</summary>
     public virtual Function WithoutNaN => this;
+
+    /// <summary>The static method that applies it to two SIMD vectors, if it has one.</summary>
+    public virtual MethodInfo? LanesMethod => null;
 
     /// <summary>The value for one argument, or for two. More arguments are folded from the left.</summary>
     public abstract double Evaluate(double a, double b);
@@ -71,6 +75,10 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     internal abstract class Vectorised<TLanes>(string name, Signature? signature) : Function(name, signature)
         where TLanes : struct, ILanes
     {
+        private MethodInfo? lanesMethod;
+
+        public sealed override MethodInfo? LanesMethod => lanesMethod ??= typeof(TLanes).GetMethod(nameof(ILanes.Apply));
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public sealed override unsafe void Run(double* a, nint maskA, double* b, nint maskB, double* result, nint count)
         {

@@ -30,6 +30,14 @@ internal sealed class Chunk
 
     public Span<double> Column(int column) => Data.AsSpan(column * Stride, Count);
 
+    /// <summary>A new chunk with some of these rows.</summary>
+    public Chunk Copy(ReadOnlySpan<int> rows)
+    {
+        var copy = new Chunk(First, rows.Length, Columns);
+        copy.Take(this, rows);
+        return copy;
+    }
+
     /// <summary>Becomes a copy of some rows of another chunk.</summary>
     public void Take(Chunk source, ReadOnlySpan<int> rows)
     {

@@ -9,7 +9,8 @@ namespace CompositeOpt.Modeling.Kernels;
 /// </summary>
 internal sealed unsafe class KernelRun
 {
-    private const int Tile = 256;
+    public const int Tile = 256;
+
     private const int Alignment = 64;
 
     [ThreadStatic]
@@ -33,6 +34,9 @@ internal sealed unsafe class KernelRun
                 isQuick &= double.IsFinite(scalars[step.B.Index]) && (step.Function != Operations.Divide || Math.Abs(scalars[step.B.Index]) > 1e-200);
         }
     }
+
+    /// <summary>The number of scenarios that it has run over.</summary>
+    public long Rows { get; private set; }
 
     /// <summary>Writes the only output for each scenario of the chunk.</summary>
     public void Store(Chunk chunk, Span<double> values)
@@ -69,7 +73,9 @@ internal sealed unsafe class KernelRun
 
     private void Run(Chunk chunk, int first, int count, double* weights, double* sums, double* values)
     {
-        var needed = (kernel.Registers * Tile) + Alignment;
+        Rows += count;
+        var fused = isQuick ? kernel.FusedFor(count) : null;
+        var needed = ((fused is null ? kernel.Registers : kernel.Outputs) * Tile) + Alignment;
         if (threadRegisters is null || threadRegisters.Length < needed)
             threadRegisters = new double[needed];
 
@@ -80,18 +86,20 @@ internal sealed unsafe class KernelRun
             for (var done = 0; done < count; done += Tile)
             {
                 starts[(int)Storage.Column] = data + first + done;
-                RunTile(starts, strides, Math.Min(Tile, count - done), weights == null ? null : weights + done, sums, values == null ? null : values + done);
+                RunTile(fused, starts, strides, Math.Min(Tile, count - done), weights == null ? null : weights + done, sums, values == null ? null : values + done);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunTile(double** starts, nint* strides, int count, double* weights, double* sums, double* values)
+    private void RunTile(FusedLoop.Loop? fused, double** starts, nint* strides, int count, double* weights, double* sums, double* values)
     {
         var padded = (count + Chunk.Slack - 1) & -Chunk.Slack;
-        foreach (var step in kernel.Steps)
+        fused?.Invoke(starts[(int)Storage.Scalar], starts[(int)Storage.Column], strides[(int)Storage.Column] * sizeof(double), starts[(int)Storage.Register], padded);
+        foreach (var step in fused is null ? kernel.Steps : kernel.Deliveries)
         {
-            var a = starts[(int)step.A.Storage] + (step.A.Index * strides[(int)step.A.Storage]);
+            var slot = fused is not null && step.A.Storage == Storage.Register ? step.Result : step.A.Index;
+            var a = starts[(int)step.A.Storage] + (slot * strides[(int)step.A.Storage]);
             var b = starts[(int)step.B.Storage] + (step.B.Index * strides[(int)step.B.Storage]);
             nint maskA = step.A.Storage == Storage.Scalar ? 0 : -1, maskB = step.B.Storage == Storage.Scalar ? 0 : -1;
             if ((isQuick ? step.Quick : step.Function) is { } function)

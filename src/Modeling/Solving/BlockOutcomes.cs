@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Risk;
 using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Modeling.Solving;
 
@@ -8,6 +9,9 @@ internal sealed class BlockOutcomes(ScenarioView view, BlockQuery query, double 
     : IOutcomes
 {
     public OutcomeSummary Summary => summary;
+
+    /// <summary>The probability of a weight of 1 in the blocks' sums.</summary>
+    public static double Unit(CompositeForm form, BlockQuery query) => form.ProbabilityColumn is null ? 1.0 / query.ScenarioLimit : 1;
 
     /// <summary>Has the blocks evaluate the expression. Returns null if it is not finite in every scenario.</summary>
     /// <param name="view">The scenarios.</param>

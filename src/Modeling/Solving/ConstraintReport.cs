@@ -56,8 +56,16 @@ internal static class ConstraintReport
 
     private static async Task<FailureProbabilities> FailureAsync(FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
     {
-        var sweep = await centres.AtAsync(outcome.Point, Approximation.Actual(shape), needsWorkingSets: false, CancellationToken.None);
-        var outcomes = await centres.Evaluators[measure.Index].OutcomesAsync(sweep.Query(measure), null, CancellationToken.None);
-        return await FailureProbabilities.OfAsync(outcomes!, target);
+        var sweep = await centres.AtAsync(outcome.Point, Approximation.Actual(shape), needsWorkingSets: true, CancellationToken.None);
+        var (evaluator, query) = (centres.Evaluators[measure.Index], sweep.Query(measure));
+
+        // A working set whose mean is negative holds the whole of the tail whose mean is 0.
+        if (sweep.WorkingSets?[measure.Index] is { } set && await evaluator.OutcomesAsync(query, set, CancellationToken.None) is { } tail
+            && (await tail.MomentsAsync(Density.One)).First < 0)
+        {
+            return await FailureProbabilities.OfAsync(tail, target);
+        }
+
+        return await FailureProbabilities.OfAsync((await evaluator.OutcomesAsync(query, null, CancellationToken.None))!, target);
     }
 }

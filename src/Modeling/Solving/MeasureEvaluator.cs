@@ -6,6 +6,7 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Splitting;
+using static CompositeOpt.Modeling.Solving.BlockOutcomes;
 
 namespace CompositeOpt.Modeling.Solving;
 
@@ -15,20 +16,15 @@ internal sealed record MeasureSums(double[][] Groups)
     /// <summary>The working set that was chosen on the way, if one was.</summary>
     public ScenarioView? WorkingSet { get; init; }
 
+    /// <summary>The outcome below which a risk measure gave no weight.</summary>
+    public double Threshold { get; init; } = double.NaN;
+
     public DomainCut[] DomainCuts { get; init; } = [];
 }
 
 /// <summary>Evaluates one measure over scenario blocks: it settles the measure's scalars, and then asks for the cut.</summary>
 internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, IScenarioBlocks blocks)
 {
-    /// <summary>The most numbers in a working set that travels. A larger one stays in its blocks.</summary>
-    private const long LargestCopy = 1 << 22;
-
-    private const int SmallestWorkingSet = 256;
-
-    // A wider margin lets a working set serve longer steps, but makes each null step dearer.
-    private const double TailsPerWorkingSet = 4, TailsPerLargeWorkingSet = 2, LargeTail = 1000;
-
     private RiskMeasure? risk = measure.Node.Operation is WorstCaseMeasure { Signature.TakesList: false } operation
         ? operation.Risk(measure.Node, [], [])
         : null;
@@ -37,62 +33,58 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     public double Tail => risk?.Tail ?? 1;
 
     /// <summary>Whether a working set is worth choosing among so many scenarios.</summary>
-    public bool SuitsWorkingSet(long scenarios) =>
-        measure is { Role: MeasureRole.Outer, Functions: [] } && scenarios > Chunk.Capacity / 2 && WorkingSetMass(scenarios) <= 0.25;
+    public bool SuitsWorkingSet(long scenarios) => measure is { Role: MeasureRole.Outer, Functions: [] } && Chooser.Suits(scenarios);
+
+    private WorkingSetChooser Chooser => new(form, blocks, Tail);
 
     public Task<BlockOutcomes?> OutcomesAsync(BlockQuery query, ScenarioView? within, CancellationToken cancellation) =>
-        BlockOutcomes.EvaluateAsync(within ?? All(query), query, Unit(query), cancellation);
+        EvaluateAsync(within ?? ScenarioView.All(blocks, query), query, Unit(form, query), cancellation);
 
     /// <summary>The sums over a working set if one is given, and else over every scenario; on request, with a new working set.</summary>
     public async Task<MeasureSums> SumAsync(BlockQuery query, ScenarioView? within, bool choosesWorkingSet, CancellationToken cancellation)
     {
-        var width = measure.Kernels.Slopes(query.Mode, query.Smoothing > 0).Kernel.Outputs;
         if (measure.Functions.Length > 0 && DomainCuts(await blocks.AskAsync(query with { Kind = QueryKind.Functions }, cancellation)) is [_, ..] cuts)
-            return Undefined(width) with { DomainCuts = cuts };
+            return Undefined(query) with { DomainCuts = cuts };
         if (measure.Node.Operation is not WorstCaseMeasure operation)
-            return new MeasureSums(GroupSums(await blocks.AskAsync(query with { Kind = QueryKind.Cut }, cancellation), width, query));
+            return new MeasureSums(GroupSums(await blocks.AskAsync(query with { Kind = QueryKind.Cut }, cancellation), Width(query), query));
 
-        var outcomes = await OutcomesAsync(query, within, cancellation);
-        if (outcomes is null)
-            return Undefined(width);
+        if (!choosesWorkingSet)
+            return await WorstCaseAsync(operation, query, within, cancellation);
+
+        // Smoothing a concave kink only lowers a value. So the set can be chosen without it, which costs far less, if the smoothed
+        // tail then still lies above the set's edge.
+        if (query.Smoothing > 0 && form.Smoothing == SmoothingNeed.Temporary
+            && await Chooser.ChooseAsync(query with { Smoothing = 0 }, cancellation) is { } rough
+            && await WorstCaseAsync(operation, query, rough, cancellation) is var sums && sums.Threshold >= rough.Edge)
+        {
+            return sums with { WorkingSet = rough };
+        }
 
         // A working set holds the whole tail at the point where it is chosen, so it gives the true value there.
-        var chosen = choosesWorkingSet ? await ChooseWorkingSetAsync(outcomes, query) : null;
-        outcomes = chosen is null ? outcomes : (await OutcomesAsync(query, chosen, cancellation))!;
+        var chosen = await Chooser.ChooseAsync(query, cancellation);
+        return await WorstCaseAsync(operation, query, chosen, cancellation) with { WorkingSet = chosen };
+    }
+
+    private async Task<MeasureSums> WorstCaseAsync(WorstCaseMeasure operation, BlockQuery query, ScenarioView? within, CancellationToken cancellation)
+    {
+        if (await OutcomesAsync(query, within, cancellation) is not { } outcomes)
+            return Undefined(query);
+
         risk ??= await RiskFromDataAsync(operation, outcomes);
         var density = await risk.WorstCaseAsync(outcomes);
-        var sums = PairwiseSum.Of(await outcomes.AskAsync(QueryKind.Cut, density.ToParameters()), width);
-        return new MeasureSums([Scaled(sums, density.Weights is null ? Unit(query) : 1)]) { WorkingSet = chosen };
+        var sums = PairwiseSum.Of(await outcomes.AskAsync(QueryKind.Cut, density.ToParameters()), Width(query));
+        return new MeasureSums([Scaled(sums, density.Weights is null ? Unit(form, query) : 1)]) { Threshold = density.Threshold };
     }
+
+    private int Width(BlockQuery query) => measure.Kernels.Slopes(query.Mode, query.Smoothing > 0).Kernel.Outputs;
 
     private static double[] Scaled(double[] sums, double factor) => Array.ConvertAll(sums, sum => sum * factor);
 
-    private ScenarioView All(BlockQuery query) => new(query.ScenarioLimit, blocks.AskAsync);
-
-    private double Unit(BlockQuery query) => form.ProbabilityColumn is null ? 1.0 / query.ScenarioLimit : 1;
-
-    private MeasureSums Undefined(int width) => new([.. Enumerable.Repeat(SlopeArithmetic.Filled(width, double.NaN), measure.Groups)]);
-
-    private double WorkingSetMass(long scenarios) => Math.Max(
-        Math.Max(TailsPerLargeWorkingSet * Tail, Math.Min(TailsPerWorkingSet * Tail, TailsPerWorkingSet * LargeTail / scenarios)),
-        Tail + ((double)(SmallestWorkingSet + (4 * form.Inputs.Variables)) / scenarios));
-
-    private async Task<ScenarioView?> ChooseWorkingSetAsync(BlockOutcomes outcomes, BlockQuery query)
-    {
-        var edge = await Quantile.FindAsync(outcomes, WorkingSetMass(query.ScenarioLimit));
-        var count = (long)(edge.Above + edge.At).Count;
-        if (count > query.ScenarioLimit / 2)
-            return null;
-        if (count * form.ChunkColumns <= LargestCopy)
-            return ScenarioView.Of(form, await outcomes.AskAsync(QueryKind.Rows, [edge.Value]));
-
-        var selection = new Selection(query.Inputs, edge.Value);
-        return new ScenarioView(count, (asked, cancellation) => blocks.AskAsync(asked with { Within = selection }, cancellation));
-    }
+    private MeasureSums Undefined(BlockQuery query) => new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(query), double.NaN), measure.Groups)]);
 
     private double[][] GroupSums(double[][] answers, int width, BlockQuery query)
     {
-        var factor = measure.Node.Operation == Operations.Total ? (double)form.Model.Scenarios!.Count / query.ScenarioLimit : Unit(query);
+        var factor = measure.Node.Operation == Operations.Total ? (double)form.Model.Scenarios!.Count / query.ScenarioLimit : Unit(form, query);
         if (measure.Groups == 1)
             return [Scaled(PairwiseSum.Of(answers, width), factor)];
 
@@ -127,7 +119,7 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     /// <summary>Makes a measure that needs the scenarios' data, which for that purpose travel once.</summary>
     private async Task<RiskMeasure> RiskFromDataAsync(WorstCaseMeasure operation, BlockOutcomes outcomes)
     {
-        var chunks = ScenarioView.Chunks(form, await outcomes.AskAsync(QueryKind.Rows, [double.NegativeInfinity]));
+        var chunks = ScenarioView.Chunks(form, await outcomes.AskAsync(QueryKind.Rows, []));
         double[] ValuesOf(Node expression)
         {
             var (run, values) = (new Kernel([expression]).Bind([]), new double[outcomes.Summary.Count]);

@@ -9,12 +9,17 @@ namespace CompositeOpt.Modeling.Solving;
 /// <param name="AskAsync">Asks them.</param>
 internal sealed record ScenarioView(long Count, Func<BlockQuery, CancellationToken, Task<double[][]>> AskAsync)
 {
+    /// <summary>No scenario outside it had a value as high as this where it was chosen.</summary>
+    public double Edge { get; init; } = double.NegativeInfinity;
+
+    public static ScenarioView All(IScenarioBlocks blocks, BlockQuery query) => new(query.ScenarioLimit, blocks.AskAsync);
+
     /// <summary>A copy, held here, of the rows with which blocks answered a <see cref="QueryKind.Rows"/> query.</summary>
     public static ScenarioView Of(CompositeForm form, double[][] rows)
     {
-        var set = new ChunkSet(form, Chunks(form, rows));
+        var set = new ChunkSet(form, new ScenarioChunks(form, Chunks(form, rows)));
         return new ScenarioView(
-            set.Chunks.Sum(chunk => chunk.Count), (query, cancellation) => Task.FromResult<double[][]>([set.Answer(query, cancellation)]));
+            (long)rows.Sum(answer => answer[0]), (query, cancellation) => Task.FromResult<double[][]>([set.Answer(query, cancellation)]));
     }
 
     public static List<Chunk> Chunks(CompositeForm form, double[][] rows)

@@ -37,6 +37,10 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
     private readonly Lock making = new();
     private readonly Kernel?[] valueKernels = new Kernel?[4];
     private readonly SlopeKernel?[] slopeKernels = new SlopeKernel?[6];
+    private readonly Lazy<UpperBound?> upperBound = new(() => MakeUpperBound(form, roots[0]));
+
+    /// <summary>A bound on the one expression, without smoothing, over a box of centres; null if none is known.</summary>
+    public UpperBound? UpperBound => upperBound.Value;
 
     /// <summary>The values alone, which for a carried cut are those at its origin.</summary>
     public Kernel Values(LocalMode mode, bool isSmoothed)
@@ -53,6 +57,23 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
     {
         lock (making)
             return slopeKernels[(2 * (int)mode) + (isSmoothed ? 1 : 0)] ??= MakeSlopes(new LocalExpansion(form, mode, isSmoothed));
+    }
+
+    private static UpperBound? MakeUpperBound(CompositeForm form, Root root)
+    {
+        var (ranges, next) = (new Interval[form.Inputs.Step], 0);
+        foreach (var variable in form.Model.Variables)
+        {
+            for (var k = 0; k < variable.Size; k++)
+                ranges[next++] = new Interval(variable.Lower[k], variable.Upper[k]);
+        }
+
+        while (next < ranges.Length)
+            ranges[next++] = Interval.All;
+        var expression = new LocalExpansion(form, LocalMode.Centre, isSmoothed: false).Value(root);
+        return Graph.Reachable([expression]).Exists(node => node.Operation == Leaf.Input && node.Index >= ranges.Length)
+            ? null
+            : UpperBound.Of(expression, ranges, form.Model.Scenarios!.Range);
     }
 
     private SlopeKernel MakeSlopes(LocalExpansion expansion)

@@ -1,0 +1,76 @@
+using CompositeOpt.Core.Risk;
+using CompositeOpt.Modeling.Kernels;
+
+namespace CompositeOpt.Modeling.Blocks;
+
+/// <summary>The value of one expression in every scenario of some chunks, and the statistics from which a risk measure is settled.</summary>
+internal sealed class ChunkValues(ScenarioChunks chunks)
+{
+    private readonly double[]?[] values = new double[]?[chunks.Count];
+    private readonly double[] largest = new double[chunks.Count];
+    private double least;
+    private long limit;
+    private int used;
+
+    public void Evaluate(KernelRun run, long scenarioLimit, CancellationToken cancellation)
+    {
+        (limit, used, least) = (scenarioLimit, chunks.Used(scenarioLimit), double.PositiveInfinity);
+        for (var k = 0; k < used; k++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var chunk = chunks[k];
+            run.Store(chunk, values[k] ??= GC.AllocateUninitializedArray<double>(chunk.Count));
+            (var low, largest[k]) = ValueScans.Extremes(Of(k).AsSpan(0, chunks.Rows(k, limit)));
+            least = Math.Min(least, low);
+        }
+    }
+
+    public double[] Of(int chunk) => values[chunk]!;
+
+    /// <summary>The positions in a chunk of the values that are not below a threshold. They last until this thread's next scan.</summary>
+    public ReadOnlySpan<int> AtLeast(int chunk, double threshold) =>
+        largest[chunk] < threshold ? [] : ValueScans.NotBelow(Of(chunk).AsSpan(0, chunks.Rows(chunk, limit)), threshold, Scratch.Current.Positions);
+
+    public double[] All() => [.. Enumerable.Range(0, used).SelectMany(k => Of(k)[..chunks.Rows(k, limit)])];
+
+    /// <summary>The least and the largest value, then the value and weight of each scenario whose index is a multiple of the stride.</summary>
+    public double[] Summary(long stride)
+    {
+        List<double> answer = [least, double.NegativeInfinity];
+        for (var k = 0; k < used; k++)
+        {
+            answer[1] = Math.Max(answer[1], largest[k]);
+            var weights = chunks.Weights(k);
+            for (long i = -chunks.First(k) & (stride - 1), rows = chunks.Rows(k, limit); i < rows; i += stride)
+            {
+                answer.Add(Of(k)[i]);
+                answer.Add(weights.IsEmpty ? 1 : weights[(int)i]);
+            }
+        }
+
+        return [.. answer];
+    }
+
+    /// <summary>The sums of <see cref="ValueScans.Bracket"/>, then a sample from inside the interval, as in the summary.</summary>
+    public double[] Bracket(double lower, double upper, long stride)
+    {
+        var (parts, sample) = (new double[used][], new List<double>());
+        for (var k = 0; k < used; k++)
+        {
+            var weights = chunks.Weights(k);
+            ValueScans.Bracket(Of(k), weights, AtLeast(k, lower), lower, upper, parts[k] = new double[ValueScans.BracketWidth]);
+            if (lower < upper && largest[k] > lower)
+                ValueScans.SampleInside(Of(k).AsSpan(0, chunks.Rows(k, limit)), weights, -chunks.First(k) & (stride - 1), stride, lower, upper, sample);
+        }
+
+        return [.. PairwiseSum.Of(parts, ValueScans.BracketWidth), .. sample];
+    }
+
+    public double[] Moments(Density density)
+    {
+        var parts = new double[used][];
+        for (var k = 0; k < used; k++)
+            ValueScans.Moments(Of(k), chunks.Weights(k), AtLeast(k, density.Threshold), density, parts[k] = new double[3]);
+        return PairwiseSum.Of(parts, 3);
+    }
+}
