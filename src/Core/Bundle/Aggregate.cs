@@ -11,6 +11,9 @@ internal sealed class Aggregate
     // A slope this small, beside the slopes that cancelled to give it, counts as 0 along a direction with no bound.
     private const double Cancellation = 1e-9;
 
+    // So does one this small beside the largest slope, which is all that rounding leaves of a multiplier of 0.
+    private const double Rounding = 1e-14;
+
     private readonly Trial trial;
     private readonly double[] slope;
     private readonly double[] cancelled;
@@ -35,14 +38,18 @@ internal sealed class Aggregate
     }
 
     /// <summary>The least value over a box around X. For a convex problem it is a lower bound on the optimum.</summary>
-    public double Minimum()
+    /// <param name="isVertex">Whether a simplex method found the multipliers, so that its tolerance is relative to the largest slope.</param>
+    public double Minimum(bool isVertex = false)
     {
         var (region, centre, scaling) = (trial.Model.Shape.Region, trial.Model.Centre, trial.Merit.Scaling);
-        var minimum = level;
+        var (minimum, largest) = (level, 0.0);
+        for (var j = 0; j < slope.Length; j++)
+            largest = Math.Max(largest, cancelled[j] * scaling.Variables[j]);
+        var noise = (isVertex ? Cancellation : Rounding) * largest;
         for (var j = 0; j < slope.Length; j++)
         {
             var reach = (slope[j] > 0 ? region.ImpliedLower[j] : region.ImpliedUpper[j]) - centre[j];
-            if (!double.IsFinite(reach) && Math.Abs(slope[j]) <= Cancellation * cancelled[j])
+            if (!double.IsFinite(reach) && Math.Abs(slope[j]) <= (Cancellation * cancelled[j]) + (noise / scaling.Variables[j]))
                 reach = -Math.Sign(slope[j]) * scaling.Variables[j];
             minimum += slope[j] == 0 ? 0 : slope[j] * reach;
         }

@@ -45,6 +45,8 @@ internal sealed class CompositeBundleMethod
         while (true)
         {
             cancellation.ThrowIfCancellationRequested();
+            if (Stopping.IsBottomless())
+                return InnerEnd.Bottomless;
             if (state.Scaling.IsOutgrownBy(state.Centre.Point, state.Stage.Start))
                 return InnerEnd.Outgrown;
 
@@ -170,7 +172,7 @@ internal sealed class CompositeBundleMethod
             Proximity = proximity,
             Penalty = state.Penalty,
             Smoothing = state.Stage.Approximation.Smoothing,
-            Scenarios = state.Stage.Approximation.Scenarios,
+            Scenarios = state.Stage.Approximation.Scenarios / state.Stage.Approximation.Thinning,
             Seconds = Stopwatch.GetElapsedTime(startedAt).TotalSeconds,
         };
         if (state.Stage.Approximation.IsActual(Shape) && iteration.Violation <= options.FeasibilityTolerance

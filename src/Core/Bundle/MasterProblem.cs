@@ -37,12 +37,34 @@ internal static class MasterProblem
     {
         var started = Stopwatch.GetTimestamp();
         var (region, units) = (model.Shape.Region, merit.Scaling.Variables);
-        var (lower, upper) = region.StepBounds(model.Centre, units, radius);
+        var program = Pose(model, merit, metric, proximity, radius);
+        var solution = QuadraticSolver.Solve(program);
+
+        // The centre is feasible, so anything but a solution is rounding. Standing still is then safe: the stopping test also
+        // looks at the multipliers, and does not take a step of 0 on trust.
+        var usable = solution.Status != QuadraticStatus.Infeasible && double.IsFinite(solution.Step.Largest());
+        var step = usable ? solution.Step : new double[units.Length];
+        var probe = new Probe(model.Centre, region.Advance(model.Centre, units, step));
+        var displacement = probe.Displacement();
+        var multipliers = Unscale(model, merit, usable ? solution.RowMultipliers : new double[program.Rows.Count]);
+        SolverTelemetry.RecordMaster(started);
+        return new Trial(model, merit, probe, step, model.RowsAt(displacement, model.TermsAt(displacement)), multipliers);
+    }
+
+    /// <summary>A trial with the multipliers of its master problem without the proximal term; null if that has no solution.</summary>
+    public static Trial? SolveLinear(Trial trial, Func<QuadraticProgram, QuadraticSolution?> solver) =>
+        solver(Pose(trial.Model, trial.Merit, new Metric(), double.PositiveInfinity, double.PositiveInfinity)) is { } solution
+            ? trial with { Multipliers = Unscale(trial.Model, trial.Merit, solution.RowMultipliers) }
+            : null;
+
+    private static QuadraticProgram Pose(LocalModel model, Merit merit, Metric metric, double proximity, double radius)
+    {
+        var units = merit.Scaling.Variables;
+        var (lower, upper) = model.Shape.Region.StepBounds(model.Centre, units, radius);
         var (rows, likelyActive) = Rows(model, merit);
         var cost = new double[units.Length];
         model.Smooth[0].Gradient.Scaled(units, merit.ObjectiveWeight / merit.Scaling.Rows[0]).AddTo(cost, 1);
-
-        var solution = QuadraticSolver.Solve(new QuadraticProgram
+        return new QuadraticProgram
         {
             Diagonal = SlopeArithmetic.Filled(units.Length, (1 / proximity) + metric.Multiple),
             Curvature = metric.Matrix,
@@ -52,17 +74,7 @@ internal static class MasterProblem
             Upper = upper,
             Rows = rows,
             LikelyActiveRows = likelyActive,
-        });
-
-        // The centre is feasible, so anything but a solution is rounding. Standing still is then safe: the stopping test also
-        // looks at the multipliers, and does not take a step of 0 on trust.
-        var usable = solution.Status != QuadraticStatus.Infeasible && double.IsFinite(solution.Step.Largest());
-        var step = usable ? solution.Step : new double[units.Length];
-        var probe = new Probe(model.Centre, region.Advance(model.Centre, units, step));
-        var displacement = probe.Displacement();
-        var multipliers = Unscale(model, merit, usable ? solution.RowMultipliers : new double[rows.Count]);
-        SolverTelemetry.RecordMaster(started);
-        return new Trial(model, merit, probe, step, model.RowsAt(displacement, model.TermsAt(displacement)), multipliers);
+        };
     }
 
     private static double[] EpigraphCost(ProblemShape shape, Merit merit)

@@ -24,10 +24,13 @@ internal sealed class ProximityControl
     /// <summary>The number of null steps since t last changed or the centre moved.</summary>
     public int NullRun { get; set; }
 
+    /// <summary>t as the last serious step left it.</summary>
+    public double Earned { get; set; } = First;
+
     public void Restart() => MoveCentre(First);
 
     public void MoveCentre(double value) =>
-        (Value, Floor, HasBacktracked, NullRun) = (Math.Min(value, Largest), Math.Min(value, Largest) / 100, false, 0);
+        (Earned, Value, Floor, HasBacktracked, NullRun) = (Math.Min(value, Largest), Math.Min(value, Largest), Math.Min(value, Largest) / 100, false, 0);
 
     /// <summary>Lengthens the steps after one that achieved a good share of the predicted decrease.</summary>
     public void AfterSerious(double achievedShare)

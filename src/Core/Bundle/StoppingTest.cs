@@ -18,6 +18,9 @@ internal enum InnerEnd
     /// <summary>The centre has moved too far for the scaling.</summary>
     Outgrown,
 
+    /// <summary>The centre is feasible, and its objective is −∞.</summary>
+    Bottomless,
+
     IterationLimit,
 }
 
@@ -30,8 +33,14 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     /// <summary>An objective smaller than this is measured against this.</summary>
     public const double SmallestScale = 1e-3;
 
+    private int boundedAt = -1;
+
     /// <summary>The residual that is sought. Near a minimum, the error in the objective goes with its square.</summary>
     public double ResidualTolerance => Math.Sqrt(options.Tolerance);
+
+    /// <summary>Whether −∞ has reached the objective, with any weight that a probability could give it, at a feasible centre.</summary>
+    public bool IsBottomless() => shape.RowValues(state.Centre) is var rows && rows[0] < Evaluation.Bottomless / 1e50
+        && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
 
     /// <summary>How the loop ends, or null if it does not; and then whether t has changed, so that the trial is void.</summary>
     public (InnerEnd? End, bool SolveAgain) Judge(Trial trial)
@@ -42,7 +51,10 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         var isFeasible = shape.LargestViolation(rows) <= options.FeasibilityTolerance;
         var aggregate = new Aggregate(trial);
 
-        var bound = shape.IsConvex && stage.Approximation.IsActual(shape) ? aggregate.Minimum() : double.NegativeInfinity;
+        var canBound = shape.IsConvex && stage.Approximation.IsActual(shape);
+        var bound = canBound ? aggregate.Minimum() : double.NegativeInfinity;
+        if (canBound && isFeasible && double.IsInfinity(bound) && decrease <= options.Tolerance * scale / 2)
+            bound = LinearBound(trial);
         state.LowerBound = Math.Max(state.LowerBound, bound);
         if (isFeasible && Math.Abs(rows[0] - state.LowerBound) <= options.Tolerance * scale)
             return (InnerEnd.Certified, false);
@@ -54,13 +66,13 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         var isResolved = decrease > 2e-15 * (Math.Abs(rows[0]) + charge) && state.Proximity.Value > 1e-30;
         if (stage.IsLast && !isFeasible && isResolved && decrease > 0.01 * charge)
             return (null, false);
-        if (state.Proximity.TryLengthen(stage.IsLast ? ProximityControl.Largest : 1))
+        if (state.Proximity.TryLengthen(stage.IsLast ? ProximityControl.Largest : stage.Approximation.Thinning > 1 ? 5 * state.Proximity.Earned : 1))
             return (null, true);
         if (!stage.IsLast)
             return (InnerEnd.Stationary, false);
 
         var residual = Stationarity(trial, aggregate);
-        var canCertify = isFeasible && double.IsFinite(bound);
+        var canCertify = isFeasible && (double.IsFinite(state.LowerBound) || (canBound && shape.IsAffine && shape.Terms.Length > 0));
         if (isResolved && (residual > ResidualTolerance || canCertify))
             return (null, false);
         return (residual <= ResidualTolerance ? InnerEnd.Stationary : InnerEnd.Stalled, false);
@@ -76,5 +88,17 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         var value = Math.Abs(trial.Merit.Value(trial.Model.Shape, trial.Model.RowValues));
         var size = Math.Max(Math.Max(value, slopes), Math.Clamp(state.Scaling.Rows[0], SmallestScale, 1));
         return Math.Sqrt((gradient * gradient / (size * size)) + (2 * error / size));
+    }
+
+    /// <summary>
+    /// Where X has no bounds, the proximal term's slope leaves the aggregate without a least value. The cuts alone may still have
+    /// one. They change only with a step, so it is sought once for each.
+    /// </summary>
+    private double LinearBound(Trial trial)
+    {
+        if (shape.LinearSolver is not { } solver || boundedAt == state.InnerIterations())
+            return double.NegativeInfinity;
+        boundedAt = state.InnerIterations();
+        return MasterProblem.SolveLinear(trial, solver) is { } linear ? new Aggregate(linear).Minimum(isVertex: true) : double.NegativeInfinity;
     }
 }

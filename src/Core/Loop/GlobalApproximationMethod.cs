@@ -46,6 +46,9 @@ internal sealed class GlobalApproximationMethod
             var verdict = end switch
             {
                 InnerEnd.IterationLimit => new Verdict(SolveStatus.Limit, $"The limit of {options.IterationLimit} iterations was reached."),
+                InnerEnd.Bottomless when approximation.IsWhole(Shape) =>
+                    new Verdict(SolveStatus.Unbounded, "The objective has no least value at this feasible point."),
+                InnerEnd.Bottomless => await BeginAsync(schedule.WholeSample(state.Stage, state.Scaling), cancellation),
                 InnerEnd.Outgrown => await RescaleAsync(cancellation),
                 _ when !state.Stage.IsLast => await RefineAsync(cancellation),
                 _ => await ConcludeAsync(end, cancellation),
@@ -66,8 +69,10 @@ internal sealed class GlobalApproximationMethod
             return new Verdict(foothold.Status, foothold.Message);
 
         state.Bundle.MoveCentre(new Probe(state.Centre.Point, centre.Point), _ => Shape.HasGlobalDomainCuts);
+
+        // A thinned problem has taught the scale of t, but its cuts are void, so the first steps are kept well short of that.
+        state.Proximity.MoveCentre(state.Stage.Approximation.Thinning > 1 ? state.Proximity.Earned / 10 : Math.Min(state.Proximity.Value, 1));
         (state.Stage, state.Centre) = (stage with { Start = centre.Point }, centre);
-        state.Proximity.MoveCentre(Math.Min(state.Proximity.Value, 1));
         inner.RestartModel();
         return null;
     }
@@ -89,7 +94,7 @@ internal sealed class GlobalApproximationMethod
         var (stage, centre) = (state.Stage, state.Centre);
         state.Metric = new Metric();
         state.Proximity.Restart();
-        if (stage.Approximation.Scenarios < Shape.Scenarios)
+        if (!stage.Approximation.IsWhole(Shape))
             return await BeginAsync(schedule.WholeSample(stage, state.Scaling), cancellation);
 
         var rescaled = new Merit(Scaling.At(centre, Shape, state.Scaling), state.Penalty);

@@ -16,7 +16,7 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
     public long FirstSample => Sample(shape.FirstSample ?? shape.Scenarios);
 
     public Stage First(double[] start, Scaling scaling) =>
-        Make(FirstSample, shape.Smoothing == SmoothingNeed.None ? 0 : FirstSmoothing, FirstTolerance, start, scaling);
+        Make(FirstSample, shape.FirstThinning, shape.Smoothing == SmoothingNeed.None ? 0 : FirstSmoothing, FirstTolerance, start, scaling);
 
     public Stage After(Stage stage, double[] start, Scaling scaling)
     {
@@ -25,19 +25,20 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
         // Smoothing multiplies the cost of a pass, and its use, to carry the first steps over small kinks, is soon over.
         if (shape.Smoothing == SmoothingNeed.Temporary && (scenarios < shape.Scenarios || smoothing < LastTemporarySmoothing / 2))
             smoothing = 0;
-        return Make(Sample(scenarios * SampleGrowth), smoothing, stage.Tolerance / 10, start, scaling);
+        return Make(Sample(scenarios * SampleGrowth), 1, smoothing, stage.Tolerance / 10, start, scaling);
     }
 
     /// <summary>The first stage, but on every scenario.</summary>
     public Stage WholeSample(Stage stage, Scaling scaling) =>
-        Make(shape.Scenarios, stage.Approximation.Smoothing, FirstTolerance, stage.Start, scaling);
+        Make(shape.Scenarios, 1, stage.Approximation.Smoothing, FirstTolerance, stage.Start, scaling);
 
     private long Sample(long wanted) => wanted * 3 <= shape.Scenarios ? wanted : shape.Scenarios;
 
-    private Stage Make(long scenarios, double smoothing, double tolerance, double[] start, Scaling scaling)
+    private Stage Make(long scenarios, int thinning, double smoothing, double tolerance, double[] start, Scaling scaling)
     {
-        var isLast = scenarios == shape.Scenarios && (smoothing == 0 || (shape.Smoothing == SmoothingNeed.Vanishing && smoothing <= options.Tolerance));
-        var approximation = new Approximation(scenarios, smoothing, Array.ConvertAll(scaling.Rows, unit => smoothing * unit));
+        var isLast = scenarios == shape.Scenarios && thinning == 1
+            && (smoothing == 0 || (shape.Smoothing == SmoothingNeed.Vanishing && smoothing <= options.Tolerance));
+        var approximation = new Approximation(scenarios, smoothing, Array.ConvertAll(scaling.Rows, unit => smoothing * unit)) { Thinning = thinning };
         return new Stage(approximation, isLast ? LastTolerance : Math.Max(tolerance, LastTolerance), isLast, start);
     }
 }

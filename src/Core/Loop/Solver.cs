@@ -52,7 +52,8 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
 
         // The smoothing is relative to the rows' units, so those come from an evaluation without it.
         var (schedule, search) = (new Schedule(Shape, options), new StartingPoint(oracle));
-        var foothold = await search.FindAsync(start, Approximation.Actual(Shape) with { Scenarios = schedule.FirstSample }, cancellation);
+        var first = Approximation.Actual(Shape) with { Scenarios = schedule.FirstSample, Thinning = Shape.FirstThinning };
+        var foothold = await search.FindAsync(start, first, cancellation);
         start = foothold.Point;
         if (foothold.Centre is not { } centre)
             return new Verdict(foothold.Status, foothold.Message);
@@ -93,7 +94,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         var isBounded = state?.LowerBound > double.NegativeInfinity && verdict.Status != SolveStatus.Infeasible;
         return new Outcome(verdict.Status, verdict.Message, best.Point)
         {
-            RowValues = rows,
+            RowValues = rows[0] < Evaluation.Bottomless / 1e50 ? [double.NegativeInfinity, .. rows[1..]] : rows,
             Violation = violation,
             Stationarity = trial is null ? double.NaN : outer!.Inner.Stopping.Stationarity(trial, new Aggregate(trial)),
             LowerBound = !isBounded ? null : verdict.Status == SolveStatus.Optimal ? Math.Min(state!.LowerBound, rows[0]) : state!.LowerBound,

@@ -67,6 +67,12 @@ internal sealed record ProblemShape
     /// <summary>The fewest leading scenarios that make a useful approximation; null if all are always needed.</summary>
     public long? FirstSample { get; init; }
 
+    /// <summary>The <see cref="Approximation.Thinning"/> to begin with, a power of two.</summary>
+    public int FirstThinning { get; init; } = 1;
+
+    /// <summary>Solves a master problem without its quadratic term, or gives null. Core has no such solver of its own.</summary>
+    public Func<Quadratic.QuadraticProgram, Quadratic.QuadraticSolution?>? LinearSolver { get; init; }
+
     /// <summary>The value of each row, from its smooth part and the values of the terms.</summary>
     public double[] RowValues(Func<int, double> smooth, double[] termValues)
     {
@@ -102,7 +108,13 @@ internal sealed record ProblemShape
 /// <param name="Widths">η in the units of each row.</param>
 internal sealed record Approximation(long Scenarios, double Smoothing, double[] Widths)
 {
+    /// <summary>A costly function is evaluated in one of each run of so many scenarios, which stands for the others.</summary>
+    public int Thinning { get; init; } = 1;
+
     public static Approximation Actual(ProblemShape shape) => new(shape.Scenarios, 0, new double[shape.Rows.Length]);
 
-    public bool IsActual(ProblemShape shape) => Scenarios == shape.Scenarios && Smoothing == 0;
+    public bool IsActual(ProblemShape shape) => IsWhole(shape) && Smoothing == 0;
+
+    /// <summary>Whether every scenario is evaluated.</summary>
+    public bool IsWhole(ProblemShape shape) => Scenarios == shape.Scenarios && Thinning == 1;
 }

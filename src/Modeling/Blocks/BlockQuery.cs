@@ -43,6 +43,9 @@ internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
     /// <summary>The relative smoothing η.</summary>
     public double Smoothing { get; init; }
 
+    /// <inheritdoc cref="Core.Oracles.Approximation.Thinning"/>
+    public int Thinning { get; init; } = 1;
+
     /// <summary>The kernels' inputs, laid out by <see cref="InputLayout"/>.</summary>
     public double[] Inputs { get; init; } = [];
 
@@ -61,6 +64,7 @@ internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
             Measure = (int)head[2],
             Mode = (LocalMode)head[3],
             Smoothing = head[4],
+            Thinning = (int)head[5],
             Inputs = inputs,
             Parameters = parameters,
             Within = selection.Length == 0 ? null : new Selection(selection[2..], selection[1], selection[0]),
@@ -69,7 +73,7 @@ internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
 
     public byte[] ToBytes()
     {
-        double[] head = [(int)Kind, ScenarioLimit, Measure, (int)Mode, Smoothing];
+        double[] head = [(int)Kind, ScenarioLimit, Measure, (int)Mode, Smoothing, Thinning];
         double[] selection = Within is null ? [] : [Within.Threshold, Within.Smoothing, .. Within.Inputs];
         double[] all = [head.Length, .. head, Inputs.Length, .. Inputs, Parameters.Length, .. Parameters, selection.Length, .. selection];
         return MemoryMarshal.AsBytes(all.AsSpan()).ToArray();
@@ -78,7 +82,7 @@ internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
     /// <summary>Whether the scenarios have the same values under both queries.</summary>
     public bool SharesValuesWith(BlockQuery? other) =>
         other is not null && ScenarioLimit == other.ScenarioLimit && Measure == other.Measure && Smoothing == other.Smoothing
-        && (Mode == LocalMode.Centre) == (other.Mode == LocalMode.Centre) && HaveSameBits(Inputs, other.Inputs);
+        && Thinning == other.Thinning && (Mode == LocalMode.Centre) == (other.Mode == LocalMode.Centre) && HaveSameBits(Inputs, other.Inputs);
 
     public static bool HaveSameBits(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => MemoryMarshal.AsBytes(a).SequenceEqual(MemoryMarshal.AsBytes(b));
 

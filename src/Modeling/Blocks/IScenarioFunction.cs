@@ -18,5 +18,5 @@ internal interface IScenarioFunction : IDisposable
     /// slope in each of the function's variables into the columns after that. Where it is infinite, it returns a few obstructions.
     /// </summary>
     IReadOnlyList<Obstruction> Evaluate(
-        Probe probe, double smoothing, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation);
+        Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation);
 }

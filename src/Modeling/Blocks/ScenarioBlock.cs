@@ -56,13 +56,14 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
             for (var j = 0; j < point.Length && query.Mode != LocalMode.Centre && !place.Function.IsSmooth; j++)
                 point[j] += query.Inputs[inputs.Step + j];
 
-            double[] key = [query.ScenarioLimit, query.Smoothing, .. centre, .. point];
+            double[] key = [query.ScenarioLimit, query.Smoothing, query.Thinning, .. centre, .. point];
             if (!BlockQuery.HaveSameBits(key, open.Key))
             {
                 open.Key = [];
                 all.ForgetValues();
                 var used = Enumerable.Range(0, all.Chunks.Used(query.ScenarioLimit)).Select(k => all.Chunks[k]).ToList();
-                open.Obstructions = open.Evaluator.Evaluate(new Probe(centre, point), query.Smoothing, used, place.FirstColumn, cancellation);
+                open.Obstructions = open.Evaluator.Evaluate(
+                    new Probe(centre, point), query.Smoothing, query.Thinning, used, place.FirstColumn, cancellation);
                 open.Key = key;
             }
 

@@ -8,6 +8,13 @@ internal sealed record LinearProgram(
     public LinearProgram Widened(double by) =>
         this with { RowLower = Array.ConvertAll(RowLower, side => side - by), RowUpper = Array.ConvertAll(RowUpper, side => side + by) };
 
+    /// <summary>The cheapest direction, with no entry beyond ±1, along which a feasible point stays feasible for ever.</summary>
+    public LinearProgram Recession()
+    {
+        static double[] Cone(double[] bounds, double open) => Array.ConvertAll(bounds, bound => double.IsFinite(bound) ? 0 : open);
+        return new(Cost, Cone(Lower, -1), Cone(Upper, 1), Matrix, Cone(RowLower, double.NegativeInfinity), Cone(RowUpper, double.PositiveInfinity));
+    }
+
     /// <summary>
     /// The least total violation of the rows, which always exists. Where it is positive, its duals are a ray that proves this
     /// program infeasible.

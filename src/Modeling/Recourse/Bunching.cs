@@ -53,7 +53,8 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
     {
         isBatchNew = false;
         Array.Clear(pending);
-        Array.Fill(pending, -1, 0, batch.Count);
+        for (var s = 0; s < batch.Count; s++)
+            pending[s] = batch.Statuses[s] == StageStatus.Pending ? -1 : 0;
         for (var k = 0; k < random.Length; k++)
         {
             var (low, high) = (double.MaxValue, double.MinValue);

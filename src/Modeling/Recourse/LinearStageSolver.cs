@@ -20,6 +20,7 @@ internal sealed class LinearStageSolver : IStageSolver
     private readonly Dictionary<int, SimplexState> states = [];
     private readonly long mostStates;
     private readonly Bunching? bunching;
+    private readonly StoredDuals? stored;
     private readonly Basis?[] bases;
     private readonly Group sure, random;
     private readonly Cell offset;
@@ -37,6 +38,7 @@ internal sealed class LinearStageSolver : IStageSolver
         if (random is { Costs: [], Matrix: [] })
         {
             bunching = new Bunching(simplex, random.RightSides, capacity);
+            stored = new StoredDuals(simplex, Array.ConvertAll(random.RightSides, side => side.Row));
             mostStates = (long)(share * StateBudget / SimplexState.Bytes(m, n + m));
         }
 
@@ -55,6 +57,8 @@ internal sealed class LinearStageSolver : IStageSolver
         var own = bases.AsSpan(batch.First, batch.Count);
         var solves = 0;
         bunching?.BeginBatch();
+        if (batch.First == 0)
+            stored?.Clear();
         for (var s = 0; s < batch.Count; s++)
         {
             if (batch.Statuses[s] != StageStatus.Pending)
@@ -67,7 +71,7 @@ internal sealed class LinearStageSolver : IStageSolver
             }
 
             solves++;
-            var status = simplex.Solve(own[s] ?? latest, own[s] is null ? common : StateOf(batch.First + s));
+            var status = simplex.Solve(own[s] ?? stored?.Best(double.NegativeInfinity) ?? latest, own[s] is null ? common : StateOf(batch.First + s));
             if (status == LinearStatus.Failed)
             {
                 own[s] = SolveNatively(batch, s, own[s] ?? latest);
@@ -80,6 +84,7 @@ internal sealed class LinearStageSolver : IStageSolver
             if (status != LinearStatus.Optimal)
                 continue;
             own[s] = latest = simplex.Basis;
+            stored?.Add();
             if (!batch.WantsDecisions)
                 bunching?.Spread(batch, s, own);
         }
@@ -118,7 +123,7 @@ internal sealed class LinearStageSolver : IStageSolver
     {
         Work = Work with { Native = Work.Native + 1 };
         var (status, solution) = Verdicts.Reach(NativeSolvers.Default, simplex.ToProgram(), start, DualSimplex.ToleratedViolation);
-        if (status is StageStatus.Optimal or StageStatus.Infeasible)
+        if (status != StageStatus.Undefined)
             batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);
         else
             batch.Statuses[scenario] = status;

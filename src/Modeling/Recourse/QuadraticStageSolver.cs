@@ -25,11 +25,13 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
 
     public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
     {
+        var isHessianNew = true;
         for (var s = 0; s < batch.Count; s++)
         {
+            if (batch.Statuses[s] != StageStatus.Pending)
+                continue;
             cancellation.ThrowIfCancellationRequested();
             var linear = LinearPart(s);
-            var isHessianNew = s == 0 || Array.Exists(entries.Hessian, cell => cell.Varies);
             for (var k = 0; k < entries.Hessian.Length; k++)
                 hessian![(form.Hessian[k].Row * n) + form.Hessian[k].Column] = entries.Hessian[k][s];
             var check = linear.Cost.Sum() + linear.Matrix.Values.Sum() + entries.RightSides.Sum(cell => cell[s]) + (hessian?.Sum() ?? 0);
@@ -41,6 +43,7 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
 
             if (isHessianNew && hessian is not null && !Semidefinite.Is(hessian, n))
                 throw form.Refusal($"the cost is not convex in its own variables in {describe(batch.First + s)}");
+            isHessianNew = Array.Exists(entries.Hessian, cell => cell.Varies);
             Solve(batch, s, linear, regularisation);
         }
     }
@@ -92,7 +95,7 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
             (weight, previous) = (length > previous / 10 ? weight / 100 : weight, length);
         }
 
-        batch.Statuses[s] = Largest(y) >= Divergence ? StageStatus.Unbounded : StageStatus.Undefined;
+        batch.Record(s, Largest(y) >= Divergence ? StageStatus.Unbounded : StageStatus.Undefined, double.NaN, new double[slopes.Length], y);
     }
 
     private static double Largest(double[]? values) => values is { Length: > 0 } ? Math.Abs(TensorPrimitives.MaxMagnitude(values)) : 0;

@@ -21,6 +21,7 @@ internal sealed class StageEvaluator : IScenarioFunction
     private readonly Cell[] slopes;
     private readonly (int Variable, Cell Cell)[] decisions;
     private readonly StageBatch batch;
+    private readonly Thinning sample = new();
     private readonly IStageSolver?[] solvers = new IStageSolver?[2];
 
     // The decisions at the latest centres, newest last. A centre outlives at most one rejected point between uses.
@@ -48,15 +49,15 @@ internal sealed class StageEvaluator : IScenarioFunction
     private bool IsLinearised => !function.IsConvex && !function.IsSmooth;
 
     public IReadOnlyList<Obstruction> Evaluate(
-        Probe probe, double smoothing, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
+        Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
     {
-        double[] key = [smoothing, .. probe.Centre];
+        double[] key = [smoothing, thinning, .. probe.Centre];
         var hasStep = IsLinearised && !probe.Point.SequenceEqual(probe.Centre);
         double[][]? atCentre = null;
         if (IsLinearised && decisions.Length > 0)
         {
             if (hasStep && !centres.Exists(centre => centre.Key.SequenceEqual(key)))
-                Evaluate(probe with { Point = probe.Centre }, smoothing, chunks, firstColumn, cancellation);
+                Evaluate(probe with { Point = probe.Centre }, smoothing, thinning, chunks, firstColumn, cancellation);
             var known = centres.FindIndex(centre => centre.Key.SequenceEqual(key));
             atCentre = known >= 0 ? centres[known].Decisions : Array.ConvertAll(decisions, _ => new double[range.Count]);
             centres.RemoveAll(centre => centre.Decisions == atCentre);
@@ -69,6 +70,7 @@ internal sealed class StageEvaluator : IScenarioFunction
         {
             if (hasStep && atCentre is not null)
                 Recall(atCentre, entrySheet);
+            sample.Choose(batch, chunk.First + first, thinning, function.Source.HasProbabilities ? chunk.Column(expansion.DataColumns)[first..] : []);
             SolveBatch(chunk, first, function.Regularisation(smoothing), cancellation);
             if (hasStep && atCentre is not null)
                 Recall(atCentre, slopeSheet);
@@ -85,14 +87,14 @@ internal sealed class StageEvaluator : IScenarioFunction
     }
 
     /// <summary>The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.</summary>
-    public IEnumerable<(StageStatus Status, double Value, double[] Decisions)> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
+    public IEnumerable<StageOutcome> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
     {
         entrySheet.MoveTo(point, new double[point.Length]);
         foreach (var (_, first) in Batches([chunk]))
         {
             SolveBatch(chunk, first, 0, cancellation);
             for (var s = 0; s < batch.Count; s++)
-                yield return (batch.Statuses[s], batch.Values[s], Array.ConvertAll(decisions, decision => decision.Cell[s]));
+                yield return new StageOutcome(batch.Statuses[s], batch.Values[s], Array.ConvertAll(decisions, decision => decision.Cell[s]));
         }
     }
 
@@ -161,7 +163,7 @@ internal sealed class StageEvaluator : IScenarioFunction
         batch.Values.AsSpan(0, batch.Count).CopyTo(values);
         for (var s = 0; s < statuses.Length; s++)
         {
-            if (statuses[s] == StageStatus.Optimal)
+            if (statuses[s] is StageStatus.Optimal or StageStatus.Skipped)
                 continue;
             values[s] = statuses[s] == StageStatus.Unbounded ? Evaluation.Bottomless : double.NaN;
             if (statuses[s] == StageStatus.Infeasible)
@@ -169,5 +171,8 @@ internal sealed class StageEvaluator : IScenarioFunction
             for (var k = 0; k < slopes.Length; k++)
                 chunk.Column(firstColumn + 1 + k)[first + s] = 0;
         }
+
+        for (var column = firstColumn; column <= firstColumn + slopes.Length; column++)
+            sample.Spread(chunk.Column(column)[first..]);
     }
 }

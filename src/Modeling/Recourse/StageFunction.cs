@@ -57,6 +57,9 @@ internal sealed class StageFunction : ScenarioFunction
 
     public override bool HasGlobalObstructions { get; }
 
+    // A tiny linear stage has few bases, so that all its scenarios together cost little more than a sample.
+    public override bool CanBeThinned => Form.Kind != StageKind.Linear || Form.Matrix.Length > 50;
+
     /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>
     public double Regularisation(double smoothing) => IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
 

@@ -5,7 +5,7 @@ namespace CompositeOpt.Modeling.Recourse;
 /// <summary>Tells an infeasible second stage from an unbounded one, and from one that misses feasibility only by rounding.</summary>
 internal static class Verdicts
 {
-    /// <summary>The status of a program with its solution; if it is infeasible, with that of its elastic form.</summary>
+    /// <summary>The status of a program with its solution; if it is infeasible, with that of its elastic form, and if unbounded, with a ray.</summary>
     public static (StageStatus Status, LinearSolution Solution) Reach(ILinearSolver solver, LinearProgram program, Basis? start, double tolerated)
     {
         var solution = solver.Solve(program, start);
@@ -20,11 +20,10 @@ internal static class Verdicts
 
         if (elastic.Objective > 0)
             solution = solver.Solve(program.Widened(elastic.Objective));
-        return (solution.Status switch
-        {
-            LinearStatus.Optimal => StageStatus.Optimal,
-            LinearStatus.Unbounded => StageStatus.Unbounded,
-            _ => StageStatus.Undefined,
-        }, solution);
+        if (solution.Status == LinearStatus.Optimal)
+            return (StageStatus.Optimal, solution);
+
+        var ray = solver.Solve(program.Recession());
+        return (ray.Status == LinearStatus.Optimal && ray.Objective < 0 ? StageStatus.Unbounded : StageStatus.Undefined, ray);
     }
 }

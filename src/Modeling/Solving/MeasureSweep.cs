@@ -47,6 +47,7 @@ internal sealed class MeasureSweep
 
     public bool IsAt(double[] point, Approximation approximation) =>
         Approximation.Scenarios == approximation.Scenarios && Approximation.Smoothing == approximation.Smoothing
+        && Approximation.Thinning == approximation.Thinning
         && BlockQuery.HaveSameBits(Approximation.Widths, approximation.Widths) && BlockQuery.HaveSameBits(Centre, point);
 
     /// <summary>The question about a measure, which holds only the inputs that come before it.</summary>
@@ -60,6 +61,7 @@ internal sealed class MeasureSweep
             Measure = measure.Index,
             Mode = Mode,
             Smoothing = Approximation.Smoothing,
+            Thinning = Approximation.Thinning,
             Inputs = inputs,
         };
     }

@@ -12,6 +12,9 @@ internal static class ModelShape
     // A first sample is useful once each tail holds this many scenarios, and this many for each variable.
     private const int SmallestTail = 16, TailPerVariable = 2;
 
+    // The scenarios in which a second stage is solved at first, and how many of those a tail must hold.
+    private const int FewestSolved = 60, FewestInTail = 6;
+
     /// <summary>A linear constraint may hold means, so X is known only after a pass over the scenarios.</summary>
     public static async Task<ProblemShape> OfAsync(CompositeForm form, IScenarioBlocks blocks, Centres centres, CancellationToken cancellation)
     {
@@ -39,7 +42,19 @@ internal static class ModelShape
             Smoothing = form.Smoothing,
             Scenarios = scenarios,
             FirstSample = FirstSample(form, centres),
+            FirstThinning = FirstThinning(form, centres),
+            LinearSolver = Linear.LinearMaster.Solve,
         };
+    }
+
+    /// <summary>The first steps are long, and cost a second stage the most pivots, so they are taken on a few scenarios.</summary>
+    private static int FirstThinning(CompositeForm form, Centres centres)
+    {
+        if (form.Functions.Count == 0 || !form.Functions.TrueForAll(place => place.Function.CanBeThinned))
+            return 1;
+        var tail = centres.Evaluators.Select(evaluator => evaluator.Tail).Where(mass => mass > 0).DefaultIfEmpty(1).Min();
+        var thinning = (long)(form.Model.Scenarios!.Count / Math.Max(FewestSolved, FewestInTail / tail));
+        return thinning < 4 ? 1 : 1 << BitOperations.Log2((ulong)Math.Min(thinning, Chunk.Capacity));
     }
 
     private static long? FirstSample(CompositeForm form, Centres centres)

@@ -35,6 +35,13 @@ internal static class ModelSolver
         }
 
         var outcome = await new Solver(new ModelOracle(form, blocks, centres, shape), options, hooks).RunAsync(span, cancellation);
+        if (double.IsNegativeInfinity(outcome.RowValues[0]))
+        {
+            var causes = form.Functions.Select(place => place.Function).OfType<Recourse.StageFunction>()
+                .Select(stage => Recourse.ScenarioOutcomes.ExplainUnbounded(stage, outcome.Point));
+            outcome = outcome with { Message = causes.FirstOrDefault(cause => cause is not null) ?? outcome.Message };
+        }
+
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
         return ResultOf(model, outcome, constraints, new Timing(clock.Elapsed.TotalSeconds, load, solve));

@@ -32,6 +32,9 @@ internal abstract class ScenarioFunction
     /// <summary>Whether its obstructions hold at every centre.</summary>
     public virtual bool HasGlobalObstructions => IsOwnModel || IsSmooth;
 
+    /// <summary>Whether it heeds <see cref="Core.Oracles.Approximation.Thinning"/>, and is costly enough to gain by it.</summary>
+    public virtual bool CanBeThinned => false;
+
     /// <summary>The functions of a model, by the leaves that stand for them.</summary>
     public static Func<Node, ScenarioFunction?> Of(Model model) => leaf => leaf.Operation == Leaf.Recourse
         ? new Recourse.StageFunction(model, model.SecondStages[leaf.Index])

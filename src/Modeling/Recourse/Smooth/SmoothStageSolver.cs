@@ -25,6 +25,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
     {
         for (var s = 0; s < batch.Count; s++)
         {
+            if (batch.Statuses[s] != StageStatus.Pending)
+                continue;
             cancellation.ThrowIfCancellationRequested();
             var scenario = batch.First + s;
             var warm = last[scenario] ?? latest;
@@ -54,7 +56,7 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
         var (outcome, multipliers) = oracle.Solve(cancellation);
         var found = new Solution(outcome.RowValues[0], outcome.Point, multipliers);
         if (outcome.Status == SolveStatus.Unbounded)
-            return (StageStatus.Unbounded, null);
+            return (StageStatus.Unbounded, found);
         if ((Polish(found, scenario) ?? (outcome.Status == SolveStatus.Stationary ? found : null)) is { } optimal)
             return (StageStatus.Optimal, optimal);
 

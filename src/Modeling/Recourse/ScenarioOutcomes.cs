@@ -1,0 +1,44 @@
+using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Scenarios;
+
+namespace CompositeOpt.Modeling.Recourse;
+
+/// <summary>How a second stage ends in one scenario, with its least cost and its decisions.</summary>
+internal readonly record struct StageOutcome(StageStatus Status, double Value, double[] Decisions);
+
+/// <summary>Solves a second stage afresh at a given decision, here and on one thread, to explain a result.</summary>
+internal static class ScenarioOutcomes
+{
+    /// <summary>The scenarios a chunk at a time, with their data and probabilities.</summary>
+    public static IEnumerable<Chunk> Chunks(ScenarioSource source)
+    {
+        for (long first = 0; first < source.Count; first += Chunk.Capacity)
+        {
+            var chunk = new Chunk(first, (int)Math.Min(Chunk.Capacity, source.Count - first), source.Columns.Count + 1);
+            chunk.Column(source.Columns.Count).Fill(1.0 / source.Count);
+            source.Fill(new ScenarioRange(first, chunk.Count), chunk.Data, chunk.Stride);
+            yield return chunk;
+        }
+    }
+
+    /// <summary>The outcome in each scenario, in order.</summary>
+    public static IEnumerable<StageOutcome> Of(StageFunction stage, double[] point, bool withDecisions, CancellationToken cancellation) =>
+        Chunks(stage.Source).SelectMany(chunk =>
+            new StageEvaluator(stage, new ScenarioRange(chunk.First, chunk.Count), withDecisions).Solve(point, chunk, cancellation));
+
+    /// <summary>A sentence that names the first scenario in which the stage is unbounded, and what runs away there; null if none is.</summary>
+    public static string? ExplainUnbounded(StageFunction stage, double[] point)
+    {
+        foreach (var (scenario, outcome) in Of(stage, point, withDecisions: true, CancellationToken.None).Index())
+        {
+            if (outcome.Status != StageStatus.Unbounded)
+                continue;
+            var largest = outcome.Decisions.Select(Math.Abs).DefaultIfEmpty().Max();
+            var names = stage.Form.VariableNames.Where((_, j) => Math.Abs(outcome.Decisions[j]) > 1e-7 * largest).Take(8).ToList();
+            var how = names.Count == 0 ? "" : $": no row stops the ray along {string.Join(", ", names.Select(Text.Spelling.Quote))}";
+            return $"The second stage {Text.Spelling.Quote(stage.Form.Stage.Name)} is unbounded in {stage.Source.Describe(scenario)}{how}.";
+        }
+
+        return null;
+    }
+}

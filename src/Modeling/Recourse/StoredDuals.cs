@@ -1,0 +1,49 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Modeling.Linear;
+using CompositeOpt.Modeling.Linear.Simplex;
+
+namespace CompositeOpt.Modeling.Recourse;
+
+/// <summary>
+/// The latest optimal bases at one point, where only right-hand sides vary. The duals of each bound any scenario's value from
+/// below, and the basis with the highest bound is the best one to begin that scenario from.
+/// </summary>
+internal sealed class StoredDuals(DualSimplex simplex, int[] randomRows)
+{
+    private const int Capacity = 64;
+
+    private readonly Basis[] bases = new Basis[Capacity];
+    private readonly double[] constants = new double[Capacity], rates = new double[Capacity * randomRows.Length];
+    private readonly double[] sides = new double[randomRows.Length];
+    private int added;
+
+    public void Clear() => added = 0;
+
+    /// <summary>Stores the solution that the simplex has just found.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add()
+    {
+        var (slot, constant) = (added++ % Capacity, simplex.Objective);
+        for (var k = 0; k < randomRows.Length; k++)
+            constant -= (rates[(slot * randomRows.Length) + k] = simplex.Duals[randomRows[k]]) * simplex.RightSide[randomRows[k]];
+        (bases[slot], constants[slot]) = (simplex.Basis, constant);
+    }
+
+    /// <summary>The best basis for the simplex's present right-hand side, if any has a bound above the one given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Basis? Best(double bound)
+    {
+        for (var k = 0; k < sides.Length; k++)
+            sides[k] = simplex.RightSide[randomRows[k]];
+
+        Basis? best = null;
+        for (var slot = 0; slot < Math.Min(added, Capacity); slot++)
+        {
+            if (constants[slot] + Dense.Dot(rates.AsSpan(slot * sides.Length, sides.Length), sides) is var value && value > bound)
+                (best, bound) = (bases[slot], value);
+        }
+
+        return best;
+    }
+}
