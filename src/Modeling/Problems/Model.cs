@@ -48,7 +48,11 @@ internal enum Relation
 }
 
 /// <summary>A relation between two expressions. If either depends on the scenario, it must hold in every one.</summary>
-internal sealed record Constraint(Node Left, Relation Relation, Node Right, Origin Origin);
+internal sealed record Constraint(Node Left, Relation Relation, Node Right, Origin Origin)
+{
+    /// <summary>For <c>bpf</c> of a maximum, what the author calls each of its arguments; empty if that is not known.</summary>
+    public IReadOnlyList<string> CutSets { get; init; } = [];
+}
 
 /// <summary>A minimisation in variables of its own, solved once in each scenario.</summary>
 internal sealed record SecondStage(

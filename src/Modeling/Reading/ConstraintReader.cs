@@ -74,6 +74,8 @@ internal sealed class ConstraintReader(Binder binder)
             // A constraint is far more work to hold than a step of expansion.
             binder.Spend(10, whole);
             var constraint = new Constraint(sides[0], relation, sides[1], new(isVector ? $"{text} (entry {entry++})" : text, extent.Location));
+            if (relation == Relation.BufferedProbabilityAtMost)
+                constraint = constraint with { CutSets = binder.ArgumentNames(sides[0]) };
             if (WithLimitOnRight(constraint) is var added && !IsVoid(added))
                 constraints.Add(added);
             return sides[0];

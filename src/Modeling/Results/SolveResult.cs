@@ -75,6 +75,12 @@ public sealed record ConstraintValue
 
     /// <summary>For <c>bpf</c>, the ordinary probability of failure.</summary>
     public double? FailureProbability { get; init; }
+
+    /// <summary>
+    /// The rate at which the optimal objective changes as <see cref="Limit"/> rises, from the last master problem; null unless the
+    /// problem was solved. Where the optimum has a kink it lies between the rates on the two sides.
+    /// </summary>
+    public double? Multiplier { get; init; }
 }
 
 /// <summary>Seconds of wall-clock time.</summary>

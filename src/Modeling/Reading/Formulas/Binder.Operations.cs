@@ -127,6 +127,8 @@ internal sealed partial class Binder
         ];
         if (operation is Measure || operation == Operations.Variance || operation == Operations.Std)
             CheckMeasured(call, arguments[0]);
+        if (operation == Operations.Max && arguments.Length > 0)
+            return Remember(Apply(operation, arguments, call, scope), call, scope);
         if (arguments.Length > leading || !signature.TakesList)
             return Apply(operation, arguments, call, scope);
         return operation == Operations.Prod ? Constant(1)

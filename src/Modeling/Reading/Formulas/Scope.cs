@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace CompositeOpt.Modeling.Reading.Formulas;
 
 /// <summary>Where a formula stands: in which second stage, and inside which generators.</summary>
@@ -10,6 +8,8 @@ namespace CompositeOpt.Modeling.Reading.Formulas;
 /// <param name="Repeats">About how often the generators around it repeat the formula.</param>
 internal sealed record Scope(string? Stage = null, string? Index = null, Value? Value = null, Scope? Outer = null, double Repeats = 1)
 {
+    private const int LongestListShown = 20;
+
     public static Scope Model { get; } = new();
 
     public IEnumerable<string> Indices => Outer is null ? [] : Outer.Indices.Append(Index!);
@@ -32,7 +32,8 @@ internal sealed record Scope(string? Stage = null, string? Index = null, Value? 
     }
 
     private IEnumerable<string> Numbered() => Outer is null ? []
-        : Value?.Node is { IsConstant: true } number
-        ? Outer.Numbered().Append(string.Create(CultureInfo.InvariantCulture, $"{Index} = {number.Value}"))
-        : Outer.Numbered();
+        : Value is not { Height: <= 1, Size: <= LongestListShown } || !Value.Flatten().All(entry => entry.IsConstant) ? Outer.Numbered()
+        : Outer.Numbered().Append(Value.Node is { } number
+            ? $"{Index} = {Binder.Show(number.Value)}"
+            : $"{Index} = [{string.Join(", ", Value.Flatten().Select(entry => Binder.Show(entry.Value)))}]");
 }
