@@ -136,6 +136,8 @@ internal static class ResultJson
         WriteNumber(json, "violation", constraint.Violation);
         if (constraint.FailureProbability is { } probability)
             WriteNumber(json, "failure_probability", probability);
+        if (constraint.Multiplier is { } multiplier)
+            WriteNumber(json, "multiplier", multiplier);
         json.WriteEndObject();
     }
 
@@ -146,6 +148,7 @@ internal static class ResultJson
         Limit = Number(constraint, "limit"),
         Violation = Number(constraint, "violation"),
         FailureProbability = Optional(constraint, "failure_probability")?.GetDouble(),
+        Multiplier = Optional(constraint, "multiplier")?.GetDouble(),
     };
 
     private static VariableValue ReadVariable(JsonProperty variable) => variable.Value.ValueKind == JsonValueKind.Array
