@@ -29,7 +29,7 @@ public sealed class Optimizer : IAsyncDisposable, IDisposable
     {
         this.options = options ?? new OptimizerOptions();
         if (this.options.Cluster is null)
-            local = new LocalJobs(this.options.Threads ?? Environment.ProcessorCount);
+            local = new LocalJobs(this.options.Threads ?? Environment.ProcessorCount, this.options.Simulators.ToDictionary());
     }
 
     /// <summary>Solves a problem, and waits for the result.</summary>

@@ -8,4 +8,7 @@ public sealed class OptimizerOptions
 
     /// <summary>The number of workers in this process; null for one for each processor.</summary>
     public int? Threads { get; set; }
+
+    /// <summary>The simulators that models may call in this process, by name. On a cluster, the silos have their own.</summary>
+    public IDictionary<string, Simulator> Simulators { get; } = new Dictionary<string, Simulator>();
 }

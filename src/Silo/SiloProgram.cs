@@ -10,8 +10,9 @@ public static class SiloProgram
 {
     /// <summary>Runs a silo until the process is told to stop.</summary>
     /// <param name="args">The command line.</param>
+    /// <param name="simulators">The simulators that jobs may call, by name. Every silo of a cluster must have the same.</param>
     /// <returns>The exit code: 0 after a graceful stop, 2 for bad options, and 1 for any other failure.</returns>
-    public static async Task<int> RunAsync(string[] args)
+    public static async Task<int> RunAsync(string[] args, IReadOnlyDictionary<string, Simulator>? simulators = null)
     {
         var options = new SiloOptions();
         var command = new RootCommand("A server of a CompositeOpt cluster. Redis's password is read from COMPOSITEOPT_REDIS_PASSWORD.");
@@ -20,7 +21,9 @@ public static class SiloProgram
         command.SetAction((flags, _) =>
         {
             var builder = Host.CreateApplicationBuilder(new HostApplicationBuilderSettings { Args = ["--hostBuilder:reloadConfigOnChange=false"] });
-            return SiloServer.RunAsync(builder, options.Read(flags, builder.Configuration));
+            var settings = options.Read(flags, builder.Configuration);
+            settings.Policy = settings.Policy with { Simulators = simulators?.ToDictionary() ?? [] };
+            return SiloServer.RunAsync(builder, settings);
         });
 
         try

@@ -9,7 +9,7 @@ using CompositeOpt.Modeling.Storage;
 namespace CompositeOpt.Client.InProcess;
 
 /// <summary>Jobs that run in this process. They share its threads, and last as long as it does.</summary>
-internal sealed class LocalJobs(int threads) : IJobHost, IAsyncDisposable
+internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulator> simulators) : IJobHost, IAsyncDisposable
 {
     private readonly ConcurrentDictionary<string, Lazy<Entry>> jobs = [];
     private readonly LocalEngine engine = new(threads);
@@ -19,7 +19,7 @@ internal sealed class LocalJobs(int threads) : IJobHost, IAsyncDisposable
     public async Task<SolveResult> SolveAsync(Model model, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, closing.Token);
-        var form = await Task.Run(() => CompositeForm.Of(model), CancellationToken.None).ConfigureAwait(false);
+        var form = await Task.Run(() => CompositeForm.Of(model, simulators), CancellationToken.None).ConfigureAwait(false);
         return await engine.SolveAsync(form, settings, new SolveHooks { OnIteration = onIteration }, either.Token).ConfigureAwait(false);
     }
 

@@ -127,7 +127,9 @@ internal sealed partial class GrainBlocks(
         if (silos.Length == 0)
             return layout.Version == MembershipVersion.MinValue ? throw new SiloUnavailableException("No silo is active.") : layout;
 
-        var homes = BlockSpread.Rebalance(layout.Homes, silos);
+        // Each run begins its deal at another silo, or else every job of one block would land on the same.
+        var first = (int)((uint)run.GetHashCode(StringComparison.Ordinal) % silos.Length);
+        var homes = BlockSpread.Rebalance(layout.Homes, [.. silos[first..], .. silos[..first]]);
         LogSpread(run, homes.Length, silos.Length);
         return new Layout(members.Version, homes, [.. homes.Select((home, block) => home.Equals(layout.Homes[block])
             ? layout.Grains[block]

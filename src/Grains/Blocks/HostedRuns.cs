@@ -1,4 +1,5 @@
 using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Grains.Tables;
 using CompositeOpt.Modeling.Splitting;
 using CompositeOpt.Modeling.Storage;
@@ -9,7 +10,7 @@ namespace CompositeOpt.Grains.Blocks;
 internal sealed record HostedRun(string Key, CompositeForm Form, CancellationToken Released);
 
 /// <summary>The runs that have a coordinator or blocks on this silo. One is forgotten when it is released, or when the last has left.</summary>
-internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks)
+internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks, JobPolicy policy)
 {
     private readonly Dictionary<string, Entry> entries = [];
 
@@ -74,7 +75,7 @@ internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks)
     {
         var model = await grains.GetGrain<ICoordinatorGrain>(RunKey.JobOf(run)).GetModelAsync(run)
             ?? throw new InvalidOperationException($"The run {run} is over.");
-        return await OwnThread.RunAsync(() => CompositeForm.Of(ModelFormat.Read(model, chunks.Fetch)));
+        return await OwnThread.RunAsync(() => CompositeForm.Of(ModelFormat.Read(model, chunks.Fetch), policy.Simulators));
     }
 
     private sealed record Entry(Task<CompositeForm> Form)

@@ -3,6 +3,7 @@ using CompositeOpt.Contracts.Tables;
 using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Simulation;
 using CompositeOpt.Modeling.Storage;
 using Microsoft.Extensions.Logging;
 
@@ -169,6 +170,7 @@ internal sealed partial class CoordinatorGrain(
     private JobRecord Admit(JobSubmission submission)
     {
         var admitted = host.Policy.Limits.Admit(submission.Model, SettingTable.Restore(submission.Settings), host.Silos, host.Chunks.Fetch);
+        SimulatorCalls.RequireRegistered(ModelFormat.Roots(admitted), host.Policy.Simulators);
         return new JobRecord
         {
             Fingerprint = ModelFormat.Fingerprint(admitted),

@@ -17,5 +17,8 @@ internal sealed record JobPolicy
     /// <summary>The least time between two checkpoints, and so about the most work that a failure loses.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>The only code that a job can name.</summary>
+    public IReadOnlyDictionary<string, Simulator> Simulators { get; init; } = new Dictionary<string, Simulator>();
+
     public JobLimits Limits { get; init; } = new();
 }

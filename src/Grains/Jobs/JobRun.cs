@@ -87,7 +87,7 @@ internal sealed partial class JobRun
         try
         {
             var settings = SettingTable.Restore(start.Job.Settings);
-            var form = start.Resident?.Form ?? CompositeForm.Of(ModelFormat.Read(start.Model!, host.Chunks.Fetch));
+            var form = start.Resident?.Form ?? CompositeForm.Of(ModelFormat.Read(start.Model!, host.Chunks.Fetch), host.Policy.Simulators);
             hosted = await host.Hosted.JoinAsync(Key, form);
 
             var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers);

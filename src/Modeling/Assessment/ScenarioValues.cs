@@ -120,7 +120,7 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
                 var chunk = new Chunk(range.First, range.Count, DataColumns + 1 + function.Variables.Length);
                 Source.Fill(range, chunk.Data, chunk.Stride);
                 using var evaluator = function.Open(range);
-                if (evaluator.Evaluate(new Probe(point, point), 0, [chunk], DataColumns, parallel.CancellationToken) is [var first, ..])
+                if (evaluator.Evaluate(new Probe(point, point), 0, 1, [chunk], DataColumns, parallel.CancellationToken) is [var first, ..])
                 {
                     obstructions[index] = first;
                     loop.Break();

@@ -2,6 +2,8 @@ using System.Numerics;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Simulation;
+using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Modeling.Blocks;
 
@@ -29,7 +31,7 @@ internal static class BlockLayout
     }
 
     /// <summary>For formulas, a power of two that is a whole number of chunks: every such size gives the same bits.</summary>
-    private static int DefaultSize(Model model, long share) => model.SecondStages.Count > 0
+    private static int DefaultSize(Model model, long share) => model.SecondStages.Count > 0 || SimulatorOutput.In(ModelFormat.Roots(model)).Any()
         ? (int)Math.Min(share, 1 << 20)
         : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(share, Chunk.Capacity, 1 << 22));
 }

@@ -13,7 +13,8 @@ namespace CompositeOpt.Modeling.Reading;
 internal sealed class ModelReader
 {
     public static readonly string[] Keys =
-        ["name", "variables", "parameters", "scenarios", "define", "recourse", "minimize", "maximize", "subject_to", "options", "$schema"];
+        ["name", "variables", "parameters", "scenarios", "define", "recourse", "simulators",
+            "minimize", "maximize", "subject_to", "options", "$schema"];
 
     private readonly YamlMap root;
     private readonly ModelOverrides overrides;
@@ -34,6 +35,8 @@ internal sealed class ModelReader
         DeclareParameters();
         var variables = firstStage.Declare(root, null);
         var scenarios = ScenarioReader.Declare(root, binder, overrides);
+        foreach (var (key, item) in Section("simulators"))
+            binder.DeclareSimulator(key, item);
         DeclareDefinitions();
         foreach (var (key, program) in Section("recourse"))
             DeclareSecondStage(key, program);

@@ -3,6 +3,7 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Simulation;
 
 namespace CompositeOpt.Modeling.Splitting;
 
@@ -20,12 +21,12 @@ internal sealed class CompositeForm
     private readonly Dictionary<Node, FormMeasure> measureOf = [];
     private readonly Dictionary<Node, FormFunction> functionOf = [];
 
-    private CompositeForm(Model model)
+    private CompositeForm(Model model, SimulatorCalls calls)
     {
         Model = model;
-        var standard = StandardRows.Of(model);
+        var standard = StandardRows.Of(model, calls);
         List<Node> bodies = [standard.Objective, .. standard.Constraints.Select(constraint => constraint.Body)];
-        PlaceFunctions(bodies);
+        PlaceFunctions(bodies, calls);
         facts = new Facts(model, bodies, node => FunctionOf(node)?.Function);
         Constraints = standard.Constraints;
         Linear = Array.FindAll(Constraints, constraint => facts[constraint.Body].Curvature == Curvature.Affine);
@@ -96,7 +97,8 @@ internal sealed class CompositeForm
     public bool IsAffine { get; }
 
     /// <exception cref="InputException">The model combines its functions in a way that has no composite form.</exception>
-    public static CompositeForm Of(Model model) => new(model);
+    public static CompositeForm Of(Model model, IReadOnlyDictionary<string, Simulator>? simulators = null) =>
+        new(model, new SimulatorCalls(model, simulators));
 
     /// <summary>Whether a node of a row is a marked component of F, or lies above one.</summary>
     public bool IsOuter(Node node) => outer.Contains(node);
@@ -114,13 +116,13 @@ internal sealed class CompositeForm
         }
     }
 
-    private void PlaceFunctions(List<Node> bodies)
+    private void PlaceFunctions(List<Node> bodies, SimulatorCalls calls)
     {
         var find = ScenarioFunction.Of(Model);
         ChunkColumns = (Model.Scenarios?.Columns.Count ?? 0) + (ProbabilityColumn is null ? 0 : 1);
         foreach (var node in Graph.Reachable(bodies))
         {
-            if (find(node) is not { } function)
+            if ((find(node) ?? calls.FunctionOf(node)) is not { } function)
                 continue;
             Functions.Add(functionOf[node] = new FormFunction(node, function, ChunkColumns));
             ChunkColumns += 1 + function.Variables.Length;

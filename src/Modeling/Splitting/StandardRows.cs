@@ -1,5 +1,6 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Simulation;
 
 namespace CompositeOpt.Modeling.Splitting;
 
@@ -9,11 +10,13 @@ internal sealed record StandardConstraint(Constraint Source, Node Body, bool IsE
 /// <summary>A model's objective, to be minimised, and its constraints in standard form, in a graph of their own.</summary>
 internal sealed record StandardRows(Node Objective, StandardConstraint[] Constraints)
 {
-    public static StandardRows Of(Model model)
+    public static StandardRows Of(Model model, SimulatorCalls? calls = null)
     {
         var graph = new Graph();
         var sides = graph.Import([model.Objective, .. model.Constraints.SelectMany(c => new[] { c.Left, c.Right })], (node, arguments) =>
-            node.Operation == Operations.Total && !arguments[0].DependsOn(Dependence.Scenario) ? (model.Scenarios?.Count ?? 1) * arguments[0] : null);
+            node.Operation == Operations.Total && !arguments[0].DependsOn(Dependence.Scenario)
+                ? (model.Scenarios?.Count ?? 1) * arguments[0]
+                : calls?.LeafFor(node, graph));
         if (sides[0].DependsOn(Dependence.Scenario))
         {
             throw new InputException(

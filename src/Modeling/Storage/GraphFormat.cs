@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Simulation;
 
 namespace CompositeOpt.Modeling.Storage;
 
@@ -54,7 +55,7 @@ internal static class GraphFormat
     }
 
     private static Operation Find(string name) =>
-        Array.Find(Leaves, leaf => leaf.Name == name) ?? Operations.Find(name)
+        Array.Find(Leaves, leaf => leaf.Name == name) ?? Operations.Find(name) ?? SimulatorOutput.Parse(name)
         ?? throw new InputException($"the stored model uses '{name}', which needs a later version of CompositeOpt");
 
     private static Node MakeLeaf(Graph graph, Leaf leaf, double value)

@@ -33,7 +33,8 @@ internal static class ModelFormat
     public static IEnumerable<Node> Roots(Model model) =>
         Roots(model.Objective, model.Constraints).Concat(model.SecondStages.SelectMany(stage => Roots(stage.Objective, stage.Constraints)));
 
-    private static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
+    /// <summary>An objective, and then the two sides of each constraint.</summary>
+    public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
         constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);
 
     private sealed class Writer(BinaryWriter writer, bool describe)
@@ -72,6 +73,7 @@ internal static class ModelFormat
             writer.Write((byte)constraint.Relation);
             Write(constraint.Right);
             Write(constraint.Origin);
+            writer.WriteList(describe ? constraint.CutSets : [], writer.Write);
         }
 
         private void Write(SecondStage stage)
@@ -150,7 +152,10 @@ internal static class ModelFormat
 
         private Constraint ReadConstraint()
         {
-            var constraint = new Constraint(ReadNode(), (Relation)reader.ReadByte(), ReadNode(), ReadRequiredOrigin());
+            var constraint = new Constraint(ReadNode(), (Relation)reader.ReadByte(), ReadNode(), ReadRequiredOrigin())
+            {
+                CutSets = reader.ReadList(reader.ReadString),
+            };
             BinaryFormat.Require(Enum.IsDefined(constraint.Relation), "a constraint is of no known kind");
             return constraint;
         }

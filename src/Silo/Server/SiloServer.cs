@@ -88,7 +88,15 @@ internal static partial class SiloServer
         // These are defaults, which the Logging section of the configuration may replace.
         builder.Configuration.Sources.Insert(0, new Microsoft.Extensions.Configuration.Memory.MemoryConfigurationSource
         {
-            InitialData = [new("Logging:LogLevel:Default", "Warning"), new("Logging:LogLevel:CompositeOpt", "Information")],
+            InitialData =
+            [
+                new("Logging:LogLevel:Default", "Warning"),
+                new("Logging:LogLevel:CompositeOpt", "Information"),
+
+                // These two warn at every start: of a server garbage collector that we do not want, and of a stall that never was.
+                new("Logging:LogLevel:Orleans.Runtime.Silo", "Error"),
+                new("Logging:LogLevel:Orleans.Runtime.Watchdog", "Error"),
+            ],
         });
         builder.Logging.ClearProviders();
         if (settings.LogAsJson)

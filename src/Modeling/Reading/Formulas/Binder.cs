@@ -27,7 +27,7 @@ internal sealed partial class Binder(Graph graph, Names names)
             NumberSyntax number => Constant(number.Value),
             NameSyntax name => Look(name, scope),
             IndexSyntax index => Pick(index, scope),
-            CallSyntax call => Call(call, scope),
+            CallSyntax call => simulators.ContainsKey(call.Name) ? Simulate(call, scope) : Call(call, scope),
             ListSyntax list => Vector([.. Expand(list.Items, scope)], syntax),
             PrefixSyntax { Operator: "-" } minus => Apply(Operations.Multiply, [Constant(-1), Evaluate(minus.Operand, scope)], minus, scope),
             ChainSyntax { Level: Precedence.Sum } sum => Add(sum, scope),
