@@ -1,0 +1,127 @@
+using CompositeOpt.Client.Building;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Simulation;
+using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt;
+
+/// <summary>Builds in C# what a model file says in YAML. A fault is an <see cref="InputException"/>, thrown as early as it can be seen.</summary>
+/// <param name="name">The model's name, which lists of jobs show.</param>
+public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph(), Leaf.Variable)
+{
+    private readonly ScenarioBuilder scenarios = new();
+    private readonly List<(SecondStage Program, int FirstIndex)> stages = [];
+    private readonly Dictionary<(string, int), SimulatorOutput[]> simulators = [];
+    private int stageVariables;
+
+    /// <summary>Adds a column of data, with one number for each scenario. The numbers are copied.</summary>
+    /// <param name="name">What messages call it.</param>
+    /// <param name="values">The numbers, all finite.</param>
+    public Expr Column(string name, IEnumerable<double> values) => new(Graph.Column(scenarios.AddColumn(name, [.. values])));
+
+    /// <summary>Weighs the rows of the columns. The weights are scaled to sum to 1, and rows of weight 0 are left out.</summary>
+    /// <param name="weights">A number for each scenario.</param>
+    public void Weights(IEnumerable<double> weights) => scenarios.Weights = [.. weights];
+
+    /// <summary>Says how many scenarios to draw of the <see cref="Random"/> inputs.</summary>
+    /// <param name="count">The number of scenarios.</param>
+    /// <param name="seed">The seed. With the same names and seed, a model file draws the same numbers.</param>
+    public void Sample(long count, long seed = 1) => scenarios.Sample = (count, seed);
+
+    /// <summary>Adds a random input, which is independent of the others.</summary>
+    /// <param name="name">Its name, which chooses its stream of random numbers.</param>
+    /// <param name="distribution">Its distribution.</param>
+    public Expr Random(string name, Marginal distribution) => new(Graph.Column(scenarios.AddRandom(name, distribution)));
+
+    /// <summary>Adds a program that is solved in each scenario, and gives its optimal value.</summary>
+    /// <param name="name">What messages call it.</param>
+    /// <param name="describe">Gives it its own variables, objective and constraints, which may use this model's variables and data.</param>
+    public Expr SecondStage(string name, Action<ProgramBuilder> describe)
+    {
+        ArgumentNullException.ThrowIfNull(describe);
+
+        // Until the model is built, the variables of all stages are numbered together, so that a stray one can be told.
+        var (stage, first) = (new ProgramBuilder(Graph, Leaf.SecondStageVariable, stageVariables), stageVariables);
+        describe(stage);
+        var program = new SecondStage(
+            name, [.. stage.Declared], stage.IsMaximized ? -stage.Objective : stage.Objective, [.. stage.Constraints], new Origin(name, null));
+        foreach (var node in Graph.Reachable(ModelFormat.Roots(program.Objective, program.Constraints)))
+        {
+            if (node.Operation == Leaf.Recourse || node.Operation is SimulatorOutput || (node.Operation == Leaf.SecondStageVariable && node.Index < first))
+                throw new InputException($"the second stage {Spelling.Quote(name)} cannot use another second stage, its variables or a simulator");
+        }
+
+        stageVariables = stage.NextIndex;
+        stages.Add((program, first));
+        var value = Graph.Leaf(Leaf.Recourse, stages.Count - 1);
+        Graph.Note(value, program.Origin);
+        return new Expr(stage.IsMaximized ? -value : value);
+    }
+
+    /// <summary>Calls a <see cref="Simulator"/> in each scenario, and gives its outputs.</summary>
+    /// <param name="name">The name under which it is registered where the problem is solved.</param>
+    /// <param name="outputs">The number of its outputs.</param>
+    /// <param name="inputs">Smooth expressions of the variables and the data.</param>
+    public Expr[] Simulate(string name, int outputs, params IEnumerable<Expr> inputs)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(outputs);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(outputs, SimulatorOutput.MostOutputs);
+        if (!simulators.TryGetValue((name, outputs), out var declared))
+            simulators[(name, outputs)] = declared = SimulatorOutput.Declare(name, outputs);
+
+        Node[] arguments = [.. inputs.Select(input => input.In(Graph))];
+        if (declared[0].Objection(arguments) is { } objection)
+            throw new InputException($"in the call of {Spelling.Quote(name)}, {objection}");
+        var values = Array.ConvertAll(declared, output => Graph.Apply(output, arguments));
+        Array.ForEach(values, value => Graph.Note(value, new Origin(name, null)));
+        return Array.ConvertAll(values, value => new Expr(value));
+    }
+
+    /// <summary>The problem as it stands now. Later changes to the builder do not reach it.</summary>
+    public Problem Build()
+    {
+        var source = scenarios.Build();
+        if (Declared.Count == 0)
+            throw new InputException("there is no variable");
+        foreach (var node in Graph.Reachable(ModelFormat.Roots(Objective, Constraints)))
+        {
+            if (node.Operation == Leaf.SecondStageVariable)
+                throw new InputException("a variable of a second stage has no value outside that stage");
+            if (source is null && (node.Operation is Measure || node.DependsOn(Dependence.Scenario)))
+                throw new InputException("measures, second stages and simulators need scenarios; add a Column or a Random input");
+        }
+
+        if (source is null && Constraints.Any(constraint => constraint.Relation == Relation.BufferedProbabilityAtMost))
+            throw new InputException("Bpf needs scenarios; add a Column or a Random input");
+
+        var graph = new Graph();
+        var (objective, constraints) = Copy(graph, Objective, Constraints, 0);
+        var model = new Model
+        {
+            Name = name,
+            Variables = [.. Declared],
+            Objective = objective,
+            Maximize = IsMaximized,
+            Constraints = constraints,
+            Scenarios = source,
+            SecondStages = stages.ConvertAll(stage =>
+            {
+                var copy = Copy(graph, stage.Program.Objective, stage.Program.Constraints, stage.FirstIndex);
+                return stage.Program with { Objective = copy.Objective, Constraints = copy.Constraints };
+            }),
+        };
+        return new Problem(model, new RunSettings());
+    }
+
+    private static (Node Objective, Constraint[] Constraints) Copy(Graph graph, Node objective, IReadOnlyList<Constraint> constraints, int firstIndex)
+    {
+        var copies = graph.Import([.. ModelFormat.Roots(objective, constraints)], (node, _) =>
+            node.Operation == Leaf.SecondStageVariable ? graph.Leaf(Leaf.SecondStageVariable, node.Index - firstIndex) : null);
+        return (copies[0], [.. constraints.Select((constraint, k) => constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] })]);
+    }
+}

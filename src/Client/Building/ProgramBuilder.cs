@@ -1,0 +1,103 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt;
+
+/// <summary>Variables, an objective and constraints: those of a whole model, or of one second stage. Use it from one thread.</summary>
+public class ProgramBuilder
+{
+    private readonly Leaf kind;
+    private readonly List<Variable> variables = [];
+    private readonly List<Constraint> constraints = [];
+    private readonly HashSet<string> names = [];
+    private Node? objective;
+    private int entries;
+
+    internal ProgramBuilder(Graph graph, Leaf kind, int firstIndex = 0) => (Graph, this.kind, entries) = (graph, kind, firstIndex);
+
+    internal Graph Graph { get; }
+
+    internal IReadOnlyList<Variable> Declared => variables;
+
+    internal IReadOnlyList<Constraint> Constraints => constraints;
+
+    internal Node Objective => objective ?? throw new InputException("there is no objective; call Minimize or Maximize");
+
+    internal bool IsMaximized { get; private set; }
+
+    /// <summary>The index that the next variable will get.</summary>
+    internal int NextIndex => entries;
+
+    /// <summary>Adds a variable.</summary>
+    /// <param name="name">Its name in the result.</param>
+    /// <param name="lower">Its lower bound.</param>
+    /// <param name="upper">Its upper bound.</param>
+    /// <param name="start">Where the search begins; null for the middle of two bounds, or else the value nearest 0.</param>
+    public Expr Variable(string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, double? start = null) =>
+        Add(name, isVector: false, 1, _ => (lower, upper, start))[0];
+
+    /// <summary>Adds a vector of variables that share their bounds and their start.</summary>
+    /// <param name="name">Its name in the result.</param>
+    /// <param name="size">The number of entries.</param>
+    /// <param name="lower">Their lower bound.</param>
+    /// <param name="upper">Their upper bound.</param>
+    /// <param name="start">Where the search begins; null for the middle of two bounds, or else the value nearest 0.</param>
+    public Expr[] Variables(string name, int size, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, double? start = null) =>
+        Add(name, isVector: true, size, _ => (lower, upper, start));
+
+    /// <summary>Adds a vector of variables, each with bounds and a start of its own.</summary>
+    /// <param name="name">Its name in the result.</param>
+    /// <param name="lower">The lower bounds.</param>
+    /// <param name="upper">The upper bounds.</param>
+    /// <param name="start">Where the search begins; null to have it chosen.</param>
+    public Expr[] BoundedVariables(string name, IReadOnlyList<double> lower, IReadOnlyList<double> upper, IReadOnlyList<double>? start = null) =>
+        upper.Count == lower.Count && (start is null || start.Count == lower.Count)
+            ? Add(name, isVector: true, lower.Count, i => (lower[i], upper[i], start?[i]))
+            : throw new InputException($"the bounds and the start of {Spelling.Quote(name)} differ in size");
+
+    /// <summary>Sets the objective, to be made small.</summary>
+    /// <param name="objective">The expression.</param>
+    public void Minimize(Expr objective) => SetObjective(objective, maximize: false);
+
+    /// <summary>Sets the objective, to be made large.</summary>
+    /// <param name="objective">The expression.</param>
+    public void Maximize(Expr objective) => SetObjective(objective, maximize: true);
+
+    /// <summary>Adds a constraint.</summary>
+    /// <param name="condition">A comparison, such as <c>x + y &lt;= 1</c>.</param>
+    /// <param name="text">What the result and any message call it. The compiler supplies the comparison as you wrote it.</param>
+    public void SubjectTo(Condition condition, [CallerArgumentExpression(nameof(condition))] string text = "")
+    {
+        ArgumentNullException.ThrowIfNull(condition);
+        constraints.Add(new Constraint(condition.Left.In(Graph), condition.Relation, condition.Right.In(Graph), new Origin(text, null)));
+    }
+
+    private void SetObjective(Expr expression, bool maximize) => (objective, IsMaximized) = objective is null
+        ? (expression.In(Graph), maximize)
+        : throw new InputException("there is an objective already");
+
+    private Expr[] Add(string name, bool isVector, int size, Func<int, (double Lower, double Upper, double? Start)> entry)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
+        var variable = new Variable(name, isVector, new double[size], new double[size], new double[size]);
+        for (var i = 0; i < size; i++)
+        {
+            var (lower, upper, start) = entry(i);
+            if (!(lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity))
+                throw new InputException(FormattableString.Invariant($"no number lies within the bounds {lower} and {upper} of {Spelling.Quote(name)}"));
+            if (!double.IsFinite(start ?? 0))
+                throw new InputException($"the start of {Spelling.Quote(name)} must be finite");
+            (variable.Lower[i], variable.Upper[i]) = (lower, upper);
+            variable.Start[i] = Math.Clamp(start ?? Modeling.Problems.Variable.DefaultStart(lower, upper), lower, upper);
+        }
+
+        if (!names.Add(name))
+            throw new InputException($"there is a variable {Spelling.Quote(name)} already");
+        variables.Add(variable);
+        entries += size;
+        return [.. Enumerable.Range(entries - size, size).Select(index => new Expr(Graph.Leaf(kind, index)))];
+    }
+}
