@@ -19,6 +19,8 @@ internal sealed record OutcomeProfile(
 {
     private const int MostProfiles = 4, MostBins = 60, WorstShown = 8;
 
+    public IReadOnlyList<CutSetShare> CutSets { get; init; } = [];
+
     /// <summary>The profiles of the first few limit states and measures.</summary>
     public static List<OutcomeProfile> Of(Model model, double[] point, ParallelOptions parallel)
     {
@@ -26,7 +28,8 @@ internal sealed record OutcomeProfile(
         var limitStates = model.Constraints.Where(c => c.Relation == Relation.BufferedProbabilityAtMost).Select(constraint =>
         {
             var reliability = new Reliability(constraint, pricing, withIntervals: false);
-            return Of(model, constraint.Origin.Text, reliability.Outcomes, reliability.TailEdge, isLimitState: true, highIsBad: true);
+            var profile = Of(model, constraint.Origin.Text, reliability.Outcomes, reliability.TailEdge, isLimitState: true, highIsBad: true);
+            return profile with { CutSets = reliability.CutSets() };
         });
 
         // A risk measure says more than a mean of the same thing.
