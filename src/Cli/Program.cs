@@ -11,6 +11,7 @@ internal static class Program
     public static RootCommand Commands(Terminal terminal) => new("Optimisation under uncertainty: risk, reliability and two-stage models.")
     {
         new SolveCommand(terminal),
+        new TwoStage.ExportCommand(terminal),
         new SubmitCommand(terminal),
         new StatusCommand(terminal),
         new WatchCommand(terminal),

@@ -39,6 +39,17 @@ internal sealed class ModelInput
 
     public bool IsSmps(ParseResult flags) => flags.GetRequiredValue(files) is not [var only] || SmpsFiles.IsCore(only);
 
+    /// <summary>Refuses an option's file if it cannot be written, or if it is one of the problem's own.</summary>
+    public void RequireOutput(ParseResult flags, Option<string> option, Model model)
+    {
+        var (path, given) = (flags.GetRequiredValue(option), flags.GetRequiredValue(files));
+        Modeling.Storage.AtomicFile.RequireWritable(path);
+        string?[] inputs = IsSmps(flags) && SmpsFiles.Find(given) is var smps ? [smps.Core, smps.Time, smps.Stoch]
+            : [given[0], flags.GetValue(data), (model.Scenarios as Modeling.Scenarios.TableScenarios)?.FileName];
+        if (inputs.Any(input => input is { Length: > 0 } && System.IO.Path.GetFullPath(input) == System.IO.Path.GetFullPath(path)))
+            throw new InputException($"{option.Name} would replace this file, which is an input", new SourceLocation(path));
+    }
+
     /// <summary>A quick guess, from the text alone, that the problem has scenarios and leaves the engine to us.</summary>
     public bool SeemsToNeedGrains(ParseResult flags)
     {

@@ -31,6 +31,7 @@ internal sealed class SolveCommand : Command
     private readonly SettingFlags settingFlags;
     private readonly ClusterFlags cluster;
     private readonly TraceFlag trace;
+    private readonly TwoStage.SecondStageFlag secondStage;
 
     public SolveCommand(Terminal terminal)
         : base("solve", "Solve a model file or an SMPS problem")
@@ -39,6 +40,7 @@ internal sealed class SolveCommand : Command
         input = new ModelInput(this);
         output = new ResultOutput(this, terminal);
         settingFlags = new SettingFlags(this, SettingTable.All);
+        secondStage = new TwoStage.SecondStageFlag(this);
         Add(checkpoint);
         trace = new TraceFlag(this);
         cluster = new ClusterFlags(this);
@@ -69,6 +71,7 @@ internal sealed class SolveCommand : Command
         using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
         var (model, settings) = input.Load(flags);
         settings = settingFlags.Apply(flags, settings);
+        secondStage.Check(flags, input, model);
 
         // Even for a cluster the model is split here, so that a fault in it shows before anything is sent.
         var form = CompositeForm.Of(model);
@@ -78,7 +81,9 @@ internal sealed class SolveCommand : Command
         var result = await output.FollowAsync(flags, onIteration => onCluster
             ? SolveOnClusterAsync(flags, model, settings, onIteration, interruption.Token)
             : SolveHereAsync(flags, engines, form, settings, onIteration, interruption.Token));
-        return output.Present(flags, result.Since(began, loading));
+        var exitCode = output.Present(flags, result.Since(began, loading));
+        secondStage.Write(flags, model, result, terminal, interruption.Token);
+        return exitCode;
     }
 
     private async Task<SolveResult> SolveHereAsync(

@@ -31,6 +31,9 @@ internal abstract class ScenarioSource
     /// </summary>
     public abstract void Fill(ScenarioRange scenarios, Span<double> destination, int stride);
 
+    /// <summary>The name that its file gives a scenario, if any.</summary>
+    public virtual string? NameOf(long scenario) => null;
+
     /// <summary>A scenario as a message names it.</summary>
     public virtual string Describe(long scenario) => $"scenario {scenario + 1}";
 }

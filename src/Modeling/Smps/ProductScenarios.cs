@@ -66,8 +66,9 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
         }
     }
 
-    public override string Describe(long scenario) =>
-        samples is null && factors is [{ Names.Length: > 0 } only] ? $"scenario {only.Names[scenario]}" : base.Describe(scenario);
+    public override string? NameOf(long scenario) => samples is null && factors is [{ Names.Length: > 0 } only] ? only.Names[scenario] : null;
+
+    public override string Describe(long scenario) => NameOf(scenario) is { } name ? $"scenario {name}" : base.Describe(scenario);
 
     /// <summary>The outcomes of a factor that keeps each for <paramref name="run"/> scenarios in a row.</summary>
     private static void Enumerate(RandomFactor factor, long first, long run, int[] outcomes, Span<double> probabilities)

@@ -21,12 +21,22 @@ internal static class AtomicFile
         }
     }
 
-    public static void Write(string path, ReadOnlySpan<byte> bytes)
+    public static void Write(string path, ReadOnlySpan<byte> bytes) => Write(path, bytes, static (file, content) => file.Write(content));
+
+    /// <summary>Writes UTF-8 text that may be too large to hold in memory.</summary>
+    public static void WriteText(string path, Action<TextWriter> write) => Write(path, write, static (file, content) =>
+    {
+        using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true);
+        content(text);
+    });
+
+    private static void Write<T>(string path, T content, Action<Stream, T> write)
+        where T : allows ref struct
     {
         if (IsDevice(path))
         {
             using var device = File.OpenWrite(path);
-            device.Write(bytes);
+            write(device, content);
             return;
         }
 
@@ -36,7 +46,7 @@ internal static class AtomicFile
         {
             using (var file = File.Create(temporary))
             {
-                file.Write(bytes);
+                write(file, content);
                 file.Flush(flushToDisk: true);
             }
 
