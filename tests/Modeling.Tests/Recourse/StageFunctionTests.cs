@@ -1,0 +1,130 @@
+using CompositeOpt.Modeling.Recourse;
+using CompositeOpt.Modeling.Tests.Smps;
+using static CompositeOpt.Modeling.Tests.Recourse.TwoStage;
+
+namespace CompositeOpt.Modeling.Tests.Recourse;
+
+public class StageFunctionTests
+{
+    private const string Box = "lower: 0, upper: 10", Positive = "lower: 0";
+
+    [Theory]
+    [InlineData(Box, Positive, "3*y + z", "y >= d - x", "1.5*x + mean(q)", 7)]
+    [InlineData(Box, "", "y^2 + z", "y == d - x", "mean(q)", 14.0 / 3)]
+    [InlineData(Box, "", "(y - x)^2 + z", "y == d", "mean(q)", 14.0 / 3)]
+    [InlineData(Box, "", "y^2 + 2*y*z + 2*z^2", "y >= d - x", "x^2 + worst(q)", 18)]
+    [InlineData(Box, Positive, "3*y + z", "y >= d - sqrt(x + 1)", "0.25*x + mean(q)", 4.75)]
+    [InlineData(Box, Positive, "y + z", "d <= y; y <= x", "x + mean(q)", 9)]
+    [InlineData(Box, Positive, "y^2 + z", "d <= y; y <= x", "x + cvar(q, 0)", 6 + (41.0 / 3))]
+    [InlineData(Box, "", "exp(y) + z", "y >= d - x", "x + worst(q)", 7)]
+    [InlineData(Box, "", "z - y", "y^2 <= x - d", "0.25*x + worst(q)", 0.5)]
+    [InlineData("", Positive, "3*y + z", "y >= d - x", "1.5*x + dro_wasserstein(q, 10, d)", 9)]
+    public async Task A_convex_problem_is_solved_and_certified(string x, string y, string cost, string rows, string objective, double optimum)
+    {
+        var result = await SolveAsync(Parse(x, y, cost, rows, objective));
+
+        Assert.Equal(SolveStatus.Optimal, result.Status);
+        Assert.Equal(optimum, result.Objective, 1e-6 * optimum);
+        Assert.InRange(result.Bound!.Value, optimum * (1 - 2e-6), optimum * (1 + 1e-8));
+    }
+
+    [Theory]
+    [InlineData("lower: 0, upper: 10, start: 1", "lower: 0, upper: 1", "(x - d)*y + z", "", "(x - 4)^2 + mean(q)", -25.0 / 36)]
+    [InlineData("lower: 0, upper: 10, start: 1", Positive, "z - x*y", "y <= d*exp(-x)", "mean(q)", -3 / Math.E)]
+    [InlineData("lower: 0, upper: 10, start: 1", Positive, "z - x*y", "y <= 8 - x; y <= d", "worst(q)", -7)]
+    [InlineData("lower: 1, upper: 10", Positive, "4*y + z", "x*y >= d", "3*x + mean(q)", 12)]
+    [InlineData("lower: 1, upper: 10", "lower: 0, upper: 1", "z", "x*y >= d", "x + mean(q)", 6)]
+    [InlineData("lower: 0.5, upper: 10", "", "x*exp(y) - y + z", "", "mean(q) + 2/x", 2 + 0.6931471805599453)]
+    public async Task A_nonconvex_problem_reports_its_unregularised_value(string x, string y, string cost, string rows, string objective, double optimum)
+    {
+        var result = await SolveAsync(Parse(x, y, cost, rows, objective));
+
+        Assert.Equal(SolveStatus.Stationary, result.Status);
+        Assert.Equal(optimum, result.Objective, 1e-6 * Math.Abs(optimum));
+        Assert.Null(result.Bound);
+    }
+
+    [Fact]
+    public async Task A_second_stage_can_be_limited_by_a_constraint()
+    {
+        var result = await SolveAsync(Parse(Box, Positive, "3*y + z", "y >= d - x", "x", "cvar(q, 0.5) <= 4"));
+
+        Assert.Equal(SolveStatus.Optimal, result.Status);
+        Assert.Equal(4, result.Objective, 1e-5);
+    }
+
+    [Theory]
+    [InlineData("y + z")]
+    [InlineData("y^2 + z")]
+    [InlineData("exp(y) + z")]
+    public async Task An_infeasible_problem_names_the_scenario_and_the_rows(string cost)
+    {
+        var result = await SolveAsync(Parse("lower: 0, upper: 5", "", cost, "y >= d; z <= 3; y <= x", "x + mean(q)"));
+
+        Assert.Equal(SolveStatus.Infeasible, result.Status);
+        Assert.Matches("'y >= d'.*'y <= x'.*scenario 3", result.Message);
+        Assert.DoesNotContain("z <= 3", result.Message);
+    }
+
+    [Theory]
+    [InlineData("(3 - d)*y + z")]
+    [InlineData("(3 - d)*y + z^2")]
+    public async Task An_unbounded_second_stage_is_named_with_its_ray(string cost)
+    {
+        var result = await SolveAsync(Parse(Box, "", cost, "y >= x", "x + mean(q)"));
+
+        Assert.Equal(SolveStatus.Unbounded, result.Status);
+        Assert.Matches("scenario 3.*'y'", result.Message);
+    }
+
+    [Fact]
+    public async Task An_unbounded_scenario_outside_the_tail_does_no_harm()
+    {
+        var result = await SolveAsync(Parse("lower: 1, upper: 2", "", "(3 - d)*y + z", "y >= x", "x + worst(q)"));
+
+        Assert.Equal((SolveStatus.Optimal, 3), (result.Status, result.Objective));
+    }
+
+    [Theory]
+    [InlineData("z - y^2", "", "not convex")]
+    [InlineData("y*z", "", "not convex")]
+    [InlineData("(3 - d)*y^2 + z", "", "not convex in its own variables in scenario 3")]
+    [InlineData("sqrt(y + 1) + z", "", "not convex")]
+    [InlineData("y + z", "y^2 >= d", "not convex")]
+    [InlineData("y + z", "y^2 == d", "an equality must be linear")]
+    [InlineData("abs(y - d) + z", "", "not smooth")]
+    public async Task A_second_stage_that_is_not_smooth_and_convex_is_refused(string cost, string rows, string cause)
+    {
+        var error = await Assert.ThrowsAsync<InputException>(() => SolveAsync(Parse(Box, Box, cost, rows, "x + mean(q)")));
+
+        Assert.Contains(cause, error.Cause);
+        Assert.Equal("m.yaml", error.Location?.File);
+    }
+
+    [Fact]
+    public async Task Shared_bases_give_the_values_of_separate_solves()
+    {
+        var model = Newsvendor.Read(stoch: Newsvendor.Stoch("INDEP UNIFORM\n B DEMAND 0 90"), options: new() { Samples = 3000 });
+
+        var (bunched, separate) = (await SolveAsync(model), await SolveAsync(model, scenariosPerBlock: 1));
+
+        Assert.Equal(Newsvendor.Optimum(model), bunched.Objective, 1e-6 * 60);
+        Assert.Equal(separate.Objective, bunched.Objective, 1e-6 * 60);
+    }
+
+    [Fact]
+    public void The_table_gives_each_scenario_its_cost_weight_and_decisions()
+    {
+        using var table = new StringWriter();
+
+        SecondStageTable.Write(Parse(Box, Positive, "3*y + z", "y >= d - x", "x + 0.25*mean(q) + 0.75*worst(q)"), [1.5], table, default);
+
+        Assert.Equal("""
+            scenario,probability,cost,weight,y,z
+            1,0.333333333333333,0,0.0833333333333333,0,0
+            2,0.333333333333333,1.5,0.0833333333333333,0.5,0
+            3,0.333333333333333,13.5,0.833333333333333,4.5,0
+
+            """, table.ToString());
+    }
+}
