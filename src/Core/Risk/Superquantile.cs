@@ -10,7 +10,8 @@ internal sealed class Superquantile(double tail) : RiskMeasure
 
     public override async Task<Density> WorstCaseAsync(IOutcomes outcomes)
     {
-        var quantile = await Quantile.FindAsync(outcomes, tail);
+        // A tail that whole scenarios fill but for rounding takes nothing from the next, whose outcome may be anything, even −∞.
+        var quantile = await Quantile.FindAsync(outcomes, tail * (1 - 1e-14));
         var included = Math.Clamp((tail - quantile.Above.Mass) / quantile.At.Mass, 0, 1);
         return new Density { Threshold = quantile.Value, Above = 1 / tail, At = included / tail };
     }
