@@ -1,7 +1,11 @@
 using System.CommandLine;
+using CompositeOpt.Cli.Assessing;
+using CompositeOpt.Cli.Explaining;
 using CompositeOpt.Cli.Jobs;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Solving;
+using CompositeOpt.Cli.Sweeping;
+using CompositeOpt.Cli.Templates;
 
 namespace CompositeOpt.Cli;
 
@@ -11,6 +15,10 @@ internal static class Program
     public static RootCommand Commands(Terminal terminal) => new("Optimisation under uncertainty: risk, reliability and two-stage models.")
     {
         new SolveCommand(terminal),
+        new NewCommand(terminal),
+        new ExplainCommand(terminal),
+        new EvaluateCommand(terminal),
+        new SweepCommand(terminal),
         new TwoStage.ExportCommand(terminal),
         new SubmitCommand(terminal),
         new StatusCommand(terminal),

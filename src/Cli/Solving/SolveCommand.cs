@@ -1,10 +1,13 @@
 using System.CommandLine;
 using System.Diagnostics;
+using CompositeOpt.Cli.Assessing;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
+using CompositeOpt.Cli.Reporting;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Splitting;
 using CompositeOpt.Modeling.Storage;
@@ -27,7 +30,10 @@ internal sealed class SolveCommand : Command
 
     private readonly Terminal terminal;
     private readonly ModelInput input;
+    private readonly StartFlag start;
     private readonly ResultOutput output;
+    private readonly Studies studies;
+    private readonly ReportFlag report;
     private readonly SettingFlags settingFlags;
     private readonly ClusterFlags cluster;
     private readonly TraceFlag trace;
@@ -38,7 +44,10 @@ internal sealed class SolveCommand : Command
     {
         this.terminal = terminal;
         input = new ModelInput(this);
+        start = new StartFlag(this);
         output = new ResultOutput(this, terminal);
+        studies = new Studies(this);
+        report = new ReportFlag(this);
         settingFlags = new SettingFlags(this, SettingTable.All);
         secondStage = new TwoStage.SecondStageFlag(this);
         Add(checkpoint);
@@ -48,6 +57,7 @@ internal sealed class SolveCommand : Command
         this.AddExamples(
             "solve model.yaml",
             "solve model.yaml --samples 1e7 --time-limit 60 --output result.json",
+            "solve model.yaml --validate 1e6 --report report.html",
             "solve problem.cor --risk cvar:0.95 --json",
             "solve model.yaml --cluster redis://localhost:6379");
         SetAction((flags, _) => RunAsync(flags));
@@ -72,6 +82,10 @@ internal sealed class SolveCommand : Command
         var (model, settings) = input.Load(flags);
         settings = settingFlags.Apply(flags, settings);
         secondStage.Check(flags, input, model);
+        output.Check(flags, (model.Scenarios as TableScenarios)?.FileName);
+        studies.Check(flags, model);
+        report.Check(flags, model);
+        model = start.Apply(flags, model);
 
         // Even for a cluster the model is split here, so that a fault in it shows before anything is sent.
         var form = CompositeForm.Of(model);
@@ -79,9 +93,13 @@ internal sealed class SolveCommand : Command
 
         using var interruption = new Interruption(alsoOnTerminate: !onCluster);
         var result = await output.FollowAsync(flags, onIteration => onCluster
-            ? SolveOnClusterAsync(flags, model, settings, onIteration, interruption.Token)
-            : SolveHereAsync(flags, engines, form, settings, onIteration, interruption.Token));
-        var exitCode = output.Present(flags, result.Since(began, loading));
+            ? SolveOnClusterAsync(flags, model, settings, report.Observe(flags, onIteration), interruption.Token)
+            : SolveHereAsync(flags, engines, form, settings, report.Observe(flags, onIteration), interruption.Token));
+        (result, var findings) = await studies.RunAsync(flags, model, settings, result.Since(began, loading), interruption.Token);
+        var exitCode = output.Present(flags, result, findings.WriteFields);
+        if (!output.IsJson(flags))
+            AppraisalText.Write(terminal.Out, findings);
+        report.Write(flags, terminal, model.Name ?? Path.GetFileName(input.Path(flags)), model, settings, result, findings);
         secondStage.Write(flags, model, result, terminal, interruption.Token);
         return exitCode;
     }

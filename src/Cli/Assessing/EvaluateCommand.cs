@@ -1,0 +1,83 @@
+using System.CommandLine;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using CompositeOpt.Cli.Input;
+using CompositeOpt.Cli.Output;
+using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Storage;
+using static System.FormattableString;
+
+namespace CompositeOpt.Cli.Assessing;
+
+internal sealed class EvaluateCommand : Command
+{
+    private readonly Option<string> at = new("--at") { HelpName = "RESULT.json", Description = "The decision to price", Required = true };
+    private readonly Option<bool> json = new("--json") { Description = "Print the figures as JSON, and nothing else on standard output" };
+    private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Write that JSON to a file" };
+    private readonly Terminal terminal;
+    private readonly ModelInput input;
+    private readonly SettingFlags settingFlags;
+
+    public EvaluateCommand(Terminal terminal)
+        : base("evaluate", "Price a decision on a fresh sample or another table, with confidence intervals")
+    {
+        this.terminal = terminal;
+        this.AddRange([at, json, output]);
+        input = new ModelInput(this);
+        settingFlags = new SettingFlags(this, SettingTable.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads"));
+        this.AddExamples("evaluate model.yaml --at result.json --samples 1e6", "evaluate model.yaml --at result.json --data next-year.csv");
+        SetAction(Run);
+    }
+
+    private static string Describe(Model model, Appraisal appraisal) => model.Scenarios switch
+    {
+        null => "this model, which has no scenarios",
+        { IsSample: true } => AppraisalText.FreshScenarios(appraisal),
+        TableScenarios table => Invariant($"the {table.Count:N0} rows of {table.FileName}"),
+        _ => Invariant($"all {appraisal.Scenarios:N0} scenarios"),
+    };
+
+    private static byte[] ToJson(Appraisal appraisal)
+    {
+        var bytes = new MemoryStream();
+        using (var writer = new Utf8JsonWriter(bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            writer.WriteStartObject();
+            writer.WriteNumber("format_version", ResultJson.Version);
+            Findings.WriteFields(writer, appraisal);
+            writer.WriteStartArray("warnings");
+            foreach (var warning in appraisal.Warnings)
+                writer.WriteStringValue(warning);
+            writer.WriteEndArray();
+            writer.WriteEndObject();
+        }
+
+        return [.. bytes.ToArray(), (byte)'\n'];
+    }
+
+    private int Run(ParseResult flags)
+    {
+        var (model, settings) = input.Load(flags);
+        settings = settingFlags.Apply(flags, settings);
+        OutputFiles.Check(flags, output, model);
+        var point = Decisions.Read(flags.GetRequiredValue(at), model, isStart: false);
+        if (model.Scenarios is { IsSample: true } sample)
+            model = FreshSample.Of(model, sample.Count, Studies.ValidationPurpose);
+
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = settings.Threads ?? Environment.ProcessorCount };
+        var appraisal = new Appraiser(model, point, settings.Solver.FeasibilityTolerance, parallel).Appraise();
+        appraisal = appraisal with { Warnings = [.. model.Warnings, .. appraisal.Warnings] };
+        if (flags.GetValue(json))
+            terminal.WriteJson(ToJson(appraisal));
+        else
+            AppraisalText.Write(terminal.Out, appraisal, Describe(model, appraisal));
+        foreach (var warning in appraisal.Warnings)
+            terminal.Warn(warning);
+        if (flags.GetValue(output) is { } file)
+            AtomicFile.Write(file, ToJson(appraisal));
+        return ExitCode.Success;
+    }
+}

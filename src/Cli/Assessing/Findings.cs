@@ -1,0 +1,98 @@
+using System.Text.Json;
+using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Modeling.Storage;
+
+namespace CompositeOpt.Cli.Assessing;
+
+/// <summary>What the studies after a solve found. Each is null unless it was asked for and could be made.</summary>
+internal sealed record Findings
+{
+    public Appraisal? Validation { get; init; }
+
+    public OptimalityGap? Gap { get; init; }
+
+    public Comparison? MeanPlan { get; init; }
+
+    public Comparison? Foresight { get; init; }
+
+    public static void WriteFields(Utf8JsonWriter json, Appraisal appraisal)
+    {
+        json.WriteNumber("scenarios", appraisal.Scenarios);
+        json.WriteString("standing", AppraisalText.NameOf(appraisal.Standing));
+        Write(json, "objective", appraisal.Objective);
+        json.WriteStartArray("constraints");
+        foreach (var constraint in appraisal.Constraints)
+            Write(json, constraint);
+        json.WriteEndArray();
+    }
+
+    /// <summary>Adds the findings to a result's JSON.</summary>
+    public void WriteFields(Utf8JsonWriter json)
+    {
+        if (Validation is not null)
+        {
+            json.WriteStartObject("validation");
+            WriteFields(json, Validation);
+            json.WriteEndObject();
+        }
+
+        if (Gap is not null)
+        {
+            json.WriteStartObject("optimality_gap");
+            json.WriteNumber("replications", Gap.Replications);
+            ResultJson.WriteNumber(json, "mean", Gap.Mean);
+            ResultJson.WriteNumber(json, "bound", Gap.Bound);
+            json.WriteEndObject();
+        }
+
+        Write(json, "vss", MeanPlan);
+        Write(json, "evpi", Foresight);
+    }
+
+    private static void Write(Utf8JsonWriter json, ConstraintAppraisal constraint)
+    {
+        json.WriteStartObject();
+        json.WriteString("text", constraint.Text);
+        json.WriteString("standing", AppraisalText.NameOf(constraint.Standing));
+        Write(json, "value", constraint.Value);
+        ResultJson.WriteNumber(json, "limit", constraint.Limit);
+        if (constraint.FailureProbability is { } probability)
+            Write(json, "failure_probability", probability);
+        if (constraint.CutSets.Count > 0)
+        {
+            json.WriteStartArray("cut_sets");
+            foreach (var (name, share) in constraint.CutSets)
+            {
+                json.WriteStartObject();
+                json.WriteString("name", name);
+                ResultJson.WriteNumber(json, "share", share);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndArray();
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void Write(Utf8JsonWriter json, string name, Estimate estimate)
+    {
+        json.WriteStartObject(name);
+        ResultJson.WriteNumber(json, "estimate", estimate.Value);
+        ResultJson.WriteNumber(json, "lower", estimate.Lower);
+        ResultJson.WriteNumber(json, "upper", estimate.Upper);
+        json.WriteEndObject();
+    }
+
+    private static void Write(Utf8JsonWriter json, string name, Comparison? comparison)
+    {
+        if (comparison is null)
+            return;
+        json.WriteStartObject(name);
+        ResultJson.WriteNumber(json, "value", comparison.Difference);
+        ResultJson.WriteNumber(json, "objective", comparison.Objective);
+        if (comparison.Note is not null)
+            json.WriteString("note", comparison.Note);
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,16 @@
+using System.CommandLine;
+using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Cli.Input;
+
+/// <summary>Starts a solve from the variables of an earlier result.</summary>
+internal sealed class StartFlag
+{
+    private readonly Option<string> start = new("--start") { HelpName = "RESULT.json", Description = "Start from an earlier result" };
+
+    public StartFlag(Command command) => command.Add(start);
+
+    public Model Apply(ParseResult flags, Model model) =>
+        flags.GetValue(start) is { } file ? Decisions.StartingAt(model, Decisions.Read(file, model, isStart: true)) : model;
+}

@@ -1,0 +1,33 @@
+using System.CommandLine;
+using System.Text;
+using CompositeOpt.Cli.Assessing;
+using CompositeOpt.Cli.Output;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Storage;
+
+namespace CompositeOpt.Cli.Reporting;
+
+/// <summary>The option <c>--report</c>, and the iterations that it keeps for its charts.</summary>
+internal sealed class ReportFlag
+{
+    private readonly Option<string> report = new("--report") { HelpName = "FILE.html", Description = "Write a report: one page, with charts" };
+    private readonly List<Iteration> iterations = [];
+
+    public ReportFlag(Command command) => command.Add(report);
+
+    public void Check(ParseResult flags, Model model) => OutputFiles.Check(flags, report, model);
+
+    /// <summary>The observer of iterations, with this one added if there is to be a report.</summary>
+    public Action<Iteration>? Observe(ParseResult flags, Action<Iteration>? others) => flags.GetValue(report) is null ? others : others + iterations.Add;
+
+    public void Write(ParseResult flags, Terminal terminal, string title, Model model, RunSettings settings, SolveResult result, Findings findings)
+    {
+        if (flags.GetValue(report) is not { } file)
+            return;
+        var page = new Report(title, model, result, findings, iterations);
+        var html = page.ToHtml(settings.Solver.FeasibilityTolerance, Studies.Threads(settings, CancellationToken.None));
+        AtomicFile.Write(file, Encoding.UTF8.GetBytes(html));
+        page.Omissions.Distinct().ToList().ForEach(terminal.Warn);
+    }
+}

@@ -1,0 +1,114 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Splitting;
+using static System.FormattableString;
+
+namespace CompositeOpt.Modeling.Explaining;
+
+/// <summary>Tells how a model is split and how it will be solved, without evaluating it.</summary>
+internal sealed class Explanation(CompositeForm form, SolverOptions options)
+{
+    private const int MostListed = 12;
+
+    private Model Model => form.Model;
+
+    /// <summary>Headings, each with its lines.</summary>
+    public List<(string Heading, string[] Lines)> Sections()
+    {
+        var parts = form.Rows.Select(row => Summands.Of(row, form.IsOuter)).ToList();
+        var atoms = parts.SelectMany(row => row.Terms).Select(term => term.Atom);
+        var components = Graph.Reachable(atoms, IsComponent).FindAll(IsComponent);
+        var numbers = components.Index().ToDictionary(component => component.Item, component => component.Index + 1);
+        var (plain, outer) = (new ExpressionText(Model, _ => null),
+            new ExpressionText(Model, node => numbers.TryGetValue(node, out var number) ? $"F{number}" : null));
+        var objective = parts[0].Smooth.Graph.Sum(parts[0].Terms.Select(term => term.Factor * term.Atom));
+        var penalties = form.Nonlinear.Select((constraint, k) =>
+            $"rho*{(constraint.IsEquality ? "abs" : "pos")}({outer.Of(form.Rows[k + 1])})");
+        return
+        [
+            ("X", [.. Listed(Model.Variables.Select(Bounds)), .. Listed(form.Linear.Select(constraint => constraint.Source.Origin.Text))]),
+            ("f0", [plain.Of(parts[0].Smooth) + (Model.Maximize ? "   (the objective is negated, to be minimised)" : "")]),
+            ("h", OrNone(Listed([.. objective.Is(0) ? [] : (string[])[outer.Of(objective)], .. penalties]))),
+            ("F", OrNone(Listed(components.Select(node =>
+                $"F{numbers[node]} = {plain.Of(node)}{(node.DependsOn(Dependence.Scenario) ? "   in each scenario" : "")}")))),
+            ("Convex", [form.IsConvex ? "yes, proved: a bound can certify the optimum" : "not proved: the answer will be a stationary point"]),
+            ("Algorithm", [.. Algorithm()]),
+            ("Approximations", [.. Approximations()]),
+            ("Scenarios", [Scenarios(), .. Model.SecondStages.Select(SecondStage)]),
+            ("Memory", [Memory()]),
+        ];
+    }
+
+    private static bool IsComponent(Node node) => node.Operation == Markers.Component;
+
+    private static string[] OrNone(IEnumerable<string> lines) => [.. lines.DefaultIfEmpty("none")];
+
+    private static IEnumerable<string> Listed(IEnumerable<string> lines) =>
+        lines.Take(MostListed).Concat(lines.Count() is > MostListed and var count ? [$"... and {count - MostListed} more"] : []);
+
+    private static string Bounds(Variable variable)
+    {
+        static string Show(double[] bounds) => bounds.Distinct().Count() == 1
+            ? Invariant($"{bounds[0]:G6}")
+            : $"[{string.Join(", ", bounds.Take(4).Select(bound => Invariant($"{bound:G6}")))}{(bounds.Length > 4 ? ", ..." : "")}]";
+        var (hasLower, hasUpper) = (variable.Lower.Any(double.IsFinite), variable.Upper.Any(double.IsFinite));
+        var name = variable.IsVector ? $"{variable.Name}[1..{variable.Size}]" : variable.Name;
+        return hasLower || hasUpper
+            ? $"{(hasLower ? $"{Show(variable.Lower)} <= " : "")}{name}{(hasUpper ? $" <= {Show(variable.Upper)}" : "")}"
+            : $"{name} free";
+    }
+
+    private IEnumerable<string> Algorithm()
+    {
+        yield return "the composite proximal bundle method (Algorithm 2), inside the loop of global approximations (Algorithm 1)";
+        var hasTail = form.Measures.Exists(measure => measure is { Role: MeasureRole.Outer, Functions: [] }
+            && (measure.Node.Operation == Operations.Cvar || measure.Node.Operation == Operations.Worst));
+        if (form.Terms.Length > 0)
+        {
+            yield return options.LowerModel == LowerModel.CuttingPlane
+                ? "one set of cuts for the whole of h"
+                : $"the three-layer model, with cuts for {(form.Terms.Length == 1 ? "the one term" : $"each of {form.Terms.Length} terms")} of h"
+                    + (hasTail && options.LowerModel == LowerModel.WorkingSet ? "; a thin tail gets a working set of scenarios" : "");
+        }
+
+        yield return form.IsAffine ? "F is affine, so its linearisation is exact"
+            : $"smooth parts are linearised at each centre{(options.VariableMetric ? ", and a variable metric learns their curvature" : "")}";
+    }
+
+    private IEnumerable<string> Approximations()
+    {
+        if (form.Nonlinear.Length > 0)
+            yield return "an exact penalty, whose weight rho rises until the constraints hold";
+        if (form.Smoothing != SmoothingNeed.None)
+        {
+            yield return form.Smoothing == SmoothingNeed.Temporary
+                ? "kinks in F are smoothed at first, and then followed along their active piece"
+                : "F is smoothed or regularised, less and less, until it agrees with the actual problem";
+        }
+
+        yield return Invariant($"a tolerance that falls to {options.Tolerance:0.#e0}");
+    }
+
+    private string Scenarios() => Model.Scenarios is not { } source ? "none" : Invariant($"{source.Count:N0}, ")
+        + (source.IsSample ? "sampled" : source is TableScenarios { FileName: { } file } ? $"from {file}" : "every outcome listed")
+        + (source.HasProbabilities ? ", weighted" : "")
+        + $"; {source.Columns.Count} {(source.Columns.Count == 1 ? "column" : "columns")} in use"
+        + (source.Columns.Count > 0 ? $": {string.Join(", ", Listed(source.Columns))}" : "");
+
+    private static string SecondStage(SecondStage stage) =>
+        $"second stage {stage.Name}: {new Recourse.StageForm(stage).Kind.ToString().ToLowerInvariant()}, with "
+        + $"{stage.Variables.Sum(variable => variable.Size)} variables and {stage.Constraints.Count} constraints";
+
+    // Blocks hold each column and one value for each scenario; a table is also held once as it was read.
+    private string Memory()
+    {
+        var columns = form.ChunkColumns + 1 + (Model.Scenarios is TableScenarios table ? table.Columns.Count : 0);
+        var bytes = (double)sizeof(double) * columns * (Model.Scenarios?.Count ?? 0);
+        var size = bytes < 1e6 ? "under 1 MB" : bytes < 1e9 ? Invariant($"about {bytes / 1e6:0} MB") : Invariant($"about {bytes / 1e9:0.#} GB");
+        return $"{size} for the scenarios and their values, besides the program itself"
+            + (Model.SecondStages.Count > 0 ? " and the bases that second stages keep" : "");
+    }
+}
