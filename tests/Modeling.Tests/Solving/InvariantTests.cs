@@ -77,7 +77,7 @@ public sealed class InvariantTests
             var centre = state.Centre.Point;
             var atTrial = step == StepKind.Serious ? null : await oracle.EvaluateLinearisedAsync(
                 trial.Probe, state.Stage.Approximation, workingSet: kind == LowerModel.WorkingSet && step == StepKind.Null, default);
-            await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[centre.Length], Gen.OneOfConst(0, 1e-3, 0.3)), 4, async drawn =>
+            await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[centre.Length], Property.OneOf(0, 1e-3, 0.3)), 4, async drawn =>
             {
                 double[] d = [.. drawn.Item1.Select(entry => entry * drawn.Item2)];
                 var h = await oracle.EvaluateLinearisedAsync(new Probe(centre, [.. centre.Zip(d, (x, move) => x + move)]), state.Stage.Approximation, false, default);

@@ -9,7 +9,7 @@ namespace CompositeOpt.Modeling.Tests.Solving;
 public sealed class MeasureTests
 {
     private static readonly Gen<Table> Tables =
-        Gen.Select(Gen.Int.Uniform, Gen.OneOfConst(1, 2, 7, 60, 900, 5000, 21_000), Gen.Int[0, 4], Gen.Bool, Gen.OneOfConst(1, 37, 4096))
+        Gen.Select(Gen.Int.Uniform, Property.OneOf(1, 2, 7, 60, 900, 5000, 21_000), Gen.Int[0, 4], Gen.Bool, Property.OneOf(1, 37, 4096))
             .Select((seed, count, kind, weighted, block) => new Table(seed, count, kind, weighted, count > 100 ? Math.Max(block, 700) : block));
 
     [Fact]
@@ -25,7 +25,7 @@ public sealed class MeasureTests
 
     [Fact]
     public Task Cvar_is_the_mean_of_the_tail_with_the_boundary_scenario_split() =>
-        Property.ForAllAsync(Gen.Select(Tables, Gen.OneOf(Property.Between(0, 1), Gen.OneOfConst(0, 0.5, 0.95, 0.999, 1 - 1e-9))), 200, async drawn =>
+        Property.ForAllAsync(Gen.Select(Tables, Gen.OneOf(Property.Between(0, 1), Property.OneOf(0, 0.5, 0.95, 0.999, 1 - 1e-9))), 200, async drawn =>
             Property.AssertClose(drawn.Item1.TailSum(1 - drawn.Item2) / (1 - drawn.Item2), await drawn.Item1.ValueAsync(Operations.Cvar, drawn.Item2), 1e-10));
 
     [Fact]
@@ -68,7 +68,7 @@ public sealed class MeasureTests
         });
 
     private static Task ForEachBallAsync(Operation ball, Func<Table, double, double> reference) =>
-        Property.ForAllAsync(Gen.Select(Tables.Where(table => table.Count <= 5000), Gen.OneOf(Property.Between(0.001, 1.2), Gen.OneOfConst(0, 1.0, 6, 1e5))), 80, async drawn =>
+        Property.ForAllAsync(Gen.Select(Tables.Where(table => table.Count <= 5000), Gen.OneOf(Property.Between(0.001, 1.2), Property.OneOf(0, 1.0, 6, 1e5))), 80, async drawn =>
             Property.AssertClose(reference(drawn.Item1, drawn.Item2), await drawn.Item1.ValueAsync(ball, drawn.Item2), 1e-8));
 
     /// <summary>Golden-section search for the least value of a convex function.</summary>

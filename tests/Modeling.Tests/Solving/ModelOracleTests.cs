@@ -61,7 +61,7 @@ public sealed class ModelOracleTests
         var text = Models.CutSets(300_000, 0.001);
         using Bench screened = new(text, 1 << 17), plain = new(text);
         var (fast, reference) = (await screened.OracleAsync(), await plain.OracleAsync(workingSets: false));
-        await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[3], Gen.OneOfConst(0.001, 0.02, 0.5), Gen.OneOfConst(0, 0, 0.01, 3)), 30, async drawn =>
+        await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[3], Property.OneOf(0.001, 0.02, 0.5), Property.OneOf(0, 0, 0.01, 3)), 30, async drawn =>
         {
             var (point, approximation) = (drawn.Item1.Select(d => 2 + (d * drawn.Item2)).ToArray(), Smoothed(fast.Shape, drawn.Item3));
             var (found, expected) = (await fast.EvaluateAsync(point, approximation, default), await reference.EvaluateAsync(point, approximation, default));

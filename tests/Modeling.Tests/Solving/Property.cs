@@ -24,6 +24,8 @@ internal static class Property
 
     public static Gen<double> Between(double lower, double upper) => Gen.UInt.Uniform.Select(bits => lower + ((upper - lower) * bits / uint.MaxValue));
 
+    public static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(k => choices[k]);
+
     public static void AssertClose(double expected, double actual, double tolerance) =>
         Assert.True(Math.Abs(expected - actual) <= tolerance * Math.Max(1, Math.Abs(expected)), $"Expected {expected:R}, found {actual:R}.");
 }
