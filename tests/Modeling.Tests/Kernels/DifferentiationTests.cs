@@ -15,6 +15,11 @@ public sealed class DifferentiationTests
         {
             var expressions = new RandomExpressions(seed);
             var (root, point) = (expressions.Next(3, withColumns: false), expressions.Point());
+
+            // The chain rule does not hold through a root or a power of exactly 0, as in sqrt(x − x).
+            if (Graph.Reachable([root]).Exists(node => node.Operation is Function { CanBeUndefined: true } && RandomExpressions.Value(node[0], point) == 0))
+                return;
+
             var (graph, adjoints) = (root.Graph, Differentiation.Adjoints(root, node => node.Operation == Leaf.Input));
             for (var j = 0; j < point.Length; j++)
             {

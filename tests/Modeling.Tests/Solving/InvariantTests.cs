@@ -81,14 +81,14 @@ public sealed class InvariantTests
             {
                 double[] d = [.. drawn.Item1.Select(entry => entry * drawn.Item2)];
                 var h = await oracle.EvaluateLinearisedAsync(new Probe(centre, [.. centre.Zip(d, (x, move) => x + move)]), state.Stage.Approximation, false, default);
-                AtMost(Model(d), Composed(h, d, d));
-                AtMost(Composed(state.Centre.Terms, new double[d.Length], d), Model(d));
+                AtMost(Model(d), Composed(h, d));
+                AtMost(CentresLinearisation(d), Model(d));
                 if (atTrial is null || !atTrial.IsFinite())
                     return;
 
                 // The cut at the trial point is left out only if the model already reaches h there.
                 var toTrial = trial.Probe.Displacement();
-                AtMost(Composed(atTrial, toTrial, toTrial), Model(toTrial));
+                AtMost(Composed(atTrial, toTrial), Model(toTrial));
                 AtMost(AggregateLinearisation(d), Model(d));
             });
         }
@@ -101,10 +101,16 @@ public sealed class InvariantTests
             return trial.Merit.Value(model.Shape, model.RowsAt(d, model.TermsAt(d)));
         }
 
-        /// <summary>The merit at x̂ + d, with each term replaced by its cut from x̂ + from.</summary>
-        private double Composed(TermCuts cuts, double[] from, double[] d) => trial.Merit.Value(shape, shape.RowValues(
-            row => state.Centre.Smooth[row].Value + state.Centre.Smooth[row].Gradient.Dot(d),
-            [.. cuts.Highest(shape.Terms.Length).Select(cut => cut.Value + cut.Slope.Dot(d) - cut.Slope.Dot(from))]));
+        /// <summary>The merit at x̂ + d, given the terms there.</summary>
+        private double Composed(TermCuts cuts, double[] d) => trial.Merit.Value(shape, shape.RowValues(
+            row => state.Centre.Smooth[row].Value + state.Centre.Smooth[row].Gradient.Dot(d), cuts.Values(shape.Terms.Length)));
+
+        private double CentresLinearisation(double[] d)
+        {
+            var (centre, rows) = (state.Centre, shape.RowValues(state.Centre));
+            var changes = shape.RowValues(row => centre.Smooth[row].Gradient.Dot(d), [.. centre.Terms.Highest(shape.Terms.Length).Select(cut => cut.Slope.Dot(d))]);
+            return trial.Merit.Value(shape, rows) + changes.Select((change, row) => trial.Merit.Slope(shape, row, rows[row]) * change).Sum();
+        }
 
         private double AggregateLinearisation(double[] d) =>
             trial.Model.Smooth.Select((row, j) => trial.Multipliers.Rows[j] * (row.Value + row.Gradient.Dot(d))).Sum()
