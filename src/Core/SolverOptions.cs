@@ -50,6 +50,12 @@ public sealed record SolverOptions
     /// <summary>Whether the proximal term learns the curvature of F. Without that it is the paper's ‖·‖²/2t.</summary>
     public bool VariableMetric { get; init; } = true;
 
+    /// <summary>How many starts to solve from: the given one, and others spread over the bounds or around it. The best is returned.</summary>
+    public int Starts { get; init; } = 1;
+
+    /// <summary>The seed of the further starts.</summary>
+    public int StartSeed { get; init; } = 1;
+
     /// <summary>Throws an error that names the first setting outside its range.</summary>
     internal void Validate()
     {
@@ -58,6 +64,7 @@ public sealed record SolverOptions
             $"the feasibility tolerance must be positive, but is {FeasibilityTolerance}");
         Require(TimeLimit is null || TimeLimit > TimeSpan.Zero, $"the time limit must be positive, but is {TimeLimit?.TotalSeconds}");
         Require(IterationLimit > 0, $"the iteration limit must be positive, but is {IterationLimit}");
+        Require(Starts is > 0 and <= 100_000, $"the number of starts must lie between 1 and 100000, but is {Starts}");
         Require(Enum.IsDefined(LowerModel), $"{LowerModel} is not a lower model");
         Require(Enum.IsDefined(Bundle), $"{Bundle} is not a bundle policy");
     }

@@ -9,6 +9,8 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
 {
     private readonly CompositeFunction[] rows = CallerShape.Rows(problem);
     private readonly Composition[] terms = [.. CallerShape.Rows(problem).SelectMany(row => row.Terms)];
+    private readonly CallerDcTerm[] dcTerms = [.. CallerShape.Rows(problem).SelectMany((function, row) =>
+        function.DcTerms.Select((term, k) => new CallerDcTerm(term, $"DcTerms[{k}] of {CallerShape.Name(problem, row)}")))];
 
     // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives just as long as it is needed.
     private readonly ConditionalWeakTable<double[], Linearisation[]> linearisations = [];
@@ -22,15 +24,17 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
             var gradient = new double[point.Length];
             return new Tangent(row.Smooth?.Invoke(point, gradient) ?? 0, SparseVector.Of(gradient));
         });
-        return Task.FromResult(new Evaluation(point, smooth, CutsAt(new Probe(point, point))));
+        return Task.FromResult(new Evaluation(point, smooth, CutsAt(new Probe(point, point), approximation)));
     }
 
     public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
-        Task.FromResult(CutsAt(probe));
+        Task.FromResult(CutsAt(probe, approximation));
 
     public Task<Cut[]> CarryAsync(
         Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
-        Task.FromResult(Array.ConvertAll(terms, term => CutOf(term, origin, move.Point)));
+        Task.FromResult(Array.ConvertAll(terms, term => CutOf(term, origin, move.Point, approximation)));
+
+    public void CheckConvexity(Probe chord, bool isMajorantBelow) => Array.ForEach(dcTerms, term => term.CheckConvexity(chord));
 
     public async Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
@@ -42,11 +46,15 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
         return new InputException($"{culprit} has a value or a gradient that is not finite at the start");
     }
 
-    private TermCuts CutsAt(Probe probe) => new([.. terms.Select((_, term) => CutOf(term, probe, null))]);
+    private TermCuts CutsAt(Probe probe, Approximation approximation) =>
+        new([.. Shape.Terms.Select((_, term) => CutOf(term, probe, null, approximation))]);
 
     /// <summary>The cut of a term at a probe, with its value there; or carried to a new centre, with its value at that.</summary>
-    private Cut CutOf(int term, Probe probe, double[]? newCentre)
+    private Cut CutOf(int term, Probe probe, double[]? newCentre, Approximation approximation)
     {
+        if (term >= terms.Length)
+            return dcTerms[term - terms.Length].CutAt(term, probe, newCentre, approximation.Anchor);
+
         var (from, step) = (Linearised(probe.Centre)[term], probe.Displacement());
         var (z, subgradient) = ((double[])from.Values.Clone(), new double[from.Values.Length]);
         for (var i = 0; i < z.Length; i++)

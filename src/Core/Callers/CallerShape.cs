@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Core.Sets;
 
 namespace CompositeOpt.Core.Callers;
 
@@ -36,17 +37,36 @@ internal static class CallerShape
 
         var rows = Rows(problem);
         foreach (var (row, function) in rows.Index())
-            Require(function.Terms.All(term => term.Components > 0), $"a term of {Name(problem, row)} has no components");
+        {
+            Require(function.Terms.All(term => term.Components > 0) && function.DcTerms.All(term => term.Components.Count > 0),
+                $"a term of {Name(problem, row)} has no components");
+        }
 
+        var isDc = rows.Any(function => function.DcTerms.Count > 0);
         return new ProblemShape
         {
             Start = [.. problem.Start],
             Region = new Polyhedron(lower, upper, linear),
             Rows = [RowKind.Objective, .. problem.Inequalities.Select(_ => RowKind.Inequality), .. problem.Equalities.Select(_ => RowKind.Equality)],
-            Terms = [.. rows.SelectMany((function, row) => function.Terms.Select(_ => new Term(row, CutLife.Carried)))],
-            IsConvex = problem.IsConvex,
+            Terms =
+            [
+                .. rows.SelectMany((function, row) => function.Terms.Select(_ => new Term(row, CutLife.Carried))),
+                .. rows.SelectMany((function, row) => function.DcTerms.Select(_ => new Term(row, CutLife.Carried))),
+            ],
+            IsConvex = problem.IsConvex && !isDc,
+            IsDc = isDc,
         };
     }
+
+    /// <summary>Each set with its penalty, which is infinite for a hard one.</summary>
+    public static DistancePenalty[] Sets(CompositeProblem problem) => [.. problem.Sets.Select((membership, k) =>
+    {
+        int[] variables = [.. membership.Variables ?? Enumerable.Range(0, problem.Start.Count)];
+        Require(membership.Penalty > 0, $"the penalty of Sets[{k}] must be positive");
+        Require(variables.Length > 0 && variables.Distinct().Count(j => j >= 0 && j < problem.Start.Count) == variables.Length,
+            $"the variables of Sets[{k}] must be distinct indices of Start");
+        return new DistancePenalty(new PlacedSet(membership.Set, variables, $"Sets[{k}]"), membership.Penalty);
+    })];
 
     private static bool IsInterval(double lower, double upper) => lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity;
 

@@ -17,6 +17,22 @@ public delegate void MappingOracle(ReadOnlySpan<double> point, Span<double> valu
 /// <param name="Components">The number of components of F.</param>
 public sealed record Composition(ScalarOracle Outer, MappingOracle Inner, int Components);
 
+/// <summary>The function f¹ − f², where both are convex and finite, and may have kinks.</summary>
+/// <param name="First">f¹.</param>
+/// <param name="Second">f².</param>
+public sealed record DcFunction(ScalarOracle First, ScalarOracle Second);
+
+/// <summary>The function h(F(x)), where each component of F is a difference of convex functions.</summary>
+/// <param name="Components">The components of F.</param>
+/// <param name="Outer">h, which is convex, and nondecreasing unless F has one component; null for the sum of the components.</param>
+public sealed record DcComposition(IReadOnlyList<DcFunction> Components, ScalarOracle? Outer = null);
+
+/// <summary>The wish, or the demand, that some variables lie in a set.</summary>
+/// <param name="Set">The set K.</param>
+/// <param name="Penalty">ρ, with which (ρ/2)·dist²(x, K) is added to the objective. Infinity makes the set a hard constraint.</param>
+/// <param name="Variables">The indices of the variables that are the set's coordinates; null for all.</param>
+public sealed record SetMembership(ClosedSet Set, double Penalty = double.PositiveInfinity, IReadOnlyList<int>? Variables = null);
+
 /// <summary>A smooth function plus any number of compositions.</summary>
 public sealed record CompositeFunction
 {
@@ -25,6 +41,9 @@ public sealed record CompositeFunction
 
     /// <summary>The compositions. Each gets cuts of its own, so a sum is best given in its parts.</summary>
     public IReadOnlyList<Composition> Terms { get; init; } = [];
+
+    /// <summary>Compositions with differences of convex functions.</summary>
+    public IReadOnlyList<DcComposition> DcTerms { get; init; } = [];
 }
 
 /// <summary>The constraint Lower ≤ Coefficients·x ≤ Upper, which every point given to an oracle meets.</summary>
@@ -56,6 +75,9 @@ public sealed record CompositeProblem
 
     /// <summary>Smooth functions that must be 0.</summary>
     public IReadOnlyList<ScalarOracle> Equalities { get; init; } = [];
+
+    /// <summary>Closed sets, convex or not, to stay in or near.</summary>
+    public IReadOnlyList<SetMembership> Sets { get; init; } = [];
 
     /// <summary>
     /// The caller's word that the smooth parts are convex, that any equalities are affine, and that each component of an F is

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Dc;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
 using static System.FormattableString;
@@ -21,12 +22,14 @@ internal sealed class GlobalApproximationMethod
     private readonly SolverState state;
     private readonly Schedule schedule;
     private readonly CompositeBundleMethod inner;
+    private readonly CompositeDcMethod? dc;
 
     public GlobalApproximationMethod(ICompositeOracle oracle, SolverOptions options, SolveHooks hooks, SolverState state)
     {
         (this.oracle, this.options, this.state) = (oracle, options, state);
         schedule = new Schedule(Shape, options);
         inner = new CompositeBundleMethod(oracle, options, hooks, state);
+        dc = Shape.IsDc ? new CompositeDcMethod(oracle, inner, hooks, state) : null;
     }
 
     public CompositeBundleMethod Inner => inner;
@@ -42,7 +45,7 @@ internal sealed class GlobalApproximationMethod
             var approximation = state.Stage.Approximation;
             using var span = SolverTelemetry.StartOuterIteration(
                 state.Counts.Outer, state.Penalty, approximation.Smoothing, approximation.Scenarios);
-            var end = await inner.RunAsync(cancellation);
+            var end = await (dc?.RunAsync(cancellation) ?? inner.RunAsync(cancellation));
             var verdict = end switch
             {
                 InnerEnd.IterationLimit => new Verdict(SolveStatus.Limit, $"The limit of {options.IterationLimit} iterations was reached."),

@@ -11,6 +11,8 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     /// <summary>The largest violation of the rows and of X.</summary>
     public required double Violation { get; init; }
 
+    public bool IsSolved => Status is SolveStatus.Optimal or SolveStatus.Stationary;
+
     public double Stationarity { get; init; } = double.NaN;
 
     public double? LowerBound { get; init; }
@@ -21,4 +23,10 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     public IterationCounts Counts { get; init; } = new(0, 0, 0, 0);
 
     public int Evaluations { get; init; }
+
+    /// <summary>The multiplier of each of the problem's own rows, if the last master problem had them.</summary>
+    public double[]? RowMultipliers => Multipliers?.Rows.Length >= RowValues.Length ? Multipliers.Rows[..RowValues.Length] : null;
+
+    /// <summary>With several starts, the distinct outcomes, the best first.</summary>
+    public IReadOnlyList<StartOutcome> Starts { get; init; } = [];
 }

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Dc;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -15,4 +16,7 @@ internal sealed record SolveHooks
 
     /// <summary>Awaited after each iteration, with the trial that it judged and the state that it left.</summary>
     public Func<Trial, StepKind, SolverState, Task>? OnStep { get; init; }
+
+    /// <summary>Told of each step of Algorithms 3 and 4.</summary>
+    public Action<DcStep>? OnDcStep { get; init; }
 }

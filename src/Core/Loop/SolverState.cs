@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Dc;
 using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Loop;
@@ -24,6 +25,9 @@ internal sealed class SolverState
     public Metric Metric { get; set; } = new();
 
     public CutBundle Bundle { get; init; } = new();
+
+    /// <summary>How far Algorithm 3 has come in this stage, if it is running.</summary>
+    public DcProgress? Dc { get; set; }
 
     /// <summary>The best feasible centre so far in the actual problem.</summary>
     public Evaluation? Incumbent { get; set; }

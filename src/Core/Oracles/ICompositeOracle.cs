@@ -30,6 +30,13 @@ internal interface ICompositeOracle
 
     /// <summary>The error to report because the problem is undefined at its start.</summary>
     Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation);
+
+    /// <summary>Throws an <see cref="InputException"/> if a step of Algorithm 3 shows that a part declared convex is not.</summary>
+    /// <param name="chord">The ends of the step.</param>
+    /// <param name="isMajorantBelow">Whether some row ended above its form with f² linearised.</param>
+    void CheckConvexity(Probe chord, bool isMajorantBelow)
+    {
+    }
 }
 
 /// <summary>A point, and the centre at which F is linearised for it.</summary>

@@ -57,6 +57,9 @@ internal sealed record ProblemShape
     /// <summary>Whether F and the smooth parts are affine, so that linearising changes nothing.</summary>
     public bool IsAffine { get; init; }
 
+    /// <summary>Whether F has differences of convex functions, which follow an <see cref="Approximation.Anchor"/>.</summary>
+    public bool IsDc { get; init; }
+
     /// <summary>Whether domain cuts hold at every centre.</summary>
     public bool HasGlobalDomainCuts { get; init; }
 
@@ -111,9 +114,15 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
     /// <summary>A costly function is evaluated in one of each run of so many scenarios, which stands for the others.</summary>
     public int Thinning { get; init; } = 1;
 
+    /// <summary>The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of F.</summary>
+    public double[]? Anchor { get; init; }
+
+    /// <summary>A term that is added to f0.</summary>
+    public Regulariser? Regulariser { get; init; }
+
     public static Approximation Actual(ProblemShape shape) => new(shape.Scenarios, 0, new double[shape.Rows.Length]);
 
-    public bool IsActual(ProblemShape shape) => IsWhole(shape) && Smoothing == 0;
+    public bool IsActual(ProblemShape shape) => IsWhole(shape) && Smoothing == 0 && Anchor is null && Regulariser is null;
 
     /// <summary>Whether every scenario is evaluated.</summary>
     public bool IsWhole(ProblemShape shape) => Scenarios == shape.Scenarios && Thinning == 1;

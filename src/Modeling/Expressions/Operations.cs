@@ -1,6 +1,8 @@
 using CompositeOpt.Modeling.Expressions.Arithmetic;
+using CompositeOpt.Modeling.Expressions.Differences;
 using CompositeOpt.Modeling.Expressions.Functions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Expressions.Sets;
 
 namespace CompositeOpt.Modeling.Expressions;
 
@@ -37,6 +39,19 @@ internal static class Operations
     public static readonly Function Max = Register(new Max());
     public static readonly Function Min = Register(new Min());
     public static readonly Function Norm2 = Register(new Norm2());
+
+    public static readonly Function Dc = Register(new Dc());
+    public static readonly Function LogPenalty = Register(new LogPenalty());
+    public static readonly Function Mcp = Register(new Mcp());
+    public static readonly Function Scad = Register(new Scad());
+
+    public static readonly Operation Dist2 = Register(new Dist2());
+    public static readonly SetOperation Complementary = Register(new Complementary());
+    public static readonly SetOperation Sparse = Register(new Sparse());
+    public static readonly SetOperation OneOf = Register(new OneOf());
+    public static readonly SetOperation Ball = Register(new Round("ball", hasInside: true, hasOutside: false));
+    public static readonly SetOperation Sphere = Register(new Round("sphere", hasInside: false, hasOutside: false));
+    public static readonly SetOperation Outside = Register(new Round("outside", hasInside: false, hasOutside: true));
 
     public static readonly Measure Mean = Register(new Mean());
     public static readonly Measure Total = Register(new Total());

@@ -25,12 +25,18 @@ internal sealed class ConstraintReader(Binder binder)
 
     private void ReadEntry(Syntax entry, Scope scope)
     {
+        if (binder.Set(entry, scope) is { } set)
+        {
+            Add(set, Relation.AtMost, new Value(binder.Graph.Constant(0)), entry.Extent, entry, scope);
+            return;
+        }
+
         if (entry is not ChainSyntax { Level: Precedence.Comparison } chain)
         {
             // An unknown function is the more useful thing to report.
             if (entry is CallSyntax { Name: not "bpf" })
                 binder.Evaluate(entry, scope);
-            throw entry.Error($"a constraint must compare two sides with <=, >= or ==, and {entry.Quoted} does not");
+            throw entry.Error($"a constraint must be a set or compare two sides with <=, >= or ==, and {entry.Quoted} does not");
         }
 
         if (chain.Operators.FirstOrDefault(comparison => comparison is "<" or ">" or "!=") is { } strict)

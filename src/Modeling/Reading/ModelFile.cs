@@ -23,6 +23,9 @@ internal sealed record ModelOverrides
     /// <summary>A table that replaces the model's table or sample. A relative path starts at the working folder.</summary>
     public string? DataFile { get; init; }
 
+    /// <summary>Replaces the option <c>cut_sets</c>.</summary>
+    public string? CutSets { get; init; }
+
     /// <summary>Replaces parameters that are single numbers.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
 }
@@ -47,7 +50,7 @@ internal static class ModelFile
         {
             try
             {
-                loaded = new ModelReader(YamlReader.Read(text, fileName), overrides ?? new()).Read();
+                loaded = CutSets.Apply(new ModelReader(YamlReader.Read(text, fileName), overrides ?? new()).Read(), overrides?.CutSets);
             }
             catch (Exception e)
             {

@@ -33,6 +33,12 @@ public sealed record SolveResult
     /// <summary>What each constraint achieved, in the model's order.</summary>
     public IReadOnlyList<ConstraintValue> Constraints { get; init; } = [];
 
+    /// <summary>Each measure that does not stand inside another.</summary>
+    public IReadOnlyList<MeasureResult> Measures { get; init; } = [];
+
+    /// <summary>With several starts, the distinct outcomes that they reached, the best first.</summary>
+    public IReadOnlyList<StartOutcome> Starts { get; init; } = [];
+
     /// <summary>The number of scenarios.</summary>
     public required long Scenarios { get; init; }
 
@@ -54,6 +60,15 @@ public sealed record SolveResult
 /// <param name="IsVector">Whether it was declared with a size.</param>
 /// <param name="Values">Its entries; a scalar has one.</param>
 public sealed record VariableValue(string Name, bool IsVector, IReadOnlyList<double> Values);
+
+/// <summary>A measure at the returned point.</summary>
+/// <param name="Text">The measure as it was written; for <c>bpf</c>, the constraint whose <c>cvar</c> form it is.</param>
+/// <param name="Value">Its value.</param>
+/// <param name="Multiplier">
+/// The rate at which the optimal objective changes as a constant is added to the measure; null unless the problem was solved, and for
+/// a measure inside a function with kinks.
+/// </param>
+public sealed record MeasureResult(string Text, double Value, double? Multiplier);
 
 /// <summary>What one constraint achieved.</summary>
 public sealed record ConstraintValue

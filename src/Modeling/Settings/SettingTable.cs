@@ -28,6 +28,10 @@ internal static class SettingTable
             s => s.Solver.Bundle, (s, v) => s with { Solver = s.Solver with { Bundle = v } }),
         Setting.Switch("variable_metric", "Whether the proximal term learns the curvature of F",
             s => s.Solver.VariableMetric, (s, v) => s with { Solver = s.Solver with { VariableMetric = v } }),
+        Setting.Count("starts", "Solve from this many starts in parallel, and return the best point",
+            s => s.Solver.Starts, (s, v) => s with { Solver = s.Solver with { Starts = v } }),
+        Setting.Count("start_seed", "Seed of the further starts",
+            s => s.Solver.StartSeed, (s, v) => s with { Solver = s.Solver with { StartSeed = v } }),
         Setting.Count("scenarios_per_grain", "Size of a block of scenarios [default: chosen from the model]",
             s => s.ScenariosPerGrain, (s, v) => s with { ScenariosPerGrain = v }),
     ];

@@ -2,6 +2,7 @@ using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Risk;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Sets;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Splitting;
 
@@ -19,24 +20,35 @@ internal static class ConstraintReport
             var isLinear = linear < form.Linear.Length && ReferenceEquals(form.Linear[linear], constraint);
             var region = isLinear ? shape.Region.Rows[linear++] : null;
             var body = region is null ? outcome.RowValues[++row] : region.Slope.Dot(outcome.Point) - region.Upper;
-            var entry = AsWritten(constraint, body);
+            var (entry, rate) = AsWritten(constraint, body);
             if (constraint.Source.Relation == Relation.BufferedProbabilityAtMost)
             {
                 var sure = double.IsNaN(body) ? double.NaN : body > 0 ? 1 : 0;
-                var found = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario)
+                (var found, var quantile) = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario)
                     ? await FailureAsync(form.MeasureOf(isLinear ? constraint.Body : form.Rows[row]), centres, entry.Limit, shape, outcome)
-                    : new FailureProbabilities(sure, sure);
+                    : (new FailureProbabilities(sure, sure), body);
+
+                // A wider tail takes in outcomes at its quantile, which draw its mean towards that.
+                rate = (quantile - body) / entry.Limit;
                 entry = entry with { Value = found.Buffered, FailureProbability = found.Ordinary };
             }
 
-            report.Add(entry);
+            var multiplier = !outcome.IsSolved ? null : isLinear ? outcome.Multipliers?.Region[linear - 1] : outcome.RowMultipliers?[row];
+            report.Add(entry with { Multiplier = (multiplier * rate * (form.Model.Maximize ? -1 : 1)) + 0.0 });
+        }
+
+        var sets = 0;
+        foreach (var (position, constraint) in form.Model.Constraints.Index().Where(entry => entry.Item.Left.Operation is SetOperation))
+        {
+            var distance = form.Anchoring.HardSets[sets++].Distance(outcome.Point);
+            report.Insert(position, new ConstraintValue { Text = constraint.Origin.Text, Value = distance, Limit = 0, Violation = distance });
         }
 
         return report;
     }
 
-    /// <summary>Puts the constant side, if there is one, back as the limit.</summary>
-    private static ConstraintValue AsWritten(StandardConstraint constraint, double body)
+    /// <summary>Puts the constant side, if there is one, back as the limit. The rate is that of the body as the limit rises.</summary>
+    private static (ConstraintValue Entry, double Rate) AsWritten(StandardConstraint constraint, double body)
     {
         var (left, right) = (constraint.Source.Left, constraint.Source.Right);
         var difference = constraint.Source.Relation == Relation.AtLeast ? -body : body;
@@ -45,16 +57,18 @@ internal static class ConstraintReport
             : right.IsConstant ? (right.Value + difference, right.Value)
             : left.IsConstant ? (left.Value - difference, left.Value)
             : (difference, 0);
-        return new ConstraintValue
+        var entry = new ConstraintValue
         {
             Text = constraint.Source.Origin.Text,
             Value = value,
             Limit = limit,
             Violation = constraint.IsEquality ? Math.Abs(body) : Math.Max(body, 0),
         };
+        return (entry, (constraint.Source.Relation == Relation.AtLeast) == (!isSize && left.IsConstant && !right.IsConstant) ? -1 : 1);
     }
 
-    private static async Task<FailureProbabilities> FailureAsync(FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
+    private static async Task<(FailureProbabilities, double Quantile)> FailureAsync(
+        FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
     {
         var sweep = await centres.AtAsync(outcome.Point, Approximation.Actual(shape), needsWorkingSets: true, CancellationToken.None);
         var (evaluator, query) = (centres.Evaluators[measure.Index], sweep.Query(measure));
@@ -63,9 +77,12 @@ internal static class ConstraintReport
         if (sweep.WorkingSets?[measure.Index] is { } set && await evaluator.OutcomesAsync(query, set, CancellationToken.None) is { } tail
             && (await tail.MomentsAsync(Density.One)).First < 0)
         {
-            return await FailureProbabilities.OfAsync(tail, target);
+            return await OfTailAsync(tail, target);
         }
 
-        return await FailureProbabilities.OfAsync((await evaluator.OutcomesAsync(query, null, CancellationToken.None))!, target);
+        return await OfTailAsync((await evaluator.OutcomesAsync(query, null, CancellationToken.None))!, target);
     }
+
+    private static async Task<(FailureProbabilities, double Quantile)> OfTailAsync(IOutcomes outcomes, double target) =>
+        (await FailureProbabilities.OfAsync(outcomes, target), (await Quantile.FindAsync(outcomes, target)).Value);
 }

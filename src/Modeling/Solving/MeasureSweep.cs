@@ -26,6 +26,7 @@ internal sealed class MeasureSweep
         (Inputs, Values) = (new double[form.Inputs.Length], new MeasureValue?[form.Measures.Count]);
         centre.CopyTo(Inputs, 0);
         approximation.Widths.CopyTo(Inputs, form.Inputs.Widths);
+        form.Anchoring.Write(approximation.Anchor ?? centre, Inputs.AsSpan(form.Inputs.Anchors));
     }
 
     public Approximation Approximation { get; }
@@ -47,7 +48,7 @@ internal sealed class MeasureSweep
 
     public bool IsAt(double[] point, Approximation approximation) =>
         Approximation.Scenarios == approximation.Scenarios && Approximation.Smoothing == approximation.Smoothing
-        && Approximation.Thinning == approximation.Thinning
+        && Approximation.Thinning == approximation.Thinning && BlockQuery.HaveSameBits(Approximation.Anchor, approximation.Anchor)
         && BlockQuery.HaveSameBits(Approximation.Widths, approximation.Widths) && BlockQuery.HaveSameBits(Centre, point);
 
     /// <summary>The question about a measure, which holds only the inputs that come before it.</summary>

@@ -48,6 +48,7 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         var to = await centres.AtAsync(move.Point, approximation, needsWorkingSets: false, cancellation);
         var (sweep, step) = Begin(origin, approximation, LocalMode.Carried);
         move.Point.CopyTo(sweep.Inputs, form.Inputs.Target);
+        form.Anchoring.Write(approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(form.Inputs.Anchors + form.Inputs.AnchorLength));
         var needed = terms.SelectMany(term => form.Terms[term].Measures).ToHashSet();
         foreach (var measure in form.Measures.Where(measure => needed.Contains(measure.Index)))
         {
@@ -64,6 +65,9 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
     public async Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
         await UndefinedPoint.ExplainAsync(form, blocks, await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), cancellation);
+
+    public void CheckConvexity(Probe chord, bool isMajorantBelow) =>
+        form.Anchoring.Claims.ForEach(claim => claim.Check(form.Model, chord, isMajorantBelow));
 
     private (MeasureSweep Sweep, double[] Step) Begin(Probe probe, Approximation approximation, LocalMode mode)
     {

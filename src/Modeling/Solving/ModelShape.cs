@@ -37,6 +37,7 @@ internal static class ModelShape
             Rows = [RowKind.Objective, .. form.Nonlinear.Select(constraint => constraint.IsEquality ? RowKind.Equality : RowKind.Inequality)],
             Terms = Array.ConvertAll(form.Terms, term => term.Term),
             IsConvex = form.IsConvex,
+            IsDc = form.Anchoring.Length > 0,
             IsAffine = form.IsAffine,
             HasGlobalDomainCuts = form.Functions.TrueForAll(place => place.Function.HasGlobalObstructions),
             Smoothing = form.Smoothing,

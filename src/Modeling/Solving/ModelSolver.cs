@@ -34,7 +34,11 @@ internal static class ModelSolver
             return ResultOf(model, start, [], new Timing(clock.Elapsed.TotalSeconds, clock.Elapsed.TotalSeconds, 0));
         }
 
-        var outcome = await new Solver(new ModelOracle(form, blocks, centres, shape), options, hooks).RunAsync(span, cancellation);
+        using var shared = new SharedBlocks(blocks);
+        ModelOracle NewOracle() => options.Starts == 1
+            ? new ModelOracle(form, blocks, centres, shape)
+            : new ModelOracle(form, shared, new Centres(form, shared, options.LowerModel == LowerModel.WorkingSet), shape);
+        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks).RunAsync(Environment.ProcessorCount, span, cancellation);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
         {
             var causes = form.Functions.Select(place => place.Function).OfType<Recourse.StageFunction>()
@@ -44,7 +48,8 @@ internal static class ModelSolver
 
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
-        return ResultOf(model, outcome, constraints, new Timing(clock.Elapsed.TotalSeconds, load, solve));
+        var measures = await MeasureReport.OfAsync(form, centres, shape, outcome);
+        return ResultOf(model, outcome, constraints, new Timing(clock.Elapsed.TotalSeconds, load, solve)) with { Measures = measures };
     }
 
     private static SolveResult ResultOf(Model model, Outcome outcome, List<ConstraintValue> constraints, Timing seconds)
@@ -64,6 +69,7 @@ internal static class ModelSolver
             Scenarios = model.Scenarios?.Count ?? 0,
             Iterations = outcome.Counts,
             Evaluations = outcome.Evaluations,
+            Starts = [.. outcome.Starts.Select(start => start with { Objective = (sign * start.Objective) + 0.0 })],
             Seconds = seconds,
             Warnings = model.Warnings,
         };

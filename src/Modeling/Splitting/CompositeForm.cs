@@ -24,7 +24,8 @@ internal sealed class CompositeForm
     private CompositeForm(Model model, SimulatorCalls calls)
     {
         Model = model;
-        var standard = StandardRows.Of(model, calls);
+        Anchoring = new Anchoring(model, StandardRows.Of(model, calls));
+        var standard = Anchoring.Rows;
         List<Node> bodies = [standard.Objective, .. standard.Constraints.Select(constraint => constraint.Body)];
         PlaceFunctions(bodies, calls);
         facts = new Facts(model, bodies, node => FunctionOf(node)?.Function);
@@ -39,7 +40,7 @@ internal sealed class CompositeForm
         MarkOuter(summands.Select(row => row.Smooth));
         PlaceMeasures(summands.SelectMany(row => row.Terms).Select(term => term.Atom).ToHashSet());
         Terms = [.. summands.SelectMany((row, index) => row.Terms.SelectMany(summand => TermsOf(summand, index)))];
-        Inputs = new InputLayout(model.Variables.Sum(variable => variable.Size), Measures.Count, Rows.Length);
+        Inputs = new InputLayout(model.Variables.Sum(variable => variable.Size), Measures.Count, Rows.Length, Anchoring.Length);
         SmoothKernels = new LocalKernels(this, [.. summands.Select((row, index) => new Root(row.Smooth, index))]);
         TermKernels = new LocalKernels(this, [.. Terms.Select(term => new Root(term.Summand.Atom, term.Term.Row))]);
         LinearKernels = new LocalKernels(this, [.. Linear.Select(constraint => new Root(constraint.Body, 0))]);
@@ -47,14 +48,17 @@ internal sealed class CompositeForm
         Smoothing = splitter.HasConvexKinkInF || Functions.Exists(place => place.Function.IsRegularised) ? SmoothingNeed.Vanishing
             : splitter.IsSmoothed ? SmoothingNeed.Temporary
             : SmoothingNeed.None;
-        IsConvex = Smoothing == SmoothingNeed.None && Facts.IsConvex(facts[standard.Objective].Curvature, 1)
+        IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0 && Facts.IsConvex(facts[standard.Objective].Curvature, 1)
             && Array.TrueForAll(Nonlinear, c => !c.IsEquality && Facts.IsConvex(facts[c.Body].Curvature, 1));
         IsAffine = Array.TrueForAll(Rows, IsOwnModel);
     }
 
     public Model Model { get; }
 
-    /// <summary>Every constraint, in the model's order.</summary>
+    /// <summary>The differences of convex functions and the sets.</summary>
+    public Anchoring Anchoring { get; }
+
+    /// <summary>Every constraint other than a set, in the model's order.</summary>
     public StandardConstraint[] Constraints { get; }
 
     /// <summary>The constraints that are part of X.</summary>

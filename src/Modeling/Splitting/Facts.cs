@@ -33,6 +33,10 @@ internal sealed class Facts
             };
             var range = fact.Range.Lower <= fact.Range.Upper ? fact.Range : Interval.All;
             facts[node] = node.DependsOn(Dependence.Decision) ? fact with { Range = range } : Affine(range);
+
+            // What follows the anchor changes from one centre to the next.
+            if (node.DependsOn(Dependence.Runtime))
+                facts[node] = facts[node] with { Curvature = Curvature.Unknown };
         }
     }
 

@@ -56,9 +56,10 @@ internal sealed record FormFunction(Node Leaf, ScenarioFunction Function, int Fi
 
 /// <summary>
 /// The inputs of every kernel of a form. The variables followed by the measures appear three times: at the centre, as the step
-/// from it, and at the centre to which a cut is carried. The smoothing width of each row comes last.
+/// from it, and at the centre to which a cut is carried. The smoothing width of each row follows, and then the anchor of
+/// the centre and that of the new centre.
 /// </summary>
-internal sealed record InputLayout(int Variables, int Measures, int Rows)
+internal sealed record InputLayout(int Variables, int Measures, int Rows, int AnchorLength)
 {
     public int Step => Variables + Measures;
 
@@ -66,5 +67,7 @@ internal sealed record InputLayout(int Variables, int Measures, int Rows)
 
     public int Widths => 3 * Step;
 
-    public int Length => Widths + Rows;
+    public int Anchors => Widths + Rows;
+
+    public int Length => Anchors + (2 * AnchorLength);
 }

@@ -112,6 +112,7 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
             Function { HasKinks: true } kinked when isSmoothed && node.DependsOn(Dependence.Decision) =>
                 kinked.Smoothed(arguments, graph.Leaf(Leaf.Input, inputs.Widths + row)),
             _ when node.Operation == Leaf.Variable => Input(node.Index),
+            _ when node.Operation == Anchoring.Anchor => graph.Leaf(Leaf.Input, inputs.Anchors + (offset == 0 ? 0 : inputs.AnchorLength) + node.Index),
             _ => node.Operation == Markers.Component ? arguments[0] : null,
         }, node => node.Operation is Measure);
     }

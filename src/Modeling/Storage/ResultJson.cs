@@ -84,6 +84,10 @@ internal static class ResultJson
         WriteNumber(json, "stationarity", result.Stationarity);
         WriteNumber(json, BoundName(result.Maximize), result.Bound);
         WriteList(json, "constraints", result.Constraints, constraint => WriteConstraint(json, constraint));
+        if (result.Measures.Count > 0)
+            WriteList(json, "measures", result.Measures, measure => WriteMeasure(json, measure));
+        if (result.Starts.Count > 0)
+            WriteList(json, "starts", result.Starts, start => WriteStart(json, start));
         json.WriteNumber("scenarios", result.Scenarios);
 
         json.WriteStartObject("iterations");
@@ -118,6 +122,10 @@ internal static class ResultJson
             Stationarity = Number(root, "stationarity"),
             Bound = Optional(root, BoundName(maximize))?.GetDouble(),
             Constraints = ReadList(root, "constraints", ReadConstraint),
+            Measures = ReadList(root, "measures", measure => new MeasureResult(
+                Required(measure, "text").GetString() ?? "", Number(measure, "value"), Optional(measure, "multiplier")?.GetDouble())),
+            Starts = ReadList(root, "starts", start => new StartOutcome(
+                StatusNamed(Required(start, "status").GetString()), Number(start, "objective"), Count(start, "count"))),
             Scenarios = Required(root, "scenarios").GetInt64(),
             Iterations = new IterationCounts(
                 Count(iterations, "outer"), Count(iterations, "serious"), Count(iterations, "null"), Count(iterations, "backtracking")),
@@ -138,6 +146,24 @@ internal static class ResultJson
             WriteNumber(json, "failure_probability", probability);
         if (constraint.Multiplier is { } multiplier)
             WriteNumber(json, "multiplier", multiplier);
+        json.WriteEndObject();
+    }
+
+    private static void WriteMeasure(Utf8JsonWriter json, MeasureResult measure)
+    {
+        json.WriteStartObject();
+        json.WriteString("text", measure.Text);
+        WriteNumber(json, "value", measure.Value);
+        WriteNumber(json, "multiplier", measure.Multiplier);
+        json.WriteEndObject();
+    }
+
+    private static void WriteStart(Utf8JsonWriter json, StartOutcome start)
+    {
+        json.WriteStartObject();
+        json.WriteString("status", NameOf(start.Status));
+        WriteNumber(json, "objective", start.Objective);
+        json.WriteNumber("count", start.Count);
         json.WriteEndObject();
     }
 

@@ -1,5 +1,6 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Expressions.Sets;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Reading.Formulas;
@@ -110,6 +111,8 @@ internal sealed partial class Binder
 
     private Value Call(CallSyntax call, Scope scope)
     {
+        if (SquaredDistance(call, scope) is { } distance)
+            return distance;
         if (Operations.Find(call.Name) is not { Signature: { } signature } operation)
             throw UnknownFunction(call, scope);
         var leading = signature.Operands + signature.Constants.Length;
@@ -168,5 +171,5 @@ internal sealed partial class Binder
         : scope.Find(call.Name) is not null || Names.Has(call.Name)
         ? $"{Spelling.Quote(call.Name)} is not a function; write {call.Name}[...] for an entry or {call.Name}*(...) for a product"
         : $"unknown function {Spelling.Quote(call.Name)}" +
-            Spelling.Suggest(call.Name, Operations.All.Where(known => known.Signature is not null).Select(known => known.Name).Append("bpf")));
+            Spelling.Suggest(call.Name, Operations.All.Where(known => known.Signature is not null || known is SetOperation).Select(known => known.Name).Append("bpf")));
 }

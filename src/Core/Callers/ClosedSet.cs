@@ -1,4 +1,6 @@
-namespace CompositeOpt.Core.Sets;
+using CompositeOpt.Core.Sets;
+
+namespace CompositeOpt;
 
 /// <summary>A nonempty closed set, convex or not, that is known by its projection.</summary>
 public abstract class ClosedSet
@@ -12,8 +14,6 @@ public abstract class ClosedSet
     /// </summary>
     internal virtual SetPiece? PieceNear(double[] point) => null;
 
-    internal double Distance(double[] point) => Distance(point, Project(point));
-
     internal static double Distance(double[] a, double[] b)
     {
         double sum = 0;
@@ -22,6 +22,3 @@ public abstract class ClosedSet
         return Math.Sqrt(sum);
     }
 }
-
-/// <summary>The points within a box, and within a shell if there is one.</summary>
-internal sealed record SetPiece(double[] Lower, double[] Upper, Shell? Shell = null);

@@ -1,0 +1,50 @@
+namespace CompositeOpt.Core.Oracles;
+
+/// <summary>Another oracle with changes to its smooth parts or to X. The terms of h stay as they are.</summary>
+internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape shape) : ICompositeOracle
+{
+    public ProblemShape Shape => shape;
+
+    public async Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var found = await inner.EvaluateAsync(point, ForInner(approximation), cancellation);
+        return found with { Smooth = Extend(found.Smooth, point, approximation) };
+    }
+
+    public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+        inner.EvaluateLinearisedAsync(probe, ForInner(approximation), workingSet, cancellation);
+
+    public Task<Cut[]> CarryAsync(
+        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+        inner.CarryAsync(origin, terms, move, ForInner(approximation), workingSet, cancellation);
+
+    public Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
+        inner.ExplainUndefinedAsync(point, ForInner(approximation), cancellation);
+
+    public void CheckConvexity(Probe chord, bool isMajorantBelow) => inner.CheckConvexity(chord, isMajorantBelow);
+
+    protected abstract Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation);
+
+    /// <summary>Adds Σ weights_j·(x_j − centre_j)²/2 + constant to the objective.</summary>
+    protected static Tangent[] WithQuadratic(Tangent[] smooth, double[] point, double[] centre, double[] weights, double constant)
+    {
+        var (gradient, sum) = (new double[point.Length], constant);
+        for (var j = 0; j < point.Length; j++)
+        {
+            gradient[j] = weights[j] * (point[j] - centre[j]);
+            sum += gradient[j] * (point[j] - centre[j]) / 2;
+        }
+
+        smooth[0].Gradient.AddTo(gradient, 1);
+        return [new Tangent(smooth[0].Value + sum, Quadratic.SparseVector.Of(gradient)), .. smooth.AsSpan(1)];
+    }
+
+    private Approximation ForInner(Approximation approximation) =>
+        approximation.Widths.Length == inner.Shape.Rows.Length && (inner.Shape.IsDc || approximation.Anchor is null)
+            ? approximation
+            : approximation with
+            {
+                Widths = approximation.Widths[..inner.Shape.Rows.Length],
+                Anchor = inner.Shape.IsDc ? approximation.Anchor : null,
+            };
+}
