@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using CompositeOpt.Modeling.Text;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
@@ -5,7 +6,7 @@ using YamlDotNet.Core.Events;
 namespace CompositeOpt.Modeling.Reading.Yaml;
 
 /// <summary>Builds <see cref="YamlItem"/>s from the events of YamlDotNet's parser, within the <see cref="Limits"/>.</summary>
-internal sealed class YamlReader
+internal sealed partial class YamlReader
 {
     private const string Quotes = "put quotes round an expression that starts with a backtick or a bracket, " +
         "or that has a comma or a bracket inside {...} or [...]";
@@ -134,16 +135,20 @@ internal sealed class YamlReader
         return entries;
     }
 
+    [GeneratedRegex(@"^ *\t", RegexOptions.Multiline)]
+    private static partial Regex TabIndent();
+
     private InputException Error(string cause) => new(cause, source.Locate(position));
 
     private InputException Explain(string complaint, int at)
     {
         var location = source.Locate(at);
         var line = source.Line(location.Line);
-        var next = source.Text.AsSpan(Math.Min(at, source.Text.Length)).IndexOf('\n') < 0 ? "" : source.Line(location.Line + 1);
-        static bool HasTab(string text) => text[..^text.TrimStart().Length].Contains('\t');
-        if (HasTab(line) || HasTab(next))
-            return new("YAML is indented with spaces, not tabs", new(source.FileName, location.Line + (HasTab(line) ? 0 : 1), 1));
+
+        // The scanner blames the token before a tab.
+        var tab = TabIndent().Match(source.Text, Math.Min(at - location.Column + 1, source.Text.Length));
+        if (tab.Success && (complaint.Contains("tab", StringComparison.Ordinal) || source.Locate(tab.Index).Line <= location.Line + 1))
+            return new("YAML is indented with spaces, not tabs", source.Locate(tab.Index));
         var advice = line.AsSpan().ContainsAny("`[{")
             ? $"check the brackets, and {Quotes}"
             : "check the indentation, and that each key has a colon and a space after it";

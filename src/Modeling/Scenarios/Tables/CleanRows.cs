@@ -18,7 +18,6 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
     private int returns;
     private int line = 1;
     private int openingLine;
-    private InputException? fault;
 
     private enum State
     {
@@ -28,6 +27,9 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
         AfterQuote,
     }
 
+    /// <summary>A broken quote, at which the text ends. Sep reads ahead, so it is for the caller to throw when the rows get there.</summary>
+    public InputException? Fault { get; private set; }
+
     /// <summary>A cell with the characters that were hidden from Sep.</summary>
     public static ReadOnlySpan<char> Restore(ReadOnlySpan<char> cell) =>
         cell.ContainsAny(HiddenQuote, HiddenTilde) ? cell.ToString().Replace(HiddenQuote, '"').Replace(HiddenTilde, '~') : cell;
@@ -36,13 +38,14 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
 
     public override int Read(Span<char> buffer)
     {
-        while (fault is null && source.Read(buffer) is > 0 and var read)
+        while (Fault is null && source.Read(buffer) is > 0 and var read)
         {
             if (Clean(buffer[..read]) is > 0 and var kept)
                 return kept;
         }
 
-        return fault is not null ? throw fault : state == State.Quoted && !buffer.IsEmpty ? throw Unclosed() : 0;
+        Fault ??= state == State.Quoted && !buffer.IsEmpty ? Unclosed() : null;
+        return 0;
     }
 
     protected override void Dispose(bool disposing)
@@ -70,7 +73,7 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
             if (continuesLineEnd || written == '\u001a')
                 continue;
             var c = Step(written == '\r' ? '\n' : written == '~' && !separates ? HiddenTilde : written);
-            if (fault is not null)
+            if (Fault is not null)
                 break;
             text[kept++] = c;
         }
@@ -82,7 +85,7 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
     {
         var endsCell = c == separator || c == '\n';
         if (state == State.AfterQuote && !endsCell && c is not ('"' or ' ') && line > openingLine)
-            fault = Unclosed();
+            Fault = Unclosed();
         openingLine = state == State.CellStart ? line : openingLine;
         line += c == '\n' ? 1 : 0;
         var isStray = state == State.Plain && c == '"';

@@ -24,12 +24,24 @@ internal sealed class DelimitedTable : GridTable
             && stated is '\t' or (>= ' ' and <= '~' and not '"')
             ? [stated]
             : [',', ';', '\t', '|', NoSeparator];
-        (var header, separator) = candidates.Select(candidate =>
+        InputException? fault = null;
+        HeaderRow? HeaderWith(char candidate)
         {
             using var rows = new TextRows(this, candidate);
-            return (Header: HeaderRow.Find(rows, options.LikelyHeaders), Separator: candidate);
-        }).MaxBy(found => (found.Header?.Fit, found.Separator == NoSeparator));
-        Header = header ?? throw new InputException("the table is empty", new(fileName));
+            try
+            {
+                return HeaderRow.Find(rows, options.LikelyHeaders);
+            }
+            catch (InputException error)
+            {
+                fault ??= error;
+                return null;
+            }
+        }
+
+        (var header, separator) = candidates.Select(candidate => (Header: HeaderWith(candidate), Separator: candidate))
+            .MaxBy(found => (found.Header?.Fit, found.Separator == NoSeparator));
+        Header = header ?? throw fault ?? new InputException("the table is empty", new(fileName));
         if (Header.Fit is { Names: 0, Words: 0 })
             throw new InputException("the table has no header; its first row must name the columns", new(fileName, Header.Line));
     }
@@ -71,7 +83,7 @@ internal sealed class DelimitedTable : GridTable
                     DisableColCountCheck = true,
                 }).From(text);
                 if (!reader.MoveNext())
-                    return false;
+                    return text.Fault is { } fault ? throw fault : false;
             }
             catch (NotSupportedException)
             {
@@ -81,7 +93,7 @@ internal sealed class DelimitedTable : GridTable
             // Without a header, Sep gives the first row the line number of the second, so lines are counted here.
             (Line, Width) = (nextLine, reader.Current.ColCount);
             nextLine += 1 + reader.Current.Span.Count('\n');
-            return true;
+            return nextLine > text.Fault?.Location!.Line ? throw text.Fault : true;
         }
 
         public ReadOnlySpan<char> Text(int column) => column < Width ? CleanRows.Restore(reader!.Current[column].Span) : [];

@@ -26,6 +26,8 @@ public sealed class TableTests : IDisposable
     [InlineData("load;share\n1'234.5;.123\n-$2.00;+.5\n")]
     [InlineData("Loads, by site; 2024\nload\nunit,kN\n\n LOAD ,Share\u00a0,\n\n1234.5,0.123,\n,,\n \n-2,0.5,\n\n")]
     [InlineData(",note,load,share\n0,5\" pipe,1234.5,0.123\n1,\"two\nlines, \"\"quoted\"\"\",-2,0.5\n")]
+    [InlineData("note,load,share\n\"two\nlines\",1234.5,0.123\nx,-2,0.5\n")]
+    [InlineData("\"two\nlines\";load;share\nx;1234,5;0,123\n\"y\";-2;0,5\n")]
     [InlineData("note,load,note,share\n5\" pipe,1234.5,,0.123\n6\" pipe,-2,n/a,0.5\n")]
     public void A_table_as_people_save_it_gives_the_numbers_of_a_clean_one(string text) => AssertClean(Load(text));
 
