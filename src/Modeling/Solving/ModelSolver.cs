@@ -13,6 +13,8 @@ internal static class ModelSolver
         CompositeForm form, IScenarioBlocks blocks, SolverOptions options, SolveHooks hooks, CancellationToken cancellation)
     {
         options.Validate();
+        if (form.Model.Maximize && hooks.OnIteration is { } observe)
+            hooks = hooks with { OnIteration = iteration => observe(iteration with { Objective = 0 - iteration.Objective }) };
         using var span = Solver.StartSpan();
         var (clock, model, scenarios) = (Stopwatch.StartNew(), form.Model, form.Model.Scenarios?.Count ?? 0);
         var (centres, load) = (new Centres(form, blocks, options.LowerModel == LowerModel.WorkingSet), 0.0);
