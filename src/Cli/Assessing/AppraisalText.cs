@@ -25,7 +25,7 @@ internal static class AppraisalText
     public static List<string[]> Rows(Appraisal appraisal)
     {
         static string[] Row(string name, Estimate value, string limit = "", string standing = "") =>
-            [name, Invariant($"{value.Value:G7}"), value.Lower is null ? "" : Invariant($"{value.Lower:G5} to {value.Upper:G5}"), limit, standing];
+            [name, value.Show(value.Value), value.Interval ?? "", limit, standing];
         List<string[]> rows = [["", "Estimate", "95% interval", "Limit", ""], Row("Objective", appraisal.Objective)];
         var shown = appraisal.Constraints.Count <= MostConstraints
             ? appraisal.Constraints

@@ -16,10 +16,16 @@ internal static class Charts
     private static readonly Color Blue = Color.FromHex("#0072b2"), Orange = Color.FromHex("#e69f00"), Red = Color.FromHex("#d55e00");
     private static readonly Color Grey = Color.FromHex("#98a2ad"), Ink = Color.FromHex("#27313b");
 
-    public static byte[] Objective(IReadOnlyList<Iteration> iterations, bool maximize)
+    // Where the library finds none of the fonts that it knows, it takes the first on the machine, which often has serifs.
+    static Charts()
     {
-        // Iterations hold the value that is minimised.
-        using var plot = ByIteration(iterations, "Objective", iteration => (maximize ? -1 : 1) * iteration.Objective);
+        string[] wanted = ["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Liberation Sans", "Noto Sans"];
+        Fonts.Default = wanted.Intersect(SkiaSharp.SKFontManager.Default.FontFamilies).FirstOrDefault() ?? Fonts.Default;
+    }
+
+    public static byte[] Objective(IReadOnlyList<Iteration> iterations)
+    {
+        using var plot = ByIteration(iterations, "Objective", iteration => iteration.Objective);
         return Png(plot, 280);
     }
 
@@ -118,7 +124,8 @@ internal static class Charts
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { LabelFormatter = Tick };
         plot.Grid.MajorLineColor = Grey.WithAlpha(0.15);
         (plot.Legend.Alignment, plot.Legend.ShadowColor, plot.Legend.OutlineColor) = (Alignment.UpperRight, Colors.Transparent, Colors.Transparent);
-        plot.Layout.Fixed(new PixelPadding(84, 24, 48, 10));
+        plot.Axes.Left.MinimumSize = 76;
+        plot.Axes.Right.MinimumSize = 24;
         return plot;
     }
 

@@ -135,7 +135,7 @@ internal sealed class Report(string title, Model model, SolveResult result, Find
             return;
         Attempt("A chart", () =>
         {
-            page.Picture(Charts.Objective(iterations, result.Maximize), "The objective at each iteration");
+            page.Picture(Charts.Objective(iterations), "The objective at each iteration");
             page.Picture(Charts.PredictedDecrease(iterations), "The gain that each iteration predicted");
         });
         page.Paragraph("A serious step moves the decision, a null step refines the model of the risk, and a backtracking step shortens "

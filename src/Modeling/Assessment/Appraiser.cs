@@ -87,14 +87,14 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
     private static string Complaint(ConstraintAppraisal found, Relation relation)
     {
         var (value, name) = (found.Value, Spelling.Quote(found.Text));
-        var figure = Invariant($"{value.Value:G4}") + (value.Lower is null ? "" : Invariant($" (95% interval {value.Lower:G4} to {value.Upper:G4})"));
+        var figure = value.Show(value.Value) + (value.Interval is null ? "" : $" (95% interval {value.Interval})");
         return found.Standing == Standing.Unclear
             ? value.Lower is null
                 ? $"{name} never failed, but the scenarios are too few to show that it is met."
-                : Invariant($"{name} is neither confirmed nor refuted: it comes to {figure}, against {found.Limit:G4}.")
+                : Invariant($"{name} is neither confirmed nor refuted: it comes to {figure}, against {found.Limit:G7}.")
             : relation != Relation.BufferedProbabilityAtMost && found.FailureProbability is { } share
-            ? Invariant($"{name} is missed with probability {share.Value:G3}; at worst it comes to {figure}, against {found.Limit:G4}.")
-            : Invariant($"{name} is missed: it comes to {figure}, against {found.Limit:G4}.");
+            ? Invariant($"{name} is missed with probability {share.Value:G3}; at worst it comes to {figure}, against {found.Limit:G7}.")
+            : Invariant($"{name} is missed: it comes to {figure}, against {found.Limit:G7}.");
     }
 
     private ConstraintAppraisal OfNumbers(Constraint constraint, double limit)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using MathNet.Numerics.Distributions;
 
 namespace CompositeOpt.Modeling.Assessment;
@@ -6,6 +7,9 @@ namespace CompositeOpt.Modeling.Assessment;
 internal sealed record Estimate(double Value, double? Lower = null, double? Upper = null)
 {
     private const double Score = 1.959963984540054;
+
+    /// <summary>The interval in words; null if there is none.</summary>
+    public string? Interval => Lower is { } lower && Upper is { } upper ? $"{Show(lower)} to {Show(upper)}" : null;
 
     /// <summary>Student's interval.</summary>
     public static Estimate Around(double value, double standardError, double count) =>
@@ -25,6 +29,14 @@ internal sealed record Estimate(double Value, double? Lower = null, double? Uppe
         var prior = Score * Score / count;
         var (centre, reach) = (value + (prior / 2), Math.Sqrt((prior * value * (1 - value)) + (prior * prior / 4)));
         return new(value, value == 0 ? 0 : (centre - reach) / (1 + prior), Math.Min((centre + reach) / (1 + prior), 1));
+    }
+
+    /// <summary>A number with the digits that this estimate's precision calls for: two of its interval's width.</summary>
+    public string Show(double number)
+    {
+        static double Order(double size) => Math.Floor(Math.Log10(Math.Abs(size)));
+        var digits = Upper - Lower is > 0 and var width ? Math.Clamp(Order(number) - Order(width) + 2, 2, 15) : 7;
+        return number.ToString($"G{(int)Math.Max(digits, Math.Abs(number) is >= 1 and < 1e9 ? Order(number) + 1 : 0)}", CultureInfo.InvariantCulture);
     }
 
     public static double StudentQuantile(double level, double freedom)

@@ -26,7 +26,8 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
             : model.Constraints.FirstOrDefault(IsUncertain) is { } moving ? $"the constraint '{moving.Origin.Text}' changes with the sample"
             : Pricing.MeasuresIn(model.Objective).Find(node => node.Operation == Operations.Worst || node.Operation == Operations.DroTv
                 || node.Operation == Operations.DroWasserstein) is { } extreme ? $"{extreme.Operation.Name} depends on the sample's extremes"
-            : !CompositeForm.Of(model).IsConvex ? "it is not proved convex, so a sample's optimum may not be found"
+            : CompositeForm.Of(model) is not { IsConvex: true, Anchoring.HardSets: [] }
+            ? "it is not proved convex, so a sample's optimum may not be found"
             : null;
         if (objection is not null)
             throw new InputException($"replications cannot bound the gap of this model: {objection}");

@@ -1,5 +1,6 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Expressions.Sets;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Modeling.Assessment;
@@ -27,6 +28,8 @@ internal sealed class Pricing(Model model, double[] point, ParallelOptions paral
     public Node Fold(Node root, Func<Node, PricedMeasure, double>? adjust = null) => graph.Import([root], (node, arguments) =>
         node.Operation == Leaf.Variable ? graph.Constant(point[node.Index])
         : node.Operation is Measure ? graph.Constant(adjust is null ? Price(node, arguments).Value : adjust(node, Price(node, arguments)))
+        : node.Operation is SetOperation set ? graph.Constant(set.Place(node, set.Name).Distance(point))
+        : node.Operation is Dist2 ? arguments[0] * arguments[0]
         : Scenarios.ColumnOf(node) is { } column ? graph.Column(column)
         : null)[0];
 

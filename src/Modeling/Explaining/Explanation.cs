@@ -1,8 +1,10 @@
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Solving;
 using CompositeOpt.Modeling.Splitting;
 using static System.FormattableString;
 
@@ -29,12 +31,13 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
             $"rho*{(constraint.IsEquality ? "abs" : "pos")}({outer.Of(form.Rows[k + 1])})");
         return
         [
-            ("X", [.. Listed(Model.Variables.Select(Bounds)), .. Listed(form.Linear.Select(constraint => constraint.Source.Origin.Text))]),
+            ("X", [.. Listed(Model.Variables.Select(Bounds)), .. Listed(form.Linear.Select(row => row.Source.Origin.Text))]),
+            ("Sets", [.. Listed(form.Anchoring.HardSets.Select(set => set.Name.Trim('\'')))]),
             ("f0", [plain.Of(parts[0].Smooth) + (Model.Maximize ? "   (the objective is negated, to be minimised)" : "")]),
             ("h", OrNone(Listed([.. objective.Is(0) ? [] : (string[])[outer.Of(objective)], .. penalties]))),
             ("F", OrNone(Listed(components.Select(node =>
                 $"F{numbers[node]} = {plain.Of(node)}{(node.DependsOn(Dependence.Scenario) ? "   in each scenario" : "")}")))),
-            ("Convex", [form.IsConvex ? "yes, proved: a bound can certify the optimum" : "not proved: the answer will be a stationary point"]),
+            ("Convex", [Convexity()]),
             ("Algorithm", [.. Algorithm()]),
             ("Approximations", [.. Approximations()]),
             ("Scenarios", [Scenarios(), .. Model.SecondStages.Select(SecondStage)]),
@@ -61,9 +64,18 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
             : $"{name} free";
     }
 
+    private string Convexity() =>
+        !form.IsConvex ? "not proved: the answer will be a stationary point"
+        : form.Anchoring.HardSets.Length > 0 ? "proved for all but the sets"
+        : "yes, proved: a bound can certify the optimum";
+
     private IEnumerable<string> Algorithm()
     {
         yield return "the composite proximal bundle method (Algorithm 2), inside the loop of global approximations (Algorithm 1)";
+        if (form.Anchoring.Length > 0)
+            yield return "concave parts and distances to sets are fixed at an anchor, which follows the iterates (Algorithm 3)";
+        if (form.Anchoring.HardSets.Length > 0)
+            yield return "the sets are approached through their squared distances, and then met exactly";
         var hasTail = form.Measures.Exists(measure => measure is { Role: MeasureRole.Outer, Functions: [] }
             && (measure.Node.Operation == Operations.Cvar || measure.Node.Operation == Operations.Worst));
         if (form.Terms.Length > 0)
@@ -89,6 +101,14 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
                 : "F is smoothed or regularised, less and less, until it agrees with the actual problem";
         }
 
+        // Nothing is evaluated, so there need be no blocks.
+        using var pool = new ComputePool(1);
+        using var blocks = new LocalBlocks(form, [], pool);
+        var centres = new Centres(form, blocks, usesWorkingSets: false);
+        if (ModelShape.FirstThinning(form, centres) is > 1 and var thinning)
+            yield return $"second stages solved at first in one scenario of every {thinning}";
+        if (ModelShape.FirstSample(form, centres) is { } first && first * 3 <= Model.Scenarios!.Count)
+            yield return Invariant($"a growing sample, from the first {first:N0} scenarios to all");
         yield return Invariant($"a tolerance that falls to {options.Tolerance:0.#e0}");
     }
 

@@ -96,6 +96,7 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
         : node.Operation == Leaf.Variable ? variables[node.Index]
         : node.Operation == Leaf.Column ? model.Scenarios!.Columns[node.Index]
         : node.Operation == Leaf.Recourse ? model.SecondStages[node.Index].Name
+        : node.Operation == Splitting.Anchoring.Anchor ? node.Index < variables.Length ? $"anchor({variables[node.Index]})" : "projection"
         : node.Operation is Leaf ? node.Graph.OriginOf(node)?.Text ?? node.Operation.Name
         : null;
 }

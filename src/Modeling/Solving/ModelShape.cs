@@ -49,7 +49,7 @@ internal static class ModelShape
     }
 
     /// <summary>The first steps are long, and cost a second stage the most pivots, so they are taken on a few scenarios.</summary>
-    private static int FirstThinning(CompositeForm form, Centres centres)
+    public static int FirstThinning(CompositeForm form, Centres centres)
     {
         if (form.Functions.Count == 0 || !form.Functions.TrueForAll(place => place.Function.CanBeThinned))
             return 1;
@@ -58,7 +58,7 @@ internal static class ModelShape
         return thinning < 4 ? 1 : 1 << BitOperations.Log2((ulong)Math.Min(thinning, Chunk.Capacity));
     }
 
-    private static long? FirstSample(CompositeForm form, Centres centres)
+    public static long? FirstSample(CompositeForm form, Centres centres)
     {
         if (form.Model.Scenarios is not { IsSample: true, HasProbabilities: false } || form.Functions.Count > 0
             || form.Measures.Exists(measure => measure.Node.Operation.Signature!.TakesList))
