@@ -19,6 +19,7 @@ internal sealed class Facts
     public Facts(Model model, IEnumerable<Node> roots, Func<Node, ScenarioFunction?> functionOf)
     {
         double[] lower = [.. model.Variables.SelectMany(v => v.Lower)], upper = [.. model.Variables.SelectMany(v => v.Upper)];
+        var anchored = new HashSet<Node>();
         foreach (var node in Graph.Reachable(roots))
         {
             var fact = node.Operation switch
@@ -35,8 +36,11 @@ internal sealed class Facts
             facts[node] = node.DependsOn(Dependence.Decision) ? fact with { Range = range } : Affine(range);
 
             // What follows the anchor changes from one centre to the next.
-            if (node.DependsOn(Dependence.Runtime))
+            if (node.Operation == Anchoring.Anchor || Array.Exists(node.Arguments, anchored.Contains))
+            {
+                anchored.Add(node);
                 facts[node] = facts[node] with { Curvature = Curvature.Unknown };
+            }
         }
     }
 
