@@ -10,6 +10,8 @@ namespace CompositeOpt.Modeling.Blocks;
 /// </summary>
 internal sealed class ScenarioChunks : IDisposable
 {
+    private const string BudgetVariable = "COMPOSITEOPT_SCENARIO_MEMORY";
+
     private static long bytesInUse;
 
     [ThreadStatic]
@@ -32,7 +34,12 @@ internal sealed class ScenarioChunks : IDisposable
     }
 
     /// <summary>The bytes of scenario data that this process keeps, over all its jobs. It changes speed, never an answer.</summary>
-    public static long Budget { get; set; } = Math.Min(3L << 30, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
+    public static long Budget => Environment.GetEnvironmentVariable(BudgetVariable) switch
+    {
+        null or "" => Math.Min(3L << 30, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2),
+        var text when uint.TryParse(text, out var mebibytes) => (long)mebibytes << 20,
+        var text => throw new InputException($"{BudgetVariable} must be a whole number of MiB, but is '{text}'"),
+    };
 
     public int Count => ranges.Length;
 
