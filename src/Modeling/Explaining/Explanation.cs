@@ -22,7 +22,7 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
     {
         var parts = form.Rows.Select(row => Summands.Of(row, form.IsOuter)).ToList();
         var atoms = parts.SelectMany(row => row.Terms).Select(term => term.Atom);
-        var components = Graph.Reachable(atoms, IsComponent).FindAll(IsComponent);
+        var components = Graph.Reachable(atoms, IsComponent).Where(IsComponent).OrderBy(node => node[0].Id).ToList();
         var numbers = components.Index().ToDictionary(component => component.Item, component => component.Index + 1);
         var (plain, outer) = (new ExpressionText(Model, _ => null),
             new ExpressionText(Model, node => numbers.TryGetValue(node, out var number) ? $"F{number}" : null));
