@@ -44,7 +44,7 @@ public readonly struct Expr
     /// <summary>Applies an operation, with the checks that a model file's call would get.</summary>
     internal static Expr Apply(Operation operation, params Expr[] arguments)
     {
-        var owner = arguments.Select(argument => argument.node?.Graph).FirstOrDefault(graph => graph is not null);
+        var owner = GraphOf(arguments);
         var graph = owner ?? new Graph();
         var nodes = Array.ConvertAll(arguments, argument => argument.In(graph));
         if (Objection(operation, nodes) is { } objection)
@@ -57,6 +57,9 @@ public readonly struct Expr
             : made.IsConstant ? made.Value
             : throw new InputException($"{operation.Name} needs an argument that is not a constant");
     }
+
+    /// <summary>The graph that some expressions belong to; null if they are all plain numbers.</summary>
+    internal static Graph? GraphOf(IEnumerable<Expr> expressions) => expressions.Select(e => e.node?.Graph).FirstOrDefault(graph => graph is not null);
 
     internal Node In(Graph graph) =>
         node is null ? (double.IsFinite(constant) ? graph.Constant(constant) : throw new InputException("a constant of an expression must be finite"))

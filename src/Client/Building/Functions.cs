@@ -1,5 +1,4 @@
 using CompositeOpt.Modeling.Expressions;
-using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt;
 
@@ -106,12 +105,21 @@ public static class Functions
     public static Expr DroWasserstein(Expr e, double radius, params IEnumerable<Expr> data) =>
         Expr.Apply(Operations.DroWasserstein, [e, radius, .. data]);
 
+    /// <summary>The difference of two expressions, with your word that both are convex.</summary>
+    public static Expr Dc(Expr first, Expr second) => Expr.Apply(Operations.Dc, first, second);
+
+    /// <summary>The sparsity penalty log(1 + e/epsilon), of a convex expression that is not negative.</summary>
+    public static Expr LogPenalty(Expr e, double epsilon) => Expr.Apply(Operations.LogPenalty, e, epsilon);
+
+    /// <summary>The minimax concave penalty, of a convex expression that is not negative.</summary>
+    public static Expr Mcp(Expr e, double lambda, double gamma) => Expr.Apply(Operations.Mcp, e, lambda, gamma);
+
+    /// <summary>The smoothly clipped absolute deviation, of a convex expression that is not negative.</summary>
+    public static Expr Scad(Expr e, double lambda, double a) => Expr.Apply(Operations.Scad, e, lambda, a);
+
+    /// <summary>The squared distance to a set, for the objective.</summary>
+    public static Expr Dist2(VariableSet set) => Expr.Apply(Operations.Dist2, set.Set);
+
     /// <summary>The buffered probability that a limit state is positive, for a constraint <c>Bpf(g) &lt;= 0.001</c>.</summary>
     public static BufferedProbability Bpf(Expr limitState) => new(limitState);
-
-    /// <summary>Any function of numbers that a model file can call, by its name there.</summary>
-    public static Expr Call(string function, params IEnumerable<Expr> arguments) => Operations.Find(function) is { Signature: not null } found
-        ? Expr.Apply(found, [.. arguments])
-        : throw new InputException($"unknown function {Spelling.Quote(function)}"
-            + Spelling.Suggest(function, Operations.All.Where(known => known.Signature is not null).Select(known => known.Name)));
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CompositeOpt.Client.Building;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
@@ -36,6 +37,11 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     /// <param name="name">Its name, which chooses its stream of random numbers.</param>
     /// <param name="distribution">Its distribution.</param>
     public Expr Random(string name, Marginal distribution) => new(Graph.Column(scenarios.AddRandom(name, distribution)));
+
+    /// <summary>Demands that the decision lie in a set.</summary>
+    /// <param name="set">The set.</param>
+    /// <param name="text">What the result and any message call it. The compiler supplies the set as you wrote it.</param>
+    public void Within(VariableSet set, [CallerArgumentExpression(nameof(set))] string text = "") => SubjectTo(set.Set <= 0, text);
 
     /// <summary>Adds a program that is solved in each scenario, and gives its optimal value.</summary>
     /// <param name="name">What messages call it.</param>

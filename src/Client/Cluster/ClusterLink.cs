@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using CompositeOpt.Contracts.Jobs;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -12,17 +13,22 @@ namespace CompositeOpt.Client.Cluster;
 internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IAsyncDisposable
 {
     /// <summary>With the start of the process and one attempt on Redis, a failure is reported within 15 s.</summary>
-    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(9);
+    private const double ConnectSeconds = 9;
+
+    private const double LeastSecondsForSilos = 7;
 
     public IGrainFactory Grains => host.Services.GetRequiredService<IClusterClient>();
 
     public static async Task<ClusterLink> ConnectAsync(ClusterConnection connection, CancellationToken cancellation)
     {
         var (address, tls) = (new RedisAddress(connection), MutualTls.Of(connection));
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(ConnectTimeout);
+        var began = Stopwatch.GetTimestamp();
         var redis = await address.ConnectAsync(TimeSpan.Zero, cancellation).ConfigureAwait(false);
         var host = Build(redis, tls);
+
+        // On a crowded machine our own start may have used up the time, and the silos must still get their chance.
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(TimeSpan.FromSeconds(Math.Max(ConnectSeconds - Stopwatch.GetElapsedTime(began).TotalSeconds, LeastSecondsForSilos)));
         try
         {
             await host.StartAsync(deadline.Token).WaitAsync(deadline.Token).ConfigureAwait(false);
