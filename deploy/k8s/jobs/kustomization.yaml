@@ -1,0 +1,9 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - on-cluster.yaml
+  - by-itself.yaml
+configMapGenerator:
+  - name: compositeopt-model
+    files:
+      - model.yaml
