@@ -1,0 +1,111 @@
+using System.Net;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Silo.Tests.Rig;
+
+namespace CompositeOpt.Silo.Tests.Cluster;
+
+/// <summary>Real silos and the real command line, when nothing fails.</summary>
+public sealed class OperationTests
+{
+    [Fact]
+    public async Task One_trace_spans_the_client_the_coordinator_and_the_blocks_on_both_silos()
+    {
+        using var cluster = await ProcessCluster.StartAsync();
+        var silos = await Task.WhenAll(cluster.AddSiloAsync("--trace", "console"), cluster.AddSiloAsync("--trace", "console"));
+        var client = cluster.Run("solve", cluster.Write("model.yaml", Models.DepotsText), "--iteration-limit", "3", "--trace", "console", "--json");
+        Assert.Equal(3, await client.ExitCodeAsync());
+        Assert.Equal(SolveStatus.Limit, ResultJson.Read(System.Text.Encoding.UTF8.GetBytes(client.Output)).Status);
+
+        await Eventually.TrueAsync("the job's span is printed", () => silos.Any(silo => Spans(silo.Output).Exists(span => span.Name == "job")));
+        var spans = Spans(client.Error).Concat(silos.SelectMany(silo => Spans(silo.Output))).ToDictionary(span => span.Id);
+        Assert.Single(spans.Values.Select(span => span.Trace).Distinct());
+        foreach (var silo in silos)
+        {
+            Assert.Contains(
+                "oracle call < scenario grain < inner iteration < outer iteration < solve < job < submit < compositeopt solve",
+                Spans(silo.Output).Select(Ancestry));
+        }
+
+        string Ancestry(Span span) => span.Parent == "" ? span.Name : $"{span.Name} < {Ancestry(spans[span.Parent])}";
+    }
+
+    [Fact]
+    public async Task A_job_is_submitted_queued_listed_watched_cancelled_and_at_last_forgotten()
+    {
+        using var cluster = await ProcessCluster.StartAsync();
+        var health = Ports.Next();
+        var silo = await cluster.AddSiloAsync("--max-running-jobs", "1", "--checkpoint-interval", "0s", "--health-port", $"{health}");
+        using var http = new HttpClient { BaseAddress = new Uri($"http://127.0.0.1:{health}") };
+        Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/health/live")).StatusCode);
+        Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/health/ready")).StatusCode);
+        Assert.Equal(HttpStatusCode.NotFound, (await http.GetAsync("/other")).StatusCode);
+
+        async Task<string> RunAsync(int exitCode, params string[] arguments)
+        {
+            var command = cluster.Run(arguments);
+            Assert.True(exitCode == await command.ExitCodeAsync(), command.Error);
+            return command.Output + (exitCode == 2 ? command.Error : "");
+        }
+
+        cluster.Link.Delay = TimeSpan.FromSeconds(2);
+        var model = cluster.Write("model.yaml", Models.PortfolioText);
+        var client = cluster.Connect();
+        await client.ListJobsAsync();
+        Assert.Equal("first\n", await RunAsync(0, "submit", model, "--job-id", "first"));
+        var second = await client.SubmitAsync(Models.Portfolio, "second");
+        Assert.Matches(@"first +running .* Portfolio\nsecond +queued", await RunAsync(0, "jobs"));
+        await RunAsync(0, "cancel", "first");
+        cluster.Link.Delay = TimeSpan.Zero;
+
+        Assert.StartsWith("cancelled: ", await RunAsync(3, "result", "first"), StringComparison.Ordinal);
+        Assert.Matches(@"\n +1 +1  (serious|null|backtrack)[\s\S]*\nObjective ", await RunAsync(0, "watch", "second"));
+        Assert.Equal("finished", JsonDocument.Parse(await RunAsync(0, "status", "second", "--json")).RootElement.GetProperty("state").GetString());
+
+        // The same model from another file, with another comment, is the same job.
+        var attached = await RunAsync(0, "solve", cluster.Write("copy.yaml", "# A copy.\n" + Models.PortfolioText), "--job-id", "second", "--json");
+        Assert.Equal(System.Text.Encoding.UTF8.GetString(ResultJson.Write(await second.ResultAsync())).Split("\"seconds\"")[0], attached.Split("\"seconds\"")[0]);
+        Assert.Equal(1, (await second.GetStatusAsync()).Starts);
+        Assert.Contains("another model", await RunAsync(2, "submit", model, "--seed", "4", "--job-id", "second"), StringComparison.Ordinal);
+        Assert.All(silo.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => JsonDocument.Parse(line).RootElement.GetProperty("LogLevel"));
+    }
+
+    [Fact]
+    public async Task A_table_is_stored_once_and_nothing_is_left_when_its_jobs_have_expired()
+    {
+        using var cluster = await ProcessCluster.StartAsync();
+        await cluster.AddSiloAsync("--retention", "8s");
+        var client = cluster.Connect();
+        Problem[] problems = [Models.Table(0.9), Models.Table(0.8)];
+        var jobs = await Task.WhenAll(problems.Select(problem => client.SubmitAsync(problem)));
+        var chunks = ((ChunkedTable)ModelFormat.Chunked(problems[0].Model).Scenarios!).Hashes.Count;
+        Assert.Equal(4, chunks);
+        Assert.Equal(chunks, (await cluster.KeysAsync()).Count(key => key.EndsWith("/bytes", StringComparison.Ordinal)));
+
+        await Eventually.TrueAsync("the jobs expire", async () => (await client.ListJobsAsync()).Count == 0);
+        await Eventually.TrueAsync("their keys are deleted", async () => (await cluster.KeysAsync()).All(key => !Regex.IsMatch(key, "chunk|coordinator")));
+        await Assert.ThrowsAsync<InputException>(() => jobs[0].GetStatusAsync());
+    }
+
+    [Fact]
+    public async Task The_example_simulator_gives_the_same_design_in_its_own_process_and_on_its_own_silo()
+    {
+        using var cluster = await ProcessCluster.StartAsync();
+        var alone = cluster.Own(Child.Program("cooling-fin", []));
+        await cluster.AddSiloAsync("cooling-fin", ["silo"], null);
+        var result = await cluster.Connect().SolveAsync(Problem.Load(Path.Combine(AppContext.BaseDirectory, "fin.yaml")));
+
+        Assert.Equal(SolveStatus.Stationary, result.Status);
+        Assert.Equal(0.02, result.Constraints[0].Value, 1e-5);
+        Assert.Equal(0, await alone.ExitCodeAsync());
+        var length = double.Parse(Regex.Match(alone.Output, @"length = ([\d.]+)").Groups[1].Value, System.Globalization.CultureInfo.InvariantCulture);
+        Assert.Equal(length, result.Variables[0].Values[0], 0.01 * length);
+    }
+
+    private static List<Span> Spans(string printed) =>
+        [.. Regex.Matches(printed, @"Activity.TraceId: +(\w+)\nActivity.SpanId: +(\w+)\n(?:Activity.ParentSpanId: +(\w+)\n|Activity.Trace.*\n)*Activity.DisplayName: +(.*)")
+            .Select(match => new Span(match.Groups[1].Value, match.Groups[2].Value, match.Groups[3].Value, match.Groups[4].Value))];
+
+    private sealed record Span(string Trace, string Id, string Parent, string Name);
+}

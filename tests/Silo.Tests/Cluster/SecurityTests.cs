@@ -1,0 +1,63 @@
+using System.Diagnostics;
+using CompositeOpt.Silo.Tests.Rig;
+
+namespace CompositeOpt.Silo.Tests.Cluster;
+
+public sealed class SecurityTests
+{
+    private const string Password = "op3n s@same/7";
+
+    [Fact]
+    public async Task Only_a_client_with_the_password_and_a_certificate_of_the_authority_is_served_and_no_secret_is_printed()
+    {
+        using var cluster = await ProcessCluster.StartAsync(Password);
+        var (ours, theirs) = (Certificates.Create($"{cluster.Folder}/ours"), Certificates.Create($"{cluster.Folder}/theirs"));
+        var verbose = new Dictionary<string, string> { ["Logging__LogLevel__Default"] = "Information" };
+        var silos = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => cluster.AddSiloAsync("compositeopt-silo", [.. ours.Flags, "--trace", "console"], verbose)));
+
+        Optimizer With(Certificates own, Certificates trusted) => cluster.Connect(connection =>
+            (connection.CertificateFile, connection.KeyFile, connection.AuthorityFile) = (own.Certificate, own.Key, trusted.Authority));
+
+        var table = Models.Table();
+        Assert.Equal(Models.Bits(await Models.SolveHereAsync(table)), Models.Bits(await With(ours, ours).SolveAsync(table)));
+        Assert.Contains(silos, silo => silo.Output.Contains("blocks on 2 silos", StringComparison.Ordinal));
+
+        Optimizer[] strangers =
+        [
+            cluster.Connect(),
+            With(theirs, ours),
+            With(ours, theirs),
+            cluster.Connect(connection => connection.Address = $"redis://127.0.0.1:{cluster.Link.Port}"),
+            cluster.Connect(connection => connection.Address = $"redis://:n0t-it@127.0.0.1:{cluster.Link.Port}"),
+        ];
+        var refusals = await Task.WhenAll(strangers.Select(stranger => Assert.ThrowsAsync<ClusterException>(() => stranger.ListJobsAsync())));
+        string[] causes = ["need a TLS certificate", "certificates do not match", "certificates do not match", "needs a password", "refused the password"];
+        Assert.All(causes.Zip(refusals), pair => Assert.Contains(pair.First, pair.Second.Message, StringComparison.Ordinal));
+
+        var mistyped = Child.Program("compositeopt", ["jobs", cluster.Address]);
+        Assert.Equal(2, await cluster.Own(mistyped).ExitCodeAsync());
+        var printed = string.Concat([.. silos.Select(silo => silo.Output + silo.Error), .. refusals.Select(error => error.ToString()), mistyped.Error]);
+        foreach (var secret in new[] { "op3n", "n0t-it", File.ReadAllLines(ours.Key)[1] })
+            Assert.DoesNotContain(secret, printed, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_cluster_that_cannot_be_reached_gives_a_clear_error_within_15_seconds()
+    {
+        using var empty = await ProcessCluster.StartAsync();
+        using var silent = new System.Net.Sockets.TcpListener(System.Net.IPAddress.Loopback, Ports.Next());
+        silent.Start();
+        (string Address, string Cause)[] cases =
+        [
+            ($"redis://127.0.0.1:{Ports.Next()}", "no Redis answers"),
+            ($"redis://{silent.LocalEndpoint}", "no Redis answers"),
+            (empty.Address, "has no running silo"),
+        ];
+
+        var clock = Stopwatch.StartNew();
+        var errors = await Task.WhenAll(cases.Select(unreachable =>
+            Assert.ThrowsAsync<ClusterException>(() => empty.Connect(connection => connection.Address = unreachable.Address).ListJobsAsync())));
+        Assert.InRange(clock.Elapsed.TotalSeconds, 0, 15);
+        Assert.All(cases.Zip(errors), pair => Assert.Contains(pair.First.Cause, pair.Second.Message, StringComparison.Ordinal));
+    }
+}

@@ -1,0 +1,144 @@
+using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Contracts.Tables;
+using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Silo.Tests.Rig;
+using static CompositeOpt.Functions;
+
+namespace CompositeOpt.Silo.Tests.Grains;
+
+public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
+{
+    public static TheoryData<string, Problem> TooLarge => new()
+    {
+        { "max-scenarios", Problem.Parse(Models.PortfolioText, new ModelFileOptions { Samples = 1_000_001 }) },
+        { "max-memory-megabytes", Problem.Parse(Models.PortfolioText, new ModelFileOptions { Samples = 1_000_000 }) },
+        { "max-blocks", Models.Portfolio with { ScenariosPerGrain = 1 } },
+        { "max-variables", Problem.Parse("{variables: {x: {size: 101}}, minimize: sum(x^2)}") },
+        { "max-expressions", Problem.Parse("variables: {x: }\nminimize: sum(sin(k*x) for k in 1..500)") },
+        { "max-nesting", Problem.Parse($"variables: {{x: }}\nminimize: {string.Concat(Enumerable.Repeat("sin(", 60))}x{new string(')', 60)}") },
+    };
+
+    [Theory]
+    [InlineData("sample")]
+    [InlineData("table")]
+    public async Task A_formula_model_gives_the_same_bits_on_one_thread_on_two_and_on_two_silos(string kind)
+    {
+        var problem = kind == "sample" ? Models.Portfolio : Models.Table();
+        var alone = await Models.SolveHereAsync(problem, threads: 1);
+
+        Assert.True(alone.Status is SolveStatus.Optimal or SolveStatus.Stationary, alone.Message);
+        Assert.Equal(Models.Bits(alone), Models.Bits(await Models.SolveHereAsync(problem, threads: 2)));
+        Assert.Equal(Models.Bits(alone), Models.Bits(await (await silos.SubmitAsync(problem)).ResultAsync()));
+        Assert.Equal(Models.Bits(alone), Models.Bits(await (await silos.SubmitAsync(problem with { ScenariosPerGrain = 1 << 16 })).ResultAsync()));
+    }
+
+    [Fact]
+    public async Task A_grain_for_each_scenario_is_spread_evenly_outlasts_a_slow_call_and_is_freed_at_the_end()
+    {
+        await Eventually.TrueAsync("earlier jobs are freed", () => silos.Members().Sum() == 0);
+        silos.Gate.Close();
+        var job = await silos.SubmitAsync(Simulated("gate") with { ScenariosPerGrain = 1 });
+
+        // Five blocks on each, and the coordinator on one.
+        await Eventually.TrueAsync("the blocks are spread", () => silos.Members() is [5, 6]);
+        await Task.Delay(TimeSpan.FromSeconds(11));
+        Assert.Equal(JobState.Running, (await job.GetStatusAsync()).State);
+        silos.Gate.Open();
+
+        Assert.Equal(5.5, (await job.ResultAsync()).Variables[0].Values[0], 1e-3);
+        await Eventually.TrueAsync("the blocks are freed", () => silos.Members().Sum() == 0);
+    }
+
+    [Fact]
+    public async Task Jobs_beyond_the_limit_wait_their_turn_and_can_be_cancelled_meanwhile()
+    {
+        silos.Gate.Close();
+        var jobs = new List<Job>();
+        for (var i = 0; i < 4; i++)
+            jobs.Add(await silos.SubmitAsync(Simulated("gate")));
+        var states = await Task.WhenAll(jobs.Select(async job => (await job.GetStatusAsync()).State));
+        Assert.Equal([JobState.Running, JobState.Running, JobState.Queued, JobState.Queued], states);
+
+        await jobs[2].CancelAsync();
+        silos.Gate.Open();
+        var results = await Task.WhenAll(jobs.Select(job => job.ResultAsync()));
+        Assert.Equal([false, false, true, false], results.Select(result => result.Status == SolveStatus.Cancelled));
+        Assert.Equal(SolveStatus.Stationary, results[3].Status);
+    }
+
+    [Fact]
+    public async Task An_exception_in_a_simulator_fails_its_job_with_the_scenario_and_spares_the_silos()
+    {
+        var failed = await (await silos.SubmitAsync(Simulated("fussy"))).ResultAsync();
+        Assert.Equal(SolveStatus.Failed, failed.Status);
+        Assert.Equal("The simulator 'fussy' failed in scenario 7: ArithmeticException: the mesh is tangled", failed.Message);
+        Assert.Equal(SolveStatus.Stationary, (await (await silos.SubmitAsync(Simulated("fussy", scenarios: 6))).ResultAsync()).Status);
+    }
+
+    [Fact]
+    public async Task A_simulator_that_the_silos_lack_is_refused_at_once() => Assert.Contains(
+        "did you mean 'fussy'", (await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(Simulated("fuzzy")))).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public async Task A_fault_that_shows_only_while_solving_comes_back_with_its_place()
+    {
+        var problem = Problem.Parse("variables: {x: }\nscenarios: {count: 9000, random: {d: 'normal(0, 1)'}}\nminimize: mean(log(x + d))");
+        var expected = await Assert.ThrowsAsync<InputException>(() => Models.SolveHereAsync(problem));
+        var job = await silos.SubmitAsync(problem);
+
+        Assert.Equal(expected.Message, (await Assert.ThrowsAsync<InputException>(job.ResultAsync)).Message);
+        Assert.Equal(3, expected.Location!.Line);
+        Assert.Equal(SolveStatus.Failed, (await job.GetStatusAsync()).Outcome);
+    }
+
+    [Theory]
+    [MemberData(nameof(TooLarge), DisableDiscoveryEnumeration = true)]
+    public async Task A_job_beyond_a_limit_is_refused_and_not_stored(string limit, Problem problem)
+    {
+        var refusal = await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(problem, limit));
+        Assert.Contains($"--{limit}", refusal.Message, StringComparison.Ordinal);
+        Assert.Null(await silos.Grains.GetGrain<ICoordinatorGrain>(limit).GetStatusAsync());
+    }
+
+    [Fact]
+    public async Task The_same_id_with_other_options_is_refused()
+    {
+        var problem = Models.Table(rows: 100);
+        await (await silos.SubmitAsync(problem, "twice")).ResultAsync();
+        var refusal = await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(problem with { Options = new() { Tolerance = 1e-3 } }, "twice"));
+        Assert.Equal("job twice exists already, with other options", refusal.Message);
+    }
+
+    [Fact]
+    public async Task A_watcher_sees_each_iteration_once_and_in_order()
+    {
+        var job = await silos.SubmitAsync(Models.Table());
+        var numbers = await job.WatchAsync().Select(iteration => iteration.Number).ToListAsync();
+        var counts = (await job.ResultAsync()).Iterations;
+        Assert.Equal(Enumerable.Range(1, counts.Serious + counts.Null + counts.Backtracking), numbers);
+    }
+
+    [Fact]
+    public async Task A_chunk_takes_only_the_bytes_of_its_hash_and_lasts_as_long_as_a_holder()
+    {
+        var chunk = silos.Grains.GetGrain<IChunkGrain>(ChunkedTable.HashOf([1, 2, 3]));
+        Assert.False(await chunk.PutAsync([1, 2, 3]));
+        Assert.False(await chunk.HoldAsync("a"));
+        Assert.False(await chunk.PutAsync([1, 2, 4]));
+        Assert.True(await chunk.PutAsync([1, 2, 3]));
+        Assert.True(await chunk.HoldAsync("b"));
+
+        await chunk.ReleaseAsync("a");
+        Assert.True(await chunk.HoldAsync("b"));
+        await chunk.ReleaseAsync("b");
+        Assert.False(await chunk.HoldAsync("c"));
+    }
+
+    private static Problem Simulated(string simulator, int scenarios = 10)
+    {
+        var model = new ModelBuilder();
+        var (x, d) = (model.Variable("x"), model.Column("d", Enumerable.Range(1, scenarios).Select(i => (double)i)));
+        model.Minimize(Mean(model.Simulate(simulator, 1, x, d)[0]));
+        return model.Build();
+    }
+}

@@ -1,0 +1,67 @@
+using CompositeOpt.Client.Cluster;
+using CompositeOpt.Grains;
+using CompositeOpt.Grains.Blocks;
+using CompositeOpt.Grains.Jobs;
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.TestingHost;
+
+namespace CompositeOpt.Silo.Tests.Grains;
+
+/// <summary>Two silos of Orleans' test host, with one thread each, tight limits, and a few simulators.</summary>
+public sealed class TwoSilos : IAsyncLifetime
+{
+    private InProcessTestCluster cluster = null!;
+
+    internal Gate Gate { get; } = new();
+
+    internal IGrainFactory Grains => cluster.Client;
+
+    public async Task InitializeAsync()
+    {
+        var policy = new JobPolicy
+        {
+            MaxRunningJobs = 2,
+            Limits = new JobLimits { MaxScenarios = 1_000_000, MaxNesting = 50, MaxExpressions = 1000, MaxVariables = 100, MaxBlocks = 10_000, MaxMemoryMegabytes = 10 },
+            Simulators = new Dictionary<string, Simulator> { ["gate"] = Gate, ["fussy"] = new Fussy() },
+        };
+        var builder = new InProcessTestClusterBuilder(2);
+        builder.Options.ConfigureFileLogging = false;
+        builder.ConfigureSilo((_, silo) => silo.AddMemoryGrainStorageAsDefault().UseInMemoryReminderService().AddSolverGrains(() => 1, policy));
+        cluster = builder.Build();
+        await cluster.DeployAsync();
+    }
+
+    public async Task DisposeAsync() => await cluster.DisposeAsync();
+
+    internal async Task<Job> SubmitAsync(Problem problem, string? id = null)
+    {
+        var (host, chosen) = (new GrainJobs(cluster.Client, TimeSpan.FromSeconds(30)), id ?? Guid.NewGuid().ToString("N"));
+        await host.SubmitAsync(chosen, problem.Model, problem.CheckedSettings(), CancellationToken.None);
+        return new Job(host, chosen);
+    }
+
+    /// <summary>The number of coordinators and blocks at work on each silo.</summary>
+    internal int[] Members() => [.. cluster.Silos.Select(silo => silo.ServiceProvider.GetRequiredService<HostedRuns>().CountMembers()).Order()];
+
+    private sealed class Fussy : Simulator
+    {
+        public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken) =>
+            outputs[0] = inputs[1] == 7 ? throw new ArithmeticException("the mesh is tangled") : Math.Pow(inputs[0] - inputs[1], 2);
+    }
+}
+
+/// <summary>A simulator of (x − d)² that takes as long as a test wants.</summary>
+internal sealed class Gate : Simulator
+{
+    private TaskCompletionSource opened = new();
+
+    public void Close() => opened = new TaskCompletionSource();
+
+    public void Open() => opened.TrySetResult();
+
+    public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
+    {
+        opened.Task.Wait(cancellationToken);
+        outputs[0] = Math.Pow(inputs[0] - inputs[1], 2);
+    }
+}
