@@ -5,7 +5,6 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// <summary>The inverse of a basis B: its LU factors, and then one elimination for each column that has been replaced since.</summary>
 internal sealed class BasisFactor(int rows)
 {
-    private const double Negligible = 1e-14;
     private const int MostUpdates = 50;
 
     private readonly EtaFile inverse = new();
@@ -33,14 +32,17 @@ internal sealed class BasisFactor(int rows)
     /// <summary>Overwrites a vector v with B⁻ᵀv.</summary>
     public void SolveTransposed(double[] vector) => inverse.ApplyTransposed(vector);
 
-    /// <summary>Makes a variable basic in a row, given B⁻¹ times its column.</summary>
+    /// <summary>Makes a variable basic in a row, given B⁻¹ times its column and the places where that is not 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Replace(int row, int variable, double[] solved)
+    public void Replace(int row, int variable, double[] solved, ReadOnlySpan<int> support)
     {
-        var pivot = solved[row];
-        solved[row] = 0;
-        inverse.AddAbove(Negligible, solved);
-        inverse.Close(row, solved[row] = pivot);
+        foreach (var i in support)
+        {
+            if (i != row)
+                inverse.Add(i, solved[i]);
+        }
+
+        inverse.Close(row, solved[row]);
         Basic[row] = variable;
         updates++;
     }

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using static CompositeOpt.Modeling.Linear.Simplex.SimplexState;
+using static CompositeOpt.Modeling.Linear.Simplex.Lanes;
 
 namespace CompositeOpt.Modeling.Linear.Simplex;
 
@@ -27,7 +27,7 @@ internal sealed class DualSimplex
     private readonly TwoWayMatrix matrix;
     private readonly Factoriser factoriser;
     private readonly double[] lower, upper, restingSide, noise;
-    private readonly int[] free, displaced, boxed, candidates;
+    private readonly int[] free, displaced, boxed, places;
 
     // By variable.
     private readonly double[] cost, pivotRow;
@@ -47,7 +47,7 @@ internal sealed class DualSimplex
         (m, n, this.lower, this.upper) = (entries.RowCount, entries.ColumnCount, lower, upper);
         matrix = new TwoWayMatrix(entries);
         (factoriser, state) = (new Factoriser(matrix), NewState());
-        (cost, pivotRow, RightSide, candidates) = (Padded(n + m), Padded(n + m), new double[m], new int[n + m]);
+        (cost, pivotRow, RightSide, places) = (Padded(n + m), Padded(n + m), new double[m], new int[n + m]);
         (weights, column, inverseRow, BasicValues) = (Padded(m), Padded(m), Padded(m), Padded(m));
 
         var all = Enumerable.Range(0, n + m).ToArray();
@@ -141,13 +141,6 @@ internal sealed class DualSimplex
         return double.IsFinite(Objective) ? LinearStatus.Optimal : LinearStatus.Failed;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SubtractMultiple(double[] from, double factor, double[] vector)
-    {
-        for (var i = 0; i < from.Length; i += Vector<double>.Count)
-            (new Vector<double>(from, i) - (factor * new Vector<double>(vector, i))).CopyTo(from, i);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static unsafe void AddColumn(SparseMatrix of, int index, double factor, double[] to)
     {
@@ -221,11 +214,11 @@ internal sealed class DualSimplex
         for (var i = 0; i < m; i++)
             Duals[i] = cost[Factor.Basic[i]];
         Factor.SolveTransposed(Duals);
-        MultiplyRows(Duals);
+        MultiplyRows(Duals, EtaFile.Negligible * typicalCost);
 
         var (worst, negative) = (Vector<double>.Zero, new Vector<double>(-dualTolerance));
         for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
-            (new Vector<double>(cost, j) - new Vector<double>(pivotRow, j)).CopyTo(reduced, j);
+            reduced.Put(j, cost.At(j) - pivotRow.At(j));
         foreach (var j in free)
             side[j] = side[j] == 0 ? 0 : reduced[j] > 0 ? -1 : 1;
         foreach (var j in boxed)
@@ -235,7 +228,7 @@ internal sealed class DualSimplex
         }
 
         for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
-            worst = Vector.MinNative(worst, new Vector<double>(side, j) * new Vector<double>(reduced, j));
+            worst = Vector.MinNative(worst, side.At(j) * reduced.At(j));
         foreach (var j in Factor.Basic)
         {
             if (!(Math.Abs(reduced[j]) <= 100 * dualTolerance))
@@ -263,15 +256,12 @@ internal sealed class DualSimplex
 
     /// <summary>Sets the pivot row to the combination of the rows of [W I] with the given multipliers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MultiplyRows(double[] multipliers)
+    private void MultiplyRows(double[] multipliers, double negligible)
     {
         Array.Clear(pivotRow, 0, n);
         Array.Copy(multipliers, 0, pivotRow, n, m);
-        for (var i = 0; i < m; i++)
-        {
-            if (multipliers[i] != 0)
-                AddColumn(matrix.ByRow, i, multipliers[i], pivotRow);
-        }
+        foreach (var i in places.AsSpan(0, Support(multipliers, negligible, places)))
+            AddColumn(matrix.ByRow, i, multipliers[i], pivotRow);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -279,7 +269,7 @@ internal sealed class DualSimplex
     {
         var (side, reduced) = (Sides, state.ReducedCosts);
         for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
-            (new Vector<double>(reduced, j) + (typicalCost * new Vector<double>(side, j) * new Vector<double>(noise, j))).CopyTo(reduced, j);
+            reduced.Put(j, reduced.At(j) + (typicalCost * side.At(j) * noise.At(j)));
         foreach (var j in free)
             reduced[j] = 0;
 
@@ -290,7 +280,7 @@ internal sealed class DualSimplex
             Array.Clear(inverseRow);
             inverseRow[row] = 1;
             Factor.SolveTransposed(inverseRow);
-            MultiplyRows(inverseRow);
+            MultiplyRows(inverseRow, EtaFile.Negligible);
 
             var entering = ChooseEnteringVariable(direction, out var largestPivot);
             if (largestPivot == 0)
@@ -319,19 +309,15 @@ internal sealed class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ChooseLeavingRow()
     {
-        var (best, bestScore, tolerance) = (-1, 0.0, new Vector<double>(PrimalTolerance));
-        for (var i = 0; i < BasicValues.Length; i += Vector<double>.Count)
+        var (values, below, above, excess) = (BasicValues, BasicLower, BasicUpper, column);
+        for (nint i = 0; i < values.Length; i += Vector<double>.Count)
+            excess.Put(i, Vector.MaxNative(Vector.MaxNative(below.At(i) - values.At(i), values.At(i) - above.At(i)), Vector<double>.Zero));
+
+        var (best, bestScore) = (-1, 0.0);
+        foreach (var i in places.AsSpan(0, Support(excess, PrimalTolerance, places)))
         {
-            var values = new Vector<double>(BasicValues, i);
-            var excess = Vector.MaxNative(new Vector<double>(BasicLower, i) - values, values - new Vector<double>(BasicUpper, i));
-            var scores = Vector.AsVectorDouble(Vector.GreaterThan(excess, tolerance)) & (excess * excess / new Vector<double>(weights, i));
-            if (!Vector.GreaterThanAny(scores, new Vector<double>(bestScore)))
-                continue;
-            for (var lane = 0; lane < Vector<double>.Count; lane++)
-            {
-                if (scores[lane] > bestScore)
-                    (best, bestScore) = (i + lane, scores[lane]);
-            }
+            if (excess[i] * excess[i] > bestScore * weights[i])
+                (best, bestScore) = (i, excess[i] * excess[i] / weights[i]);
         }
 
         return best;
@@ -345,30 +331,30 @@ internal sealed class DualSimplex
         foreach (var j in free)
             side[j] = side[j] == 0 ? 0 : direction * pivotRow[j] > 0 ? 1 : -1;
 
-        var (count, longest, negligible) = (0, double.MaxValue, new Vector<double>(Negligible));
-        for (var j = 0; j < pivotRow.Length; j += Vector<double>.Count)
+        // The longest step is the reciprocal of the greatest rate over room, which is 0 for a variable that does not block.
+        var (alpha, slack, greatest) = (pivotRow, new Vector<double>(dualTolerance / 2), Vector<double>.Zero);
+        for (nint j = 0; j < alpha.Length; j += Vector<double>.Count)
         {
-            var sides = new Vector<double>(side, j);
-            var rates = direction * sides * new Vector<double>(pivotRow, j);
-            var room = sides * new Vector<double>(reduced, j);
-            var blocking = Vector.GreaterThan(rates, negligible) & Vector.LessThanOrEqual(room, longest * rates);
-            if (blocking == Vector<long>.Zero)
-                continue;
-            for (var lane = 0; lane < Vector<double>.Count; lane++)
-            {
-                if (blocking[lane] == 0)
-                    continue;
-                candidates[count++] = j + lane;
-                longest = double.MinNative(longest, (double.MaxNative(room[lane], 0) + (dualTolerance / 2)) / rates[lane]);
-            }
+            var sides = side.At(j);
+            var rates = direction * sides * alpha.At(j);
+            greatest = Vector.MaxNative(greatest, (rates & Vector.AsVectorDouble(Vector.GreaterThan(rates, new(Negligible)))) / (Vector.MaxNative(sides * reduced.At(j), default) + slack));
         }
 
+        double steepest = 0;
+        for (var lane = 0; lane < Vector<double>.Count; lane++)
+            steepest = double.MaxNative(steepest, greatest[lane]);
+
         (var best, largestPivot) = (-1, 0);
-        foreach (var j in candidates.AsSpan(0, count))
+        for (var j = 0; j < alpha.Length && steepest > 0; j += Vector<double>.Count)
         {
-            var rate = Math.Abs(pivotRow[j]);
-            if (rate > largestPivot && side[j] * reduced[j] <= longest * rate)
-                (best, largestPivot) = (j, rate);
+            var sides = side.At(j);
+            var rates = direction * sides * alpha.At(j);
+            var within = Vector.GreaterThan(rates, new(Negligible)) & Vector.LessThanOrEqual(steepest * sides * reduced.At(j), rates * (1 + 1e-12));
+            for (var bits = Bits(within); bits != 0; bits &= bits - 1)
+            {
+                if (j + BitOperations.TrailingZeroCount(bits) is var k && Math.Abs(alpha[k]) > largestPivot)
+                    (best, largestPivot) = (k, Math.Abs(alpha[k]));
+            }
         }
 
         return best;
@@ -391,21 +377,20 @@ internal sealed class DualSimplex
             return false;
 
         var (dualStep, primalStep) = (side[entering] * reduced[entering] > 0 ? reduced[entering] / pivot : 0, excess / pivot);
-        SubtractMultiple(reduced, dualStep, pivotRow);
+        if (dualStep != 0)
+            SubtractMultiple(reduced, dualStep, pivotRow);
         (reduced[entering], reduced[leaving]) = (0, -dualStep);
         SubtractMultiple(BasicValues, primalStep, column);
         (BasicValues[row], BasicLower[row], BasicUpper[row]) = (RestingValue(entering) + primalStep, lower[entering], upper[entering]);
         (side[entering], side[leaving]) = (0, lower[leaving] == upper[leaving] ? 0 : -direction);
 
         var weight = weights[row] / (pivot * pivot);
-        for (var i = 0; i < weights.Length; i += Vector<double>.Count)
-        {
-            var entries = new Vector<double>(column, i);
-            Vector.MaxNative(new Vector<double>(weights, i), weight * entries * entries).CopyTo(weights, i);
-        }
+        var support = places.AsSpan(0, Support(column, EtaFile.Negligible, places));
+        foreach (var i in support)
+            weights[i] = double.MaxNative(weights[i], weight * column[i] * column[i]);
 
         weights[row] = Math.Max(weight, 1);
-        Factor.Replace(row, entering, column);
+        Factor.Replace(row, entering, column, support);
         Pivots++;
         return true;
     }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace CompositeOpt.Modeling.Linear.Simplex;
 
@@ -8,6 +9,9 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// </summary>
 internal sealed unsafe class EtaFile
 {
+    /// <summary>An entry this small is what rounding leaves of 0.</summary>
+    public const double Negligible = 1e-14;
+
     private Eta[] etas = new Eta[8];
     private Entry[] entries = new Entry[8];
 
@@ -23,28 +27,9 @@ internal sealed unsafe class EtaFile
         if (etas.Length <= Count + 1)
             etas = new Eta[Count + (Count / 2) + 8];
         if (entries.Length < EntryCount)
-            entries = new Entry[2 * EntryCount];
+            entries = new Entry[(2 * EntryCount) + 32];
         Array.Copy(other.etas, etas, Count + 1);
         Array.Copy(other.entries, entries, EntryCount);
-    }
-
-    /// <summary>Adds those entries of a vector that are larger than a given size, without a branch to mispredict.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddAbove(double size, double[] vector)
-    {
-        if (entries.Length <= EntryCount + vector.Length)
-            Array.Resize(ref entries, EntryCount + (EntryCount / 2) + vector.Length + 1);
-        fixed (Entry* first = entries)
-        {
-            var next = first + EntryCount;
-            for (var i = 0; i < vector.Length; i++)
-            {
-                *next = new Entry(i, vector[i]);
-                next += Math.Abs(vector[i]) > size ? 1 : 0;
-            }
-
-            EntryCount = (int)(next - first);
-        }
     }
 
     /// <summary>Adds an entry to the elimination that the next <see cref="Close"/> ends.</summary>
@@ -52,7 +37,7 @@ internal sealed unsafe class EtaFile
     public void Add(int row, double value)
     {
         if (EntryCount == entries.Length)
-            Array.Resize(ref entries, 2 * EntryCount);
+            Array.Resize(ref entries, EntryCount + (EntryCount / 2));
         entries[EntryCount++] = new Entry(row, value);
     }
 
@@ -88,7 +73,7 @@ internal sealed unsafe class EtaFile
             for (Eta* eta = first + skipped + 1, last = first + Count; eta <= last; eta++)
             {
                 var multiple = v[eta->Row];
-                if (multiple == 0)
+                if (Math.Abs(multiple) < Negligible)
                     continue;
                 v[eta->Row] = multiple *= eta->Reciprocal;
                 for (Entry* e = entry + eta[-1].End, end = entry + eta->End; e < end; e++)
@@ -117,5 +102,6 @@ internal sealed unsafe class EtaFile
     /// <summary>An elimination, whose entries begin where those of the one before it end. The one at index 0 is empty.</summary>
     private readonly record struct Eta(int Row, int End, double Reciprocal);
 
+    [StructLayout(LayoutKind.Sequential, Pack = 4)]
     private readonly record struct Entry(int Row, double Value);
 }

@@ -9,7 +9,7 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// </remarks>
 internal sealed class Factoriser(TwoWayMatrix matrix)
 {
-    private const double SmallestPivot = 1e-11, PivotThreshold = 0.1, Negligible = 1e-14;
+    private const double SmallestPivot = 1e-11, PivotThreshold = 0.1;
     private const int Unassigned = -1;
 
     private readonly int[] starts = matrix.ByColumn.Starts, rows = matrix.ByColumn.Rows;
@@ -206,7 +206,7 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Move(int row, EtaFile file, double factor)
     {
-        if (Math.Abs(work[row]) > Negligible)
+        if (Math.Abs(work[row]) > EtaFile.Negligible)
             file.Add(row, work[row] * factor);
         work[row] = 0;
     }

@@ -1,4 +1,4 @@
-using System.Numerics;
+using static CompositeOpt.Modeling.Linear.Simplex.Lanes;
 
 namespace CompositeOpt.Modeling.Linear.Simplex;
 
@@ -15,7 +15,7 @@ internal sealed class SimplexState(int rows, int variables)
 
     public double[] ReducedCosts { get; } = Padded(variables);
 
-    public double[] Duals { get; } = new double[rows];
+    public double[] Duals { get; } = Padded(rows);
 
     /// <summary>The bounds of the variable that is basic in each row.</summary>
     public double[] BasicLower { get; } = Padded(rows);
@@ -33,7 +33,4 @@ internal sealed class SimplexState(int rows, int variables)
 
     /// <summary>About how much memory a state takes.</summary>
     public static long Bytes(int rows, int variables) => 600 + (150L * rows) + (16L * variables);
-
-    /// <summary>An array that is long enough to be read in whole vectors.</summary>
-    public static double[] Padded(int length) => new double[(length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
 }
