@@ -12,9 +12,6 @@ namespace CompositeOpt.Core.Loop;
 /// </summary>
 internal sealed class GlobalApproximationMethod
 {
-    /// <summary>Feasible points that improve the objective beyond this size show that the problem is unbounded.</summary>
-    private const double Divergence = 1e20;
-
     private const double SmallestSmoothing = 1e-14;
 
     private readonly ICompositeOracle oracle;
@@ -109,9 +106,9 @@ internal sealed class GlobalApproximationMethod
             return await BeginAsync(stage, cancellation);
         }
 
-        if (centre.Point.Largest() > Divergence && rows[0] < 0 && infeasibility <= 1e-12)
-            return new Verdict(SolveStatus.Unbounded, Invariant($"The objective keeps improving at feasible points beyond {Divergence:0e0} in size."));
-        if (centre.Point.Largest() > Divergence * Divergence)
+        if (centre.Point.Largest() > Shape.Divergence && rows[0] < 0 && infeasibility <= 1e-12)
+            return new Verdict(SolveStatus.Unbounded, Invariant($"The objective keeps improving at feasible points beyond {Shape.Divergence:0e0} in size."));
+        if (centre.Point.Largest() > Shape.Divergence * Shape.Divergence)
             return new Verdict(SolveStatus.Limit, "The iterates diverge, and neither a solution nor a feasible ray was found.");
 
         (state.Scaling, state.Stage) = (rescaled.Scaling, stage with { Start = centre.Point });

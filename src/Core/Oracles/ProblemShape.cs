@@ -73,6 +73,12 @@ internal sealed record ProblemShape
     /// <summary>The <see cref="Approximation.Thinning"/> to begin with, a power of two.</summary>
     public int FirstThinning { get; init; } = 1;
 
+    /// <summary>Whether the terms can be <see cref="Approximation.Recalled"/> for far less than it costs to evaluate them.</summary>
+    public bool CanRecall { get; init; }
+
+    /// <summary>Feasible points that improve the objective beyond this size show that the problem is unbounded.</summary>
+    public double Divergence { get; init; } = 1e20;
+
     /// <summary>Solves a master problem without its quadratic term, or gives null. Core has no such solver of its own.</summary>
     public Func<Quadratic.QuadraticProgram, Quadratic.QuadraticSolution?>? LinearSolver { get; init; }
 
@@ -113,6 +119,9 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
 {
     /// <summary>A costly function is evaluated in one of each run of so many scenarios, which stands for the others.</summary>
     public int Thinning { get; init; } = 1;
+
+    /// <summary>The thinning with which a costly function is not evaluated at all, but bounded below by each scenario's earlier cuts.</summary>
+    public const int Recalled = 0;
 
     /// <summary>The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of F.</summary>
     public double[]? Anchor { get; init; }

@@ -22,6 +22,7 @@ internal sealed class StageEvaluator : IScenarioFunction
     private readonly (int Variable, Cell Cell)[] decisions;
     private readonly StageBatch batch;
     private readonly Thinning sample = new();
+    private readonly ScenarioCuts? cuts;
     private readonly IStageSolver?[] solvers = new IStageSolver?[2];
 
     // The decisions at the latest centres, newest last. A centre outlives at most one rejected point between uses.
@@ -44,11 +45,47 @@ internal sealed class StageEvaluator : IScenarioFunction
             .Select(k => (k, read.Contains(columnOf(k)) ? slopeSheet.Input(columnOf(k)) : new Cell(new double[capacity], 0, -1)))];
         decisions = Wanted(form.Lower.Length, expansion.DecisionColumn, keepsAllDecisions);
         batch = new StageBatch(capacity, Wanted(form.Rows.Length, expansion.DualColumn, all: false), decisions);
+        if (function.CanRecall)
+            cuts = new ScenarioCuts(range.Count, function.Variables, ScenarioCuts.Room(function.Source.Count, function.Variables.Length));
     }
 
     private bool IsLinearised => !function.IsConvex && !function.IsSmooth;
 
     public IReadOnlyList<Obstruction> Evaluate(
+        Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
+    {
+        // A new block has nothing to recall, and the values themselves are the best of lower bounds.
+        var recalls = thinning == Approximation.Recalled && cuts is { IsComplete: true };
+        var obstructions = recalls ? [] : SolveAll(probe, smoothing, Math.Max(thinning, 1), chunks, firstColumn, cancellation);
+        foreach (var chunk in chunks)
+        {
+            if (recalls)
+                cuts!.Recall(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
+            else if (thinning <= 1)
+                cuts?.Remember(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
+        }
+
+        return obstructions;
+    }
+
+    /// <summary>The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.</summary>
+    public IEnumerable<StageOutcome> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
+    {
+        entrySheet.MoveTo(point, new double[point.Length]);
+        foreach (var (_, first) in Batches([chunk]))
+        {
+            SolveBatch(chunk, first, 0, cancellation);
+            for (var s = 0; s < batch.Count; s++)
+                yield return new StageOutcome(batch.Statuses[s], batch.Values[s], Array.ConvertAll(decisions, decision => decision.Cell[s]));
+        }
+    }
+
+    public void Dispose()
+    {
+        // Native solvers are released after each use, so only managed memory is held.
+    }
+
+    private List<Obstruction> SolveAll(
         Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
     {
         double[] key = [smoothing, thinning, .. probe.Centre];
@@ -57,7 +94,7 @@ internal sealed class StageEvaluator : IScenarioFunction
         if (IsLinearised && decisions.Length > 0)
         {
             if (hasStep && !centres.Exists(centre => centre.Key.SequenceEqual(key)))
-                Evaluate(probe with { Point = probe.Centre }, smoothing, thinning, chunks, firstColumn, cancellation);
+                SolveAll(probe with { Point = probe.Centre }, smoothing, thinning, chunks, firstColumn, cancellation);
             var known = centres.FindIndex(centre => centre.Key.SequenceEqual(key));
             atCentre = known >= 0 ? centres[known].Decisions : Array.ConvertAll(decisions, _ => new double[range.Count]);
             centres.RemoveAll(centre => centre.Decisions == atCentre);
@@ -84,23 +121,6 @@ internal sealed class StageEvaluator : IScenarioFunction
         if (centres.Count > 2)
             centres.RemoveAt(0);
         return obstructions.Deepest;
-    }
-
-    /// <summary>The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.</summary>
-    public IEnumerable<StageOutcome> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
-    {
-        entrySheet.MoveTo(point, new double[point.Length]);
-        foreach (var (_, first) in Batches([chunk]))
-        {
-            SolveBatch(chunk, first, 0, cancellation);
-            for (var s = 0; s < batch.Count; s++)
-                yield return new StageOutcome(batch.Statuses[s], batch.Values[s], Array.ConvertAll(decisions, decision => decision.Cell[s]));
-        }
-    }
-
-    public void Dispose()
-    {
-        // Native solvers are released after each use, so only managed memory is held.
     }
 
     /// <summary>Begins each batch in turn, and gives its chunk and its place there.</summary>

@@ -60,6 +60,10 @@ internal sealed class StageFunction : ScenarioFunction
     // A tiny linear stage has few bases, so that all its scenarios together cost little more than a sample.
     public override bool CanBeThinned => Form.Kind != StageKind.Linear || Form.Matrix.Length > 50;
 
+    // A solve takes time with the size of the matrix, and a recall with that of a cut.
+    public override bool CanRecall => IsConvex && Source.Count > 100 && ScenarioCuts.Room(Source.Count, Variables.Length) >= 8
+        && CanBeThinned && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= 4 * Variables.Length);
+
     /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>
     public double Regularisation(double smoothing) => IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
 

@@ -65,7 +65,8 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
         return await WorstCaseAsync(operation, query, chosen, cancellation) with { WorkingSet = chosen };
     }
 
-    private async Task<MeasureSums> WorstCaseAsync(WorstCaseMeasure operation, BlockQuery query, ScenarioView? within, CancellationToken cancellation)
+    private async Task<MeasureSums> WorstCaseAsync(
+        WorstCaseMeasure operation, BlockQuery query, ScenarioView? within, CancellationToken cancellation, int attempts = 3)
     {
         if (await OutcomesAsync(query, within, cancellation) is not { } outcomes)
             return Undefined(query);
@@ -73,6 +74,15 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
         risk ??= await RiskFromDataAsync(operation, outcomes);
         var density = await risk.WorstCaseAsync(outcomes);
         var sums = PairwiseSum.Of(await outcomes.AskAsync(QueryKind.Cut, density.ToParameters()), Width(query));
+
+        // A block that was rebuilt between the questions has solved its second stages anew, to other last bits or in place of a
+        // recall. The density then no longer fits the values, which shows in its mass.
+        if (measure.Functions.Length > 0 && density is { Weights: null } && attempts > 1
+            && Math.Abs((await outcomes.MomentsAsync(density)).Mass - 1) > 1e-10)
+        {
+            return await WorstCaseAsync(operation, query, within, cancellation, attempts - 1);
+        }
+
         return new MeasureSums([Scaled(sums, density.Weights is null ? Unit(form, query) : 1)]) { Threshold = density.Threshold };
     }
 

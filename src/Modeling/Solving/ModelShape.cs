@@ -44,6 +44,11 @@ internal static class ModelShape
             Scenarios = scenarios,
             FirstSample = FirstSample(form, centres),
             FirstThinning = FirstThinning(form, centres),
+            CanRecall = form.Functions.Count > 0 && form.Functions.TrueForAll(place => place.Function.CanRecall)
+                && form.IsConvex && Array.TrueForAll(form.Terms, term => term.Term.Life == CutLife.Global),
+
+            // Beyond this a second stage's data would be lost in rounding beside the decision.
+            Divergence = model.SecondStages.Count > 0 ? 1e13 : 1e20,
             LinearSolver = Linear.LinearMaster.Solve,
         };
     }

@@ -35,6 +35,9 @@ internal abstract class ScenarioFunction
     /// <summary>Whether it heeds <see cref="Core.Oracles.Approximation.Thinning"/>, and is costly enough to gain by it.</summary>
     public virtual bool CanBeThinned => false;
 
+    /// <summary>Whether it can be <see cref="Core.Oracles.Approximation.Recalled"/>, and is costly enough to gain by that.</summary>
+    public virtual bool CanRecall => false;
+
     /// <summary>The functions of a model, by the leaves that stand for them.</summary>
     public static Func<Node, ScenarioFunction?> Of(Model model) => leaf => leaf.Operation == Leaf.Recourse
         ? new Recourse.StageFunction(model, model.SecondStages[leaf.Index])

@@ -112,6 +112,43 @@ public class StageFunctionTests
         Assert.Equal(separate.Objective, bunched.Objective, 1e-6 * 60);
     }
 
+    [Theory]
+    [InlineData("mean(q)")]
+    [InlineData("cvar(q, 0.8)")]
+    [InlineData("dro_tv(q, 0.1)")]
+    public async Task A_thinned_start_and_recalled_cuts_leave_the_optimum_as_it_is(string measure)
+    {
+        var model = Modeling.Reading.ModelFile.Parse($$"""
+            variables:
+              stock: {size: 5, lower: 0}
+            scenarios:
+              count: 260
+              random:
+                need: {size: 6, distribution: "gamma(2, 10)"}
+            recourse:
+              q:
+                variables:
+                  y: {size: 30, lower: 0}
+                minimize: sum((1 + abs(i - j))*y[6*(i - 1) + j] for i in 1..5 for j in 1..6)
+                subject_to:
+                  - sum(y[6*(i - 1) + j] for j in 1..6) <= stock[i] for i in 1..5
+                  - sum(y[6*(i - 1) + j] for i in 1..5) >= need[j] for j in 1..6
+            minimize: sum(i*stock[i]/4 for i in 1..5) + {{measure}}
+            """, "m.yaml").Model;
+        var (stage, optimum) = (new StageFunction(model, model.SecondStages[0]), Newsvendor.Optimum(model));
+
+        var result = await SolveAsync(model);
+
+        Assert.True(stage is { CanRecall: true, CanBeThinned: true });
+        Assert.Equal((SolveStatus.Optimal, 2), (result.Status, result.Iterations.Outer));
+        Assert.Equal(optimum, result.Objective, 1e-6 * optimum);
+        Assert.InRange(result.Bound!.Value, 0, optimum * (1 + 1e-9));
+    }
+
+    [Fact]
+    public async Task A_first_stage_that_gains_without_end_is_unbounded() =>
+        Assert.Equal(SolveStatus.Unbounded, (await SolveAsync(Parse("", Positive, "y + z", "y >= d + x", "mean(q) - 2*x"))).Status);
+
     [Fact]
     public void The_table_gives_each_scenario_its_cost_weight_and_decisions()
     {
