@@ -30,14 +30,14 @@ public class DualSimplexTests
                 Assert.Equal(reference.Status, status);
                 if (status == LinearStatus.Infeasible)
                 {
-                    Assert.Equal(simplex.Objective, DualValue(program with { Cost = new double[n] }, simplex.Duals), 1e-7);
+                    Assert.Equal(simplex.Objective, DualValue(program with { Cost = new double[n] }, simplex.Duals[..m]), 1e-7);
                     continue;
                 }
 
                 var point = new double[n];
                 simplex.GetPoint(point);
                 Assert.Equal(reference.Objective, simplex.Objective, 1e-7);
-                Assert.Equal(reference.Objective, DualValue(program, simplex.Duals), 1e-7);
+                Assert.Equal(reference.Objective, DualValue(program, simplex.Duals[..m]), 1e-7);
                 Assert.Equal(reference.Objective, point.Zip(program.Cost, (y, c) => y * c).Sum(), 1e-7);
                 basis = simplex.Basis;
             }
