@@ -61,6 +61,13 @@ class Bench:
     def median(self, once: Callable[[], Run], key: Callable[[Run], float] = lambda done: done.seconds) -> Run:
         return middle([once() for _ in range(self.repeats)], key)
 
+    def in_process(self, *arguments: object) -> Run:
+        """Runs the benchmarks that need the solver's internals."""
+        folder = self.scratch / "in-process"
+        if not folder.exists():
+            publish("benchmarks/InProcess", folder)
+        return measure([folder / "CompositeOpt.Benchmarks", *arguments])
+
     def peer(self, script: str, *arguments: object) -> Run:
         return measure([sys.executable, self.instances / "peers" / script, *arguments])
 

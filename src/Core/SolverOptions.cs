@@ -56,6 +56,9 @@ public sealed record SolverOptions
     /// <summary>The seed of the further starts.</summary>
     public int StartSeed { get; init; } = 1;
 
+    /// <summary>Whether early stages are solved loosely. It is turned off only to measure what that gains.</summary>
+    internal bool FallingTolerance { get; init; } = true;
+
     /// <summary>Throws an error that names the first setting outside its range.</summary>
     internal void Validate()
     {

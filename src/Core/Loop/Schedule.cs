@@ -39,6 +39,6 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
         var isLast = scenarios == shape.Scenarios && thinning == 1
             && (smoothing == 0 || (shape.Smoothing == SmoothingNeed.Vanishing && smoothing <= options.Tolerance));
         var approximation = new Approximation(scenarios, smoothing, Array.ConvertAll(scaling.Rows, unit => smoothing * unit)) { Thinning = thinning };
-        return new Stage(approximation, isLast ? LastTolerance : Math.Max(tolerance, LastTolerance), isLast, start);
+        return new Stage(approximation, isLast || !options.FallingTolerance ? LastTolerance : Math.Max(tolerance, LastTolerance), isLast, start);
     }
 }
