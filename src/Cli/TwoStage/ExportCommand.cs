@@ -24,7 +24,8 @@ internal sealed class ExportCommand : Command
     {
         (this.terminal, input) = (terminal, new ModelInput(this));
         Add(extensive);
-        this.AddExamples("export problem.cor --risk cvar:0.95 --extensive all.mps", "export model.yaml --samples 200 --extensive all.mps");
+        this.AddExamples("export problem.cor --risk cvar:0.95 --extensive all.mps",
+            "export model.yaml --samples 200 --extensive all.mps");
         SetAction(Run);
     }
 

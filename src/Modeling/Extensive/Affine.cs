@@ -1,6 +1,8 @@
 namespace CompositeOpt.Modeling.Extensive;
 
-/// <summary>A constant plus multiples of a program's columns and of its <see cref="ProgramBuilder.Epigraph"/>s. One may be listed twice.</summary>
+/// <summary>
+/// A constant plus multiples of a program's columns and of its <see cref="ProgramBuilder.Epigraph"/>s. One may be listed twice.
+/// </summary>
 internal sealed record Affine(double Constant, (int Column, double Factor)[] Terms)
 {
     public bool IsConstant => Terms.Length == 0;
@@ -16,11 +18,13 @@ internal sealed record Affine(double Constant, (int Column, double Factor)[] Ter
 
     public static Affine Of(int column) => new(0, [(column, 1)]);
 
-    public static Affine Sum(IReadOnlyCollection<Affine> parts) => new(parts.Sum(part => part.Constant), [.. parts.SelectMany(part => part.Terms)]);
+    public static Affine Sum(IReadOnlyCollection<Affine> parts) =>
+        new(parts.Sum(part => part.Constant), [.. parts.SelectMany(part => part.Terms)]);
 
     /// <summary>The same function, with each column once.</summary>
     public Affine Collected() => Terms.Length < 2 ? this : this with
     {
-        Terms = [.. Terms.AggregateBy(term => term.Column, 0.0, (sum, term) => sum + term.Factor).Where(t => t.Value != 0).Select(t => (t.Key, t.Value))],
+        Terms = [.. Terms.AggregateBy(term => term.Column, 0.0, (sum, term) => sum + term.Factor).Where(t => t.Value != 0)
+            .Select(t => (t.Key, t.Value))],
     };
 }

@@ -50,7 +50,8 @@ internal sealed class ExtensiveForm
         new($"the extensive form is a linear program, and {Spelling.Quote(origin.Text)} {cause}", origin.Location);
 
     // A row of an SMPS file keeps its name, and one that is a formula gets a number.
-    private static string RowName(Origin origin, string numbered) => origin.Text.AsSpan().ContainsAny("<>= ") ? numbered : origin.Text;
+    private static string RowName(Origin origin, string numbered) =>
+        origin.Text.AsSpan().ContainsAny("<>= ") ? numbered : origin.Text;
 
     private (StageForm, string[], List<Node>) Prepare(StageForm form)
     {
@@ -58,7 +59,8 @@ internal sealed class ExtensiveForm
             throw Refusal("is not linear in its own variables", form.Stage.Origin);
         if (form.HasDecisionInCoefficients)
             throw Refusal("multiplies its own variables by those of the first stage", form.Stage.Origin);
-        return (form, [.. form.VariableNames], Settle([form.Offset, .. form.Costs, .. form.Matrix, .. form.RightSides], form.Stage.Origin));
+        return (form, [.. form.VariableNames],
+            Settle([form.Offset, .. form.Costs, .. form.Matrix, .. form.RightSides], form.Stage.Origin));
     }
 
     private void Add(Constraint constraint, string name)
@@ -114,7 +116,8 @@ internal sealed class ExtensiveForm
         var (leaf, _) when leaf == Leaf.Variable => variables[node.Index],
         var (leaf, _) when leaf == Leaf.Column => data[(node.Index * count) + scenario],
         var (leaf, _) when leaf == Leaf.Recourse => Recourse(node.Index, scenario),
-        (Function function, _) when Array.TrueForAll(arguments, a => a.IsConstant) => function.Evaluate(Array.ConvertAll(arguments, a => a.Constant)),
+        (Function function, _) when Array.TrueForAll(arguments, a => a.IsConstant) =>
+            function.Evaluate(Array.ConvertAll(arguments, a => a.Constant)),
         ({ Name: "sum" }, _) => Affine.Sum(arguments).Collected(),
         ({ Name: "-" }, [var a, var b]) => (a - b).Collected(),
         ({ Name: "*" }, [{ IsConstant: true } a, var b]) => a.Constant * b,

@@ -25,7 +25,8 @@ internal sealed class PolyhedralMeasures(ProgramBuilder program, double[] probab
             "worst" => Worst(outcomes),
             "cvar" => Superquantile(outcomes, measure[1].Value),
             "dro_tv" => TotalVariation(outcomes, measure[1].Value),
-            "dro_wasserstein" => Wasserstein(outcomes, measure[1].Value, Array.ConvertAll(measure.Arguments[2..], node => outcomesOf(node))),
+            "dro_wasserstein" =>
+                Wasserstein(outcomes, measure[1].Value, Array.ConvertAll(measure.Arguments[2..], node => outcomesOf(node))),
             _ => throw ExtensiveForm.Refusal($"uses {measure.Operation.Name}, which is not a polyhedral measure", origin),
         };
     }
@@ -40,7 +41,8 @@ internal sealed class PolyhedralMeasures(ProgramBuilder program, double[] probab
         return program.Epigraph(threshold + (1 / (1 - alpha) * Mean(excesses)), origin);
     }
 
-    private Affine Mean(Affine[] outcomes) => Affine.Sum([.. outcomes.Select((outcome, s) => probabilities[s] * outcome)]).Collected();
+    private Affine Mean(Affine[] outcomes) =>
+        Affine.Sum([.. outcomes.Select((outcome, s) => probabilities[s] * outcome)]).Collected();
 
     private Affine Worst(Affine[] outcomes) => Largest(program, outcomes, "worst", origin);
 
@@ -54,7 +56,8 @@ internal sealed class PolyhedralMeasures(ProgramBuilder program, double[] probab
         var price = program.Column("price", 0);
         var capped = outcomes.Select((outcome, j) => Largest(program, [outcome], $"outcome@{j + 1}", origin)).ToArray();
         double Distance(int i, int j) => Math.Sqrt(coordinates.Sum(c => Math.Pow(c[i].Constant - c[j].Constant, 2)));
-        Affine Reach(int i) => Largest(program, [.. capped.Select((outcome, j) => outcome - (Distance(i, j) * price))], $"reach@{i + 1}", origin);
+        Affine Reach(int i) =>
+            Largest(program, [.. capped.Select((outcome, j) => outcome - (Distance(i, j) * price))], $"reach@{i + 1}", origin);
         return program.Epigraph((radius * price) + Mean([.. outcomes.Select((_, i) => Reach(i))]), origin);
     }
 }

@@ -36,7 +36,8 @@ internal sealed class ProgramBuilder
     {
         var row = Expand(residual, relation switch { Relation.AtMost => 1, Relation.AtLeast => -1, _ => 0 }, origin);
         if (entries.Count + row.Terms.Length > MostEntries)
-            throw new InputException($"the extensive form would have more than {MostEntries} entries; take fewer scenarios with --samples");
+            throw new InputException(
+                $"the extensive form would have more than {MostEntries} entries; take fewer scenarios with --samples");
         foreach (var (column, factor) in row.Terms)
             entries.Add((rows.Count, column, factor));
         rows.Add((Unique(name, rowNames),
@@ -51,7 +52,8 @@ internal sealed class ProgramBuilder
             cost[column] = factor;
         var program = new LinearProgram(cost, [.. columns.Select(c => c.Lower)], [.. columns.Select(c => c.Upper)],
             SparseMatrix.Of(rows.Count, columns.Count, entries), [.. rows.Select(r => r.Lower)], [.. rows.Select(r => r.Upper)]);
-        return new NamedProgram(program, loss.Constant, maximize, columns.ConvertAll(c => c.Name), [.. rows.Select(r => r.Name), Unique("OBJECTIVE", rowNames)]);
+        return new NamedProgram(program, loss.Constant, maximize, columns.ConvertAll(c => c.Name),
+            [.. rows.Select(r => r.Name), Unique("OBJECTIVE", rowNames)]);
     }
 
     private static string Unique(string name, HashSet<string> taken)
@@ -71,7 +73,9 @@ internal sealed class ProgramBuilder
             throw ExtensiveForm.Refusal("is not convex", origin);
 
         var own = collected with { Terms = Array.FindAll(collected.Terms, term => term.Column >= 0) };
-        var expanded = convex.Length == 0 ? own : Affine.Sum([own, .. convex.Select(term => term.Factor * epigraphs[~term.Column])]).Collected();
+        var expanded = convex.Length == 0
+            ? own
+            : Affine.Sum([own, .. convex.Select(term => term.Factor * epigraphs[~term.Column])]).Collected();
         return double.IsFinite(expanded.Constant) && Array.TrueForAll(expanded.Terms, term => double.IsFinite(term.Factor))
             ? expanded
             : throw ExtensiveForm.Refusal("is not a finite number in every scenario", origin);

@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Linear.Native;
 
 namespace CompositeOpt.Modeling.Linear;
 
-/// <summary>Solves a master problem without its quadratic term, which is the linear program that bounds a convex problem below.</summary>
+/// <summary>
+/// Solves a master problem without its quadratic term, which is the linear program that bounds a convex problem below.
+/// </summary>
 internal static class LinearMaster
 {
     /// <summary>The solution; null if the program is unbounded or was not solved.</summary>
@@ -26,7 +28,8 @@ internal static class LinearMaster
             [.. master.Lower, .. Array.ConvertAll(free, bound => -bound)], [.. master.Upper, .. free],
             SparseMatrix.Of(lower.Length, n + epigraphs, entries), lower, upper));
         return solution.Status != LinearStatus.Optimal ? null
-            : new QuadraticSolution(QuadraticStatus.Solved, solution.Point[..n], solution.Point[n..], Array.ConvertAll(solution.Duals, dual => -dual), []);
+            : new QuadraticSolution(QuadraticStatus.Solved, solution.Point[..n], solution.Point[n..],
+                Array.ConvertAll(solution.Duals, dual => -dual), []);
 
         void Add(int row, SparseVector vector, int firstColumn)
         {

@@ -1,18 +1,22 @@
 namespace CompositeOpt.Modeling.Linear;
 
-/// <summary>Minimise <c>Cost·y</c> with y between its bounds and <c>Matrix y</c> between the rows'. A missing bound is infinite.</summary>
+/// <summary>
+/// Minimise <c>Cost·y</c> with y between its bounds and <c>Matrix y</c> between the rows'. A missing bound is infinite.
+/// </summary>
 internal sealed record LinearProgram(
     double[] Cost, double[] Lower, double[] Upper, SparseMatrix Matrix, double[] RowLower, double[] RowUpper)
 {
     /// <summary>The same program with each side of each row moved outwards.</summary>
     public LinearProgram Widened(double by) =>
-        this with { RowLower = Array.ConvertAll(RowLower, side => side - by), RowUpper = Array.ConvertAll(RowUpper, side => side + by) };
+        this with { RowLower = Array.ConvertAll(RowLower, side => side - by),
+            RowUpper = Array.ConvertAll(RowUpper, side => side + by) };
 
     /// <summary>The cheapest direction, with no entry beyond ±1, along which a feasible point stays feasible for ever.</summary>
     public LinearProgram Recession()
     {
         static double[] Cone(double[] bounds, double open) => Array.ConvertAll(bounds, bound => double.IsFinite(bound) ? 0 : open);
-        return new(Cost, Cone(Lower, -1), Cone(Upper, 1), Matrix, Cone(RowLower, double.NegativeInfinity), Cone(RowUpper, double.PositiveInfinity));
+        return new(Cost, Cone(Lower, -1), Cone(Upper, 1), Matrix, Cone(RowLower, double.NegativeInfinity),
+            Cone(RowUpper, double.PositiveInfinity));
     }
 
     /// <summary>
@@ -38,7 +42,9 @@ internal enum LinearStatus
     Optimal,
     Infeasible,
 
-    /// <summary>The cost falls without limit along a ray. A native solver may say so of a program that has no feasible point.</summary>
+    /// <summary>
+    /// The cost falls without limit along a ray. A native solver may say so of a program that has no feasible point.
+    /// </summary>
     Unbounded,
 
     /// <summary>The solver reached no verdict.</summary>

@@ -8,7 +8,8 @@ namespace CompositeOpt.Modeling.Linear;
 /// <param name="Maximize">Whether its author maximises the negative of that cost.</param>
 /// <param name="Columns">The columns' names, which are distinct and without blanks.</param>
 /// <param name="Rows">Those of the rows, and last that of the objective.</param>
-internal sealed record NamedProgram(LinearProgram Program, double Offset, bool Maximize, IReadOnlyList<string> Columns, IReadOnlyList<string> Rows);
+internal sealed record NamedProgram(LinearProgram Program, double Offset, bool Maximize, IReadOnlyList<string> Columns,
+    IReadOnlyList<string> Rows);
 
 /// <summary>Writes free-format MPS, with every digit of each number.</summary>
 internal static class MpsWriter
@@ -21,7 +22,10 @@ internal static class MpsWriter
 
         file.Write($"NAME          EXTENSIVE\n{(named.Maximize ? "OBJSENSE\n    MAX\n" : "")}ROWS\n N  {objective}\n");
         for (var i = 0; i < matrix.RowCount; i++)
-            file.Write($" {(program.RowLower[i] == program.RowUpper[i] ? 'E' : double.IsFinite(program.RowLower[i]) ? 'G' : 'L')}  {named.Rows[i]}\n");
+        {
+            var sense = program.RowLower[i] == program.RowUpper[i] ? 'E' : double.IsFinite(program.RowLower[i]) ? 'G' : 'L';
+            file.Write($" {sense}  {named.Rows[i]}\n");
+        }
 
         file.Write("COLUMNS\n");
         for (var j = 0; j < matrix.ColumnCount; j++)

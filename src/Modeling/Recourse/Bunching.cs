@@ -5,7 +5,9 @@ using CompositeOpt.Modeling.Linear.Simplex;
 
 namespace CompositeOpt.Modeling.Recourse;
 
-/// <summary>Finds the other scenarios of a batch for which one optimal basis is optimal too, where only right-hand sides vary.</summary>
+/// <summary>
+/// Finds the other scenarios of a batch for which one optimal basis is optimal too, where only right-hand sides vary.
+/// </summary>
 /// <remarks>
 /// A basis B stays dual feasible whatever b is, so it is optimal wherever B⁻¹b is within its bounds. That is affine in the few
 /// random entries of b, and is tested on a vector of scenarios at a time. It pays where bases are far fewer than scenarios, so it
@@ -29,7 +31,9 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
 
     public void BeginBatch() => isBatchNew = true;
 
-    /// <summary>Settles the scenarios after <paramref name="solved"/> that share the basis which the simplex just found for it.</summary>
+    /// <summary>
+    /// Settles the scenarios after <paramref name="solved"/> that share the basis which the simplex just found for it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Spread(StageBatch batch, int solved, Span<Basis?> bases)
     {
@@ -114,7 +118,8 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
                 var (test, change) = (tests[t], Vector<double>.Zero);
                 foreach (var term in terms.AsSpan(test.First..test.End))
                     change += term.Rate * (random[term.Entry].Cell.Lanes(s) - new Vector<double>(term.From));
-                mask &= Vector.GreaterThanOrEqual(change, new Vector<double>(test.Below)) & Vector.LessThanOrEqual(change, new Vector<double>(test.Above));
+                mask &= Vector.GreaterThanOrEqual(change, new Vector<double>(test.Below))
+                    & Vector.LessThanOrEqual(change, new Vector<double>(test.Above));
                 operations += test.End - test.First + 2;
 
                 // Neighbouring scenarios tend to fail the same test.

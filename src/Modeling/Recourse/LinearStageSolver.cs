@@ -12,7 +12,9 @@ namespace CompositeOpt.Modeling.Recourse;
 /// </summary>
 internal sealed class LinearStageSolver : IStageSolver
 {
-    /// <summary>The memory for the factors and prices of all of a model's scenarios. Past it, a scenario keeps only its basis.</summary>
+    /// <summary>
+    /// The memory for the factors and prices of all of a model's scenarios. Past it, a scenario keeps only its basis.
+    /// </summary>
     private const long StateBudget = 300_000_000;
 
     private readonly DualSimplex simplex;
@@ -47,15 +49,11 @@ internal sealed class LinearStageSolver : IStageSolver
         latest = new Basis([.. Enumerable.Range(n, m)], []);
     }
 
-    /// <summary>How many scenarios needed the dual simplex method, how many pivots that took, and how many went to a native solver.</summary>
-    public (long Solves, long Pivots, long Native) Work { get; private set; }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
     {
         var isDefined = Load(sure, 0);
         var own = bases.AsSpan(batch.First, batch.Count);
-        var solves = 0;
         bunching?.BeginBatch();
         if (batch.First == 0)
             stored?.Clear();
@@ -70,8 +68,8 @@ internal sealed class LinearStageSolver : IStageSolver
                 continue;
             }
 
-            solves++;
-            var status = simplex.Solve(own[s] ?? stored?.Best(double.NegativeInfinity) ?? latest, own[s] is null ? common : StateOf(batch.First + s));
+            var status = simplex.Solve(own[s] ?? stored?.Best(double.NegativeInfinity) ?? latest,
+                own[s] is null ? common : StateOf(batch.First + s));
             if (status == LinearStatus.Failed)
             {
                 own[s] = SolveNatively(batch, s, own[s] ?? latest);
@@ -80,7 +78,8 @@ internal sealed class LinearStageSolver : IStageSolver
 
             if (batch.WantsDecisions)
                 simplex.GetPoint(point);
-            batch.Record(s, status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible, simplex.Objective, simplex.Duals, point);
+            batch.Record(s, status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible, simplex.Objective,
+                simplex.Duals, point);
             if (status != LinearStatus.Optimal)
                 continue;
             own[s] = latest = simplex.Basis;
@@ -91,11 +90,12 @@ internal sealed class LinearStageSolver : IStageSolver
 
         for (var s = 0; s < batch.Count; s++)
             batch.Values[s] += batch.Statuses[s] == StageStatus.Optimal ? offset[s] : 0;
-        Work = (Work.Solves + solves, simplex.Pivots, Work.Native);
     }
 
     private SimplexState StateOf(int scenario) =>
-        states.TryGetValue(scenario, out var state) ? state : states.Count < mostStates ? states[scenario] = simplex.NewState() : common;
+        states.TryGetValue(scenario, out var state) ? state
+            : states.Count < mostStates ? states[scenario] = simplex.NewState()
+            : common;
 
     /// <summary>Gives the simplex some entries of a scenario, and says whether they are all finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -121,7 +121,6 @@ internal sealed class LinearStageSolver : IStageSolver
 
     private Basis? SolveNatively(StageBatch batch, int scenario, Basis start)
     {
-        Work = Work with { Native = Work.Native + 1 };
         var (status, solution) = Verdicts.Reach(NativeSolvers.Default, simplex.ToProgram(), start, DualSimplex.ToleratedViolation);
         if (status != StageStatus.Undefined)
             batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);

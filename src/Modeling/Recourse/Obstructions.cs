@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Blocks;
 
 namespace CompositeOpt.Modeling.Recourse;
 
-/// <summary>Keeps, of the feasibility cuts of many scenarios, the few that lie farthest from the point and are not parallel.</summary>
+/// <summary>
+/// Keeps, of the feasibility cuts of many scenarios, the few that lie farthest from the point and are not parallel.
+/// </summary>
 internal sealed class Obstructions
 {
     private const int Most = 12;

@@ -12,7 +12,8 @@ namespace CompositeOpt.Modeling.Recourse;
 /// The master's solver needs a positive definite Hessian, and a stage's may be singular or absent. So this is the proximal point
 /// method with a very light proximal term, which shrinks the error a millionfold in a step, and leaves none in the answer.
 /// </remarks>
-internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries, int scenarios, Func<int, string> describe) : IStageSolver
+internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries, int scenarios, Func<int, string> describe)
+    : IStageSolver
 {
     private const double Lightness = 1e-6, Accuracy = 1e-11, Divergence = 1e15;
     private const int MostSteps = 60;
@@ -34,7 +35,8 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
             var linear = LinearPart(s);
             for (var k = 0; k < entries.Hessian.Length; k++)
                 hessian![(form.Hessian[k].Row * n) + form.Hessian[k].Column] = entries.Hessian[k][s];
-            var check = linear.Cost.Sum() + linear.Matrix.Values.Sum() + entries.RightSides.Sum(cell => cell[s]) + (hessian?.Sum() ?? 0);
+            var check = linear.Cost.Sum() + linear.Matrix.Values.Sum() + entries.RightSides.Sum(cell => cell[s])
+                + (hessian?.Sum() ?? 0);
             if (!double.IsFinite(check))
             {
                 batch.Statuses[s] = StageStatus.Undefined;
@@ -52,7 +54,8 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
     {
         for (var k = 0; k < entries.Matrix.Length; k++)
             matrix.Set(k, entries.Matrix[k][s]);
-        double[] Sides(Relation open, double none) => [.. form.Rows.Select((row, i) => row.Relation == open ? none : entries.RightSides[i][s])];
+        double[] Sides(Relation open, double none) =>
+            [.. form.Rows.Select((row, i) => row.Relation == open ? none : entries.RightSides[i][s])];
         return new LinearProgram(Array.ConvertAll(entries.Costs, cell => cell[s]), form.Lower, form.Upper, matrix.ByColumn,
             Sides(Relation.AtMost, double.NegativeInfinity), Sides(Relation.AtLeast, double.PositiveInfinity));
     }
@@ -61,7 +64,8 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
     {
         var y = last[batch.First + s] ?? latest;
         var (slopes, mayStretch, previous) = (RowSlopes(), true, double.PositiveInfinity);
-        var weight = Lightness * Math.Max(Largest(hessian), Largest(linear.Cost) / Math.Max(Largest(y), 1)) is > 0 and var light ? light : 1;
+        var weight = Lightness * Math.Max(Largest(hessian), Largest(linear.Cost) / Math.Max(Largest(y), 1)) is > 0 and var light
+            ? light : 1;
         for (var steps = 0; steps < MostSteps && Largest(y) < Divergence; steps++)
         {
             var gradient = Gradient(linear.Cost, y, regularisation);
@@ -83,9 +87,11 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
 
             y = [.. y.Select((value, j) => Math.Clamp(value + solution.Step[j], form.Lower[j], form.Upper[j]))];
             var length = Largest(solution.Step);
-            if (weight * length <= Accuracy * Math.Max(Largest(gradient), Largest(linear.Cost)) && length <= 1e-3 * Math.Max(Largest(y), 1) || length <= 1e-13 * Largest(y))
+            var isPullNegligible = weight * length <= Accuracy * Math.Max(Largest(gradient), Largest(linear.Cost));
+            if (length <= (isPullNegligible ? 1e-3 * Math.Max(Largest(y), 1) : 1e-13 * Largest(y)))
             {
-                var value = entries.Offset[s] + ((Dense.Dot(linear.Cost, y) + Dense.Dot(Gradient(linear.Cost, y, regularisation), y)) / 2);
+                var value = entries.Offset[s]
+                    + ((Dense.Dot(linear.Cost, y) + Dense.Dot(Gradient(linear.Cost, y, regularisation), y)) / 2);
                 batch.Record(s, StageStatus.Optimal, value, Array.ConvertAll(solution.RowMultipliers, multiplier => -multiplier), y);
                 last[batch.First + s] = latest = y;
                 return;
@@ -95,21 +101,25 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
             (weight, previous) = (length > previous / 10 ? weight / 100 : weight, length);
         }
 
-        batch.Record(s, Largest(y) >= Divergence ? StageStatus.Unbounded : StageStatus.Undefined, double.NaN, new double[slopes.Length], y);
+        batch.Record(s, Largest(y) >= Divergence ? StageStatus.Unbounded : StageStatus.Undefined, double.NaN,
+            new double[slopes.Length], y);
     }
 
-    private static double Largest(double[]? values) => values is { Length: > 0 } ? Math.Abs(TensorPrimitives.MaxMagnitude(values)) : 0;
+    private static double Largest(double[]? values) =>
+        values is { Length: > 0 } ? Math.Abs(TensorPrimitives.MaxMagnitude(values)) : 0;
 
     private SparseVector[] RowSlopes()
     {
         var rows = matrix.ByRow;
-        return [.. form.Rows.Select((_, i) => rows.Starts[i]..rows.Starts[i + 1]).Select(range => new SparseVector(rows.Rows[range], rows.Values[range]))];
+        return [.. form.Rows.Select((_, i) => rows.Starts[i]..rows.Starts[i + 1])
+            .Select(range => new SparseVector(rows.Rows[range], rows.Values[range]))];
     }
 
     private double[] Gradient(double[] cost, double[] y, double regularisation) =>
         [.. cost.Select((c, j) => c + (regularisation * y[j]) + (hessian is null ? 0 : Dense.Dot(hessian.AsSpan(j * n, n), y)))];
 
-    private QuadraticProgram StepProblem(LinearProgram linear, SparseVector[] slopes, double[] y, double[] gradient, double diagonal) => new()
+    private QuadraticProgram StepProblem(LinearProgram linear, SparseVector[] slopes, double[] y, double[] gradient,
+        double diagonal) => new()
     {
         Diagonal = Array.ConvertAll(y, _ => diagonal),
         Curvature = hessian,
@@ -118,6 +128,7 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
         Lower = [.. y.Select((value, j) => form.Lower[j] - value)],
         Upper = [.. y.Select((value, j) => form.Upper[j] - value)],
         Rows = [.. slopes.Select((slope, i) =>
-            new QuadraticRow(slope, SparseVector.Empty, linear.RowLower[i] - Dense.Dot(slope, y), linear.RowUpper[i] - Dense.Dot(slope, y)))],
+            new QuadraticRow(slope, SparseVector.Empty, linear.RowLower[i] - Dense.Dot(slope, y),
+                linear.RowUpper[i] - Dense.Dot(slope, y)))],
     };
 }

@@ -23,12 +23,16 @@ internal static class ScenarioOutcomes
 
     /// <summary>The outcome in each scenario of a chunk, in order.</summary>
     public static IEnumerable<StageOutcome> Of(StageFunction stage, double[] point, Chunk chunk, CancellationToken cancellation) =>
-        new StageEvaluator(stage, new ScenarioRange(chunk.First, chunk.Count), keepsAllDecisions: true).Solve(point, chunk, cancellation);
+        new StageEvaluator(stage, new ScenarioRange(chunk.First, chunk.Count), keepsAllDecisions: true)
+            .Solve(point, chunk, cancellation);
 
-    /// <summary>A sentence that names the first scenario in which the stage is unbounded, and what runs away there; null if none is.</summary>
+    /// <summary>
+    /// A sentence that names the first scenario in which the stage is unbounded, and what runs away there; null if none is.
+    /// </summary>
     public static string? ExplainUnbounded(StageFunction stage, double[] point)
     {
-        foreach (var (scenario, outcome) in Chunks(stage.Source).SelectMany(chunk => Of(stage, point, chunk, CancellationToken.None)).Index())
+        foreach (var (scenario, outcome) in Chunks(stage.Source)
+            .SelectMany(chunk => Of(stage, point, chunk, CancellationToken.None)).Index())
         {
             if (outcome.Status != StageStatus.Unbounded)
                 continue;

@@ -6,7 +6,9 @@ using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Modeling.Recourse;
 
-/// <summary>Writes, as CSV, each scenario's probability and, for each second stage, its cost, worst-case weight and decisions.</summary>
+/// <summary>
+/// Writes, as CSV, each scenario's probability and, for each second stage, its cost, worst-case weight and decisions.
+/// </summary>
 internal static class SecondStageTable
 {
     public static void Write(Model model, double[] point, TextWriter file, CancellationToken cancellation)
@@ -56,7 +58,8 @@ internal static class SecondStageTable
                 var share = (double)(float)Math.Abs((Moved(step) - Moved(-step)) / (2 * step));
                 weights ??= new double[outcomes.Values.Length];
                 for (var s = 0; s < weights.Length; s++)
-                    weights[s] += share * (priced.Density.Weights?[s] ?? (priced.Density.Of(outcomes.Values[s]) * outcomes.Probability(s)));
+                    weights[s] += share * (priced.Density.Weights?[s]
+                        ?? (priced.Density.Of(outcomes.Values[s]) * outcomes.Probability(s)));
             }
 
             return weights?.Sum() is > 0 and var total ? Array.ConvertAll(weights!, weight => weight / total) : null;
@@ -67,7 +70,8 @@ internal static class SecondStageTable
         }
     }
 
-    private static string Number(double value) => double.IsFinite(value) ? (value + 0.0).ToString("G15", CultureInfo.InvariantCulture) : "";
+    private static string Number(double value) =>
+        double.IsFinite(value) ? (value + 0.0).ToString("G15", CultureInfo.InvariantCulture) : "";
 
     // A spreadsheet would run a cell that begins like a formula.
     private static string Text(string text)

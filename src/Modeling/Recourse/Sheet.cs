@@ -54,7 +54,9 @@ internal sealed unsafe class Sheet
 
     public Cell Input(int column) => new(cells, inputPlaces[column], -1);
 
-    /// <summary>Finds all that does not depend on the scenario, from the variables and the <see cref="Leaf.Input"/> numbers.</summary>
+    /// <summary>
+    /// Finds all that does not depend on the scenario, from the variables and the <see cref="Leaf.Input"/> numbers.
+    /// </summary>
     public void MoveTo(ReadOnlySpan<double> point, ReadOnlySpan<double> numbers)
     {
         var arguments = new double[8];

@@ -21,7 +21,9 @@ internal enum StageStatus : byte
     Undefined,
 }
 
-/// <summary>Where a solver writes what it finds for some consecutive scenarios. Only the duals and decisions asked for are kept.</summary>
+/// <summary>
+/// Where a solver writes what it finds for some consecutive scenarios. Only the duals and decisions asked for are kept.
+/// </summary>
 internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (int Variable, Cell Cell)[] decisions)
 {
     /// <summary>The position in its block of the batch's first scenario.</summary>
@@ -81,6 +83,8 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
 /// <summary>Solves one second stage in the scenarios of one block, and remembers what makes the next solve quick.</summary>
 internal interface IStageSolver
 {
-    /// <summary>Solves a batch whose entries stand in the solver's sheet, with <c>½ regularisation ‖y‖²</c> added to the cost.</summary>
+    /// <summary>
+    /// Solves a batch whose entries stand in the solver's sheet, with <c>½ regularisation ‖y‖²</c> added to the cost.
+    /// </summary>
     void Solve(StageBatch batch, double regularisation, CancellationToken cancellation);
 }

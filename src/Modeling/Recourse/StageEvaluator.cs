@@ -7,7 +7,9 @@ using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Modeling.Recourse;
 
-/// <summary>Solves a second stage in one block's scenarios, a batch at a time, and turns the solutions into values and slopes.</summary>
+/// <summary>
+/// Solves a second stage in one block's scenarios, a batch at a time, and turns the solutions into values and slopes.
+/// </summary>
 internal sealed class StageEvaluator : IScenarioFunction
 {
     private const int LargestBatch = 1024, CellsPerBatch = 1 << 18;
@@ -30,7 +32,8 @@ internal sealed class StageEvaluator : IScenarioFunction
 
     /// <param name="function">The second stage.</param>
     /// <param name="range">The block's scenarios.</param>
-    /// <param name="keepsAllDecisions">Whether <see cref="Solve"/> is to give every entry of y, and not only those that slopes need.</param>
+    /// <param name="keepsAllDecisions">Whether <see cref="Solve"/> is to give every entry of y, and not only those that slopes
+    /// need.</param>
     public StageEvaluator(StageFunction function, ScenarioRange range, bool keepsAllDecisions = false)
     {
         (this.function, expansion, this.range) = (function, function.Expansion, range);
@@ -46,7 +49,8 @@ internal sealed class StageEvaluator : IScenarioFunction
         decisions = Wanted(form.Lower.Length, expansion.DecisionColumn, keepsAllDecisions);
         batch = new StageBatch(capacity, Wanted(form.Rows.Length, expansion.DualColumn, all: false), decisions);
         if (function.CanRecall)
-            cuts = new ScenarioCuts(range.Count, function.Variables, ScenarioCuts.Room(function.Source.Count, function.Variables.Length));
+            cuts = new ScenarioCuts(range.Count, function.Variables,
+                ScenarioCuts.Room(function.Source.Count, function.Variables.Length));
     }
 
     private bool IsLinearised => !function.IsConvex && !function.IsSmooth;
@@ -76,7 +80,8 @@ internal sealed class StageEvaluator : IScenarioFunction
         {
             SolveBatch(chunk, first, 0, cancellation);
             for (var s = 0; s < batch.Count; s++)
-                yield return new StageOutcome(batch.Statuses[s], batch.Values[s], Array.ConvertAll(decisions, decision => decision.Cell[s]));
+                yield return new StageOutcome(batch.Statuses[s], batch.Values[s],
+                    Array.ConvertAll(decisions, decision => decision.Cell[s]));
         }
     }
 
@@ -107,7 +112,8 @@ internal sealed class StageEvaluator : IScenarioFunction
         {
             if (hasStep && atCentre is not null)
                 Recall(atCentre, entrySheet);
-            sample.Choose(batch, chunk.First + first, thinning, function.Source.HasProbabilities ? chunk.Column(expansion.DataColumns)[first..] : []);
+            sample.Choose(batch, chunk.First + first, thinning,
+                function.Source.HasProbabilities ? chunk.Column(expansion.DataColumns)[first..] : []);
             SolveBatch(chunk, first, function.Regularisation(smoothing), cancellation);
             if (hasStep && atCentre is not null)
                 Recall(atCentre, slopeSheet);

@@ -38,7 +38,8 @@ internal sealed class StageExpansion
         (Variables, Slopes) = ([.. byVariable.Select(group => group.Key)], [.. byVariable.Select(graph.Sum)]);
 
         for (var k = 0; k < sides.Length && isLinearised; k++)
-            sides[k] += graph.Sum(derivatives[k].Select(entry => Differentiation.Chain(entry.Value, graph.Leaf(Leaf.Input, entry.Index))));
+            sides[k] += graph.Sum(
+                derivatives[k].Select(entry => Differentiation.Chain(entry.Value, graph.Leaf(Leaf.Input, entry.Index))));
         (Offset, RightSides) = (sides[0], sides[1..]);
     }
 
@@ -79,5 +80,6 @@ internal sealed class StageExpansion
     }
 
     private Node[] Import(IReadOnlyList<Node> nodes) =>
-        graph.Import(nodes, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Column(DecisionColumn(node.Index)) : null);
+        graph.Import(nodes,
+            (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Column(DecisionColumn(node.Index)) : null);
 }

@@ -51,10 +51,12 @@ internal sealed class StageForm
             : Hessian.Length > 0 ? StageKind.Quadratic
             : StageKind.Linear;
         var costs = gradient.ToDictionary();
-        Node[] parts = [Objective, .. Rows.Select(row => row.Residual), .. Lower.Select((_, j) => costs.GetValueOrDefault(j) ?? graph.Constant(0))];
+        Node[] parts = [Objective, .. Rows.Select(row => row.Residual),
+            .. Lower.Select((_, j) => costs.GetValueOrDefault(j) ?? graph.Constant(0))];
         if (Kind != StageKind.Smooth)
             parts = graph.Import(parts, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Constant(0) : null);
-        (Offset, RightSides, Costs) = (parts[0], Array.ConvertAll(parts[1..(Rows.Length + 1)], node => -node), parts[(Rows.Length + 1)..]);
+        (Offset, RightSides, Costs) =
+            (parts[0], Array.ConvertAll(parts[1..(Rows.Length + 1)], node => -node), parts[(Rows.Length + 1)..]);
     }
 
     public SecondStage Stage { get; }
@@ -84,7 +86,8 @@ internal sealed class StageForm
     public Node[] RightSides { get; }
 
     /// <summary>Whether the cost's derivatives by y depend on the first stage.</summary>
-    public bool HasDecisionInCosts => Costs.Concat(Hessian.Select(entry => entry.Value)).Any(node => node.DependsOn(Dependence.Decision));
+    public bool HasDecisionInCosts =>
+        Costs.Concat(Hessian.Select(entry => entry.Value)).Any(node => node.DependsOn(Dependence.Decision));
 
     public bool HasDecisionInCoefficients => HasDecisionInCosts || Array.Exists(Matrix, node => node.DependsOn(Dependence.Decision));
 

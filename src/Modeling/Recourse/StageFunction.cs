@@ -31,10 +31,12 @@ internal sealed class StageFunction : ScenarioFunction
         (this.model, Form) = (model, new StageForm(stage));
         var (isCostConvex, areRowsConvex) = Convexity();
         IsConvex = isCostConvex && areRowsConvex;
-        HasGlobalObstructions = IsConvex || (areRowsConvex && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision)))
+        HasGlobalObstructions = IsConvex
+            || (areRowsConvex && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision)))
             || !Array.Exists(Form.Rows, row => row.Residual.DependsOn(Dependence.Decision));
         IsSmooth = !IsConvex && !Array.Exists(Form.Rows, row => row.Residual.DependsOn(Dependence.Decision));
-        IsRegularised = !IsConvex && Form.HasDecisionInCosts && (IsSmooth || Form.Kind != StageKind.Linear || Form.Lower.Length <= LargestRegularised);
+        IsRegularised = !IsConvex && Form.HasDecisionInCosts
+            && (IsSmooth || Form.Kind != StageKind.Linear || Form.Lower.Length <= LargestRegularised);
         Expansion = new StageExpansion(Form, Source.Columns.Count, isLinearised: !IsConvex && !IsSmooth);
         regularisationUnit = new(MeasureRegularisationUnit);
     }
@@ -73,7 +75,8 @@ internal sealed class StageFunction : ScenarioFunction
     {
         var rows = obstruction.Details.Select(row => Form.Rows[(int)row].Origin).Distinct().ToList();
         var named = rows.Take(MostRowsNamed).Select(row =>
-            Spelling.Quote(row.Text) + (row.Location is { Line: > 0 } place ? string.Create(CultureInfo.InvariantCulture, $" (line {place.Line})") : ""));
+            Spelling.Quote(row.Text) + (row.Location is { Line: > 0 } place
+                ? string.Create(CultureInfo.InvariantCulture, $" (line {place.Line})") : ""));
         var more = rows.Count > MostRowsNamed ? $" and {rows.Count - MostRowsNamed} more rows" : "";
         return $"{string.Join(", ", named)}{more} of the second stage {Spelling.Quote(Form.Stage.Name)} in {Source.Describe(obstruction.Scenario)}";
     }
@@ -89,9 +92,11 @@ internal sealed class StageFunction : ScenarioFunction
                 .. areRowsPlain ? Form.RightSides : Form.Rows.Select(row => row.Residual)],
             (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Variable(first + node.Index) : null);
         var facts = new Facts(model with { Variables = [.. model.Variables, .. Form.Stage.Variables] }, roots, _ => null);
-        int Sign(Relation relation) => (areRowsPlain ? -1 : 1) * (relation == Relation.AtMost ? 1 : relation == Relation.AtLeast ? -1 : 0);
+        int Sign(Relation relation) =>
+            (areRowsPlain ? -1 : 1) * (relation == Relation.AtMost ? 1 : relation == Relation.AtLeast ? -1 : 0);
         return (Facts.IsConvex(facts[roots[0]].Curvature, 1),
-            Form.Rows.Select((row, i) => Facts.IsConvex(facts[roots[i + 1]].Curvature, Sign(row.Relation))).All(isConvex => isConvex));
+            Form.Rows.Select((row, i) => Facts.IsConvex(facts[roots[i + 1]].Curvature, Sign(row.Relation)))
+                .All(isConvex => isConvex));
     }
 
     /// <summary>The size of the costs over the size of y, as the start and the first scenario show them.</summary>
@@ -105,7 +110,8 @@ internal sealed class StageFunction : ScenarioFunction
         sheet.MoveTo(start, new double[start.Length]);
         sheet.Compute(1);
 
-        static double Size(IEnumerable<double> numbers) => numbers.Select(Math.Abs).Where(size => size is > 0 and < 1e9).DefaultIfEmpty(1).Max();
+        static double Size(IEnumerable<double> numbers) =>
+            numbers.Select(Math.Abs).Where(size => size is > 0 and < 1e9).DefaultIfEmpty(1).Max();
         return Size(Expansion.Costs.Select(node => sheet[node][0]))
             / Size([.. Expansion.RightSides.Select(node => sheet[node][0]), .. Form.Lower, .. Form.Upper]);
     }

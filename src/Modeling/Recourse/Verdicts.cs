@@ -5,8 +5,12 @@ namespace CompositeOpt.Modeling.Recourse;
 /// <summary>Tells an infeasible second stage from an unbounded one, and from one that misses feasibility only by rounding.</summary>
 internal static class Verdicts
 {
-    /// <summary>The status of a program with its solution; if it is infeasible, with that of its elastic form, and if unbounded, with a ray.</summary>
-    public static (StageStatus Status, LinearSolution Solution) Reach(ILinearSolver solver, LinearProgram program, Basis? start, double tolerated)
+    /// <summary>
+    /// The status of a program with its solution; if it is infeasible, with that of its elastic form, and if unbounded, with a
+    /// ray.
+    /// </summary>
+    public static (StageStatus Status, LinearSolution Solution) Reach(ILinearSolver solver, LinearProgram program, Basis? start,
+        double tolerated)
     {
         var solution = solver.Solve(program, start);
         if (solution.Status == LinearStatus.Optimal)

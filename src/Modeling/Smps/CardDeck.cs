@@ -10,7 +10,8 @@ internal sealed class CardDeck(string name, string text)
     private static readonly HashSet<string> Keywords =
     [
         "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", "TIME", "PERIODS", "STOCH",
-        "INDEP", "BLOCKS", "SCENARIOS", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB", "SOS", "QUADOBJ", "QMATRIX",
+        "INDEP", "BLOCKS", "SCENARIOS", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB", "SOS", "QUADOBJ",
+            "QMATRIX",
         "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
     ];
 
@@ -58,7 +59,9 @@ internal sealed class CardDeck(string name, string text)
     {
         var keyword = words[0].ToUpperInvariant();
         if (char.IsWhiteSpace(line[0]))
-            return words is [_] && section != "PERIODS" ? Keywords.Contains(keyword) : section.Length == 0 && Keywords.Contains(keyword);
+            return words is [_] && section != "PERIODS"
+                ? Keywords.Contains(keyword)
+                : section.Length == 0 && Keywords.Contains(keyword);
         if (!Keywords.Contains(keyword))
             return words.Length == 1 && section is not ("OBJSENSE" or "OBJSENS" or "OBJNAME" or "PERIODS");
         return words.Length < 3 || keyword is not ("RHS" or "RANGES" or "BOUNDS");
@@ -86,7 +89,8 @@ internal sealed class CardDeck(string name, string text)
             }
             else if (section.Length == 0)
             {
-                throw new InputException($"{Spelling.Quote(words[0])} is not the name of a section", new SourceLocation(name, number));
+                throw new InputException($"{Spelling.Quote(words[0])} is not the name of a section",
+                    new SourceLocation(name, number));
             }
             else
             {

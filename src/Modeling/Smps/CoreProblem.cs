@@ -75,6 +75,7 @@ internal sealed class CoreProblem(string file)
     {
         if (numbers.TryGetValue(card[field], out var number))
             return number;
-        throw card.Error($"unknown {kind} {Spelling.Quote(card[field])}: {Path.GetFileName(File)} declares no such {kind}{Spelling.Suggest(card[field], numbers.Keys)}");
+        var hint = Spelling.Suggest(card[field], numbers.Keys);
+        throw card.Error($"unknown {kind} {Spelling.Quote(card[field])}: {Path.GetFileName(File)} declares no such {kind}{hint}");
     }
 }

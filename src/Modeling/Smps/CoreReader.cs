@@ -27,8 +27,10 @@ internal sealed class CoreReader
                 "COLUMNS" => ReadColumn,
                 "RHS" or "RANGES" => ReadRowValues,
                 "BOUNDS" => ReadBound,
-                "TIME" or "PERIODS" or "STOCH" => throw card.Error($"a core file has no {card.Section} section; the order is CORE TIME STOCH"),
-                _ => throw card.Error($"the section {Spelling.Quote(card.Section)} is not supported: the core must be a linear program"),
+                "TIME" or "PERIODS" or "STOCH" =>
+                    throw card.Error($"a core file has no {card.Section} section; the order is CORE TIME STOCH"),
+                _ => throw card.Error(
+                    $"the section {Spelling.Quote(card.Section)} is not supported: the core must be a linear program"),
             };
             if (!card.IsHeader || (card.Count > 0 && card.Section is "NAME" or "OBJSENSE" or "OBJSENS" or "OBJNAME"))
                 read(card);
@@ -36,7 +38,9 @@ internal sealed class CoreReader
 
         if (core.Objective < 0)
         {
-            var cause = objectiveName is null ? "there is no objective, a row of sense N" : $"OBJNAME is {Spelling.Quote(objectiveName)}, but no N row is";
+            var cause = objectiveName is null
+                ? "there is no objective, a row of sense N"
+                : $"OBJNAME is {Spelling.Quote(objectiveName)}, but no N row is";
             throw new InputException(cause, new SourceLocation(core.File));
         }
 
@@ -61,7 +65,8 @@ internal sealed class CoreReader
         if (card.Word(0) is not [('N' or 'L' or 'G' or 'E') and var sense])
             throw card.Error($"the sense of a row must be N, L, G or E, not {Spelling.Quote(card[0])}");
         if (!core.RowNumbers.TryAdd(card[1], core.Rows.Count))
-            throw card.Error($"the row {Spelling.Quote(card[1])} was already declared on line {core.Rows[core.RowNumbers[card[1]]].Line}");
+            throw card.Error(
+                $"the row {Spelling.Quote(card[1])} was already declared on line {core.Rows[core.RowNumbers[card[1]]].Line}");
         if (sense == 'N' && core.Objective < 0 && (objectiveName ?? card[1]) == card[1])
             core.Objective = core.Rows.Count;
         core.Rows.Add(new CoreRow(card[1], sense, card.Line));
@@ -110,11 +115,14 @@ internal sealed class CoreReader
     {
         var type = card.Word(0);
         if (type is not ("UP" or "LO" or "FX" or "FR" or "MI" or "PL" or "BV" or "UI" or "LI"))
-            throw card.Error(type == "SC" ? "semicontinuous columns are not supported" : $"{Spelling.Quote(card[0])} is not a type of bound");
+            throw card.Error(
+                type == "SC" ? "semicontinuous columns are not supported" : $"{Spelling.Quote(card[0])} is not a type of bound");
 
         var needsValue = type is "UP" or "LO" or "FX" or "UI" or "LI";
-        card.Expect(card.Count >= (needsValue ? 3 : 2) && card.Count <= 4, needsValue ? $"{type} [SET] COLUMN VALUE" : $"{type} [SET] COLUMN");
-        var isNamed = card.Count == 4 || (card.Count == 3 && !needsValue && (core.ColumnNumbers.ContainsKey(card[2]) || !core.ColumnNumbers.ContainsKey(card[1])));
+        card.Expect(card.Count >= (needsValue ? 3 : 2) && card.Count <= 4,
+            needsValue ? $"{type} [SET] COLUMN VALUE" : $"{type} [SET] COLUMN");
+        var isNamed = card.Count == 4 || (card.Count == 3 && !needsValue
+            && (core.ColumnNumbers.ContainsKey(card[2]) || !core.ColumnNumbers.ContainsKey(card[1])));
         var column = core.Column(card, isNamed ? 2 : 1);
         var value = !needsValue ? 0 : type == "FX" ? card.Number(card.Count - 1) : card.Limit(card.Count - 1);
         if (isNamed && !IsInUse(card, card[1]))
@@ -122,7 +130,8 @@ internal sealed class CoreReader
 
         Entry lower = new(EntryKind.LowerBound, -1, column), upper = new(EntryKind.UpperBound, -1, column);
         if (type is "UP" or "UI" && value < 0 && core.Entries.TryAdd(lower, new Given(double.NegativeInfinity, card.Line)))
-            core.Warnings.Add($"{card.Location}: {core.Columns[column]} has a negative upper bound, so its default lower bound of 0 is dropped");
+            core.Warnings.Add(
+                $"{card.Location}: {core.Columns[column]} has a negative upper bound, so its default lower bound of 0 is dropped");
         if (type is not ("UP" or "UI" or "PL"))
             core.Entries[lower] = new Given(type is "FR" or "MI" ? double.NegativeInfinity : value, card.Line);
         if (type is not ("LO" or "LI" or "MI"))
@@ -139,7 +148,8 @@ internal sealed class CoreReader
         if (first.Equals(set, StringComparison.OrdinalIgnoreCase))
             return true;
         if (ignoredSets.Add((card.Section, set)))
-            core.Warnings.Add($"{card.Location}: the {card.Section} set {Spelling.Quote(set)} is ignored; the first, {Spelling.Quote(first)}, is used");
+            core.Warnings.Add(
+                $"{card.Location}: the {card.Section} set {Spelling.Quote(set)} is ignored; the first, {Spelling.Quote(first)}, is used");
         return false;
     }
 

@@ -22,7 +22,8 @@ internal sealed record Periods(string SecondName, bool[] IsSecondRow, bool[] IsS
         if (periods.Count > 2)
             throw periods[2].Error($"the problem has {periods.Count} stages, and only two-stage problems are supported");
         if (periods.Count < 2)
-            throw new InputException($"a two-stage problem has two periods, but this has {periods.Count}", new SourceLocation(deck.Name));
+            throw new InputException($"a two-stage problem has two periods, but this has {periods.Count}",
+                new SourceLocation(deck.Name));
         return members.Count == 0 ? Implicit(periods[0], periods[1], core) : Explicit(periods[0], periods[1], members, core);
     });
 

@@ -18,7 +18,8 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
 
     public long Seed => seed;
 
-    public override long Count { get; } = samples ?? factors.Aggregate(1L, (count, factor) => checked(count * factor.Probabilities.Length));
+    public override long Count { get; } = samples
+        ?? factors.Aggregate(1L, (count, factor) => checked(count * factor.Probabilities.Length));
 
     public override IReadOnlyList<string> Columns => columns;
 
@@ -36,7 +37,8 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
                 continue;
             }
 
-            var values = Enumerable.Range(0, factor.Values.Length / factor.Width).Select(k => factor.Values[(k * factor.Width) + column]).ToList();
+            var values = Enumerable.Range(0, factor.Values.Length / factor.Width)
+                .Select(k => factor.Values[(k * factor.Width) + column]).ToList();
             return factor.Kind == FactorKind.Normal ? Interval.All : new Interval(values.Min(), values.Max());
         }
 
@@ -66,7 +68,8 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
         }
     }
 
-    public override string? NameOf(long scenario) => samples is null && factors is [{ Names.Length: > 0 } only] ? only.Names[scenario] : null;
+    public override string? NameOf(long scenario) =>
+        samples is null && factors is [{ Names.Length: > 0 } only] ? only.Names[scenario] : null;
 
     public override string Describe(long scenario) => NameOf(scenario) is { } name ? $"scenario {name}" : base.Describe(scenario);
 
@@ -96,7 +99,8 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
             else if (factor.Kind == FactorKind.Uniform)
                 values[s] = factor.Values[0] + (u * (factor.Values[1] - factor.Values[0]));
             else
-                outcomes[s] = Math.Min(Array.BinarySearch(cumulative, u) is var found && found < 0 ? ~found : found, cumulative.Length - 1);
+                outcomes[s] =
+                    Math.Min(Array.BinarySearch(cumulative, u) is var found && found < 0 ? ~found : found, cumulative.Length - 1);
         }
     }
 }

@@ -18,7 +18,8 @@ internal sealed record SmpsFiles(string Core, string Time, string Stoch)
         [var core] when !File.Exists(core) => throw new InputException("there is no such file", new SourceLocation(core)),
         [var core] => new SmpsFiles(core, Sibling(core, "time", TimeEndings), Sibling(core, "stoch", StochEndings)),
         [var core, var time, var stoch] => new SmpsFiles(core, time, stoch),
-        _ => throw new InputException($"an SMPS problem is a core file alone, or core, time and stoch files, but {paths.Count} were given"),
+        _ => throw new InputException(
+            $"an SMPS problem is a core file alone, or core, time and stoch files, but {paths.Count} were given"),
     };
 
     private static string Sibling(string core, string kind, string[] endings)
@@ -27,13 +28,15 @@ internal sealed record SmpsFiles(string Core, string Time, string Stoch)
         var folder = Path.GetDirectoryName(core) ?? "";
         var found = Directory.EnumerateFiles(folder.Length == 0 ? "." : folder)
             .Where(path => Ends(path, endings)).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal).ToList();
-        var named = found.Find(name => Stem(name) == stem) ?? found.Find(name => Stem(name).Equals(stem, StringComparison.OrdinalIgnoreCase));
+        var named = found.Find(name => Stem(name) == stem)
+            ?? found.Find(name => Stem(name).Equals(stem, StringComparison.OrdinalIgnoreCase));
         if (named is not null)
             return Path.Combine(folder, named);
 
         var others = found.Count == 0 ? "" : $" (the folder has {string.Join(", ", found.Take(8))})";
         throw new InputException(
-            $"no {kind} file {stem}{endings[0]} lies beside this core file{others}; name all three files: CORE TIME STOCH", new SourceLocation(core));
+            $"no {kind} file {stem}{endings[0]} lies beside this core file{others}; name all three files: CORE TIME STOCH",
+                new SourceLocation(core));
     }
 
     private static string Uncompressed(string path) =>

@@ -17,12 +17,14 @@ internal sealed class SmpsModel
     {
         (this.core, this.periods) = (core, periods);
         var (first, second) = (0, 0);
-        variables = Array.ConvertAll(periods.IsSecondColumn, late => late ? graph.Leaf(Leaf.SecondStageVariable, second++) : graph.Variable(first++));
+        variables = Array.ConvertAll(periods.IsSecondColumn,
+            late => late ? graph.Leaf(Leaf.SecondStageVariable, second++) : graph.Variable(first++));
 
         var columns = randomness.Factors.SelectMany(factor => Enumerable.Range(0, factor.Width).Select(k => SureValue(factor, k)));
         foreach (var (column, sure) in columns.Index())
             Apply(randomness.Entries[column], sure is { } value ? graph.Constant(value) : graph.Column(column));
-        coefficients = core.Entries.Keys.Union(random.Keys).Where(entry => entry.Kind == EntryKind.Coefficient).ToLookup(entry => entry.Row);
+        coefficients = core.Entries.Keys.Union(random.Keys).Where(entry => entry.Kind == EntryKind.Coefficient)
+            .ToLookup(entry => entry.Row);
     }
 
     public static Model Of(CoreProblem core, Periods periods, Randomness randomness, ProductScenarios scenarios, SmpsOptions options)
@@ -36,7 +38,8 @@ internal sealed class SmpsModel
         var (early, late) = constant.IsConstant ? (constant, parts.graph.Constant(0)) : (parts.graph.Constant(0), constant);
         var origin = new Origin(periods.SecondName, new SourceLocation(core.File));
         var loss = sign * (parts.Activity(core.Objective, entry => periods.IsSecondColumn[entry.Column]) + late);
-        var stage = new SecondStage(periods.SecondName, [.. parts.Variables(isSecond: true)], loss, [.. parts.Constraints(isSecond: true)], origin);
+        var stage = new SecondStage(periods.SecondName, [.. parts.Variables(isSecond: true)], loss,
+            [.. parts.Constraints(isSecond: true)], origin);
         var risk = RiskOption.Apply(options.Risk ?? "mean", parts.graph.Leaf(Leaf.Recourse, 0));
         var cost = parts.Activity(core.Objective, entry => !periods.IsSecondColumn[entry.Column]) + early;
         return new Model
@@ -70,12 +73,14 @@ internal sealed class SmpsModel
             return;
         var cause = !value.IsConstant && !periods.IsSecond(entry, core) ? "belongs to the first stage, so it cannot be random"
             : change.Modifier == Modifier.Replace && random.ContainsKey(entry) ? "is replaced by a second distribution"
-            : change.Modifier != Modifier.Replace && Number(entry).IsConstant && double.IsInfinity(Number(entry).Value) ? "is infinite, so it can only be replaced"
+            : change.Modifier != Modifier.Replace && Number(entry).IsConstant && double.IsInfinity(Number(entry).Value)
+                ? "is infinite, so it can only be replaced"
             : entry.Kind == EntryKind.Range && entry.Row == core.Objective ? "is given, but an objective has none"
             : null;
         if (cause is not null)
             throw new InputException($"{core.Describe(entry)} {cause}", change.Location);
-        random[entry] = change.Modifier switch { Modifier.Add => Number(entry) + value, Modifier.Multiply => Number(entry) * value, _ => value };
+        random[entry] = change.Modifier switch { Modifier.Add => Number(entry) + value,
+            Modifier.Multiply => Number(entry) * value, _ => value };
     }
 
     private Node Number(Entry entry) => random.GetValueOrDefault(entry) ?? graph.Constant(core[entry]);
@@ -106,8 +111,10 @@ internal sealed class SmpsModel
     {
         foreach (var (i, row) in core.Rows.Index().Where(row => row.Item.Sense != 'N' && periods.IsSecondRow[row.Index] == isSecond))
         {
-            foreach (var entry in coefficients[i].Where(entry => !isSecond && periods.IsSecondColumn[entry.Column] && !Number(entry).Is(0)))
-                throw new InputException($"the first-stage row {row.Name} uses the second-stage column {core.Columns[entry.Column]}", Place(entry));
+            foreach (var entry in coefficients[i].Where(
+                entry => !isSecond && periods.IsSecondColumn[entry.Column] && !Number(entry).Is(0)))
+                throw new InputException(
+                    $"the first-stage row {row.Name} uses the second-stage column {core.Columns[entry.Column]}", Place(entry));
 
             var (activity, origin) = (Activity(i, _ => true), new Origin(row.Name, new SourceLocation(core.File, row.Line)));
             foreach (var (relation, side) in Sides(i).Where(pair => !pair.Side.IsConstant || double.IsFinite(pair.Side.Value)))

@@ -4,13 +4,16 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Smps;
 
-/// <summary>Reads a two-stage stochastic linear program in the SMPS format of Birge, Dempster, Gassmann, Gunn, King and Wallace.</summary>
+/// <summary>
+/// Reads a two-stage stochastic linear program in the SMPS format of Birge, Dempster, Gassmann, Gunn, King and Wallace.
+/// </summary>
 internal static class SmpsReader
 {
     /// <summary>The most scenarios that are solved without sampling.</summary>
     public const long MostScenarios = 100_000_000;
 
-    public static Model Read(SmpsFiles files, SmpsOptions options) => Read(Open(files.Core), Open(files.Time), Open(files.Stoch), options);
+    public static Model Read(SmpsFiles files, SmpsOptions options) =>
+        Read(Open(files.Core), Open(files.Time), Open(files.Stoch), options);
 
     public static Model Read(CardDeck coreDeck, CardDeck timeDeck, CardDeck stochDeck, SmpsOptions options)
     {
@@ -38,7 +41,8 @@ internal static class SmpsReader
             ? $"the column {core.Columns[column]} is integer"
             : $"{core.Columns[column]} and {core.Integers.Count - 1} more columns are integer";
         if (!options.Relax)
-            throw new InputException($"{which}, and only continuous ones are supported; --relax drops integrality", new SourceLocation(core.File, line));
+            throw new InputException($"{which}, and only continuous ones are supported; --relax drops integrality",
+                new SourceLocation(core.File, line));
         core.Warnings.Add($"{which}; integrality was dropped, so this is the answer to the relaxation");
     }
 

@@ -57,7 +57,9 @@ internal sealed class StochReader
         var randomness = new Randomness([], [], []);
         foreach (var draft in drafts.Values)
         {
-            randomness.Factors.Add(draft.Kind == FactorKind.Discrete ? Tabulate(draft, randomness.Warnings) : new(draft.Kind, 1, [], draft.Parameters, []));
+            randomness.Factors.Add(draft.Kind == FactorKind.Discrete
+                ? Tabulate(draft, randomness.Warnings)
+                : new(draft.Kind, 1, [], draft.Parameters, []));
             randomness.Entries.AddRange(draft.Entries);
         }
 
@@ -102,7 +104,8 @@ internal sealed class StochReader
     private void ReadIndependent(Card card)
     {
         var at = IsBound(card) ? BoundColumnField(card) + 1 : 2;
-        card.Expect(card.Count - at is 2 or 3, $"COLUMN ROW VALUE [PERIOD] {(kind == FactorKind.Discrete ? "PROBABILITY" : "VALUE")}");
+        card.Expect(card.Count - at is 2 or 3,
+            $"COLUMN ROW VALUE [PERIOD] {(kind == FactorKind.Discrete ? "PROBABILITY" : "VALUE")}");
         var entries = IsBound(card) ? Bounds(card) : [EntryAt(card, 1)];
         var (first, second) = (card.Number(at), card.Number(card.Count - 1));
         var draft = Find((entries[0], entries.Length, modifier), core.Describe(entries[0]), card);
@@ -116,7 +119,9 @@ internal sealed class StochReader
         else if (kind == FactorKind.Normal)
             draft.Parameters = second >= 0 ? [first, Math.Sqrt(second)] : throw card.Error("a variance cannot be negative");
         else
-            draft.Parameters = first <= second ? [first, second] : throw card.Error("the ends of a uniform distribution are in the wrong order");
+            draft.Parameters = first <= second
+                ? [first, second]
+                : throw card.Error("the ends of a uniform distribution are in the wrong order");
 
         foreach (var entry in entries)
             Set(draft, entry, first, card);
@@ -135,7 +140,9 @@ internal sealed class StochReader
         card.Expect(card.Count is 4 or 5, "SC SCENARIO PARENT PROBABILITY [PERIOD]");
         var parentName = card[2].Trim('\'', '"');
         if (!scenarios.TryGetValue(parentName, out var parent))
-            parent = card.Word(2) == "ROOT" ? -1 : throw card.Error($"unknown parent {Spelling.Quote(parentName)}: it must be ROOT or an earlier scenario");
+            parent = card.Word(2) == "ROOT"
+                ? -1
+                : throw card.Error($"unknown parent {Spelling.Quote(parentName)}: it must be ROOT or an earlier scenario");
 
         current = Find("", "the scenarios", card);
         if (!scenarios.TryAdd(card[1].Trim('\'', '"'), current.Outcomes.Count))
@@ -168,7 +175,8 @@ internal sealed class StochReader
         card.Count >= 3 && card[0].Length == 2 && card.Word(0) is "UP" or "LO" or "FX"
         && !(core.ColumnNumbers.ContainsKey(card[0]) && core.RowNumbers.ContainsKey(card[1]));
 
-    private int BoundColumnField(Card card) => core.ColumnNumbers.ContainsKey(card[1]) && !core.ColumnNumbers.ContainsKey(card[2]) ? 1 : 2;
+    private int BoundColumnField(Card card) =>
+        core.ColumnNumbers.ContainsKey(card[1]) && !core.ColumnNumbers.ContainsKey(card[2]) ? 1 : 2;
 
     private Entry[] Bounds(Card card)
     {
@@ -223,9 +231,11 @@ internal sealed class StochReader
         if (Math.Abs(sum - 1) > Rounding)
             warnings.Add($"{draft.Start.Location}: {complaint}, and were scaled to sum to 1");
         if ((long)width * draft.Outcomes.Count > MostNumbers)
-            throw draft.Start.Error($"{draft.Outcomes.Count} outcomes of {width} entries are more than the limit of {MostNumbers} numbers");
+            throw draft.Start.Error(
+                $"{draft.Outcomes.Count} outcomes of {width} entries are more than the limit of {MostNumbers} numbers");
 
-        var neutral = draft.Entries.ConvertAll(e => e.Modifier switch { Modifier.Add => 0, Modifier.Multiply => 1, _ => core[e.Entry] });
+        var neutral =
+            draft.Entries.ConvertAll(e => e.Modifier switch { Modifier.Add => 0, Modifier.Multiply => 1, _ => core[e.Entry] });
         var rows = new List<double[]>();
         foreach (var outcome in draft.Outcomes)
         {
@@ -233,7 +243,9 @@ internal sealed class StochReader
             foreach (var (column, value) in outcome.Values)
                 row[column] = value;
             if (Array.FindIndex(row, double.IsInfinity) is >= 0 and var open)
-                throw new InputException($"{core.Describe(draft.Entries[open].Entry)} is random, so it must be finite in every outcome", draft.Entries[open].Location);
+                throw new InputException(
+                    $"{core.Describe(draft.Entries[open].Entry)} is random, so it must be finite in every outcome",
+                    draft.Entries[open].Location);
             rows.Add(row);
         }
 

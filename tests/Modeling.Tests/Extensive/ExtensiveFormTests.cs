@@ -24,7 +24,8 @@ public class ExtensiveFormTests
         Assert.Equal(form.Program.Lower, Each(EntryKind.LowerBound, -1));
         Assert.Equal(form.Program.Upper, Each(EntryKind.UpperBound, -1));
         Assert.Equal(form.Program.Cost.Select(cost => 0 - cost), Each(EntryKind.Coefficient, 0));
-        Assert.All(form.Program.Matrix.Entries(), e => Assert.Equal(e.Value, read[new Entry(EntryKind.Coefficient, e.Row + 1, e.Column)]));
+        Assert.All(form.Program.Matrix.Entries(),
+            e => Assert.Equal(e.Value, read[new Entry(EntryKind.Coefficient, e.Row + 1, e.Column)]));
         Assert.Equal(20, read[new Entry(EntryKind.RightSide, read.RowNumbers["DEMAND@2"], -1)]);
     }
 

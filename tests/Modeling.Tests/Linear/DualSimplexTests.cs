@@ -93,7 +93,8 @@ public class DualSimplexTests
     {
         var m = random.Next(1, 25);
         var n = m + random.Next(1, 2 * m + 3);
-        var entries = Enumerable.Range(0, m * n).Where(_ => random.Next(m + 4) < 4).Select(k => (k % m, k / m, (double)random.Next(-2, 4)));
+        var entries = Enumerable.Range(0, m * n).Where(_ => random.Next(m + 4) < 4)
+            .Select(k => (k % m, k / m, (double)random.Next(-2, 4)));
         (double Lower, double Upper, int Cost) Column() => random.Next(10) switch
         {
             0 => (-Infinity, Infinity, 0),

@@ -63,10 +63,12 @@ public class RandomProgramTests
         string[] columns = [.. Enumerable.Range(0, first).Select(j => "X" + j), .. Enumerable.Range(0, second).Select(j => "Y" + j)];
         foreach (var column in columns)
         {
-            core.Append(" " + column + " COST " + random.Next(-2, 7) + " FIRST " + (column[0] == 'X' ? random.Next(-1, 3) : 0) + "\n");
+            core.Append(" " + column + " COST " + random.Next(-2,
+                7) + " FIRST " + (column[0] == 'X' ? random.Next(-1, 3) : 0) + "\n");
             foreach (var i in Enumerable.Range(0, rows).Where(_ => random.Next(5) < 3))
                 core.Append(" " + column + " R" + i + " " + random.Next(-3, 4) + "\n");
-            bounds.Append(random.Next(12) switch { 0 => " FR B " + column + "\n", < 7 => " UP B " + column + " " + random.Next(1, 12) + "\n", _ => "" });
+            bounds.Append(random.Next(12) switch { 0 => " FR B " + column + "\n",
+                < 7 => " UP B " + column + " " + random.Next(1, 12) + "\n", _ => "" });
         }
 
         for (var k = 0; k < 2 * rows && hasCompleteRecourse; k++)

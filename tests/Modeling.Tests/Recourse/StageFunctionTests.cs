@@ -19,7 +19,8 @@ public class StageFunctionTests
     [InlineData(Box, "", "exp(y) + z", "y >= d - x", "x + worst(q)", 7)]
     [InlineData(Box, "", "z - y", "y^2 <= x - d", "0.25*x + worst(q)", 0.5)]
     [InlineData("", Positive, "3*y + z", "y >= d - x", "1.5*x + dro_wasserstein(q, 10, d)", 9)]
-    public async Task A_convex_problem_is_solved_and_certified(string x, string y, string cost, string rows, string objective, double optimum)
+    public async Task A_convex_problem_is_solved_and_certified(string x, string y, string cost, string rows, string objective,
+        double optimum)
     {
         var result = await SolveAsync(Parse(x, y, cost, rows, objective));
 
@@ -35,7 +36,8 @@ public class StageFunctionTests
     [InlineData("lower: 1, upper: 10", Positive, "4*y + z", "x*y >= d", "3*x + mean(q)", 12)]
     [InlineData("lower: 1, upper: 10", "lower: 0, upper: 1", "z", "x*y >= d", "x + mean(q)", 6)]
     [InlineData("lower: 0.5, upper: 10", "", "x*exp(y) - y + z", "", "mean(q) + 2/x", 2 + 0.6931471805599453)]
-    public async Task A_nonconvex_problem_reports_its_unregularised_value(string x, string y, string cost, string rows, string objective, double optimum)
+    public async Task A_nonconvex_problem_reports_its_unregularised_value(string x, string y, string cost, string rows,
+        string objective, double optimum)
     {
         var result = await SolveAsync(Parse(x, y, cost, rows, objective));
 
@@ -154,7 +156,8 @@ public class StageFunctionTests
     {
         using var table = new StringWriter();
 
-        SecondStageTable.Write(Parse(Box, Positive, "3*y + z", "y >= d - x", "x + 0.25*mean(q) + 0.75*worst(q)"), [1.5], table, default);
+        SecondStageTable.Write(Parse(Box, Positive, "3*y + z", "y >= d - x", "x + 0.25*mean(q) + 0.75*worst(q)"), [1.5], table,
+            default);
 
         Assert.Equal("""
             scenario,probability,cost,weight,y,z

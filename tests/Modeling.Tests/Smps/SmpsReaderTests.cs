@@ -41,7 +41,8 @@ public class SmpsReaderTests
     [InlineData(5, 50)]
     [InlineData(-5, 45)]
     public void The_sign_of_a_range_picks_the_side_of_an_equality(int range, double bought) => Assert.Equal(bought - 45,
-        Optimum(Read(CoreText.Replace("L  LIMIT", "E  LIMIT").Replace("100.0", "50").Replace("ENDATA", $"RANGES\n R LIMIT {range}\nENDATA"))), 1e-9);
+        Optimum(Read(CoreText.Replace("L  LIMIT", "E  LIMIT").Replace("100.0", "50")
+            .Replace("ENDATA", $"RANGES\n R LIMIT {range}\nENDATA"))), 1e-9);
 
     [Theory]
     [InlineData("worst", -20)]
@@ -64,7 +65,8 @@ public class SmpsReaderTests
     }
 
     [Fact]
-    public void An_explicit_time_file_needs_no_order() => Assert.Equal(-25, Optimum(Read(CoreText.Replace(" L  LIMIT\n", "").Replace("COLUMNS", " L  LIMIT\nCOLUMNS"),
+    public void An_explicit_time_file_needs_no_order() =>
+        Assert.Equal(-25, Optimum(Read(CoreText.Replace(" L  LIMIT\n", "").Replace("COLUMNS", " L  LIMIT\nCOLUMNS"),
         "TIME\nPERIODS EXPLICIT\n ONE\n TWO\nROWS\n LIMIT ONE\n STOCK TWO\n DEMAND TWO\nCOLUMNS\n Y TWO\n X ONE\nENDATA")));
 
     [Theory]
@@ -102,8 +104,10 @@ public class SmpsReaderTests
     [Fact]
     public void Too_many_scenarios_are_counted_and_can_be_sampled()
     {
-        var stoch = Stoch("BLOCKS DISCRETE ADD\n" + string.Concat(Enumerable.Range(0, 200).Select(k => $" BL K{k / 2} 0.5\n B DEMAND {k % 2}\n")));
-        Assert.Contains("about 1.3e30 scenarios, too many to solve them all; draw a sample with --samples", Assert.Throws<InputException>(() => Read(stoch: stoch)).Cause);
+        var stoch = Stoch("BLOCKS DISCRETE ADD\n" + string.Concat(
+            Enumerable.Range(0, 200).Select(k => $" BL K{k / 2} 0.5\n B DEMAND {k % 2}\n")));
+        Assert.Contains("about 1.3e30 scenarios, too many to solve them all; draw a sample with --samples",
+            Assert.Throws<InputException>(() => Read(stoch: stoch)).Cause);
         Assert.Equal(7, Read(stoch: stoch, options: new() { Samples = 7 }).Scenarios!.Count);
     }
 
@@ -147,7 +151,8 @@ public class SmpsReaderTests
             Time,
             Stoch($"{Demands}\n UP BND Y 9 1\nBLOCKS DISCRETE ADD\n BL K TWO 1\n Y COST 1 STOCK 2\nSCENARIOS\n SC A ROOT 0.5 TWO\n X STOCK 2\n SC B A 0.5 TWO\n R DEMAND 3"),
         ];
-        string[] words = [.. originals.SelectMany(text => text.Split(' ', '\n')).Distinct(), "\n", "1e30", "-1e30", "0", "nan", "'MARKER'", "FX", "NORMAL"];
+        string[] words = [.. originals.SelectMany(text => text.Split(' ', '\n')).Distinct(), "\n", "1e30", "-1e30", "0", "nan",
+            "'MARKER'", "FX", "NORMAL"];
         var (random, read) = (new Random(1), 0);
         for (var trial = 0; trial < 6000; trial++)
         {
@@ -157,8 +162,10 @@ public class SmpsReaderTests
                 ref var text = ref texts[random.Next(3)];
                 var pieces = text.Split(random.Next(2) == 0 ? " " : "\n");
                 var piece = pieces[random.Next(pieces.Length)];
-                var at = text.IndexOf(piece, random.Next(text.Length + 1), StringComparison.Ordinal) is >= 0 and var found ? found : 0;
-                text = text.Remove(at, Math.Min(piece.Length, text.Length - at)).Insert(at, random.Next(3) == 0 ? "" : words[random.Next(words.Length)]);
+                var at = text.IndexOf(piece, random.Next(text.Length + 1), StringComparison.Ordinal) is >= 0 and var found
+                    ? found : 0;
+                text = text.Remove(at, Math.Min(piece.Length, text.Length - at))
+                    .Insert(at, random.Next(3) == 0 ? "" : words[random.Next(words.Length)]);
             }
 
             try

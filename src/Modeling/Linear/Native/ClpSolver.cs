@@ -24,7 +24,8 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
 
         using var clp = Clp_newModel();
         Clp_setLogLevel(clp, 0);
-        Clp_loadProblem(clp, n, m, a.Starts, a.Rows, a.Values, program.Lower, program.Upper, program.Cost, program.RowLower, program.RowUpper);
+        Clp_loadProblem(clp, n, m, a.Starts, a.Rows, a.Values, program.Lower, program.Upper, program.Cost, program.RowLower,
+            program.RowUpper);
         Clp_setPrimalTolerance(clp, NativeSolvers.Tolerance);
         Clp_setDualTolerance(clp, NativeSolvers.Tolerance);
         Clp_setMaximumIterations(clp, 10_000 + (50 * (m + n)));

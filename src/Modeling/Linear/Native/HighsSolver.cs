@@ -20,7 +20,8 @@ internal sealed partial class HighsSolver : ILinearSolver
         using var highs = Highs_create();
 
         // Postsolve can print whatever output_flag says, so there is no presolve.
-        foreach (var (name, value) in new[] { ("output_flag", "false"), ("presolve", "off"), ("solver", "simplex"), ("threads", "1") })
+        foreach (var (name, value) in new[] { ("output_flag", "false"), ("presolve", "off"), ("solver", "simplex"),
+            ("threads", "1") })
             Highs_setStringOptionValue(highs, name, value);
         Highs_setDoubleOptionValue(highs, "primal_feasibility_tolerance", NativeSolvers.Tolerance);
         Highs_setDoubleOptionValue(highs, "dual_feasibility_tolerance", NativeSolvers.Tolerance);

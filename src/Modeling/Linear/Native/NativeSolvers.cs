@@ -8,7 +8,9 @@ internal sealed class NativeSolvers : ILinearSolver
     public const string Highs = "highs";
     public const string Clp = "Clp";
 
-    /// <summary>The primal and dual tolerance asked of both, a hundredth of their default, so that cuts are good to a 1e-6 gap.</summary>
+    /// <summary>
+    /// The primal and dual tolerance asked of both, a hundredth of their default, so that cuts are good to a 1e-6 gap.
+    /// </summary>
     public const double Tolerance = 1e-9;
 
     private static readonly Lazy<bool> ClpLoads = new(() => Load(Clp) != 0);
@@ -41,7 +43,8 @@ internal sealed class NativeSolvers : ILinearSolver
             : ("linux", $"lib{name}.so.1");
         var platform = $"{system}-{(RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "arm64" : "x64")}";
         var beside = Path.Combine(AppContext.BaseDirectory, "runtimes", platform, "native", file);
-        if (NativeLibrary.TryLoad(beside, out var library) || NativeLibrary.TryLoad(file, typeof(NativeSolvers).Assembly, null, out library))
+        if (NativeLibrary.TryLoad(beside, out var library)
+            || NativeLibrary.TryLoad(file, typeof(NativeSolvers).Assembly, null, out library))
             return library;
         return name == Clp ? 0 : throw new DllNotFoundException($"The LP solver HiGHS could not be loaded from {beside}.");
     }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace CompositeOpt.Modeling.Linear.Simplex;
 
-/// <summary>The inverse of a basis B: its LU factors, and then one elimination for each column that has been replaced since.</summary>
+/// <summary>
+/// The inverse of a basis B: its LU factors, and then one elimination for each column that has been replaced since.
+/// </summary>
 internal sealed class BasisFactor(int rows)
 {
     private const int MostUpdates = 50;

@@ -10,7 +10,8 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// </summary>
 /// <remarks>
 /// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed against stalling.
-/// An answer is checked against the true costs and for a duality gap. Whatever is hard ends as <see cref="LinearStatus.Failed"/>, and is left
+/// An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
+/// <see cref="LinearStatus.Failed"/>, and is left
 /// to a general solver.
 /// </remarks>
 internal sealed class DualSimplex
@@ -51,11 +52,13 @@ internal sealed class DualSimplex
         (weights, column, inverseRow, BasicValues) = (Padded(m), Padded(m), Padded(m), Padded(m));
 
         var all = Enumerable.Range(0, n + m).ToArray();
-        restingSide = Array.ConvertAll(all, j => lower[j] == upper[j] ? 0.0 : double.IsFinite(lower[j]) || double.IsInfinity(upper[j]) ? 1 : -1);
+        restingSide = Array.ConvertAll(all,
+            j => lower[j] == upper[j] ? 0.0 : double.IsFinite(lower[j]) || double.IsInfinity(upper[j]) ? 1 : -1);
         noise = [.. cost.Select((_, j) => Perturbation * (1 + (j * 0.6180339887498949 % 1)))];
         free = Array.FindAll(all, IsFree);
         boxed = Array.FindAll(all, j => lower[j] < upper[j] && double.IsFinite(upper[j] - lower[j]));
-        displaced = Array.FindAll(all, j => (double.IsFinite(lower[j]) && lower[j] != 0) || (double.IsFinite(upper[j]) && upper[j] != 0));
+        displaced = Array.FindAll(all,
+            j => (double.IsFinite(lower[j]) && lower[j] != 0) || (double.IsFinite(upper[j]) && upper[j] != 0));
     }
 
     /// <summary>The vector b, which the caller fills before each solve.</summary>
@@ -64,7 +67,9 @@ internal sealed class DualSimplex
     /// <summary>The optimal value; after an infeasible solve, the violation that <see cref="Duals"/> proves.</summary>
     public double Objective { get; private set; }
 
-    /// <summary>The derivative of <see cref="Objective"/> by b. After an infeasible solve it is a ray whose largest entry is ±1.</summary>
+    /// <summary>
+    /// The derivative of <see cref="Objective"/> by b. After an infeasible solve it is a ray whose largest entry is ±1.
+    /// </summary>
     public double[] Duals => state.Duals;
 
     public BasisFactor Factor => state.Factor;
@@ -77,7 +82,8 @@ internal sealed class DualSimplex
     public double[] BasicUpper => state.BasicUpper;
 
     /// <summary>The optimal basis, which is the very object that the solve began from if no pivot was needed.</summary>
-    public Basis Basis => state.Basis ??= new Basis([.. Factor.Basic], boxed.Length == 0 ? [] : Array.FindAll(boxed, j => Sides[j] < 0));
+    public Basis Basis =>
+        state.Basis ??= new Basis([.. Factor.Basic], boxed.Length == 0 ? [] : Array.FindAll(boxed, j => Sides[j] < 0));
 
     /// <summary>The pivots of all solves so far.</summary>
     public long Pivots { get; private set; }
@@ -311,7 +317,8 @@ internal sealed class DualSimplex
     {
         var (values, below, above, excess) = (BasicValues, BasicLower, BasicUpper, column);
         for (nint i = 0; i < values.Length; i += Vector<double>.Count)
-            excess.Put(i, Vector.MaxNative(Vector.MaxNative(below.At(i) - values.At(i), values.At(i) - above.At(i)), Vector<double>.Zero));
+            excess.Put(i,
+                Vector.MaxNative(Vector.MaxNative(below.At(i) - values.At(i), values.At(i) - above.At(i)), Vector<double>.Zero));
 
         var (best, bestScore) = (-1, 0.0);
         foreach (var i in places.AsSpan(0, Support(excess, PrimalTolerance, places)))
@@ -337,7 +344,8 @@ internal sealed class DualSimplex
         {
             var sides = side.At(j);
             var rates = direction * sides * alpha.At(j);
-            greatest = Vector.MaxNative(greatest, (rates & Vector.AsVectorDouble(Vector.GreaterThan(rates, new(Negligible)))) / (Vector.MaxNative(sides * reduced.At(j), default) + slack));
+            var blocking = rates & Vector.AsVectorDouble(Vector.GreaterThan(rates, new(Negligible)));
+            greatest = Vector.MaxNative(greatest, blocking / (Vector.MaxNative(sides * reduced.At(j), default) + slack));
         }
 
         double steepest = 0;
@@ -349,7 +357,8 @@ internal sealed class DualSimplex
         {
             var sides = side.At(j);
             var rates = direction * sides * alpha.At(j);
-            var within = Vector.GreaterThan(rates, new(Negligible)) & Vector.LessThanOrEqual(steepest * sides * reduced.At(j), rates * (1 + 1e-12));
+            var within = Vector.GreaterThan(rates, new(Negligible))
+                & Vector.LessThanOrEqual(steepest * sides * reduced.At(j), rates * (1 + 1e-12));
             for (var bits = Bits(within); bits != 0; bits &= bits - 1)
             {
                 if (j + BitOperations.TrailingZeroCount(bits) is var k && Math.Abs(alpha[k]) > largestPivot)
@@ -381,7 +390,8 @@ internal sealed class DualSimplex
             SubtractMultiple(reduced, dualStep, pivotRow);
         (reduced[entering], reduced[leaving]) = (0, -dualStep);
         SubtractMultiple(BasicValues, primalStep, column);
-        (BasicValues[row], BasicLower[row], BasicUpper[row]) = (RestingValue(entering) + primalStep, lower[entering], upper[entering]);
+        (BasicValues[row], BasicLower[row], BasicUpper[row]) =
+            (RestingValue(entering) + primalStep, lower[entering], upper[entering]);
         (side[entering], side[leaving]) = (0, lower[leaving] == upper[leaving] ? 0 : -direction);
 
         var weight = weights[row] / (pivot * pivot);
@@ -400,7 +410,8 @@ internal sealed class DualSimplex
     {
         double largest = 0, rounding = 0;
         for (var i = 0; i < m; i++)
-            (largest, rounding) = (Math.Max(largest, Math.Abs(inverseRow[i])), rounding + (1e-12 * Math.Abs(inverseRow[i] * RightSide[i])));
+            (largest, rounding) =
+                (Math.Max(largest, Math.Abs(inverseRow[i])), rounding + (1e-12 * Math.Abs(inverseRow[i] * RightSide[i])));
         if (Math.Abs(excess) <= (ToleratedViolation * largest) + rounding)
             return false;
 

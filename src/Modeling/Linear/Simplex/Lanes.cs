@@ -8,7 +8,8 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// <summary>Arrays that are padded to whole SIMD vectors, and so can be read and written a vector at a time without checks.</summary>
 internal static class Lanes
 {
-    public static double[] Padded(int length) => new double[(length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
+    public static double[] Padded(int length) =>
+        new double[(length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> At(this double[] padded, nint first) =>

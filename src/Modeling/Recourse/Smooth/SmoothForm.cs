@@ -27,8 +27,10 @@ internal sealed class SmoothForm
         Functions[0] += 0.5 * graph.Leaf(Leaf.Input, n + m) * squares;
         Gradients = Array.ConvertAll(Functions, ByY);
         IsLinear = [.. Gradients.Select(gradient => Array.TrueForAll(gradient, entry => ByY(entry.Value).Length == 0))];
-        var lagrangian = graph.Sum(Functions.Select((function, row) => row == 0 ? function : graph.Leaf(Leaf.Input, n + row - 1) * function));
-        Hessian = [.. ByY(lagrangian).SelectMany(first => ByY(first.Value).Select(second => (first.Variable, second.Variable, second.Value)))];
+        var lagrangian =
+            graph.Sum(Functions.Select((function, row) => row == 0 ? function : graph.Leaf(Leaf.Input, n + row - 1) * function));
+        Hessian = [.. ByY(lagrangian)
+            .SelectMany(first => ByY(first.Value).Select(second => (first.Variable, second.Variable, second.Value)))];
 
         (int Variable, Node Value)[] ByY(Node node) =>
             Array.FindAll(Recourse.Gradients.Of(node, Leaf.Input), entry => entry.Index < n);

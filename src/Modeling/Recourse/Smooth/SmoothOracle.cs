@@ -24,12 +24,14 @@ internal sealed class SmoothOracle : ICompositeOracle
         (linear, curved) = (Array.FindAll(rows, program.IsLinear), Array.FindAll(rows, row => !program.IsLinear(row)));
         var atZero = program.At(new double[start.Length], []);
         LinearRow AsRow(int i) => new(
-            atZero[i + 1].Gradient, program.Sides(i).Lower - atZero[i + 1].Value, program.Sides(i).Upper - atZero[i + 1].Value, form.Rows[i].Origin.Text);
+            atZero[i + 1].Gradient, program.Sides(i).Lower - atZero[i + 1].Value, program.Sides(i).Upper - atZero[i + 1].Value,
+                form.Rows[i].Origin.Text);
         double[] WithT(double[] values, double t) => isElastic ? [.. values, t] : values;
         Shape = new ProblemShape
         {
             Start = WithT(start, 1),
-            Region = new Polyhedron(WithT(form.Lower, 0), WithT(form.Upper, double.PositiveInfinity), Array.ConvertAll(linear, AsRow)),
+            Region = new Polyhedron(WithT(form.Lower, 0), WithT(form.Upper, double.PositiveInfinity),
+                Array.ConvertAll(linear, AsRow)),
             Rows = [RowKind.Objective, .. curved.Select(_ => RowKind.Inequality)],
             Terms = [],
         };
@@ -37,7 +39,9 @@ internal sealed class SmoothOracle : ICompositeOracle
 
     public ProblemShape Shape { get; }
 
-    /// <summary>Solves the problem, and gives the multiplier of each row of the stage. The oracle never waits, so neither does this.</summary>
+    /// <summary>
+    /// Solves the problem, and gives the multiplier of each row of the stage. The oracle never waits, so neither does this.
+    /// </summary>
     public (Outcome Outcome, double[] Multipliers) Solve(CancellationToken cancellation)
     {
         var outcome = new Solver(this, Options, new SolveHooks()).RunAsync(null, cancellation).GetAwaiter().GetResult();
@@ -57,14 +61,17 @@ internal sealed class SmoothOracle : ICompositeOracle
         {
             var (value, (indices, slopes)) = (Sign(i) * at[i + 1].Value, at[i + 1].Gradient);
             slopes = Array.ConvertAll(slopes, slope => Sign(i) * slope);
-            return isElastic ? new(value - point[t], new SparseVector([.. indices, t], [.. slopes, -1])) : new(value, new SparseVector(indices, slopes));
+            return isElastic
+                ? new(value - point[t], new SparseVector([.. indices, t], [.. slopes, -1]))
+                : new(value, new SparseVector(indices, slopes));
         }
 
         var objective = isElastic ? new Tangent(point[t], new SparseVector([t], [1])) : at[0];
         return Task.FromResult(new Evaluation(point, [objective, .. curved.Select(Row)], new TermCuts([])));
     }
 
-    public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+    public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet,
+        CancellationToken cancellation) =>
         Task.FromResult(new TermCuts([]));
 
     public Task<Cut[]> CarryAsync(
@@ -72,7 +79,8 @@ internal sealed class SmoothOracle : ICompositeOracle
         Task.FromResult<Cut[]>([]);
 
     public Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
-        Task.FromResult(program.Form.Refusal("a function is undefined at the start of its variables; give them a start, or bounds, inside its domain"));
+        Task.FromResult(program.Form.Refusal(
+            "a function is undefined at the start of its variables; give them a start, or bounds, inside its domain"));
 
     private int Sign(int row) => program.Form.Rows[row].Relation == Relation.AtLeast ? -1 : 1;
 }

@@ -9,9 +9,11 @@ internal sealed class SmoothProgram(StageForm form, SmoothForm smooth, StageEntr
 {
     private readonly int n = form.Lower.Length, m = form.Rows.Length;
     private readonly double[] inputs = new double[form.Lower.Length + form.Rows.Length + 1 + smooth.Parameters.Count];
-    private readonly int[][] patterns = Array.ConvertAll(smooth.Gradients, gradient => Array.ConvertAll(gradient, entry => entry.Variable));
+    private readonly int[][] patterns =
+        Array.ConvertAll(smooth.Gradients, gradient => Array.ConvertAll(gradient, entry => entry.Variable));
     private readonly Sheet sheet = new(
-        [.. smooth.Functions, .. smooth.Gradients.SelectMany(g => g.Select(entry => entry.Value)), .. smooth.Hessian.Select(entry => entry.Value)], 0);
+        [.. smooth.Functions, .. smooth.Gradients.SelectMany(g => g.Select(entry => entry.Value)),
+            .. smooth.Hessian.Select(entry => entry.Value)], 0);
 
     private int scenario;
 

@@ -11,7 +11,8 @@ namespace CompositeOpt.Modeling.Recourse.Smooth;
 /// Newton's steps on the optimality conditions are taken in full, and are believed only if they converge, which proves the point
 /// optimal. They give the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
 /// </remarks>
-internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, StageEntries entries, int scenarios, Func<int, string> describe)
+internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, StageEntries entries, int scenarios,
+    Func<int, string> describe)
     : IStageSolver
 {
     private const double Accuracy = 1e-9, Lightness = 1e-9;
@@ -36,7 +37,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
             if (solution is null)
                 batch.Statuses[s] = status;
             else
-                batch.Record(s, status, solution.Value, Array.ConvertAll(solution.Multipliers, multiplier => -multiplier), solution.Point);
+                batch.Record(s, status, solution.Value, Array.ConvertAll(solution.Multipliers, multiplier => -multiplier),
+                    solution.Point);
             if (status == StageStatus.Optimal)
                 last[scenario] = latest = solution;
         }
@@ -63,7 +65,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
         (outcome, multipliers) = new SmoothOracle(program, outcome.Point, isElastic: true).Solve(cancellation);
         return outcome.Status == SolveStatus.Stationary && outcome.RowValues[0] > DualSimplex.ToleratedViolation
             ? (StageStatus.Infeasible, new Solution(outcome.RowValues[0], outcome.Point, multipliers))
-            : outcome.Status == SolveStatus.Stationary && found.Point is var point && double.IsFinite(found.Value) && IsNearlyFeasible(point)
+            : outcome.Status == SolveStatus.Stationary && found.Point is var point && double.IsFinite(found.Value)
+                && IsNearlyFeasible(point)
                 ? (StageStatus.Optimal, found)
                 : (StageStatus.Undefined, null);
     }
@@ -80,7 +83,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
             [.. region.Rows.Select(row => row.Lower)], [.. region.Rows.Select(row => row.Upper)]).Elastic());
         var next = 0;
         return elastic.Objective > DualSimplex.ToleratedViolation
-            ? new Solution(elastic.Objective, elastic.Point, [.. form.Rows.Select((_, i) => program.IsLinear(i) ? -elastic.Duals[next++] : 0)])
+            ? new Solution(elastic.Objective, elastic.Point,
+                [.. form.Rows.Select((_, i) => program.IsLinear(i) ? -elastic.Duals[next++] : 0)])
             : null;
     }
 
@@ -98,7 +102,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
             if (QuadraticSolver.Solve(problem) is not { Status: QuadraticStatus.Solved } step)
                 return null;
             var isStill = step.Step.Select((d, j) => Math.Abs(d) <= Accuracy * (1 + Math.Abs(y[j]))).All(small => small);
-            (y, multipliers) = ([.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))], step.RowMultipliers);
+            (y, multipliers) =
+                ([.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))], step.RowMultipliers);
             if (isStill)
                 return new Solution(at[0].Value + Dense.Dot(problem.Cost, step.Step), y, multipliers);
         }
@@ -120,7 +125,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
             Lower = [.. y.Select((value, j) => form.Lower[j] - value)],
             Upper = [.. y.Select((value, j) => form.Upper[j] - value)],
             Rows = [.. at.Skip(1).Select((row, i) =>
-                new QuadraticRow(row.Gradient, SparseVector.Empty, program.Sides(i).Lower - row.Value, program.Sides(i).Upper - row.Value))],
+                new QuadraticRow(row.Gradient, SparseVector.Empty, program.Sides(i).Lower - row.Value,
+                    program.Sides(i).Upper - row.Value))],
         };
     }
 
