@@ -50,7 +50,7 @@ internal sealed class QuantileTable
     public void Invert(Span<double> values)
     {
         foreach (ref var p in MemoryMarshal.Cast<double, Vector<double>>(values))
-            p = Vector.Log(p / (Vector<double>.One - p));
+            p = Logarithm.Of(p / (Vector<double>.One - p));
         foreach (ref var t in values)
         {
             var k = firstKnots[(int)((t + WidestLogOdds) * CellsPerUnit)];

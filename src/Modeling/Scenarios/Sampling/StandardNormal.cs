@@ -11,6 +11,8 @@ internal static class StandardNormal
     private const double CentralWidth = 0.425;
     private const int Batch = 512;
 
+    private static readonly Vector<long> LaneBits = new([1L, 2, 4, 8, 16, 32, 64, 128]);
+
     /// <summary>Replaces probabilities in (0, 1) by their quantiles. They must fill whole SIMD vectors.</summary>
     public static void Quantiles(Span<double> values)
     {
@@ -23,22 +25,45 @@ internal static class StandardNormal
     private static void QuantilesOfBatch(Span<double> values)
     {
         Span<double> tails = stackalloc double[Batch + Vector<double>.Count];
-        Span<short> places = stackalloc short[Batch + 1];
+        Span<short> places = stackalloc short[Batch];
         var count = 0;
-        for (var i = 0; i < values.Length; i++)
+        for (var first = 0; first < values.Length; first += sizeof(long) * 8)
         {
-            tails[count] = values[i];
-            places[count] = (short)i;
-            count += Math.Abs(values[i] - 0.5) > CentralWidth ? 1 : 0;
+            for (var marks = MarkTails(values[first..Math.Min(first + (sizeof(long) * 8), values.Length)]); marks != 0; marks &= marks - 1)
+            {
+                var place = first + BitOperations.TrailingZeroCount(marks);
+                (tails[count], places[count]) = (values[place], (short)place);
+                count++;
+            }
         }
 
         foreach (ref var vector in MemoryMarshal.Cast<double, Vector<double>>(values))
             vector = Central(vector - new Vector<double>(0.5));
         tails.Slice(count, Vector<double>.Count).Fill(0.01);
-        foreach (ref var vector in MemoryMarshal.Cast<double, Vector<double>>(tails[..(count + Vector<double>.Count - 1)]))
-            vector = Tail(vector);
+        InvertTails(MemoryMarshal.Cast<double, Vector<double>>(tails[..(count + Vector<double>.Count - 1)]));
         for (var i = 0; i < count; i++)
             values[places[i]] = tails[i];
+    }
+
+    /// <summary>A bit for each of up to 64 probabilities, set if it lies in a tail.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static long MarkTails(Span<double> values)
+    {
+        var (marks, bits) = (Vector<long>.Zero, LaneBits);
+        foreach (var p in MemoryMarshal.Cast<double, Vector<double>>(values))
+        {
+            marks |= bits & Vector.GreaterThan(Vector.Abs(p - new Vector<double>(0.5)), new Vector<double>(CentralWidth));
+            bits <<= Vector<double>.Count;
+        }
+
+        return Vector.Sum(marks);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private static void InvertTails(Span<Vector<double>> tails)
+    {
+        foreach (ref var vector in tails)
+            vector = Tail(vector);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -51,10 +76,10 @@ internal static class StandardNormal
                 21213.794301586595867, 39307.89580009271061, 28729.085735721942674, 5226.495278852545925);
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     private static Vector<double> Tail(Vector<double> p)
     {
-        var root = Vector.SquareRoot(-Vector.Log(Vector.MinNative(p, Vector<double>.One - p)));
+        var root = Vector.SquareRoot(-Logarithm.Of(Vector.MinNative(p, Vector<double>.One - p)));
         var r = root - new Vector<double>(1.6);
         var size = Polynomial(r, 1.42343711074968357734, 4.6303378461565452959, 5.7694972214606914055, 3.64784832476320460504,
                 1.27045825245236838258, 0.24178072517745061177, 0.0227238449892691845833, 7.7454501427834140764e-4)
@@ -66,6 +91,7 @@ internal static class StandardNormal
         return Vector.CopySign(size, p - new Vector<double>(0.5));
     }
 
+    [MethodImpl(AggressiveInlining)]
     private static Vector<double> FarTail(Vector<double> r) =>
         Polynomial(r, 6.6579046435011037772, 5.4637849111641143699, 1.7848265399172913358, 0.29656057182850489123,
             0.026532189526576123093, 0.0012426609473880784386, 2.71155556874348757815e-5, 2.01033439929228813265e-7)

@@ -20,6 +20,6 @@ internal sealed class Exponential(double[] numbers) : Distribution(Family, numbe
     public override void FromUniform(Span<double> values)
     {
         foreach (ref var p in Vectors(values))
-            p = -mean * Vector.Log(Vector<double>.One - p);
+            p = -mean * Logarithm.Of(Vector<double>.One - p);
     }
 }

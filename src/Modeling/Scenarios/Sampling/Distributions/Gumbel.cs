@@ -21,6 +21,6 @@ internal sealed class Gumbel(double[] numbers) : Distribution(Family, numbers)
     public override void FromUniform(Span<double> values)
     {
         foreach (ref var p in Vectors(values))
-            p = new Vector<double>(location) - (scale * Vector.Log(-Vector.Log(p)));
+            p = new Vector<double>(location) - (scale * Logarithm.Of(-Logarithm.Of(p)));
     }
 }

@@ -21,6 +21,6 @@ internal sealed class Weibull(double[] numbers) : Distribution(Family, numbers)
     public override void FromUniform(Span<double> values)
     {
         foreach (ref var p in Vectors(values))
-            p = scale * Exp(Vector.Log(-Vector.Log(Vector<double>.One - p)) / shape);
+            p = scale * Exp(Logarithm.Of(-Logarithm.Of(Vector<double>.One - p)) / shape);
     }
 }
