@@ -24,8 +24,10 @@ public class RobustnessTests
         ["lists"] = $"{Start}parameters: {{a: {new string('[', 100_000)}",
         ["range"] = $"{Start}minimize: sum(x for i in 1..1e12)",
         ["generators"] = $"{Start}minimize: sum(x for i in 1..9999 for j in 1..9999 for k in 1..9999)",
+        ["long body"] = $"{Start}minimize: sum(sin(i*j + k)*x for i in 1..999 for j in 1..999 for k in 1..10)",
         ["size"] = "variables: {x: {size: 1e10}}",
-        ["aliases"] = $"{Start}parameters:\n  a0: &a0 [1]\n" + Lines(20, i => $"  a{i}: &a{i} [*a{i - 1}, *a{i - 1}, *a{i - 1}, *a{i - 1}]"),
+        ["aliases"] = $"{Start}parameters:\n  a0: &a0 [1]\n"
+            + Lines(20, i => $"  a{i}: &a{i} [*a{i - 1}, *a{i - 1}, *a{i - 1}, *a{i - 1}]"),
         ["alias depth"] = $"{Start}parameters:\n  a0: &a0 [1]\n" + Lines(100, i => $"  a{i}: &a{i} [*a{i - 1}]"),
         ["doubling"] = $"{Start}define:\n  a0: x\n" + Lines(30, i => $"  a{i}: [a{i - 1}, a{i - 1}, a{i - 1}]"),
         ["definitions"] = $"{Start}define:\n" + Lines(10_000, i => $"  a{i}: sum(a{i + 1} for k in 1..1)"),
@@ -51,7 +53,8 @@ public class RobustnessTests
         "Loads;;\r\n\r\nsite;a;b\r\n\"x;\"\"y\"\"\";1.234,5;12 %\r\n5\" pipe;−2;3e-2\r\n;;\r\nz;(7);0,5\r\n", 6000, text =>
         {
             var table = Table.Open(Encoding.UTF8.GetBytes(text), "t.csv", new(new HashSet<string> { "A", "B" }));
-            var (values, lines) = table.Read([.. Enumerable.Range(0, table.Headers.Count).Where(j => table.Headers[j] is "a" or "b")], []);
+            var (values, lines) =
+                table.Read([.. Enumerable.Range(0, table.Headers.Count).Where(j => table.Headers[j] is "a" or "b")], []);
             Assert.All(values, column => Assert.Equal(lines.Length, column.Count(double.IsFinite)));
         }, error => error.Location?.File == "t.csv");
 

@@ -3,6 +3,9 @@ namespace CompositeOpt.Modeling.Reading.Formulas;
 // Ranges, loops and their filters.
 internal sealed partial class Binder
 {
+    // The margin allows for loops whose turns get cheaper, as over the upper triangle of a matrix.
+    private const int TurnsToForecast = 3, ForecastMargin = 3;
+
     /// <summary>The scope of each turn of the loops, the last of which runs fastest.</summary>
     public IEnumerable<Scope> Turns(IReadOnlyList<Loop> loops, Scope scope) =>
         loops.Aggregate((IEnumerable<Scope>)[scope], (outer, loop) => outer.SelectMany(inside => Turns(loop, inside)));
@@ -32,8 +35,17 @@ internal sealed partial class Binder
         if (repeats > Limits.ExpansionSteps)
             throw TooLarge(loop.Values);
         Spend(values.Items.Length, loop.Values);
-        return values.Items.Select(value => new Scope(scope.Stage, loop.Index.Name, value, scope, repeats))
-            .Where(turn => loop.Filter is null || Holds(loop.Filter, turn));
+        var cheapest = long.MaxValue;
+        for (var done = 0; done < values.Items.Length; done++)
+        {
+            // A loop that is far beyond the limit, even at the cost of its cheapest turn, is refused without being written out.
+            if (done >= TurnsToForecast && (double)cheapest * (values.Items.Length - done) > ForecastMargin * Limits.ExpansionSteps)
+                throw TooLarge(loop.Values);
+            var (before, turn) = (steps, new Scope(scope.Stage, loop.Index.Name, values.Items[done], scope, repeats));
+            if (loop.Filter is null || Holds(loop.Filter, turn))
+                yield return turn;
+            cheapest = Math.Min(cheapest, steps - before);
+        }
     }
 
     /// <summary>The values of arguments or of a list's items, with a generator written out.</summary>
@@ -46,7 +58,8 @@ internal sealed partial class Binder
     {
         if (range.Operands.Count > 2)
             throw range.Error("a range has two ends and no step, as in 1..10");
-        var (from, to) = (Integer(range.Operands[0], scope, "the start of a range"), Integer(range.Operands[1], scope, "the end of a range"));
+        var (from, to) = (Integer(range.Operands[0], scope, "the start of a range"),
+            Integer(range.Operands[1], scope, "the end of a range"));
         return to - from < Limits.VectorSize
             ? Vector([.. Enumerable.Range(0, (int)Math.Max(to - from + 1, 0)).Select(i => Constant(from + i))], range)
             : throw range.Error($"this range has {to - from + 1} entries, above the limit of {Limits.VectorSize}");
@@ -58,7 +71,8 @@ internal sealed partial class Binder
         ChainSyntax { Level: Precedence.Or } any => any.Operands.Any(operand => Holds(operand, scope)),
         ChainSyntax { Level: Precedence.And } all => all.Operands.All(operand => Holds(operand, scope)),
         ChainSyntax { Level: Precedence.Comparison } chain => Enumerable.Range(0, chain.Operators.Count).All(i =>
-            Compare(Number(chain.Operands[i], scope, "a filter"), chain.Operators[i], Number(chain.Operands[i + 1], scope, "a filter"))),
+            Compare(Number(chain.Operands[i], scope, "a filter"), chain.Operators[i],
+                Number(chain.Operands[i + 1], scope, "a filter"))),
         _ => throw filter.Error("a filter must be a comparison, such as j != i"),
     };
 
