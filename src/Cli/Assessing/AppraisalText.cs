@@ -15,13 +15,16 @@ internal static class AppraisalText
     public static string Verdict(Appraisal appraisal, string scenarios) => appraisal.Standing switch
     {
         Standing.Missed => $"On {scenarios}, the decision misses a requirement.",
-        Standing.Unclear => $"On {scenarios}, no constraint is clearly missed, but at least one is within sampling error of its limit.",
+        Standing.Unclear =>
+            $"On {scenarios}, no constraint is clearly missed, but at least one is within sampling error of its limit.",
         _ => $"On {scenarios}, the decision meets every constraint.",
     };
 
     public static string FreshScenarios(Appraisal appraisal) => Invariant($"{appraisal.Scenarios:N0} fresh scenarios");
 
-    /// <summary>A header, the objective, and the constraints that matter most: those in doubt, then those that scenarios affect.</summary>
+    /// <summary>
+    /// A header, the objective, and the constraints that matter most: those in doubt, then those that scenarios affect.
+    /// </summary>
     public static List<string[]> Rows(Appraisal appraisal)
     {
         static string[] Row(string name, Estimate value, string limit = "", string standing = "") =>
@@ -29,7 +32,8 @@ internal static class AppraisalText
         List<string[]> rows = [["", "Estimate", "95% interval", "Limit", ""], Row("Objective", appraisal.Objective)];
         var shown = appraisal.Constraints.Count <= MostConstraints
             ? appraisal.Constraints
-            : appraisal.Constraints.OrderByDescending(constraint => (constraint.Standing, constraint.IsUncertain)).Take(MostConstraints);
+            : appraisal.Constraints.OrderByDescending(constraint => (constraint.Standing, constraint.IsUncertain)).Take(
+                MostConstraints);
         foreach (var constraint in shown)
         {
             rows.Add(Row(Shortened(constraint.Text), constraint.Value, Invariant($"{constraint.Limit:G7}"), NameOf(constraint.Standing)));
@@ -64,12 +68,16 @@ internal static class AppraisalText
         if (findings.MeanPlan is { } plan)
         {
             yield return plan.Note is null
-                ? Invariant($"The value of the stochastic solution is {plan.Difference:G7}: the plan for mean data achieves {plan.Objective:G7}.")
+                ? Invariant($"The value of the stochastic solution is {plan.Difference:G7}: ")
+                    + Invariant($"the plan for mean data achieves {plan.Objective:G7}.")
                 : $"The value of the stochastic solution is not finite: {plan.Note}.";
         }
 
         if (findings.Foresight is { } known)
-            yield return Invariant($"The value of perfect information is {known.Difference:G7}: with foresight the objective would be {known.Objective:G7}.");
+        {
+            yield return Invariant($"The value of perfect information is {known.Difference:G7}: ")
+                + Invariant($"with foresight the objective would be {known.Objective:G7}.");
+        }
     }
 
     public static void Write(TextWriter output, Findings findings)
@@ -96,5 +104,6 @@ internal static class AppraisalText
         }
     }
 
-    private static string Shortened(string text) => text.Length <= WidestText ? text : $"{text[..(WidestText - 25)]} ... {text[^20..]}";
+    private static string Shortened(string text) =>
+        text.Length <= WidestText ? text : $"{text[..(WidestText - 25)]} ... {text[^20..]}";
 }

@@ -14,8 +14,13 @@ namespace CompositeOpt.Cli.Assessing;
 
 internal sealed class EvaluateCommand : Command
 {
-    private readonly Option<string> at = new("--at") { HelpName = "RESULT.json", Description = "The decision to price", Required = true };
-    private readonly Option<bool> json = new("--json") { Description = "Print the figures as JSON, and nothing else on standard output" };
+    private readonly Option<string> at = new("--at")
+    {
+        HelpName = "RESULT.json",
+        Description = "The decision to price", Required = true,
+    };
+    private readonly Option<bool> json = new(
+        "--json") { Description = "Print the figures as JSON, and nothing else on standard output" };
     private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Write that JSON to a file" };
     private readonly Terminal terminal;
     private readonly ModelInput input;
@@ -27,8 +32,10 @@ internal sealed class EvaluateCommand : Command
         this.terminal = terminal;
         this.AddRange([at, json, output]);
         input = new ModelInput(this);
-        settingFlags = new SettingFlags(this, SettingTable.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads"));
-        this.AddExamples("evaluate model.yaml --at result.json --samples 1e6", "evaluate model.yaml --at result.json --data next-year.csv");
+        settingFlags =
+            new SettingFlags(this, SettingTable.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads"));
+        this.AddExamples(
+            "evaluate model.yaml --at result.json --samples 1e6", "evaluate model.yaml --at result.json --data next-year.csv");
         SetAction(Run);
     }
 

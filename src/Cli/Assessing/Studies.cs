@@ -15,7 +15,11 @@ internal sealed class Studies
 
     private const int MostReplications = 10_000;
 
-    private readonly Option<string> validate = new("--validate") { HelpName = "N", Description = "Then price the decision on N fresh scenarios" };
+    private readonly Option<string> validate = new("--validate")
+    {
+        HelpName = "N",
+        Description = "Then price the decision on N fresh scenarios",
+    };
     private readonly Option<bool> vss = new("--vss") { Description = "Then find the value of the stochastic solution" };
     private readonly Option<bool> evpi = new("--evpi") { Description = "Then find the expected value of perfect information" };
     private readonly Option<string> replications = new("--replications")
@@ -35,7 +39,8 @@ internal sealed class Studies
         if (ModelInput.Whole(flags, validate, 2) is { } count)
         {
             if (!FreshSample.CanBeDrawn(model))
-                throw new InputException("--validate needs distributions to draw from; to price a decision on another table, use evaluate --data");
+                throw new InputException(
+                    "--validate needs distributions to draw from; to price a decision on another table, use evaluate --data");
             if (count > ScenarioValues.MostScenarios)
                 throw new InputException($"--validate takes at most {ScenarioValues.MostScenarios} scenarios");
         }
@@ -69,7 +74,8 @@ internal sealed class Studies
             }
             catch (Exception error)
             {
-                warnings.Add($"{option.Name} was left out: {(cancellation.IsCancellationRequested ? "it was interrupted" : error.Message)}.");
+                var reason = cancellation.IsCancellationRequested ? "it was interrupted" : error.Message;
+                warnings.Add($"{option.Name} was left out: {reason}.");
                 return null;
             }
         }
@@ -84,15 +90,18 @@ internal sealed class Studies
             MeanPlan = await TryAsync(vss, flags.GetValue(vss), isSolved, () =>
                 InformationValue.OfStochasticSolutionAsync(model, result.Objective, SolveAsync, parallel)),
             Foresight = await TryAsync(evpi, flags.GetValue(evpi), isSolved, () =>
-                InformationValue.OfPerfectInformationAsync(Decisions.StartingAt(model, point), result.Objective, SolveAsync, parallel)),
+                InformationValue.OfPerfectInformationAsync(
+                    Decisions.StartingAt(model, point), result.Objective, SolveAsync, parallel)),
         };
         return (result with { Warnings = warnings }, findings);
     }
 
-    private static Appraisal Validate(Model model, long count, double[] point, RunSettings settings, ParallelOptions parallel, List<string> warnings)
+    private static Appraisal Validate(
+        Model model, long count, double[] point, RunSettings settings, ParallelOptions parallel, List<string> warnings)
     {
         var fresh = FreshSample.Of(model, count, ValidationPurpose);
-        var appraisal = new Appraiser(fresh, point, settings.Solver.FeasibilityTolerance, parallel, model.Scenarios!.Count).Appraise();
+        var appraisal = new Appraiser(fresh, point, settings.Solver.FeasibilityTolerance, parallel, model.Scenarios!.Count)
+            .Appraise();
         warnings.AddRange(ThinTails.Warnings(model, "the solve"));
         warnings.AddRange(appraisal.Warnings.Select(warning => $"Out of sample: {warning}"));
         return appraisal;

@@ -20,7 +20,8 @@ internal sealed class ExplainCommand : Command
         {
             var (model, settings) = input.Load(flags);
             var sections = new Explanation(CompositeForm.Of(model), settingFlags.Apply(flags, settings).Solver).Sections();
-            terminal.Out.WriteLine($"{Spelling.Printable(model.Name ?? input.Path(flags))}: minimise f0(x) + h(F(x)) over x in X\n");
+            terminal.Out.WriteLine(
+                $"{Spelling.Printable(model.Name ?? input.Path(flags))}: minimise f0(x) + h(F(x)) over x in X\n");
             Columns.Write(terminal.Out, sections.SelectMany(section =>
                 section.Lines.Select((line, i) => new[] { i == 0 ? section.Heading : "", line })));
             foreach (var warning in model.Warnings.Concat(model.Scenarios is { IsSample: true } ? ThinTails.Warnings(model, "this sample") : []))

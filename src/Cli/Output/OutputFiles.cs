@@ -8,7 +8,9 @@ namespace CompositeOpt.Cli.Output;
 /// <summary>Checks the files that a command is to write, before the work that they are to hold is done.</summary>
 internal static class OutputFiles
 {
-    /// <summary>Refuses an option's file if it cannot be written, or if it is the model's table or another file of the command.</summary>
+    /// <summary>
+    /// Refuses an option's file if it cannot be written, or if it is the model's table or another file of the command.
+    /// </summary>
     public static void Check(ParseResult flags, Option<string> option, Model model)
     {
         if (flags.GetValue(option) is not { } file)

@@ -13,7 +13,8 @@ internal static class Charts
     private const int Width = 880, Scale = 2;
 
     // Okabe and Ito's colours, which stay apart for the colour-blind.
-    private static readonly Color Blue = Color.FromHex("#0072b2"), Orange = Color.FromHex("#e69f00"), Red = Color.FromHex("#d55e00");
+    private static readonly Color Blue = Color.FromHex("#0072b2"), Orange = Color.FromHex(
+        "#e69f00"), Red = Color.FromHex("#d55e00");
     private static readonly Color Grey = Color.FromHex("#98a2ad"), Ink = Color.FromHex("#27313b");
 
     // Where the library finds none of the fonts that it knows, it takes the first on the machine, which often has serifs.
@@ -40,7 +41,8 @@ internal static class Charts
     public static byte[] Outcomes(OutcomeProfile profile)
     {
         using var plot = Blank(profile.IsLimitState ? "Limit state" : "Outcome", "Probability");
-        var bins = profile.Bins.Select((mass, i) => (Middle: profile.Least + ((i + 0.5) * profile.Width), Mass: mass)).Where(bin => bin.Mass > 0).ToList();
+        var bins = profile.Bins.Select((mass, i) => (Middle: profile.Least + ((i + 0.5) * profile.Width), Mass: mass))
+            .Where(bin => bin.Mass > 0).ToList();
         var isThin = profile.TailEdge is not null && bins.Where(bin => bin.Middle > profile.TailEdge).Sum(bin => bin.Mass) < 0.04;
         var floor = isThin ? Math.Max(Math.Floor(Math.Log10(bins.Min(bin => bin.Mass)) - 0.3), -12) : 0;
         double Height(double mass) => isThin ? Math.Max(Math.Log10(mass), floor) : mass;
@@ -77,7 +79,8 @@ internal static class Charts
         if (range.IsLogarithmic)
         {
             var ticks = points.Where((_, i) => i % ((points.Count + 9) / 10) == 0).Select(point => point.At.X).ToArray();
-            plot.Axes.Bottom.TickGenerator = new NumericManual(ticks, Array.ConvertAll(ticks, x => Invariant($"{Math.Pow(10, x):G3}")));
+            plot.Axes.Bottom.TickGenerator =
+                new NumericManual(ticks, Array.ConvertAll(ticks, x => Invariant($"{Math.Pow(10, x):G3}")));
         }
 
         return asSvg ? Encoding.UTF8.GetBytes(plot.GetSvgXml(Width, 440)) : Png(plot, 440);
@@ -88,9 +91,11 @@ internal static class Charts
         var plot = Blank("Iteration", label);
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true };
         Coordinates[] Points(IEnumerable<Iteration> some) =>
-            [.. some.Select(iteration => new Coordinates(iteration.Number, height(iteration))).Where(point => Math.Abs(point.Y) < 1e100)];
+            [.. some.Select(iteration => new Coordinates(iteration.Number, height(iteration))).Where(point =>
+                Math.Abs(point.Y) < 1e100)];
         foreach (var (i, pair) in iterations.Zip(iterations.Skip(1)).Where(pair => pair.First.Outer != pair.Second.Outer).Index())
-            plot.Add.VerticalLine(pair.Second.Number - 0.5, 1, Grey, LinePattern.Dashed).LegendText = i == 0 ? "New outer iteration" : "";
+            plot.Add.VerticalLine(pair.Second.Number - 0.5, 1, Grey, LinePattern.Dashed).LegendText =
+                i == 0 ? "New outer iteration" : "";
         if (Points(iterations) is [_, _, ..] path)
             plot.Add.ScatterLine(path, Grey);
         (StepKind Kind, Color Colour, MarkerShape Shape)[] styles =
@@ -123,7 +128,8 @@ internal static class Charts
         plot.Axes.Left.TickGenerator = new NumericAutomatic { LabelFormatter = Tick };
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { LabelFormatter = Tick };
         plot.Grid.MajorLineColor = Grey.WithAlpha(0.15);
-        (plot.Legend.Alignment, plot.Legend.ShadowColor, plot.Legend.OutlineColor) = (Alignment.UpperRight, Colors.Transparent, Colors.Transparent);
+        (plot.Legend.Alignment, plot.Legend.ShadowColor, plot.Legend.OutlineColor) =
+            (Alignment.UpperRight, Colors.Transparent, Colors.Transparent);
         plot.Axes.Left.MinimumSize = 76;
         plot.Axes.Right.MinimumSize = 24;
         return plot;

@@ -8,7 +8,8 @@ namespace CompositeOpt.Cli.Reporting;
 internal sealed class HtmlPage(string title)
 {
     private const string Style = """
-        body { font: 15px/1.5 system-ui, sans-serif; color: #27313b; background: #fff; max-width: 880px; margin: 32px auto; padding: 0 20px; }
+        body { font: 15px/1.5 system-ui, sans-serif; color: #27313b; background: #fff; }
+        body { max-width: 880px; margin: 32px auto; padding: 0 20px; }
         h1 { font-size: 27px; margin: 0 0 14px; }
         h2 { font-size: 19px; margin: 32px 0 8px; padding-top: 12px; border-top: 1px solid #dde2e7; }
         h3 { font: 600 14px ui-monospace, monospace; margin: 20px 0 6px; }
@@ -52,7 +53,8 @@ internal sealed class HtmlPage(string title)
     }
 
     public void Picture(byte[] png, string description) =>
-        body.Append("<img alt=\"").Append(Escaped(description)).Append("\" src=\"data:image/png;base64,").Append(Convert.ToBase64String(png)).Append("\">\n");
+        body.Append("<img alt=\"").Append(Escaped(description)).Append("\" src=\"data:image/png;base64,")
+            .Append(Convert.ToBase64String(png)).Append("\">\n");
 
     public override string ToString() => $"""
         <!DOCTYPE html>

@@ -31,18 +31,22 @@ internal sealed class Report(string title, Model model, SolveResult result, Find
         return page.ToString();
     }
 
-    private static string Number(double? value) => value is { } number && double.IsFinite(number) ? Invariant($"{number + 0.0:G7}") : "";
+    private static string Number(double? value) =>
+        value is { } number && double.IsFinite(number) ? Invariant($"{number + 0.0:G7}") : "";
 
     private void WriteVerdict()
     {
-        var objective = Invariant($"The objective is {result.Objective:G7}") + (result.Scenarios > 0 ? Invariant($", on {result.Scenarios:N0} scenarios.") : ".");
+        var objective = Invariant($"The objective is {result.Objective:G7}")
+            + (result.Scenarios > 0 ? Invariant($", on {result.Scenarios:N0} scenarios.") : ".");
         var (words, kind) = result.Status switch
         {
-            SolveStatus.Optimal => ($"Solved. The decision meets every constraint, and is proved to be the best. {objective}", "good"),
+            SolveStatus.Optimal =>
+                ($"Solved. The decision meets every constraint, and is proved to be the best. {objective}", "good"),
             SolveStatus.Stationary => ("Solved. The decision meets every constraint, and no small change improves it, "
                 + $"though a quite different one might. {objective}", "good"),
             SolveStatus.Infeasible => ("There is no solution: no decision meets all the constraints.", "bad"),
-            SolveStatus.LocallyInfeasible => ("No decision was found that meets all the constraints. Another start might find one.", "bad"),
+            SolveStatus.LocallyInfeasible =>
+                ("No decision was found that meets all the constraints. Another start might find one.", "bad"),
             SolveStatus.Unbounded => ("There is no best decision: the objective improves without end.", "bad"),
             SolveStatus.Failed => ("The solve failed.", "bad"),
             _ => ("Not solved. The search stopped early, and this page shows the best point that it had.", "doubt"),
@@ -76,7 +80,8 @@ internal sealed class Report(string title, Model model, SolveResult result, Find
         page.Heading("Constraints");
         var constraints = result.Constraints.Count <= MostRows
             ? result.Constraints.AsEnumerable()
-            : result.Constraints.OrderByDescending(constraint => (constraint.Violation > tolerance, Math.Abs(constraint.Multiplier ?? 0)));
+            : result.Constraints.OrderByDescending(
+                constraint => (constraint.Violation > tolerance, Math.Abs(constraint.Multiplier ?? 0)));
         WriteTable(["Constraint", "Value", "Limit", "Multiplier", ""], [.. constraints.Select(constraint => (string[])
         [
             constraint.Text, Number(constraint.Value), Number(constraint.Limit), Invariant($"{constraint.Multiplier:G4}"),
@@ -116,7 +121,8 @@ internal sealed class Report(string title, Model model, SolveResult result, Find
             if (findings.Validation is null && profile.CutSets.Count > 0)
                 page.Table(AppraisalText.CutSetRows(profile.CutSets));
             page.Table([["Worst scenarios", "Outcome", .. columns], .. profile.Worst.Select(worst => (string[])
-                [worst.Name, Invariant($"{worst.Outcome:G5}"), .. worst.Data.Take(MostDataColumns).Select(value => Invariant($"{value:G4}"))])]);
+                [worst.Name, Invariant($"{worst.Outcome:G5}"),
+                    .. worst.Data.Take(MostDataColumns).Select(value => Invariant($"{value:G4}"))])]);
         }
     }
 

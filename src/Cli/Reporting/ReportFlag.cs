@@ -11,7 +11,11 @@ namespace CompositeOpt.Cli.Reporting;
 /// <summary>The option <c>--report</c>, and the iterations that it keeps for its charts.</summary>
 internal sealed class ReportFlag
 {
-    private readonly Option<string> report = new("--report") { HelpName = "FILE.html", Description = "Write a report: one page, with charts" };
+    private readonly Option<string> report = new("--report")
+    {
+        HelpName = "FILE.html",
+        Description = "Write a report: one page, with charts",
+    };
     private readonly List<Iteration> iterations = [];
 
     public ReportFlag(Command command) => command.Add(report);
@@ -19,7 +23,8 @@ internal sealed class ReportFlag
     public void Check(ParseResult flags, Model model) => OutputFiles.Check(flags, report, model);
 
     /// <summary>The observer of iterations, with this one added if there is to be a report.</summary>
-    public Action<Iteration>? Observe(ParseResult flags, Action<Iteration>? others) => flags.GetValue(report) is null ? others : others + iterations.Add;
+    public Action<Iteration>? Observe(ParseResult flags, Action<Iteration>? others) =>
+        flags.GetValue(report) is null ? others : others + iterations.Add;
 
     public void Write(ParseResult flags, Terminal terminal, string title, Model model, RunSettings settings, SolveResult result, Findings findings)
     {

@@ -23,7 +23,11 @@ internal sealed class SweepCommand : Command
     };
 
     private readonly Option<bool> log = new("--log") { Description = "Space the values by equal ratios" };
-    private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Write the CSV here, not to standard output" };
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        HelpName = "FILE",
+        Description = "Write the CSV here, not to standard output",
+    };
     private readonly Option<string> plot = new("--plot") { HelpName = "FILE", Description = "Draw the objective, as .png or .svg" };
     private readonly Terminal terminal;
     private readonly ModelInput input;
@@ -36,7 +40,8 @@ internal sealed class SweepCommand : Command
         this.terminal = terminal;
         this.AddRange([vary, log, output, plot]);
         (input, start, settingFlags) = (new ModelInput(this), new StartFlag(this), new SettingFlags(this, SettingTable.All));
-        this.AddExamples("sweep model.yaml --vary budget=100:200:11", "sweep model.yaml --vary target=0.01:0.001:5 --log -o cost.csv --plot cost.png");
+        this.AddExamples("sweep model.yaml --vary budget=100:200:11",
+            "sweep model.yaml --vary target=0.01:0.001:5 --log -o cost.csv --plot cost.png");
         SetAction((flags, _) => RunAsync(flags));
     }
 
@@ -76,12 +81,15 @@ internal sealed class SweepCommand : Command
         {
             var (model, settings) = Load(flags, range, value);
             var previous = results.FindLast(result => ExitCode.Of(result.Status) == ExitCode.Success);
-            model = previous is not null && previous.Variables.Select(v => v.Values.Count).SequenceEqual(model.Variables.Select(v => v.Size))
+            model = previous is not null
+                && previous.Variables.Select(v => v.Values.Count).SequenceEqual(model.Variables.Select(v => v.Size))
                 ? Decisions.StartingAt(model, Decisions.PointOf(previous))
                 : start.Apply(flags, model);
             var solved = await engines.SolveAsync(CompositeForm.Of(model), settings, new(), interruption.Token);
             results.Add(solved);
-            var outcome = ExitCode.Of(solved.Status) == ExitCode.Success ? Invariant($"objective {solved.Objective:G8}") : solved.Message;
+            var outcome = ExitCode.Of(solved.Status) == ExitCode.Success
+                ? Invariant($"objective {solved.Objective:G8}")
+                : solved.Message;
             terminal.Note(Modeling.Text.Spelling.Printable(Invariant($"{range.Name} = {value:G6}: {ResultJson.NameOf(solved.Status)}, {outcome}")));
             foreach (var warning in solved.Warnings.Where(warned.Add))
                 terminal.Warn(warning);
@@ -104,6 +112,7 @@ internal sealed class SweepCommand : Command
         else
             terminal.Out.Write(csv);
         if (flags.GetValue(plot) is { } picture)
-            AtomicFile.Write(picture, Charts.Sweep(range, results, asSvg: picture.EndsWith(".svg", StringComparison.OrdinalIgnoreCase)));
+            AtomicFile.Write(picture,
+                Charts.Sweep(range, results, asSvg: picture.EndsWith(".svg", StringComparison.OrdinalIgnoreCase)));
     }
 }

@@ -11,10 +11,12 @@ internal sealed record SweepRange(string Name, double[] Values, bool IsLogarithm
 
     public static SweepRange Parse(string text, bool isLogarithmic)
     {
-        if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [var name, var range] || range.Split(':') is not [var first, var last, var count]
+        if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [var name, var range]
+            || range.Split(':') is not [var first, var last, var count]
             || !Setting.TryNumber(first, out var from) || !Setting.TryNumber(last, out var to) || !double.IsFinite(to - from))
         {
-            throw new InputException($"--vary takes NAME=FROM:TO:STEPS, such as target=0.01:0.001:10, but was given {Spelling.Quote(text)}");
+            throw new InputException(
+                $"--vary takes NAME=FROM:TO:STEPS, such as target=0.01:0.001:10, but was given {Spelling.Quote(text)}");
         }
 
         if (!int.TryParse(count, CultureInfo.InvariantCulture, out var steps) || steps is < 2 or > MostSteps)

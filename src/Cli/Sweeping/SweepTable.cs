@@ -15,11 +15,14 @@ internal static class SweepTable
         var lines = results.Select((result, i) => string.Join(',', [
             Number(range.Values[i]), ResultJson.NameOf(result.Status), Number(result.Objective), Number(result.Violation),
             .. names.Select(name => Number(rows[i].GetValueOrDefault(name, double.NaN)))]));
-        var header = string.Join(',', names.Prepend("violation").Prepend("objective").Prepend("status").Prepend(range.Name).Select(Text));
+        var header = string.Join(
+            ',', names.Prepend("violation").Prepend("objective").Prepend("status").Prepend(range.Name).Select(Text));
         return string.Concat(lines.Prepend(header).Select(line => line + "\n"));
     }
 
-    /// <summary>A cell that a spreadsheet shows as text. Without the apostrophe, it would run one that starts like a formula.</summary>
+    /// <summary>
+    /// A cell that a spreadsheet shows as text. Without the apostrophe, it would run one that starts like a formula.
+    /// </summary>
     public static string Text(string text)
     {
         var safe = (text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" : "") + Spelling.Printable(text);
@@ -29,6 +32,7 @@ internal static class SweepTable
     private static string Number(double value) => double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "";
 
     private static IEnumerable<(string Name, double Value)> Figures(SolveResult result) => result.Variables
-        .SelectMany(variable => variable.Values.Select((value, i) => (variable.IsVector ? $"{variable.Name}[{i + 1}]" : variable.Name, value)))
+        .SelectMany(variable =>
+            variable.Values.Select((value, i) => (variable.IsVector ? $"{variable.Name}[{i + 1}]" : variable.Name, value)))
         .Concat(result.Constraints.Select(constraint => (constraint.Text, constraint.Value)));
 }

@@ -16,7 +16,11 @@ internal sealed class NewCommand : Command
         : base("new", "Write a small working model to start from, and the schema by which editors complete it")
     {
         var template = new Argument<string>("TEMPLATE") { Description = string.Join(", ", Names) };
-        var output = new Option<string>("--output", "-o") { HelpName = "FILE", Description = "The file to make [default: TEMPLATE.yaml]" };
+        var output = new Option<string>("--output", "-o")
+        {
+            HelpName = "FILE",
+            Description = "The file to make [default: TEMPLATE.yaml]",
+        };
         Add(template);
         Add(output);
         this.AddExamples("new reliability", "new two-stage --output plan.yaml");
@@ -27,7 +31,8 @@ internal sealed class NewCommand : Command
                 throw new InputException($"unknown template {Spelling.Quote(name)}; there are {string.Join(", ", Names)}");
             var file = flags.GetValue(output) ?? $"{name}.yaml";
             if (Path.Exists(file))
-                throw new InputException("this already exists, and was left as it is; choose another name with --output", new(file));
+                throw new InputException(
+                    "this already exists, and was left as it is; choose another name with --output", new(file));
             AtomicFile.RequireWritable(file);
             AtomicFile.Write(file, Resource($"{name}.yaml"));
             if (Path.Combine(Path.GetDirectoryName(file) ?? "", Schema) is var schema && !Path.Exists(schema))

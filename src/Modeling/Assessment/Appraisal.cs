@@ -23,7 +23,9 @@ internal sealed record CutSetShare(string Name, double Share);
 /// <param name="Standing">The verdict.</param>
 internal sealed record ConstraintAppraisal(string Text, Estimate Value, double Limit, Standing Standing)
 {
-    /// <summary>For <c>bpf</c> the ordinary probability of failure; for a constraint on every scenario, that of breaking it.</summary>
+    /// <summary>
+    /// For <c>bpf</c> the ordinary probability of failure; for a constraint on every scenario, that of breaking it.
+    /// </summary>
     public Estimate? FailureProbability { get; init; }
 
     /// <summary>For <c>bpf</c> of a maximum, its arguments that ever lead in the tail, the largest share first.</summary>
@@ -38,7 +40,8 @@ internal sealed record ConstraintAppraisal(string Text, Estimate Value, double L
 /// <param name="Objective">The objective; NaN if it has no finite value, which a warning then explains.</param>
 /// <param name="Constraints">The constraints, in the model's order.</param>
 /// <param name="Warnings">Missed targets, and reasons to doubt the figures.</param>
-internal sealed record Appraisal(long Scenarios, Estimate Objective, IReadOnlyList<ConstraintAppraisal> Constraints, IReadOnlyList<string> Warnings)
+internal sealed record Appraisal(
+    long Scenarios, Estimate Objective, IReadOnlyList<ConstraintAppraisal> Constraints, IReadOnlyList<string> Warnings)
 {
     /// <summary>The worst standing of any constraint or bound. An objective without a value counts as missed.</summary>
     public Standing Standing { get; init; }

@@ -24,7 +24,8 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
 
     public Appraisal Appraise()
     {
-        var objective = Guarded("The objective", () => pricing.Estimate(model.Objective, null, HasSamplingError)) ?? new(double.NaN);
+        var objective = Guarded("The objective", () => pricing.Estimate(model.Objective, null, HasSamplingError))
+            ?? new(double.NaN);
         var isInBounds = CheckBounds();
         var constraints = model.Constraints.Select(Appraise).ToList();
         List<string> shown = [.. warnings.Take(MostWarnings)];

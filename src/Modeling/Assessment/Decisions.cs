@@ -9,7 +9,8 @@ internal static class Decisions
 {
     private const int MostBytes = 500_000_000;
 
-    public static string EntryName(Variable variable, int entry) => variable.IsVector ? $"{variable.Name}[{entry + 1}]" : variable.Name;
+    public static string EntryName(Variable variable, int entry) =>
+        variable.IsVector ? $"{variable.Name}[{entry + 1}]" : variable.Name;
 
     public static double[] PointOf(SolveResult result) => [.. result.Variables.SelectMany(variable => variable.Values)];
 
@@ -49,8 +50,10 @@ internal static class Decisions
     {
         try
         {
-            using var document = JsonDocument.Parse(TextFile.ReadAllText(path, MostBytes), new() { AllowDuplicateProperties = false });
-            return document.RootElement is { ValueKind: JsonValueKind.Object } root && root.TryGetProperty("variables", out var variables)
+            using var document = JsonDocument.Parse(TextFile.ReadAllText(path, MostBytes),
+                new() { AllowDuplicateProperties = false });
+            return document.RootElement is { ValueKind: JsonValueKind.Object } root
+                && root.TryGetProperty("variables", out var variables)
                 && variables.ValueKind == JsonValueKind.Object
                 ? variables.EnumerateObject().ToDictionary(variable => variable.Name, variable => variable.Value.Clone())
                 : throw new InputException("there are no 'variables' here; give a file that solve --output wrote", new(path));
@@ -58,7 +61,8 @@ internal static class Decisions
         catch (JsonException error)
         {
             throw new InputException(
-                "this is not JSON, or it repeats a key; give a file that solve --output wrote", new(path, (int)(error.LineNumber ?? -1) + 1));
+                "this is not JSON, or it repeats a key; give a file that solve --output wrote", new(path,
+                    (int)(error.LineNumber ?? -1) + 1));
         }
     }
 }

@@ -36,13 +36,16 @@ internal sealed record Estimate(double Value, double? Lower = null, double? Uppe
     {
         static double Order(double size) => Math.Floor(Math.Log10(Math.Abs(size)));
         var digits = Upper - Lower is > 0 and var width ? Math.Clamp(Order(number) - Order(width) + 2, 2, 15) : 7;
-        return number.ToString($"G{(int)Math.Max(digits, Math.Abs(number) is >= 1 and < 1e9 ? Order(number) + 1 : 0)}", CultureInfo.InvariantCulture);
+        return number.ToString($"G{(int)Math.Max(digits, Math.Abs(number) is >= 1 and < 1e9 ? Order(number) + 1 : 0)}",
+            CultureInfo.InvariantCulture);
     }
 
     public static double StudentQuantile(double level, double freedom)
     {
         // With many degrees of freedom, two terms of the series in 1/freedom give six digits and need no root search.
         var z = Normal.InvCDF(0, 1, level);
-        return freedom < 1 ? double.NaN : freedom < 1000 ? StudentT.InvCDF(0, 1, freedom, level) : z + (z * ((z * z) + 1) / (4 * freedom));
+        return freedom < 1 ? double.NaN : freedom < 1000
+            ? StudentT.InvCDF(0, 1, freedom, level)
+            : z + (z * ((z * z) + 1) / (4 * freedom));
     }
 }

@@ -26,19 +26,22 @@ internal static class InformationValue
             : model.Scenarios.Count > (foresight ? MostForeseen : ScenarioValues.MostScenarios)
             ? $"it has more than {(foresight ? MostForeseen : ScenarioValues.MostScenarios)} scenarios; take a sample"
             : null;
+        var subject = foresight ? "perfect information" : "the stochastic solution";
         if (objection is not null)
-            throw new InputException($"the value of {(foresight ? "perfect information" : "the stochastic solution")} is not available for this model: {objection}");
+            throw new InputException($"the value of {subject} is not available for this model: {objection}");
     }
 
     /// <summary>Plans for the mean of the data, and prices that plan on every scenario.</summary>
-    public static async Task<Comparison> OfStochasticSolutionAsync(Model model, double optimum, SolveModel solve, ParallelOptions parallel)
+    public static async Task<Comparison> OfStochasticSolutionAsync(
+        Model model, double optimum, SolveModel solve, ParallelOptions parallel)
     {
         var (data, graph) = (new ScenarioValues(model, [], parallel), new Graph());
         double[] means = [.. model.Scenarios!.Columns.Select((_, j) => data.Of(graph.Column(j)).Mean(v => v))];
         var plan = Solved(await solve(WithOneScenario(model, means)), "the problem with mean data");
         try
         {
-            var objective = new Pricing(model, Decisions.PointOf(plan), parallel).Estimate(model.Objective, null, withInterval: false).Value;
+            var objective = new Pricing(model, Decisions.PointOf(plan), parallel)
+                .Estimate(model.Objective, null, withInterval: false).Value;
             return new(objective, Sense(model) * (objective - optimum));
         }
         catch (UnpricedException failure)
@@ -48,7 +51,8 @@ internal static class InformationValue
     }
 
     /// <summary>Solves each scenario as if it were known beforehand, and takes the expectation.</summary>
-    public static async Task<Comparison> OfPerfectInformationAsync(Model model, double optimum, SolveModel solve, ParallelOptions parallel)
+    public static async Task<Comparison> OfPerfectInformationAsync(
+        Model model, double optimum, SolveModel solve, ParallelOptions parallel)
     {
         var source = model.Scenarios!;
         var terms = new double[source.Count];
@@ -57,7 +61,8 @@ internal static class InformationValue
             var row = new double[source.Columns.Count + 1];
             row[^1] = 1.0 / terms.Length;
             source.Fill(new(scenario, 1), row, 1);
-            terms[scenario] = row[^1] * Solved(await solve(WithOneScenario(model, row[..^1])), $"{source.Describe(scenario)} alone").Objective;
+            terms[scenario] =
+                row[^1] * Solved(await solve(WithOneScenario(model, row[..^1])), $"{source.Describe(scenario)} alone").Objective;
         });
         return new(terms.Sum(), Sense(model) * (optimum - terms.Sum()));
     }

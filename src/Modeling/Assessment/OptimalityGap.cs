@@ -37,7 +37,8 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
         ((constraint.Left.Dependence | constraint.Right.Dependence) & (Dependence.Scenario | Dependence.Runtime)) != 0;
 
     /// <exception cref="UnpricedException">A sample could not be solved, or the decision has no cost on it.</exception>
-    public static async Task<OptimalityGap> EstimateAsync(Model model, double[] point, int replications, SolveModel solve, ParallelOptions parallel)
+    public static async Task<OptimalityGap> EstimateAsync(
+        Model model, double[] point, int replications, SolveModel solve, ParallelOptions parallel)
     {
         var (own, gaps) = (new Pricing(model, point, parallel), new double[replications]);
         for (var m = 0; m < replications; m++)

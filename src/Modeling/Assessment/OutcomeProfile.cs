@@ -28,7 +28,8 @@ internal sealed record OutcomeProfile(
         var limitStates = model.Constraints.Where(c => c.Relation == Relation.BufferedProbabilityAtMost).Select(constraint =>
         {
             var reliability = new Reliability(constraint, pricing, withIntervals: false);
-            var profile = Of(model, constraint.Origin.Text, reliability.Outcomes, reliability.TailEdge, isLimitState: true, highIsBad: true);
+            var profile = Of(model, constraint.Origin.Text, reliability.Outcomes, reliability.TailEdge,
+                isLimitState: true, highIsBad: true);
             return profile with { CutSets = reliability.CutSets() };
         });
 
@@ -37,7 +38,8 @@ internal sealed record OutcomeProfile(
             .OrderBy(node => node.Operation == Operations.Mean).DistinctBy(node => node[0]).Select(node =>
             {
                 var measure = pricing.Price(node);
-                var isGain = model.Maximize && measure.Density.Threshold == double.NegativeInfinity && RisesWith(model.Objective, node, pricing);
+                var isGain = model.Maximize && measure.Density.Threshold == double.NegativeInfinity
+                    && RisesWith(model.Objective, node, pricing);
                 return Of(model, node.Graph.OriginOf(node)?.Text ?? node.Operation.Name, pricing.Scenarios.Of(measure.Expression),
                     measure.Tail < 1 ? measure.Density.Threshold : null, isLimitState: false, highIsBad: !isGain);
             });
@@ -45,9 +47,11 @@ internal sealed record OutcomeProfile(
     }
 
     private static bool RisesWith(Node objective, Node measure, Pricing pricing) =>
-        pricing.Fold(objective, (node, its) => its.Value + (node == measure ? 1e-6 * (1 + Math.Abs(its.Value)) : 0)).Value > pricing.Fold(objective).Value;
+        pricing.Fold(objective, (node, its) =>
+            its.Value + (node == measure ? 1e-6 * (1 + Math.Abs(its.Value)) : 0)).Value > pricing.Fold(objective).Value;
 
-    private static OutcomeProfile Of(Model model, string text, HeldOutcomes outcomes, double? edge, bool isLimitState, bool highIsBad)
+    private static OutcomeProfile Of(
+        Model model, string text, HeldOutcomes outcomes, double? edge, bool isLimitState, bool highIsBad)
     {
         var (least, largest, values) = (outcomes.Summary.Least, outcomes.Summary.Largest, outcomes.Values);
         var count = Math.Clamp((int)(2 * Math.Sqrt(values.Length)), 10, MostBins);

@@ -38,7 +38,8 @@ internal sealed class Pricing(Model model, double[] point, ParallelOptions paral
     /// <summary>The difference of two scenario-free expressions, or one alone, with its interval by the delta method.</summary>
     public Estimate Estimate(Node left, Node? right, bool withInterval)
     {
-        double ValueWith(Func<Node, PricedMeasure, double>? adjust) => Fold(left, adjust).Value - (right is null ? 0 : Fold(right, adjust).Value);
+        double ValueWith(Func<Node, PricedMeasure, double>? adjust) =>
+            Fold(left, adjust).Value - (right is null ? 0 : Fold(right, adjust).Value);
         var value = ValueWith(null);
         if (!double.IsFinite(value))
             throw new UnpricedException("an expression is undefined at this decision");
@@ -76,7 +77,8 @@ internal sealed class Pricing(Model model, double[] point, ParallelOptions paral
         }
 
         if (outcomes.Values.Length > operation.ScenarioLimit)
-            throw new InputException($"{operation.Name} takes at most {operation.ScenarioLimit} scenarios, not {outcomes.Values.Length}");
+            throw new InputException(
+                $"{operation.Name} takes at most {operation.ScenarioLimit} scenarios, not {outcomes.Values.Length}");
         double[][] coordinates = [.. arguments.Skip(1 + operation.Signature!.Constants.Length).Select(c => Scenarios.Of(c).Values)];
         var probabilities = Enumerable.Range(0, coordinates.Length > 0 ? outcomes.Values.Length : 0).Select(outcomes.Probability);
         var risk = operation.Risk(key, coordinates, [.. probabilities]);

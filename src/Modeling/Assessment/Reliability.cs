@@ -41,7 +41,9 @@ internal sealed class Reliability
     /// <summary>The superquantile at the target, which the constraint wants at most 0.</summary>
     public double Excess { get; }
 
-    /// <summary>The probability of an event. Under unequal weights, the count for its interval is the one that gives its variance.</summary>
+    /// <summary>
+    /// The probability of an event. Under unequal weights, the count for its interval is the one that gives its variance.
+    /// </summary>
     public static Estimate Probability(HeldOutcomes outcomes, Func<double, bool> happens, bool withInterval)
     {
         double Indicator(double v) => happens(v) ? 1 : 0;
@@ -59,8 +61,10 @@ internal sealed class Reliability
         int[] tail = [.. Enumerable.Range(0, Outcomes.Values.Length).Where(i => Outcomes.Values[i] >= TailEdge)];
         var leaders = pricing.Scenarios.Largest(Array.ConvertAll(system.Arguments, mode => pricing.Fold(mode)), tail);
         var total = tail.Sum(Outcomes.Probability);
-        string Name(int mode) => constraint.CutSets.ElementAtOrDefault(mode) ?? system.Graph.OriginOf(system[mode])?.Text ?? $"mode {mode + 1}";
+        string Name(int mode) =>
+            constraint.CutSets.ElementAtOrDefault(mode) ?? system.Graph.OriginOf(system[mode])?.Text ?? $"mode {mode + 1}";
         return [.. tail.Zip(leaders).GroupBy(pair => pair.Second, pair => Outcomes.Probability(pair.First))
-            .OrderBy(mode => mode.Key).Select(mode => new CutSetShare(Name(mode.Key), mode.Sum() / total)).OrderByDescending(mode => mode.Share)];
+            .OrderBy(mode => mode.Key).Select(mode => new CutSetShare(Name(mode.Key), mode.Sum() / total))
+            .OrderByDescending(mode => mode.Share)];
     }
 }

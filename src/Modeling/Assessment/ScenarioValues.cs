@@ -65,7 +65,8 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
     /// <summary>For each of some scenarios, given in rising order, which of the expressions is the largest there.</summary>
     public int[] Largest(Node[] expressions, int[] scenarios)
     {
-        var (runs, winners) = (Array.ConvertAll(expressions, expression => new Kernel([expression]).Bind([])), new int[scenarios.Length]);
+        var (runs, winners) = (Array.ConvertAll(expressions, expression => new Kernel([expression]).Bind([])),
+            new int[scenarios.Length]);
         ForEachChunk(chunk =>
         {
             int Position(long scenario) => Array.BinarySearch(scenarios, (int)scenario) is var found && found < 0 ? ~found : found;

@@ -20,7 +20,8 @@ internal static class ThinTails
         if (model.Scenarios is not { HasProbabilities: false, Count: var count })
             return [];
         var measures = Pricing.MeasuresIn([model.Objective, .. model.Constraints.SelectMany(c => (Node[])[c.Left, c.Right])]);
-        return model.Constraints.Where(c => c.Relation == Relation.BufferedProbabilityAtMost).Select(c => (c.Origin.Text, Tail: c.Right.Value))
+        return model.Constraints.Where(c => c.Relation == Relation.BufferedProbabilityAtMost)
+            .Select(c => (c.Origin.Text, Tail: c.Right.Value))
             .Concat(measures.Where(node => node.Operation == Operations.Cvar)
                 .Select(node => (Text: node.Graph.OriginOf(node)?.Text ?? "cvar", Tail: 1 - node[1].Value)))
             .Where(found => found.Tail * count < Enough - 1e-6).Distinct().Take(MostWarnings)

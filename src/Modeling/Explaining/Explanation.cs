@@ -80,14 +80,16 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
             && (measure.Node.Operation == Operations.Cvar || measure.Node.Operation == Operations.Worst));
         if (form.Terms.Length > 0)
         {
+            var terms = form.Terms.Length == 1 ? "the one term" : $"each of {form.Terms.Length} terms";
             yield return options.LowerModel == LowerModel.CuttingPlane
                 ? "one set of cuts for the whole of h"
-                : $"the three-layer model, with cuts for {(form.Terms.Length == 1 ? "the one term" : $"each of {form.Terms.Length} terms")} of h"
+                : $"the three-layer model, with cuts for {terms} of h"
                     + (hasTail && options.LowerModel == LowerModel.WorkingSet ? "; a thin tail gets a working set of scenarios" : "");
         }
 
         yield return form.IsAffine ? "F is affine, so its linearisation is exact"
-            : $"smooth parts are linearised at each centre{(options.VariableMetric ? ", and a variable metric learns their curvature" : "")}";
+            : options.VariableMetric ? "smooth parts are linearised at each centre, and a variable metric learns their curvature"
+            : "smooth parts are linearised at each centre";
     }
 
     private IEnumerable<string> Approximations()
@@ -127,7 +129,9 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
     {
         var columns = form.ChunkColumns + 1 + (Model.Scenarios is TableScenarios table ? table.Columns.Count : 0);
         var bytes = (double)sizeof(double) * columns * (Model.Scenarios?.Count ?? 0);
-        var size = bytes < 1e6 ? "under 1 MB" : bytes < 1e9 ? Invariant($"about {bytes / 1e6:0} MB") : Invariant($"about {bytes / 1e9:0.#} GB");
+        var size = bytes < 1e6 ? "under 1 MB" : bytes < 1e9
+            ? Invariant($"about {bytes / 1e6:0} MB")
+            : Invariant($"about {bytes / 1e9:0.#} GB");
         return $"{size} for the scenarios and their values, besides the program itself"
             + (Model.SecondStages.Count > 0 ? " and the bases that second stages keep" : "");
     }

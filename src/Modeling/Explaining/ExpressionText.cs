@@ -15,7 +15,8 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
     private const int Longest = 160, MostArguments = 6, Deepest = 40;
 
     private readonly string[] variables =
-        [.. model.Variables.SelectMany(variable => Enumerable.Range(0, variable.Size).Select(i => Decisions.EntryName(variable, i)))];
+        [.. model.Variables.SelectMany(variable =>
+            Enumerable.Range(0, variable.Size).Select(i => Decisions.EntryName(variable, i)))];
 
     private enum Binding
     {
@@ -87,7 +88,8 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
         else
         {
             Write(text, node[0], own == Binding.Power ? Binding.Atom : own, depth);
-            Write(text.Append(own == Binding.Sum ? " - " : operation.Name), node[1], operation == Operations.Multiply ? own : own + 1, depth);
+            Write(text.Append(own == Binding.Sum ? " - " : operation.Name), node[1],
+                operation == Operations.Multiply ? own : own + 1, depth);
         }
     }
 

@@ -66,7 +66,8 @@ internal sealed class ConstraintReader(Binder binder)
         var (state, limit) = (binder.Evaluate(argument, scope), binder.Constants(target, scope, "the target of bpf"));
         binder.CheckMeasured(call, state);
         if (limit.Flatten().FirstOrDefault(q => q.Value is not (> 0 and <= 1)) is { } outside)
-            throw target.Error($"the target of bpf must be above 0 and at most 1, but is {Binder.Show(outside.Value)}{scope.Where}");
+            throw target.Error(
+                $"the target of bpf must be above 0 and at most 1, but is {Binder.Show(outside.Value)}{scope.Where}");
         Add(state, Relation.BufferedProbabilityAtMost, limit, chain.Extent, chain, scope);
     }
 
@@ -79,7 +80,8 @@ internal sealed class ConstraintReader(Binder binder)
         {
             // A constraint is far more work to hold than a step of expansion.
             binder.Spend(10, whole);
-            var constraint = new Constraint(sides[0], relation, sides[1], new(isVector ? $"{text} (entry {entry++})" : text, extent.Location));
+            var constraint = new Constraint(sides[0], relation, sides[1],
+                new(isVector ? $"{text} (entry {entry++})" : text, extent.Location));
             if (relation == Relation.BufferedProbabilityAtMost)
                 constraint = constraint with { CutSets = binder.ArgumentNames(sides[0]) };
             if (WithLimitOnRight(constraint) is var added && !IsVoid(added))

@@ -1,6 +1,8 @@
 namespace CompositeOpt.Modeling.Reading;
 
-/// <summary>How large a model file may be. The limits lie well above real use, and keep a slip from exhausting the machine.</summary>
+/// <summary>
+/// How large a model file may be. The limits lie well above real use, and keep a slip from exhausting the machine.
+/// </summary>
 internal static class Limits
 {
     public const int FileBytes = 64_000_000;

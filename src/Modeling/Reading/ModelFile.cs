@@ -50,7 +50,8 @@ internal static class ModelFile
         {
             try
             {
-                loaded = CutSets.Apply(new ModelReader(YamlReader.Read(text, fileName), overrides ?? new()).Read(), overrides?.CutSets);
+                loaded = CutSets.Apply(new ModelReader(YamlReader.Read(text, fileName), overrides ?? new()).Read(),
+                    overrides?.CutSets);
             }
             catch (Exception e)
             {

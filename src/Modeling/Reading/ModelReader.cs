@@ -67,7 +67,8 @@ internal sealed class ModelReader
     private IReadOnlyList<(YamlScalar Key, YamlItem Value)> Section(string key) => root[key]?.AsMap($"'{key}'").Entries ?? [];
 
     private List<ModelOption> ReadOptions() =>
-        [.. Section("options").Select(entry => new ModelOption(entry.Key.Text, entry.Value.AsScalar("an option").Text, entry.Key.Location))];
+        [.. Section("options").Select(entry =>
+            new ModelOption(entry.Key.Text, entry.Value.AsScalar("an option").Text, entry.Key.Location))];
 
     private void DeclareParameters()
     {
@@ -89,7 +90,8 @@ internal sealed class ModelReader
         if (overrides.Parameters.Keys.Except(declared).FirstOrDefault() is { } unknown)
         {
             throw new InputException($"there is no parameter {Spelling.Quote(unknown)} to set" +
-                (declared.Count > 0 ? Spelling.Suggest(unknown, declared) : "; declare it under 'parameters'"), new(root.Location.File));
+                (declared.Count > 0 ? Spelling.Suggest(unknown, declared) : "; declare it under 'parameters'"),
+                new(root.Location.File));
         }
     }
 
@@ -123,7 +125,8 @@ internal sealed class ModelReader
             var constraints = new ConstraintReader(binder).Read(program["subject_to"], new(name));
             CheckVariables(objective, formula, constraints, name);
             var origin = new Origin(name, key.Location);
-            stages.Add((new(name, secondStage.Variables(variables), maximize ? -objective : objective, constraints, origin), variables));
+            stages.Add(
+                (new(name, secondStage.Variables(variables), maximize ? -objective : objective, constraints, origin), variables));
             var value = binder.Graph.Leaf(Leaf.Recourse, stages.Count - 1);
             binder.Graph.Note(value, origin);
             return new(maximize ? -value : value);
@@ -134,7 +137,8 @@ internal sealed class ModelReader
     {
         if (program["minimize"] is not null && program.KeyOf("maximize") is { } second)
             throw second.Error("there is both 'minimize' and 'maximize'; keep one");
-        var item = program["minimize"] ?? program["maximize"] ?? throw program.Error("there is no objective; add 'minimize' or 'maximize'");
+        var item = program["minimize"] ?? program["maximize"]
+            ?? throw program.Error("there is no objective; add 'minimize' or 'maximize'");
         var formula = FormulaParser.Parse(item.AsScalar("the objective"));
         var objective = binder.Scalar(formula, scope, "the objective");
         return objective.IsConstant && double.IsInfinity(objective.Value)
@@ -154,10 +158,13 @@ internal sealed class ModelReader
                 return;
             foreach (var node in Graph.Reachable(roots))
             {
-                if (node.Operation == Leaf.SecondStageVariable && secondStage.Owner(node.Index) is var owner && owner.Stage != stage)
-                    throw new InputException($"{owner.Name} is {owner.Kind}, and has no value outside that second stage", origin.Location);
+                if (node.Operation == Leaf.SecondStageVariable && secondStage.Owner(node.Index) is var owner
+                    && owner.Stage != stage)
+                    throw new InputException($"{owner.Name} is {owner.Kind}, and has no value outside that second stage",
+                        origin.Location);
                 if (node.Operation == Leaf.Recourse && stage is not null)
-                    throw new InputException($"one second stage cannot use the value of another, {stages[node.Index].Program.Name}", origin.Location);
+                    throw new InputException(
+                        $"one second stage cannot use the value of another, {stages[node.Index].Program.Name}", origin.Location);
             }
         }
     }

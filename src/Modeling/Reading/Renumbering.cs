@@ -3,18 +3,22 @@ using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Modeling.Reading;
 
-/// <summary>Copies a model that was just read into a graph of its own, without the columns and second stages that it does not use.</summary>
+/// <summary>
+/// Copies a model that was just read into a graph of its own, without the columns and second stages that it does not use.
+/// </summary>
 internal static class Renumbering
 {
     /// <param name="model">The model, without its scenarios.</param>
     /// <param name="variables">The new index of each first-stage variable.</param>
     /// <param name="stageVariables">The new index of each second-stage variable.</param>
     /// <param name="scenarios">Loads the columns that are used.</param>
-    public static Model Apply(Model model, Dictionary<int, int> variables, Dictionary<int, int> stageVariables, ScenarioReader? scenarios)
+    public static Model Apply(
+        Model model, Dictionary<int, int> variables, Dictionary<int, int> stageVariables, ScenarioReader? scenarios)
     {
         var roots = Roots(model.Objective, model.Constraints).ToList();
         var stages = model.SecondStages.Count == 0 ? [] : Used(Leaf.Recourse, roots);
-        roots.AddRange(stages.SelectMany(index => Roots(model.SecondStages[index].Objective, model.SecondStages[index].Constraints)));
+        roots.AddRange(
+            stages.SelectMany(index => Roots(model.SecondStages[index].Objective, model.SecondStages[index].Constraints)));
         var columns = scenarios is null ? [] : Used(Leaf.Column, roots);
 
         var graph = new Graph();

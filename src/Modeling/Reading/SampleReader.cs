@@ -61,7 +61,8 @@ internal sealed class SampleReader : ScenarioReader
         if (columns.Count + distributions.Length > Limits.VectorSize)
             throw item.Error($"the random inputs have more than the limit of {Limits.VectorSize} entries");
         var leaves = Enumerable.Range(columns.Count, distributions.Length).Select(binder.Graph.Column).ToList();
-        columns.AddRange(distributions.Select((distribution, i) => new SampledColumn(size is null ? name : $"{name}[{i + 1}]", distribution)));
+        columns.AddRange(distributions.Select((distribution, i) =>
+            new SampledColumn(size is null ? name : $"{name}[{i + 1}]", distribution)));
         return size is null ? new(leaves[0]) : Value.Vector(leaves);
     }
 
@@ -69,16 +70,20 @@ internal sealed class SampleReader : ScenarioReader
     private Distribution[] ReadDistributions(Syntax formula, int? size)
     {
         if (formula is not CallSyntax call)
-            throw formula.Error($"expected a distribution such as normal(0, 1), but found {formula.Quoted}; formulas go under 'define'");
+            throw formula.Error(
+                $"expected a distribution such as normal(0, 1), but found {formula.Quoted}; formulas go under 'define'");
         var family = DistributionFamilies.Find(call.Name) ?? throw call.Error(
             $"unknown distribution {Spelling.Quote(call.Name)}{Spelling.Suggest(call.Name, DistributionFamilies.All.Select(f => f.Name))}");
         if (call.Arguments.Count != family.Parameters.Length)
             throw call.Error($"{call.Quoted} has the wrong arguments; write {family.Usage}");
-        var arguments = call.Arguments.Select((argument, i) => binder.Constants(argument, Scope.Model, family.Parameters[i])).ToList();
+        var arguments = call.Arguments.Select((argument, i) => binder.Constants(argument, Scope.Model, family.Parameters[i]))
+            .ToList();
         Distribution Make(IEnumerable<Value> values)
         {
             double[] numbers = [.. values.SelectMany(value => value.Flatten()).Select(node => node.Value)];
-            return family.Objection(numbers) is { } objection ? throw call.Error($"in {call.Quoted}, {objection}") : family.Create(numbers);
+            return family.Objection(numbers) is { } objection
+                ? throw call.Error($"in {call.Quoted}, {objection}")
+                : family.Create(numbers);
         }
 
         if (family.TakesLists && arguments.Exists(list => list.Height != 1 || list.Items.Length != arguments[0].Items.Length))
@@ -87,7 +92,8 @@ internal sealed class SampleReader : ScenarioReader
             return [.. Enumerable.Repeat(Make(arguments), size ?? 1)];
         if (arguments.Exists(argument => argument.Node is null && (argument.Height != 1 || argument.Items.Length != size)))
             throw call.Error($"each parameter of {family.Usage} must be a number, or for a vector a list as long as its 'size'");
-        return [.. Enumerable.Range(0, size!.Value).Select(i => Make(arguments.Select(value => value.Node is null ? value.Items[i] : value)))];
+        return [.. Enumerable.Range(0, size!.Value).Select(i =>
+            Make(arguments.Select(value => value.Node is null ? value.Items[i] : value)))];
     }
 
     private Correlation? ReadCorrelation()
@@ -117,6 +123,8 @@ internal sealed class SampleReader : ScenarioReader
             ? binder.Names.ValueOf(input, name)
             : binder.Evaluate(formula, Scope.Model);
         return value.Flatten().Select(node =>
-            node.Operation == Expressions.Leaf.Column ? columns[node.Index].Name : throw formula.Error($"{formula.Quoted} is not a random input"));
+            node.Operation == Expressions.Leaf.Column
+                ? columns[node.Index].Name
+                : throw formula.Error($"{formula.Quoted} is not a random input"));
     }
 }

@@ -4,7 +4,9 @@ using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Modeling.Reading;
 
-/// <summary>Reads a model's <c>scenarios</c>: it first declares the names of all columns, and later loads those that are used.</summary>
+/// <summary>
+/// Reads a model's <c>scenarios</c>: it first declares the names of all columns, and later loads those that are used.
+/// </summary>
 internal abstract class ScenarioReader
 {
     public static readonly string[] TableKeys = ["file", "weight", "vectors", "sheet", "decimal"];
@@ -19,13 +21,15 @@ internal abstract class ScenarioReader
         if ((overrides.Samples is not null || overrides.Seed is not null) && (!isSampled || overrides.DataFile is not null))
         {
             throw new InputException("a sample size or a seed applies only to sampled scenarios, and " +
-                (section is null && overrides.DataFile is null ? "this model has none" : "these come from a table"), new(model.Location.File));
+                (section is null && overrides.DataFile is null ? "this model has none" : "these come from a table"),
+                new(model.Location.File));
         }
 
         binder.HasScenarios = section is not null || overrides.DataFile is not null;
         if (!binder.HasScenarios)
             return null;
-        if (section?.Entries.FirstOrDefault(entry => (isSampled ? TableKeys : SampleKeys).Contains(entry.Key.Text)).Key is { } stray)
+        if (section?.Entries.FirstOrDefault(entry =>
+            (isSampled ? TableKeys : SampleKeys).Contains(entry.Key.Text)).Key is { } stray)
         {
             throw stray.Error(isSampled ? $"'{stray.Text}' belongs to a table, but these scenarios are sampled from 'random'"
                 : $"'{stray.Text}' belongs to sampled scenarios, but there is no 'random' with their distributions");

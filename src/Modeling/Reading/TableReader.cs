@@ -28,7 +28,8 @@ internal sealed partial class TableReader : ScenarioReader
 
         weight = section?["weight"] is { } item ? Find(item) : null;
         foreach (var (key, vector) in section?["vectors"]?.AsMap("'vectors'").Entries ?? [])
-            binder.Names.Add(new(Names.Declared(key), "a vector of columns", () => Value.Vector(ColumnsOf(vector).Select(binder.Graph.Column))));
+            binder.Names.Add(new(Names.Declared(key), "a vector of columns", () =>
+                Value.Vector(ColumnsOf(vector).Select(binder.Graph.Column))));
         foreach (var (key, input) in section?["random"]?.AsMap("'random'").Entries ?? [])
             DeclareSampledVector(key, input);
     }
@@ -67,7 +68,8 @@ internal sealed partial class TableReader : ScenarioReader
     /// <summary>Whatever in the model might name a column, by which the header is told from a title.</summary>
     private static IEnumerable<string> Words(YamlItem item) => item switch
     {
-        YamlMap map => map.Entries.Where(entry => entry.Key.Text is not ("name" or "file" or "sheet" or "parameters" or "variables"))
+        YamlMap map =>
+            map.Entries.Where(entry => entry.Key.Text is not ("name" or "file" or "sheet" or "parameters" or "variables"))
             .SelectMany(entry => Words(entry.Value)),
         YamlList list => list.Items.SelectMany(Words),
         YamlScalar scalar => Word().Matches(scalar.Text).Select(match => match.Value.Trim('`'))
@@ -85,7 +87,9 @@ internal sealed partial class TableReader : ScenarioReader
         if ((vector as YamlMap)?.Allowing("from", "to") is not { } ends || ends["from"] is not { } from || ends["to"] is not { } to)
             throw vector.Error("a vector is a list of columns, or {from: FIRST, to: LAST}");
         var (first, last) = (Find(from), Find(to));
-        return first <= last ? Enumerable.Range(first, last - first + 1) : throw to.Error("the column 'to' comes before the column 'from'");
+        return first <= last
+            ? Enumerable.Range(first, last - first + 1)
+            : throw to.Error("the column 'to' comes before the column 'from'");
     }
 
     // Where a table replaces a sample, the vector life is in the columns life1, life_1 or life[1], and so on.
@@ -97,10 +101,12 @@ internal sealed partial class TableReader : ScenarioReader
         int Entry(int i) => Find(new[] { $"{name}[{i}]", $"{name}_{i}" }.FirstOrDefault(header =>
             columnsByLooseName.Contains(Table.Loosely(header))) ?? $"{name}{i}", key);
         binder.Names.Add(new(name, "a vector of columns", () =>
-            Value.Vector(Enumerable.Range(1, SampleReader.SizeOf(input, name, binder)!.Value).Select(i => binder.Graph.Column(Entry(i))))));
+            Value.Vector(Enumerable.Range(1, SampleReader.SizeOf(input, name, binder)!.Value).Select(i =>
+                binder.Graph.Column(Entry(i))))));
     }
 
-    private int Find(YamlItem item) => Find(item.AsScalar("a column's name").Text is ['`', .. var inner, '`'] ? inner : ((YamlScalar)item).Text, item);
+    private int Find(YamlItem item) =>
+        Find(item.AsScalar("a column's name").Text is ['`', .. var inner, '`'] ? inner : ((YamlScalar)item).Text, item);
 
     private int Find(string name, YamlItem place)
     {
@@ -109,8 +115,10 @@ internal sealed partial class TableReader : ScenarioReader
         return (exact.Count > 0 ? exact : loose) switch
         {
             [var column] => column,
-            [] => throw place.Error($"{table.FileName} has no column {Spelling.Quote(name)}{Spelling.Suggest(name, table.Headers)}"),
-            var many => throw place.Error($"{Spelling.Quote(name)} names columns {many[0] + 1} and {many[1] + 1} of {table.FileName}; rename one"),
+            [] => throw place.Error(
+                $"{table.FileName} has no column {Spelling.Quote(name)}{Spelling.Suggest(name, table.Headers)}"),
+            var many => throw place.Error(
+                $"{Spelling.Quote(name)} names columns {many[0] + 1} and {many[1] + 1} of {table.FileName}; rename one"),
         };
     }
 }

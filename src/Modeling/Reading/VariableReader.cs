@@ -18,7 +18,8 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
     {
         var section = program["variables"]?.AsMap("'variables'");
         if (section is not { Entries.Count: > 0 })
-            throw (program.KeyOf("variables") ?? (YamlItem)program).Error("there are no 'variables'; declare one as in 'x: {lower: 0}'");
+            throw (program.KeyOf("variables") ?? (YamlItem)program)
+                .Error("there are no 'variables'; declare one as in 'x: {lower: 0}'");
         return [.. section.Entries.Select(entry => Declare(entry.Key, entry.Value, stage))];
     }
 
@@ -26,7 +27,8 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
 
     /// <summary>For each leaf of these variables, its position among their entries.</summary>
     public Dictionary<int, int> Positions(List<Meaning> declared) => declared.Select(Of)
-        .SelectMany(entry => Enumerable.Range(entry.FirstLeaf, entry.Variable.Size)).Index().ToDictionary(leaf => leaf.Item, leaf => leaf.Index);
+        .SelectMany(entry => Enumerable.Range(entry.FirstLeaf, entry.Variable.Size)).Index()
+        .ToDictionary(leaf => leaf.Item, leaf => leaf.Index);
 
     /// <summary>The variable that a leaf belongs to.</summary>
     public Meaning Owner(int leaf) => read.First(entry => (uint)(leaf - entry.Value.FirstLeaf) < entry.Value.Variable.Size).Key;

@@ -19,7 +19,8 @@ internal sealed class SampledScenarios(long count, ulong seed, IReadOnlyList<Sam
 
     private readonly RandomStream[] streams = [.. inputs.Select(input => new RandomStream(seed, input.Name))];
     private readonly int[] correlatedRows = [.. inputs.Select(input => correlation?.RowOf(input.Name) ?? -1)];
-    private readonly RandomStream[] correlatedStreams = [.. correlation?.Columns.Select(name => new RandomStream(seed, name)) ?? []];
+    private readonly RandomStream[] correlatedStreams =
+        [.. correlation?.Columns.Select(name => new RandomStream(seed, name)) ?? []];
 
     public override long Count => count;
 

@@ -15,7 +15,8 @@ internal sealed class TableScenarios(
     IReadOnlyList<string> columns, double[][] values, int count, double[]? probabilities = null, string? fileName = null, int[]? lines = null)
     : ScenarioSource
 {
-    private readonly Interval[] ranges = Array.ConvertAll(values, column => new Interval(TensorPrimitives.Min(column), TensorPrimitives.Max(column)));
+    private readonly Interval[] ranges = Array.ConvertAll(values, column =>
+        new Interval(TensorPrimitives.Min(column), TensorPrimitives.Max(column)));
 
     public override long Count => count;
 
@@ -54,7 +55,8 @@ internal sealed class TableScenarios(
         var total = weights.Sum(w => Math.ScaleB(w, scale));
         var shares = Array.ConvertAll(weights, w => Math.ScaleB(w, scale) / total);
         T[] Kept<T>(T[] column) => [.. column.Where((_, row) => shares[row] > 0)];
-        return new(names, Array.ConvertAll(values[..^1], Kept), shares.Count(p => p > 0), Kept(shares), table.FileName, Kept(lines));
+        return new(names, Array.ConvertAll(values[..^1], Kept), shares.Count(p => p > 0), Kept(shares),
+            table.FileName, Kept(lines));
     }
 
     public override Interval Range(int column) => ranges[column];

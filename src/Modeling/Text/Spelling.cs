@@ -14,14 +14,17 @@ internal static class Spelling
             : $"; the nearest known name is {Quote(nearest)}";
     }
 
-    /// <summary>Text from a user's file as a message shows it: quoted, short, and without characters that steer a terminal.</summary>
+    /// <summary>
+    /// Text from a user's file as a message shows it: quoted, short, and without characters that steer a terminal.
+    /// </summary>
     public static string Quote(string text) => $"'{Printable(text.Length > 80 ? text[..77] + "..." : text)}'";
 
     /// <summary>Replaces control characters, and those that reorder text, by their escapes.</summary>
     public static string Printable(string text) =>
         text.Any(IsUnprintable) ? string.Concat(text.Select(c => IsUnprintable(c) ? $"\\u{(int)c:x4}" : c.ToString())) : text;
 
-    private static bool IsUnprintable(char c) => char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
+    private static bool IsUnprintable(char c) =>
+        char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
 
     // The edit distance, in which a swap of two neighbours is one edit and letter case is free.
     private static int Distance(string first, string second)
@@ -34,7 +37,8 @@ internal static class Spelling
             for (var j = 0; j <= b.Length; j++)
             {
                 edits[i, j] = i == 0 || j == 0 ? i + j
-                    : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                    : Math.Min(
+                        Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                     edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);
             }

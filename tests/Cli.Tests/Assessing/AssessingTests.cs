@@ -27,7 +27,8 @@ public sealed class AssessingTests : IDisposable
     {
         var solved = (await workspace.RunAsync("solve ./m.yaml --validate 20000 --json -o ./r.json")).Succeeded().Json;
         var priced = (await workspace.RunAsync("evaluate ./m.yaml --at ./r.json --json")).Succeeded().Json;
-        var (validated, evaluated) = (solved.GetProperty("validation").GetProperty("constraints")[0], priced.GetProperty("constraints")[0]);
+        var (validated, evaluated) = (solved.GetProperty("validation").GetProperty("constraints")[0],
+            priced.GetProperty("constraints")[0]);
         Assert.True(JsonElement.DeepEquals(validated, evaluated));
         var buffered = evaluated.GetProperty("value");
         Assert.NotEqual(0.01, buffered.GetProperty("estimate").GetDouble(), 1e-5);
@@ -50,7 +51,8 @@ public sealed class AssessingTests : IDisposable
     {
         workspace.Write("r.json", """{"variables": {"x": 3}}""");
         workspace.Write("t.csv", "d\n0\n1\n1\n5\n");
-        var constraint = (await workspace.RunAsync("evaluate ./m.yaml --at ./r.json --data ./t.csv --json")).Succeeded().Json.GetProperty("constraints")[0];
+        var constraint = (await workspace.RunAsync("evaluate ./m.yaml --at ./r.json --data ./t.csv --json"))
+            .Succeeded().Json.GetProperty("constraints")[0];
         Assert.Equal(0.5, constraint.GetProperty("value").GetProperty("estimate").GetDouble(), 1e-12);
         Assert.Equal(0.25, constraint.GetProperty("failure_probability").GetProperty("estimate").GetDouble(), 1e-12);
     }

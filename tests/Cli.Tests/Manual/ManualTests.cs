@@ -33,7 +33,8 @@ public sealed partial class ManualTests : IDisposable
             string[] words = [.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(command.Groups[1].Value)];
             var parsed = Program.Commands(new(TextWriter.Null, TextWriter.Null)).Parse(words);
             Usage.Check(parsed);
-            var needsCluster = words.Contains("--cluster") || parsed.CommandResult.Command.GetType().Namespace == typeof(Jobs.SubmitCommand).Namespace;
+            var needsCluster = words.Contains("--cluster") || parsed.CommandResult.Command.GetType()
+                .Namespace == typeof(Jobs.SubmitCommand).Namespace;
             if (!needsCluster && await workspace.SpawnAsync(words) is var run)
                 Assert.True(run.Code == 0, $"{command.Value} ended with {run.Code}\n{run.Error}");
         }
@@ -43,7 +44,8 @@ public sealed partial class ManualTests : IDisposable
     [MemberData(nameof(PagesWithModels))]
     public async Task Every_model_is_solved(string page)
     {
-        foreach (var model in Page.Blocks(page, "yaml").Where(block => block.Split('\n').Any(line => line.StartsWith("variables:", StringComparison.Ordinal))))
+        foreach (var model in Page.Blocks(page, "yaml").Where(block =>
+            block.Split('\n').Any(line => line.StartsWith("variables:", StringComparison.Ordinal))))
         {
             workspace.Write("model.yaml", model);
             (await workspace.RunAsync("solve ./model.yaml --engine local")).Succeeded();

@@ -8,7 +8,8 @@ internal static partial class Page
     /// <summary>The pages that have a block in a language.</summary>
     public static TheoryData<string> With(string language) =>
     [
-        .. Directory.GetFiles(Path.Combine(Workspace.Repository, "docs"), "*.md").Concat(Directory.GetFiles(Workspace.Repository, "README.md"))
+        .. Directory.GetFiles(Path.Combine(Workspace.Repository, "docs"), "*.md")
+            .Concat(Directory.GetFiles(Workspace.Repository, "README.md"))
             .Select(path => Path.GetRelativePath(Workspace.Repository, path)).Where(page => Blocks(page, language).Any()).Order(),
     ];
 

@@ -38,7 +38,8 @@ public sealed partial class ReportTests : IDisposable
         var html = File.ReadAllText(workspace["r.html"]);
         Assert.Contains("&lt;b&gt;load&lt;/b&gt;", html, StringComparison.Ordinal);
         Assert.All(["<b>", "<i>", "\u001b"], markup => Assert.DoesNotContain(markup, html, StringComparison.Ordinal));
-        Printed[] runs = [solved, await workspace.RunAsync("explain ./m.yaml"), await workspace.RunAsync("evaluate ./m.yaml --at ./r.json")];
+        Printed[] runs = [solved, await workspace.RunAsync("explain ./m.yaml"),
+            await workspace.RunAsync("evaluate ./m.yaml --at ./r.json")];
         Assert.All(runs, run => Assert.DoesNotContain('\u001b', run.Succeeded().Out + run.Error));
     }
 

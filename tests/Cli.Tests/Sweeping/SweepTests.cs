@@ -44,5 +44,6 @@ public sealed class SweepTests : IDisposable
     [InlineData("p=0:2:3 --log", "positive")]
     [InlineData("p=1:2:3 --plot ./p.pdf", ".png or .svg")]
     [InlineData("p=1:2:3 -o ./m.yaml", "would replace")]
-    public async Task A_bad_sweep_is_refused(string flags, string cause) => (await workspace.RunAsync($"sweep ./m.yaml --vary {flags}")).Refused(cause);
+    public async Task A_bad_sweep_is_refused(string flags, string cause) =>
+        (await workspace.RunAsync($"sweep ./m.yaml --vary {flags}")).Refused(cause);
 }

@@ -58,13 +58,15 @@ public sealed class TemplateTests : IDisposable
             keys.GetProperty("scenarios").GetProperty("properties").EnumerateObject().Select(key => key.Name).Order());
     }
 
-    private static bool Fits(string yaml) => Schema.Evaluate(JsonSerializer.SerializeToElement(Plain(YamlReader.Read(yaml, "m.yaml")))).IsValid;
+    private static bool Fits(string yaml) =>
+        Schema.Evaluate(JsonSerializer.SerializeToElement(Plain(YamlReader.Read(yaml, "m.yaml")))).IsValid;
 
     private static object? Plain(YamlItem item) => item switch
     {
         YamlMap map => map.Entries.ToDictionary(entry => entry.Key.Text, entry => Plain(entry.Value)),
         YamlList list => list.Items.Select(Plain).ToList(),
-        YamlScalar { IsEmpty: false } scalar => decimal.TryParse(scalar.Text, CultureInfo.InvariantCulture, out var number) ? number : scalar.Text,
+        YamlScalar { IsEmpty: false } scalar =>
+            decimal.TryParse(scalar.Text, CultureInfo.InvariantCulture, out var number) ? number : scalar.Text,
         _ => null,
     };
 }

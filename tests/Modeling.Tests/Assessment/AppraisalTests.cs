@@ -29,7 +29,8 @@ public class AppraisalTests
     public void Intervals_cover_the_true_objective_95_times_in_100(string objective, double truth)
     {
         var model = Sampled($"minimize: {objective}");
-        AssertCoverage(Enumerable.Range(0, Trials).Select(trial => Appraise(FreshSample.Of(model, 1000, "test", trial)).Objective), truth);
+        AssertCoverage(Enumerable.Range(0, Trials).Select(trial =>
+            Appraise(FreshSample.Of(model, 1000, "test", trial)).Objective), truth);
     }
 
     // An exponential tail has no memory, so the buffered probability is e times the ordinary one.
@@ -37,7 +38,8 @@ public class AppraisalTests
     public void Intervals_cover_the_true_failure_probabilities_95_times_in_100()
     {
         var model = Sampled("minimize: x\nsubject_to:\n- bpf(-log(u) - 2*x) <= 0.05");
-        var found = Enumerable.Range(0, Trials).Select(trial => Appraise(FreshSample.Of(model, 2000, "test", trial)).Constraints[0]).ToList();
+        var found = Enumerable.Range(0, Trials)
+            .Select(trial => Appraise(FreshSample.Of(model, 2000, "test", trial)).Constraints[0]).ToList();
         AssertCoverage(found.Select(constraint => constraint.Value), Math.Exp(-3));
         AssertCoverage(found.Select(constraint => constraint.FailureProbability!), Math.Exp(-4));
     }
@@ -110,7 +112,8 @@ public class AppraisalTests
     [Fact]
     public void A_second_stage_is_priced_or_its_infeasible_scenario_named()
     {
-        const string Stage = "recourse: {q: {variables: {y: {lower: 0, upper: 1}}, minimize: 3*y, subject_to: [y >= SHORT]}}\nminimize: mean(q)";
+        const string Stage =
+            "recourse: {q: {variables: {y: {lower: 0, upper: 1}}, minimize: 3*y, subject_to: [y >= SHORT]}}\nminimize: mean(q)";
         Assert.Equal(
             Appraise(Sampled("minimize: mean(3*pos(3*u - x))")).Objective.Value,
             Appraise(Sampled(Stage.Replace("SHORT", "3*u - x", StringComparison.Ordinal))).Objective.Value, 1e-9);
@@ -121,7 +124,8 @@ public class AppraisalTests
 
     // Three standard errors of a proportion of 0.95 in 1000 trials are 0.021.
     private static void AssertCoverage(IEnumerable<Estimate> estimates, double truth) =>
-        Assert.InRange(estimates.Count(estimate => estimate.Lower <= truth && truth <= estimate.Upper) / (double)Trials, 0.929, 0.971);
+        Assert.InRange(estimates.Count(estimate => estimate.Lower <= truth && truth <= estimate.Upper) / (double)Trials,
+            0.929, 0.971);
 
     private static Model Sampled(string rest) =>
         Read("variables: {x: }\nscenarios:\n  count: 20000\n  random:\n    z: normal(0, 1)\n    u: uniform(0, 1)\n" + rest);

@@ -10,7 +10,8 @@ namespace CompositeOpt.Modeling.Tests.Assessment;
 
 public sealed class StudyTests : IDisposable
 {
-    private const string Demand = "variables: {x: {lower: 0, upper: 100}}\nscenarios:\n  count: 200\n  random:\n    d: uniform(0, 100)\n";
+    private const string Demand =
+        "variables: {x: {lower: 0, upper: 100}}\nscenarios:\n  count: 200\n  random:\n    d: uniform(0, 100)\n";
     private const string Rush = "recourse: {q: {variables: {y: {lower: 0}}, minimize: 4*y, subject_to: [x + y >= d]}}\n";
 
     private readonly ComputePool pool = new(1);
@@ -38,7 +39,8 @@ public sealed class StudyTests : IDisposable
     [InlineData("minimize: worst(d - x)", "extremes")]
     [InlineData("minimize: x\nsubject_to: [bpf(d - x) <= 0.1]", "changes with the sample")]
     public void Replications_are_refused_where_they_prove_nothing(string rest, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => OptimalityGap.Require(Read(Demand + rest))).Cause, StringComparison.Ordinal);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => OptimalityGap.Require(Read(Demand + rest))).Cause,
+            StringComparison.Ordinal);
 
     // Demand is 10 or 50, with mean 30. Stocking 50 costs 50, stocking 30 costs 30 + 40, and foresight costs 30.
     [Theory]
@@ -51,12 +53,14 @@ public sealed class StudyTests : IDisposable
         var optimum = (await SolveAsync(model)).Objective;
         var plan = await InformationValue.OfStochasticSolutionAsync(model, optimum, SolveAsync, oneThread);
         var known = await InformationValue.OfPerfectInformationAsync(model, optimum, SolveAsync, oneThread);
-        Assert.Equal([70 * sign, 20, 30 * sign, 20], [plan.Objective, plan.Difference, known.Objective, known.Difference], (double a, double b) => Math.Abs(a - b) < 1e-3);
+        Assert.Equal([70 * sign, 20, 30 * sign, 20], [plan.Objective, plan.Difference, known.Objective, known.Difference],
+            (double a, double b) => Math.Abs(a - b) < 1e-3);
     }
 
     [Fact]
     public void Foresight_is_refused_for_a_risk_measure() =>
-        Assert.Throws<InputException>(() => InformationValue.Require(Read(Demand + Rush + "minimize: x + cvar(q, 0.5)"), foresight: true));
+        Assert.Throws<InputException>(() =>
+            InformationValue.Require(Read(Demand + Rush + "minimize: x + cvar(q, 0.5)"), foresight: true));
 
     [Theory]
     [InlineData("minimize: x^2", "x >= LIMIT", 3)]

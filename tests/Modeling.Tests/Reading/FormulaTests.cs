@@ -94,7 +94,8 @@ public class FormulaTests
     public void Every_operation_knows_its_text_and_place()
     {
         var objective = Read("variables: {x: }\nminimize: 1 + x*exp(x\n  - 2)/3").Objective;
-        var origins = Graph.Reachable([objective]).Where(node => node.Operation is not Leaf).Select(node => objective.Graph.OriginOf(node)!);
+        var origins = Graph.Reachable([objective]).Where(node => node.Operation is not Leaf)
+            .Select(node => objective.Graph.OriginOf(node)!);
         Assert.Equal(
             ["x - 2 @m.yaml:2:21", "exp(x - 2) @m.yaml:2:17", "x*exp(x - 2) @m.yaml:2:15", "x*exp(x - 2)/3 @m.yaml:2:15", "1 + x*exp(x - 2)/3 @m.yaml:2:11"],
             origins.Select(origin => $"{origin.Text} @{origin.Location}"));

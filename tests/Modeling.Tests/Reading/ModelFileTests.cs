@@ -86,10 +86,12 @@ public class ModelFileTests
     [Fact]
     public void Overrides_replace_the_sample_and_parameters()
     {
-        var model = Read(Everything, new() { Samples = 5, Seed = 8, Parameters = new Dictionary<string, double> { ["target"] = 0.2 } });
+        var model =
+            Read(Everything, new() { Samples = 5, Seed = 8, Parameters = new Dictionary<string, double> { ["target"] = 0.2 } });
         var sample = Assert.IsType<SampledScenarios>(model.Scenarios);
         Assert.Equal((5, 8UL, 0.2), (sample.Count, sample.Seed, model.Constraints[0].Right.Value));
-        var error = Assert.Throws<InputException>(() => Read(Everything, new() { Parameters = new Dictionary<string, double> { ["targt"] = 1 } }));
+        var error = Assert.Throws<InputException>(() =>
+            Read(Everything, new() { Parameters = new Dictionary<string, double> { ["targt"] = 1 } }));
         Assert.Contains("did you mean 'target'", error.Cause, StringComparison.Ordinal);
         Assert.Throws<InputException>(() => Read(Simple, new() { Samples = 5 }));
     }

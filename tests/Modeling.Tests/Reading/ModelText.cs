@@ -9,7 +9,9 @@ internal static class ModelText
 {
     public static Model Read(string text, ModelOverrides? overrides = null) => ModelFile.Parse(text, "m.yaml", overrides).Model;
 
-    /// <summary>Checks that the text is refused at the place of its '§', which is left out, for a cause that has these words.</summary>
+    /// <summary>
+    /// Checks that the text is refused at the place of its '§', which is left out, for a cause that has these words.
+    /// </summary>
     public static void AssertRefused(string marked, string cause)
     {
         var before = marked[..marked.IndexOf('§', StringComparison.Ordinal)].Split('\n');

@@ -29,7 +29,9 @@ internal sealed partial class Binder
                 Add(Evaluate(body, turn), loops.Count == 0 ? body.Extent.Text : turn.Bindings);
         }
 
-        return Array.TrueForAll(node.Arguments, names.ContainsKey) ? Array.ConvertAll(node.Arguments, argument => names[argument]) : [];
+        return Array.TrueForAll(node.Arguments, names.ContainsKey)
+            ? Array.ConvertAll(node.Arguments, argument => names[argument])
+            : [];
     }
 
     private Value Remember(Value maximum, CallSyntax call, Scope scope)

@@ -19,12 +19,14 @@ internal sealed partial class Binder
         if (Array.Find(values, v => v.Node is null && (v.Items.Length, v.First) != (shape.Items.Length, shape.First)) is { } other)
         {
             static string Entries(Value vector) => $"{vector.First}..{vector.First + vector.Items.Length - 1}";
-            throw syntax.Error($"the vectors in {syntax.Quoted} differ in size: {Entries(shape)} and {Entries(other)}{scope.Where}");
+            throw syntax.Error(
+                $"the vectors in {syntax.Quoted} differ in size: {Entries(shape)} and {Entries(other)}{scope.Where}");
         }
 
         var items = new Value[shape.Items.Length];
         for (var i = 0; i < items.Length; i++)
-            items[i] = Broadcast(Array.ConvertAll(values, value => value.Node is null ? value.Items[i] : value), syntax, scope, combine);
+            items[i] = Broadcast(Array.ConvertAll(values, value => value.Node is null ? value.Items[i] : value),
+                syntax, scope, combine);
         return new(items, shape.First);
     }
 
@@ -40,7 +42,9 @@ internal sealed partial class Binder
         var hasInfinity = Array.Exists(arguments, IsInfinite);
         if (hasInfinity && !Array.TrueForAll(arguments, argument => argument.IsConstant))
         {
-            var neutral = operation == Operations.Max ? double.NegativeInfinity : operation == Operations.Min ? double.PositiveInfinity : double.NaN;
+            var neutral = operation == Operations.Max ? double.NegativeInfinity
+                : operation == Operations.Min ? double.PositiveInfinity
+                : double.NaN;
             arguments = Array.FindAll(arguments, argument => !argument.Is(neutral));
             if (Array.Exists(arguments, IsInfinite))
                 throw syntax.Error($"{syntax.Quoted} combines infinity with a value that is not a constant{scope.Where}");
@@ -100,14 +104,20 @@ internal sealed partial class Binder
         var value = Evaluate(product.Operands[0], scope);
         for (var i = 1; i < product.Operands.Count; i++)
         {
-            var operation = product.Operators[i - 1] switch { "*" => Operations.Multiply, "/" => Operations.Divide, _ => Operations.Power };
+            var operation = product.Operators[i - 1] switch
+            {
+                "*" => Operations.Multiply,
+                "/" => Operations.Divide,
+                _ => Operations.Power,
+            };
             value = Apply(operation, [value, Evaluate(product.Operands[i], scope)], UpTo(product, i), scope);
         }
 
         return value;
     }
 
-    private static Syntax UpTo(ChainSyntax chain, int operand) => operand == chain.Operands.Count - 1 ? chain : chain.Prefix(operand);
+    private static Syntax UpTo(ChainSyntax chain, int operand) =>
+        operand == chain.Operands.Count - 1 ? chain : chain.Prefix(operand);
 
     private Value Call(CallSyntax call, Scope scope)
     {
@@ -125,7 +135,8 @@ internal sealed partial class Binder
         Value[] arguments =
         [
             .. call.Arguments.Take(signature.Operands).Select(operand => Evaluate(operand, scope)),
-            .. signature.Constants.Select((name, i) => Constants(call.Arguments[signature.Operands + i], scope, $"{name} in {call.Name}")),
+            .. signature.Constants.Select((name, i) =>
+                Constants(call.Arguments[signature.Operands + i], scope, $"{name} in {call.Name}")),
             .. signature.TakesList ? List(call, leading, scope) : [],
         ];
         if (operation is Measure || operation == Operations.Variance || operation == Operations.Std)
@@ -153,7 +164,8 @@ internal sealed partial class Binder
     public void CheckMeasured(CallSyntax call, Value operand)
     {
         if (operand.Node is null && !operand.Flatten().Any(entry => entry.DependsOn(Dependence.Scenario)))
-            throw call.Error($"{call.Name} ranges over scenarios, not over the entries of a vector; use sum(...) or max(...) for those");
+            throw call.Error(
+                $"{call.Name} ranges over scenarios, not over the entries of a vector; use sum(...) or max(...) for those");
         if (!HasScenarios)
             throw call.Error($"{call.Name} ranges over scenarios, and this model has no 'scenarios'");
     }
@@ -161,7 +173,8 @@ internal sealed partial class Binder
     private static string Usage(string name, Signature signature)
     {
         var operands = Enumerable.Range(1, signature.Operands).Select(i => signature.Operands == 1 ? "e" : $"e{i}");
-        return $"{name}({string.Join(", ", [.. operands, .. signature.Constants, .. signature.TakesList ? ["a, b, ..."] : Array.Empty<string>()])})";
+        string[] list = signature.TakesList ? ["a, b, ..."] : [];
+        return $"{name}({string.Join(", ", [.. operands, .. signature.Constants, .. list])})";
     }
 
     private InputException UnknownFunction(CallSyntax call, Scope scope) => call.Error(
@@ -171,5 +184,6 @@ internal sealed partial class Binder
         : scope.Find(call.Name) is not null || Names.Has(call.Name)
         ? $"{Spelling.Quote(call.Name)} is not a function; write {call.Name}[...] for an entry or {call.Name}*(...) for a product"
         : $"unknown function {Spelling.Quote(call.Name)}" +
-            Spelling.Suggest(call.Name, Operations.All.Where(known => known.Signature is not null || known is SetOperation).Select(known => known.Name).Append("bpf")));
+            Spelling.Suggest(call.Name, Operations.All.Where(known =>
+                known.Signature is not null || known is SetOperation).Select(known => known.Name).Append("bpf")));
 }

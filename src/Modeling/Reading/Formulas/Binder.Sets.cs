@@ -29,9 +29,11 @@ internal sealed partial class Binder
             arguments.AddRange(kind switch
             {
                 SetArgument.Variable => [value],
-                SetArgument.Number => [value.Node is null ? throw argument.Error($"{argument.Quoted} must be one number{scope.Where}") : value],
+                SetArgument.Number =>
+                    [value.Node is null ? throw argument.Error($"{argument.Quoted} must be one number{scope.Where}") : value],
                 SetArgument.Point when value.Node is not null => Enumerable.Repeat(value, arguments.Count).ToList(),
-                SetArgument.Intervals => (value.Node is null ? value.Items : [value]).SelectMany(item => Ends(item, argument, scope)),
+                SetArgument.Intervals =>
+                    (value.Node is null ? value.Items : [value]).SelectMany(item => Ends(item, argument, scope)),
                 _ => value.Flatten().Select(node => new Value(node)),
             });
         }
@@ -50,7 +52,8 @@ internal sealed partial class Binder
         SetOperation => throw call.Error($"{call.Quoted} is a set: make it an entry of 'subject_to', or put it inside dist2(...)"),
         Dist2 => call.Arguments is [var only] && Set(only, scope) is { } set
             ? Apply(Operations.Dist2, [set], call, scope)
-            : throw call.Error($"dist2 takes one set: {string.Join(", ", Operations.All.OfType<SetOperation>().Select(known => known.Usage))}"),
+            : throw call.Error(
+                $"dist2 takes one set: {string.Join(", ", Operations.All.OfType<SetOperation>().Select(known => known.Usage))}"),
         _ => null,
     };
 }

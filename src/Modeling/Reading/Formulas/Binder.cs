@@ -21,7 +21,8 @@ internal sealed partial class Binder(Graph graph, Names names)
     {
         Spend(1, syntax);
         if (++depth > Limits.DefinitionDepth)
-            throw syntax.Error($"definitions are nested deeper than the limit of {Limits.DefinitionDepth}; put each before its uses");
+            throw syntax.Error(
+                $"definitions are nested deeper than the limit of {Limits.DefinitionDepth}; put each before its uses");
         var value = syntax switch
         {
             NumberSyntax number => Constant(number.Value),
@@ -29,12 +30,14 @@ internal sealed partial class Binder(Graph graph, Names names)
             IndexSyntax index => Pick(index, scope),
             CallSyntax call => simulators.ContainsKey(call.Name) ? Simulate(call, scope) : Call(call, scope),
             ListSyntax list => Vector([.. Expand(list.Items, scope)], syntax),
-            PrefixSyntax { Operator: "-" } minus => Apply(Operations.Multiply, [Constant(-1), Evaluate(minus.Operand, scope)], minus, scope),
+            PrefixSyntax { Operator: "-" } minus =>
+                Apply(Operations.Multiply, [Constant(-1), Evaluate(minus.Operand, scope)], minus, scope),
             ChainSyntax { Level: Precedence.Sum } sum => Add(sum, scope),
             ChainSyntax { Level: Precedence.Product or Precedence.Power } product => Multiply(product, scope),
             ChainSyntax { Level: Precedence.Range } range => Range(range, scope),
             GeneratorSyntax => throw syntax.Error("a generator must stand inside a function such as sum(...), or inside [...]"),
-            _ => throw syntax.Error($"{syntax.Quoted} is a comparison, which belongs under 'subject_to' or after a generator's 'if'"),
+            _ => throw syntax.Error(
+                $"{syntax.Quoted} is a comparison, which belongs under 'subject_to' or after a generator's 'if'"),
         };
         depth--;
         return value;

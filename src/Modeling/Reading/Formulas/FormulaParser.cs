@@ -215,7 +215,9 @@ internal sealed class FormulaParser
     private void Close(Token opening, string closing)
     {
         if (!Take(closing))
-            throw next.Kind == TokenKind.End ? opening.Extent.Error($"this '{opening.Text}' is never closed") : Unexpected($"'{closing}'");
+            throw next.Kind == TokenKind.End
+                ? opening.Extent.Error($"this '{opening.Text}' is never closed")
+                : Unexpected($"'{closing}'");
     }
 
     private void ExpectEnd()

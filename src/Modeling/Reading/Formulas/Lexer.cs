@@ -82,7 +82,8 @@ internal sealed class Lexer(YamlScalar source)
         }
 
         var token = Made(TokenKind.Number, text[start..at], start);
-        var value = double.Parse(token.Text.Replace("_", "", StringComparison.Ordinal).Replace('−', '-'), CultureInfo.InvariantCulture);
+        var value = double.Parse(token.Text.Replace("_", "", StringComparison.Ordinal).Replace('−', '-'),
+            CultureInfo.InvariantCulture);
         return double.IsFinite(value) ? token with { Value = value } : throw token.Extent.Error("this number is too large");
     }
 

@@ -35,7 +35,8 @@ internal sealed partial class YamlReader
         catch (Exception e) when (e is InvalidOperationException or ArgumentException or OverflowException)
         {
             // The scanner reports some unclosed brackets and bad escapes in this way.
-            throw reader.Explain("a bracket or a quote is not closed, or something stands out of place after this", reader.position);
+            throw reader.Explain(
+                "a bracket or a quote is not closed, or something stands out of place after this", reader.position);
         }
     }
 
@@ -147,7 +148,8 @@ internal sealed partial class YamlReader
 
         // The scanner blames the token before a tab.
         var tab = TabIndent().Match(source.Text, Math.Min(at - location.Column + 1, source.Text.Length));
-        if (tab.Success && (complaint.Contains("tab", StringComparison.Ordinal) || source.Locate(tab.Index).Line <= location.Line + 1))
+        if (tab.Success
+            && (complaint.Contains("tab", StringComparison.Ordinal) || source.Locate(tab.Index).Line <= location.Line + 1))
             return new("YAML is indented with spaces, not tabs", source.Locate(tab.Index));
         var advice = line.AsSpan().ContainsAny("`[{")
             ? $"check the brackets, and {Quotes}"

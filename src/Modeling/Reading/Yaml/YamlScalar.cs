@@ -58,7 +58,9 @@ internal sealed class YamlScalar(YamlSource source, int start, string text, Scal
         };
     }
 
-    /// <summary>The character at a position of the file, and how many it takes there. An escape of white space gives a space.</summary>
+    /// <summary>
+    /// The character at a position of the file, and how many it takes there. An escape of white space gives a space.
+    /// </summary>
     private char Read(int at, out int width)
     {
         var file = Source.Text;

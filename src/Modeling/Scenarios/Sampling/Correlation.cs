@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
-/// <summary>A Gaussian copula: the normal scores of some random inputs are correlated, and each keeps its own distribution.</summary>
+/// <summary>
+/// A Gaussian copula: the normal scores of some random inputs are correlated, and each keeps its own distribution.
+/// </summary>
 /// <param name="columns">The names of those inputs. The model need not use them all.</param>
 /// <param name="matrix">The correlations of their normal scores, row by row, to which there is no <see cref="Objection"/>.</param>
 internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix)
@@ -34,13 +36,15 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
 
         Cholesky(matrix, n, out var failed);
         return failed < 0 ? null
-            : $"the correlations of {columns[failed]} contradict those of the inputs before it: the matrix is not positive semidefinite";
+            : $"the correlations of {columns[failed]} contradict those before it: the matrix is not positive semidefinite";
     }
 
     /// <summary>The row of an input; −1 if it is not correlated.</summary>
     public int RowOf(string column) => Enumerable.Range(0, columns.Count).FirstOrDefault(row => columns[row] == column, -1);
 
-    /// <summary>Makes one input's scores from independent ones, of which there is a run as long as the result for each input.</summary>
+    /// <summary>
+    /// Makes one input's scores from independent ones, of which there is a run as long as the result for each input.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Mix(int row, ReadOnlySpan<double> independent, Span<double> result)
     {

@@ -39,7 +39,8 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
     /// would make a draw depend on its neighbours.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static Vector<double> Exp(Vector<double> x) => Vector.Exp(Vector.ClampNative(x, new Vector<double>(-700), new Vector<double>(700)));
+    protected static Vector<double> Exp(Vector<double> x) =>
+        Vector.Exp(Vector.ClampNative(x, new Vector<double>(-700), new Vector<double>(700)));
 }
 
 /// <summary>A kind of distribution, such as the normal.</summary>
@@ -51,7 +52,8 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
 internal sealed record DistributionFamily(
     string Name, string[] Parameters, Func<double[], string?> Check, Func<double[], Distribution> Create, bool TakesLists = false)
 {
-    public string Usage => $"{Name}({string.Join(", ", Parameters.Select(parameter => TakesLists ? $"[{parameter}]" : parameter))})";
+    public string Usage =>
+        $"{Name}({string.Join(", ", Parameters.Select(parameter => TakesLists ? $"[{parameter}]" : parameter))})";
 
     /// <summary>Why these numbers are not parameters of this family; null if they are.</summary>
     public string? Objection(double[] numbers) =>

@@ -26,6 +26,8 @@ internal static class DistributionFamilies
     public static Distribution Create(string name, params double[] numbers)
     {
         var family = Find(name) ?? throw new InputException($"unknown distribution {Spelling.Quote(name)}");
-        return family.Objection(numbers) is { } objection ? throw new InputException($"in {family.Usage}, {objection}") : family.Create(numbers);
+        return family.Objection(numbers) is { } objection
+            ? throw new InputException($"in {family.Usage}, {objection}")
+            : family.Create(numbers);
     }
 }

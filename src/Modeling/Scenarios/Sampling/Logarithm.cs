@@ -6,7 +6,8 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 /// <summary>The logarithm for sampling. The library's allows for every special value, and is several times slower for it.</summary>
 internal static class Logarithm
 {
-    private const ulong RootHalf = 0x3fe6a09e667f3bcd, One = 0x3ff0000000000000, TwoTo52 = 0x4330000000000000, Fraction = (1UL << 52) - 1;
+    private const ulong RootHalf = 0x3fe6a09e667f3bcd, One = 0x3ff0000000000000, TwoTo52 =
+        0x4330000000000000, Fraction = (1UL << 52) - 1;
 
     /// <summary>
     /// The logarithm of positive normal numbers, to a few units in the last place. With x = 2^k·m and m between √½ and √2,
@@ -29,5 +30,6 @@ internal static class Logarithm
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Step(Vector<double> sum, Vector<double> x, double next) => Vector.MultiplyAddEstimate(sum, x, new(next));
+    private static Vector<double> Step(Vector<double> sum, Vector<double> x, double next) =>
+        Vector.MultiplyAddEstimate(sum, x, new(next));
 }

@@ -5,7 +5,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
-/// <summary>The quantile of the standard normal distribution, by the rational functions of Wichura's Algorithm AS 241 (1988).</summary>
+/// <summary>
+/// The quantile of the standard normal distribution, by the rational functions of Wichura's Algorithm AS 241 (1988).
+/// </summary>
 internal static class StandardNormal
 {
     private const double CentralWidth = 0.425;

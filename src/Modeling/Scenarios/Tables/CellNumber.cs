@@ -3,7 +3,9 @@ using System.Globalization;
 
 namespace CompositeOpt.Modeling.Scenarios.Tables;
 
-/// <summary>Reads a number as a spreadsheet shows it: with grouped thousands, a currency sign, a percent sign or any minus.</summary>
+/// <summary>
+/// Reads a number as a spreadsheet shows it: with grouped thousands, a currency sign, a percent sign or any minus.
+/// </summary>
 internal static class CellNumber
 {
     private const int Longest = 400;
@@ -79,7 +81,8 @@ internal static class CellNumber
         foreach (var range in rest.Split(mark))
         {
             var mayBePair = mark == ',' && range.End.Value < rest.Length;
-            if (rest[range].ContainsAnyExceptInRange('0', '9') || !(rest[range].Length == 3 || (rest[range].Length == 2 && mayBePair)))
+            if (rest[range].ContainsAnyExceptInRange('0', '9')
+                || !(rest[range].Length == 3 || (rest[range].Length == 2 && mayBePair)))
                 return false;
         }
 
@@ -87,7 +90,9 @@ internal static class CellNumber
     }
 
     private static double? Finite(ReadOnlySpan<char> text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+            ? number
+            : null;
 
     private static bool TakeFirst(ref ReadOnlySpan<char> cell, string any)
     {

@@ -27,7 +27,9 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
         AfterQuote,
     }
 
-    /// <summary>A broken quote, at which the text ends. Sep reads ahead, so it is for the caller to throw when the rows get there.</summary>
+    /// <summary>
+    /// A broken quote, at which the text ends. Sep reads ahead, so it is for the caller to throw when the rows get there.
+    /// </summary>
     public InputException? Fault { get; private set; }
 
     /// <summary>A cell with the characters that were hidden from Sep.</summary>
@@ -60,7 +62,9 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
         if (state <= State.Plain && returns == 0 && !text.ContainsAny("\"\r\u001a~"))
         {
             line += text.Count('\n');
-            state = text.TrimEnd(' ') is not [.., var last] ? state : last == separator || last == '\n' ? State.CellStart : State.Plain;
+            state = text.TrimEnd(' ') is not [.., var last] ? state : last == separator || last == '\n'
+                ? State.CellStart
+                : State.Plain;
             return text.Length;
         }
 

@@ -4,7 +4,9 @@ using nietras.SeparatedValues;
 
 namespace CompositeOpt.Modeling.Scenarios.Tables;
 
-/// <summary>A table in text. Its separator is the one that a <c>sep=</c> line states, or else the one that gives the best header.</summary>
+/// <summary>
+/// A table in text. Its separator is the one that a <c>sep=</c> line states, or else the one that gives the best header.
+/// </summary>
 internal sealed class DelimitedTable : GridTable
 {
     // Stands for no separator at all: a single column, whose numbers may hold commas and spaces.
@@ -87,7 +89,8 @@ internal sealed class DelimitedTable : GridTable
             }
             catch (NotSupportedException)
             {
-                throw new InputException("a row after this is longer than the limit of 16 million characters; is a quote left open?", new(fileName, Line));
+                throw new InputException(
+                    "this row passes the limit of 16 million characters; is a quote left open?", new(fileName, nextLine));
             }
 
             // Without a header, Sep gives the first row the line number of the second, so lines are counted here.

@@ -49,7 +49,8 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
             }
 
             if (firstBlank > 0 && Headers.Count == 1 && columns.Count > 0)
-                throw Error(firstBlank, 0, "is empty here; in a table of one column a blank line may be a missing value, so fill or remove it");
+                throw Error(firstBlank, 0,
+                    "is empty here; in a table of one column a blank line may be a missing value, so fill or remove it");
             if (Separator is not null && !IsBlank(rows, Headers.Count))
                 throw TooWide(rows);
             firstShort = firstShort == 0 && Separator is not null && rows.Width <= named.LastOrDefault() ? rows.Line : firstShort;
@@ -67,9 +68,10 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         }
 
         if (lines.Count > 1 && total == lines[^1])
-            throw new InputException("the last row is labelled as a total; remove it, or rename it if it is a scenario", new(FileName, total));
+            throw new InputException(
+                "the last row is labelled as a total; remove it, or rename it if it is a scenario", new(FileName, total));
         if (firstShort > 0)
-            warnings.Add($"{new SourceLocation(FileName, firstShort)}: this row has fewer cells than the header; the last were taken as empty");
+            warnings.Add($"{new SourceLocation(FileName, firstShort)}: this row is short; its last cells were taken as empty");
         return new(NumberColumn.Finish(numbers, Separator != ';', Separator == ',' ? null : warnings), [.. lines]);
     }
 
@@ -91,7 +93,8 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
     {
         for (var column = 0; column < Math.Min(row.Width, 2); column++)
         {
-            if (row.Number(column) is null && row.Text(column) is [>= 'A', _, _, ..] label && label.Length < 16 && !used.Contains(column)
+            if (row.Number(column) is null && row.Text(column) is [>= 'A', _, _, ..] label
+                && label.Length < 16 && !used.Contains(column)
                 && Totals.Contains(Loosely(label.TrimEnd(':').ToString())))
             {
                 return true;

@@ -36,7 +36,8 @@ internal sealed record HeaderRow(int Line, string[] Cells, (int Names, bool Over
         HeaderRow Judge((int Line, string[] Cells) row, int i)
         {
             var below = top.Skip(i + 1).Take(RowsCompared).Select(next => next.Cells).ToList();
-            var named = Enumerable.Range(0, row.Cells.Length).Where(column => likelyHeaders.Contains(Table.Loosely(row.Cells[column]))).ToList();
+            var named = Enumerable.Range(0, row.Cells.Length)
+                .Where(column => likelyHeaders.Contains(Table.Loosely(row.Cells[column]))).ToList();
             return new(row.Line, row.Cells, (
                 named.DistinctBy(column => row.Cells[column]).Count(),
                 below.Count > 0 && named.Exists(column => CellNumber.IsNumber(below[0].ElementAtOrDefault(column))),

@@ -28,7 +28,8 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
     }
 
     public void Add(double number, int line) =>
-        values.Add(double.IsFinite(number) ? number : throw table.Error(line, column, "holds something that is not a finite number"));
+        values.Add(
+            double.IsFinite(number) ? number : throw table.Error(line, column, "holds something that is not a finite number"));
 
     public void Add(ReadOnlySpan<char> cell, int line)
     {
@@ -57,7 +58,8 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
     {
         if (doubtful.Count > 0 && (mark ?? markOfOthers) is null)
         {
-            var doubt = $"holds {Spelling.Quote(firstDoubt.Text)}, and no number shows whether that mark is decimal or groups thousands";
+            var doubt =
+                $"holds {Spelling.Quote(firstDoubt.Text)}, and no number shows whether that mark is decimal or groups thousands";
             if (doubtsHaveCommas || !pointIsUsual)
                 throw table.Error(firstDoubt.Line, column, $"{doubt}; {Remedy}");
             warnings?.Add(table.Error(firstDoubt.Line, column, $"{doubt}; it was read as decimal. To be sure, {Remedy}").Message);

@@ -24,7 +24,8 @@ internal sealed class ParquetTable : Table
 
     // Not inlined, so that the library loads only for a Parquet file.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static Table Load(ArraySegment<byte> bytes, string fileName, TableOptions options) => new ParquetTable(bytes, fileName, options);
+    public static Table Load(ArraySegment<byte> bytes, string fileName, TableOptions options) =>
+        new ParquetTable(bytes, fileName, options);
 
     public override TableColumns Read(IReadOnlyList<int> columns, List<string> warnings) => Use(async reader =>
     {
@@ -36,7 +37,8 @@ internal sealed class ParquetTable : Table
             CheckSize(rows + group.RowCount, columns.Count);
             for (var j = 0; j < columns.Count && group.RowCount > 0; j++)
             {
-                if (reader.Schema.Fields[columns[j]] is not DataField { IsArray: false } field || Copy(new(group, field, numbers[j], rows)) is not { } copy)
+                if (reader.Schema.Fields[columns[j]] is not DataField { IsArray: false } field
+                    || Copy(new(group, field, numbers[j], rows)) is not { } copy)
                     throw Error(1, columns[j], "does not hold one number in each row");
                 await copy.ConfigureAwait(false);
             }
@@ -60,7 +62,9 @@ internal sealed class ParquetTable : Table
         TypeCode.UInt32 => chunk.CopyAsync<uint>(),
         TypeCode.UInt16 => chunk.CopyAsync<ushort>(),
         TypeCode.Byte => chunk.CopyAsync<byte>(),
-        _ => chunk.Field.ClrType == typeof(string) || chunk.Field.ClrType == typeof(ReadOnlyMemory<char>) ? chunk.CopyTextAsync() : null,
+        _ => chunk.Field.ClrType == typeof(string) || chunk.Field.ClrType == typeof(ReadOnlyMemory<char>)
+            ? chunk.CopyTextAsync()
+            : null,
     };
 
     // The file is in memory, so nothing here waits. The library has no one type of exception for a damaged file.
@@ -68,7 +72,8 @@ internal sealed class ParquetTable : Table
     {
         async Task<T> RunAsync()
         {
-            await using var reader = await ParquetReader.CreateAsync(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count)).ConfigureAwait(false);
+            await using var reader = await ParquetReader.CreateAsync(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count))
+                .ConfigureAwait(false);
             return await read(reader).ConfigureAwait(false);
         }
 
@@ -78,7 +83,8 @@ internal sealed class ParquetTable : Table
         }
         catch (Exception e) when (e is not InputException)
         {
-            throw new InputException($"this Parquet file is damaged or of an unknown kind ({Spelling.Printable(e.Message)})", new(FileName));
+            throw new InputException($"this Parquet file is damaged or of an unknown kind ({Spelling.Printable(e.Message)})",
+                new(FileName));
         }
     }
 
@@ -106,7 +112,8 @@ internal sealed class ParquetTable : Table
                 if (cells[row] is not { } cell)
                     Numbers.Add([], RowsBefore + row + 1);
                 else if (cell is decimal exact)
-                    Numbers.Add(double.Parse(exact.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture), RowsBefore + row + 1);
+                    Numbers.Add(double.Parse(exact.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture),
+                        RowsBefore + row + 1);
                 else
                     Numbers.Add(double.CreateChecked(cell), RowsBefore + row + 1);
             }

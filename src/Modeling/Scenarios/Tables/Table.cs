@@ -39,15 +39,18 @@ internal abstract class Table(string fileName)
     {
         [(byte)'P', (byte)'K', 3, 4, ..] => WorkbookTable.Load(bytes, fileName, options),
         [0xd0, 0xcf, 0x11, 0xe0, ..] =>
-            throw new InputException("this is an .xls workbook, or one with a password; save it as plain .xlsx or CSV", new(fileName)),
+            throw new InputException(
+                "this is an .xls workbook, or one with a password; save it as plain .xlsx or CSV", new(fileName)),
         _ when options.Sheet is not null => throw new InputException("this is not a workbook, so it has no 'sheet'", new(fileName)),
-        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < (byte)' ' and not (9 or 10 or 13), ..] => ParquetTable.Load(bytes, fileName, options),
+        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < (byte)' ' and not (9 or 10 or 13), ..] =>
+            ParquetTable.Load(bytes, fileName, options),
         _ => new DelimitedTable(bytes, fileName, options),
     };
 
     /// <summary>A header without what may differ between it and a name: letter case and the spaces around it.</summary>
     public static string Loosely(string header) =>
-        string.Join(' ', header.Split(Blanks, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant() is var upper && Ascii.IsValid(upper)
+        string.Join(' ', header.Split(Blanks, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant() is var upper
+            && Ascii.IsValid(upper)
             ? upper
             : string.Concat(upper.EnumerateRunes().Where(rune => rune.Value != 0xfffe)).Normalize();
 

@@ -39,8 +39,10 @@ internal sealed partial class WorkbookTable : GridTable
 
         var eligible = sheets.FindAll(s => options.Sheet is null ? s.IsVisible : Loosely(s.Name) == Loosely(options.Sheet));
         if (eligible.Count == 0 && options.Sheet is { } name)
-            throw new InputException($"there is no sheet {Spelling.Quote(name)}{Spelling.Suggest(name, sheets.Select(s => s.Name))}", new(fileName));
-        var best = eligible.Where(s => s.Header is not null).GroupBy(s => (s.Header!.Fit.Names, s.Header.Fit.OverNumber)).MaxBy(group => group.Key);
+            throw new InputException(
+                $"there is no sheet {Spelling.Quote(name)}{Spelling.Suggest(name, sheets.Select(s => s.Name))}", new(fileName));
+        var best = eligible.Where(s => s.Header is not null).GroupBy(s => (s.Header!.Fit.Names, s.Header.Fit.OverNumber))
+            .MaxBy(group => group.Key);
         return best?.ToList() switch
         {
             null or [] => throw new InputException("the table is empty", new(fileName)),
@@ -65,7 +67,8 @@ internal sealed partial class WorkbookTable : GridTable
     {
         using var source = new ZipArchive(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count));
         if (source.Entries.Sum(entry => (double)entry.Length) > MostUnzippedBytes)
-            throw new InputException($"unzipped, the workbook holds more than the limit of {MostUnzippedBytes / 1_000_000} MB", new(fileName));
+            throw new InputException($"unzipped, the workbook holds more than the limit of {MostUnzippedBytes / 1_000_000} MB",
+                new(fileName));
         if (source.GetEntry("xl/workbook.xml") is null)
             throw new InputException("this zip file is not an .xlsx workbook; unzip it, or save it as .xlsx or CSV", new(fileName));
         var result = new MemoryStream();
@@ -113,7 +116,8 @@ internal sealed partial class WorkbookTable : GridTable
     {
         private const int MostRows = 1 << 20;
 
-        private readonly IExcelDataReader reader = Guarded(fileName, () => ExcelReaderFactory.CreateOpenXmlReader(new MemoryStream(workbook)));
+        private readonly IExcelDataReader reader = Guarded(fileName, () =>
+            ExcelReaderFactory.CreateOpenXmlReader(new MemoryStream(workbook)));
 
         public int Line { get; private set; }
 
@@ -129,7 +133,8 @@ internal sealed partial class WorkbookTable : GridTable
             return Guarded(fileName, reader.NextResult);
         }
 
-        public bool MoveNext() => Guarded(fileName, () => reader.Read() && (++Line <= MostRows ? true : throw new InvalidDataException("too many rows")));
+        public bool MoveNext() => Guarded(fileName, () =>
+            reader.Read() && (++Line <= MostRows ? true : throw new InvalidDataException("too many rows")));
 
         public ReadOnlySpan<char> Text(int column) => Cell(column) switch
         {

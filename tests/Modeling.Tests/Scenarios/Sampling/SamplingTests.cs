@@ -20,7 +20,8 @@ public class SamplingTests
     [MemberData(nameof(Continuous))]
     public void Quantiles_invert_the_distribution_function_far_into_the_tails(string name, double[] numbers)
     {
-        double[] levels = [.. Enumerable.Range(0, 64 * Vector<double>.Count).Select(i => 1 / (1 + Math.Exp(16 - (i / 2.0 / Vector<double>.Count))))];
+        double[] levels = [.. Enumerable.Range(0, 64 * Vector<double>.Count).Select(i =>
+            1 / (1 + Math.Exp(16 - (i / 2.0 / Vector<double>.Count))))];
         double[] quantiles = [.. levels];
         DistributionFamilies.Create(name, numbers).FromUniform(quantiles);
         foreach (var (p, x) in levels.Zip(quantiles).Where(pair => Math.Abs(pair.Second) > 1e-14))
@@ -67,7 +68,8 @@ public class SamplingTests
     public void A_discrete_sample_has_its_probabilities()
     {
         var draws = Draw(new(100_000, 1, [new("a", DistributionFamilies.Create("discrete", 5, -1, 9, 2, 0.2, 0.5, 0, 0.3))]))[0];
-        Assert.Equal([(-1, 0.5), (2, 0.3), (5, 0.2)], draws.CountBy(x => x).Select(c => (c.Key, Math.Round(c.Value / 1e5, 2))).Order());
+        Assert.Equal([(-1, 0.5), (2, 0.3), (5, 0.2)],
+            draws.CountBy(x => x).Select(c => (c.Key, Math.Round(c.Value / 1e5, 2))).Order());
     }
 
     [Theory]
@@ -97,7 +99,8 @@ public class SamplingTests
     [Fact]
     public void Columns_seeds_and_neighbouring_scenarios_are_uncorrelated()
     {
-        SampledColumn[] columns = [.. Enumerable.Range(1, 4).Select(i => new SampledColumn($"a[{i}]", DistributionFamilies.Create("normal", 0, 1)))];
+        SampledColumn[] columns =
+            [.. Enumerable.Range(1, 4).Select(i => new SampledColumn($"a[{i}]", DistributionFamilies.Create("normal", 0, 1)))];
         List<double[]> runs = [.. Draw(new(100_000, 1, columns)), .. Draw(new(100_000, 2, columns))];
         runs.Add([.. runs[0][1..], 0]);
         for (var i = 0; i < runs.Count; i++)
@@ -107,7 +110,8 @@ public class SamplingTests
     [Fact]
     public void A_copula_correlates_ranks_and_keeps_each_distribution()
     {
-        var correlation = new Correlation(["a", "idle", "b", "c"], [1, 0.2, -0.7, 1, 0.2, 1, 0, 0.2, -0.7, 0, 1, -0.7, 1, 0.2, -0.7, 1]);
+        var correlation = new Correlation(["a", "idle", "b", "c"],
+            [1, 0.2, -0.7, 1, 0.2, 1, 0, 0.2, -0.7, 0, 1, -0.7, 1, 0.2, -0.7, 1]);
         SampledColumn[] columns =
         [
             new("b", DistributionFamilies.Create("gamma", 2, 3)),

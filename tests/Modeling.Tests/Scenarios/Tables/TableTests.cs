@@ -52,7 +52,8 @@ public sealed class TableTests : IDisposable
         var bytes = zipped.ToArray();
         AssertClean(Load(bytes));
         for (var length = 2; length < bytes.Length; length++)
-            Assert.Contains("cut short", Assert.Throws<InputException>(() => Load(bytes[..length])).Cause, StringComparison.Ordinal);
+            Assert.Contains(
+                "cut short", Assert.Throws<InputException>(() => Load(bytes[..length])).Cause, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -94,7 +95,8 @@ public sealed class TableTests : IDisposable
     public void A_name_that_two_headers_have_is_refused_unless_one_is_exact()
     {
         Assert.Equal([2], Load("Load,load\n1,2\n", uses: "load").Values[0]);
-        Assert.Contains("two meanings", Assert.Throws<InputException>(() => Load("Load,LOAD\n1,2\n", uses: "load")).Cause, StringComparison.Ordinal);
+        Assert.Contains("two meanings", Assert.Throws<InputException>(() => Load("Load,LOAD\n1,2\n", uses: "load")).Cause,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -176,7 +178,8 @@ public sealed class TableTests : IDisposable
     {
         const string Main = "xmlns=\"http://schemas.openxmlformats.org/spreadsheetml/2006/main\"";
         const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        static string Each<T>(IEnumerable<T> items, Func<T, int, string> write) => string.Concat(items.Select((item, i) => write(item, i + 1)));
+        static string Each<T>(IEnumerable<T> items, Func<T, int, string> write) =>
+            string.Concat(items.Select((item, i) => write(item, i + 1)));
         static string Cell(string text) => text[0] == '#' ? $" t=\"e\"><v>{text}</v>"
             : text[0] == '=' ? $"><f>{text[1..]}</f><v></v>"
             : char.IsDigit(text[^1]) ? $"><v>{text}</v>"
@@ -193,7 +196,8 @@ public sealed class TableTests : IDisposable
             var names = Each(sheets, (_, i) => $"<sheet name=\"S{i}\" sheetId=\"{i}\" r:id=\"r{i}\"/>");
             Add("xl/workbook.xml", $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>{names}</sheets></workbook>");
             Add("xl/_rels/workbook.xml.rels", "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">" +
-                Each(sheets, (_, i) => $"<Relationship Id=\"r{i}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/s{i}.xml\"/>") +
+                Each(sheets, (_, i) =>
+                    $"<Relationship Id=\"r{i}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/s{i}.xml\"/>") +
                 "</Relationships>");
             foreach (var (i, sheet) in sheets.Index())
             {
@@ -206,7 +210,8 @@ public sealed class TableTests : IDisposable
         return stream.ToArray();
     }
 
-    private TableScenarios Load(string text, string keys = "", string uses = "load + share") => Load(Encoding.UTF8.GetBytes(text), keys, uses);
+    private TableScenarios Load(string text, string keys = "", string uses = "load + share") =>
+        Load(Encoding.UTF8.GetBytes(text), keys, uses);
 
     private TableScenarios Load(byte[] bytes, string keys = "", string uses = "load + share")
     {

@@ -33,7 +33,8 @@ internal sealed class Beta(double[] numbers) : Distribution(Family, numbers)
         {
             var (logX, logRest) = (LogLogistic(y), LogLogistic(-y));
             var (x, rest) = (Math.Exp(logX), Math.Exp(logRest));
-            return new((a * (logX - LogLogistic(mode))) + (b * (logRest - LogLogistic(-mode))), (a * rest) - (b * x), -(a + b) * x * rest);
+            return new((a * (logX - LogLogistic(mode))) + (b * (logRest - LogLogistic(-mode))),
+                (a * rest) - (b * x), -(a + b) * x * rest);
         });
     });
 }
