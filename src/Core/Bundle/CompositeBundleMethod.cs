@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Metrics;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
 
@@ -22,12 +23,16 @@ internal sealed class CompositeBundleMethod
     private readonly SolveHooks hooks;
     private readonly SolverState state;
     private readonly ILowerModel lowerModel;
+    private readonly ActiveCuts active;
+    private readonly MetricChoice metrics;
     private readonly long startedAt = Stopwatch.GetTimestamp();
 
     public CompositeBundleMethod(ICompositeOracle oracle, SolverOptions options, SolveHooks hooks, SolverState state)
     {
         (this.oracle, this.options, this.hooks, this.state) = (oracle, options, hooks, state);
         lowerModel = options.LowerModel == LowerModel.CuttingPlane ? new CuttingPlaneModel(Shape) : new ThreeLayerModel(Shape);
+        active = new ActiveCuts(oracle, lowerModel, options, state);
+        metrics = new MetricChoice(oracle, active, options, state);
         Stopping = new StoppingTest(Shape, options, state);
     }
 
@@ -38,10 +43,14 @@ internal sealed class CompositeBundleMethod
 
     private ProblemShape Shape => oracle.Shape;
 
+    /// <summary>Whether the devices of nonlinear programming are used, which spend evaluations to save iterations.</summary>
+    private bool IsRefined => oracle is { IsCheap: true, Shape.IsAffine: false } && lowerModel is ThreeLayerModel;
+
     private Merit Merit => new(state.Scaling, state.Penalty);
 
     public async Task<InnerEnd> RunAsync(CancellationToken cancellation)
     {
+        await metrics.BeginAsync(cancellation);
         while (true)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -52,6 +61,13 @@ internal sealed class CompositeBundleMethod
 
             var trial = LastTrial = SolveMaster();
             var (end, solveAgain) = Stopping.Judge(trial);
+            if (end is InnerEnd.Stationary or InnerEnd.Stalled && state.Stage is { IsLast: true, Approximation.Anchor: null }
+                && await metrics.VerifyAsync(trial, cancellation))
+            {
+                state.Proximity.MoveCentre(Math.Max(state.Proximity.Value, 1));
+                continue;
+            }
+
             if (end is not null)
                 return end.Value;
             if (solveAgain)
@@ -105,22 +121,51 @@ internal sealed class CompositeBundleMethod
         if (share < (linearised.IsPartial ? WorkingSetShare : DescentShare))
             return Reject(trial, linearised, share, StepKind.Null);
 
-        state.Evaluations++;
-        var actual = await oracle.EvaluateAsync(trial.Probe.Point, state.Stage.Approximation, cancellation);
-        share = actual.IsFinite() ? Share(trial, Shape.RowValues(actual)) : double.NegativeInfinity;
+        (var actual, share) = await EvaluateAsync(trial, cancellation);
+        if (await CorrectAsync(trial, actual, share, cancellation) is var (corrected, there, better))
+            return await MoveAsync(corrected, there, better, ExpectedShare(trial), cancellation);
         if (share >= DescentShare / 2)
-        {
-            await new CentreMove(oracle, lowerModel, options, state).ToAsync(actual, trial, cancellation);
-            state.Proximity.AfterSerious(share);
-            LastTrial = null;
-            return StepKind.Serious;
-        }
+            return await MoveAsync(trial, actual, share, ExpectedShare(trial), cancellation);
 
         // Where F is affine, that evaluation was one of h at z, and only the working set can have been at fault.
         if (linearised.IsPartial)
             linearised = Shape.IsAffine ? actual.Terms : await EvaluateLinearisedAsync(trial, workingSet: false, cancellation);
         return Reject(trial, linearised, share, Shape.IsAffine ? StepKind.Null : StepKind.Backtracking);
     }
+
+    private async Task<(Evaluation Actual, double Share)> EvaluateAsync(Trial trial, CancellationToken cancellation)
+    {
+        state.Evaluations++;
+        var actual = await oracle.EvaluateAsync(trial.Probe.Point, state.Stage.Approximation, cancellation);
+        return (actual, actual.IsFinite() ? Share(trial, Shape.RowValues(actual)) : double.NegativeInfinity);
+    }
+
+    /// <summary>A second-order correction of a step that fell well short, if it does better and passes the descent test.</summary>
+    private async Task<(Trial, Evaluation, double)?> CorrectAsync(Trial trial, Evaluation actual, double share, CancellationToken cancellation)
+    {
+        if (!IsRefined || !double.IsFinite(share) || share >= 0.75 * ExpectedShare(trial))
+            return null;
+        var shortfall = (ExpectedShare(trial) - share) * trial.PredictedDecrease;
+        if (await new SecondOrderCorrection(active, state).OfAsync(trial, actual, shortfall, cancellation) is not { } corrected)
+            return null;
+
+        var (there, better) = await EvaluateAsync(corrected, cancellation);
+        return better >= Math.Max(share, DescentShare / 2) ? (corrected, there, better) : null;
+    }
+
+    private async Task<StepKind> MoveAsync(Trial trial, Evaluation next, double share, double expected, CancellationToken cancellation)
+    {
+        await new CentreMove(oracle, lowerModel, active, metrics, options, state).ToAsync(next, trial, cancellation);
+        state.Proximity.AfterSerious(IsRefined || state.Metric.Source == MetricSource.GaussNewton ? share / expected : share);
+        state.Penalty = IsRefined ? PenaltySteering.Relaxed(trial) : state.Penalty;
+        metrics.FollowFit();
+        LastTrial = null;
+        return StepKind.Serious;
+    }
+
+    /// <summary>The share of v that is left once the metric's curvature is paid for. It is ½ for a Newton step.</summary>
+    private double ExpectedShare(Trial trial) =>
+        Math.Clamp(1 - (state.Metric.Along(trial.Step) * state.Scaling.Rows[0] / (2 * trial.PredictedDecrease)), 0.5, 1);
 
     private async Task<TermCuts> EvaluateLinearisedAsync(Trial trial, bool workingSet, CancellationToken cancellation) =>
         Shape.Terms.Length == 0 ? new TermCuts([]) : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, cancellation);

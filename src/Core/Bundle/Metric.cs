@@ -2,11 +2,27 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Bundle;
 
+/// <summary>Where a metric came from.</summary>
+internal enum MetricSource
+{
+    /// <summary>From the steps so far.</summary>
+    Learnt,
+
+    /// <summary>From the steps so far, since the gradient is not smooth at this centre.</summary>
+    Unmeasurable,
+
+    /// <summary>From the residuals of a fit at this centre.</summary>
+    GaussNewton,
+
+    /// <summary>From differences of gradients at this centre.</summary>
+    Measured,
+}
+
 /// <summary>
 /// The curvature that linearising F leaves out, in scaled units: an estimate B of the Hessian of the Lagrangian. The proximal
 /// term is ½ dᵀ(B + I/t)d, so t still governs the step where B is wrong or 0.
 /// </summary>
-/// <param name="Matrix">A damped BFGS matrix, row by row; null until some curvature is seen, and for many variables.</param>
+/// <param name="Matrix">B, row by row; null until some curvature is seen. BFGS updates it only for few variables.</param>
 /// <param name="Multiple">For many variables, the multiple of the identity that stands for B, which keeps the master sparse.</param>
 internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
 {
@@ -14,6 +30,20 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
 
     // Powell's damping: one update leaves at least this share of the curvature along the step.
     private const double Damping = 0.2;
+
+    public MetricSource Source { get; init; }
+
+    /// <summary>Whether the problem is a fit, whatever the source at this centre.</summary>
+    public bool IsOfFit { get; init; }
+
+    /// <summary>dᵀBd.</summary>
+    public double Along(double[] step)
+    {
+        var sum = Multiple * step.Dot(step);
+        for (var i = 0; i < step.Length && Matrix is not null; i++)
+            sum += step[i] * Quadratic.Dense.Dot(step, Matrix.AsSpan(i * step.Length));
+        return sum;
+    }
 
     /// <summary>The metric after a step over which the gradient of the Lagrangian changed as given.</summary>
     public Metric Updated(double[] step, double[] gradientChange)
@@ -35,7 +65,7 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
 
         var expected = step.Dot(image);
         if (!(expected > 1e-200))
-            return this;
+            return isCurved && Matrix is not null ? new Metric().Updated(step, gradientChange) : this;
 
         // Where the Lagrangian bends the wrong way, as at a concave kink, the change in its gradient is no guide at all.
         var trust = seen <= 0 ? 0 : seen >= Damping * expected ? 1 : (1 - Damping) * expected / (expected - seen);

@@ -11,6 +11,7 @@ internal static class PenaltySteering
 {
     public const double First = 2;
     public const double Largest = 1e9;
+    private const double Smallest = 1e-6;
     private const double Share = 0.1;
     private const double Growth = 4;
     private const double Negligible = 1e-12;
@@ -24,6 +25,19 @@ internal static class PenaltySteering
         while (trial.Merit.Penalty < Largest && (Remaining(trial) > target || UndervaluesProgress(trial, now)))
             trial = MasterProblem.Solve(model, merit with { Penalty = trial.Merit.Penalty * Growth }, metric, proximity);
         return trial;
+    }
+
+    /// <summary>
+    /// ρ after a serious step. One far above the multipliers makes every curved constraint a narrow valley, so it comes down
+    /// gradually once the centre is nearly feasible.
+    /// </summary>
+    public static double Relaxed(Trial trial)
+    {
+        var (merit, needed) = (trial.Merit, Smallest);
+        for (var row = 1; row < trial.Multipliers.Rows.Length; row++)
+            needed = Math.Max(needed, Growth * Math.Abs(trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] / merit.Scaling.Rows[0]);
+        var isSettled = Remaining(trial) <= Negligible && merit.Infeasibility(trial.Model.Shape, trial.Model.RowValues) < 1e-2;
+        return trial.RowValues.Length > 1 && isSettled && merit.Penalty > 2 * needed ? merit.Penalty / 2 : merit.Penalty;
     }
 
     /// <summary>The step within <paramref name="radius"/> that lowers the modelled violation most.</summary>

@@ -33,6 +33,9 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     /// <summary>An objective smaller than this is measured against this.</summary>
     public const double SmallestScale = 1e-3;
 
+    /// <summary>The same for a fit, whose last digits cost only a step or two.</summary>
+    public const double SmallestFit = 1e-12;
+
     private int boundedAt = -1;
 
     /// <summary>The residual that is sought. Near a minimum, the error in the objective goes with its square.</summary>
@@ -59,7 +62,8 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         if (isFeasible && Math.Abs(rows[0] - state.LowerBound) <= options.Tolerance * scale)
             return (InnerEnd.Certified, false);
 
-        var tolerance = stage.Tolerance * (scale + charge);
+        var isFit = state.Metric.IsOfFit && !shape.IsDc;
+        var tolerance = stage.Tolerance * ((isFit ? Math.Max(Math.Abs(rows[0]), SmallestFit) : scale) + charge);
         if (decrease > tolerance)
             return (null, false);
 
@@ -87,7 +91,12 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         var (gradient, error, slopes) = aggregate.Residual();
         var value = Math.Abs(trial.Merit.Value(trial.Model.Shape, trial.Model.RowValues));
         var size = Math.Max(Math.Max(value, slopes), Math.Clamp(state.Scaling.Rows[0], SmallestScale, 1));
-        return Math.Sqrt((gradient * gradient / (size * size)) + (2 * error / size));
+        var residual = Math.Sqrt((gradient * gradient / (size * size)) + (2 * error / size));
+
+        // Where the curvature is known and t holds nothing back, v is ‖g‖² + e in the metric's own norm, which rounding spares.
+        var isNewton = state.Metric.Source is MetricSource.GaussNewton or MetricSource.Measured
+            && state.Proximity.Value * size >= 1e4 * state.Scaling.Rows[0] && trial.Step.Largest() > 0;
+        return isNewton ? Math.Min(residual, Math.Sqrt(2 * Math.Abs(trial.PredictedDecrease) / size)) : residual;
     }
 
     /// <summary>

@@ -17,6 +17,10 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
 
     public ProblemShape Shape { get; } = CallerShape.Of(problem);
 
+    public bool IsCheap => true;
+
+    public int[][]? Couplings() => problem.LinearConstraints.Count > 0 ? null : [[.. Enumerable.Range(0, problem.Start.Count)]];
+
     public Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var smooth = Array.ConvertAll(rows, row =>

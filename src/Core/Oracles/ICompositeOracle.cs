@@ -11,6 +11,12 @@ internal interface ICompositeOracle
 {
     ProblemShape Shape { get; }
 
+    /// <summary>Whether an evaluation costs so little that some may be spent on correcting steps and on measuring curvature.</summary>
+    bool IsCheap => false;
+
+    /// <summary>Sets of variables outside which F's Hessians are 0; null if F may not be evaluated just beyond the rows of X.</summary>
+    int[][]? Couplings() => null;
+
     /// <summary>Evaluates F and its derivatives at a point, over every scenario of the approximation.</summary>
     Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation);
 
@@ -30,6 +36,10 @@ internal interface ICompositeOracle
 
     /// <summary>The error to report because the problem is undefined at its start.</summary>
     Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation);
+
+    /// <summary>If all the problem's curvature is that of a fit, its Gauss–Newton matrix at a point, row by row; else null.</summary>
+    Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
+        Task.FromResult<double[]?>(null);
 
     /// <summary>Throws an <see cref="InputException"/> if a step of Algorithm 3 shows that a part declared convex is not.</summary>
     /// <param name="chord">The ends of the step.</param>

@@ -5,6 +5,10 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
 {
     public ProblemShape Shape => shape;
 
+    public bool IsCheap => inner.IsCheap;
+
+    public int[][]? Couplings() => inner.Couplings() is { } own ? [.. own, .. AddedCouplings()] : null;
+
     public async Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var found = await inner.EvaluateAsync(point, ForInner(approximation), cancellation);
@@ -22,6 +26,24 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
         inner.ExplainUndefinedAsync(point, ForInner(approximation), cancellation);
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) => inner.CheckConvexity(chord, isMajorantBelow);
+
+    public async Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var matrix = shape.Rows.Length == 1 ? await inner.GaussNewtonAsync(point, ForInner(approximation), cancellation) : null;
+        if (matrix is not null && AddedCurvature(point, approximation) is { } diagonal)
+        {
+            for (var j = 0; j < diagonal.Length; j++)
+                matrix[(j * diagonal.Length) + j] += diagonal[j];
+        }
+
+        return matrix;
+    }
+
+    /// <summary>The diagonal Hessian of what it adds to the objective; null for none.</summary>
+    protected virtual double[]? AddedCurvature(double[] point, Approximation approximation) => null;
+
+    /// <summary>The sets of variables that what it adds can couple.</summary>
+    protected virtual IEnumerable<int[]> AddedCouplings() => [];
 
     protected abstract Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation);
 

@@ -16,7 +16,7 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
     /// <summary>The first penalty, where the variables and the objective are scaled to 1.</summary>
     private const double Gentle = 0.01;
 
-    private const double Growth = 3, LargestGrowth = 1e16, Close = 1e-3;
+    private const double Growth = 3, LargestGrowth = 1e16, Close = 1e-3, GuideTolerance = 1e-4;
 
     private readonly long startedAt = Stopwatch.GetTimestamp();
     private HardSetPath path = null!;
@@ -54,7 +54,11 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
     private async Task<Outcome?> SolvePenalisedAsync(CancellationToken cancellation)
     {
         var penalties = sets.Select((set, k) => new DistancePenalty(set, path.Growth * path.FirstWeights[k])).ToList();
-        var outcome = await SolveAsync(new ProximalDistance(oracle, penalties, path.Point), options, cancellation);
+
+        // Where pieces will give the last digits, these solves only have to choose them.
+        var isGuide = PieceOracle.Near(oracle, sets, path.Point, path.Point) is not null && path.BestPiecesOf is null;
+        var settings = isGuide ? options with { Tolerance = Math.Max(options.Tolerance, GuideTolerance) } : options;
+        var outcome = await SolveAsync(new ProximalDistance(oracle, penalties, path.Point), settings, cancellation);
         var hasBest = path.BestPiecesOf is not null;
         if (IsInterrupted(outcome) || (outcome.Status == SolveStatus.Infeasible && !hasBest))
             return hasBest ? Interrupted(outcome) : outcome;

@@ -40,6 +40,8 @@ internal sealed class PieceOracle : OracleExtension
     public bool HasSamePieces(PieceOracle? other) =>
         other is not null && Shape.Region.Lower.SequenceEqual(other.Shape.Region.Lower) && Shape.Region.Upper.SequenceEqual(other.Shape.Region.Upper);
 
+    protected override IEnumerable<int[]> AddedCouplings() => shells.SelectMany(set => set.Variables).Select(j => new[] { j });
+
     protected override Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation) =>
         [.. smooth, .. shells.Select(set => RowOf(set, point))];
 

@@ -13,6 +13,21 @@ internal sealed record DistancePenalty(PlacedSet Set, double Weight);
 internal sealed class ProximalDistance(ICompositeOracle inner, IReadOnlyList<DistancePenalty> penalties, double[] start)
     : OracleExtension(inner, inner.Shape with { Start = start, IsDc = true, IsConvex = false, IsAffine = false })
 {
+    protected override IEnumerable<int[]> AddedCouplings() => penalties.Select(penalty => penalty.Set.Variables);
+
+    // Without an anchor, a coordinate that the projection leaves alone has no curvature.
+    protected override double[] AddedCurvature(double[] point, Approximation approximation)
+    {
+        var diagonal = new double[point.Length];
+        foreach (var (set, weight) in penalties)
+        {
+            foreach (var (j, nearest) in set.Variables.Zip(set.Nearest(point)))
+                diagonal[j] += approximation.Anchor is null && nearest == point[j] ? 0 : weight;
+        }
+
+        return diagonal;
+    }
+
     protected override Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation)
     {
         var (weights, mean, spread) = (new double[point.Length], new double[point.Length], 0.0);

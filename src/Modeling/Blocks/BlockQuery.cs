@@ -28,6 +28,9 @@ internal enum QueryKind
 
     /// <summary>The first scenario in which a value or slope is not finite.</summary>
     Fault,
+
+    /// <summary>The sums for a measure's part of the Gauss–Newton matrix.</summary>
+    GaussNewton,
 }
 
 /// <summary>The scenarios whose value at a centre is at least a threshold.</summary>

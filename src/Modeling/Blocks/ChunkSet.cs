@@ -65,6 +65,7 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         var answer = query switch
         {
             { Kind: QueryKind.Fault } => sums.Fault(outputs: (int)query.Parameters[0]),
+            { Kind: QueryKind.GaussNewton } => sums.Plain(),
             { Kind: QueryKind.Cut, Parameters: [] } => form.Measures[query.Measure].Groups > 1 ? sums.ByGroup() : sums.Plain(),
             { Kind: QueryKind.Cut } => sums.Reweighted(query.Parameters.ToDensity(), ValuesAt(query, cancellation)),
             _ => throw new ArgumentOutOfRangeException(nameof(query), query.Kind, "No such query."),

@@ -19,7 +19,9 @@ internal sealed class SlopeSums
     public SlopeSums(CompositeForm form, ScenarioChunks chunks, BlockQuery query, CancellationToken cancellation)
     {
         (measure, this.chunks, limit, this.cancellation) = (form.Measures[query.Measure], chunks, query.ScenarioLimit, cancellation);
-        var kernel = measure.Kernels.Slopes(query.Mode, query.Smoothing > 0).Kernel;
+        var kernel = query.Kind == QueryKind.GaussNewton
+            ? SumOfSquares.Of(form).First(part => part.Measure?.Index == query.Measure).Kernel
+            : measure.Kernels.Slopes(query.Mode, query.Smoothing > 0).Kernel;
         (run, width) = (kernel.Bind(query.Inputs), kernel.Outputs);
         weightColumn = measure.Node.Operation == Operations.Total ? null : form.ProbabilityColumn;
     }

@@ -18,7 +18,8 @@ internal static class MeasureReport
 
         var sweep = await centres.AtAsync(outcome.Point, Approximation.Actual(shape), needsWorkingSets: false, CancellationToken.None);
         var nodes = Graph.Reachable(roots, node => node.Operation is Measure);
-        var measures = nodes.FindAll(node => node.Operation is Measure && !node.DependsOn(Dependence.Runtime) && node.Graph.OriginOf(node) is not null);
+        var measures = nodes.FindAll(node => node.Operation is Measure && node.Graph.OriginOf(node) is not null
+            && (node.DependsOn(Dependence.Decision) || !Graph.Reachable([node]).Exists(part => part.Operation == Anchoring.Anchor)));
         var weights = outcome is { IsSolved: true, RowMultipliers: { } rows }
             ? Derivatives(form, roots, [.. rows, .. outcome.Multipliers!.Region], measures, sweep)
             : null;

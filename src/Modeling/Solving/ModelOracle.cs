@@ -10,6 +10,10 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 {
     public ProblemShape Shape => shape;
 
+    public bool IsCheap => shape.Scenarios <= 4 * Kernels.Chunk.Capacity && form.Functions.Count == 0;
+
+    public int[][] Couplings() => Splitting.Couplings.Of(form);
+
     public async Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
@@ -65,6 +69,28 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
     public async Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
         await UndefinedPoint.ExplainAsync(form, blocks, await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), cancellation);
+
+    public async Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        if (SumOfSquares.Of(form) is not [_, ..] parts)
+            return null;
+
+        var (sweep, n) = (await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), point.Length);
+        var matrix = new double[n * n];
+        foreach (var (measure, factor, entries, kernel) in parts)
+        {
+            var sums = measure is null
+                ? kernel.Evaluate(sweep.Inputs)
+                : PairwiseSum.Of(await blocks.AskAsync(sweep.Query(measure) with { Kind = QueryKind.GaussNewton }, cancellation), entries.Length);
+            var weight = measure is null ? factor
+                : measure.Node.Operation == Expressions.Operations.Total ? factor * shape.Scenarios / approximation.Scenarios
+                : form.ProbabilityColumn is null ? factor / approximation.Scenarios : factor;
+            foreach (var (k, (i, j)) in entries.Index())
+                matrix[(j * n) + i] = matrix[(i * n) + j] += weight * sums[k];
+        }
+
+        return matrix;
+    }
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) =>
         form.Anchoring.Claims.ForEach(claim => claim.Check(form.Model, chord, isMajorantBelow));

@@ -144,8 +144,10 @@ internal sealed class Anchoring
 
         var atAnchor = graph.Import([convex], (node, _) => node.Operation == Leaf.Variable ? graph.Leaf(Anchor, node.Index) : null)[0];
         var changes = new Dictionary<Node, Node>();
-        foreach (var node in Graph.Reachable([atAnchor]).Where(node => node.DependsOn(Dependence.Runtime)))
+        foreach (var node in Graph.Reachable([atAnchor]))
         {
+            if (node.Operation != Anchor && !Array.Exists(node.Arguments, changes.ContainsKey))
+                continue;
             changes[node] = node.Operation switch
             {
                 Function function => graph.Sum(function.Partials(node).Zip(node.Arguments)

@@ -1,0 +1,58 @@
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>An active cut, by its position in a trial's model, composed with the linearisation of F at another point.</summary>
+internal sealed record CarriedCut(int Position, Cut Cut, int Origin, Probe Probe);
+
+/// <summary>Follows the Lagrangian of a master problem, with its multipliers and its subgradients of h fixed, to other points.</summary>
+internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, SolverState state)
+{
+    public async Task<List<CarriedCut>> CarryAsync(Trial trial, double[] point, CancellationToken cancellation)
+    {
+        var (cuts, multipliers) = (trial.Model.Cuts, trial.Multipliers.Cuts);
+        var byOrigin = new Dictionary<int, List<int>>();
+        for (var k = 0; k < cuts.Count; k++)
+        {
+            if (multipliers[k] > 0 && cuts[k].Origin != BundleCut.NoOrigin && lowerModel.LifeOf(cuts[k].Term) == CutLife.Carried)
+                (byOrigin[cuts[k].Origin] = byOrigin.GetValueOrDefault(cuts[k].Origin) ?? []).Add(k);
+        }
+
+        List<CarriedCut> carried = [];
+        foreach (var (key, positions) in byOrigin)
+        {
+            var (origin, terms) = (state.Bundle.Origins[key], positions.ConvertAll(k => cuts[k].Term).ToArray());
+            var renewed = await oracle.CarryAsync(origin, terms, new Probe(trial.Probe.Centre, point), state.Stage.Approximation,
+                options.LowerModel == LowerModel.WorkingSet, cancellation);
+            for (var i = 0; i < renewed.Length; i++)
+            {
+                if (double.IsFinite(renewed[i].Value) && renewed[i].Slope.IsFinite())
+                    carried.Add(new CarriedCut(positions[i], renewed[i], key, origin));
+            }
+        }
+
+        return carried;
+    }
+
+    /// <summary>The change in the Lagrangian's gradient from the trial's centre to a point, in scaled units.</summary>
+    public double[] GradientChange(Trial trial, Evaluation at, List<CarriedCut> carried)
+    {
+        var (model, multipliers, change) = (trial.Model, trial.Multipliers, new double[at.Point.Length]);
+        for (var row = 0; row < model.Smooth.Length; row++)
+        {
+            at.Smooth[row].Gradient.AddTo(change, multipliers.Rows[row]);
+            model.Smooth[row].Gradient.AddTo(change, -multipliers.Rows[row]);
+        }
+
+        foreach (var (k, cut, _, _) in carried)
+        {
+            cut.Slope.AddTo(change, multipliers.Cuts[k]);
+            model.Cuts[k].Slope.AddTo(change, -multipliers.Cuts[k]);
+        }
+
+        for (var j = 0; j < change.Length; j++)
+            change[j] *= state.Scaling.Variables[j] / state.Scaling.Rows[0];
+        return change;
+    }
+}

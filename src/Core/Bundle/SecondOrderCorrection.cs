@@ -1,0 +1,44 @@
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>
+/// A step along a curved constraint or kink leaves it by an amount of second order, for which an exact penalty charges in full, so
+/// good steps are refused (the Maratos effect). Fletcher's remedy solves the master problem again with each function shifted by the
+/// error that its linearisation made at the trial point, which bends the step back.
+/// </summary>
+internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state)
+{
+    /// <summary>The trial with a corrected point; null unless that promises to win back a good part of the shortfall.</summary>
+    /// <param name="trial">The trial.</param>
+    /// <param name="actual">The problem at its point.</param>
+    /// <param name="shortfall">By how much the decrease there fell short of what was expected.</param>
+    /// <param name="cancellation">Stops the oracle.</param>
+    public async Task<Trial?> OfAsync(Trial trial, Evaluation actual, double shortfall, CancellationToken cancellation)
+    {
+        var (model, displacement) = (trial.Model, trial.Probe.Displacement());
+        if (model.Smooth.Length == 1 && !model.Shape.Terms.Any(term => term.Life == CutLife.Carried))
+            return null;
+
+        var cuts = model.Cuts.ConvertAll(cut => new BundleCut { Term = cut.Term, Level = cut.Level, Slope = cut.Slope, Idle = cut.Idle });
+        var carried = await active.CarryAsync(trial, actual.Point, cancellation);
+        foreach (var (k, cut, _, _) in carried)
+            cuts[k].Level = cut.Value - cuts[k].Slope.Dot(displacement);
+
+        // An idle cut has no known shift, and could hide the active ones of its term.
+        var (shiftedTerms, kept) = (carried.Select(cut => cut.Cut.Term).ToHashSet(), carried.Select(cut => cut.Position).ToHashSet());
+        cuts = [.. cuts.Where((cut, k) => kept.Contains(k) || !shiftedTerms.Contains(cut.Term))];
+        var smooth = model.Smooth.Select((part, row) => part with { Value = actual.Smooth[row].Value - part.Gradient.Dot(displacement) });
+        var termValues = (model with { Cuts = cuts }).TermsAt(new double[displacement.Length]);
+        var shifted = new LocalModel(model.Shape, model.Centre, [.. smooth], termValues, cuts);
+
+        var corrected = MasterProblem.Solve(shifted, trial.Merit, state.Metric, state.Proximity.Value);
+        var gain = trial.Merit.Value(model.Shape, shifted.RowsAt(displacement, shifted.TermsAt(displacement)))
+            - trial.Merit.Value(model.Shape, corrected.RowValues);
+        var bend = ClosedSet.Distance(corrected.Step, trial.Step);
+        return gain > 0.2 * shortfall && bend * bend < trial.Step.Dot(trial.Step)
+            ? trial with { Probe = corrected.Probe, Step = corrected.Step }
+            : null;
+    }
+}
