@@ -28,10 +28,16 @@ internal sealed class ModelInput
         Description = "SMPS: mean, cvar:ALPHA, mean-cvar:WEIGHT:ALPHA, worst, tv:R, kl:R or chi2:R [default: mean]",
     };
 
+    private readonly Option<string> cutSets = new("--cut-sets")
+    {
+        HelpName = "smoothing|dc",
+        Description = "Smooth the minimum over a cut set, or treat it as a concave function [default: smoothing]",
+    };
+
     public ModelInput(Command command)
     {
         command.Add(files);
-        command.AddRange([samples, seed, data, set, risk, relax, maximize]);
+        command.AddRange([samples, seed, data, set, cutSets, risk, relax, maximize]);
     }
 
     /// <summary>The model file, or the core file.</summary>
@@ -72,6 +78,7 @@ internal sealed class ModelInput
             Seed = (ulong?)Whole(flags, seed, 0),
             DataFile = flags.GetValue(data),
             Parameters = Parameters(flags),
+            CutSets = flags.GetValue(cutSets),
         };
         overrides = change?.Invoke(overrides) ?? overrides;
         if (!IsSmps(flags))
@@ -83,7 +90,7 @@ internal sealed class ModelInput
 
         if (flags.GetRequiredValue(files) is { Length: not (1 or 3) } given)
             throw new InputException($"give one model file, or SMPS files as CORE or CORE TIME STOCH, but there are {given.Length} files here");
-        Refuse(flags, "model files, not SMPS", data, set);
+        Refuse(flags, "model files, not SMPS", data, set, cutSets);
         var options = new SmpsOptions
         {
             Risk = flags.GetValue(risk),

@@ -70,6 +70,10 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         var isResolved = decrease > 2e-15 * (Math.Abs(rows[0]) + charge) && state.Proximity.Value > 1e-30;
         if (stage.IsLast && !isFeasible && isResolved && decrease > 0.01 * charge)
             return (null, false);
+
+        // A master problem of Algorithm 3 has a proximal term of its own, and its answer is only a step.
+        if (stage.Approximation.Anchor is not null && isFeasible)
+            return state.Proximity.TryLengthen(1e3) ? (null, true) : (InnerEnd.Stationary, false);
         if (state.Proximity.TryLengthen(stage.IsLast ? ProximityControl.Largest : stage.Approximation.Thinning > 1 ? 5 * state.Proximity.Earned : 1))
             return (null, true);
         if (!stage.IsLast)

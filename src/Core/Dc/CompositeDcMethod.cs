@@ -149,7 +149,7 @@ internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundle
             || a.Terms.Cuts.Zip(b.Terms.Cuts).Any(pair => Differ(Shape.Terms[pair.First.Term].Row, pair.First.Slope, pair.Second.Slope));
     }
 
-    /// <summary>Keeps the centre, the metric and t, and changes the function that the bundle method works on.</summary>
+    /// <summary>Keeps the centre and what has been learnt, and changes the function that the bundle method works on.</summary>
     private async Task SwitchAsync(Approximation approximation, CancellationToken cancellation)
     {
         var centre = await oracle.EvaluateAsync(state.Centre.Point, approximation, cancellation);
@@ -158,7 +158,11 @@ internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundle
 
         state.Evaluations++;
         (state.Stage, state.Centre) = (state.Stage with { Approximation = approximation }, centre);
-        state.Proximity.MoveCentre(Math.Clamp(state.Proximity.Value, 1e-3, 1));
+
+        // A fit's matrix is renewed for the new function, and then needs no help from t, unless there are cuts to be gathered again.
+        var isExact = state.Metric.Source == MetricSource.GaussNewton && Shape.Terms.Length == 0;
+        state.Proximity.MoveCentre(Math.Clamp(state.Proximity.Earned, 1e-3, isExact ? ProximityControl.Largest : 1));
+        state.Metric = state.Metric.IsOfFit ? new Metric() : state.Metric with { Source = MetricSource.Learnt };
         bundle.RestartModel();
     }
 }

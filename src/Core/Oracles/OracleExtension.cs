@@ -3,6 +3,8 @@ namespace CompositeOpt.Core.Oracles;
 /// <summary>Another oracle with changes to its smooth parts or to X. The terms of h stay as they are.</summary>
 internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape shape) : ICompositeOracle
 {
+    private const int MostDenseVariables = 3000;
+
     public ProblemShape Shape => shape;
 
     public bool IsCheap => inner.IsCheap;
@@ -30,8 +32,10 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
     public async Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var matrix = shape.Rows.Length == 1 ? await inner.GaussNewtonAsync(point, ForInner(approximation), cancellation) : null;
-        if (matrix is not null && AddedCurvature(point, approximation) is { } diagonal)
+        var isAllAdded = shape.Rows.Length == 1 && inner.Shape.IsAffine && point.Length <= MostDenseVariables;
+        if ((matrix is not null || isAllAdded) && AddedCurvature(point, approximation) is { } diagonal)
         {
+            matrix ??= new double[point.Length * point.Length];
             for (var j = 0; j < diagonal.Length; j++)
                 matrix[(j * diagonal.Length) + j] += diagonal[j];
         }

@@ -43,11 +43,10 @@ internal sealed class DualActiveSet
         Settle(null);
 
         var (rows, lower, upper) = (program.Rows, program.Lower, program.Upper);
-        var warm = program.LikelyActiveRows.Count > 0;
         for (var j = 0; j < lower.Length; j++)
         {
             // A variable that rests on a bound at the centre tends to stay there.
-            if (lower[j] == upper[j] || (warm && (lower[j] == 0 || upper[j] == 0)))
+            if (lower[j] == upper[j] || lower[j] == 0 || upper[j] == 0)
                 Guess(rows.Count + j, lower[j], upper[j]);
         }
 
