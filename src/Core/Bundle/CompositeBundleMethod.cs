@@ -116,7 +116,9 @@ internal sealed class CompositeBundleMethod
 
     private async Task<StepKind> StepAsync(Trial trial, CancellationToken cancellation)
     {
-        var linearised = await EvaluateLinearisedAsync(trial, options.LowerModel == LowerModel.WorkingSet, cancellation);
+        var linearised = options.LowerModel == LowerModel.WorkingSet && Shape.CanRecall && state.Stage.Approximation.IsActual(Shape)
+            ? await RecallAsync(trial, cancellation)
+            : await EvaluateLinearisedAsync(trial, options.LowerModel == LowerModel.WorkingSet, cancellation);
         var share = LinearisedShare(trial, linearised);
         if (share < (linearised.IsPartial ? WorkingSetShare : DescentShare))
             return Reject(trial, linearised, share, StepKind.Null);
@@ -169,6 +171,13 @@ internal sealed class CompositeBundleMethod
 
     private async Task<TermCuts> EvaluateLinearisedAsync(Trial trial, bool workingSet, CancellationToken cancellation) =>
         Shape.Terms.Length == 0 ? new TermCuts([]) : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, cancellation);
+
+    /// <summary>The cuts that the scenarios gave earlier are a lower model too, and serve as a working set does.</summary>
+    private async Task<TermCuts> RecallAsync(Trial trial, CancellationToken cancellation)
+    {
+        var recalled = state.Stage.Approximation with { Thinning = Approximation.Recalled };
+        return (await oracle.EvaluateAsync(trial.Probe.Point, recalled, cancellation)).Terms with { IsPartial = true };
+    }
 
     /// <summary>Keeps the centre and improves the model. A null step that has no new cut would only recur, so it backtracks.</summary>
     private StepKind Reject(Trial trial, TermCuts linearised, double share, StepKind kind)
