@@ -83,7 +83,26 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
 
         for (var j = 0; j < units.Length; j++)
             units[j] = units[j] > 0 ? units[j] : steepness[j] > Ordinary ? typical / steepness[j] : typical;
+        for (var sweep = 0; sweep < 2; sweep++)
+            Loosen(units, region);
         return units;
+    }
+
+    /// <summary>
+    /// A variable with a tiny unit, as when its start is the rounding of 0, would hold back all that a row of X ties it to. So its
+    /// unit is raised until it counts in the row, as far as its bounds allow.
+    /// </summary>
+    private static void Loosen(double[] units, Polyhedron region)
+    {
+        foreach (var slope in region.Rows.Select(row => row.Slope))
+        {
+            var least = slope.Largest(units) / (10 * Ordinary);
+            for (var k = 0; k < slope.Indices.Length; k++)
+            {
+                if (slope.Values[k] != 0 && slope.Indices[k] is var j)
+                    units[j] = Math.Max(units[j], Math.Min(least / Math.Abs(slope.Values[k]), Width(region, j)));
+            }
+        }
     }
 
     private static double LowerMedian(List<double> values)
