@@ -33,7 +33,7 @@ internal sealed class ExtensiveForm
         data.AsSpan(width * count).Fill(1.0 / count);
         model.Scenarios?.Fill(new ScenarioRange(0, count), data, count);
         probabilities = data[(width * count)..];
-        stages = [.. model.SecondStages.Select(stage => Prepare(new StageForm(stage)))];
+        stages = [.. model.SecondStages.Select(stage => Prepare(new StageForm(stage, model)))];
     }
 
     public static NamedProgram Of(Model model)

@@ -26,12 +26,21 @@ internal sealed class StageForm
 {
     private readonly Graph graph = new();
 
-    public StageForm(SecondStage stage)
+    /// <param name="stage">The second stage.</param>
+    /// <param name="model">The model whose scenarios give measures of the data their values; without it they are NaN.</param>
+    public StageForm(SecondStage stage, Model? model = null)
     {
         Stage = stage;
         Lower = [.. stage.Variables.SelectMany(variable => variable.Lower)];
         Upper = [.. stage.Variables.SelectMany(variable => variable.Upper)];
-        var roots = graph.Import([stage.Objective, .. stage.Constraints.SelectMany(c => new[] { c.Left, c.Right })]);
+
+        // A measure of the data alone, such as a mean demand, is a number.
+        static bool IsNumber(Node node) =>
+            node.Operation is Expressions.Measures.Measure && !node.DependsOn(Dependence.Decision | Dependence.SecondStage);
+        var pricing = new Lazy<Assessment.Pricing>(() => new(model!, [], new ParallelOptions { MaxDegreeOfParallelism = 1 }));
+        var roots = graph.Import([stage.Objective, .. stage.Constraints.SelectMany(c => new[] { c.Left, c.Right })],
+            (node, _) => IsNumber(node) ? graph.Constant(model is null ? double.NaN : ValueOf(node, pricing.Value)) : null,
+            IsNumber);
         Objective = roots[0];
         Rows = [.. stage.Constraints.Select((c, i) => new StageRow(roots[(2 * i) + 1] - roots[(2 * i) + 2], c.Relation, c.Origin))];
         RequireSmooth(Objective, stage.Origin);
@@ -104,10 +113,22 @@ internal sealed class StageForm
 
     private static (int Index, Node Value)[] Slopes(Node node) => Gradients.Of(node, Leaf.SecondStageVariable);
 
+    private double ValueOf(Node measure, Assessment.Pricing pricing)
+    {
+        try
+        {
+            return pricing.Fold(measure).Value;
+        }
+        catch (Assessment.UnpricedException undefined)
+        {
+            throw Refusal(undefined.Message, measure.Graph.OriginOf(measure));
+        }
+    }
+
     private void RequireSmooth(Node root, Origin origin, Relation relation = Relation.AtMost)
     {
         if (relation == Relation.BufferedProbabilityAtMost || root.DependsOn(Dependence.Runtime))
-            throw Refusal("there can be no measure, since each scenario is solved on its own", origin);
+            throw Refusal("a measure may hold only data, since each scenario is solved on its own", origin);
         foreach (var node in Graph.Reachable([root], node => !HoldsY(node)))
         {
             if (HoldsY(node) && node.Operation is not (Leaf or Function { HasKinks: false }))

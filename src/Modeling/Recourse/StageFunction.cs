@@ -28,7 +28,7 @@ internal sealed class StageFunction : ScenarioFunction
 
     public StageFunction(Model model, SecondStage stage)
     {
-        (this.model, Form) = (model, new StageForm(stage));
+        (this.model, Form) = (model, new StageForm(stage, model));
         var (isCostConvex, areRowsConvex) = Convexity();
         IsConvex = isCostConvex && areRowsConvex;
         HasGlobalObstructions = IsConvex

@@ -10,6 +10,7 @@ public class StageFunctionTests
 
     [Theory]
     [InlineData(Box, Positive, "3*y + z", "y >= d - x", "1.5*x + mean(q)", 7)]
+    [InlineData(Box, Positive, "mean(d)*y + z", "y >= d - x", "1.5*x + mean(q)", 7)]
     [InlineData(Box, "", "y^2 + z", "y == d - x", "mean(q)", 14.0 / 3)]
     [InlineData(Box, "", "(y - x)^2 + z", "y == d", "mean(q)", 14.0 / 3)]
     [InlineData(Box, "", "y^2 + 2*y*z + 2*z^2", "y >= d - x", "x^2 + worst(q)", 18)]
