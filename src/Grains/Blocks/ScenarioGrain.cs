@@ -2,6 +2,7 @@ using System.Diagnostics;
 using CompositeOpt.Contracts.Blocks;
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Grains.Tables;
 using CompositeOpt.Modeling.Blocks;
 using Orleans.Concurrency;
@@ -10,7 +11,7 @@ namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>Hosts one <see cref="ScenarioBlock"/>. It stores nothing: the block is a cache that any activation can rebuild.</summary>
 [GrainType("compositeopt.scenarios"), Reentrant, KeyedSiloPlacement]
-internal sealed class ScenarioGrain(HostedRuns runs, ComputePool pool) : Grain, IScenarioGrain
+internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, ComputePool pool) : Grain, IScenarioGrain
 {
     /// <summary>Well within the response timeout, and the time after which Orleans warns of a slow call.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
@@ -72,7 +73,7 @@ internal sealed class ScenarioGrain(HostedRuns runs, ComputePool pool) : Grain, 
         try
         {
             unwanted.ThrowIfCancellationRequested();
-            block ??= new ScenarioBlock(run.Form, key.Range);
+            block ??= residents.GetValueOrDefault(RunKey.JobOf(key.Run))?.HeadStart.Take(key.Range) ?? new ScenarioBlock(run.Form, key.Range);
             return new BlockReply(new Numbers(block.Answer(BlockQuery.FromBytes(request.Query), unwanted)), null);
         }
         catch (StorageUnavailableException)

@@ -6,7 +6,10 @@ using CompositeOpt.Client.InProcess;
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Grains;
+using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Grains.Jobs;
+using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Splitting;
 using Microsoft.Extensions.DependencyInjection;
@@ -29,15 +32,21 @@ internal sealed class EmbeddedEngine : IEngine
     public async Task<SolveResult> SolveAsync(CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
     {
         threads.TrySetResult(settings.Threads ?? Environment.ProcessorCount);
+        var workers = await threads.Task;
+        using var headStart = new HeadStart(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, workers), workers);
+
+        var waiting = Stopwatch.GetTimestamp();
         var services = (await started).Services;
-        var (jobs, residents) = (new GrainJobs(services.GetRequiredService<IGrainFactory>(), TimeSpan.FromMinutes(1)), services.GetRequiredService<ResidentJobs>());
+        var waited = Stopwatch.GetElapsedTime(waiting);
+        var jobs = new GrainJobs(services.GetRequiredService<IGrainFactory>(), TimeSpan.FromMinutes(1));
+        var residents = services.GetRequiredService<ResidentJobs>();
         var id = JobId.New();
-        residents[id] = new ResidentJob(form, hooks);
+        residents[id] = new ResidentJob(form, hooks, headStart);
         try
         {
             var submission = new JobSubmission(form.Model.Name, [], SettingTable.Store(settings), Activity.Current?.Id);
             await jobs.SubmitAsync(id, submission, null, CancellationToken.None);
-            return await new Job(jobs, id).FollowAsync(null, cancellation);
+            return (await new Job(jobs, id).FollowAsync(null, cancellation)).Since(waiting, waited);
         }
         finally
         {
