@@ -1,7 +1,9 @@
 using System.Globalization;
+using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Modeling.Simulation;
 using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Grains.Jobs;
@@ -28,7 +30,7 @@ internal sealed record JobLimits
     public long MaxTableMegabytes { get; init; } = 4096;
 
     /// <summary>What one job's scenarios may take on each silo. The default is half of the memory that the process may use.</summary>
-    public long MaxMemoryMegabytes { get; init; } = (long)(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
+    public long MaxMemoryMegabytes { get; init; } = (long)Math.Ceiling(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
 
     /// <summary>Reads a stored model, unless it is too large.</summary>
     public Model Admit(byte[] stored, RunSettings settings, int silos, Func<string, byte[]> fetchChunk)
@@ -45,17 +47,21 @@ internal sealed record JobLimits
             Require((double)scenarios.Count / size, MaxBlocks, "blocks", "max-blocks");
         if (scenarios is ChunkedTable table)
             Require(table.Bytes / Megabyte, MaxTableMegabytes, "megabytes of table", "max-table-megabytes");
-        Require(scenarios.Count * BytesPerScenario(model) / silos / Megabyte, MaxMemoryMegabytes, "megabytes for each silo", "max-memory-megabytes");
+        Require(BytesPerSilo(model, silos) / Megabyte, MaxMemoryMegabytes, "megabytes for each silo", "max-memory-megabytes");
         return model;
     }
 
-    /// <summary>An estimate: the data, a probability and a value, and for each second stage a value, a gradient and a basis.</summary>
-    private static double BytesPerScenario(Model model)
+    /// <summary>
+    /// An estimate of a silo's share: the data, a probability and a value; for each second stage or simulator a value and a gradient;
+    /// and a basis. Only formulas of scenarios that come from a rule can make do with less, by drawing them again.
+    /// </summary>
+    private static double BytesPerSilo(Model model, int silos)
     {
-        var variables = model.Variables.Sum(variable => variable.Size);
-        var stages = model.SecondStages.Sum(stage =>
-            (sizeof(double) * (variables + 1.0)) + stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
-        return (sizeof(double) * (model.Scenarios!.Columns.Count + 2.0)) + stages;
+        var functions = model.SecondStages.Count + SimulatorOutput.In(ModelFormat.Roots(model)).Count();
+        var numbers = model.Scenarios!.Columns.Count + 2.0 + (functions * (model.Variables.Sum(variable => variable.Size) + 1.0));
+        var bases = model.SecondStages.Sum(stage => (double)stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
+        var bytes = ((sizeof(double) * numbers) + bases) * model.Scenarios.Count / silos;
+        return functions == 0 && model.Scenarios is not ChunkedTable ? Math.Min(bytes, ScenarioChunks.Budget) : bytes;
     }
 
     private static int Depth(Model model)
