@@ -1,0 +1,128 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json;
+
+namespace CompositeOpt.Cli.Tests.Solving;
+
+/// <summary>What only a process of its own can show: signals, telemetry, and which assemblies are loaded.</summary>
+public sealed class ProcessTests : IDisposable
+{
+    private readonly Workspace workspace = new();
+
+    public ProcessTests() => workspace.Write("rod.yaml", SolveCommandTests.Rod);
+
+    public void Dispose() => workspace.Dispose();
+
+    [Theory]
+    [InlineData("embedded")]
+    [InlineData("local")]
+    public async Task A_signal_to_stop_returns_the_best_point_so_far(string engine)
+    {
+        // Three cuts and no metric make this valley take thousands of iterations.
+        workspace.Write("slow.yaml", """
+            variables: {x: {size: 30, start: -1}}
+            scenarios: {count: 100000, random: {d: "normal(1, 0.1)"}}
+            minimize: mean(sum(1000*(x[i + 1] - x[i]^2)^2 + (d - x[i])^2 for i in 1..29))
+            options: {variable_metric: false, bundle: economical, tolerance: 1e-12}
+            """);
+        using var process = Start(["solve", "slow.yaml", "--json", "--verbose", "--engine", engine]);
+        Assert.Contains("objective", await process.StandardError.ReadLineAsync(), StringComparison.Ordinal);
+        var rest = process.StandardError.ReadToEndAsync();
+
+        // SIGTERM does what Ctrl-C does, and reaches a process whose parent has had SIGINT ignored.
+        using (var kill = Process.Start("sh", ["-c", $"kill -s TERM {process.Id}"]))
+            await kill.WaitForExitAsync();
+        var result = JsonDocument.Parse(await process.StandardOutput.ReadToEndAsync()).RootElement;
+        await Task.WhenAll(rest, process.WaitForExitAsync());
+
+        Assert.Equal((3, "cancelled"), (process.ExitCode, result.GetProperty("status").GetString()));
+        Assert.InRange(result.GetProperty("objective").GetDouble(), 0, 29 * 4005);
+    }
+
+    [Fact]
+    public async Task The_console_trace_has_every_level_with_its_attributes_and_leaves_the_JSON_alone()
+    {
+        var printed = (await workspace.SpawnAsync(["solve", "rod.yaml", "--json", "--trace", "console"])).Succeeded();
+        Assert.Equal(20_000, printed.Json.GetProperty("scenarios").GetInt32());
+        Assert.Single(printed.Error.Split('\n').Where(line => line.StartsWith("Activity.TraceId:", StringComparison.Ordinal)).Distinct());
+
+        string[] expected =
+        [
+            " solve\n", " outer iteration\n", " inner iteration\n", " scenario grain\n", " oracle call\n", "compositeopt.step: serious", "compositeopt.v: ",
+            "compositeopt.t: ", "compositeopt.rho: ", "compositeopt.eta: ", "compositeopt.scenario.first: 4096", "Metric Name: compositeopt.steps",
+            "Metric Name: compositeopt.oracle.calls", "Metric Name: compositeopt.scenario.evaluations", "Metric Name: compositeopt.master.duration",
+        ];
+        Assert.All(expected, text => Assert.Contains(text, printed.Error, StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task The_standard_variables_send_spans_and_metrics_over_OTLP()
+    {
+        using var collector = new HttpListener { Prefixes = { $"http://127.0.0.1:{FreePort()}/" } };
+        collector.Start();
+        var received = new ConcurrentBag<string>();
+        _ = Task.Run(async () =>
+        {
+            while (true)
+            {
+                var call = await collector.GetContextAsync();
+                received.Add($"{call.Request.Url!.AbsolutePath} {await new StreamReader(call.Request.InputStream, Encoding.Latin1).ReadToEndAsync()}");
+                call.Response.Close();
+            }
+        });
+
+        using var process = Start(["solve", "rod.yaml", "--quiet", "--engine", "local"],
+            ("OTEL_EXPORTER_OTLP_ENDPOINT", collector.Prefixes.Single()), ("OTEL_EXPORTER_OTLP_PROTOCOL", "http/protobuf"), ("OTEL_SERVICE_NAME", "bridge-study"));
+        await process.WaitForExitAsync();
+
+        Assert.Equal(0, process.ExitCode);
+        Assert.Contains(received, body => body.StartsWith("/v1/traces", StringComparison.Ordinal) && body.Contains("oracle call") && body.Contains("bridge-study"));
+        Assert.Contains(received, body => body.StartsWith("/v1/metrics", StringComparison.Ordinal) && body.Contains("compositeopt.steps"));
+    }
+
+    [Fact]
+    public async Task A_model_without_scenarios_needs_neither_Orleans_nor_OpenTelemetry()
+    {
+        // The program is copied without them, so that loading either would fail.
+        var folder = Directory.CreateDirectory(workspace["program"]).FullName;
+        foreach (var file in Directory.GetFiles(AppContext.BaseDirectory).Select(file => new FileInfo(file)))
+        {
+            if (file.Name is "compositeopt.runtimeconfig.json" or "compositeopt.deps.json"
+                || (file.Extension == ".dll" && !file.Name.Contains("Orleans") && !file.Name.Contains("OpenTelemetry")))
+                file.CopyTo(Path.Combine(folder, file.Name));
+        }
+
+        Directory.CreateSymbolicLink(Path.Combine(folder, "runtimes"), Path.Combine(AppContext.BaseDirectory, "runtimes"));
+        var model = workspace.Write("plain.yaml", "variables: {x: }\nminimize: (x - 2)^2");
+        using var process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(folder, "compositeopt.dll"), "solve", model])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })!;
+        Assert.Equal("", await process.StandardError.ReadToEndAsync());
+        Assert.Contains("Objective", await process.StandardOutput.ReadToEndAsync(), StringComparison.Ordinal);
+    }
+
+    private static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    private Process Start(string[] words, params (string Name, string Value)[] environment)
+    {
+        var start = new ProcessStartInfo("dotnet", words.Prepend(typeof(Program).Assembly.Location))
+        {
+            WorkingDirectory = workspace[""],
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var (name, value) in environment)
+            start.Environment[name] = value;
+        return Process.Start(start)!;
+    }
+}
