@@ -14,13 +14,30 @@ internal sealed class ConstraintReader(Binder binder)
     {
         foreach (var entry in section is YamlScalar { IsEmpty: false } ? [section] : section?.AsList("'subject_to'") ?? [])
         {
-            var formula = FormulaParser.Parse(entry.AsScalar("a constraint"));
+            var formula = FormulaParser.Parse(OneEntry(entry.AsScalar("a constraint")));
             var (body, loops) = formula is GeneratorSyntax generator ? (generator.Body, generator.Loops) : (formula, []);
             foreach (var turn in binder.Turns(loops, scope))
                 ReadEntry(body, turn);
         }
 
         return constraints;
+    }
+
+    // YAML joins an entry that is indented too far to the one above, where its dash would be a minus and the two a chain.
+    private static YamlScalar OneEntry(YamlScalar entry)
+    {
+        var (first, last) = (entry.Text.AsSpan().IndexOfAny("=≤≥"), entry.Text.AsSpan().LastIndexOfAny("=≤≥"));
+        for (var at = first + 1; at < last; at++)
+        {
+            if (entry.Text[at] == '-' && entry.Text[at + 1] == ' ' && entry.Locate(at).Line > entry.Locate(at - 1).Line
+                && entry.Text.LastIndexOf(" for ", last, StringComparison.Ordinal) < at)
+            {
+                throw new InputException("this looks like a new constraint, but is indented further than the one above; " +
+                    "line up the dashes, or if it is a minus, move it to the end of the line above", entry.Locate(at));
+            }
+        }
+
+        return entry;
     }
 
     private void ReadEntry(Syntax entry, Scope scope)

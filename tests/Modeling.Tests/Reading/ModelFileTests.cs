@@ -96,6 +96,16 @@ public class ModelFileTests
         Assert.Throws<InputException>(() => Read(Simple, new() { Samples = 5 }));
     }
 
+    [Theory]
+    [InlineData("x <= 5\n  - 2")]
+    [InlineData("x\n  - 2 <= 1")]
+    [InlineData("x <= 5\n  - k for k in 2..3 if k != 3")]
+    public void A_constraint_may_continue_with_a_minus(string constraint)
+    {
+        var read = Assert.Single(Read($"{Simple}subject_to:\n- {constraint}").Constraints);
+        Assert.Equal(ValueAt(read.Right, 3), ValueAt(read.Left, 3));
+    }
+
     [Fact]
     public void Options_are_passed_on_with_their_place() =>
         Assert.Equal([new("tolerance", "1e-4", new("m.yaml", 31, 11))], ModelFile.Parse(Everything, "m.yaml").Options);
@@ -141,6 +151,8 @@ public class ModelFileTests
     [InlineData(Simple + "define: {idle: §nothing}", "unknown name")]
     [InlineData(Simple + "define:\n  a: 1\n  §a[i in 1..2]: 2", "defined twice")]
     [InlineData(Simple + "define:\n  a[i in §[1, 3]]: 2", "consecutive")]
+    [InlineData(Simple + "subject_to:\n- x <= 1\n  §- 2*x <= 5", "line up the dashes")]
+    [InlineData(Simple + "parameters: {p: [1,§000, 2,500]}", "without commas")]
     [InlineData(Simple + "subject_to:\n- §x < 1", "cannot use '<'")]
     [InlineData(Simple + "subject_to:\n- x §= 1", "'=='")]
     [InlineData(Simple + "subject_to:\n- §x + 1", "compare two sides")]
