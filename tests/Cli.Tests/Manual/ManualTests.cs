@@ -22,7 +22,7 @@ public sealed partial class ManualTests : IDisposable
 
     public void Dispose() => workspace.Dispose();
 
-    // A page's commands run in order, in one folder. Those that need a running cluster can only be parsed here.
+    // A page's commands run in order, in one folder. Those that need a running cluster are parsed here, and run by the silo's tests.
     [Theory]
     [MemberData(nameof(PagesWithCommands))]
     public async Task Every_command_runs(string page)
