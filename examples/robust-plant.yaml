@@ -4,7 +4,7 @@ name: Robust plant upgrade
 variables:
   upgrade: {size: 2, lower: 0, upper: 4, start: 2}
 scenarios:
-  count: 200
+  count: 50
   seed: 1
   random:
     demand: lognormal(3, 0.3)

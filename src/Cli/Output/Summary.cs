@@ -22,6 +22,7 @@ internal static class Summary
         output.WriteLine();
         Columns.Write(output, [["Variable", "Value"], .. result.Variables.Take(MostRows).Select(variable => new[] { variable.Name, Entries(variable) })]);
         WriteOmitted(output, result.Variables.Count);
+        WriteStarts(output, result.Starts);
         if (result.Constraints.Count == 0)
             return;
 
@@ -32,6 +33,18 @@ internal static class Summary
         output.WriteLine();
         Columns.Write(output, [["Constraint", "Value", "Limit", ""], .. constraints.Select(Row)]);
         WriteOmitted(output, result.Constraints.Count);
+    }
+
+    private static void WriteStarts(TextWriter output, IReadOnlyList<StartOutcome> starts)
+    {
+        if (starts.Count == 0)
+            return;
+        output.WriteLine();
+        Columns.Write(output, [["Starts", "Status", "Objective"], .. starts.Take(MostRows).Select(start => new[]
+        {
+            Invariant($"{start.Count}"), ResultJson.NameOf(start.Status), Invariant($"{start.Objective:G10}"),
+        })]);
+        WriteOmitted(output, starts.Count);
     }
 
     private static IEnumerable<string[]> Figures(SolveResult result)
@@ -62,6 +75,7 @@ internal static class Summary
         [
             constraint.FailureProbability is { } ordinary ? Invariant($"buffered; the ordinary failure probability is {ordinary:G4}") : null,
             constraint.Violation > 0 ? Invariant($"violated by {constraint.Violation:G3}") : null,
+            constraint.Multiplier is { } rate and not 0 ? Invariant($"multiplier {rate:G4}") : null,
         ];
         return
         [

@@ -103,7 +103,7 @@ internal sealed class CompositeBundleMethod
 
     private Trial SolveMaster()
     {
-        var steered = PenaltySteering.Solve(ThreeLayers(), Merit, state.Metric, state.Proximity.Value);
+        var steered = PenaltySteering.Solve(Confine(ThreeLayers()), Merit, state.Metric, state.Proximity.Value);
         var isRaised = steered.Merit.Penalty > state.Penalty;
         state.Penalty = steered.Merit.Penalty;
         if (lowerModel is ThreeLayerModel)
@@ -111,8 +111,11 @@ internal sealed class CompositeBundleMethod
 
         if (isRaised)
             TouchCentre();
-        return MasterProblem.Solve(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts]), Merit, state.Metric, state.Proximity.Value);
+        return MasterProblem.Solve(Confine(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts])), Merit, state.Metric, state.Proximity.Value);
     }
+
+    private LocalModel Confine(LocalModel model) =>
+        state.Stage.Approximation.Box is { } box ? model with { Shape = model.Shape with { Region = Shape.Region.Within(box) } } : model;
 
     private async Task<StepKind> StepAsync(Trial trial, CancellationToken cancellation)
     {
@@ -229,7 +232,8 @@ internal sealed class CompositeBundleMethod
             Scenarios = state.Stage.Approximation.Scenarios / state.Stage.Approximation.Thinning,
             Seconds = Stopwatch.GetElapsedTime(startedAt).TotalSeconds,
         };
-        if (state.Stage.Approximation.IsActual(Shape) && iteration.Violation <= options.FeasibilityTolerance
+        if (state.Stage.Approximation.IsActual(Shape)
+            && Math.Max(iteration.Violation, Shape.Region.Violation(state.Centre.Point)) <= options.FeasibilityTolerance
             && (state.Incumbent is null || rows[0] < Shape.RowValues(state.Incumbent)[0]))
         {
             state.Incumbent = state.Centre;

@@ -44,7 +44,19 @@ internal static class PenaltySteering
     public static Trial SeekFeasibility(LocalModel model, Merit merit, double radius) =>
         MasterProblem.Solve(model, merit with { Penalty = 1, ObjectiveWeight = 0 }, new Metric(), 1e6 * Math.Min(radius, 1e3), radius);
 
-    private static double Remaining(Trial trial) => trial.Merit.Infeasibility(trial.Model.Shape, trial.RowValues);
+    /// <summary>The modelled violation. A row whose multiplier is short of ρ has none, whatever rounding in steep cuts says.</summary>
+    private static double Remaining(Trial trial)
+    {
+        var (merit, sum) = (trial.Merit, 0.0);
+        for (var row = 1; row < trial.RowValues.Length; row++)
+        {
+            var violation = trial.Model.Shape.Violation(row, trial.RowValues[row]) / merit.Scaling.Rows[row];
+            var isCharged = Math.Abs(trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] >= 0.999 * merit.Penalty * merit.Scaling.Rows[0];
+            sum += isCharged || violation > 1e-8 ? violation : 0;
+        }
+
+        return sum;
+    }
 
     private static double Target(Trial trial, double now, double proximity)
     {

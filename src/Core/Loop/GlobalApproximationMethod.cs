@@ -95,12 +95,19 @@ internal sealed class GlobalApproximationMethod
         state.Metric = new Metric();
         state.Proximity.Restart();
         if (!stage.Approximation.IsWhole(Shape))
-            return await BeginAsync(schedule.WholeSample(stage, state.Scaling), cancellation);
+            return await BeginAsync(schedule.Confined(stage, state.Scaling, state.Confinements++) ?? schedule.WholeSample(stage, state.Scaling), cancellation);
 
         var rescaled = new Merit(Scaling.At(centre, Shape, state.Scaling), state.Penalty);
         var rows = Shape.RowValues(centre);
         var infeasibility = rescaled.Infeasibility(Shape, rows);
-        if (infeasibility > 1e-3 && Merit.Infeasibility(Shape, rows) > 1e3 && state.Penalty < PenaltySteering.Largest)
+        var isAstray = infeasibility > 1e-3 && Merit.Infeasibility(Shape, rows) > 1e3;
+        if ((isAstray || (infeasibility > 1e-3 && state.Incumbent is not null))
+            && schedule.Confined(stage, state.Scaling, state.Confinements++) is { } confined)
+        {
+            return await BeginAsync(confined, cancellation);
+        }
+
+        if (isAstray && state.Penalty < PenaltySteering.Largest)
         {
             state.Penalty *= 100;
             return await BeginAsync(stage, cancellation);

@@ -9,6 +9,7 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
     private const double LastTemporarySmoothing = 1e-3;
     private const double FirstTolerance = 1e-3;
     private const int SampleGrowth = 12;
+    private const int MostConfinements = 3;
 
     /// <summary>The Tol of the last stage. It leaves a margin, as v only estimates the error in the objective.</summary>
     public double LastTolerance => options.Tolerance / 10;
@@ -31,6 +32,25 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
     /// <summary>The first stage, but on every scenario.</summary>
     public Stage WholeSample(Stage stage, Scaling scaling) =>
         Make(shape.Scenarios, 1, stage.Approximation.Smoothing, FirstTolerance, stage.Start, scaling);
+
+    /// <summary>
+    /// A stage whose iterates ran away, begun again with the devices of section 3 that keep them near its start. They last for this
+    /// stage alone, and are ten times looser each time that they are needed; null once they are too loose to help.
+    /// </summary>
+    public Stage? Confined(Stage stage, Scaling scaling, int timesBefore)
+    {
+        if (timesBefore >= MostConfinements || stage.Approximation.Thinning > 1)
+            return null;
+
+        // A small sample that lacks the scenarios which bound the objective needs only a gentle pull. A penalty function can fall
+        // faster than any quadratic rises, and an affine problem's cuts should stay those of an affine problem.
+        var (reach, start, units) = (Math.Pow(10, timesBefore), stage.Start, scaling.Variables);
+        double[] Corner(int side) => [.. start.Select((x, j) => x + (side * reach * units[j]))];
+        var approximation = stage.Approximation.IsWhole(shape) || shape.IsAffine || shape.IsDc
+            ? stage.Approximation with { Box = new Box(Corner(-1), Corner(1)) }
+            : stage.Approximation with { Regulariser = Regulariser.Of(start, reach, units, scaling.Rows[0]) };
+        return new Stage(approximation, Math.Max(FirstTolerance, LastTolerance), IsLast: false, start);
+    }
 
     private long Sample(long wanted) => wanted * 3 <= shape.Scenarios ? wanted : shape.Scenarios;
 

@@ -77,8 +77,9 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
             ? state.Centre
             : await oracle.EvaluateAsync(state?.Centre.Point ?? start, Approximation.Actual(Shape), CancellationToken.None);
         var rows = Shape.RowValues(best);
-        if (verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled && state?.Incumbent is { } incumbent
-            && !(Shape.LargestViolation(rows) <= options.FeasibilityTolerance && rows[0] <= Shape.RowValues(incumbent)[0]))
+        if (verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded && state?.Incumbent is { } incumbent
+            && !(Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(best.Point)) <= options.FeasibilityTolerance
+                && rows[0] <= Shape.RowValues(incumbent)[0]))
         {
             (best, rows) = (incumbent, Shape.RowValues(incumbent));
         }

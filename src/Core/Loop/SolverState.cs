@@ -29,6 +29,9 @@ internal sealed class SolverState
     /// <summary>How far Algorithm 3 has come in this stage, if it is running.</summary>
     public DcProgress? Dc { get; set; }
 
+    /// <summary>How many stages have been confined by a box or a regulariser.</summary>
+    public int Confinements { get; set; }
+
     /// <summary>The best feasible centre so far in the actual problem.</summary>
     public Evaluation? Incumbent { get; set; }
 

@@ -5,6 +5,9 @@ namespace CompositeOpt.Core.Oracles;
 /// <summary>The constraint <c>Lower ≤ Slope·x ≤ Upper</c>, with the name that messages give it.</summary>
 internal sealed record LinearRow(SparseVector Slope, double Lower, double Upper, string Name);
 
+/// <summary>A lower and an upper bound for each variable.</summary>
+internal sealed record Box(double[] Lower, double[] Upper);
+
 /// <summary>The set X: bounds and linear constraints, which every iterate meets.</summary>
 internal sealed class Polyhedron
 {
@@ -36,6 +39,8 @@ internal sealed class Polyhedron
 
     /// <inheritdoc cref="ImpliedLower"/>
     public double[] ImpliedUpper { get; }
+
+    public Polyhedron Within(Box box) => new([.. Lower.Zip(box.Lower, Math.Max)], [.. Upper.Zip(box.Upper, Math.Min)], Rows);
 
     public double[] Clamp(double[] point)
     {

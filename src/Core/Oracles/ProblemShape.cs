@@ -129,9 +129,12 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
     /// <summary>A term that is added to f0.</summary>
     public Regulariser? Regulariser { get; init; }
 
+    /// <summary>A box that makes X^ν of X.</summary>
+    public Box? Box { get; init; }
+
     public static Approximation Actual(ProblemShape shape) => new(shape.Scenarios, 0, new double[shape.Rows.Length]);
 
-    public bool IsActual(ProblemShape shape) => IsWhole(shape) && Smoothing == 0 && Anchor is null && Regulariser is null;
+    public bool IsActual(ProblemShape shape) => IsWhole(shape) && Smoothing == 0 && Anchor is null && Regulariser is null && Box is null;
 
     /// <summary>Whether every scenario is evaluated.</summary>
     public bool IsWhole(ProblemShape shape) => Scenarios == shape.Scenarios && Thinning == 1;

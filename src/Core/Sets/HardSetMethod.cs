@@ -16,7 +16,7 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
     /// <summary>The first penalty, where the variables and the objective are scaled to 1.</summary>
     private const double Gentle = 0.01;
 
-    private const double Growth = 3, LargestGrowth = 1e16, Close = 1e-3, GuideTolerance = 1e-4;
+    private const double Growth = 3, Haste = 100, LargestGrowth = 1e16, Close = 1e-3, GuideTolerance = 1e-4;
 
     private readonly long startedAt = Stopwatch.GetTimestamp();
     private HardSetPath path = null!;
@@ -77,10 +77,13 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
         if (!hasBest && (path.Growth > LargestGrowth || (outcome.Status == SolveStatus.LocallyInfeasible && path.Growth > 1e3)))
             return Stranded(outcome);
 
+        // Once the distance falls in step with the penalty, the pieces are chosen, and the rest of the way can be hurried.
+        var isSettled = pieces?.HasSamePieces(PieceOracle.Near(oracle, sets, path.Point, point)) == true
+            && sets.Max(set => set.Distance(point)) < 0.5 * sets.Max(set => set.Distance(path.Point));
         path = path with
         {
             Point = isUnbounded || hasBest ? path.Point : point,
-            Growth = path.Growth * (isUnbounded || path.Growth > 1e7 ? 100 : Growth),
+            Growth = path.Growth * (isUnbounded || isSettled || path.Growth > 1e7 ? Haste : Growth),
             PiecesOf = pieces is not null && (isClose || isUnbounded || hasBest || path.Growth > 1e7) ? point : null,
         };
         return null;

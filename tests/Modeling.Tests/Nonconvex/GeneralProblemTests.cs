@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
 using CompositeOpt.Modeling.Tests.Solving;
 using static CompositeOpt.Modeling.Tests.Nonconvex.SmallModels;
 
@@ -42,6 +43,28 @@ public sealed class GeneralProblemTests
         var result = await AssertSolvedAsync(1998, Of(string.Join(',', Enumerable.Repeat(2, 1000)),
             "sum(max(x[i]^4 + x[i+1]^2, (2 - x[i])^2 + (2 - x[i+1])^2, 2*exp(x[i+1] - x[i])) for i in 1..999)"));
         Assert.InRange(result.Evaluations, 1, 80);
+    }
+
+    [Fact]
+    public async Task A_box_holds_iterates_where_every_penalty_function_is_unbounded()
+    {
+        var (result, approximations) = await FollowAsync(Of("1", "-x[1]^3 - x[1]", "atan((x[1]/1.9)^40) <= atan(1)"));
+        Assert.Equal(SolveStatus.Stationary, result.Status);
+        Assert.Equal(1.9, result.Variables[0].Values[0], 1e-5);
+        Assert.Contains(approximations, approximation => approximation.Box is not null);
+        Assert.Null(approximations[^1].Box);
+    }
+
+    [Fact]
+    public async Task Regularisation_keeps_a_first_sample_that_is_unbounded_from_running_away()
+    {
+        // Only one scenario in 20,000 makes the objective rise in x[1], and the first sample has none.
+        var (result, approximations) = await FollowAsync(Of("1", "mean(1e9*pos(u - 0.99995)*x[1]^2) - 4*x[1]",
+            rest: "scenarios: {count: 400000, seed: 1, random: {u: 'uniform(0, 1)'}}\n"));
+        Assert.True(result.Status is SolveStatus.Optimal or SolveStatus.Stationary, result.Message);
+        Assert.Equal(-2 * result.Variables[0].Values[0], result.Objective, 1e-2);
+        Assert.Contains(approximations, approximation => approximation is { Regulariser: not null, Scenarios: < 400000 });
+        Assert.Null(approximations[^1].Regulariser);
     }
 
     [Fact]
@@ -97,5 +120,12 @@ public sealed class GeneralProblemTests
         Assert.Equal(10, many.Starts.Sum(start => start.Count));
         Assert.InRange(many.Variables[0].Values[0], -2, -1);
         Assert.Equal(many.Starts, (await Bench.SolveAsync(model, new SolverOptions { Starts = 10 })).Starts);
+    }
+
+    private static async Task<(SolveResult Result, List<Approximation> Approximations)> FollowAsync(string model)
+    {
+        using var bench = new Bench(model);
+        List<Approximation> seen = [];
+        return (await bench.SolveAsync(hooks: new() { OnStep = (_, _, state) => Task.Run(() => seen.Add(state.Stage.Approximation)) }), seen);
     }
 }
