@@ -19,6 +19,9 @@ internal sealed class SmoothProgram(StageForm form, SmoothForm smooth, StageEntr
 
     public StageForm Form => form;
 
+    /// <summary>By how much the nonlinear rows of the present scenario are eased.</summary>
+    public double Room { get; set; }
+
     /// <summary>Whether row i is linear in y.</summary>
     public bool IsLinear(int row) => smooth.IsLinear[row + 1];
 
@@ -30,7 +33,7 @@ internal sealed class SmoothProgram(StageForm form, SmoothForm smooth, StageEntr
     /// <summary>Turns to a scenario of the batch, and says whether its parameters are finite.</summary>
     public bool Load(int position, double regularisation)
     {
-        (scenario, inputs[n + m]) = (position, regularisation);
+        (scenario, inputs[n + m], Room) = (position, regularisation, 0);
         for (var k = 0; k < entries.Parameters.Length; k++)
             inputs[n + m + 1 + k] = entries.Parameters[k][position];
         return Array.TrueForAll(entries.Parameters, cell => double.IsFinite(cell[position]));
@@ -43,7 +46,7 @@ internal sealed class SmoothProgram(StageForm form, SmoothForm smooth, StageEntr
         multipliers.CopyTo(inputs.AsSpan(n));
         sheet.MoveTo([], inputs);
         return [.. smooth.Functions.Select((function, k) => new Tangent(
-            sheet[function][0] + (k == 0 ? entries.Offset[scenario] : -entries.RightSides[k - 1][scenario]),
+            sheet[function][0] + (k == 0 ? entries.Offset[scenario] : -Side(k - 1)),
             new SparseVector(patterns[k], Array.ConvertAll(smooth.Gradients[k], entry => sheet[entry.Value][0]))))];
     }
 
@@ -55,4 +58,7 @@ internal sealed class SmoothProgram(StageForm form, SmoothForm smooth, StageEntr
             hessian[(row * n) + column] = sheet[value][0];
         return hessian;
     }
+
+    private double Side(int row) =>
+        entries.RightSides[row][scenario] + (IsLinear(row) ? 0 : form.Rows[row].Relation == Relation.AtLeast ? -Room : Room);
 }

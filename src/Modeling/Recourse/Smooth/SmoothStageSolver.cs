@@ -8,15 +8,15 @@ namespace CompositeOpt.Modeling.Recourse.Smooth;
 
 /// <summary>Solves a smooth convex second stage with Core's own method, and with Newton's where a solution is already near.</summary>
 /// <remarks>
-/// Newton's steps on the optimality conditions are taken in full, and are believed only if they converge, which proves the point
-/// optimal. They give the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
+/// Newton's steps on the optimality conditions are taken in full, and are believed only if those conditions then
+/// hold. They give the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
 /// </remarks>
 internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, StageEntries entries, int scenarios,
     Func<int, string> describe)
     : IStageSolver
 {
     private const double Accuracy = 1e-9, Lightness = 1e-9;
-    private const int MostNewtonSteps = 12;
+    private const int MostNewtonSteps = 25;
 
     private readonly SmoothProgram program = new(form, smooth, entries);
     private readonly Solution?[] last = new Solution?[scenarios];
@@ -52,27 +52,53 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
         RequireEachConvex(start, scenario);
 
         var oracle = new SmoothOracle(program, start, isElastic: false);
-        if (LinearViolation(oracle.Shape.Region) is { } ray)
-            return (StageStatus.Infeasible, ray);
+        if (LinearViolation(oracle.Shape.Region) is { } proof)
+            return (StageStatus.Infeasible, proof);
 
-        var (outcome, multipliers) = oracle.Solve(cancellation);
-        var found = new Solution(outcome.RowValues[0], outcome.Point, multipliers);
-        if (outcome.Status == SolveStatus.Unbounded)
-            return (StageStatus.Unbounded, found);
-        if ((Polish(found, scenario) ?? (outcome.Status == SolveStatus.Stationary ? found : null)) is { } optimal)
-            return (StageStatus.Optimal, optimal);
+        var (status, solution) = SolveByCore(oracle, scenario, cancellation);
+        if (status != StageStatus.Undefined)
+            return (status, solution);
 
-        (outcome, multipliers) = new SmoothOracle(program, outcome.Point, isElastic: true).Solve(cancellation);
-        return outcome.Status == SolveStatus.Stationary && outcome.RowValues[0] > DualSimplex.ToleratedViolation
-            ? (StageStatus.Infeasible, new Solution(outcome.RowValues[0], outcome.Point, multipliers))
-            : outcome.Status == SolveStatus.Stationary && found.Point is var point && double.IsFinite(found.Value)
-                && IsNearlyFeasible(point)
-                ? (StageStatus.Optimal, found)
-                : (StageStatus.Undefined, null);
+        var (least, ray) = new SmoothOracle(program, start, isElastic: true).Solve(cancellation);
+        if (least.Status != SolveStatus.Stationary)
+            return (StageStatus.Undefined, null);
+        if (least.RowValues[0] > DualSimplex.ToleratedViolation)
+            return (StageStatus.Infeasible, new Solution(least.RowValues[0], least.Point, ray));
+
+        // On the edge of its domain a stage may have one feasible point, and then no multipliers. A little room gives it some.
+        program.Room = 2 * DualSimplex.ToleratedViolation;
+        return SolveByCore(new SmoothOracle(program, least.Point[..^1], isElastic: false), scenario, cancellation);
     }
 
-    private bool IsNearlyFeasible(double[] y) => program.At(y, []).Skip(1).Select((row, i) => (row.Value, Sides: program.Sides(i)))
-        .All(row => Math.Max(row.Sides.Lower - row.Value, row.Value - row.Sides.Upper) <= 2 * DualSimplex.ToleratedViolation);
+    private (StageStatus, Solution?) SolveByCore(SmoothOracle oracle, int scenario, CancellationToken cancellation)
+    {
+        var (outcome, multipliers) = oracle.Solve(cancellation);
+        var found = new Solution(outcome.RowValues[0], outcome.Point, multipliers);
+        return outcome.Status == SolveStatus.Unbounded ? (StageStatus.Unbounded, found)
+            : (Polish(found, scenario) ?? (IsOptimal(found) ? found : null)) is { } optimal ? (StageStatus.Optimal, optimal)
+            : (StageStatus.Undefined, null);
+    }
+
+    /// <summary>Whether the optimality conditions hold closely enough for the multipliers to give a valid cut.</summary>
+    private bool IsOptimal(Solution solution)
+    {
+        var (y, at) = (solution.Point, program.At(solution.Point, []));
+        var slope = new double[y.Length];
+        at[0].Gradient.AddTo(slope, 1);
+        var (steepness, error) = (Dense.Norm(slope) + (Math.Abs(at[0].Value) / (1 + Dense.Norm(y))) + 1e-3, 0.0);
+        for (var i = 0; i < form.Rows.Length; i++)
+        {
+            var (residual, (lower, upper)) = (at[i + 1].Value, program.Sides(i));
+            if (!(Math.Max(lower - residual, residual - upper) <= DualSimplex.ToleratedViolation))
+                return false;
+            at[i + 1].Gradient.AddTo(slope, solution.Multipliers[i]);
+            error += Math.Abs(solution.Multipliers[i] * residual);
+        }
+
+        for (var j = 0; j < y.Length; j++)
+            error += Math.Abs(slope[j]) * Math.Min(slope[j] > 0 ? y[j] - form.Lower[j] : form.Upper[j] - y[j], 1 + Math.Abs(y[j]));
+        return error <= 1e-8 * steepness * (1 + Dense.Norm(y));
+    }
 
     /// <summary>The proof that the linear rows cannot be met, if there is one.</summary>
     private Solution? LinearViolation(Polyhedron region)
@@ -104,8 +130,9 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
             var isStill = step.Step.Select((d, j) => Math.Abs(d) <= Accuracy * (1 + Math.Abs(y[j]))).All(small => small);
             (y, multipliers) =
                 ([.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))], step.RowMultipliers);
-            if (isStill)
-                return new Solution(at[0].Value + Dense.Dot(problem.Cost, step.Step), y, multipliers);
+            if (isStill && new Solution(at[0].Value + Dense.Dot(problem.Cost, step.Step), y, multipliers) is var still
+                && IsOptimal(still))
+                return still;
         }
 
         return null;
