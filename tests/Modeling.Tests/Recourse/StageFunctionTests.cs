@@ -47,6 +47,18 @@ public class StageFunctionTests
         Assert.Null(result.Bound);
     }
 
+    // At x = 6 the last scenario has one feasible point, and the value falls from there like a square root.
+    [Fact]
+    public async Task A_smooth_stage_without_multipliers_at_the_start_gives_no_false_cut()
+    {
+        var model = Parse("lower: 0, upper: 10, start: 6", Box, "z - y", "(y - 1)^2 + z^2 <= x - d", "x + worst(q)");
+
+        var result = await SolveAsync(model);
+
+        Assert.Equal(SolveStatus.Optimal, result.Status);
+        Assert.Equal(4.75, result.Objective, 1e-5);
+    }
+
     [Fact]
     public async Task A_second_stage_can_be_limited_by_a_constraint()
     {
