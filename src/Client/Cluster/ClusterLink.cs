@@ -12,23 +12,21 @@ namespace CompositeOpt.Client.Cluster;
 /// <summary>An Orleans client that is connected to a cluster.</summary>
 internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IAsyncDisposable
 {
-    /// <summary>With the start of the process and one attempt on Redis, a failure is reported within 15 s.</summary>
-    private const double ConnectSeconds = 9;
-
-    private const double LeastSecondsForSilos = 7;
+    // Each stage gives up after a time, but only once two attempts have failed, so that a slow start on a crowded machine is not taken
+    // for a cluster that is down. An attempt takes 5 s at most, and so a failure is reported within 15 s.
+    private static readonly TimeSpan RedisPatience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan SiloPatience = TimeSpan.FromSeconds(8);
+    private static readonly TimeSpan LongestStart = TimeSpan.FromMinutes(1);
 
     public IGrainFactory Grains => host.Services.GetRequiredService<IClusterClient>();
 
     public static async Task<ClusterLink> ConnectAsync(ClusterConnection connection, CancellationToken cancellation)
     {
         var (address, tls) = (new RedisAddress(connection), MutualTls.Of(connection));
-        var began = Stopwatch.GetTimestamp();
-        var redis = await address.ConnectAsync(TimeSpan.Zero, cancellation).ConfigureAwait(false);
+        var redis = await address.ConnectAsync(RedisPatience, cancellation).ConfigureAwait(false);
         var host = Build(redis, tls);
-
-        // On a crowded machine our own start may have used up the time, and the silos must still get their chance.
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(TimeSpan.FromSeconds(Math.Max(ConnectSeconds - Stopwatch.GetElapsedTime(began).TotalSeconds, LeastSecondsForSilos)));
+        deadline.CancelAfter(LongestStart);
         try
         {
             await host.StartAsync(deadline.Token).WaitAsync(deadline.Token).ConfigureAwait(false);
@@ -57,6 +55,7 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
 
     private static IHost Build(IConnectionMultiplexer redis, MutualTls? tls)
     {
+        var (began, failures) = (Stopwatch.GetTimestamp(), 0);
         var builder = QuietHost.CreateBuilder();
         builder.UseOrleansClient(client =>
         {
@@ -70,6 +69,8 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
             });
             client.UseConnectionRetryFilter(async (_, cancellation) =>
             {
+                if (++failures >= 2 && Stopwatch.GetElapsedTime(began) >= SiloPatience)
+                    return false;
                 await Task.Delay(TimeSpan.FromMilliseconds(500), cancellation).ConfigureAwait(false);
                 return true;
             });

@@ -50,7 +50,7 @@ internal sealed partial class RedisAddress
     public async Task<IConnectionMultiplexer> ConnectAsync(TimeSpan patience, CancellationToken cancellation)
     {
         var deadline = DateTime.UtcNow + patience;
-        while (true)
+        for (var attempt = 1; ; attempt++)
         {
             using var log = new StringWriter(CultureInfo.InvariantCulture);
             try
@@ -64,7 +64,7 @@ internal sealed partial class RedisAddress
                     throw new ClusterException($"Redis at {this} {(password is null ? "needs a password" : "refused the password")}");
                 if (story.Contains("AuthenticationException", StringComparison.Ordinal))
                     throw new ClusterException($"TLS with Redis at {this} failed: its certificate is not trusted, or is for another name");
-                if (DateTime.UtcNow >= deadline)
+                if (attempt >= 2 && DateTime.UtcNow >= deadline)
                     throw new ClusterException($"cannot reach the cluster: no Redis answers at {this}");
             }
 

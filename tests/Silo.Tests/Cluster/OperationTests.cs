@@ -15,7 +15,7 @@ public sealed class OperationTests
         using var cluster = await ProcessCluster.StartAsync();
         var silos = await Task.WhenAll(cluster.AddSiloAsync("--trace", "console"), cluster.AddSiloAsync("--trace", "console"));
         var client = cluster.Run("solve", cluster.Write("model.yaml", Models.DepotsText), "--iteration-limit", "3", "--trace", "console", "--json");
-        Assert.Equal(3, await client.ExitCodeAsync());
+        Assert.True(await client.ExitCodeAsync() == 3, client.Error);
         Assert.Equal(SolveStatus.Limit, ResultJson.Read(System.Text.Encoding.UTF8.GetBytes(client.Output)).Status);
 
         await Eventually.TrueAsync("the job's span is printed", () => silos.Any(silo => Spans(silo.Output).Exists(span => span.Name == "job")));
