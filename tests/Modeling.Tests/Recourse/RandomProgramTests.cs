@@ -27,7 +27,9 @@ public class RandomProgramTests
     {
         var seen = new List<SolveStatus>();
         var wrong = new List<string>();
-        for (var seed = 0; seed < 30; seed++)
+
+        // In the last two, unbounded scenarios just miss a tail, and the first stage runs away.
+        foreach (var seed in Enumerable.Range(0, 30).Concat([190, 494]))
         {
             var model = RandomModel(new Random(seed), risk, hasCompleteRecourse);
             var extensive = ExtensiveForm.Of(model);
