@@ -17,10 +17,11 @@ internal sealed class EvaluateCommand : Command
     private readonly Option<string> at = new("--at")
     {
         HelpName = "RESULT.json",
-        Description = "The decision to price", Required = true,
+        Description = "The decision to price",
+        Required = true,
     };
-    private readonly Option<bool> json = new(
-        "--json") { Description = "Print the figures as JSON, and nothing else on standard output" };
+
+    private readonly Option<bool> json = new("--json") { Description = "Print only JSON on standard output" };
     private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Write that JSON to a file" };
     private readonly Terminal terminal;
     private readonly ModelInput input;

@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
@@ -20,6 +21,11 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
     /// <summary>Headings, each with its lines.</summary>
     public List<(string Heading, string[] Lines)> Sections()
     {
+        // Nothing is evaluated, so there need be no blocks.
+        using var pool = new ComputePool(1);
+        using var blocks = new LocalBlocks(form, [], pool);
+        var centres = new Centres(form, blocks, usesWorkingSets: false);
+
         var parts = form.Rows.Select(row => Summands.Of(row, form.IsOuter)).ToList();
         var atoms = parts.SelectMany(row => row.Terms).Select(term => term.Atom);
         var components = Graph.Reachable(atoms, IsComponent).Where(IsComponent).OrderBy(node => node[0].Id).ToList();
@@ -39,9 +45,9 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
                 $"F{numbers[node]} = {plain.Of(node)}{(node.DependsOn(Dependence.Scenario) ? "   in each scenario" : "")}")))),
             ("Convex", [Convexity()]),
             ("Algorithm", [.. Algorithm()]),
-            ("Approximations", [.. Approximations()]),
+            ("Approximations", [.. Approximations(centres)]),
             ("Scenarios", [Scenarios(), .. Model.SecondStages.Select(SecondStage)]),
-            ("Memory", [Memory()]),
+            ("Memory", [.. Memory(centres)]),
         ];
     }
 
@@ -92,7 +98,7 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
             : "smooth parts are linearised at each centre";
     }
 
-    private IEnumerable<string> Approximations()
+    private IEnumerable<string> Approximations(Centres centres)
     {
         if (form.Nonlinear.Length > 0)
             yield return "an exact penalty, whose weight rho rises until the constraints hold";
@@ -103,10 +109,6 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
                 : "F is smoothed or regularised, less and less, until it agrees with the actual problem";
         }
 
-        // Nothing is evaluated, so there need be no blocks.
-        using var pool = new ComputePool(1);
-        using var blocks = new LocalBlocks(form, [], pool);
-        var centres = new Centres(form, blocks, usesWorkingSets: false);
         if (ModelShape.FirstThinning(form, centres) is > 1 and var thinning)
             yield return $"second stages solved at first in one scenario of every {thinning}";
         if (ModelShape.FirstSample(form, centres) is { } first && first * 3 <= Model.Scenarios!.Count)
@@ -124,15 +126,27 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
         $"second stage {stage.Name}: {new Recourse.StageForm(stage).Kind.ToString().ToLowerInvariant()}, with "
         + $"{stage.Variables.Sum(variable => variable.Size)} variables and {stage.Constraints.Count} constraints";
 
-    // Blocks hold each column and one value for each scenario; a table is also held once as it was read.
-    private string Memory()
+    // Blocks keep the data as far as their budget goes, and a table is also held as it was read. A risk measure that has no
+    // working set stores a value for each scenario.
+    private IEnumerable<string> Memory(Centres centres)
     {
-        var columns = form.ChunkColumns + 1 + (Model.Scenarios is TableScenarios table ? table.Columns.Count : 0);
-        var bytes = (double)sizeof(double) * columns * (Model.Scenarios?.Count ?? 0);
-        var size = bytes < 1e6 ? "under 1 MB" : bytes < 1e9
-            ? Invariant($"about {bytes / 1e6:0} MB")
-            : Invariant($"about {bytes / 1e9:0.#} GB");
-        return $"{size} for the scenarios and their values, besides the program itself"
+        var count = Model.Scenarios?.Count ?? 0;
+        var column = (double)sizeof(double) * count;
+        var data = column * form.ChunkColumns;
+        var kept = form.Functions.Count > 0 ? data : Math.Min(data, ScenarioChunks.Budget);
+        var storesValues = form.Measures.Exists(measure => measure.Node.Operation is WorstCaseMeasure
+            && !(options.LowerModel == LowerModel.WorkingSet && centres.Evaluators[measure.Index].SuitsWorkingSet(count)));
+        var others = (storesValues ? 1 : 0) + (Model.Scenarios is TableScenarios table ? table.Columns.Count : 0);
+        yield return $"{Size(kept + (others * column))} for the scenarios in one process, besides the program itself"
             + (Model.SecondStages.Count > 0 ? " and the bases that second stages keep" : "");
+        if (kept < data)
+            yield return $"all their data would take {Size(data)}, so the rest is drawn again in each pass";
     }
+
+    private static string Size(double bytes) => bytes switch
+    {
+        < 1e6 => "under 1 MB",
+        < 1e9 => Invariant($"about {bytes / 1e6:0} MB"),
+        _ => Invariant($"about {bytes / 1e9:0.#} GB"),
+    };
 }
