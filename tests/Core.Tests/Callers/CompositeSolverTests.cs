@@ -42,7 +42,8 @@ public sealed class CompositeSolverTests
     public async Task A_null_step_does_not_evaluate_F()
     {
         var (calls, seen) = (0, new List<(StepKind Step, int Calls)>());
-        await CompositeSolver.SolveAsync(OnCircle((_, _, _) => calls++), progress: new Immediately(iteration => seen.Add((iteration.Step, calls))));
+        var problem = OnCircle((_, _, _) => calls++) with { Start = [5, 0.9], Equalities = [] };
+        await CompositeSolver.SolveAsync(problem, progress: new Immediately(iteration => seen.Add((iteration.Step, calls))));
         Assert.Contains(seen.Skip(1), entry => entry.Step == StepKind.Null);
         Assert.All(seen.Zip(seen.Skip(1)), pair => Assert.Equal(pair.Second.Step == StepKind.Null, pair.Second.Calls == pair.First.Calls));
     }

@@ -37,6 +37,17 @@ public sealed class GeneralProblemTests
     public Task Kinks_may_nest_with_either_sign(double expected, string start, string objective, string constraints) =>
         AssertSolvedAsync(expected, Of(start, objective, constraints));
 
+    [Theory]
+    [InlineData("1e-12")]
+    [InlineData("1e-25")]
+    public async Task Vast_curvature_beside_a_singularity_is_not_taken_for_a_minimum(string start)
+    {
+        var result = await Bench.SolveAsync(
+            $"variables:\n  x: {{size: 2, lower: 1e-30, upper: 1, start: [{start}, 0.9]}}\nminimize: 100 + (sum(x*log(x)) + 1)^2\n");
+        Assert.Equal(SolveStatus.Stationary, result.Status);
+        Assert.Equal(100 + Math.Pow(1 - (2 / Math.E), 2), result.Objective, 1e-4);
+    }
+
     [Fact]
     public async Task A_thousand_chained_variables_take_a_few_dozen_evaluations()
     {
