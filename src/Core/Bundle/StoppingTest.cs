@@ -41,6 +41,9 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     /// <summary>The residual that is sought. Near a minimum, the error in the objective goes with its square.</summary>
     public double ResidualTolerance => Math.Sqrt(options.Tolerance);
 
+    /// <summary>What the tolerance is relative to. The floor is lower for an objective whose every change is small.</summary>
+    public double Scale(double objective) => Math.Max(Math.Abs(objective), SmallestScale * Math.Clamp(state.Scaling.Rows[0], 1e-9, 1));
+
     /// <summary>Whether −∞ has reached the objective, with any weight that a probability could give it, at a feasible centre.</summary>
     public bool IsBottomless() => shape.RowValues(state.Centre) is var rows && rows[0] < Evaluation.Bottomless / 1e50
         && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
@@ -50,7 +53,7 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     {
         var rows = shape.RowValues(state.Centre);
         var (decrease, charge, stage) = (trial.PredictedDecrease, trial.Merit.Charge(shape, rows), state.Stage);
-        var scale = Math.Max(Math.Abs(rows[0]), SmallestScale);
+        var scale = Scale(rows[0]);
         var isFeasible = shape.LargestViolation(rows) <= options.FeasibilityTolerance;
         var aggregate = new Aggregate(trial);
 

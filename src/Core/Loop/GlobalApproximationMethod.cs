@@ -13,6 +13,7 @@ namespace CompositeOpt.Core.Loop;
 internal sealed class GlobalApproximationMethod
 {
     private const double SmallestSmoothing = 1e-14;
+    private const int MostRestarts = 30;
 
     private readonly ICompositeOracle oracle;
     private readonly SolverOptions options;
@@ -127,7 +128,9 @@ internal sealed class GlobalApproximationMethod
     {
         var rows = Shape.RowValues(state.Centre);
         if (Shape.LargestViolation(rows) > options.FeasibilityTolerance)
-            return RaisePenalty(rows, end);
+            return await InfeasibleEndAsync(rows, end, cancellation);
+        if (end == InnerEnd.Stationary && state.Counts.Serious + state.Restarts == 0 && await FindLowerNeighbourAsync(cancellation) is { } lower)
+            return await RestartAsync(lower, cancellation);
 
         if (state.Stage.Approximation.Smoothing > 0 && !await AgreesWithActualAsync(rows, cancellation))
         {
@@ -138,7 +141,7 @@ internal sealed class GlobalApproximationMethod
 
         var trial = inner.LastTrial!;
         var (residual, sought) = (inner.Stopping.Stationarity(trial, new Aggregate(trial)), inner.Stopping.ResidualTolerance);
-        var gap = Math.Abs(rows[0] - state.LowerBound) / Math.Max(Math.Abs(rows[0]), StoppingTest.SmallestScale);
+        var gap = Math.Abs(rows[0] - state.LowerBound) / inner.Stopping.Scale(rows[0]);
         return end switch
         {
             InnerEnd.Certified => new Verdict(SolveStatus.Optimal,
@@ -155,16 +158,53 @@ internal sealed class GlobalApproximationMethod
     {
         state.Evaluations++;
         var actual = Shape.RowValues(await oracle.EvaluateAsync(state.Centre.Point, Approximation.Actual(Shape), cancellation));
-        var accuracy = options.Tolerance * Math.Max(Math.Abs(actual[0]), StoppingTest.SmallestScale);
+        var accuracy = options.Tolerance * inner.Stopping.Scale(actual[0]);
         var multipliers = inner.LastTrial!.Multipliers.Rows;
         var error = multipliers.Select((multiplier, row) => Math.Abs(multiplier * (actual[row] - smoothed[row]))).Sum();
         return error <= accuracy && Shape.LargestViolation(actual) <= options.FeasibilityTolerance;
     }
 
-    /// <summary>A stationary point of the penalty function is infeasible: ρ is too small, or no ρ will do.</summary>
-    private Verdict? RaisePenalty(double[] rows, InnerEnd end)
+    /// <summary>
+    /// A default start such as 0 is often a saddle or a maximum, of the objective or of the violation, and no slope leads away from
+    /// it. This looks for a clearly better point close by.
+    /// </summary>
+    private async Task<Evaluation?> FindLowerNeighbourAsync(CancellationToken cancellation)
+    {
+        var (centre, here) = (state.Centre.Point, Merit.Value(Shape, Shape.RowValues(state.Centre)));
+        for (var attempt = 1; attempt <= StartingPoint.MostNudges && !Shape.IsConvex && !Shape.IsDc; attempt++)
+        {
+            var nudged = StartingPoint.Nudge(Shape.Region, centre, Array.ConvertAll(state.Scaling.Variables, unit => 30 * unit), attempt);
+            if (Shape.Region.Violation(nudged) > Shape.Region.Violation(centre))
+                continue;
+            state.Evaluations++;
+            var there = await oracle.EvaluateAsync(nudged, state.Stage.Approximation, cancellation);
+            if (there.IsFinite() && Merit.Value(Shape, Shape.RowValues(there)) < here - (options.Tolerance * inner.Stopping.Scale(here)))
+                return there;
+        }
+
+        return null;
+    }
+
+    /// <summary>Goes on from a point, with units, a penalty and a metric that are chosen afresh.</summary>
+    private Task<Verdict?> RestartAsync(Evaluation from, CancellationToken cancellation)
+    {
+        (state.Scaling, state.Penalty, state.Metric) = (Scaling.At(from, Shape, state.Scaling), PenaltySteering.First, new Metric());
+        state.Proximity.Restart();
+        state.Restarts++;
+        return BeginAsync(state.Stage with { Start = from.Point }, cancellation);
+    }
+
+    /// <summary>A stationary point of the penalty function is infeasible: ρ is too small, the units are stale, or no ρ will do.</summary>
+    private async Task<Verdict?> InfeasibleEndAsync(double[] rows, InnerEnd end, CancellationToken cancellation)
     {
         var (violation, infeasibility) = (Shape.LargestViolation(rows), Merit.Infeasibility(Shape, rows));
+        var mayRestart = state.Restarts < MostRestarts;
+        if (mayRestart && new Merit(Scaling.At(state.Centre, Shape, state.Scaling), 1).Infeasibility(Shape, rows) is var afresh
+            && afresh > 1e-6 && afresh > 1e6 * infeasibility)
+        {
+            return await RestartAsync(state.Centre, cancellation);
+        }
+
         if (Shape.IsConvex && state.Stage.Approximation.IsActual(Shape))
         {
             var least = new Aggregate(PenaltySteering.SeekFeasibility(inner.ThreeLayers(), Merit, double.PositiveInfinity)).Minimum();
@@ -180,6 +220,8 @@ internal sealed class GlobalApproximationMethod
             return null;
         }
 
+        if (mayRestart && await FindLowerNeighbourAsync(cancellation) is { } lower)
+            return await RestartAsync(lower, cancellation);
         return infeasibility > 1e-10 && end != InnerEnd.Stalled
             ? new Verdict(SolveStatus.LocallyInfeasible,
                 Invariant($"No nearby point has a violation below {violation:G6}, however high the penalty. A feasible point may exist elsewhere."))

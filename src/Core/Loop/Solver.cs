@@ -46,7 +46,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         if (hooks.Resume is { } checkpoint)
         {
             state = Checkpoint.Read(checkpoint, Shape);
-            outer = new GlobalApproximationMethod(new RegularisedOracle(oracle), options, hooks, state);
+            outer = new GlobalApproximationMethod(new RegularisedOracle(new SteepEdgeOracle(oracle)), options, hooks, state);
             return null;
         }
 
@@ -63,7 +63,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         state = new SolverState { Stage = stage, Scaling = scaling, Centre = centre, Penalty = PenaltySteering.First, Evaluations = search.Evaluations };
         foreach (var row in Shape.HasGlobalDomainCuts ? search.DomainRows : [])
             state.Bundle.Cuts.Add(new BundleCut { Term = BundleCut.Domain, Level = row.Slope.Dot(start) - row.Upper, Slope = row.Slope });
-        outer = new GlobalApproximationMethod(new RegularisedOracle(oracle), options, hooks, state);
+        outer = new GlobalApproximationMethod(new RegularisedOracle(new SteepEdgeOracle(oracle)), options, hooks, state);
         if (stage.Approximation.Smoothing > 0)
             return await outer.BeginAsync(stage, cancellation);
 

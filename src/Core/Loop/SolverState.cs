@@ -40,6 +40,9 @@ internal sealed class SolverState
 
     public IterationCounts Counts { get; set; } = new(1, 0, 0, 0);
 
+    /// <summary>How often the outer loop has begun again with new units.</summary>
+    public int Restarts { get; set; }
+
     public int Evaluations { get; set; }
 
     public int InnerIterations() => Counts.Serious + Counts.Null + Counts.Backtracking;

@@ -14,7 +14,7 @@ internal sealed record Foothold(double[] Point, Evaluation? Centre, SolveStatus 
 internal sealed class StartingPoint(ICompositeOracle oracle)
 {
     private const int MostProjections = 500;
-    private const int MostNudges = 4;
+    public const int MostNudges = 4;
 
     /// <summary>The domain cuts met on the way.</summary>
     public List<LinearRow> DomainRows { get; } = [];
@@ -54,19 +54,20 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
             firstUndefined ??= point;
             if (++nudges > MostNudges || (nudges == 1 && !double.IsFinite(shape.RowValues(centre).Largest())))
                 throw await oracle.ExplainUndefinedAsync(firstUndefined, approximation, cancellation);
-            point = Nudge(firstUndefined, units, nudges);
+            point = Nudge(shape.Region, firstUndefined, units, nudges);
         }
 
         return new Foothold(point, null, SolveStatus.Limit, $"No point at which the problem is finite was found in {MostProjections} rounds.");
     }
 
-    private double[] Nudge(double[] point, double[] units, int attempt)
+    /// <summary>A point a little inside the bounds, in a direction that differs with each attempt and favours no symmetry.</summary>
+    public static double[] Nudge(Polyhedron region, double[] point, double[] units, int attempt)
     {
-        var (region, moved) = (oracle.Shape.Region, new double[point.Length]);
+        var moved = new double[point.Length];
         for (var j = 0; j < moved.Length; j++)
         {
             var unevenness = 1 + (j * 0.618 * (attempt <= 2 ? 1 : -1) % 1 / 2);
-            var inwards = point[j] == region.Lower[j] ? 1 : point[j] == region.Upper[j] ? -1 : attempt % 2 == 1 ? 1 : -1;
+            var inwards = point[j] == region.Lower[j] ? 1 : point[j] == region.Upper[j] ? -1 : (attempt + (attempt > 2 ? j : 0)) % 2 == 1 ? 1 : -1;
             moved[j] = point[j] + (1e-3 * inwards * unevenness * units[j]);
         }
 

@@ -16,6 +16,8 @@ public sealed class ModelSolverTests
     [InlineData("minimize: log(worst(abs(x - d) + 1))", 0.9162907318741551, SolveStatus.Stationary)]
     [InlineData("minimize: worst(min((x - d)^2, 20))", 2.25, SolveStatus.Stationary)]
     [InlineData("minimize: (x - 3)^2 + total(2)", 800, SolveStatus.Optimal)]
+    [InlineData("minimize: (x + 11)*abs(x - 2) + 1", 1, SolveStatus.Stationary)]
+    [InlineData("minimize: 1e-9*worst((x - d)^2)", 2.25e-9, SolveStatus.Optimal)]
     [InlineData("minimize: (x - 3)^2\nsubject_to: [abs(x) == 2]", 1, SolveStatus.Stationary)]
     [InlineData("minimize: max(x^2 + 1, 3 - x)^2", 4, SolveStatus.Optimal)]
     [InlineData("minimize: x\nsubject_to: [x + 0*d == 2 + d - d]", 2, SolveStatus.Optimal)]
@@ -40,6 +42,26 @@ public sealed class ModelSolverTests
         var result = await Bench.SolveAsync($"variables: {{x: {{lower: -10, upper: 10, start: 0.5}}, y: {{start: 1}}}}\n{model}{Demand}");
         Assert.Equal(status, result.Status);
         Assert.Contains(words, result.Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("{x: {lower: 0}}\nminimize: x\nsubject_to: ['bpf(d - x^2) <= 0.01']", 2)]
+    [InlineData("{x: {lower: -1, upper: 1}, y: {lower: -1, upper: 1}}\nminimize: x*y", -1)]
+    [InlineData("{x: {start: -300}}\nminimize: x\nsubject_to: ['worst(exp(d - x)) <= 1']", 4)]
+    [InlineData("{x: {lower: 0, upper: 2}, y: {}}\nminimize: x^0.6 + (y - 1)^2 + 1", 1)]
+    public async Task Flat_starts_stale_units_and_vertical_slopes_do_not_stop_a_solve(string model, double objective)
+    {
+        var result = await Bench.SolveAsync($"variables: {model}{Demand}");
+        Assert.True(result.Status is SolveStatus.Optimal or SolveStatus.Stationary, result.Message);
+        Assert.Equal(objective, result.Objective, 4e-6);
+    }
+
+    [Fact]
+    public async Task An_unbounded_problem_returns_a_feasible_point()
+    {
+        var result = await Bench.SolveAsync($"variables: {{x: {{size: 2}}}}\nminimize: cvar(d*x[1], 0.5)\nsubject_to: [sum(x) == 1]{Demand}");
+        Assert.Equal(SolveStatus.Unbounded, result.Status);
+        Assert.InRange(result.Violation, 0, 1e-6);
     }
 
     [Fact]
