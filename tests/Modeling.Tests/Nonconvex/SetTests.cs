@@ -50,6 +50,23 @@ public sealed class SetTests
     }
 
     [Fact]
+    public async Task A_stored_path_of_version_1_opens_and_a_later_one_is_refused()
+    {
+        const string Stored = """
+            {"PathVersion":1,"Point":[3,0.1],"Growth":9,"FirstWeights":[1],"PiecesOf":[3,0.1],"BestPiecesOf":[3,0.1],
+             "BestObjective":16,"IsFinal":true,"Counts":{"Outer":4,"Serious":500,"Null":0,"Backtracking":0},"Evaluations":600,"Inner":null}
+            """;
+        using var bench = new Bench(Of("3, 4", Wanted, "sparse(x, 1)"));
+        Task<SolveResult> Resume(string text) => bench.SolveAsync(hooks: new() { Resume = System.Text.Encoding.UTF8.GetBytes(text) });
+
+        var result = await Resume(Stored);
+        Assert.Equal(16, result.Objective, 1e-5);
+        Assert.InRange(result.Iterations.Serious, 500, 520);
+        var error = await Assert.ThrowsAsync<InputException>(() => Resume(Stored.Replace("\"PathVersion\":1", "\"PathVersion\":2")));
+        Assert.Contains("version 2", error.Message);
+    }
+
+    [Fact]
     public async Task A_solve_resumes_from_any_checkpoint_to_the_same_bits()
     {
         var model = Of("1, 1", "mean((x[1] + a*x[2] - a^2)^2) + log_penalty(abs(x[1]), 1)", "sparse(x, 1)", Sample);
