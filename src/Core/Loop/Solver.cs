@@ -85,6 +85,8 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         }
 
         var violation = Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(best.Point));
+        foreach (var cut in best.Terms.DomainCuts)
+            violation = Math.Max(violation, cut.Value);
         if (verdict.Status is SolveStatus.Optimal or SolveStatus.Stationary && !(violation <= options.FeasibilityTolerance))
         {
             verdict = new Verdict(SolveStatus.Limit, FormattableString.Invariant(

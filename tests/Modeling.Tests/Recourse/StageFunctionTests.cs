@@ -78,6 +78,7 @@ public class StageFunctionTests
 
         Assert.Equal(SolveStatus.Infeasible, result.Status);
         Assert.Matches("'y >= d'.*'y <= x'.*scenario 3", result.Message);
+        Assert.InRange(result.Violation, 1, 6);
         Assert.DoesNotContain("z <= 3", result.Message);
     }
 
