@@ -102,8 +102,20 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
 
         // Where the curvature is known and t holds nothing back, v is ‖g‖² + e in the metric's own norm, which rounding spares.
         var isNewton = state.Metric.Source is MetricSource.GaussNewton or MetricSource.Measured
-            && state.Proximity.Value * size >= 1e4 * state.Scaling.Rows[0] && trial.Step.Largest() > 0;
+            && state.Proximity.Value * size >= 1e4 * state.Scaling.Rows[0] && trial.Step.Largest() > 0 && IsCurvatureSteady(trial, size);
         return isNewton ? Math.Min(residual, Math.Sqrt(2 * Math.Abs(trial.PredictedDecrease) / size)) : residual;
+    }
+
+    /// <summary>
+    /// Beside a singularity, as of x·log x at 0, the curvature is vast but lasts only for a step as short as the distance to it. A
+    /// small v then proves nothing, so a stiff variable may move only a little, relative to its size and its room within the bounds.
+    /// </summary>
+    private bool IsCurvatureSteady(Trial trial, double size)
+    {
+        var (centre, n, region) = (trial.Probe.Centre, trial.Step.Length, shape.Region);
+        double Room(int j) => Math.Min(Math.Abs(centre[j]), Math.Min(centre[j] - region.Lower[j], region.Upper[j] - centre[j]));
+        return state.Stage.Approximation.Smoothing > 0 || Enumerable.Range(0, n).All(j =>
+            state.Metric.Matrix![(j * n) + j] * state.Scaling.Rows[0] <= 1e4 * size || Math.Abs(trial.Probe.Point[j] - centre[j]) <= 0.01 * Room(j));
     }
 
     /// <summary>
