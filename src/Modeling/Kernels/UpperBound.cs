@@ -65,6 +65,9 @@ internal sealed class UpperBound
         return box;
     }
 
+    /// <summary>Compiles it now for a pass over so many scenarios.</summary>
+    public void Expect(long scenarios) => kernel!.FusedFor(scenarios);
+
     public KernelRun Over(InputBox box) => kernel!.Bind([.. box.Lower, .. box.Upper]);
 
     private Ends OfLeaf(Node node, Func<int, Interval> columnRange)

@@ -24,6 +24,7 @@ internal static class ModelSolver
             if (form.Measures.Count > 0)
                 await blocks.AskAsync(new BlockQuery(QueryKind.Load, scenarios), cancellation);
             load = clock.Elapsed.TotalSeconds;
+            KernelLookahead.Start(form, centres);
             shape = await ModelShape.OfAsync(form, blocks, centres, cancellation);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)

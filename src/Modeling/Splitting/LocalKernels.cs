@@ -34,7 +34,7 @@ internal sealed record SlopeKernel(Kernel Kernel, int[] Offsets, int[][] Pattern
 /// <summary>The kernels for some split expressions, each made when it is first needed. Any thread may ask.</summary>
 internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots)
 {
-    private readonly Lock making = new();
+    private readonly Lock[] making = [new(), new(), new(), new(), new(), new()];
     private readonly Kernel?[] valueKernels = new Kernel?[4];
     private readonly SlopeKernel?[] slopeKernels = new SlopeKernel?[6];
     private readonly Lazy<UpperBound?> upperBound = new(() => MakeUpperBound(form, roots[0]));
@@ -46,18 +46,19 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
     public Kernel Values(LocalMode mode, bool isSmoothed)
     {
         mode = mode == LocalMode.Centre ? mode : LocalMode.Linearised;
-        lock (making)
-        {
-            var slot = (2 * (int)mode) + (isSmoothed ? 1 : 0);
+        var slot = Slot(mode, isSmoothed);
+        lock (making[slot])
             return valueKernels[slot] ??= new Kernel([.. roots.Select(new LocalExpansion(form, mode, isSmoothed).Value)]);
-        }
     }
 
     public SlopeKernel Slopes(LocalMode mode, bool isSmoothed)
     {
-        lock (making)
-            return slopeKernels[(2 * (int)mode) + (isSmoothed ? 1 : 0)] ??= MakeSlopes(new LocalExpansion(form, mode, isSmoothed));
+        var slot = Slot(mode, isSmoothed);
+        lock (making[slot])
+            return slopeKernels[slot] ??= MakeSlopes(new LocalExpansion(form, mode, isSmoothed));
     }
+
+    private static int Slot(LocalMode mode, bool isSmoothed) => (2 * (int)mode) + (isSmoothed ? 1 : 0);
 
     private static UpperBound? MakeUpperBound(CompositeForm form, Root root)
     {
