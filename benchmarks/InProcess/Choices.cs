@@ -25,7 +25,9 @@ internal static class Choices
         ("DC instead of LogSumExp", Defaults, "dc"),
     ];
 
-    /// <summary>A choice that does not apply to the model has no result. A quick solve is repeated, to leave out compilation.</summary>
+    /// <summary>
+    /// A choice that does not apply to the model has no result. A quick solve is repeated, to leave out compilation.
+    /// </summary>
     public static async Task<Dictionary<string, ChoiceResult?>> MeasureAsync(string path, ComputePool pool)
     {
         Dictionary<string, ChoiceResult?> results = [];
@@ -58,6 +60,7 @@ internal static class Choices
         var result = await ModelSolver.SolveAsync(form, blocks, options, new SolveHooks(), default);
         var counts = result.Iterations;
         return new ChoiceResult(
-            result.Status.ToString().ToLowerInvariant(), result.Objective, result.Seconds.Solve, counts.Serious + counts.Null + counts.Backtracking);
+            result.Status.ToString()
+                .ToLowerInvariant(), result.Objective, result.Seconds.Solve, counts.Serious + counts.Null + counts.Backtracking);
     }
 }

@@ -2,7 +2,9 @@ using CompositeOpt;
 
 namespace CoolingFin;
 
-/// <summary>The temperature at the root of a tapered aluminium fin, by finite volumes. It gives no derivatives, and needs none.</summary>
+/// <summary>
+/// The temperature at the root of a tapered aluminium fin, by finite volumes. It gives no derivatives, and needs none.
+/// </summary>
 internal sealed class FinSimulator : Simulator
 {
     private const int Cells = 40;

@@ -3,7 +3,8 @@ using CoolingFin;
 
 // `cooling-fin silo --cluster redis://localhost:6379` is a silo whose jobs may call the simulator.
 if (args is ["silo", .. var siloArguments])
-    return await SiloProgram.RunAsync(siloArguments, new Dictionary<string, Simulator> { ["root_temperature"] = new FinSimulator() });
+    return await SiloProgram.RunAsync(
+        siloArguments, new Dictionary<string, Simulator> { ["root_temperature"] = new FinSimulator() });
 
 // With no arguments, it solves the model in this process.
 await using var optimizer = new Optimizer(new OptimizerOptions { Simulators = { ["root_temperature"] = new FinSimulator() } });

@@ -2,14 +2,17 @@ using System.Runtime.InteropServices;
 
 namespace CompositeOpt.Cli;
 
-/// <summary>Turns the first Ctrl-C into a request to stop at the best point so far. A second one ends the process as usual.</summary>
+/// <summary>
+/// Turns the first Ctrl-C into a request to stop at the best point so far. A second one ends the process as usual.
+/// </summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource requested = new();
     private readonly PosixSignalRegistration[] handlers;
 
     /// <param name="alsoOnTerminate">
-    /// Whether SIGTERM counts too. It must not while a cluster's job is followed: the pod that replaces this one will attach to it.
+    /// Whether SIGTERM counts too. It must not while a cluster's job is followed: the pod that replaces this one will attach to
+    /// it.
     /// </param>
     public Interruption(bool alsoOnTerminate = true)
     {

@@ -12,7 +12,8 @@ namespace CompositeOpt.Cli;
 internal static class Program
 {
     /// <summary>Every command. A new one is a class of its own and a line here.</summary>
-    public static RootCommand Commands(Terminal terminal) => new("Optimisation under uncertainty: risk, reliability and two-stage models.")
+    public static RootCommand Commands(
+        Terminal terminal) => new("Optimisation under uncertainty: risk, reliability and two-stage models.")
     {
         new SolveCommand(terminal),
         new NewCommand(terminal),
@@ -32,7 +33,8 @@ internal static class Program
     {
         try
         {
-            var parsed = Commands(terminal).Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            var parsed = Commands(terminal)
+                .Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
             Usage.Check(parsed);
             return await parsed.InvokeAsync(new InvocationConfiguration
             {
@@ -49,7 +51,8 @@ internal static class Program
         }
         catch (Exception error)
         {
-            terminal.Complain(Environment.GetEnvironmentVariable("COMPOSITEOPT_DEBUG") is null ? error.Message : error.ToString());
+            terminal.Complain(
+                Environment.GetEnvironmentVariable("COMPOSITEOPT_DEBUG") is null ? error.Message : error.ToString());
             return error is InputException ? ExitCode.BadInput : ExitCode.Failure;
         }
     }

@@ -17,13 +17,18 @@ internal static class Usage
 
         // A list of files would swallow a mistyped option.
         var command = parsed.CommandResult.Command;
-        var loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        var loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value);
         if (parsed.UnmatchedTokens is [var word, ..] && command.Subcommands.Count > 0 && !word.StartsWith('-'))
-            throw new InputException($"unknown command {Spelling.Quote(word)}{Spelling.Suggest(word, command.Subcommands.Select(c => c.Name))}");
-        if (loose.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token is ['-', _, ..] && !File.Exists(token))?.Split('=')[0] is { } flag)
-            throw new InputException($"unknown option {Spelling.Quote(flag)}{Spelling.Suggest(flag, command.Options.Select(o => o.Name))}");
+            throw new InputException(
+                $"unknown command {Spelling.Quote(word)}{Spelling.Suggest(word, command.Subcommands.Select(c => c.Name))}");
+        if (loose.Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(token => token is ['-', _, ..] && !File.Exists(token))?.Split('=')[0] is { } flag)
+            throw new InputException(
+                $"unknown option {Spelling.Quote(flag)}{Spelling.Suggest(flag, command.Options.Select(o => o.Name))}");
         if (parsed.Errors is [var first, ..])
-            throw new InputException($"{first.Message} See compositeopt {(command is RootCommand ? "" : command.Name + " ")}--help.");
+            throw new InputException(
+                $"{first.Message} See compositeopt {(command is RootCommand ? "" : command.Name + " ")}--help.");
     }
 
     public static void AddExamples(this Command command, params string[] examples)
@@ -46,7 +51,8 @@ internal static class Usage
         public override int Invoke(ParseResult parseResult)
         {
             var code = help.Invoke(parseResult);
-            parseResult.InvocationConfiguration.Output.WriteLine($"Examples:\n{string.Concat(examples.Select(line => $"  compositeopt {line}\n"))}");
+            parseResult.InvocationConfiguration.Output.WriteLine(
+                $"Examples:\n{string.Concat(examples.Select(line => $"  compositeopt {line}\n"))}");
             return code;
         }
     }

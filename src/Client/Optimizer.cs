@@ -9,12 +9,14 @@ using CompositeOpt.Modeling.Results;
 namespace CompositeOpt;
 
 /// <summary>
-/// Solves problems, on threads of this process or on a cluster. The calls are the same for both. One instance serves any number of
-/// callers at once, and connects to its cluster when it is first used.
+/// Solves problems, on threads of this process or on a cluster. The calls are the same for both. One instance serves any number
+/// of callers at once, and connects to its cluster when it is first used.
 /// </summary>
 public sealed class Optimizer : IAsyncDisposable, IDisposable
 {
-    /// <summary>The name of the <see cref="ActivitySource"/> and of the meter that a program listens to for traces and metrics.</summary>
+    /// <summary>
+    /// The name of the <see cref="ActivitySource"/> and of the meter that a program listens to for traces and metrics.
+    /// </summary>
     public const string TelemetryName = SolverTelemetry.Name;
 
     private readonly OptimizerOptions options;
@@ -35,16 +37,20 @@ public sealed class Optimizer : IAsyncDisposable, IDisposable
     /// <summary>Solves a problem, and waits for the result.</summary>
     /// <param name="problem">The problem.</param>
     /// <param name="progress">Hears of each iteration.</param>
-    /// <param name="cancellationToken">Ends the solve. The result is then its best point so far, with the status <see cref="SolveStatus.Cancelled"/>.</param>
+    /// <param name="cancellationToken">
+    /// Ends the solve. The result is then its best point so far, with the status <see cref="SolveStatus.Cancelled"/>.
+    /// </param>
     /// <exception cref="InputException">The problem has a fault, or passes a limit of the cluster.</exception>
     /// <exception cref="ClusterException">The cluster cannot be reached.</exception>
-    public async Task<SolveResult> SolveAsync(Problem problem, IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default)
+    public async Task<SolveResult> SolveAsync(
+        Problem problem, IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
         ObjectDisposedException.ThrowIf(disposed, this);
         Action<Iteration>? onIteration = progress is null ? null : progress.Report;
         if (local is not null)
-            return await local.SolveAsync(problem.Model, problem.CheckedSettings(), onIteration, cancellationToken).ConfigureAwait(false);
+            return await local.SolveAsync(problem.Model, problem.CheckedSettings(), onIteration, cancellationToken)
+                .ConfigureAwait(false);
 
         Job job;
         try
@@ -63,7 +69,9 @@ public sealed class Optimizer : IAsyncDisposable, IDisposable
     /// <param name="problem">The problem.</param>
     /// <param name="jobId">An id of your own choice. If the same problem has been submitted under it, you get that job.</param>
     /// <param name="cancellationToken">Stops the submission.</param>
-    /// <exception cref="InputException">The id belongs to another problem, or the problem passes a limit of the cluster.</exception>
+    /// <exception cref="InputException">
+    /// The id belongs to another problem, or the problem passes a limit of the cluster.
+    /// </exception>
     /// <exception cref="ClusterException">The cluster cannot be reached.</exception>
     public async Task<Job> SubmitAsync(Problem problem, string? jobId = null, CancellationToken cancellationToken = default)
     {
@@ -127,6 +135,7 @@ public sealed class Optimizer : IAsyncDisposable, IDisposable
             connecting = link;
         }
 
-        return new GrainJobs((await connecting.WaitAsync(cancellation).ConfigureAwait(false)).Grains, options.Cluster!.OutageTimeout);
+        return new GrainJobs(
+            (await connecting.WaitAsync(cancellation).ConfigureAwait(false)).Grains, options.Cluster!.OutageTimeout);
     }
 }

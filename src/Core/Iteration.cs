@@ -13,7 +13,9 @@ public enum StepKind
     Backtracking,
 }
 
-/// <summary>The record of one inner iteration. Values belong to the centre after the step, in the current approximation.</summary>
+/// <summary>
+/// The record of one inner iteration. Values belong to the centre after the step, in the current approximation.
+/// </summary>
 public sealed record Iteration
 {
     /// <summary>The iteration's number, counted from 1 over the whole solve.</summary>

@@ -3,7 +3,9 @@ namespace CompositeOpt;
 /// <summary>The lower model of h that the bundle method builds.</summary>
 public enum LowerModel
 {
-    /// <summary>The three-layer model, with null steps taken on a working set of scenarios where a measure has a thin tail.</summary>
+    /// <summary>
+    /// The three-layer model, with null steps taken on a working set of scenarios where a measure has a thin tail.
+    /// </summary>
     WorkingSet,
 
     /// <summary>The outer function h0 is exact, and each h_i has cuts of its own (section 4.2 of the paper).</summary>
@@ -50,7 +52,9 @@ public sealed record SolverOptions
     /// <summary>Whether the proximal term learns the curvature of F. Without that it is the paper's ‖·‖²/2t.</summary>
     public bool VariableMetric { get; init; } = true;
 
-    /// <summary>How many starts to solve from: the given one, and others spread over the bounds or around it. The best is returned.</summary>
+    /// <summary>
+    /// How many starts to solve from: the given one, and others spread over the bounds or around it. The best is returned.
+    /// </summary>
     public int Starts { get; init; } = 1;
 
     /// <summary>The seed of the further starts.</summary>
@@ -65,7 +69,8 @@ public sealed record SolverOptions
         Require(Tolerance is > 0 and < 1, $"the tolerance must lie between 0 and 1, but is {Tolerance}");
         Require(FeasibilityTolerance is > 0 and < double.PositiveInfinity,
             $"the feasibility tolerance must be positive, but is {FeasibilityTolerance}");
-        Require(TimeLimit is null || TimeLimit > TimeSpan.Zero, $"the time limit must be positive, but is {TimeLimit?.TotalSeconds}");
+        Require(
+            TimeLimit is null || TimeLimit > TimeSpan.Zero, $"the time limit must be positive, but is {TimeLimit?.TotalSeconds}");
         Require(IterationLimit > 0, $"the iteration limit must be positive, but is {IterationLimit}");
         Require(Starts is > 0 and <= 100_000, $"the number of starts must lie between 1 and 100000, but is {Starts}");
         Require(Enum.IsDefined(LowerModel), $"{LowerModel} is not a lower model");

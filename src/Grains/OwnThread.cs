@@ -1,12 +1,16 @@
 namespace CompositeOpt.Grains;
 
-/// <summary>Runs long work on a thread of its own, where it neither starves the shared pool nor queues behind a simulation.</summary>
+/// <summary>
+/// Runs long work on a thread of its own, where it neither starves the shared pool nor queues behind a simulation.
+/// </summary>
 internal static class OwnThread
 {
     public static Task<T> RunAsync<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    /// <summary>Waits for a task by blocking, unless this is a pool thread, so that what awaits it stays on its own thread.</summary>
+    /// <summary>
+    /// Waits for a task by blocking, unless this is a pool thread, so that what awaits it stays on its own thread.
+    /// </summary>
     public static Task Keep(Task task)
     {
         if (!Thread.CurrentThread.IsThreadPoolThread)

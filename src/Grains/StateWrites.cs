@@ -3,14 +3,15 @@ using Orleans.Core;
 namespace CompositeOpt.Grains;
 
 /// <summary>
-/// Changes to stored state. After one that failed, nobody knows whether it took effect. The grain then deactivates, so that the next
-/// call finds what the store really holds.
+/// Changes to stored state. After one that failed, nobody knows whether it took effect. The grain then deactivates, so that the
+/// next call finds what the store really holds.
 /// </summary>
 internal static class StateWrites
 {
     public static Task SaveAsync(this IGrainBase grain, IStorage state) => Guard(grain, state.WriteStateAsync());
 
-    public static Task EraseAsync(this IGrainBase grain, IStorage state) => state.RecordExists ? Guard(grain, state.ClearStateAsync()) : Task.CompletedTask;
+    public static Task EraseAsync(this IGrainBase grain, IStorage state) =>
+        state.RecordExists ? Guard(grain, state.ClearStateAsync()) : Task.CompletedTask;
 
     private static async Task Guard(IGrainBase grain, Task change)
     {

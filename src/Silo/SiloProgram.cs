@@ -15,12 +15,14 @@ public static class SiloProgram
     public static async Task<int> RunAsync(string[] args, IReadOnlyDictionary<string, Simulator>? simulators = null)
     {
         var options = new SiloOptions();
-        var command = new RootCommand("A server of a CompositeOpt cluster. Redis's password is read from COMPOSITEOPT_REDIS_PASSWORD.");
+        var command = new RootCommand(
+            "A server of a CompositeOpt cluster. Redis's password is read from COMPOSITEOPT_REDIS_PASSWORD.");
         foreach (var flag in options.Flags)
             command.Add(flag);
         command.SetAction((flags, _) =>
         {
-            var builder = Host.CreateApplicationBuilder(new HostApplicationBuilderSettings { Args = ["--hostBuilder:reloadConfigOnChange=false"] });
+            var builder = Host.CreateApplicationBuilder(
+                new HostApplicationBuilderSettings { Args = ["--hostBuilder:reloadConfigOnChange=false"] });
             var settings = options.Read(flags, builder.Configuration);
             settings.Policy = settings.Policy with { Simulators = simulators?.ToDictionary() ?? [] };
             return SiloServer.RunAsync(builder, settings);
@@ -31,7 +33,8 @@ public static class SiloProgram
             var parsed = command.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
             return parsed.Errors is [var first, ..]
                 ? throw new InputException(first.Message)
-                : await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+                : await parsed.InvokeAsync(
+                    new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (Exception error)
         {

@@ -42,7 +42,8 @@ internal sealed class Workspace : IDisposable
     public async Task<Printed> RunAsync(string line)
     {
         var (output, error) = (new StringWriter(), new StringWriter());
-        var words = Array.ConvertAll(line.Split(' '), word => word.StartsWith("./", StringComparison.Ordinal) ? this[word[2..]] : word);
+        var words = Array.ConvertAll(
+            line.Split(' '), word => word.StartsWith("./", StringComparison.Ordinal) ? this[word[2..]] : word);
         return new(await Program.RunAsync(words, new Terminal(output, error)), output.ToString(), error.ToString());
     }
 

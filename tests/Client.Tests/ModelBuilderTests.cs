@@ -37,7 +37,8 @@ public sealed class ModelBuilderTests
         var model = new ModelBuilder();
         var area = model.Variable("area", 100, 2000);
         model.Sample(20_000, seed: 5);
-        var (load, strength) = (model.Random("load", Marginal.Gumbel(120_000, 9000)), model.Random("strength", Marginal.Normal(355, 20)));
+        var (load, strength) =
+            (model.Random("load", Marginal.Gumbel(120_000, 9000)), model.Random("strength", Marginal.Normal(355, 20)));
         model.Minimize(area);
         model.SubjectTo(Bpf((load / area) - strength) <= 0.01);
 
@@ -56,7 +57,8 @@ public sealed class ModelBuilderTests
     [Fact]
     public async Task Two_second_stages_on_weighted_columns_give_the_newsvendors_quantile()
     {
-        // A unit costs 1 and a shortage 4, so the order is the smallest demand with at least 3/4 of the probability at or below it.
+        // A unit costs 1 and a shortage 4, so the order is the smallest demand with at least 3/4 of the probability at or below
+        // it.
         var model = new ModelBuilder();
         var (order, demand) = (model.Variable("order", 0), model.Column("demand", [10, 20, 30, 1000]));
         model.Weights([2, 6, 2, 0]);
@@ -99,7 +101,8 @@ public sealed class ModelBuilderTests
     {
         var model = new ModelBuilder();
         var (x, y) = (model.Variables("x", 2, start: 0.3), model.Variable("y", start: 4));
-        model.Minimize(Pow(x[0] - 0.3, 2) + Pow(x[1] - 0.4, 2) + Pow(y - 4, 2) + Dist2(VariableSet.OneOf(y, (0, 0), (5, double.PositiveInfinity))));
+        model.Minimize(Pow(x[0] - 0.3, 2) + Pow(
+            x[1] - 0.4, 2) + Pow(y - 4, 2) + Dist2(VariableSet.OneOf(y, (0, 0), (5, double.PositiveInfinity))));
         model.Within(VariableSet.Outside(x, [0, 0], 1));
 
         Assert.Equal(0.25 + 0.5, (await SolveAsync(model.Build())).Objective, 1e-4);
@@ -107,7 +110,8 @@ public sealed class ModelBuilderTests
 
     [Theory]
     [MemberData(nameof(Faults), DisableDiscoveryEnumeration = true)]
-    public void A_fault_is_named(string complaint, Action<ModelBuilder> describe) => Assert.Contains(complaint, Assert.Throws<InputException>(() =>
+    public void A_fault_is_named(
+        string complaint, Action<ModelBuilder> describe) => Assert.Contains(complaint, Assert.Throws<InputException>(() =>
     {
         var model = new ModelBuilder();
         describe(model);

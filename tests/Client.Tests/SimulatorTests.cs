@@ -12,7 +12,8 @@ public sealed class SimulatorTests
 
         """;
 
-    private static readonly Problem Simulated = Problem.Parse(Head + "simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(w, t*t, load)");
+    private static readonly Problem Simulated = Problem.Parse(
+        Head + "simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(w, t*t, load)");
 
     [Theory]
     [InlineData(true)]
@@ -50,7 +51,8 @@ public sealed class SimulatorTests
     [InlineData("simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(mean(w*load))", "cannot hold a measure")]
     [InlineData("simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(beam(w))", "only first-stage variables and data")]
     public void A_call_that_cannot_be_differentiated_is_refused(string tail, string complaint) =>
-        Assert.Contains(complaint, Assert.Throws<InputException>(() => Problem.Parse(Head + tail)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            complaint, Assert.Throws<InputException>(() => Problem.Parse(Head + tail)).Message, StringComparison.Ordinal);
 
     private static async Task<SolveResult> SolveAsync(Problem problem, Simulator beam)
     {

@@ -36,7 +36,8 @@ internal static class AppraisalText
                 MostConstraints);
         foreach (var constraint in shown)
         {
-            rows.Add(Row(Shortened(constraint.Text), constraint.Value, Invariant($"{constraint.Limit:G7}"), NameOf(constraint.Standing)));
+            rows.Add(Row(
+                Shortened(constraint.Text), constraint.Value, Invariant($"{constraint.Limit:G7}"), NameOf(constraint.Standing)));
             if (constraint.FailureProbability is { } probability)
                 rows.Add(Row("  ordinary failure probability", probability));
         }
@@ -61,8 +62,10 @@ internal static class AppraisalText
     {
         if (findings.Gap is { } gap)
         {
-            yield return Invariant($"With 95% confidence, the decision is within {gap.Bound:G4} of the optimum under the distributions ")
-                + Invariant($"themselves ({gap.Replications} replications of {gap.Scenarios:N0} scenarios; mean gap {gap.Mean:G4}).");
+            yield return Invariant(
+                $"With 95% confidence, the decision is within {gap.Bound:G4} of the optimum under the distributions ")
+                + Invariant(
+                    $"themselves ({gap.Replications} replications of {gap.Scenarios:N0} scenarios; mean gap {gap.Mean:G4}).");
         }
 
         if (findings.MeanPlan is { } plan)

@@ -22,7 +22,11 @@ internal sealed class EvaluateCommand : Command
     };
 
     private readonly Option<bool> json = new("--json") { Description = "Print only JSON on standard output" };
-    private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Write that JSON to a file" };
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        HelpName = "FILE",
+        Description = "Write that JSON to a file",
+    };
     private readonly Terminal terminal;
     private readonly ModelInput input;
     private readonly SettingFlags settingFlags;
@@ -51,7 +55,8 @@ internal sealed class EvaluateCommand : Command
     private static byte[] ToJson(Appraisal appraisal)
     {
         var bytes = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (var writer = new Utf8JsonWriter(
+            bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
         {
             writer.WriteStartObject();
             writer.WriteNumber("format_version", ResultJson.Version);

@@ -46,7 +46,9 @@ internal sealed class Studies
         }
 
         if (ModelInput.Whole(flags, replications, 2) is { } samples)
-            OptimalityGap.Require(samples <= MostReplications ? model : throw new InputException($"--replications takes at most {MostReplications}"));
+            OptimalityGap.Require(samples <= MostReplications
+                ? model
+                : throw new InputException($"--replications takes at most {MostReplications}"));
         if (flags.GetValue(vss))
             InformationValue.Require(model, foresight: false);
         if (flags.GetValue(evpi))
@@ -64,7 +66,8 @@ internal sealed class Studies
         var (point, parallel, warnings) = (Decisions.PointOf(result), Threads(settings, cancellation), result.Warnings.ToList());
         var isSolved = ExitCode.Of(result.Status) == ExitCode.Success;
         await using var engine = new LocalEngine(parallel.MaxDegreeOfParallelism);
-        Task<SolveResult> SolveAsync(Model derived) => engine.SolveAsync(CompositeForm.Of(derived), settings, new(), cancellation);
+        Task<SolveResult> SolveAsync(Model derived) =>
+            engine.SolveAsync(CompositeForm.Of(derived), settings, new(), cancellation);
         async Task<T?> TryAsync<T>(Option option, bool isWanted, bool canRun, Func<Task<T>> study)
             where T : class
         {

@@ -24,7 +24,8 @@ internal sealed class ExplainCommand : Command
                 $"{Spelling.Printable(model.Name ?? input.Path(flags))}: minimise f0(x) + h(F(x)) over x in X\n");
             Columns.Write(terminal.Out, sections.SelectMany(section =>
                 section.Lines.Select((line, i) => new[] { i == 0 ? section.Heading : "", line })));
-            foreach (var warning in model.Warnings.Concat(model.Scenarios is { IsSample: true } ? ThinTails.Warnings(model, "this sample") : []))
+            foreach (var warning in model.Warnings.Concat(
+                model.Scenarios is { IsSample: true } ? ThinTails.Warnings(model, "this sample") : []))
                 terminal.Warn(warning);
             return ExitCode.Success;
         });

@@ -5,7 +5,11 @@ namespace CompositeOpt.Cli.Input;
 /// <summary>How to reach a cluster. Each flag has a variable, such as <c>COMPOSITEOPT_TLS_KEY</c> for <c>--tls-key</c>.</summary>
 internal sealed class ClusterFlags
 {
-    private readonly Option<string> cluster = new("--cluster") { HelpName = "ADDRESS", Description = "The cluster, such as redis://localhost:6379" };
+    private readonly Option<string> cluster = new("--cluster")
+    {
+        HelpName = "ADDRESS",
+        Description = "The cluster, such as redis://localhost:6379",
+    };
     private readonly Option<string> certificate = File("--tls-certificate", "This client's certificate for the cluster, in PEM");
     private readonly Option<string> key = File("--tls-key", "Its private key, in PEM");
     private readonly Option<string> authority = File("--tls-ca", "The authority that signed the silos' certificates");
@@ -19,7 +23,8 @@ internal sealed class ClusterFlags
     {
         Cluster = new ClusterConnection
         {
-            Address = Value(flags, cluster) ?? throw new InputException("name the cluster with --cluster or COMPOSITEOPT_CLUSTER"),
+            Address = Value(flags, cluster)
+                ?? throw new InputException("name the cluster with --cluster or COMPOSITEOPT_CLUSTER"),
             RedisPassword = Variable("redis-password"),
             RedisAuthorityFile = Value(flags, redisAuthority),
             CertificateFile = Value(flags, certificate),
@@ -28,10 +33,14 @@ internal sealed class ClusterFlags
         },
     });
 
-    private static Option<string> File(string name, string description) => new(name) { HelpName = "FILE", Description = description };
+    private static Option<string> File(string name, string description) =>
+        new(name) { HelpName = "FILE", Description = description };
 
-    private static string? Value(ParseResult flags, Option<string> option) => flags.GetValue(option) ?? Variable(option.Name[2..]);
+    private static string? Value(ParseResult flags, Option<string> option) =>
+        flags.GetValue(option) ?? Variable(option.Name[2..]);
 
     private static string? Variable(string name) =>
-        Environment.GetEnvironmentVariable($"COMPOSITEOPT_{name.Replace('-', '_').ToUpperInvariant()}") is { Length: > 0 } value ? value : null;
+        Environment.GetEnvironmentVariable($"COMPOSITEOPT_{name.Replace('-', '_').ToUpperInvariant()}") is { Length: > 0 } value
+            ? value
+            : null;
 }

@@ -18,10 +18,20 @@ internal sealed class ModelInput
 
     private readonly Option<string> samples = new("--samples") { HelpName = "N", Description = "Sample this many scenarios" };
     private readonly Option<string> seed = new("--seed") { HelpName = "S", Description = "The seed of the sample" };
-    private readonly Option<string> data = new("--data") { HelpName = "FILE", Description = "Replace the model's table of scenarios" };
-    private readonly Option<string[]> set = new("--set") { HelpName = "NAME=VALUE", Description = "Replace a parameter; may be repeated" };
+    private readonly Option<string> data = new("--data")
+    {
+        HelpName = "FILE",
+        Description = "Replace the model's table of scenarios",
+    };
+    private readonly Option<string[]> set = new("--set")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "Replace a parameter; may be repeated",
+    };
     private readonly Option<bool> relax = new("--relax") { Description = "SMPS: drop integrality, which is otherwise refused" };
-    private readonly Option<bool> maximize = new("--maximize") { Description = "SMPS: the objective is a profit, though the file does not say so" };
+    private readonly Option<bool> maximize = new(
+        "--maximize")
+    { Description = "SMPS: the objective is a profit, though the file does not say so" };
     private readonly Option<string> risk = new("--risk")
     {
         HelpName = "R",
@@ -52,7 +62,8 @@ internal sealed class ModelInput
         Modeling.Storage.AtomicFile.RequireWritable(path);
         string?[] inputs = IsSmps(flags) && SmpsFiles.Find(given) is var smps ? [smps.Core, smps.Time, smps.Stoch]
             : [given[0], flags.GetValue(data), (model.Scenarios as Modeling.Scenarios.TableScenarios)?.FileName];
-        if (inputs.Any(input => input is { Length: > 0 } && System.IO.Path.GetFullPath(input) == System.IO.Path.GetFullPath(path)))
+        if (inputs.Any(
+            input => input is { Length: > 0 } && System.IO.Path.GetFullPath(input) == System.IO.Path.GetFullPath(path)))
             throw new InputException($"{option.Name} would replace this file, which is an input", new SourceLocation(path));
     }
 
@@ -63,8 +74,11 @@ internal sealed class ModelInput
             return true;
 
         // A pipe has no length, and must be read only once.
-        var text = new FileInfo(Path(flags)) is { Exists: true, LinkTarget: null, Length: > 0 and < 1 << 20 } ? TextFile.ReadAllText(Path(flags)) : "";
-        return text.Split('\n').Any(line => line.StartsWith("scenarios:", StringComparison.Ordinal)) && !text.Contains("engine:", StringComparison.Ordinal);
+        var text = new FileInfo(Path(flags)) is { Exists: true, LinkTarget: null, Length: > 0 and < 1 << 20 }
+            ? TextFile.ReadAllText(Path(flags))
+            : "";
+        return text.Split('\n').Any(line => line.StartsWith("scenarios:", StringComparison.Ordinal))
+            && !text.Contains("engine:", StringComparison.Ordinal);
     }
 
     /// <summary>Reads the problem, with the settings that its file gives.</summary>
@@ -89,7 +103,8 @@ internal sealed class ModelInput
         }
 
         if (flags.GetRequiredValue(files) is { Length: not (1 or 3) } given)
-            throw new InputException($"give one model file, or SMPS files as CORE or CORE TIME STOCH, but there are {given.Length} files here");
+            throw new InputException(
+                $"give one model file, or SMPS files as CORE or CORE TIME STOCH, but there are {given.Length} files here");
         Refuse(flags, "model files, not SMPS", data, set, cutSets);
         var options = new SmpsOptions
         {
@@ -107,8 +122,10 @@ internal sealed class ModelInput
     {
         null => null,
         var text when long.TryParse(text, out var exact) && exact >= least => exact,
-        var text when Setting.TryNumber(text, out var value) && double.IsInteger(value) && value >= least && value <= 1L << 53 => (long)value,
-        var text => throw new InputException($"{option.Name} must be a whole number of at least {least}, but is {Spelling.Quote(text)}"),
+        var text when Setting.TryNumber(text, out var value) && double.IsInteger(value) && value >= least
+            && value <= 1L << 53 => (long)value,
+        var text =>
+            throw new InputException($"{option.Name} must be a whole number of at least {least}, but is {Spelling.Quote(text)}"),
     };
 
     private static void Refuse(ParseResult flags, string appliesTo, params Option[] options)
@@ -122,7 +139,8 @@ internal sealed class ModelInput
         var parameters = new Dictionary<string, double>();
         foreach (var assignment in flags.GetValue(set) ?? [])
         {
-            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var name, var text] || !Setting.TryNumber(text, out var value))
+            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var name, var text]
+                || !Setting.TryNumber(text, out var value))
                 throw new InputException($"--set takes NAME=NUMBER, but was given {Spelling.Quote(assignment)}");
             parameters[name] = value;
         }

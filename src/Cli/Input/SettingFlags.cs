@@ -14,7 +14,9 @@ internal sealed class SettingFlags
         options = [.. settings.Select(setting => (setting, new Option<string>(setting.Flag)
         {
             HelpName = setting.Placeholder,
-            Description = setting.Format(defaults) is { } usual ? $"{setting.Description} [default: {usual}]" : setting.Description,
+            Description = setting.Format(defaults) is { } usual
+                ? $"{setting.Description} [default: {usual}]"
+                : setting.Description,
         }))];
         command.AddRange(options.Select(option => option.Flag));
     }

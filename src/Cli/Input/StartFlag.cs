@@ -7,7 +7,11 @@ namespace CompositeOpt.Cli.Input;
 /// <summary>Starts a solve from the variables of an earlier result.</summary>
 internal sealed class StartFlag
 {
-    private readonly Option<string> start = new("--start") { HelpName = "RESULT.json", Description = "Start from an earlier result" };
+    private readonly Option<string> start = new("--start")
+    {
+        HelpName = "RESULT.json",
+        Description = "Start from an earlier result",
+    };
 
     public StartFlag(Command command) => command.Add(start);
 

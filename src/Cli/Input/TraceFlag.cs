@@ -10,7 +10,11 @@ namespace CompositeOpt.Cli.Input;
 /// <summary>Telemetry for one command, which <c>--trace</c> or the standard OTLP variables turn on.</summary>
 internal sealed class TraceFlag
 {
-    private readonly Option<string> trace = new("--trace") { HelpName = "console", Description = "Print OpenTelemetry spans and metrics" };
+    private readonly Option<string> trace = new("--trace")
+    {
+        HelpName = "console",
+        Description = "Print OpenTelemetry spans and metrics",
+    };
 
     public TraceFlag(Command command) => command.Add(trace);
 
@@ -19,7 +23,8 @@ internal sealed class TraceFlag
     {
         var exporter = flags.GetValue(trace);
         if (exporter is not (null or "console"))
-            throw new InputException($"--trace must be console, but is {Spelling.Quote(exporter)}; OTEL_EXPORTER_OTLP_ENDPOINT turns OTLP on");
+            throw new InputException(
+                $"--trace must be console, but is {Spelling.Quote(exporter)}; OTEL_EXPORTER_OTLP_ENDPOINT turns OTLP on");
 
         // The console exporter knows only Console.Out.
         if (exporter is not null)

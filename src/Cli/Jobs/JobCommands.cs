@@ -18,7 +18,8 @@ internal abstract class JobCommand : Command
         SetAction(async (flags, cancellation) =>
         {
             await using var optimizer = cluster.Connect(flags);
-            var job = await optimizer.FindJobAsync(flags.GetRequiredValue(id), cancellation) ?? throw IJobHost.Unknown(flags.GetRequiredValue(id));
+            var job = await optimizer.FindJobAsync(flags.GetRequiredValue(id), cancellation)
+                ?? throw IJobHost.Unknown(flags.GetRequiredValue(id));
             return await RunAsync(flags, job);
         });
     }
@@ -54,12 +55,14 @@ internal sealed class WatchCommand : JobCommand
     private readonly ResultOutput output;
 
     public WatchCommand(Terminal terminal)
-        : base("watch", "Show a job's iterations until it ends, and then its result") => output = new ResultOutput(this, terminal);
+        : base("watch", "Show a job's iterations until it ends, and then its result") =>
+        output = new ResultOutput(this, terminal);
 
     protected override async Task<int> RunAsync(ParseResult flags, Job job)
     {
         output.Check(flags);
-        return output.Present(flags, await output.FollowAsync(flags, onIteration => job.FollowAsync(onIteration, CancellationToken.None)));
+        return output.Present(
+            flags, await output.FollowAsync(flags, onIteration => job.FollowAsync(onIteration, CancellationToken.None)));
     }
 }
 
@@ -68,7 +71,8 @@ internal sealed class ResultCommand : JobCommand
     private readonly ResultOutput output;
 
     public ResultCommand(Terminal terminal)
-        : base("result", "Wait for a job to end, and show its result") => output = new ResultOutput(this, terminal, showsIterations: false);
+        : base("result", "Wait for a job to end, and show its result") =>
+        output = new ResultOutput(this, terminal, showsIterations: false);
 
     protected override async Task<int> RunAsync(ParseResult flags, Job job)
     {
@@ -83,7 +87,8 @@ internal sealed class CancelCommand(Terminal terminal) : JobCommand("cancel", "E
     {
         var wasOver = (await job.GetStatusAsync()).State == JobState.Finished;
         await job.CancelAsync();
-        await terminal.Out.WriteLineAsync($"Job {job.Id} {(wasOver ? "had ended already" : "is ending")}; compositeopt result gives its best point.");
+        await terminal.Out.WriteLineAsync(
+            $"Job {job.Id} {(wasOver ? "had ended already" : "is ending")}; compositeopt result gives its best point.");
         return ExitCode.Success;
     }
 }

@@ -13,7 +13,11 @@ internal sealed class SubmitCommand : Command
     {
         var input = new ModelInput(this);
         var settingFlags = new SettingFlags(this, SettingTable.OfJob);
-        var jobId = new Option<string>("--job-id") { HelpName = "ID", Description = "The job's id. Submitting the same model under it again is harmless" };
+        var jobId = new Option<string>("--job-id")
+        {
+            HelpName = "ID",
+            Description = "The job's id. Submitting the same model under it again is harmless",
+        };
         var json = new Option<bool>("--json") { Description = "Print the job's status as JSON" };
         this.AddRange([jobId, json]);
         var trace = new TraceFlag(this);
@@ -25,7 +29,8 @@ internal sealed class SubmitCommand : Command
             using var tracing = trace.Start(flags, terminal, outputIsJson: true);
             var (model, settings) = input.Load(flags);
             CompositeForm.Of(model);
-            var job = await optimizer.SubmitAsync(new Problem(model, settingFlags.Apply(flags, settings)), flags.GetValue(jobId), cancellation);
+            var job = await optimizer.SubmitAsync(
+                new Problem(model, settingFlags.Apply(flags, settings)), flags.GetValue(jobId), cancellation);
             if (flags.GetValue(json))
                 terminal.WriteJson(JobListing.Json(await job.GetStatusAsync(cancellation)));
             else

@@ -34,10 +34,12 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
     private void Write(Iteration row)
     {
         if (rows++ % RowsPerHeading == 0)
-            writeLine($"{"iter",6} {"outer",5}  {"step",-9} {"objective",16} {"violation",9} {"predicted",9} {"t",8} {"penalty",8} {"scenarios",13} {"seconds",8}");
+            writeLine(
+                $"{"iter",6} {"outer",5}  {"step",-9} {"objective",16} {"violation",9} {"predicted",9} {"t",8} {"penalty",8} {"scenarios",13} {"seconds",8}");
         var step = row.Step == StepKind.Backtracking ? "backtrack" : row.Step == StepKind.Serious ? "serious" : "null";
         writeLine(
-            Invariant($"{row.Number,6} {row.Outer,5}  {step,-9} {row.Objective,16:G9} {row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00} ")
+            Invariant(
+                $"{row.Number,6} {row.Outer,5}  {step,-9} {row.Objective,16:G9} {row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00} ")
             + Invariant($"{row.Proximity,8:0.0e+00} {row.Penalty,8:0.0e+00} {row.Scenarios,13:N0} {row.Seconds,8:F2}"));
         shown = row;
     }

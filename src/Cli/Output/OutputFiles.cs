@@ -16,7 +16,8 @@ internal static class OutputFiles
         if (flags.GetValue(option) is not { } file)
             return;
         AtomicFile.RequireWritable(file);
-        var others = flags.CommandResult.Children.Where(given => given != flags.GetResult(option)).SelectMany(given => given.Tokens)
+        var others = flags.CommandResult.Children.Where(given => given != flags.GetResult(option))
+            .SelectMany(given => given.Tokens)
             .Select(token => token.Value).Append((model.Scenarios as TableScenarios)?.FileName);
         if (others.Any(other => other is { Length: > 0 } && Path.GetFullPath(other) == Path.GetFullPath(file)))
             throw new InputException($"{option.Name} would replace this file, which the command also uses", new(file));

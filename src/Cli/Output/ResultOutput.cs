@@ -7,10 +7,18 @@ namespace CompositeOpt.Cli.Output;
 /// <summary>How a solve is shown while it runs, and where its result goes.</summary>
 internal sealed class ResultOutput
 {
-    private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON, and nothing else on standard output" };
-    private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Write the result's JSON to a file" };
+    private readonly Option<bool> json = new(
+        "--json")
+    { Description = "Print the result as JSON, and nothing else on standard output" };
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        HelpName = "FILE",
+        Description = "Write the result's JSON to a file",
+    };
     private readonly Option<bool> quiet = new("--quiet", "-q") { Description = "Show no iterations" };
-    private readonly Option<bool> verbose = new("--verbose", "-v") { Description = "Show every iteration; with --json, on standard error" };
+    private readonly Option<bool> verbose = new(
+        "--verbose", "-v")
+    { Description = "Show every iteration; with --json, on standard error" };
     private readonly Terminal terminal;
 
     public ResultOutput(Command command, Terminal terminal, bool showsIterations = true)
@@ -21,7 +29,9 @@ internal sealed class ResultOutput
 
     public bool IsJson(ParseResult flags) => flags.GetValue(json);
 
-    /// <summary>Refuses a file that cannot be written, or that is one of the inputs, before the work that it is to hold is done.</summary>
+    /// <summary>
+    /// Refuses a file that cannot be written, or that is one of the inputs, before the work that it is to hold is done.
+    /// </summary>
     public void Check(ParseResult flags, params string?[] inputs)
     {
         if (flags.GetValue(output) is not { } file)
@@ -40,7 +50,9 @@ internal sealed class ResultOutput
         var everyRow = flags.GetValue(verbose);
         var rows = !IsJson(flags) ? terminal.Out : everyRow ? terminal.Error : null;
         using var status = terminal.IsInteractive ? new StatusLine(terminal.Error) : null;
-        using var table = rows is null ? null : new IterationTable(status is null ? rows.WriteLine : line => status.WriteAbove(rows, line), everyRow);
+        using var table = rows is null
+            ? null
+            : new IterationTable(status is null ? rows.WriteLine : line => status.WriteAbove(rows, line), everyRow);
         return await solve(status is null && table is null ? null : iteration =>
         {
             status?.Show(iteration);

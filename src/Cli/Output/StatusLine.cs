@@ -59,16 +59,19 @@ internal sealed class StatusLine : IDisposable
             if (isOver)
                 return;
             var doing = Volatile.Read(ref latest) is { } at
-                ? FormattableString.Invariant($"iteration {at.Number}, objective {at.Objective:G9}, violation {at.Violation:0.0e+00}")
+                ? FormattableString.Invariant(
+                    $"iteration {at.Number}, objective {at.Objective:G9}, violation {at.Violation:0.0e+00}")
                 : "starting";
-            (canvas ??= new Canvas(screen)).Draw(FormattableString.Invariant($"{Stopwatch.GetElapsedTime(began).TotalSeconds:F0} s  {doing}"));
+            (canvas ??= new Canvas(screen)).Draw(
+                FormattableString.Invariant($"{Stopwatch.GetElapsedTime(began).TotalSeconds:F0} s  {doing}"));
             isDrawn = true;
         }
     }
 
     private sealed class Canvas(TextWriter screen)
     {
-        private readonly IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(screen) });
+        private readonly IAnsiConsole console = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(screen) });
         private int frame;
         private int length;
 
@@ -78,7 +81,8 @@ internal sealed class StatusLine : IDisposable
             var fitting = text.PadRight(Math.Max(length - 2, 0));
             fitting = fitting[..Math.Clamp(console.Profile.Width - 3, 0, fitting.Length)];
             screen.Write('\r');
-            console.MarkupInterpolated(System.Globalization.CultureInfo.InvariantCulture, $"[green]{frames[frame++ % frames.Count]}[/] {fitting}");
+            console.MarkupInterpolated(
+                System.Globalization.CultureInfo.InvariantCulture, $"[green]{frames[frame++ % frames.Count]}[/] {fitting}");
             length = fitting.Length + 2;
         }
 

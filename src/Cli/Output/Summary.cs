@@ -20,7 +20,8 @@ internal static class Summary
         output.WriteLine();
         Columns.Write(output, Figures(result));
         output.WriteLine();
-        Columns.Write(output, [["Variable", "Value"], .. result.Variables.Take(MostRows).Select(variable => new[] { variable.Name, Entries(variable) })]);
+        Columns.Write(output, [["Variable", "Value"],
+            .. result.Variables.Take(MostRows).Select(variable => new[] { variable.Name, Entries(variable) })]);
         WriteOmitted(output, result.Variables.Count);
         WriteStarts(output, result.Starts);
         if (result.Constraints.Count == 0)
@@ -58,14 +59,17 @@ internal static class Summary
             yield return ["Stationarity", Invariant($"{result.Stationarity:G3}")];
         if (result.Scenarios > 0)
             yield return ["Scenarios", Invariant($"{result.Scenarios:N0}")];
-        yield return ["Iterations", Invariant($"{counts.Outer} outer; {counts.Serious} serious, {counts.Null} null, {counts.Backtracking} backtracking")];
+        yield return ["Iterations",
+            Invariant($"{counts.Outer} outer; {counts.Serious} serious, {counts.Null} null, {counts.Backtracking} backtracking")];
         yield return ["Seconds", Invariant($"{seconds.Total:F2} in all; {seconds.Load:F2} to load, {seconds.Solve:F2} to solve")];
     }
 
     private static string Entries(VariableValue variable)
     {
         var entries = string.Join(", ", variable.Values.Take(MostEntries).Select(value => Invariant($"{value:G8}")));
-        return !variable.IsVector ? entries : variable.Values.Count <= MostEntries ? $"[{entries}]" : $"[{entries}, ... {variable.Values.Count} in all]";
+        return !variable.IsVector ? entries
+            : variable.Values.Count <= MostEntries ? $"[{entries}]"
+            : $"[{entries}, ... {variable.Values.Count} in all]";
     }
 
     private static string[] Row(ConstraintValue constraint)
@@ -73,7 +77,9 @@ internal static class Summary
         var text = string.Join(' ', constraint.Text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         string?[] notes =
         [
-            constraint.FailureProbability is { } ordinary ? Invariant($"buffered; the ordinary failure probability is {ordinary:G4}") : null,
+            constraint.FailureProbability is { } ordinary
+                ? Invariant($"buffered; the ordinary failure probability is {ordinary:G4}")
+                : null,
             constraint.Violation > 0 ? Invariant($"violated by {constraint.Violation:G3}") : null,
             constraint.Multiplier is { } rate and not 0 ? Invariant($"multiplier {rate:G4}") : null,
         ];

@@ -29,5 +29,6 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInterac
 
     // A message may quote the command line or a file.
     private static string Safe(string message) =>
-        string.Join('\n', (message.Contains('@') ? RedisAddress.Redact(message) : message).Split('\n').Select(Spelling.Printable));
+        string.Join(
+            '\n', (message.Contains('@') ? RedisAddress.Redact(message) : message).Split('\n').Select(Spelling.Printable));
 }

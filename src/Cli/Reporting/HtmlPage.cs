@@ -4,7 +4,9 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Cli.Reporting;
 
-/// <summary>One page that needs no other file. It takes only plain text, which it escapes, so no name can become markup.</summary>
+/// <summary>
+/// One page that needs no other file. It takes only plain text, which it escapes, so no name can become markup.
+/// </summary>
 internal sealed class HtmlPage(string title)
 {
     private const string Style = """

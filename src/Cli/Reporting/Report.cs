@@ -6,7 +6,8 @@ using static System.FormattableString;
 namespace CompositeOpt.Cli.Reporting;
 
 /// <summary>A solve as a page for someone who must sign it off.</summary>
-internal sealed class Report(string title, Model model, SolveResult result, Findings findings, IReadOnlyList<Iteration> iterations)
+internal sealed class Report(
+    string title, Model model, SolveResult result, Findings findings, IReadOnlyList<Iteration> iterations)
 {
     private const int MostRows = 200, MostDataColumns = 12;
 
@@ -67,7 +68,8 @@ internal sealed class Report(string title, Model model, SolveResult result, Find
     private void WriteDecision()
     {
         page.Heading("The decision");
-        WriteTable(["Variable", "Value", "Lower bound", "Upper bound", ""], [.. model.Variables.Zip(result.Variables).SelectMany(pair =>
+        WriteTable(["Variable", "Value", "Lower bound", "Upper bound", ""],
+            [.. model.Variables.Zip(result.Variables).SelectMany(pair =>
             pair.Second.Values.Select((value, i) => (string[])
             [
                 Decisions.EntryName(pair.First, i), Number(value), Number(pair.First.Lower[i]), Number(pair.First.Upper[i]),
@@ -134,7 +136,8 @@ internal sealed class Report(string title, Model model, SolveResult result, Find
         page.Table(
         [
             ["Outer iterations", "Serious steps", "Null steps", "Backtracking", "Violation", "Proved bound", "Seconds"],
-            [$"{counts.Outer}", $"{counts.Serious}", $"{counts.Null}", $"{counts.Backtracking}", Invariant($"{result.Violation:G3}"),
+            [$"{counts.Outer}", $"{counts.Serious}", $"{counts.Null}", $"{counts.Backtracking}",
+                Invariant($"{result.Violation:G3}"),
                 result.Bound is null ? "none" : Number(result.Bound), Invariant($"{result.Seconds.Total:F2}")],
         ]);
         if (iterations.Count == 0)

@@ -26,7 +26,8 @@ internal sealed class ReportFlag
     public Action<Iteration>? Observe(ParseResult flags, Action<Iteration>? others) =>
         flags.GetValue(report) is null ? others : others + iterations.Add;
 
-    public void Write(ParseResult flags, Terminal terminal, string title, Model model, RunSettings settings, SolveResult result, Findings findings)
+    public void Write(ParseResult flags, Terminal terminal, string title, Model model, RunSettings settings, SolveResult result,
+        Findings findings)
     {
         if (flags.GetValue(report) is not { } file)
             return;

@@ -8,8 +8,8 @@ using CompositeOpt.Silo.Embedding;
 namespace CompositeOpt.Cli.Solving;
 
 /// <summary>
-/// The engines of one command, each started when it is first needed, for any number of solves. They are left to end with the process:
-/// an embedded silo holds nothing that is worth the time of an orderly stop.
+/// The engines of one command, each started when it is first needed, for any number of solves. They are left to end with the
+/// process: an embedded silo holds nothing that is worth the time of an orderly stop.
 /// </summary>
 internal sealed class Engines
 {
@@ -20,7 +20,8 @@ internal sealed class Engines
     [MethodImpl(MethodImplOptions.NoInlining)]
     public IEngine StartEmbedded() => embedded ??= new EmbeddedEngine();
 
-    public Task<SolveResult> SolveAsync(CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
+    public Task<SolveResult> SolveAsync(
+        CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
     {
         var engine = (settings.Engine ?? (form.Model.Scenarios is null ? Engine.Local : Engine.Embedded)) == Engine.Embedded
             ? StartEmbedded()

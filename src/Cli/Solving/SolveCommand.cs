@@ -69,7 +69,8 @@ internal sealed class SolveCommand : Command
         var flagged = settingFlags.Apply(flags, new RunSettings());
         var onCluster = cluster.IsGiven(flags);
         if (onCluster && (flagged.Engine is not null || flagged.Threads is not null || flags.GetValue(checkpoint) is not null))
-            throw new InputException("--engine, --threads and --checkpoint apply to a solve in this process, and not with --cluster");
+            throw new InputException(
+                "--engine, --threads and --checkpoint apply to a solve in this process, and not with --cluster");
         if (!onCluster && flags.GetValue(jobId) is not null)
             throw new InputException("--job-id needs --cluster");
         output.Check(flags, input.Path(flags), flags.GetValue(checkpoint));
@@ -105,10 +106,16 @@ internal sealed class SolveCommand : Command
     }
 
     private async Task<SolveResult> SolveHereAsync(
-        ParseResult flags, Engines engines, CompositeForm form, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
+        ParseResult flags, Engines engines, CompositeForm form, RunSettings settings, Action<Iteration>? onIteration,
+        CancellationToken cancellation)
     {
         var file = flags.GetValue(checkpoint) is { } path ? new CheckpointFile(path, form.Model, settings) : null;
-        var hooks = new SolveHooks { OnIteration = onIteration, OnCheckpoint = file is null ? null : file.OfferAsync, Resume = file?.Load() };
+        var hooks = new SolveHooks
+        {
+            OnIteration = onIteration,
+            OnCheckpoint = file is null ? null : file.OfferAsync,
+            Resume = file?.Load(),
+        };
         var result = await engines.SolveAsync(form, settings, hooks, cancellation);
         if (result.Status is not (SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Failed))
             file?.Delete();

@@ -28,7 +28,11 @@ internal sealed class SweepCommand : Command
         HelpName = "FILE",
         Description = "Write the CSV here, not to standard output",
     };
-    private readonly Option<string> plot = new("--plot") { HelpName = "FILE", Description = "Draw the objective, as .png or .svg" };
+    private readonly Option<string> plot = new("--plot")
+    {
+        HelpName = "FILE",
+        Description = "Draw the objective, as .png or .svg",
+    };
     private readonly Terminal terminal;
     private readonly ModelInput input;
     private readonly StartFlag start;
@@ -90,7 +94,8 @@ internal sealed class SweepCommand : Command
             var outcome = ExitCode.Of(solved.Status) == ExitCode.Success
                 ? Invariant($"objective {solved.Objective:G8}")
                 : solved.Message;
-            terminal.Note(Modeling.Text.Spelling.Printable(Invariant($"{range.Name} = {value:G6}: {ResultJson.NameOf(solved.Status)}, {outcome}")));
+            terminal.Note(Modeling.Text.Spelling.Printable(
+                Invariant($"{range.Name} = {value:G6}: {ResultJson.NameOf(solved.Status)}, {outcome}")));
             foreach (var warning in solved.Warnings.Where(warned.Add))
                 terminal.Warn(warning);
         }

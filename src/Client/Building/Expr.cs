@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt;
 
-/// <summary>A scalar expression of a model. A number converts to one, and <see cref="Functions"/> holds what can be applied to it.</summary>
+/// <summary>
+/// A scalar expression of a model. A number converts to one, and <see cref="Functions"/> holds what can be applied to it.
+/// </summary>
 public readonly struct Expr
 {
     private readonly Node? node;
@@ -59,10 +61,13 @@ public readonly struct Expr
     }
 
     /// <summary>The graph that some expressions belong to; null if they are all plain numbers.</summary>
-    internal static Graph? GraphOf(IEnumerable<Expr> expressions) => expressions.Select(e => e.node?.Graph).FirstOrDefault(graph => graph is not null);
+    internal static Graph? GraphOf(IEnumerable<Expr> expressions) =>
+        expressions.Select(e => e.node?.Graph).FirstOrDefault(graph => graph is not null);
 
     internal Node In(Graph graph) =>
-        node is null ? (double.IsFinite(constant) ? graph.Constant(constant) : throw new InputException("a constant of an expression must be finite"))
+        node is null ? (double.IsFinite(constant)
+            ? graph.Constant(constant)
+            : throw new InputException("a constant of an expression must be finite"))
         : node.Graph == graph ? node
         : throw new InputException("an expression mixes parts of two models");
 

@@ -10,7 +10,9 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt;
 
-/// <summary>Builds in C# what a model file says in YAML. A fault is an <see cref="InputException"/>, thrown as early as it can be seen.</summary>
+/// <summary>
+/// Builds in C# what a model file says in YAML. A fault is an <see cref="InputException"/>, thrown as early as it can be seen.
+/// </summary>
 /// <param name="name">The model's name, which lists of jobs show.</param>
 public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph(), Leaf.Variable)
 {
@@ -41,11 +43,14 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     /// <summary>Demands that the decision lie in a set.</summary>
     /// <param name="set">The set.</param>
     /// <param name="text">What the result and any message call it. The compiler supplies the set as you wrote it.</param>
-    public void Within(VariableSet set, [CallerArgumentExpression(nameof(set))] string text = "") => SubjectTo(set.Set <= 0, text);
+    public void Within(VariableSet set, [CallerArgumentExpression(nameof(set))] string text = "") =>
+        SubjectTo(set.Set <= 0, text);
 
     /// <summary>Adds a program that is solved in each scenario, and gives its optimal value.</summary>
     /// <param name="name">What messages call it.</param>
-    /// <param name="describe">Gives it its own variables, objective and constraints, which may use this model's variables and data.</param>
+    /// <param name="describe">
+    /// Gives it its own variables, objective and constraints, which may use this model's variables and data.
+    /// </param>
     public Expr SecondStage(string name, Action<ProgramBuilder> describe)
     {
         ArgumentNullException.ThrowIfNull(describe);
@@ -54,11 +59,15 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
         var (stage, first) = (new ProgramBuilder(Graph, Leaf.SecondStageVariable, stageVariables), stageVariables);
         describe(stage);
         var program = new SecondStage(
-            name, [.. stage.Declared], stage.IsMaximized ? -stage.Objective : stage.Objective, [.. stage.Constraints], new Origin(name, null));
+            name, [.. stage.Declared], stage.IsMaximized
+                ? -stage.Objective
+                : stage.Objective, [.. stage.Constraints], new Origin(name, null));
         foreach (var node in Graph.Reachable(ModelFormat.Roots(program.Objective, program.Constraints)))
         {
-            if (node.Operation == Leaf.Recourse || node.Operation is SimulatorOutput || (node.Operation == Leaf.SecondStageVariable && node.Index < first))
-                throw new InputException($"the second stage {Spelling.Quote(name)} cannot use another second stage, its variables or a simulator");
+            if (node.Operation == Leaf.Recourse || node.Operation is SimulatorOutput
+                || (node.Operation == Leaf.SecondStageVariable && node.Index < first))
+                throw new InputException(
+                    $"the second stage {Spelling.Quote(name)} cannot use another second stage, its variables or a simulator");
         }
 
         stageVariables = stage.NextIndex;
@@ -124,10 +133,13 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
         return new Problem(model, new RunSettings());
     }
 
-    private static (Node Objective, Constraint[] Constraints) Copy(Graph graph, Node objective, IReadOnlyList<Constraint> constraints, int firstIndex)
+    private static (Node Objective, Constraint[] Constraints) Copy(
+        Graph graph, Node objective, IReadOnlyList<Constraint> constraints, int firstIndex)
     {
         var copies = graph.Import([.. ModelFormat.Roots(objective, constraints)], (node, _) =>
             node.Operation == Leaf.SecondStageVariable ? graph.Leaf(Leaf.SecondStageVariable, node.Index - firstIndex) : null);
-        return (copies[0], [.. constraints.Select((constraint, k) => constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] })]);
+        return (
+            copies[0], [.. constraints.Select(
+                (constraint, k) => constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] })]);
     }
 }

@@ -5,7 +5,9 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt;
 
-/// <summary>Variables, an objective and constraints: those of a whole model, or of one second stage. Use it from one thread.</summary>
+/// <summary>
+/// Variables, an objective and constraints: those of a whole model, or of one second stage. Use it from one thread.
+/// </summary>
 public class ProgramBuilder
 {
     private readonly Leaf kind;
@@ -15,7 +17,8 @@ public class ProgramBuilder
     private Node? objective;
     private int entries;
 
-    internal ProgramBuilder(Graph graph, Leaf kind, int firstIndex = 0) => (Graph, this.kind, entries) = (graph, kind, firstIndex);
+    internal ProgramBuilder(Graph graph, Leaf kind, int firstIndex = 0) =>
+        (Graph, this.kind, entries) = (graph, kind, firstIndex);
 
     internal Graph Graph { get; }
 
@@ -35,7 +38,8 @@ public class ProgramBuilder
     /// <param name="lower">Its lower bound.</param>
     /// <param name="upper">Its upper bound.</param>
     /// <param name="start">Where the search begins; null for the middle of two bounds, or else the value nearest 0.</param>
-    public Expr Variable(string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, double? start = null) =>
+    public Expr Variable(
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, double? start = null) =>
         Add(name, isVector: false, 1, _ => (lower, upper, start))[0];
 
     /// <summary>Adds a vector of variables that share their bounds and their start.</summary>
@@ -44,7 +48,8 @@ public class ProgramBuilder
     /// <param name="lower">Their lower bound.</param>
     /// <param name="upper">Their upper bound.</param>
     /// <param name="start">Where the search begins; null for the middle of two bounds, or else the value nearest 0.</param>
-    public Expr[] Variables(string name, int size, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, double? start = null) =>
+    public Expr[] Variables(string name, int size, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        double? start = null) =>
         Add(name, isVector: true, size, _ => (lower, upper, start));
 
     /// <summary>Adds a vector of variables, each with bounds and a start of its own.</summary>
@@ -52,7 +57,8 @@ public class ProgramBuilder
     /// <param name="lower">The lower bounds.</param>
     /// <param name="upper">The upper bounds.</param>
     /// <param name="start">Where the search begins; null to have it chosen.</param>
-    public Expr[] BoundedVariables(string name, IReadOnlyList<double> lower, IReadOnlyList<double> upper, IReadOnlyList<double>? start = null) =>
+    public Expr[] BoundedVariables(
+        string name, IReadOnlyList<double> lower, IReadOnlyList<double> upper, IReadOnlyList<double>? start = null) =>
         upper.Count == lower.Count && (start is null || start.Count == lower.Count)
             ? Add(name, isVector: true, lower.Count, i => (lower[i], upper[i], start?[i]))
             : throw new InputException($"the bounds and the start of {Spelling.Quote(name)} differ in size");
@@ -71,7 +77,8 @@ public class ProgramBuilder
     public void SubjectTo(Condition condition, [CallerArgumentExpression(nameof(condition))] string text = "")
     {
         ArgumentNullException.ThrowIfNull(condition);
-        constraints.Add(new Constraint(condition.Left.In(Graph), condition.Relation, condition.Right.In(Graph), new Origin(text, null)));
+        constraints.Add(
+            new Constraint(condition.Left.In(Graph), condition.Relation, condition.Right.In(Graph), new Origin(text, null)));
     }
 
     private void SetObjective(Expr expression, bool maximize) => (objective, IsMaximized) = objective is null
@@ -87,7 +94,8 @@ public class ProgramBuilder
         {
             var (lower, upper, start) = entry(i);
             if (!(lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity))
-                throw new InputException(FormattableString.Invariant($"no number lies within the bounds {lower} and {upper} of {Spelling.Quote(name)}"));
+                throw new InputException(FormattableString.Invariant(
+                    $"no number lies within the bounds {lower} and {upper} of {Spelling.Quote(name)}"));
             if (!double.IsFinite(start ?? 0))
                 throw new InputException($"the start of {Spelling.Quote(name)} must be finite");
             (variable.Lower[i], variable.Upper[i]) = (lower, upper);

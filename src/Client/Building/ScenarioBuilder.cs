@@ -23,7 +23,8 @@ internal sealed class ScenarioBuilder
         if (values.Length == 0)
             throw new InputException($"the column {Spelling.Quote(name)} is empty");
         if (columns is [var first, ..] && first.Length != values.Length)
-            throw new InputException($"the column {Spelling.Quote(name)} has {values.Length} numbers, and {Spelling.Quote(names[0])} has {first.Length}");
+            throw new InputException(
+                $"the column {Spelling.Quote(name)} has {values.Length} numbers, and {Spelling.Quote(names[0])} has {first.Length}");
         if (Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var row)
             throw new InputException($"the column {Spelling.Quote(name)} has no finite number in scenario {row + 1}");
         var index = Name(name);
@@ -43,7 +44,9 @@ internal sealed class ScenarioBuilder
         if (Weights is not null && columns.Count == 0)
             throw new InputException("Weights are for columns of data, and there is none");
         if (columns.Count > 0)
-            return Sample is null ? Table() : throw new InputException("Sample is for random inputs, and this model has columns of data");
+            return Sample is null
+                ? Table()
+                : throw new InputException("Sample is for random inputs, and this model has columns of data");
         if (inputs.Count == 0)
             return null;
         return Sample is { Count: > 0 } sample

@@ -13,7 +13,9 @@ public sealed class VariableSet
     {
         var graph = Expr.GraphOf(variables) ?? throw new InputException($"{kind.Name} needs variables");
         Node[] arguments = [.. variables.Select(variable => variable.In(graph)), .. constants.Select(graph.Constant)];
-        if ((arguments.Take(variables.Count).Any(node => node.IsConstant) ? "a member is a constant" : kind.Objection(arguments)) is { } objection)
+        if ((arguments.Take(variables.Count).Any(node => node.IsConstant)
+            ? "a member is a constant"
+            : kind.Objection(arguments)) is { } objection)
             throw new InputException($"in {kind.Name}, {objection}");
         Set = new Expr(graph.Apply(kind, arguments));
     }
@@ -31,11 +33,14 @@ public sealed class VariableSet
         new(Operations.OneOf, [a], [.. intervals.SelectMany(interval => new[] { interval.Lower, interval.Upper })]);
 
     /// <summary>The distance from a centre is at most a radius.</summary>
-    public static VariableSet Ball(IReadOnlyList<Expr> x, IReadOnlyList<double> centre, double radius) => new(Operations.Ball, x, [.. centre, radius]);
+    public static VariableSet Ball(IReadOnlyList<Expr> x, IReadOnlyList<double> centre, double radius) =>
+        new(Operations.Ball, x, [.. centre, radius]);
 
     /// <summary>The distance from a centre is a radius.</summary>
-    public static VariableSet Sphere(IReadOnlyList<Expr> x, IReadOnlyList<double> centre, double radius) => new(Operations.Sphere, x, [.. centre, radius]);
+    public static VariableSet Sphere(IReadOnlyList<Expr> x, IReadOnlyList<double> centre, double radius) =>
+        new(Operations.Sphere, x, [.. centre, radius]);
 
     /// <summary>The distance from a centre is at least a radius.</summary>
-    public static VariableSet Outside(IReadOnlyList<Expr> x, IReadOnlyList<double> centre, double radius) => new(Operations.Outside, x, [.. centre, radius]);
+    public static VariableSet Outside(IReadOnlyList<Expr> x, IReadOnlyList<double> centre, double radius) =>
+        new(Operations.Outside, x, [.. centre, radius]);
 }

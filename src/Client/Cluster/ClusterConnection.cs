@@ -4,7 +4,9 @@ namespace CompositeOpt;
 /// <remarks>This is not a record, so that printing it shows no password.</remarks>
 public sealed class ClusterConnection
 {
-    /// <summary>The cluster's Redis: <c>redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]</c>, or <c>rediss://</c> for TLS.</summary>
+    /// <summary>
+    /// The cluster's Redis: <c>redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]</c>, or <c>rediss://</c> for TLS.
+    /// </summary>
     public string Address { get; set; } = "redis://localhost:6379";
 
     /// <summary>Redis's password, if it is not part of <see cref="Address"/>.</summary>

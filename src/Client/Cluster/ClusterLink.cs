@@ -12,8 +12,8 @@ namespace CompositeOpt.Client.Cluster;
 /// <summary>An Orleans client that is connected to a cluster.</summary>
 internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IAsyncDisposable
 {
-    // Each stage gives up after a time, but only once two attempts have failed, so that a slow start on a crowded machine is not taken
-    // for a cluster that is down. An attempt takes 5 s at most, and so a failure is reported within 15 s.
+    // Each stage gives up after a time, but only once two attempts have failed, so that a slow start on a crowded machine is not
+    // taken for a cluster that is down. An attempt takes 5 s at most, and so a failure is reported within 15 s.
     private static readonly TimeSpan RedisPatience = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan SiloPatience = TimeSpan.FromSeconds(8);
     private static readonly TimeSpan LongestStart = TimeSpan.FromMinutes(1);
@@ -41,7 +41,9 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
             throw new ClusterException(silos == 0
                 ? $"the cluster at {address} has no running silo; start one with compositeopt-silo"
                 : $"no silo of the cluster at {address} accepted the connection: they are down or out of reach, or "
-                    + (tls is null ? "they need a TLS certificate (--tls-certificate, --tls-key, --tls-ca)" : "the TLS certificates do not match theirs"));
+                    + (tls is null
+                        ? "they need a TLS certificate (--tls-certificate, --tls-key, --tls-ca)"
+                        : "the TLS certificates do not match theirs"));
         }
     }
 

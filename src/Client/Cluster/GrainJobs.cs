@@ -8,7 +8,9 @@ using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Client.Cluster;
 
-/// <summary>Jobs that run on grains. Every call can be repeated, and is, until the cluster has been silent for too long.</summary>
+/// <summary>
+/// Jobs that run on grains. Every call can be repeated, and is, until the cluster has been silent for too long.
+/// </summary>
 internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : IJobHost
 {
     private const int ChunksInFlight = 4;
@@ -18,7 +20,8 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
         var chunked = await Task.Run(() => ModelFormat.Chunked(model), cancellation).ConfigureAwait(false);
         var stored = ModelFormat.Write(chunked);
         if (stored.Length > JobSubmission.LargestModelBytes)
-            throw new InputException($"the model takes {stored.Length >> 20} megabytes, and no cluster takes more than {JobSubmission.LargestModelBytes >> 20}");
+            throw new InputException(
+                $"the model takes {stored.Length >> 20} megabytes, and no cluster takes more than {JobSubmission.LargestModelBytes >> 20}");
         await SubmitAsync(id, new JobSubmission(model.Name, stored, SettingTable.Store(settings), Activity.Current?.Id),
             chunked.Scenarios as ChunkedTable, cancellation).ConfigureAwait(false);
     }
@@ -27,28 +30,34 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
     {
         var job = Coordinator(id);
         if (await CallAsync(() => job.SubmitAsync(submission), cancellation).ConfigureAwait(false) is { } refusal)
-            throw refusal.IsInput ? refusal.ToException() : new ClusterException($"the cluster could not read the job: {refusal.Cause}");
+            throw refusal.IsInput
+                ? refusal.ToException()
+                : new ClusterException($"the cluster could not read the job: {refusal.Cause}");
 
         if (table is not null && await GetStatusAsync(id, cancellation).ConfigureAwait(false) is { State: JobState.Uploading })
         {
             var parallel = new ParallelOptions { MaxDegreeOfParallelism = ChunksInFlight, CancellationToken = cancellation };
-            await Parallel.ForAsync(0, table.Hashes.Count, parallel, (chunk, stop) => UploadAsync(id, table, chunk, stop)).ConfigureAwait(false);
+            await Parallel.ForAsync(0, table.Hashes.Count, parallel, (chunk, stop) => UploadAsync(id, table, chunk, stop))
+                .ConfigureAwait(false);
         }
 
         await CallAsync(job.EnqueueAsync, cancellation).ConfigureAwait(false);
     }
 
-    public Task<JobStatus?> GetStatusAsync(string id, CancellationToken cancellation) => CallAsync(Coordinator(id).GetStatusAsync, cancellation);
+    public Task<JobStatus?> GetStatusAsync(string id, CancellationToken cancellation) =>
+        CallAsync(Coordinator(id).GetStatusAsync, cancellation);
 
     public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(string id, int after, CancellationToken cancellation)
     {
-        var news = await CallAsync(() => Coordinator(id).WatchAsync(after), cancellation).ConfigureAwait(false) ?? throw IJobHost.Unknown(id);
+        var news = await CallAsync(() => Coordinator(id).WatchAsync(after), cancellation).ConfigureAwait(false)
+            ?? throw IJobHost.Unknown(id);
         return (news.Status, IterationLog.Unpack(news.Iterations));
     }
 
     public async Task<SolveResult> GetResultAsync(string id, CancellationToken cancellation)
     {
-        var outcome = await CallAsync(Coordinator(id).GetOutcomeAsync, cancellation).ConfigureAwait(false) ?? throw IJobHost.Unknown(id);
+        var outcome = await CallAsync(Coordinator(id).GetOutcomeAsync, cancellation).ConfigureAwait(false)
+            ?? throw IJobHost.Unknown(id);
         return outcome.Fault is { } fault ? throw fault.ToException() : ResultJson.Read(outcome.Result);
     }
 
@@ -58,7 +67,9 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
     {
         var listed = await CallAsync(grains.GetGrain<IRegistryGrain>(0).ListAsync, cancellation).ConfigureAwait(false);
         return await Task.WhenAll(listed.Select(async job =>
-            job.State == JobState.Running ? await GetStatusAsync(job.Id, cancellation).ConfigureAwait(false) ?? job : job)).ConfigureAwait(false);
+            job.State == JobState.Running
+                ? await GetStatusAsync(job.Id, cancellation).ConfigureAwait(false) ?? job
+                : job)).ConfigureAwait(false);
     }
 
     private ICoordinatorGrain Coordinator(string id) => grains.GetGrain<ICoordinatorGrain>(id);
@@ -93,7 +104,8 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
                 if (error is NotSupportedException)
                     throw new ClusterException(error.Message);
                 if (Stopwatch.GetElapsedTime(began) >= outageTimeout)
-                    throw new ClusterException($"the cluster has not answered for {outageTimeout.TotalSeconds:0} s: {error.Message.Split('\n')[0]}");
+                    throw new ClusterException(
+                        $"the cluster has not answered for {outageTimeout.TotalSeconds:0} s: {error.Message.Split('\n')[0]}");
             }
 
             await Task.Delay(TimeSpan.FromMilliseconds(500), cancellation).ConfigureAwait(false);

@@ -5,18 +5,20 @@ using Orleans.Connections.Security;
 namespace CompositeOpt.Client.Cluster;
 
 /// <summary>
-/// Mutual TLS, in which each side trusts just the certificates of the cluster's own authority. Silos are reached by addresses that
-/// change, so a certificate's names are not checked, and the authority must serve this cluster alone.
+/// Mutual TLS, in which each side trusts just the certificates of the cluster's own authority. Silos are reached by addresses
+/// that change, so a certificate's names are not checked, and the authority must serve this cluster alone.
 /// </summary>
 internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Collection authorities)
 {
     /// <summary>Null if the connection asks for no TLS.</summary>
-    public static MutualTls? Of(ClusterConnection connection) => (connection.CertificateFile, connection.KeyFile, connection.AuthorityFile) switch
-    {
-        (null, null, null) => null,
-        ({ } certificate, var key, { } authority) => new MutualTls(ReadCertificate(certificate, key), ReadAuthorities(authority)),
-        _ => throw new InputException("TLS needs a certificate, its key and the authority that signed it (--tls-certificate, --tls-key, --tls-ca)"),
-    };
+    public static MutualTls? Of(
+        ClusterConnection connection) => (connection.CertificateFile, connection.KeyFile, connection.AuthorityFile) switch
+        {
+            (null, null, null) => null,
+            ({ } certificate, var key, { } authority) => new MutualTls(ReadCertificate(certificate, key), ReadAuthorities(authority)),
+            _ => throw new InputException(
+                "TLS needs a certificate, its key and the authority that signed it (--tls-certificate, --tls-key, --tls-ca)"),
+        };
 
     public static X509Certificate2Collection ReadAuthorities(string file)
     {
@@ -66,7 +68,8 @@ internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Co
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException(File.Exists(file) ? "this file cannot be read" : "there is no such file", new SourceLocation(file));
+            throw new InputException(
+                File.Exists(file) ? "this file cannot be read" : "there is no such file", new SourceLocation(file));
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {

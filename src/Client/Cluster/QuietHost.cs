@@ -3,7 +3,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace CompositeOpt.Client.Cluster;
 
-/// <summary>A host for Orleans inside somebody else's program. It reads no settings, logs nothing, and leaves Ctrl-C alone.</summary>
+/// <summary>
+/// A host for Orleans inside somebody else's program. It reads no settings, logs nothing, and leaves Ctrl-C alone.
+/// </summary>
 internal sealed class QuietHost : IHostLifetime
 {
     public static HostApplicationBuilder CreateBuilder()

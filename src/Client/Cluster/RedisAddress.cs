@@ -23,18 +23,22 @@ internal sealed partial class RedisAddress
     {
         if (!Uri.TryCreate(connection.Address, UriKind.Absolute, out var parsed)
             || parsed is not { Scheme: "redis" or "rediss", Host.Length: > 0, Query: "", Fragment: "" }
-            || (parsed.AbsolutePath != "/" && !int.TryParse(parsed.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)))
+            || (parsed.AbsolutePath != "/"
+                && !int.TryParse(parsed.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)))
         {
             throw new InputException(
                 "a cluster's address is redis://[:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS, with any password percent-encoded");
         }
 
         uri = parsed;
-        var credentials = uri.UserInfo.Split(':', 2).Select(part => part.Length == 0 ? null : Uri.UnescapeDataString(part)).ToArray();
+        var credentials = uri.UserInfo.Split(':', 2)
+            .Select(part => part.Length == 0 ? null : Uri.UnescapeDataString(part)).ToArray();
         user = credentials.Length == 2 ? credentials[0] : null;
         password = credentials[^1] ?? connection.RedisPassword;
         if (connection.RedisAuthorityFile is { } file)
-            authority = IsEncrypted ? MutualTls.ReadAuthorities(file)[0] : throw new InputException("an authority for Redis needs a rediss:// address");
+            authority = IsEncrypted
+                ? MutualTls.ReadAuthorities(file)[0]
+                : throw new InputException("an authority for Redis needs a rediss:// address");
     }
 
     private bool IsEncrypted => uri.Scheme == "rediss";
@@ -55,15 +59,18 @@ internal sealed partial class RedisAddress
             using var log = new StringWriter(CultureInfo.InvariantCulture);
             try
             {
-                return await ConnectionMultiplexer.ConnectAsync(Options(), TextWriter.Synchronized(log)).WaitAsync(cancellation).ConfigureAwait(false);
+                return await ConnectionMultiplexer.ConnectAsync(Options(), TextWriter.Synchronized(log)).WaitAsync(cancellation)
+                    .ConfigureAwait(false);
             }
             catch (RedisException error)
             {
                 var story = $"{error} {log}";
                 if (story.Contains("WRONGPASS", StringComparison.Ordinal) || story.Contains("NOAUTH", StringComparison.Ordinal))
-                    throw new ClusterException($"Redis at {this} {(password is null ? "needs a password" : "refused the password")}");
+                    throw new ClusterException(
+                        $"Redis at {this} {(password is null ? "needs a password" : "refused the password")}");
                 if (story.Contains("AuthenticationException", StringComparison.Ordinal))
-                    throw new ClusterException($"TLS with Redis at {this} failed: its certificate is not trusted, or is for another name");
+                    throw new ClusterException(
+                        $"TLS with Redis at {this} failed: its certificate is not trusted, or is for another name");
                 if (attempt >= 2 && DateTime.UtcNow >= deadline)
                     throw new ClusterException($"cannot reach the cluster: no Redis answers at {this}");
             }
@@ -72,7 +79,8 @@ internal sealed partial class RedisAddress
         }
     }
 
-    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{uri.Scheme}://{uri.Host}:{Port}{(database == 0 ? "" : $"/{database}")}");
+    public override string ToString() =>
+        string.Create(CultureInfo.InvariantCulture, $"{uri.Scheme}://{uri.Host}:{Port}{(database == 0 ? "" : $"/{database}")}");
 
     [GeneratedRegex(@"://\S*@")]
     private static partial Regex Credentials();

@@ -13,7 +13,8 @@ internal sealed class LocalEngine(int threads) : IEngine
 {
     private readonly ComputePool pool = new(threads);
 
-    public async Task<SolveResult> SolveAsync(CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
+    public async Task<SolveResult> SolveAsync(
+        CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
     {
         var began = Stopwatch.GetTimestamp();
         try
@@ -21,7 +22,8 @@ internal sealed class LocalEngine(int threads) : IEngine
             using var blocks = new LocalBlocks(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, threads), pool);
 
             // The solve ends on a compute thread, which the caller must not inherit.
-            var result = await Task.Run(() => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation), CancellationToken.None)
+            var result = await Task.Run(
+                () => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation), CancellationToken.None)
                 .ContinueWith(solve => solve, TaskScheduler.Default).Unwrap().ConfigureAwait(false);
             return result.Since(began);
         }

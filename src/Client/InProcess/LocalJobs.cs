@@ -16,16 +16,19 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
     private readonly CancellationTokenSource closing = new();
 
     /// <summary>Solves without keeping a job.</summary>
-    public async Task<SolveResult> SolveAsync(Model model, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
+    public async Task<SolveResult> SolveAsync(
+        Model model, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, closing.Token);
         var form = await Task.Run(() => CompositeForm.Of(model, simulators), CancellationToken.None).ConfigureAwait(false);
-        return await engine.SolveAsync(form, settings, new SolveHooks { OnIteration = onIteration }, either.Token).ConfigureAwait(false);
+        return await engine.SolveAsync(form, settings, new SolveHooks { OnIteration = onIteration }, either.Token)
+            .ConfigureAwait(false);
     }
 
     public async Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation)
     {
-        var identity = new JobIdentity(await Task.Run(() => ModelFormat.Fingerprint(model), cancellation).ConfigureAwait(false), SettingTable.Store(settings));
+        var identity = new JobIdentity(await Task.Run(() => ModelFormat.Fingerprint(model), cancellation).ConfigureAwait(false),
+            SettingTable.Store(settings));
         jobs.GetOrAdd(id, new Lazy<Entry>(() => Start(id, identity, model, settings))).Value.Identity.RequireSame(identity, id);
     }
 
@@ -35,7 +38,8 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
     public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(string id, int after, CancellationToken cancellation)
     {
         var job = Find(id);
-        await Task.WhenAny(job.Ended, after == int.MaxValue ? job.Ended : job.Iterations.GrownAsync(after)).WaitAsync(cancellation).ConfigureAwait(false);
+        await Task.WhenAny(job.Ended, after == int.MaxValue ? job.Ended : job.Iterations.GrownAsync(after))
+            .WaitAsync(cancellation).ConfigureAwait(false);
         return (await job.StatusAsync().ConfigureAwait(false), job.Iterations.After(after));
     }
 
@@ -44,7 +48,8 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
     public Task CancelAsync(string id, CancellationToken cancellation) => Find(id).Cancellation.CancelAsync();
 
     public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation) =>
-        [.. (await Task.WhenAll(jobs.Values.Select(job => job.Value.StatusAsync())).ConfigureAwait(false)).OrderBy(job => job.Submitted)];
+        [.. (await Task.WhenAll(jobs.Values.Select(job => job.Value.StatusAsync())).ConfigureAwait(false)).OrderBy(
+            job => job.Submitted)];
 
     public async ValueTask DisposeAsync()
     {
@@ -57,13 +62,22 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
 
     private Entry Start(string id, JobIdentity identity, Model model, RunSettings settings)
     {
-        var status = new JobStatus { Id = id, Name = model.Name, State = JobState.Running, Submitted = DateTimeOffset.UtcNow, Starts = 1 };
+        var status = new JobStatus
+        {
+            Id = id,
+            Name = model.Name,
+            State = JobState.Running,
+            Submitted = DateTimeOffset.UtcNow,
+            Starts = 1,
+        };
         var (iterations, cancellation) = (new IterationLog([]), new CancellationTokenSource());
-        return new Entry(status, identity, iterations, cancellation, SolveAsync(model, settings, iterations.Add, cancellation.Token));
+        return new Entry(
+            status, identity, iterations, cancellation, SolveAsync(model, settings, iterations.Add, cancellation.Token));
     }
 
     private sealed record Entry(
-        JobStatus AtStart, JobIdentity Identity, IterationLog Iterations, CancellationTokenSource Cancellation, Task<SolveResult> Result)
+        JobStatus AtStart, JobIdentity Identity, IterationLog Iterations, CancellationTokenSource Cancellation,
+        Task<SolveResult> Result)
     {
         public Task<DateTimeOffset> Ended { get; } = Result.ContinueWith(_ => DateTimeOffset.UtcNow, TaskScheduler.Default);
 

@@ -3,7 +3,9 @@ using CompositeOpt.Client.Jobs;
 
 namespace CompositeOpt;
 
-/// <summary>A handle on a submitted job. A token passed to one of its methods stops that call, and leaves the job running.</summary>
+/// <summary>
+/// A handle on a submitted job. A token passed to one of its methods stops that call, and leaves the job running.
+/// </summary>
 public sealed class Job
 {
     private readonly IJobHost host;
@@ -58,7 +60,8 @@ public sealed class Job
     /// <summary>Follows the job to its result. Here the token does cancel the job.</summary>
     internal async Task<SolveResult> FollowAsync(Action<Iteration>? onIteration, CancellationToken cancellation)
     {
-        await using var cancelling = cancellation.Register(() => CancelAsync(CancellationToken.None).Ignore()).ConfigureAwait(false);
+        await using var cancelling = cancellation.Register(() => CancelAsync(CancellationToken.None).Ignore())
+            .ConfigureAwait(false);
         if (onIteration is not null)
         {
             await foreach (var iteration in WatchAsync(CancellationToken.None).ConfigureAwait(false))

@@ -17,5 +17,6 @@ public sealed record ModelFileOptions
     /// <summary>Replaces parameters that are single numbers.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
 
-    internal ModelOverrides ToOverrides() => new() { Samples = Samples, Seed = (ulong?)Seed, DataFile = DataFile, Parameters = Parameters };
+    internal ModelOverrides ToOverrides() =>
+        new() { Samples = Samples, Seed = (ulong?)Seed, DataFile = DataFile, Parameters = Parameters };
 }

@@ -8,7 +8,8 @@ namespace CompositeOpt;
 /// <summary>A model with its data and options, ready to be solved. It never changes: use <c>with</c> for other options.</summary>
 public sealed record Problem
 {
-    internal Problem(Model model, RunSettings settings) => (Model, Options, ScenariosPerGrain) = (model, settings.Solver, settings.ScenariosPerGrain);
+    internal Problem(Model model, RunSettings settings) =>
+        (Model, Options, ScenariosPerGrain) = (model, settings.Solver, settings.ScenariosPerGrain);
 
     /// <summary>The solver's settings. At first they are those of the model file.</summary>
     public SolverOptions Options { get; init; }
@@ -34,7 +35,8 @@ public sealed record Problem
     /// <param name="yaml">The text.</param>
     /// <param name="options">Changes to what the text says.</param>
     /// <exception cref="InputException">The text or its table has a fault.</exception>
-    public static Problem Parse(string yaml, ModelFileOptions? options = null) => Of(ModelFile.Parse(yaml, "model", options?.ToOverrides()));
+    public static Problem Parse(string yaml, ModelFileOptions? options = null) =>
+        Of(ModelFile.Parse(yaml, "model", options?.ToOverrides()));
 
     /// <summary>Reads a two-stage problem in the SMPS format.</summary>
     /// <param name="core">The core file. The time and stoch files are found beside it, unless the options name them.</param>

@@ -11,7 +11,9 @@ public sealed record SmpsFileOptions
     /// <summary>The stoch file.</summary>
     public string? StochFile { get; init; }
 
-    /// <summary>The measure of the second-stage cost, as <c>--risk</c> takes it, such as <c>cvar:0.95</c>; null for the mean.</summary>
+    /// <summary>
+    /// The measure of the second-stage cost, as <c>--risk</c> takes it, such as <c>cvar:0.95</c>; null for the mean.
+    /// </summary>
     public string? Risk { get; init; }
 
     /// <summary>Whether to drop integrality, which is otherwise refused.</summary>

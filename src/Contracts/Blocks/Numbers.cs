@@ -19,7 +19,9 @@ internal struct NumbersSurrogate
 [RegisterConverter]
 internal sealed class NumbersConverter : IConverter<Numbers, NumbersSurrogate>
 {
-    public Numbers ConvertFromSurrogate(in NumbersSurrogate surrogate) => new(MemoryMarshal.Cast<byte, double>(surrogate.Bytes).ToArray());
+    public Numbers ConvertFromSurrogate(in NumbersSurrogate surrogate) =>
+        new(MemoryMarshal.Cast<byte, double>(surrogate.Bytes).ToArray());
 
-    public NumbersSurrogate ConvertToSurrogate(in Numbers value) => new() { Bytes = MemoryMarshal.AsBytes(value.Values.AsSpan()).ToArray() };
+    public NumbersSurrogate ConvertToSurrogate(in Numbers value) =>
+        new() { Bytes = MemoryMarshal.AsBytes(value.Values.AsSpan()).ToArray() };
 }

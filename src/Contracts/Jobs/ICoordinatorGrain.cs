@@ -22,7 +22,9 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("status"), AlwaysInterleave]
     Task<JobStatus?> GetStatusAsync();
 
-    /// <summary>Waits a few seconds at most for the job's end, or for an iteration after the given one. Null if there is no such job.</summary>
+    /// <summary>
+    /// Waits a few seconds at most for the job's end, or for an iteration after the given one. Null if there is no such job.
+    /// </summary>
     [Alias("watch"), AlwaysInterleave, ResponseTimeout("00:00:15")]
     Task<JobNews?> WatchAsync(int after);
 

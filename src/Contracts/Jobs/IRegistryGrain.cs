@@ -1,6 +1,8 @@
 namespace CompositeOpt.Contracts.Jobs;
 
-/// <summary>The list of a cluster's jobs, and their queue. There is one, with key 0. Each coordinator keeps its own entry true.</summary>
+/// <summary>
+/// The list of a cluster's jobs, and their queue. There is one, with key 0. Each coordinator keeps its own entry true.
+/// </summary>
 [Alias("compositeopt.registry")]
 internal interface IRegistryGrain : IGrainWithIntegerKey
 {

@@ -56,11 +56,18 @@ public sealed record JobStatus
     [Id(8)]
     public int Starts { get; init; }
 
-    internal JobStatus At(Iteration? latest) => latest is null ? this : this with { Iterations = latest.Number, Objective = Finite(latest.Objective) };
+    internal JobStatus At(Iteration? latest) =>
+        latest is null ? this : this with { Iterations = latest.Number, Objective = Finite(latest.Objective) };
 
     /// <summary>The status after the end. A job that gave no result has failed.</summary>
     internal JobStatus Ended(SolveStatus? outcome, double? objective, DateTimeOffset time) =>
-        this with { State = JobState.Finished, Outcome = outcome ?? SolveStatus.Failed, Objective = Finite(objective), Finished = time };
+        this with
+        {
+            State = JobState.Finished,
+            Outcome = outcome ?? SolveStatus.Failed,
+            Objective = Finite(objective),
+            Finished = time,
+        };
 
     private static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 }

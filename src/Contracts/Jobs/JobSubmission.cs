@@ -1,6 +1,8 @@
 namespace CompositeOpt.Contracts.Jobs;
 
-/// <summary>A job, apart from the chunks of its table. It is data alone: nothing in it is opened as a path or loaded as code.</summary>
+/// <summary>
+/// A job, apart from the chunks of its table. It is data alone: nothing in it is opened as a path or loaded as code.
+/// </summary>
 /// <param name="Name">The model's name.</param>
 /// <param name="Model">The model in its stored format; empty for a job that is resident in an embedded silo.</param>
 /// <param name="Settings">The solver's settings, by the names that they have under <c>options</c> in a model file.</param>

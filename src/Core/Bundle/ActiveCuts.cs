@@ -6,7 +6,9 @@ namespace CompositeOpt.Core.Bundle;
 /// <summary>An active cut, by its position in a trial's model, composed with the linearisation of F at another point.</summary>
 internal sealed record CarriedCut(int Position, Cut Cut, int Origin, Probe Probe);
 
-/// <summary>Follows the Lagrangian of a master problem, with its multipliers and its subgradients of h fixed, to other points.</summary>
+/// <summary>
+/// Follows the Lagrangian of a master problem, with its multipliers and its subgradients of h fixed, to other points.
+/// </summary>
 internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, SolverState state)
 {
     public async Task<List<CarriedCut>> CarryAsync(Trial trial, double[] point, CancellationToken cancellation)

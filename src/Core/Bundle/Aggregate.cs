@@ -38,7 +38,9 @@ internal sealed class Aggregate
     }
 
     /// <summary>The least value over a box around X. For a convex problem it is a lower bound on the optimum.</summary>
-    /// <param name="isVertex">Whether a simplex method found the multipliers, so that its tolerance is relative to the largest slope.</param>
+    /// <param name="isVertex">
+    /// Whether a simplex method found the multipliers, so that its tolerance is relative to the largest slope.
+    /// </param>
     public double Minimum(bool isVertex = false)
     {
         var (region, centre, scaling) = (trial.Model.Shape.Region, trial.Model.Centre, trial.Merit.Scaling);
@@ -73,7 +75,8 @@ internal sealed class Aggregate
             if (trial.Probe.Point[j] == bound)
                 error += slope[j] * (centre[j] - bound);
             else
-                (gradient, slopes) = (Math.Max(gradient, Math.Abs(slope[j]) * units[j]), Math.Max(slopes, cancelled[j] * units[j]));
+                (gradient, slopes) =
+                    (Math.Max(gradient, Math.Abs(slope[j]) * units[j]), Math.Max(slopes, cancelled[j] * units[j]));
         }
 
         return (gradient, Math.Max(error, 0), slopes);

@@ -5,11 +5,13 @@ using CompositeOpt.Core.Oracles;
 namespace CompositeOpt.Core.Bundle;
 
 /// <summary>
-/// What a serious step keeps. A cut of h stays valid in z when the centre moves, but its slope in x, ∇F(x̂)ᵀs, does not. The active
-/// cuts are therefore composed with the new linearisation, and the change in their slopes is the curvature that the metric learns.
+/// What a serious step keeps. A cut of h stays valid in z when the centre moves, but its slope in x, ∇F(x̂)ᵀs, does not. The
+/// active cuts are therefore composed with the new linearisation, and the change in their slopes is the curvature that the metric
+/// learns.
 /// </summary>
 internal sealed class CentreMove(
-    ICompositeOracle oracle, ILowerModel lowerModel, ActiveCuts active, MetricChoice metrics, SolverOptions options, SolverState state)
+    ICompositeOracle oracle, ILowerModel lowerModel, ActiveCuts active, MetricChoice metrics, SolverOptions options,
+    SolverState state)
 {
     public async Task ToAsync(Evaluation next, Trial trial, CancellationToken cancellation)
     {

@@ -92,7 +92,8 @@ internal sealed class CompositeBundleMethod
     /// <summary>The three-layer model at the centre; from the centre's cuts alone if the bundle is of another kind.</summary>
     public LocalModel ThreeLayers() => new ThreeLayerModel(Shape).Around(state.Centre, Merit, lowerModel is ThreeLayerModel
         ? [.. state.Bundle.Cuts]
-        : [.. state.Centre.Terms.Cuts.Select(cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, IsCentres = true })]);
+        : [.. state.Centre.Terms.Cuts.Select(
+            cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, IsCentres = true })]);
 
     /// <summary>Gives the model the centre's cuts at the present ρ.</summary>
     public void TouchCentre()
@@ -111,15 +112,19 @@ internal sealed class CompositeBundleMethod
 
         if (isRaised)
             TouchCentre();
-        return MasterProblem.Solve(Confine(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts])), Merit, state.Metric, state.Proximity.Value);
+        return MasterProblem.Solve(
+            Confine(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts])), Merit, state.Metric, state.Proximity.Value);
     }
 
     private LocalModel Confine(LocalModel model) =>
-        state.Stage.Approximation.Box is { } box ? model with { Shape = model.Shape with { Region = Shape.Region.Within(box) } } : model;
+        state.Stage.Approximation.Box is { } box
+            ? model with { Shape = model.Shape with { Region = Shape.Region.Within(box) } }
+            : model;
 
     private async Task<StepKind> StepAsync(Trial trial, CancellationToken cancellation)
     {
-        var linearised = options.LowerModel == LowerModel.WorkingSet && Shape.CanRecall && state.Stage.Approximation.IsActual(Shape)
+        var linearised = options.LowerModel == LowerModel.WorkingSet && Shape.CanRecall
+            && state.Stage.Approximation.IsActual(Shape)
             ? await RecallAsync(trial, cancellation)
             : await EvaluateLinearisedAsync(trial, options.LowerModel == LowerModel.WorkingSet, cancellation);
         var share = LinearisedShare(trial, linearised);
@@ -145,8 +150,11 @@ internal sealed class CompositeBundleMethod
         return (actual, actual.IsFinite() ? Share(trial, Shape.RowValues(actual)) : double.NegativeInfinity);
     }
 
-    /// <summary>A second-order correction of a step that fell well short, if it does better and passes the descent test.</summary>
-    private async Task<(Trial, Evaluation, double)?> CorrectAsync(Trial trial, Evaluation actual, double share, CancellationToken cancellation)
+    /// <summary>
+    /// A second-order correction of a step that fell well short, if it does better and passes the descent test.
+    /// </summary>
+    private async Task<(Trial, Evaluation, double)?> CorrectAsync(
+        Trial trial, Evaluation actual, double share, CancellationToken cancellation)
     {
         if (!IsRefined || !double.IsFinite(share) || share >= 0.75 * ExpectedShare(trial))
             return null;
@@ -158,7 +166,8 @@ internal sealed class CompositeBundleMethod
         return better >= Math.Max(share, DescentShare / 2) ? (corrected, there, better) : null;
     }
 
-    private async Task<StepKind> MoveAsync(Trial trial, Evaluation next, double share, double expected, CancellationToken cancellation)
+    private async Task<StepKind> MoveAsync(
+        Trial trial, Evaluation next, double share, double expected, CancellationToken cancellation)
     {
         await new CentreMove(oracle, lowerModel, active, metrics, options, state).ToAsync(next, trial, cancellation);
         state.Proximity.AfterSerious(IsRefined || state.Metric.Source == MetricSource.GaussNewton ? share / expected : share);
@@ -173,7 +182,9 @@ internal sealed class CompositeBundleMethod
         Math.Clamp(1 - (state.Metric.Along(trial.Step) * state.Scaling.Rows[0] / (2 * trial.PredictedDecrease)), 0.5, 1);
 
     private async Task<TermCuts> EvaluateLinearisedAsync(Trial trial, bool workingSet, CancellationToken cancellation) =>
-        Shape.Terms.Length == 0 ? new TermCuts([]) : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, cancellation);
+        Shape.Terms.Length == 0
+            ? new TermCuts([])
+            : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, cancellation);
 
     /// <summary>The cuts that the scenarios gave earlier are a lower model too, and serve as a working set does.</summary>
     private async Task<TermCuts> RecallAsync(Trial trial, CancellationToken cancellation)
@@ -182,10 +193,14 @@ internal sealed class CompositeBundleMethod
         return (await oracle.EvaluateAsync(trial.Probe.Point, recalled, cancellation)).Terms with { IsPartial = true };
     }
 
-    /// <summary>Keeps the centre and improves the model. A null step that has no new cut would only recur, so it backtracks.</summary>
+    /// <summary>
+    /// Keeps the centre and improves the model. A null step that has no new cut would only recur, so it backtracks.
+    /// </summary>
     private StepKind Reject(Trial trial, TermCuts linearised, double share, StepKind kind)
     {
-        var cuts = linearised.IsFinite() ? lowerModel.CutsFrom(linearised, state.Centre, trial.Probe.Displacement(), trial.Merit) : [];
+        var cuts = linearised.IsFinite()
+            ? lowerModel.CutsFrom(linearised, state.Centre, trial.Probe.Displacement(), trial.Merit)
+            : [];
         state.Bundle.Prune(trial, options.Bundle);
         if (state.Bundle.Add(cuts, linearised.DomainCuts, trial.Probe, trial.Model) && kind == StepKind.Null)
         {
@@ -202,7 +217,8 @@ internal sealed class CompositeBundleMethod
         if (!linearised.IsFinite())
             return double.NegativeInfinity;
         var (smooth, displacement) = (state.Centre.Smooth, trial.Probe.Displacement());
-        return Share(trial, Shape.RowValues(row => smooth[row].Value + smooth[row].Gradient.Dot(displacement), linearised.Values(Shape.Terms.Length)));
+        return Share(trial, Shape.RowValues(
+            row => smooth[row].Value + smooth[row].Gradient.Dot(displacement), linearised.Values(Shape.Terms.Length)));
     }
 
     /// <summary>The share of the predicted decrease that the given row values achieve.</summary>

@@ -17,7 +17,8 @@ internal sealed class CutBundle
     public void AddAtCentre(IEnumerable<Cut> cuts, double[] centre)
     {
         var origin = Remember(new Probe(centre, centre));
-        var fresh = cuts.Select(cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, IsCentres = true })
+        var fresh = cuts.Select(
+            cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, IsCentres = true })
             .ToList();
         var byTerm = fresh.ToLookup(cut => cut.Term);
         Cuts.RemoveAll(old => byTerm[old.Term].Any(cut => old.Slope.Values.SequenceEqual(cut.Slope.Values)
@@ -35,11 +36,18 @@ internal sealed class CutBundle
         foreach (var cut in cuts)
         {
             if (cut.Value > modelled[cut.Term] + (1e-15 * Math.Abs(cut.Value)))
-                Cuts.Add(new BundleCut { Term = cut.Term, Level = cut.Value - cut.Slope.Dot(displacement), Slope = cut.Slope, Origin = origin });
+                Cuts.Add(new BundleCut
+                {
+                    Term = cut.Term,
+                    Level = cut.Value - cut.Slope.Dot(displacement),
+                    Slope = cut.Slope,
+                    Origin = origin,
+                });
         }
 
         foreach (var cut in domainCuts)
-            Cuts.Add(new BundleCut { Term = BundleCut.Domain, Level = cut.Value - cut.Slope.Dot(displacement), Slope = cut.Slope });
+            Cuts.Add(
+                new BundleCut { Term = BundleCut.Domain, Level = cut.Value - cut.Slope.Dot(displacement), Slope = cut.Slope });
         return Cuts.Count > before;
     }
 
@@ -99,7 +107,12 @@ internal sealed class CutBundle
             var (total, slope) = (term.Sum(k => multipliers[k]), new double[trial.Step.Length]);
             foreach (var k in term)
                 old[k].Slope.AddTo(slope, multipliers[k] / total);
-            Cuts.Add(new BundleCut { Term = term.Key, Level = term.Sum(k => multipliers[k] * old[k].Level) / total, Slope = SparseVector.Of(slope) });
+            Cuts.Add(new BundleCut
+            {
+                Term = term.Key,
+                Level = term.Sum(k => multipliers[k] * old[k].Level) / total,
+                Slope = SparseVector.Of(slope),
+            });
         }
     }
 }

@@ -37,7 +37,8 @@ internal sealed class BundleCut
 /// <param name="Smooth">The smooth part of each row at the centre.</param>
 /// <param name="TermValues">The value of each term at the centre.</param>
 /// <param name="Cuts">The cuts.</param>
-internal sealed record LocalModel(ProblemShape Shape, double[] Centre, Tangent[] Smooth, double[] TermValues, List<BundleCut> Cuts)
+internal sealed record LocalModel(
+    ProblemShape Shape, double[] Centre, Tangent[] Smooth, double[] TermValues, List<BundleCut> Cuts)
 {
     /// <summary>The value of each row at the centre.</summary>
     public double[] RowValues { get; } = Shape.RowValues(row => Smooth[row].Value, TermValues);

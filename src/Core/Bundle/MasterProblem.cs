@@ -12,7 +12,8 @@ namespace CompositeOpt.Core.Bundle;
 /// <param name="Step">Their difference, in the variables' units.</param>
 /// <param name="RowValues">The model of each row at the trial point.</param>
 /// <param name="Multipliers">The dual solution.</param>
-internal sealed record Trial(LocalModel Model, Merit Merit, Probe Probe, double[] Step, double[] RowValues, Multipliers Multipliers)
+internal sealed record Trial(
+    LocalModel Model, Merit Merit, Probe Probe, double[] Step, double[] RowValues, Multipliers Multipliers)
 {
     /// <summary>v_k, in the objective's units.</summary>
     public double PredictedDecrease { get; } = Merit.Value(Model.Shape, Model.RowValues) - Merit.Value(Model.Shape, RowValues);
@@ -33,7 +34,8 @@ internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region
 /// </remarks>
 internal static class MasterProblem
 {
-    public static Trial Solve(LocalModel model, Merit merit, Metric metric, double proximity, double radius = double.PositiveInfinity)
+    public static Trial Solve(
+        LocalModel model, Merit merit, Metric metric, double proximity, double radius = double.PositiveInfinity)
     {
         var started = Stopwatch.GetTimestamp();
         var (region, units) = (model.Shape.Region, merit.Scaling.Variables);
@@ -51,7 +53,9 @@ internal static class MasterProblem
         return new Trial(model, merit, probe, step, model.RowsAt(displacement, model.TermsAt(displacement)), multipliers);
     }
 
-    /// <summary>A trial with the multipliers of its master problem without the proximal term; null if that has no solution.</summary>
+    /// <summary>
+    /// A trial with the multipliers of its master problem without the proximal term; null if that has no solution.
+    /// </summary>
     public static Trial? SolveLinear(Trial trial, Func<QuadraticProgram, QuadraticSolution?> solver) =>
         solver(Pose(trial.Model, trial.Merit, new Metric(), double.PositiveInfinity, double.PositiveInfinity)) is { } solution
             ? trial with { Multipliers = Unscale(trial.Model, trial.Merit, solution.RowMultipliers) }
@@ -100,7 +104,8 @@ internal static class MasterProblem
             var (epigraph, error) = cut.Term == BundleCut.Domain
                 ? (SparseVector.Empty, -cut.Level)
                 : (new SparseVector([cut.Term], minusOne), model.TermValues[cut.Term] - cut.Level);
-            rows.Add(new QuadraticRow(cut.Slope.Scaled(units, 1 / unit), epigraph, double.NegativeInfinity, Math.Max(error, 0) / unit));
+            rows.Add(new QuadraticRow(
+                cut.Slope.Scaled(units, 1 / unit), epigraph, double.NegativeInfinity, Math.Max(error, 0) / unit));
         }
 
         var termsOfRow = Array.ConvertAll(model.Smooth, _ => new List<int>());
@@ -110,7 +115,8 @@ internal static class MasterProblem
         {
             var (violation, room) = (shape.Terms.Length + row - 1, -model.RowValues[row] / merit.Scaling.Rows[row]);
             var slope = model.Smooth[row].Gradient.Scaled(units, 1 / merit.Scaling.Rows[row]);
-            var excess = new SparseVector([.. termsOfRow[row], violation], [.. SlopeArithmetic.Filled(termsOfRow[row].Count, 1), -1]);
+            var excess = new SparseVector(
+                [.. termsOfRow[row], violation], [.. SlopeArithmetic.Filled(termsOfRow[row].Count, 1), -1]);
             rows.Add(new QuadraticRow(slope, excess, double.NegativeInfinity, room));
             rows.Add(shape.Rows[row] == RowKind.Equality
                 ? new QuadraticRow(slope.Negated(), excess, double.NegativeInfinity, -room)
@@ -122,10 +128,13 @@ internal static class MasterProblem
         return (rows, likelyActive);
     }
 
-    private static SparseVector Negated(this SparseVector slope) => new(slope.Indices, Array.ConvertAll(slope.Values, value => -value));
+    private static SparseVector Negated(this SparseVector slope) =>
+        new(slope.Indices, Array.ConvertAll(slope.Values, value => -value));
 
     private static double CutUnit(LocalModel model, Merit merit, BundleCut cut) =>
-        cut.Term == BundleCut.Domain ? Polyhedron.UnitOf(cut.Slope, merit.Scaling.Variables) : merit.Scaling.Rows[model.Shape.Terms[cut.Term].Row];
+        cut.Term == BundleCut.Domain
+            ? Polyhedron.UnitOf(cut.Slope, merit.Scaling.Variables)
+            : merit.Scaling.Rows[model.Shape.Terms[cut.Term].Row];
 
     private static Multipliers Unscale(LocalModel model, Merit merit, double[] scaled)
     {
@@ -144,13 +153,16 @@ internal static class MasterProblem
 
         var region = new double[shape.Region.Rows.Count];
         for (var row = 0; row < region.Length; row++)
-            region[row] = scaled[next++] * objectiveUnit / Polyhedron.UnitOf(shape.Region.Rows[row].Slope, merit.Scaling.Variables);
+            region[row] = scaled[next++] * objectiveUnit / Polyhedron.UnitOf(
+                shape.Region.Rows[row].Slope, merit.Scaling.Variables);
 
         Normalise(model, rows, cuts);
         return new Multipliers(rows, cuts, region);
     }
 
-    /// <summary>Makes each term's multipliers sum to that of its row exactly, on which every bound drawn from them rests.</summary>
+    /// <summary>
+    /// Makes each term's multipliers sum to that of its row exactly, on which every bound drawn from them rests.
+    /// </summary>
     private static void Normalise(LocalModel model, double[] rows, double[] cuts)
     {
         var sums = new double[model.TermValues.Length];

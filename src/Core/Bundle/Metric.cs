@@ -23,7 +23,9 @@ internal enum MetricSource
 /// term is ½ dᵀ(B + I/t)d, so t still governs the step where B is wrong or 0.
 /// </summary>
 /// <param name="Matrix">B, row by row; null until some curvature is seen. BFGS updates it only for few variables.</param>
-/// <param name="Multiple">For many variables, the multiple of the identity that stands for B, which keeps the master sparse.</param>
+/// <param name="Multiple">
+/// For many variables, the multiple of the identity that stands for B, which keeps the master sparse.
+/// </param>
 internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
 {
     private const int LargestDense = 250;

@@ -16,7 +16,9 @@ internal static class PenaltySteering
     private const double Growth = 4;
     private const double Negligible = 1e-12;
 
-    /// <summary>Solves the master problem at the least ρ, from that of <paramref name="merit"/> up, that is high enough.</summary>
+    /// <summary>
+    /// Solves the master problem at the least ρ, from that of <paramref name="merit"/> up, that is high enough.
+    /// </summary>
     public static Trial Solve(LocalModel model, Merit merit, Metric metric, double proximity)
     {
         var trial = MasterProblem.Solve(model, merit, metric, proximity);
@@ -35,23 +37,28 @@ internal static class PenaltySteering
     {
         var (merit, needed) = (trial.Merit, Smallest);
         for (var row = 1; row < trial.Multipliers.Rows.Length; row++)
-            needed = Math.Max(needed, Growth * Math.Abs(trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] / merit.Scaling.Rows[0]);
+            needed = Math.Max(
+                needed, Growth * Math.Abs(trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] / merit.Scaling.Rows[0]);
         var isSettled = Remaining(trial) <= Negligible && merit.Infeasibility(trial.Model.Shape, trial.Model.RowValues) < 1e-2;
         return trial.RowValues.Length > 1 && isSettled && merit.Penalty > 2 * needed ? merit.Penalty / 2 : merit.Penalty;
     }
 
     /// <summary>The step within <paramref name="radius"/> that lowers the modelled violation most.</summary>
     public static Trial SeekFeasibility(LocalModel model, Merit merit, double radius) =>
-        MasterProblem.Solve(model, merit with { Penalty = 1, ObjectiveWeight = 0 }, new Metric(), 1e6 * Math.Min(radius, 1e3), radius);
+        MasterProblem.Solve(
+            model, merit with { Penalty = 1, ObjectiveWeight = 0 }, new Metric(), 1e6 * Math.Min(radius, 1e3), radius);
 
-    /// <summary>The modelled violation. A row whose multiplier is short of ρ has none, whatever rounding in steep cuts says.</summary>
+    /// <summary>
+    /// The modelled violation. A row whose multiplier is short of ρ has none, whatever rounding in steep cuts says.
+    /// </summary>
     private static double Remaining(Trial trial)
     {
         var (merit, sum) = (trial.Merit, 0.0);
         for (var row = 1; row < trial.RowValues.Length; row++)
         {
             var violation = trial.Model.Shape.Violation(row, trial.RowValues[row]) / merit.Scaling.Rows[row];
-            var isCharged = Math.Abs(trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] >= 0.999 * merit.Penalty * merit.Scaling.Rows[0];
+            var isCharged = Math.Abs(
+                trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] >= 0.999 * merit.Penalty * merit.Scaling.Rows[0];
             sum += isCharged || violation > 1e-8 ? violation : 0;
         }
 
@@ -69,6 +76,7 @@ internal static class PenaltySteering
     private static bool UndervaluesProgress(Trial trial, double now)
     {
         var progress = now - Remaining(trial);
-        return progress > 1e3 * Negligible && trial.PredictedDecrease < Share * trial.Merit.Penalty * trial.Merit.Scaling.Rows[0] * progress;
+        return progress > 1e3 * Negligible
+            && trial.PredictedDecrease < Share * trial.Merit.Penalty * trial.Merit.Scaling.Rows[0] * progress;
     }
 }

@@ -30,7 +30,8 @@ internal sealed class ProximityControl
     public void Restart() => MoveCentre(First);
 
     public void MoveCentre(double value) =>
-        (Earned, Value, Floor, HasBacktracked, NullRun) = (Math.Min(value, Largest), Math.Min(value, Largest), Math.Min(value, Largest) / 100, false, 0);
+        (Earned, Value, Floor, HasBacktracked, NullRun) =
+            (Math.Min(value, Largest), Math.Min(value, Largest), Math.Min(value, Largest) / 100, false, 0);
 
     /// <summary>Lengthens the steps after one that achieved a good share of the predicted decrease.</summary>
     public void AfterSerious(double achievedShare)

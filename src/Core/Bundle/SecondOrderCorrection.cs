@@ -4,9 +4,9 @@ using CompositeOpt.Core.Oracles;
 namespace CompositeOpt.Core.Bundle;
 
 /// <summary>
-/// A step along a curved constraint or kink leaves it by an amount of second order, for which an exact penalty charges in full, so
-/// good steps are refused (the Maratos effect). Fletcher's remedy solves the master problem again with each function shifted by the
-/// error that its linearisation made at the trial point, which bends the step back.
+/// A step along a curved constraint or kink leaves it by an amount of second order, for which an exact penalty charges in full,
+/// so good steps are refused (the Maratos effect). Fletcher's remedy solves the master problem again with each function shifted
+/// by the error that its linearisation made at the trial point, which bends the step back.
 /// </summary>
 internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state)
 {
@@ -21,15 +21,18 @@ internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state
         if (model.Smooth.Length == 1 && !model.Shape.Terms.Any(term => term.Life == CutLife.Carried))
             return null;
 
-        var cuts = model.Cuts.ConvertAll(cut => new BundleCut { Term = cut.Term, Level = cut.Level, Slope = cut.Slope, Idle = cut.Idle });
+        var cuts = model.Cuts.ConvertAll(
+            cut => new BundleCut { Term = cut.Term, Level = cut.Level, Slope = cut.Slope, Idle = cut.Idle });
         var carried = await active.CarryAsync(trial, actual.Point, cancellation);
         foreach (var (k, cut, _, _) in carried)
             cuts[k].Level = cut.Value - cuts[k].Slope.Dot(displacement);
 
         // An idle cut has no known shift, and could hide the active ones of its term.
-        var (shiftedTerms, kept) = (carried.Select(cut => cut.Cut.Term).ToHashSet(), carried.Select(cut => cut.Position).ToHashSet());
+        var (shiftedTerms, kept) =
+            (carried.Select(cut => cut.Cut.Term).ToHashSet(), carried.Select(cut => cut.Position).ToHashSet());
         cuts = [.. cuts.Where((cut, k) => kept.Contains(k) || !shiftedTerms.Contains(cut.Term))];
-        var smooth = model.Smooth.Select((part, row) => part with { Value = actual.Smooth[row].Value - part.Gradient.Dot(displacement) });
+        var smooth = model.Smooth.Select(
+            (part, row) => part with { Value = actual.Smooth[row].Value - part.Gradient.Dot(displacement) });
         var termValues = (model with { Cuts = cuts }).TermsAt(new double[displacement.Length]);
         var shifted = new LocalModel(model.Shape, model.Centre, [.. smooth], termValues, cuts);
 

@@ -42,9 +42,12 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     public double ResidualTolerance => Math.Sqrt(options.Tolerance);
 
     /// <summary>What the tolerance is relative to. The floor is lower for an objective whose every change is small.</summary>
-    public double Scale(double objective) => Math.Max(Math.Abs(objective), SmallestScale * Math.Clamp(state.Scaling.Rows[0], 1e-9, 1));
+    public double Scale(double objective) =>
+        Math.Max(Math.Abs(objective), SmallestScale * Math.Clamp(state.Scaling.Rows[0], 1e-9, 1));
 
-    /// <summary>Whether −∞ has reached the objective, with any weight that a probability could give it, at a feasible centre.</summary>
+    /// <summary>
+    /// Whether −∞ has reached the objective, with any weight that a probability could give it, at a feasible centre.
+    /// </summary>
     public bool IsBottomless() => shape.RowValues(state.Centre) is var rows && rows[0] < Evaluation.Bottomless / 1e50
         && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
 
@@ -77,13 +80,15 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         // A master problem of Algorithm 3 has a proximal term of its own, and its answer is only a step.
         if (stage.Approximation.Anchor is not null && isFeasible)
             return state.Proximity.TryLengthen(1e3) ? (null, true) : (InnerEnd.Stationary, false);
-        if (state.Proximity.TryLengthen(stage.IsLast ? ProximityControl.Largest : stage.Approximation.Thinning > 1 ? 5 * state.Proximity.Earned : 1))
+        if (state.Proximity.TryLengthen(
+            stage.IsLast ? ProximityControl.Largest : stage.Approximation.Thinning > 1 ? 5 * state.Proximity.Earned : 1))
             return (null, true);
         if (!stage.IsLast)
             return (InnerEnd.Stationary, false);
 
         var residual = Stationarity(trial, aggregate);
-        var canCertify = isFeasible && (double.IsFinite(state.LowerBound) || (canBound && shape.IsAffine && shape.Terms.Length > 0));
+        var canCertify = isFeasible
+            && (double.IsFinite(state.LowerBound) || (canBound && shape.IsAffine && shape.Terms.Length > 0));
         if (isResolved && (residual > ResidualTolerance || canCertify))
             return (null, false);
         return (residual <= ResidualTolerance ? InnerEnd.Stationary : InnerEnd.Stalled, false);
@@ -102,20 +107,23 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
 
         // Where the curvature is known and t holds nothing back, v is ‖g‖² + e in the metric's own norm, which rounding spares.
         var isNewton = state.Metric.Source is MetricSource.GaussNewton or MetricSource.Measured
-            && state.Proximity.Value * size >= 1e4 * state.Scaling.Rows[0] && trial.Step.Largest() > 0 && IsCurvatureSteady(trial, size);
+            && state.Proximity.Value * size >= 1e4 * state.Scaling.Rows[0] && trial.Step.Largest() > 0
+            && IsCurvatureSteady(trial, size);
         return isNewton ? Math.Min(residual, Math.Sqrt(2 * Math.Abs(trial.PredictedDecrease) / size)) : residual;
     }
 
     /// <summary>
-    /// Beside a singularity, as of x·log x at 0, the curvature is vast but lasts only for a step as short as the distance to it. A
-    /// small v then proves nothing, so a stiff variable may move only a little, relative to its size and its room within the bounds.
+    /// Beside a singularity, as of x·log x at 0, the curvature is vast but lasts only for a step as short as the distance to it.
+    /// A small v then proves nothing, so a stiff variable may move only a little, relative to its size and its room within the
+    /// bounds.
     /// </summary>
     private bool IsCurvatureSteady(Trial trial, double size)
     {
         var (centre, n, region) = (trial.Probe.Centre, trial.Step.Length, shape.Region);
         double Room(int j) => Math.Min(Math.Abs(centre[j]), Math.Min(centre[j] - region.Lower[j], region.Upper[j] - centre[j]));
         return state.Stage.Approximation.Smoothing > 0 || Enumerable.Range(0, n).All(j =>
-            state.Metric.Matrix![(j * n) + j] * state.Scaling.Rows[0] <= 1e4 * size || Math.Abs(trial.Probe.Point[j] - centre[j]) <= 0.01 * Room(j));
+            state.Metric.Matrix![(j * n) + j] * state.Scaling.Rows[0] <= 1e4 * size
+                || Math.Abs(trial.Probe.Point[j] - centre[j]) <= 0.01 * Room(j));
     }
 
     /// <summary>
@@ -127,6 +135,8 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         if (shape.LinearSolver is not { } solver || boundedAt == state.InnerIterations())
             return double.NegativeInfinity;
         boundedAt = state.InnerIterations();
-        return MasterProblem.SolveLinear(trial, solver) is { } linear ? new Aggregate(linear).Minimum(isVertex: true) : double.NegativeInfinity;
+        return MasterProblem.SolveLinear(trial, solver) is { } linear
+            ? new Aggregate(linear).Minimum(isVertex: true)
+            : double.NegativeInfinity;
     }
 }

@@ -5,7 +5,8 @@ namespace CompositeOpt.Core.Callers;
 
 /// <summary>
 /// A caller's h(f¹ − f²) as the convex term h(F̄) of Algorithm 3. With one component, h need not be monotone: the component lies
-/// between f¹ less the linearisation of f² and the linearisation of f¹ less f², and the term is the larger of h at those two bounds.
+/// between f¹ less the linearisation of f² and the linearisation of f¹ less f², and the term is the larger of h at those two
+/// bounds.
 /// </summary>
 internal sealed class CallerDcTerm(DcComposition term, string name)
 {
@@ -13,17 +14,21 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
     public Cut CutAt(int index, Probe probe, double[]? newCentre, double[]? anchor)
     {
         var (point, target, count) = (probe.Point, newCentre ?? probe.Point, term.Components.Count);
-        double[] Bounds(bool isUpper) => [.. term.Components.Select(f => Bound(f, isUpper, point, anchor ?? probe.Centre, point, null, 0))];
+        double[] Bounds(bool isUpper) =>
+            [.. term.Components.Select(f => Bound(f, isUpper, point, anchor ?? probe.Centre, point, null, 0))];
         var z = Bounds(isUpper: true);
         var (value, weights) = Outer(z);
-        if (count == 1 && term.Outer is not null && Bounds(isUpper: false) is var lower && Outer(lower) is var other && other.Value > value)
+        if (count == 1 && term.Outer is not null && Bounds(isUpper: false) is var lower && Outer(lower) is var other
+            && other.Value > value)
             (z, value, weights) = (lower, other.Value, other.Weights);
         if (count > 1 && weights.Min() < 0)
-            throw new InputException($"the outer function of {name} has several arguments, so it must be nondecreasing, but it falls in one");
+            throw new InputException(
+                $"the outer function of {name} has several arguments, so it must be nondecreasing, but it falls in one");
 
         var slope = new double[point.Length];
         for (var i = 0; i < count; i++)
-            value += weights[i] * (Bound(term.Components[i], weights[i] >= 0, point, anchor ?? newCentre ?? probe.Centre, target, slope, weights[i]) - z[i]);
+            value += weights[i] * (Bound(term.Components[i], weights[i] >= 0, point, anchor ?? newCentre ?? probe.Centre, target,
+                slope, weights[i]) - z[i]);
         return new Cut(index, value, SparseVector.Of(slope));
     }
 
@@ -48,9 +53,13 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
         }
     }
 
-    /// <summary>A bound on a component at a target, with the part that is kept convex cut at a point, and the other at the anchor.</summary>
-    private static double Bound(DcFunction f, bool isUpper, double[] point, double[] anchor, double[] target, double[]? slope, double weight) =>
-        Tangent(f.First, isUpper ? point : anchor, target, slope, weight) - Tangent(f.Second, isUpper ? anchor : point, target, slope, -weight);
+    /// <summary>
+    /// A bound on a component at a target, with the part that is kept convex cut at a point, and the other at the anchor.
+    /// </summary>
+    private static double Bound(
+        DcFunction f, bool isUpper, double[] point, double[] anchor, double[] target, double[]? slope, double weight) =>
+        Tangent(f.First, isUpper ? point : anchor, target, slope, weight) - Tangent(
+            f.Second, isUpper ? anchor : point, target, slope, -weight);
 
     private static double Tangent(ScalarOracle part, double[] at, double[] target, double[]? slope, double weight)
     {

@@ -4,7 +4,9 @@ using CompositeOpt.Core.Quadratic;
 
 namespace CompositeOpt.Core.Callers;
 
-/// <summary>A caller's own functions as the solver's oracle. It keeps F and its Jacobian at the centre, so a null step calls only h.</summary>
+/// <summary>
+/// A caller's own functions as the solver's oracle. It keeps F and its Jacobian at the centre, so a null step calls only h.
+/// </summary>
 internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
 {
     private readonly CompositeFunction[] rows = CallerShape.Rows(problem);
@@ -12,7 +14,8 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
     private readonly CallerDcTerm[] dcTerms = [.. CallerShape.Rows(problem).SelectMany((function, row) =>
         function.DcTerms.Select((term, k) => new CallerDcTerm(term, $"DcTerms[{k}] of {CallerShape.Name(problem, row)}")))];
 
-    // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives just as long as it is needed.
+    // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives just as long as it is
+    // needed.
     private readonly ConditionalWeakTable<double[], Linearisation[]> linearisations = [];
 
     public ProblemShape Shape { get; } = CallerShape.Of(problem);
@@ -31,7 +34,8 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
         return Task.FromResult(new Evaluation(point, smooth, CutsAt(new Probe(point, point), approximation)));
     }
 
-    public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+    public Task<TermCuts> EvaluateLinearisedAsync(
+        Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
         Task.FromResult(CutsAt(probe, approximation));
 
     public Task<Cut[]> CarryAsync(
@@ -40,7 +44,8 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) => Array.ForEach(dcTerms, term => term.CheckConvexity(chord));
 
-    public async Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public async Task<InputException> ExplainUndefinedAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var at = await EvaluateAsync(point, approximation, cancellation);
         var row = Array.FindIndex(at.Smooth, part => !double.IsFinite(part.Value) || !part.Gradient.IsFinite());
@@ -75,11 +80,13 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
         return new Cut(term, value, SparseVector.Of(slope));
     }
 
-    private Linearisation[] Linearised(double[] centre) => linearisations.GetValue(centre, point => Array.ConvertAll(terms, term =>
+    private Linearisation[] Linearised(
+        double[] centre) => linearisations.GetValue(centre, point => Array.ConvertAll(terms, term =>
     {
         var (values, jacobian) = (new double[term.Components], new double[term.Components * point.Length]);
         term.Inner(point, values, jacobian);
-        return new Linearisation(values, [.. values.Select((_, i) => SparseVector.Of(jacobian.AsSpan(i * point.Length, point.Length)))]);
+        return new Linearisation(
+            values, [.. values.Select((_, i) => SparseVector.Of(jacobian.AsSpan(i * point.Length, point.Length)))]);
     }));
 
     private sealed record Linearisation(double[] Values, SparseVector[] Gradients);

@@ -9,16 +9,21 @@ internal static class CallerShape
 {
     /// <summary>The objective, the inequalities and the equalities, in the order of the rows.</summary>
     public static CompositeFunction[] Rows(CompositeProblem problem) =>
-        [problem.Objective, .. problem.Inequalities, .. problem.Equalities.Select(equality => new CompositeFunction { Smooth = equality })];
+        [problem.Objective, .. problem.Inequalities,
+            .. problem.Equalities.Select(equality => new CompositeFunction { Smooth = equality })];
 
     public static string Name(CompositeProblem problem, int row) =>
-        row == 0 ? "Objective" : row <= problem.Inequalities.Count ? $"Inequalities[{row - 1}]" : $"Equalities[{row - 1 - problem.Inequalities.Count}]";
+        row == 0 ? "Objective"
+            : row <= problem.Inequalities.Count ? $"Inequalities[{row - 1}]"
+            : $"Equalities[{row - 1 - problem.Inequalities.Count}]";
 
     public static ProblemShape Of(CompositeProblem problem)
     {
         var n = problem.Start.Count;
         double[] Vector(IReadOnlyList<double> entries, string name) =>
-            entries.Count == n ? [.. entries] : throw new InputException($"{name} has {entries.Count} entries, and Start has {n}");
+            entries.Count == n
+                ? [.. entries]
+                : throw new InputException($"{name} has {entries.Count} entries, and Start has {n}");
 
         Require(n > 0 && problem.Start.All(double.IsFinite), "Start must have at least one entry, and each must be finite");
         var lower = Vector(problem.Lower ?? SlopeArithmetic.Filled(n, double.NegativeInfinity), "Lower");
@@ -30,7 +35,8 @@ internal static class CallerShape
         foreach (var (k, constraint) in problem.LinearConstraints.Index())
         {
             var name = $"LinearConstraints[{k}]";
-            linear.Add(new LinearRow(SparseVector.Of(Vector(constraint.Coefficients, name)), constraint.Lower, constraint.Upper, name));
+            linear.Add(
+                new LinearRow(SparseVector.Of(Vector(constraint.Coefficients, name)), constraint.Lower, constraint.Upper, name));
             Require(linear[k].Slope.IsFinite(), $"{name} has a coefficient that is not finite");
             Require(IsInterval(constraint.Lower, constraint.Upper), $"no number lies between the sides of {name}");
         }
@@ -47,7 +53,8 @@ internal static class CallerShape
         {
             Start = [.. problem.Start],
             Region = new Polyhedron(lower, upper, linear),
-            Rows = [RowKind.Objective, .. problem.Inequalities.Select(_ => RowKind.Inequality), .. problem.Equalities.Select(_ => RowKind.Equality)],
+            Rows = [RowKind.Objective, .. problem.Inequalities.Select(_ => RowKind.Inequality),
+                .. problem.Equalities.Select(_ => RowKind.Equality)],
             Terms =
             [
                 .. rows.SelectMany((function, row) => function.Terms.Select(_ => new Term(row, CutLife.Carried))),
@@ -68,7 +75,8 @@ internal static class CallerShape
         return new DistancePenalty(new PlacedSet(membership.Set, variables, $"Sets[{k}]"), membership.Penalty);
     })];
 
-    private static bool IsInterval(double lower, double upper) => lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity;
+    private static bool IsInterval(double lower, double upper) =>
+        lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity;
 
     private static void Require(bool holds, string complaint)
     {

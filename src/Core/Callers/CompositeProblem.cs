@@ -1,6 +1,8 @@
 namespace CompositeOpt;
 
-/// <summary>Returns a function's value at a point, and writes a gradient or subgradient. A value that is not finite means "undefined".</summary>
+/// <summary>
+/// Returns a function's value at a point, and writes a gradient or subgradient. A value that is not finite means "undefined".
+/// </summary>
 /// <param name="point">Where to evaluate.</param>
 /// <param name="gradient">As long as the point, and 0 on entry.</param>
 public delegate double ScalarOracle(ReadOnlySpan<double> point, Span<double> gradient);
@@ -24,12 +26,16 @@ public sealed record DcFunction(ScalarOracle First, ScalarOracle Second);
 
 /// <summary>The function h(F(x)), where each component of F is a difference of convex functions.</summary>
 /// <param name="Components">The components of F.</param>
-/// <param name="Outer">h, which is convex, and nondecreasing unless F has one component; null for the sum of the components.</param>
+/// <param name="Outer">
+/// h, which is convex, and nondecreasing unless F has one component; null for the sum of the components.
+/// </param>
 public sealed record DcComposition(IReadOnlyList<DcFunction> Components, ScalarOracle? Outer = null);
 
 /// <summary>The wish, or the demand, that some variables lie in a set.</summary>
 /// <param name="Set">The set K.</param>
-/// <param name="Penalty">ρ, with which (ρ/2)·dist²(x, K) is added to the objective. Infinity makes the set a hard constraint.</param>
+/// <param name="Penalty">
+/// ρ, with which (ρ/2)·dist²(x, K) is added to the objective. Infinity makes the set a hard constraint.
+/// </param>
 /// <param name="Variables">The indices of the variables that are the set's coordinates; null for all.</param>
 public sealed record SetMembership(ClosedSet Set, double Penalty = double.PositiveInfinity, IReadOnlyList<int>? Variables = null);
 

@@ -33,8 +33,8 @@ public sealed record Solution
     public required IterationCounts Iterations { get; init; }
 
     /// <summary>
-    /// The Lagrange multipliers of the linear constraints, then the inequalities, then the equalities; null if none were found. That
-    /// of a linear constraint is positive on its upper side.
+    /// The Lagrange multipliers of the linear constraints, then the inequalities, then the equalities; null if none were found.
+    /// That of a linear constraint is positive on its upper side.
     /// </summary>
     public IReadOnlyList<double>? Multipliers { get; init; }
 
@@ -50,15 +50,19 @@ public static class CompositeSolver
     /// <param name="options">The settings, or null for the defaults.</param>
     /// <param name="progress">Told of each iteration.</param>
     /// <param name="cancellation">Stops the solve.</param>
-    /// <exception cref="InputException">The problem or the options are malformed, or a function is undefined at the start.</exception>
+    /// <exception cref="InputException">
+    /// The problem or the options are malformed, or a function is undefined at the start.
+    /// </exception>
     public static async Task<Solution> SolveAsync(
-        CompositeProblem problem, SolverOptions? options = null, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+        CompositeProblem problem, SolverOptions? options = null, IProgress<Iteration>? progress = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new SolverOptions();
         options.Validate();
         var hooks = new SolveHooks { OnIteration = progress is null ? null : progress.Report };
-        var outcome = await Task.Run(() => RunAsync(problem, options, hooks, cancellation), CancellationToken.None).ConfigureAwait(false);
+        var outcome = await Task.Run(() => RunAsync(problem, options, hooks, cancellation), CancellationToken.None)
+            .ConfigureAwait(false);
         return new Solution
         {
             Status = outcome.Status,
@@ -75,14 +79,17 @@ public static class CompositeSolver
     }
 
     /// <summary>
-    /// Solves the caller's own sequence of global approximations, each from where the one before it ended: Algorithm 1. The tolerance
-    /// falls tenfold from one to the next, down to that of the options for the last. Each answer is about its own problem.
+    /// Solves the caller's own sequence of global approximations, each from where the one before it ended: Algorithm 1. The
+    /// tolerance falls tenfold from one to the next, down to that of the options for the last. Each answer is about its own
+    /// problem.
     /// </summary>
     /// <param name="approximations">The problems, in the same variables. Only the first one's start is used.</param>
     /// <param name="options">The settings, or null for the defaults. Limits apply to each problem by itself.</param>
     /// <param name="progress">Told of each iteration.</param>
     /// <param name="cancellation">Stops the solve under way, which is then the last to be returned.</param>
-    /// <exception cref="InputException">A problem or the options are malformed, or a function is undefined at a start.</exception>
+    /// <exception cref="InputException">
+    /// A problem or the options are malformed, or a function is undefined at a start.
+    /// </exception>
     public static async Task<IReadOnlyList<Solution>> SolveSequenceAsync(
         IReadOnlyList<CompositeProblem> approximations,
         SolverOptions? options = null,
@@ -99,9 +106,11 @@ public static class CompositeSolver
         var start = approximations[0].Start;
         foreach (var (index, problem) in approximations.Index())
         {
-            var tolerance = Math.Max(options.Tolerance, Math.Min(options.Tolerance * Math.Pow(10, approximations.Count - 1 - index), 1e-2));
+            var tolerance = Math.Max(
+                options.Tolerance, Math.Min(options.Tolerance * Math.Pow(10, approximations.Count - 1 - index), 1e-2));
             var settings = options with { Tolerance = tolerance, Starts = index == 0 ? options.Starts : 1 };
-            solutions.Add(await SolveAsync(problem with { Start = start }, settings, progress, cancellation).ConfigureAwait(false));
+            solutions.Add(
+                await SolveAsync(problem with { Start = start }, settings, progress, cancellation).ConfigureAwait(false));
             if (solutions[^1].Status == SolveStatus.Cancelled)
                 break;
             start = solutions[^1].Status == SolveStatus.Unbounded ? start : solutions[^1].Point;
@@ -110,11 +119,15 @@ public static class CompositeSolver
         return solutions;
     }
 
-    internal static async Task<Outcome> RunAsync(CompositeProblem problem, SolverOptions options, SolveHooks hooks, CancellationToken cancellation)
+    internal static async Task<Outcome> RunAsync(
+        CompositeProblem problem, SolverOptions options, SolveHooks hooks, CancellationToken cancellation)
     {
         var (oracle, sets) = (new CallerOracle(problem), CallerShape.Sets(problem).ToLookup(set => double.IsFinite(set.Weight)));
-        ICompositeOracle penalised = sets[true].Any() ? new ProximalDistance(oracle, [.. sets[true]], oracle.Shape.Start) : oracle;
+        ICompositeOracle penalised = sets[true].Any()
+            ? new ProximalDistance(oracle, [.. sets[true]], oracle.Shape.Start)
+            : oracle;
         using var span = Solver.StartSpan();
-        return await new Multistart(() => penalised, [.. sets[false].Select(hard => hard.Set)], options, hooks).RunAsync(workers: 1, span, cancellation);
+        return await new Multistart(() => penalised, [.. sets[false].Select(hard => hard.Set)], options, hooks)
+            .RunAsync(workers: 1, span, cancellation);
     }
 }

@@ -11,7 +11,8 @@ namespace CompositeOpt.Core.Dc;
 /// <param name="After">The merit function at x_{k+1}.</param>
 /// <param name="PredictedDecrease">v_k.</param>
 /// <param name="LinearisationError">e_k, the largest over the rows, in the objective's units.</param>
-internal sealed record DcStep(double[] From, double[] To, double Before, double After, double PredictedDecrease, double LinearisationError);
+internal sealed record DcStep(
+    double[] From, double[] To, double Before, double After, double PredictedDecrease, double LinearisationError);
 
 /// <summary>The part of a <see cref="SolverState"/> that belongs to Algorithm 3.</summary>
 internal sealed record DcProgress
@@ -34,15 +35,17 @@ internal sealed record DcProgress
 }
 
 /// <summary>
-/// The composite DC algorithm: de Oliveira and Royset, Algorithm 3. Each step linearises every f² at an anchor x_k, and solves the
-/// convex proximal master problem by the bundle method.
+/// The composite DC algorithm: de Oliveira and Royset, Algorithm 3. Each step linearises every f² at an anchor x_k, and solves
+/// the convex proximal master problem by the bundle method.
 /// </summary>
 /// <remarks>
 /// There are two departures. The steps converge only linearly, so when they creep the bundle method runs on the problem itself,
-/// which linearises f² anew at every serious step and learns its curvature; it also gives the final residual and multipliers. And a
-/// point that is critical for one subgradient of f² may not be for another, so those of nearby points are tried before stopping.
+/// which linearises f² anew at every serious step and learns its curvature; it also gives the final residual and multipliers. And
+/// a point that is critical for one subgradient of f² may not be for another, so those of nearby points are tried before
+/// stopping.
 /// </remarks>
-internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundleMethod bundle, SolveHooks hooks, SolverState state)
+internal sealed class CompositeDcMethod(
+    ICompositeOracle oracle, CompositeBundleMethod bundle, SolveHooks hooks, SolverState state)
 {
     /// <summary>t, in scaled units. It only has to keep the master problem bounded.</summary>
     private const double Proximity = 1e4;
@@ -96,7 +99,8 @@ internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundle
         var (actual, merit, units) = (Shape.RowValues(state.Centre), new Merit(state.Scaling, state.Penalty), state.Scaling.Rows);
         var errors = majorant.Select((value, row) => (value - actual[row]) * units[0] / units[row]).ToArray();
         var (before, after) = (merit.Value(Shape, Progress.RowsBefore), merit.Value(Shape, actual));
-        oracle.CheckConvexity(new Probe(proximal.Centre, point), errors.Min() < -1e-8 * (units[0] + Math.Abs(before) + Math.Abs(after)));
+        oracle.CheckConvexity(
+            new Probe(proximal.Centre, point), errors.Min() < -1e-8 * (units[0] + Math.Abs(before) + Math.Abs(after)));
 
         var step = new DcStep(proximal.Centre, point, before, after, before - merit.Value(Shape, majorant), errors.Max());
         hooks.OnDcStep?.Invoke(step);
@@ -113,7 +117,9 @@ internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundle
         };
     }
 
-    /// <summary>Looks for a nearby anchor at which some f² has a different slope, and begins a step from it if there is one.</summary>
+    /// <summary>
+    /// Looks for a nearby anchor at which some f² has a different slope, and begins a step from it if there is one.
+    /// </summary>
     private async Task<bool> ProbeAsync(CancellationToken cancellation)
     {
         var (centre, units) = (state.Centre, state.Scaling.Variables);
@@ -121,7 +127,8 @@ internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundle
         {
             // Probes come in opposite pairs, so that both sides of any one kink are seen.
             var (random, sign) = (new Random(Progress.Probes / 2), Progress.Probes % 2 == 0 ? 1 : -1);
-            var anchor = Shape.Region.Clamp([.. centre.Point.Select((x, j) => x + (sign * ProbeDistance * units[j] * ((2 * random.NextDouble()) - 1)))]);
+            var anchor = Shape.Region.Clamp(
+                [.. centre.Point.Select((x, j) => x + (sign * ProbeDistance * units[j] * ((2 * random.NextDouble()) - 1)))]);
             Progress = Progress with { Probes = Progress.Probes + 1 };
             state.Evaluations++;
             var other = await oracle.EvaluateAsync(centre.Point, Unanchored with { Anchor = anchor }, cancellation);
@@ -142,11 +149,13 @@ internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundle
             var difference = new double[a.Point.Length];
             first.AddTo(difference, 1);
             second.AddTo(difference, -1);
-            return difference.Where((entry, j) => Math.Abs(entry) * state.Scaling.Variables[j] > 1e-4 * state.Scaling.Rows[row]).Any();
+            return difference.Where(
+                (entry, j) => Math.Abs(entry) * state.Scaling.Variables[j] > 1e-4 * state.Scaling.Rows[row]).Any();
         }
 
         return a.Smooth.Where((part, row) => Differ(row, part.Gradient, b.Smooth[row].Gradient)).Any()
-            || a.Terms.Cuts.Zip(b.Terms.Cuts).Any(pair => Differ(Shape.Terms[pair.First.Term].Row, pair.First.Slope, pair.Second.Slope));
+            || a.Terms.Cuts.Zip(b.Terms.Cuts)
+                .Any(pair => Differ(Shape.Terms[pair.First.Term].Row, pair.First.Slope, pair.Second.Slope));
     }
 
     /// <summary>Keeps the centre and what has been learnt, and changes the function that the bundle method works on.</summary>
@@ -159,7 +168,8 @@ internal sealed class CompositeDcMethod(ICompositeOracle oracle, CompositeBundle
         state.Evaluations++;
         (state.Stage, state.Centre) = (state.Stage with { Approximation = approximation }, centre);
 
-        // A fit's matrix is renewed for the new function, and then needs no help from t, unless there are cuts to be gathered again.
+        // A fit's matrix is renewed for the new function, and then needs no help from t, unless there are cuts to be gathered
+        // again.
         var isExact = state.Metric.Source == MetricSource.GaussNewton && Shape.Terms.Length == 0;
         state.Proximity.MoveCentre(Math.Clamp(state.Proximity.Earned, 1e-3, isExact ? ProximityControl.Largest : 1));
         state.Metric = state.Metric.IsOfFit ? new Metric() : state.Metric with { Source = MetricSource.Learnt };

@@ -15,7 +15,8 @@ internal static class Checkpoint
         RespectNullableAnnotations = true,
     };
 
-    public static byte[] Write(SolverState state) => JsonSerializer.SerializeToUtf8Bytes(new Stored<SolverState>(Version, state), Format);
+    public static byte[] Write(SolverState state) =>
+        JsonSerializer.SerializeToUtf8Bytes(new Stored<SolverState>(Version, state), Format);
 
     public static SolverState Read(byte[] bytes, ProblemShape shape)
     {
@@ -23,7 +24,8 @@ internal static class Checkpoint
         {
             var stored = JsonSerializer.Deserialize<Stored<JsonElement>>(bytes, Format);
             if (stored?.Version != Version)
-                throw new InputException($"the checkpoint has version {stored?.Version}, and this release reads version {Version}");
+                throw new InputException(
+                    $"the checkpoint has version {stored?.Version}, and this release reads version {Version}");
 
             var state = stored.State.Deserialize<SolverState>(Format);
             return state?.Centre.Point.Length == shape.Start.Length && state.Centre.Smooth.Length == shape.Rows.Length

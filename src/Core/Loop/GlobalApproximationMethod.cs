@@ -46,7 +46,8 @@ internal sealed class GlobalApproximationMethod
             var end = await (dc?.RunAsync(cancellation) ?? inner.RunAsync(cancellation));
             var verdict = end switch
             {
-                InnerEnd.IterationLimit => new Verdict(SolveStatus.Limit, $"The limit of {options.IterationLimit} iterations was reached."),
+                InnerEnd.IterationLimit =>
+                    new Verdict(SolveStatus.Limit, $"The limit of {options.IterationLimit} iterations was reached."),
                 InnerEnd.Bottomless when approximation.IsWhole(Shape) =>
                     new Verdict(SolveStatus.Unbounded, "The objective has no least value at this feasible point."),
                 InnerEnd.Bottomless => await BeginAsync(schedule.WholeSample(state.Stage, state.Scaling), cancellation),
@@ -72,7 +73,8 @@ internal sealed class GlobalApproximationMethod
         state.Bundle.MoveCentre(new Probe(state.Centre.Point, centre.Point), _ => Shape.HasGlobalDomainCuts);
 
         // A thinned problem has taught the scale of t, but its cuts are void, so the first steps are kept well short of that.
-        state.Proximity.MoveCentre(state.Stage.Approximation.Thinning > 1 ? state.Proximity.Earned / 10 : Math.Min(state.Proximity.Value, 1));
+        state.Proximity.MoveCentre(
+            state.Stage.Approximation.Thinning > 1 ? state.Proximity.Earned / 10 : Math.Min(state.Proximity.Value, 1));
         (state.Stage, state.Centre) = (stage with { Start = centre.Point }, centre);
         inner.RestartModel();
         return null;
@@ -89,14 +91,17 @@ internal sealed class GlobalApproximationMethod
         return BeginAsync(schedule.After(state.Stage, state.Centre.Point, state.Scaling), cancellation);
     }
 
-    /// <summary>The iterates have run far. That may be the way to the solution, a ray, or the fault of a small sample or ρ.</summary>
+    /// <summary>
+    /// The iterates have run far. That may be the way to the solution, a ray, or the fault of a small sample or ρ.
+    /// </summary>
     private async Task<Verdict?> RescaleAsync(CancellationToken cancellation)
     {
         var (stage, centre) = (state.Stage, state.Centre);
         state.Metric = new Metric();
         state.Proximity.Restart();
         if (!stage.Approximation.IsWhole(Shape))
-            return await BeginAsync(schedule.Confined(stage, state.Scaling, state.Confinements++) ?? schedule.WholeSample(stage, state.Scaling), cancellation);
+            return await BeginAsync(schedule.Confined(stage, state.Scaling, state.Confinements++)
+                ?? schedule.WholeSample(stage, state.Scaling), cancellation);
 
         var rescaled = new Merit(Scaling.At(centre, Shape, state.Scaling), state.Penalty);
         var rows = Shape.RowValues(centre);
@@ -115,7 +120,8 @@ internal sealed class GlobalApproximationMethod
         }
 
         if (centre.Point.Largest() > Shape.Divergence && rows[0] < 0 && infeasibility <= 1e-12)
-            return new Verdict(SolveStatus.Unbounded, Invariant($"The objective keeps improving at feasible points beyond {Shape.Divergence:0e0} in size."));
+            return new Verdict(SolveStatus.Unbounded,
+                Invariant($"The objective keeps improving at feasible points beyond {Shape.Divergence:0e0} in size."));
         if (centre.Point.Largest() > Shape.Divergence * Shape.Divergence)
             return new Verdict(SolveStatus.Limit, "The iterates diverge, and neither a solution nor a feasible ray was found.");
 
@@ -129,14 +135,16 @@ internal sealed class GlobalApproximationMethod
         var rows = Shape.RowValues(state.Centre);
         if (Shape.LargestViolation(rows) > options.FeasibilityTolerance)
             return await InfeasibleEndAsync(rows, end, cancellation);
-        if (end == InnerEnd.Stationary && state.Counts.Serious + state.Restarts == 0 && await FindLowerNeighbourAsync(cancellation) is { } lower)
+        if (end == InnerEnd.Stationary && state.Counts.Serious + state.Restarts == 0
+            && await FindLowerNeighbourAsync(cancellation) is { } lower)
             return await RestartAsync(lower, cancellation);
 
         if (state.Stage.Approximation.Smoothing > 0 && !await AgreesWithActualAsync(rows, cancellation))
         {
             return state.Stage.Approximation.Smoothing > SmallestSmoothing
                 ? await RefineAsync(cancellation)
-                : new Verdict(SolveStatus.Limit, "The smoothed problem still differs from the actual one at the finest smoothing.");
+                : new Verdict(
+                    SolveStatus.Limit, "The smoothed problem still differs from the actual one at the finest smoothing.");
         }
 
         var trial = inner.LastTrial!;
@@ -145,9 +153,11 @@ internal sealed class GlobalApproximationMethod
         return end switch
         {
             InnerEnd.Certified => new Verdict(SolveStatus.Optimal,
-                Invariant($"The problem is convex, and the relative gap to a proved bound is {gap:0.0e0}, within {options.Tolerance:0.#e0}.")),
+                Invariant(
+                    $"The problem is convex, and the relative gap to a proved bound is {gap:0.0e0}, within {options.Tolerance:0.#e0}.")),
             InnerEnd.Stationary => new Verdict(SolveStatus.Stationary,
-                Invariant($"No step promises a relative gain above {schedule.LastTolerance:0.#e0}, and the stationarity residual is {residual:0.0e0}, within {sought:0.#e0}.")),
+                Invariant($"No step promises a relative gain above {schedule.LastTolerance:0.#e0}, ")
+                + Invariant($"and the stationarity residual is {residual:0.0e0}, within {sought:0.#e0}.")),
             _ => new Verdict(SolveStatus.Limit,
                 Invariant($"No step makes progress, though the stationarity residual is {residual:0.0e0}, above {sought:0.#e0}. ")
                 + "A function may be undefined or not differentiable next to this point."),
@@ -165,20 +175,22 @@ internal sealed class GlobalApproximationMethod
     }
 
     /// <summary>
-    /// A default start such as 0 is often a saddle or a maximum, of the objective or of the violation, and no slope leads away from
-    /// it. This looks for a clearly better point close by.
+    /// A default start such as 0 is often a saddle or a maximum, of the objective or of the violation, and no slope leads away
+    /// from it. This looks for a clearly better point close by.
     /// </summary>
     private async Task<Evaluation?> FindLowerNeighbourAsync(CancellationToken cancellation)
     {
         var (centre, here) = (state.Centre.Point, Merit.Value(Shape, Shape.RowValues(state.Centre)));
         for (var attempt = 1; attempt <= StartingPoint.MostNudges && !Shape.IsConvex && !Shape.IsDc; attempt++)
         {
-            var nudged = StartingPoint.Nudge(Shape.Region, centre, Array.ConvertAll(state.Scaling.Variables, unit => 30 * unit), attempt);
+            var nudged = StartingPoint.Nudge(
+                Shape.Region, centre, Array.ConvertAll(state.Scaling.Variables, unit => 30 * unit), attempt);
             if (Shape.Region.Violation(nudged) > Shape.Region.Violation(centre))
                 continue;
             state.Evaluations++;
             var there = await oracle.EvaluateAsync(nudged, state.Stage.Approximation, cancellation);
-            if (there.IsFinite() && Merit.Value(Shape, Shape.RowValues(there)) < here - (options.Tolerance * inner.Stopping.Scale(here)))
+            if (there.IsFinite()
+                && Merit.Value(Shape, Shape.RowValues(there)) < here - (options.Tolerance * inner.Stopping.Scale(here)))
                 return there;
         }
 
@@ -188,13 +200,16 @@ internal sealed class GlobalApproximationMethod
     /// <summary>Goes on from a point, with units, a penalty and a metric that are chosen afresh.</summary>
     private Task<Verdict?> RestartAsync(Evaluation from, CancellationToken cancellation)
     {
-        (state.Scaling, state.Penalty, state.Metric) = (Scaling.At(from, Shape, state.Scaling), PenaltySteering.First, new Metric());
+        (state.Scaling, state.Penalty, state.Metric) =
+            (Scaling.At(from, Shape, state.Scaling), PenaltySteering.First, new Metric());
         state.Proximity.Restart();
         state.Restarts++;
         return BeginAsync(state.Stage with { Start = from.Point }, cancellation);
     }
 
-    /// <summary>A stationary point of the penalty function is infeasible: ρ is too small, the units are stale, or no ρ will do.</summary>
+    /// <summary>
+    /// A stationary point of the penalty function is infeasible: ρ is too small, the units are stale, or no ρ will do.
+    /// </summary>
     private async Task<Verdict?> InfeasibleEndAsync(double[] rows, InnerEnd end, CancellationToken cancellation)
     {
         var (violation, infeasibility) = (Shape.LargestViolation(rows), Merit.Infeasibility(Shape, rows));
@@ -207,9 +222,12 @@ internal sealed class GlobalApproximationMethod
 
         if (Shape.IsConvex && state.Stage.Approximation.IsActual(Shape))
         {
-            var least = new Aggregate(PenaltySteering.SeekFeasibility(inner.ThreeLayers(), Merit, double.PositiveInfinity)).Minimum();
+            var least = new Aggregate(
+                PenaltySteering.SeekFeasibility(inner.ThreeLayers(), Merit, double.PositiveInfinity)).Minimum();
             if (least / state.Scaling.Rows[0] > Math.Max(infeasibility / 2, 1e-9))
-                return new Verdict(SolveStatus.Infeasible, Invariant($"The constraints are convex, and their cuts prove that no point meets them; the violation here is {violation:G6}."));
+                return new Verdict(
+                    SolveStatus.Infeasible, Invariant(
+                        $"The constraints are convex, and their cuts prove that no point meets them; the violation here is {violation:G6}."));
         }
 
         if (state.Penalty < PenaltySteering.Largest)
@@ -224,9 +242,11 @@ internal sealed class GlobalApproximationMethod
             return await RestartAsync(lower, cancellation);
         return infeasibility > 1e-10 && end != InnerEnd.Stalled
             ? new Verdict(SolveStatus.LocallyInfeasible,
-                Invariant($"No nearby point has a violation below {violation:G6}, however high the penalty. A feasible point may exist elsewhere."))
+                Invariant(
+                    $"No nearby point has a violation below {violation:G6}, however high the penalty. A feasible point may exist elsewhere."))
             : new Verdict(SolveStatus.Limit,
-                Invariant($"The violation stalled at {violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}."));
+                Invariant(
+                    $"The violation stalled at {violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}."));
     }
 }
 

@@ -62,8 +62,8 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
     private static double Width(Polyhedron region, int j) => region.ImpliedUpper[j] - region.ImpliedLower[j];
 
     /// <summary>
-    /// A variable with no natural unit gets the typical one, unless some row is far steeper in it than in the others. Then its unit
-    /// is the one that makes it ordinary.
+    /// A variable with no natural unit gets the typical one, unless some row is far steeper in it than in the others. Then its
+    /// unit is the one that makes it ordinary.
     /// </summary>
     private static double[] FirstUnits(double[] point, Polyhedron region, Dictionary<int, double>[] gradients)
     {
@@ -89,8 +89,8 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
     }
 
     /// <summary>
-    /// A variable with a tiny unit, as when its start is the rounding of 0, would hold back all that a row of X ties it to. So its
-    /// unit is raised until it counts in the row, as far as its bounds allow.
+    /// A variable with a tiny unit, as when its start is the rounding of 0, would hold back all that a row of X ties it to. So
+    /// its unit is raised until it counts in the row, as far as its bounds allow.
     /// </summary>
     private static void Loosen(double[] units, Polyhedron region)
     {

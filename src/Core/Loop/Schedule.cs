@@ -17,7 +17,8 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
     public long FirstSample => Sample(shape.FirstSample ?? shape.Scenarios);
 
     public Stage First(double[] start, Scaling scaling) =>
-        Make(FirstSample, shape.FirstThinning, shape.Smoothing == SmoothingNeed.None ? 0 : FirstSmoothing, FirstTolerance, start, scaling);
+        Make(FirstSample, shape.FirstThinning, shape.Smoothing == SmoothingNeed.None ? 0 : FirstSmoothing, FirstTolerance,
+            start, scaling);
 
     public Stage After(Stage stage, double[] start, Scaling scaling)
     {
@@ -34,8 +35,8 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
         Make(shape.Scenarios, 1, stage.Approximation.Smoothing, FirstTolerance, stage.Start, scaling);
 
     /// <summary>
-    /// A stage whose iterates ran away, begun again with the devices of section 3 that keep them near its start. They last for this
-    /// stage alone, and are ten times looser each time that they are needed; null once they are too loose to help.
+    /// A stage whose iterates ran away, begun again with the devices of section 3 that keep them near its start. They last for
+    /// this stage alone, and are ten times looser each time that they are needed; null once they are too loose to help.
     /// </summary>
     public Stage? Confined(Stage stage, Scaling scaling, int timesBefore)
     {
@@ -58,7 +59,10 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
     {
         var isLast = scenarios == shape.Scenarios && thinning == 1
             && (smoothing == 0 || (shape.Smoothing == SmoothingNeed.Vanishing && smoothing <= options.Tolerance));
-        var approximation = new Approximation(scenarios, smoothing, Array.ConvertAll(scaling.Rows, unit => smoothing * unit)) { Thinning = thinning };
-        return new Stage(approximation, isLast || !options.FallingTolerance ? LastTolerance : Math.Max(tolerance, LastTolerance), isLast, start);
+        var approximation = new Approximation(
+            scenarios, smoothing, Array.ConvertAll(scaling.Rows, unit => smoothing * unit))
+        { Thinning = thinning };
+        return new Stage(approximation, isLast || !options.FallingTolerance ? LastTolerance : Math.Max(tolerance, LastTolerance),
+            isLast, start);
     }
 }

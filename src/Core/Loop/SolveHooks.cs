@@ -8,7 +8,9 @@ internal sealed record SolveHooks
 {
     public Action<Iteration>? OnIteration { get; init; }
 
-    /// <summary>Awaited after each iteration, with a function that makes a checkpoint if it is called before the task ends.</summary>
+    /// <summary>
+    /// Awaited after each iteration, with a function that makes a checkpoint if it is called before the task ends.
+    /// </summary>
     public Func<Func<byte[]>, Task>? OnCheckpoint { get; init; }
 
     /// <summary>A checkpoint of the same problem and options, from which to go on.</summary>

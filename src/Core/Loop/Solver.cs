@@ -60,9 +60,17 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
 
         var scaling = Scaling.At(centre, Shape);
         var stage = schedule.First(start, scaling);
-        state = new SolverState { Stage = stage, Scaling = scaling, Centre = centre, Penalty = PenaltySteering.First, Evaluations = search.Evaluations };
+        state = new SolverState
+        {
+            Stage = stage,
+            Scaling = scaling,
+            Centre = centre,
+            Penalty = PenaltySteering.First,
+            Evaluations = search.Evaluations,
+        };
         foreach (var row in Shape.HasGlobalDomainCuts ? search.DomainRows : [])
-            state.Bundle.Cuts.Add(new BundleCut { Term = BundleCut.Domain, Level = row.Slope.Dot(start) - row.Upper, Slope = row.Slope });
+            state.Bundle.Cuts.Add(
+                new BundleCut { Term = BundleCut.Domain, Level = row.Slope.Dot(start) - row.Upper, Slope = row.Slope });
         outer = new GlobalApproximationMethod(new RegularisedOracle(new SteepEdgeOracle(oracle)), options, hooks, state);
         if (stage.Approximation.Smoothing > 0)
             return await outer.BeginAsync(stage, cancellation);
@@ -77,7 +85,8 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
             ? state.Centre
             : await oracle.EvaluateAsync(state?.Centre.Point ?? start, Approximation.Actual(Shape), CancellationToken.None);
         var rows = Shape.RowValues(best);
-        if (verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded && state?.Incumbent is { } incumbent
+        if (verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded
+            && state?.Incumbent is { } incumbent
             && !(Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(best.Point)) <= options.FeasibilityTolerance
                 && rows[0] <= Shape.RowValues(incumbent)[0]))
         {
@@ -100,7 +109,9 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
             RowValues = rows[0] < Evaluation.Bottomless / 1e50 ? [double.NegativeInfinity, .. rows[1..]] : rows,
             Violation = violation,
             Stationarity = trial is null ? double.NaN : outer!.Inner.Stopping.Stationarity(trial, new Aggregate(trial)),
-            LowerBound = !isBounded ? null : verdict.Status == SolveStatus.Optimal ? Math.Min(state!.LowerBound, rows[0]) : state!.LowerBound,
+            LowerBound = !isBounded ? null
+                : verdict.Status == SolveStatus.Optimal ? Math.Min(state!.LowerBound, rows[0])
+                : state!.LowerBound,
             Multipliers = trial?.Multipliers,
             Counts = state?.Counts ?? new IterationCounts(0, 0, 0, 0),
             Evaluations = state?.Evaluations ?? 0,

@@ -46,7 +46,8 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
                 if (!shape.HasGlobalDomainCuts)
                     DomainRows.Clear();
                 foreach (var cut in centre.Terms.DomainCuts)
-                    DomainRows.Add(new LinearRow(cut.Slope, double.NegativeInfinity, cut.Slope.Dot(point) - cut.Value, cut.Reason));
+                    DomainRows.Add(
+                        new LinearRow(cut.Slope, double.NegativeInfinity, cut.Slope.Dot(point) - cut.Value, cut.Reason));
                 continue;
             }
 
@@ -57,17 +58,23 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
             point = Nudge(shape.Region, firstUndefined, units, nudges);
         }
 
-        return new Foothold(point, null, SolveStatus.Limit, $"No point at which the problem is finite was found in {MostProjections} rounds.");
+        return new Foothold(
+            point, null, SolveStatus.Limit, $"No point at which the problem is finite was found in {MostProjections} rounds.");
     }
 
-    /// <summary>A point a little inside the bounds, in a direction that differs with each attempt and favours no symmetry.</summary>
+    /// <summary>
+    /// A point a little inside the bounds, in a direction that differs with each attempt and favours no symmetry.
+    /// </summary>
     public static double[] Nudge(Polyhedron region, double[] point, double[] units, int attempt)
     {
         var moved = new double[point.Length];
         for (var j = 0; j < moved.Length; j++)
         {
             var unevenness = 1 + (j * 0.618 * (attempt <= 2 ? 1 : -1) % 1 / 2);
-            var inwards = point[j] == region.Lower[j] ? 1 : point[j] == region.Upper[j] ? -1 : (attempt + (attempt > 2 ? j : 0)) % 2 == 1 ? 1 : -1;
+            var inwards = point[j] == region.Lower[j] ? 1
+                : point[j] == region.Upper[j] ? -1
+                : (attempt + (attempt > 2 ? j : 0)) % 2 == 1 ? 1
+                : -1;
             moved[j] = point[j] + (1e-3 * inwards * unevenness * units[j]);
         }
 
@@ -98,7 +105,8 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
             return region.Advance(point, units, nearest.Step);
 
         var weight = nearest.RowMultipliers.Largest();
-        var names = named.Where((_, k) => Math.Abs(nearest.RowMultipliers[k]) > 1e-9 * weight).Select(row => row.Name).Distinct().ToList();
+        var names = named.Where((_, k) => Math.Abs(nearest.RowMultipliers[k]) > 1e-9 * weight).Select(row => row.Name)
+            .Distinct().ToList();
         conflict = $"No point within the bounds meets these together: {string.Join("; ", names.Take(8))}"
             + (names.Count > 8 ? $"; and {names.Count - 8} more." : ".");
         return null;

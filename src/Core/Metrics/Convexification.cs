@@ -28,7 +28,9 @@ internal static class Convexification
         return double.IsFinite(largest) && mismatch <= (0.01 * largest) + 1e-5;
     }
 
-    /// <summary>A semidefinite matrix above a symmetric one: without negative eigenvalues, or, to stay sparse, with more diagonal.</summary>
+    /// <summary>
+    /// A semidefinite matrix above a symmetric one: without negative eigenvalues, or, to stay sparse, with more diagonal.
+    /// </summary>
     public static double[] Of(double[] matrix, int n, bool isSparse)
     {
         var largest = matrix.Largest();
@@ -59,7 +61,9 @@ internal static class Convexification
         return positive;
     }
 
-    /// <summary>Tries Cholesky's method on the shifted matrix, from each row's first entry on, so that a band costs little.</summary>
+    /// <summary>
+    /// Tries Cholesky's method on the shifted matrix, from each row's first entry on, so that a band costs little.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool IsDefinite(double[] matrix, int n, double shift, double[] factor)
     {
@@ -70,7 +74,8 @@ internal static class Convexification
                 first++;
             for (var j = first; j <= i; j++)
             {
-                var rest = matrix[(i * n) + j] - Dense.Dot(factor.AsSpan((i * n) + first, j - first), factor.AsSpan((j * n) + first));
+                var rest = matrix[(i * n) + j] - Dense.Dot(
+                    factor.AsSpan((i * n) + first, j - first), factor.AsSpan((j * n) + first));
                 if (j == i && !(rest + shift > 0))
                     return false;
                 factor[(i * n) + j] = j == i ? Math.Sqrt(rest + shift) : rest / factor[(j * n) + j];

@@ -1,6 +1,8 @@
 namespace CompositeOpt.Core.Metrics;
 
-/// <summary>Where a Hessian may not be 0, and groups of columns that share no row, so that one difference finds a group.</summary>
+/// <summary>
+/// Where a Hessian may not be 0, and groups of columns that share no row, so that one difference finds a group.
+/// </summary>
 /// <param name="Neighbours">For each column, its rows.</param>
 /// <param name="Groups">The groups, found greedily (Curtis, Powell and Reid, 1974). A column of zeros is in none.</param>
 internal sealed record HessianPattern(HashSet<int>[] Neighbours, int[][] Groups)
@@ -31,6 +33,8 @@ internal sealed record HessianPattern(HashSet<int>[] Neighbours, int[][] Groups)
             rows.UnionWith(neighbours[j]);
         }
 
-        return groups.Count <= mostGroups ? new HessianPattern(neighbours, [.. groups.Select(group => group.Columns.ToArray())]) : null;
+        return groups.Count <= mostGroups
+            ? new HessianPattern(neighbours, [.. groups.Select(group => group.Columns.ToArray())])
+            : null;
     }
 }

@@ -6,8 +6,8 @@ namespace CompositeOpt.Core.Metrics;
 
 /// <summary>
 /// Takes the metric from the best source that a problem offers: the Gauss–Newton matrix of a fit, differences of gradients where
-/// the Hessian is large and sparse, and otherwise BFGS. A learnt metric can overstate the curvature, and so hide a decrease that is
-/// still to be had, so where evaluations are cheap it is replaced by a measured one before the method stops.
+/// the Hessian is large and sparse, and otherwise BFGS. A learnt metric can overstate the curvature, and so hide a decrease that
+/// is still to be had, so where evaluations are cheap it is replaced by a measured one before the method stops.
 /// </summary>
 internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, SolverOptions options, SolverState state)
 {
@@ -28,12 +28,14 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
     /// <summary>Gives a fit its Gauss–Newton matrix before the first step.</summary>
     public async Task BeginAsync(CancellationToken cancellation)
     {
-        if (IsUsed && state.Metric is { Matrix: null, Multiple: 0 } && await GaussNewtonAsync(state.Centre, cancellation) is { } first)
+        if (IsUsed && state.Metric is { Matrix: null, Multiple: 0 }
+            && await GaussNewtonAsync(state.Centre, cancellation) is { } first)
             state.Metric = first;
     }
 
     /// <summary>The metric at a new centre, over whose step the Lagrangian's gradient changed as given.</summary>
-    public async Task<Metric> AfterStepAsync(Trial trial, Evaluation next, double[] gradientChange, CancellationToken cancellation)
+    public async Task<Metric> AfterStepAsync(
+        Trial trial, Evaluation next, double[] gradientChange, CancellationToken cancellation)
     {
         if (!IsUsed)
             return state.Metric;
@@ -64,12 +66,15 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
         return measured is not null;
     }
 
-    /// <summary>A fit can fall by many orders. Its unit follows, so that the largest t stays large; the next step is unchanged.</summary>
+    /// <summary>
+    /// A fit can fall by many orders. Its unit follows, so that the largest t stays large; the next step is unchanged.
+    /// </summary>
     public void FollowFit()
     {
         const double Factor = 128;
         if (state.Metric is not { Source: MetricSource.GaussNewton, Matrix: { } matrix }
-            || state.Scaling.Rows[0] < Factor * Factor * Math.Max(Math.Abs(oracle.Shape.RowValues(state.Centre)[0]), StoppingTest.SmallestFit))
+            || state.Scaling.Rows[0] < Factor * Factor * Math.Max(
+                Math.Abs(oracle.Shape.RowValues(state.Centre)[0]), StoppingTest.SmallestFit))
         {
             return;
         }
@@ -91,13 +96,17 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
                 matrix[(i * units.Length) + j] *= units[i] * units[j] / unit;
         }
 
-        return double.IsFinite(matrix.Largest()) ? new Metric(matrix) { Source = MetricSource.GaussNewton, IsOfFit = true } : null;
+        return double.IsFinite(matrix.Largest())
+            ? new Metric(matrix) { Source = MetricSource.GaussNewton, IsOfFit = true }
+            : null;
     }
 
     /// <summary>The Hessian of the trial's Lagrangian at a point, by forward differences, made convex; null at a kink.</summary>
-    private async Task<Metric?> MeasureAsync(Trial trial, double[] point, double[] gradientAtPoint, CancellationToken cancellation)
+    private async Task<Metric?> MeasureAsync(
+        Trial trial, double[] point, double[] gradientAtPoint, CancellationToken cancellation)
     {
-        var (n, units, region, approximation) = (point.Length, state.Scaling.Variables, oracle.Shape.Region, state.Stage.Approximation);
+        var (n, units, region, approximation) =
+            (point.Length, state.Scaling.Variables, oracle.Shape.Region, state.Stage.Approximation);
         var relative = approximation.Smoothing > 0 ? Math.Min(1e-7, approximation.Smoothing / 1000) : 1e-7;
         var matrix = new double[n * n];
         foreach (var group in pattern.Value!.Groups)
@@ -105,7 +114,8 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
             double[] near = [.. point];
             foreach (var j in group)
             {
-                var length = Math.Max(relative * Math.Clamp(Math.Abs(point[j]), 1e-3 * units[j], units[j]), 1e-14 * Math.Abs(point[j]));
+                var length = Math.Max(
+                    relative * Math.Clamp(Math.Abs(point[j]), 1e-3 * units[j], units[j]), 1e-14 * Math.Abs(point[j]));
                 near[j] = Math.Max(point[j] + (point[j] + length <= region.Upper[j] ? length : -length), region.Lower[j]);
             }
 

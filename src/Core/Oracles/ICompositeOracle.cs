@@ -11,18 +11,22 @@ internal interface ICompositeOracle
 {
     ProblemShape Shape { get; }
 
-    /// <summary>Whether an evaluation costs so little that some may be spent on correcting steps and on measuring curvature.</summary>
+    /// <summary>
+    /// Whether an evaluation costs so little that some may be spent on correcting steps and on measuring curvature.
+    /// </summary>
     bool IsCheap => false;
 
-    /// <summary>Sets of variables outside which F's Hessians are 0; null if F may not be evaluated just beyond the rows of X.</summary>
+    /// <summary>
+    /// Sets of variables outside which F's Hessians are 0; null if F may not be evaluated just beyond the rows of X.
+    /// </summary>
     int[][]? Couplings() => null;
 
     /// <summary>Evaluates F and its derivatives at a point, over every scenario of the approximation.</summary>
     Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation);
 
     /// <summary>
-    /// Cuts of x ↦ h_i(F(x̂) + ∇F(x̂)(x − x̂)) at a point, without evaluating F there. With <paramref name="workingSet"/> the oracle
-    /// may restrict h_i to the scenarios that matter near the centre x̂.
+    /// Cuts of x ↦ h_i(F(x̂) + ∇F(x̂)(x − x̂)) at a point, without evaluating F there. With <paramref name="workingSet"/> the
+    /// oracle may restrict h_i to the scenarios that matter near the centre x̂.
     /// </summary>
     Task<TermCuts> EvaluateLinearisedAsync(
         Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation);
@@ -37,11 +41,15 @@ internal interface ICompositeOracle
     /// <summary>The error to report because the problem is undefined at its start.</summary>
     Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation);
 
-    /// <summary>If all the problem's curvature is that of a fit, its Gauss–Newton matrix at a point, row by row; else null.</summary>
+    /// <summary>
+    /// If all the problem's curvature is that of a fit, its Gauss–Newton matrix at a point, row by row; else null.
+    /// </summary>
     Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
         Task.FromResult<double[]?>(null);
 
-    /// <summary>Throws an <see cref="InputException"/> if a step of Algorithm 3 shows that a part declared convex is not.</summary>
+    /// <summary>
+    /// Throws an <see cref="InputException"/> if a step of Algorithm 3 shows that a part declared convex is not.
+    /// </summary>
     /// <param name="chord">The ends of the step.</param>
     /// <param name="isMajorantBelow">Whether some row ended above its form with f² linearised.</param>
     void CheckConvexity(Probe chord, bool isMajorantBelow)
@@ -84,7 +92,8 @@ internal sealed record TermCuts(Cut[] Cuts)
 
     public double[] Values(int terms) => Array.ConvertAll(Highest(terms), cut => cut?.Value ?? double.PositiveInfinity);
 
-    public bool IsFinite() => DomainCuts.Length == 0 && Array.TrueForAll(Cuts, cut => cut.Slope.IsFinite() && double.IsFinite(cut.Value));
+    public bool IsFinite() =>
+        DomainCuts.Length == 0 && Array.TrueForAll(Cuts, cut => cut.Slope.IsFinite() && double.IsFinite(cut.Value));
 }
 
 /// <summary>The problem at a point: the smooth part of each row, and the terms.</summary>
@@ -96,5 +105,6 @@ internal sealed record Evaluation(double[] Point, Tangent[] Smooth, TermCuts Ter
     /// </summary>
     public const double Bottomless = -1e100;
 
-    public bool IsFinite() => Terms.IsFinite() && Array.TrueForAll(Smooth, row => row.Gradient.IsFinite() && double.IsFinite(row.Value));
+    public bool IsFinite() =>
+        Terms.IsFinite() && Array.TrueForAll(Smooth, row => row.Gradient.IsFinite() && double.IsFinite(row.Value));
 }

@@ -17,14 +17,16 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
         return found with { Smooth = Extend(found.Smooth, point, approximation) };
     }
 
-    public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+    public Task<TermCuts> EvaluateLinearisedAsync(
+        Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
         inner.EvaluateLinearisedAsync(probe, ForInner(approximation), workingSet, cancellation);
 
     public Task<Cut[]> CarryAsync(
         Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
         inner.CarryAsync(origin, terms, move, ForInner(approximation), workingSet, cancellation);
 
-    public Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
+    public Task<InputException> ExplainUndefinedAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation) =>
         inner.ExplainUndefinedAsync(point, ForInner(approximation), cancellation);
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) => inner.CheckConvexity(chord, isMajorantBelow);

@@ -62,7 +62,9 @@ internal sealed class Polyhedron
         return largest;
     }
 
-    /// <summary>A row as a condition on the step d, where x = centre + units ∘ d, scaled so that its largest entry is 1.</summary>
+    /// <summary>
+    /// A row as a condition on the step d, where x = centre + units ∘ d, scaled so that its largest entry is 1.
+    /// </summary>
     public static QuadraticRow OnStep(LinearRow row, double[] centre, double[] units)
     {
         var (value, size) = (row.Slope.Dot(centre), row.Slope.Size(centre));

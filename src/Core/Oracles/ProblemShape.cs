@@ -73,7 +73,9 @@ internal sealed record ProblemShape
     /// <summary>The <see cref="Approximation.Thinning"/> to begin with, a power of two.</summary>
     public int FirstThinning { get; init; } = 1;
 
-    /// <summary>Whether the terms can be <see cref="Approximation.Recalled"/> for far less than it costs to evaluate them.</summary>
+    /// <summary>
+    /// Whether the terms can be <see cref="Approximation.Recalled"/> for far less than it costs to evaluate them.
+    /// </summary>
     public bool CanRecall { get; init; }
 
     /// <summary>Feasible points that improve the objective beyond this size show that the problem is unbounded.</summary>
@@ -120,10 +122,14 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
     /// <summary>A costly function is evaluated in one of each run of so many scenarios, which stands for the others.</summary>
     public int Thinning { get; init; } = 1;
 
-    /// <summary>The thinning with which a costly function is not evaluated at all, but bounded below by each scenario's earlier cuts.</summary>
+    /// <summary>
+    /// The thinning with which a costly function is not evaluated at all, but bounded below by each scenario's earlier cuts.
+    /// </summary>
     public const int Recalled = 0;
 
-    /// <summary>The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of F.</summary>
+    /// <summary>
+    /// The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of F.
+    /// </summary>
     public double[]? Anchor { get; init; }
 
     /// <summary>A term that is added to f0.</summary>
@@ -134,7 +140,8 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
 
     public static Approximation Actual(ProblemShape shape) => new(shape.Scenarios, 0, new double[shape.Rows.Length]);
 
-    public bool IsActual(ProblemShape shape) => IsWhole(shape) && Smoothing == 0 && Anchor is null && Regulariser is null && Box is null;
+    public bool IsActual(ProblemShape shape) =>
+        IsWhole(shape) && Smoothing == 0 && Anchor is null && Regulariser is null && Box is null;
 
     /// <summary>Whether every scenario is evaluated.</summary>
     public bool IsWhole(ProblemShape shape) => Scenarios == shape.Scenarios && Thinning == 1;

@@ -16,5 +16,6 @@ internal sealed class RegularisedOracle(ICompositeOracle inner) : OracleExtensio
     protected override Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation) =>
         approximation.Regulariser is { } term ? WithQuadratic(smooth, point, term.Centre, term.Weights, 0) : smooth;
 
-    protected override double[]? AddedCurvature(double[] point, Approximation approximation) => approximation.Regulariser?.Weights;
+    protected override double[]? AddedCurvature(double[] point, Approximation approximation) =>
+        approximation.Regulariser?.Weights;
 }

@@ -1,8 +1,8 @@
 namespace CompositeOpt.Core.Oracles;
 
 /// <summary>
-/// Lets a step end on a bound from which a cost rises vertically, as x^0.6 does from 0. Such a point is a minimum in that variable,
-/// and any steep finite slope says the same to the master problem.
+/// Lets a step end on a bound from which a cost rises vertically, as x^0.6 does from 0. Such a point is a minimum in that
+/// variable, and any steep finite slope says the same to the master problem.
 /// </summary>
 internal sealed class SteepEdgeOracle(ICompositeOracle inner) : OracleExtension(inner, inner.Shape)
 {
@@ -17,7 +17,13 @@ internal sealed class SteepEdgeOracle(ICompositeOracle inner) : OracleExtension(
     {
         var cap = Steepness * part.Gradient.Values.Where(double.IsFinite).Append(part.Value).Append(1).Max(Math.Abs);
         double Entry(double slope, int j) =>
-            double.IsInfinity(slope) && point[j] == (slope > 0 ? Shape.Region.Lower : Shape.Region.Upper)[j] ? Math.CopySign(cap, slope) : slope;
-        return part with { Gradient = part.Gradient with { Values = [.. part.Gradient.Values.Zip(part.Gradient.Indices, Entry)] } };
+            double.IsInfinity(slope) && point[j] == (slope > 0 ? Shape.Region.Lower : Shape.Region.Upper)[j]
+                ? Math.CopySign(cap, slope)
+                : slope;
+        return part with
+        {
+            Gradient =
+            part.Gradient with { Values = [.. part.Gradient.Values.Zip(part.Gradient.Indices, Entry)] }
+        };
     }
 }

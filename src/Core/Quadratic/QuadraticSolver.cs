@@ -30,5 +30,6 @@ internal static class QuadraticSolver
 
     private static bool SuitsActiveSet(QuadraticProgram program) =>
         program.EpigraphCost.Length <= FewTerms
-        && (program.Cost.Length <= SmallStep || (program.Curvature is { } entries && 2 * entries.AsSpan().Count(0.0) < entries.Length));
+        && (program.Cost.Length <= SmallStep
+            || (program.Curvature is { } entries && 2 * entries.AsSpan().Count(0.0) < entries.Length));
 }

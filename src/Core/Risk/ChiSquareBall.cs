@@ -1,9 +1,9 @@
 namespace CompositeOpt.Core.Risk;
 
 /// <summary>
-/// The ball Σ (q − p)²/p ≤ r. Its worst case is q ∝ p·(v − θ)⁺. If the outcomes above θ have probability m, mean μ and deviation
-/// σ, the divergence is r when θ = μ − σ/√(m(1 + r) − 1). Starting from all outcomes, that formula never overshoots, so it is
-/// repeated until no more drop out.
+/// The ball Σ (q − p)²/p ≤ r. Its worst case is q ∝ p·(v − θ)⁺. If the outcomes above θ have probability m, mean μ and
+/// deviation σ, the divergence is r when θ = μ − σ/√(m(1 + r) − 1). Starting from all outcomes, that formula never overshoots,
+/// so it is repeated until no more drop out.
 /// </summary>
 internal sealed class ChiSquareBall(double radius) : RiskMeasure
 {

@@ -26,7 +26,9 @@ internal sealed class KullbackLeiblerBall(double radius) : RiskMeasure
                 break;
 
             var newton = rate - (excess / (rate * moments.Variance));
-            rate = newton > below && newton < Math.Min(above, 8 * rate) ? newton : double.IsFinite(above) ? (below + above) / 2 : 8 * rate;
+            rate = newton > below && newton < Math.Min(above, 8 * rate) ? newton
+                : double.IsFinite(above) ? (below + above) / 2
+                : 8 * rate;
         }
 
         return tilt with { Above = 1 / moments.Mass };

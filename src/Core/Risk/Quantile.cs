@@ -13,8 +13,8 @@ internal sealed record Quantile(double Value, Share Above, Share At)
 
     /// <summary>
     /// Finds the largest outcome with at least <paramref name="tail"/> of the probability at or above it, or the least outcome if
-    /// there is not that much. As in Floyd and Rivest's selection, a sample suggests a narrow interval, and one scan checks it and
-    /// samples it more finely, until the sample is all that the interval holds.
+    /// there is not that much. As in Floyd and Rivest's selection, a sample suggests a narrow interval, and one scan checks it
+    /// and samples it more finely, until the sample is all that the interval holds.
     /// </summary>
     public static async Task<Quantile> FindAsync(IOutcomes outcomes, double tail)
     {
@@ -26,7 +26,8 @@ internal sealed record Quantile(double Value, Share Above, Share At)
             var (lower, upper, expected) = Narrow(sample, tail - beyond.Mass, floor, ceiling);
             var stride = Math.Min(StrideFor(Math.Min(expected, inside.Count)), sample.Stride / 2);
             var found = await outcomes.BracketAsync(lower, upper, stride);
-            var (fromUpper, aboveLower) = (found.Above + found.AtUpper, lower < upper ? found.Above + found.AtUpper + found.Inside : found.Above);
+            var (fromUpper, aboveLower) =
+                (found.Above + found.AtUpper, lower < upper ? found.Above + found.AtUpper + found.Inside : found.Above);
             if (found.Above.Mass >= tail && upper < ceiling)
                 (floor, sample) = (upper, Resample(sample));
             else if (fromUpper.Mass >= tail)
@@ -45,8 +46,11 @@ internal sealed record Quantile(double Value, Share Above, Share At)
     // A sample that has misled is not asked again: the next scan covers all that is left.
     private static OutcomeSample Resample(OutcomeSample misleading) => new([], [], 2 * misleading.Stride);
 
-    /// <summary>An interval of three standard errors about the sample's own quantile, and how many outcomes it may hold.</summary>
-    private static (double Lower, double Upper, double Count) Narrow(OutcomeSample sample, double tail, double floor, double ceiling)
+    /// <summary>
+    /// An interval of three standard errors about the sample's own quantile, and how many outcomes it may hold.
+    /// </summary>
+    private static (double Lower, double Upper, double Count) Narrow(
+        OutcomeSample sample, double tail, double floor, double ceiling)
     {
         var (count, mass) = (sample.Values.Length, 0.0);
         if (count == 0)
@@ -64,7 +68,8 @@ internal sealed record Quantile(double Value, Share Above, Share At)
     /// <summary>Hoare's selection by probability, among outcomes that are all at hand.</summary>
     public static Quantile Select(OutcomeSample all, Share above, double tail)
     {
-        var (values, probabilities, count) = ((double[])all.Values.Clone(), (double[])all.Probabilities.Clone(), all.Values.Length);
+        var (values, probabilities, count) =
+            ((double[])all.Values.Clone(), (double[])all.Probabilities.Clone(), all.Values.Length);
         while (true)
         {
             var (first, middle, last) = (values[0], values[count / 2], values[count - 1]);

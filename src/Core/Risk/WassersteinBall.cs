@@ -109,7 +109,9 @@ internal sealed class WassersteinBall(double[][] coordinates, double[] probabili
 
     private readonly record struct Move(int To, double Distance);
 
-    /// <summary>The scenarios that stay put, by falling value, in groups of a SIMD vector: values, then each coordinate.</summary>
+    /// <summary>
+    /// The scenarios that stay put, by falling value, in groups of a SIMD vector: values, then each coordinate.
+    /// </summary>
     private sealed class Receivers(double[][] coordinates, double[] worth)
     {
         private static int Lanes => Vector<double>.Count;

@@ -11,7 +11,8 @@ namespace CompositeOpt.Core.Sets;
 /// arrives, so once the point is close the problem is solved on the nearest pieces, as ordinary constraints. A further penalised
 /// solve from there shows whether a neighbouring piece is better.
 /// </summary>
-internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<PlacedSet> sets, SolverOptions options, SolveHooks hooks)
+internal sealed class HardSetMethod(
+    ICompositeOracle oracle, IReadOnlyList<PlacedSet> sets, SolverOptions options, SolveHooks hooks)
 {
     /// <summary>The first penalty, where the variables and the objective are scaled to 1.</summary>
     private const double Gentle = 0.01;
@@ -32,7 +33,9 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
         path = hooks.Resume is { } stored ? HardSetPath.Read(stored, Shape.Start.Length, sets.Count) : await FirstPathAsync();
         Outcome? outcome = null;
         while (outcome is null)
-            outcome = path.PiecesOf is { } guide ? await SolveOnPiecesAsync(guide, cancellation) : await SolvePenalisedAsync(cancellation);
+            outcome = path.PiecesOf is { } guide
+                ? await SolveOnPiecesAsync(guide, cancellation)
+                : await SolvePenalisedAsync(cancellation);
 
         outcome = await PriceAsync(outcome);
         span?.SetTag("compositeopt.status", outcome.Status.ToString()).SetTag("compositeopt.scenarios", Shape.Scenarios);
@@ -48,7 +51,11 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
 
         // A set that is far from the start, in the variables' units, sets the scale itself.
         double Reach(PlacedSet set) => Math.Max(set.Coordinates(scaling.Variables).Largest(), set.Distance(start));
-        return new HardSetPath { Point = start, FirstWeights = [.. sets.Select(set => Gentle * scaling.Rows[0] / Math.Pow(Reach(set), 2))] };
+        return new HardSetPath
+        {
+            Point = start,
+            FirstWeights = [.. sets.Select(set => Gentle * scaling.Rows[0] / Math.Pow(Reach(set), 2))],
+        };
     }
 
     private async Task<Outcome?> SolvePenalisedAsync(CancellationToken cancellation)
@@ -92,7 +99,9 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
     private async Task<Outcome?> SolveOnPiecesAsync(double[] guide, CancellationToken cancellation)
     {
         // The point is projected onto the shells in the end, so it must leave them room within the tolerance.
-        var strict = sets.Any(set => set.Set is Shell) ? options with { FeasibilityTolerance = options.FeasibilityTolerance / 100 } : options;
+        var strict = sets.Any(set => set.Set is Shell)
+            ? options with { FeasibilityTolerance = options.FeasibilityTolerance / 100 }
+            : options;
         var outcome = await SolveAsync(PieceOracle.Near(oracle, sets, guide, path.Point)!, strict, cancellation);
         var isOnlyPiece = sets.All(set => set.Set is Shell);
         if (IsInterrupted(outcome) && path.BestPiecesOf is not null && !path.IsFinal)
@@ -101,7 +110,8 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
             return outcome;
 
         var isFeasible = outcome.Violation <= options.FeasibilityTolerance;
-        if (isOnlyPiece && (isFeasible || (outcome.Status == SolveStatus.Infeasible && sets.All(set => set.Set is Shell { Inner: 0 }))))
+        if (isOnlyPiece
+            && (isFeasible || (outcome.Status == SolveStatus.Infeasible && sets.All(set => set.Set is Shell { Inner: 0 }))))
             return outcome;
 
         var gain = path.BestObjective - outcome.RowValues[0];
@@ -124,7 +134,9 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
                 Outer = before.Counts.Outer + iteration.Outer,
                 Seconds = elapsed.TotalSeconds + iteration.Seconds,
             }),
-            OnCheckpoint = hooks.OnCheckpoint is not { } save ? null : make => save(() => (before with { Inner = make() }).Write()),
+            OnCheckpoint = hooks.OnCheckpoint is not { } save
+                ? null
+                : make => save(() => (before with { Inner = make() }).Write()),
         };
         var outcome = await new Solver(problem, settings with
         {
@@ -136,14 +148,16 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
         path = before with
         {
             Inner = null,
-            Counts = new IterationCounts(a.Outer + b.Outer, a.Serious + b.Serious, a.Null + b.Null, a.Backtracking + b.Backtracking),
+            Counts = new IterationCounts(
+                a.Outer + b.Outer, a.Serious + b.Serious, a.Null + b.Null, a.Backtracking + b.Backtracking),
             Evaluations = before.Evaluations + outcome.Evaluations,
         };
         return outcome.Status != SolveStatus.Limit || !IsInterrupted(outcome) ? outcome : outcome with
         {
             Message = Iterations(path.Counts) >= options.IterationLimit
                 ? $"The limit of {options.IterationLimit} iterations was reached."
-                : Invariant($"The time limit of {options.TimeLimit!.Value.TotalSeconds} s was reached. This is the best point so far."),
+                : Invariant(
+                    $"The time limit of {options.TimeLimit!.Value.TotalSeconds} s was reached. This is the best point so far."),
         };
     }
 
@@ -154,7 +168,8 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
         && (Iterations(path.Counts) >= options.IterationLimit
             || Stopwatch.GetElapsedTime(startedAt) + TimeSpan.FromMilliseconds(20) >= options.TimeLimit));
 
-    private Outcome Interrupted(Outcome outcome) => outcome with { Point = path.Point, Stationarity = double.NaN, Multipliers = null };
+    private Outcome Interrupted(Outcome outcome) =>
+        outcome with { Point = path.Point, Stationarity = double.NaN, Multipliers = null };
 
     private Outcome Stranded(Outcome outcome)
     {
@@ -162,7 +177,11 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
         var distance = farthest.Distance(outcome.Point);
         return outcome.Status == SolveStatus.LocallyInfeasible ? outcome
             : distance <= 100 * options.FeasibilityTolerance || outcome.Status == SolveStatus.Unbounded
-            ? outcome with { Status = SolveStatus.Limit, Message = $"No stationary point was found in {farthest.Name}, however high its penalty." }
+            ? outcome with
+            {
+                Status = SolveStatus.Limit,
+                Message = $"No stationary point was found in {farthest.Name}, however high its penalty.",
+            }
             : outcome with
             {
                 Status = SolveStatus.LocallyInfeasible,
@@ -197,15 +216,27 @@ internal sealed class HardSetMethod(ICompositeOracle oracle, IReadOnlyList<Place
     {
         var point = outcome.IsSolved ? Projected(outcome.Point) : outcome.Point;
         var (rows, violation) = await EvaluateAsync(point);
-        outcome = outcome with { Point = point, RowValues = rows, Violation = violation, Counts = path.Counts, Evaluations = path.Evaluations };
+        outcome = outcome with
+        {
+            Point = point,
+            RowValues = rows,
+            Violation = violation,
+            Counts = path.Counts,
+            Evaluations = path.Evaluations,
+        };
         return outcome.IsSolved && !(violation <= options.FeasibilityTolerance && double.IsFinite(rows[0]))
-            ? outcome with { Status = SolveStatus.Limit, Message = Invariant($"The nearest point in the sets has a violation of {violation:0.0e0}.") }
+            ? outcome with
+            {
+                Status = SolveStatus.Limit,
+                Message = Invariant($"The nearest point in the sets has a violation of {violation:0.0e0}."),
+            }
             : outcome with { LowerBound = outcome.LowerBound is { } bound ? Math.Min(bound, rows[0]) : null };
     }
 
     private async Task<(double[] Rows, double Violation)> EvaluateAsync(double[] point)
     {
         var rows = Shape.RowValues(await oracle.EvaluateAsync(point, Approximation.Actual(Shape), CancellationToken.None));
-        return (rows, Math.Max(Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(point)), sets.Max(set => set.Distance(point))));
+        return (rows, Math.Max(
+            Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(point)), sets.Max(set => set.Distance(point))));
     }
 }

@@ -3,12 +3,15 @@ using System.Text.Json.Serialization;
 
 namespace CompositeOpt.Core.Sets;
 
-/// <summary>How far <see cref="HardSetMethod"/> has come. With the checkpoint of the solve under way, it is a checkpoint itself.</summary>
+/// <summary>
+/// How far <see cref="HardSetMethod"/> has come. With the checkpoint of the solve under way, it is a checkpoint itself.
+/// </summary>
 internal sealed record HardSetPath
 {
     private const int CurrentVersion = 1;
 
-    private static readonly JsonSerializerOptions Format = new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
+    private static readonly JsonSerializerOptions Format =
+        new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
 
     public int PathVersion { get; init; } = CurrentVersion;
 
@@ -43,7 +46,8 @@ internal sealed record HardSetPath
         {
             var path = JsonSerializer.Deserialize<HardSetPath>(bytes, Format);
             return path?.PathVersion != CurrentVersion
-                ? throw new InputException($"the checkpoint has version {path?.PathVersion}, and this release reads version {CurrentVersion}")
+                ? throw new InputException(
+                    $"the checkpoint has version {path?.PathVersion}, and this release reads version {CurrentVersion}")
                 : path.Point.Length == variables && path.FirstWeights.Length == sets ? path
                 : throw new InputException("the checkpoint belongs to another problem");
         }

@@ -3,7 +3,9 @@ using CompositeOpt.Core.Quadratic;
 
 namespace CompositeOpt.Core.Sets;
 
-/// <summary>A problem with each hard set replaced by one of its pieces: tighter bounds, and a further row for each shell.</summary>
+/// <summary>
+/// A problem with each hard set replaced by one of its pieces: tighter bounds, and a further row for each shell.
+/// </summary>
 internal sealed class PieceOracle : OracleExtension
 {
     private readonly PlacedSet[] shells;
@@ -11,7 +13,9 @@ internal sealed class PieceOracle : OracleExtension
     private PieceOracle(ICompositeOracle inner, ProblemShape shape, PlacedSet[] shells)
         : base(inner, shape) => this.shells = shells;
 
-    /// <summary>The problem on the pieces near a point, from a given start; null if a piece is unknown or outside the bounds.</summary>
+    /// <summary>
+    /// The problem on the pieces near a point, from a given start; null if a piece is unknown or outside the bounds.
+    /// </summary>
     public static PieceOracle? Near(ICompositeOracle inner, IReadOnlyList<PlacedSet> sets, double[] point, double[] start)
     {
         var shape = inner.Shape;
@@ -31,14 +35,16 @@ internal sealed class PieceOracle : OracleExtension
         {
             Start = start,
             Region = new Polyhedron(lower, upper, shape.Region.Rows),
-            Rows = [.. shape.Rows, .. shells.Select(set => ShellOf(set).Inner == ShellOf(set).Outer ? RowKind.Equality : RowKind.Inequality)],
+            Rows = [.. shape.Rows,
+                .. shells.Select(set => ShellOf(set).Inner == ShellOf(set).Outer ? RowKind.Equality : RowKind.Inequality)],
             IsConvex = shape.IsConvex && sets.All(set => set.Set is Shell { Inner: 0 }),
             IsAffine = shape.IsAffine && shells.Count == 0,
         }, [.. shells]);
     }
 
     public bool HasSamePieces(PieceOracle? other) =>
-        other is not null && Shape.Region.Lower.SequenceEqual(other.Shape.Region.Lower) && Shape.Region.Upper.SequenceEqual(other.Shape.Region.Upper);
+        other is not null && Shape.Region.Lower.SequenceEqual(other.Shape.Region.Lower)
+        && Shape.Region.Upper.SequenceEqual(other.Shape.Region.Upper);
 
     protected override IEnumerable<int[]> AddedCouplings() => shells.SelectMany(set => set.Variables).Select(j => new[] { j });
 

@@ -1,6 +1,8 @@
 namespace CompositeOpt.Core.Sets;
 
-/// <summary>The vectors with at most a given number of nonzero entries. Of entries that tie in size, the first are kept.</summary>
+/// <summary>
+/// The vectors with at most a given number of nonzero entries. Of entries that tie in size, the first are kept.
+/// </summary>
 internal sealed class Sparsity(int nonzeros) : ClosedSet
 {
     public override double[] Project(double[] point)

@@ -9,14 +9,18 @@ internal sealed record BlockKey(string Run, ScenarioRange Range, SiloAddress Sil
     public static BlockKey Parse(string key)
     {
         var parts = key.Split(' ');
-        var range = new ScenarioRange(long.Parse(parts[1], CultureInfo.InvariantCulture), int.Parse(parts[2], CultureInfo.InvariantCulture));
+        var range = new ScenarioRange(
+            long.Parse(parts[1], CultureInfo.InvariantCulture), int.Parse(parts[2], CultureInfo.InvariantCulture));
         return new BlockKey(parts[0], range, SiloAddress.FromParsableString(parts[3]));
     }
 
-    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Run} {Range.First} {Range.Count} {Silo.ToParsableString()}");
+    public override string ToString() =>
+        string.Create(CultureInfo.InvariantCulture, $"{Run} {Range.First} {Range.Count} {Silo.ToParsableString()}");
 }
 
-/// <summary>The key of a run: one start of a job. Each start has blocks of its own, so a stale coordinator cannot disturb them.</summary>
+/// <summary>
+/// The key of a run: one start of a job. Each start has blocks of its own, so a stale coordinator cannot disturb them.
+/// </summary>
 internal static class RunKey
 {
     public static string New(string job) => $"{job}/{Guid.NewGuid():N}";

@@ -7,8 +7,8 @@ using Microsoft.Extensions.Logging;
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
-/// The blocks of a run, reached as grains. A call that fails is made again, on another silo once the membership has changed, so the
-/// solver above never learns of a failure.
+/// The blocks of a run, reached as grains. A call that fails is made again, on another silo once the membership has changed, so
+/// the solver above never learns of a failure.
 /// </summary>
 /// <param name="run">The run's key.</param>
 /// <param name="ranges">The scenarios of each block.</param>
@@ -38,7 +38,9 @@ internal sealed partial class GrainBlocks(
     public Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation) =>
         (Task<double[][]>)OwnThread.Keep(AskAllAsync(query, cancellation));
 
-    /// <summary>Logs what the run's queries have cost. The bytes are those of queries and answers, without Orleans' headers.</summary>
+    /// <summary>
+    /// Logs what the run's queries have cost. The bytes are those of queries and answers, without Orleans' headers.
+    /// </summary>
     public void LogTraffic() => LogTraffic(run, ranges.Count, rounds, calls, bytesSent, bytesReceived);
 
     private async Task<double[][]> AskAllAsync(BlockQuery query, CancellationToken cancellation)
@@ -125,7 +127,9 @@ internal sealed partial class GrainBlocks(
     {
         var silos = members.ActiveSilos();
         if (silos.Length == 0)
-            return layout.Version == MembershipVersion.MinValue ? throw new SiloUnavailableException("No silo is active.") : layout;
+            return layout.Version == MembershipVersion.MinValue
+                ? throw new SiloUnavailableException("No silo is active.")
+                : layout;
 
         // Each run begins its deal at another silo, or else every job of one block would land on the same.
         var first = (int)((uint)run.GetHashCode(StringComparison.Ordinal) % silos.Length);
@@ -139,7 +143,8 @@ internal sealed partial class GrainBlocks(
     private void Complain(int block, Exception error)
     {
         var last = Interlocked.Read(ref complained);
-        if (Stopwatch.GetElapsedTime(last) > TimeSpan.FromSeconds(5) && Interlocked.CompareExchange(ref complained, Stopwatch.GetTimestamp(), last) == last)
+        if (Stopwatch.GetElapsedTime(last) > TimeSpan.FromSeconds(5)
+            && Interlocked.CompareExchange(ref complained, Stopwatch.GetTimestamp(), last) == last)
             LogRetry(run, block, error.Message);
     }
 

@@ -12,7 +12,10 @@ internal sealed class HeadStart : IDisposable
     private readonly Lock gate = new();
     private bool isOver;
 
-    /// <summary>Begins to load, on all threads but the one that starts the silo. Grains begin with the first block, so this begins with the last.</summary>
+    /// <summary>
+    /// Begins to load, on all threads but the one that starts the silo. Grains begin with the first block, so this begins with
+    /// the last.
+    /// </summary>
     public HeadStart(CompositeForm form, IReadOnlyList<ScenarioRange> ranges, int threads)
     {
         var waiting = new Stack<ScenarioRange>(form.Measures.Count > 0 ? ranges : []);
@@ -20,7 +23,9 @@ internal sealed class HeadStart : IDisposable
             new Thread(() => Load(form, waiting)) { IsBackground = true }.Start();
     }
 
-    /// <summary>The block for some scenarios, once it has loaded; null if it was not begun. No more are begun after the first call.</summary>
+    /// <summary>
+    /// The block for some scenarios, once it has loaded; null if it was not begun. No more are begun after the first call.
+    /// </summary>
     public ScenarioBlock? Take(ScenarioRange range)
     {
         End();
@@ -33,7 +38,8 @@ internal sealed class HeadStart : IDisposable
         foreach (var range in begun.Keys)
         {
             if (begun.TryRemove(range, out var block))
-                block.ContinueWith(loaded => loaded.Result.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+                block.ContinueWith(loaded => loaded.Result.Dispose(), CancellationToken.None,
+                    TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
         }
     }
 

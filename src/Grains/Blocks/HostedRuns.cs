@@ -9,7 +9,9 @@ namespace CompositeOpt.Grains.Blocks;
 /// <summary>A run as one silo knows it. All of the run's blocks on that silo share its composite form.</summary>
 internal sealed record HostedRun(string Key, CompositeForm Form, CancellationToken Released);
 
-/// <summary>The runs that have a coordinator or blocks on this silo. One is forgotten when it is released, or when the last has left.</summary>
+/// <summary>
+/// The runs that have a coordinator or blocks on this silo. One is forgotten when it is released, or when the last has left.
+/// </summary>
 internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks, JobPolicy policy)
 {
     private readonly Dictionary<string, Entry> entries = [];

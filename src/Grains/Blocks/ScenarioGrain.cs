@@ -9,7 +9,9 @@ using Orleans.Concurrency;
 
 namespace CompositeOpt.Grains.Blocks;
 
-/// <summary>Hosts one <see cref="ScenarioBlock"/>. It stores nothing: the block is a cache that any activation can rebuild.</summary>
+/// <summary>
+/// Hosts one <see cref="ScenarioBlock"/>. It stores nothing: the block is a cache that any activation can rebuild.
+/// </summary>
 [GrainType("compositeopt.scenarios"), Reentrant, KeyedSiloPlacement]
 internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, ComputePool pool) : Grain, IScenarioGrain
 {
@@ -27,7 +29,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
     {
         key = BlockKey.Parse(this.GetPrimaryKeyString());
         run = await runs.JoinAsync(key.Run);
-        release = run.Released.UnsafeRegister(_ => GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "The run is over.")), null);
+        release = run.Released.UnsafeRegister(
+            _ => GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "The run is over.")), null);
     }
 
     public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
@@ -60,7 +63,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
         return await work.Reply;
     }
 
-    public Task AbandonAsync(long round) => undelivered.Remove(round, out var work) ? work.Unwanted.CancelAsync() : Task.CompletedTask;
+    public Task AbandonAsync(long round) =>
+        undelivered.Remove(round, out var work) ? work.Unwanted.CancelAsync() : Task.CompletedTask;
 
     // A block takes one query at a time.
     private Task<BlockReply> StartAfter(Task previous, BlockRequest request, CancellationToken unwanted) => previous.IsCompleted
@@ -73,7 +77,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
         try
         {
             unwanted.ThrowIfCancellationRequested();
-            block ??= residents.GetValueOrDefault(RunKey.JobOf(key.Run))?.HeadStart.Take(key.Range) ?? new ScenarioBlock(run.Form, key.Range);
+            block ??= residents.GetValueOrDefault(RunKey.JobOf(key.Run))?.HeadStart.Take(key.Range)
+                ?? new ScenarioBlock(run.Form, key.Range);
             return new BlockReply(new Numbers(block.Answer(BlockQuery.FromBytes(request.Query), unwanted)), null);
         }
         catch (StorageUnavailableException)
@@ -95,7 +100,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
 
     private Activity? StartSpan(string? parent) => parent is null
         ? null
-        : SolverTelemetry.Source.StartActivity("scenario grain", ActivityKind.Server, parent)?.SetTag("compositeopt.silo", key.Silo.Endpoint.ToString());
+        : SolverTelemetry.Source.StartActivity(
+            "scenario grain", ActivityKind.Server, parent)?.SetTag("compositeopt.silo", key.Silo.Endpoint.ToString());
 
     private void DropBlock()
     {

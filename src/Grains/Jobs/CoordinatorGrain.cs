@@ -10,8 +10,9 @@ using Microsoft.Extensions.Logging;
 namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>
-/// The life of one job. Its stored record is the truth, and <see cref="AdvanceAsync"/> brings everything else into line with it. So
-/// there is one way to recover from any failure: a new activation reads the record, and is advanced by a watchdog or a reminder.
+/// The life of one job. Its stored record is the truth, and <see cref="AdvanceAsync"/> brings everything else into line with it.
+/// So there is one way to recover from any failure: a new activation reads the record, and is advanced by a watchdog or a
+/// reminder.
 /// </summary>
 [GrainType("compositeopt.coordinator")]
 internal sealed partial class CoordinatorGrain(
@@ -33,7 +34,9 @@ internal sealed partial class CoordinatorGrain(
     private TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private JobRun? run;
 
-    /// <summary>The status as last stored. Calls that interleave with a write see this, and so never an end that might be lost.</summary>
+    /// <summary>
+    /// The status as last stored. Calls that interleave with a write see this, and so never an end that might be lost.
+    /// </summary>
     private JobStatus? stored;
 
     private string Id => this.GetPrimaryKeyString();
@@ -68,7 +71,8 @@ internal sealed partial class CoordinatorGrain(
             var id = JobId.Checked(Id);
             offered = residents.ContainsKey(id) ? new JobRecord() : await OwnThread.RunAsync(() => Admit(submission));
             if (stored is not null)
-                new JobIdentity(Job.Fingerprint, Job.Settings).RequireSame(new JobIdentity(offered.Fingerprint, submission.Settings), id);
+                new JobIdentity(Job.Fingerprint, Job.Settings)
+                    .RequireSame(new JobIdentity(offered.Fingerprint, submission.Settings), id);
         }
         catch (Exception error)
         {
@@ -78,15 +82,23 @@ internal sealed partial class CoordinatorGrain(
         if (stored is not null)
             return null;
         if (!await Registry.HasRoomAsync())
-            return Fault.Of(new InputException($"this cluster stores {host.Policy.MaxStoredJobs} jobs already (the silo's --max-stored-jobs)"));
+            return Fault.Of(new InputException(
+                $"this cluster stores {host.Policy.MaxStoredJobs} jobs already (the silo's --max-stored-jobs)"));
 
         // The reminder comes first, so that whatever is stored after it will be tidied away.
         await RemindAsync(ReminderPeriod);
         model.State.Bytes = submission.Model;
         await this.SaveAsync(model);
-        (offered.Version, offered.Settings, offered.TraceParent) = (JobRecord.LatestVersion, submission.Settings, submission.TraceParent);
+        (offered.Version, offered.Settings, offered.TraceParent) =
+            (JobRecord.LatestVersion, submission.Settings, submission.TraceParent);
         record.State = offered;
-        await SaveAsync(new JobStatus { Id = Id, Name = Shortened(submission.Name), State = JobState.Uploading, Submitted = DateTimeOffset.UtcNow });
+        await SaveAsync(new JobStatus
+        {
+            Id = Id,
+            Name = Shortened(submission.Name),
+            State = JobState.Uploading,
+            Submitted = DateTimeOffset.UtcNow,
+        });
         await Registry.ReportAsync(stored!);
         return null;
     }
@@ -118,7 +130,8 @@ internal sealed partial class CoordinatorGrain(
     {
         if (stored is { State: not JobState.Finished })
         {
-            await ((Task)Task.WhenAny(ended.Task, after == int.MaxValue ? ended.Task : iterations.GrownAsync(after))).WaitAsync(LongestWatch)
+            await ((Task)Task.WhenAny(ended.Task, after == int.MaxValue ? ended.Task : iterations.GrownAsync(after))).WaitAsync(
+                LongestWatch)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         }
 
@@ -152,7 +165,8 @@ internal sealed partial class CoordinatorGrain(
             case null:
                 await ExpireAsync();
                 break;
-            case JobState.Uploading or JobState.Finished when DateTimeOffset.UtcNow - (stored.Finished ?? stored.Submitted) >= host.Policy.Retention:
+            case JobState.Uploading or JobState.Finished when DateTimeOffset.UtcNow
+                - (stored.Finished ?? stored.Submitted) >= host.Policy.Retention:
                 await ExpireAsync();
                 break;
             case JobState.Finished:
@@ -169,7 +183,8 @@ internal sealed partial class CoordinatorGrain(
 
     private JobRecord Admit(JobSubmission submission)
     {
-        var admitted = host.Policy.Limits.Admit(submission.Model, SettingTable.Restore(submission.Settings), host.Silos, host.Chunks.Fetch);
+        var admitted = host.Policy.Limits.Admit(
+            submission.Model, SettingTable.Restore(submission.Settings), host.Silos, host.Chunks.Fetch);
         SimulatorCalls.RequireRegistered(ModelFormat.Roots(admitted), host.Policy.Simulators);
         return new JobRecord
         {
@@ -183,7 +198,8 @@ internal sealed partial class CoordinatorGrain(
         run?.Abort();
         if (Job.FruitlessStarts++ == MostFruitlessStarts)
         {
-            await EndAsync(SolveStatus.Failed, $"The job was interrupted {MostFruitlessStarts} times in a row before it made any progress.");
+            await EndAsync(
+                SolveStatus.Failed, $"The job was interrupted {MostFruitlessStarts} times in a row before it made any progress.");
             return;
         }
 
@@ -199,7 +215,8 @@ internal sealed partial class CoordinatorGrain(
         if (stored.Starts > 1)
             iterations = new IterationLog(progress.State.Iterations is { } packed ? IterationLog.Unpack(packed) : []);
         LogStarted(Id, stored.Starts, iterations.Latest?.Number ?? 0);
-        run = new JobRun(host, new RunStart(Job.Run, Job, model.State.Bytes, progress.State.Snapshot, residents.GetValueOrDefault(Id), iterations));
+        run = new JobRun(host,
+            new RunStart(Job.Run, Job, model.State.Bytes, progress.State.Snapshot, residents.GetValueOrDefault(Id), iterations));
     }
 
     private Task EndAsync(SolveStatus status, string message) =>
@@ -216,7 +233,9 @@ internal sealed partial class CoordinatorGrain(
         await TidyAsync();
     }
 
-    /// <summary>Frees all that a finished job no longer needs. Its table stays until it expires, for the next job on the same data.</summary>
+    /// <summary>
+    /// Frees all that a finished job no longer needs. Its table stays until it expires, for the next job on the same data.
+    /// </summary>
     private async Task TidyAsync()
     {
         if (Job.Run is { } last)
@@ -261,7 +280,8 @@ internal sealed partial class CoordinatorGrain(
 
     // A reminder cannot be due more than 49 days ahead. One that comes early sets the next.
     private Task RemindAsync(TimeSpan after) => host.Policy.IsDurable
-        ? this.RegisterOrUpdateReminder(Reminder, TimeSpan.FromSeconds(Math.Clamp(after.TotalSeconds + 1, 1, 30 * 86400)), ReminderPeriod)
+        ? this.RegisterOrUpdateReminder(
+            Reminder, TimeSpan.FromSeconds(Math.Clamp(after.TotalSeconds + 1, 1, 30 * 86400)), ReminderPeriod)
         : Task.CompletedTask;
 
     [LoggerMessage(LogLevel.Information, "Job {Job} starts (start {Start}, after iteration {Iteration})")]

@@ -8,7 +8,9 @@ using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Grains.Jobs;
 
-/// <summary>The largest job that a silo takes. A job is measured before any of its table is sent, and before any work is done.</summary>
+/// <summary>
+/// The largest job that a silo takes. A job is measured before any of its table is sent, and before any work is done.
+/// </summary>
 internal sealed record JobLimits
 {
     private const double Megabyte = 1 << 20;
@@ -29,14 +31,18 @@ internal sealed record JobLimits
 
     public long MaxTableMegabytes { get; init; } = 4096;
 
-    /// <summary>What one job's scenarios may take on each silo. The default is half of the memory that the process may use.</summary>
-    public long MaxMemoryMegabytes { get; init; } = (long)Math.Ceiling(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
+    /// <summary>
+    /// What one job's scenarios may take on each silo. The default is half of the memory that the process may use.
+    /// </summary>
+    public long MaxMemoryMegabytes { get; init; } = (long)Math.Ceiling(
+        GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
 
     /// <summary>Reads a stored model, unless it is too large.</summary>
     public Model Admit(byte[] stored, RunSettings settings, int silos, Func<string, byte[]> fetchChunk)
     {
         Require(stored.Length / Megabyte, MaxModelMegabytes, "megabytes of model", "max-model-megabytes");
-        var model = ModelFormat.Read(stored, fetchChunk, count => Require(count, MaxExpressions, "expressions", "max-expressions"));
+        var model = ModelFormat.Read(
+            stored, fetchChunk, count => Require(count, MaxExpressions, "expressions", "max-expressions"));
         Require(Depth(model), MaxNesting, "levels of nesting", "max-nesting");
         Require(model.Variables.Sum(variable => variable.Size), MaxVariables, "variables", "max-variables");
         if (model.Scenarios is not { } scenarios)
@@ -52,14 +58,15 @@ internal sealed record JobLimits
     }
 
     /// <summary>
-    /// An estimate of a silo's share: the data, a probability and a value; for each second stage or simulator a value and a gradient;
-    /// and a basis. Only formulas of scenarios that come from a rule can make do with less, by drawing them again.
+    /// An estimate of a silo's share: the data, a probability and a value; for each second stage or simulator a value and a
+    /// gradient; and a basis. Only formulas of scenarios that come from a rule can make do with less, by drawing them again.
     /// </summary>
     private static double BytesPerSilo(Model model, int silos)
     {
         var functions = model.SecondStages.Count + SimulatorOutput.In(ModelFormat.Roots(model)).Count();
         var numbers = model.Scenarios!.Columns.Count + 2.0 + (functions * (model.Variables.Sum(variable => variable.Size) + 1.0));
-        var bases = model.SecondStages.Sum(stage => (double)stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
+        var bases = model.SecondStages.Sum(
+            stage => (double)stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
         var bytes = ((sizeof(double) * numbers) + bases) * model.Scenarios.Count / silos;
         return functions == 0 && model.Scenarios is not ChunkedTable ? Math.Min(bytes, ScenarioChunks.Budget) : bytes;
     }

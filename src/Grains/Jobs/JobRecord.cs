@@ -2,8 +2,12 @@ using CompositeOpt.Contracts.Jobs;
 
 namespace CompositeOpt.Grains.Jobs;
 
-/// <summary>What is stored of a job, apart from its model and its checkpoint, which are large and are written at other times.</summary>
-/// <remarks>A field keeps its id for ever. One that is added must be optional, or else raise <see cref="LatestVersion"/>.</remarks>
+/// <summary>
+/// What is stored of a job, apart from its model and its checkpoint, which are large and are written at other times.
+/// </summary>
+/// <remarks>
+/// A field keeps its id for ever. One that is added must be optional, or else raise <see cref="LatestVersion"/>.
+/// </remarks>
 [GenerateSerializer, Alias("compositeopt.job")]
 internal sealed class JobRecord
 {
@@ -29,7 +33,9 @@ internal sealed class JobRecord
     [Id(5)]
     public string? TraceParent { get; set; }
 
-    /// <summary>The workers that its blocks are laid out for. It is fixed at the first start, so that a resumed job has the same blocks.</summary>
+    /// <summary>
+    /// The workers that its blocks are laid out for. It is fixed at the first start, so that a resumed job has the same blocks.
+    /// </summary>
     [Id(6)]
     public int Workers { get; set; }
 

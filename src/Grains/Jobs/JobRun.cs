@@ -16,11 +16,12 @@ using Microsoft.Extensions.Logging;
 namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>What a run starts from.</summary>
-internal sealed record RunStart(string Key, JobRecord Job, byte[]? Model, byte[]? Snapshot, ResidentJob? Resident, IterationLog Iterations);
+internal sealed record RunStart(
+    string Key, JobRecord Job, byte[]? Model, byte[]? Snapshot, ResidentJob? Resident, IterationLog Iterations);
 
 /// <summary>
-/// One start of a job: the solver's loops on a thread of their own, so that the coordinator stays free to answer. A run stores nothing
-/// itself, but calls its coordinator. If it cannot deliver its outcome it simply ends, and the job is started again.
+/// One start of a job: the solver's loops on a thread of their own, so that the coordinator stays free to answer. A run stores
+/// nothing itself, but calls its coordinator. If it cannot deliver its outcome it simply ends, and the job is started again.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "Its token sources have no timer, and are in use until its thread ends.")]
 internal sealed partial class JobRun
@@ -87,7 +88,8 @@ internal sealed partial class JobRun
         try
         {
             var settings = SettingTable.Restore(start.Job.Settings);
-            var form = start.Resident?.Form ?? CompositeForm.Of(ModelFormat.Read(start.Model!, host.Chunks.Fetch), host.Policy.Simulators);
+            var form = start.Resident?.Form
+                ?? CompositeForm.Of(ModelFormat.Read(start.Model!, host.Chunks.Fetch), host.Policy.Simulators);
             hosted = await host.Hosted.JoinAsync(Key, form);
 
             var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers);
@@ -102,7 +104,8 @@ internal sealed partial class JobRun
         {
             return new JobOutcome(null, Fault.Of(error));
         }
-        catch (Exception error) when (!aborted.IsCancellationRequested && error is not (StorageUnavailableException or SiloUnavailableException))
+        catch (Exception error) when (!aborted.IsCancellationRequested
+            && error is not (StorageUnavailableException or SiloUnavailableException))
         {
             LogFailed(error, Key);
             return new JobOutcome(ResultJson.Write(Unsolved.After(error, hosted?.Form.Model).Since(began)), null);

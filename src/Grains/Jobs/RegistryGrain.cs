@@ -11,11 +11,12 @@ internal sealed class JobList
 }
 
 /// <summary>
-/// It is the turn of the first few jobs in the queue. Jobs join it at the back and only ever move forward, so a job keeps its turn
-/// through any failure, and no record of who holds a place can go stale.
+/// It is the turn of the first few jobs in the queue. Jobs join it at the back and only ever move forward, so a job keeps its
+/// turn through any failure, and no record of who holds a place can go stale.
 /// </summary>
 [GrainType("compositeopt.registry")]
-internal sealed class RegistryGrain([PersistentState("jobs")] IPersistentState<JobList> list, JobPolicy policy) : Grain, IRegistryGrain
+internal sealed class RegistryGrain([PersistentState("jobs")] IPersistentState<JobList> list, JobPolicy policy)
+    : Grain, IRegistryGrain
 {
     private readonly Dictionary<string, Task> waking = [];
 

@@ -8,15 +8,20 @@ namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>The parts of a silo that a run uses.</summary>
 internal sealed record RunHost(
-    IGrainFactory Grains, IClusterMembershipService Membership, HostedRuns Hosted, ChunkStore Chunks, ComputePool Pool, JobPolicy Policy,
+    IGrainFactory Grains, IClusterMembershipService Membership, HostedRuns Hosted, ChunkStore Chunks, ComputePool Pool,
+    JobPolicy Policy,
     ILogger<JobRun> Log)
 {
     public int Silos => Math.Max(1, Membership.CurrentSnapshot.ActiveSilos().Length);
 
-    /// <summary>The workers to lay a new job out for. A cluster gets twice its present number, so that a silo that joins finds a share.</summary>
+    /// <summary>
+    /// The workers to lay a new job out for. A cluster gets twice its present number, so that a silo that joins finds a share.
+    /// </summary>
     public int Workers => Silos * Pool.Threads * (Policy.IsDurable ? 2 : 1);
 
-    /// <summary>Frees a run's blocks on every silo. One that does not hear of it collects them when they have been idle.</summary>
+    /// <summary>
+    /// Frees a run's blocks on every silo. One that does not hear of it collects them when they have been idle.
+    /// </summary>
     public void Release(string run)
     {
         foreach (var silo in Membership.CurrentSnapshot.ActiveSilos())

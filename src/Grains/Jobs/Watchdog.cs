@@ -5,8 +5,8 @@ using Microsoft.Extensions.Logging;
 namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>
-/// Revives the jobs of a dead silo with no client's help. Every silo runs one, so any survivor will do. A reminder alone would take
-/// a minute or more.
+/// Revives the jobs of a dead silo with no client's help. Every silo runs one, so any survivor will do. A reminder alone would
+/// take a minute or more.
 /// </summary>
 internal sealed partial class Watchdog(IGrainFactory grains, ISiloStatusOracle silo, ILogger<Watchdog> log) : BackgroundService
 {

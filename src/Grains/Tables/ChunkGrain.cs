@@ -16,7 +16,8 @@ internal sealed class ChunkHolders
 
 /// <summary>Counts the jobs that need a chunk, and deletes its bytes after the last.</summary>
 [GrainType("compositeopt.chunk")]
-internal sealed class ChunkGrain([PersistentState("holders")] IPersistentState<ChunkHolders> holders, ChunkStore store) : Grain, IChunkGrain
+internal sealed class ChunkGrain([PersistentState("holders")] IPersistentState<ChunkHolders> holders, ChunkStore store)
+    : Grain, IChunkGrain
 {
     public async Task<bool> HoldAsync(string job)
     {

@@ -7,7 +7,8 @@ namespace CompositeOpt.Grains.Tables;
 internal sealed class StorageUnavailableException(Exception cause) : Exception("The cluster's storage does not answer.", cause);
 
 /// <summary>
-/// The bytes of tables' chunks. They never change, so a block reads them straight from grain storage, and no grain keeps them in memory.
+/// The bytes of tables' chunks. They never change, so a block reads them straight from grain storage, and no grain keeps them in
+/// memory.
 /// </summary>
 internal sealed class ChunkStore(IServiceProvider services)
 {
@@ -31,7 +32,8 @@ internal sealed class ChunkStore(IServiceProvider services)
             throw new StorageUnavailableException(error);
         }
 
-        return state.State?.Bytes ?? throw new InvalidOperationException("A part of the job's table is missing from the cluster's storage.");
+        return state.State?.Bytes
+            ?? throw new InvalidOperationException("A part of the job's table is missing from the cluster's storage.");
     }
 
     public async Task PutAsync(string hash, byte[] bytes)

@@ -18,7 +18,9 @@ internal sealed record CutSetShare(string Name, double Share);
 
 /// <summary>A constraint at a decision.</summary>
 /// <param name="Text">The constraint as it was written.</param>
-/// <param name="Value">Its left side: for <c>bpf</c> the buffered probability, and in a constraint on every scenario the worst.</param>
+/// <param name="Value">
+/// Its left side: for <c>bpf</c> the buffered probability, and in a constraint on every scenario the worst.
+/// </param>
 /// <param name="Limit">What that is compared with.</param>
 /// <param name="Standing">The verdict.</param>
 internal sealed record ConstraintAppraisal(string Text, Estimate Value, double Limit, Standing Standing)

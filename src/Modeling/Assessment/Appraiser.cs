@@ -62,7 +62,8 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
             for (var i = 0; i < variable.Size; i++, next++)
             {
                 if (point[next] < variable.Lower[i] - tolerance || point[next] > variable.Upper[i] + tolerance)
-                    warnings.Add(Invariant($"{Spelling.Quote(Decisions.EntryName(variable, i))} is {point[next]:G6}, outside its bounds."));
+                    warnings.Add(Invariant(
+                        $"{Spelling.Quote(Decisions.EntryName(variable, i))} is {point[next]:G6}, outside its bounds."));
             }
         }
 
@@ -94,7 +95,8 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
                 ? $"{name} never failed, but the scenarios are too few to show that it is met."
                 : Invariant($"{name} is neither confirmed nor refuted: it comes to {figure}, against {found.Limit:G7}.")
             : relation != Relation.BufferedProbabilityAtMost && found.FailureProbability is { } share
-            ? Invariant($"{name} is missed with probability {share.Value:G3}; at worst it comes to {figure}, against {found.Limit:G7}.")
+            ? Invariant(
+                $"{name} is missed with probability {share.Value:G3}; at worst it comes to {figure}, against {found.Limit:G7}.")
             : Invariant($"{name} is missed: it comes to {figure}, against {found.Limit:G7}.");
     }
 

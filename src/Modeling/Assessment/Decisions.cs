@@ -17,7 +17,11 @@ internal static class Decisions
     public static Model StartingAt(Model model, double[] point)
     {
         var next = 0;
-        return model with { Variables = [.. model.Variables.Select(variable => variable with { Start = point[next..(next += variable.Size)] })] };
+        return model with
+        {
+            Variables =
+            [.. model.Variables.Select(variable => variable with { Start = point[next..(next += variable.Size)] })]
+        };
     }
 
     /// <summary>Reads the <c>variables</c> of a JSON file, which needs nothing else of a result.</summary>

@@ -20,7 +20,8 @@ internal static class FreshSample
         {
             Scenarios = model.Scenarios switch
             {
-                SampledScenarios sample => new SampledScenarios(count, (ulong)Seed(sample.Seed), sample.Inputs, sample.Correlation),
+                SampledScenarios sample =>
+                    new SampledScenarios(count, (ulong)Seed(sample.Seed), sample.Inputs, sample.Correlation),
                 ProductScenarios product =>
                     new ProductScenarios([.. product.Columns], [.. product.Factors], count, Seed((ulong)product.Seed)),
                 _ => throw new InvalidOperationException("These scenarios have no distributions to draw from."),

@@ -69,17 +69,23 @@ internal static class InformationValue
 
     private static int Sense(Model model) => model.Maximize ? -1 : 1;
 
-    private static SolveResult Solved(SolveResult result, string problem) => result.Status is SolveStatus.Optimal or SolveStatus.Stationary
+    private static SolveResult Solved(
+        SolveResult result, string problem) => result.Status is SolveStatus.Optimal or SolveStatus.Stationary
         ? result
         : throw new UnpricedException($"{problem} was not solved: {result.Message.TrimEnd('.')}");
 
     private static Model WithOneScenario(Model model, double[] row) =>
-        model with { Scenarios = new TableScenarios(model.Scenarios!.Columns, Array.ConvertAll(row, value => new[] { value }), 1) };
+        model with
+        {
+            Scenarios = new TableScenarios(
+            model.Scenarios!.Columns, Array.ConvertAll(row, value => new[] { value }), 1)
+        };
 
     // Whatever has a measure below it must be a mean of measure-free values, or linear in such means.
     private static bool IsExpectation(Node objective) => Graph.Reachable([objective]).TrueForAll(node =>
         !node.DependsOn(Dependence.Runtime) || node.Operation == Operations.Sum || node.Operation == Operations.Subtract
         || (node.Operation == Operations.Mean && !node[0].DependsOn(Dependence.Runtime))
-        || (node.Operation == Operations.Multiply && Array.Exists(node.Arguments, factor => !factor.DependsOn(Dependence.Runtime)))
+        || (node.Operation == Operations.Multiply
+            && Array.Exists(node.Arguments, factor => !factor.DependsOn(Dependence.Runtime)))
         || (node.Operation == Operations.Divide && !node[1].DependsOn(Dependence.Runtime)));
 }

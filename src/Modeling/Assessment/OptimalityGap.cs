@@ -23,9 +23,12 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
     {
         var objection = !FreshSample.CanBeDrawn(model) || !model.Scenarios!.IsSample ? "its scenarios are not sampled"
             : model.Scenarios.Count > ScenarioValues.MostScenarios ? $"it has more than {ScenarioValues.MostScenarios} scenarios"
-            : model.Constraints.FirstOrDefault(IsUncertain) is { } moving ? $"the constraint '{moving.Origin.Text}' changes with the sample"
-            : Pricing.MeasuresIn(model.Objective).Find(node => node.Operation == Operations.Worst || node.Operation == Operations.DroTv
-                || node.Operation == Operations.DroWasserstein) is { } extreme ? $"{extreme.Operation.Name} depends on the sample's extremes"
+            : model.Constraints.FirstOrDefault(IsUncertain) is { } moving
+                ? $"the constraint '{moving.Origin.Text}' changes with the sample"
+            : Pricing.MeasuresIn(model.Objective)
+                .Find(node => node.Operation == Operations.Worst || node.Operation == Operations.DroTv
+                || node.Operation == Operations.DroWasserstein) is { } extreme
+                ? $"{extreme.Operation.Name} depends on the sample's extremes"
             : CompositeForm.Of(model) is not { IsConvex: true, Anchoring.HardSets: [] }
             ? "it is not proved convex, so a sample's optimum may not be found"
             : null;
@@ -48,11 +51,12 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
             if (optimum.Status is not (SolveStatus.Optimal or SolveStatus.Stationary))
                 throw new UnpricedException($"replication {m + 1} was not solved: {optimum.Message.TrimEnd('.')}");
 
-            // A risk measure's scalars, such as the threshold of cvar, count as part of the decision and keep their values. Fitted
-            // anew to each sample they would flatter it, and the bound would be too low.
+            // A risk measure's scalars, such as the threshold of cvar, count as part of the decision and keep their values.
+            // Fitted anew to each sample they would flatter it, and the bound would be too low.
             var fresh = new Pricing(sample, point, parallel);
             var cost = fresh.Fold(model.Objective, (node, measured) => own.Price(node) is { IsAverage: true } fitted
-                ? fitted.Value + fresh.Scenarios.Of(measured.Expression).Mean(fitted.Influence) - own.Scenarios.Of(fitted.Expression).Mean(fitted.Influence)
+                ? fitted.Value + fresh.Scenarios.Of(measured.Expression)
+                    .Mean(fitted.Influence) - own.Scenarios.Of(fitted.Expression).Mean(fitted.Influence)
                 : measured.Value).Value;
             gaps[m] = Math.Max((model.Maximize ? -1 : 1) * (cost - (optimum.Bound ?? optimum.Objective)), 0);
         }

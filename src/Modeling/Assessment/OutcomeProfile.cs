@@ -15,7 +15,8 @@ internal sealed record WorstScenario(string Name, double Outcome, double[] Data)
 /// <param name="IsLimitState">Whether an outcome above 0 is a failure.</param>
 /// <param name="Worst">The worst scenarios.</param>
 internal sealed record OutcomeProfile(
-    string Text, double Least, double Width, double[] Bins, double? TailEdge, bool IsLimitState, IReadOnlyList<WorstScenario> Worst)
+    string Text, double Least, double Width, double[] Bins, double? TailEdge, bool IsLimitState,
+    IReadOnlyList<WorstScenario> Worst)
 {
     private const int MostProfiles = 4, MostBins = 60, WorstShown = 8;
 
@@ -70,7 +71,8 @@ internal sealed record OutcomeProfile(
         }
 
         var source = model.Scenarios!;
-        return new(text, start, width, bins, edge, isLimitState, [.. worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item =>
+        return new(text, start, width, bins, edge, isLimitState,
+            [.. worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item =>
         {
             var data = new double[source.Columns.Count + 1];
             source.Fill(new(item.Element, 1), data, 1);

@@ -27,7 +27,8 @@ internal sealed class Pricing(Model model, double[] point, ParallelOptions paral
     /// <param name="adjust">Gives the value to use for a measure.</param>
     public Node Fold(Node root, Func<Node, PricedMeasure, double>? adjust = null) => graph.Import([root], (node, arguments) =>
         node.Operation == Leaf.Variable ? graph.Constant(point[node.Index])
-        : node.Operation is Measure ? graph.Constant(adjust is null ? Price(node, arguments).Value : adjust(node, Price(node, arguments)))
+        : node.Operation is Measure
+                ? graph.Constant(adjust is null ? Price(node, arguments).Value : adjust(node, Price(node, arguments)))
         : node.Operation is SetOperation set ? graph.Constant(set.Place(node, set.Name).Distance(point))
         : node.Operation is Dist2 ? arguments[0] * arguments[0]
         : Scenarios.ColumnOf(node) is { } column ? graph.Column(column)
@@ -79,13 +80,15 @@ internal sealed class Pricing(Model model, double[] point, ParallelOptions paral
         if (outcomes.Values.Length > operation.ScenarioLimit)
             throw new InputException(
                 $"{operation.Name} takes at most {operation.ScenarioLimit} scenarios, not {outcomes.Values.Length}");
-        double[][] coordinates = [.. arguments.Skip(1 + operation.Signature!.Constants.Length).Select(c => Scenarios.Of(c).Values)];
+        double[][] coordinates =
+            [.. arguments.Skip(1 + operation.Signature!.Constants.Length).Select(c => Scenarios.Of(c).Values)];
         var probabilities = Enumerable.Range(0, coordinates.Length > 0 ? outcomes.Values.Length : 0).Select(outcomes.Probability);
         var risk = operation.Risk(key, coordinates, [.. probabilities]);
 
         // The outcomes are in memory, so the task is complete.
         var density = risk.WorstCaseAsync(outcomes).GetAwaiter().GetResult();
-        var value = density.Weights?.Zip(outcomes.Values, (weight, v) => weight * v).Sum() ?? outcomes.Mean(v => density.Of(v) * v);
+        var value = density.Weights?.Zip(outcomes.Values, (weight, v) => weight * v).Sum()
+            ?? outcomes.Mean(v => density.Of(v) * v);
         var isAverage = density is { Weights: null, AtTop: 0 } && density.Threshold < outcomes.Summary.Largest;
         return priced[key] = new(arguments[0], value, density, risk.Tail, isAverage);
     }

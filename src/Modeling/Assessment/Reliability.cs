@@ -49,7 +49,8 @@ internal sealed class Reliability
         double Indicator(double v) => happens(v) ? 1 : 0;
         var p = Math.Min(outcomes.Mean(Indicator), 1);
         return withInterval
-            ? Estimate.OfProportion(p, p is > 0 and < 1 - 1e-12 ? p * (1 - p) / Math.Pow(outcomes.StandardError(Indicator), 2) : outcomes.EffectiveCount)
+            ? Estimate.OfProportion(p,
+                p is > 0 and < 1 - 1e-12 ? p * (1 - p) / Math.Pow(outcomes.StandardError(Indicator), 2) : outcomes.EffectiveCount)
             : new(p);
     }
 

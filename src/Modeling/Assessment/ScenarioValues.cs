@@ -13,8 +13,8 @@ namespace CompositeOpt.Modeling.Assessment;
 internal sealed class UnpricedException(string reason) : Exception(reason);
 
 /// <summary>
-/// Evaluates expressions of the scenarios' data in every scenario, for one decision. It keeps values but not data, so a large sample
-/// is drawn again for each expression. A second stage or a simulator is run once, and is then one more column.
+/// Evaluates expressions of the scenarios' data in every scenario, for one decision. It keeps values but not data, so a large
+/// sample is drawn again for each expression. A second stage or a simulator is run once, and is then one more column.
 /// </summary>
 internal sealed class ScenarioValues(Model model, double[] point, ParallelOptions parallel)
 {
@@ -69,7 +69,8 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
             new int[scenarios.Length]);
         ForEachChunk(chunk =>
         {
-            int Position(long scenario) => Array.BinarySearch(scenarios, (int)scenario) is var found && found < 0 ? ~found : found;
+            int Position(long scenario) =>
+                Array.BinarySearch(scenarios, (int)scenario) is var found && found < 0 ? ~found : found;
             var (from, count) = (Position(chunk.First), Position(chunk.First + chunk.Count) - Position(chunk.First));
             var (rows, values, best) = (new Chunk(0, count, chunk.Columns), new double[count], new double[count]);
             rows.Take(chunk, [.. scenarios.Skip(from).Take(count).Select(scenario => (int)(scenario - chunk.First))]);
@@ -121,7 +122,8 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
                 var chunk = new Chunk(range.First, range.Count, DataColumns + 1 + function.Variables.Length);
                 Source.Fill(range, chunk.Data, chunk.Stride);
                 using var evaluator = function.Open(range);
-                if (evaluator.Evaluate(new Probe(point, point), 0, 1, [chunk], DataColumns, parallel.CancellationToken) is [var first, ..])
+                if (evaluator.Evaluate(
+                    new Probe(point, point), 0, 1, [chunk], DataColumns, parallel.CancellationToken) is [var first, ..])
                 {
                     obstructions[index] = first;
                     loop.Break();

@@ -25,7 +25,9 @@ internal static class ThinTails
             .Concat(measures.Where(node => node.Operation == Operations.Cvar)
                 .Select(node => (Text: node.Graph.OriginOf(node)?.Text ?? "cvar", Tail: 1 - node[1].Value)))
             .Where(found => found.Tail * count < Enough - 1e-6).Distinct().Take(MostWarnings)
-            .Select(found => Invariant($"In {occasion}, the tail of {Spelling.Quote(found.Text)} held only {found.Tail * count:0.##} scenarios, ")
-                + Invariant($"too few to rely on. {Math.Ceiling((Enough / found.Tail) - 1e-6):0} scenarios would put {Enough} there."));
+            .Select(found => Invariant(
+                $"In {occasion}, the tail of {Spelling.Quote(found.Text)} held only {found.Tail * count:0.##} scenarios, ")
+                + Invariant(
+                    $"too few to rely on. {Math.Ceiling((Enough / found.Tail) - 1e-6):0} scenarios would put {Enough} there."));
     }
 }

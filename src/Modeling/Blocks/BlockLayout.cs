@@ -22,7 +22,8 @@ internal static class BlockLayout
         if (size < 1)
             throw new InputException($"a grain needs at least 1 scenario, and was given {size}");
         if ((count - 1) / size >= MostBlocks)
-            throw new InputException($"{count} scenarios at {size} to a grain would need more than {MostBlocks} grains; give each more scenarios");
+            throw new InputException(
+                $"{count} scenarios at {size} to a grain would need more than {MostBlocks} grains; give each more scenarios");
 
         List<ScenarioRange> ranges = [];
         for (long first = 0; first < count; first += size)
@@ -31,7 +32,8 @@ internal static class BlockLayout
     }
 
     /// <summary>For formulas, a power of two that is a whole number of chunks: every such size gives the same bits.</summary>
-    private static int DefaultSize(Model model, long share) => model.SecondStages.Count > 0 || SimulatorOutput.In(ModelFormat.Roots(model)).Any()
+    private static int DefaultSize(
+        Model model, long share) => model.SecondStages.Count > 0 || SimulatorOutput.In(ModelFormat.Roots(model)).Any()
         ? (int)Math.Min(share, 1 << 20)
         : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(share, Chunk.Capacity, 1 << 22));
 }

@@ -36,7 +36,9 @@ internal enum QueryKind
 /// <summary>The scenarios whose value at a centre is at least a threshold.</summary>
 internal sealed record Selection(double[] Inputs, double Smoothing, double Threshold);
 
-/// <summary>A question about one measure at one point. It says everything that the answer depends on, so any block can be asked again.</summary>
+/// <summary>
+/// A question about one measure at one point. It says everything that the answer depends on, so any block can be asked again.
+/// </summary>
 internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
 {
     public int Measure { get; init; }
@@ -78,16 +80,19 @@ internal sealed record BlockQuery(QueryKind Kind, long ScenarioLimit)
     {
         double[] head = [(int)Kind, ScenarioLimit, Measure, (int)Mode, Smoothing, Thinning];
         double[] selection = Within is null ? [] : [Within.Threshold, Within.Smoothing, .. Within.Inputs];
-        double[] all = [head.Length, .. head, Inputs.Length, .. Inputs, Parameters.Length, .. Parameters, selection.Length, .. selection];
+        double[] all =
+            [head.Length, .. head, Inputs.Length, .. Inputs, Parameters.Length, .. Parameters, selection.Length, .. selection];
         return MemoryMarshal.AsBytes(all.AsSpan()).ToArray();
     }
 
     /// <summary>Whether the scenarios have the same values under both queries.</summary>
     public bool SharesValuesWith(BlockQuery? other) =>
         other is not null && ScenarioLimit == other.ScenarioLimit && Measure == other.Measure && Smoothing == other.Smoothing
-        && Thinning == other.Thinning && (Mode == LocalMode.Centre) == (other.Mode == LocalMode.Centre) && HaveSameBits(Inputs, other.Inputs);
+        && Thinning == other.Thinning && (Mode == LocalMode.Centre) == (other.Mode == LocalMode.Centre)
+        && HaveSameBits(Inputs, other.Inputs);
 
-    public static bool HaveSameBits(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => MemoryMarshal.AsBytes(a).SequenceEqual(MemoryMarshal.AsBytes(b));
+    public static bool HaveSameBits(ReadOnlySpan<double> a, ReadOnlySpan<double> b) =>
+        MemoryMarshal.AsBytes(a).SequenceEqual(MemoryMarshal.AsBytes(b));
 
     private static double[] Take(ref ReadOnlySpan<double> rest)
     {

@@ -3,8 +3,8 @@ using CompositeOpt.Modeling.Splitting;
 namespace CompositeOpt.Modeling.Blocks;
 
 /// <summary>
-/// Some scenarios, which answer queries about a measure: those of a block, or a working set. It keeps their values from one query to
-/// the next. Weights are the scenarios' probabilities, or else 1.
+/// Some scenarios, which answer queries about a measure: those of a block, or a working set. It keeps their values from one query
+/// to the next. Weights are the scenarios' probabilities, or else 1.
 /// </summary>
 internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
 {
@@ -25,7 +25,8 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
             QueryKind.Count => [RowCount()],
             QueryKind.Rows => Rows(),
             QueryKind.Summary => ValuesAt(query, cancellation).Summary(stride: (long)numbers[0]),
-            QueryKind.Bracket => ValuesAt(query, cancellation).Bracket(lower: numbers[0], upper: numbers[1], stride: (long)numbers[2]),
+            QueryKind.Bracket =>
+                ValuesAt(query, cancellation).Bracket(lower: numbers[0], upper: numbers[1], stride: (long)numbers[2]),
             QueryKind.Moments => ValuesAt(query, cancellation).Moments(numbers.ToDensity()),
             QueryKind.Values => ValuesAt(query, cancellation).All(),
             _ => Sum(query, cancellation),

@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Kernels;
 
 namespace CompositeOpt.Modeling.Blocks;
 
-/// <summary>The value of one expression in every scenario of some chunks, and the statistics from which a risk measure is settled.</summary>
+/// <summary>
+/// The value of one expression in every scenario of some chunks, and the statistics from which a risk measure is settled.
+/// </summary>
 internal sealed class ChunkValues(ScenarioChunks chunks)
 {
     private readonly double[]?[] values = new double[]?[chunks.Count];
@@ -27,13 +29,19 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
 
     public double[] Of(int chunk) => values[chunk]!;
 
-    /// <summary>The positions in a chunk of the values that are not below a threshold. They last until this thread's next scan.</summary>
+    /// <summary>
+    /// The positions in a chunk of the values that are not below a threshold. They last until this thread's next scan.
+    /// </summary>
     public ReadOnlySpan<int> AtLeast(int chunk, double threshold) =>
-        largest[chunk] < threshold ? [] : ValueScans.NotBelow(Of(chunk).AsSpan(0, chunks.Rows(chunk, limit)), threshold, Scratch.Current.Positions);
+        largest[chunk] < threshold
+            ? []
+            : ValueScans.NotBelow(Of(chunk).AsSpan(0, chunks.Rows(chunk, limit)), threshold, Scratch.Current.Positions);
 
     public double[] All() => [.. Enumerable.Range(0, used).SelectMany(k => Of(k)[..chunks.Rows(k, limit)])];
 
-    /// <summary>The least and the largest value, then the value and weight of each scenario whose index is a multiple of the stride.</summary>
+    /// <summary>
+    /// The least and the largest value, then the value and weight of each scenario whose index is a multiple of the stride.
+    /// </summary>
     public double[] Summary(long stride)
     {
         List<double> answer = [least, double.NegativeInfinity];
@@ -51,7 +59,9 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
         return [.. answer];
     }
 
-    /// <summary>The sums of <see cref="ValueScans.Bracket"/>, then a sample from inside the interval, as in the summary.</summary>
+    /// <summary>
+    /// The sums of <see cref="ValueScans.Bracket"/>, then a sample from inside the interval, as in the summary.
+    /// </summary>
     public double[] Bracket(double lower, double upper, long stride)
     {
         var (parts, sample) = (new double[used][], new List<double>());
@@ -60,7 +70,8 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
             var weights = chunks.Weights(k);
             ValueScans.Bracket(Of(k), weights, AtLeast(k, lower), lower, upper, parts[k] = new double[ValueScans.BracketWidth]);
             if (lower < upper && largest[k] > lower)
-                ValueScans.SampleInside(Of(k).AsSpan(0, chunks.Rows(k, limit)), weights, -chunks.First(k) & (stride - 1), stride, lower, upper, sample);
+                ValueScans.SampleInside(Of(k).AsSpan(0, chunks.Rows(k, limit)), weights, -chunks.First(k) & (stride - 1), stride,
+                    lower, upper, sample);
         }
 
         return [.. PairwiseSum.Of(parts, ValueScans.BracketWidth), .. sample];

@@ -3,13 +3,13 @@ using System.Collections.Concurrent;
 namespace CompositeOpt.Modeling.Blocks;
 
 /// <summary>
-/// A bounded set of threads for computing. It keeps long work off the shared thread pool, whose delays count against the health of
-/// a silo. Work runs in the caller's execution context, and so under the caller's trace.
+/// A bounded set of threads for computing. It keeps long work off the shared thread pool, whose delays count against the health
+/// of a silo. Work runs in the caller's execution context, and so under the caller's trace.
 /// </summary>
 /// <remarks>
-/// What follows an <c>await</c> of the work runs on the thread that did the work, unless the caller has a scheduler of its own, as a
-/// grain does. That saves waking a thread in each of a solve's thousands of rounds. It also means that such code must never block
-/// until other work of this pool is done.
+/// What follows an <c>await</c> of the work runs on the thread that did the work, unless the caller has a scheduler of its own,
+/// as a grain does. That saves waking a thread in each of a solve's thousands of rounds. It also means that such code must never
+/// block until other work of this pool is done.
 /// </remarks>
 internal sealed class ComputePool : IDisposable
 {

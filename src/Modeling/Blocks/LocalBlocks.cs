@@ -4,7 +4,8 @@ using CompositeOpt.Modeling.Splitting;
 namespace CompositeOpt.Modeling.Blocks;
 
 /// <summary>Blocks in this process, on plain threads.</summary>
-internal sealed class LocalBlocks(CompositeForm form, IReadOnlyList<ScenarioRange> ranges, ComputePool pool) : IScenarioBlocks, IDisposable
+internal sealed class LocalBlocks(CompositeForm form, IReadOnlyList<ScenarioRange> ranges, ComputePool pool)
+    : IScenarioBlocks, IDisposable
 {
     private readonly ScenarioBlock[] blocks = [.. ranges.Select(range => new ScenarioBlock(form, range))];
 

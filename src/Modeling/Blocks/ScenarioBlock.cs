@@ -44,7 +44,9 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
             function?.Evaluator.Dispose();
     }
 
-    /// <summary>Brings the functions' columns up to date. Returns, for each obstruction, its function, length and numbers.</summary>
+    /// <summary>
+    /// Brings the functions' columns up to date. Returns, for each obstruction, its function, length and numbers.
+    /// </summary>
     private double[] EvaluateFunctions(ChunkSet all, BlockQuery query, CancellationToken cancellation)
     {
         List<double> answer = [];
@@ -76,7 +78,13 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
 
     private ChunkSet WorkingSetOf(ChunkSet all, BlockQuery query, Selection selection, CancellationToken cancellation)
     {
-        var origin = query with { Mode = LocalMode.Centre, Inputs = selection.Inputs, Smoothing = selection.Smoothing, Within = null };
+        var origin = query with
+        {
+            Mode = LocalMode.Centre,
+            Inputs = selection.Inputs,
+            Smoothing = selection.Smoothing,
+            Within = null,
+        };
         var found = workingSets.Find(set => set.Threshold == selection.Threshold && set.Origin.SharesValuesWith(origin))
             ?? new WorkingSet(origin, selection.Threshold, all.Select(origin, selection.Threshold, cancellation));
 

@@ -5,8 +5,8 @@ using CompositeOpt.Modeling.Splitting;
 namespace CompositeOpt.Modeling.Blocks;
 
 /// <summary>
-/// The chunks of a block or of a working set. A block's chunks stay in memory as far as the process's budget goes, and the rest are
-/// drawn again from their source whenever they are needed.
+/// The chunks of a block or of a working set. A block's chunks stay in memory as far as the process's budget goes, and the rest
+/// are drawn again from their source whenever they are needed.
 /// </summary>
 internal sealed class ScenarioChunks : IDisposable
 {
@@ -23,17 +23,21 @@ internal sealed class ScenarioChunks : IDisposable
     private long reserved;
 
     public ScenarioChunks(CompositeForm form, IReadOnlyList<Chunk> chunks) =>
-        (this.form, resident, ranges) = (form, [.. chunks], [.. chunks.Select(chunk => new ScenarioRange(chunk.First, chunk.Count))]);
+        (this.form, resident, ranges) =
+            (form, [.. chunks], [.. chunks.Select(chunk => new ScenarioRange(chunk.First, chunk.Count))]);
 
     private ScenarioChunks(CompositeForm form, ScenarioRange block)
     {
         var count = (int)(((long)block.Count + Chunk.Capacity - 1) / Chunk.Capacity);
         (this.form, resident, ranges) = (form, new Chunk?[count], new ScenarioRange[count]);
         for (var k = 0; k < count; k++)
-            ranges[k] = new ScenarioRange(block.First + ((long)k * Chunk.Capacity), Math.Min(Chunk.Capacity, block.Count - (k * Chunk.Capacity)));
+            ranges[k] = new ScenarioRange(
+                block.First + ((long)k * Chunk.Capacity), Math.Min(Chunk.Capacity, block.Count - (k * Chunk.Capacity)));
     }
 
-    /// <summary>The bytes of scenario data that this process keeps, over all its jobs. It changes speed, never an answer.</summary>
+    /// <summary>
+    /// The bytes of scenario data that this process keeps, over all its jobs. It changes speed, never an answer.
+    /// </summary>
     public static long Budget => Environment.GetEnvironmentVariable(BudgetVariable) switch
     {
         null or "" => Math.Min(3L << 30, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2),
@@ -62,7 +66,8 @@ internal sealed class ScenarioChunks : IDisposable
         for (var k = 0; k < store.Count && !cancellation.IsCancellationRequested; k++)
         {
             // The columns of a function cannot be drawn again.
-            if (store.Reserve((long)sizeof(double) * store.ranges[k].Count * form.ChunkColumns, form.Functions.Count > 0 ? long.MaxValue : budget))
+            if (store.Reserve((long)sizeof(double) * store.ranges[k].Count * form.ChunkColumns,
+                form.Functions.Count > 0 ? long.MaxValue : budget))
                 store.resident[k] = store.Fill(new Chunk(0, store.ranges[k].Count, form.ChunkColumns), k);
         }
 

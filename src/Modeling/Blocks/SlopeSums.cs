@@ -18,7 +18,8 @@ internal sealed class SlopeSums
 
     public SlopeSums(CompositeForm form, ScenarioChunks chunks, BlockQuery query, CancellationToken cancellation)
     {
-        (measure, this.chunks, limit, this.cancellation) = (form.Measures[query.Measure], chunks, query.ScenarioLimit, cancellation);
+        (measure, this.chunks, limit, this.cancellation) =
+            (form.Measures[query.Measure], chunks, query.ScenarioLimit, cancellation);
         var kernel = query.Kind == QueryKind.GaussNewton
             ? SumOfSquares.Of(form).First(part => part.Measure?.Index == query.Measure).Kernel
             : measure.Kernels.Slopes(query.Mode, query.Smoothing > 0).Kernel;
@@ -37,7 +38,9 @@ internal sealed class SlopeSums
         return PairwiseSum.Of(parts, width);
     }
 
-    /// <summary>The first group of a divided mean or total that these chunks meet, then the sums for it and those after it.</summary>
+    /// <summary>
+    /// The first group of a divided mean or total that these chunks meet, then the sums for it and those after it.
+    /// </summary>
     public double[] ByGroup()
     {
         long GroupOf(long scenario) => scenario * measure.Groups / limit;
@@ -77,13 +80,16 @@ internal sealed class SlopeSums
 
             parts[k] = new double[width];
             if (kept > 0)
-                run.Accumulate(kept == outcomes.Length ? chunks[k] : space.Take(chunks[k], space.Positions.AsSpan(0, kept)), 0, kept, space.Numbers, parts[k]);
+                run.Accumulate(kept == outcomes.Length ? chunks[k] : space.Take(chunks[k], space.Positions.AsSpan(0, kept)), 0,
+                    kept, space.Numbers, parts[k]);
         }
 
         return PairwiseSum.Of(parts, width);
     }
 
-    /// <summary>The first scenario in which one of the leading outputs is not finite, followed by its columns; or nothing.</summary>
+    /// <summary>
+    /// The first scenario in which one of the leading outputs is not finite, followed by its columns; or nothing.
+    /// </summary>
     public double[] Fault(int outputs)
     {
         bool IsFaulty(Chunk chunk, int first, int count)

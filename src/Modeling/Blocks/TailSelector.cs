@@ -9,9 +9,9 @@ namespace CompositeOpt.Modeling.Blocks;
 /// Finds the scenarios of a block whose value at a point reaches a threshold, without storing the values of the others.
 /// </summary>
 /// <remarks>
-/// A solve asks this at many points close together. So one pass bounds each scenario's value from above over a whole box of points,
-/// and keeps those whose bound reaches a floor below the threshold. At any point of the box the others are proved to fall short,
-/// and only these few candidates are evaluated. The answer is the same as from a full pass, whatever the box.
+/// A solve asks this at many points close together. So one pass bounds each scenario's value from above over a whole box of
+/// points, and keeps those whose bound reaches a floor below the threshold. At any point of the box the others are proved to fall
+/// short, and only these few candidates are evaluated. The answer is the same as from a full pass, whatever the box.
 /// </remarks>
 internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
 {
@@ -40,7 +40,8 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         return selected;
     }
 
-    private static Chunk Filter(KernelRun run, double threshold, Chunk chunk, int rows) => chunk.Copy(NotBelow(run, threshold, chunk, rows));
+    private static Chunk Filter(KernelRun run, double threshold, Chunk chunk, int rows) =>
+        chunk.Copy(NotBelow(run, threshold, chunk, rows));
 
     private static ReadOnlySpan<int> NotBelow(KernelRun run, double threshold, Chunk chunk, int rows)
     {
@@ -61,8 +62,11 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         return selected;
     }
 
-    /// <summary>The widest box that leaves few candidates among the first scenarios; null if even a narrow one leaves many.</summary>
-    private Screen? NewScreen(UpperBound bound, KernelRun values, BlockQuery query, double threshold, CancellationToken cancellation)
+    /// <summary>
+    /// The widest box that leaves few candidates among the first scenarios; null if even a narrow one leaves many.
+    /// </summary>
+    private Screen? NewScreen(
+        UpperBound bound, KernelRun values, BlockQuery query, double threshold, CancellationToken cancellation)
     {
         int Reaching(KernelRun run, double level)
         {
@@ -76,7 +80,8 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         var (allowed, reaching) = (CandidateShare * TrialChunks * Chunk.Capacity, Reaching(values, threshold));
         if (4 * reaching > allowed)
             return null;
-        var last = new OutcomeSample(Scratch.Current.Numbers[..Chunk.Capacity], SlopeArithmetic.Filled(Chunk.Capacity, 1), Stride: 1);
+        var last = new OutcomeSample(
+            Scratch.Current.Numbers[..Chunk.Capacity], SlopeArithmetic.Filled(Chunk.Capacity, 1), Stride: 1);
         if (double.IsNaN(ValueScans.Extremes(last.Values).Least))
             return null;
         var floor = Math.Min(Quantile.Select(last, default, (2 * reaching / TrialChunks) + 8).Value, threshold);
@@ -87,7 +92,9 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         {
             var middle = (tooWide + narrow) / 2;
             var box = bound.BoxAround(query.Inputs, Math.Pow(2, -middle * 0.75));
-            (tooWide, narrow, best) = Reaching(bound.Over(box), floor) <= allowed ? (tooWide, middle, box) : (middle, narrow, best);
+            (tooWide, narrow, best) = Reaching(bound.Over(box), floor) <= allowed
+                ? (tooWide, middle, box)
+                : (middle, narrow, best);
         }
 
         if (best is null)
@@ -95,13 +102,15 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
 
         // The margin covers the rounding by which a bound can fall short of a value.
         var run = bound.Over(best);
-        var candidates = FilterAll(run, floor - (1e-9 * (Math.Abs(floor) + last.Values.Largest())), query.ScenarioLimit, cancellation);
+        var candidates = FilterAll(
+            run, floor - (1e-9 * (Math.Abs(floor) + last.Values.Largest())), query.ScenarioLimit, cancellation);
         Evaluated += run.Rows;
         return new Screen(best, floor, query.ScenarioLimit, candidates);
     }
 
     private sealed record Screen(InputBox Box, double Floor, long ScenarioLimit, List<Chunk> Candidates)
     {
-        public bool Covers(BlockQuery query, double threshold) => query.ScenarioLimit == ScenarioLimit && threshold >= Floor && Box.Contains(query.Inputs);
+        public bool Covers(BlockQuery query, double threshold) =>
+            query.ScenarioLimit == ScenarioLimit && threshold >= Floor && Box.Contains(query.Inputs);
     }
 }

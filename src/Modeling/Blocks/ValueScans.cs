@@ -16,7 +16,8 @@ internal static class ValueScans
     public static (double Least, double Largest) Extremes(ReadOnlySpan<double> values)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
-        var (low, high, poison) = (new Vector<double>(double.PositiveInfinity), new Vector<double>(double.NegativeInfinity), Vector<double>.Zero);
+        var (low, high, poison) =
+            (new Vector<double>(double.PositiveInfinity), new Vector<double>(double.NegativeInfinity), Vector<double>.Zero);
         foreach (var vector in vectors)
             (low, high, poison) = (Vector.MinNative(low, vector), Vector.MaxNative(high, vector), poison | (vector - vector));
 
@@ -28,7 +29,9 @@ internal static class ValueScans
         return isFinite ? (least + 0.0, largest + 0.0) : (double.NaN, double.NaN);
     }
 
-    /// <summary>The positions of the values that are at least the threshold, or NaN, written into <paramref name="positions"/>.</summary>
+    /// <summary>
+    /// The positions of the values that are at least the threshold, or NaN, written into <paramref name="positions"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ReadOnlySpan<int> NotBelow(ReadOnlySpan<double> values, double threshold, Span<int> positions)
     {
@@ -51,7 +54,8 @@ internal static class ValueScans
 
     /// <summary>Appends the value and the weight of every stride-th scenario that lies strictly inside an interval.</summary>
     public static void SampleInside(
-        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, long first, long stride, double lower, double upper, List<double> sample)
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, long first, long stride, double lower, double upper,
+        List<double> sample)
     {
         for (var i = first; i < values.Length; i += stride)
         {
@@ -64,10 +68,13 @@ internal static class ValueScans
         }
     }
 
-    /// <summary>Adds the weight and the number of the listed values above, at the top of, inside, and at the bottom of an interval.</summary>
+    /// <summary>
+    /// Adds the weight and the number of the listed values above, at the top of, inside, and at the bottom of an interval.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Bracket(
-        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, double lower, double upper, Span<double> sums)
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, double lower, double upper,
+        Span<double> sums)
     {
         foreach (var i in positions)
         {
@@ -80,7 +87,8 @@ internal static class ValueScans
 
     /// <summary>Adds Σq, Σq·u and Σq·u² over the listed values, for u = v − Top.</summary>
     public static void Moments(
-        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, Density density, Span<double> sums)
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, Density density,
+        Span<double> sums)
     {
         foreach (var i in positions)
         {
@@ -92,7 +100,8 @@ internal static class ValueScans
     }
 
     public static double[] ToParameters(this Density density) =>
-        [density.Threshold, density.At, density.Above, density.Slope, density.Rate, density.Top, density.AtTop, .. density.Weights ?? []];
+        [density.Threshold, density.At, density.Above, density.Slope, density.Rate, density.Top, density.AtTop,
+            .. density.Weights ?? []];
 
     public static Density ToDensity(this double[] p) => new()
     {

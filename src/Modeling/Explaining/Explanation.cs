@@ -90,7 +90,9 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
             yield return options.LowerModel == LowerModel.CuttingPlane
                 ? "one set of cuts for the whole of h"
                 : $"the three-layer model, with cuts for {terms} of h"
-                    + (hasTail && options.LowerModel == LowerModel.WorkingSet ? "; a thin tail gets a working set of scenarios" : "");
+                    + (hasTail && options.LowerModel == LowerModel.WorkingSet
+                        ? "; a thin tail gets a working set of scenarios"
+                        : "");
         }
 
         yield return form.IsAffine ? "F is affine, so its linearisation is exact"
@@ -117,7 +119,9 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
     }
 
     private string Scenarios() => Model.Scenarios is not { } source ? "none" : Invariant($"{source.Count:N0}, ")
-        + (source.IsSample ? "sampled" : source is TableScenarios { FileName: { } file } ? $"from {file}" : "every outcome listed")
+        + (source.IsSample ? "sampled"
+            : source is TableScenarios { FileName: { } file } ? $"from {file}"
+            : "every outcome listed")
         + (source.HasProbabilities ? ", weighted" : "")
         + $"; {source.Columns.Count} {(source.Columns.Count == 1 ? "column" : "columns")} in use"
         + (source.Columns.Count > 0 ? $": {string.Join(", ", Listed(source.Columns))}" : "");

@@ -37,8 +37,10 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
 
     private static Binding BindingOf(Node node) =>
         node.Operation == Operations.Sum || node.Operation == Operations.Subtract ? Binding.Sum
-        : node.Operation == Operations.Multiply || node.Operation == Operations.Divide || node is { IsConstant: true, Value: < 0 } ? Binding.Product
-        : node.Operation == Operations.Power || node.Operation == Operations.Square || node.Operation == Operations.Cube ? Binding.Power
+        : node.Operation == Operations.Multiply || node.Operation == Operations.Divide || node is { IsConstant: true, Value: < 0 }
+                ? Binding.Product
+        : node.Operation == Operations.Power || node.Operation == Operations.Square || node.Operation == Operations.Cube
+                ? Binding.Power
         : Binding.Atom;
 
     private void Write(StringBuilder text, Node node, Binding needed, int depth)
@@ -98,7 +100,8 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
         : node.Operation == Leaf.Variable ? variables[node.Index]
         : node.Operation == Leaf.Column ? model.Scenarios!.Columns[node.Index]
         : node.Operation == Leaf.Recourse ? model.SecondStages[node.Index].Name
-        : node.Operation == Splitting.Anchoring.Anchor ? node.Index < variables.Length ? $"anchor({variables[node.Index]})" : "projection"
+        : node.Operation == Splitting.Anchoring.Anchor
+                ? node.Index < variables.Length ? $"anchor({variables[node.Index]})" : "projection"
         : node.Operation is Leaf ? node.Graph.OriginOf(node)?.Text ?? node.Operation.Name
         : null;
 }

@@ -7,7 +7,9 @@ internal sealed record Origin(string Text, SourceLocation? Location);
 /// A set of expressions that share their common parts. Constants are folded as nodes are made. Nodes are numbered in an order
 /// of evaluation, so that every walk over them is a loop and no depth of nesting can exhaust the stack.
 /// </summary>
-/// <remarks>Only one thread may add to a graph. Code that derives expressions from a finished model does so in a new graph.</remarks>
+/// <remarks>
+/// Only one thread may add to a graph. Code that derives expressions from a finished model does so in a new graph.
+/// </remarks>
 internal sealed class Graph
 {
     private readonly Dictionary<Key, Node> known = [];
@@ -94,7 +96,8 @@ internal sealed class Graph
     private sealed record Key(Operation Operation, Node[] Arguments, double Value)
     {
         public bool Equals(Key? other) =>
-            other is not null && Operation == other.Operation && Value.Equals(other.Value) && Arguments.SequenceEqual(other.Arguments);
+            other is not null && Operation == other.Operation && Value.Equals(other.Value)
+            && Arguments.SequenceEqual(other.Arguments);
 
         public override int GetHashCode()
         {

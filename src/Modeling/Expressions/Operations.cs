@@ -62,12 +62,15 @@ internal static class Operations
     public static readonly Measure DroChi2 = Register(new DroChi2());
     public static readonly Measure DroWasserstein = Register(new DroWasserstein());
 
-    public static readonly Operation Prod = Register(new Shorthand("prod", Signature.List, (g, a) => a.Aggregate(g.Constant(1), (p, q) => p * q)));
-    public static readonly Operation Pos = Register(new Shorthand("pos", Signature.Unary, (g, a) => g.Apply(Max, a[0], g.Constant(0))));
+    public static readonly Operation Prod = Register(
+        new Shorthand("prod", Signature.List, (g, a) => a.Aggregate(g.Constant(1), (p, q) => p * q)));
+    public static readonly Operation Pos = Register(
+        new Shorthand("pos", Signature.Unary, (g, a) => g.Apply(Max, a[0], g.Constant(0))));
     public static readonly Operation Variance = Register(new Shorthand("variance", Signature.Unary, (g, a) =>
         g.Apply(Mean, g.Apply(Square, a[0] - g.Apply(Mean, a[0])))));
 
-    public static readonly Operation Std = Register(new Shorthand("std", Signature.Unary, (g, a) => g.Apply(Sqrt, g.Apply(Variance, a[0]))));
+    public static readonly Operation Std = Register(
+        new Shorthand("std", Signature.Unary, (g, a) => g.Apply(Sqrt, g.Apply(Variance, a[0]))));
 
     public static IReadOnlyCollection<Operation> All => ByName.Values;
 

@@ -8,8 +8,9 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Modeling.Extensive;
 
 /// <summary>
-/// One linear program that equals a convex, piecewise-linear model: the first stage, a copy of each second stage for each scenario,
-/// and the epigraphs of measures and maxima. The first-stage variables are its first columns. What belongs to scenario 7 ends in @7.
+/// One linear program that equals a convex, piecewise-linear model: the first stage, a copy of each second stage for each
+/// scenario, and the epigraphs of measures and maxima. The first-stage variables are its first columns. What belongs to scenario
+/// 7 ends in @7.
 /// </summary>
 internal sealed class ExtensiveForm
 {
@@ -24,7 +25,8 @@ internal sealed class ExtensiveForm
     private ExtensiveForm(Model model)
     {
         var (lower, upper) = (model.Variables.SelectMany(v => v.Lower), model.Variables.SelectMany(v => v.Upper));
-        variables = [.. StageForm.NamesOf(model.Variables).Zip(lower, upper).Select(v => program.Column(v.First, v.Second, v.Third))];
+        variables =
+            [.. StageForm.NamesOf(model.Variables).Zip(lower, upper).Select(v => program.Column(v.First, v.Second, v.Third))];
 
         var (scenarios, width) = (model.Scenarios?.Count ?? 0, model.Scenarios?.Columns.Count ?? 0);
         if (scenarios > ProgramBuilder.MostEntries / (width + 1))
@@ -77,14 +79,16 @@ internal sealed class ExtensiveForm
         for (var s = 0; s < (varying.Count == 0 ? 1 : count); s++)
         {
             var valueOf = InScenario(varying, s, origin);
-            program.Row(varying.Count == 0 ? name : $"{name}@{s + 1}", valueOf(left) - valueOf(right), constraint.Relation, origin);
+            program.Row(
+                varying.Count == 0 ? name : $"{name}@{s + 1}", valueOf(left) - valueOf(right), constraint.Relation, origin);
         }
     }
 
     /// <summary>Translates whatever the roots need that is the same in every scenario, and returns the rest in order.</summary>
     private List<Node> Settle(Node[] roots, Origin origin)
     {
-        foreach (var node in Graph.Reachable(roots, sure.ContainsKey).Where(node => !Sheet.Varies(node) && !sure.ContainsKey(node)))
+        foreach (var node in Graph.Reachable(roots, sure.ContainsKey)
+            .Where(node => !Sheet.Varies(node) && !sure.ContainsKey(node)))
         {
             var place = node.Graph.OriginOf(node) ?? origin;
             sure[node] = node.Operation is Expressions.Measures.Measure
@@ -106,7 +110,8 @@ internal sealed class ExtensiveForm
         var values = new Dictionary<Node, Affine>();
         Affine ValueOf(Node node) => Sheet.Varies(node) ? values[node] : sure[node];
         foreach (var node in varying)
-            values[node] = Translate(node, Array.ConvertAll(node.Arguments, ValueOf), scenario, node.Graph.OriginOf(node) ?? origin);
+            values[node] = Translate(
+                node, Array.ConvertAll(node.Arguments, ValueOf), scenario, node.Graph.OriginOf(node) ?? origin);
         return ValueOf;
     }
 
@@ -137,7 +142,8 @@ internal sealed class ExtensiveForm
         var (form, names, varying) = stages[stage];
         var valueOf = InScenario(varying, scenario, form.Stage.Origin);
         var y = names.Select((name, j) => program.Column($"{name}@{scenario + 1}", form.Lower[j], form.Upper[j])).ToArray();
-        var terms = form.Pattern.Entries().Select((entry, k) => (entry.Row, Term: valueOf(form.Matrix[k]).Constant * y[entry.Column]))
+        var terms = form.Pattern.Entries()
+            .Select((entry, k) => (entry.Row, Term: valueOf(form.Matrix[k]).Constant * y[entry.Column]))
             .ToLookup(pair => pair.Row, pair => pair.Term);
         foreach (var (i, row) in form.Rows.Index())
         {

@@ -22,8 +22,8 @@ internal sealed class ProgramBuilder
     }
 
     /// <summary>
-    /// Stands for a convex function that is the least value of <paramref name="above"/> over columns of its own. That is sound only
-    /// where the program pushes it down, which each row and the cost check.
+    /// Stands for a convex function that is the least value of <paramref name="above"/> over columns of its own. That is sound
+    /// only where the program pushes it down, which each row and the cost check.
     /// </summary>
     public Affine Epigraph(Affine above, Origin origin)
     {

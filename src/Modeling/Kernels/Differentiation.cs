@@ -2,7 +2,9 @@ using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Modeling.Kernels;
 
-/// <summary>Derivatives as new nodes of the same graph, so that they share work with the values and run in the same kernels.</summary>
+/// <summary>
+/// Derivatives as new nodes of the same graph, so that they share work with the values and run in the same kernels.
+/// </summary>
 internal static class Differentiation
 {
     /// <summary>Forward mode: the change in each root for the given change in each leaf, where null means none.</summary>

@@ -14,7 +14,9 @@ internal static class FusedLoop
 
     private static readonly Type Lanes = typeof(Vector<double>);
 
-    /// <summary>Computes each output that is a register for <paramref name="count"/> scenarios, a multiple of the vector width.</summary>
+    /// <summary>
+    /// Computes each output that is a register for <paramref name="count"/> scenarios, a multiple of the vector width.
+    /// </summary>
     /// <param name="scalars">The scalars, each repeated <see cref="Chunk.Slack"/> times.</param>
     /// <param name="columns">The first scenario's entry in column 0.</param>
     /// <param name="columnBytes">The distance between columns.</param>
@@ -32,7 +34,8 @@ internal static class FusedLoop
         }
 
         var pointer = typeof(double).MakePointerType();
-        var method = new DynamicMethod("fused kernel", null, [pointer, pointer, typeof(nint), pointer, typeof(nint)], typeof(FusedLoop), skipVisibility: true);
+        var method = new DynamicMethod("fused kernel", null, [pointer, pointer, typeof(nint), pointer, typeof(nint)],
+            typeof(FusedLoop), skipVisibility: true);
         var il = method.GetILGenerator();
         var registers = Enumerable.Range(0, kernel.Registers).Select(_ => il.DeclareLocal(Lanes)).ToArray();
         var top = il.DefineLabel();

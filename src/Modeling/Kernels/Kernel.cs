@@ -2,7 +2,9 @@ using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Modeling.Kernels;
 
-/// <summary>Expressions in <see cref="Leaf.Input"/> and <see cref="Leaf.Column"/>, ready to run. Any number of threads may share it.</summary>
+/// <summary>
+/// Expressions in <see cref="Leaf.Input"/> and <see cref="Leaf.Column"/>, ready to run. Any number of threads may share it.
+/// </summary>
 internal sealed class Kernel
 {
     // Compiling a step costs about as much as fusing saves over this many scenarios.
@@ -34,12 +36,13 @@ internal sealed class Kernel
     public TileStep[] Deliveries { get; }
 
     /// <summary>
-    /// Counts scenarios about to be run, and gives the fused loop if they have come to pay for it. The thread that tips the balance
-    /// compiles it, while the others go on step by step.
+    /// Counts scenarios about to be run, and gives the fused loop if they have come to pay for it. The thread that tips the
+    /// balance compiles it, while the others go on step by step.
     /// </summary>
     public FusedLoop.Loop? FusedFor(long rows)
     {
-        if (Volatile.Read(ref rowsRun) < RowsBeforeFusing && Interlocked.Add(ref rowsRun, rows) is >= RowsBeforeFusing and var total
+        if (Volatile.Read(ref rowsRun) < RowsBeforeFusing
+            && Interlocked.Add(ref rowsRun, rows) is >= RowsBeforeFusing and var total
             && total - rows < RowsBeforeFusing)
         {
             fused = FusedLoop.Compile(this);

@@ -15,10 +15,14 @@ internal enum Storage
 
 internal readonly record struct Operand(Storage Storage, int Index);
 
-/// <summary>One step of the part that does not depend on the scenario. Operands and result are positions among the scalars.</summary>
+/// <summary>
+/// One step of the part that does not depend on the scenario. Operands and result are positions among the scalars.
+/// </summary>
 internal sealed record ScalarStep(Function Function, int A, int B, int Result);
 
-/// <summary>One step over a tile of scenarios; or, without a function, the delivery of <paramref name="A"/> as an output.</summary>
+/// <summary>
+/// One step over a tile of scenarios; or, without a function, the delivery of <paramref name="A"/> as an output.
+/// </summary>
 /// <param name="Function">What it computes.</param>
 /// <param name="Quick">The same, for use when every scalar is finite.</param>
 /// <param name="A">The first operand.</param>
@@ -74,7 +78,8 @@ internal sealed class KernelCompiler
                 return null;
 
             // Such operations are commutative. Taking the scenario-free arguments first lets their part be hoisted.
-            Node[] ordered = [.. arguments.Where(a => !a.DependsOn(Dependence.Scenario)), .. arguments.Where(a => a.DependsOn(Dependence.Scenario))];
+            Node[] ordered = [.. arguments.Where(a => !a.DependsOn(Dependence.Scenario)),
+                .. arguments.Where(a => a.DependsOn(Dependence.Scenario))];
             return ordered.Aggregate((a, b) => graph.Apply(node.Operation, a, b));
         });
     }
@@ -100,7 +105,8 @@ internal sealed class KernelCompiler
         if (node.Operation == Leaf.Input)
             Inputs[position] = node.Index;
         else if (!node.IsConstant)
-            ScalarSteps.Add(new ScalarStep((Function)node.Operation, places[node[0]].Index, places[node.Arguments[^1]].Index, position));
+            ScalarSteps.Add(
+                new ScalarStep((Function)node.Operation, places[node[0]].Index, places[node.Arguments[^1]].Index, position));
         return new Operand(Storage.Scalar, position);
     }
 
@@ -118,7 +124,8 @@ internal sealed class KernelCompiler
         foreach (var argument in node.Arguments)
             Release(argument);
         var register = freeRegisters.Count > 0 ? freeRegisters.Pop() : Registers++;
-        TileSteps.Add(new TileStep(function, inheritsNaN ? function : function.WithoutNaN, places[node[0]], places[node.Arguments[^1]], register));
+        TileSteps.Add(new TileStep(
+            function, inheritsNaN ? function : function.WithoutNaN, places[node[0]], places[node.Arguments[^1]], register));
         return new Operand(Storage.Register, register);
     }
 

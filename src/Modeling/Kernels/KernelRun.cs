@@ -31,7 +31,8 @@ internal sealed unsafe class KernelRun
             if (step.A.Storage == Storage.Scalar)
                 isQuick &= double.IsFinite(scalars[step.A.Index]);
             if (step.B.Storage == Storage.Scalar)
-                isQuick &= double.IsFinite(scalars[step.B.Index]) && (step.Function != Operations.Divide || Math.Abs(scalars[step.B.Index]) > 1e-200);
+                isQuick &= double.IsFinite(scalars[step.B.Index])
+                    && (step.Function != Operations.Divide || Math.Abs(scalars[step.B.Index]) > 1e-200);
         }
     }
 
@@ -86,16 +87,19 @@ internal sealed unsafe class KernelRun
             for (var done = 0; done < count; done += Tile)
             {
                 starts[(int)Storage.Column] = data + first + done;
-                RunTile(fused, starts, strides, Math.Min(Tile, count - done), weights == null ? null : weights + done, sums, values == null ? null : values + done);
+                RunTile(fused, starts, strides, Math.Min(Tile, count - done), weights == null ? null : weights + done, sums,
+                    values == null ? null : values + done);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunTile(FusedLoop.Loop? fused, double** starts, nint* strides, int count, double* weights, double* sums, double* values)
+    private void RunTile(
+        FusedLoop.Loop? fused, double** starts, nint* strides, int count, double* weights, double* sums, double* values)
     {
         var padded = (count + Chunk.Slack - 1) & -Chunk.Slack;
-        fused?.Invoke(starts[(int)Storage.Scalar], starts[(int)Storage.Column], strides[(int)Storage.Column] * sizeof(double), starts[(int)Storage.Register], padded);
+        fused?.Invoke(starts[(int)Storage.Scalar], starts[(int)Storage.Column], strides[(int)Storage.Column] * sizeof(double),
+            starts[(int)Storage.Register], padded);
         foreach (var step in fused is null ? kernel.Steps : kernel.Deliveries)
         {
             var slot = fused is not null && step.A.Storage == Storage.Register ? step.Result : step.A.Index;

@@ -17,7 +17,8 @@ internal static class Markers
     {
         public override double Evaluate(double a, double b) => a;
 
-        public override Node[] Partials(Node node) => [.. node.Arguments.Select((_, i) => node.Graph.Constant(i == derivativeFrom ? 1 : 0))];
+        public override Node[] Partials(Node node) =>
+            [.. node.Arguments.Select((_, i) => node.Graph.Constant(i == derivativeFrom ? 1 : 0))];
     }
 }
 

@@ -41,13 +41,16 @@ internal sealed class UpperBound
         var bound = new UpperBound(inputRanges);
         foreach (var node in Graph.Reachable([expression]))
         {
-            if ((node.Operation is Function function ? bound.OfFunction(node, function) : bound.OfLeaf(node, columnRange)) is not { } found)
+            if ((node.Operation is Function function
+                ? bound.OfFunction(node, function)
+                : bound.OfLeaf(node, columnRange)) is not { } found)
                 return null;
             bound.ends[node] = found;
         }
 
         // g − g is 0, or NaN if g is not finite.
-        bound.kernel = new Kernel([bound.graph.Sum([bound.ends[expression].High, .. bound.guards.Distinct().Select(guard => guard - guard)])]);
+        bound.kernel = new Kernel(
+            [bound.graph.Sum([bound.ends[expression].High, .. bound.guards.Distinct().Select(guard => guard - guard)])]);
         return bound;
     }
 
@@ -89,7 +92,8 @@ internal sealed class UpperBound
 
         Node At(int end) => graph.Apply(function, [.. arguments.Select((a, i) => directions[i] * end > 0 ? a.High : a.Low)]);
         var found = Array.IndexOf(directions, 0) < 0 ? new Ends(At(-1), At(1), range)
-            : function == Operations.Multiply || function == Operations.Divide ? OfCorners(function, arguments[0], arguments[1], range)
+            : function == Operations.Multiply || function == Operations.Divide
+                ? OfCorners(function, arguments[0], arguments[1], range)
             : OfValley(function, arguments, range);
 
         if (found is { IsPoint: false } && function.CanBeUndefined)
@@ -105,7 +109,8 @@ internal sealed class UpperBound
     /// <summary>A product, or a quotient whose divisor keeps its sign, is monotone in each argument alone.</summary>
     private Ends OfCorners(Function function, Ends a, Ends b, Interval range)
     {
-        Node[] corners = [graph.Apply(function, a.Low, b.Low), graph.Apply(function, a.Low, b.High), graph.Apply(function, a.High, b.Low), graph.Apply(function, a.High, b.High)];
+        Node[] corners = [graph.Apply(function, a.Low, b.Low), graph.Apply(function, a.Low, b.High),
+            graph.Apply(function, a.High, b.Low), graph.Apply(function, a.High, b.High)];
         return new Ends(graph.Apply(Operations.Min, corners), graph.Apply(Operations.Max, [.. corners]), range);
     }
 
@@ -113,7 +118,8 @@ internal sealed class UpperBound
     private Ends? OfValley(Function function, Ends[] arguments, Interval range)
     {
         var zero = graph.Constant(0);
-        if (function != Operations.Square && function != Operations.Abs && function != Operations.Norm2 && function != Operations.Huber && function != Operations.Cosh)
+        if (function != Operations.Square && function != Operations.Abs && function != Operations.Norm2
+            && function != Operations.Huber && function != Operations.Cosh)
             return null;
 
         Node[] nearest = [.. arguments.Select(a => a.IsPoint ? a.Low : graph.Apply(Operations.Max, a.Low, -a.High, zero))];

@@ -8,13 +8,17 @@ internal sealed record LinearProgram(
 {
     /// <summary>The same program with each side of each row moved outwards.</summary>
     public LinearProgram Widened(double by) =>
-        this with { RowLower = Array.ConvertAll(RowLower, side => side - by),
-            RowUpper = Array.ConvertAll(RowUpper, side => side + by) };
+        this with
+        {
+            RowLower = Array.ConvertAll(RowLower, side => side - by),
+            RowUpper = Array.ConvertAll(RowUpper, side => side + by)
+        };
 
     /// <summary>The cheapest direction, with no entry beyond ±1, along which a feasible point stays feasible for ever.</summary>
     public LinearProgram Recession()
     {
-        static double[] Cone(double[] bounds, double open) => Array.ConvertAll(bounds, bound => double.IsFinite(bound) ? 0 : open);
+        static double[] Cone(double[] bounds, double open) =>
+            Array.ConvertAll(bounds, bound => double.IsFinite(bound) ? 0 : open);
         return new(Cost, Cone(Lower, -1), Cone(Upper, 1), Matrix, Cone(RowLower, double.NegativeInfinity),
             Cone(RowUpper, double.PositiveInfinity));
     }
@@ -57,7 +61,9 @@ internal enum LinearStatus
 /// </summary>
 internal sealed record Basis(int[] Basic, int[] AtUpper);
 
-/// <summary>A verdict and, if it is optimal, the solution. A dual is the rate at which the cost rises with its row's bound.</summary>
+/// <summary>
+/// A verdict and, if it is optimal, the solution. A dual is the rate at which the cost rises with its row's bound.
+/// </summary>
 internal sealed record LinearSolution(LinearStatus Status, double Objective, double[] Point, double[] Duals, Basis? Basis)
 {
     public static LinearSolution Without(LinearStatus status) => new(status, double.NaN, [], [], null);

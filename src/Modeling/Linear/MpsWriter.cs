@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace CompositeOpt.Modeling.Linear;
 
-/// <summary>A linear program with what a file says of it besides. Each of its rows has one finite side, or two equal ones.</summary>
+/// <summary>
+/// A linear program with what a file says of it besides. Each of its rows has one finite side, or two equal ones.
+/// </summary>
 /// <param name="Program">The minimisation.</param>
 /// <param name="Offset">The constant in its cost.</param>
 /// <param name="Maximize">Whether its author maximises the negative of that cost.</param>

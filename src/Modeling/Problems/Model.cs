@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Modeling.Problems;
 
-/// <summary>A problem as its author stated it, whether in a model file, in SMPS or in C#. All its nodes are of one graph.</summary>
+/// <summary>
+/// A problem as its author stated it, whether in a model file, in SMPS or in C#. All its nodes are of one graph.
+/// </summary>
 internal sealed record Model
 {
     public string? Name { get; init; }
@@ -32,7 +34,9 @@ internal sealed record Variable(string Name, bool IsVector, double[] Lower, doub
 {
     public int Size => Lower.Length;
 
-    /// <summary>The start of a variable that was given none: the middle of two bounds, or else the feasible value nearest 0.</summary>
+    /// <summary>
+    /// The start of a variable that was given none: the middle of two bounds, or else the feasible value nearest 0.
+    /// </summary>
     public static double DefaultStart(double lower, double upper) =>
         double.IsFinite(lower) && double.IsFinite(upper) ? (lower / 2) + (upper / 2) : Math.Clamp(0, lower, upper);
 }
@@ -43,7 +47,9 @@ internal enum Relation
     AtLeast,
     Equal,
 
-    /// <summary>The buffered probability that the left side is positive is at most the right side, a constant in (0, 1].</summary>
+    /// <summary>
+    /// The buffered probability that the left side is positive is at most the right side, a constant in (0, 1].
+    /// </summary>
     BufferedProbabilityAtMost,
 }
 

@@ -107,7 +107,8 @@ internal sealed class ConstraintReader(Binder binder)
         });
     }
 
-    private static Constraint WithLimitOnRight(Constraint constraint) => constraint.Left.IsConstant && !constraint.Right.IsConstant
+    private static Constraint WithLimitOnRight(
+        Constraint constraint) => constraint.Left.IsConstant && !constraint.Right.IsConstant
         ? new(constraint.Right, constraint.Relation switch
         {
             Relation.AtMost => Relation.AtLeast,

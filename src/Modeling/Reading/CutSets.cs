@@ -29,25 +29,29 @@ internal static class CutSets
 
     private static Model AsDifferences(Model model)
     {
-        Node[] roots = [model.Objective, .. model.Constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right })];
+        Node[] roots =
+            [model.Objective, .. model.Constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right })];
         var (graph, facts) = (model.Objective.Graph, new Facts(model, roots, _ => null));
         var copies = graph.Import(roots, (node, arguments) =>
         {
             if (node.Operation != Operations.Min || !node.DependsOn(Dependence.Decision))
                 return null;
-            if (!Facts.IsConvex(facts[node].Curvature, -1) || Graph.Reachable([node]).Exists(part => part.Operation == Leaf.Recourse))
+            if (!Facts.IsConvex(facts[node].Curvature, -1)
+                || Graph.Reachable([node]).Exists(part => part.Operation == Leaf.Recourse))
             {
                 throw new InputException(
                     $"{Option}: dc needs limit states that are affine in the variables, and those of '{graph.OriginOf(node)?.Text}' are not",
                     graph.OriginOf(node)?.Location);
             }
 
-            return graph.Apply(Operations.Dc, graph.Constant(0), graph.Apply(Operations.Max, Array.ConvertAll(arguments, state => -state)));
+            return graph.Apply(
+                Operations.Dc, graph.Constant(0), graph.Apply(Operations.Max, Array.ConvertAll(arguments, state => -state)));
         });
         return model with
         {
             Objective = copies[0],
-            Constraints = [.. model.Constraints.Select((constraint, k) => constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] })],
+            Constraints = [.. model.Constraints.Select(
+                (constraint, k) => constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] })],
         };
     }
 }

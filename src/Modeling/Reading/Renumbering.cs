@@ -36,7 +36,8 @@ internal static class Renumbering
 
         var copies = roots.Zip(graph.Import(roots, Renumber)).DistinctBy(pair => pair.First).ToDictionary();
         List<Constraint> Copy(IEnumerable<Constraint> constraints) =>
-            [.. constraints.Select(constraint => constraint with { Left = copies[constraint.Left], Right = copies[constraint.Right] })];
+            [.. constraints.Select(
+                constraint => constraint with { Left = copies[constraint.Left], Right = copies[constraint.Right] })];
         var warnings = new List<string>();
         return model with
         {

@@ -62,7 +62,8 @@ internal sealed partial class TableReader : ScenarioReader
         var folder = Path.GetDirectoryName(file.Location.File) ?? "";
         var path = Path.Combine(folder, file.Text);
         return new[] { path, path.Replace('\\', '/') }.FirstOrDefault(File.Exists)
-            ?? throw file.Error($"there is no file {Spelling.Quote(file.Text)}; a table's path starts at the model file's folder");
+            ?? throw file.Error(
+                $"there is no file {Spelling.Quote(file.Text)}; a table's path starts at the model file's folder");
     }
 
     /// <summary>Whatever in the model might name a column, by which the header is told from a title.</summary>
@@ -84,7 +85,8 @@ internal sealed partial class TableReader : ScenarioReader
     {
         if (vector is YamlList { Items.Count: > 0 } list)
             return list.Items.Select(Find);
-        if ((vector as YamlMap)?.Allowing("from", "to") is not { } ends || ends["from"] is not { } from || ends["to"] is not { } to)
+        if ((vector as YamlMap)?.Allowing("from", "to") is not { } ends || ends["from"] is not { } from
+            || ends["to"] is not { } to)
             throw vector.Error("a vector is a list of columns, or {from: FIRST, to: LAST}");
         var (first, last) = (Find(from), Find(to));
         return first <= last

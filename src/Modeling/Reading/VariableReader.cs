@@ -58,14 +58,16 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
     private Variable Read(string name, YamlMap fields)
     {
         int? size = fields["size"] is { } item ? (int)binder.Count(item, $"the size of {name}", Limits.VectorSize) : null;
-        double[]? Field(string key) => fields[key] is { IsEmpty: false } field ? Numbers(field, $"'{key}' of {name}", size) : null;
+        double[]? Field(string key) =>
+            fields[key] is { IsEmpty: false } field ? Numbers(field, $"'{key}' of {name}", size) : null;
         var lower = Field("lower") ?? [.. Enumerable.Repeat(double.NegativeInfinity, size ?? 1)];
         var upper = Field("upper") ?? [.. Enumerable.Repeat(double.PositiveInfinity, size ?? 1)];
         for (var i = 0; i < lower.Length; i++)
         {
             if (lower[i] > upper[i] || double.IsPositiveInfinity(lower[i]) || double.IsNegativeInfinity(upper[i]))
             {
-                throw (fields["lower"] ?? fields["upper"])!.Error($"the bounds of {(size is null ? name : $"{name}[{i + 1}]")} cross: " +
+                throw (fields["lower"]
+                    ?? fields["upper"])!.Error($"the bounds of {(size is null ? name : $"{name}[{i + 1}]")} cross: " +
                     $"nothing lies between the lower bound {Binder.Show(lower[i])} and the upper bound {Binder.Show(upper[i])}");
             }
         }

@@ -29,7 +29,9 @@ internal sealed class LinearStageSolver : IStageSolver
     private readonly double[] point;
     private Basis latest;
 
-    /// <summary>A solver for a block of <paramref name="scenarios"/>, which are the given <paramref name="share"/> of all.</summary>
+    /// <summary>
+    /// A solver for a block of <paramref name="scenarios"/>, which are the given <paramref name="share"/> of all.
+    /// </summary>
     public LinearStageSolver(StageForm form, StageEntries entries, int scenarios, double share, int capacity)
     {
         var (m, n) = (form.Rows.Length, form.Lower.Length);
@@ -121,7 +123,8 @@ internal sealed class LinearStageSolver : IStageSolver
 
     private Basis? SolveNatively(StageBatch batch, int scenario, Basis start)
     {
-        var (status, solution) = Verdicts.Reach(NativeSolvers.Default, simplex.ToProgram(), start, DualSimplex.ToleratedViolation);
+        var (status, solution) =
+            Verdicts.Reach(NativeSolvers.Default, simplex.ToProgram(), start, DualSimplex.ToleratedViolation);
         if (status != StageStatus.Undefined)
             batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);
         else
@@ -130,7 +133,8 @@ internal sealed class LinearStageSolver : IStageSolver
     }
 
     /// <summary>The entries that vary with the scenario, or those that do not.</summary>
-    private sealed record Group((int Row, Cell Cell)[] RightSides, (int Variable, Cell Cell)[] Costs, (int Place, Cell Cell)[] Matrix)
+    private sealed record Group(
+        (int Row, Cell Cell)[] RightSides, (int Variable, Cell Cell)[] Costs, (int Place, Cell Cell)[] Matrix)
     {
         public static Group Of(StageEntries entries, bool varying)
         {

@@ -92,7 +92,8 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
             {
                 var value = entries.Offset[s]
                     + ((Dense.Dot(linear.Cost, y) + Dense.Dot(Gradient(linear.Cost, y, regularisation), y)) / 2);
-                batch.Record(s, StageStatus.Optimal, value, Array.ConvertAll(solution.RowMultipliers, multiplier => -multiplier), y);
+                batch.Record(
+                    s, StageStatus.Optimal, value, Array.ConvertAll(solution.RowMultipliers, multiplier => -multiplier), y);
                 last[batch.First + s] = latest = y;
                 return;
             }
@@ -120,15 +121,15 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
 
     private QuadraticProgram StepProblem(LinearProgram linear, SparseVector[] slopes, double[] y, double[] gradient,
         double diagonal) => new()
-    {
-        Diagonal = Array.ConvertAll(y, _ => diagonal),
-        Curvature = hessian,
-        Cost = gradient,
-        EpigraphCost = [],
-        Lower = [.. y.Select((value, j) => form.Lower[j] - value)],
-        Upper = [.. y.Select((value, j) => form.Upper[j] - value)],
-        Rows = [.. slopes.Select((slope, i) =>
+        {
+            Diagonal = Array.ConvertAll(y, _ => diagonal),
+            Curvature = hessian,
+            Cost = gradient,
+            EpigraphCost = [],
+            Lower = [.. y.Select((value, j) => form.Lower[j] - value)],
+            Upper = [.. y.Select((value, j) => form.Upper[j] - value)],
+            Rows = [.. slopes.Select((slope, i) =>
             new QuadraticRow(slope, SparseVector.Empty, linear.RowLower[i] - Dense.Dot(slope, y),
                 linear.RowUpper[i] - Dense.Dot(slope, y)))],
-    };
+        };
 }

@@ -6,9 +6,9 @@ namespace CompositeOpt.Modeling.Recourse;
 
 /// <summary>The cuts that each scenario of a block has given of a convex second stage.</summary>
 /// <remarks>
-/// Their maximum lies below the scenario's value, so any measure of those maxima lies below the measure of the values. That is the
-/// full multicut model, though no master problem ever holds it: a null step on it costs dot products where a pass costs pivots.
-/// It does for every risk measure what putting its scalars into x does for a few.
+/// Their maximum lies below the scenario's value, so any measure of those maxima lies below the measure of the values. That is
+/// the full multicut model, though no master problem ever holds it: a null step on it costs dot products where a pass costs
+/// pivots. It does for every risk measure what putting its scalars into x does for a few.
 /// </remarks>
 internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
 {

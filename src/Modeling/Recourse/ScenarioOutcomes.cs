@@ -22,7 +22,8 @@ internal static class ScenarioOutcomes
     }
 
     /// <summary>The outcome in each scenario of a chunk, in order.</summary>
-    public static IEnumerable<StageOutcome> Of(StageFunction stage, double[] point, Chunk chunk, CancellationToken cancellation) =>
+    public static IEnumerable<StageOutcome> Of(
+        StageFunction stage, double[] point, Chunk chunk, CancellationToken cancellation) =>
         new StageEvaluator(stage, new ScenarioRange(chunk.First, chunk.Count), keepsAllDecisions: true)
             .Solve(point, chunk, cancellation);
 
@@ -37,8 +38,11 @@ internal static class ScenarioOutcomes
             if (outcome.Status != StageStatus.Unbounded)
                 continue;
             var largest = outcome.Decisions.Select(Math.Abs).DefaultIfEmpty().Max();
-            var names = stage.Form.VariableNames.Where((_, j) => Math.Abs(outcome.Decisions[j]) > 1e-7 * largest).Take(8).ToList();
-            var how = names.Count == 0 ? "" : $": no row stops the ray along {string.Join(", ", names.Select(Text.Spelling.Quote))}";
+            var names = stage.Form.VariableNames.Where((_, j) => Math.Abs(outcome.Decisions[j]) > 1e-7 * largest)
+                .Take(8).ToList();
+            var how = names.Count == 0
+                ? ""
+                : $": no row stops the ray along {string.Join(", ", names.Select(Text.Spelling.Quote))}";
             return $"The second stage {Text.Spelling.Quote(stage.Form.Stage.Name)} is unbounded in {stage.Source.Describe(scenario)}{how}.";
         }
 

@@ -30,7 +30,8 @@ internal static class SecondStageTable
                     ? [outcome[s].Value, weights[k]?[scenario] ?? double.NaN, .. outcome[s].Decisions]
                     : Enumerable.Repeat(double.NaN, 2 + outcome[s].Decisions.Length));
                 var name = source.NameOf(scenario) ?? Number(scenario + 1);
-                file.Write($"{Text(name)},{string.Join(',', numbers.Prepend(chunk.Column(source.Columns.Count)[s]).Select(Number))}\n");
+                file.Write(
+                    $"{Text(name)},{string.Join(',', numbers.Prepend(chunk.Column(source.Columns.Count)[s]).Select(Number))}\n");
             }
         }
     }
@@ -43,7 +44,8 @@ internal static class SecondStageTable
     {
         bool Reads(Node measure) => Graph.Reachable([measure[0]], node => node.Operation is Measure)
             .Exists(node => node.Operation == Leaf.Recourse && node.Index == stage);
-        var root = model.Constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(model.Objective)
+        var root = model.Constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right })
+            .Prepend(model.Objective)
             .FirstOrDefault(node => !Sheet.Varies(node) && Pricing.MeasuresIn(node).Exists(Reads));
         try
         {

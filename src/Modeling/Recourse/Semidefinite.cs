@@ -13,7 +13,8 @@ internal static class Semidefinite
         {
             for (var j = 0; j <= i; j++)
             {
-                var left = matrix[(i * size) + j] - Core.Quadratic.Dense.Dot(factor.AsSpan(i * size, j), factor.AsSpan(j * size, j));
+                var left = matrix[(i * size) + j] - Core.Quadratic.Dense.Dot(
+                    factor.AsSpan(i * size, j), factor.AsSpan(j * size, j));
                 if (j < i)
                     factor[(i * size) + j] = left / factor[(j * size) + j];
                 else if (left + (Rounding * Math.Abs(matrix[(i * size) + i])) + 1e-200 is > 0 and var square)

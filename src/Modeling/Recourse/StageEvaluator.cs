@@ -37,7 +37,8 @@ internal sealed class StageEvaluator : IScenarioFunction
     public StageEvaluator(StageFunction function, ScenarioRange range, bool keepsAllDecisions = false)
     {
         (this.function, expansion, this.range) = (function, function.Expansion, range);
-        var (form, width) = (function.Form, 1 + expansion.DataColumns + function.Form.Rows.Length + (4 * expansion.Slopes.Length));
+        var (form, width) =
+            (function.Form, 1 + expansion.DataColumns + function.Form.Rows.Length + (4 * expansion.Slopes.Length));
         capacity = (Math.Min(Math.Clamp(CellsPerBatch / width, 32, LargestBatch), range.Count) + 7) / 8 * 8;
         (entrySheet, slopeSheet) = (new Sheet(expansion.Entries, capacity), new Sheet(expansion.Slopes, capacity));
         (entries, slopes) = (expansion.EntriesIn(entrySheet), Array.ConvertAll(expansion.Slopes, slope => slopeSheet[slope]));
@@ -45,7 +46,8 @@ internal sealed class StageEvaluator : IScenarioFunction
         var read = slopeSheet.Inputs.ToHashSet();
         (int, Cell)[] Wanted(int count, Func<int, int> columnOf, bool all) => [.. Enumerable.Range(0, count)
             .Where(k => all || read.Contains(columnOf(k)))
-            .Select(k => (k, read.Contains(columnOf(k)) ? slopeSheet.Input(columnOf(k)) : new Cell(new double[capacity], 0, -1)))];
+            .Select(
+                k => (k, read.Contains(columnOf(k)) ? slopeSheet.Input(columnOf(k)) : new Cell(new double[capacity], 0, -1)))];
         decisions = Wanted(form.Lower.Length, expansion.DecisionColumn, keepsAllDecisions);
         batch = new StageBatch(capacity, Wanted(form.Rows.Length, expansion.DualColumn, all: false), decisions);
         if (function.CanRecall)
@@ -72,7 +74,9 @@ internal sealed class StageEvaluator : IScenarioFunction
         return obstructions;
     }
 
-    /// <summary>The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.</summary>
+    /// <summary>
+    /// The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.
+    /// </summary>
     public IEnumerable<StageOutcome> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
     {
         entrySheet.MoveTo(point, new double[point.Length]);

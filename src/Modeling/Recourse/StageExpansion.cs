@@ -6,10 +6,10 @@ namespace CompositeOpt.Modeling.Recourse;
 
 /// <summary>The expressions that turn a point into the entries of a second stage, and its solution into a slope.</summary>
 /// <remarks>
-/// The value of <c>min f(x, y)</c> subject to <c>g(x, y) ⋚ 0</c> has the slope ∇ₓf − πᵀ∇ₓg at its solution y and duals π. That one
-/// formula is the dual cut where x is in the rows, the envelope theorem where it is in the cost, and, with a ray for π and no f, a
-/// feasibility cut. Where the value is not convex, its local model keeps the entries of the centre x̂ and shifts f and g by their
-/// derivatives at (x̂, ŷ) along the step, which is convex in the step. Columns past the data hold y, π and the weight of f.
+/// The value of <c>min f(x, y)</c> subject to <c>g(x, y) ⋚ 0</c> has the slope ∇ₓf − πᵀ∇ₓg at its solution y and duals π. That
+/// one formula is the dual cut where x is in the rows, the envelope theorem where it is in the cost, and, with a ray for π and no
+/// f, a feasibility cut. Where the value is not convex, its local model keeps the entries of the centre x̂ and shifts f and g by
+/// their derivatives at (x̂, ŷ) along the step, which is convex in the step. Columns past the data hold y, π and the weight of f.
 /// </remarks>
 internal sealed class StageExpansion
 {
@@ -24,13 +24,15 @@ internal sealed class StageExpansion
             ? Import([form.Offset, .. form.RightSides])
             : [.. Enumerable.Repeat(graph.Constant(0), 1 + form.Rows.Length)];
         (Costs, Hessian, Matrix, Parameters) = Smooth is null
-            ? (Import(form.Costs), Import([.. form.Hessian.Select(entry => entry.Value)]), Import(form.Matrix), Array.Empty<Node>())
+            ? (Import(form.Costs), Import([.. form.Hessian.Select(entry => entry.Value)]), Import(form.Matrix),
+                Array.Empty<Node>())
             : ([], [], [], Import(Smooth.Parameters));
 
         // Where x is in no coefficient of y, the far smaller sides have the same derivatives as the whole functions.
         var functions = Smooth is null && !form.HasDecisionInCoefficients
             ? sides
-            : Import([form.Objective, .. form.Rows.Select(row => row.Residual)]).Select((node, k) => k == 0 ? node : -node).ToArray();
+            : Import([form.Objective, .. form.Rows.Select(row => row.Residual)])
+                .Select((node, k) => k == 0 ? node : -node).ToArray();
         var derivatives = Array.ConvertAll(functions, function => Gradients.Of(function, Leaf.Variable));
         var slopes = derivatives.SelectMany((gradient, k) => gradient.Select(entry => (entry.Index,
             Term: Differentiation.Chain(graph.Column(k == 0 ? CostWeightColumn : DualColumn(k - 1)), entry.Value))));

@@ -18,8 +18,8 @@ internal enum StageKind
 internal sealed record StageRow(Node Residual, Relation Relation, Origin Origin);
 
 /// <summary>
-/// A second stage as <c>min Offset + Costs·y + ½ yᵀ Hessian y</c> subject to <c>Matrix y ⋚ RightSides</c>, where every entry is an
-/// expression in the first-stage variables and the data. For a smooth stage the entries are derivatives, and hold y too.
+/// A second stage as <c>min Offset + Costs·y + ½ yᵀ Hessian y</c> subject to <c>Matrix y ⋚ RightSides</c>, where every entry is
+/// an expression in the first-stage variables and the data. For a smooth stage the entries are derivatives, and hold y too.
 /// </summary>
 /// <remarks>Its nodes are of a graph of its own, which nothing adds to once the form is made.</remarks>
 internal sealed class StageForm
@@ -42,17 +42,20 @@ internal sealed class StageForm
             (node, _) => IsNumber(node) ? graph.Constant(model is null ? double.NaN : ValueOf(node, pricing.Value)) : null,
             IsNumber);
         Objective = roots[0];
-        Rows = [.. stage.Constraints.Select((c, i) => new StageRow(roots[(2 * i) + 1] - roots[(2 * i) + 2], c.Relation, c.Origin))];
+        Rows =
+            [.. stage.Constraints.Select((c, i) => new StageRow(roots[(2 * i) + 1] - roots[(2 * i) + 2], c.Relation, c.Origin))];
         RequireSmooth(Objective, stage.Origin);
         foreach (var row in Rows)
             RequireSmooth(row.Residual, row.Origin, row.Relation);
 
         var gradient = Slopes(Objective);
-        var entries = Rows.SelectMany((row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Index, Node: pair.Value)))
+        var entries = Rows.SelectMany(
+            (row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Index, Node: pair.Value)))
             .OrderBy(entry => entry.Column).ToList();
         Pattern = SparseMatrix.Of(Rows.Length, Lower.Length, entries.ConvertAll(entry => (entry.Row, entry.Column, 0.0)));
         Matrix = [.. entries.Select(entry => entry.Node)];
-        Hessian = [.. gradient.SelectMany(first => Slopes(first.Value).Select(second => (first.Index, second.Index, second.Value)))];
+        Hessian =
+            [.. gradient.SelectMany(first => Slopes(first.Value).Select(second => (first.Index, second.Index, second.Value)))];
         if (entries.Find(entry => HoldsY(entry.Node) && Rows[entry.Row].Relation == Relation.Equal) is { Node: not null } curved)
             throw Refusal("an equality must be linear in its own variables, or it is not convex", Rows[curved.Row].Origin);
 
@@ -98,7 +101,8 @@ internal sealed class StageForm
     public bool HasDecisionInCosts =>
         Costs.Concat(Hessian.Select(entry => entry.Value)).Any(node => node.DependsOn(Dependence.Decision));
 
-    public bool HasDecisionInCoefficients => HasDecisionInCosts || Array.Exists(Matrix, node => node.DependsOn(Dependence.Decision));
+    public bool HasDecisionInCoefficients =>
+        HasDecisionInCosts || Array.Exists(Matrix, node => node.DependsOn(Dependence.Decision));
 
     /// <summary>The name of each entry of y.</summary>
     public IEnumerable<string> VariableNames => NamesOf(Stage.Variables);

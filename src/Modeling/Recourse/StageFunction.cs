@@ -86,7 +86,8 @@ internal sealed class StageFunction : ScenarioFunction
     {
         // The solvers check a quadratic form in y themselves, which the rules of composition could not.
         var (graph, first) = (new Graph(), model.Variables.Sum(variable => variable.Size));
-        var areRowsPlain = Form.Kind != StageKind.Smooth && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision));
+        var areRowsPlain = Form.Kind != StageKind.Smooth
+            && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision));
         var roots = graph.Import(
             [Form.Kind == StageKind.Smooth || Form.HasDecisionInCosts ? Form.Objective : Form.Offset,
                 .. areRowsPlain ? Form.RightSides : Form.Rows.Select(row => row.Residual)],

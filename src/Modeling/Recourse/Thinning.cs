@@ -1,8 +1,8 @@
 namespace CompositeOpt.Modeling.Recourse;
 
 /// <summary>
-/// A stratified sample of a batch. The scenarios are cut into runs, and one of each run, drawn by probability, stands for all of it.
-/// That keeps every weight and group as it is, and needs no order or independence of the scenarios.
+/// A stratified sample of a batch. The scenarios are cut into runs, and one of each run, drawn by probability, stands for all of
+/// it. That keeps every weight and group as it is, and needs no order or independence of the scenarios.
 /// </summary>
 internal sealed class Thinning
 {

@@ -2,7 +2,9 @@ using CompositeOpt.Modeling.Linear;
 
 namespace CompositeOpt.Modeling.Recourse;
 
-/// <summary>Tells an infeasible second stage from an unbounded one, and from one that misses feasibility only by rounding.</summary>
+/// <summary>
+/// Tells an infeasible second stage from an unbounded one, and from one that misses feasibility only by rounding.
+/// </summary>
 internal static class Verdicts
 {
     /// <summary>

@@ -28,7 +28,10 @@ internal static class Unsolved
 /// <summary>Adds a caller's own time to a result.</summary>
 internal static class Elapsed
 {
-    /// <summary>The result, with a total that runs from the timestamp until now. <paramref name="loading"/> is the caller's share of the load.</summary>
+    /// <summary>
+    /// The result, with a total that runs from the timestamp until now. <paramref name="loading"/> is the caller's share of the
+    /// load.
+    /// </summary>
     public static SolveResult Since(this SolveResult result, long began, TimeSpan loading = default)
     {
         // A solve that was resumed has spent time before this run began.

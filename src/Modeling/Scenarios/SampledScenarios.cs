@@ -11,7 +11,8 @@ internal sealed record SampledColumn(string Name, Distribution Distribution);
 /// Scenarios that are drawn whenever they are asked for. A draw depends on the seed, the column's name and the scenario's
 /// number, and on nothing else.
 /// </summary>
-internal sealed class SampledScenarios(long count, ulong seed, IReadOnlyList<SampledColumn> inputs, Correlation? correlation = null)
+internal sealed class SampledScenarios(
+    long count, ulong seed, IReadOnlyList<SampledColumn> inputs, Correlation? correlation = null)
     : ScenarioSource
 {
     // A multiple of every vector width, and small enough for the first-level cache.

@@ -11,7 +11,8 @@ namespace CompositeOpt.Modeling.Settings;
 /// <param name="Parse">Applies a value. It throws a <see cref="FormatException"/> that says what kind was expected.</param>
 /// <param name="Format">The value in a form that <paramref name="Parse"/> reads back exactly; null if it is not set.</param>
 internal sealed record Setting(
-    string Name, string Placeholder, string Description, Func<RunSettings, string, RunSettings> Parse, Func<RunSettings, string?> Format)
+    string Name, string Placeholder, string Description, Func<RunSettings, string, RunSettings> Parse,
+    Func<RunSettings, string?> Format)
 {
     public string Flag => "--" + Name.Replace('_', '-');
 
@@ -35,25 +36,30 @@ internal sealed record Setting(
     }
 
     public static Setting Number(
-        string name, string placeholder, string description, Func<RunSettings, double?> get, Func<RunSettings, double, RunSettings> set) =>
+        string name, string placeholder, string description, Func<RunSettings, double?> get,
+        Func<RunSettings, double, RunSettings> set) =>
         new(name, placeholder, description,
             (settings, text) => set(settings, TryNumber(text, out var value) ? value : throw new FormatException("a number")),
             settings => get(settings)?.ToString("R", CultureInfo.InvariantCulture));
 
     public static Setting Count(
-        string name, string description, Func<RunSettings, int?> get, Func<RunSettings, int, RunSettings> set, int most = int.MaxValue) =>
+        string name, string description, Func<RunSettings, int?> get, Func<RunSettings, int, RunSettings> set,
+        int most = int.MaxValue) =>
         new(name, "N", description,
             (settings, text) => TryNumber(text, out var value) && double.IsInteger(value) && value >= 1 && value <= most
                 ? set(settings, (int)value)
                 : throw new FormatException($"a whole number from 1 to {most}"),
             settings => get(settings)?.ToString(CultureInfo.InvariantCulture));
 
-    public static Setting Switch(string name, string description, Func<RunSettings, bool> get, Func<RunSettings, bool, RunSettings> set) =>
+    public static Setting Switch(
+        string name, string description, Func<RunSettings, bool> get, Func<RunSettings, bool, RunSettings> set) =>
         new(name, "true|false", description,
-            (settings, text) => set(settings, bool.TryParse(text, out var value) ? value : throw new FormatException("true or false")),
+            (settings, text) =>
+                set(settings, bool.TryParse(text, out var value) ? value : throw new FormatException("true or false")),
             settings => get(settings) ? "true" : "false");
 
-    public static Setting Choice<T>(string name, string description, Func<RunSettings, T?> get, Func<RunSettings, T, RunSettings> set)
+    public static Setting Choice<T>(
+        string name, string description, Func<RunSettings, T?> get, Func<RunSettings, T, RunSettings> set)
         where T : struct, Enum
     {
         var values = Enum.GetValues<T>();
@@ -70,6 +76,7 @@ internal sealed record Setting(
     {
         value = double.PositiveInfinity;
         return text is "inf" or ".inf"
-            || (double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out value) && !double.IsNaN(value));
+            || (double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+                && !double.IsNaN(value));
     }
 }

@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Settings;
 
-/// <summary>Every setting. A line here gives a new one its flag, its key under <c>options</c> and its place in stored jobs.</summary>
+/// <summary>
+/// Every setting. A line here gives a new one its flag, its key under <c>options</c> and its place in stored jobs.
+/// </summary>
 internal static class SettingTable
 {
     public const int MostThreads = 4096;
@@ -39,7 +41,8 @@ internal static class SettingTable
     /// <summary>The settings of a solve in the user's own process, which mean nothing to a cluster.</summary>
     public static IReadOnlyList<Setting> OfProcess { get; } =
     [
-        Setting.Choice<Engine>("engine", "A silo inside this process, or plain threads [default: embedded, if there are scenarios]",
+        Setting.Choice<Engine>("engine",
+            "A silo inside this process, or plain threads [default: embedded, if there are scenarios]",
             s => s.Engine, (s, v) => s with { Engine = v }),
         Setting.Count("threads", "Workers in this process [default: one for each processor]",
             s => s.Threads, (s, v) => s with { Threads = v }, MostThreads),
@@ -47,7 +50,9 @@ internal static class SettingTable
 
     public static IReadOnlyList<Setting> All { get; } = [.. OfJob, .. OfProcess];
 
-    /// <summary>The settings of a job that differ from the defaults, so that a silo need not know one that the job leaves alone.</summary>
+    /// <summary>
+    /// The settings of a job that differ from the defaults, so that a silo need not know one that the job leaves alone.
+    /// </summary>
     public static Dictionary<string, string> Store(RunSettings settings)
     {
         var defaults = new RunSettings();
@@ -60,12 +65,16 @@ internal static class SettingTable
 
     /// <summary>The settings that a model file's <c>options</c> give.</summary>
     public static RunSettings Interpret(IEnumerable<ModelOption> options) => options.Aggregate(
-        new RunSettings(), (settings, option) => Find(option.Name, option.Location).Apply(settings, option.Value, option.Name, option.Location));
+        new RunSettings(), (settings, option) =>
+            Find(option.Name, option.Location).Apply(settings, option.Value, option.Name, option.Location));
 
     private static Setting Find(string name, SourceLocation? location) =>
         All.FirstOrDefault(setting => setting.Name == name)
-        ?? throw new InputException($"unknown option {Spelling.Quote(name)}{Spelling.Suggest(name, All.Select(setting => setting.Name))}", location);
+        ?? throw new InputException(
+            $"unknown option {Spelling.Quote(name)}{Spelling.Suggest(name, All.Select(setting => setting.Name))}", location);
 
     private static TimeSpan? Duration(double seconds) =>
-        seconds > LongestSeconds ? null : TimeSpan.FromTicks((long)Math.Round(Math.Max(seconds, -LongestSeconds) * TimeSpan.TicksPerSecond));
+        seconds > LongestSeconds
+            ? null
+            : TimeSpan.FromTicks((long)Math.Round(Math.Max(seconds, -LongestSeconds) * TimeSpan.TicksPerSecond));
 }

@@ -6,7 +6,9 @@ using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Modeling.Simulation;
 
-/// <summary>A simulator s with its inputs u(x, data). The slope in x is ∇ᵤs, from the simulator, times ∇ₓu, from the formulas.</summary>
+/// <summary>
+/// A simulator s with its inputs u(x, data). The slope in x is ∇ᵤs, from the simulator, times ∇ₓu, from the formulas.
+/// </summary>
 internal sealed class SimulatorCall
 {
     // The solver comes back to its centre after it has rejected a trial point, and a simulation is dear.
@@ -55,7 +57,8 @@ internal sealed class SimulatorCall
         {
             cancellation.ThrowIfCancellationRequested();
             EvaluateFormulas(point, chunk, row, values);
-            Simulate(simulator, Array.ConvertAll(inputs, input => values[input.Id]), outputs, derivatives, chunk.First + row, cancellation);
+            Simulate(simulator, Array.ConvertAll(inputs, input => values[input.Id]), outputs, derivatives, chunk.First + row,
+                cancellation);
             for (var i = 0; i < outputs.Length; i++)
             {
                 var first = (i * columns * chunk.Stride) + row;
@@ -63,7 +66,8 @@ internal sealed class SimulatorCall
                 for (var j = 0; j < inputs.Length; j++)
                 {
                     foreach (var (variable, slope) in inputSlopes[j])
-                        results[first + ((1 + Array.BinarySearch(Variables, variable)) * chunk.Stride)] += derivatives[(i * inputs.Length) + j] * values[slope.Id];
+                        results[first + ((1 + Array.BinarySearch(Variables, variable)) * chunk.Stride)] +=
+                            derivatives[(i * inputs.Length) + j] * values[slope.Id];
                 }
             }
         }
@@ -75,14 +79,16 @@ internal sealed class SimulatorCall
     {
         foreach (var node in formulas)
         {
-            values[node.Id] = node.Operation is Function function ? function.Evaluate(Array.ConvertAll(node.Arguments, argument => values[argument.Id]))
+            values[node.Id] = node.Operation is Function function
+                    ? function.Evaluate(Array.ConvertAll(node.Arguments, argument => values[argument.Id]))
                 : node.Operation == Leaf.Variable ? point[node.Index]
                 : node.Operation == Leaf.Column ? chunk.Column(node.Index)[row]
                 : node.Value;
         }
     }
 
-    private void Simulate(Simulator simulator, double[] at, double[] outputs, double[] derivatives, long scenario, CancellationToken cancellation)
+    private void Simulate(
+        Simulator simulator, double[] at, double[] outputs, double[] derivatives, long scenario, CancellationToken cancellation)
     {
         // An output that the simulator forgets to set is undefined, and not that of the scenario before.
         Array.Fill(outputs, double.NaN);
@@ -101,12 +107,14 @@ internal sealed class SimulatorCall
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             throw new InvalidOperationException(
-                $"The simulator '{declared.Simulator}' failed in {source.Describe(scenario)}: {error.GetType().Name}: {error.Message}", error);
+                $"The simulator '{declared.Simulator}' failed in {source.Describe(scenario)}: {error.GetType().Name}: {error.Message}",
+                error);
         }
     }
 
     // Central differences, or one-sided ones at the edge of the domain.
-    private static void Difference(Simulator simulator, double[] at, int input, double[] outputs, double[] derivatives, CancellationToken cancellation)
+    private static void Difference(
+        Simulator simulator, double[] at, int input, double[] outputs, double[] derivatives, CancellationToken cancellation)
     {
         var step = simulator.DifferenceStep * Math.Max(Math.Abs(at[input]), SmallestScale);
         var (above, below) = (Shifted(at[input] + step), Shifted(at[input] - step));

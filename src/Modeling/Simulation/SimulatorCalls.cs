@@ -6,8 +6,8 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Modeling.Simulation;
 
 /// <summary>
-/// The calls of simulators in a model that is being split. Each output becomes a leaf, as a second stage is, and outputs of the same
-/// call share one evaluation.
+/// The calls of simulators in a model that is being split. Each output becomes a leaf, as a second stage is, and outputs of the
+/// same call share one evaluation.
 /// </summary>
 /// <param name="model">The model.</param>
 /// <param name="simulators">Those that are registered here. A missing one is an error only when it is needed.</param>
@@ -24,16 +24,21 @@ internal sealed class SimulatorCalls(Model model, IReadOnlyDictionary<string, Si
             Find(use, simulators);
     }
 
-    /// <summary>The leaf in <paramref name="graph"/> that stands for a node of the model; null if that is no call of a simulator.</summary>
+    /// <summary>
+    /// The leaf in <paramref name="graph"/> that stands for a node of the model; null if that is no call of a simulator.
+    /// </summary>
     public Node? LeafFor(Node node, Graph graph)
     {
         if (node.Operation is not SimulatorOutput output)
             return null;
         var origin = node.Graph.OriginOf(node);
-        if ((model.Scenarios is null ? "a simulator runs in each scenario, and this model has none" : output.Objection(node.Arguments)) is { } objection)
+        if ((model.Scenarios is null
+            ? "a simulator runs in each scenario, and this model has none"
+            : output.Objection(node.Arguments)) is { } objection)
             throw new InputException(objection, origin?.Location);
 
-        var call = uses.Find(known => IsSameCall(known.Use, node)).Call ?? new SimulatorCall(node, model.Scenarios!, () => Find(node, simulators));
+        var call = uses.Find(known => IsSameCall(known.Use, node)).Call
+            ?? new SimulatorCall(node, model.Scenarios!, () => Find(node, simulators));
         uses.Add((node, call));
         var leaf = graph.Leaf(Simulated, uses.Count - 1);
         if (origin is not null)

@@ -6,7 +6,9 @@ using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Modeling.Simulation;
 
-/// <summary>One output of a simulator, as a component of F. It is computed at centres alone, and so never for a null step.</summary>
+/// <summary>
+/// One output of a simulator, as a component of F. It is computed at centres alone, and so never for a null step.
+/// </summary>
 internal sealed class SimulatorFunction(SimulatorCall call, int output) : ScenarioFunction
 {
     public override int[] Variables => call.Variables;
@@ -19,18 +21,21 @@ internal sealed class SimulatorFunction(SimulatorCall call, int output) : Scenar
 
     public override IScenarioFunction Open(ScenarioRange scenarios) => new Evaluator(call, output);
 
-    public override string Describe(Obstruction obstruction) => throw new InvalidOperationException("A simulator reports no obstruction.");
+    public override string Describe(Obstruction obstruction) =>
+        throw new InvalidOperationException("A simulator reports no obstruction.");
 
     private sealed class Evaluator(SimulatorCall call, int output) : IScenarioFunction
     {
         public IReadOnlyList<Obstruction> Evaluate(
-            Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
+            Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn,
+            CancellationToken cancellation)
         {
             var columns = 1 + call.Variables.Length;
             foreach (var chunk in chunks)
             {
                 call.ResultsAt(probe.Centre, chunk, cancellation)
-                    .AsSpan(output * columns * chunk.Stride, columns * chunk.Stride).CopyTo(chunk.Data.AsSpan(firstColumn * chunk.Stride));
+                    .AsSpan(output * columns * chunk.Stride, columns * chunk.Stride)
+                    .CopyTo(chunk.Data.AsSpan(firstColumn * chunk.Stride));
             }
 
             return [];

@@ -5,8 +5,8 @@ using CompositeOpt.Modeling.Expressions.Measures;
 namespace CompositeOpt.Modeling.Simulation;
 
 /// <summary>
-/// One output of a simulator, applied to its inputs. It holds only a name, which means something where the blocks run, so a stored
-/// model carries no code.
+/// One output of a simulator, applied to its inputs. It holds only a name, which means something where the blocks run, so a
+/// stored model carries no code.
 /// </summary>
 internal sealed class SimulatorOutput(string simulator, int index, int outputs)
     : Operation(string.Create(CultureInfo.InvariantCulture, $"{Prefix}{index} {outputs} {simulator}"), null)
@@ -28,19 +28,22 @@ internal sealed class SimulatorOutput(string simulator, int index, int outputs)
     /// <summary>The operation with a stored name; null if the name is not that of a simulator's output.</summary>
     public static SimulatorOutput? Parse(string name) =>
         name.StartsWith(Prefix, StringComparison.Ordinal) && name.Split(' ', 4) is [_, var first, var second, var simulator]
-        && int.TryParse(first, CultureInfo.InvariantCulture, out var index) && int.TryParse(second, CultureInfo.InvariantCulture, out var outputs)
+        && int.TryParse(first, CultureInfo.InvariantCulture, out var index)
+        && int.TryParse(second, CultureInfo.InvariantCulture, out var outputs)
         && index >= 0 && index < outputs && outputs <= MostOutputs
             ? new SimulatorOutput(simulator, index, outputs)
             : null;
 
     /// <summary>Every use of a simulator in some expressions.</summary>
-    public static IEnumerable<Node> In(IEnumerable<Node> roots) => Graph.Reachable(roots).Where(node => node.Operation is SimulatorOutput);
+    public static IEnumerable<Node> In(IEnumerable<Node> roots) =>
+        Graph.Reachable(roots).Where(node => node.Operation is SimulatorOutput);
 
     public override Dependence DependenceOf(Node[] arguments) => base.DependenceOf(arguments) | Dependence.Scenario;
 
     public override string? Objection(Node[] arguments) => Graph.Reachable(arguments).Select(node => node.Operation switch
     {
-        Function { HasKinks: true } when node.DependsOn(Dependence.Decision) => $"a simulator's inputs must be smooth, and {node.Operation.Name} is not",
+        Function { HasKinks: true } when node.DependsOn(Dependence.Decision) =>
+            $"a simulator's inputs must be smooth, and {node.Operation.Name} is not",
         Function => null,
         Measure => "a simulator's inputs cannot hold a measure",
         var leaf when leaf == Leaf.Constant || leaf == Leaf.Variable || leaf == Leaf.Column => null,

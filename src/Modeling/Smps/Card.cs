@@ -41,7 +41,8 @@ internal readonly record struct Card(string File, int Line, string Section, bool
     {
         var text = Fields[field];
         if (!TryParse(text, out var value) && !TryParse(Respelled(text), out value))
-            throw Error($"{Spelling.Quote(text)} is not a number{(text.Contains(',') ? "; the decimal mark must be a point" : "")}");
+            throw Error(
+                $"{Spelling.Quote(text)} is not a number{(text.Contains(',') ? "; the decimal mark must be a point" : "")}");
         return Math.Abs(value) < Infinite ? value : double.CopySign(double.PositiveInfinity, value);
     }
 

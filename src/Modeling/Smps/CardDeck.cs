@@ -9,7 +9,8 @@ internal sealed class CardDeck(string name, string text)
 
     private static readonly HashSet<string> Keywords =
     [
-        "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", "TIME", "PERIODS", "STOCH",
+        "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", "TIME",
+        "PERIODS", "STOCH",
         "INDEP", "BLOCKS", "SCENARIOS", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB", "SOS", "QUADOBJ",
             "QMATRIX",
         "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
@@ -36,7 +37,8 @@ internal sealed class CardDeck(string name, string text)
             {
                 return reader(Cards(isFixed: true));
             }
-            catch (InputException asFixed) when (asFixed.Location?.Line is not 0 && !(asFixed.Location?.Line > asFree.Location.Line))
+            catch (InputException asFixed) when (asFixed.Location?.Line is not 0
+                && !(asFixed.Location?.Line > asFree.Location.Line))
             {
                 throw asFree;
             }

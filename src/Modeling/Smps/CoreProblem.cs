@@ -52,7 +52,9 @@ internal sealed class CoreProblem(string file)
 
     /// <summary>A number, or the default for its kind if the file does not give it.</summary>
     public double this[Entry entry] =>
-        Entries.TryGetValue(entry, out var given) ? given.Value : entry.Kind == EntryKind.UpperBound ? double.PositiveInfinity : 0;
+        Entries.TryGetValue(entry, out var given) ? given.Value
+            : entry.Kind == EntryKind.UpperBound ? double.PositiveInfinity
+            : 0;
 
     public int Row(Card card, int field) => Find(RowNumbers, "row", card, field);
 

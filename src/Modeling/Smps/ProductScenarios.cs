@@ -55,7 +55,8 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
             if (HasProbabilities)
                 Enumerate(factor, scenarios.First, run /= factor.Probabilities.Length, outcomes, probabilities);
             else
-                Draw(index, scenarios.First, outcomes, factor.Kind == FactorKind.Discrete ? [] : destination[(column * stride)..]);
+                Draw(
+                    index, scenarios.First, outcomes, factor.Kind == FactorKind.Discrete ? [] : destination[(column * stride)..]);
 
             for (var k = 0; k < factor.Width && factor.Kind == FactorKind.Discrete; k++)
             {
@@ -86,7 +87,9 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
         }
     }
 
-    /// <summary>Draws the outcomes of a discrete factor, or the values of a continuous one, by inverting its distribution.</summary>
+    /// <summary>
+    /// Draws the outcomes of a discrete factor, or the values of a continuous one, by inverting its distribution.
+    /// </summary>
     private void Draw(int index, long first, int[] outcomes, Span<double> values)
     {
         var (factor, stream, sum) = (factors[index], new RandomStream((ulong)seed, $"factor {index}"), 0.0);

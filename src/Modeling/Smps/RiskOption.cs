@@ -34,7 +34,9 @@ internal static class RiskOption
         Node Measure(Operation measure, params double[] constants)
         {
             Node[] arguments = [cost, .. constants.Select(cost.Graph.Constant)];
-            return measure.Objection(arguments) is { } objection ? throw Refusal(objection) : cost.Graph.Apply(measure, arguments);
+            return measure.Objection(arguments) is { } objection
+                ? throw Refusal(objection)
+                : cost.Graph.Apply(measure, arguments);
         }
 
         InputException Refusal(string cause) => new($"the risk measure {Spelling.Quote(text)} cannot be used: {cause}");

@@ -20,14 +20,16 @@ internal sealed class SmpsModel
         variables = Array.ConvertAll(periods.IsSecondColumn,
             late => late ? graph.Leaf(Leaf.SecondStageVariable, second++) : graph.Variable(first++));
 
-        var columns = randomness.Factors.SelectMany(factor => Enumerable.Range(0, factor.Width).Select(k => SureValue(factor, k)));
+        var columns = randomness.Factors.SelectMany(
+            factor => Enumerable.Range(0, factor.Width).Select(k => SureValue(factor, k)));
         foreach (var (column, sure) in columns.Index())
             Apply(randomness.Entries[column], sure is { } value ? graph.Constant(value) : graph.Column(column));
         coefficients = core.Entries.Keys.Union(random.Keys).Where(entry => entry.Kind == EntryKind.Coefficient)
             .ToLookup(entry => entry.Row);
     }
 
-    public static Model Of(CoreProblem core, Periods periods, Randomness randomness, ProductScenarios scenarios, SmpsOptions options)
+    public static Model Of(
+        CoreProblem core, Periods periods, Randomness randomness, ProductScenarios scenarios, SmpsOptions options)
     {
         var parts = new SmpsModel(core, periods, randomness);
         var maximize = core.Maximize || options.Maximize;
@@ -79,8 +81,12 @@ internal sealed class SmpsModel
             : null;
         if (cause is not null)
             throw new InputException($"{core.Describe(entry)} {cause}", change.Location);
-        random[entry] = change.Modifier switch { Modifier.Add => Number(entry) + value,
-            Modifier.Multiply => Number(entry) * value, _ => value };
+        random[entry] = change.Modifier switch
+        {
+            Modifier.Add => Number(entry) + value,
+            Modifier.Multiply => Number(entry) * value,
+            _ => value
+        };
     }
 
     private Node Number(Entry entry) => random.GetValueOrDefault(entry) ?? graph.Constant(core[entry]);
@@ -109,7 +115,8 @@ internal sealed class SmpsModel
 
     private IEnumerable<Constraint> Constraints(bool isSecond)
     {
-        foreach (var (i, row) in core.Rows.Index().Where(row => row.Item.Sense != 'N' && periods.IsSecondRow[row.Index] == isSecond))
+        foreach (var (i, row) in core.Rows.Index()
+            .Where(row => row.Item.Sense != 'N' && periods.IsSecondRow[row.Index] == isSecond))
         {
             foreach (var entry in coefficients[i].Where(
                 entry => !isSecond && periods.IsSecondColumn[entry.Column] && !Number(entry).Is(0)))

@@ -3,7 +3,9 @@ namespace CompositeOpt.Modeling.Smps;
 /// <summary>What a user may say about an SMPS problem beyond its files.</summary>
 internal sealed record SmpsOptions
 {
-    /// <summary>The measure of the second-stage loss, in one of the forms of <see cref="RiskOption"/>; null for the mean.</summary>
+    /// <summary>
+    /// The measure of the second-stage loss, in one of the forms of <see cref="RiskOption"/>; null for the mean.
+    /// </summary>
     public string? Risk { get; init; }
 
     /// <summary>Whether to drop integrality, which is otherwise refused.</summary>

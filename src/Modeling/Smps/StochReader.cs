@@ -75,7 +75,8 @@ internal sealed class StochReader
         {
             throw card.Error(card.Section switch
             {
-                "CHANCE" or "ICC" => "chance constraints are not supported; a model file can limit a buffered probability with bpf",
+                "CHANCE" or "ICC" =>
+                    "chance constraints are not supported; a model file can limit a buffered probability with bpf",
                 "ROWS" or "TIME" or "PERIODS" => $"a stoch file has no {card.Section} section; the order is CORE TIME STOCH",
                 _ => $"the section {Spelling.Quote(card.Section)} is not supported: use INDEP, BLOCKS or SCENARIOS",
             });
@@ -99,7 +100,8 @@ internal sealed class StochReader
 
     // A column may be called BL or SC, but then a row's name follows it.
     private bool IsCode(Card card, string code) =>
-        card.Word(0) == code && !(card.Count > 1 && core.ColumnNumbers.ContainsKey(card[0]) && core.RowNumbers.ContainsKey(card[1]));
+        card.Word(0) == code
+        && !(card.Count > 1 && core.ColumnNumbers.ContainsKey(card[0]) && core.RowNumbers.ContainsKey(card[1]));
 
     private void ReadIndependent(Card card)
     {

@@ -5,20 +5,23 @@ using CompositeOpt.Modeling.Splitting;
 namespace CompositeOpt.Modeling.Solving;
 
 /// <summary>The outcomes of a measure's expression at one point, as held by blocks. It joins their answers.</summary>
-internal sealed class BlockOutcomes(ScenarioView view, BlockQuery query, double unit, OutcomeSummary summary, CancellationToken cancellation)
+internal sealed class BlockOutcomes(
+    ScenarioView view, BlockQuery query, double unit, OutcomeSummary summary, CancellationToken cancellation)
     : IOutcomes
 {
     public OutcomeSummary Summary => summary;
 
     /// <summary>The probability of a weight of 1 in the blocks' sums.</summary>
-    public static double Unit(CompositeForm form, BlockQuery query) => form.ProbabilityColumn is null ? 1.0 / query.ScenarioLimit : 1;
+    public static double Unit(CompositeForm form, BlockQuery query) =>
+        form.ProbabilityColumn is null ? 1.0 / query.ScenarioLimit : 1;
 
     /// <summary>Has the blocks evaluate the expression. Returns null if it is not finite in every scenario.</summary>
     /// <param name="view">The scenarios.</param>
     /// <param name="query">The measure and the point.</param>
     /// <param name="unit">The probability of a weight of 1.</param>
     /// <param name="cancellation">Stops this and every later question.</param>
-    public static async Task<BlockOutcomes?> EvaluateAsync(ScenarioView view, BlockQuery query, double unit, CancellationToken cancellation)
+    public static async Task<BlockOutcomes?> EvaluateAsync(
+        ScenarioView view, BlockQuery query, double unit, CancellationToken cancellation)
     {
         var stride = Quantile.StrideFor(view.Count);
         var answers = await view.AskAsync(query with { Kind = QueryKind.Summary, Parameters = [stride] }, cancellation);
@@ -26,7 +29,8 @@ internal sealed class BlockOutcomes(ScenarioView view, BlockQuery query, double 
         foreach (var answer in answers)
             (least, largest) = (Math.Min(least, answer[0]), Math.Max(largest, answer[1]));
         return double.IsFinite(least) && double.IsFinite(largest)
-            ? new BlockOutcomes(view, query, unit, new OutcomeSummary(least, largest, view.Count, Sample(answers, 2, stride, unit)), cancellation)
+            ? new BlockOutcomes(
+                view, query, unit, new OutcomeSummary(least, largest, view.Count, Sample(answers, 2, stride, unit)), cancellation)
             : null;
     }
 
@@ -41,12 +45,14 @@ internal sealed class BlockOutcomes(ScenarioView view, BlockQuery query, double 
         var answers = await AskAsync(QueryKind.Bracket, [lower, upper, stride]);
         var sums = PairwiseSum.Of(answers, ValueScans.BracketWidth);
         Share Part(int part) => new(sums[2 * part] * unit, sums[(2 * part) + 1]);
-        return new Bracket(Part(0), Part(1), Part(2), Part(lower < upper ? 3 : 1), Sample(answers, ValueScans.BracketWidth, stride, unit));
+        return new Bracket(
+            Part(0), Part(1), Part(2), Part(lower < upper ? 3 : 1), Sample(answers, ValueScans.BracketWidth, stride, unit));
     }
 
     public async Task<double[]> ValuesAsync() => [.. (await AskAsync(QueryKind.Values, [])).SelectMany(values => values)];
 
-    public Task<double[][]> AskAsync(QueryKind kind, double[] parameters) => view.AskAsync(query with { Kind = kind, Parameters = parameters }, cancellation);
+    public Task<double[][]> AskAsync(QueryKind kind, double[] parameters) =>
+        view.AskAsync(query with { Kind = kind, Parameters = parameters }, cancellation);
 
     private static OutcomeSample Sample(double[][] answers, int offset, long stride, double unit)
     {

@@ -4,7 +4,9 @@ using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Modeling.Solving;
 
-/// <summary>Evaluates every measure at a point, over every scenario, and remembers the latest points. Memory changes no answer.</summary>
+/// <summary>
+/// Evaluates every measure at a point, over every scenario, and remembers the latest points. Memory changes no answer.
+/// </summary>
 internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool usesWorkingSets)
 {
     private const int Remembered = 64;
@@ -14,11 +16,14 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
     private readonly Dictionary<long, MeasureSweep> origins = [];
     private readonly MeasureSweep?[] lastOwnModel = new MeasureSweep?[form.Measures.Count];
 
-    public MeasureEvaluator[] Evaluators { get; } = [.. form.Measures.Select(measure => new MeasureEvaluator(form, measure, blocks))];
+    public MeasureEvaluator[] Evaluators { get; } =
+        [.. form.Measures.Select(measure => new MeasureEvaluator(form, measure, blocks))];
 
-    public async Task<MeasureSweep> AtAsync(double[] point, Approximation approximation, bool needsWorkingSets, CancellationToken cancellation)
+    public async Task<MeasureSweep> AtAsync(
+        double[] point, Approximation approximation, bool needsWorkingSets, CancellationToken cancellation)
     {
-        var sweep = recent.FindLast(known => known.IsAt(point, approximation) && (known.WorkingSets is not null || !needsWorkingSets))
+        var sweep = recent.FindLast(
+            known => known.IsAt(point, approximation) && (known.WorkingSets is not null || !needsWorkingSets))
             ?? await SweepAsync(point, approximation, cancellation);
         if (!needsWorkingSets && recent.Contains(sweep))
             return sweep;
@@ -38,10 +43,12 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
         if (origins.TryGetValue(scenarios, out var origin))
             return origin;
 
-        origin = new MeasureSweep(form, new Approximation(scenarios, 0, new double[form.Inputs.Rows]), new double[form.Inputs.Variables]);
+        origin = new MeasureSweep(
+            form, new Approximation(scenarios, 0, new double[form.Inputs.Rows]), new double[form.Inputs.Variables]);
         foreach (var measure in form.Measures.Where(measure => measure.Role == MeasureRole.Affine))
         {
-            var value = origin.ValueOf(measure, await Evaluators[measure.Index].SumAsync(origin.Query(measure), null, false, cancellation));
+            var value = origin.ValueOf(
+                measure, await Evaluators[measure.Index].SumAsync(origin.Query(measure), null, false, cancellation));
             origin.Set(measure, value, value.Whole.Value);
         }
 
@@ -65,7 +72,8 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
         }
         else
         {
-            var sums = await Evaluators[index].SumAsync(sweep.Query(measure), within, chooses && sweep.WorkingSets is not null, cancellation);
+            var sums = await Evaluators[index].SumAsync(
+                sweep.Query(measure), within, chooses && sweep.WorkingSets is not null, cancellation);
             (value, sweep.DomainCuts) = (sweep.ValueOf(measure, sums), [.. sweep.DomainCuts, .. sums.DomainCuts]);
             sweep.WorkingSets?[index] = sums.WorkingSet;
 

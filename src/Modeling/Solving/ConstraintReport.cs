@@ -11,7 +11,8 @@ namespace CompositeOpt.Modeling.Solving;
 /// <summary>What each constraint achieved at the returned point, in the terms in which it was written.</summary>
 internal static class ConstraintReport
 {
-    public static async Task<List<ConstraintValue>> OfAsync(CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
+    public static async Task<List<ConstraintValue>> OfAsync(
+        CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
     {
         List<ConstraintValue> report = [];
         var (linear, row) = (0, 0);
@@ -25,7 +26,8 @@ internal static class ConstraintReport
             {
                 var sure = double.IsNaN(body) ? double.NaN : body > 0 ? 1 : 0;
                 (var found, var quantile) = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario)
-                    ? await FailureAsync(form.MeasureOf(isLinear ? constraint.Body : form.Rows[row]), centres, entry.Limit, shape, outcome)
+                    ? await FailureAsync(
+                        form.MeasureOf(isLinear ? constraint.Body : form.Rows[row]), centres, entry.Limit, shape, outcome)
                     : (new FailureProbabilities(sure, sure), body);
 
                 // A wider tail takes in outcomes at its quantile, which draw its mean towards that.
@@ -33,26 +35,33 @@ internal static class ConstraintReport
                 entry = entry with { Value = found.Buffered, FailureProbability = found.Ordinary };
             }
 
-            var multiplier = !outcome.IsSolved ? null : isLinear ? outcome.Multipliers?.Region[linear - 1] : outcome.RowMultipliers?[row];
+            var multiplier = !outcome.IsSolved ? null
+                : isLinear ? outcome.Multipliers?.Region[linear - 1]
+                : outcome.RowMultipliers?[row];
             report.Add(entry with { Multiplier = (multiplier * rate * (form.Model.Maximize ? -1 : 1)) + 0.0 });
         }
 
         var sets = 0;
-        foreach (var (position, constraint) in form.Model.Constraints.Index().Where(entry => entry.Item.Left.Operation is SetOperation))
+        foreach (var (position, constraint) in form.Model.Constraints.Index()
+            .Where(entry => entry.Item.Left.Operation is SetOperation))
         {
             var distance = form.Anchoring.HardSets[sets++].Distance(outcome.Point);
-            report.Insert(position, new ConstraintValue { Text = constraint.Origin.Text, Value = distance, Limit = 0, Violation = distance });
+            report.Insert(position,
+                new ConstraintValue { Text = constraint.Origin.Text, Value = distance, Limit = 0, Violation = distance });
         }
 
         return report;
     }
 
-    /// <summary>Puts the constant side, if there is one, back as the limit. The rate is that of the body as the limit rises.</summary>
+    /// <summary>
+    /// Puts the constant side, if there is one, back as the limit. The rate is that of the body as the limit rises.
+    /// </summary>
     private static (ConstraintValue Entry, double Rate) AsWritten(StandardConstraint constraint, double body)
     {
         var (left, right) = (constraint.Source.Left, constraint.Source.Right);
         var difference = constraint.Source.Relation == Relation.AtLeast ? -body : body;
-        var isSize = constraint.Source.Relation == Relation.Equal && (left.DependsOn(Dependence.Scenario) || right.DependsOn(Dependence.Scenario));
+        var isSize = constraint.Source.Relation == Relation.Equal
+            && (left.DependsOn(Dependence.Scenario) || right.DependsOn(Dependence.Scenario));
         var (value, limit) = isSize ? (difference, 0)
             : right.IsConstant ? (right.Value + difference, right.Value)
             : left.IsConstant ? (left.Value - difference, left.Value)
@@ -64,17 +73,20 @@ internal static class ConstraintReport
             Limit = limit,
             Violation = constraint.IsEquality ? Math.Abs(body) : Math.Max(body, 0),
         };
-        return (entry, (constraint.Source.Relation == Relation.AtLeast) == (!isSize && left.IsConstant && !right.IsConstant) ? -1 : 1);
+        return (entry,
+            (constraint.Source.Relation == Relation.AtLeast) == (!isSize && left.IsConstant && !right.IsConstant) ? -1 : 1);
     }
 
     private static async Task<(FailureProbabilities, double Quantile)> FailureAsync(
         FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
     {
-        var sweep = await centres.AtAsync(outcome.Point, Approximation.Actual(shape), needsWorkingSets: true, CancellationToken.None);
+        var sweep = await centres.AtAsync(
+            outcome.Point, Approximation.Actual(shape), needsWorkingSets: true, CancellationToken.None);
         var (evaluator, query) = (centres.Evaluators[measure.Index], sweep.Query(measure));
 
         // A working set whose mean is negative holds the whole of the tail whose mean is 0.
-        if (sweep.WorkingSets?[measure.Index] is { } set && await evaluator.OutcomesAsync(query, set, CancellationToken.None) is { } tail
+        if (sweep.WorkingSets?[measure.Index] is { } set
+            && await evaluator.OutcomesAsync(query, set, CancellationToken.None) is { } tail
             && (await tail.MomentsAsync(Density.One)).First < 0)
         {
             return await OfTailAsync(tail, target);

@@ -27,7 +27,9 @@ internal static class KernelLookahead
         kernels.Values(LocalMode.Centre, isSmoothed: false).FusedFor(scenarios);
         foreach (var smoothing in isSmoothed ? (bool[])[true, false] : [false])
         {
-            foreach (var mode in measure.IsOwnModel ? [LocalMode.Centre] : (LocalMode[])[LocalMode.Centre, LocalMode.Linearised, LocalMode.Carried])
+            foreach (var mode in measure.IsOwnModel
+                ? [LocalMode.Centre]
+                : (LocalMode[])[LocalMode.Centre, LocalMode.Linearised, LocalMode.Carried])
             {
                 kernels.Values(mode, smoothing);
                 kernels.Slopes(mode, smoothing);

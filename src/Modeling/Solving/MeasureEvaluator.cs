@@ -33,26 +33,32 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     public double Tail => risk?.Tail ?? 1;
 
     /// <summary>Whether a working set is worth choosing among so many scenarios.</summary>
-    public bool SuitsWorkingSet(long scenarios) => measure is { Role: MeasureRole.Outer, Functions: [] } && Chooser.Suits(scenarios);
+    public bool SuitsWorkingSet(long scenarios) =>
+        measure is { Role: MeasureRole.Outer, Functions: [] } && Chooser.Suits(scenarios);
 
     private WorkingSetChooser Chooser => new(form, blocks, Tail);
 
     public Task<BlockOutcomes?> OutcomesAsync(BlockQuery query, ScenarioView? within, CancellationToken cancellation) =>
         EvaluateAsync(within ?? ScenarioView.All(blocks, query), query, Unit(form, query), cancellation);
 
-    /// <summary>The sums over a working set if one is given, and else over every scenario; on request, with a new working set.</summary>
-    public async Task<MeasureSums> SumAsync(BlockQuery query, ScenarioView? within, bool choosesWorkingSet, CancellationToken cancellation)
+    /// <summary>
+    /// The sums over a working set if one is given, and else over every scenario; on request, with a new working set.
+    /// </summary>
+    public async Task<MeasureSums> SumAsync(
+        BlockQuery query, ScenarioView? within, bool choosesWorkingSet, CancellationToken cancellation)
     {
-        if (measure.Functions.Length > 0 && DomainCuts(await blocks.AskAsync(query with { Kind = QueryKind.Functions }, cancellation)) is [_, ..] cuts)
+        if (measure.Functions.Length > 0
+            && DomainCuts(await blocks.AskAsync(query with { Kind = QueryKind.Functions }, cancellation)) is [_, ..] cuts)
             return Undefined(query) with { DomainCuts = cuts };
         if (measure.Node.Operation is not WorstCaseMeasure operation)
-            return new MeasureSums(GroupSums(await blocks.AskAsync(query with { Kind = QueryKind.Cut }, cancellation), Width(query), query));
+            return new MeasureSums(
+                GroupSums(await blocks.AskAsync(query with { Kind = QueryKind.Cut }, cancellation), Width(query), query));
 
         if (!choosesWorkingSet)
             return await WorstCaseAsync(operation, query, within, cancellation);
 
-        // Smoothing a concave kink only lowers a value. So the set can be chosen without it, which costs far less, if the smoothed
-        // tail then still lies above the set's edge.
+        // Smoothing a concave kink only lowers a value. So the set can be chosen without it, which costs far less, if the
+        // smoothed tail then still lies above the set's edge.
         if (query.Smoothing > 0 && form.Smoothing == SmoothingNeed.Temporary
             && await Chooser.ChooseAsync(query with { Smoothing = 0 }, cancellation) is { } rough
             && await WorstCaseAsync(operation, query, rough, cancellation) is var sums && sums.Threshold >= rough.Edge)
@@ -90,11 +96,14 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
 
     private static double[] Scaled(double[] sums, double factor) => Array.ConvertAll(sums, sum => sum * factor);
 
-    private MeasureSums Undefined(BlockQuery query) => new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(query), double.NaN), measure.Groups)]);
+    private MeasureSums Undefined(BlockQuery query) =>
+        new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(query), double.NaN), measure.Groups)]);
 
     private double[][] GroupSums(double[][] answers, int width, BlockQuery query)
     {
-        var factor = measure.Node.Operation == Operations.Total ? (double)form.Model.Scenarios!.Count / query.ScenarioLimit : Unit(form, query);
+        var factor = measure.Node.Operation == Operations.Total
+            ? (double)form.Model.Scenarios!.Count / query.ScenarioLimit
+            : Unit(form, query);
         if (measure.Groups == 1)
             return [Scaled(PairwiseSum.Of(answers, width), factor)];
 
@@ -117,7 +126,8 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
             {
                 var function = form.Functions[(int)answer[at]].Function;
                 var (slope, end) = (at + 4, at + 4 + function.Variables.Length + (int)answer[at + 1]);
-                var found = new Obstruction((long)answer[at + 2], answer[at + 3], answer[slope..][..function.Variables.Length], answer[(slope + function.Variables.Length)..end]);
+                var found = new Obstruction((long)answer[at + 2], answer[at + 3], answer[slope..][..function.Variables.Length],
+                    answer[(slope + function.Variables.Length)..end]);
                 cuts.Add(new DomainCut(found.Value, new SparseVector(function.Variables, found.Slope), function.Describe(found)));
                 at = end;
             }
@@ -137,12 +147,15 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
                 run.Store(chunk, values.AsSpan((int)chunk.First));
             var origin = expression.Graph.OriginOf(expression);
             return Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var scenario
-                ? throw new InputException($"'{origin?.Text}' is undefined in {form.Model.Scenarios!.Describe(scenario)}", origin?.Location)
+                ? throw new InputException(
+                    $"'{origin?.Text}' is undefined in {form.Model.Scenarios!.Describe(scenario)}", origin?.Location)
                 : values;
         }
 
         var graph = new Graph();
-        var probabilities = ValuesOf(form.ProbabilityColumn is { } column ? graph.Column(column) : graph.Constant(1.0 / outcomes.Summary.Count));
-        return operation.Risk(measure.Node, [.. measure.Node.Arguments.Skip(1 + operation.Signature!.Constants.Length).Select(ValuesOf)], probabilities);
+        var probabilities = ValuesOf(
+            form.ProbabilityColumn is { } column ? graph.Column(column) : graph.Constant(1.0 / outcomes.Summary.Count));
+        return operation.Risk(measure.Node,
+            [.. measure.Node.Arguments.Skip(1 + operation.Signature!.Constants.Length).Select(ValuesOf)], probabilities);
     }
 }

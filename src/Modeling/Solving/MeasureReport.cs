@@ -10,29 +10,34 @@ namespace CompositeOpt.Modeling.Solving;
 /// <summary>The value of each outermost measure at the returned point, and the derivative of the Lagrangian by it.</summary>
 internal static class MeasureReport
 {
-    public static async Task<List<MeasureResult>> OfAsync(CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
+    public static async Task<List<MeasureResult>> OfAsync(
+        CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
     {
         Node[] roots = [.. form.Rows, .. form.Linear.Select(constraint => constraint.Body)];
         if (form.Measures.Count == 0 || !double.IsFinite(outcome.RowValues[0]))
             return [];
 
-        var sweep = await centres.AtAsync(outcome.Point, Approximation.Actual(shape), needsWorkingSets: false, CancellationToken.None);
+        var sweep = await centres.AtAsync(
+            outcome.Point, Approximation.Actual(shape), needsWorkingSets: false, CancellationToken.None);
         var nodes = Graph.Reachable(roots, node => node.Operation is Measure);
         var measures = nodes.FindAll(node => node.Operation is Measure && node.Graph.OriginOf(node) is not null
-            && (node.DependsOn(Dependence.Decision) || !Graph.Reachable([node]).Exists(part => part.Operation == Anchoring.Anchor)));
+            && (node.DependsOn(Dependence.Decision)
+                || !Graph.Reachable([node]).Exists(part => part.Operation == Anchoring.Anchor)));
         var weights = outcome is { IsSolved: true, RowMultipliers: { } rows }
             ? Derivatives(form, roots, [.. rows, .. outcome.Multipliers!.Region], measures, sweep)
             : null;
 
         // Below a kink the weight is one of many subgradients, and the one that the solver used is not kept.
-        var hidden = Graph.Reachable(nodes.Where(node => node.Operation is Function { HasKinks: true }), node => node.Operation is Measure).ToHashSet();
+        var hidden = Graph.Reachable(
+            nodes.Where(node => node.Operation is Function { HasKinks: true }), node => node.Operation is Measure).ToHashSet();
         return [.. measures.Select((node, k) => new MeasureResult(
             node.Graph.OriginOf(node)!.Text,
             sweep.Values[form.MeasureOf(node).Index]!.Whole.Value,
             hidden.Contains(node) ? null : (weights?[k] * (form.Model.Maximize ? -1 : 1)) + 0.0))];
     }
 
-    private static double[] Derivatives(CompositeForm form, Node[] roots, double[] multipliers, List<Node> measures, MeasureSweep sweep)
+    private static double[] Derivatives(
+        CompositeForm form, Node[] roots, double[] multipliers, List<Node> measures, MeasureSweep sweep)
     {
         var graph = new Graph();
         Node InputOf(Node measure) => graph.Leaf(Leaf.Input, form.Inputs.Variables + form.MeasureOf(measure).Index);
@@ -43,7 +48,9 @@ internal static class MeasureReport
             _ when node.Operation == Leaf.Variable => graph.Constant(sweep.Centre[node.Index]),
             _ => node.Operation == Anchoring.Anchor ? graph.Constant(sweep.Inputs[form.Inputs.Anchors + node.Index]) : null,
         }, node => node.Operation is Measure);
-        var adjoints = Differentiation.Adjoints(graph.Sum(rows.Select((row, k) => multipliers[k] * row)), node => node.Operation == Leaf.Input);
-        return new Kernel([.. measures.Select(measure => adjoints.GetValueOrDefault(InputOf(measure)) ?? graph.Constant(0))]).Evaluate(sweep.Inputs);
+        var adjoints = Differentiation.Adjoints(
+            graph.Sum(rows.Select((row, k) => multipliers[k] * row)), node => node.Operation == Leaf.Input);
+        return new Kernel([.. measures.Select(measure => adjoints.GetValueOrDefault(InputOf(measure)) ?? graph.Constant(0))])
+            .Evaluate(sweep.Inputs);
     }
 }

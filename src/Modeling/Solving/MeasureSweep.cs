@@ -12,8 +12,8 @@ internal sealed record Piece(double Value, double CarriedValue, SparseVector Slo
 internal sealed record MeasureValue(Piece Whole, Piece[] Groups);
 
 /// <summary>
-/// The measures at one point, filled in from the innermost out. Each becomes an input of the kernels after it, and their slopes in
-/// it are passed on to the variables by the chain rule.
+/// The measures at one point, filled in from the innermost out. Each becomes an input of the kernels after it, and their slopes
+/// in it are passed on to the variables by the chain rule.
 /// </summary>
 internal sealed class MeasureSweep
 {
@@ -72,7 +72,8 @@ internal sealed class MeasureSweep
     {
         var pattern = measure.Kernels.Slopes(Mode, IsSmoothed).Patterns[0];
         var groups = Array.ConvertAll(sums.Groups, group => PieceOf(group, pattern));
-        return new MeasureValue(groups.Length == 1 ? groups[0] : PieceOf(PairwiseSum.Of(sums.Groups, sums.Groups[0].Length), pattern), groups);
+        return new MeasureValue(
+            groups.Length == 1 ? groups[0] : PieceOf(PairwiseSum.Of(sums.Groups, sums.Groups[0].Length), pattern), groups);
     }
 
     /// <summary>Makes a measure an input, given its value at the centre.</summary>

@@ -6,7 +6,8 @@ using CompositeOpt.Modeling.Splitting;
 namespace CompositeOpt.Modeling.Solving;
 
 /// <summary>A composite form and its scenario blocks, as the solver's oracle.</summary>
-internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Centres centres, ProblemShape shape) : ICompositeOracle
+internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Centres centres, ProblemShape shape)
+    : ICompositeOracle
 {
     public ProblemShape Shape => shape;
 
@@ -21,7 +22,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         return new Evaluation(point, [.. smooth.Select(piece => new Tangent(piece.Value, piece.Slope))], CutsOf(sweep));
     }
 
-    public async Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation)
+    public async Task<TermCuts> EvaluateLinearisedAsync(
+        Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation)
     {
         var centre = await centres.AtAsync(probe.Centre, approximation, needsWorkingSets: true, cancellation);
         var (sweep, step) = Begin(probe, approximation, LocalMode.Linearised);
@@ -52,7 +54,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         var to = await centres.AtAsync(move.Point, approximation, needsWorkingSets: false, cancellation);
         var (sweep, step) = Begin(origin, approximation, LocalMode.Carried);
         move.Point.CopyTo(sweep.Inputs, form.Inputs.Target);
-        form.Anchoring.Write(approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(form.Inputs.Anchors + form.Inputs.AnchorLength));
+        form.Anchoring.Write(
+            approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(form.Inputs.Anchors + form.Inputs.AnchorLength));
         var needed = terms.SelectMany(term => form.Terms[term].Measures).ToHashSet();
         foreach (var measure in form.Measures.Where(measure => needed.Contains(measure.Index)))
         {
@@ -67,8 +70,10 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         return Array.ConvertAll(terms, term => CutOf(term, sweep, pieces));
     }
 
-    public async Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
-        await UndefinedPoint.ExplainAsync(form, blocks, await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), cancellation);
+    public async Task<InputException> ExplainUndefinedAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation) =>
+        await UndefinedPoint.ExplainAsync(
+            form, blocks, await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), cancellation);
 
     public async Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
@@ -81,7 +86,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         {
             var sums = measure is null
                 ? kernel.Evaluate(sweep.Inputs)
-                : PairwiseSum.Of(await blocks.AskAsync(sweep.Query(measure) with { Kind = QueryKind.GaussNewton }, cancellation), entries.Length);
+                : PairwiseSum.Of(await blocks.AskAsync(sweep.Query(measure) with { Kind = QueryKind.GaussNewton }, cancellation),
+                    entries.Length);
             var weight = measure is null ? factor
                 : measure.Node.Operation == Expressions.Operations.Total ? factor * shape.Scenarios / approximation.Scenarios
                 : form.ProbabilityColumn is null ? factor / approximation.Scenarios : factor;
@@ -102,9 +108,11 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         return (sweep, step);
     }
 
-    private async Task<MeasureValue> SumAsync(MeasureSweep sweep, FormMeasure measure, ScenarioView? within, CancellationToken cancellation)
+    private async Task<MeasureValue> SumAsync(
+        MeasureSweep sweep, FormMeasure measure, ScenarioView? within, CancellationToken cancellation)
     {
-        var sums = await centres.Evaluators[measure.Index].SumAsync(sweep.Query(measure), within, choosesWorkingSet: false, cancellation);
+        var sums = await centres.Evaluators[measure.Index].SumAsync(
+            sweep.Query(measure), within, choosesWorkingSet: false, cancellation);
         sweep.DomainCuts = [.. sweep.DomainCuts, .. sums.DomainCuts];
         return sweep.ValueOf(measure, sums);
     }
@@ -121,7 +129,9 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
     {
         var (term, factor) = (form.Terms[index], form.Terms[index].Summand.Factor);
         var piece = term.Group is { } group ? sweep.Values[term.Measures[^1]]!.Groups[group] : pieces(index);
-        var slope = factor == 1 ? piece.Slope : new SparseVector(piece.Slope.Indices, Array.ConvertAll(piece.Slope.Values, value => factor * value));
+        var slope = factor == 1
+            ? piece.Slope
+            : new SparseVector(piece.Slope.Indices, Array.ConvertAll(piece.Slope.Values, value => factor * value));
         return new Cut(index, factor * (sweep.Mode == LocalMode.Carried ? piece.CarriedValue : piece.Value), slope);
     }
 }

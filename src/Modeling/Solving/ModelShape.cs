@@ -16,7 +16,8 @@ internal static class ModelShape
     private const int FewestSolved = 60, FewestInTail = 6;
 
     /// <summary>A linear constraint may hold means, so X is known only after a pass over the scenarios.</summary>
-    public static async Task<ProblemShape> OfAsync(CompositeForm form, IScenarioBlocks blocks, Centres centres, CancellationToken cancellation)
+    public static async Task<ProblemShape> OfAsync(
+        CompositeForm form, IScenarioBlocks blocks, Centres centres, CancellationToken cancellation)
     {
         var (model, scenarios) = (form.Model, form.Model.Scenarios?.Count ?? 0);
         var origin = await centres.OriginAsync(scenarios, cancellation);
@@ -27,14 +28,17 @@ internal static class ModelShape
             if (!double.IsFinite(piece.Value) || !piece.Slope.IsFinite())
                 throw await UndefinedPoint.ExplainAsync(form, blocks, origin, cancellation);
             var name = source.Location is { Line: > 0 } place ? $"'{source.Text}' (line {place.Line})" : $"'{source.Text}'";
-            rows.Add(new LinearRow(piece.Slope, constraint.IsEquality ? -piece.Value : double.NegativeInfinity, -piece.Value, name));
+            rows.Add(
+                new LinearRow(piece.Slope, constraint.IsEquality ? -piece.Value : double.NegativeInfinity, -piece.Value, name));
         }
 
         return new ProblemShape
         {
             Start = [.. model.Variables.SelectMany(variable => variable.Start)],
-            Region = new Polyhedron([.. model.Variables.SelectMany(v => v.Lower)], [.. model.Variables.SelectMany(v => v.Upper)], rows),
-            Rows = [RowKind.Objective, .. form.Nonlinear.Select(constraint => constraint.IsEquality ? RowKind.Equality : RowKind.Inequality)],
+            Region = new Polyhedron(
+                [.. model.Variables.SelectMany(v => v.Lower)], [.. model.Variables.SelectMany(v => v.Upper)], rows),
+            Rows = [RowKind.Objective,
+                .. form.Nonlinear.Select(constraint => constraint.IsEquality ? RowKind.Equality : RowKind.Inequality)],
             Terms = Array.ConvertAll(form.Terms, term => term.Term),
             IsConvex = form.IsConvex,
             IsDc = form.Anchoring.Length > 0,
@@ -53,7 +57,9 @@ internal static class ModelShape
         };
     }
 
-    /// <summary>The first steps are long, and cost a second stage the most pivots, so they are taken on a few scenarios.</summary>
+    /// <summary>
+    /// The first steps are long, and cost a second stage the most pivots, so they are taken on a few scenarios.
+    /// </summary>
     public static int FirstThinning(CompositeForm form, Centres centres)
     {
         if (form.Functions.Count == 0 || !form.Functions.TrueForAll(place => place.Function.CanBeThinned))

@@ -29,7 +29,8 @@ internal static class ModelSolver
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
-            var start = new Outcome(SolveStatus.Cancelled, "The solve was cancelled before any point was evaluated.", [.. model.Variables.SelectMany(v => v.Start)])
+            var start = new Outcome(SolveStatus.Cancelled, "The solve was cancelled before any point was evaluated.",
+                [.. model.Variables.SelectMany(v => v.Start)])
             {
                 RowValues = [double.NaN],
                 Violation = double.NaN,
@@ -41,7 +42,8 @@ internal static class ModelSolver
         ModelOracle NewOracle() => options.Starts == 1
             ? new ModelOracle(form, blocks, centres, shape)
             : new ModelOracle(form, shared, new Centres(form, shared, options.LowerModel == LowerModel.WorkingSet), shape);
-        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks).RunAsync(Environment.ProcessorCount, span, cancellation);
+        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks)
+            .RunAsync(Environment.ProcessorCount, span, cancellation);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
         {
             var causes = form.Functions.Select(place => place.Function).OfType<Recourse.StageFunction>()
@@ -52,7 +54,9 @@ internal static class ModelSolver
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
         var measures = await MeasureReport.OfAsync(form, centres, shape, outcome);
-        return ResultOf(model, outcome, constraints, new Timing(clock.Elapsed.TotalSeconds, load, solve)) with { Measures = measures };
+        return ResultOf(
+            model, outcome, constraints, new Timing(clock.Elapsed.TotalSeconds, load, solve)) with
+        { Measures = measures };
     }
 
     private static SolveResult ResultOf(Model model, Outcome outcome, List<ConstraintValue> constraints, Timing seconds)
@@ -64,7 +68,8 @@ internal static class ModelSolver
             Message = outcome.Message,
             Objective = (sign * outcome.RowValues[0]) + 0.0,
             Maximize = model.Maximize,
-            Variables = [.. model.Variables.Select(v => new VariableValue(v.Name, v.IsVector, outcome.Point[next..(next += v.Size)]))],
+            Variables =
+                [.. model.Variables.Select(v => new VariableValue(v.Name, v.IsVector, outcome.Point[next..(next += v.Size)]))],
             Violation = outcome.Violation,
             Stationarity = outcome.Stationarity,
             Bound = sign * outcome.LowerBound,

@@ -19,7 +19,8 @@ internal sealed record ScenarioView(long Count, Func<BlockQuery, CancellationTok
     {
         var set = new ChunkSet(form, new ScenarioChunks(form, Chunks(form, rows)));
         return new ScenarioView(
-            (long)rows.Sum(answer => answer[0]), (query, cancellation) => Task.FromResult<double[][]>([set.Answer(query, cancellation)]));
+            (long)rows.Sum(answer => answer[0]), (query, cancellation) =>
+                Task.FromResult<double[][]>([set.Answer(query, cancellation)]));
     }
 
     public static List<Chunk> Chunks(CompositeForm form, double[][] rows)
@@ -36,7 +37,8 @@ internal sealed record ScenarioView(long Count, Func<BlockQuery, CancellationTok
             {
                 run = Math.Min(length - done, Chunk.Capacity - (next % Chunk.Capacity));
                 for (var column = 0; column < form.ChunkColumns; column++)
-                    answer.AsSpan(1 + (column * length) + done, run).CopyTo(chunks[next / Chunk.Capacity].Column(column)[(next % Chunk.Capacity)..]);
+                    answer.AsSpan(1 + (column * length) + done, run)
+                        .CopyTo(chunks[next / Chunk.Capacity].Column(column)[(next % Chunk.Capacity)..]);
             }
         }
 

@@ -13,32 +13,37 @@ internal static class UndefinedPoint
 {
     private const string Advice = "Give the variables a start or bounds at which it is defined.";
 
-    public static async Task<InputException> ExplainAsync(CompositeForm form, IScenarioBlocks blocks, MeasureSweep sweep, CancellationToken cancellation)
+    public static async Task<InputException> ExplainAsync(
+        CompositeForm form, IScenarioBlocks blocks, MeasureSweep sweep, CancellationToken cancellation)
     {
         // An undefined value is the better clue, so values are searched before derivatives.
         foreach (var inSlopes in (bool[])[false, true])
         {
             foreach (var measure in form.Measures)
             {
-                if (sweep.Values[measure.Index]?.Whole is not { } whole || (inSlopes ? whole.Slope.IsFinite() : double.IsFinite(whole.Value)))
+                if (sweep.Values[measure.Index]?.Whole is not { } whole
+                    || (inSlopes ? whole.Slope.IsFinite() : double.IsFinite(whole.Value)))
                     continue;
 
                 var query = sweep.Query(measure) with { Kind = QueryKind.Fault, Parameters = [inSlopes ? int.MaxValue : 1] };
                 if (Array.Find(await blocks.AskAsync(query, cancellation), answer => answer.Length > 0) is { } row
-                    && Locate(form, [measure.Node[0]], sweep, row[1..], inSlopes, $" in {form.Model.Scenarios!.Describe((long)row[0])}") is { } fault)
+                    && Locate(form, [measure.Node[0]], sweep, row[1..], inSlopes,
+                        $" in {form.Model.Scenarios!.Describe((long)row[0])}") is { } fault)
                 {
                     return fault;
                 }
             }
 
-            if (Locate(form, [.. form.Linear.Select(constraint => constraint.Body), .. form.Rows], sweep, [], inSlopes, "") is { } outside)
+            if (Locate(form, [.. form.Linear.Select(constraint => constraint.Body), .. form.Rows], sweep, [], inSlopes,
+                "") is { } outside)
                 return outside;
         }
 
         return new InputException($"the model is not finite at the start. {Advice}");
     }
 
-    private static InputException? Locate(CompositeForm form, Node[] roots, MeasureSweep sweep, double[] columns, bool inSlopes, string where)
+    private static InputException? Locate(
+        CompositeForm form, Node[] roots, MeasureSweep sweep, double[] columns, bool inSlopes, string where)
     {
         var values = new Dictionary<Node, double>();
         foreach (var node in Graph.Reachable(roots, node => node.Operation is Measure))
@@ -55,9 +60,12 @@ internal static class UndefinedPoint
             if (inSlopes ? function is null || HasFinitePartials(node, function, arguments) : double.IsFinite(values[node]))
                 continue;
 
-            var origin = node.Graph.OriginOf(node) ?? Graph.Reachable(roots).Where(user => user.Id > node.Id && Graph.Reachable([user]).Contains(node))
+            var origin = node.Graph.OriginOf(node)
+                ?? Graph.Reachable(roots).Where(user => user.Id > node.Id && Graph.Reachable([user]).Contains(node))
                 .Select(node.Graph.OriginOf).FirstOrDefault(found => found is not null);
-            var operands = arguments.Length is 1 or 2 ? $", where {node.Operation.Name} is applied to {string.Join(" and ", arguments.Select(a => Invariant($"{a:G6}")))}" : "";
+            var operands = arguments.Length is 1 or 2
+                ? $", where {node.Operation.Name} is applied to {string.Join(" and ", arguments.Select(a => Invariant($"{a:G6}")))}"
+                : "";
             var (fault, isMovable) = (inSlopes ? "has no derivative" : "is undefined", node.DependsOn(Dependence.Decision));
             return new InputException(
                 $"'{origin?.Text ?? node.Operation.Name}' {fault}{(isMovable ? " at the start" : "")}{where}{operands}{(isMovable ? $". {Advice}" : "")}",

@@ -9,9 +9,9 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Modeling.Splitting;
 
 /// <summary>
-/// Rewrites differences of convex functions and squared distances as the F̄ of Algorithm 3, in terms of an anchor x_k. Where a larger
-/// value is worse, f¹ − f² becomes f¹ less the linearisation of f², and where it is better the roles change. A squared distance
-/// becomes that to the anchor's projection. With the anchor at x itself, every value is that of the model as written.
+/// Rewrites differences of convex functions and squared distances as the F̄ of Algorithm 3, in terms of an anchor x_k. Where a
+/// larger value is worse, f¹ − f² becomes f¹ less the linearisation of f², and where it is better the roles change. A squared
+/// distance becomes that to the anchor's projection. With the anchor at x itself, every value is that of the model as written.
 /// </summary>
 internal sealed class Anchoring
 {
@@ -31,7 +31,8 @@ internal sealed class Anchoring
         (variables, graph, Rows) = (model.Variables.Sum(variable => variable.Size), standard.Objective.Graph, standard);
         var constraints = Array.FindAll(standard.Constraints, constraint => constraint.Source.Left.Operation is not SetOperation);
         HardSets = [.. model.Constraints.Where(constraint => constraint.Left.Operation is SetOperation)
-            .Select(constraint => ((SetOperation)constraint.Left.Operation).Place(constraint.Left, $"'{constraint.Origin.Text}'"))];
+            .Select(
+                constraint => ((SetOperation)constraint.Left.Operation).Place(constraint.Left, $"'{constraint.Origin.Text}'"))];
         Rows = standard with { Constraints = constraints };
 
         Node[] roots = [standard.Objective, .. constraints.Select(constraint => constraint.Body)];
@@ -46,7 +47,8 @@ internal sealed class Anchoring
                 forms[node] = Rewrite(node);
         }
 
-        Rows = new StandardRows(Take(standard.Objective, 1), Array.ConvertAll(constraints, c => c with { Body = Take(c.Body, c.IsEquality ? 0 : 1) }));
+        Rows = new StandardRows(Take(standard.Objective, 1),
+            Array.ConvertAll(constraints, c => c with { Body = Take(c.Body, c.IsEquality ? 0 : 1) }));
     }
 
     /// <summary>The objective, and the constraints other than sets.</summary>
@@ -114,7 +116,8 @@ internal sealed class Anchoring
     private Forms Difference(Node node, DifferenceOfConvex difference)
     {
         var arguments = Array.ConvertAll(node.Arguments, argument => Take(argument, 0));
-        if (difference is ConcavePenalty && facts![node[0]] is var fact && !(fact.Range.Lower >= 0 && Facts.IsConvex(fact.Curvature, 1)))
+        if (difference is ConcavePenalty && facts![node[0]] is var fact
+            && !(fact.Range.Lower >= 0 && Facts.IsConvex(fact.Curvature, 1)))
             throw Fault(node, "needs an argument that is convex and never negative, such as abs(x) or norm2(x)");
         for (var i = 0; i < 2 && difference is Dc; i++)
         {
@@ -131,18 +134,21 @@ internal sealed class Anchoring
     {
         var set = ((SetOperation)node[0].Operation).Place(node[0], $"'{graph.OriginOf(node[0])?.Text}'");
         softSets.Add(set);
-        return graph.Sum([.. set.Variables.Select(j => graph.Apply(Operations.Square, graph.Variable(j) - graph.Leaf(Anchor, Length++)))]);
+        return graph.Sum(
+            [.. set.Variables.Select(j => graph.Apply(Operations.Square, graph.Variable(j) - graph.Leaf(Anchor, Length++)))]);
     }
 
     private Node? Linearised(Node convex)
     {
         if (Graph.Reachable([convex]).Exists(node =>
-            node.DependsOn(Dependence.Decision) && (node.Operation is WorstCaseMeasure || (node.Operation is not (Function or Measure) && node.Operation != Leaf.Variable))))
+            node.DependsOn(Dependence.Decision) && (node.Operation is WorstCaseMeasure
+                || (node.Operation is not (Function or Measure) && node.Operation != Leaf.Variable))))
         {
             return null;
         }
 
-        var atAnchor = graph.Import([convex], (node, _) => node.Operation == Leaf.Variable ? graph.Leaf(Anchor, node.Index) : null)[0];
+        var atAnchor = graph.Import(
+            [convex], (node, _) => node.Operation == Leaf.Variable ? graph.Leaf(Anchor, node.Index) : null)[0];
         var changes = new Dictionary<Node, Node>();
         foreach (var node in Graph.Reachable([atAnchor]))
         {
@@ -151,7 +157,8 @@ internal sealed class Anchoring
             changes[node] = node.Operation switch
             {
                 Function function => graph.Sum(function.Partials(node).Zip(node.Arguments)
-                    .Where(pair => changes.ContainsKey(pair.Second)).Select(pair => Differentiation.Chain(pair.First, changes[pair.Second]))),
+                    .Where(pair => changes.ContainsKey(pair.Second))
+                    .Select(pair => Differentiation.Chain(pair.First, changes[pair.Second]))),
                 Measure => graph.Apply(node.Operation, changes[node[0]]),
                 _ => graph.Variable(node.Index) - node,
             };

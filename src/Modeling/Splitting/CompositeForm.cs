@@ -48,7 +48,8 @@ internal sealed class CompositeForm
         Smoothing = splitter.HasConvexKinkInF || Functions.Exists(place => place.Function.IsRegularised) ? SmoothingNeed.Vanishing
             : splitter.IsSmoothed ? SmoothingNeed.Temporary
             : SmoothingNeed.None;
-        IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0 && Facts.IsConvex(facts[standard.Objective].Curvature, 1)
+        IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0
+            && Facts.IsConvex(facts[standard.Objective].Curvature, 1)
             && Array.TrueForAll(Nonlinear, c => !c.IsEquality && Facts.IsConvex(facts[c.Body].Curvature, 1));
         IsAffine = Array.TrueForAll(Rows, IsOwnModel);
     }
@@ -148,17 +149,21 @@ internal sealed class CompositeForm
             if (node.Operation is WorstCaseMeasure { ScenarioLimit: var limit } && count > limit)
             {
                 throw new InputException(
-                    $"{node.Operation.Name} takes at most {limit} scenarios, and the model has {count}", node.Graph.OriginOf(node)?.Location);
+                    $"{node.Operation.Name} takes at most {limit} scenarios, and the model has {count}", node.Graph.OriginOf(
+                        node)?.Location);
             }
 
             int[] functions = [.. Graph.Reachable([node[0]], inner => inner.Operation is Measure)
                 .Where(functionOf.ContainsKey).Select(leaf => Functions.IndexOf(functionOf[leaf]))];
-            var isDivided = node.Operation is not WorstCaseMeasure && atoms.Contains(node) && (count <= Chunk.Capacity || functions.Length > 0);
+            var isDivided = node.Operation is not WorstCaseMeasure && atoms.Contains(node)
+                && (count <= Chunk.Capacity || functions.Length > 0);
             Measures.Add(measureOf[node] = new FormMeasure
             {
                 Index = Measures.Count,
                 Node = node,
-                Role = IsOuter(node) ? MeasureRole.Outer : facts[node].Curvature == Curvature.Affine ? MeasureRole.Affine : MeasureRole.Smooth,
+                Role = IsOuter(node) ? MeasureRole.Outer
+                    : facts[node].Curvature == Curvature.Affine ? MeasureRole.Affine
+                    : MeasureRole.Smooth,
                 Row = firstRow[node],
                 IsOwnModel = IsOuter(node) && IsOwnModel(node),
                 Groups = isDivided ? (int)Math.Min(count, MostGroups) : 1,
@@ -181,7 +186,8 @@ internal sealed class CompositeForm
             : [term];
     }
 
-    private IEnumerable<int> MeasuresIn(List<Node> nodes) => nodes.Where(measureOf.ContainsKey).Select(node => measureOf[node].Index);
+    private IEnumerable<int> MeasuresIn(List<Node> nodes) =>
+        nodes.Where(measureOf.ContainsKey).Select(node => measureOf[node].Index);
 
     private bool IsOwnModel(Node root) => Graph.Reachable([root], node => node.Operation == Markers.Component).TrueForAll(node =>
         node.Operation != Markers.Component ? node.Operation is not TangentOf

@@ -25,7 +25,8 @@ internal sealed class Facts
             var fact = node.Operation switch
             {
                 _ when functionOf(node) is { } function =>
-                    new Fact(Interval.All, function.IsConvex ? Curvature.Convex : Curvature.Unknown, !function.IsSmooth, function.IsSmooth ? null : node),
+                    new Fact(Interval.All, function.IsConvex ? Curvature.Convex : Curvature.Unknown, !function.IsSmooth,
+                        function.IsSmooth ? null : node),
                 Function function => OfFunction(node, function),
                 Measure => OfMeasure(node, model.Scenarios?.Count ?? 1),
                 _ when node.IsConstant => Affine(new Interval(node.Value, node.Value)),
@@ -76,7 +77,8 @@ internal sealed class Facts
             (hasKinks, rigid) = (hasKinks || argument.HasKinks, rigid ?? argument.Rigid);
         }
 
-        return new Fact(function.Range(ranges), function == Operations.Sqrt && IsSumOfSquares(node[0]) ? Curvature.Convex : curvature, hasKinks, rigid);
+        return new Fact(function.Range(ranges),
+            function == Operations.Sqrt && IsSumOfSquares(node[0]) ? Curvature.Convex : curvature, hasKinks, rigid);
     }
 
     // The root of such a sum, as in a standard deviation, is a norm.
@@ -85,7 +87,8 @@ internal sealed class Facts
         var squares = node.Operation == Operations.Sum ? node.Arguments
             : node.Operation == Operations.Mean || node.Operation == Operations.Total ? [node[0]]
             : [node];
-        return Array.TrueForAll(squares, square => (square.Operation == Operations.Square && facts[square[0]].Curvature == Curvature.Affine)
+        return Array.TrueForAll(squares,
+            square => (square.Operation == Operations.Square && facts[square[0]].Curvature == Curvature.Affine)
             || (!square.DependsOn(Dependence.Decision) && facts[square].Range.Sign > 0));
     }
 }

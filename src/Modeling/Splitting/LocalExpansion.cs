@@ -24,13 +24,16 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
 
         var leaves = Graph.Reachable([root.Node], IsLeafOfH).FindAll(IsLeafOfH);
         var atCentre = Outer(root.Node, leaves, Inner(leaves, 0, root.Row), null);
-        return mode == LocalMode.Centre ? atCentre[root.Node] : Outer(root.Node, leaves, Components(leaves, root.Row), atCentre)[root.Node];
+        return mode == LocalMode.Centre
+            ? atCentre[root.Node]
+            : Outer(root.Node, leaves, Components(leaves, root.Row), atCentre)[root.Node];
     }
 
     /// <summary>Appends the outputs of a <see cref="SlopeKernel"/> for one expression, and returns its pattern.</summary>
     public int[] AddValuesAndSlope(Root root, List<Node> outputs)
     {
-        bool IsVariable(Node node) => node.Operation == Leaf.Input && node.Index >= SlopeOffset && node.Index < SlopeOffset + inputs.Step;
+        bool IsVariable(Node node) =>
+            node.Operation == Leaf.Input && node.Index >= SlopeOffset && node.Index < SlopeOffset + inputs.Step;
         var value = Value(root);
         var adjoints = Differentiation.Adjoints(value, IsVariable);
         var shifts = adjoints.Keys.Where(node => mode == LocalMode.Carried && standIns.Contains(node))
@@ -69,7 +72,8 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
         var placeholders = new Graph();
         var general = placeholders.Apply(function, [.. centre.Select((_, i) => placeholders.Leaf(Leaf.Input, i))]);
         var frozen = Array.ConvertAll(centre, argument => graph.Apply(Operations.Frozen, argument));
-        var parts = graph.Import([general, .. function.Partials(general)], (node, _) => node.Operation == Leaf.Input ? frozen[node.Index] : null);
+        var parts = graph.Import(
+            [general, .. function.Partials(general)], (node, _) => node.Operation == Leaf.Input ? frozen[node.Index] : null);
         return graph.Sum([parts[0], .. arguments.Select((argument, i) =>
             centre[i] == argument ? graph.Constant(0) : Differentiation.Chain(parts[i + 1], argument - frozen[i]))]);
     }
@@ -103,7 +107,8 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
     {
         Node Input(int index) => graph.Leaf(Leaf.Input, offset + index);
         Node Columns(FormFunction place) => graph.Apply(Markers.StandIn, graph.Column(place.FirstColumn),
-            graph.Sum(place.Function.Variables.Select((variable, k) => graph.Column(place.FirstColumn + 1 + k) * Input(variable))));
+            graph.Sum(
+                place.Function.Variables.Select((variable, k) => graph.Column(place.FirstColumn + 1 + k) * Input(variable))));
 
         return graph.Import(components, (node, arguments) => node.Operation switch
         {
@@ -112,7 +117,8 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
             Function { HasKinks: true } kinked when isSmoothed && node.DependsOn(Dependence.Decision) =>
                 kinked.Smoothed(arguments, graph.Leaf(Leaf.Input, inputs.Widths + row)),
             _ when node.Operation == Leaf.Variable => Input(node.Index),
-            _ when node.Operation == Anchoring.Anchor => graph.Leaf(Leaf.Input, inputs.Anchors + (offset == 0 ? 0 : inputs.AnchorLength) + node.Index),
+            _ when node.Operation == Anchoring.Anchor =>
+                graph.Leaf(Leaf.Input, inputs.Anchors + (offset == 0 ? 0 : inputs.AnchorLength) + node.Index),
             _ => node.Operation == Markers.Component ? arguments[0] : null,
         }, node => node.Operation is Measure);
     }

@@ -24,7 +24,9 @@ internal sealed record Root(Node Node, int Row);
 /// </summary>
 /// <param name="Kernel">The kernel.</param>
 /// <param name="Offsets">The first output of each expression.</param>
-/// <param name="Patterns">For each expression, the variables and measures by which its slope has an entry, in rising order.</param>
+/// <param name="Patterns">
+/// For each expression, the variables and measures by which its slope has an entry, in rising order.
+/// </param>
 internal sealed record SlopeKernel(Kernel Kernel, int[] Offsets, int[][] Patterns)
 {
     /// <summary>The outputs before the slope.</summary>

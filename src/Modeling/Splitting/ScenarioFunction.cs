@@ -6,8 +6,8 @@ using CompositeOpt.Modeling.Scenarios;
 namespace CompositeOpt.Modeling.Splitting;
 
 /// <summary>
-/// A function of the decision and the scenario that is not a formula, such as a second stage. Blocks keep its values and slopes as
-/// extra columns, and kernels read them there.
+/// A function of the decision and the scenario that is not a formula, such as a second stage. Blocks keep its values and slopes
+/// as extra columns, and kernels read them there.
 /// </summary>
 internal abstract class ScenarioFunction
 {
@@ -35,7 +35,9 @@ internal abstract class ScenarioFunction
     /// <summary>Whether it heeds <see cref="Core.Oracles.Approximation.Thinning"/>, and is costly enough to gain by it.</summary>
     public virtual bool CanBeThinned => false;
 
-    /// <summary>Whether it can be <see cref="Core.Oracles.Approximation.Recalled"/>, and is costly enough to gain by that.</summary>
+    /// <summary>
+    /// Whether it can be <see cref="Core.Oracles.Approximation.Recalled"/>, and is costly enough to gain by that.
+    /// </summary>
     public virtual bool CanRecall => false;
 
     /// <summary>The functions of a model, by the leaves that stand for them.</summary>

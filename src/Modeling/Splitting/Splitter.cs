@@ -6,9 +6,12 @@ namespace CompositeOpt.Modeling.Splitting;
 
 /// <summary>
 /// Divides expressions into h and F. From the top down, an operation belongs to h for as long as it is convex in its position and
-/// has something nonsmooth below it. What is left is marked as <see cref="Markers.Component"/>s of F, in which kinks are smoothed.
+/// has something nonsmooth below it. What is left is marked as <see cref="Markers.Component"/>s of F, in which kinks are
+/// smoothed.
 /// </summary>
-/// <remarks>A position is the sign with which a node counts: 1 where larger is worse, −1 where it is better, and 0 if both occur.</remarks>
+/// <remarks>
+/// A position is the sign with which a node counts: 1 where larger is worse, −1 where it is better, and 0 if both occur.
+/// </remarks>
 internal sealed class Splitter(Facts facts)
 {
     private readonly Dictionary<Place, Node> split = [];
@@ -85,7 +88,8 @@ internal sealed class Splitter(Facts facts)
             }
 
             if (Facts.IsConvex(function.CurvatureOn(node, reach), position)
-                && Enumerable.Range(0, reach.Length).All(i => positions[i] == 0 || positions[i] == position * function.Monotonicity(i, reach)))
+                && Enumerable.Range(0, reach.Length)
+                    .All(i => positions[i] == 0 || positions[i] == position * function.Monotonicity(i, reach)))
             {
                 return new Plan(positions, isClamped ? reach : null, IsTangent: false);
             }
@@ -106,7 +110,8 @@ internal sealed class Splitter(Facts facts)
         {
             arguments[i] = split[new Place(node[i], plan.Positions[i])];
             keepsKink |= arguments[i] != node[i] && arguments[i].Operation != Markers.Component;
-            if (plan.Clamp?[i] is { } reach && plan.Positions[i] != 0 && double.IsFinite(plan.Positions[i] > 0 ? reach.Lower : reach.Upper))
+            if (plan.Clamp?[i] is { } reach && plan.Positions[i] != 0
+                && double.IsFinite(plan.Positions[i] > 0 ? reach.Lower : reach.Upper))
             {
                 arguments[i] = plan.Positions[i] > 0
                     ? graph.Apply(Operations.Max, arguments[i], graph.Constant(reach.Lower))
@@ -119,7 +124,8 @@ internal sealed class Splitter(Facts facts)
             : graph.Copy(node, arguments);
     }
 
-    private Node Component(Node node) => components[node] = components.GetValueOrDefault(node) ?? node.Graph.Apply(Markers.Component, node);
+    private Node Component(Node node) =>
+        components[node] = components.GetValueOrDefault(node) ?? node.Graph.Apply(Markers.Component, node);
 
     /// <summary>Follows the positions on into F.</summary>
     private void NoteKinksInF(Place root, Dictionary<Place, Plan?> plans)

@@ -13,14 +13,16 @@ internal sealed record StandardRows(Node Objective, StandardConstraint[] Constra
     public static StandardRows Of(Model model, SimulatorCalls? calls = null)
     {
         var graph = new Graph();
-        var sides = graph.Import([model.Objective, .. model.Constraints.SelectMany(c => new[] { c.Left, c.Right })], (node, arguments) =>
+        var sides = graph.Import([model.Objective, .. model.Constraints.SelectMany(c => new[] { c.Left, c.Right })],
+            (node, arguments) =>
             node.Operation == Operations.Total && !arguments[0].DependsOn(Dependence.Scenario)
                 ? (model.Scenarios?.Count ?? 1) * arguments[0]
                 : calls?.LeafFor(node, graph));
         if (sides[0].DependsOn(Dependence.Scenario))
         {
             throw new InputException(
-                "the objective has a value in each scenario; put it inside a measure, such as mean or cvar", graph.OriginOf(sides[0])?.Location);
+                "the objective has a value in each scenario; put it inside a measure, such as mean or cvar", graph.OriginOf(
+                    sides[0])?.Location);
         }
 
         return new StandardRows(

@@ -21,7 +21,8 @@ internal static class SumOfSquares
 {
     private const int MostVariables = 3000, MostProducts = 50_000, MostProductsPerScenario = 1000;
 
-    // Beyond its threshold Huber's loss has no curvature. A share of that of reweighted least squares keeps the first steps short.
+    // Beyond its threshold Huber's loss has no curvature. A share of that of reweighted least squares keeps the first steps
+    // short.
     private const double Reweighting = 0.1;
 
     private static readonly ConditionalWeakTable<CompositeForm, GaussNewtonPart[]> Known = [];
@@ -70,7 +71,8 @@ internal static class SumOfSquares
             if (IsLinear(node))
             {
                 foreach (var (i, argument) in node.Arguments.Index().Where(entry => entry.Item.DependsOn(Dependence.Decision)))
-                    weights[argument] = (weights.GetValueOrDefault(argument) ?? graph.Constant(0)) + (weight * Coefficient(form, graph, node, i));
+                    weights[argument] = (weights.GetValueOrDefault(argument) ?? graph.Constant(0))
+                        + (weight * Coefficient(form, graph, node, i));
             }
             else if (!form.IsOuter(node))
             {
@@ -94,14 +96,16 @@ internal static class SumOfSquares
         : node.Operation == Anchoring.Anchor ? graph.Leaf(Leaf.Input, form.Inputs.Anchors + node.Index)
         : null, node => node.Operation is Measure)[0];
 
-    private static GaussNewtonPart? PartOf(CompositeForm form, FormMeasure? measure, double factor, List<(Node Node, Node Weight)> losses)
+    private static GaussNewtonPart? PartOf(
+        CompositeForm form, FormMeasure? measure, double factor, List<(Node Node, Node Weight)> losses)
     {
         bool IsVariable(Node node) => node.Operation == Leaf.Input && node.Index < form.Inputs.Variables;
         var (products, count) = (new Dictionary<(int, int), List<Node>>(), 0);
         foreach (var (loss, weight) in losses)
         {
             var (graph, below) = (weight.Graph, Graph.Reachable([loss]));
-            if (weight is { IsConstant: true, Value: < 0 } || below.Exists(node => node.Operation is Measure && node.DependsOn(Dependence.Decision)))
+            if (weight is { IsConstant: true, Value: < 0 }
+                || below.Exists(node => node.Operation is Measure && node.DependsOn(Dependence.Decision)))
                 return null;
 
             var residual = InInputs(form, graph, loss[0]);
@@ -113,11 +117,13 @@ internal static class SumOfSquares
             foreach (var (a, first) in slopes)
             {
                 foreach (var (b, second) in slopes.Where(entry => entry.Key.Index >= a.Index))
-                    (products[(a.Index, b.Index)] = products.GetValueOrDefault((a.Index, b.Index)) ?? []).Add(curvature * first * second);
+                    (products[(a.Index, b.Index)] = products.GetValueOrDefault((a.Index, b.Index)) ?? []).Add(
+                        curvature * first * second);
             }
         }
 
-        return new GaussNewtonPart(measure, factor, [.. products.Keys], new Kernel([.. products.Values.Select(terms => terms[0].Graph.Sum(terms))]));
+        return new GaussNewtonPart(
+            measure, factor, [.. products.Keys], new Kernel([.. products.Values.Select(terms => terms[0].Graph.Sum(terms))]));
     }
 
     private static Node OfHuber(Node residual, double threshold)

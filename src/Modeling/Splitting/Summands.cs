@@ -6,7 +6,9 @@ namespace CompositeOpt.Modeling.Splitting;
 /// <summary>A constant times an expression.</summary>
 internal sealed record Summand(double Factor, Node Atom);
 
-/// <summary>Opens the sums at the top of a split row. Cutting each summand by itself gives a far better model than cutting the sum.</summary>
+/// <summary>
+/// Opens the sums at the top of a split row. Cutting each summand by itself gives a far better model than cutting the sum.
+/// </summary>
 internal static class Summands
 {
     /// <summary>The row's smooth part, and its parts in h.</summary>

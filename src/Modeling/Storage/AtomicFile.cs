@@ -21,7 +21,8 @@ internal static class AtomicFile
         }
     }
 
-    public static void Write(string path, ReadOnlySpan<byte> bytes) => Write(path, bytes, static (file, content) => file.Write(content));
+    public static void Write(string path, ReadOnlySpan<byte> bytes) =>
+        Write(path, bytes, static (file, content) => file.Write(content));
 
     /// <summary>Writes UTF-8 text that may be too large to hold in memory.</summary>
     public static void WriteText(string path, Action<TextWriter> write) => Write(path, write, static (file, content) =>
@@ -64,7 +65,9 @@ internal static class AtomicFile
 
     // A symbolic link stays, and what it points to is replaced.
     private static string Target(string path) =>
-        new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
+        new FileInfo(path) is { LinkTarget: not null } link
+            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+            : Path.GetFullPath(path);
 
     private static string Beside(string path) => $"{path}.{Guid.NewGuid():N}.tmp";
 }

@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace CompositeOpt.Modeling.Storage;
 
 /// <summary>
-/// The pieces that the binary formats are made of. A reader checks each length against the bytes that are left, so that damaged data
-/// cannot make it allocate more than a small multiple of their size.
+/// The pieces that the binary formats are made of. A reader checks each length against the bytes that are left, so that damaged
+/// data cannot make it allocate more than a small multiple of their size.
 /// </summary>
 internal static class BinaryFormat
 {
@@ -16,7 +16,9 @@ internal static class BinaryFormat
         return bytes.ToArray();
     }
 
-    /// <summary>Reads bytes that should hold <paramref name="what"/>, and turns any sign of damage into an error that says so.</summary>
+    /// <summary>
+    /// Reads bytes that should hold <paramref name="what"/>, and turns any sign of damage into an error that says so.
+    /// </summary>
     public static T Read<T>(byte[] bytes, string what, Func<BinaryReader, T> read)
     {
         try
@@ -36,7 +38,9 @@ internal static class BinaryFormat
     {
         var version = reader.ReadInt32();
         Require(version >= 1, "it has no version");
-        return version <= latest ? version : throw new InputException($"{what} has format {version}, and needs a later version of CompositeOpt");
+        return version <= latest
+            ? version
+            : throw new InputException($"{what} has format {version}, and needs a later version of CompositeOpt");
     }
 
     public static void Require(bool holds, string complaint)
@@ -86,7 +90,8 @@ internal static class BinaryFormat
     public static int ReadLength(this BinaryReader reader, int bytesEach)
     {
         var count = reader.Read7BitEncodedInt();
-        Require(count >= 0 && (long)count * bytesEach <= reader.BaseStream.Length - reader.BaseStream.Position, "it ends too soon");
+        Require(
+            count >= 0 && (long)count * bytesEach <= reader.BaseStream.Length - reader.BaseStream.Position, "it ends too soon");
         return count;
     }
 }

@@ -20,9 +20,17 @@ internal sealed class CheckpointFile
     public CheckpointFile(string path, Model model, RunSettings settings)
     {
         // A run that met a limit may be resumed with another.
-        var unlimited = settings with { Solver = settings.Solver with { TimeLimit = null, IterationLimit = new SolverOptions().IterationLimit } };
+        var unlimited = settings with
+        {
+            Solver = settings.Solver with
+            {
+                TimeLimit = null,
+                IterationLimit = new SolverOptions().IterationLimit,
+            }
+        };
         this.path = path;
-        problem = ModelFormat.Fingerprint(model) + string.Concat(SettingTable.Store(unlimited).Select(entry => $" {entry.Key}={entry.Value}"));
+        problem = ModelFormat.Fingerprint(
+            model) + string.Concat(SettingTable.Store(unlimited).Select(entry => $" {entry.Key}={entry.Value}"));
         AtomicFile.RequireWritable(path);
     }
 
@@ -73,7 +81,8 @@ internal sealed class CheckpointFile
             throw new InputException("this file is not a checkpoint, and is left as it is");
         reader.ReadVersion(Version, What);
         if (reader.ReadString() != problem)
-            throw new InputException("this checkpoint is of another model, other data or other options; delete it to start afresh");
+            throw new InputException(
+                "this checkpoint is of another model, other data or other options; delete it to start afresh");
         var hash = reader.ReadBytes(SHA256.HashSizeInBytes);
         var snapshot = reader.ReadBytes(reader.ReadLength(1));
         BinaryFormat.Require(hash.SequenceEqual(SHA256.HashData(snapshot)), "its checksum is wrong");

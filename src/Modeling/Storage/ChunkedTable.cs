@@ -23,7 +23,8 @@ internal sealed class ChunkedTable : ScenarioSource
     private readonly Func<int, byte[]> fetch;
     private readonly List<(int Index, byte[] Bytes)> recent = [];
 
-    private ChunkedTable(Shape shape, string[] hashes, Func<int, byte[]> fetch) => (this.shape, Hashes, this.fetch) = (shape, hashes, fetch);
+    private ChunkedTable(Shape shape, string[] hashes, Func<int, byte[]> fetch) =>
+        (this.shape, Hashes, this.fetch) = (shape, hashes, fetch);
 
     public IReadOnlyList<string> Hashes { get; }
 
@@ -60,11 +61,13 @@ internal sealed class ChunkedTable : ScenarioSource
     public static ChunkedTable Read(BinaryReader reader, Func<string, byte[]> fetch)
     {
         var shape = new Shape(
-            reader.ReadInt64(), reader.ReadList(reader.ReadString), reader.ReadList(() => new Interval(reader.ReadDouble(), reader.ReadDouble())),
+            reader.ReadInt64(), reader.ReadList(
+                reader.ReadString), reader.ReadList(() => new Interval(reader.ReadDouble(), reader.ReadDouble())),
             reader.ReadBoolean(), reader.ReadBoolean());
         var hashes = reader.ReadList(() => Convert.ToHexStringLower(reader.ReadBytes(SHA256.HashSizeInBytes)));
         BinaryFormat.Require(
-            shape.Count > 0 && shape.Ranges.Length == shape.Columns.Length && hashes.Length == shape.Chunks, "its table is incomplete");
+            shape.Count > 0 && shape.Ranges.Length == shape.Columns.Length
+            && hashes.Length == shape.Chunks, "its table is incomplete");
         return new ChunkedTable(shape, hashes, index => fetch(hashes[index]));
     }
 

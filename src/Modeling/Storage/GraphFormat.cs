@@ -11,7 +11,9 @@ internal static class GraphFormat
 {
     private static readonly Leaf[] Leaves = [Leaf.Constant, Leaf.Variable, Leaf.Column, Leaf.SecondStageVariable, Leaf.Recourse];
 
-    /// <summary>Writes the roots and all below them. Returns the number by which <see cref="Read"/> will know each node.</summary>
+    /// <summary>
+    /// Writes the roots and all below them. Returns the number by which <see cref="Read"/> will know each node.
+    /// </summary>
     public static Dictionary<Node, int> Write(BinaryWriter writer, IEnumerable<Node> roots, Action<Origin?> writeOrigin)
     {
         var nodes = Graph.Reachable(roots);
@@ -46,7 +48,8 @@ internal static class GraphFormat
             nodes[i] = operation is Leaf leaf
                 ? MakeLeaf(graph, leaf, reader.ReadDouble())
                 : Apply(graph, operation, reader.ReadList(() =>
-                    nodes[reader.Read7BitEncodedInt()] ?? throw new InvalidDataException("an expression comes before its argument")));
+                    nodes[reader.Read7BitEncodedInt()]
+                        ?? throw new InvalidDataException("an expression comes before its argument")));
             if (readOrigin() is { } origin)
                 graph.Note(nodes[i], origin);
         }

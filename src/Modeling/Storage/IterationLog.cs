@@ -37,7 +37,9 @@ internal sealed class IterationLog(IEnumerable<Iteration> earlier)
     public Task GrownAsync(int number)
     {
         lock (gate)
-            return latest?.Number > number ? Task.CompletedTask : (grown ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+            return latest?.Number > number
+                ? Task.CompletedTask
+                : (grown ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
     }
 
     public static byte[] Pack(IReadOnlyCollection<Iteration> iterations) => BinaryFormat.Write(writer =>

@@ -31,7 +31,8 @@ internal static class ModelFormat
 
     /// <summary>Every expression that the model states.</summary>
     public static IEnumerable<Node> Roots(Model model) =>
-        Roots(model.Objective, model.Constraints).Concat(model.SecondStages.SelectMany(stage => Roots(stage.Objective, stage.Constraints)));
+        Roots(model.Objective, model.Constraints)
+            .Concat(model.SecondStages.SelectMany(stage => Roots(stage.Objective, stage.Constraints)));
 
     /// <summary>An objective, and then the two sides of each constraint.</summary>
     public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
@@ -137,15 +138,18 @@ internal static class ModelFormat
         }
 
         private void RequireIndicesBelow(Leaf kind, int count) =>
-            BinaryFormat.Require(!nodes.Any(node => node.Operation == kind && node.Index >= count), $"it uses a {kind.Name} that it lacks");
+            BinaryFormat.Require(
+                !nodes.Any(node => node.Operation == kind && node.Index >= count), $"it uses a {kind.Name} that it lacks");
 
         private Node ReadNode() => nodes[reader.Read7BitEncodedInt()];
 
         private Variable ReadVariable()
         {
-            var variable = new Variable(reader.ReadString(), reader.ReadBoolean(), reader.ReadNumbers(), reader.ReadNumbers(), reader.ReadNumbers());
+            var variable = new Variable(
+                reader.ReadString(), reader.ReadBoolean(), reader.ReadNumbers(), reader.ReadNumbers(), reader.ReadNumbers());
             BinaryFormat.Require(
-                variable.Upper.Length == variable.Size && variable.Start.Length == variable.Size && (variable.IsVector || variable.Size == 1),
+                variable.Upper.Length == variable.Size && variable.Start.Length == variable.Size
+                && (variable.IsVector || variable.Size == 1),
                 "a variable's bounds differ in size");
             return variable;
         }
@@ -161,12 +165,14 @@ internal static class ModelFormat
         }
 
         private SecondStage ReadStage() =>
-            new(reader.ReadString(), reader.ReadList(ReadVariable), ReadNode(), reader.ReadList(ReadConstraint), ReadRequiredOrigin());
+            new(reader.ReadString(), reader.ReadList(ReadVariable), ReadNode(), reader.ReadList(ReadConstraint),
+                ReadRequiredOrigin());
 
         private Origin ReadRequiredOrigin() => ReadOrigin() ?? throw new InvalidDataException("a statement has no text");
 
         private Origin? ReadOrigin() => reader.ReadBoolean()
-            ? new Origin(ReadShared(), reader.ReadBoolean() ? new(ReadShared(), reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt()) : null)
+            ? new Origin(ReadShared(),
+                reader.ReadBoolean() ? new(ReadShared(), reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt()) : null)
             : null;
 
         private string ReadShared()

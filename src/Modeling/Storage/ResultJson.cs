@@ -27,7 +27,12 @@ internal static class ResultJson
     public static byte[] Document(Action<Utf8JsonWriter> write)
     {
         var buffer = new ArrayBufferWriter<byte>();
-        var layout = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var layout = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using (var json = new Utf8JsonWriter(buffer, layout))
             write(json);
         buffer.Write("\n"u8);
@@ -48,7 +53,8 @@ internal static class ResultJson
         }
         catch (JsonException error)
         {
-            throw new InputException("this is not JSON", place is null ? null : place with { Line = (int)(error.LineNumber ?? -1) + 1 });
+            throw new InputException(
+                "this is not JSON", place is null ? null : place with { Line = (int)(error.LineNumber ?? -1) + 1 });
         }
         catch (Exception error) when (error is InvalidOperationException or FormatException)
         {
@@ -123,12 +129,14 @@ internal static class ResultJson
             Bound = Optional(root, BoundName(maximize))?.GetDouble(),
             Constraints = ReadList(root, "constraints", ReadConstraint),
             Measures = ReadList(root, "measures", measure => new MeasureResult(
-                Required(measure, "text").GetString() ?? "", Number(measure, "value"), Optional(measure, "multiplier")?.GetDouble())),
+                Required(measure, "text").GetString()
+                ?? "", Number(measure, "value"), Optional(measure, "multiplier")?.GetDouble())),
             Starts = ReadList(root, "starts", start => new StartOutcome(
                 StatusNamed(Required(start, "status").GetString()), Number(start, "objective"), Count(start, "count"))),
             Scenarios = Required(root, "scenarios").GetInt64(),
             Iterations = new IterationCounts(
-                Count(iterations, "outer"), Count(iterations, "serious"), Count(iterations, "null"), Count(iterations, "backtracking")),
+                Count(iterations, "outer"), Count(
+                    iterations, "serious"), Count(iterations, "null"), Count(iterations, "backtracking")),
             Evaluations = Count(root, "evaluations"),
             Seconds = new Timing(Number(seconds, "total"), Number(seconds, "load"), Number(seconds, "solve")),
             Warnings = ReadList(root, "warnings", warning => warning.GetString() ?? ""),

@@ -7,7 +7,9 @@ namespace CompositeOpt.Modeling.Storage;
 /// <summary>Scenarios as data. Those that come from a rule are stored as the rule, and any others as a table in chunks.</summary>
 internal static class ScenarioFormat
 {
-    /// <summary>A list of SMPS scenarios is a rule only in name, and one with more numbers than this is stored as a table.</summary>
+    /// <summary>
+    /// A list of SMPS scenarios is a rule only in name, and one with more numbers than this is stored as a table.
+    /// </summary>
     private const int MostListedNumbers = 1 << 17;
 
     private enum Kind : byte
@@ -78,10 +80,12 @@ internal static class ScenarioFormat
     private static SampledScenarios ReadSample(BinaryReader reader)
     {
         var (count, seed) = (reader.ReadInt64(), reader.ReadUInt64());
-        var inputs = reader.ReadList(() => new SampledColumn(reader.ReadString(), DistributionFamilies.Create(reader.ReadString(), reader.ReadNumbers())));
+        var inputs = reader.ReadList(
+            () => new SampledColumn(reader.ReadString(), DistributionFamilies.Create(reader.ReadString(), reader.ReadNumbers())));
         var (correlated, matrix) = (reader.ReadList(reader.ReadString), reader.ReadNumbers());
         BinaryFormat.Require(
-            correlated.Length <= Correlation.MostColumns && matrix.Length == correlated.Length * correlated.Length, "its correlations are incomplete");
+            correlated.Length <= Correlation.MostColumns
+            && matrix.Length == correlated.Length * correlated.Length, "its correlations are incomplete");
         return new SampledScenarios(count, seed, inputs, correlated.Length == 0 ? null : new Correlation(correlated, matrix));
     }
 
@@ -103,7 +107,8 @@ internal static class ScenarioFormat
     private static ProductScenarios ReadProduct(BinaryReader reader) => new(
         reader.ReadList(reader.ReadString),
         reader.ReadList(() => new RandomFactor(
-            (FactorKind)reader.ReadByte(), reader.ReadInt32(), reader.ReadNumbers(), reader.ReadNumbers(), reader.ReadList(reader.ReadString))),
+            (FactorKind)reader.ReadByte(), reader.ReadInt32(), reader.ReadNumbers(), reader.ReadNumbers(), reader.ReadList(
+                reader.ReadString))),
         reader.ReadInt64() is > 0 and var samples ? samples : null,
         reader.ReadInt64());
 }

@@ -46,7 +46,8 @@ internal static class TextFile
     /// <summary>The text with line feeds for line ends, and without a byte-order mark or the end mark of MS-DOS.</summary>
     public static string WithLineFeeds(string text) =>
         text.TrimStart('\ufeff').TrimEnd('\u001a')
-            .Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+            .Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n');
 
     /// <summary>The encoding of the bytes, and the length of their byte-order mark.</summary>
     public static (Encoding Encoding, int MarkLength) Detect(ReadOnlySpan<byte> bytes, string fileName) => bytes switch
@@ -63,7 +64,9 @@ internal static class TextFile
     {
         var head = bytes[..Math.Min(bytes.Length, 4096)];
         if (!head.Contains((byte)0))
-            return System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+            return System.Text.Unicode.Utf8.IsValid(bytes)
+                ? Encoding.UTF8
+                : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
         // Digits, separators and line ends have a zero as their high byte in UTF-16.
         Span<int> zeros = [0, 0];

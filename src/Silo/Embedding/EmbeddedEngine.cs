@@ -18,7 +18,9 @@ using Orleans.Configuration;
 
 namespace CompositeOpt.Silo.Embedding;
 
-/// <summary>A silo inside this process, on a free loopback port and with no gateway. It begins to start as soon as it is made.</summary>
+/// <summary>
+/// A silo inside this process, on a free loopback port and with no gateway. It begins to start as soon as it is made.
+/// </summary>
 internal sealed class EmbeddedEngine : IEngine
 {
     private const int Attempts = 5;
@@ -28,8 +30,11 @@ internal sealed class EmbeddedEngine : IEngine
 
     public EmbeddedEngine() => started = Task.Run(StartAsync);
 
-    /// <summary>The number of threads is that of the first solve's settings, which are not yet known when the silo starts.</summary>
-    public async Task<SolveResult> SolveAsync(CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
+    /// <summary>
+    /// The number of threads is that of the first solve's settings, which are not yet known when the silo starts.
+    /// </summary>
+    public async Task<SolveResult> SolveAsync(
+        CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
     {
         threads.TrySetResult(settings.Threads ?? Environment.ProcessorCount);
         var workers = await threads.Task;
@@ -95,7 +100,8 @@ internal sealed class EmbeddedEngine : IEngine
             silo.UseLocalhostClustering(port, gatewayPort: 0, serviceId: name, clusterId: name);
             silo.Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = false);
             silo.AddMemoryGrainStorageAsDefault(memory => memory.NumStorageGrains = 1);
-            silo.AddSolverGrains(() => threads.Task.Result, new JobPolicy { IsDurable = false, MaxRunningJobs = int.MaxValue, MaxStoredJobs = int.MaxValue });
+            silo.AddSolverGrains(() => threads.Task.Result,
+                new JobPolicy { IsDurable = false, MaxRunningJobs = int.MaxValue, MaxStoredJobs = int.MaxValue });
         });
         return builder.Build();
     }

@@ -4,8 +4,8 @@ using System.Text;
 namespace CompositeOpt.Silo.Server;
 
 /// <summary>
-/// Answers <c>/health/live</c> and <c>/health/ready</c>. The base library's listener serves for that, and spares every user of the
-/// command line, which embeds this assembly, the ASP.NET runtime.
+/// Answers <c>/health/live</c> and <c>/health/ready</c>. The base library's listener serves for that, and spares every user of
+/// the command line, which embeds this assembly, the ASP.NET runtime.
 /// </summary>
 internal sealed class HealthEndpoint : IDisposable
 {
@@ -14,13 +14,16 @@ internal sealed class HealthEndpoint : IDisposable
     public HealthEndpoint(IPEndPoint endpoint)
     {
         listener.Prefixes.Add($"http://{endpoint}/");
-        if (endpoint.Address.Equals(IPAddress.Loopback) && Dns.GetHostAddresses("localhost") is [var first, ..] && first.Equals(IPAddress.Loopback))
+        if (endpoint.Address.Equals(IPAddress.Loopback) && Dns.GetHostAddresses("localhost") is [var first, ..]
+            && first.Equals(IPAddress.Loopback))
             listener.Prefixes.Add($"http://localhost:{endpoint.Port}/");
         listener.Start();
         _ = ServeAsync();
     }
 
-    /// <summary>Whether the silo can take work. It is alive from the start, while it waits for Redis or for the other silos.</summary>
+    /// <summary>
+    /// Whether the silo can take work. It is alive from the start, while it waits for Redis or for the other silos.
+    /// </summary>
     public Func<bool> IsReady { get; set; } = () => false;
 
     public void Dispose() => listener.Close();

@@ -29,7 +29,9 @@ internal static partial class SiloServer
         RequireFree(settings.Address, settings.HealthPort, "--health-port");
 
         using var telemetry = TelemetryExport.Start(Service, settings.TraceToConsole);
-        using var health = settings.HealthPort == 0 ? null : new HealthEndpoint(new IPEndPoint(settings.Address, settings.HealthPort));
+        using var health = settings.HealthPort == 0
+            ? null
+            : new HealthEndpoint(new IPEndPoint(settings.Address, settings.HealthPort));
         await using var redis = await address.ConnectAsync(RedisPatience, CancellationToken.None);
         ConfigureLogging(builder, settings);
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(25));
@@ -76,7 +78,8 @@ internal static partial class SiloServer
         silo.UseRedisReminderService(reminders =>
             (reminders.ConfigurationOptions, reminders.CreateMultiplexer) = (new(), _ => Task.FromResult((redis, true))));
         silo.AddRedisGrainStorageAsDefault((Orleans.Persistence.RedisStorageOptions storage) =>
-            (storage.ConfigurationOptions, storage.CreateMultiplexer, storage.DeleteStateOnClear) = (new(), _ => Task.FromResult((redis, true)), true));
+            (storage.ConfigurationOptions, storage.CreateMultiplexer, storage.DeleteStateOnClear) =
+                (new(), _ => Task.FromResult((redis, true)), true));
 
         if (tls is not null)
             silo.UseTls(tls.Configure);
@@ -93,7 +96,8 @@ internal static partial class SiloServer
                 new("Logging:LogLevel:Default", "Warning"),
                 new("Logging:LogLevel:CompositeOpt", "Information"),
 
-                // These two warn at every start: of a server garbage collector that we do not want, and of a stall that never was.
+                // These two warn at every start: of a server garbage collector that we do not want, and of a stall that never
+                // was.
                 new("Logging:LogLevel:Orleans.Runtime.Silo", "Error"),
                 new("Logging:LogLevel:Orleans.Runtime.Watchdog", "Error"),
             ],
@@ -107,7 +111,8 @@ internal static partial class SiloServer
         if (TelemetryExport.UsesOtlp("LOGS"))
         {
             builder.Logging.AddOpenTelemetry(logs =>
-                logs.SetResourceBuilder(TelemetryExport.Resource(Service)).AddOtlpExporter(otlp => TelemetryExport.UseOwnEndpoint(otlp, "LOGS")));
+                logs.SetResourceBuilder(TelemetryExport.Resource(Service))
+                    .AddOtlpExporter(otlp => TelemetryExport.UseOwnEndpoint(otlp, "LOGS")));
         }
     }
 
@@ -126,7 +131,8 @@ internal static partial class SiloServer
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Silo {Endpoint} has joined the cluster at {Cluster}, with {Threads} threads (TLS: {Tls})")]
+    [LoggerMessage(LogLevel.Information,
+        "Silo {Endpoint} has joined the cluster at {Cluster}, with {Threads} threads (TLS: {Tls})")]
     private static partial void LogReady(ILogger log, IPEndPoint endpoint, RedisAddress cluster, int threads, bool tls);
 
     [LoggerMessage(LogLevel.Information, "The silo has left the cluster")]

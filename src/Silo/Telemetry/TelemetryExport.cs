@@ -32,7 +32,8 @@ internal sealed class TelemetryExport(IDisposable traces, IDisposable metrics) :
         metrics.Dispose();
     }
 
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    private static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static TelemetryExport Listen(string service, bool console)
@@ -42,7 +43,8 @@ internal sealed class TelemetryExport(IDisposable traces, IDisposable metrics) :
         if (console)
         {
             traces.AddConsoleExporter();
-            metrics.AddConsoleExporter((_, reader) => reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = 60_000);
+            metrics.AddConsoleExporter(
+                (_, reader) => reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = 60_000);
         }
 
         // A solve makes spans in bursts that the default queue of 2,048 would drop.

@@ -13,7 +13,8 @@ public sealed class ExplainTests : IDisposable
     {
         workspace.Write("m.yaml", AssessingTests.Model);
         var text = (await workspace.RunAsync("explain ./m.yaml --samples 1e9")).Succeeded().Out;
-        Assert.All(["0 <= x <= 20", "rho*pos(cvar(F1, 0.99))", "F1 = d - x", "yes, proved", "a growing sample", "1,000,000,000, sampled", "about 8 GB"],
+        Assert.All(["0 <= x <= 20", "rho*pos(cvar(F1, 0.99))", "F1 = d - x", "yes, proved", "a growing sample",
+            "1,000,000,000, sampled", "about 8 GB"],
             part => Assert.Contains(part, text, StringComparison.Ordinal));
     }
 

@@ -22,7 +22,8 @@ public sealed partial class ManualTests : IDisposable
 
     public void Dispose() => workspace.Dispose();
 
-    // A page's commands run in order, in one folder. Those that need a running cluster are parsed here, and run by the silo's tests.
+    // A page's commands run in order, in one folder. Those that need a running cluster are parsed here, and run by the silo's
+    // tests.
     [Theory]
     [MemberData(nameof(PagesWithCommands))]
     public async Task Every_command_runs(string page)
@@ -64,6 +65,7 @@ public sealed partial class ManualTests : IDisposable
         }
     }
 
-    [GeneratedRegex(@"^ *(?:\w+=\S+ +)*(?:(?:\S*/)?compositeopt|dotnet run [^\n]*src/Cli[^\n]*? --) +([^#|>&\n]+)", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^ *(?:\w+=\S+ +)*(?:(?:\S*/)?compositeopt|dotnet run [^\n]*src/Cli[^\n]*? --) +([^#|>&\n]+)",
+        RegexOptions.Multiline)]
     private static partial Regex Command();
 }

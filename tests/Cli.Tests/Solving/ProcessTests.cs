@@ -47,13 +47,17 @@ public sealed class ProcessTests : IDisposable
     {
         var printed = (await workspace.SpawnAsync(["solve", "rod.yaml", "--json", "--trace", "console"])).Succeeded();
         Assert.Equal(20_000, printed.Json.GetProperty("scenarios").GetInt32());
-        Assert.Single(printed.Error.Split('\n').Where(line => line.StartsWith("Activity.TraceId:", StringComparison.Ordinal)).Distinct());
+        Assert.Single(
+            printed.Error.Split('\n').Where(line => line.StartsWith("Activity.TraceId:", StringComparison.Ordinal)).Distinct());
 
         string[] expected =
         [
-            " solve\n", " outer iteration\n", " inner iteration\n", " scenario grain\n", " oracle call\n", "compositeopt.step: serious", "compositeopt.v: ",
-            "compositeopt.t: ", "compositeopt.rho: ", "compositeopt.eta: ", "compositeopt.scenario.first: 4096", "Metric Name: compositeopt.steps",
-            "Metric Name: compositeopt.oracle.calls", "Metric Name: compositeopt.scenario.evaluations", "Metric Name: compositeopt.master.duration",
+            " solve\n", " outer iteration\n", " inner iteration\n", " scenario grain\n", " oracle call\n",
+            "compositeopt.step: serious", "compositeopt.v: ",
+            "compositeopt.t: ", "compositeopt.rho: ", "compositeopt.eta: ", "compositeopt.scenario.first: 4096",
+            "Metric Name: compositeopt.steps",
+            "Metric Name: compositeopt.oracle.calls", "Metric Name: compositeopt.scenario.evaluations",
+            "Metric Name: compositeopt.master.duration",
         ];
         Assert.All(expected, text => Assert.Contains(text, printed.Error, StringComparison.Ordinal));
     }
@@ -69,18 +73,23 @@ public sealed class ProcessTests : IDisposable
             while (true)
             {
                 var call = await collector.GetContextAsync();
-                received.Add($"{call.Request.Url!.AbsolutePath} {await new StreamReader(call.Request.InputStream, Encoding.Latin1).ReadToEndAsync()}");
+                received.Add(
+                    $"{call.Request.Url!.AbsolutePath} {await new StreamReader(call.Request.InputStream, Encoding.Latin1).ReadToEndAsync()}");
                 call.Response.Close();
             }
         });
 
         using var process = Start(["solve", "rod.yaml", "--quiet", "--engine", "local"],
-            ("OTEL_EXPORTER_OTLP_ENDPOINT", collector.Prefixes.Single()), ("OTEL_EXPORTER_OTLP_PROTOCOL", "http/protobuf"), ("OTEL_SERVICE_NAME", "bridge-study"));
+            ("OTEL_EXPORTER_OTLP_ENDPOINT", collector.Prefixes.Single()), (
+                "OTEL_EXPORTER_OTLP_PROTOCOL", "http/protobuf"), ("OTEL_SERVICE_NAME", "bridge-study"));
         await process.WaitForExitAsync();
 
         Assert.Equal(0, process.ExitCode);
-        Assert.Contains(received, body => body.StartsWith("/v1/traces", StringComparison.Ordinal) && body.Contains("oracle call") && body.Contains("bridge-study"));
-        Assert.Contains(received, body => body.StartsWith("/v1/metrics", StringComparison.Ordinal) && body.Contains("compositeopt.steps"));
+        Assert.Contains(received, body =>
+            body.StartsWith("/v1/traces", StringComparison.Ordinal) && body.Contains("oracle call")
+                && body.Contains("bridge-study"));
+        Assert.Contains(
+            received, body => body.StartsWith("/v1/metrics", StringComparison.Ordinal) && body.Contains("compositeopt.steps"));
     }
 
     [Fact]
@@ -97,7 +106,8 @@ public sealed class ProcessTests : IDisposable
 
         Directory.CreateSymbolicLink(Path.Combine(folder, "runtimes"), Path.Combine(AppContext.BaseDirectory, "runtimes"));
         var model = workspace.Write("plain.yaml", "variables: {x: }\nminimize: (x - 2)^2");
-        using var process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(folder, "compositeopt.dll"), "solve", model])
+        using var process = Process.Start(new ProcessStartInfo(
+            "dotnet", [Path.Combine(folder, "compositeopt.dll"), "solve", model])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -28,7 +28,9 @@ public sealed class SolveCommandTests : IDisposable
     {
         var printed = (await workspace.RunAsync("solve ./rod.yaml --engine local")).Succeeded();
         Assert.Matches(@"iter +outer +step +objective[\s\S]*\n(stationary|optimal): .*within", printed.Out);
-        Assert.Matches(@"bpf\(load/area - strength\) <= 0.01 +0.0(1|0999)\d* +0.01 +buffered; the ordinary failure probability is 0.00\d+", printed.Out);
+        Assert.Matches(
+            @"bpf\(load/area - strength\) <= 0.01 +0.0(1|0999)\d* +0.01 +buffered; the ordinary failure probability is 0.00\d+",
+            printed.Out);
     }
 
     [Fact]

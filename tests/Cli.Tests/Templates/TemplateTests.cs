@@ -9,7 +9,8 @@ namespace CompositeOpt.Cli.Tests.Templates;
 
 public sealed class TemplateTests : IDisposable
 {
-    private static readonly string SchemaText = File.ReadAllText(Path.Combine(Workspace.Repository, "schema", "model.schema.json"));
+    private static readonly string SchemaText = File.ReadAllText(
+        Path.Combine(Workspace.Repository, "schema", "model.schema.json"));
     private static readonly JsonSchema Schema = JsonSchema.FromText(SchemaText);
 
     private readonly Workspace workspace = new();

@@ -17,7 +17,8 @@ public sealed class TwoStageCommandTests : IDisposable
     [Fact]
     public async Task The_weights_and_costs_of_the_second_stage_give_back_the_objective()
     {
-        var solved = await folder.SpawnAsync("solve microgrid.cor --risk mean-cvar:0.5:0.9 --second-stage s.csv --json".Split(' '));
+        var solved = await folder.SpawnAsync(
+            "solve microgrid.cor --risk mean-cvar:0.5:0.9 --second-stage s.csv --json".Split(' '));
 
         var (result, lines) = (solved.Succeeded().Json, await File.ReadAllLinesAsync(folder["s.csv"]));
         var rows = lines[1..].Select(

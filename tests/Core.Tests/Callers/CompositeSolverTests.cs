@@ -45,7 +45,8 @@ public sealed class CompositeSolverTests
         var problem = OnCircle((_, _, _) => calls++) with { Start = [5, 0.9], Equalities = [] };
         await CompositeSolver.SolveAsync(problem, progress: new Immediately(iteration => seen.Add((iteration.Step, calls))));
         Assert.Contains(seen.Skip(1), entry => entry.Step == StepKind.Null);
-        Assert.All(seen.Zip(seen.Skip(1)), pair => Assert.Equal(pair.Second.Step == StepKind.Null, pair.Second.Calls == pair.First.Calls));
+        Assert.All(seen.Zip(seen.Skip(1)), pair =>
+            Assert.Equal(pair.Second.Step == StepKind.Null, pair.Second.Calls == pair.First.Calls));
     }
 
     [Fact]
@@ -81,9 +82,12 @@ public sealed class CompositeSolverTests
             (await Assert.ThrowsAsync<InputException>(() => CompositeSolver.SolveAsync(problem, options))).Cause;
 
         Assert.Equal("Lower has 1 entries, and Start has 2", await CauseAsync(OnCircle() with { Lower = [0] }));
-        Assert.Equal("no number lies between Lower[1] and Upper[1]", await CauseAsync(OnCircle() with { Lower = [0, 2], Upper = [1, 1] }));
-        Assert.StartsWith("the smooth part of Equalities[0]", await CauseAsync(OnCircle() with { Equalities = [(_, _) => double.NaN] }), StringComparison.Ordinal);
-        Assert.StartsWith("the tolerance must", await CauseAsync(OnCircle(), new SolverOptions { Tolerance = 0 }), StringComparison.Ordinal);
+        Assert.Equal(
+            "no number lies between Lower[1] and Upper[1]", await CauseAsync(OnCircle() with { Lower = [0, 2], Upper = [1, 1] }));
+        Assert.StartsWith("the smooth part of Equalities[0]",
+            await CauseAsync(OnCircle() with { Equalities = [(_, _) => double.NaN] }), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "the tolerance must", await CauseAsync(OnCircle(), new SolverOptions { Tolerance = 0 }), StringComparison.Ordinal);
     }
 
     private static double SumOfSizes(ReadOnlySpan<double> z, Span<double> subgradient)

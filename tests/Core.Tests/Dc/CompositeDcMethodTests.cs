@@ -41,8 +41,10 @@ public sealed class CompositeDcMethodTests
     public async Task One_component_may_have_an_outer_function_that_is_not_monotone()
     {
         ScalarOracle distanceFromThree = (z, slope) => (z[0] - 3) * (slope[0] = Math.Sign(z[0] - 3));
-        var term = new DcComposition([new DcFunction(Square(0), (x, slope) => x[0] * (slope[0] = 2 * Math.Sign(x[0])))], distanceFromThree);
-        var solution = await CompositeSolver.SolveAsync(new CompositeProblem { Start = [1.5], Objective = new() { DcTerms = [term] } });
+        var term = new DcComposition(
+            [new DcFunction(Square(0), (x, slope) => x[0] * (slope[0] = 2 * Math.Sign(x[0])))], distanceFromThree);
+        var solution = await CompositeSolver.SolveAsync(
+            new CompositeProblem { Start = [1.5], Objective = new() { DcTerms = [term] } });
         Assert.Equal(SolveStatus.Stationary, solution.Status);
         Assert.Equal(3, solution.Point[0], 1e-6);
     }
@@ -57,7 +59,8 @@ public sealed class CompositeDcMethodTests
         })]);
         var error = await Assert.ThrowsAsync<InputException>(() =>
             CompositeSolver.SolveAsync(new CompositeProblem { Start = [2], Objective = new() { DcTerms = [term] } }));
-        Assert.Contains("the second part of component 0 of DcTerms[0] of Objective is declared convex, but is not", error.Message);
+        Assert.Contains(
+            "the second part of component 0 of DcTerms[0] of Objective is declared convex, but is not", error.Message);
     }
 
     [Fact]
@@ -93,13 +96,15 @@ public sealed class CompositeDcMethodTests
 
         double[] widths = [1, 0.1, 0.01, 0.001];
         var solutions = await CompositeSolver.SolveSequenceAsync([.. widths.Select(Smoothed)]);
-        Assert.All(solutions.Zip(widths), pair => Assert.Equal(0.6 + 0.8 * pair.Second, pair.First.Objective, 1e-3 * pair.Second));
+        Assert.All(
+            solutions.Zip(widths), pair => Assert.Equal(0.6 + 0.8 * pair.Second, pair.First.Objective, 1e-3 * pair.Second));
     }
 
     private static async Task<List<DcStep>> StepsAsync(CompositeProblem problem)
     {
         List<DcStep> steps = [];
-        await CompositeSolver.RunAsync(problem, new SolverOptions { Tolerance = 1e-12 }, new SolveHooks { OnDcStep = steps.Add }, default);
+        await CompositeSolver.RunAsync(
+            problem, new SolverOptions { Tolerance = 1e-12 }, new SolveHooks { OnDcStep = steps.Add }, default);
         return steps;
     }
 

@@ -2,10 +2,14 @@ using CompositeOpt.Core.Quadratic;
 
 namespace CompositeOpt.Core.Tests.Quadratic;
 
-/// <summary>The KKT conditions, written out apart from the solver. Each error is relative to the terms that it is summed from.</summary>
+/// <summary>
+/// The KKT conditions, written out apart from the solver. Each error is relative to the terms that it is summed from.
+/// </summary>
 internal static class Optimality
 {
-    /// <summary>An interior point's complementarity is weighed by each multiplier's share; a vertex's must hold outright.</summary>
+    /// <summary>
+    /// An interior point's complementarity is weighed by each multiplier's share; a vertex's must hold outright.
+    /// </summary>
     public static (double Stationarity, double Feasibility, double Complementarity) Errors(
         QuadraticProgram program, QuadraticSolution solution, bool interior = false)
     {
@@ -27,7 +31,8 @@ internal static class Optimality
                 Add(j, multiplier * entry);
         }
 
-        // A step is known no better than the rounding of the data allows: that of the gradient, over the curvature, or of the levels.
+        // A step is known no better than the rounding of the data allows: that of the gradient, over the curvature, or of the
+        // levels.
         var force = size[..n].Max();
         var length = d.Concat(r).Max(Math.Abs) + 1e-6 * Math.Min(1, force / program.Diagonal.Min());
         double feasibility = 0, complementarity = 0;
@@ -65,7 +70,8 @@ internal static class Optimality
     private static List<QuadraticRow> RowsAndBounds(QuadraticProgram program) =>
     [
         .. program.Rows,
-        .. program.Lower.Select((lower, j) => new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, lower, program.Upper[j])),
+        .. program.Lower.Select(
+            (lower, j) => new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, lower, program.Upper[j])),
     ];
 
     private static IEnumerable<(int Index, double Value)> Entries(QuadraticRow row, int n) =>

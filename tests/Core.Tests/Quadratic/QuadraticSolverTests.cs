@@ -28,7 +28,8 @@ public sealed class QuadraticSolverTests
         double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() - 0.5)];
         var cuts = Enumerable.Range(0, 2 * N - 2)
             .Select(k => new QuadraticRow(new([k / 2, k / 2 + 1], Draw(2)), new([k / 2], [-1]), -None, random.NextDouble()));
-        var longCuts = Enumerable.Range(0, 3).Select(_ => new QuadraticRow(SparseVector.Of(Draw(N)), new([N - 1], [-1]), -None, 0));
+        var longCuts = Enumerable.Range(0, 3)
+            .Select(_ => new QuadraticRow(SparseVector.Of(Draw(N)), new([N - 1], [-1]), -None, 0));
         var ones = Enumerable.Repeat(1.0, N).ToArray();
         var program = new QuadraticProgram
         {
@@ -49,7 +50,8 @@ public sealed class QuadraticSolverTests
     [Fact]
     public void A_large_projection_is_proved_infeasible() => Seeds.ForEach(3, seed =>
     {
-        var program = Contradicted(new RandomMasters(seed).Make(250, 0, 0, 3) with { Diagonal = [.. Enumerable.Repeat(1.0, 250)] });
+        var program = Contradicted(
+            new RandomMasters(seed).Make(250, 0, 0, 3) with { Diagonal = [.. Enumerable.Repeat(1.0, 250)] });
         var solution = QuadraticSolver.Solve(program);
         Assert.Equal(QuadraticStatus.Infeasible, solution.Status);
         Assert.True(Optimality.ProvesInfeasibility(program, solution));
@@ -107,7 +109,8 @@ public sealed class QuadraticSolverTests
     {
         var n = program.Cost.Length;
         double[] first = [.. Enumerable.Range(1, n).Select(j => Math.Sin(j))], second = [.. first.Select(Math.Exp)];
-        QuadraticRow AtMost(IEnumerable<double> slope, double upper) => new(SparseVector.Of([.. slope]), SparseVector.Empty, -None, upper);
+        QuadraticRow AtMost(IEnumerable<double> slope, double upper) =>
+            new(SparseVector.Of([.. slope]), SparseVector.Empty, -None, upper);
         return program with
         {
             Rows = [.. program.Rows, AtMost(first, 1), AtMost(second, 2), AtMost(first.Zip(second, (a, b) => -a - b), -4)],

@@ -2,7 +2,9 @@ using CompositeOpt.Core.Quadratic;
 
 namespace CompositeOpt.Core.Tests.Quadratic;
 
-/// <summary>Feasible master problems with the troubles of real ones: bad scales, and duplicate, parallel and degenerate rows.</summary>
+/// <summary>
+/// Feasible master problems with the troubles of real ones: bad scales, and duplicate, parallel and degenerate rows.
+/// </summary>
 internal sealed class RandomMasters(int seed)
 {
     private readonly Random random = new(seed);
@@ -51,7 +53,8 @@ internal sealed class RandomMasters(int seed)
             }
 
             var error = k == 0 || random.Next(4) == 0 ? 0 : errors * Scale(-2, 1);
-            rows.Add(new QuadraticRow(new SparseVector(pattern, slope), new SparseVector([term], [-1]), double.NegativeInfinity, error));
+            rows.Add(new QuadraticRow(
+                new SparseVector(pattern, slope), new SparseVector([term], [-1]), double.NegativeInfinity, error));
         }
     }
 
@@ -60,7 +63,8 @@ internal sealed class RandomMasters(int seed)
         int[] members = [.. Enumerable.Range(0, terms).Where(_ => random.Next(2) == 0)];
         foreach (var member in members)
             costs[member] *= random.Next(2);
-        var epigraph = new SparseVector([.. members, costs.Count], [.. members.Select(_ => random.Next(2) == 0 ? 1 : Scale(-2, 0)), -1]);
+        var epigraph = new SparseVector(
+            [.. members, costs.Count], [.. members.Select(_ => random.Next(2) == 0 ? 1 : Scale(-2, 0)), -1]);
         rows.Add(new QuadraticRow(Slope(n, entries), epigraph, double.NegativeInfinity, errors * random.Next(-1, 2)));
         rows.Add(new QuadraticRow(SparseVector.Empty, new SparseVector([costs.Count], [1]), 0, double.PositiveInfinity));
         costs.Add(Scale(0, 9));

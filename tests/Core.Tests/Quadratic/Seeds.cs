@@ -4,7 +4,9 @@ namespace CompositeOpt.Core.Tests.Quadratic;
 
 internal static class Seeds
 {
-    /// <summary>Checks a fixed list of seeds. CsCheck's own seed fixes only its first sample, so that sample is the whole list.</summary>
+    /// <summary>
+    /// Checks a fixed list of seeds. CsCheck's own seed fixes only its first sample, so that sample is the whole list.
+    /// </summary>
     public static void ForEach(int count, Action<int> check) => Gen.Int.Uniform.Array[count].Sample(
         seeds =>
         {

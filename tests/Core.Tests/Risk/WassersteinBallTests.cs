@@ -31,7 +31,8 @@ public sealed class WassersteinBallTests
         var (q, s) = (new WassersteinBall(points, p, radius).WorstCase(values), p.Length);
 
         double[] Cells(Func<int, int, double> entry) => [.. Enumerable.Range(0, s * s).Select(k => entry(k / s, k % s))];
-        QuadraticRow Row(double[] cells, double lower, double upper) => new(SparseVector.Of(cells), SparseVector.Empty, lower, upper);
+        QuadraticRow Row(double[] cells, double lower, double upper) =>
+            new(SparseVector.Of(cells), SparseVector.Empty, lower, upper);
         var transport = QuadraticSolver.Solve(new QuadraticProgram
         {
             Diagonal = Cells((_, _) => 1),
@@ -78,5 +79,6 @@ public sealed class WassersteinBallTests
             Column(), random.Next(8) == 0 ? 0 : Math.Pow(10, 0.5 - 3 * random.NextDouble()));
     }
 
-    private static double Distance(double[][] points, int i, int j) => Math.Sqrt(points.Sum(axis => Math.Pow(axis[i] - axis[j], 2)));
+    private static double Distance(double[][] points, int i, int j) =>
+        Math.Sqrt(points.Sum(axis => Math.Pow(axis[i] - axis[j], 2)));
 }

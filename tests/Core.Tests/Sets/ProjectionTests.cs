@@ -51,7 +51,8 @@ public sealed class ProjectionTests
             var point = Array.ConvertAll(members[0], _ => seed % 2 == 0 ? random.Next(-3, 4) : 6 * random.NextDouble() - 3);
             var (nearest, piece) = (set.Project(point), set.PieceNear(point)!);
             Assert.True(contains(nearest));
-            Assert.InRange(ClosedSet.Distance(point, nearest), 0, members.Min(member => ClosedSet.Distance(point, member)) + 1e-14);
+            Assert.InRange(
+                ClosedSet.Distance(point, nearest), 0, members.Min(member => ClosedSet.Distance(point, member)) + 1e-14);
             Assert.All(nearest.Index(), entry => Assert.InRange(entry.Item, piece.Lower[entry.Index], piece.Upper[entry.Index]));
         });
     }

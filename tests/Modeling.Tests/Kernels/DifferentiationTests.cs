@@ -17,13 +17,15 @@ public sealed class DifferentiationTests
             var (root, point) = (expressions.Next(3, withColumns: false), expressions.Point());
 
             // The chain rule does not hold through a root or a power of exactly 0, as in sqrt(x − x).
-            if (Graph.Reachable([root]).Exists(node => node.Operation is Function { CanBeUndefined: true } && RandomExpressions.Value(node[0], point) == 0))
+            if (Graph.Reachable([root]).Exists(
+                node => node.Operation is Function { CanBeUndefined: true } && RandomExpressions.Value(node[0], point) == 0))
                 return;
 
             var (graph, adjoints) = (root.Graph, Differentiation.Adjoints(root, node => node.Operation == Leaf.Input));
             for (var j = 0; j < point.Length; j++)
             {
-                double Difference(double h) => (RandomExpressions.Value(root, Moved(point, j, h)) - RandomExpressions.Value(root, Moved(point, j, -h))) / (2 * h);
+                double Difference(double h) => (RandomExpressions.Value(
+                    root, Moved(point, j, h)) - RandomExpressions.Value(root, Moved(point, j, -h))) / (2 * h);
 
                 // Where two step lengths disagree, the point is near a kink or a pole, and differences say nothing.
                 var (expected, input) = (Difference(1e-6), graph.Leaf(Leaf.Input, j));
@@ -46,10 +48,18 @@ public sealed class DifferentiationTests
         {
             var (values, width) = drawn;
             var graph = new Graph();
-            foreach (var (function, side, count) in new[] { (Operations.Max, 1, values.Length), (Operations.Min, -1, values.Length), (Operations.Norm2, 1, values.Length), (Operations.Abs, 1, 1) })
+            foreach (var (function, side, count) in new[]
             {
-                var smoothed = function.Smoothed([.. Enumerable.Range(0, count).Select(i => graph.Leaf(Leaf.Input, i))], graph.Constant(width));
-                Assert.InRange(side * (new Kernel([smoothed]).Evaluate(values)[0] - function.Evaluate(values.AsSpan(0, count))), -1e-15, width + 1e-15);
+                (Operations.Max, 1, values.Length),
+                (Operations.Min, -1, values.Length),
+                (Operations.Norm2, 1, values.Length),
+                (Operations.Abs, 1, 1),
+            })
+            {
+                var smoothed = function.Smoothed(
+                    [.. Enumerable.Range(0, count).Select(i => graph.Leaf(Leaf.Input, i))], graph.Constant(width));
+                Assert.InRange(side * (new Kernel([smoothed]).Evaluate(values)[0] - function.Evaluate(values.AsSpan(0, count))),
+                    -1e-15, width + 1e-15);
             }
         });
 
@@ -62,5 +72,6 @@ public sealed class DifferentiationTests
         Assert.Equal([2], new Kernel([Differentiation.Adjoints(root, node => node == x)[x]]).Evaluate([0]));
     }
 
-    private static double[] Moved(double[] point, int entry, double by) => [.. point.Select((value, j) => j == entry ? value + by : value)];
+    private static double[] Moved(double[] point, int entry, double by) =>
+        [.. point.Select((value, j) => j == entry ? value + by : value)];
 }

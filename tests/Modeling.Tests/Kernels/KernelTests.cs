@@ -8,10 +8,12 @@ namespace CompositeOpt.Modeling.Tests.Kernels;
 public sealed class KernelTests
 {
     [Fact]
-    public Task Columns_get_the_values_of_the_plain_definition_and_are_undefined_where_it_is() => Property.ForAll(Gen.Int.Uniform, 400, seed =>
+    public Task Columns_get_the_values_of_the_plain_definition_and_are_undefined_where_it_is() => Property.ForAll(Gen.Int.Uniform,
+        400, seed =>
     {
         var expressions = new RandomExpressions(seed);
-        var (root, point, data) = (expressions.Next(3, withColumns: true), expressions.Point(), expressions.Data(1 + Math.Abs(seed % 300)));
+        var (root, point, data) =
+            (expressions.Next(3, withColumns: true), expressions.Point(), expressions.Data(1 + Math.Abs(seed % 300)));
         var values = Values(new Kernel([root]).Bind(point), data);
         for (var row = 0; row < data.Count; row++)
         {
@@ -40,7 +42,8 @@ public sealed class KernelTests
             }
 
             var stepwise = Run();
-            fusedKernels += (one.FusedFor(long.MaxValue / 2) is null ? 0 : 1) + (both.FusedFor(long.MaxValue / 2) is null ? 0 : 1);
+            fusedKernels += (one.FusedFor(long.MaxValue / 2) is null ? 0 : 1)
+                + (both.FusedFor(long.MaxValue / 2) is null ? 0 : 1);
             Assert.Equal(stepwise, Run());
         });
         Assert.True(fusedKernels > 100, $"Only {fusedKernels} kernels were fused.");
@@ -54,17 +57,20 @@ public sealed class KernelTests
         {
             var expressions = new RandomExpressions(seed);
             var (root, centre, data) = (expressions.Next(3, withColumns: true), expressions.Point(), expressions.Data(40));
-            if (UpperBound.Of(root, [.. centre.Select(x => x > 0 ? Interval.Nonnegative : Interval.All)], _ => new Interval(-1, 2)) is not { } bound)
+            if (UpperBound.Of(root, [.. centre.Select(x => x > 0 ? Interval.Nonnegative : Interval.All)], _ =>
+                new Interval(-1, 2)) is not { } bound)
                 return;
 
             var box = bound.BoxAround(centre, seed % 2 == 0 ? 0.1 : 1.5);
             var bounds = Values(bound.Over(box), data);
             for (var trial = 0; trial < 10; trial++)
             {
-                double[] point = [.. expressions.Point().Select((x, j) => box.Lower[j] + (Math.Clamp(x, 0, 1) * (box.Upper[j] - box.Lower[j])))];
+                double[] point = [.. expressions.Point()
+                    .Select((x, j) => box.Lower[j] + (Math.Clamp(x, 0, 1) * (box.Upper[j] - box.Lower[j])))];
                 foreach (var row in Enumerable.Range(0, data.Count).Where(row => double.IsFinite(bounds[row])))
                 {
-                    Assert.InRange(RandomExpressions.Value(root, point, data, row), double.NegativeInfinity, bounds[row] + (1e-9 * (1 + Math.Abs(bounds[row]))));
+                    Assert.InRange(RandomExpressions.Value(root, point, data, row), double.NegativeInfinity,
+                        bounds[row] + (1e-9 * (1 + Math.Abs(bounds[row]))));
                     bounded++;
                 }
             }
@@ -78,7 +84,8 @@ public sealed class KernelTests
         var graph = new Graph();
         var (x, column) = (graph.Leaf(Leaf.Input, 0), graph.Column(0));
         Node Part() => graph.Apply(Operations.Exp, x * x) * column;
-        Assert.Equal([Operations.Multiply, Operations.Max], new Kernel([graph.Apply(Operations.Max, Part(), x, 2 * x, Part())]).Steps
+        Assert.Equal([Operations.Multiply, Operations.Max],
+            new Kernel([graph.Apply(Operations.Max, Part(), x, 2 * x, Part())]).Steps
             .Select(step => step.Function).OfType<Function>());
     }
 
@@ -87,7 +94,8 @@ public sealed class KernelTests
     {
         var expressions = new RandomExpressions(5);
         var root = expressions.Next(4, withColumns: true);
-        var (run, data, values) = (new Kernel([root * root.Graph.Column(0)]).Bind(expressions.Point()), expressions.Data(4096), new double[4096]);
+        var (run, data, values) =
+            (new Kernel([root * root.Graph.Column(0)]).Bind(expressions.Point()), expressions.Data(4096), new double[4096]);
         run.Store(data, values);
         var before = GC.GetAllocatedBytesForCurrentThread();
         run.Store(data, values);

@@ -9,7 +9,8 @@ internal sealed class RandomExpressions(int seed)
     public const int Inputs = 3;
     public const int Columns = 2;
 
-    private static readonly Function[] Callable = [.. Operations.All.OfType<Function>().Where(f => f.Signature is not null && f.Signature.Constants.Length == 0)];
+    private static readonly Function[] Callable =
+        [.. Operations.All.OfType<Function>().Where(f => f.Signature is not null && f.Signature.Constants.Length == 0)];
     private static readonly Function[] Arithmetic = [Operations.Sum, Operations.Subtract, Operations.Multiply, Operations.Divide];
 
     private readonly Random random = new(seed);
@@ -35,9 +36,11 @@ internal sealed class RandomExpressions(int seed)
             1 when withColumns => graph.Column(random.Next(Columns)),
             < 4 => graph.Leaf(Leaf.Input, random.Next(Inputs)),
             < 11 => graph.Apply(Arithmetic[random.Next(Arithmetic.Length)], Below(), Below()),
-            11 => graph.Apply(Operations.Power, Below(), random.Next(3) == 0 ? Below() : graph.Constant(random.Next(-4, 11) / 2.0)),
+            11 =>
+                graph.Apply(Operations.Power, Below(), random.Next(3) == 0 ? Below() : graph.Constant(random.Next(-4, 11) / 2.0)),
             12 => graph.Apply(Operations.Huber, Below(), graph.Constant(0.7)),
-            _ => graph.Apply(function, [.. Enumerable.Range(0, function.Signature!.TakesList ? random.Next(2, 5) : 1).Select(_ => Below())]),
+            _ => graph.Apply(
+                function, [.. Enumerable.Range(0, function.Signature!.TakesList ? random.Next(2, 5) : 1).Select(_ => Below())]),
         };
     }
 

@@ -116,7 +116,8 @@ public class DualSimplexTests
     /// <summary>The lower bound that any duals prove.</summary>
     private static double DualValue(LinearProgram program, double[] duals)
     {
-        static double Least(double rate, double lower, double upper) => Math.Abs(rate) < 1e-9 ? 0 : rate * (rate > 0 ? lower : upper);
+        static double Least(double rate, double lower, double upper) =>
+            Math.Abs(rate) < 1e-9 ? 0 : rate * (rate > 0 ? lower : upper);
         double[] reduced = [.. program.Cost];
         foreach (var (row, column, value) in program.Matrix.Entries())
             reduced[column] -= duals[row] * value;

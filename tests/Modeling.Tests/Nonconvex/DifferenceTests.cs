@@ -42,7 +42,8 @@ public sealed class DifferenceTests
             Assert.InRange(step.PredictedDecrease, -1e-7, step.Before - step.After + 1e-10);
             Assert.InRange(step.LinearisationError, -1e-10, double.MaxValue);
         });
-        Assert.InRange(Math.Max(steps[^1].PredictedDecrease, steps[^1].LinearisationError), -1e-7, 1e-7 * Math.Abs(result.Objective));
+        Assert.InRange(
+            Math.Max(steps[^1].PredictedDecrease, steps[^1].LinearisationError), -1e-7, 1e-7 * Math.Abs(result.Objective));
     }
 
     [Theory]
@@ -67,7 +68,8 @@ public sealed class DifferenceTests
         var smoothed = await Bench.SolveAsync(Of("5, 1", "x[1] + 3*x[2]", $"{Limit}; x >= 0", Sample));
         using var bench = new Bench(Of("5, 1", "x[1] + 3*x[2]", $"{Limit}; x >= 0", Sample + "options: {cut_sets: dc}\n"));
         var (steps, smoothing) = (0, 0.0);
-        var result = await bench.SolveAsync(hooks: new() { OnDcStep = _ => steps++, OnIteration = step => smoothing += step.Smoothing });
+        var result = await bench.SolveAsync(
+            hooks: new() { OnDcStep = _ => steps++, OnIteration = step => smoothing += step.Smoothing });
 
         Assert.Equal((SolveStatus.Stationary, 0), (result.Status, smoothing));
         Assert.InRange(steps, 1, 50);

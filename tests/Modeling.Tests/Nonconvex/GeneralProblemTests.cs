@@ -8,14 +8,17 @@ namespace CompositeOpt.Modeling.Tests.Nonconvex;
 
 public sealed class GeneralProblemTests
 {
-    /// <summary>Problems 27, 46 and 56 of Hock and Schittkowski (1981), on which an exact penalty alone takes thousands of steps.</summary>
+    /// <summary>
+    /// Problems 27, 46 and 56 of Hock and Schittkowski (1981), on which an exact penalty alone takes thousands of steps.
+    /// </summary>
     [Theory]
     [InlineData(0.04, "2, 2, 2", "0.01*(x[1] - 1)^2 + (x[2] - x[1]^2)^2", "x[1] + x[3]^2 == -1")]
     [InlineData(0, "0.7071, 1.75, 0.5, 2, 2", "(x[1] - x[2])^2 + (x[3] - 1)^2 + (x[4] - 1)^4 + (x[5] - 1)^6",
         "x[1]^2*x[4] + sin(x[4] - x[5]) == 1; x[2] + x[3]^4*x[4]^2 == 2")]
     [InlineData(-3.456, "1, 1, 1, 0.5097, 0.5097, 0.5097, 0.9851", "-x[1]*x[2]*x[3]",
         "x[i] == 4.2*sin(x[i + 3])^2 for i in 1..3; x[1] + 2*x[2] + 2*x[3] == 7.2*sin(x[7])^2")]
-    public async Task Curved_equalities_are_followed_in_few_steps(double expected, string start, string objective, string constraints) =>
+    public async Task Curved_equalities_are_followed_in_few_steps(
+        double expected, string start, string objective, string constraints) =>
         Assert.InRange((await AssertSolvedAsync(expected, Of(start, objective, constraints))).Iterations.Serious, 1, 100);
 
     /// <summary>Meyer's problem, MGH10 of the NIST Statistical Reference Datasets, from both starts.</summary>
@@ -87,7 +90,8 @@ public sealed class GeneralProblemTests
         {
             OnStep = (trial, _, state) =>
             {
-                residuals[state.Counts.Outer] = new StoppingTest(shape, new SolverOptions(), state).Stationarity(trial, new Aggregate(trial));
+                residuals[state.Counts.Outer] = new StoppingTest(shape, new SolverOptions(), state)
+                    .Stationarity(trial, new Aggregate(trial));
                 return Task.CompletedTask;
             },
         });
@@ -102,10 +106,12 @@ public sealed class GeneralProblemTests
     [InlineData("x[1] + x[2]", "x[1]^2 + 2*x[2]^2 <= LIMIT", 3)]
     [InlineData("x[1]^2 + x[2]^2", "x[1]*x[2] == LIMIT", 2)]
     [InlineData("x[1]^2 + x[2]^2", "bpf(a^2 - x[1] - a*x[2]) <= LIMIT", 0.1025)]
-    public async Task A_multiplier_is_the_rate_at_which_the_optimum_follows_the_limit(string objective, string constraint, double limit)
+    public async Task A_multiplier_is_the_rate_at_which_the_optimum_follows_the_limit(
+        string objective, string constraint, double limit)
     {
         Task<SolveResult> At(double value) => Bench.SolveAsync(
-            Of("1, 1", objective, constraint.Replace("LIMIT", FormattableString.Invariant($"{value}")), Sample), new SolverOptions { Tolerance = 1e-10 });
+            Of("1, 1", objective, constraint.Replace("LIMIT", FormattableString.Invariant($"{value}")), Sample),
+            new SolverOptions { Tolerance = 1e-10 });
         var rate = ((await At(limit + 1e-3)).Objective - (await At(limit - 1e-3)).Objective) / 2e-3;
         Assert.Equal(1, (await At(limit)).Constraints[0].Multiplier!.Value / rate, 2e-3);
     }
@@ -127,7 +133,8 @@ public sealed class GeneralProblemTests
         var model = Of("2", "mean((x[1]^2 - a)^2) + x[1]", rest: Sample);
         var (one, many) = (await Bench.SolveAsync(model), await Bench.SolveAsync(model, new SolverOptions { Starts = 10 }));
 
-        Assert.Equal([many.Objective, one.Objective], many.Starts.Select(start => start.Objective), (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.Equal(
+            [many.Objective, one.Objective], many.Starts.Select(start => start.Objective), (a, b) => Math.Abs(a - b) < 1e-6);
         Assert.Equal(10, many.Starts.Sum(start => start.Count));
         Assert.InRange(many.Variables[0].Values[0], -2, -1);
         Assert.Equal(many.Starts, (await Bench.SolveAsync(model, new SolverOptions { Starts = 10 })).Starts);
@@ -137,6 +144,7 @@ public sealed class GeneralProblemTests
     {
         using var bench = new Bench(model);
         List<Approximation> seen = [];
-        return (await bench.SolveAsync(hooks: new() { OnStep = (_, _, state) => Task.Run(() => seen.Add(state.Stage.Approximation)) }), seen);
+        return (await bench.SolveAsync(
+            hooks: new() { OnStep = (_, _, state) => Task.Run(() => seen.Add(state.Stage.Approximation)) }), seen);
     }
 }

@@ -24,13 +24,15 @@ public sealed class SetTests
     }
 
     [Fact]
-    public Task A_tie_between_pieces_is_broken() => AssertSolvedAsync(1, Of("0.5, 0.5", "sum(x^2)", "one_of(x, [0, 1]); x[1] + x[2] == 1"));
+    public Task A_tie_between_pieces_is_broken() =>
+        AssertSolvedAsync(1, Of("0.5, 0.5", "sum(x^2)", "one_of(x, [0, 1]); x[1] + x[2] == 1"));
 
     [Theory]
     [InlineData("x[1]", "one_of(x, [0, 1]); x[1] + x[2] == 0.5", SolveStatus.LocallyInfeasible)]
     [InlineData("x[1]", "sparse(x, 1); x[1] >= 1; x[1] <= 0", SolveStatus.Infeasible)]
     [InlineData("-x[1]", "complementary(x[1], x[2])", SolveStatus.Unbounded)]
-    public async Task A_problem_without_a_solution_is_not_called_solved(string objective, string constraints, SolveStatus expected) =>
+    public async Task A_problem_without_a_solution_is_not_called_solved(
+        string objective, string constraints, SolveStatus expected) =>
         Assert.Equal(expected, (await Bench.SolveAsync(Of("1, 1", objective, constraints))).Status);
 
     [Theory]
@@ -57,12 +59,14 @@ public sealed class SetTests
              "BestObjective":16,"IsFinal":true,"Counts":{"Outer":4,"Serious":500,"Null":0,"Backtracking":0},"Evaluations":600,"Inner":null}
             """;
         using var bench = new Bench(Of("3, 4", Wanted, "sparse(x, 1)"));
-        Task<SolveResult> Resume(string text) => bench.SolveAsync(hooks: new() { Resume = System.Text.Encoding.UTF8.GetBytes(text) });
+        Task<SolveResult> Resume(string text) =>
+            bench.SolveAsync(hooks: new() { Resume = System.Text.Encoding.UTF8.GetBytes(text) });
 
         var result = await Resume(Stored);
         Assert.Equal(16, result.Objective, 1e-5);
         Assert.InRange(result.Iterations.Serious, 500, 520);
-        var error = await Assert.ThrowsAsync<InputException>(() => Resume(Stored.Replace("\"PathVersion\":1", "\"PathVersion\":2")));
+        var error = await Assert.ThrowsAsync<InputException>(
+            () => Resume(Stored.Replace("\"PathVersion\":1", "\"PathVersion\":2")));
         Assert.Contains("version 2", error.Message);
     }
 
@@ -72,7 +76,8 @@ public sealed class SetTests
         var model = Of("1, 1", "mean((x[1] + a*x[2] - a^2)^2) + log_penalty(abs(x[1]), 1)", "sparse(x, 1)", Sample);
         using var bench = new Bench(model);
         List<byte[]> checkpoints = [];
-        var whole = await bench.SolveAsync(hooks: new SolveHooks { OnCheckpoint = make => Task.Run(() => checkpoints.Add(make())) });
+        var whole = await bench.SolveAsync(
+            hooks: new SolveHooks { OnCheckpoint = make => Task.Run(() => checkpoints.Add(make())) });
 
         Assert.Equal(SolveStatus.Stationary, whole.Status);
         foreach (var checkpoint in checkpoints.Where((_, k) => k % 5 == 0))

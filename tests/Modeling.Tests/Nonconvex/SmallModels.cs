@@ -10,7 +10,9 @@ internal static class SmallModels
     /// <summary>A model in a vector x. Constraints are separated by semicolons.</summary>
     public static string Of(string start, string objective, string constraints = "", string rest = "") =>
         $"variables:\n  x: {{size: {start.Split(',').Length}, start: [{start}]}}\n{rest}minimize: {objective}\n"
-        + (constraints == "" ? "" : "subject_to:\n" + string.Concat(constraints.Split(';').Select(entry => $"  - {entry.Trim()}\n")));
+        + (constraints == ""
+            ? ""
+            : "subject_to:\n" + string.Concat(constraints.Split(';').Select(entry => $"  - {entry.Trim()}\n")));
 
     public static async Task<SolveResult> AssertSolvedAsync(double expected, string model, double tolerance = 1e-6)
     {

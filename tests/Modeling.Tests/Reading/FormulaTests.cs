@@ -78,7 +78,8 @@ public class FormulaTests
     [InlineData("§y <= 1", "is a comparison")]
     [InlineData("§`a b` + y", "put quotes")]
     [InlineData("§[1, 2]", "put quotes")]
-    public void A_fault_is_reported_where_it_stands(string formula, string cause) => AssertRefused($"{Preamble} {formula}", cause);
+    public void A_fault_is_reported_where_it_stands(string formula, string cause) =>
+        AssertRefused($"{Preamble} {formula}", cause);
 
     [Theory]
     [InlineData("+")]
@@ -97,7 +98,8 @@ public class FormulaTests
         var origins = Graph.Reachable([objective]).Where(node => node.Operation is not Leaf)
             .Select(node => objective.Graph.OriginOf(node)!);
         Assert.Equal(
-            ["x - 2 @m.yaml:2:21", "exp(x - 2) @m.yaml:2:17", "x*exp(x - 2) @m.yaml:2:15", "x*exp(x - 2)/3 @m.yaml:2:15", "1 + x*exp(x - 2)/3 @m.yaml:2:11"],
+            ["x - 2 @m.yaml:2:21", "exp(x - 2) @m.yaml:2:17", "x*exp(x - 2) @m.yaml:2:15", "x*exp(x - 2)/3 @m.yaml:2:15",
+                "1 + x*exp(x - 2)/3 @m.yaml:2:11"],
             origins.Select(origin => $"{origin.Text} @{origin.Location}"));
     }
 }

@@ -168,7 +168,8 @@ public class ModelFileTests
     [InlineData(Sampled + "    b: normal(§a, 1)", "must be a constant")]
     [InlineData(Sampled + "    b: {size: 2, distribution: §normal(0, 1)}", "put quotes")]
     [InlineData(Sampled + "  §file: a.csv", "belongs to a table")]
-    [InlineData(Sampled + "    b: {size: 2, distribution: exponential(1)}\n  correlation: {of: [a, b], matrix: §-0.9}", "semidefinite")]
+    [InlineData(Sampled
+        + "    b: {size: 2, distribution: exponential(1)}\n  correlation: {of: [a, b], matrix: §-0.9}", "semidefinite")]
     [InlineData(Sampled + "recourse: {q: {variables: {y: }, minimize: y}}\nsubject_to: [§y <= 1]", "no value outside")]
     [InlineData(Simple + "scenarios: {file: §missing.csv}", "no file")]
     [InlineData("variables: {x: }\nscenarios: {count: 9, random: {a: exponential(1)}}\nminimize: §a*x", "such as mean(...)")]

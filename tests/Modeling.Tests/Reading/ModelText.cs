@@ -24,7 +24,8 @@ internal static class ModelText
     public static double ValueAt(Node root, params double[] x)
     {
         var graph = new Graph();
-        return graph.Import([root], (node, _) => node.Operation == Leaf.Variable ? graph.Constant(x[node.Index]) : null)[0] is { IsConstant: true } value
+        return graph.Import([root], (node, _) =>
+            node.Operation == Leaf.Variable ? graph.Constant(x[node.Index]) : null)[0] is { IsConstant: true } value
             ? value.Value
             : throw new InvalidOperationException("The expression depends on more than the variables.");
     }

@@ -43,7 +43,8 @@ public class RandomProgramTests
             if (result.Status != expected || (expected == SolveStatus.Optimal
                 && !(Math.Abs(result.Objective - optimum) <= tolerance && result.Bound <= optimum + (tolerance / 10))))
             {
-                wrong.Add($"seed {seed}: {expected} {optimum}, but {result.Status} {result.Objective} above {result.Bound}. {result.Message}");
+                wrong.Add(
+                    $"seed {seed}: {expected} {optimum}, but {result.Status} {result.Objective} above {result.Bound}. {result.Message}");
             }
         }
 
@@ -52,7 +53,9 @@ public class RandomProgramTests
         Assert.Equal(!hasCompleteRecourse, seen.Contains(SolveStatus.Infeasible));
     }
 
-    /// <summary>Small whole numbers make it degenerate. Any entry of the second stage may be random, and any bound missing.</summary>
+    /// <summary>
+    /// Small whole numbers make it degenerate. Any entry of the second stage may be random, and any bound missing.
+    /// </summary>
     private static Model RandomModel(Random random, string risk, bool hasCompleteRecourse)
     {
         var (first, rows) = (random.Next(1, 7), random.Next(1, 7));
@@ -62,15 +65,20 @@ public class RandomProgramTests
             core.Append(" " + "LGLGE"[random.Next(5)] + " R" + i + "\n");
 
         core.Append("COLUMNS\n");
-        string[] columns = [.. Enumerable.Range(0, first).Select(j => "X" + j), .. Enumerable.Range(0, second).Select(j => "Y" + j)];
+        string[] columns =
+            [.. Enumerable.Range(0, first).Select(j => "X" + j), .. Enumerable.Range(0, second).Select(j => "Y" + j)];
         foreach (var column in columns)
         {
             core.Append(" " + column + " COST " + random.Next(-2,
                 7) + " FIRST " + (column[0] == 'X' ? random.Next(-1, 3) : 0) + "\n");
             foreach (var i in Enumerable.Range(0, rows).Where(_ => random.Next(5) < 3))
                 core.Append(" " + column + " R" + i + " " + random.Next(-3, 4) + "\n");
-            bounds.Append(random.Next(12) switch { 0 => " FR B " + column + "\n",
-                < 7 => " UP B " + column + " " + random.Next(1, 12) + "\n", _ => "" });
+            bounds.Append(random.Next(12) switch
+            {
+                0 => " FR B " + column + "\n",
+                < 7 => " UP B " + column + " " + random.Next(1, 12) + "\n",
+                _ => ""
+            });
         }
 
         for (var k = 0; k < 2 * rows && hasCompleteRecourse; k++)

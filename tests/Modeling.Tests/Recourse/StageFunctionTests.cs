@@ -163,7 +163,8 @@ public class StageFunctionTests
 
     [Fact]
     public async Task A_first_stage_that_gains_without_end_is_unbounded() =>
-        Assert.Equal(SolveStatus.Unbounded, (await SolveAsync(Parse("", Positive, "y + z", "y >= d + x", "mean(q) - 2*x"))).Status);
+        Assert.Equal(
+            SolveStatus.Unbounded, (await SolveAsync(Parse("", Positive, "y + z", "y >= d + x", "mean(q) - 2*x"))).Status);
 
     [Fact]
     public void The_table_gives_each_scenario_its_cost_weight_and_decisions()

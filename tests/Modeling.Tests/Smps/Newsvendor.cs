@@ -44,7 +44,8 @@ internal static class Newsvendor
 
     public static Model Read(string core = CoreText, string time = Time, string? stoch = null, SmpsOptions? options = null) =>
         SmpsReader.Read(
-        new CardDeck("n.cor", core), new CardDeck("n.tim", time), new CardDeck("n.sto", stoch ?? Stoch(Demands)), options ?? new());
+        new CardDeck(
+            "n.cor", core), new CardDeck("n.tim", time), new CardDeck("n.sto", stoch ?? Stoch(Demands)), options ?? new());
 
     /// <summary>The optimum of the extensive form, with the model's own sign.</summary>
     public static double Optimum(Model model)

@@ -149,7 +149,8 @@ public class SmpsReaderTests
         [
             CoreText.Replace("ENDATA", "RANGES\n R DEMAND 50\nBOUNDS\n UP BND Y 40\n FR BND X\nENDATA"),
             Time,
-            Stoch($"{Demands}\n UP BND Y 9 1\nBLOCKS DISCRETE ADD\n BL K TWO 1\n Y COST 1 STOCK 2\nSCENARIOS\n SC A ROOT 0.5 TWO\n X STOCK 2\n SC B A 0.5 TWO\n R DEMAND 3"),
+            Stoch(
+                $"{Demands}\n UP BND Y 9 1\nBLOCKS DISCRETE ADD\n BL K TWO 1\n Y COST 1 STOCK 2\nSCENARIOS\n SC A ROOT 0.5 TWO\n X STOCK 2\n SC B A 0.5 TWO\n R DEMAND 3"),
         ];
         string[] words = [.. originals.SelectMany(text => text.Split(' ', '\n')).Distinct(), "\n", "1e30", "-1e30", "0", "nan",
             "'MARKER'", "FX", "NORMAL"];

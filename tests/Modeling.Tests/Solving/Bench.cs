@@ -37,7 +37,8 @@ internal sealed class Bench : IScenarioBlocks, IDisposable
         return await bench.SolveAsync(options);
     }
 
-    public Task<SolveResult> SolveAsync(SolverOptions? options = null, SolveHooks? hooks = null, CancellationToken cancellation = default) =>
+    public Task<SolveResult> SolveAsync(
+        SolverOptions? options = null, SolveHooks? hooks = null, CancellationToken cancellation = default) =>
         ModelSolver.SolveAsync(Form, this, options ?? new SolverOptions(), hooks ?? new SolveHooks(), cancellation);
 
     public async Task<ICompositeOracle> OracleAsync(bool workingSets = true)
@@ -50,7 +51,8 @@ internal sealed class Bench : IScenarioBlocks, IDisposable
     {
         // Through bytes, as on a cluster.
         var sent = BlockQuery.FromBytes(query.ToBytes());
-        double[][] answers = [.. blocks.Where(block => block.Range.First < query.ScenarioLimit).Select(block => block.Answer(sent, cancellation))];
+        double[][] answers =
+            [.. blocks.Where(block => block.Range.First < query.ScenarioLimit).Select(block => block.Answer(sent, cancellation))];
         Asked.Add((query, answers.Sum(answer => answer.Length)));
         return Task.FromResult(answers);
     }

@@ -47,7 +47,8 @@ public sealed class InvariantTests
     public async Task No_lower_model_or_bundle_calls_another_value_solved(string name, LowerModel lowerModel, BundlePolicy bundle)
     {
         var expected = await Bench.SolveAsync(Models.All[name]);
-        var found = await Bench.SolveAsync(Models.All[name], new SolverOptions { LowerModel = lowerModel, Bundle = bundle, IterationLimit = 1500 });
+        var found = await Bench.SolveAsync(
+            Models.All[name], new SolverOptions { LowerModel = lowerModel, Bundle = bundle, IterationLimit = 1500 });
 
         // Three cuts converge too slowly to be sure of six digits within the limit.
         if (bundle != BundlePolicy.Economical)
@@ -61,7 +62,9 @@ public sealed class InvariantTests
     private sealed class StepCheck(ICompositeOracle oracle, LowerModel kind, Trial trial, SolverState state)
     {
         private readonly ProblemShape shape = oracle.Shape;
-        private readonly ILowerModel lower = kind == LowerModel.CuttingPlane ? new CuttingPlaneModel(oracle.Shape) : new ThreeLayerModel(oracle.Shape);
+        private readonly ILowerModel lower = kind == LowerModel.CuttingPlane
+            ? new CuttingPlaneModel(oracle.Shape)
+            : new ThreeLayerModel(oracle.Shape);
         private readonly double slack = 1e-9 * trial.Merit.Scaling.Rows[0] * trial.Merit.Penalty;
 
         public async Task AssertAsync(StepKind step, double proximity)
@@ -70,17 +73,21 @@ public sealed class InvariantTests
             var now = trial.Merit.Value(shape, shape.RowValues(state.Centre));
             AtMost(trial.Step.Dot(trial.Step) / (2 * proximity) * trial.Merit.Scaling.Rows[0], trial.PredictedDecrease);
             if (step == StepKind.Serious)
-                Assert.InRange(before - now, CompositeBundleMethod.DescentShare / 2 * trial.PredictedDecrease * (1 - 1e-6), double.MaxValue);
+                Assert.InRange(
+                    before - now, CompositeBundleMethod.DescentShare / 2 * trial.PredictedDecrease * (1 - 1e-6), double.MaxValue);
             else
                 Assert.Equal(trial.Probe.Centre, state.Centre.Point);
 
             var centre = state.Centre.Point;
             var atTrial = step == StepKind.Serious ? null : await oracle.EvaluateLinearisedAsync(
-                trial.Probe, state.Stage.Approximation, workingSet: kind == LowerModel.WorkingSet && step == StepKind.Null, default);
-            await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[centre.Length], Property.OneOf(0, 1e-3, 0.3)), 4, async drawn =>
+                trial.Probe, state.Stage.Approximation, workingSet: kind == LowerModel.WorkingSet
+                    && step == StepKind.Null, default);
+            await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[centre.Length], Property.OneOf(0, 1e-3, 0.3)), 4,
+                async drawn =>
             {
                 double[] d = [.. drawn.Item1.Select(entry => entry * drawn.Item2)];
-                var h = await oracle.EvaluateLinearisedAsync(new Probe(centre, [.. centre.Zip(d, (x, move) => x + move)]), state.Stage.Approximation, false, default);
+                var h = await oracle.EvaluateLinearisedAsync(
+                    new Probe(centre, [.. centre.Zip(d, (x, move) => x + move)]), state.Stage.Approximation, false, default);
                 AtMost(Model(d), Composed(h, d));
                 AtMost(CentresLinearisation(d), Model(d));
                 if (atTrial is null || !atTrial.IsFinite())
@@ -108,8 +115,10 @@ public sealed class InvariantTests
         private double CentresLinearisation(double[] d)
         {
             var (centre, rows) = (state.Centre, shape.RowValues(state.Centre));
-            var changes = shape.RowValues(row => centre.Smooth[row].Gradient.Dot(d), [.. centre.Terms.Highest(shape.Terms.Length).Select(cut => cut.Slope.Dot(d))]);
-            return trial.Merit.Value(shape, rows) + changes.Select((change, row) => trial.Merit.Slope(shape, row, rows[row]) * change).Sum();
+            var changes = shape.RowValues(row => centre.Smooth[row].Gradient.Dot(d),
+                [.. centre.Terms.Highest(shape.Terms.Length).Select(cut => cut.Slope.Dot(d))]);
+            return trial.Merit.Value(
+                shape, rows) + changes.Select((change, row) => trial.Merit.Slope(shape, row, rows[row]) * change).Sum();
         }
 
         private double AggregateLinearisation(double[] d) =>

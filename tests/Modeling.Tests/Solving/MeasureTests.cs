@@ -9,8 +9,10 @@ namespace CompositeOpt.Modeling.Tests.Solving;
 public sealed class MeasureTests
 {
     private static readonly Gen<Table> Tables =
-        Gen.Select(Gen.Int.Uniform, Property.OneOf(1, 2, 7, 60, 900, 5000, 21_000), Gen.Int[0, 4], Gen.Bool, Property.OneOf(1, 37, 4096))
-            .Select((seed, count, kind, weighted, block) => new Table(seed, count, kind, weighted, count > 100 ? Math.Max(block, 700) : block));
+        Gen.Select(
+            Gen.Int.Uniform, Property.OneOf(1, 2, 7, 60, 900, 5000, 21_000), Gen.Int[0, 4], Gen.Bool, Property.OneOf(1, 37, 4096))
+            .Select((seed, count, kind, weighted, block) =>
+                new Table(seed, count, kind, weighted, count > 100 ? Math.Max(block, 700) : block));
 
     [Fact]
     public Task Mean_total_variance_and_worst_are_their_sums() => Property.ForAllAsync(Tables, 40, async table =>
@@ -19,29 +21,36 @@ public sealed class MeasureTests
         Property.AssertClose(mean, await table.ValueAsync(Operations.Mean), 1e-12);
         Property.AssertClose(table.Values.Sum(), await table.ValueAsync(Operations.Total), 1e-10);
         Property.AssertClose(table.Expect(v => (v - mean) * (v - mean)), await table.ValueAsync(Operations.Variance), 1e-12);
-        Property.AssertClose(Math.Sqrt(table.Expect(v => (v - mean) * (v - mean))), await table.ValueAsync(Operations.Std), 1e-12);
+        Property.AssertClose(
+            Math.Sqrt(table.Expect(v => (v - mean) * (v - mean))), await table.ValueAsync(Operations.Std), 1e-12);
         Property.AssertClose(table.Values.Max(), await table.ValueAsync(Operations.Worst), 1e-14);
     });
 
     [Fact]
     public Task Cvar_is_the_mean_of_the_tail_with_the_boundary_scenario_split() =>
-        Property.ForAllAsync(Gen.Select(Tables, Gen.OneOf(Property.Between(0, 1), Property.OneOf(0, 0.5, 0.95, 0.999, 1 - 1e-9))), 200, async drawn =>
-            Property.AssertClose(drawn.Item1.TailSum(1 - drawn.Item2) / (1 - drawn.Item2), await drawn.Item1.ValueAsync(Operations.Cvar, drawn.Item2), 1e-10));
+        Property.ForAllAsync(Gen.Select(Tables, Gen.OneOf(Property.Between(0, 1), Property.OneOf(0, 0.5, 0.95, 0.999, 1 - 1e-9))),
+            200, async drawn =>
+            Property.AssertClose(drawn.Item1.TailSum(1 - drawn.Item2) / (1 - drawn.Item2),
+                await drawn.Item1.ValueAsync(Operations.Cvar, drawn.Item2), 1e-10));
 
     [Fact]
-    public Task The_total_variation_ball_moves_the_best_probability_to_the_worst_scenario() => ForEachBallAsync(Operations.DroTv, (table, r) =>
+    public Task The_total_variation_ball_moves_the_best_probability_to_the_worst_scenario() => ForEachBallAsync(Operations.DroTv,
+        (table, r) =>
         (Math.Min(r, 1) * table.Values.Max()) + table.TailSum(Math.Max(1 - r, 0)));
 
     [Fact]
     public Task The_Kullback_Leibler_ball_has_the_value_of_its_dual() => ForEachBallAsync(Operations.DroKl, (table, r) =>
     {
         var top = table.Values.Max();
-        return r == 0 ? table.Expect(v => v) : Minimum(0, 1e3, scale => top + (scale * (r + Math.Log(table.Expect(v => Math.Exp((v - top) / scale))))));
+        return r == 0
+            ? table.Expect(v => v)
+            : Minimum(0, 1e3, scale => top + (scale * (r + Math.Log(table.Expect(v => Math.Exp((v - top) / scale))))));
     });
 
     [Fact]
     public Task The_chi_square_ball_has_the_value_of_its_dual() => ForEachBallAsync(Operations.DroChi2, (table, r) =>
-        r == 0 ? table.Expect(v => v) : Minimum(-1e3, table.Values.Max(), level => level + Math.Sqrt((1 + r) * table.Expect(v => Math.Pow(Math.Max(v - level, 0), 2)))));
+        r == 0 ? table.Expect(v => v) : Minimum(-1e3, table.Values.Max(), level =>
+            level + Math.Sqrt((1 + r) * table.Expect(v => Math.Pow(Math.Max(v - level, 0), 2)))));
 
     [Fact]
     public Task The_Wasserstein_ball_has_the_value_of_its_dual() =>
@@ -49,8 +58,10 @@ public sealed class MeasureTests
         {
             // The ground distance is that between the squares of the outcomes.
             var (table, r) = drawn;
-            var dual = Minimum(0, 1e6, price => (price * r) + table.Expect(v => table.Values.Max(w => w - (price * Math.Abs((v * v) - (w * w))))));
-            Property.AssertClose(dual, await table.ValueAsync(g => g.Apply(Operations.DroWasserstein, Table.Outcome(g), g.Constant(r), g.Column(0) * g.Column(0))), 1e-8);
+            var dual = Minimum(0, 1e6, price =>
+                (price * r) + table.Expect(v => table.Values.Max(w => w - (price * Math.Abs((v * v) - (w * w))))));
+            Property.AssertClose(dual, await table.ValueAsync(
+                g => g.Apply(Operations.DroWasserstein, Table.Outcome(g), g.Constant(r), g.Column(0) * g.Column(0))), 1e-8);
         });
 
     [Fact]
@@ -59,7 +70,8 @@ public sealed class MeasureTests
         {
             var (table, margin) = drawn;
             var graph = new Graph();
-            var limit = new Constraint(-margin + Table.Outcome(graph), Relation.BufferedProbabilityAtMost, graph.Constant(0.02), new Origin("limit", null));
+            var limit = new Constraint(-margin + Table.Outcome(graph), Relation.BufferedProbabilityAtMost, graph.Constant(0.02),
+                new Origin("limit", null));
             using var bench = new Bench(table.ModelOf(graph.Constant(0)) with { Constraints = [limit] }, table.Block);
             var found = (await bench.SolveAsync()).Constraints[0];
             Property.AssertClose(table.Expect(v => v > margin ? 1 : 0), found.FailureProbability!.Value, 1e-12);
@@ -68,7 +80,8 @@ public sealed class MeasureTests
         });
 
     private static Task ForEachBallAsync(Operation ball, Func<Table, double, double> reference) =>
-        Property.ForAllAsync(Gen.Select(Tables.Where(table => table.Count <= 5000), Gen.OneOf(Property.Between(0.001, 1.2), Property.OneOf(0, 1.0, 6, 1e5))), 80, async drawn =>
+        Property.ForAllAsync(Gen.Select(Tables.Where(table => table.Count <= 5000),
+            Gen.OneOf(Property.Between(0.001, 1.2), Property.OneOf(0, 1.0, 6, 1e5))), 80, async drawn =>
             Property.AssertClose(reference(drawn.Item1, drawn.Item2), await drawn.Item1.ValueAsync(ball, drawn.Item2), 1e-8));
 
     /// <summary>Golden-section search for the least value of a convex function.</summary>
@@ -121,7 +134,15 @@ public sealed class MeasureTests
         private static double[] Draw(Random random, int count, int kind)
         {
             var values = Enumerable.Range(0, count).Select(_ => -Math.Log(1 - random.NextDouble()) - 1).ToArray();
-            return kind switch { 0 => values, 1 => [.. values.Select(Math.Floor)], 2 => [.. values.Order()], 3 => [.. values.OrderDescending()], _ => [.. values.Select(_ => 0.3)] };
+            return kind switch
+            {
+                0 => values,
+                1 => [.. values.Select(Math.Floor)],
+                2 =>
+                [.. values.Order()],
+                3 => [.. values.OrderDescending()],
+                _ => [.. values.Select(_ => 0.3)]
+            };
         }
 
         private static double[] Weigh(Random random, int count, bool weighted)

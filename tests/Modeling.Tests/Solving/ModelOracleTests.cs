@@ -17,18 +17,24 @@ public sealed class ModelOracleTests
         var terms = oracle.Shape.Terms.Length;
         await Property.ForAllAsync(Gen.Select(Points.Array[4], Gen.Bool), 25, async drawn =>
         {
-            var (centre, point, other, next, workingSet) = (drawn.Item1[0], drawn.Item1[1], drawn.Item1[2], drawn.Item1[3], drawn.Item2);
+            var (centre, point, other, next, workingSet) =
+                (drawn.Item1[0], drawn.Item1[1], drawn.Item1[2], drawn.Item1[3], drawn.Item2);
             var approximation = Smoothed(oracle.Shape, workingSet ? 0 : 0.05);
             async Task AssertBelowAsync(Cut[] cuts, double[] at, double[] about)
             {
-                var h = (await oracle.EvaluateLinearisedAsync(new Probe(about, other), approximation, workingSet: false, default)).Values(terms);
-                Assert.All(cuts, cut => Assert.InRange(cut.Value + cut.Slope.Dot(new Probe(at, other).Displacement()), double.MinValue, h[cut.Term] + 1e-11));
+                var h = (await oracle.EvaluateLinearisedAsync(
+                    new Probe(about, other), approximation, workingSet: false, default)).Values(terms);
+                Assert.All(cuts, cut =>
+                    Assert.InRange(
+                        cut.Value + cut.Slope.Dot(new Probe(at, other).Displacement()), double.MinValue, h[cut.Term] + 1e-11));
             }
 
             var probe = new Probe(centre, point);
             await AssertBelowAsync((await oracle.EvaluateAsync(centre, approximation, default)).Terms.Cuts, centre, centre);
-            await AssertBelowAsync((await oracle.EvaluateLinearisedAsync(probe, approximation, workingSet, default)).Cuts, point, centre);
-            await AssertBelowAsync(await oracle.CarryAsync(probe, [.. Enumerable.Range(0, terms)], new Probe(centre, next), approximation, workingSet, default), next, next);
+            await AssertBelowAsync(
+                (await oracle.EvaluateLinearisedAsync(probe, approximation, workingSet, default)).Cuts, point, centre);
+            await AssertBelowAsync(await oracle.CarryAsync(
+                probe, [.. Enumerable.Range(0, terms)], new Probe(centre, next), approximation, workingSet, default), next, next);
         });
     }
 
@@ -43,9 +49,11 @@ public sealed class ModelOracleTests
         {
             var (centre, step, approximation) = (drawn.Item1, drawn.Item2, Smoothed(shape, drawn.Item3 ? 0.05 : 0));
             var probe = new Probe(centre, [.. centre.Zip(step, (x, d) => x + d)]);
-            var (at, actual) = (await oracle.EvaluateAsync(centre, approximation, default), shape.RowValues(await oracle.EvaluateAsync(probe.Point, approximation, default)));
+            var (at, actual) = (await oracle.EvaluateAsync(centre, approximation, default),
+                shape.RowValues(await oracle.EvaluateAsync(probe.Point, approximation, default)));
             double Smooth(int row) => at.Smooth[row].Value + at.Smooth[row].Gradient.Dot(step);
-            var linearised = shape.RowValues(Smooth, (await oracle.EvaluateLinearisedAsync(probe, approximation, true, default)).Values(shape.Terms.Length));
+            var linearised = shape.RowValues(
+                Smooth, (await oracle.EvaluateLinearisedAsync(probe, approximation, true, default)).Values(shape.Terms.Length));
             var tangent = shape.RowValues(Smooth, [.. at.Terms.Cuts.Select(cut => cut.Value + cut.Slope.Dot(step))]);
             for (var row = 0; row < actual.Length; row++)
             {
@@ -61,10 +69,13 @@ public sealed class ModelOracleTests
         var text = Models.CutSets(300_000, 0.001);
         using Bench screened = new(text, 1 << 17), plain = new(text);
         var (fast, reference) = (await screened.OracleAsync(), await plain.OracleAsync(workingSets: false));
-        await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[3], Property.OneOf(0.001, 0.02, 0.5), Property.OneOf(0, 0, 0.01, 3)), 30, async drawn =>
+        await Property.ForAllAsync(Gen.Select(
+            Property.Between(-1, 1).Array[3], Property.OneOf(0.001, 0.02, 0.5), Property.OneOf(0, 0, 0.01, 3)), 30, async drawn =>
         {
-            var (point, approximation) = (drawn.Item1.Select(d => 2 + (d * drawn.Item2)).ToArray(), Smoothed(fast.Shape, drawn.Item3));
-            var (found, expected) = (await fast.EvaluateAsync(point, approximation, default), await reference.EvaluateAsync(point, approximation, default));
+            var (point, approximation) =
+                (drawn.Item1.Select(d => 2 + (d * drawn.Item2)).ToArray(), Smoothed(fast.Shape, drawn.Item3));
+            var (found, expected) = (await fast.EvaluateAsync(point, approximation, default),
+                await reference.EvaluateAsync(point, approximation, default));
             Property.AssertClose(expected.Terms.Cuts[0].Value, found.Terms.Cuts[0].Value, 1e-12);
             Property.AssertClose(expected.Terms.Cuts[0].Slope.Dot(point), found.Terms.Cuts[0].Slope.Dot(point), 1e-12);
         });
@@ -82,11 +93,13 @@ public sealed class ModelOracleTests
             """;
         using var bench = new Bench(Text);
         var oracle = await bench.OracleAsync();
-        var (actual, probe) = (Approximation.Actual(oracle.Shape), new Probe(oracle.Shape.Start, [1.01, .. oracle.Shape.Start[1..]]));
+        var (actual, probe) =
+            (Approximation.Actual(oracle.Shape), new Probe(oracle.Shape.Start, [1.01, .. oracle.Shape.Start[1..]]));
         var partial = await oracle.EvaluateLinearisedAsync(probe, actual, workingSet: true, default);
         Assert.True(partial.IsPartial);
         Assert.All(bench.Asked, asked => Assert.InRange(asked.Numbers, 0, 20_000));
-        Property.AssertClose((await oracle.EvaluateLinearisedAsync(probe, actual, workingSet: false, default)).Cuts[0].Value, partial.Cuts[0].Value, 1e-12);
+        Property.AssertClose((await oracle.EvaluateLinearisedAsync(probe, actual, workingSet: false, default)).Cuts[0].Value,
+            partial.Cuts[0].Value, 1e-12);
     }
 
     private static Approximation Smoothed(ProblemShape shape, double width) => shape.Smoothing == SmoothingNeed.None

@@ -5,7 +5,8 @@ namespace CompositeOpt.Modeling.Tests.Solving;
 public sealed class ModelSolverTests
 {
     // A sample large enough to take each of the values 1, 2, 3 and 4.
-    private const string Demand = "\nscenarios: {count: 400, seed: 1, random: {d: \"discrete([1, 2, 3, 4], [0.25, 0.25, 0.25, 0.25])\"}}";
+    private const string Demand =
+        "\nscenarios: {count: 400, seed: 1, random: {d: \"discrete([1, 2, 3, 4], [0.25, 0.25, 0.25, 0.25])\"}}";
 
     [Theory]
     [InlineData("minimize: worst(abs(x - d))", 1.5, SolveStatus.Optimal)]
@@ -32,14 +33,16 @@ public sealed class ModelSolverTests
     }
 
     [Theory]
-    [InlineData("minimize: x\nsubject_to: [x + y >= 3, x + y <= 2]", SolveStatus.Infeasible, "'x + y >= 3' (line 3); 'x + y <= 2'")]
+    [InlineData("minimize: x\nsubject_to: [x + y >= 3, x + y <= 2]", SolveStatus.Infeasible,
+        "'x + y >= 3' (line 3); 'x + y <= 2'")]
     [InlineData("minimize: x\nsubject_to: ['cvar(d - x, 0.9) <= -7']", SolveStatus.Infeasible, "prove")]
     [InlineData("minimize: x\nsubject_to: [2 + cos(x) <= 0]", SolveStatus.LocallyInfeasible, "below 1")]
     [InlineData("minimize: x + cvar(y*d, 0.5)", SolveStatus.Unbounded, "feasible points")]
     [InlineData("minimize: x - log(1 + y^2) + 0.001*y", SolveStatus.Stationary, "residual")]
     public async Task The_status_says_what_was_found(string model, SolveStatus status, string words)
     {
-        var result = await Bench.SolveAsync($"variables: {{x: {{lower: -10, upper: 10, start: 0.5}}, y: {{start: 1}}}}\n{model}{Demand}");
+        var result = await Bench.SolveAsync(
+            $"variables: {{x: {{lower: -10, upper: 10, start: 0.5}}, y: {{start: 1}}}}\n{model}{Demand}");
         Assert.Equal(status, result.Status);
         Assert.Contains(words, result.Message, StringComparison.Ordinal);
     }
@@ -59,7 +62,8 @@ public sealed class ModelSolverTests
     [Fact]
     public async Task An_unbounded_problem_returns_a_feasible_point()
     {
-        var result = await Bench.SolveAsync($"variables: {{x: {{size: 2}}}}\nminimize: cvar(d*x[1], 0.5)\nsubject_to: [sum(x) == 1]{Demand}");
+        var result = await Bench.SolveAsync(
+            $"variables: {{x: {{size: 2}}}}\nminimize: cvar(d*x[1], 0.5)\nsubject_to: [sum(x) == 1]{Demand}");
         Assert.Equal(SolveStatus.Unbounded, result.Status);
         Assert.InRange(result.Violation, 0, 1e-6);
     }
@@ -79,7 +83,8 @@ public sealed class ModelSolverTests
     [InlineData("minimize: x\nsubject_to: [x >= mean(log(d - 2))]", "'log(d - 2)' is undefined in scenario ")]
     public async Task A_function_undefined_at_the_start_is_named_with_its_scenario(string model, string cause)
     {
-        var error = await Assert.ThrowsAsync<InputException>(() => Bench.SolveAsync($"variables: {{x: {{start: 1}}}}\n{model}{Demand}"));
+        var error = await Assert.ThrowsAsync<InputException>(
+            () => Bench.SolveAsync($"variables: {{x: {{start: 1}}}}\n{model}{Demand}"));
         Assert.StartsWith(cause, error.Cause, StringComparison.Ordinal);
         Assert.InRange(error.Location!.Line, 2, 3);
     }
@@ -104,7 +109,8 @@ public sealed class ModelSolverTests
     {
         List<byte[]> checkpoints = [];
         using var bench = new Bench(Models.All[name]);
-        var expected = await bench.SolveAsync(hooks: new SolveHooks { OnCheckpoint = make => Task.Run(() => checkpoints.Add(make())) });
+        var expected = await bench.SolveAsync(
+            hooks: new SolveHooks { OnCheckpoint = make => Task.Run(() => checkpoints.Add(make())) });
         foreach (var checkpoint in checkpoints.Where((_, k) => k % (1 + (checkpoints.Count / 8)) == 0))
         {
             using var fresh = new Bench(Models.All[name]);

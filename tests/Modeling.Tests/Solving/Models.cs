@@ -24,9 +24,12 @@ internal static class Models
     {
         ["cut sets"] = CutSets(6000),
         ["tail limit"] = Assets + "maximize: mean(-loss)\nsubject_to: ['sum(x) == 1', 'cvar(loss, 0.95) <= 0.2']",
-        ["divergences"] = Assets + "minimize: dro_kl(loss, 0.2) + dro_chi2(loss, 0.5) + dro_tv(loss, 0.1)\nsubject_to: [sum(x) == 1]",
-        ["nested mean"] = Assets + "minimize: cvar(exp(loss) - mean(exp(loss)), 0.9) + std(loss) + mean(loss)\nsubject_to: [sum(x) == 1]",
-        ["function of measures"] = Assets + "minimize: max(cvar(exp(loss), 0.9), worst(loss) + 0.5) + pos(mean(abs(loss)) - 0.03)^2\nsubject_to: [sum(x) >= 1]",
+        ["divergences"] = Assets
+            + "minimize: dro_kl(loss, 0.2) + dro_chi2(loss, 0.5) + dro_tv(loss, 0.1)\nsubject_to: [sum(x) == 1]",
+        ["nested mean"] = Assets
+            + "minimize: cvar(exp(loss) - mean(exp(loss)), 0.9) + std(loss) + mean(loss)\nsubject_to: [sum(x) == 1]",
+        ["function of measures"] = Assets
+            + "minimize: max(cvar(exp(loss), 0.9), worst(loss) + 0.5) + pos(mean(abs(loss)) - 0.03)^2\nsubject_to: [sum(x) >= 1]",
         ["minimax"] = """
             variables:
               x: {size: 3, lower: -3, upper: 3, start: [2, 2, -1]}

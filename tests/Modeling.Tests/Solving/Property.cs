@@ -4,7 +4,9 @@ namespace CompositeOpt.Modeling.Tests.Solving;
 
 internal static class Property
 {
-    /// <summary>Checks a fixed list of cases. CsCheck's seed fixes only its first sample, so that sample is the whole list.</summary>
+    /// <summary>
+    /// Checks a fixed list of cases. CsCheck's seed fixes only its first sample, so that sample is the whole list.
+    /// </summary>
     public static Task ForAllAsync<T>(Gen<T> cases, int count, Func<T, Task> check) => cases.Array[count].SampleAsync(
         async all =>
         {
@@ -22,10 +24,12 @@ internal static class Property
         return Task.CompletedTask;
     });
 
-    public static Gen<double> Between(double lower, double upper) => Gen.UInt.Uniform.Select(bits => lower + ((upper - lower) * bits / uint.MaxValue));
+    public static Gen<double> Between(double lower, double upper) =>
+        Gen.UInt.Uniform.Select(bits => lower + ((upper - lower) * bits / uint.MaxValue));
 
     public static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(k => choices[k]);
 
     public static void AssertClose(double expected, double actual, double tolerance) =>
-        Assert.True(Math.Abs(expected - actual) <= tolerance * Math.Max(1, Math.Abs(expected)), $"Expected {expected:R}, found {actual:R}.");
+        Assert.True(Math.Abs(expected - actual) <= tolerance * Math.Max(1, Math.Abs(expected)),
+            $"Expected {expected:R}, found {actual:R}.");
 }

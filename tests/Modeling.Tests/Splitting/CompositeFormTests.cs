@@ -48,7 +48,8 @@ public sealed class CompositeFormTests
 
     [Fact]
     public void Wasserstein_states_its_limit() => Assert.Contains(
-        "at most 20000 scenarios", Assert.Throws<InputException>(() => FormOf("minimize: dro_wasserstein(d*x, 1, d)")).Cause, StringComparison.Ordinal);
+        "at most 20000 scenarios", Assert.Throws<InputException>(
+            () => FormOf("minimize: dro_wasserstein(d*x, 1, d)")).Cause, StringComparison.Ordinal);
 
     private static CompositeForm FormOf(string model) => CompositeForm.Of(ModelText.Read(
         $"variables: {{x: {{}}, y: {{}}}}\nscenarios: {{count: 30000, random: {{d: 'normal(0, 1)', w: 'uniform(1, 2)'}}}}\n{model}"));

@@ -55,12 +55,14 @@ public sealed class ModelFormatTests
     [InlineData("upper: 5", "upper: 6", false)]
     [InlineData("flow", "flux", false)]
     public void The_fingerprint_is_of_the_mathematics_alone(string old, string changed, bool isSame) => Assert.Equal(
-        isSame, ModelFormat.Fingerprint(Everything) == ModelFormat.Fingerprint(ModelFile.Parse(Text.Replace(old, changed), "other.yaml").Model));
+        isSame, ModelFormat.Fingerprint(
+            Everything) == ModelFormat.Fingerprint(ModelFile.Parse(Text.Replace(old, changed), "other.yaml").Model));
 
     [Fact]
     public void A_stored_table_fetches_only_the_chunks_that_are_asked_for()
     {
-        double[][] columns = [.. Enumerable.Range(1, 2).Select(j => Enumerable.Range(0, 100_000).Select(i => (double)i * j).ToArray())];
+        double[][] columns =
+            [.. Enumerable.Range(1, 2).Select(j => Enumerable.Range(0, 100_000).Select(i => (double)i * j).ToArray())];
         var table = new TableScenarios(["d", "e"], columns, 100_000, [.. Enumerable.Repeat(1e-5, 100_000)]);
         var chunked = ModelFormat.Chunked(Everything with { Scenarios = table });
         var (source, fetched) = ((ChunkedTable)chunked.Scenarios!, new List<int>());
@@ -93,9 +95,11 @@ public sealed class ModelFormatTests
 
     [Fact]
     public void A_later_format_is_refused_as_such() =>
-        Assert.Contains("later version", Assert.Throws<InputException>(() => Read([99, 0, 0, 0])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "later version", Assert.Throws<InputException>(() => Read([99, 0, 0, 0])).Message, StringComparison.Ordinal);
 
-    private static Model Read(byte[] bytes) => ModelFormat.Read(bytes, _ => throw new InvalidOperationException("There is no table."));
+    private static Model Read(byte[] bytes) =>
+        ModelFormat.Read(bytes, _ => throw new InvalidOperationException("There is no table."));
 
     private static double[] Numbers(ScenarioSource source, ScenarioRange range)
     {

@@ -11,7 +11,8 @@ public sealed class ResultJsonTests
     public void A_result_of_the_first_format_opens()
     {
         var result = ResultJson.Read(Fixture.Bytes("result-1.json"));
-        Assert.Equal((SolveStatus.LocallyInfeasible, -2.5, true, 0.5), (result.Status, result.Objective, result.Maximize, result.Bound));
+        Assert.Equal(
+            (SolveStatus.LocallyInfeasible, -2.5, true, 0.5), (result.Status, result.Objective, result.Maximize, result.Bound));
         Assert.Equal([1, 0.1], result.Variables[1].Values);
         Assert.Equal(0.0004, result.Constraints[0].FailureProbability);
         Assert.Equal(double.NaN, result.Stationarity);
@@ -31,7 +32,8 @@ public sealed class ResultJsonTests
     [InlineData("{\"status\": \"optimal\"}", "it has no 'iterations'")]
     [InlineData("{\"format_version\": 2}", "needs a later version")]
     public void Another_file_is_refused(string text, string complaint) => Assert.Contains(
-        complaint, Assert.Throws<InputException>(() => ResultJson.Read(Encoding.UTF8.GetBytes(text), "r.json")).Message, StringComparison.Ordinal);
+        complaint, Assert.Throws<InputException>(
+            () => ResultJson.Read(Encoding.UTF8.GetBytes(text), "r.json")).Message, StringComparison.Ordinal);
 
     private static object Filled(Type declared, Random random)
     {
@@ -50,7 +52,8 @@ public sealed class ResultJsonTests
         }
 
         var constructor = type.GetConstructors()[0];
-        var made = constructor.Invoke([.. constructor.GetParameters().Select(parameter => Filled(parameter.ParameterType, random))]);
+        var made = constructor.Invoke(
+            [.. constructor.GetParameters().Select(parameter => Filled(parameter.ParameterType, random))]);
         foreach (var property in type.GetProperties().Where(property => property.CanWrite))
             property.SetValue(made, Filled(property.PropertyType, random));
         return made;

@@ -7,13 +7,21 @@ namespace CompositeOpt.Modeling.Tests.Storage;
 public sealed class SettingTableTests
 {
     [Fact]
-    public void Every_option_of_the_solver_is_a_setting_of_a_job() => Assert.All(typeof(SolverOptions).GetProperties(), property =>
-        Assert.Contains(JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), SettingTable.OfJob.Select(setting => setting.Name)));
+    public void Every_option_of_the_solver_is_a_setting_of_a_job() => Assert.All(typeof(SolverOptions).GetProperties(),
+        property =>
+        Assert.Contains(
+            JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), SettingTable.OfJob.Select(setting => setting.Name)));
 
     [Fact]
     public void Stored_settings_come_back_exactly_and_defaults_are_left_out()
     {
-        var solver = new SolverOptions { Tolerance = 1e-4 / 3, TimeLimit = TimeSpan.FromTicks(12_345_677), Bundle = BundlePolicy.Full, VariableMetric = false };
+        var solver = new SolverOptions
+        {
+            Tolerance = 1e-4 / 3,
+            TimeLimit = TimeSpan.FromTicks(12_345_677),
+            Bundle = BundlePolicy.Full,
+            VariableMetric = false,
+        };
         var settings = new RunSettings { Solver = solver, ScenariosPerGrain = 7 };
         Assert.Equal(settings, SettingTable.Restore(SettingTable.Store(settings)));
         Assert.Empty(SettingTable.Store(new RunSettings { Threads = 3 }));
@@ -27,6 +35,7 @@ public sealed class SettingTableTests
     public void A_bad_option_in_a_file_is_named_with_its_place(string option, string complaint)
     {
         var loaded = ModelFile.Parse($"variables: {{x: }}\nminimize: x^2\noptions:\n  {option}", "m.yaml");
-        Assert.Equal($"m.yaml:4:3: {complaint}", Assert.Throws<InputException>(() => SettingTable.Interpret(loaded.Options)).Message);
+        Assert.Equal(
+            $"m.yaml:4:3: {complaint}", Assert.Throws<InputException>(() => SettingTable.Interpret(loaded.Options)).Message);
     }
 }

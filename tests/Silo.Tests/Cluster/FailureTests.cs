@@ -6,12 +6,15 @@ using Xunit.Abstractions;
 
 namespace CompositeOpt.Silo.Tests.Cluster;
 
-/// <summary>Each test disturbs a formula model and a two-stage LP while they run on two real silos, and compares them with calm solves.</summary>
+/// <summary>
+/// Each test disturbs a formula model and a two-stage LP while they run on two real silos, and compares them with calm solves.
+/// </summary>
 public sealed class FailureTests(ITestOutputHelper output) : IAsyncLifetime
 {
     private static readonly string[] Ids = ["formula", "linear"];
     private static readonly Problem[] Problems = [Models.Portfolio, Models.Depots];
-    private static readonly Lazy<Task<SolveResult[]>> Undisturbed = new(() => Task.WhenAll(Problems.Select(problem => Models.SolveHereAsync(problem))));
+    private static readonly Lazy<Task<SolveResult[]>> Undisturbed = new(
+        () => Task.WhenAll(Problems.Select(problem => Models.SolveHereAsync(problem))));
 
     private ProcessCluster cluster = null!;
     private Optimizer client = null!;
@@ -109,7 +112,8 @@ public sealed class FailureTests(ITestOutputHelper output) : IAsyncLifetime
 
     private static void AssertResumedFromCheckpoints(Child silo)
     {
-        var iterations = Regex.Matches(silo.Output, @"start 2, after iteration (\d+)").Select(match => int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture));
+        var iterations = Regex.Matches(silo.Output, @"start 2, after iteration (\d+)")
+            .Select(match => int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture));
         Assert.Equal([true, true], iterations.Select(iteration => iteration >= 2));
     }
 

@@ -15,15 +15,18 @@ public sealed class KubernetesTests
 
     [Fact]
     public void Strict_reading_would_catch_a_misspelt_field() => Assert.ThrowsAny<YamlDotNet.Core.YamlException>(() =>
-        KubernetesYaml.LoadAllFromString(File.ReadAllText($"{Root}/base/silo.yaml").Replace("livenessProbe", "livelinessProbe"), strict: true));
+        KubernetesYaml.LoadAllFromString(
+            File.ReadAllText($"{Root}/base/silo.yaml").Replace("livenessProbe", "livelinessProbe"), strict: true));
 
     [Fact]
     public void Every_manifest_is_part_of_a_kustomization()
     {
         foreach (var folder in new[] { "base", "jobs" })
         {
-            var listed = Regex.Matches(File.ReadAllText($"{Root}/{folder}/kustomization.yaml"), @"- (\S+\.yaml)").Select(match => match.Groups[1].Value);
-            Assert.Equal(Directory.GetFiles($"{Root}/{folder}").Select(Path.GetFileName).Order(), listed.Append("kustomization.yaml").Order());
+            var listed = Regex.Matches(File.ReadAllText($"{Root}/{folder}/kustomization.yaml"), @"- (\S+\.yaml)")
+                .Select(match => match.Groups[1].Value);
+            Assert.Equal(Directory.GetFiles($"{Root}/{folder}").Select(Path.GetFileName).Order(),
+                listed.Append("kustomization.yaml").Order());
         }
     }
 
@@ -39,13 +42,15 @@ public sealed class KubernetesTests
             Assert.False(container.SecurityContext.AllowPrivilegeEscalation);
             Assert.Contains("memory", container.Resources.Limits.Keys);
         });
-        Assert.Contains($"USER {One<V1Deployment>().Spec.Template.Spec.SecurityContext.RunAsUser}", File.ReadAllLines($"{Root}/Dockerfile"));
+        Assert.Contains(
+            $"USER {One<V1Deployment>().Spec.Template.Spec.SecurityContext.RunAsUser}", File.ReadAllLines($"{Root}/Dockerfile"));
     }
 
     [Fact]
     public void The_policies_let_silos_and_clients_reach_just_the_ports_that_they_need()
     {
-        var (silo, redis, client) = (One<V1Deployment>().Spec.Template, One<V1StatefulSet>().Spec.Template, JobNamed("on-cluster"));
+        var (silo, redis, client) =
+            (One<V1Deployment>().Spec.Template, One<V1StatefulSet>().Spec.Template, JobNamed("on-cluster"));
         var stranger = new V1PodTemplateSpec { Metadata = new V1ObjectMeta { Labels = new Dictionary<string, string>() } };
         Assert.Equal(["silo", "health"], Reachable(silo, silo));
         Assert.Equal(["gateway", "health"], Reachable(client, silo));
@@ -91,12 +96,15 @@ public sealed class KubernetesTests
 
     private static T One<T>() => Manifests().OfType<T>().Single();
 
-    private static V1PodTemplateSpec JobNamed(string name) => Manifests().OfType<V1Job>().Single(job => job.Name() == $"compositeopt-{name}").Spec.Template;
+    private static V1PodTemplateSpec JobNamed(string name) =>
+        Manifests().OfType<V1Job>().Single(job => job.Name() == $"compositeopt-{name}").Spec.Template;
 
     private static IEnumerable<V1PodTemplateSpec> Pods() =>
-        [One<V1Deployment>().Spec.Template, One<V1StatefulSet>().Spec.Template, .. Manifests().OfType<V1Job>().Select(job => job.Spec.Template)];
+        [One<V1Deployment>().Spec.Template, One<V1StatefulSet>().Spec.Template,
+            .. Manifests().OfType<V1Job>().Select(job => job.Spec.Template)];
 
-    private static bool Selects(IDictionary<string, string> selector, V1PodTemplateSpec pod) => !selector.Except(pod.Metadata.Labels).Any();
+    private static bool Selects(IDictionary<string, string> selector, V1PodTemplateSpec pod) =>
+        !selector.Except(pod.Metadata.Labels).Any();
 
     private static IEnumerable<string> Reachable(V1PodTemplateSpec from, V1PodTemplateSpec to) =>
         Manifests().OfType<V1NetworkPolicy>().Single(policy => Selects(policy.Spec.PodSelector.MatchLabels, to)).Spec.Ingress
@@ -125,11 +133,14 @@ public sealed class KubernetesTests
         public Child Start(V1PodTemplateSpec pod)
         {
             var container = pod.Spec.Containers[0];
-            var environment = container.Env.ToDictionary(variable => variable.Name, variable => variable.Value ?? ValueOf(variable.ValueFrom, container));
-            var mounts = container.VolumeMounts.ToDictionary(mount => mount.MountPath, mount => Directory.CreateDirectory($"{Folder}/{mount.Name}").FullName);
+            var environment = container.Env.ToDictionary(
+                variable => variable.Name, variable => variable.Value ?? ValueOf(variable.ValueFrom, container));
+            var mounts = container.VolumeMounts.ToDictionary(
+                mount => mount.MountPath, mount => Directory.CreateDirectory($"{Folder}/{mount.Name}").FullName);
             var arguments = container.Args.Select(argument =>
             {
-                argument = Regex.Replace(argument, @"(?<=^|[=:])\d+$", match => int.TryParse(match.Value, out var port) && ports.TryGetValue(port, out var free) ? $"{free}" : match.Value);
+                argument = Regex.Replace(argument, @"(?<=^|[=:])\d+$", match =>
+                    int.TryParse(match.Value, out var port) && ports.TryGetValue(port, out var free) ? $"{free}" : match.Value);
                 argument = Regex.Replace(argument, @"(?<=^|=)/\w+", match => mounts[match.Value]);
                 argument = argument.Replace($"//{One<V1Service>().Name()}:", "//localhost:");
                 return Regex.Replace(argument, @"\$\((\w+)\)", match => environment[match.Groups[1].Value]);
@@ -152,7 +163,8 @@ public sealed class KubernetesTests
         {
             { SecretKeyRef: { Name: "compositeopt-redis", Key: "password" } } => "the password",
             { FieldRef.FieldPath: "status.podIP" } => "127.0.0.1",
-            { FieldRef.FieldPath: "metadata.labels['batch.kubernetes.io/controller-uid']" } => "0b5c1f0e-7d3a-4c57-9a41-6f2f4e8d9c10",
+            { FieldRef.FieldPath: "metadata.labels['batch.kubernetes.io/controller-uid']" } =>
+                "0b5c1f0e-7d3a-4c57-9a41-6f2f4e8d9c10",
             { ResourceFieldRef.Resource: "requests.cpu" } => container.Resources.Requests["cpu"].ToString(),
             _ => throw new InvalidOperationException("The test does not know this source of a variable."),
         };

@@ -14,11 +14,13 @@ public sealed class OperationTests
     {
         using var cluster = await ProcessCluster.StartAsync();
         var silos = await Task.WhenAll(cluster.AddSiloAsync("--trace", "console"), cluster.AddSiloAsync("--trace", "console"));
-        var client = cluster.Run("solve", cluster.Write("model.yaml", Models.DepotsText), "--iteration-limit", "3", "--trace", "console", "--json");
+        var client = cluster.Run(
+            "solve", cluster.Write("model.yaml", Models.DepotsText), "--iteration-limit", "3", "--trace", "console", "--json");
         Assert.True(await client.ExitCodeAsync() == 3, client.Error);
         Assert.Equal(SolveStatus.Limit, ResultJson.Read(System.Text.Encoding.UTF8.GetBytes(client.Output)).Status);
 
-        await Eventually.TrueAsync("the job's span is printed", () => silos.Any(silo => Spans(silo.Output).Exists(span => span.Name == "job")));
+        await Eventually.TrueAsync(
+            "the job's span is printed", () => silos.Any(silo => Spans(silo.Output).Exists(span => span.Name == "job")));
         var spans = Spans(client.Error).Concat(silos.SelectMany(silo => Spans(silo.Output))).ToDictionary(span => span.Id);
         Assert.Single(spans.Values.Select(span => span.Trace).Distinct());
         foreach (var silo in silos)
@@ -36,7 +38,8 @@ public sealed class OperationTests
     {
         using var cluster = await ProcessCluster.StartAsync();
         var health = Ports.Next();
-        var silo = await cluster.AddSiloAsync("--max-running-jobs", "1", "--checkpoint-interval", "0s", "--health-port", $"{health}");
+        var silo = await cluster.AddSiloAsync(
+            "--max-running-jobs", "1", "--checkpoint-interval", "0s", "--health-port", $"{health}");
         using var http = new HttpClient { BaseAddress = new Uri($"http://127.0.0.1:{health}") };
         Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/health/live")).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/health/ready")).StatusCode);
@@ -61,14 +64,19 @@ public sealed class OperationTests
 
         Assert.StartsWith("cancelled: ", await RunAsync(3, "result", "first"), StringComparison.Ordinal);
         Assert.Matches(@"\n +1 +1  (serious|null|backtrack)[\s\S]*\nObjective ", await RunAsync(0, "watch", "second"));
-        Assert.Equal("finished", JsonDocument.Parse(await RunAsync(0, "status", "second", "--json")).RootElement.GetProperty("state").GetString());
+        Assert.Equal("finished",
+            JsonDocument.Parse(await RunAsync(0, "status", "second", "--json")).RootElement.GetProperty("state").GetString());
 
         // The same model from another file, with another comment, is the same job.
-        var attached = await RunAsync(0, "solve", cluster.Write("copy.yaml", "# A copy.\n" + Models.PortfolioText), "--job-id", "second", "--json");
-        Assert.Equal(System.Text.Encoding.UTF8.GetString(ResultJson.Write(await second.ResultAsync())).Split("\"seconds\"")[0], attached.Split("\"seconds\"")[0]);
+        var attached = await RunAsync(
+            0, "solve", cluster.Write("copy.yaml", "# A copy.\n" + Models.PortfolioText), "--job-id", "second", "--json");
+        Assert.Equal(System.Text.Encoding.UTF8.GetString(ResultJson.Write(await second.ResultAsync())).Split("\"seconds\"")[0],
+            attached.Split("\"seconds\"")[0]);
         Assert.Equal(1, (await second.GetStatusAsync()).Starts);
-        Assert.Contains("another model", await RunAsync(2, "submit", model, "--seed", "4", "--job-id", "second"), StringComparison.Ordinal);
-        Assert.All(silo.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => JsonDocument.Parse(line).RootElement.GetProperty("LogLevel"));
+        Assert.Contains(
+            "another model", await RunAsync(2, "submit", model, "--seed", "4", "--job-id", "second"), StringComparison.Ordinal);
+        Assert.All(silo.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries), line =>
+            JsonDocument.Parse(line).RootElement.GetProperty("LogLevel"));
     }
 
     [Fact]
@@ -84,7 +92,8 @@ public sealed class OperationTests
         Assert.Equal(chunks, (await cluster.KeysAsync()).Count(key => key.EndsWith("/bytes", StringComparison.Ordinal)));
 
         await Eventually.TrueAsync("the jobs expire", async () => (await client.ListJobsAsync()).Count == 0);
-        await Eventually.TrueAsync("their keys are deleted", async () => (await cluster.KeysAsync()).All(key => !Regex.IsMatch(key, "chunk|coordinator")));
+        await Eventually.TrueAsync("their keys are deleted", async () =>
+            (await cluster.KeysAsync()).All(key => !Regex.IsMatch(key, "chunk|coordinator")));
         await Assert.ThrowsAsync<InputException>(() => jobs[0].GetStatusAsync());
     }
 
@@ -99,13 +108,17 @@ public sealed class OperationTests
         Assert.Equal(SolveStatus.Stationary, result.Status);
         Assert.Equal(0.02, result.Constraints[0].Value, 1e-5);
         Assert.Equal(0, await alone.ExitCodeAsync());
-        var length = double.Parse(Regex.Match(alone.Output, @"length = ([\d.]+)").Groups[1].Value, System.Globalization.CultureInfo.InvariantCulture);
+        var length = double.Parse(
+            Regex.Match(alone.Output, @"length = ([\d.]+)").Groups[1].Value, System.Globalization.CultureInfo.InvariantCulture);
         Assert.Equal(length, result.Variables[0].Values[0], 0.01 * length);
     }
 
     private static List<Span> Spans(string printed) =>
-        [.. Regex.Matches(printed, @"Activity.TraceId: +(\w+)\nActivity.SpanId: +(\w+)\n(?:Activity.ParentSpanId: +(\w+)\n|Activity.Trace.*\n)*Activity.DisplayName: +(.*)")
-            .Select(match => new Span(match.Groups[1].Value, match.Groups[2].Value, match.Groups[3].Value, match.Groups[4].Value))];
+        [.. Regex.Matches(
+            printed,
+            @"Activity.TraceId: +(\w+)\nActivity.SpanId: +(\w+)\n(?:Activity.ParentSpanId: +(\w+)\n|Activity.Trace.*\n)*Activity.DisplayName: +(.*)")
+            .Select(
+                match => new Span(match.Groups[1].Value, match.Groups[2].Value, match.Groups[3].Value, match.Groups[4].Value))];
 
     private sealed record Span(string Trace, string Id, string Parent, string Name);
 }

@@ -13,10 +13,12 @@ public sealed class SecurityTests
         using var cluster = await ProcessCluster.StartAsync(Password);
         var (ours, theirs) = (Certificates.Create($"{cluster.Folder}/ours"), Certificates.Create($"{cluster.Folder}/theirs"));
         var verbose = new Dictionary<string, string> { ["Logging__LogLevel__Default"] = "Information" };
-        var silos = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => cluster.AddSiloAsync("compositeopt-silo", [.. ours.Flags, "--trace", "console"], verbose)));
+        var silos = await Task.WhenAll(Enumerable.Range(0, 2)
+            .Select(_ => cluster.AddSiloAsync("compositeopt-silo", [.. ours.Flags, "--trace", "console"], verbose)));
 
         Optimizer With(Certificates own, Certificates trusted) => cluster.Connect(connection =>
-            (connection.CertificateFile, connection.KeyFile, connection.AuthorityFile) = (own.Certificate, own.Key, trusted.Authority));
+            (connection.CertificateFile, connection.KeyFile, connection.AuthorityFile) =
+                (own.Certificate, own.Key, trusted.Authority));
 
         var table = Models.Table();
         Assert.Equal(Models.Bits(await Models.SolveHereAsync(table)), Models.Bits(await With(ours, ours).SolveAsync(table)));
@@ -30,13 +32,16 @@ public sealed class SecurityTests
             cluster.Connect(connection => connection.Address = $"redis://127.0.0.1:{cluster.Link.Port}"),
             cluster.Connect(connection => connection.Address = $"redis://:n0t-it@127.0.0.1:{cluster.Link.Port}"),
         ];
-        var refusals = await Task.WhenAll(strangers.Select(stranger => Assert.ThrowsAsync<ClusterException>(() => stranger.ListJobsAsync())));
-        string[] causes = ["need a TLS certificate", "certificates do not match", "certificates do not match", "needs a password", "refused the password"];
+        var refusals = await Task.WhenAll(
+            strangers.Select(stranger => Assert.ThrowsAsync<ClusterException>(() => stranger.ListJobsAsync())));
+        string[] causes = ["need a TLS certificate", "certificates do not match", "certificates do not match", "needs a password",
+            "refused the password"];
         Assert.All(causes.Zip(refusals), pair => Assert.Contains(pair.First, pair.Second.Message, StringComparison.Ordinal));
 
         var mistyped = Child.Program("compositeopt", ["jobs", cluster.Address]);
         Assert.Equal(2, await cluster.Own(mistyped).ExitCodeAsync());
-        var printed = string.Concat([.. silos.Select(silo => silo.Output + silo.Error), .. refusals.Select(error => error.ToString()), mistyped.Error]);
+        var printed = string.Concat(
+            [.. silos.Select(silo => silo.Output + silo.Error), .. refusals.Select(error => error.ToString()), mistyped.Error]);
         foreach (var secret in new[] { "op3n", "n0t-it", File.ReadAllLines(ours.Key)[1] })
             Assert.DoesNotContain(secret, printed, StringComparison.Ordinal);
     }
@@ -56,7 +61,8 @@ public sealed class SecurityTests
 
         var clock = Stopwatch.StartNew();
         var errors = await Task.WhenAll(cases.Select(unreachable =>
-            Assert.ThrowsAsync<ClusterException>(() => empty.Connect(connection => connection.Address = unreachable.Address).ListJobsAsync())));
+            Assert.ThrowsAsync<ClusterException>(
+                () => empty.Connect(connection => connection.Address = unreachable.Address).ListJobsAsync())));
         Assert.InRange(clock.Elapsed.TotalSeconds, 0, 15);
         Assert.All(cases.Zip(errors), pair => Assert.Contains(pair.First.Cause, pair.Second.Message, StringComparison.Ordinal));
     }

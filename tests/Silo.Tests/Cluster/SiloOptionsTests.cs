@@ -17,16 +17,19 @@ public sealed class SiloOptionsTests
     [InlineData("--tls-certificate a --tls-key b --tls-ca c")]
     public void Another_address_needs_TLS_or_the_word_insecure(string permission)
     {
-        Assert.Contains("--insecure", Assert.Throws<InputException>(() => Read("--address 192.0.2.1")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "--insecure", Assert.Throws<InputException>(() => Read("--address 192.0.2.1")).Message, StringComparison.Ordinal);
         Assert.Equal(IPAddress.Parse("192.0.2.1"), Read($"--address 192.0.2.1 {permission}").Address);
     }
 
     [Fact]
     public void A_flag_wins_over_a_variable_and_that_over_the_settings_file()
     {
-        var settings = Read("--port 1", ("COMPOSITEOPT_PORT", "2"), ("COMPOSITEOPT_GATEWAY_PORT", "3"), ("CompositeOpt:GatewayPort", "4"),
+        var settings = Read("--port 1", ("COMPOSITEOPT_PORT", "2"), ("COMPOSITEOPT_GATEWAY_PORT", "3"),
+            ("CompositeOpt:GatewayPort", "4"),
             ("CompositeOpt:Retention", "1.5h"), ("COMPOSITEOPT_REDIS_PASSWORD", "word"));
-        Assert.Equal((1, 3, TimeSpan.FromMinutes(90), "word"), (settings.Port, settings.GatewayPort, settings.Policy.Retention, settings.Cluster.RedisPassword));
+        Assert.Equal((1, 3, TimeSpan.FromMinutes(90), "word"),
+            (settings.Port, settings.GatewayPort, settings.Policy.Retention, settings.Cluster.RedisPassword));
     }
 
     [Theory]
@@ -50,14 +53,16 @@ public sealed class SiloOptionsTests
     [InlineData("redis://:secret@localhost/x")]
     [InlineData("redis://:sec/ret@localhost")]
     public void A_malformed_address_is_refused_without_being_quoted(string address) => Assert.DoesNotContain(
-        "sec", Assert.Throws<InputException>(() => new RedisAddress(new ClusterConnection { Address = address })).Message, StringComparison.Ordinal);
+        "sec", Assert.Throws<InputException>(
+            () => new RedisAddress(new ClusterConnection { Address = address })).Message, StringComparison.Ordinal);
 
     private static SiloSettings Read(string flags, params (string Key, string Value)[] configuration)
     {
         var (options, command) = (new SiloOptions(), new RootCommand());
         foreach (var flag in options.Flags)
             command.Add(flag);
-        var settings = new ConfigurationBuilder().AddInMemoryCollection(configuration.Select(entry => KeyValuePair.Create(entry.Key, (string?)entry.Value)));
+        var settings = new ConfigurationBuilder()
+            .AddInMemoryCollection(configuration.Select(entry => KeyValuePair.Create(entry.Key, (string?)entry.Value)));
         return options.Read(command.Parse($"--cluster redis://localhost {flags}"), settings.Build());
     }
 }

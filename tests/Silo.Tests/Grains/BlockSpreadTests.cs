@@ -13,7 +13,9 @@ public sealed class BlockSpreadTests
             string[] silos = ["a", .. "bcdefg".Where(_ => random.Next(2) == 0).Select(name => $"{name}")];
             homes = BlockSpread.Rebalance(homes, silos);
             for (var count = 1; count <= homes.Length; count++)
-                Assert.All(silos, silo => Assert.InRange(homes.Take(count).Count(home => home == silo), count / silos.Length, (count / silos.Length) + 1));
+                Assert.All(silos, silo =>
+                    Assert.InRange(
+                        homes.Take(count).Count(home => home == silo), count / silos.Length, (count / silos.Length) + 1));
         }
     }
 

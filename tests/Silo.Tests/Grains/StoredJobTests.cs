@@ -12,7 +12,8 @@ public sealed class StoredJobTests
     public void A_job_of_the_first_format_opens()
     {
         var job = Open<JobRecord>("job-1.bin");
-        Assert.Equal((1, "fixture", JobState.Finished, SolveStatus.Optimal), (job.Version, job.Status!.Id, job.Status.State, job.Status.Outcome));
+        Assert.Equal((1, "fixture", JobState.Finished, SolveStatus.Optimal),
+            (job.Version, job.Status!.Id, job.Status.State, job.Status.Outcome));
         Assert.Equal("0.001", job.Settings["tolerance"]);
         Assert.Single(job.Chunks);
         Assert.Equal(2, ResultJson.Read(job.Outcome!.Result).Objective, 1e-3);
@@ -28,6 +29,7 @@ public sealed class StoredJobTests
     private static T Open<T>(string name)
     {
         using var services = new ServiceCollection().AddSerializer().BuildServiceProvider();
-        return services.GetRequiredService<Serializer>().Deserialize<T>(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Fixtures", name)))!;
+        return services.GetRequiredService<Serializer>()
+            .Deserialize<T>(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Fixtures", name)))!;
     }
 }

@@ -21,12 +21,21 @@ public sealed class TwoSilos : IAsyncLifetime
         var policy = new JobPolicy
         {
             MaxRunningJobs = 2,
-            Limits = new JobLimits { MaxScenarios = 1_000_000, MaxNesting = 50, MaxExpressions = 1000, MaxVariables = 100, MaxBlocks = 10_000, MaxMemoryMegabytes = 10 },
+            Limits = new JobLimits
+            {
+                MaxScenarios = 1_000_000,
+                MaxNesting = 50,
+                MaxExpressions = 1000,
+                MaxVariables = 100,
+                MaxBlocks = 10_000,
+                MaxMemoryMegabytes = 10,
+            },
             Simulators = new Dictionary<string, Simulator> { ["gate"] = Gate, ["fussy"] = new Fussy() },
         };
         var builder = new InProcessTestClusterBuilder(2);
         builder.Options.ConfigureFileLogging = false;
-        builder.ConfigureSilo((_, silo) => silo.AddMemoryGrainStorageAsDefault().UseInMemoryReminderService().AddSolverGrains(() => 1, policy));
+        builder.ConfigureSilo(
+            (_, silo) => silo.AddMemoryGrainStorageAsDefault().UseInMemoryReminderService().AddSolverGrains(() => 1, policy));
         cluster = builder.Build();
         await cluster.DeployAsync();
     }
@@ -41,12 +50,15 @@ public sealed class TwoSilos : IAsyncLifetime
     }
 
     /// <summary>The number of coordinators and blocks at work on each silo.</summary>
-    internal int[] Members() => [.. cluster.Silos.Select(silo => silo.ServiceProvider.GetRequiredService<HostedRuns>().CountMembers()).Order()];
+    internal int[] Members() =>
+        [.. cluster.Silos.Select(silo => silo.ServiceProvider.GetRequiredService<HostedRuns>().CountMembers()).Order()];
 
     private sealed class Fussy : Simulator
     {
         public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken) =>
-            outputs[0] = inputs[1] == 7 ? throw new ArithmeticException("the mesh is tangled") : Math.Pow(inputs[0] - inputs[1], 2);
+            outputs[0] = inputs[1] == 7
+                ? throw new ArithmeticException("the mesh is tangled")
+                : Math.Pow(inputs[0] - inputs[1], 2);
     }
 }
 

@@ -3,7 +3,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace CompositeOpt.Silo.Tests.Rig;
 
-/// <summary>A new authority and a certificate for localhost that it has signed, under the names that a Kubernetes Secret gives them.</summary>
+/// <summary>
+/// A new authority and a certificate for localhost that it has signed, under the names that a Kubernetes Secret gives them.
+/// </summary>
 internal sealed record Certificates(string Folder)
 {
     public string Authority => Path.Combine(Folder, "ca.crt");

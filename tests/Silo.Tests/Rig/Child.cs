@@ -11,9 +11,15 @@ internal sealed class Child : IDisposable
     private readonly StringBuilder output = new();
     private readonly StringBuilder error = new();
 
-    public Child(string file, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null)
+    public Child(string file, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null,
+        string? folder = null)
     {
-        var start = new ProcessStartInfo(file, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+        var start = new ProcessStartInfo(file, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder,
+        };
         foreach (var (name, value) in environment ?? new Dictionary<string, string>())
             start.Environment[name] = value;
         process = Process.Start(start)!;
@@ -30,7 +36,8 @@ internal sealed class Child : IDisposable
     public bool HasExited => process.HasExited;
 
     /// <summary>Starts one of our programs, which are built into the tests' own folder.</summary>
-    public static Child Program(string name, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null) =>
+    public static Child Program(string name, IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null, string? folder = null) =>
         new(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
             [Path.Combine(AppContext.BaseDirectory, name + ".dll"), .. arguments], environment, folder);
 

@@ -37,7 +37,8 @@ internal sealed class ProcessCluster : IDisposable
     {
         string[] health = options.Contains("--health-port") ? [] : ["--health-port", "0"];
         var silo = Own(Child.Program(program,
-            [.. options, "--cluster", Address, "--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}", "--threads", "1", .. health], environment));
+            [.. options, "--cluster", Address, "--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}", "--threads", "1",
+                .. health], environment));
         await silo.PrintsAsync("has joined the cluster");
         return silo;
     }
@@ -60,7 +61,8 @@ internal sealed class ProcessCluster : IDisposable
 
     public async Task<string[]> KeysAsync()
     {
-        await using var redis = await ConnectionMultiplexer.ConnectAsync(new ConfigurationOptions { EndPoints = { $"127.0.0.1:{Redis.Port}" }, Password = password });
+        await using var redis = await ConnectionMultiplexer.ConnectAsync(
+            new ConfigurationOptions { EndPoints = { $"127.0.0.1:{Redis.Port}" }, Password = password });
         return (string[])(await redis.GetDatabase().ExecuteAsync("KEYS", "*"))!;
     }
 

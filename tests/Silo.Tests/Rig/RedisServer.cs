@@ -8,7 +8,8 @@ internal sealed class RedisServer(string folder, string? password) : IDisposable
     private IDisposable? running;
 
     public static bool IsInstalled { get; } = Environment.GetEnvironmentVariable("COMPOSITEOPT_TESTS_USE_GARNET") is null
-        && (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(path => File.Exists(Path.Combine(path, "redis-server")));
+        && (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Any(path => File.Exists(Path.Combine(path, "redis-server")));
 
     public int Port { get; } = Ports.Next();
 
@@ -17,7 +18,8 @@ internal sealed class RedisServer(string folder, string? password) : IDisposable
         string[] common = ["--port", $"{Port}", "--bind", "127.0.0.1"];
         if (IsInstalled)
         {
-            var redis = new Child("redis-server", [.. common, "--dir", folder, "--appendonly", "yes", "--save", "", "--requirepass", password ?? ""]);
+            var redis = new Child("redis-server",
+                [.. common, "--dir", folder, "--appendonly", "yes", "--save", "", "--requirepass", password ?? ""]);
             running = redis;
             await redis.PrintsAsync("Ready to accept connections");
             return;
@@ -25,7 +27,8 @@ internal sealed class RedisServer(string folder, string? password) : IDisposable
 
         var garnet = new GarnetServer(
         [
-            .. common, "--lua", "--lua-transaction-mode", "--aof", "--aof-commit-wait", "--recover", "--checkpointdir", folder, "--memory", "256m", "--index", "16m",
+            .. common, "--lua", "--lua-transaction-mode", "--aof", "--aof-commit-wait", "--recover", "--checkpointdir", folder,
+            "--memory", "256m", "--index", "16m",
             "--device-type", "RandomAccess",
             .. password is null ? [] : new[] { "--auth", "Password", "--password", password },
         ]);
@@ -44,5 +47,6 @@ internal sealed class RedisServer(string folder, string? password) : IDisposable
 /// <summary>A test that starts <c>redis-server</c> with options of Redis's own, for which Garnet cannot stand in.</summary>
 internal sealed class RedisServerFactAttribute : FactAttribute
 {
-    public RedisServerFactAttribute() => Skip = RedisServer.IsInstalled ? null : "This test starts redis-server, which is not on the PATH.";
+    public RedisServerFactAttribute() =>
+        Skip = RedisServer.IsInstalled ? null : "This test starts redis-server, which is not on the PATH.";
 }

@@ -39,7 +39,8 @@ internal sealed class SlowLink : IDisposable
         {
             client.NoDelay = true;
             await server.ConnectAsync(IPAddress.Loopback, target, closed.Token);
-            await Task.WhenAny(server.GetStream().CopyToAsync(client.GetStream(), closed.Token), PassAsync(client.GetStream(), server.GetStream()));
+            await Task.WhenAny(server.GetStream().CopyToAsync(client.GetStream(), closed.Token),
+                PassAsync(client.GetStream(), server.GetStream()));
         }
     }
 

@@ -160,7 +160,9 @@ internal sealed class DualActiveSet
             row.Multiplier += length * row.Change;
     }
 
-    /// <summary>By how much the active equations force a dependent row to be violated, with that figure's error and scale.</summary>
+    /// <summary>
+    /// By how much the active equations force a dependent row to be violated, with that figure's error and scale.
+    /// </summary>
     private (double Gap, double Noise, double Scale) Disagreement(ActiveRow dependent)
     {
         double gap = 0, levels = 0, slopes = 0;

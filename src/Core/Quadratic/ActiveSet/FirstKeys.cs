@@ -45,7 +45,9 @@ internal static class FirstKeys
         return true;
     }
 
-    /// <summary>The one variable without a key that a row bounds below, and the side that does so; side 0 if there is none.</summary>
+    /// <summary>
+    /// The one variable without a key that a row bounds below, and the side that does so; side 0 if there is none.
+    /// </summary>
     private static (int Variable, int Side, double Height) BoundedVariable(in QuadraticRow row, EpigraphBasis basis)
     {
         var (indices, values) = (row.Epigraph.Indices, row.Epigraph.Values);

@@ -100,7 +100,8 @@ internal sealed class OrthogonalFactors
             for (var l = k; l < Count; l++)
             {
                 var column = triangle[l];
-                (column[k], column[k + 1]) = (cosine * column[k] + sine * column[k + 1], cosine * column[k + 1] - sine * column[k]);
+                (column[k], column[k + 1]) =
+                    (cosine * column[k] + sine * column[k + 1], cosine * column[k + 1] - sine * column[k]);
             }
 
             Dense.Rotate(directions[k], directions[k + 1], cosine, sine);

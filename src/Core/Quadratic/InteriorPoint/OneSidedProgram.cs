@@ -82,10 +82,13 @@ internal sealed class OneSidedProgram
         for (var k = 0; k < indices.Length; k++)
         {
             if (values[k] != 0)
-                (indices[kept], values[kept++]) = (indices[k] + (k < row.Slope.Indices.Length ? 0 : StepLength), factor * values[k]);
+                (indices[kept], values[kept++]) =
+                    (indices[k] + (k < row.Slope.Indices.Length ? 0 : StepLength), factor * values[k]);
         }
 
-        var entries = kept == indices.Length ? new SparseVector(indices, values) : new SparseVector(indices[..kept], values[..kept]);
+        var entries = kept == indices.Length
+            ? new SparseVector(indices, values)
+            : new SparseVector(indices[..kept], values[..kept]);
         return new Side(index, factor, entries, factor * level);
     }
 

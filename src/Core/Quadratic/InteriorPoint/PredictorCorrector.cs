@@ -37,7 +37,8 @@ internal sealed class PredictorCorrector
     private QuadraticSolution Iterate()
     {
         Start();
-        var (best, bestMultipliers, leastError, idle) = (new double[point.Length], new double[weights.Length], double.MaxValue, 0);
+        var (best, bestMultipliers, leastError, idle) =
+            (new double[point.Length], new double[weights.Length], double.MaxValue, 0);
         for (var iteration = 0; iteration < IterationLimit && leastError > Sought && idle < Patience; iteration++)
         {
             var error = Measure();
@@ -58,7 +59,8 @@ internal sealed class PredictorCorrector
                 Step();
         }
 
-        return program.Restate(leastError <= Accepted ? QuadraticStatus.Solved : QuadraticStatus.Inaccurate, best, bestMultipliers);
+        return program.Restate(
+            leastError <= Accepted ? QuadraticStatus.Solved : QuadraticStatus.Inaccurate, best, bestMultipliers);
     }
 
     // A start on the central path, with slacks as long as any step could be. Too long a start costs a few iterations only.
@@ -180,7 +182,8 @@ internal sealed class PredictorCorrector
         var rows = program.Rows;
         Array.Clear(pointChange);
         for (var k = 0; k < rows.Length; k++)
-            multiplierChange[k] = weights[k] * (primalResidual[k] + (k < slacks.Length ? targets[k] / multipliers[k] - slacks[k] : 0));
+            multiplierChange[k] =
+                weights[k] * (primalResidual[k] + (k < slacks.Length ? targets[k] / multipliers[k] - slacks[k] : 0));
 
         for (var pass = 0; pass <= refinements; pass++)
         {

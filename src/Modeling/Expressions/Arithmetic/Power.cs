@@ -54,7 +54,8 @@ internal sealed class Power() : Function("^", null)
         _ => 0,
     };
 
-    private static double? FixedExponent(Interval[] arguments) => arguments[1].Lower == arguments[1].Upper ? arguments[1].Lower : null;
+    private static double? FixedExponent(Interval[] arguments) =>
+        arguments[1].Lower == arguments[1].Upper ? arguments[1].Lower : null;
 
     // A fractional power is defined only there.
     private static bool HasNonnegativeBase(double p, Interval[] arguments) => arguments[0].Sign > 0 || !double.IsInteger(p);

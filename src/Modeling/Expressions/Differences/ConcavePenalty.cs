@@ -4,7 +4,8 @@ namespace CompositeOpt.Modeling.Expressions.Differences;
 /// φ(e) for a concave nondecreasing φ with φ(0) = 0, and a nonnegative convex e. With τ = φ′(0) it is the difference of τe and
 /// τe − φ(e), which are both convex (section 5 of the paper).
 /// </summary>
-internal abstract class ConcavePenalty(string name, params string[] constants) : DifferenceOfConvex(name, new Signature(1, constants))
+internal abstract class ConcavePenalty(string name, params string[] constants)
+    : DifferenceOfConvex(name, new Signature(1, constants))
 {
     public sealed override double Evaluate(double a, double b) => Evaluate([a, b]);
 
@@ -16,7 +17,9 @@ internal abstract class ConcavePenalty(string name, params string[] constants) :
     }
 
     public sealed override Node? Simplify(Graph graph, Node[] arguments) =>
-        !arguments[0].DependsOn(Dependence.Decision | Dependence.SecondStage) && Parts(graph, arguments) is var (first, second) ? first - second : null;
+        !arguments[0].DependsOn(Dependence.Decision | Dependence.SecondStage) && Parts(graph, arguments) is var (first, second)
+            ? first - second
+            : null;
 
     public sealed override Interval Range(Interval[] arguments) => Interval.Nonnegative;
 }
@@ -24,7 +27,8 @@ internal abstract class ConcavePenalty(string name, params string[] constants) :
 /// <summary>log(1 + e/eps).</summary>
 internal sealed class LogPenalty() : ConcavePenalty("log_penalty", "eps")
 {
-    public override string? Objection(Node[] arguments) => arguments[1].Value > 0 ? base.Objection(arguments) : "eps must be positive";
+    public override string? Objection(Node[] arguments) =>
+        arguments[1].Value > 0 ? base.Objection(arguments) : "eps must be positive";
 
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments)
     {
@@ -46,11 +50,15 @@ internal sealed class Mcp() : ConcavePenalty("mcp", "lambda", "gamma")
     }
 }
 
-/// <summary>The smoothly clipped absolute deviation of Fan and Li (2001): its slope is λ up to e = λ, and falls to 0 at e = aλ.</summary>
+/// <summary>
+/// The smoothly clipped absolute deviation of Fan and Li (2001): its slope is λ up to e = λ, and falls to 0 at e = aλ.
+/// </summary>
 internal sealed class Scad() : ConcavePenalty("scad", "lambda", "a")
 {
     public override string? Objection(Node[] arguments) =>
-        arguments[1].Value > 0 && arguments[2].Value > 1 ? base.Objection(arguments) : "lambda must be positive, and a must be above 1";
+        arguments[1].Value > 0 && arguments[2].Value > 1
+            ? base.Objection(arguments)
+            : "lambda must be positive, and a must be above 1";
 
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments)
     {

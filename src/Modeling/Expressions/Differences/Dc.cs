@@ -1,13 +1,17 @@
 namespace CompositeOpt.Modeling.Expressions.Differences;
 
-/// <summary>A difference f¹ − f² of convex functions. It is rewritten before the split, so no kernel runs or differentiates it.</summary>
+/// <summary>
+/// A difference f¹ − f² of convex functions. It is rewritten before the split, so no kernel runs or differentiates it.
+/// </summary>
 internal abstract class DifferenceOfConvex(string name, Signature signature) : Function(name, signature)
 {
     public abstract (Node First, Node Second) Parts(Graph graph, Node[] arguments);
 
-    public sealed override Node[] Partials(Node node) => throw new InvalidOperationException($"{Name} is differentiated by its parts.");
+    public sealed override Node[] Partials(Node node) =>
+        throw new InvalidOperationException($"{Name} is differentiated by its parts.");
 
-    public override string? Objection(Node[] arguments) => Array.Exists(arguments, argument => argument.DependsOn(Dependence.SecondStage))
+    public override string? Objection(
+        Node[] arguments) => Array.Exists(arguments, argument => argument.DependsOn(Dependence.SecondStage))
         ? $"{Name} cannot hold the variables of a second stage, which must be convex in them"
         : null;
 }

@@ -10,7 +10,8 @@ internal sealed class Abs() : Function.Vectorised<Abs.Lanes>("abs", Signature.Un
 
     public override double Evaluate(double a, double b) => Math.Abs(a);
 
-    public override Node[] Partials(Node node) => [-1 + (2 * node.Graph.Apply(Operations.AtLeast, node[0], node.Graph.Constant(0)))];
+    public override Node[] Partials(Node node) =>
+        [-1 + (2 * node.Graph.Apply(Operations.AtLeast, node[0], node.Graph.Constant(0)))];
 
     public override Interval Range(Interval[] arguments) => arguments[0].Magnitude;
 

@@ -41,7 +41,8 @@ internal static class Extremum
     }
 
     // Below −40 a term is lost in rounding beside the 1 of the extremum, and far below it the exponential is slow.
-    private static Node Underflowless(Node exponent) => exponent.Graph.Apply(Operations.Max, exponent, exponent.Graph.Constant(-40));
+    private static Node Underflowless(Node exponent) =>
+        exponent.Graph.Apply(Operations.Max, exponent, exponent.Graph.Constant(-40));
 
     /// <summary>The processor's own instruction, which may pass over a NaN. It only ever runs over columns.</summary>
     internal sealed class Native<TLanes>() : Function.Vectorised<TLanes>("native extremum", null)

@@ -17,7 +17,8 @@ internal sealed class Norm2() : Function.Vectorised<Norm2.Lanes>("norm2", Signat
         Array.ConvertAll(node.Arguments, argument => node.Graph.Apply(Operations.Chain, argument, 1 / node));
 
     public override Interval Range(Interval[] arguments) =>
-        new(Math.Sqrt(arguments.Sum(a => Math.Pow(a.Magnitude.Lower, 2))), Math.Sqrt(arguments.Sum(a => Math.Pow(a.Magnitude.Upper, 2))));
+        new(Math.Sqrt(arguments.Sum(a => Math.Pow(a.Magnitude.Lower, 2))),
+            Math.Sqrt(arguments.Sum(a => Math.Pow(a.Magnitude.Upper, 2))));
 
     public override Curvature CurvatureOn(Node node, Interval[] arguments) => Curvature.Convex;
 

@@ -9,7 +9,8 @@ internal abstract class Measure(string name, Signature signature) : Operation(na
         (base.DependenceOf(arguments) & ~Dependence.Scenario) | Dependence.Runtime;
 
     /// <summary>A risk measure of a sure value is that value.</summary>
-    public override Node? Simplify(Graph graph, Node[] arguments) => arguments[0].DependsOn(Dependence.Scenario) ? null : arguments[0];
+    public override Node? Simplify(Graph graph, Node[] arguments) =>
+        arguments[0].DependsOn(Dependence.Scenario) ? null : arguments[0];
 }
 
 /// <summary>A measure that is convex and nondecreasing in the outcomes but not linear, and so is always part of h.</summary>

@@ -41,13 +41,15 @@ internal abstract class SetOperation(string name, string usage, params SetArgume
     }
 
     public PlacedSet Place(Node node, string name) =>
-        new(SetOf(Constants(node.Arguments)), [.. node.Arguments.Where(argument => !argument.IsConstant).Select(variable => variable.Index)], name);
+        new(SetOf(Constants(node.Arguments)),
+            [.. node.Arguments.Where(argument => !argument.IsConstant).Select(variable => variable.Index)], name);
 
     protected virtual string? Objection(int variables, double[] constants) => null;
 
     protected abstract ClosedSet SetOf(double[] constants);
 
-    private static double[] Constants(Node[] arguments) => [.. arguments.Where(argument => argument.IsConstant).Select(constant => constant.Value)];
+    private static double[] Constants(Node[] arguments) =>
+        [.. arguments.Where(argument => argument.IsConstant).Select(constant => constant.Value)];
 }
 
 /// <summary>The squared distance to the set that is its argument.</summary>

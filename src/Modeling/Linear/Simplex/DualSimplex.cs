@@ -9,10 +9,9 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// another b. Such a basis is still dual feasible, so a few dual pivots finish it, with none of a general solver's set-up.
 /// </summary>
 /// <remarks>
-/// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed against stalling.
-/// An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
-/// <see cref="LinearStatus.Failed"/>, and is left
-/// to a general solver.
+/// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed against
+/// stalling. An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
+/// <see cref="LinearStatus.Failed"/>, and is left to a general solver.
 /// </remarks>
 internal sealed class DualSimplex
 {

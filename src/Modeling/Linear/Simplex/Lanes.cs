@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics;
 
 namespace CompositeOpt.Modeling.Linear.Simplex;
 
-/// <summary>Arrays that are padded to whole SIMD vectors, and so can be read and written a vector at a time without checks.</summary>
+/// <summary>
+/// Arrays that are padded to whole SIMD vectors, and so can be read and written a vector at a time without checks.
+/// </summary>
 internal static class Lanes
 {
     public static double[] Padded(int length) =>

@@ -3,8 +3,8 @@ using static CompositeOpt.Modeling.Linear.Simplex.Lanes;
 namespace CompositeOpt.Modeling.Linear.Simplex;
 
 /// <summary>
-/// All that <see cref="DualSimplex"/> knows of a basis that does not depend on the right-hand side. A solve that is given the state
-/// in which its basis was left begins without factorising or pricing.
+/// All that <see cref="DualSimplex"/> knows of a basis that does not depend on the right-hand side. A solve that is given the
+/// state in which its basis was left begins without factorising or pricing.
 /// </summary>
 internal sealed class SimplexState(int rows, int variables)
 {

@@ -39,7 +39,8 @@ internal sealed partial class Binder
         for (var done = 0; done < values.Items.Length; done++)
         {
             // A loop that is far beyond the limit, even at the cost of its cheapest turn, is refused without being written out.
-            if (done >= TurnsToForecast && (double)cheapest * (values.Items.Length - done) > ForecastMargin * Limits.ExpansionSteps)
+            if (done >= TurnsToForecast
+                && (double)cheapest * (values.Items.Length - done) > ForecastMargin * Limits.ExpansionSteps)
                 throw TooLarge(loop.Values);
             var (before, turn) = (steps, new Scope(scope.Stage, loop.Index.Name, values.Items[done], scope, repeats));
             if (loop.Filter is null || Holds(loop.Filter, turn))

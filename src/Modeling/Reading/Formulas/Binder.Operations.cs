@@ -16,7 +16,8 @@ internal sealed partial class Binder
         Spend(values.Length, syntax);
         if (Array.Find(values, value => value.Node is null) is not { } shape)
             return new(combine(Array.ConvertAll(values, value => value.Node!)));
-        if (Array.Find(values, v => v.Node is null && (v.Items.Length, v.First) != (shape.Items.Length, shape.First)) is { } other)
+        if (Array.Find(
+            values, v => v.Node is null && (v.Items.Length, v.First) != (shape.Items.Length, shape.First)) is { } other)
         {
             static string Entries(Value vector) => $"{vector.First}..{vector.First + vector.Items.Length - 1}";
             throw syntax.Error(

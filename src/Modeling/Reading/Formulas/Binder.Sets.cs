@@ -20,7 +20,8 @@ internal sealed partial class Binder
             var value = kind is SetArgument.Variable or SetArgument.Vector
                 ? Evaluate(argument, scope)
                 : Constants(argument, scope, $"{argument.Quoted} in {call.Name}");
-            if (kind is SetArgument.Variable or SetArgument.Vector && value.Flatten().Any(node => node.Operation != Leaf.Variable))
+            if (kind is SetArgument.Variable or SetArgument.Vector
+                && value.Flatten().Any(node => node.Operation != Leaf.Variable))
             {
                 throw argument.Error($"the members of a set must be plain first-stage variables, and {argument.Quoted} is not; "
                     + $"give it a variable of its own, with an equality{scope.Where}");
@@ -49,7 +50,8 @@ internal sealed partial class Binder
     /// <summary>The value of a call of dist2; null for a call of any other function.</summary>
     private Value? SquaredDistance(CallSyntax call, Scope scope) => Operations.Find(call.Name) switch
     {
-        SetOperation => throw call.Error($"{call.Quoted} is a set: make it an entry of 'subject_to', or put it inside dist2(...)"),
+        SetOperation =>
+            throw call.Error($"{call.Quoted} is a set: make it an entry of 'subject_to', or put it inside dist2(...)"),
         Dist2 => call.Arguments is [var only] && Set(only, scope) is { } set
             ? Apply(Operations.Dist2, [set], call, scope)
             : throw call.Error(

@@ -45,7 +45,8 @@ internal sealed partial class Binder(Graph graph, Names names)
 
     /// <summary>A formula that must be one expression. <paramref name="what"/> is its role, such as "the objective".</summary>
     public Node Scalar(Syntax syntax, Scope scope, string what) => Evaluate(syntax, scope).Node
-        ?? throw syntax.Error($"{what} must be one number, but {syntax.Quoted} is a vector; index it, or use sum(...) or max(...)");
+        ?? throw syntax.Error(
+            $"{what} must be one number, but {syntax.Quoted} is a vector; index it, or use sum(...) or max(...)");
 
     /// <summary>A formula that must be one constant.</summary>
     public double Number(Syntax syntax, Scope scope, string what) => RequireConstant(Scalar(syntax, scope, what), syntax, what);
@@ -96,7 +97,8 @@ internal sealed partial class Binder(Graph graph, Names names)
         double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf") : number.ToString(CultureInfo.InvariantCulture);
 
     private static InputException TooLarge(Syntax syntax) => syntax.Error(
-        $"written out, the model passes the limit of {Limits.Operations} operations or {Limits.ExpansionSteps} steps of expansion; " +
+        $"written out, the model passes the limit of {Limits.Operations} operations or {Limits.ExpansionSteps} steps of expansion; "
+        +
         "data with many rows belongs under 'scenarios'");
 
     private static double RequireConstant(Node node, Syntax syntax, string what) => node.IsConstant
@@ -106,7 +108,8 @@ internal sealed partial class Binder(Graph graph, Names names)
 
     private Value Look(NameSyntax name, Scope scope) => scope.Find(name.Name) ?? Names.Find(name, scope.Stage)
         ?? (name.Name.ToUpperInvariant() is "INF" or "INFINITY" ? Constant(double.PositiveInfinity)
-            : Operations.Find(name.Name)?.Signature is not null ? throw name.Error($"{name.Quoted} is a function; write {name.Name}(...)")
+            : Operations.Find(name.Name)?.Signature is not null
+                ? throw name.Error($"{name.Quoted} is a function; write {name.Name}(...)")
             : throw Names.Unknown(name, scope.Indices));
 
     private Value Pick(IndexSyntax syntax, Scope scope)
@@ -117,7 +120,9 @@ internal sealed partial class Binder(Graph graph, Names names)
         Value At(long index) => index >= vector.First && index - vector.First < vector.Items.Length
             ? vector.Items[index - vector.First]
             : throw syntax.Index.Error($"index {Show(index)} is out of range: {syntax.Target.Quoted} has " +
-                (vector.Items.Length == 0 ? "no entries" : $"entries {vector.First} to {vector.First + vector.Items.Length - 1}") +
+                (vector.Items.Length == 0
+                    ? "no entries"
+                    : $"entries {vector.First} to {vector.First + vector.Items.Length - 1}") +
                 scope.Where);
         return syntax.Index is ChainSyntax { Level: Precedence.Range } range
             ? Vector([.. Range(range, scope).Flatten().Select(index => At((long)index.Value))], syntax)
@@ -129,7 +134,8 @@ internal sealed partial class Binder(Graph graph, Names names)
         var vector = new Value(items, first);
         Spend(items.Length, syntax);
         return vector.Size > Limits.ExpansionSteps ? throw TooLarge(syntax)
-            : vector.Height > Limits.YamlDepth ? throw syntax.Error($"lists are nested deeper than the limit of {Limits.YamlDepth}")
+            : vector.Height > Limits.YamlDepth
+                ? throw syntax.Error($"lists are nested deeper than the limit of {Limits.YamlDepth}")
             : vector;
     }
 }

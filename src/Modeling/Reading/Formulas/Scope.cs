@@ -6,7 +6,8 @@ namespace CompositeOpt.Modeling.Reading.Formulas;
 /// <param name="Value">The value of that index.</param>
 /// <param name="Outer">The scope around that index.</param>
 /// <param name="Repeats">About how often the generators around it repeat the formula.</param>
-internal sealed record Scope(string? Stage = null, string? Index = null, Value? Value = null, Scope? Outer = null, double Repeats = 1)
+internal sealed record Scope(
+    string? Stage = null, string? Index = null, Value? Value = null, Scope? Outer = null, double Repeats = 1)
 {
     private const int LongestListShown = 20;
 
@@ -32,7 +33,8 @@ internal sealed record Scope(string? Stage = null, string? Index = null, Value? 
     }
 
     private IEnumerable<string> Numbered() => Outer is null ? []
-        : Value is not { Height: <= 1, Size: <= LongestListShown } || !Value.Flatten().All(entry => entry.IsConstant) ? Outer.Numbered()
+        : Value is not { Height: <= 1, Size: <= LongestListShown } || !Value.Flatten().All(entry => entry.IsConstant)
+            ? Outer.Numbered()
         : Outer.Numbered().Append(Value.Node is { } number
             ? $"{Index} = {Binder.Show(number.Value)}"
             : $"{Index} = [{string.Join(", ", Value.Flatten().Select(entry => Binder.Show(entry.Value)))}]");

@@ -12,7 +12,8 @@ internal readonly record struct Extent(YamlScalar Source, int Start, int End)
 
     /// <summary>The text on one line, cut short if it is very long.</summary>
     public string Text =>
-        string.Join(' ', Source.Text[Start..Math.Min(End, Start + LongestShown)].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
+        string.Join(' ',
+            Source.Text[Start..Math.Min(End, Start + LongestShown)].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
         + (End - Start > LongestShown ? " ..." : "");
 
     public Extent To(Extent last) => this with { End = last.End };
@@ -59,13 +60,15 @@ internal enum Precedence
 }
 
 /// <summary>Operands with operators of one precedence between them. However long, it is one level of the tree.</summary>
-internal sealed record ChainSyntax(Extent Extent, Precedence Level, IReadOnlyList<Syntax> Operands, IReadOnlyList<string> Operators)
+internal sealed record ChainSyntax(
+    Extent Extent, Precedence Level, IReadOnlyList<Syntax> Operands, IReadOnlyList<string> Operators)
     : Syntax(Extent)
 {
     private readonly Syntax?[] prefixes = new Syntax?[Operands.Count];
 
     /// <summary>The text from the first operand to the given one, as the origin of a partial result.</summary>
-    public Syntax Prefix(int operand) => prefixes[operand] ??= new ListSyntax(Operands[0].Extent.To(Operands[operand].Extent), []);
+    public Syntax Prefix(int operand) =>
+        prefixes[operand] ??= new ListSyntax(Operands[0].Extent.To(Operands[operand].Extent), []);
 }
 
 internal sealed record GeneratorSyntax(Extent Extent, Syntax Body, IReadOnlyList<Loop> Loops) : Syntax(Extent);

@@ -2,7 +2,9 @@ using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Modeling.Reading.Formulas;
 
-/// <summary>What a formula stands for: one expression, or a vector of values, which may be vectors of different lengths.</summary>
+/// <summary>
+/// What a formula stands for: one expression, or a vector of values, which may be vectors of different lengths.
+/// </summary>
 internal sealed class Value
 {
     public Value(Node node) => (Node, Items, Size) = (node, [], 1);

@@ -44,7 +44,8 @@ internal sealed partial class YamlReader
     {
         parser.Consume<StreamStart>();
         if (!parser.TryConsume<DocumentStart>(out _))
-            throw new InputException("the file is empty; a model needs 'variables' and 'minimize' or 'maximize'", source.Locate(0));
+            throw new InputException(
+                "the file is empty; a model needs 'variables' and 'minimize' or 'maximize'", source.Locate(0));
         var root = ReadItem(0, inFlow: false);
         parser.Consume<DocumentEnd>();
         while (parser.TryConsume<DocumentStart>(out _))
@@ -89,7 +90,8 @@ internal sealed partial class YamlReader
     private YamlItem Resolve(AnchorAlias alias, int depth)
     {
         if (!anchors.TryGetValue(alias.Value, out var anchor))
-            throw Error($"YAML reads {Spelling.Quote("*" + alias.Value)} as an alias, but no anchor of that name comes before it");
+            throw Error(
+                $"YAML reads {Spelling.Quote("*" + alias.Value)} as an alias, but no anchor of that name comes before it");
         Reach(depth + anchor.Height);
         return (aliased += anchor.Item.Size) <= Limits.AliasedValues
             ? anchor.Item

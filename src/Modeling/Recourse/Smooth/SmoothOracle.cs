@@ -11,7 +11,12 @@ namespace CompositeOpt.Modeling.Recourse.Smooth;
 /// </summary>
 internal sealed class SmoothOracle : ICompositeOracle
 {
-    private static readonly SolverOptions Options = new() { Tolerance = 1e-9, FeasibilityTolerance = 1e-8, IterationLimit = 1000 };
+    private static readonly SolverOptions Options = new()
+    {
+        Tolerance = 1e-9,
+        FeasibilityTolerance = 1e-8,
+        IterationLimit = 1000,
+    };
 
     private readonly SmoothProgram program;
     private readonly int[] linear, curved;
@@ -78,7 +83,8 @@ internal sealed class SmoothOracle : ICompositeOracle
         Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
         Task.FromResult<Cut[]>([]);
 
-    public Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
+    public Task<InputException> ExplainUndefinedAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation) =>
         Task.FromResult(program.Form.Refusal(
             "a function is undefined at the start of its variables; give them a start, or bounds, inside its domain"));
 

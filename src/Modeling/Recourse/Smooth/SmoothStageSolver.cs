@@ -6,7 +6,9 @@ using CompositeOpt.Modeling.Linear.Simplex;
 
 namespace CompositeOpt.Modeling.Recourse.Smooth;
 
-/// <summary>Solves a smooth convex second stage with Core's own method, and with Newton's where a solution is already near.</summary>
+/// <summary>
+/// Solves a smooth convex second stage with Core's own method, and with Newton's where a solution is already near.
+/// </summary>
 /// <remarks>
 /// Newton's steps on the optimality conditions are taken in full, and are believed only if those conditions then
 /// hold. They give the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
@@ -96,7 +98,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
         }
 
         for (var j = 0; j < y.Length; j++)
-            error += Math.Abs(slope[j]) * Math.Min(slope[j] > 0 ? y[j] - form.Lower[j] : form.Upper[j] - y[j], 1 + Math.Abs(y[j]));
+            error += Math.Abs(
+                slope[j]) * Math.Min(slope[j] > 0 ? y[j] - form.Lower[j] : form.Upper[j] - y[j], 1 + Math.Abs(y[j]));
         return error <= 1e-8 * steepness * (1 + Dense.Norm(y));
     }
 
@@ -129,7 +132,8 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
                 return null;
             var isStill = step.Step.Select((d, j) => Math.Abs(d) <= Accuracy * (1 + Math.Abs(y[j]))).All(small => small);
             (y, multipliers) =
-                ([.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))], step.RowMultipliers);
+                ([.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))],
+                    step.RowMultipliers);
             if (isStill && new Solution(at[0].Value + Dense.Dot(problem.Cost, step.Step), y, multipliers) is var still
                 && IsOptimal(still))
                 return still;

@@ -8,7 +8,9 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 /// A Gaussian copula: the normal scores of some random inputs are correlated, and each keeps its own distribution.
 /// </summary>
 /// <param name="columns">The names of those inputs. The model need not use them all.</param>
-/// <param name="matrix">The correlations of their normal scores, row by row, to which there is no <see cref="Objection"/>.</param>
+/// <param name="matrix">
+/// The correlations of their normal scores, row by row, to which there is no <see cref="Objection"/>.
+/// </param>
 internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix)
 {
     public const int MostColumns = 1000;

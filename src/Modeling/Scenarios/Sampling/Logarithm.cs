@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
-/// <summary>The logarithm for sampling. The library's allows for every special value, and is several times slower for it.</summary>
+/// <summary>
+/// The logarithm for sampling. The library's allows for every special value, and is several times slower for it.
+/// </summary>
 internal static class Logarithm
 {
     private const ulong RootHalf = 0x3fe6a09e667f3bcd, One = 0x3ff0000000000000, TwoTo52 =

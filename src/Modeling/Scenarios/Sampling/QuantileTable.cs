@@ -10,7 +10,8 @@ internal readonly record struct LogDensity(double Value, double Slope, double Cu
 /// <summary>
 /// The quantiles of a log-concave density on the whole line, by interpolation: a root search for each draw would take a hundred
 /// times as long. Against t = log(p/(1 − p)) the quantile y is smooth far into both tails, with dy/dt = p(1 − p)/density, so
-/// cubic Hermite pieces fit it closely. The probabilities at the knots are summed from each end, and so keep their relative accuracy.
+/// cubic Hermite pieces fit it closely. The probabilities at the knots are summed from each end, and so keep their relative
+/// accuracy.
 /// </summary>
 internal sealed class QuantileTable
 {

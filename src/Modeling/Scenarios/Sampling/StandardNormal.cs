@@ -31,7 +31,8 @@ internal static class StandardNormal
         var count = 0;
         for (var first = 0; first < values.Length; first += sizeof(long) * 8)
         {
-            for (var marks = MarkTails(values[first..Math.Min(first + (sizeof(long) * 8), values.Length)]); marks != 0; marks &= marks - 1)
+            for (var marks = MarkTails(
+                values[first..Math.Min(first + (sizeof(long) * 8), values.Length)]); marks != 0; marks &= marks - 1)
             {
                 var place = first + BitOperations.TrailingZeroCount(marks);
                 (tails[count], places[count]) = (values[place], (short)place);

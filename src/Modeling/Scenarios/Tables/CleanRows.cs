@@ -104,5 +104,6 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
         return isStray ? HiddenQuote : c;
     }
 
-    private InputException Unclosed() => new("a quote that opens a cell on this line is never closed", new(fileName, openingLine));
+    private InputException Unclosed() =>
+        new("a quote that opens a cell on this line is never closed", new(fileName, openingLine));
 }

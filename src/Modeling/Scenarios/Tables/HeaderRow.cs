@@ -21,7 +21,8 @@ internal sealed record HeaderRow(int Line, string[] Cells, (int Names, bool Over
         var top = new List<(int Line, string[] Cells)>();
         try
         {
-            for (var seen = 0; top.Count < RowsSearched && (seen < CellsSearched || top.Count < 10) && rows.MoveNext(); seen += rows.Width)
+            for (var seen = 0; top.Count < RowsSearched && (seen < CellsSearched || top.Count < 10)
+                && rows.MoveNext(); seen += rows.Width)
             {
                 string[] cells = [.. Enumerable.Range(0, rows.Width).Select(column => rows.Text(column).Trim().ToString())];
                 if (Array.Exists(cells, cell => cell.Length > 0))

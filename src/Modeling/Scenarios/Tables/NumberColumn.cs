@@ -24,7 +24,8 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
     public static double[][] Finish(NumberColumn[] columns, bool pointIsUsual, List<string>? warnings)
     {
         var shown = columns.Select(numbers => numbers.mark).OfType<char>().Distinct().ToList();
-        return Array.ConvertAll(columns, numbers => numbers.Finish(shown is [var common] ? common : null, pointIsUsual, warnings));
+        return Array.ConvertAll(
+            columns, numbers => numbers.Finish(shown is [var common] ? common : null, pointIsUsual, warnings));
     }
 
     public void Add(double number, int line) =>

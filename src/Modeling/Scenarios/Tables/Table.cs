@@ -41,7 +41,8 @@ internal abstract class Table(string fileName)
         [0xd0, 0xcf, 0x11, 0xe0, ..] =>
             throw new InputException(
                 "this is an .xls workbook, or one with a password; save it as plain .xlsx or CSV", new(fileName)),
-        _ when options.Sheet is not null => throw new InputException("this is not a workbook, so it has no 'sheet'", new(fileName)),
+        _ when options.Sheet is not null =>
+            throw new InputException("this is not a workbook, so it has no 'sheet'", new(fileName)),
         [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < (byte)' ' and not (9 or 10 or 13), ..] =>
             ParquetTable.Load(bytes, fileName, options),
         _ => new DelimitedTable(bytes, fileName, options),
@@ -64,6 +65,7 @@ internal abstract class Table(string fileName)
     protected void CheckSize(long rows, int columns)
     {
         if (rows * Math.Max(columns, 1) > MostValues)
-            throw new InputException($"the model uses more than the limit of {MostValues} numbers from this table", new(FileName));
+            throw new InputException(
+                $"the model uses more than the limit of {MostValues} numbers from this table", new(FileName));
     }
 }

@@ -70,7 +70,8 @@ internal sealed partial class WorkbookTable : GridTable
             throw new InputException($"unzipped, the workbook holds more than the limit of {MostUnzippedBytes / 1_000_000} MB",
                 new(fileName));
         if (source.GetEntry("xl/workbook.xml") is null)
-            throw new InputException("this zip file is not an .xlsx workbook; unzip it, or save it as .xlsx or CSV", new(fileName));
+            throw new InputException(
+                "this zip file is not an .xlsx workbook; unzip it, or save it as .xlsx or CSV", new(fileName));
         var result = new MemoryStream();
         using (var copy = new ZipArchive(result, ZipArchiveMode.Create))
         {
@@ -81,7 +82,8 @@ internal sealed partial class WorkbookTable : GridTable
                 if (entry.FullName.StartsWith("xl/worksheets/", StringComparison.Ordinal))
                 {
                     var xml = ErrorType().Replace(new StreamReader(from, Encoding.Latin1, false).ReadToEnd(), "$1\"str\"");
-                    to.Write(Encoding.Latin1.GetBytes(MissingValue().Replace(xml, "</f><v>a formula with no saved value</v></c>")));
+                    to.Write(
+                        Encoding.Latin1.GetBytes(MissingValue().Replace(xml, "</f><v>a formula with no saved value</v></c>")));
                 }
                 else
                 {

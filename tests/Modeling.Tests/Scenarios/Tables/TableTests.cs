@@ -116,7 +116,8 @@ public sealed class TableTests : IDisposable
     {
         var path = Path.Combine(folder.FullName, "t.csv");
         File.WriteAllText(path, "v1,v_2\n1,2\n");
-        const string Text = "variables: {x: }\nscenarios: {count: 9, random: {v: {size: 2, distribution: exponential(1)}}}\nminimize: mean(x*sum(v))";
+        const string Text =
+            "variables: {x: }\nscenarios: {count: 9, random: {v: {size: 2, distribution: exponential(1)}}}\nminimize: mean(x*sum(v))";
         Assert.Equal(["v1", "v_2"], ModelFile.Parse(Text, "m.yaml", new() { DataFile = path }).Model.Scenarios!.Columns);
     }
 
@@ -153,7 +154,8 @@ public sealed class TableTests : IDisposable
     {
         var error = Assert.Throws<InputException>(load);
         Assert.Contains(cause, error.Cause, StringComparison.Ordinal);
-        Assert.Equal(("table", line, column), (Path.GetFileName(error.Location!.File), error.Location.Line, error.Location.Column));
+        Assert.Equal(
+            ("table", line, column), (Path.GetFileName(error.Location!.File), error.Location.Line, error.Location.Column));
     }
 
     private static async Task<byte[]> ParquetAsync(double? secondLoad)
@@ -195,7 +197,8 @@ public sealed class TableTests : IDisposable
 
             var names = Each(sheets, (_, i) => $"<sheet name=\"S{i}\" sheetId=\"{i}\" r:id=\"r{i}\"/>");
             Add("xl/workbook.xml", $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>{names}</sheets></workbook>");
-            Add("xl/_rels/workbook.xml.rels", "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">" +
+            Add("xl/_rels/workbook.xml.rels",
+                "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">" +
                 Each(sheets, (_, i) =>
                     $"<Relationship Id=\"r{i}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/s{i}.xml\"/>") +
                 "</Relationships>");
