@@ -10,7 +10,7 @@ internal sealed class RandomExpressions(int seed)
     public const int Columns = 2;
 
     private static readonly Function[] Callable =
-        [.. Operations.All.OfType<Function>().Where(f => f.Signature is not null && f.Signature.Constants.Length == 0)];
+        [.. Operations.All.OfType<Function>().Where(f => f.Signature == Signature.Unary || f.Signature == Signature.List)];
     private static readonly Function[] Arithmetic = [Operations.Sum, Operations.Subtract, Operations.Multiply, Operations.Divide];
 
     private readonly Random random = new(seed);
