@@ -83,7 +83,7 @@ def measure(command: Sequence[object]) -> Run:
         assert process.stdout is not None
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
-    result = json.loads(output) if output.startswith("{") else {"output": output}
+    result = json.loads(output) if output.removeprefix("{").lstrip().startswith('"') else {"output": output}
     return Run(result, time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 
 
