@@ -11,13 +11,13 @@ internal interface IOutcomes
     /// <summary>The reweighted moments of v − Top.</summary>
     Task<Moments> MomentsAsync(Density density);
 
-    /// <summary>How the outcomes lie about an interval, with those inside it whose index is a multiple of the stride.</summary>
+    /// <summary>How the outcomes lie about an interval, with one in each stride of those inside it.</summary>
     Task<Bracket> BracketAsync(double lower, double upper, long stride);
 
     Task<double[]> ValuesAsync();
 }
 
-/// <summary>The extremes of some outcomes, and a sample of those whose index is a multiple of the stride.</summary>
+/// <summary>The extremes of some outcomes, and a sample of one in each stride.</summary>
 internal sealed record OutcomeSummary(double Least, double Largest, long Count, OutcomeSample Sample);
 
 internal sealed record OutcomeSample(double[] Values, double[] Probabilities, long Stride);

@@ -40,7 +40,7 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
     public double[] All() => [.. Enumerable.Range(0, used).SelectMany(k => Of(k)[..chunks.Rows(k, limit)])];
 
     /// <summary>
-    /// The least and the largest value, then the value and weight of each scenario whose index is a multiple of the stride.
+    /// The least and the largest value, then the value and weight of each scenario in a sample of one in each stride.
     /// </summary>
     public double[] Summary(long stride)
     {
@@ -49,7 +49,7 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
         {
             answer[1] = Math.Max(answer[1], largest[k]);
             var weights = chunks.Weights(k);
-            for (long i = -chunks.First(k) & (stride - 1), rows = chunks.Rows(k, limit); i < rows; i += stride)
+            for (long i = Phase(k, stride), rows = chunks.Rows(k, limit); i < rows; i += stride)
             {
                 answer.Add(Of(k)[i]);
                 answer.Add(weights.IsEmpty ? 1 : weights[(int)i]);
@@ -70,7 +70,7 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
             var weights = chunks.Weights(k);
             ValueScans.Bracket(Of(k), weights, AtLeast(k, lower), lower, upper, parts[k] = new double[ValueScans.BracketWidth]);
             if (lower < upper && largest[k] > lower)
-                ValueScans.SampleInside(Of(k).AsSpan(0, chunks.Rows(k, limit)), weights, -chunks.First(k) & (stride - 1), stride,
+                ValueScans.SampleInside(Of(k).AsSpan(0, chunks.Rows(k, limit)), weights, Phase(k, stride), stride,
                     lower, upper, sample);
         }
 
@@ -84,4 +84,11 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
             ValueScans.Moments(Of(k), chunks.Weights(k), AtLeast(k, density.Threshold), density, parts[k] = new double[3]);
         return PairwiseSum.Of(parts, 3);
     }
+
+    /// <summary>
+    /// Where a chunk's sample begins. The chunks of a working set are far shorter than a stride, so a fixed phase would take a
+    /// scenario from each, and the sample would stand for many more scenarios than there are.
+    /// </summary>
+    private long Phase(int chunk, long stride) =>
+        (long)(unchecked((ulong)(chunks.First(chunk) + 1) * 0x9E3779B97F4A7C15) >> 32) & (stride - 1);
 }
