@@ -57,4 +57,17 @@ public sealed record Iteration
 /// <param name="Serious">Serious steps.</param>
 /// <param name="Null">Null steps.</param>
 /// <param name="Backtracking">Backtracking steps.</param>
-public sealed record IterationCounts(int Outer, int Serious, int Null, int Backtracking);
+public sealed record IterationCounts(int Outer, int Serious, int Null, int Backtracking)
+{
+    internal int Inner() => Serious + Null + Backtracking;
+
+    internal IterationCounts Plus(IterationCounts other) =>
+        new(Outer + other.Outer, Serious + other.Serious, Null + other.Null, Backtracking + other.Backtracking);
+
+    internal IterationCounts After(StepKind step) => step switch
+    {
+        StepKind.Serious => this with { Serious = Serious + 1 },
+        StepKind.Null => this with { Null = Null + 1 },
+        _ => this with { Backtracking = Backtracking + 1 },
+    };
+}

@@ -27,3 +27,8 @@ public enum SolveStatus
     /// <summary>An error ended the solve.</summary>
     Failed,
 }
+
+internal static class SolveStatuses
+{
+    public static bool IsSolved(this SolveStatus status) => status is SolveStatus.Optimal or SolveStatus.Stationary;
+}

@@ -45,10 +45,8 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     public double Scale(double objective) =>
         Math.Max(Math.Abs(objective), SmallestScale * Math.Clamp(state.Scaling.Rows[0], 1e-9, 1));
 
-    /// <summary>
-    /// Whether −∞ has reached the objective, with any weight that a probability could give it, at a feasible centre.
-    /// </summary>
-    public bool IsBottomless() => shape.RowValues(state.Centre) is var rows && rows[0] < Evaluation.Bottomless / 1e50
+    /// <summary>Whether the objective is −∞ at a feasible centre.</summary>
+    public bool IsBottomless() => shape.RowValues(state.Centre) is var rows && Evaluation.IsBottomless(rows[0])
         && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
 
     /// <summary>How the loop ends, or null if it does not; and then whether t has changed, so that the trial is void.</summary>
@@ -98,7 +96,9 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     /// A scaled bound on dist(0, S(x̂, y, z)) of section 3. The master gives y ∈ ∂_e h(F(x̂)) and a third component g. By the
     /// Brøndsted–Rockafellar theorem some z within √e of F(x̂) has a subgradient within √e of y, which leaves √(‖g‖² + 2e).
     /// </summary>
-    public double Stationarity(Trial trial, Aggregate aggregate)
+    public double Stationarity(Trial trial) => Stationarity(trial, new Aggregate(trial));
+
+    private double Stationarity(Trial trial, Aggregate aggregate)
     {
         var (gradient, error, slopes) = aggregate.Residual();
         var value = Math.Abs(trial.Merit.Value(trial.Model.Shape, trial.Model.RowValues));

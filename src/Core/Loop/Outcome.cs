@@ -11,7 +11,9 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     /// <summary>The largest violation of the rows and of X.</summary>
     public required double Violation { get; init; }
 
-    public bool IsSolved => Status is SolveStatus.Optimal or SolveStatus.Stationary;
+    public bool IsSolved => Status.IsSolved();
+
+    public Interruption Interruption { get; init; }
 
     public double Stationarity { get; init; } = double.NaN;
 
@@ -29,4 +31,8 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
 
     /// <summary>With several starts, the distinct outcomes, the best first.</summary>
     public IReadOnlyList<StartOutcome> Starts { get; init; } = [];
+
+    /// <summary>The outcome of a solve that had only a part of the limits, with a message that names the whole.</summary>
+    public Outcome AsPartOf(SolverOptions whole) =>
+        Interruption == Interruption.None ? this : this with { Message = Verdict.Of(Interruption, whole).Message };
 }

@@ -59,6 +59,15 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
         return false;
     }
 
+    /// <summary>The largest size of a constraint's multiplier in these units, which an exact penalty must exceed.</summary>
+    public double LargestMultiplier(double[] multipliers)
+    {
+        double largest = 0;
+        for (var row = 1; row < multipliers.Length; row++)
+            largest = Math.Max(largest, Math.Abs(multipliers[row]) * Rows[row] / Rows[0]);
+        return largest;
+    }
+
     private static double Width(Polyhedron region, int j) => region.ImpliedUpper[j] - region.ImpliedLower[j];
 
     /// <summary>

@@ -2,12 +2,16 @@ using System.Diagnostics;
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
+using static System.FormattableString;
 
 namespace CompositeOpt.Core.Loop;
 
 /// <summary>One solve from end to end: it starts or resumes the outer loop, stops it on request, and prices the result.</summary>
 internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, SolveHooks hooks)
 {
+    // A timer cannot count much further, and a longer limit is as good as none.
+    private const int LongestTimerDays = 24;
+
     private double[] start = oracle.Shape.Region.Clamp(oracle.Shape.Start);
     private SolverState? state;
     private GlobalApproximationMethod? outer;
@@ -20,7 +24,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
     public async Task<Outcome> RunAsync(Activity? span, CancellationToken cancellation)
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        if (options.TimeLimit is { TotalDays: < 24 } time)
+        if (options.TimeLimit is { TotalDays: < LongestTimerDays } time)
             limit.CancelAfter(time);
 
         Verdict verdict;
@@ -30,14 +34,12 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         }
         catch (OperationCanceledException) when (limit.IsCancellationRequested)
         {
-            verdict = cancellation.IsCancellationRequested
-                ? new Verdict(SolveStatus.Cancelled, "The solve was cancelled. This is the best point so far.")
-                : new Verdict(SolveStatus.Limit, FormattableString.Invariant(
-                    $"The time limit of {options.TimeLimit!.Value.TotalSeconds} s was reached. This is the best point so far."));
+            var cause = cancellation.IsCancellationRequested ? Interruption.Cancellation : Interruption.TimeLimit;
+            verdict = Verdict.Of(cause, options);
         }
 
         var outcome = await PriceAsync(verdict);
-        span?.SetTag("compositeopt.status", outcome.Status.ToString()).SetTag("compositeopt.scenarios", Shape.Scenarios);
+        SolverTelemetry.RecordEnd(span, outcome.Status, Shape.Scenarios);
         return outcome;
     }
 
@@ -46,7 +48,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         if (hooks.Resume is { } checkpoint)
         {
             state = Checkpoint.Read(checkpoint, Shape);
-            outer = new GlobalApproximationMethod(new RegularisedOracle(new SteepEdgeOracle(oracle)), options, hooks, state);
+            outer = OuterLoopOn(state);
             return null;
         }
 
@@ -56,7 +58,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         var foothold = await search.FindAsync(start, first, cancellation);
         start = foothold.Point;
         if (foothold.Centre is not { } centre)
-            return new Verdict(foothold.Status, foothold.Message);
+            return foothold.Failure;
 
         var scaling = Scaling.At(centre, Shape);
         var stage = schedule.First(start, scaling);
@@ -69,52 +71,70 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
             Evaluations = search.Evaluations,
         };
         foreach (var row in Shape.HasGlobalDomainCuts ? search.DomainRows : [])
-            state.Bundle.Cuts.Add(
-                new BundleCut { Term = BundleCut.Domain, Level = row.Slope.Dot(start) - row.Upper, Slope = row.Slope });
-        outer = new GlobalApproximationMethod(new RegularisedOracle(new SteepEdgeOracle(oracle)), options, hooks, state);
+        {
+            var level = row.Slope.Dot(start) - row.Upper;
+            state.Bundle.Cuts.Add(new BundleCut { Term = BundleCut.Domain, Level = level, Slope = row.Slope });
+        }
+
+        outer = OuterLoopOn(state);
         if (stage.Approximation.Smoothing > 0)
-            return await outer.BeginAsync(stage, cancellation);
+            return await outer.Stages.BeginAsync(stage, cancellation);
 
         outer.Inner.RestartModel();
         return null;
     }
 
+    private GlobalApproximationMethod OuterLoopOn(SolverState from) =>
+        new(new RegularisedOracle(new SteepEdgeOracle(oracle)), options, hooks, from);
+
+    /// <summary>Judges the best point on the actual problem, whichever approximation the solve ended in.</summary>
     private async Task<Outcome> PriceAsync(Verdict verdict)
     {
-        var best = state is not null && state.Stage.Approximation.IsActual(Shape)
+        var last = state is not null && state.Stage.Approximation.IsActual(Shape)
             ? state.Centre
             : await oracle.EvaluateAsync(state?.Centre.Point ?? start, Approximation.Actual(Shape), CancellationToken.None);
+        var best = verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded ? BestOf(last) : last;
         var rows = Shape.RowValues(best);
-        if (verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded
-            && state?.Incumbent is { } incumbent
-            && !(Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(best.Point)) <= options.FeasibilityTolerance
-                && rows[0] <= Shape.RowValues(incumbent)[0]))
-        {
-            (best, rows) = (incumbent, Shape.RowValues(incumbent));
-        }
-
-        var violation = Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(best.Point));
+        var violation = Shape.LargestViolation(rows, best.Point);
         foreach (var cut in best.Terms.DomainCuts)
             violation = Math.Max(violation, cut.Value);
-        if (verdict.Status is SolveStatus.Optimal or SolveStatus.Stationary && !(violation <= options.FeasibilityTolerance))
-        {
-            verdict = new Verdict(SolveStatus.Limit, FormattableString.Invariant(
-                $"Rounding leaves a linear constraint violated by {violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}."));
-        }
+        if (verdict.Status.IsSolved() && !(violation <= options.FeasibilityTolerance))
+            verdict = SpoiltByRounding(violation);
 
-        var trial = outer?.Inner.LastTrial is { } last && last.Probe.Centre.SequenceEqual(best.Point) ? last : null;
-        var isBounded = state?.LowerBound > double.NegativeInfinity && verdict.Status != SolveStatus.Infeasible;
+        var trial = outer?.Inner.LastTrial is { } latest && latest.Probe.Centre.SequenceEqual(best.Point) ? latest : null;
         return new Outcome(verdict.Status, verdict.Message, best.Point)
         {
-            RowValues = rows[0] < Evaluation.Bottomless / 1e50 ? [double.NegativeInfinity, .. rows[1..]] : rows,
+            RowValues = Evaluation.IsBottomless(rows[0]) ? [double.NegativeInfinity, .. rows[1..]] : rows,
             Violation = violation,
-            Stationarity = trial is null ? double.NaN : outer!.Inner.Stopping.Stationarity(trial, new Aggregate(trial)),
-            LowerBound = !isBounded ? null
-                : verdict.Status == SolveStatus.Optimal ? Math.Min(state!.LowerBound, rows[0])
-                : state!.LowerBound,
+            Interruption = verdict.Interruption,
+            Stationarity = trial is null ? double.NaN : outer!.Inner.Stopping.Stationarity(trial),
+            LowerBound = BoundToReport(verdict.Status, rows[0]),
             Multipliers = trial?.Multipliers,
             Counts = state?.Counts ?? new IterationCounts(0, 0, 0, 0),
             Evaluations = state?.Evaluations ?? 0,
         };
     }
+
+    /// <summary>The last centre, unless an earlier one was feasible and this is not, or is worse.</summary>
+    private Evaluation BestOf(Evaluation last)
+    {
+        if (state?.Incumbent is not { } incumbent)
+            return last;
+        var rows = Shape.RowValues(last);
+        var isFeasible = Shape.LargestViolation(rows, last.Point) <= options.FeasibilityTolerance;
+        return isFeasible && rows[0] <= Shape.RowValues(incumbent)[0] ? last : incumbent;
+    }
+
+    private double? BoundToReport(SolveStatus status, double objective)
+    {
+        if (state is not { LowerBound: > double.NegativeInfinity } || status == SolveStatus.Infeasible)
+            return null;
+
+        // A point that is feasible only within the tolerance can lie a little below the bound.
+        return status == SolveStatus.Optimal ? Math.Min(state.LowerBound, objective) : state.LowerBound;
+    }
+
+    private Verdict SpoiltByRounding(double violation) => new(SolveStatus.Limit,
+        Invariant($"Rounding leaves a linear constraint violated by {violation:0.0e0}, ")
+        + Invariant($"above the tolerance of {options.FeasibilityTolerance:0.#e0}."));
 }

@@ -45,7 +45,10 @@ internal sealed class SolverState
 
     public int Evaluations { get; set; }
 
-    public int InnerIterations() => Counts.Serious + Counts.Null + Counts.Backtracking;
+    public int InnerIterations() => Counts.Inner();
+
+    /// <summary>The merit function at the present units and ρ.</summary>
+    public Merit Merit() => new(Scaling, Penalty);
 }
 
 /// <summary>One iteration of the outer loop.</summary>

@@ -6,9 +6,8 @@ namespace CompositeOpt.Core.Loop;
 /// <summary>The outcome of the search for a centre.</summary>
 /// <param name="Point">The last point tried.</param>
 /// <param name="Centre">Its evaluation, if the problem is finite there.</param>
-/// <param name="Status">Otherwise, how the solve ends.</param>
-/// <param name="Message">And why.</param>
-internal sealed record Foothold(double[] Point, Evaluation? Centre, SolveStatus Status = SolveStatus.Failed, string Message = "");
+/// <param name="Failure">Otherwise, how the solve ends.</param>
+internal sealed record Foothold(double[] Point, Evaluation? Centre, Verdict? Failure = null);
 
 /// <summary>Finds a point of X near a given one at which an approximation has finite values and derivatives.</summary>
 internal sealed class StartingPoint(ICompositeOracle oracle)
@@ -32,7 +31,8 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
             if (projected is null)
             {
                 var isProved = DomainRows.Count == 0 || shape.HasGlobalDomainCuts;
-                return new Foothold(point, null, isProved ? SolveStatus.Infeasible : SolveStatus.LocallyInfeasible, conflict);
+                var status = isProved ? SolveStatus.Infeasible : SolveStatus.LocallyInfeasible;
+                return new Foothold(point, null, new Verdict(status, conflict));
             }
 
             point = projected;
@@ -58,8 +58,8 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
             point = Nudge(shape.Region, firstUndefined, units, nudges);
         }
 
-        return new Foothold(
-            point, null, SolveStatus.Limit, $"No point at which the problem is finite was found in {MostProjections} rounds.");
+        var message = $"No point at which the problem is finite was found in {MostProjections} rounds.";
+        return new Foothold(point, null, new Verdict(SolveStatus.Limit, message));
     }
 
     /// <summary>

@@ -105,6 +105,9 @@ internal sealed record Evaluation(double[] Point, Tangent[] Smooth, TermCuts Ter
     /// </summary>
     public const double Bottomless = -1e100;
 
+    /// <summary>Whether a value holds <see cref="Bottomless"/>, with any weight that a probability could give it.</summary>
+    public static bool IsBottomless(double value) => value < Bottomless / 1e50;
+
     public bool IsFinite() =>
         Terms.IsFinite() && Array.TrueForAll(Smooth, row => row.Gradient.IsFinite() && double.IsFinite(row.Value));
 }

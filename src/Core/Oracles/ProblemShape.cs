@@ -111,6 +111,10 @@ internal sealed record ProblemShape
             largest = Math.Max(largest, Violation(row, rowValues[row]));
         return largest;
     }
+
+    /// <summary>The largest violation of the rows and of X.</summary>
+    public double LargestViolation(double[] rowValues, double[] point) =>
+        Math.Max(LargestViolation(rowValues), Region.Violation(point));
 }
 
 /// <summary>Which approximating problem is meant, apart from the penalty, which the solver applies itself.</summary>

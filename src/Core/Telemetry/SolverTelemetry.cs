@@ -45,6 +45,9 @@ internal static class SolverTelemetry
             .SetTag("compositeopt.eta", iteration.Smoothing);
     }
 
+    public static void RecordEnd(Activity? span, SolveStatus status, long scenarios) =>
+        span?.SetTag("compositeopt.status", status.ToString()).SetTag("compositeopt.scenarios", scenarios);
+
     public static void RecordMaster(long startedAt)
     {
         if (MasterDuration.Enabled)

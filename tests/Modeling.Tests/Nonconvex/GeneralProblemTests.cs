@@ -90,8 +90,7 @@ public sealed class GeneralProblemTests
         {
             OnStep = (trial, _, state) =>
             {
-                residuals[state.Counts.Outer] = new StoppingTest(shape, new SolverOptions(), state)
-                    .Stationarity(trial, new Aggregate(trial));
+                residuals[state.Counts.Outer] = new StoppingTest(shape, new SolverOptions(), state).Stationarity(trial);
                 return Task.CompletedTask;
             },
         });
