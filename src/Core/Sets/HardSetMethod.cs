@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Telemetry;
 using static System.FormattableString;
 
 namespace CompositeOpt.Core.Sets;
@@ -17,12 +18,26 @@ internal sealed class HardSetMethod(
     /// <summary>The first penalty, where the variables and the objective are scaled to 1.</summary>
     private const double Gentle = 0.01;
 
-    private const double Growth = 3, Haste = 100, LargestGrowth = 1e16, Close = 1e-3, GuideTolerance = 1e-4;
+    /// <summary>The factor from one penalty to the next, while the pieces are being chosen and afterwards.</summary>
+    private const double Growth = 3, Haste = 100;
+
+    // Multiples of the first penalty: where it has had its say on the pieces, where a locally infeasible solve is believed, and
+    // where the sets are given up.
+    private const double Decisive = 1e7, Firm = 1e3, Hopeless = 1e16;
+
+    /// <summary>The relative distance from a set at which its nearest piece is tried.</summary>
+    private const double Close = 1e-3;
+
+    /// <summary>The tolerance of a solve that only has to choose the pieces.</summary>
+    private const double GuideTolerance = 1e-4;
 
     private readonly long startedAt = Stopwatch.GetTimestamp();
     private HardSetPath path = null!;
 
     private ProblemShape Shape => oracle.Shape;
+
+    /// <summary>Whether some pieces have given a feasible solution, so that what remains is to look for better ones.</summary>
+    private bool HasBest => path.BestPiecesOf is not null;
 
     /// <summary>Solves a problem with any number of hard sets, or none.</summary>
     public async Task<Outcome> RunAsync(Activity? span, CancellationToken cancellation)
@@ -33,12 +48,14 @@ internal sealed class HardSetMethod(
         path = hooks.Resume is { } stored ? HardSetPath.Read(stored, Shape.Start.Length, sets.Count) : await FirstPathAsync();
         Outcome? outcome = null;
         while (outcome is null)
+        {
             outcome = path.PiecesOf is { } guide
                 ? await SolveOnPiecesAsync(guide, cancellation)
                 : await SolvePenalisedAsync(cancellation);
+        }
 
         outcome = await PriceAsync(outcome);
-        span?.SetTag("compositeopt.status", outcome.Status.ToString()).SetTag("compositeopt.scenarios", Shape.Scenarios);
+        SolverTelemetry.RecordEnd(span, outcome.Status, Shape.Scenarios);
         return outcome;
     }
 
@@ -58,136 +75,141 @@ internal sealed class HardSetMethod(
         };
     }
 
+    /// <summary>Solves with the present penalty. Gives the outcome if it is the last, and otherwise advances the path.</summary>
     private async Task<Outcome?> SolvePenalisedAsync(CancellationToken cancellation)
     {
         var penalties = sets.Select((set, k) => new DistancePenalty(set, path.Growth * path.FirstWeights[k])).ToList();
-
-        // Where pieces will give the last digits, these solves only have to choose them.
-        var isGuide = PieceOracle.Near(oracle, sets, path.Point, path.Point) is not null && path.BestPiecesOf is null;
+        var isGuide = !HasBest && PiecesNear(path.Point) is not null;
         var settings = isGuide ? options with { Tolerance = Math.Max(options.Tolerance, GuideTolerance) } : options;
         var outcome = await SolveAsync(new ProximalDistance(oracle, penalties, path.Point), settings, cancellation);
-        var hasBest = path.BestPiecesOf is not null;
-        if (IsInterrupted(outcome) || (outcome.Status == SolveStatus.Infeasible && !hasBest))
-            return hasBest ? Interrupted(outcome) : outcome;
+        if (outcome.Interruption != Interruption.None)
+            return HasBest ? AtBestPoint(outcome) : outcome;
 
-        var (point, isUnbounded) = (outcome.Point, outcome.Status == SolveStatus.Unbounded);
-        var pieces = PieceOracle.Near(oracle, sets, point, point);
-        if (hasBest && (pieces is null || pieces.HasSamePieces(PieceOracle.Near(oracle, sets, path.BestPiecesOf!, point))))
+        var pieces = PiecesNear(outcome.Point);
+        if (HasBest)
         {
-            path = path with { PiecesOf = path.BestPiecesOf, IsFinal = true };
+            var isNothingNew = pieces is null || pieces.HasSamePieces(PiecesNear(path.BestPiecesOf!));
+            path = isNothingNew ? path with { PiecesOf = path.BestPiecesOf, IsFinal = true } : Advanced(outcome, pieces);
             return null;
         }
 
-        var isClose = sets.All(set => set.Distance(point) <= Close * Math.Max(set.Coordinates(point).Largest(), Close));
-        if (pieces is null && outcome.IsSolved && await ProjectionIsAsGoodAsync(point))
+        if (outcome.Status == SolveStatus.Infeasible)
             return outcome;
-        if (!hasBest && (path.Growth > LargestGrowth || (outcome.Status == SolveStatus.LocallyInfeasible && path.Growth > 1e3)))
+        if (pieces is null && outcome.IsSolved && await ProjectionIsAsGoodAsync(outcome))
+            return outcome;
+        if (path.Growth > Hopeless || (outcome.Status == SolveStatus.LocallyInfeasible && path.Growth > Firm))
             return Stranded(outcome);
-
-        // Once the distance falls in step with the penalty, the pieces are chosen, and the rest of the way can be hurried.
-        var isSettled = pieces?.HasSamePieces(PieceOracle.Near(oracle, sets, path.Point, point)) == true
-            && sets.Max(set => set.Distance(point)) < 0.5 * sets.Max(set => set.Distance(path.Point));
-        path = path with
-        {
-            Point = isUnbounded || hasBest ? path.Point : point,
-            Growth = path.Growth * (isUnbounded || isSettled || path.Growth > 1e7 ? Haste : Growth),
-            PiecesOf = pieces is not null && (isClose || isUnbounded || hasBest || path.Growth > 1e7) ? point : null,
-        };
+        path = Advanced(outcome, pieces);
         return null;
     }
 
+    /// <summary>The path after a penalised solve: a higher penalty, and a solve on the pieces first if it is time.</summary>
+    private HardSetPath Advanced(Outcome outcome, PieceOracle? pieces)
+    {
+        var point = outcome.Point;
+        var isUnbounded = outcome.Status == SolveStatus.Unbounded;
+        var isClose = sets.All(set => set.Distance(point) <= Close * Math.Max(set.Coordinates(point).Largest(), Close));
+
+        // Once the distance falls in step with the penalty, the pieces are chosen, and the rest of the way can be hurried.
+        var isSettled = pieces is not null && pieces.HasSamePieces(PiecesNear(path.Point))
+            && LargestDistance(point) < 0.5 * LargestDistance(path.Point);
+        return path with
+        {
+            Point = isUnbounded || HasBest ? path.Point : point,
+            Growth = path.Growth * (isUnbounded || isSettled || path.Growth > Decisive ? Haste : Growth),
+            PiecesOf = pieces is not null && (isClose || isUnbounded || HasBest || path.Growth > Decisive) ? point : null,
+        };
+    }
+
+    /// <summary>Solves on the pieces near a point. Gives the outcome if it is the last, or else advances the path.</summary>
     private async Task<Outcome?> SolveOnPiecesAsync(double[] guide, CancellationToken cancellation)
     {
         // The point is projected onto the shells in the end, so it must leave them room within the tolerance.
         var strict = sets.Any(set => set.Set is Shell)
             ? options with { FeasibilityTolerance = options.FeasibilityTolerance / 100 }
             : options;
-        var outcome = await SolveAsync(PieceOracle.Near(oracle, sets, guide, path.Point)!, strict, cancellation);
-        var isOnlyPiece = sets.All(set => set.Set is Shell);
-        if (IsInterrupted(outcome) && path.BestPiecesOf is not null && !path.IsFinal)
-            return Interrupted(outcome);
-        if (path.IsFinal || IsInterrupted(outcome) || outcome.Status == SolveStatus.Unbounded)
+        var outcome = await SolveAsync(PiecesNear(guide)!, strict, cancellation);
+        if (outcome.Interruption != Interruption.None)
+            return HasBest && !path.IsFinal ? AtBestPoint(outcome) : outcome;
+        if (path.IsFinal || outcome.Status == SolveStatus.Unbounded)
             return outcome;
 
+        // A shell is its own only piece, so there is no other to try.
         var isFeasible = outcome.Violation <= options.FeasibilityTolerance;
-        if (isOnlyPiece
-            && (isFeasible || (outcome.Status == SolveStatus.Infeasible && sets.All(set => set.Set is Shell { Inner: 0 }))))
+        if (isFeasible && sets.All(set => set.Set is Shell))
+            return outcome;
+        if (outcome.Status == SolveStatus.Infeasible && sets.All(set => set.Set is Shell { IsBall: true }))
             return outcome;
 
-        var gain = path.BestObjective - outcome.RowValues[0];
-        path = isFeasible && gain > options.Tolerance * Math.Abs(outcome.RowValues[0])
-            ? path with { Point = outcome.Point, PiecesOf = null, BestPiecesOf = guide, BestObjective = outcome.RowValues[0] }
-            : path with { PiecesOf = path.BestPiecesOf, IsFinal = path.BestPiecesOf is not null };
+        var objective = outcome.RowValues[0];
+        path = isFeasible && path.BestObjective - objective > options.Tolerance * Math.Abs(objective)
+            ? path with { Point = outcome.Point, PiecesOf = null, BestPiecesOf = guide, BestObjective = objective }
+            : path with { PiecesOf = path.BestPiecesOf, IsFinal = HasBest };
         return null;
     }
+
+    private PieceOracle? PiecesNear(double[] point) => PieceOracle.Near(oracle, sets, point, start: path.Point);
+
+    private double LargestDistance(double[] point) => sets.Max(set => set.Distance(point));
 
     /// <summary>One solve, whose iterations, limits and checkpoints carry on from those before it.</summary>
     private async Task<Outcome> SolveAsync(ICompositeOracle problem, SolverOptions settings, CancellationToken cancellation)
     {
-        var (before, elapsed) = (path, Stopwatch.GetElapsedTime(startedAt));
-        var nested = hooks with
-        {
-            Resume = before.Inner,
-            OnIteration = hooks.OnIteration is not { } report ? null : iteration => report(iteration with
-            {
-                Number = Iterations(before.Counts) + iteration.Number,
-                Outer = before.Counts.Outer + iteration.Outer,
-                Seconds = elapsed.TotalSeconds + iteration.Seconds,
-            }),
-            OnCheckpoint = hooks.OnCheckpoint is not { } save
-                ? null
-                : make => save(() => (before with { Inner = make() }).Write()),
-        };
-        var outcome = await new Solver(problem, settings with
+        var elapsed = Stopwatch.GetElapsedTime(startedAt);
+        var remaining = settings with
         {
             TimeLimit = options.TimeLimit is { } limit ? TimeSpan.FromTicks(Math.Max(1, (limit - elapsed).Ticks)) : null,
-            IterationLimit = Math.Max(1, options.IterationLimit - Iterations(before.Counts)),
-        }, nested).RunAsync(null, cancellation);
-
-        var (a, b) = (before.Counts, outcome.Counts);
-        path = before with
+            IterationLimit = Math.Max(1, options.IterationLimit - path.Counts.Inner()),
+        };
+        var outcome = await new Solver(problem, remaining, HooksAfter(path, elapsed)).RunAsync(null, cancellation);
+        path = path with
         {
             Inner = null,
-            Counts = new IterationCounts(
-                a.Outer + b.Outer, a.Serious + b.Serious, a.Null + b.Null, a.Backtracking + b.Backtracking),
-            Evaluations = before.Evaluations + outcome.Evaluations,
+            Counts = path.Counts.Plus(outcome.Counts),
+            Evaluations = path.Evaluations + outcome.Evaluations,
         };
-        return outcome.Status != SolveStatus.Limit || !IsInterrupted(outcome) ? outcome : outcome with
-        {
-            Message = Iterations(path.Counts) >= options.IterationLimit
-                ? $"The limit of {options.IterationLimit} iterations was reached."
-                : Invariant(
-                    $"The time limit of {options.TimeLimit!.Value.TotalSeconds} s was reached. This is the best point so far."),
-        };
+        return outcome.AsPartOf(options);
     }
 
-    private static int Iterations(IterationCounts counts) => counts.Serious + counts.Null + counts.Backtracking;
+    private SolveHooks HooksAfter(HardSetPath before, TimeSpan elapsed) => hooks with
+    {
+        Resume = before.Inner,
+        OnIteration = hooks.OnIteration is not { } report ? null : iteration => report(iteration with
+        {
+            Number = before.Counts.Inner() + iteration.Number,
+            Outer = before.Counts.Outer + iteration.Outer,
+            Seconds = elapsed.TotalSeconds + iteration.Seconds,
+        }),
+        OnCheckpoint = hooks.OnCheckpoint is not { } save ? null : make => save(() => (before with { Inner = make() }).Write()),
+    };
 
-    // A timer can fire a few milliseconds before the clock agrees.
-    private bool IsInterrupted(Outcome outcome) => outcome.Status == SolveStatus.Cancelled || (outcome.Status == SolveStatus.Limit
-        && (Iterations(path.Counts) >= options.IterationLimit
-            || Stopwatch.GetElapsedTime(startedAt) + TimeSpan.FromMilliseconds(20) >= options.TimeLimit));
-
-    private Outcome Interrupted(Outcome outcome) =>
+    /// <summary>An interrupted search for better pieces, taken back to the best solution so far.</summary>
+    private Outcome AtBestPoint(Outcome outcome) =>
         outcome with { Point = path.Point, Stationarity = double.NaN, Multipliers = null };
 
+    /// <summary>The outcome when no penalty has brought the point into the sets.</summary>
     private Outcome Stranded(Outcome outcome)
     {
+        if (outcome.Status == SolveStatus.LocallyInfeasible)
+            return outcome;
+
         var farthest = sets.MaxBy(set => set.Distance(outcome.Point))!;
         var distance = farthest.Distance(outcome.Point);
-        return outcome.Status == SolveStatus.LocallyInfeasible ? outcome
-            : distance <= 100 * options.FeasibilityTolerance || outcome.Status == SolveStatus.Unbounded
-            ? outcome with
+        if (distance <= 100 * options.FeasibilityTolerance || outcome.Status == SolveStatus.Unbounded)
+        {
+            return outcome with
             {
                 Status = SolveStatus.Limit,
                 Message = $"No stationary point was found in {farthest.Name}, however high its penalty.",
-            }
-            : outcome with
-            {
-                Status = SolveStatus.LocallyInfeasible,
-                Message = Invariant($"The distance to {farthest.Name} stays at {distance:G6}, however high its penalty. ")
-                    + "A feasible point may exist elsewhere.",
             };
+        }
+
+        return outcome with
+        {
+            Status = SolveStatus.LocallyInfeasible,
+            Message = Invariant($"The distance to {farthest.Name} stays at {distance:G6}, however high its penalty. ")
+                + "A feasible point may exist elsewhere.",
+        };
     }
 
     private double[] Projected(double[] point)
@@ -202,11 +224,14 @@ internal sealed class HardSetMethod(
         return Shape.Region.Clamp(projected);
     }
 
-    private async Task<bool> ProjectionIsAsGoodAsync(double[] point)
+    /// <summary>For sets without known pieces: whether projecting a solution costs less than the tolerance.</summary>
+    private async Task<bool> ProjectionIsAsGoodAsync(Outcome outcome)
     {
+        var point = outcome.Point;
         if (sets.Any(set => set.Distance(point) > Math.Sqrt(options.Tolerance) * Math.Max(set.Coordinates(point).Largest(), 1)))
             return false;
-        var ((before, _), (after, violation)) = (await EvaluateAsync(point), await EvaluateAsync(Projected(point)));
+        var (before, _) = await EvaluateAsync(point);
+        var (after, violation) = await EvaluateAsync(Projected(point));
         return violation <= options.FeasibilityTolerance
             && after[0] - before[0] <= options.Tolerance * Math.Max(Math.Abs(after[0]), Bundle.StoppingTest.SmallestScale);
     }
@@ -236,7 +261,6 @@ internal sealed class HardSetMethod(
     private async Task<(double[] Rows, double Violation)> EvaluateAsync(double[] point)
     {
         var rows = Shape.RowValues(await oracle.EvaluateAsync(point, Approximation.Actual(Shape), CancellationToken.None));
-        return (rows, Math.Max(
-            Math.Max(Shape.LargestViolation(rows), Shape.Region.Violation(point)), sets.Max(set => set.Distance(point))));
+        return (rows, Math.Max(Shape.LargestViolation(rows, point), LargestDistance(point)));
     }
 }

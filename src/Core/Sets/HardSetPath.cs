@@ -1,5 +1,5 @@
 using System.Text.Json;
-using System.Text.Json.Serialization;
+using CompositeOpt.Core.Loop;
 
 namespace CompositeOpt.Core.Sets;
 
@@ -9,9 +9,6 @@ namespace CompositeOpt.Core.Sets;
 internal sealed record HardSetPath
 {
     private const int CurrentVersion = 1;
-
-    private static readonly JsonSerializerOptions Format =
-        new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
 
     public int PathVersion { get; init; } = CurrentVersion;
 
@@ -38,24 +35,24 @@ internal sealed record HardSetPath
 
     public int Evaluations { get; init; }
 
+    /// <summary>The checkpoint of the solve under way, if one has begun.</summary>
     public byte[]? Inner { get; init; }
 
     public static HardSetPath Read(byte[] bytes, int variables, int sets)
     {
         try
         {
-            var path = JsonSerializer.Deserialize<HardSetPath>(bytes, Format);
-            return path?.PathVersion != CurrentVersion
-                ? throw new InputException(
-                    $"the checkpoint has version {path?.PathVersion}, and this release reads version {CurrentVersion}")
-                : path.Point.Length == variables && path.FirstWeights.Length == sets ? path
-                : throw new InputException("the checkpoint belongs to another problem");
+            var path = Checkpoint.Decode<HardSetPath>(bytes);
+            if (path?.PathVersion != CurrentVersion)
+                throw Checkpoint.OfAnotherVersion(path?.PathVersion, CurrentVersion);
+            var fits = path.Point.Length == variables && path.FirstWeights.Length == sets;
+            return fits ? path : throw Checkpoint.OfAnotherProblem();
         }
         catch (JsonException damage)
         {
-            throw new InputException($"the checkpoint is damaged: {damage.Message}");
+            throw Checkpoint.Damaged(damage);
         }
     }
 
-    public byte[] Write() => JsonSerializer.SerializeToUtf8Bytes(this, Format);
+    public byte[] Write() => Checkpoint.Encode(this);
 }

@@ -31,15 +31,18 @@ internal sealed class PieceOracle : OracleExtension
                 shells.Add(set);
         }
 
-        return lower.Zip(upper).Any(bounds => bounds.First > bounds.Second) ? null : new PieceOracle(inner, shape with
+        if (lower.Zip(upper).Any(bounds => bounds.First > bounds.Second))
+            return null;
+
+        var onPieces = shape with
         {
             Start = start,
             Region = new Polyhedron(lower, upper, shape.Region.Rows),
-            Rows = [.. shape.Rows,
-                .. shells.Select(set => ShellOf(set).Inner == ShellOf(set).Outer ? RowKind.Equality : RowKind.Inequality)],
-            IsConvex = shape.IsConvex && sets.All(set => set.Set is Shell { Inner: 0 }),
+            Rows = [.. shape.Rows, .. shells.Select(KindOfRow)],
+            IsConvex = shape.IsConvex && sets.All(set => set.Set is Shell { IsBall: true }),
             IsAffine = shape.IsAffine && shells.Count == 0,
-        }, [.. shells]);
+        };
+        return new PieceOracle(inner, onPieces, [.. shells]);
     }
 
     public bool HasSamePieces(PieceOracle? other) =>
@@ -52,6 +55,9 @@ internal sealed class PieceOracle : OracleExtension
         [.. smooth, .. shells.Select(set => RowOf(set, point))];
 
     private static Shell ShellOf(PlacedSet set) => (Shell)set.Set;
+
+    private static RowKind KindOfRow(PlacedSet set) =>
+        ShellOf(set).Inner == ShellOf(set).Outer ? RowKind.Equality : RowKind.Inequality;
 
     // ±(‖x − c‖² − r²)/2r is smooth, and near the surface it is the signed distance.
     private static Tangent RowOf(PlacedSet set, double[] point)

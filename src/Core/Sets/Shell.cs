@@ -9,6 +9,8 @@ internal sealed class Shell(double[] centre, double inner, double outer) : Close
 
     public double Outer => outer;
 
+    public bool IsBall => inner == 0;
+
     public override double[] Project(double[] point)
     {
         var distance = Distance(point, centre);
@@ -17,9 +19,12 @@ internal sealed class Shell(double[] centre, double inner, double outer) : Close
             return [.. point];
 
         // From the centre itself every direction is as near, and the first axis is taken.
+        if (distance == 0)
+            return [centre[0] + radius, .. centre.AsSpan(1)];
+
         var nearest = new double[point.Length];
         for (var j = 0; j < nearest.Length; j++)
-            nearest[j] = centre[j] + radius * (distance > 0 ? (point[j] - centre[j]) / distance : j == 0 ? 1 : 0);
+            nearest[j] = centre[j] + radius * ((point[j] - centre[j]) / distance);
         return nearest;
     }
 

@@ -52,7 +52,7 @@ public sealed class SetTests
     }
 
     [Fact]
-    public async Task A_stored_path_of_version_1_opens_and_a_later_one_is_refused()
+    public async Task A_stored_path_of_version_1_opens_and_a_later_or_damaged_one_is_refused()
     {
         const string Stored = """
             {"PathVersion":1,"Point":[3,0.1],"Growth":9,"FirstWeights":[1],"PiecesOf":[3,0.1],"BestPiecesOf":[3,0.1],
@@ -68,6 +68,16 @@ public sealed class SetTests
         var error = await Assert.ThrowsAsync<InputException>(
             () => Resume(Stored.Replace("\"PathVersion\":1", "\"PathVersion\":2")));
         Assert.Contains("version 2", error.Message);
+        error = await Assert.ThrowsAsync<InputException>(() => Resume(Stored.Replace("\"Point\":[3,0.1]", "\"Point\":null")));
+        Assert.Contains("is damaged", error.Message);
+    }
+
+    [Fact]
+    public async Task A_limit_that_falls_in_a_later_solve_is_named_as_it_was_given()
+    {
+        var result = await Bench.SolveAsync(Of("3, 4", Wanted, "sparse(x, 1)"), new SolverOptions { IterationLimit = 12 });
+        Assert.Equal((SolveStatus.Limit, "The limit of 12 iterations was reached."), (result.Status, result.Message));
+        Assert.InRange(result.Iterations.Outer, 2, 12);
     }
 
     [Fact]
