@@ -31,7 +31,10 @@ public enum BundlePolicy
 /// <summary>Settings of the solver. The defaults are meant to suit every problem.</summary>
 public sealed record SolverOptions
 {
-    /// <summary>The relative accuracy sought in the objective. An objective below 0.001 in size counts as 0.001.</summary>
+    /// <summary>
+    /// The relative accuracy sought in the objective. An objective below 0.001 in size counts as 0.001, or as less if all its
+    /// slopes are small too.
+    /// </summary>
     public double Tolerance { get; init; } = 1e-6;
 
     /// <summary>The largest absolute constraint violation that a solved problem may have.</summary>

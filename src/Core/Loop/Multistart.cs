@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Sets;
+using CompositeOpt.Core.Telemetry;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -16,13 +16,24 @@ namespace CompositeOpt.Core.Loop;
 internal sealed class Multistart(
     Func<ICompositeOracle> newOracle, IReadOnlyList<PlacedSet> hardSets, SolverOptions options, SolveHooks hooks)
 {
+    /// <summary>How far the starts are spread where there are no bounds, in sizes of the given start.</summary>
+    private const double Reach = 3;
+
+    /// <summary>Objectives that differ by fewer tolerances than this are taken for the same minimum.</summary>
+    private const double Agreement = 100;
+
+    /// <summary>The kinds of outcome, the best first.</summary>
+    private enum Rank { Unbounded, Solved, Feasible, Infeasible, Undefined }
+
     public async Task<Outcome> RunAsync(int workers, Activity? span, CancellationToken cancellation)
     {
         var first = newOracle();
         if (options.Starts == 1)
             return await new HardSetMethod(first, hardSets, options, hooks).RunAsync(span, cancellation);
 
-        var (starts, outcomes, clock) = (Spread(first.Shape), new Outcome?[options.Starts], Stopwatch.StartNew());
+        var starts = Spread(first.Shape);
+        var outcomes = new Outcome?[options.Starts];
+        var clock = Stopwatch.StartNew();
         using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         await Parallel.ForAsync(0, options.Starts, new ParallelOptions { MaxDegreeOfParallelism = workers }, async (k, _) =>
         {
@@ -31,11 +42,8 @@ internal sealed class Multistart(
                 return;
             try
             {
-                outcomes[k] = await (k == 0
-                    ? new HardSetMethod(first, hardSets, options, hooks)
-                    : new HardSetMethod(
-                        new Restarted(newOracle(), starts[k]), hardSets, options with { TimeLimit = left }, new SolveHooks()))
-                    .RunAsync(null, abandon.Token);
+                var method = k == 0 ? new HardSetMethod(first, hardSets, options, hooks) : FurtherStart(starts[k], left);
+                outcomes[k] = (await method.RunAsync(null, abandon.Token)).AsPartOf(options);
             }
             catch (InputException fault) when (k > 0)
             {
@@ -53,11 +61,12 @@ internal sealed class Multistart(
         });
 
         var best = Summarise([.. outcomes.OfType<Outcome>()]);
-        span?.SetTag("compositeopt.status", best.Status.ToString()).SetTag("compositeopt.scenarios", first.Shape.Scenarios);
+        SolverTelemetry.RecordEnd(span, best.Status, first.Shape.Scenarios);
         return best;
     }
 
-    private static bool IsSolved(SolveStatus status) => status is SolveStatus.Optimal or SolveStatus.Stationary;
+    private HardSetMethod FurtherStart(double[] start, TimeSpan? timeLeft) =>
+        new(new Restarted(newOracle(), start), hardSets, options with { TimeLimit = timeLeft }, new SolveHooks());
 
     /// <summary>A Latin hypercube over each variable's bounds, or, where those are missing or vast, around its start.</summary>
     private double[][] Spread(ProblemShape shape)
@@ -67,9 +76,9 @@ internal sealed class Multistart(
         int[] strata = [.. Enumerable.Range(0, options.Starts - 1)];
         for (var j = 0; j < given.Length; j++)
         {
-            var (lower, upper, reach) =
-                (region.ImpliedLower[j], region.ImpliedUpper[j], given[j] == 0 ? 3 : 3 * Math.Abs(given[j]));
-            if (!(upper - lower <= 1e4 * Math.Max(Math.Abs(given[j]), 1)))
+            var (lower, upper) = (region.ImpliedLower[j], region.ImpliedUpper[j]);
+            var reach = Reach * (given[j] == 0 ? 1 : Math.Abs(given[j]));
+            if (Scaling.IsVast(upper - lower, given[j]))
                 (lower, upper) = (Math.Max(lower, given[j] - reach), Math.Min(upper, given[j] + reach));
             random.Shuffle(strata);
             for (var k = 1; k < starts.Length; k++)
@@ -81,36 +90,49 @@ internal sealed class Multistart(
 
     private Outcome Summarise(List<Outcome> outcomes)
     {
-        int Rank(Outcome outcome) => outcome.Status == SolveStatus.Unbounded ? 0
-            : IsSolved(outcome.Status) ? 1
-            : outcome.Violation <= options.FeasibilityTolerance ? 2
-            : double.IsFinite(outcome.Violation) ? 3 : 4;
-        var ranked = outcomes.OrderBy(Rank)
-            .ThenBy(outcome => Rank(outcome) < 3 ? outcome.RowValues[0] : outcome.Violation).ToList();
-
-        List<StartOutcome> distinct = [];
-        foreach (var (status, value) in ranked.Select(outcome => (outcome.Status, outcome.RowValues[0])))
+        var ranked = outcomes.OrderBy(RankOf)
+            .ThenBy(outcome => RankOf(outcome) <= Rank.Feasible ? outcome.RowValues[0] : outcome.Violation)
+            .ToList();
+        var distinct = Distinct(ranked);
+        var solved = outcomes.Count(outcome => outcome.IsSolved);
+        var values = distinct.Count(known => known.Status.IsSolved());
+        var starts = outcomes.Count == options.Starts ? $"{options.Starts}" : $"{outcomes.Count} of the {options.Starts}";
+        return ranked[0] with
         {
-            var same = distinct.FindIndex(known => !IsSolved(status) ? known.Status == status : IsSolved(known.Status)
-                && value - known.Objective <= 100 * options.Tolerance * Math.Max(Math.Abs(value), StoppingTest.SmallestScale));
+            Message = $"{ranked[0].Message} It is the best of {starts} starts, of which {solved} were solved, "
+                + $"to {values} distinct {(values == 1 ? "value" : "values")}.",
+            Counts = outcomes.Select(outcome => outcome.Counts).Aggregate((sum, counts) => sum.Plus(counts)),
+            Evaluations = outcomes.Sum(outcome => outcome.Evaluations),
+            Starts = distinct,
+        };
+    }
+
+    private Rank RankOf(Outcome outcome) => outcome switch
+    {
+        { Status: SolveStatus.Unbounded } => Rank.Unbounded,
+        { IsSolved: true } => Rank.Solved,
+        _ when outcome.Violation <= options.FeasibilityTolerance => Rank.Feasible,
+        _ => double.IsFinite(outcome.Violation) ? Rank.Infeasible : Rank.Undefined,
+    };
+
+    /// <summary>Groups solved starts by their objectives, and the others by their statuses.</summary>
+    private List<StartOutcome> Distinct(List<Outcome> ranked)
+    {
+        List<StartOutcome> distinct = [];
+        foreach (var outcome in ranked)
+        {
+            var objective = outcome.RowValues[0];
+            var margin = Agreement * options.Tolerance * Math.Max(Math.Abs(objective), outcome.SmallestScale);
+            var same = outcome.IsSolved
+                ? distinct.FindIndex(known => known.Status.IsSolved() && objective - known.Objective <= margin)
+                : distinct.FindIndex(known => known.Status == outcome.Status);
             if (same < 0)
-                distinct.Add(new StartOutcome(status, value, 1));
+                distinct.Add(new StartOutcome(outcome.Status, objective, 1));
             else
                 distinct[same] = distinct[same] with { Count = distinct[same].Count + 1 };
         }
 
-        var (solved, values) =
-            (outcomes.Count(outcome => IsSolved(outcome.Status)), distinct.Count(known => IsSolved(known.Status)));
-        int Total(Func<IterationCounts, int> count) => outcomes.Sum(outcome => count(outcome.Counts));
-        return ranked[0] with
-        {
-            Message = $"{ranked[0].Message} It is the best of {options.Starts} starts, of which {solved} were solved, "
-                + $"to {values} distinct {(values == 1 ? "value" : "values")}.",
-            Counts = new IterationCounts(
-                Total(c => c.Outer), Total(c => c.Serious), Total(c => c.Null), Total(c => c.Backtracking)),
-            Evaluations = outcomes.Sum(outcome => outcome.Evaluations),
-            Starts = distinct,
-        };
+        return distinct;
     }
 
     private sealed class Restarted(ICompositeOracle inner, double[] start)

@@ -17,6 +17,9 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
 
     public double Stationarity { get; init; } = double.NaN;
 
+    /// <summary>The tolerance was relative to the objective's size, but to no less than this.</summary>
+    public double SmallestScale { get; init; } = StoppingTest.SmallestScale;
+
     public double? LowerBound { get; init; }
 
     /// <summary>The dual solution of the last master problem at the point, if one was solved there.</summary>

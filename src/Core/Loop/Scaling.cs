@@ -10,6 +10,13 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
     // Slopes within this factor of the typical one say nothing about a variable's unit.
     private const double Ordinary = 100;
 
+    // A start or a relative width this small is the rounding of 0.
+    private const double Negligible = 1e-9;
+
+    // How many units a variable may travel before they are chosen again.
+    private const double Range = 1e3;
+
+    /// <summary>The units that suit a point. Those of the variables never fall below any earlier ones.</summary>
     public static Scaling At(Evaluation centre, ProblemShape shape, Scaling? earlier = null)
     {
         var gradients = RowGradients(centre, shape);
@@ -39,20 +46,25 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
         var units = new double[point.Length];
         for (var j = 0; j < units.Length; j++)
         {
-            // Bounds far beyond the point only stand for "none".
             var (width, size) = (Width(region, j), Math.Abs(point[j]));
-            units[j] = width > 1e-9 * size && width <= 1e4 * Math.Max(size, 1) ? width : size > 1e-9 ? size : 0;
+            if (width > Negligible * size && !IsVast(width, size))
+                units[j] = width;
+            else if (size > Negligible)
+                units[j] = size;
         }
 
         return units;
     }
+
+    /// <summary>Whether bounds this wide lie so far beyond a value that they only stand for "none".</summary>
+    public static bool IsVast(double width, double value) => !(width <= 1e4 * Math.Max(Math.Abs(value), 1));
 
     /// <summary>Whether a point lies so far out that these units no longer suit it.</summary>
     public bool IsOutgrownBy(double[] point, double[] start)
     {
         for (var j = 0; j < point.Length; j++)
         {
-            if (Math.Abs(point[j] - start[j]) > 1e3 * Variables[j])
+            if (Math.Abs(point[j] - start[j]) > Range * Variables[j])
                 return true;
         }
 
@@ -91,7 +103,11 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
         }
 
         for (var j = 0; j < units.Length; j++)
-            units[j] = units[j] > 0 ? units[j] : steepness[j] > Ordinary ? typical / steepness[j] : typical;
+        {
+            if (units[j] == 0)
+                units[j] = steepness[j] > Ordinary ? typical / steepness[j] : typical;
+        }
+
         for (var sweep = 0; sweep < 2; sweep++)
             Loosen(units, region);
         return units;

@@ -108,6 +108,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
             Violation = violation,
             Interruption = verdict.Interruption,
             Stationarity = trial is null ? double.NaN : outer!.Inner.Stopping.Stationarity(trial),
+            SmallestScale = outer?.Inner.Stopping.Scale(0) ?? StoppingTest.SmallestScale,
             LowerBound = BoundToReport(verdict.Status, rows[0]),
             Multipliers = trial?.Multipliers,
             Counts = state?.Counts ?? new IterationCounts(0, 0, 0, 0),

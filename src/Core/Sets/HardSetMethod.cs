@@ -233,7 +233,7 @@ internal sealed class HardSetMethod(
         var (before, _) = await EvaluateAsync(point);
         var (after, violation) = await EvaluateAsync(Projected(point));
         return violation <= options.FeasibilityTolerance
-            && after[0] - before[0] <= options.Tolerance * Math.Max(Math.Abs(after[0]), Bundle.StoppingTest.SmallestScale);
+            && after[0] - before[0] <= options.Tolerance * Math.Max(Math.Abs(after[0]), outcome.SmallestScale);
     }
 
     /// <summary>Puts a solution in the sets, and judges it on the problem without penalties.</summary>

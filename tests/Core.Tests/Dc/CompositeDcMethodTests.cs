@@ -77,6 +77,28 @@ public sealed class CompositeDcMethodTests
         Assert.Equal(0.09, solution.Objective, 1e-7);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1e-8)]
+    public async Task A_callers_own_hard_set_is_solved_to_the_tolerance_in_any_unit_of_the_objective(double unit)
+    {
+        // With x whole, the least of (x − 2.7)² + 100(y − x)² is at (3, 3). Projecting x too early leaves y behind.
+        ScalarOracle coupled = (x, gradient) =>
+        {
+            var (miss, lag) = (x[0] - 2.7, x[1] - x[0]);
+            (gradient[0], gradient[1]) = (unit * (2 * miss - 200 * lag), unit * 200 * lag);
+            return unit * (miss * miss + 100 * lag * lag);
+        };
+        var solution = await CompositeSolver.SolveAsync(new CompositeProblem
+        {
+            Start = [2.6, 2.6],
+            Objective = new() { Smooth = coupled },
+            Sets = [new SetMembership(new WholeNumbers(), Variables: [0])],
+        });
+        Assert.Equal(SolveStatus.Stationary, solution.Status);
+        Assert.Equal(1, solution.Objective / (0.09 * unit), 1e-6);
+    }
+
     [Fact]
     public async Task A_callers_sequence_of_smoothings_closes_in_on_a_kink()
     {
