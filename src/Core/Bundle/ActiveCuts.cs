@@ -11,6 +11,7 @@ internal sealed record CarriedCut(int Position, Cut Cut, int Origin, Probe Probe
 /// </summary>
 internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, SolverState state)
 {
+    /// <summary>The trial's active cuts at a point. The oracle is asked once for all that share an origin.</summary>
     public async Task<List<CarriedCut>> CarryAsync(Trial trial, double[] point, CancellationToken cancellation)
     {
         var (cuts, multipliers) = (trial.Model.Cuts, trial.Multipliers.Cuts);
@@ -18,13 +19,17 @@ internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel
         for (var k = 0; k < cuts.Count; k++)
         {
             if (multipliers[k] > 0 && cuts[k].Origin != BundleCut.NoOrigin && lowerModel.LifeOf(cuts[k].Term) == CutLife.Carried)
-                (byOrigin[cuts[k].Origin] = byOrigin.GetValueOrDefault(cuts[k].Origin) ?? []).Add(k);
+            {
+                byOrigin.TryAdd(cuts[k].Origin, []);
+                byOrigin[cuts[k].Origin].Add(k);
+            }
         }
 
         List<CarriedCut> carried = [];
         foreach (var (key, positions) in byOrigin)
         {
-            var (origin, terms) = (state.Bundle.Origins[key], positions.ConvertAll(k => cuts[k].Term).ToArray());
+            var origin = state.Bundle.Origins[key];
+            var terms = positions.ConvertAll(k => cuts[k].Term).ToArray();
             var renewed = await oracle.CarryAsync(origin, terms, new Probe(trial.Probe.Centre, point), state.Stage.Approximation,
                 options.LowerModel == LowerModel.WorkingSet, cancellation);
             for (var i = 0; i < renewed.Length; i++)

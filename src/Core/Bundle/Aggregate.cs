@@ -15,9 +15,13 @@ internal sealed class Aggregate
     private const double Rounding = 1e-14;
 
     private readonly Trial trial;
-    private readonly double[] slope;
-    private readonly double[] cancelled;
+
+    // The function is level + slope·(x − x̂).
     private readonly double level;
+    private readonly double[] slope;
+
+    // For each entry of the slope, the sum of the sizes of its parts.
+    private readonly double[] cancelled;
 
     public Aggregate(Trial trial)
     {
@@ -73,10 +77,14 @@ internal sealed class Aggregate
         {
             var bound = slope[j] > 0 ? region.Lower[j] : region.Upper[j];
             if (trial.Probe.Point[j] == bound)
+            {
+                // The bound's normal cone takes the slope, and the way from the centre to the bound counts as error.
                 error += slope[j] * (centre[j] - bound);
-            else
-                (gradient, slopes) =
-                    (Math.Max(gradient, Math.Abs(slope[j]) * units[j]), Math.Max(slopes, cancelled[j] * units[j]));
+                continue;
+            }
+
+            gradient = Math.Max(gradient, Math.Abs(slope[j]) * units[j]);
+            slopes = Math.Max(slopes, cancelled[j] * units[j]);
         }
 
         return (gradient, Math.Max(error, 0), slopes);

@@ -15,8 +15,10 @@ internal sealed class CentreMove(
 {
     public async Task ToAsync(Evaluation next, Trial trial, CancellationToken cancellation)
     {
-        var (bundle, carried) = (state.Bundle, await active.CarryAsync(trial, next.Point, cancellation));
+        var carried = await active.CarryAsync(trial, next.Point, cancellation);
         var metric = await metrics.AfterStepAsync(trial, next, active.GradientChange(trial, next, carried), cancellation);
+
+        var bundle = state.Bundle;
         bundle.Prune(trial, options.Bundle);
         bundle.MoveCentre(trial.Probe, cut =>
             cut.Term == BundleCut.Domain ? oracle.Shape.HasGlobalDomainCuts : lowerModel.LifeOf(cut.Term) == CutLife.Global);

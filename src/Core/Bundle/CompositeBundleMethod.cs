@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Metrics;
 using CompositeOpt.Core.Oracles;
@@ -18,21 +17,26 @@ internal sealed class CompositeBundleMethod
     // Null steps on a working set cost far less than a pass over the scenarios, so a trial point must be better to earn a pass.
     private const double WorkingSetShare = 0.9;
 
+    // A step that achieves less than this part of what was expected of it is worth a second-order correction.
+    private const double WellShort = 0.75;
+
     private readonly ICompositeOracle oracle;
     private readonly SolverOptions options;
-    private readonly SolveHooks hooks;
     private readonly SolverState state;
     private readonly ILowerModel lowerModel;
     private readonly ActiveCuts active;
     private readonly MetricChoice metrics;
-    private readonly long startedAt = Stopwatch.GetTimestamp();
+    private readonly CentreMove centreMove;
+    private readonly StepRecorder recorder;
 
     public CompositeBundleMethod(ICompositeOracle oracle, SolverOptions options, SolveHooks hooks, SolverState state)
     {
-        (this.oracle, this.options, this.hooks, this.state) = (oracle, options, hooks, state);
+        (this.oracle, this.options, this.state) = (oracle, options, state);
         lowerModel = options.LowerModel == LowerModel.CuttingPlane ? new CuttingPlaneModel(Shape) : new ThreeLayerModel(Shape);
         active = new ActiveCuts(oracle, lowerModel, options, state);
         metrics = new MetricChoice(oracle, active, options, state);
+        centreMove = new CentreMove(oracle, lowerModel, active, metrics, options, state);
+        recorder = new StepRecorder(Shape, options, hooks, state);
         Stopping = new StoppingTest(Shape, options, state);
     }
 
@@ -46,7 +50,11 @@ internal sealed class CompositeBundleMethod
     /// <summary>Whether the devices of nonlinear programming are used, which spend evaluations to save iterations.</summary>
     private bool IsRefined => oracle is { IsCheap: true, Shape.IsAffine: false } && lowerModel is ThreeLayerModel;
 
-    private Merit Merit => new(state.Scaling, state.Penalty);
+    private Merit Merit => state.Merit();
+
+    private bool UsesWorkingSets => options.LowerModel == LowerModel.WorkingSet;
+
+    private bool CanRecall => UsesWorkingSets && Shape.CanRecall && state.Stage.Approximation.IsActual(Shape);
 
     public async Task<InnerEnd> RunAsync(CancellationToken cancellation)
     {
@@ -60,25 +68,18 @@ internal sealed class CompositeBundleMethod
                 return InnerEnd.Outgrown;
 
             var trial = LastTrial = SolveMaster();
-            var (end, solveAgain) = Stopping.Judge(trial);
-            if (end is InnerEnd.Stationary or InnerEnd.Stalled && state.Stage is { IsLast: true, Approximation.Anchor: null }
-                && await metrics.VerifyAsync(trial, cancellation))
-            {
-                state.Proximity.MoveCentre(Math.Max(state.Proximity.Value, 1));
+            var ruling = Stopping.Judge(trial);
+            if (ruling.IsTrialVoid || (RestsOnMetric(ruling) && await metrics.TryReplaceLearntAsync(trial, cancellation)))
                 continue;
-            }
-
-            if (end is not null)
-                return end.Value;
-            if (solveAgain)
-                continue;
+            if (ruling.End is { } end)
+                return end;
             if (state.InnerIterations() >= options.IterationLimit)
                 return InnerEnd.IterationLimit;
 
             using var span = SolverTelemetry.Source.StartActivity("inner iteration");
             var proximity = state.Proximity.Value;
             var step = await StepAsync(trial, cancellation);
-            await ReportAsync(span, trial, step, proximity);
+            await recorder.RecordAsync(span, trial, step, proximity);
         }
     }
 
@@ -90,10 +91,13 @@ internal sealed class CompositeBundleMethod
     }
 
     /// <summary>The three-layer model at the centre; from the centre's cuts alone if the bundle is of another kind.</summary>
-    public LocalModel ThreeLayers() => new ThreeLayerModel(Shape).Around(state.Centre, Merit, lowerModel is ThreeLayerModel
-        ? [.. state.Bundle.Cuts]
-        : [.. state.Centre.Terms.Cuts.Select(
-            cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, IsCentres = true })]);
+    public LocalModel ThreeLayers()
+    {
+        List<BundleCut> cuts = lowerModel is ThreeLayerModel
+            ? [.. state.Bundle.Cuts]
+            : [.. state.Centre.Terms.Cuts.Select(cut => BundleCut.AtCentre(cut, BundleCut.NoOrigin))];
+        return new ThreeLayerModel(Shape).Around(state.Centre, Merit, cuts);
+    }
 
     /// <summary>Gives the model the centre's cuts at the present ρ.</summary>
     public void TouchCentre()
@@ -102,6 +106,11 @@ internal sealed class CompositeBundleMethod
         state.Bundle.AddAtCentre(lowerModel.CutsFrom(centre.Terms, centre, new double[centre.Point.Length], Merit), centre.Point);
     }
 
+    /// <summary>Whether a ruling would end the solve with no bound to vouch for it, so that the metric has to be right.</summary>
+    private bool RestsOnMetric(Ruling ruling) =>
+        ruling.End is InnerEnd.Stationary or InnerEnd.Stalled && state.Stage is { IsLast: true, Approximation.Anchor: null };
+
+    /// <summary>Finds x_{k+1} and v_k. ρ is steered on the three-layer model, whichever model gives the step.</summary>
     private Trial SolveMaster()
     {
         var steered = PenaltySteering.Solve(Confine(ThreeLayers()), Merit, state.Metric, state.Proximity.Value);
@@ -112,8 +121,8 @@ internal sealed class CompositeBundleMethod
 
         if (isRaised)
             TouchCentre();
-        return MasterProblem.Solve(
-            Confine(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts])), Merit, state.Metric, state.Proximity.Value);
+        var model = Confine(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts]));
+        return MasterProblem.Solve(model, Merit, state.Metric, state.Proximity.Value);
     }
 
     private LocalModel Confine(LocalModel model) =>
@@ -121,19 +130,21 @@ internal sealed class CompositeBundleMethod
             ? model with { Shape = model.Shape with { Region = Shape.Region.Within(box) } }
             : model;
 
+    /// <summary>Puts the trial to the two descent tests. A share is the part of v_k by which the merit function falls.</summary>
     private async Task<StepKind> StepAsync(Trial trial, CancellationToken cancellation)
     {
-        var linearised = options.LowerModel == LowerModel.WorkingSet && Shape.CanRecall
-            && state.Stage.Approximation.IsActual(Shape)
+        // Line 9: h at z_{k+1}, the linearised F, must confirm κv_k.
+        var linearised = CanRecall
             ? await RecallAsync(trial, cancellation)
-            : await EvaluateLinearisedAsync(trial, options.LowerModel == LowerModel.WorkingSet, cancellation);
-        var share = LinearisedShare(trial, linearised);
-        if (share < (linearised.IsPartial ? WorkingSetShare : DescentShare))
-            return Reject(trial, linearised, share, StepKind.Null);
+            : await EvaluateLinearisedAsync(trial, UsesWorkingSets, cancellation);
+        var linearisedShare = LinearisedShare(trial, linearised);
+        if (linearisedShare < (linearised.IsPartial ? WorkingSetShare : DescentShare))
+            return Reject(trial, linearised, linearisedShare, StepKind.Null);
 
-        (var actual, share) = await EvaluateAsync(trial, cancellation);
-        if (await CorrectAsync(trial, actual, share, cancellation) is var (corrected, there, better))
-            return await MoveAsync(corrected, there, better, ExpectedShare(trial), cancellation);
+        // Line 10: h at F(x_{k+1}) must confirm κv_k/2.
+        var (actual, share) = await EvaluateAsync(trial, cancellation);
+        if (await CorrectAsync(trial, actual, share, cancellation) is var (corrected, atCorrected, correctedShare))
+            return await MoveAsync(corrected, atCorrected, correctedShare, ExpectedShare(trial), cancellation);
         if (share >= DescentShare / 2)
             return await MoveAsync(trial, actual, share, ExpectedShare(trial), cancellation);
 
@@ -150,13 +161,11 @@ internal sealed class CompositeBundleMethod
         return (actual, actual.IsFinite() ? Share(trial, Shape.RowValues(actual)) : double.NegativeInfinity);
     }
 
-    /// <summary>
-    /// A second-order correction of a step that fell well short, if it does better and passes the descent test.
-    /// </summary>
+    /// <summary>A second-order correction of a step that fell well short, if it does better and descends enough.</summary>
     private async Task<(Trial, Evaluation, double)?> CorrectAsync(
         Trial trial, Evaluation actual, double share, CancellationToken cancellation)
     {
-        if (!IsRefined || !double.IsFinite(share) || share >= 0.75 * ExpectedShare(trial))
+        if (!IsRefined || !double.IsFinite(share) || share >= WellShort * ExpectedShare(trial))
             return null;
         var shortfall = (ExpectedShare(trial) - share) * trial.PredictedDecrease;
         if (await new SecondOrderCorrection(active, state).OfAsync(trial, actual, shortfall, cancellation) is not { } corrected)
@@ -169,7 +178,7 @@ internal sealed class CompositeBundleMethod
     private async Task<StepKind> MoveAsync(
         Trial trial, Evaluation next, double share, double expected, CancellationToken cancellation)
     {
-        await new CentreMove(oracle, lowerModel, active, metrics, options, state).ToAsync(next, trial, cancellation);
+        await centreMove.ToAsync(next, trial, cancellation);
         state.Proximity.AfterSerious(IsRefined || state.Metric.Source == MetricSource.GaussNewton ? share / expected : share);
         state.Penalty = IsRefined ? PenaltySteering.Relaxed(trial) : state.Penalty;
         metrics.FollowFit();
@@ -193,9 +202,7 @@ internal sealed class CompositeBundleMethod
         return (await oracle.EvaluateAsync(trial.Probe.Point, recalled, cancellation)).Terms with { IsPartial = true };
     }
 
-    /// <summary>
-    /// Keeps the centre and improves the model. A null step that has no new cut would only recur, so it backtracks.
-    /// </summary>
+    /// <summary>Keeps the centre and improves the model. A null step with no new cut would recur, so it backtracks.</summary>
     private StepKind Reject(Trial trial, TermCuts linearised, double share, StepKind kind)
     {
         var cuts = linearised.IsFinite()
@@ -224,40 +231,4 @@ internal sealed class CompositeBundleMethod
     /// <summary>The share of the predicted decrease that the given row values achieve.</summary>
     private double Share(Trial trial, double[] rowValues) =>
         (trial.Merit.Value(Shape, Shape.RowValues(state.Centre)) - trial.Merit.Value(Shape, rowValues)) / trial.PredictedDecrease;
-
-    private async Task ReportAsync(Activity? span, Trial trial, StepKind step, double proximity)
-    {
-        var (counts, rows) = (state.Counts, Shape.RowValues(state.Centre));
-        state.Counts = step switch
-        {
-            StepKind.Serious => counts with { Serious = counts.Serious + 1 },
-            StepKind.Null => counts with { Null = counts.Null + 1 },
-            _ => counts with { Backtracking = counts.Backtracking + 1 },
-        };
-        var iteration = new Iteration
-        {
-            Number = state.InnerIterations(),
-            Outer = counts.Outer,
-            Step = step,
-            Objective = rows[0],
-            Violation = Shape.LargestViolation(rows),
-            PredictedDecrease = trial.PredictedDecrease,
-            Proximity = proximity,
-            Penalty = state.Penalty,
-            Smoothing = state.Stage.Approximation.Smoothing,
-            Scenarios = state.Stage.Approximation.Scenarios / state.Stage.Approximation.Thinning,
-            Seconds = Stopwatch.GetElapsedTime(startedAt).TotalSeconds,
-        };
-        if (state.Stage.Approximation.IsActual(Shape)
-            && Math.Max(iteration.Violation, Shape.Region.Violation(state.Centre.Point)) <= options.FeasibilityTolerance
-            && (state.Incumbent is null || rows[0] < Shape.RowValues(state.Incumbent)[0]))
-        {
-            state.Incumbent = state.Centre;
-        }
-
-        SolverTelemetry.Record(span, iteration);
-        hooks.OnIteration?.Invoke(iteration);
-        await (hooks.OnStep?.Invoke(trial, step, state) ?? Task.CompletedTask);
-        await (hooks.OnCheckpoint?.Invoke(() => Checkpoint.Write(state)) ?? Task.CompletedTask);
-    }
 }

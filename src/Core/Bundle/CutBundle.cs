@@ -6,6 +6,8 @@ namespace CompositeOpt.Core.Bundle;
 /// <summary>The cuts of the lower model, and the rules by which they come and go.</summary>
 internal sealed class CutBundle
 {
+    private const double Rounding = 1e-15;
+
     public List<BundleCut> Cuts { get; init; } = [];
 
     /// <summary>The probes at which the cuts were found.</summary>
@@ -17,9 +19,7 @@ internal sealed class CutBundle
     public void AddAtCentre(IEnumerable<Cut> cuts, double[] centre)
     {
         var origin = Remember(new Probe(centre, centre));
-        var fresh = cuts.Select(
-            cut => new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, IsCentres = true })
-            .ToList();
+        var fresh = cuts.Select(cut => BundleCut.AtCentre(cut, origin)).ToList();
         var byTerm = fresh.ToLookup(cut => cut.Term);
         Cuts.RemoveAll(old => byTerm[old.Term].Any(cut => old.Slope.Values.SequenceEqual(cut.Slope.Values)
             && old.Slope.Indices.SequenceEqual(cut.Slope.Indices)));
@@ -35,19 +35,12 @@ internal sealed class CutBundle
         var modelled = model.TermsAt(displacement);
         foreach (var cut in cuts)
         {
-            if (cut.Value > modelled[cut.Term] + (1e-15 * Math.Abs(cut.Value)))
-                Cuts.Add(new BundleCut
-                {
-                    Term = cut.Term,
-                    Level = cut.Value - cut.Slope.Dot(displacement),
-                    Slope = cut.Slope,
-                    Origin = origin,
-                });
+            if (cut.Value > modelled[cut.Term] + (Rounding * Math.Abs(cut.Value)))
+                Cuts.Add(BundleCut.Through(cut.Term, cut.Value, cut.Slope, displacement, origin));
         }
 
         foreach (var cut in domainCuts)
-            Cuts.Add(
-                new BundleCut { Term = BundleCut.Domain, Level = cut.Value - cut.Slope.Dot(displacement), Slope = cut.Slope });
+            Cuts.Add(BundleCut.Through(BundleCut.Domain, cut.Value, cut.Slope, displacement, BundleCut.NoOrigin));
         return Cuts.Count > before;
     }
 
@@ -61,6 +54,7 @@ internal sealed class CutBundle
         for (var k = 0; k < multipliers.Length; k++)
             trial.Model.Cuts[k].Idle = multipliers[k] > 0 ? 0 : trial.Model.Cuts[k].Idle + 1;
 
+        // A vertex of the master problem has a cut for each variable and term, and there is room for a few vertices.
         if (policy == BundlePolicy.Economical)
             ReplaceByAggregates(trial);
         else if (policy == BundlePolicy.Active)

@@ -26,6 +26,13 @@ internal sealed class BundleCut
 
     /// <summary>The number of iterations since it was last active.</summary>
     public int Idle { get; set; }
+
+    public static BundleCut AtCentre(Cut cut, int origin) =>
+        new() { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, IsCentres = true };
+
+    /// <summary>The cut that has a given value at x̂ + displacement.</summary>
+    public static BundleCut Through(int term, double value, SparseVector slope, double[] displacement, int origin) =>
+        new() { Term = term, Level = value - slope.Dot(displacement), Slope = slope, Origin = origin };
 }
 
 /// <summary>
@@ -56,6 +63,7 @@ internal sealed record LocalModel(
         return values;
     }
 
-    public double[] RowsAt(double[] displacement, double[] termValues) =>
-        Shape.RowValues(row => Smooth[row].Value + Smooth[row].Gradient.Dot(displacement), termValues);
+    /// <summary>The model of each row at x̂ + displacement.</summary>
+    public double[] RowsAt(double[] displacement) =>
+        Shape.RowValues(row => Smooth[row].Value + Smooth[row].Gradient.Dot(displacement), TermsAt(displacement));
 }

@@ -5,32 +5,19 @@ using CompositeOpt.Core.Telemetry;
 
 namespace CompositeOpt.Core.Bundle;
 
-/// <summary>The solution of a master problem.</summary>
-/// <param name="Model">The model that it minimises.</param>
-/// <param name="Merit">The merit function that was modelled.</param>
-/// <param name="Probe">The centre and the trial point x_{k+1}.</param>
-/// <param name="Step">Their difference, in the variables' units.</param>
-/// <param name="RowValues">The model of each row at the trial point.</param>
-/// <param name="Multipliers">The dual solution.</param>
-internal sealed record Trial(
-    LocalModel Model, Merit Merit, Probe Probe, double[] Step, double[] RowValues, Multipliers Multipliers)
-{
-    /// <summary>v_k, in the objective's units.</summary>
-    public double PredictedDecrease { get; } = Merit.Value(Model.Shape, Model.RowValues) - Merit.Value(Model.Shape, RowValues);
-}
-
-/// <summary>Multipliers in the problem's own units: the change in the objective for a unit change in each function.</summary>
-/// <param name="Rows">For each row; the objective's is its weight.</param>
-/// <param name="Cuts">For each cut. Those of a term sum to the multiplier of its row.</param>
-/// <param name="Region">For each linear constraint of X.</param>
-internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region);
-
 /// <summary>
 /// The master problem of section 4.2: the merit function of a <see cref="LocalModel"/> plus a proximal term, over X.
 /// </summary>
 /// <remarks>
 /// It is posed in scaled units and relative to the centre, so that its data vanish as the method converges and small decreases
-/// are not lost in rounding. Each term has an epigraph variable for its change, and each constraint one for its violation.
+/// are not lost in rounding. With d the step, r_i the change in term i, and s_c the violation of constraint c, it is
+/// <code>
+/// minimise    ∇f0·d + Σ r_i over the objective's terms + ρ Σ s_c + ½ dᵀ(B + I/t)d
+/// subject to  slope·d − r_i ≤ the cut's error at the centre      for each cut of term i
+///             c(x̂) + ∇c·d + Σ r_i over its terms ≤ s_c           for each constraint, where ∇c is of its smooth part
+///             0 ≤ s_c, or for an equality −c(x̂) − ∇c·d ≤ s_c
+///             x̂ + d ∈ X.
+/// </code>
 /// </remarks>
 internal static class MasterProblem
 {
@@ -47,10 +34,9 @@ internal static class MasterProblem
         var usable = solution.Status != QuadraticStatus.Infeasible && double.IsFinite(solution.Step.Largest());
         var step = usable ? solution.Step : new double[units.Length];
         var probe = new Probe(model.Centre, region.Advance(model.Centre, units, step));
-        var displacement = probe.Displacement();
         var multipliers = Unscale(model, merit, usable ? solution.RowMultipliers : new double[program.Rows.Count]);
         SolverTelemetry.RecordMaster(started);
-        return new Trial(model, merit, probe, step, model.RowsAt(displacement, model.TermsAt(displacement)), multipliers);
+        return new Trial(model, merit, probe, step, model.RowsAt(probe.Displacement()), multipliers);
     }
 
     /// <summary>
@@ -153,8 +139,10 @@ internal static class MasterProblem
 
         var region = new double[shape.Region.Rows.Count];
         for (var row = 0; row < region.Length; row++)
-            region[row] = scaled[next++] * objectiveUnit / Polyhedron.UnitOf(
-                shape.Region.Rows[row].Slope, merit.Scaling.Variables);
+        {
+            var unit = Polyhedron.UnitOf(shape.Region.Rows[row].Slope, merit.Scaling.Variables);
+            region[row] = scaled[next++] * objectiveUnit / unit;
+        }
 
         Normalise(model, rows, cuts);
         return new Multipliers(rows, cuts, region);

@@ -24,8 +24,10 @@ internal sealed record Merit(Scaling Scaling, double Penalty, double ObjectiveWe
     public double Value(ProblemShape shape, double[] rowValues) => (ObjectiveWeight * rowValues[0]) + Charge(shape, rowValues);
 
     /// <summary>A subgradient's entry for one row.</summary>
-    public double Slope(ProblemShape shape, int row, double value) =>
-        row == 0 ? ObjectiveWeight
-        : shape.Violation(row, value) > 0 ? Math.Sign(value) * Penalty * Scaling.Rows[0] / Scaling.Rows[row]
-        : 0;
+    public double Slope(ProblemShape shape, int row, double value)
+    {
+        if (row == 0)
+            return ObjectiveWeight;
+        return shape.Violation(row, value) > 0 ? Math.Sign(value) * Penalty * Scaling.Rows[0] / Scaling.Rows[row] : 0;
+    }
 }

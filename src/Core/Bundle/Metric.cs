@@ -33,6 +33,9 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
     // Powell's damping: one update leaves at least this share of the curvature along the step.
     private const double Damping = 0.2;
 
+    // A gradient that turns at a smaller cosine than this to the step has shown no curvature to start from.
+    private const double LeastCosine = 1e-4;
+
     public MetricSource Source { get; init; }
 
     /// <summary>Whether the problem is a fit, whatever the source at this centre.</summary>
@@ -48,16 +51,22 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
     }
 
     /// <summary>The metric after a step over which the gradient of the Lagrangian changed as given.</summary>
+    /// <remarks>
+    /// With s the step and y the damped change, BFGS gives B + yyᵀ/sᵀy − (Bs)(Bs)ᵀ/sᵀBs. Bs is the image of the step, and sᵀBs
+    /// the curvature that was expected.
+    /// </remarks>
     public Metric Updated(double[] step, double[] gradientChange)
     {
-        var (n, length, seen) = (step.Length, step.Dot(step), step.Dot(gradientChange));
-        var isCurved = seen > 1e-4 * Math.Sqrt(length * gradientChange.Dot(gradientChange));
-        if (length == 0 || !double.IsFinite(seen) || (Matrix is null && Multiple == 0 && !isCurved))
+        var n = step.Length;
+        var squaredLength = step.Dot(step);
+        var seen = step.Dot(gradientChange);
+        var isCurved = seen > LeastCosine * Math.Sqrt(squaredLength * gradientChange.Dot(gradientChange));
+        if (squaredLength == 0 || !double.IsFinite(seen) || (Matrix is null && Multiple == 0 && !isCurved))
             return this;
         if (n > LargestDense)
-            return new Metric(Multiple: Math.Max(seen / length, Damping * Multiple));
+            return new Metric(Multiple: Math.Max(seen / squaredLength, Damping * Multiple));
 
-        var matrix = Matrix is null ? Identity(n, seen / length) : [.. Matrix];
+        var matrix = Matrix is null ? Identity(n, seen / squaredLength) : [.. Matrix];
         var image = new double[n];
         for (var i = 0; i < n; i++)
         {
@@ -69,12 +78,7 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
         if (!(expected > 1e-200))
             return isCurved && Matrix is not null ? new Metric().Updated(step, gradientChange) : this;
 
-        // Where the Lagrangian bends the wrong way, as at a concave kink, the change in its gradient is no guide at all.
-        var trust = seen <= 0 ? 0 : seen >= Damping * expected ? 1 : (1 - Damping) * expected / (expected - seen);
-        var change = new double[n];
-        for (var i = 0; i < n; i++)
-            change[i] = trust == 0 ? Damping * image[i] : (trust * gradientChange[i]) + ((1 - trust) * image[i]);
-
+        var change = Damped(gradientChange, image, seen, expected);
         var learnt = step.Dot(change);
         for (var i = 0; i < n; i++)
         {
@@ -86,6 +90,18 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
         }
 
         return double.IsFinite(matrix.Largest()) ? new Metric(matrix) : new Metric();
+    }
+
+    /// <summary>The change in the gradient, blended with the step's image until it shows enough curvature.</summary>
+    private static double[] Damped(double[] gradientChange, double[] image, double seen, double expected)
+    {
+        // Where the Lagrangian bends the wrong way, as at a concave kink, the change in its gradient is no guide at all.
+        var isGuide = seen > 0;
+        var trust = seen >= Damping * expected ? 1 : (1 - Damping) * expected / (expected - seen);
+        var change = new double[image.Length];
+        for (var i = 0; i < change.Length; i++)
+            change[i] = isGuide ? (trust * gradientChange[i]) + ((1 - trust) * image[i]) : Damping * image[i];
+        return change;
     }
 
     private static double[] Identity(int n, double multiple)

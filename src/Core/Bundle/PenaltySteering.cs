@@ -12,9 +12,13 @@ internal static class PenaltySteering
     public const double First = 2;
     public const double Largest = 1e9;
     private const double Smallest = 1e-6;
-    private const double Share = 0.1;
     private const double Growth = 4;
-    private const double Negligible = 1e-12;
+
+    /// <summary>The share of the possible progress towards feasibility that a step must make.</summary>
+    private const double Share = 0.1;
+
+    // Scaled violations: one that counts as none, the most that rounding in steep cuts explains, and one at which ρ may fall.
+    private const double Negligible = 1e-12, CutRounding = 1e-8, NearlyFeasible = 1e-2;
 
     /// <summary>
     /// Solves the master problem at the least ρ, from that of <paramref name="merit"/> up, that is high enough.
@@ -35,18 +39,20 @@ internal static class PenaltySteering
     /// </summary>
     public static double Relaxed(Trial trial)
     {
-        var (merit, needed) = (trial.Merit, Smallest);
-        for (var row = 1; row < trial.Multipliers.Rows.Length; row++)
-            needed = Math.Max(
-                needed, Growth * Math.Abs(trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] / merit.Scaling.Rows[0]);
-        var isSettled = Remaining(trial) <= Negligible && merit.Infeasibility(trial.Model.Shape, trial.Model.RowValues) < 1e-2;
+        var merit = trial.Merit;
+        var needed = Math.Max(Smallest, Growth * merit.Scaling.LargestMultiplier(trial.Multipliers.Rows));
+        var isSettled = Remaining(trial) <= Negligible
+            && merit.Infeasibility(trial.Model.Shape, trial.Model.RowValues) < NearlyFeasible;
         return trial.RowValues.Length > 1 && isSettled && merit.Penalty > 2 * needed ? merit.Penalty / 2 : merit.Penalty;
     }
 
     /// <summary>The step within <paramref name="radius"/> that lowers the modelled violation most.</summary>
-    public static Trial SeekFeasibility(LocalModel model, Merit merit, double radius) =>
-        MasterProblem.Solve(
-            model, merit with { Penalty = 1, ObjectiveWeight = 0 }, new Metric(), 1e6 * Math.Min(radius, 1e3), radius);
+    public static Trial SeekFeasibility(LocalModel model, Merit merit, double radius)
+    {
+        // This t is so large that the radius, and not the proximal term, holds the step.
+        var proximity = 1e6 * Math.Min(radius, 1e3);
+        return MasterProblem.Solve(model, merit with { Penalty = 1, ObjectiveWeight = 0 }, new Metric(), proximity, radius);
+    }
 
     /// <summary>
     /// The modelled violation. A row whose multiplier is short of ρ has none, whatever rounding in steep cuts says.
@@ -57,14 +63,15 @@ internal static class PenaltySteering
         for (var row = 1; row < trial.RowValues.Length; row++)
         {
             var violation = trial.Model.Shape.Violation(row, trial.RowValues[row]) / merit.Scaling.Rows[row];
-            var isCharged = Math.Abs(
-                trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row] >= 0.999 * merit.Penalty * merit.Scaling.Rows[0];
-            sum += isCharged || violation > 1e-8 ? violation : 0;
+            var price = Math.Abs(trial.Multipliers.Rows[row]) * merit.Scaling.Rows[row];
+            var isCharged = price >= 0.999 * merit.Penalty * merit.Scaling.Rows[0];
+            sum += isCharged || violation > CutRounding ? violation : 0;
         }
 
         return sum;
     }
 
+    /// <summary>The modelled violation that a step may leave: none if it can, and else a share of the way to the least.</summary>
     private static double Target(Trial trial, double now, double proximity)
     {
         var radius = Math.Max(trial.Step.Largest(), Math.Min(proximity, 1));

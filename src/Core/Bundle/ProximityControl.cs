@@ -10,13 +10,21 @@ internal sealed class ProximityControl
 {
     public const double Largest = 1e10;
     private const double First = 0.25;
+
+    /// <summary>τ, by which a backtracking step divides t.</summary>
     private const double Shrink = 3;
+
+    /// <summary>How far null steps may lower t at one centre.</summary>
+    private const double Depth = 100;
+
+    /// <summary>The most that one step multiplies t by; and the most after a centre at which some step failed.</summary>
+    private const double FullGrowth = 10, WaryGrowth = 1.5;
 
     /// <summary>t, in scaled units.</summary>
     public double Value { get; set; } = First;
 
-    /// <summary>What null steps may lower t to at this centre.</summary>
-    public double Floor { get; set; } = First / 100;
+    /// <summary>What null steps may lower t to at this centre: the paper's underlined t.</summary>
+    public double Floor { get; set; } = First / Depth;
 
     /// <summary>Whether a step from this centre has proved too long for the linearisation of F.</summary>
     public bool HasBacktracked { get; set; }
@@ -29,15 +37,21 @@ internal sealed class ProximityControl
 
     public void Restart() => MoveCentre(First);
 
-    public void MoveCentre(double value) =>
-        (Earned, Value, Floor, HasBacktracked, NullRun) =
-            (Math.Min(value, Largest), Math.Min(value, Largest), Math.Min(value, Largest) / 100, false, 0);
+    /// <summary>Begins at a new centre with the given t.</summary>
+    public void MoveCentre(double value)
+    {
+        Earned = Value = Math.Min(value, Largest);
+        Floor = Value / Depth;
+        HasBacktracked = false;
+        NullRun = 0;
+    }
 
     /// <summary>Lengthens the steps after one that achieved a good share of the predicted decrease.</summary>
     public void AfterSerious(double achievedShare)
     {
-        var growth = achievedShare < 0.5 ? 1 : Math.Min(1 / (2 * Math.Max(1 - achievedShare, 0.05)), 10);
-        MoveCentre(Value * (NullRun > 0 || HasBacktracked ? Math.Min(growth, 1.5) : growth));
+        // The parabola that falls at the rate v at the centre, and by share·v over the step, is least at 1/(2(1 − share)) steps.
+        var growth = achievedShare < 0.5 ? 1 : 1 / (2 * Math.Max(1 - achievedShare, 0.5 / FullGrowth));
+        MoveCentre(Value * (NullRun > 0 || HasBacktracked ? Math.Min(growth, WaryGrowth) : growth));
     }
 
     /// <summary>Shortens the steps when several in a row have ended far above the centre.</summary>
@@ -63,7 +77,7 @@ internal sealed class ProximityControl
     {
         if (HasBacktracked || Value >= limit)
             return false;
-        Floor = Value = Math.Min(Value * 10, limit);
+        Floor = Value = Math.Min(Value * FullGrowth, limit);
         return true;
     }
 }

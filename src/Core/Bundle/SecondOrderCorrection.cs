@@ -10,6 +10,8 @@ namespace CompositeOpt.Core.Bundle;
 /// </summary>
 internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state)
 {
+    private const double WorthwhileShare = 0.2;
+
     /// <summary>The trial with a corrected point; null unless that promises to win back a good part of the shortfall.</summary>
     /// <param name="trial">The trial.</param>
     /// <param name="actual">The problem at its point.</param>
@@ -17,31 +19,37 @@ internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state
     /// <param name="cancellation">Stops the oracle.</param>
     public async Task<Trial?> OfAsync(Trial trial, Evaluation actual, double shortfall, CancellationToken cancellation)
     {
-        var (model, displacement) = (trial.Model, trial.Probe.Displacement());
+        var (model, merit) = (trial.Model, trial.Merit);
         if (model.Smooth.Length == 1 && !model.Shape.Terms.Any(term => term.Life == CutLife.Carried))
             return null;
 
+        var shifted = Shifted(trial, actual, await active.CarryAsync(trial, actual.Point, cancellation));
+        var corrected = MasterProblem.Solve(shifted, merit, state.Metric, state.Proximity.Value);
+        var uncorrected = shifted.RowsAt(trial.Probe.Displacement());
+        var gain = merit.Value(model.Shape, uncorrected) - merit.Value(model.Shape, corrected.RowValues);
+        var bend = ClosedSet.Distance(corrected.Step, trial.Step);
+        return gain > WorthwhileShare * shortfall && bend * bend < trial.Step.Dot(trial.Step)
+            ? trial with { Probe = corrected.Probe, Step = corrected.Step }
+            : null;
+    }
+
+    /// <summary>The trial's model, with each smooth part and each carried cut made exact at the trial point.</summary>
+    private static LocalModel Shifted(Trial trial, Evaluation actual, List<CarriedCut> carried)
+    {
+        var (model, displacement) = (trial.Model, trial.Probe.Displacement());
         var cuts = model.Cuts.ConvertAll(
             cut => new BundleCut { Term = cut.Term, Level = cut.Level, Slope = cut.Slope, Idle = cut.Idle });
-        var carried = await active.CarryAsync(trial, actual.Point, cancellation);
         foreach (var (k, cut, _, _) in carried)
             cuts[k].Level = cut.Value - cuts[k].Slope.Dot(displacement);
 
         // An idle cut has no known shift, and could hide the active ones of its term.
-        var (shiftedTerms, kept) =
-            (carried.Select(cut => cut.Cut.Term).ToHashSet(), carried.Select(cut => cut.Position).ToHashSet());
-        cuts = [.. cuts.Where((cut, k) => kept.Contains(k) || !shiftedTerms.Contains(cut.Term))];
+        var shiftedTerms = carried.Select(cut => cut.Cut.Term).ToHashSet();
+        var shiftedCuts = carried.Select(cut => cut.Position).ToHashSet();
+        cuts = [.. cuts.Where((cut, k) => shiftedCuts.Contains(k) || !shiftedTerms.Contains(cut.Term))];
+
         var smooth = model.Smooth.Select(
             (part, row) => part with { Value = actual.Smooth[row].Value - part.Gradient.Dot(displacement) });
         var termValues = (model with { Cuts = cuts }).TermsAt(new double[displacement.Length]);
-        var shifted = new LocalModel(model.Shape, model.Centre, [.. smooth], termValues, cuts);
-
-        var corrected = MasterProblem.Solve(shifted, trial.Merit, state.Metric, state.Proximity.Value);
-        var gain = trial.Merit.Value(model.Shape, shifted.RowsAt(displacement, shifted.TermsAt(displacement)))
-            - trial.Merit.Value(model.Shape, corrected.RowValues);
-        var bend = ClosedSet.Distance(corrected.Step, trial.Step);
-        return gain > 0.2 * shortfall && bend * bend < trial.Step.Dot(trial.Step)
-            ? trial with { Probe = corrected.Probe, Step = corrected.Step }
-            : null;
+        return new LocalModel(model.Shape, model.Centre, [.. smooth], termValues, cuts);
     }
 }

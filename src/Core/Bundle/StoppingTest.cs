@@ -3,27 +3,6 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Bundle;
 
-/// <summary>Why an inner loop ended.</summary>
-internal enum InnerEnd
-{
-    /// <summary>The centre is feasible, and a lower bound is within the tolerance of it.</summary>
-    Certified,
-
-    /// <summary>The centre is stationary for the penalised approximation.</summary>
-    Stationary,
-
-    /// <summary>No step makes progress, though the residual is not small.</summary>
-    Stalled,
-
-    /// <summary>The centre has moved too far for the scaling.</summary>
-    Outgrown,
-
-    /// <summary>The centre is feasible, and its objective is −∞.</summary>
-    Bottomless,
-
-    IterationLimit,
-}
-
 /// <summary>
 /// The test v ≤ Tol of Algorithm 2, made safe. A small v may only mean a small t, so before the last stage stops, t is raised for
 /// as long as F's linearisation has not been seen to fail, and the residual of the optimality condition must be small too.
@@ -36,7 +15,16 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     /// <summary>The same for a fit, whose last digits cost only a step or two.</summary>
     public const double SmallestFit = 1e-12;
 
+    // A decrease below this part of the merit function is rounding, and so is any step with a t below the second.
+    private const double Rounding = 2e-15, SmallestProximity = 1e-30;
+
+    // Relative to the objective's size, a curvature above this is vast, and a t above it holds no step back.
+    private const double Vast = 1e4;
+
     private int boundedAt = -1;
+
+    /// <summary>Whether the model lies below the actual problem everywhere.</summary>
+    private bool CanBound => shape.IsConvex && state.Stage.Approximation.IsActual(shape);
 
     /// <summary>The residual that is sought. Near a minimum, the error in the objective goes with its square.</summary>
     public double ResidualTolerance => Math.Sqrt(options.Tolerance);
@@ -46,50 +34,44 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         Math.Max(Math.Abs(objective), SmallestScale * Math.Clamp(state.Scaling.Rows[0], 1e-9, 1));
 
     /// <summary>Whether the objective is −∞ at a feasible centre.</summary>
-    public bool IsBottomless() => shape.RowValues(state.Centre) is var rows && Evaluation.IsBottomless(rows[0])
-        && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
-
-    /// <summary>How the loop ends, or null if it does not; and then whether t has changed, so that the trial is void.</summary>
-    public (InnerEnd? End, bool SolveAgain) Judge(Trial trial)
+    public bool IsBottomless()
     {
         var rows = shape.RowValues(state.Centre);
-        var (decrease, charge, stage) = (trial.PredictedDecrease, trial.Merit.Charge(shape, rows), state.Stage);
-        var scale = Scale(rows[0]);
+        return Evaluation.IsBottomless(rows[0]) && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
+    }
+
+    public Ruling Judge(Trial trial)
+    {
+        var rows = shape.RowValues(state.Centre);
+        var (objective, decrease, stage) = (rows[0], trial.PredictedDecrease, state.Stage);
+        var charge = trial.Merit.Charge(shape, rows);
         var isFeasible = shape.LargestViolation(rows) <= options.FeasibilityTolerance;
+        var accuracy = options.Tolerance * Scale(objective);
         var aggregate = new Aggregate(trial);
 
-        var canBound = shape.IsConvex && stage.Approximation.IsActual(shape);
-        var bound = canBound ? aggregate.Minimum() : double.NegativeInfinity;
-        if (canBound && isFeasible && double.IsInfinity(bound) && decrease <= options.Tolerance * scale / 2)
-            bound = LinearBound(trial);
-        state.LowerBound = Math.Max(state.LowerBound, bound);
-        if (isFeasible && Math.Abs(rows[0] - state.LowerBound) <= options.Tolerance * scale)
-            return (InnerEnd.Certified, false);
+        if (CanBound)
+            RaiseLowerBound(trial, aggregate, isNearlySolved: isFeasible && decrease <= accuracy / 2);
+        if (isFeasible && Math.Abs(objective - state.LowerBound) <= accuracy)
+            return new Ruling(InnerEnd.Certified);
+        if (decrease > StageTolerance(objective, charge))
+            return Ruling.TakeStep;
 
-        var isFit = state.Metric.IsOfFit && !shape.IsDc;
-        var tolerance = stage.Tolerance * ((isFit ? Math.Max(Math.Abs(rows[0]), SmallestFit) : scale) + charge);
-        if (decrease > tolerance)
-            return (null, false);
-
-        var isResolved = decrease > 2e-15 * (Math.Abs(rows[0]) + charge) && state.Proximity.Value > 1e-30;
-        if (stage.IsLast && !isFeasible && isResolved && decrease > 0.01 * charge)
-            return (null, false);
+        // However small v is, a step that takes a part of the penalty away is still needed to become feasible.
+        var isAboveRounding = decrease > Rounding * (Math.Abs(objective) + charge) && state.Proximity.Value > SmallestProximity;
+        if (stage.IsLast && !isFeasible && isAboveRounding && decrease > 0.01 * charge)
+            return Ruling.TakeStep;
 
         // A master problem of Algorithm 3 has a proximal term of its own, and its answer is only a step.
-        if (stage.Approximation.Anchor is not null && isFeasible)
-            return state.Proximity.TryLengthen(1e3) ? (null, true) : (InnerEnd.Stationary, false);
-        if (state.Proximity.TryLengthen(
-            stage.IsLast ? ProximityControl.Largest : stage.Approximation.Thinning > 1 ? 5 * state.Proximity.Earned : 1))
-            return (null, true);
-        if (!stage.IsLast)
-            return (InnerEnd.Stationary, false);
+        var isDcStep = stage.Approximation.Anchor is not null && isFeasible;
+        if (state.Proximity.TryLengthen(ProximityToTry(isDcStep)))
+            return Ruling.SolveAgain;
+        if (isDcStep || !stage.IsLast)
+            return new Ruling(InnerEnd.Stationary);
 
         var residual = Stationarity(trial, aggregate);
-        var canCertify = isFeasible
-            && (double.IsFinite(state.LowerBound) || (canBound && shape.IsAffine && shape.Terms.Length > 0));
-        if (isResolved && (residual > ResidualTolerance || canCertify))
-            return (null, false);
-        return (residual <= ResidualTolerance ? InnerEnd.Stationary : InnerEnd.Stalled, false);
+        if (isAboveRounding && (residual > ResidualTolerance || (isFeasible && IsBoundInSight())))
+            return Ruling.TakeStep;
+        return new Ruling(residual <= ResidualTolerance ? InnerEnd.Stationary : InnerEnd.Stalled);
     }
 
     /// <summary>
@@ -97,6 +79,25 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     /// Brøndsted–Rockafellar theorem some z within √e of F(x̂) has a subgradient within √e of y, which leaves √(‖g‖² + 2e).
     /// </summary>
     public double Stationarity(Trial trial) => Stationarity(trial, new Aggregate(trial));
+
+    /// <summary>Tol, in the objective's units.</summary>
+    private double StageTolerance(double objective, double charge)
+    {
+        var isFit = state.Metric.IsOfFit && !shape.IsDc;
+        return state.Stage.Tolerance * ((isFit ? Math.Max(Math.Abs(objective), SmallestFit) : Scale(objective)) + charge);
+    }
+
+    /// <summary>The t up to which v must stay small. The less rests on a stage's answer, the lower it is.</summary>
+    private double ProximityToTry(bool isDcStep) => state.Stage switch
+    {
+        _ when isDcStep => 1e3,
+        { IsLast: true } => ProximityControl.Largest,
+        { Approximation.Thinning: > 1 } => 5 * state.Proximity.Earned,
+        _ => 1,
+    };
+
+    /// <summary>Whether more steps should close the gap: there is a bound already, or the model lacks only cuts.</summary>
+    private bool IsBoundInSight() => double.IsFinite(state.LowerBound) || (CanBound && shape.IsAffine && shape.Terms.Length > 0);
 
     private double Stationarity(Trial trial, Aggregate aggregate)
     {
@@ -107,7 +108,7 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
 
         // Where the curvature is known and t holds nothing back, v is ‖g‖² + e in the metric's own norm, which rounding spares.
         var isNewton = state.Metric.Source is MetricSource.GaussNewton or MetricSource.Measured
-            && state.Proximity.Value * size >= 1e4 * state.Scaling.Rows[0] && trial.Step.Largest() > 0
+            && state.Proximity.Value * size >= Vast * state.Scaling.Rows[0] && trial.Step.Largest() > 0
             && IsCurvatureSteady(trial, size);
         return isNewton ? Math.Min(residual, Math.Sqrt(2 * Math.Abs(trial.PredictedDecrease) / size)) : residual;
     }
@@ -119,11 +120,28 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
     /// </summary>
     private bool IsCurvatureSteady(Trial trial, double size)
     {
+        // Smoothing has a vast curvature by design.
+        if (state.Stage.Approximation.Smoothing > 0)
+            return true;
+
         var (centre, n, region) = (trial.Probe.Centre, trial.Step.Length, shape.Region);
-        double Room(int j) => Math.Min(Math.Abs(centre[j]), Math.Min(centre[j] - region.Lower[j], region.Upper[j] - centre[j]));
-        return state.Stage.Approximation.Smoothing > 0 || Enumerable.Range(0, n).All(j =>
-            state.Metric.Matrix![(j * n) + j] * state.Scaling.Rows[0] <= 1e4 * size
-                || Math.Abs(trial.Probe.Point[j] - centre[j]) <= 0.01 * Room(j));
+        for (var j = 0; j < n; j++)
+        {
+            var isStiff = state.Metric.Matrix![(j * n) + j] * state.Scaling.Rows[0] > Vast * size;
+            var room = Math.Min(Math.Abs(centre[j]), Math.Min(centre[j] - region.Lower[j], region.Upper[j] - centre[j]));
+            if (isStiff && Math.Abs(trial.Probe.Point[j] - centre[j]) > 0.01 * room)
+                return false;
+        }
+
+        return true;
+    }
+
+    private void RaiseLowerBound(Trial trial, Aggregate aggregate, bool isNearlySolved)
+    {
+        var bound = aggregate.Minimum();
+        if (double.IsInfinity(bound) && isNearlySolved)
+            bound = LinearBound(trial);
+        state.LowerBound = Math.Max(state.LowerBound, bound);
     }
 
     /// <summary>

@@ -74,8 +74,8 @@ internal static class Convexification
                 first++;
             for (var j = first; j <= i; j++)
             {
-                var rest = matrix[(i * n) + j] - Dense.Dot(
-                    factor.AsSpan((i * n) + first, j - first), factor.AsSpan((j * n) + first));
+                var known = Dense.Dot(factor.AsSpan((i * n) + first, j - first), factor.AsSpan((j * n) + first));
+                var rest = matrix[(i * n) + j] - known;
                 if (j == i && !(rest + shift > 0))
                     return false;
                 factor[(i * n) + j] = j == i ? Math.Sqrt(rest + shift) : rest / factor[(j * n) + j];

@@ -11,7 +11,14 @@ namespace CompositeOpt.Core.Metrics;
 /// </summary>
 internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, SolverOptions options, SolverState state)
 {
+    // A probe is one evaluation, and measures one group of the Hessian's columns.
     private const int MostProbes = 120, MostProbesPerStep = 12, VariablesPerProbe = 8, MostVariables = 3000;
+
+    // A fit keeps its own matrix while a step gains this part of its value, or the matrix misses the curvature by less than that.
+    private const double GoodProgress = 1e-4, TolerableMisfit = 0.3;
+
+    // The relative length of a difference: about the root of the rounding.
+    private const double Difference = 1e-7;
 
     private readonly Lazy<HessianPattern?> pattern = new(() =>
         oracle is { IsCheap: true, Shape.Start.Length: <= MostVariables } && oracle.Couplings() is { } couplings
@@ -46,7 +53,7 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
             // Large residuals add curvature of their own, which shows once progress is slow (after Fletcher and Xu, 1987).
             var (before, after) = (trial.Model.RowValues[0], oracle.Shape.RowValues(next)[0]);
             var explained = trial.Step.Dot(gradientChange) / fit.Along(trial.Step);
-            if (before - after > 1e-4 * Math.Abs(before) || Math.Abs(explained - 1) < 0.3)
+            if (before - after > GoodProgress * Math.Abs(before) || Math.Abs(explained - 1) < TolerableMisfit)
                 return fit;
         }
 
@@ -55,14 +62,16 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
         return metric with { IsOfFit = fit is not null };
     }
 
-    /// <summary>Replaces a learnt metric at the trial's centre, and says whether it did.</summary>
-    public async Task<bool> VerifyAsync(Trial trial, CancellationToken cancellation)
+    /// <summary>Replaces a learnt metric by one found at the trial's centre, and lets t recover. Says whether it did.</summary>
+    public async Task<bool> TryReplaceLearntAsync(Trial trial, CancellationToken cancellation)
     {
         if (!IsUsed || state.Metric.Source != MetricSource.Learnt || !(CanMeasure || state.Metric.IsOfFit))
             return false;
         var measured = await GaussNewtonAsync(state.Centre, cancellation)
             ?? (CanMeasure ? await MeasureAsync(trial, state.Centre.Point, new double[trial.Step.Length], cancellation) : null);
         state.Metric = measured ?? state.Metric with { Source = MetricSource.Unmeasurable };
+        if (measured is not null)
+            state.Proximity.MoveCentre(Math.Max(state.Proximity.Value, 1));
         return measured is not null;
     }
 
@@ -72,12 +81,11 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
     public void FollowFit()
     {
         const double Factor = 128;
-        if (state.Metric is not { Source: MetricSource.GaussNewton, Matrix: { } matrix }
-            || state.Scaling.Rows[0] < Factor * Factor * Math.Max(
-                Math.Abs(oracle.Shape.RowValues(state.Centre)[0]), StoppingTest.SmallestFit))
-        {
+        if (state.Metric is not { Source: MetricSource.GaussNewton, Matrix: { } matrix })
             return;
-        }
+        var size = Math.Max(Math.Abs(oracle.Shape.RowValues(state.Centre)[0]), StoppingTest.SmallestFit);
+        if (state.Scaling.Rows[0] < Factor * Factor * size)
+            return;
 
         state.Scaling = state.Scaling with { Rows = [state.Scaling.Rows[0] / Factor] };
         state.Metric = state.Metric with { Matrix = Array.ConvertAll(matrix, entry => entry * Factor) };
@@ -105,22 +113,13 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
     private async Task<Metric?> MeasureAsync(
         Trial trial, double[] point, double[] gradientAtPoint, CancellationToken cancellation)
     {
-        var (n, units, region, approximation) =
-            (point.Length, state.Scaling.Variables, oracle.Shape.Region, state.Stage.Approximation);
-        var relative = approximation.Smoothing > 0 ? Math.Min(1e-7, approximation.Smoothing / 1000) : 1e-7;
+        var (n, units, region) = (point.Length, state.Scaling.Variables, oracle.Shape.Region);
         var matrix = new double[n * n];
         foreach (var group in pattern.Value!.Groups)
         {
-            double[] near = [.. point];
-            foreach (var j in group)
-            {
-                var length = Math.Max(
-                    relative * Math.Clamp(Math.Abs(point[j]), 1e-3 * units[j], units[j]), 1e-14 * Math.Abs(point[j]));
-                near[j] = Math.Max(point[j] + (point[j] + length <= region.Upper[j] ? length : -length), region.Lower[j]);
-            }
-
+            var near = Displaced(point, group);
             state.Evaluations++;
-            var at = await oracle.EvaluateAsync(near, approximation, cancellation);
+            var at = await oracle.EvaluateAsync(near, state.Stage.Approximation, cancellation);
             if (!at.IsFinite())
                 return null;
             var gradient = active.GradientChange(trial, at, await active.CarryAsync(trial, near, cancellation));
@@ -134,5 +133,21 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
         return Convexification.TrySymmetrise(matrix, n)
             ? new Metric(Convexification.Of(matrix, n, IsSparse || n > MostProbes)) { Source = MetricSource.Measured }
             : null;
+    }
+
+    /// <summary>A point with a group of its variables moved within their bounds, by far less than the smoothing.</summary>
+    private double[] Displaced(double[] point, int[] group)
+    {
+        var (units, region, smoothing) = (state.Scaling.Variables, oracle.Shape.Region, state.Stage.Approximation.Smoothing);
+        var relative = smoothing > 0 ? Math.Min(Difference, smoothing / 1000) : Difference;
+        double[] near = [.. point];
+        foreach (var j in group)
+        {
+            var size = Math.Abs(point[j]);
+            var length = Math.Max(relative * Math.Clamp(size, 1e-3 * units[j], units[j]), 1e-14 * size);
+            near[j] = Math.Max(point[j] + (point[j] + length <= region.Upper[j] ? length : -length), region.Lower[j]);
+        }
+
+        return near;
     }
 }

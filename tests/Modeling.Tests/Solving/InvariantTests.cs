@@ -105,7 +105,7 @@ public sealed class InvariantTests
         private double Model(double[] d)
         {
             var model = lower.Around(state.Centre, trial.Merit, state.Bundle.Cuts);
-            return trial.Merit.Value(model.Shape, model.RowsAt(d, model.TermsAt(d)));
+            return trial.Merit.Value(model.Shape, model.RowsAt(d));
         }
 
         /// <summary>The merit at x̂ + d, given the terms there.</summary>

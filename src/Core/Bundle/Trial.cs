@@ -1,0 +1,23 @@
+using CompositeOpt.Core.Oracles;
+
+namespace CompositeOpt.Core.Bundle;
+
+/// <summary>The solution of a master problem.</summary>
+/// <param name="Model">The model that it minimises.</param>
+/// <param name="Merit">The merit function that was modelled.</param>
+/// <param name="Probe">The centre and the trial point x_{k+1}.</param>
+/// <param name="Step">Their difference, in the variables' units.</param>
+/// <param name="RowValues">The model of each row at the trial point.</param>
+/// <param name="Multipliers">The dual solution.</param>
+internal sealed record Trial(
+    LocalModel Model, Merit Merit, Probe Probe, double[] Step, double[] RowValues, Multipliers Multipliers)
+{
+    /// <summary>v_k, in the objective's units.</summary>
+    public double PredictedDecrease { get; } = Merit.Value(Model.Shape, Model.RowValues) - Merit.Value(Model.Shape, RowValues);
+}
+
+/// <summary>Multipliers in the problem's own units: the change in the objective for a unit change in each function.</summary>
+/// <param name="Rows">For each row; the objective's is its weight.</param>
+/// <param name="Cuts">For each cut. Those of a term sum to the multiplier of its row.</param>
+/// <param name="Region">For each linear constraint of X.</param>
+internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region);
