@@ -13,22 +13,34 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
     /// <summary>The cut at a probe's point; or that cut carried to a new centre, with its value there.</summary>
     public Cut CutAt(int index, Probe probe, double[]? newCentre, double[]? anchor)
     {
-        var (point, target, count) = (probe.Point, newCentre ?? probe.Point, term.Components.Count);
+        var (point, count) = (probe.Point, term.Components.Count);
         double[] Bounds(bool isUpper) =>
-            [.. term.Components.Select(f => Bound(f, isUpper, point, anchor ?? probe.Centre, point, null, 0))];
+            [.. term.Components.Select(f => Bound(f, isUpper, point, anchor ?? probe.Centre, target: point))];
         var z = Bounds(isUpper: true);
         var (value, weights) = Outer(z);
-        if (count == 1 && term.Outer is not null && Bounds(isUpper: false) is var lower && Outer(lower) is var other
-            && other.Value > value)
-            (z, value, weights) = (lower, other.Value, other.Weights);
+        if (count == 1 && term.Outer is not null)
+        {
+            var lower = Bounds(isUpper: false);
+            var atLower = Outer(lower);
+            if (atLower.Value > value)
+                (z, value, weights) = (lower, atLower.Value, atLower.Weights);
+        }
+
         if (count > 1 && weights.Min() < 0)
+        {
             throw new InputException(
                 $"the outer function of {name} has several arguments, so it must be nondecreasing, but it falls in one");
+        }
 
+        // h lies above its tangent at z, and each component is replaced by the bound that its weight keeps convex.
+        var (target, newAnchor) = (newCentre ?? point, anchor ?? newCentre ?? probe.Centre);
         var slope = new double[point.Length];
         for (var i = 0; i < count; i++)
-            value += weights[i] * (Bound(term.Components[i], weights[i] >= 0, point, anchor ?? newCentre ?? probe.Centre, target,
-                slope, weights[i]) - z[i]);
+        {
+            var bound = Bound(term.Components[i], isUpper: weights[i] >= 0, point, newAnchor, target, slope, weights[i]);
+            value += weights[i] * (bound - z[i]);
+        }
+
         return new Cut(index, value, SparseVector.Of(slope));
     }
 
@@ -37,29 +49,36 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
     {
         foreach (var (i, component) in term.Components.Index())
         {
-            foreach (var (part, which) in new[] { (component.First, "first"), (component.Second, "second") })
+            CheckConvexity(component.First, $"the first part of component {i} of {name}", chord);
+            CheckConvexity(component.Second, $"the second part of component {i} of {name}", chord);
+        }
+    }
+
+    private static void CheckConvexity(ScalarOracle part, string partName, Probe chord)
+    {
+        foreach (var (from, to) in new[] { (chord.Centre, chord.Point), (chord.Point, chord.Centre) })
+        {
+            var slope = new double[from.Length];
+            var tangent = Tangent(part, from, to, slope, 1);
+            var value = Tangent(part, to, to, null, 0);
+            if (tangent - value > 1e-8 * (1 + Math.Abs(value) + SparseVector.Of(slope).Size(from)))
             {
-                foreach (var (from, to) in new[] { (chord.Centre, chord.Point), (chord.Point, chord.Centre) })
-                {
-                    var slope = new double[from.Length];
-                    var (tangent, value) = (Tangent(part, from, to, slope, 1), Tangent(part, to, to, null, 0));
-                    if (tangent - value > 1e-8 * (1 + Math.Abs(value) + SparseVector.Of(slope).Size(from)))
-                    {
-                        throw new InputException(FormattableString.Invariant(
-                            $"the {which} part of component {i} of {name} is declared convex, but is not: it lies {tangent - value:G3} below a tangent"));
-                    }
-                }
+                throw new InputException(FormattableString.Invariant(
+                    $"{partName} is declared convex, but is not: it lies {tangent - value:G3} below a tangent"));
             }
         }
     }
 
     /// <summary>
-    /// A bound on a component at a target, with the part that is kept convex cut at a point, and the other at the anchor.
+    /// A bound on a component at a target, with the part that is kept convex cut at a point, and the other at the anchor. The
+    /// bound's gradient, times a weight, is added to the slope if one is given.
     /// </summary>
     private static double Bound(
-        DcFunction f, bool isUpper, double[] point, double[] anchor, double[] target, double[]? slope, double weight) =>
-        Tangent(f.First, isUpper ? point : anchor, target, slope, weight) - Tangent(
-            f.Second, isUpper ? anchor : point, target, slope, -weight);
+        DcFunction f, bool isUpper, double[] point, double[] anchor, double[] target, double[]? slope = null, double weight = 0)
+    {
+        var (firstAt, secondAt) = isUpper ? (point, anchor) : (anchor, point);
+        return Tangent(f.First, firstAt, target, slope, weight) - Tangent(f.Second, secondAt, target, slope, -weight);
+    }
 
     private static double Tangent(ScalarOracle part, double[] at, double[] target, double[]? slope, double weight)
     {
@@ -73,6 +92,8 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
     private (double Value, double[] Weights) Outer(double[] z)
     {
         var weights = SlopeArithmetic.Filled(z.Length, term.Outer is null ? 1 : 0);
-        return (!double.IsFinite(z.Largest()) ? double.NaN : term.Outer is null ? z.Sum() : term.Outer(z, weights), weights);
+        if (!double.IsFinite(z.Largest()))
+            return (double.NaN, weights);
+        return (term.Outer is null ? z.Sum() : term.Outer(z, weights), weights);
     }
 }

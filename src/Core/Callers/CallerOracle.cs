@@ -14,8 +14,7 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
     private readonly CallerDcTerm[] dcTerms = [.. CallerShape.Rows(problem).SelectMany((function, row) =>
         function.DcTerms.Select((term, k) => new CallerDcTerm(term, $"DcTerms[{k}] of {CallerShape.Name(problem, row)}")))];
 
-    // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives just as long as it is
-    // needed.
+    // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives as long as it is needed.
     private readonly ConditionalWeakTable<double[], Linearisation[]> linearisations = [];
 
     public ProblemShape Shape { get; } = CallerShape.Of(problem);
@@ -64,8 +63,9 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
         if (term >= terms.Length)
             return dcTerms[term - terms.Length].CutAt(term, probe, newCentre, approximation.Anchor);
 
+        // With z the linearised F at the probe and s ∈ ∂h(z), the cut is h(z) + s·(F − z), for F linearised at either centre.
         var (from, step) = (Linearised(probe.Centre)[term], probe.Displacement());
-        var (z, subgradient) = ((double[])from.Values.Clone(), new double[from.Values.Length]);
+        double[] z = [.. from.Values], subgradient = new double[z.Length];
         for (var i = 0; i < z.Length; i++)
             z[i] += from.Gradients[i].Dot(step);
 
@@ -80,14 +80,16 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
         return new Cut(term, value, SparseVector.Of(slope));
     }
 
-    private Linearisation[] Linearised(
-        double[] centre) => linearisations.GetValue(centre, point => Array.ConvertAll(terms, term =>
+    private Linearisation[] Linearised(double[] centre) =>
+        linearisations.GetValue(centre, point => Array.ConvertAll(terms, term => Linearise(term, point)));
+
+    private static Linearisation Linearise(Composition term, double[] point)
     {
-        var (values, jacobian) = (new double[term.Components], new double[term.Components * point.Length]);
+        var (n, values) = (point.Length, new double[term.Components]);
+        var jacobian = new double[term.Components * n];
         term.Inner(point, values, jacobian);
-        return new Linearisation(
-            values, [.. values.Select((_, i) => SparseVector.Of(jacobian.AsSpan(i * point.Length, point.Length)))]);
-    }));
+        return new Linearisation(values, [.. values.Select((_, i) => SparseVector.Of(jacobian.AsSpan(i * n, n)))]);
+    }
 
     private sealed record Linearisation(double[] Values, SparseVector[] Gradients);
 }

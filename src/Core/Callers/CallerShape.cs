@@ -35,10 +35,10 @@ internal static class CallerShape
         foreach (var (k, constraint) in problem.LinearConstraints.Index())
         {
             var name = $"LinearConstraints[{k}]";
-            linear.Add(
-                new LinearRow(SparseVector.Of(Vector(constraint.Coefficients, name)), constraint.Lower, constraint.Upper, name));
-            Require(linear[k].Slope.IsFinite(), $"{name} has a coefficient that is not finite");
+            var slope = SparseVector.Of(Vector(constraint.Coefficients, name));
+            Require(slope.IsFinite(), $"{name} has a coefficient that is not finite");
             Require(IsInterval(constraint.Lower, constraint.Upper), $"no number lies between the sides of {name}");
+            linear.Add(new LinearRow(slope, constraint.Lower, constraint.Upper, name));
         }
 
         var rows = Rows(problem);

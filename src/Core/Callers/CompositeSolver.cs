@@ -5,46 +5,11 @@ using CompositeOpt.Core.Sets;
 
 namespace CompositeOpt;
 
-/// <summary>The answer to a <see cref="CompositeProblem"/>.</summary>
-public sealed record Solution
-{
-    /// <summary>How the solve ended.</summary>
-    public required SolveStatus Status { get; init; }
-
-    /// <summary>Why it ended, with the quantity measured and the tolerance that it met or missed.</summary>
-    public required string Message { get; init; }
-
-    /// <summary>The best point found.</summary>
-    public required IReadOnlyList<double> Point { get; init; }
-
-    /// <summary>The objective there.</summary>
-    public required double Objective { get; init; }
-
-    /// <summary>The largest absolute violation of a constraint there.</summary>
-    public required double Violation { get; init; }
-
-    /// <summary>A scaled bound on the residual of the optimality condition; NaN if none was found.</summary>
-    public required double Stationarity { get; init; }
-
-    /// <summary>For a convex problem, a proved bound on the optimum.</summary>
-    public double? LowerBound { get; init; }
-
-    /// <summary>The number of iterations of each kind.</summary>
-    public required IterationCounts Iterations { get; init; }
-
-    /// <summary>
-    /// The Lagrange multipliers of the linear constraints, then the inequalities, then the equalities; null if none were found.
-    /// That of a linear constraint is positive on its upper side.
-    /// </summary>
-    public IReadOnlyList<double>? Multipliers { get; init; }
-
-    /// <summary>With several starts, the distinct outcomes that they reached, the best first.</summary>
-    public IReadOnlyList<StartOutcome> Starts { get; init; } = [];
-}
-
 /// <summary>Solves problems that are given by oracles, in the calling process.</summary>
 public static class CompositeSolver
 {
+    private const double LoosestTolerance = 1e-2;
+
     /// <summary>Solves a problem. The oracles are called one at a time. Cancellation returns the best point so far.</summary>
     /// <param name="problem">The problem.</param>
     /// <param name="options">The settings, or null for the defaults.</param>
@@ -106,14 +71,16 @@ public static class CompositeSolver
         var start = approximations[0].Start;
         foreach (var (index, problem) in approximations.Index())
         {
-            var tolerance = Math.Max(
-                options.Tolerance, Math.Min(options.Tolerance * Math.Pow(10, approximations.Count - 1 - index), 1e-2));
+            var loosened = options.Tolerance * Math.Pow(10, approximations.Count - 1 - index);
+            var tolerance = Math.Max(options.Tolerance, Math.Min(loosened, LoosestTolerance));
             var settings = options with { Tolerance = tolerance, Starts = index == 0 ? options.Starts : 1 };
-            solutions.Add(
-                await SolveAsync(problem with { Start = start }, settings, progress, cancellation).ConfigureAwait(false));
-            if (solutions[^1].Status == SolveStatus.Cancelled)
+            var continued = problem with { Start = start };
+            var solution = await SolveAsync(continued, settings, progress, cancellation).ConfigureAwait(false);
+            solutions.Add(solution);
+            if (solution.Status == SolveStatus.Cancelled)
                 break;
-            start = solutions[^1].Status == SolveStatus.Unbounded ? start : solutions[^1].Point;
+            if (solution.Status != SolveStatus.Unbounded)
+                start = solution.Point;
         }
 
         return solutions;
@@ -122,12 +89,12 @@ public static class CompositeSolver
     internal static async Task<Outcome> RunAsync(
         CompositeProblem problem, SolverOptions options, SolveHooks hooks, CancellationToken cancellation)
     {
-        var (oracle, sets) = (new CallerOracle(problem), CallerShape.Sets(problem).ToLookup(set => double.IsFinite(set.Weight)));
-        ICompositeOracle penalised = sets[true].Any()
-            ? new ProximalDistance(oracle, [.. sets[true]], oracle.Shape.Start)
-            : oracle;
+        var oracle = new CallerOracle(problem);
+        var sets = CallerShape.Sets(problem);
+        var soft = Array.FindAll(sets, penalty => double.IsFinite(penalty.Weight));
+        PlacedSet[] hard = [.. sets.Where(penalty => double.IsInfinity(penalty.Weight)).Select(penalty => penalty.Set)];
+        ICompositeOracle penalised = soft.Length > 0 ? new ProximalDistance(oracle, soft, oracle.Shape.Start) : oracle;
         using var span = Solver.StartSpan();
-        return await new Multistart(() => penalised, [.. sets[false].Select(hard => hard.Set)], options, hooks)
-            .RunAsync(workers: 1, span, cancellation);
+        return await new Multistart(() => penalised, hard, options, hooks).RunAsync(workers: 1, span, cancellation);
     }
 }

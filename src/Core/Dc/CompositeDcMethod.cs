@@ -1,38 +1,9 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Quadratic;
 
 namespace CompositeOpt.Core.Dc;
-
-/// <summary>One iteration of Algorithm 3.</summary>
-/// <param name="From">x_k, at which each f² was linearised.</param>
-/// <param name="To">x_{k+1}.</param>
-/// <param name="Before">The merit function at x_k.</param>
-/// <param name="After">The merit function at x_{k+1}.</param>
-/// <param name="PredictedDecrease">v_k.</param>
-/// <param name="LinearisationError">e_k, the largest over the rows, in the objective's units.</param>
-internal sealed record DcStep(
-    double[] From, double[] To, double Before, double After, double PredictedDecrease, double LinearisationError);
-
-/// <summary>The part of a <see cref="SolverState"/> that belongs to Algorithm 3.</summary>
-internal sealed record DcProgress
-{
-    /// <summary>The rows' values at the start of the master problem under way.</summary>
-    public double[] RowsBefore { get; init; } = [];
-
-    public int Steps { get; init; }
-
-    public double LastDecrease { get; init; }
-
-    /// <summary>Whether the bundle method is working on the problem itself.</summary>
-    public bool IsDirect { get; init; }
-
-    /// <summary>Whether the last step met the stopping test.</summary>
-    public bool HasStopped { get; init; }
-
-    /// <summary>How many other subgradients of f² have been tried since the last real gain.</summary>
-    public int Probes { get; init; }
-}
 
 /// <summary>
 /// The composite DC algorithm: de Oliveira and Royset, Algorithm 3. Each step linearises every f² at an anchor x_k, and solves
@@ -50,8 +21,13 @@ internal sealed class CompositeDcMethod(
     /// <summary>t, in scaled units. It only has to keep the master problem bounded.</summary>
     private const double Proximity = 1e4;
 
-    private const int StepsBeforeCreep = 6, MostProbes = 6;
-    private const double Creep = 0.3, ProbeDistance = 1e-7;
+    // After so many steps they creep, unless each v is below this share of the one before.
+    private const int StepsBeforeCreep = 6;
+    private const double Creep = 0.3;
+
+    // In scaled units: how far away other subgradients of f² are sought, and by how much they must differ.
+    private const int MostProbes = 6;
+    private const double ProbeDistance = 1e-7, SlopeJump = 1e-4;
 
     private ProblemShape Shape => oracle.Shape;
 
@@ -67,21 +43,29 @@ internal sealed class CompositeDcMethod(
                 await AnchorAsync(state.Centre.Point, cancellation);
 
             var end = await bundle.RunAsync(cancellation);
-            var wasDirect = Progress.IsDirect;
-            if (!wasDirect)
-                await FinishStepAsync(cancellation);
-            if (end is InnerEnd.Outgrown or InnerEnd.Bottomless or InnerEnd.IterationLimit
-                || (wasDirect && (!state.Stage.IsLast || (Progress.HasStopped && !await ProbeAsync(cancellation)))))
+            if (!Progress.IsDirect)
             {
-                state.Dc = null;
-                return end;
+                await FinishStepAsync(cancellation);
+                if (IsCutShort(end))
+                    return Leave(end);
+                continue;
             }
 
-            if (wasDirect)
-                Progress = Progress with { IsDirect = false, Steps = 0 };
+            if (IsCutShort(end) || !state.Stage.IsLast || (Progress.HasStopped && !await ProbeAsync(cancellation)))
+                return Leave(end);
+            Progress = Progress with { IsDirect = false, Steps = 0 };
         }
     }
 
+    private static bool IsCutShort(InnerEnd end) => end is InnerEnd.Outgrown or InnerEnd.Bottomless or InnerEnd.IterationLimit;
+
+    private InnerEnd Leave(InnerEnd end)
+    {
+        state.Dc = null;
+        return end;
+    }
+
+    /// <summary>Line 3: poses the master problem, with each f² linearised at the anchor.</summary>
     private async Task AnchorAsync(double[] anchor, CancellationToken cancellation)
     {
         Progress = Progress with { RowsBefore = Shape.RowValues(state.Centre) };
@@ -89,22 +73,19 @@ internal sealed class CompositeDcMethod(
         await SwitchAsync(Unanchored with { Anchor = anchor, Regulariser = proximal }, cancellation);
     }
 
+    /// <summary>Lines 5 to 7: finds v_k and e_k at the master problem's solution, and tests them.</summary>
     private async Task FinishStepAsync(CancellationToken cancellation)
     {
-        var (proximal, point) = (state.Stage.Approximation.Regulariser!, state.Centre.Point);
+        var proximal = state.Stage.Approximation.Regulariser!;
         var majorant = Shape.RowValues(state.Centre);
-        majorant[0] -= proximal.At(point);
+        majorant[0] -= proximal.At(state.Centre.Point);
         await SwitchAsync(Unanchored, cancellation);
 
-        var (actual, merit, units) = (Shape.RowValues(state.Centre), new Merit(state.Scaling, state.Penalty), state.Scaling.Rows);
-        var errors = majorant.Select((value, row) => (value - actual[row]) * units[0] / units[row]).ToArray();
-        var (before, after) = (merit.Value(Shape, Progress.RowsBefore), merit.Value(Shape, actual));
-        oracle.CheckConvexity(
-            new Probe(proximal.Centre, point), errors.Min() < -1e-8 * (units[0] + Math.Abs(before) + Math.Abs(after)));
-
-        var step = new DcStep(proximal.Centre, point, before, after, before - merit.Value(Shape, majorant), errors.Max());
+        var step = Measure(proximal.Centre, majorant);
         hooks.OnDcStep?.Invoke(step);
-        var tolerance = state.Stage.Tolerance * Math.Max(Math.Abs(after), StoppingTest.SmallestScale);
+
+        // This only hands over to the bundle method, whose own test, on the objective's true scale, has the last word.
+        var tolerance = state.Stage.Tolerance * Math.Max(Math.Abs(step.After), StoppingTest.SmallestScale);
         var hasStopped = step.PredictedDecrease <= tolerance && step.LinearisationError <= tolerance;
         var isCreeping = Progress.Steps >= StepsBeforeCreep && !(step.PredictedDecrease < Creep * Progress.LastDecrease);
         Progress = new DcProgress
@@ -113,8 +94,21 @@ internal sealed class CompositeDcMethod(
             LastDecrease = step.PredictedDecrease,
             IsDirect = hasStopped || isCreeping,
             HasStopped = hasStopped,
-            Probes = before - after > 100 * tolerance ? 0 : Progress.Probes,
+            Probes = step.Before - step.After > 100 * tolerance ? 0 : Progress.Probes,
         };
+    }
+
+    /// <summary>The step to the centre, where the rows with f² linearised have the given values.</summary>
+    private DcStep Measure(double[] from, double[] majorant)
+    {
+        var (to, merit, units) = (state.Centre.Point, state.Merit(), state.Scaling.Rows);
+        var actual = Shape.RowValues(state.Centre);
+        var before = merit.Value(Shape, Progress.RowsBefore);
+        var after = merit.Value(Shape, actual);
+        var errors = majorant.Select((value, row) => (value - actual[row]) * units[0] / units[row]).ToArray();
+        var rounding = 1e-8 * (units[0] + Math.Abs(before) + Math.Abs(after));
+        oracle.CheckConvexity(new Probe(from, to), isMajorantBelow: errors.Min() < -rounding);
+        return new DcStep(from, to, before, after, before - merit.Value(Shape, majorant), errors.Max());
     }
 
     /// <summary>
@@ -144,13 +138,12 @@ internal sealed class CompositeDcMethod(
 
     private bool SlopesDiffer(Evaluation a, Evaluation b)
     {
-        bool Differ(int row, Quadratic.SparseVector first, Quadratic.SparseVector second)
+        bool Differ(int row, SparseVector first, SparseVector second)
         {
             var difference = new double[a.Point.Length];
             first.AddTo(difference, 1);
             second.AddTo(difference, -1);
-            return difference.Where(
-                (entry, j) => Math.Abs(entry) * state.Scaling.Variables[j] > 1e-4 * state.Scaling.Rows[row]).Any();
+            return SparseVector.Of(difference).Largest(state.Scaling.Variables) > SlopeJump * state.Scaling.Rows[row];
         }
 
         return a.Smooth.Where((part, row) => Differ(row, part.Gradient, b.Smooth[row].Gradient)).Any()
@@ -168,8 +161,7 @@ internal sealed class CompositeDcMethod(
         state.Evaluations++;
         (state.Stage, state.Centre) = (state.Stage with { Approximation = approximation }, centre);
 
-        // A fit's matrix is renewed for the new function, and then needs no help from t, unless there are cuts to be gathered
-        // again.
+        // A fit's matrix is renewed for the new function, and needs no help from t unless cuts must be gathered again.
         var isExact = state.Metric.Source == MetricSource.GaussNewton && Shape.Terms.Length == 0;
         state.Proximity.MoveCentre(Math.Clamp(state.Proximity.Earned, 1e-3, isExact ? ProximityControl.Largest : 1));
         state.Metric = state.Metric.IsOfFit ? new Metric() : state.Metric with { Source = MetricSource.Learnt };
