@@ -7,7 +7,12 @@ namespace CompositeOpt;
 public sealed record SourceLocation(string File, int Line = 0, int Column = 0)
 {
     /// <summary>The place as compilers write it: <c>file:line:column</c>.</summary>
-    public override string ToString() => Line == 0 ? File : Column == 0 ? $"{File}:{Line}" : $"{File}:{Line}:{Column}";
+    public override string ToString() => this switch
+    {
+        { Line: 0 } => File,
+        { Column: 0 } => $"{File}:{Line}",
+        _ => $"{File}:{Line}:{Column}",
+    };
 }
 
 /// <summary>A fault in a model, its data or its options, which the user can mend.</summary>

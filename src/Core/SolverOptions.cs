@@ -21,7 +21,7 @@ public enum BundlePolicy
     /// <summary>The cuts that were active in recent master problems.</summary>
     Active,
 
-    /// <summary>Three cuts: the centre's, the newest and the aggregate.</summary>
+    /// <summary>Three cuts for each term: the centre's, the newest and the aggregate.</summary>
     Economical,
 
     /// <summary>Every cut that is still valid.</summary>
@@ -72,8 +72,8 @@ public sealed record SolverOptions
         Require(Tolerance is > 0 and < 1, $"the tolerance must lie between 0 and 1, but is {Tolerance}");
         Require(FeasibilityTolerance is > 0 and < double.PositiveInfinity,
             $"the feasibility tolerance must be positive, but is {FeasibilityTolerance}");
-        Require(
-            TimeLimit is null || TimeLimit > TimeSpan.Zero, $"the time limit must be positive, but is {TimeLimit?.TotalSeconds}");
+        Require(TimeLimit is null || TimeLimit > TimeSpan.Zero,
+            $"the time limit must be positive, but is {TimeLimit?.TotalSeconds}");
         Require(IterationLimit > 0, $"the iteration limit must be positive, but is {IterationLimit}");
         Require(Starts is > 0 and <= 100_000, $"the number of starts must lie between 1 and 100000, but is {Starts}");
         Require(Enum.IsDefined(LowerModel), $"{LowerModel} is not a lower model");

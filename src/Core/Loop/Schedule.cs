@@ -16,9 +16,11 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
 
     public long FirstSample => Sample(shape.FirstSample ?? shape.Scenarios);
 
-    public Stage First(double[] start, Scaling scaling) =>
-        Make(FirstSample, shape.FirstThinning, shape.Smoothing == SmoothingNeed.None ? 0 : FirstSmoothing, FirstTolerance,
-            start, scaling);
+    public Stage First(double[] start, Scaling scaling)
+    {
+        var smoothing = shape.Smoothing == SmoothingNeed.None ? 0 : FirstSmoothing;
+        return Make(FirstSample, shape.FirstThinning, smoothing, FirstTolerance, start, scaling);
+    }
 
     public Stage After(Stage stage, double[] start, Scaling scaling)
     {
@@ -27,12 +29,12 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
         // Smoothing multiplies the cost of a pass, and its use, to carry the first steps over small kinks, is soon over.
         if (shape.Smoothing == SmoothingNeed.Temporary && (scenarios < shape.Scenarios || smoothing < LastTemporarySmoothing / 2))
             smoothing = 0;
-        return Make(Sample(scenarios * SampleGrowth), 1, smoothing, stage.Tolerance / 10, start, scaling);
+        return Make(Sample(scenarios * SampleGrowth), thinning: 1, smoothing, stage.Tolerance / 10, start, scaling);
     }
 
-    /// <summary>The first stage, but on every scenario.</summary>
+    /// <summary>A stage begun again, on every scenario and with the first tolerance.</summary>
     public Stage WholeSample(Stage stage, Scaling scaling) =>
-        Make(shape.Scenarios, 1, stage.Approximation.Smoothing, FirstTolerance, stage.Start, scaling);
+        Make(shape.Scenarios, thinning: 1, stage.Approximation.Smoothing, FirstTolerance, stage.Start, scaling);
 
     /// <summary>
     /// A stage whose iterates ran away, begun again with the devices of section 3 that keep them near its start. They last for
@@ -53,16 +55,16 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
         return new Stage(approximation, Math.Max(FirstTolerance, LastTolerance), IsLast: false, start);
     }
 
+    /// <summary>A sample of more than a third of the scenarios would save too little, so all are taken.</summary>
     private long Sample(long wanted) => wanted * 3 <= shape.Scenarios ? wanted : shape.Scenarios;
 
     private Stage Make(long scenarios, int thinning, double smoothing, double tolerance, double[] start, Scaling scaling)
     {
         var isLast = scenarios == shape.Scenarios && thinning == 1
             && (smoothing == 0 || (shape.Smoothing == SmoothingNeed.Vanishing && smoothing <= options.Tolerance));
-        var approximation = new Approximation(
-            scenarios, smoothing, Array.ConvertAll(scaling.Rows, unit => smoothing * unit))
-        { Thinning = thinning };
-        return new Stage(approximation, isLast || !options.FallingTolerance ? LastTolerance : Math.Max(tolerance, LastTolerance),
-            isLast, start);
+        var widths = Array.ConvertAll(scaling.Rows, unit => smoothing * unit);
+        var approximation = new Approximation(scenarios, smoothing, widths) { Thinning = thinning };
+        var isLoose = !isLast && options.FallingTolerance;
+        return new Stage(approximation, isLoose ? Math.Max(tolerance, LastTolerance) : LastTolerance, isLast, start);
     }
 }

@@ -12,8 +12,10 @@ internal sealed record Foothold(double[] Point, Evaluation? Centre, Verdict? Fai
 /// <summary>Finds a point of X near a given one at which an approximation has finite values and derivatives.</summary>
 internal sealed class StartingPoint(ICompositeOracle oracle)
 {
-    private const int MostProjections = 500;
     public const int MostNudges = 4;
+
+    private const int MostProjections = 500, MostNames = 8;
+    private const double NudgeLength = 1e-3;
 
     /// <summary>The domain cuts met on the way.</summary>
     public List<LinearRow> DomainRows { get; } = [];
@@ -46,8 +48,7 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
                 if (!shape.HasGlobalDomainCuts)
                     DomainRows.Clear();
                 foreach (var cut in centre.Terms.DomainCuts)
-                    DomainRows.Add(
-                        new LinearRow(cut.Slope, double.NegativeInfinity, cut.Slope.Dot(point) - cut.Value, cut.Reason));
+                    DomainRows.Add(LinearRow.AtMostZero(cut.Value, cut.Slope, point, cut.Reason));
                 continue;
             }
 
@@ -67,15 +68,16 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
     /// </summary>
     public static double[] Nudge(Polyhedron region, double[] point, double[] units, int attempt)
     {
+        // Attempts come in opposite pairs. The first pair moves all variables one way, and the second alternates them.
+        var alternates = attempt > 2;
         var moved = new double[point.Length];
         for (var j = 0; j < moved.Length; j++)
         {
-            var unevenness = 1 + (j * 0.618 * (attempt <= 2 ? 1 : -1) % 1 / 2);
-            var inwards = point[j] == region.Lower[j] ? 1
-                : point[j] == region.Upper[j] ? -1
-                : (attempt + (attempt > 2 ? j : 0)) % 2 == 1 ? 1
-                : -1;
-            moved[j] = point[j] + (1e-3 * inwards * unevenness * units[j]);
+            // Multiples of the golden ratio give each variable a length of its own.
+            var unevenness = 1 + (j * 0.618 * (alternates ? -1 : 1) % 1 / 2);
+            var rises = (attempt + (alternates ? j : 0)) % 2 == 1;
+            var direction = point[j] == region.Lower[j] || (rises && point[j] != region.Upper[j]) ? 1 : -1;
+            moved[j] = point[j] + (NudgeLength * direction * unevenness * units[j]);
         }
 
         return region.Clamp(moved);
@@ -91,24 +93,15 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
         if (rows.TrueForAll(row => row.Lower <= 0 && row.Upper >= 0))
             return point;
 
-        var (lower, upper) = region.StepBounds(point, units);
-        var nearest = QuadraticSolver.Solve(new QuadraticProgram
-        {
-            Diagonal = SlopeArithmetic.Filled(point.Length, 1),
-            Cost = new double[point.Length],
-            EpigraphCost = [],
-            Lower = lower,
-            Upper = upper,
-            Rows = rows,
-        });
+        var nearest = region.ShortestStep(point, units, rows);
         if (nearest.Status != QuadraticStatus.Infeasible)
             return region.Advance(point, units, nearest.Step);
 
-        var weight = nearest.RowMultipliers.Largest();
-        var names = named.Where((_, k) => Math.Abs(nearest.RowMultipliers[k]) > 1e-9 * weight).Select(row => row.Name)
-            .Distinct().ToList();
-        conflict = $"No point within the bounds meets these together: {string.Join("; ", names.Take(8))}"
-            + (names.Count > 8 ? $"; and {names.Count - 8} more." : ".");
+        var noise = 1e-9 * nearest.RowMultipliers.Largest();
+        var culprits = named.Where((_, k) => Math.Abs(nearest.RowMultipliers[k]) > noise);
+        var names = culprits.Select(row => row.Name).Distinct().ToList();
+        conflict = $"No point within the bounds meets these together: {string.Join("; ", names.Take(MostNames))}"
+            + (names.Count > MostNames ? $"; and {names.Count - MostNames} more." : ".");
         return null;
     }
 }

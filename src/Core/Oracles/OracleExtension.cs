@@ -51,6 +51,7 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
     /// <summary>The sets of variables that what it adds can couple.</summary>
     protected virtual IEnumerable<int[]> AddedCouplings() => [];
 
+    /// <summary>The smooth part of each of its rows, given those of the inner oracle.</summary>
     protected abstract Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation);
 
     /// <summary>Adds Σ weights_j·(x_j − centre_j)²/2 + constant to the objective.</summary>
@@ -67,6 +68,7 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
         return [new Tangent(smooth[0].Value + sum, Quadratic.SparseVector.Of(gradient)), .. smooth.AsSpan(1)];
     }
 
+    /// <summary>The approximation without what only this extension understands: its own rows, and its anchor.</summary>
     private Approximation ForInner(Approximation approximation) =>
         approximation.Widths.Length == inner.Shape.Rows.Length && (inner.Shape.IsDc || approximation.Anchor is null)
             ? approximation

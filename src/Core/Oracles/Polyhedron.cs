@@ -3,7 +3,12 @@ using CompositeOpt.Core.Quadratic;
 namespace CompositeOpt.Core.Oracles;
 
 /// <summary>The constraint <c>Lower ≤ Slope·x ≤ Upper</c>, with the name that messages give it.</summary>
-internal sealed record LinearRow(SparseVector Slope, double Lower, double Upper, string Name);
+internal sealed record LinearRow(SparseVector Slope, double Lower, double Upper, string Name)
+{
+    /// <summary>The demand that the affine function with a given value at a point be at most 0.</summary>
+    public static LinearRow AtMostZero(double value, SparseVector slope, double[] point, string name) =>
+        new(slope, double.NegativeInfinity, slope.Dot(point) - value, name);
+}
 
 /// <summary>A lower and an upper bound for each variable.</summary>
 internal sealed record Box(double[] Lower, double[] Upper);
@@ -88,6 +93,21 @@ internal sealed class Polyhedron
         return (lower, upper);
     }
 
+    /// <summary>The shortest step that keeps within the bounds and meets some rows, as <see cref="OnStep"/> gives them.</summary>
+    public QuadraticSolution ShortestStep(double[] centre, double[] units, List<QuadraticRow> rows)
+    {
+        var (lower, upper) = StepBounds(centre, units);
+        return QuadraticSolver.Solve(new QuadraticProgram
+        {
+            Diagonal = SlopeArithmetic.Filled(centre.Length, 1),
+            Cost = new double[centre.Length],
+            EpigraphCost = [],
+            Lower = lower,
+            Upper = upper,
+            Rows = rows,
+        });
+    }
+
     /// <summary>The point centre + units ∘ step, exactly on any bound that the step reaches.</summary>
     public double[] Advance(double[] centre, double[] units, double[] step)
     {
@@ -102,6 +122,10 @@ internal sealed class Polyhedron
         return point;
     }
 
+    /// <summary>
+    /// In a·x ≤ limit, with a = sign·slope, each a_j·x_j is at most the limit less the least that the other terms can be. That
+    /// bounds every variable if no term is unbounded below, and only the one that is if there is one.
+    /// </summary>
     private void Tighten(SparseVector slope, int sign, double limit)
     {
         if (!double.IsFinite(limit))

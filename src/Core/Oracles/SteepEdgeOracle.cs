@@ -20,10 +20,7 @@ internal sealed class SteepEdgeOracle(ICompositeOracle inner) : OracleExtension(
             double.IsInfinity(slope) && point[j] == (slope > 0 ? Shape.Region.Lower : Shape.Region.Upper)[j]
                 ? Math.CopySign(cap, slope)
                 : slope;
-        return part with
-        {
-            Gradient =
-            part.Gradient with { Values = [.. part.Gradient.Values.Zip(part.Gradient.Indices, Entry)] }
-        };
+        double[] capped = [.. part.Gradient.Values.Zip(part.Gradient.Indices, Entry)];
+        return part with { Gradient = part.Gradient with { Values = capped } };
     }
 }

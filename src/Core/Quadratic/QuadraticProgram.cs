@@ -31,6 +31,13 @@ internal sealed record QuadraticProgram
 
     /// <summary>A guess at the rows that are active at the solution. It affects only speed and rounding.</summary>
     public IReadOnlyList<int> LikelyActiveRows { get; init; } = [];
+
+    /// <summary>A row; or, for an index past the rows, the bounds of an entry of d as a row.</summary>
+    public QuadraticRow RowOrBound(int index)
+    {
+        var j = index - Rows.Count;
+        return j < 0 ? Rows[index] : new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, Lower[j], Upper[j]);
+    }
 }
 
 internal enum QuadraticStatus

@@ -6,15 +6,28 @@ namespace CompositeOpt.Core.Quadratic.ActiveSet;
 /// </summary>
 internal sealed class ActiveEquations
 {
+    /// <summary>A row with less than this share outside the span of the active rows depends on them.</summary>
     private const double Dependence = 64 * Dense.Epsilon;
+
     private const double NegligibleShare = 1e-12;
+
+    /// <summary>By how much another row's multiplier must outweigh a key's to take its place.</summary>
     private const double KeyImbalance = 1e3;
 
     private readonly QuadraticProgram program;
     private readonly OrthogonalFactors factors;
     private readonly SparseVector epigraphCost;
     private readonly int[] allIndices;
-    private readonly double[] reducedCost, image, coordinates, solved, keyShares, keyMagnitudes;
+
+    // The cost of d once the keys have removed r.
+    private readonly double[] reducedCost;
+
+    // Room for a row's transform by J, for the step's coordinates in J, and for a figure for each row that is not a key.
+    private readonly double[] image, coordinates, solved;
+
+    // For each key: its multiplier if no other row were active, and the size of what the other rows take from that.
+    private readonly double[] keyShares, keyMagnitudes;
+
     private bool keysChanged = true;
 
     public ActiveEquations(QuadraticProgram program)
@@ -23,8 +36,8 @@ internal sealed class ActiveEquations
         this.program = program;
         factors = new OrthogonalFactors(program.Diagonal, program.Curvature);
         Basis = new EpigraphBasis(m);
-        allIndices = Count(n);
-        epigraphCost = new SparseVector(Count(m), program.EpigraphCost);
+        allIndices = Indices(n);
+        epigraphCost = new SparseVector(Indices(m), program.EpigraphCost);
         (reducedCost, image, coordinates, solved) = (new double[n], new double[n], new double[n], new double[n]);
         (keyShares, keyMagnitudes) = (new double[m], new double[m]);
     }
@@ -37,10 +50,7 @@ internal sealed class ActiveEquations
     /// <summary>Prepares a side of a row, or of a bound if the index is past the rows, to become active.</summary>
     public ActiveRow RowOf(int index, int side)
     {
-        var j = index - program.Rows.Count;
-        var row = j < 0
-            ? program.Rows[index]
-            : new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, program.Lower[j], program.Upper[j]);
+        var row = program.RowOrBound(index);
         return new ActiveRow(index, row, side, factors.SizeOf(row.Slope));
     }
 
@@ -125,8 +135,9 @@ internal sealed class ActiveEquations
             for (var k = 0; k < slots.Length; k++)
             {
                 var (key, share) = (Basis.Keys[slots[k]], Math.Abs(row.Multiplier * weights[k]));
-                if (share > KeyImbalance * Math.Abs(key.Multiplier) && share <= 2 * Math.Abs(keyShares[slots[k]])
-                    && share >= 0.5 * Math.Abs(keyShares[slots[k]]) && key.Size > 0)
+                var whole = Math.Abs(keyShares[slots[k]]);
+                var bearsTheWhole = share >= 0.5 * whole && share <= 2 * whole;
+                if (share > KeyImbalance * Math.Abs(key.Multiplier) && bearsTheWhole && key.Size > 0)
                 {
                     ReplaceKey(slots[k], row, key);
                     return true;
@@ -176,7 +187,7 @@ internal sealed class ActiveEquations
         TakeSolved();
     }
 
-    private static int[] Count(int length)
+    private static int[] Indices(int length)
     {
         var indices = new int[length];
         for (var j = 0; j < length; j++)
@@ -235,6 +246,7 @@ internal sealed class ActiveEquations
         keysChanged = false;
     }
 
+    /// <summary>Subtracts from a row the combination of keys that leaves it no epigraph variable.</summary>
     private void Reduce(ActiveRow row)
     {
         var (slots, weights) = row.Weights = Basis.WeightsOf(row.Epigraph);

@@ -7,6 +7,7 @@ namespace CompositeOpt.Core.Quadratic.ActiveSet;
 /// </summary>
 internal sealed class DualActiveSet
 {
+    /// <summary>A row that is only guessed to be active must have this share outside the span of the others.</summary>
     private const double GuessIndependence = 1e-7;
 
     /// <summary>Rows that contradict each other by less than this, relative to their size, are taken to agree.</summary>
@@ -75,7 +76,8 @@ internal sealed class DualActiveSet
         var refined = false;
         for (var left = 1000 + 50 * (step.Length + program.EpigraphCost.Length); left > 0; left--)
         {
-            if (violations.Next() is not (var index, var side and not 0))
+            var (index, side) = violations.Next();
+            if (side == 0)
             {
                 if (refined)
                     return Solution(QuadraticStatus.Solved);
@@ -87,6 +89,7 @@ internal sealed class DualActiveSet
             var row = equations.RowOf(index, side);
             if (!equations.AddOrExpress(row, side))
             {
+                // A dependent row can enter only in place of an active one. If none can leave, they contradict it.
                 var (leaving, length) = FirstToVanish(double.PositiveInfinity, null, anyKey: true);
                 var (gap, noise, scale) = Disagreement(row);
                 if (leaving is null && gap > Contradiction * scale)
@@ -166,18 +169,21 @@ internal sealed class DualActiveSet
     private (double Gap, double Noise, double Scale) Disagreement(ActiveRow dependent)
     {
         double gap = 0, levels = 0, slopes = 0;
-        var (keys, others) = (equations.Basis.Keys, equations.Others);
-        for (var k = -1; k < keys.Length + others.Count; k++)
+        Add(dependent);
+        foreach (var row in equations.Basis.Keys)
+            Add(row);
+        foreach (var row in equations.Others)
+            Add(row);
+        return (gap, 4 * Dense.Epsilon * levels, levels + slopes);
+
+        void Add(ActiveRow row)
         {
-            var row = k < 0 ? dependent : k < keys.Length ? keys[k] : others[k - keys.Length];
             if (row.Change == 0)
-                continue;
+                return;
             gap -= row.Change * row.Level;
             levels += Math.Abs(row.Change * row.Level);
             slopes += Math.Abs(row.Change) * Dense.Norm(row.Slope.Values);
         }
-
-        return (gap, 4 * Dense.Epsilon * levels, levels + slopes);
     }
 
     private QuadraticSolution Certificate(ActiveRow dependent)

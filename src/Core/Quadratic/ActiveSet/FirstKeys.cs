@@ -56,7 +56,10 @@ internal static class FirstKeys
         {
             if (values[k] == 0)
                 continue;
-            _ = values[k] > 0 ? positive++ : negative++;
+            if (values[k] > 0)
+                positive++;
+            else
+                negative++;
             if (basis.HasKey(indices[k]))
                 continue;
             if (own >= 0)

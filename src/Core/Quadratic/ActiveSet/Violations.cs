@@ -11,11 +11,19 @@ internal sealed class Violations
     private const double Rounding = 2 * Dense.Epsilon;
 
     private readonly QuadraticRow[] rows;
-    private readonly double[] lower, upper, step, epigraph, slopeNorms, norms, allowances, scores;
     private readonly EpigraphBasis basis;
+    private readonly double[] lower, upper, step, epigraph;
+
+    // By row, with the bounds numbered after the rows. The norms are found when first needed.
     private readonly bool[] active;
-    private readonly int[] releases, listed;
+    private readonly int[] releases;
+    private readonly double[] slopeNorms, norms, allowances;
+
+    // The most violated rows of the last pass, the worst first.
+    private readonly int[] listed;
+    private readonly double[] scores;
     private int listedCount, taken;
+
     private double stepNorm;
 
     public Violations(QuadraticProgram program, EpigraphBasis basis, double[] step)
@@ -25,10 +33,12 @@ internal sealed class Violations
         (active, releases, allowances) = (new bool[count], new int[count], new double[count]);
         (epigraph, slopeNorms, norms) = (new double[basis.Keys.Length], new double[count], new double[count]);
 
+        // Rough counts of operations. An iteration updates the dense factors and the keys.
+        var iterationCost = 2L * n * n + (long)epigraph.Length * (n + 20) + 2000;
         long passCost = 0;
         foreach (var row in rows)
             passCost += row.Slope.Values.Length + 20;
-        var capacity = (int)Math.Min(64, 1 + 4 * passCost / (2L * n * n + (long)epigraph.Length * (n + 20) + 2000));
+        var capacity = (int)Math.Min(64, 1 + 4 * passCost / iterationCost);
         (listed, scores) = (new int[capacity], new double[capacity]);
     }
 

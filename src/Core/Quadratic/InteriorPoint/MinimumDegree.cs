@@ -32,7 +32,9 @@ internal static class MinimumDegree
             // What remains is nearly full, and is quicker to treat as full.
             if (2 * neighbours[next].Count >= count - placed)
                 break;
-            var column = columns[positions[next] = placed++] = [.. neighbours[next]];
+            int[] column = [.. neighbours[next]];
+            positions[next] = placed;
+            columns[placed++] = column;
             foreach (var j in column)
                 neighbours[j].Remove(next);
             Join(neighbours, column);
@@ -43,8 +45,10 @@ internal static class MinimumDegree
         var sparse = placed;
         for (var j = 0; j < count; j++)
         {
-            if (positions[j] < 0)
-                columns[positions[j] = placed++] = [.. Enumerable.Range(placed, count - placed)];
+            if (positions[j] >= 0)
+                continue;
+            positions[j] = placed++;
+            columns[positions[j]] = [.. Enumerable.Range(placed, count - placed)];
         }
 
         foreach (var column in columns.AsSpan(0, sparse))

@@ -20,10 +20,7 @@ internal sealed class OneSidedProgram
         List<Side> inequalities = [], equalities = [];
         for (var index = 0; index < program.Rows.Count + StepLength; index++)
         {
-            var j = index - program.Rows.Count;
-            var row = j < 0
-                ? program.Rows[index]
-                : new(new SparseVector([j], [1]), SparseVector.Empty, program.Lower[j], program.Upper[j]);
+            var row = program.RowOrBound(index);
             if (double.IsFinite(row.Upper))
                 (row.Lower == row.Upper ? equalities : inequalities).Add(SideOf(index, row, 1, row.Upper));
             if (double.IsFinite(row.Lower) && row.Lower != row.Upper)
@@ -81,9 +78,10 @@ internal sealed class OneSidedProgram
         var factor = largest > 0 ? sign / largest : sign;
         for (var k = 0; k < indices.Length; k++)
         {
-            if (values[k] != 0)
-                (indices[kept], values[kept++]) =
-                    (indices[k] + (k < row.Slope.Indices.Length ? 0 : StepLength), factor * values[k]);
+            if (values[k] == 0)
+                continue;
+            indices[kept] = indices[k] + (k < row.Slope.Indices.Length ? 0 : StepLength);
+            values[kept++] = factor * values[k];
         }
 
         var entries = kept == indices.Length

@@ -8,14 +8,30 @@ namespace CompositeOpt.Core.Quadratic.InteriorPoint;
 /// </summary>
 internal sealed class PredictorCorrector
 {
-    private const double Sought = 1e-12, Accepted = 1e-8, Violation = 3e-11, NegligibleShare = 1e-11, Stiffest = 1e10;
-    private const int IterationLimit = 120, Patience = 4;
+    // The relative errors at which it stops at once, and at which it may stop once so many iterations have not halved them.
+    private const double Sought = 1e-12, Accepted = 1e-8;
+    private const int Patience = 4, IterationLimit = 120;
+
+    // The relative violation that rounding explains, and the share of an equation below which a slack row's multiplier is 0.
+    private const double Violation = 3e-11, NegligibleShare = 1e-11;
+
+    // The cap on a row's weight, relative to its force over the length of the step.
+    private const double Stiffest = 1e10;
 
     private readonly OneSidedProgram program;
     private readonly NormalEquations equations;
     private readonly double leastDiagonal, leastForce;
-    private readonly double[] point, slacks, multipliers, pointChange, slackChange, multiplierChange;
-    private readonly double[] dualResidual, dualSizes, primalResidual, weights, targets, forces, correction;
+
+    // By variable. A dual size is the sum of the sizes of the terms in a stationarity equation.
+    private readonly double[] point, pointChange, dualResidual, dualSizes, correction;
+
+    // By row.
+    private readonly double[] multipliers, multiplierChange, primalResidual, weights, forces;
+
+    // By inequality.
+    private readonly double[] slacks, slackChange, targets;
+
+    // The present scales: of the step, of the largest stationarity equation, and of slack·multiplier.
     private double length, force, meanGap;
 
     private PredictorCorrector(QuadraticProgram program)
@@ -26,8 +42,9 @@ internal sealed class PredictorCorrector
         leastForce = 1e-6 * program.EpigraphCost.Where(cost => cost > 0).Append(leastDiagonal).Min();
         var (n, rows, slacks) = (this.program.Cost.Length, this.program.Rows.Length, this.program.Inequalities);
         (point, pointChange, dualResidual, dualSizes, correction) = (New(n), New(n), New(n), New(n), New(n));
-        (multipliers, multiplierChange, primalResidual, weights) = (New(rows), New(rows), New(rows), New(rows));
-        (this.slacks, slackChange, targets, forces) = (New(slacks), New(slacks), New(slacks), New(rows));
+        (multipliers, multiplierChange, primalResidual) = (New(rows), New(rows), New(rows));
+        (weights, forces) = (New(rows), New(rows));
+        (this.slacks, slackChange, targets) = (New(slacks), New(slacks), New(slacks));
 
         static double[] New(int length) => new double[length];
     }
@@ -37,8 +54,8 @@ internal sealed class PredictorCorrector
     private QuadraticSolution Iterate()
     {
         Start();
-        var (best, bestMultipliers, leastError, idle) =
-            (new double[point.Length], new double[weights.Length], double.MaxValue, 0);
+        var (best, bestMultipliers) = (new double[point.Length], new double[weights.Length]);
+        var (leastError, idle) = (double.MaxValue, 0);
         for (var iteration = 0; iteration < IterationLimit && leastError > Sought && idle < Patience; iteration++)
         {
             var error = Measure();
@@ -59,8 +76,8 @@ internal sealed class PredictorCorrector
                 Step();
         }
 
-        return program.Restate(
-            leastError <= Accepted ? QuadraticStatus.Solved : QuadraticStatus.Inaccurate, best, bestMultipliers);
+        var status = leastError <= Accepted ? QuadraticStatus.Solved : QuadraticStatus.Inaccurate;
+        return program.Restate(status, best, bestMultipliers);
     }
 
     // A start on the central path, with slacks as long as any step could be. Too long a start costs a few iterations only.
@@ -129,6 +146,7 @@ internal sealed class PredictorCorrector
         return Math.Max(Math.Max(primal > Violation ? 1e3 * primal : primal, dual), 1e3 * relativeGap);
     }
 
+    /// <summary>Whether the multipliers have become a Farkas certificate: Aᵀy all but 0, and b·y below 0.</summary>
     private bool ProvesInfeasibility()
     {
         var contradiction = -Dense.Dot(multipliers, program.Levels);
@@ -144,9 +162,10 @@ internal sealed class PredictorCorrector
     private void CopyActiveMultipliers(double[] active)
     {
         for (var k = 0; k < active.Length; k++)
-            active[k] = k < slacks.Length && multipliers[k] < forces[k] * Math.Min(NegligibleShare, slacks[k] / length)
-                ? 0
-                : multipliers[k];
+        {
+            var isSlack = k < slacks.Length && multipliers[k] < forces[k] * Math.Min(NegligibleShare, slacks[k] / length);
+            active[k] = isSlack ? 0 : multipliers[k];
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -182,8 +201,10 @@ internal sealed class PredictorCorrector
         var rows = program.Rows;
         Array.Clear(pointChange);
         for (var k = 0; k < rows.Length; k++)
-            multiplierChange[k] =
-                weights[k] * (primalResidual[k] + (k < slacks.Length ? targets[k] / multipliers[k] - slacks[k] : 0));
+        {
+            var towardsTarget = k < slacks.Length ? targets[k] / multipliers[k] - slacks[k] : 0;
+            multiplierChange[k] = weights[k] * (primalResidual[k] + towardsTarget);
+        }
 
         for (var pass = 0; pass <= refinements; pass++)
         {
