@@ -1,3 +1,4 @@
+using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Quadratic;
 using CompositeOpt.Modeling.Linear.Native;
 
@@ -22,14 +23,19 @@ internal static class LinearMaster
             Add(i, row.Epigraph, n);
         }
 
-        var free = new double[epigraphs];
-        Array.Fill(free, double.PositiveInfinity);
-        var solution = NativeSolvers.Default.Solve(new LinearProgram([.. master.Cost, .. master.EpigraphCost],
-            [.. master.Lower, .. Array.ConvertAll(free, bound => -bound)], [.. master.Upper, .. free],
-            SparseMatrix.Of(lower.Length, n + epigraphs, entries), lower, upper));
-        return solution.Status != LinearStatus.Optimal ? null
-            : new QuadraticSolution(QuadraticStatus.Solved, solution.Point[..n], solution.Point[n..],
-                Array.ConvertAll(solution.Duals, dual => -dual), []);
+        var solution = NativeSolvers.Default.Solve(new LinearProgram(
+            Cost: [.. master.Cost, .. master.EpigraphCost],
+            Lower: [.. master.Lower, .. SlopeArithmetic.Filled(epigraphs, double.NegativeInfinity)],
+            Upper: [.. master.Upper, .. SlopeArithmetic.Filled(epigraphs, double.PositiveInfinity)],
+            Matrix: SparseMatrix.Of(lower.Length, n + epigraphs, entries),
+            RowLower: lower,
+            RowUpper: upper));
+        if (solution.Status != LinearStatus.Optimal)
+            return null;
+
+        // A dual is negative on an upper side, where a master problem's multiplier is positive.
+        var multipliers = Array.ConvertAll(solution.Duals, dual => -dual);
+        return new QuadraticSolution(QuadraticStatus.Solved, solution.Point[..n], solution.Point[n..], multipliers, []);
 
         void Add(int row, SparseVector vector, int firstColumn)
         {

@@ -19,10 +19,11 @@ internal sealed partial class HighsSolver : ILinearSolver
         var (a, m, n) = (program.Matrix, program.Matrix.RowCount, program.Matrix.ColumnCount);
         using var highs = Highs_create();
 
-        // Postsolve can print whatever output_flag says, so there is no presolve.
-        foreach (var (name, value) in new[] { ("output_flag", "false"), ("presolve", "off"), ("solver", "simplex"),
-            ("threads", "1") })
-            Highs_setStringOptionValue(highs, name, value);
+        // Postsolve can print even with output_flag off, so there is no presolve.
+        Highs_setStringOptionValue(highs, "output_flag", "false");
+        Highs_setStringOptionValue(highs, "presolve", "off");
+        Highs_setStringOptionValue(highs, "solver", "simplex");
+        Highs_setStringOptionValue(highs, "threads", "1");
         Highs_setDoubleOptionValue(highs, "primal_feasibility_tolerance", NativeSolvers.Tolerance);
         Highs_setDoubleOptionValue(highs, "dual_feasibility_tolerance", NativeSolvers.Tolerance);
         Highs_setDoubleOptionValue(highs, "small_matrix_value", 1e-12);

@@ -25,7 +25,7 @@ internal sealed class NativeSolvers : ILinearSolver
 
     public static bool HasClp => ClpLoads.Value;
 
-    /// <summary>Lets calls into the libraries find them.</summary>
+    /// <summary>Makes sure that the static constructor has run, which lets calls into the libraries find them.</summary>
     public static void Register() => GC.KeepAlive(Default);
 
     public LinearSolution Solve(LinearProgram program, Basis? start = null) =>

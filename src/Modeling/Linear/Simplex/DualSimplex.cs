@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using static CompositeOpt.Modeling.Linear.Simplex.Lanes;
 
@@ -13,7 +12,7 @@ namespace CompositeOpt.Modeling.Linear.Simplex;
 /// stalling. An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
 /// <see cref="LinearStatus.Failed"/>, and is left to a general solver.
 /// </remarks>
-internal sealed class DualSimplex
+internal sealed partial class DualSimplex
 {
     /// <summary>How far a basic variable may pass its bound.</summary>
     public const double PrimalTolerance = 1e-9;
@@ -21,23 +20,29 @@ internal sealed class DualSimplex
     /// <summary>The violation of rows that is put down to rounding in the first stage, when no pivot can remove it.</summary>
     public const double ToleratedViolation = 1e-7;
 
-    private const double SmallestPivot = 1e-9, Negligible = 1e-12, Perturbation = 1e-7;
+    /// <summary>The size of the noise on the reduced costs, relative to a typical cost.</summary>
+    private const double Perturbation = 1e-7;
 
     private readonly int m, n;
     private readonly TwoWayMatrix matrix;
     private readonly Factoriser factoriser;
-    private readonly double[] lower, upper, restingSide, noise;
-    private readonly int[] free, displaced, boxed, places;
 
-    // By variable.
-    private readonly double[] cost, pivotRow;
+    // The variables with no bound, with two, and with one that is not 0.
+    private readonly int[] free, boxed, displaced;
 
-    // By row, padded to whole vectors.
+    // Room for the places of a vector's entries that are not 0.
+    private readonly int[] places;
+
+    // By variable. The resting side is where one stands when it is not basic, unless the basis says otherwise.
+    private readonly double[] lower, upper, restingSide, cost, noise, pivotRow;
+
+    // By row, padded to whole vectors: the Devex weights, B⁻¹ times the entering column, and the leaving row of B⁻¹.
     private readonly double[] weights, column, inverseRow;
 
     private SimplexState state;
-    private long matrixEdition = 1, costEdition = 1, measuredEdition;
-    private double typicalCost, dualTolerance;
+
+    // Each change to the matrix or the costs makes a new edition, by which a state knows that it is out of date.
+    private long matrixEdition = 1, costEdition = 1;
 
     /// <param name="entries">The matrix W.</param>
     /// <param name="lower">The lower bounds of y, and then of the slacks. A slack's bounds are 0 or infinite.</param>
@@ -51,8 +56,9 @@ internal sealed class DualSimplex
         (weights, column, inverseRow, BasicValues) = (Padded(m), Padded(m), Padded(m), Padded(m));
 
         var all = Enumerable.Range(0, n + m).ToArray();
-        restingSide = Array.ConvertAll(all,
-            j => lower[j] == upper[j] ? 0.0 : double.IsFinite(lower[j]) || double.IsInfinity(upper[j]) ? 1 : -1);
+        restingSide = Array.ConvertAll(all, RestingSide);
+
+        // Multiples of the golden ratio give every variable a different perturbation, and the same one in every solve.
         noise = [.. cost.Select((_, j) => Perturbation * (1 + (j * 0.6180339887498949 % 1)))];
         free = Array.FindAll(all, IsFree);
         boxed = Array.FindAll(all, j => lower[j] < upper[j] && double.IsFinite(upper[j] - lower[j]));
@@ -125,7 +131,8 @@ internal sealed class DualSimplex
     public LinearStatus Solve(Basis start, SimplexState workspace)
     {
         state = workspace;
-        if ((!ReferenceEquals(start, state.Basis) || state.MatrixEdition != matrixEdition) && !Load(start))
+        var isLoaded = ReferenceEquals(start, state.Basis) && state.MatrixEdition == matrixEdition;
+        if (!isLoaded && !Load(start))
             return LinearStatus.Failed;
         if (state.CostEdition != costEdition && !Price())
             return LinearStatus.Failed;
@@ -157,14 +164,27 @@ internal sealed class DualSimplex
         }
     }
 
+    private double RestingSide(int j)
+    {
+        if (lower[j] == upper[j])
+            return 0;
+        return double.IsFinite(lower[j]) || IsFree(j) ? 1 : -1;
+    }
+
     private bool IsFree(int j) => double.IsInfinity(lower[j]) && double.IsInfinity(upper[j]);
 
     /// <summary>The value of a variable that is not basic, and 0 for one that is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double RestingValue(int j) =>
-        Sides[j] < 0 ? (double.IsFinite(upper[j]) ? upper[j] : 0)
-        : Sides[j] > 0 ? (double.IsFinite(lower[j]) ? lower[j] : 0)
-        : lower[j] == upper[j] && (lower[j] == 0 || Array.IndexOf(Factor.Basic, j) < 0) ? lower[j] : 0;
+    private double RestingValue(int j)
+    {
+        if (Sides[j] < 0)
+            return double.IsFinite(upper[j]) ? upper[j] : 0;
+        if (Sides[j] > 0)
+            return double.IsFinite(lower[j]) ? lower[j] : 0;
+
+        // A fixed variable has no side whether it is basic or not.
+        return lower[j] == upper[j] && (lower[j] == 0 || Array.IndexOf(Factor.Basic, j) < 0) ? lower[j] : 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Load(Basis basis)
@@ -208,218 +228,6 @@ internal sealed class DualSimplex
         Factor.Solve(BasicValues);
     }
 
-    /// <summary>Finds the duals and the true reduced costs, and says whether they are feasible.</summary>
-    /// <param name="mayFlip">Whether a variable with two bounds may move to the one that its reduced cost favours.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Price(bool mayFlip = true)
-    {
-        var (side, reduced) = (Sides, state.ReducedCosts);
-        if (measuredEdition != costEdition)
-            MeasureCosts();
-        for (var i = 0; i < m; i++)
-            Duals[i] = cost[Factor.Basic[i]];
-        Factor.SolveTransposed(Duals);
-        MultiplyRows(Duals, EtaFile.Negligible * typicalCost);
-
-        var (worst, negative) = (Vector<double>.Zero, new Vector<double>(-dualTolerance));
-        for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
-            reduced.Put(j, cost.At(j) - pivotRow.At(j));
-        foreach (var j in free)
-            side[j] = side[j] == 0 ? 0 : reduced[j] > 0 ? -1 : 1;
-        foreach (var j in boxed)
-        {
-            if (mayFlip && side[j] * reduced[j] < -dualTolerance)
-                (side[j], state.Basis) = (-side[j], null);
-        }
-
-        for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
-            worst = Vector.MinNative(worst, side.At(j) * reduced.At(j));
-        foreach (var j in Factor.Basic)
-        {
-            if (!(Math.Abs(reduced[j]) <= 100 * dualTolerance))
-                return false;
-        }
-
-        state.CostEdition = Vector.GreaterThanOrEqualAll(worst, negative) ? costEdition : 0;
-        return state.CostEdition != 0;
-    }
-
-    // Tolerances follow the harmonic mean of the costs, so that a few huge penalties do not hide the ordinary ones.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MeasureCosts()
-    {
-        double count = 0, reciprocals = 0, largest = 0;
-        foreach (var c in cost)
-        {
-            if (c != 0)
-                (count, reciprocals, largest) = (count + 1, reciprocals + (1 / Math.Abs(c)), Math.Max(largest, Math.Abs(c)));
-        }
-
-        typicalCost = count == 0 ? 1 : Math.Max(count / reciprocals, 1e-5 * largest);
-        (dualTolerance, measuredEdition) = (1e-9 * typicalCost, costEdition);
-    }
-
-    /// <summary>Sets the pivot row to the combination of the rows of [W I] with the given multipliers.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MultiplyRows(double[] multipliers, double negligible)
-    {
-        Array.Clear(pivotRow, 0, n);
-        Array.Copy(multipliers, 0, pivotRow, n, m);
-        foreach (var i in places.AsSpan(0, Support(multipliers, negligible, places)))
-            AddColumn(matrix.ByRow, i, multipliers[i], pivotRow);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private LinearStatus PivotUntilFeasible(int row)
-    {
-        var (side, reduced) = (Sides, state.ReducedCosts);
-        for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
-            reduced.Put(j, reduced.At(j) + (typicalCost * side.At(j) * noise.At(j)));
-        foreach (var j in free)
-            reduced[j] = 0;
-
-        for (var left = 100 + (5 * m) + n; row >= 0; row = ChooseLeavingRow())
-        {
-            var direction = BasicValues[row] > BasicUpper[row] ? 1.0 : -1.0;
-            var excess = BasicValues[row] - (direction > 0 ? BasicUpper[row] : BasicLower[row]);
-            Array.Clear(inverseRow);
-            inverseRow[row] = 1;
-            Factor.SolveTransposed(inverseRow);
-            MultiplyRows(inverseRow, EtaFile.Negligible);
-
-            var entering = ChooseEnteringVariable(direction, out var largestPivot);
-            if (largestPivot == 0)
-            {
-                if (ProvesInfeasible(direction, excess))
-                    return LinearStatus.Infeasible;
-                (direction > 0 ? BasicUpper : BasicLower)[row] = BasicValues[row];
-                state.MatrixEdition = 0;
-                continue;
-            }
-
-            if (largestPivot < SmallestPivot || left-- == 0 || !Pivot(row, entering, direction, excess))
-                return LinearStatus.Failed;
-            if (Factor.IsWorn)
-            {
-                if (!Factorise(Factor.Basic))
-                    return LinearStatus.Failed;
-                FindBasicValues();
-                Array.Fill(weights, 1);
-            }
-        }
-
-        return LinearStatus.Optimal;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ChooseLeavingRow()
-    {
-        var (values, below, above, excess) = (BasicValues, BasicLower, BasicUpper, column);
-        for (nint i = 0; i < values.Length; i += Vector<double>.Count)
-            excess.Put(i,
-                Vector.MaxNative(Vector.MaxNative(below.At(i) - values.At(i), values.At(i) - above.At(i)), Vector<double>.Zero));
-
-        var (best, bestScore) = (-1, 0.0);
-        foreach (var i in places.AsSpan(0, Support(excess, PrimalTolerance, places)))
-        {
-            if (excess[i] * excess[i] > bestScore * weights[i])
-                (best, bestScore) = (i, excess[i] * excess[i] / weights[i]);
-        }
-
-        return best;
-    }
-
-    // The first pass finds the longest dual step that stays within the tolerance; the second takes the largest pivot up to it.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ChooseEnteringVariable(double direction, out double largestPivot)
-    {
-        var (side, reduced) = (Sides, state.ReducedCosts);
-        foreach (var j in free)
-            side[j] = side[j] == 0 ? 0 : direction * pivotRow[j] > 0 ? 1 : -1;
-
-        // The longest step is the reciprocal of the greatest rate over room, which is 0 for a variable that does not block.
-        var (alpha, slack, greatest) = (pivotRow, new Vector<double>(dualTolerance / 2), Vector<double>.Zero);
-        for (nint j = 0; j < alpha.Length; j += Vector<double>.Count)
-        {
-            var sides = side.At(j);
-            var rates = direction * sides * alpha.At(j);
-            var blocking = rates & Vector.AsVectorDouble(Vector.GreaterThan(rates, new(Negligible)));
-            greatest = Vector.MaxNative(greatest, blocking / (Vector.MaxNative(sides * reduced.At(j), default) + slack));
-        }
-
-        double steepest = 0;
-        for (var lane = 0; lane < Vector<double>.Count; lane++)
-            steepest = double.MaxNative(steepest, greatest[lane]);
-
-        (var best, largestPivot) = (-1, 0);
-        for (var j = 0; j < alpha.Length && steepest > 0; j += Vector<double>.Count)
-        {
-            var sides = side.At(j);
-            var rates = direction * sides * alpha.At(j);
-            var within = Vector.GreaterThan(rates, new(Negligible))
-                & Vector.LessThanOrEqual(steepest * sides * reduced.At(j), rates * (1 + 1e-12));
-            for (var bits = Bits(within); bits != 0; bits &= bits - 1)
-            {
-                if (j + BitOperations.TrailingZeroCount(bits) is var k && Math.Abs(alpha[k]) > largestPivot)
-                    (best, largestPivot) = (k, Math.Abs(alpha[k]));
-            }
-        }
-
-        return best;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Pivot(int row, int entering, double direction, double excess)
-    {
-        var (side, reduced) = (Sides, state.ReducedCosts);
-        Array.Clear(column);
-        if (entering < n)
-            AddColumn(matrix.ByColumn, entering, 1, column);
-        else
-            column[entering - n] = 1;
-        Factor.Solve(column);
-
-        // The pivot was found both along its row and down its column, and a difference means that the factors have decayed.
-        var (pivot, leaving) = (column[row], Factor.Basic[row]);
-        if (!(Math.Abs(pivot - pivotRow[entering]) <= 1e-7 * Math.Abs(pivot)))
-            return false;
-
-        var (dualStep, primalStep) = (side[entering] * reduced[entering] > 0 ? reduced[entering] / pivot : 0, excess / pivot);
-        if (dualStep != 0)
-            SubtractMultiple(reduced, dualStep, pivotRow);
-        (reduced[entering], reduced[leaving]) = (0, -dualStep);
-        SubtractMultiple(BasicValues, primalStep, column);
-        (BasicValues[row], BasicLower[row], BasicUpper[row]) =
-            (RestingValue(entering) + primalStep, lower[entering], upper[entering]);
-        (side[entering], side[leaving]) = (0, lower[leaving] == upper[leaving] ? 0 : -direction);
-
-        var weight = weights[row] / (pivot * pivot);
-        var support = places.AsSpan(0, Support(column, EtaFile.Negligible, places));
-        foreach (var i in support)
-            weights[i] = double.MaxNative(weights[i], weight * column[i] * column[i]);
-
-        weights[row] = Math.Max(weight, 1);
-        Factor.Replace(row, entering, column, support);
-        Pivots++;
-        return true;
-    }
-
-    // No variable can move the row's basic one towards its bound, so this row of B⁻¹ is a ray of the dual.
-    private bool ProvesInfeasible(double direction, double excess)
-    {
-        double largest = 0, rounding = 0;
-        for (var i = 0; i < m; i++)
-            (largest, rounding) =
-                (Math.Max(largest, Math.Abs(inverseRow[i])), rounding + (1e-12 * Math.Abs(inverseRow[i] * RightSide[i])));
-        if (Math.Abs(excess) <= (ToleratedViolation * largest) + rounding)
-            return false;
-
-        Objective = Math.Abs(excess) / largest;
-        for (var i = 0; i < m; i++)
-            Duals[i] = Math.Abs(inverseRow[i]) > Negligible * largest ? direction * inverseRow[i] / largest : 0;
-        return true;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double CostOfPoint()
     {
@@ -429,18 +237,5 @@ internal sealed class DualSimplex
         foreach (var j in displaced)
             sum += cost[j] * RestingValue(j);
         return sum;
-    }
-
-    // With feasible duals and a feasible point, equal primal and dual values leave no room for an error in the factors to matter.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool ClosesGap()
-    {
-        var reduced = state.ReducedCosts;
-        double dual = 0, size = typicalCost;
-        for (var i = 0; i < m; i++)
-            (dual, size) = (dual + (Duals[i] * RightSide[i]), size + Math.Abs(Duals[i] * RightSide[i]));
-        foreach (var j in displaced)
-            (dual, size) = (dual + (reduced[j] * RestingValue(j)), size + Math.Abs(reduced[j] * RestingValue(j)));
-        return Math.Abs(CostOfPoint() - dual) <= 1e-9 * size;
     }
 }

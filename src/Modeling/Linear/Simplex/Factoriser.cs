@@ -15,8 +15,13 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
     private readonly int[] starts = matrix.ByColumn.Starts, rows = matrix.ByColumn.Rows;
     private readonly double[] values = matrix.ByColumn.Values;
     private readonly EtaFile inverse = new(), upper = new();
-    private readonly int[] rowCounts = new int[matrix.ByColumn.RowCount], rowSums = new int[matrix.ByColumn.RowCount];
+
+    // For each row, how many of the columns that are left touch it, and the exclusive or of their numbers.
+    private readonly int[] rowCounts = new int[matrix.ByColumn.RowCount], rowXors = new int[matrix.ByColumn.RowCount];
+
+    // For each column, 0 unless it is still to be eliminated; after the row singletons, how many open rows it touches.
     private readonly int[] columnCounts = new int[matrix.ByColumn.ColumnCount];
+
     private readonly int[] columns = new int[matrix.ByColumn.RowCount], queue = new int[matrix.ByColumn.RowCount + 1];
     private readonly long[] order = new long[matrix.ByColumn.RowCount];
     private readonly int[] basic = new int[matrix.ByColumn.RowCount];
@@ -30,7 +35,7 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
         upper.Clear();
         Array.Fill(basic, Unassigned);
         Array.Clear(rowCounts);
-        Array.Clear(rowSums);
+        Array.Clear(rowXors);
 
         var count = 0;
         foreach (var j in variables)
@@ -45,7 +50,7 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
             for (var k = starts[j]; k < starts[j + 1]; k++)
             {
                 rowCounts[rows[k]]++;
-                rowSums[rows[k]] ^= j;
+                rowXors[rows[k]] ^= j;
             }
         }
 
@@ -57,7 +62,8 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
         return regular;
     }
 
-    // The exclusive or of a row's columns names the column when only one is left.
+    // The exclusive or of a row's columns names the column when only one is left. The queue grows without a branch: every row is
+    // written to its end, which moves on only past a singleton.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool EliminateRowSingletons()
     {
@@ -74,11 +80,11 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
             if (rowCounts[row] != 1)
                 return false;
 
-            var (j, pivot) = (rowSums[row], 0.0);
+            var (j, pivot) = (rowXors[row], 0.0);
             for (var k = starts[j]; k < starts[j + 1]; k++)
             {
                 var i = rows[k];
-                rowSums[i] ^= j;
+                rowXors[i] ^= j;
                 queue[queued] = i;
                 queued += (--rowCounts[i] == 1) & (basic[i] == Unassigned) ? 1 : 0;
                 if (i == row)

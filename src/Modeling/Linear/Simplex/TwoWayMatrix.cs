@@ -8,6 +8,8 @@ internal sealed class TwoWayMatrix
     public TwoWayMatrix(SparseMatrix matrix)
     {
         ByColumn = matrix with { Values = [.. matrix.Values] };
+
+        // Each entry's place stands in for its value while the matrix is transposed, which shows where it goes.
         var transposed = matrix.Entries().Select((entry, place) => (entry.Column, entry.Row, (double)place));
         ByRow = SparseMatrix.Of(matrix.ColumnCount, matrix.RowCount, [.. transposed]);
         placeByRow = new int[matrix.Values.Length];
