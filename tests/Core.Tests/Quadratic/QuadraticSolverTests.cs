@@ -9,19 +9,19 @@ public sealed class QuadraticSolverTests
     private const double None = double.PositiveInfinity;
 
     [Fact]
-    public void Degenerate_and_badly_scaled_masters_meet_the_KKT_conditions() =>
-        Seeds.ForEach(3000, seed => AssertOptimal(new RandomMasters(seed).Small(), 1e-10));
+    public Task Degenerate_and_badly_scaled_masters_meet_the_KKT_conditions() =>
+        Property.ForSeeds(3000, seed => AssertOptimal(new RandomMasters(seed).Small(), 1e-10));
 
     [Fact]
-    public void Masters_with_many_terms_meet_the_KKT_conditions() =>
-        Seeds.ForEach(10, seed => AssertOptimal(new RandomMasters(seed).Make(40, 50, 8, 40), 1e-10));
+    public Task Masters_with_many_terms_meet_the_KKT_conditions() =>
+        Property.ForSeeds(10, seed => AssertOptimal(new RandomMasters(seed).Make(40, 50, 8, 40), 1e-10));
 
     [Fact]
-    public void Large_sparse_masters_meet_the_KKT_conditions() =>
-        Seeds.ForEach(8, seed => AssertOptimal(new RandomMasters(seed).Make(300, 300, 3, 3), 1e-7, interior: true));
+    public Task Large_sparse_masters_meet_the_KKT_conditions() =>
+        Property.ForSeeds(8, seed => AssertOptimal(new RandomMasters(seed).Make(300, 300, 3, 3), 1e-7, interior: true));
 
     [Fact]
-    public void The_two_methods_agree_on_a_sparse_master_with_long_rows() => Seeds.ForEach(5, seed =>
+    public Task The_two_methods_agree_on_a_sparse_master_with_long_rows() => Property.ForSeeds(5, seed =>
     {
         const int N = 120;
         var random = new Random(seed);
@@ -48,7 +48,7 @@ public sealed class QuadraticSolverTests
     });
 
     [Fact]
-    public void A_large_projection_is_proved_infeasible() => Seeds.ForEach(3, seed =>
+    public Task A_large_projection_is_proved_infeasible() => Property.ForSeeds(3, seed =>
     {
         var program = Contradicted(
             new RandomMasters(seed).Make(250, 0, 0, 3) with { Diagonal = [.. Enumerable.Repeat(1.0, 250)] });
@@ -58,7 +58,7 @@ public sealed class QuadraticSolverTests
     });
 
     [Fact]
-    public void A_row_that_contradicts_two_others_is_proved_infeasible() => Seeds.ForEach(500, seed =>
+    public Task A_row_that_contradicts_two_others_is_proved_infeasible() => Property.ForSeeds(500, seed =>
     {
         var program = Contradicted(new RandomMasters(seed).Small());
         var solution = QuadraticSolver.Solve(program);

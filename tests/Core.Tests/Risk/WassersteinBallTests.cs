@@ -1,13 +1,12 @@
 using CompositeOpt.Core.Quadratic;
 using CompositeOpt.Core.Risk;
-using CompositeOpt.Core.Tests.Quadratic;
 
 namespace CompositeOpt.Core.Tests.Risk;
 
 public sealed class WassersteinBallTests
 {
     [Fact]
-    public void The_worst_case_attains_the_dual_bound() => Seeds.ForEach(300, seed =>
+    public Task The_worst_case_attains_the_dual_bound() => Property.ForSeeds(300, seed =>
     {
         var (points, p, values, radius) = Draw(new Random(seed), 40);
         var q = new WassersteinBall(points, p, radius).WorstCase(values);
@@ -25,7 +24,7 @@ public sealed class WassersteinBallTests
     });
 
     [Fact]
-    public void A_transport_plan_within_the_radius_reaches_the_worst_case() => Seeds.ForEach(100, seed =>
+    public Task A_transport_plan_within_the_radius_reaches_the_worst_case() => Property.ForSeeds(100, seed =>
     {
         var (points, p, values, radius) = Draw(new Random(seed), 7);
         var (q, s) = (new WassersteinBall(points, p, radius).WorstCase(values), p.Length);

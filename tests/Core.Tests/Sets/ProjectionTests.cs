@@ -1,5 +1,4 @@
 using CompositeOpt.Core.Sets;
-using CompositeOpt.Core.Tests.Quadratic;
 
 namespace CompositeOpt.Core.Tests.Sets;
 
@@ -11,20 +10,20 @@ public sealed class ProjectionTests
     private static readonly double[] Centre = [1, -0.5];
 
     [Fact]
-    public void Complementarity_projects_to_a_nearest_point() =>
+    public Task Complementarity_projects_to_a_nearest_point() =>
         AssertNearest(new Complementarity(), x => x[0] >= 0 && x[1] >= 0 && x[0] * x[1] == 0, Plane);
 
     [Theory]
     [InlineData(0)]
     [InlineData(2)]
     [InlineData(5)]
-    public void Sparsity_projects_to_a_nearest_point(int nonzeros) => AssertNearest(
+    public Task Sparsity_projects_to_a_nearest_point(int nonzeros) => AssertNearest(
         new Sparsity(nonzeros),
         x => x.Count(entry => entry != 0) <= nonzeros,
         Enumerable.Range(0, 9 * 9 * 9 * 9).Select(k => new double[] { k % 9 - 4, k / 9 % 9 - 4, k / 81 % 9 - 4, k / 729 - 4 }));
 
     [Fact]
-    public void A_union_of_intervals_projects_to_a_nearest_point() => AssertNearest(
+    public Task A_union_of_intervals_projects_to_a_nearest_point() => AssertNearest(
         new IntervalUnion([(3, 3), (-2, -1), (0, 0), (-1.5, -0.75)]),
         x => x[0] is 3 or 0 or (>= -2 and <= -0.75),
         Line.Select(a => new[] { a }));
@@ -34,7 +33,7 @@ public sealed class ProjectionTests
     [InlineData(2, 2)]
     [InlineData(2, double.PositiveInfinity)]
     [InlineData(0, 0)]
-    public void A_ball_a_sphere_and_an_outside_project_to_a_nearest_point(double inner, double outer) => AssertNearest(
+    public Task A_ball_a_sphere_and_an_outside_project_to_a_nearest_point(double inner, double outer) => AssertNearest(
         new Shell(Centre, inner, outer),
         x => double.Hypot(x[0] - Centre[0], x[1] - Centre[1]) is var radius && radius >= inner - 1e-14 && radius <= outer + 1e-14,
         Plane.Concat(Line.Select(angle => new[] { Centre[0] + inner * Math.Cos(angle), Centre[1] + inner * Math.Sin(angle) })));
@@ -42,10 +41,10 @@ public sealed class ProjectionTests
     [Fact]
     public void The_centre_of_a_sphere_projects_onto_it() => Assert.Equal([3, -0.5], new Shell(Centre, 2, 2).Project(Centre));
 
-    private static void AssertNearest(ClosedSet set, Func<double[], bool> contains, IEnumerable<double[]> grid)
+    private static Task AssertNearest(ClosedSet set, Func<double[], bool> contains, IEnumerable<double[]> grid)
     {
         var members = grid.Where(contains).ToArray();
-        Seeds.ForEach(60, seed =>
+        return Property.ForSeeds(60, seed =>
         {
             var random = new Random(seed);
             var point = Array.ConvertAll(members[0], _ => seed % 2 == 0 ? random.Next(-3, 4) : 6 * random.NextDouble() - 3);

@@ -1,6 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Kernels;
-using CompositeOpt.Modeling.Tests.Solving;
 using CsCheck;
 
 namespace CompositeOpt.Modeling.Tests.Kernels;

@@ -25,9 +25,16 @@ public sealed class GeneralProblemTests
     [Theory]
     [InlineData("2, 400000, 25000")]
     [InlineData("0.02, 4000, 250")]
-    public Task A_badly_scaled_fit_reaches_its_certified_value(string start) => AssertSolvedAsync(87.945855171, Of(
-        start, "sum((y[i] - x[1]*exp(x[2]/(45 + 5*i + x[3])))^2 for i in 1..16)",
-        rest: "parameters:\n  y: [34780, 28610, 23650, 19630, 16370, 13720, 11540, 9744, 8261, 7030, 6005, 5147, 4427, 3820, 3307, 2872]\n"));
+    public Task A_badly_scaled_fit_reaches_its_certified_value(string start)
+    {
+        const string Data = """
+            parameters:
+              y: [34780, 28610, 23650, 19630, 16370, 13720, 11540, 9744, 8261, 7030, 6005, 5147, 4427, 3820, 3307, 2872]
+
+            """;
+        const string Misfit = "sum((y[i] - x[1]*exp(x[2]/(45 + 5*i + x[3])))^2 for i in 1..16)";
+        return AssertSolvedAsync(87.945855171, Of(start, Misfit, rest: Data));
+    }
 
     [Fact]
     public Task An_ill_conditioned_fit_over_scenarios_is_taken_to_its_last_digits() => AssertSolvedAsync(0, Of(
@@ -45,8 +52,11 @@ public sealed class GeneralProblemTests
     [InlineData("1e-25")]
     public async Task Vast_curvature_beside_a_singularity_is_not_taken_for_a_minimum(string start)
     {
-        var result = await Bench.SolveAsync(
-            $"variables:\n  x: {{size: 2, lower: 1e-30, upper: 1, start: [{start}, 0.9]}}\nminimize: 100 + (sum(x*log(x)) + 1)^2\n");
+        var result = await Bench.SolveAsync($$"""
+            variables:
+              x: {size: 2, lower: 1e-30, upper: 1, start: [{{start}}, 0.9]}
+            minimize: 100 + (sum(x*log(x)) + 1)^2
+            """);
         Assert.Equal(SolveStatus.Stationary, result.Status);
         Assert.Equal(100 + Math.Pow(1 - (2 / Math.E), 2), result.Objective, 1e-4);
     }
@@ -143,7 +153,7 @@ public sealed class GeneralProblemTests
     {
         using var bench = new Bench(model);
         List<Approximation> seen = [];
-        return (await bench.SolveAsync(
-            hooks: new() { OnStep = (_, _, state) => Task.Run(() => seen.Add(state.Stage.Approximation)) }), seen);
+        var hooks = new SolveHooks { OnStep = (_, _, state) => Task.Run(() => seen.Add(state.Stage.Approximation)) };
+        return (await bench.SolveAsync(hooks: hooks), seen);
     }
 }

@@ -56,7 +56,8 @@ public sealed class SetTests
     {
         const string Stored = """
             {"PathVersion":1,"Point":[3,0.1],"Growth":9,"FirstWeights":[1],"PiecesOf":[3,0.1],"BestPiecesOf":[3,0.1],
-             "BestObjective":16,"IsFinal":true,"Counts":{"Outer":4,"Serious":500,"Null":0,"Backtracking":0},"Evaluations":600,"Inner":null}
+             "BestObjective":16,"IsFinal":true,"Counts":{"Outer":4,"Serious":500,"Null":0,"Backtracking":0},
+             "Evaluations":600,"Inner":null}
             """;
         using var bench = new Bench(Of("3, 4", Wanted, "sparse(x, 1)"));
         Task<SolveResult> Resume(string text) =>

@@ -17,7 +17,7 @@ internal static class SmallModels
     public static async Task<SolveResult> AssertSolvedAsync(double expected, string model, double tolerance = 1e-6)
     {
         var result = await Bench.SolveAsync(model);
-        Assert.True(result.Status is SolveStatus.Optimal or SolveStatus.Stationary, result.Message);
+        Assert.True(result.Status.IsSolved(), result.Message);
         Property.AssertClose(expected, result.Objective, tolerance);
         return result;
     }

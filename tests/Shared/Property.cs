@@ -1,6 +1,6 @@
 using CsCheck;
 
-namespace CompositeOpt.Modeling.Tests.Solving;
+namespace CompositeOpt.Tests;
 
 internal static class Property
 {
@@ -23,6 +23,8 @@ internal static class Property
         check(one);
         return Task.CompletedTask;
     });
+
+    public static Task ForSeeds(int count, Action<int> check) => ForAll(Gen.Int.Uniform, count, check);
 
     public static Gen<double> Between(double lower, double upper) =>
         Gen.UInt.Uniform.Select(bits => lower + ((upper - lower) * bits / uint.MaxValue));
