@@ -36,6 +36,8 @@ internal sealed class InfeasibleEnd(
             return Proved(violation);
         if (TryRaisePenalty())
             return null;
+        if (IsConvex && await new InfeasibilityProof(oracle, options, state).TryAsync(cancellation))
+            return Proved(violation);
         if (mayRestart && await saddle.FindLowerNeighbourAsync(cancellation) is { } lower)
             return await stages.RestartAsync(lower, cancellation);
         return infeasibility > LeastReal && end != InnerEnd.Stalled ? Local(violation) : Stalled(violation);
