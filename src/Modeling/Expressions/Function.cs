@@ -32,6 +32,7 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     /// <summary>The value for one argument, or for two. More arguments are folded from the left.</summary>
     public abstract double Evaluate(double a, double b);
 
+    /// <summary>A lone argument is paired with 0, so a function of a list for which 0 is not neutral overrides this.</summary>
     public virtual double Evaluate(ReadOnlySpan<double> arguments)
     {
         var value = Evaluate(arguments[0], arguments.Length > 1 ? arguments[1] : 0);

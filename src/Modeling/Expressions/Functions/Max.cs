@@ -12,6 +12,8 @@ internal sealed class Max() : Function.Vectorised<Max.Lanes>("max", Signature.Li
 
     public override double Evaluate(double a, double b) => Math.Max(a, b);
 
+    public override double Evaluate(ReadOnlySpan<double> arguments) => arguments is [var only] ? only : base.Evaluate(arguments);
+
     public override Node? Simplify(Graph graph, Node[] arguments) => Extremum.WithoutRepeats(this, arguments);
 
     public override Node[] Partials(Node node) =>
