@@ -27,7 +27,7 @@ internal sealed partial class Binder(Graph graph, Names names)
         {
             NumberSyntax number => Constant(number.Value),
             NameSyntax name => Look(name, scope),
-            IndexSyntax index => Pick(index, scope),
+            IndexSyntax index => Pick(Evaluate(index.Target, scope), index, 0, scope),
             CallSyntax call => simulators.ContainsKey(call.Name) ? Simulate(call, scope) : Call(call, scope),
             ListSyntax list => Vector([.. Expand(list.Items, scope)], syntax),
             PrefixSyntax { Operator: "-" } minus =>
@@ -112,21 +112,28 @@ internal sealed partial class Binder(Graph graph, Names names)
                 ? throw name.Error($"{name.Quoted} is a function; write {name.Name}(...)")
             : throw Names.Unknown(name, scope.Indices));
 
-    private Value Pick(IndexSyntax syntax, Scope scope)
+    // An index that follows a range applies to each entry in that range, so A[1..3, j] is a column.
+    private Value Pick(Value vector, IndexSyntax syntax, int level, Scope scope)
     {
-        var vector = Evaluate(syntax.Target, scope);
+        if (level == syntax.Indices.Count)
+            return vector;
+        string Subject() => level == 0 ? syntax.Target.Quoted : $"this part of {syntax.Target.Quoted}";
         if (vector.Node is not null)
-            throw syntax.Error($"{syntax.Target.Quoted} is one number, not a vector, so it takes no index{scope.Where}");
-        Value At(long index) => index >= vector.First && index - vector.First < vector.Items.Length
-            ? vector.Items[index - vector.First]
-            : throw syntax.Index.Error($"index {Show(index)} is out of range: {syntax.Target.Quoted} has " +
-                (vector.Items.Length == 0
-                    ? "no entries"
-                    : $"entries {vector.First} to {vector.First + vector.Items.Length - 1}") +
-                scope.Where);
-        return syntax.Index is ChainSyntax { Level: Precedence.Range } range
+            throw syntax.Error($"{Subject()} is one number, not a vector, so it takes no index{scope.Where}");
+
+        var written = syntax.Indices[level];
+        Value At(long index)
+        {
+            var last = vector.First + vector.Items.Length - 1;
+            if (index >= vector.First && index <= last)
+                return Pick(vector.Items[index - vector.First], syntax, level + 1, scope);
+            var entries = vector.Items.Length == 0 ? "no entries" : $"entries {vector.First} to {last}";
+            throw written.Error($"index {Show(index)} is out of range: {Subject()} has {entries}{scope.Where}");
+        }
+
+        return written is ChainSyntax { Level: Precedence.Range } range
             ? Vector([.. Range(range, scope).Flatten().Select(index => At((long)index.Value))], syntax)
-            : At(Integer(syntax.Index, scope, "an index"));
+            : At(Integer(written, scope, "an index"));
     }
 
     private Value Vector(Value[] items, Syntax syntax, int first = 1)

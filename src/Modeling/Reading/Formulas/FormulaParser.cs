@@ -126,15 +126,15 @@ internal sealed class FormulaParser
         var target = ParsePrimary();
         while (Take("["))
         {
-            var opening = last;
+            var (opening, indices) = (last, new List<Syntax>());
             do
             {
                 CheckDepth(++depth);
-                var index = ParseChain(Precedence.Range);
-                target = new IndexSyntax(start.To(next.Extent), target, index);
+                indices.Add(ParseChain(Precedence.Range));
             }
             while (Take(","));
             Close(opening, "]");
+            target = new IndexSyntax(start.To(last.Extent), target, indices);
         }
 
         depth = outside;

@@ -38,7 +38,8 @@ internal sealed record NumberSyntax(Extent Extent, double Value) : Syntax(Extent
 
 internal sealed record NameSyntax(Extent Extent, string Name) : Syntax(Extent);
 
-internal sealed record IndexSyntax(Extent Extent, Syntax Target, Syntax Index) : Syntax(Extent);
+/// <summary>One pair of brackets, with an index or a range for each level, as in <c>A[1..3, j]</c>.</summary>
+internal sealed record IndexSyntax(Extent Extent, Syntax Target, IReadOnlyList<Syntax> Indices) : Syntax(Extent);
 
 /// <summary>A function, a distribution or a set. A generator can only be the last argument.</summary>
 internal sealed record CallSyntax(Extent Extent, string Name, IReadOnlyList<Syntax> Arguments) : Syntax(Extent);
