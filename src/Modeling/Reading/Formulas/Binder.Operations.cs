@@ -41,12 +41,16 @@ internal sealed partial class Binder
         if (operation == Operations.Divide && arguments[1].Is(0))
             throw syntax.Error($"{syntax.Quoted} divides by zero{scope.Where}");
         var hasInfinity = Array.Exists(arguments, IsInfinite);
-        if (hasInfinity && !Array.TrueForAll(arguments, argument => argument.IsConstant))
+
+        // A set judges its own constants: an interval may well have no end.
+        if (hasInfinity && operation is not SetOperation && !Array.TrueForAll(arguments, argument => argument.IsConstant))
         {
-            var neutral = operation == Operations.Max ? double.NegativeInfinity
-                : operation == Operations.Min ? double.PositiveInfinity
-                : double.NaN;
-            arguments = Array.FindAll(arguments, argument => !argument.Is(neutral));
+            if (operation == Operations.Max || operation == Operations.Min)
+            {
+                var neutral = operation == Operations.Max ? double.NegativeInfinity : double.PositiveInfinity;
+                arguments = Array.FindAll(arguments, argument => !argument.Is(neutral));
+            }
+
             if (Array.Exists(arguments, IsInfinite))
                 throw syntax.Error($"{syntax.Quoted} combines infinity with a value that is not a constant{scope.Where}");
         }
