@@ -61,7 +61,8 @@ internal sealed class ModelReader
             SecondStages = stages.ConvertAll(stage => stage.Program),
         };
         var positions = stages.SelectMany(stage => secondStage.Positions(stage.Variables)).ToDictionary();
-        return new(Renumbering.Apply(model, firstStage.Positions(variables), positions, scenarios), ReadOptions());
+        model = Renumbering.Apply(model, firstStage.Positions(variables), positions, scenarios);
+        return new(model with { Warnings = [.. root.Source.Warnings, .. model.Warnings] }, ReadOptions());
     }
 
     private IReadOnlyList<(YamlScalar Key, YamlItem Value)> Section(string key) => root[key]?.AsMap($"'{key}'").Entries ?? [];

@@ -9,6 +9,7 @@ internal sealed class FormulaParser
     private static readonly string[][] OperatorsByLevel =
         [["or"], ["and"], ["<=", ">=", "==", "!=", "<", ">", "="], [".."], ["+", "-"], ["*", "/"]];
 
+    private readonly YamlScalar formula;
     private readonly Lexer lexer;
     private Token next;
     private Token last;
@@ -16,6 +17,7 @@ internal sealed class FormulaParser
 
     private FormulaParser(YamlScalar source)
     {
+        formula = source;
         lexer = new(source);
         next = lexer.Next();
     }
@@ -181,6 +183,8 @@ internal sealed class FormulaParser
         }
 
         Close(opening, closing);
+        if (DecimalCommas.Find(formula.Text, items.ConvertAll(item => item.Extent.Start)) is { } comma)
+            formula.Source.Warn(formula.Locate(comma), DecimalCommas.Warning);
         return items;
     }
 

@@ -13,7 +13,7 @@ internal abstract class YamlItem(YamlSource source, int start)
     /// <summary>The number of values in it, itself included, counting every repeat by an alias.</summary>
     public virtual long Size => 1;
 
-    protected YamlSource Source { get; } = source;
+    public YamlSource Source { get; } = source;
 
     protected int Start { get; } = start;
 

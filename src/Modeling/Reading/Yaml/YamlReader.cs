@@ -110,9 +110,15 @@ internal sealed partial class YamlReader
 
     private List<YamlItem> ReadItems(int depth, bool inFlow)
     {
-        var items = new List<YamlItem>();
+        var (items, starts) = (new List<YamlItem>(), new List<int>());
         while (!parser.TryConsume<SequenceEnd>(out _))
+        {
+            starts.Add((int)parser.Current!.Start.Index);
             items.Add(ReadItem(depth, inFlow));
+        }
+
+        if (inFlow && DecimalCommas.Find(source.Text, starts) is { } comma)
+            source.Warn(source.Locate(comma), DecimalCommas.Warning);
         return items;
     }
 

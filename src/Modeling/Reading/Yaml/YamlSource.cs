@@ -1,9 +1,12 @@
 namespace CompositeOpt.Modeling.Reading.Yaml;
 
-/// <summary>The text of a file, with line feeds for line ends.</summary>
+/// <summary>The text of a file, with line feeds for line ends, and the doubts that reading it has raised.</summary>
 internal sealed class YamlSource
 {
+    private const int MostWarnings = 5;
+
     private readonly List<int> lineStarts = [0];
+    private readonly List<string> warnings = [];
 
     public YamlSource(string text, string fileName)
     {
@@ -15,6 +18,16 @@ internal sealed class YamlSource
     public string Text { get; }
 
     public string FileName { get; }
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    /// <summary>Keeps the first few warnings, each once, though an alias may have its text read again.</summary>
+    public void Warn(SourceLocation place, string cause)
+    {
+        var warning = $"{place}: {cause}";
+        if (warnings.Count < MostWarnings && !warnings.Contains(warning))
+            warnings.Add(warning);
+    }
 
     public SourceLocation Locate(int position)
     {
