@@ -18,16 +18,8 @@ internal static class InformationValue
 
     public static void Require(Model model, bool foresight)
     {
-        var objection = model.Scenarios is null ? "it has no scenarios"
-            : model.Constraints.FirstOrDefault(OptimalityGap.IsUncertain) is { } moving
-            ? $"the first-stage constraint '{moving.Origin.Text}' depends on the scenarios"
-            : Pricing.MeasuresIn(model.Objective).Exists(node => node.Operation == Operations.Total) ? "its objective has a total"
-            : foresight && !IsExpectation(model.Objective) ? "its objective is not a plain expectation"
-            : model.Scenarios.Count > (foresight ? MostForeseen : ScenarioValues.MostScenarios)
-            ? $"it has more than {(foresight ? MostForeseen : ScenarioValues.MostScenarios)} scenarios; take a sample"
-            : null;
         var subject = foresight ? "perfect information" : "the stochastic solution";
-        if (objection is not null)
+        if (Objection(model, foresight) is { } objection)
             throw new InputException($"the value of {subject} is not available for this model: {objection}");
     }
 
@@ -67,19 +59,38 @@ internal static class InformationValue
         return new(terms.Sum(), Sense(model) * (optimum - terms.Sum()));
     }
 
+    private static string? Objection(Model model, bool foresight)
+    {
+        if (model.Scenarios is null)
+            return "it has no scenarios";
+        if (model.Constraints.FirstOrDefault(constraint => constraint.IsUncertain) is { } uncertain)
+            return $"the first-stage constraint '{uncertain.Origin.Text}' depends on the scenarios";
+        if (Pricing.MeasuresIn(model.Objective).Exists(node => node.Operation == Operations.Total))
+            return "its objective has a total";
+        if (foresight && !IsExpectation(model.Objective))
+            return "its objective is not a plain expectation";
+
+        // In a model of one scenario, mean(demand) would be that scenario's demand, which makes it another problem.
+        if (foresight && model.SecondStages.FirstOrDefault(HoldsMeasure) is { } stage)
+            return $"the second stage '{stage.Name}' holds a measure";
+        var most = foresight ? MostForeseen : ScenarioValues.MostScenarios;
+        return model.Scenarios.Count > most ? $"it has more than {most} scenarios; take a sample" : null;
+    }
+
+    private static bool HoldsMeasure(SecondStage stage) =>
+        Model.Roots(stage.Objective, stage.Constraints).Any(root => root.DependsOn(Dependence.Runtime));
+
     private static int Sense(Model model) => model.Maximize ? -1 : 1;
 
-    private static SolveResult Solved(
-        SolveResult result, string problem) => result.Status is SolveStatus.Optimal or SolveStatus.Stationary
-        ? result
-        : throw new UnpricedException($"{problem} was not solved: {result.Message.TrimEnd('.')}");
+    private static SolveResult Solved(SolveResult result, string problem) =>
+        result.Status is SolveStatus.Optimal or SolveStatus.Stationary
+            ? result
+            : throw new UnpricedException($"{problem} was not solved: {result.Message.TrimEnd('.')}");
 
-    private static Model WithOneScenario(Model model, double[] row) =>
-        model with
-        {
-            Scenarios = new TableScenarios(
-            model.Scenarios!.Columns, Array.ConvertAll(row, value => new[] { value }), 1)
-        };
+    private static Model WithOneScenario(Model model, double[] row) => model with
+    {
+        Scenarios = new TableScenarios(model.Scenarios!.Columns, Array.ConvertAll(row, value => new[] { value }), 1),
+    };
 
     // Whatever has a measure below it must be a mean of measure-free values, or linear in such means.
     private static bool IsExpectation(Node objective) => Graph.Reachable([objective]).TrueForAll(node =>

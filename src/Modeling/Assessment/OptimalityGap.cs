@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Splitting;
 using MathNet.Numerics.Statistics;
@@ -21,23 +22,9 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
     /// <summary>Refuses a model for which the bound would not be valid.</summary>
     public static void Require(Model model)
     {
-        var objection = !FreshSample.CanBeDrawn(model) || !model.Scenarios!.IsSample ? "its scenarios are not sampled"
-            : model.Scenarios.Count > ScenarioValues.MostScenarios ? $"it has more than {ScenarioValues.MostScenarios} scenarios"
-            : model.Constraints.FirstOrDefault(IsUncertain) is { } moving
-                ? $"the constraint '{moving.Origin.Text}' changes with the sample"
-            : Pricing.MeasuresIn(model.Objective)
-                .Find(node => node.Operation == Operations.Worst || node.Operation == Operations.DroTv
-                || node.Operation == Operations.DroWasserstein) is { } extreme
-                ? $"{extreme.Operation.Name} depends on the sample's extremes"
-            : CompositeForm.Of(model) is not { IsConvex: true, Anchoring.HardSets: [] }
-            ? "it is not proved convex, so a sample's optimum may not be found"
-            : null;
-        if (objection is not null)
+        if (Objection(model) is { } objection)
             throw new InputException($"replications cannot bound the gap of this model: {objection}");
     }
-
-    public static bool IsUncertain(Constraint constraint) =>
-        ((constraint.Left.Dependence | constraint.Right.Dependence) & (Dependence.Scenario | Dependence.Runtime)) != 0;
 
     /// <exception cref="UnpricedException">A sample could not be solved, or the decision has no cost on it.</exception>
     public static async Task<OptimalityGap> EstimateAsync(
@@ -54,14 +41,34 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
             // A risk measure's scalars, such as the threshold of cvar, count as part of the decision and keep their values.
             // Fitted anew to each sample they would flatter it, and the bound would be too low.
             var fresh = new Pricing(sample, point, parallel);
-            var cost = fresh.Fold(model.Objective, (node, measured) => own.Price(node) is { IsAverage: true } fitted
-                ? fitted.Value + fresh.Scenarios.Of(measured.Expression)
-                    .Mean(fitted.Influence) - own.Scenarios.Of(fitted.Expression).Mean(fitted.Influence)
-                : measured.Value).Value;
+            double WithOwnScalars(Node node, PricedMeasure measured)
+            {
+                if (own.Price(node) is not { IsAverage: true } fitted)
+                    return measured.Value;
+                var onFresh = fresh.Scenarios.Of(measured.Expression).Mean(fitted.Influence);
+                return fitted.Value + onFresh - own.Scenarios.Of(fitted.Expression).Mean(fitted.Influence);
+            }
+
+            var cost = fresh.Fold(model.Objective, WithOwnScalars).Value;
             gaps[m] = Math.Max((model.Maximize ? -1 : 1) * (cost - (optimum.Bound ?? optimum.Objective)), 0);
         }
 
         var reach = Estimate.StudentQuantile(0.95, replications - 1) * gaps.StandardDeviation() / Math.Sqrt(replications);
         return new(replications, model.Scenarios!.Count, gaps.Mean(), gaps.Mean() + reach);
+    }
+
+    private static string? Objection(Model model)
+    {
+        if (!FreshSample.CanBeDrawn(model) || !model.Scenarios!.IsSample)
+            return "its scenarios are not sampled";
+        if (model.Scenarios.Count > ScenarioValues.MostScenarios)
+            return $"it has more than {ScenarioValues.MostScenarios} scenarios";
+        if (model.Constraints.FirstOrDefault(constraint => constraint.IsUncertain) is { } uncertain)
+            return $"the constraint '{uncertain.Origin.Text}' changes with the sample";
+        if (Pricing.MeasuresIn(model.Objective).Find(node => node.Operation is Worst or DroTv or DroWasserstein) is { } extreme)
+            return $"{extreme.Operation.Name} depends on the sample's extremes";
+        return CompositeForm.Of(model) is { IsConvex: true, Anchoring.HardSets: [] }
+            ? null
+            : "it is not proved convex, so a sample's optimum may not be found";
     }
 }

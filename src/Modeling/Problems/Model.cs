@@ -27,6 +27,10 @@ internal sealed record Model
 
     /// <summary>What the reader wants the user to know, such as probabilities that it had to scale.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The expressions of one stage: its objective, and then the two sides of each constraint.</summary>
+    public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
+        constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);
 }
 
 /// <summary>A scalar or a vector of variables. Each array has an entry for each of them; a missing bound is infinite.</summary>
@@ -58,6 +62,9 @@ internal sealed record Constraint(Node Left, Relation Relation, Node Right, Orig
 {
     /// <summary>For <c>bpf</c> of a maximum, what the author calls each of its arguments; empty if that is not known.</summary>
     public IReadOnlyList<string> CutSets { get; init; } = [];
+
+    /// <summary>Whether the scenarios have any part in it, directly or through a measure.</summary>
+    public bool IsUncertain => ((Left.Dependence | Right.Dependence) & (Dependence.Scenario | Dependence.Runtime)) != 0;
 }
 
 /// <summary>A minimisation in variables of its own, solved once in each scenario.</summary>

@@ -61,10 +61,14 @@ public sealed class StudyTests : IDisposable
             (double a, double b) => Math.Abs(a - b) < 1e-3);
     }
 
-    [Fact]
-    public void Foresight_is_refused_for_a_risk_measure() =>
-        Assert.Throws<InputException>(() =>
-            InformationValue.Require(Read(Demand + Rush + "minimize: x + cvar(q, 0.5)"), foresight: true));
+    [Theory]
+    [InlineData(Rush + "minimize: x + cvar(q, 0.5)", "not a plain expectation")]
+    [InlineData("recourse: {q: {variables: {y: {lower: 0}}, minimize: y*mean(d)}}\nminimize: x + mean(q)", "holds a measure")]
+    public void Foresight_is_refused_where_a_scenario_cannot_be_solved_alone(string rest, string cause)
+    {
+        var error = Assert.Throws<InputException>(() => InformationValue.Require(Read(Demand + rest), foresight: true));
+        Assert.Contains(cause, error.Cause, StringComparison.Ordinal);
+    }
 
     [Theory]
     [InlineData("minimize: x^2", "x >= LIMIT", 3)]
