@@ -35,8 +35,9 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
     {
         NumberColumn[] numbers = [.. columns.Select(column => new NumberColumn(this, column, options.DecimalMark))];
         var lines = new List<int>();
-        var named = Headers.Select((header, column) => header.Length > 0 ? column : -1).Where(column => column >= 0).ToList();
-        var (firstBlank, firstShort, total) = (0, 0, 0);
+        var lastNamed = Headers.ToList().FindLastIndex(header => header.Length > 0);
+        var (firstBlank, firstShort) = (0, 0);
+        var totals = new List<int>();
         using var rows = Rows();
         while (rows.MoveNext())
         {
@@ -44,7 +45,8 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
                 continue;
             if (IsBlank(rows, 0))
             {
-                firstBlank = firstBlank == 0 && lines.Count > 0 ? rows.Line : firstBlank;
+                if (firstBlank == 0 && lines.Count > 0)
+                    firstBlank = rows.Line;
                 continue;
             }
 
@@ -53,8 +55,10 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
                     "is empty here; in a table of one column a blank line may be a missing value, so fill or remove it");
             if (Separator is not null && !IsBlank(rows, Headers.Count))
                 throw TooWide(rows);
-            firstShort = firstShort == 0 && Separator is not null && rows.Width <= named.LastOrDefault() ? rows.Line : firstShort;
-            total = IsTotal(rows, columns) ? total == 0 ? rows.Line : -1 : total;
+            if (firstShort == 0 && Separator is not null && rows.Width <= lastNamed)
+                firstShort = rows.Line;
+            if (IsTotal(rows, columns))
+                totals.Add(rows.Line);
             for (var j = 0; j < numbers.Length; j++)
             {
                 if (rows.Number(columns[j]) is { } number)
@@ -67,12 +71,14 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
             CheckSize(lines.Count, columns.Count);
         }
 
-        if (lines.Count > 1 && total == lines[^1])
-            throw new InputException(
-                "the last row is labelled as a total; remove it, or rename it if it is a scenario", new(FileName, total));
+        if (lines.Count > 1 && totals.Count > 0)
+            QuestionTotals(totals, lines[^1], warnings);
         if (firstShort > 0)
             warnings.Add($"{new SourceLocation(FileName, firstShort)}: this row is short; its last cells were taken as empty");
-        return new(NumberColumn.Finish(numbers, Separator != ';', Separator == ',' ? null : warnings), [.. lines]);
+
+        // Semicolons between cells go with decimal commas, and commas between cells leave little doubt of decimal points.
+        var values = NumberColumn.Finish(numbers, pointIsUsual: Separator != ';', Separator == ',' ? null : warnings);
+        return new(values, [.. lines]);
     }
 
     protected abstract IRows Rows();
@@ -88,7 +94,7 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         return true;
     }
 
-    // A label stands in one of the first cells.
+    // A label stands in one of the first two cells. This runs for every row, so cheap tests rule out numbers and long text.
     private static bool IsTotal(IRows row, IReadOnlyList<int> used)
     {
         for (var column = 0; column < Math.Min(row.Width, 2); column++)
@@ -102,6 +108,16 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         }
 
         return false;
+    }
+
+    // A lone total at the foot is surely one. Anywhere else, or repeated, the word may be the name of a scenario.
+    private void QuestionTotals(List<int> totals, int lastLine, List<string> warnings)
+    {
+        var place = new SourceLocation(FileName, totals[0]);
+        if (totals[0] == lastLine)
+            throw new InputException("the last row is labelled as a total; remove it, or rename it if it is a scenario", place);
+        var others = totals.Count > 1 ? $", like {totals.Count - 1} more," : ",";
+        warnings.Add($"{place}: this row is labelled as a total{others} but was read as a scenario");
     }
 
     private InputException TooWide(IRows row) => new(

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Reading;
 using CompositeOpt.Modeling.Scenarios;
 using Parquet;
@@ -90,6 +91,12 @@ public sealed class TableTests : IDisposable
     [Fact]
     public void A_blank_line_in_a_single_column_may_be_a_missing_value() =>
         AssertRefused(() => Load("load\n1\n\n2\n", uses: "load"), 3, 1, "missing value");
+
+    [Theory]
+    [InlineData("site,load,share\nTotal,4,6\na,1,2\nb,3,4\n", "table:2: this row is labelled as a total, but")]
+    [InlineData("site,load,share\na,1,2\nTotal,1,2\nb,3,4\nTotal,3,4\n", "table:3: this row is labelled as a total, like 1 more")]
+    public void A_total_that_may_be_a_scenario_gets_a_warning(string text, string warning) =>
+        Assert.Contains(warning, Assert.Single(ModelOf(Encoding.UTF8.GetBytes(text)).Warnings), StringComparison.Ordinal);
 
     [Fact]
     public void A_name_that_two_headers_have_is_refused_unless_one_is_exact()
@@ -216,10 +223,13 @@ public sealed class TableTests : IDisposable
     private TableScenarios Load(string text, string keys = "", string uses = "load + share") =>
         Load(Encoding.UTF8.GetBytes(text), keys, uses);
 
-    private TableScenarios Load(byte[] bytes, string keys = "", string uses = "load + share")
+    private TableScenarios Load(byte[] bytes, string keys = "", string uses = "load + share") =>
+        (TableScenarios)ModelOf(bytes, keys, uses).Scenarios!;
+
+    private Model ModelOf(byte[] bytes, string keys = "", string uses = "load + share")
     {
         File.WriteAllBytes(Path.Combine(folder.FullName, "table"), bytes);
         var text = $"variables: {{x: }}\nscenarios: {{file: table{keys}}}\nminimize: mean(x*({uses}))";
-        return (TableScenarios)ModelFile.Parse(text, Path.Combine(folder.FullName, "m.yaml")).Model.Scenarios!;
+        return ModelFile.Parse(text, Path.Combine(folder.FullName, "m.yaml")).Model;
     }
 }
