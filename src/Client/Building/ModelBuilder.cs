@@ -5,7 +5,6 @@ using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Simulation;
-using CompositeOpt.Modeling.Storage;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt;
@@ -62,7 +61,7 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
             name, [.. stage.Declared], stage.IsMaximized
                 ? -stage.Objective
                 : stage.Objective, [.. stage.Constraints], new Origin(name, null));
-        foreach (var node in Graph.Reachable(ModelFormat.Roots(program.Objective, program.Constraints)))
+        foreach (var node in Graph.Reachable(Model.Roots(program.Objective, program.Constraints)))
         {
             if (node.Operation == Leaf.Recourse || node.Operation is SimulatorOutput
                 || (node.Operation == Leaf.SecondStageVariable && node.Index < first))
@@ -103,7 +102,7 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
         var source = scenarios.Build();
         if (Declared.Count == 0)
             throw new InputException("there is no variable");
-        foreach (var node in Graph.Reachable(ModelFormat.Roots(Objective, Constraints)))
+        foreach (var node in Graph.Reachable(Model.Roots(Objective, Constraints)))
         {
             if (node.Operation == Leaf.SecondStageVariable)
                 throw new InputException("a variable of a second stage has no value outside that stage");
@@ -136,7 +135,7 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     private static (Node Objective, Constraint[] Constraints) Copy(
         Graph graph, Node objective, IReadOnlyList<Constraint> constraints, int firstIndex)
     {
-        var copies = graph.Import([.. ModelFormat.Roots(objective, constraints)], (node, _) =>
+        var copies = graph.Import([.. Model.Roots(objective, constraints)], (node, _) =>
             node.Operation == Leaf.SecondStageVariable ? graph.Leaf(Leaf.SecondStageVariable, node.Index - firstIndex) : null);
         return (
             copies[0], [.. constraints.Select(

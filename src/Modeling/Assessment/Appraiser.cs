@@ -73,17 +73,14 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
     private ConstraintAppraisal Appraise(Constraint constraint)
     {
         var (text, limit) = (constraint.Origin.Text, constraint.Right.IsConstant ? constraint.Right.Value : 0);
-        var dependence = constraint.Left.Dependence | constraint.Right.Dependence;
+        var isPerScenario = constraint.Left.DependsOn(Dependence.Scenario) || constraint.Right.DependsOn(Dependence.Scenario);
         var found = Guarded(Spelling.Quote(text), () =>
             constraint.Relation == Relation.BufferedProbabilityAtMost ? OfReliability(constraint)
-            : dependence.HasFlag(Dependence.Scenario) ? OfEveryScenario(constraint, limit)
+            : isPerScenario ? OfEveryScenario(constraint, limit)
             : OfNumbers(constraint, limit));
         if (found is { Standing: not Standing.Met })
             warnings.Add(Complaint(found, constraint.Relation));
-        return (found ?? new(text, new(double.NaN), limit, Standing.Missed)) with
-        {
-            IsUncertain = (dependence & (Dependence.Scenario | Dependence.Runtime)) != 0,
-        };
+        return (found ?? new(text, new(double.NaN), limit, Standing.Missed)) with { IsUncertain = constraint.IsUncertain };
     }
 
     private static string Complaint(ConstraintAppraisal found, Relation relation)

@@ -35,7 +35,7 @@ internal sealed record OutcomeProfile(
         });
 
         // A risk measure says more than a mean of the same thing.
-        var measures = Pricing.MeasuresIn([model.Objective, .. model.Constraints.SelectMany(c => (Node[])[c.Left, c.Right])])
+        var measures = Pricing.MeasuresIn([.. Model.Roots(model.Objective, model.Constraints)])
             .OrderBy(node => node.Operation == Operations.Mean).DistinctBy(node => node[0]).Select(node =>
             {
                 var measure = pricing.Price(node);

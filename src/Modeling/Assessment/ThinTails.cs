@@ -19,7 +19,7 @@ internal static class ThinTails
         // Weights may put many scenarios into a tail on purpose.
         if (model.Scenarios is not { HasProbabilities: false, Count: var count })
             return [];
-        var measures = Pricing.MeasuresIn([model.Objective, .. model.Constraints.SelectMany(c => (Node[])[c.Left, c.Right])]);
+        var measures = Pricing.MeasuresIn([.. Model.Roots(model.Objective, model.Constraints)]);
         return model.Constraints.Where(c => c.Relation == Relation.BufferedProbabilityAtMost)
             .Select(c => (c.Origin.Text, Tail: c.Right.Value))
             .Concat(measures.Where(node => node.Operation == Operations.Cvar)

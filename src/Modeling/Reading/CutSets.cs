@@ -29,8 +29,7 @@ internal static class CutSets
 
     private static Model AsDifferences(Model model)
     {
-        Node[] roots =
-            [model.Objective, .. model.Constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right })];
+        Node[] roots = [.. Model.Roots(model.Objective, model.Constraints)];
         var (graph, facts) = (model.Objective.Graph, new Facts(model, roots, _ => null));
         var copies = graph.Import(roots, (node, arguments) =>
         {

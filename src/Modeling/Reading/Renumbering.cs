@@ -15,20 +15,23 @@ internal static class Renumbering
     public static Model Apply(
         Model model, Dictionary<int, int> variables, Dictionary<int, int> stageVariables, ScenarioReader? scenarios)
     {
-        var roots = Roots(model.Objective, model.Constraints).ToList();
+        var roots = Model.Roots(model.Objective, model.Constraints).ToList();
         var stages = model.SecondStages.Count == 0 ? [] : Used(Leaf.Recourse, roots);
-        roots.AddRange(
-            stages.SelectMany(index => Roots(model.SecondStages[index].Objective, model.SecondStages[index].Constraints)));
+        foreach (var stage in stages.Select(index => model.SecondStages[index]))
+            roots.AddRange(Model.Roots(stage.Objective, stage.Constraints));
         var columns = scenarios is null ? [] : Used(Leaf.Column, roots);
 
         var graph = new Graph();
+        int NewIndex(Node node) =>
+            node.Operation == Leaf.Variable ? variables[node.Index]
+            : node.Operation == Leaf.SecondStageVariable ? stageVariables[node.Index]
+            : node.Operation == Leaf.Column ? columns.BinarySearch(node.Index)
+            : stages.BinarySearch(node.Index);
         Node? Renumber(Node node, Node[] arguments)
         {
             if (node.Operation is not Leaf leaf || node.IsConstant)
                 return null;
-            var copy = graph.Leaf(leaf, leaf == Leaf.Variable ? variables[node.Index]
-                : leaf == Leaf.SecondStageVariable ? stageVariables[node.Index]
-                : (leaf == Leaf.Column ? columns : stages).BinarySearch(node.Index));
+            var copy = graph.Leaf(leaf, NewIndex(node));
             if (node.Graph.OriginOf(node) is { } origin)
                 graph.Note(copy, origin);
             return copy;
@@ -36,8 +39,7 @@ internal static class Renumbering
 
         var copies = roots.Zip(graph.Import(roots, Renumber)).DistinctBy(pair => pair.First).ToDictionary();
         List<Constraint> Copy(IEnumerable<Constraint> constraints) =>
-            [.. constraints.Select(
-                constraint => constraint with { Left = copies[constraint.Left], Right = copies[constraint.Right] })];
+            [.. constraints.Select(old => old with { Left = copies[old.Left], Right = copies[old.Right] })];
         var warnings = new List<string>();
         return model with
         {
@@ -49,9 +51,6 @@ internal static class Renumbering
             Warnings = warnings,
         };
     }
-
-    private static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
-        constraints.SelectMany(constraint => (Node[])[constraint.Left, constraint.Right]).Prepend(objective);
 
     private static List<int> Used(Leaf kind, List<Node> roots) =>
         [.. Graph.Reachable(roots).Where(node => node.Operation == kind).Select(node => node.Index).Order()];

@@ -31,12 +31,8 @@ internal static class ModelFormat
 
     /// <summary>Every expression that the model states.</summary>
     public static IEnumerable<Node> Roots(Model model) =>
-        Roots(model.Objective, model.Constraints)
-            .Concat(model.SecondStages.SelectMany(stage => Roots(stage.Objective, stage.Constraints)));
-
-    /// <summary>An objective, and then the two sides of each constraint.</summary>
-    public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
-        constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);
+        Model.Roots(model.Objective, model.Constraints)
+            .Concat(model.SecondStages.SelectMany(stage => Model.Roots(stage.Objective, stage.Constraints)));
 
     private sealed class Writer(BinaryWriter writer, bool describe)
     {
