@@ -8,11 +8,16 @@ namespace CompositeOpt.Modeling.Reading;
 /// <summary>Reads a <c>subject_to</c> list into constraints between single expressions.</summary>
 internal sealed class ConstraintReader(Binder binder)
 {
+    // A constraint is far more work to hold than a step of expansion.
+    private const int StepsPerConstraint = 10;
+
     private readonly List<Constraint> constraints = [];
 
     public List<Constraint> Read(YamlItem? section, Scope scope)
     {
-        foreach (var entry in section is YamlScalar { IsEmpty: false } ? [section] : section?.AsList("'subject_to'") ?? [])
+        // A single constraint needs no dash.
+        var entries = section is YamlScalar { IsEmpty: false } ? [section] : section?.AsList("'subject_to'") ?? [];
+        foreach (var entry in entries)
         {
             var formula = FormulaParser.Parse(OneEntry(entry.AsScalar("a constraint")));
             var (body, loops) = formula is GeneratorSyntax generator ? (generator.Body, generator.Loops) : (formula, []);
@@ -95,8 +100,7 @@ internal sealed class ConstraintReader(Binder binder)
         var text = scope.Bindings is { Length: > 0 } bindings ? $"{extent.Text} for {bindings}" : extent.Text;
         binder.Broadcast([left, right], whole, scope, sides =>
         {
-            // A constraint is far more work to hold than a step of expansion.
-            binder.Spend(10, whole);
+            binder.Spend(StepsPerConstraint, whole);
             var constraint = new Constraint(sides[0], relation, sides[1],
                 new(isVector ? $"{text} (entry {entry++})" : text, extent.Location));
             if (relation == Relation.BufferedProbabilityAtMost)
@@ -107,23 +111,29 @@ internal sealed class ConstraintReader(Binder binder)
         });
     }
 
-    private static Constraint WithLimitOnRight(
-        Constraint constraint) => constraint.Left.IsConstant && !constraint.Right.IsConstant
-        ? new(constraint.Right, constraint.Relation switch
+    private static Constraint WithLimitOnRight(Constraint constraint)
+    {
+        if (!constraint.Left.IsConstant || constraint.Right.IsConstant)
+            return constraint;
+        var mirrored = constraint.Relation switch
         {
             Relation.AtMost => Relation.AtLeast,
             Relation.AtLeast => Relation.AtMost,
             var same => same,
-        }, constraint.Left, constraint.Origin)
-        : constraint;
+        };
+        return new(constraint.Right, mirrored, constraint.Left, constraint.Origin);
+    }
 
     // An infinite limit is how a list of limits leaves an entry free.
     private static bool IsVoid(Constraint constraint)
     {
         static double Infinite(Node side) => side.IsConstant && double.IsInfinity(side.Value) ? side.Value : 0;
         var excess = Infinite(constraint.Left) - Infinite(constraint.Right);
-        return excess != 0 && ((constraint.Relation, excess) is (Relation.AtMost, < 0) or (Relation.AtLeast, > 0)
-            ? true
-            : throw new InputException("nothing can meet this infinite limit", constraint.Origin.Location));
+        return (constraint.Relation, excess) switch
+        {
+            (_, 0) => false,
+            (Relation.AtMost, < 0) or (Relation.AtLeast, > 0) => true,
+            _ => throw new InputException("nothing can meet this infinite limit", constraint.Origin.Location),
+        };
     }
 }

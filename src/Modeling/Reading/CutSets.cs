@@ -38,9 +38,10 @@ internal static class CutSets
             if (!Facts.IsConvex(facts[node].Curvature, -1)
                 || Graph.Reachable([node]).Exists(part => part.Operation == Leaf.Recourse))
             {
+                var origin = graph.OriginOf(node);
                 throw new InputException(
-                    $"{Option}: dc needs limit states that are affine in the variables, and those of '{graph.OriginOf(node)?.Text}' are not",
-                    graph.OriginOf(node)?.Location);
+                    $"{Option}: dc needs limit states that are affine in the variables, and those of '{origin?.Text}' are not",
+                    origin?.Location);
             }
 
             return graph.Apply(

@@ -50,8 +50,8 @@ internal static class ModelFile
         {
             try
             {
-                loaded = CutSets.Apply(new ModelReader(YamlReader.Read(text, fileName), overrides ?? new()).Read(),
-                    overrides?.CutSets);
+                var asWritten = new ModelReader(YamlReader.Read(text, fileName), overrides ?? new()).Read();
+                loaded = CutSets.Apply(asWritten, overrides?.CutSets);
             }
             catch (Exception e)
             {

@@ -13,8 +13,10 @@ namespace CompositeOpt.Modeling.Reading;
 internal sealed class ModelReader
 {
     public static readonly string[] Keys =
-        ["name", "variables", "parameters", "scenarios", "define", "recourse", "simulators",
-            "minimize", "maximize", "subject_to", "options", "$schema"];
+    [
+        "name", "variables", "parameters", "scenarios", "define", "recourse", "simulators", "minimize", "maximize", "subject_to",
+        "options", "$schema",
+    ];
 
     private readonly YamlMap root;
     private readonly ModelOverrides overrides;
@@ -25,8 +27,10 @@ internal sealed class ModelReader
 
     public ModelReader(YamlItem document, ModelOverrides overrides)
     {
-        (root, this.overrides) = (document.AsMap("a model").Allowing(Keys), overrides);
-        (firstStage, secondStage) = (new(binder, Leaf.Variable), new(binder, Leaf.SecondStageVariable));
+        root = document.AsMap("a model").Allowing(Keys);
+        this.overrides = overrides;
+        firstStage = new(binder, Leaf.Variable);
+        secondStage = new(binder, Leaf.SecondStageVariable);
     }
 
     public LoadedModel Read()
@@ -81,10 +85,13 @@ internal sealed class ModelReader
             binder.Names.Add(new(name, "a parameter", () =>
             {
                 var value = binder.Constants(item, $"the parameter {name}");
-                return !overrides.Parameters.TryGetValue(name, out var number) ? value
-                    : value.Node is null ? throw key.Error($"{name} is a list, so it cannot be set to one number")
-                    : double.IsNaN(number) ? throw key.Error($"{name} cannot be set to something that is not a number")
-                    : binder.Constant(number);
+                if (!overrides.Parameters.TryGetValue(name, out var number))
+                    return value;
+                if (value.Node is null)
+                    throw key.Error($"{name} is a list, so it cannot be set to one number");
+                if (double.IsNaN(number))
+                    throw key.Error($"{name} cannot be set to something that is not a number");
+                return binder.Constant(number);
             }));
         }
 
@@ -126,8 +133,8 @@ internal sealed class ModelReader
             var constraints = new ConstraintReader(binder).Read(program["subject_to"], new(name));
             CheckVariables(objective, formula, constraints, name);
             var origin = new Origin(name, key.Location);
-            stages.Add(
-                (new(name, secondStage.Variables(variables), maximize ? -objective : objective, constraints, origin), variables));
+            var loss = maximize ? -objective : objective;
+            stages.Add((new SecondStage(name, secondStage.Variables(variables), loss, constraints, origin), variables));
             var value = binder.Graph.Leaf(Leaf.Recourse, stages.Count - 1);
             binder.Graph.Note(value, origin);
             return new(maximize ? -value : value);

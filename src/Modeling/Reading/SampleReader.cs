@@ -72,8 +72,8 @@ internal sealed class SampleReader : ScenarioReader
         if (formula is not CallSyntax call)
             throw formula.Error(
                 $"expected a distribution such as normal(0, 1), but found {formula.Quoted}; formulas go under 'define'");
-        var family = DistributionFamilies.Find(call.Name) ?? throw call.Error(
-            $"unknown distribution {Spelling.Quote(call.Name)}{Spelling.Suggest(call.Name, DistributionFamilies.All.Select(f => f.Name))}");
+        var family = DistributionFamilies.Find(call.Name) ?? throw call.Error($"unknown distribution {Spelling.Quote(call.Name)}"
+            + Spelling.Suggest(call.Name, DistributionFamilies.All.Select(known => known.Name)));
         if (call.Arguments.Count != family.Parameters.Length)
             throw call.Error($"{call.Quoted} has the wrong arguments; write {family.Usage}");
         var arguments = call.Arguments.Select((argument, i) => binder.Constants(argument, Scope.Model, family.Parameters[i]))

@@ -28,8 +28,8 @@ internal abstract class ScenarioReader
         binder.HasScenarios = section is not null || overrides.DataFile is not null;
         if (!binder.HasScenarios)
             return null;
-        if (section?.Entries.FirstOrDefault(entry =>
-            (isSampled ? TableKeys : SampleKeys).Contains(entry.Key.Text)).Key is { } stray)
+        var keysOfOtherKind = isSampled ? TableKeys : SampleKeys;
+        if (section?.Entries.FirstOrDefault(entry => keysOfOtherKind.Contains(entry.Key.Text)).Key is { } stray)
         {
             throw stray.Error(isSampled ? $"'{stray.Text}' belongs to a table, but these scenarios are sampled from 'random'"
                 : $"'{stray.Text}' belongs to sampled scenarios, but there is no 'random' with their distributions");

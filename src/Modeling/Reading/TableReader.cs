@@ -73,8 +73,10 @@ internal sealed partial class TableReader : ScenarioReader
             map.Entries.Where(entry => entry.Key.Text is not ("name" or "file" or "sheet" or "parameters" or "variables"))
             .SelectMany(entry => Words(entry.Value)),
         YamlList list => list.Items.SelectMany(Words),
+
+        // A whole value may be a header too, as in weight: Share of days. A bare number would match a row of data.
         YamlScalar scalar => Word().Matches(scalar.Text).Select(match => match.Value.Trim('`'))
-            .Append(scalar.Text.Any(char.IsLetter) ? scalar.Text : "`"),
+            .Concat(scalar.Text.Any(char.IsLetter) ? [scalar.Text] : []),
         _ => [],
     };
 
@@ -107,8 +109,11 @@ internal sealed partial class TableReader : ScenarioReader
                 binder.Graph.Column(Entry(i))))));
     }
 
-    private int Find(YamlItem item) =>
-        Find(item.AsScalar("a column's name").Text is ['`', .. var inner, '`'] ? inner : ((YamlScalar)item).Text, item);
+    private int Find(YamlItem item)
+    {
+        var name = item.AsScalar("a column's name").Text;
+        return Find(name is ['`', .. var inner, '`'] ? inner : name, item);
+    }
 
     private int Find(string name, YamlItem place)
     {

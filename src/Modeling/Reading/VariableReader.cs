@@ -66,8 +66,8 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         {
             if (lower[i] > upper[i] || double.IsPositiveInfinity(lower[i]) || double.IsNegativeInfinity(upper[i]))
             {
-                throw (fields["lower"]
-                    ?? fields["upper"])!.Error($"the bounds of {(size is null ? name : $"{name}[{i + 1}]")} cross: " +
+                var place = (fields["lower"] ?? fields["upper"])!;
+                throw place.Error($"the bounds of {(size is null ? name : $"{name}[{i + 1}]")} cross: " +
                     $"nothing lies between the lower bound {Binder.Show(lower[i])} and the upper bound {Binder.Show(upper[i])}");
             }
         }

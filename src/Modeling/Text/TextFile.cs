@@ -5,8 +5,8 @@ using System.Text;
 namespace CompositeOpt.Modeling.Text;
 
 /// <summary>
-/// Opens a user's file however it was saved: gzipped or not; in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; or
-/// else in Windows-1252. Every reader of text goes through here.
+/// Opens a user's file however it was saved: gzipped or not; in UTF-8 or UTF-16, with or without a byte-order mark; in UTF-32
+/// with one; or else in Windows-1252. Every reader of text goes through here.
 /// </summary>
 internal static class TextFile
 {
@@ -85,7 +85,8 @@ internal static class TextFile
             var bytes = Drain(stream, Math.Min(4L * zipped.Count, limit), limit, path);
 
             // The stream ends quietly where a file was cut short. A whole one ends in the checksum and size of its last member.
-            var size = zipped.Count >= 18 ? BitConverter.ToUInt32(zipped[^4..]) : uint.MaxValue;
+            const int HeaderAndTrailerBytes = 18;
+            var size = zipped.Count >= HeaderAndTrailerBytes ? BitConverter.ToUInt32(zipped[^4..]) : uint.MaxValue;
             return size <= bytes.Count && Checksum(bytes[^(int)size..]) == BitConverter.ToUInt32(zipped[^8..])
                 ? bytes
                 : throw new InvalidDataException();

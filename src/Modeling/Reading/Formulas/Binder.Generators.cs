@@ -59,8 +59,8 @@ internal sealed partial class Binder
     {
         if (range.Operands.Count > 2)
             throw range.Error("a range has two ends and no step, as in 1..10");
-        var (from, to) = (Integer(range.Operands[0], scope, "the start of a range"),
-            Integer(range.Operands[1], scope, "the end of a range"));
+        var from = Integer(range.Operands[0], scope, "the start of a range");
+        var to = Integer(range.Operands[1], scope, "the end of a range");
         return to - from < Limits.VectorSize
             ? Vector([.. Enumerable.Range(0, (int)Math.Max(to - from + 1, 0)).Select(i => Constant(from + i))], range)
             : throw range.Error($"this range has {to - from + 1} entries, above the limit of {Limits.VectorSize}");

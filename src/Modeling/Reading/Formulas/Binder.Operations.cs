@@ -1,6 +1,7 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Expressions.Sets;
+using CompositeOpt.Modeling.Scenarios.Sampling;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Reading.Formulas;
@@ -16,8 +17,8 @@ internal sealed partial class Binder
         Spend(values.Length, syntax);
         if (Array.Find(values, value => value.Node is null) is not { } shape)
             return new(combine(Array.ConvertAll(values, value => value.Node!)));
-        if (Array.Find(
-            values, v => v.Node is null && (v.Items.Length, v.First) != (shape.Items.Length, shape.First)) is { } other)
+        bool Differs(Value value) => value.Node is null && (value.Items.Length, value.First) != (shape.Items.Length, shape.First);
+        if (Array.Find(values, Differs) is { } other)
         {
             static string Entries(Value vector) => $"{vector.First}..{vector.First + vector.Items.Length - 1}";
             throw syntax.Error(
@@ -150,6 +151,8 @@ internal sealed partial class Binder
             return Remember(Apply(operation, arguments, call, scope), call, scope);
         if (arguments.Length > leading || !signature.TakesList)
             return Apply(operation, arguments, call, scope);
+
+        // The list is empty.
         return operation == Operations.Prod ? Constant(1)
             : operation == Operations.Sum || operation == Operations.Norm2 ? Constant(0)
             : throw call.Error($"{call.Quoted} has nothing to range over{scope.Where}");
@@ -182,13 +185,16 @@ internal sealed partial class Binder
         return $"{name}({string.Join(", ", [.. operands, .. signature.Constants, .. list])})";
     }
 
-    private InputException UnknownFunction(CallSyntax call, Scope scope) => call.Error(
-        call.Name == "bpf" ? "bpf can only stand in a constraint of the form bpf(e) <= q; cvar(e, alpha) can stand elsewhere"
-        : Scenarios.Sampling.DistributionFamilies.Find(call.Name) is not null
-        ? $"{call.Name} is a distribution: give it a name under 'random' in 'scenarios', and use that name here"
-        : scope.Find(call.Name) is not null || Names.Has(call.Name)
-        ? $"{Spelling.Quote(call.Name)} is not a function; write {call.Name}[...] for an entry or {call.Name}*(...) for a product"
-        : $"unknown function {Spelling.Quote(call.Name)}" +
-            Spelling.Suggest(call.Name, Operations.All.Where(known =>
-                known.Signature is not null || known is SetOperation).Select(known => known.Name).Append("bpf")));
+    private InputException UnknownFunction(CallSyntax call, Scope scope)
+    {
+        var (name, quoted) = (call.Name, Spelling.Quote(call.Name));
+        if (name == "bpf")
+            return call.Error("bpf can only stand in a constraint of the form bpf(e) <= q; cvar(e, alpha) can stand elsewhere");
+        if (DistributionFamilies.Find(name) is not null)
+            return call.Error($"{name} is a distribution: give it a name under 'random' in 'scenarios', and use that name here");
+        if (scope.Find(name) is not null || Names.Has(name))
+            return call.Error($"{quoted} is not a function; write {name}[...] for an entry or {name}*(...) for a product");
+        var callable = Operations.All.Where(known => known.Signature is not null || known is SetOperation);
+        return call.Error($"unknown function {quoted}{Spelling.Suggest(name, [.. callable.Select(known => known.Name), "bpf"])}");
+    }
 }

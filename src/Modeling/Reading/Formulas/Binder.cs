@@ -35,7 +35,8 @@ internal sealed partial class Binder(Graph graph, Names names)
             ChainSyntax { Level: Precedence.Sum } sum => Add(sum, scope),
             ChainSyntax { Level: Precedence.Product or Precedence.Power } product => Multiply(product, scope),
             ChainSyntax { Level: Precedence.Range } range => Range(range, scope),
-            GeneratorSyntax => throw syntax.Error("a generator must stand inside a function such as sum(...), or inside [...]"),
+            GeneratorSyntax => throw syntax.Error(
+                "a generator must stand inside a function such as sum(...), or inside [...] with quotes round the whole list"),
             _ => throw syntax.Error(
                 $"{syntax.Quoted} is a comparison, which belongs under 'subject_to' or after a generator's 'if'"),
         };
@@ -97,20 +98,24 @@ internal sealed partial class Binder(Graph graph, Names names)
         double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf") : number.ToString(CultureInfo.InvariantCulture);
 
     private static InputException TooLarge(Syntax syntax) => syntax.Error(
-        $"written out, the model passes the limit of {Limits.Operations} operations or {Limits.ExpansionSteps} steps of expansion; "
-        +
-        "data with many rows belongs under 'scenarios'");
+        $"written out, the model passes the limit of {Limits.Operations} operations or {Limits.ExpansionSteps} steps of " +
+        "expansion; data with many rows belongs under 'scenarios'");
 
     private static double RequireConstant(Node node, Syntax syntax, string what) => node.IsConstant
         ? node.Value
         : throw syntax.Error($"{what} must be a constant, but {syntax.Quoted} depends on " +
             (node.DependsOn(Dependence.Decision | Dependence.SecondStage) ? "the variables" : "the scenarios"));
 
-    private Value Look(NameSyntax name, Scope scope) => scope.Find(name.Name) ?? Names.Find(name, scope.Stage)
-        ?? (name.Name.ToUpperInvariant() is "INF" or "INFINITY" ? Constant(double.PositiveInfinity)
-            : Operations.Find(name.Name)?.Signature is not null
-                ? throw name.Error($"{name.Quoted} is a function; write {name.Name}(...)")
-            : throw Names.Unknown(name, scope.Indices));
+    private Value Look(NameSyntax name, Scope scope)
+    {
+        if ((scope.Find(name.Name) ?? Names.Find(name, scope.Stage)) is { } value)
+            return value;
+        if (name.Name.ToUpperInvariant() is "INF" or "INFINITY")
+            return Constant(double.PositiveInfinity);
+        throw Operations.Find(name.Name)?.Signature is not null
+            ? name.Error($"{name.Quoted} is a function; write {name.Name}(...)")
+            : Names.Unknown(name, scope.Indices);
+    }
 
     // An index that follows a range applies to each entry in that range, so A[1..3, j] is a column.
     private Value Pick(Value vector, IndexSyntax syntax, int level, Scope scope)
@@ -140,9 +145,10 @@ internal sealed partial class Binder(Graph graph, Names names)
     {
         var vector = new Value(items, first);
         Spend(items.Length, syntax);
-        return vector.Size > Limits.ExpansionSteps ? throw TooLarge(syntax)
-            : vector.Height > Limits.YamlDepth
-                ? throw syntax.Error($"lists are nested deeper than the limit of {Limits.YamlDepth}")
-            : vector;
+        if (vector.Size > Limits.ExpansionSteps)
+            throw TooLarge(syntax);
+        if (vector.Height > Limits.YamlDepth)
+            throw syntax.Error($"lists are nested deeper than the limit of {Limits.YamlDepth}");
+        return vector;
     }
 }

@@ -51,7 +51,8 @@ internal sealed class Names
 
         // Outside its own program, a second-stage variable has the last claim to a name.
         var found = all.FindAll(meaning => meaning.Stage is null || meaning.Stage == stage);
-        found = found.Count > 0 ? found : all.Count > 0 ? all : [.. Fallback(name.Name)];
+        if (found.Count == 0)
+            found = all.Count > 0 ? all : [.. Fallback(name.Name)];
         return found switch
         {
             [] => null,
@@ -65,6 +66,7 @@ internal sealed class Names
 
     public bool Has(string name) => meanings.ContainsKey(name);
 
+    /// <summary>Works out a value once. Meanwhile it is held as null, which is how a cycle is found.</summary>
     public Value ValueOf(Meaning meaning, NameSyntax? use)
     {
         if (values.TryGetValue(meaning, out var known))

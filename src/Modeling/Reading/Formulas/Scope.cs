@@ -16,7 +16,7 @@ internal sealed record Scope(
     public IEnumerable<string> Indices => Outer is null ? [] : Outer.Indices.Append(Index!);
 
     /// <summary>The values of the indices, such as "i = 1, j = 2".</summary>
-    public string Bindings => string.Join(", ", Numbered());
+    public string Bindings => string.Join(", ", ShownBindings());
 
     /// <summary>The end of a message that says for which indices it holds.</summary>
     public string Where => Bindings is { Length: > 0 } bindings ? $" (where {bindings})" : "";
@@ -32,10 +32,14 @@ internal sealed record Scope(
         return null;
     }
 
-    private IEnumerable<string> Numbered() => Outer is null ? []
-        : Value is not { Height: <= 1, Size: <= LongestListShown } || !Value.Flatten().All(entry => entry.IsConstant)
-            ? Outer.Numbered()
-        : Outer.Numbered().Append(Value.Node is { } number
-            ? $"{Index} = {Binder.Show(number.Value)}"
-            : $"{Index} = [{string.Join(", ", Value.Flatten().Select(entry => Binder.Show(entry.Value)))}]");
+    // An index that stands for an expression, or for a long or nested list, is left out.
+    private IEnumerable<string> ShownBindings()
+    {
+        if (Outer is null)
+            return [];
+        if (Value is not { Height: <= 1, Size: <= LongestListShown } || !Value.Flatten().All(entry => entry.IsConstant))
+            return Outer.ShownBindings();
+        var numbers = string.Join(", ", Value.Flatten().Select(entry => Binder.Show(entry.Value)));
+        return Outer.ShownBindings().Append(Value.Node is null ? $"{Index} = [{numbers}]" : $"{Index} = {numbers}");
+    }
 }

@@ -13,7 +13,11 @@ internal sealed class Value
     {
         (Items, First) = (items, first);
         foreach (var item in items)
-            (Size, Height) = (Size + Math.Max(item.Size, 1), Math.Max(Height, item.Height));
+        {
+            Size += Math.Max(item.Size, 1);
+            Height = Math.Max(Height, item.Height);
+        }
+
         Height++;
     }
 

@@ -59,12 +59,14 @@ internal sealed class YamlMap(YamlSource source, int start, IReadOnlyList<(YamlS
     /// <summary>Refuses every key but these.</summary>
     public YamlMap Allowing(params string[] keys)
     {
-        if (Entries.FirstOrDefault(entry => !keys.Contains(entry.Key.Text)).Key is not { } unknown)
+        if (Entries.FirstOrDefault(entry => !keys.Contains(entry.Key.Text)) is not ({ } unknown, var value))
             return this;
-        throw unknown.Error(unknown.Text.Split(':') is [var key, _, ..] && keys.Contains(key)
-            ? $"YAML needs a space after the colon in {Spelling.Quote(unknown.Text)}"
-            : Entries.Any(entry => entry.Key == unknown && entry.Value.IsEmpty) && unknown.Text.All(char.IsAsciiDigit)
-            ? "a comma ends a value inside {...}; write a number with a decimal point and without commas"
-            : $"unknown key {Spelling.Quote(unknown.Text)}{Spelling.Suggest(unknown.Text, keys)}");
+        if (unknown.Text.Split(':') is [var key, _, ..] && keys.Contains(key))
+            throw unknown.Error($"YAML needs a space after the colon in {Spelling.Quote(unknown.Text)}");
+
+        // {lower: 0,5} has the key 5, without a value.
+        if (value.IsEmpty && unknown.Text.All(char.IsAsciiDigit))
+            throw unknown.Error("a comma ends a value inside {...}; write a number with a decimal point and without commas");
+        throw unknown.Error($"unknown key {Spelling.Quote(unknown.Text)}{Spelling.Suggest(unknown.Text, keys)}");
     }
 }

@@ -103,6 +103,8 @@ internal sealed partial class YamlReader
         var text = scalar.Value;
         if (inFlow && scalar.Style == ScalarStyle.Plain && text.AsSpan().Count('(') > text.AsSpan().Count(')'))
             throw Error($"YAML ends this value after {Spelling.Quote(text)}; {Quotes}");
+
+        // No number is written 000 or 05, so this is the rest of 1,000 or 2,05.
         if (inFlow && text is ['0', >= '0' and <= '9', ..] && source.Text.AsSpan(0, position) is [.., >= '0' and <= '9', ','])
             throw Error("a comma ends a value inside [...] or {...}; write a number with a decimal point and without commas");
         return new(source, position, text, scalar.Style);
