@@ -17,6 +17,7 @@ internal sealed class Graph
 
     public int Count => known.Count;
 
+    // Adding 0 turns −0 into 0, so that there is one zero.
     public Node Constant(double value) => Intern(Expressions.Leaf.Constant, [], value + 0.0);
 
     public Node Variable(int index) => Leaf(Expressions.Leaf.Variable, index);

@@ -57,6 +57,6 @@ internal sealed class Power() : Function("^", null)
     private static double? FixedExponent(Interval[] arguments) =>
         arguments[1].Lower == arguments[1].Upper ? arguments[1].Lower : null;
 
-    // A fractional power is defined only there.
+    // A fractional power is defined only for a nonnegative base, so it may be taken to have one.
     private static bool HasNonnegativeBase(double p, Interval[] arguments) => arguments[0].Sign > 0 || !double.IsInteger(p);
 }

@@ -10,10 +10,10 @@ internal abstract class DifferenceOfConvex(string name, Signature signature) : F
     public sealed override Node[] Partials(Node node) =>
         throw new InvalidOperationException($"{Name} is differentiated by its parts.");
 
-    public override string? Objection(
-        Node[] arguments) => Array.Exists(arguments, argument => argument.DependsOn(Dependence.SecondStage))
-        ? $"{Name} cannot hold the variables of a second stage, which must be convex in them"
-        : null;
+    public override string? Objection(Node[] arguments) =>
+        Array.Exists(arguments, argument => argument.DependsOn(Dependence.SecondStage))
+            ? $"{Name} cannot hold the variables of a second stage, which must be convex in them"
+            : null;
 }
 
 /// <summary>f1 − f2, with the user's word that both are convex.</summary>

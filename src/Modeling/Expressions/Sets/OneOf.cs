@@ -7,10 +7,12 @@ internal sealed class OneOf() : SetOperation("one_of", "one_of(a, [0, [2, 5], 8]
 {
     protected override string? Objection(int variables, double[] constants) =>
         constants.Length == 0 ? "the list is empty"
-        : constants.Chunk(2)
-            .All(ends => ends is [< double.PositiveInfinity, > double.NegativeInfinity] && ends[0] <= ends[1]) ? null
-        : "an interval is empty; write its lower end first";
+        : !constants.Chunk(2).All(HoldsNumber) ? "an interval is empty; write its lower end first"
+        : null;
 
     protected override ClosedSet SetOf(double[] constants) =>
         new IntervalUnion(constants.Chunk(2).Select(ends => (ends[0], ends[1])));
+
+    private static bool HoldsNumber(double[] ends) =>
+        ends is [< double.PositiveInfinity, > double.NegativeInfinity] && ends[0] <= ends[1];
 }

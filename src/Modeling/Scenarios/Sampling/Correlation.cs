@@ -30,8 +30,10 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
         for (var k = 0; k < n * n; k++)
         {
             var (i, j) = Math.DivRem(k, n);
-            if (i == j ? !(Math.Abs(matrix[k] - 1) <= Rounding) : !(Math.Abs(matrix[k]) <= 1))
-                return $"the correlation of {columns[i]} with {(i == j ? "itself must be 1" : $"{columns[j]} must be from -1 to 1")}";
+            if (i == j && !(Math.Abs(matrix[k] - 1) <= Rounding))
+                return $"the correlation of {columns[i]} with itself must be 1";
+            if (i != j && !(Math.Abs(matrix[k]) <= 1))
+                return $"the correlation of {columns[i]} with {columns[j]} must be from -1 to 1";
             if (Math.Abs(matrix[k] - matrix[(j * n) + i]) > Rounding)
                 return $"the correlation matrix must be symmetric, but its two entries for {columns[i]} and {columns[j]} differ";
         }
@@ -74,9 +76,13 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
                 for (var k = 0; k < j; k++)
                     rest -= lower[(i * n) + k] * lower[(j * n) + k];
                 var pivot = lower[(j * n) + j];
-                if (j == i ? rest < -Rounding : pivot == 0 && Math.Abs(rest) > Math.Sqrt(Rounding))
+                var isContradicted = j == i ? rest < -Rounding : pivot == 0 && Math.Abs(rest) > Math.Sqrt(Rounding);
+                if (isContradicted)
                     return lower;
-                lower[(i * n) + j] = j == i ? (rest > Rounding ? Math.Sqrt(rest) : 0) : pivot == 0 ? 0 : rest / pivot;
+                if (j == i)
+                    lower[(i * n) + j] = rest > Rounding ? Math.Sqrt(rest) : 0;
+                else if (pivot != 0)
+                    lower[(i * n) + j] = rest / pivot;
             }
         }
 

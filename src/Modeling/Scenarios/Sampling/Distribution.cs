@@ -12,6 +12,9 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 /// </summary>
 internal abstract class Distribution(DistributionFamily family, double[] numbers)
 {
+    /// <summary>The exponential of a number up to this size is a normal double.</summary>
+    protected const double LargestExponent = 700;
+
     private const double SmallestUniform = 1.0 / (1L << 53);
 
     public string Name => family.Name;
@@ -40,7 +43,7 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static Vector<double> Exp(Vector<double> x) =>
-        Vector.Exp(Vector.ClampNative(x, new Vector<double>(-700), new Vector<double>(700)));
+        Vector.Exp(Vector.ClampNative(x, new Vector<double>(-LargestExponent), new Vector<double>(LargestExponent)));
 }
 
 /// <summary>A kind of distribution, such as the normal.</summary>
@@ -56,8 +59,11 @@ internal sealed record DistributionFamily(
         $"{Name}({string.Join(", ", Parameters.Select(parameter => TakesLists ? $"[{parameter}]" : parameter))})";
 
     /// <summary>Why these numbers are not parameters of this family; null if they are.</summary>
-    public string? Objection(double[] numbers) =>
-        (TakesLists ? numbers.Length == 0 || numbers.Length % Parameters.Length != 0 : numbers.Length != Parameters.Length)
-            ? $"the parameters must be those of {Usage}"
-            : Array.TrueForAll(numbers, double.IsFinite) ? Check(numbers) : "the parameters must be finite";
+    public string? Objection(double[] numbers)
+    {
+        var fits = TakesLists ? numbers.Length > 0 && numbers.Length % Parameters.Length == 0 : numbers.Length == Parameters.Length;
+        if (!fits)
+            return $"the parameters must be those of {Usage}";
+        return Array.TrueForAll(numbers, double.IsFinite) ? Check(numbers) : "the parameters must be finite";
+    }
 }

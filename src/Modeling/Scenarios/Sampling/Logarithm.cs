@@ -8,8 +8,11 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 /// </summary>
 internal static class Logarithm
 {
-    private const ulong RootHalf = 0x3fe6a09e667f3bcd, One = 0x3ff0000000000000, TwoTo52 =
-        0x4330000000000000, Fraction = (1UL << 52) - 1;
+    // The bits of √½, 1 and 2^52 as doubles, and the mask of a double's fraction.
+    private const ulong RootHalf = 0x3fe6a09e667f3bcd;
+    private const ulong One = 0x3ff0000000000000;
+    private const ulong TwoTo52 = 0x4330000000000000;
+    private const ulong Fraction = (1UL << 52) - 1;
 
     /// <summary>
     /// The logarithm of positive normal numbers, to a few units in the last place. With x = 2^k·m and m between √½ and √2,
@@ -18,6 +21,7 @@ internal static class Logarithm
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Of(Vector<double> x)
     {
+        // The shift makes the exponent step up at √2 and not at 2. Put in the low bits of 2^52, that exponent is a double.
         var bits = Vector.AsVectorUInt64(x) + new Vector<ulong>(One - RootHalf);
         var k = Vector.AsVectorDouble((bits >>> 52) | new Vector<ulong>(TwoTo52)) - new Vector<double>((1L << 52) + 1023);
         var m = Vector.AsVectorDouble((bits & new Vector<ulong>(Fraction)) + new Vector<ulong>(RootHalf));

@@ -32,17 +32,26 @@ internal sealed class QuantileTable
         var n = quantiles.Length;
         double Density(double y) => Math.Exp(logDensity(y).Value);
         var masses = quantiles.Zip(quantiles.Skip(1), (a, b) => Integrate(Density, a, b)).ToArray();
+
+        // Beyond the last knots the density is taken to fall exponentially.
         var (below, above) = (new double[n], new double[n]);
         below[0] = Density(quantiles[0]) / logDensity(quantiles[0]).Slope;
         above[^1] = Density(quantiles[^1]) / -logDensity(quantiles[^1]).Slope;
         for (var k = 1; k < n; k++)
-            (below[k], above[n - 1 - k]) = (below[k - 1] + masses[k - 1], above[n - k] + masses[n - 1 - k]);
+        {
+            below[k] = below[k - 1] + masses[k - 1];
+            above[n - 1 - k] = above[n - k] + masses[n - 1 - k];
+        }
+
         logOdds = [.. below.Zip(above, (p, q) => Math.Log(p / q))];
         slopes = [.. quantiles.Select((y, k) => below[k] * above[k] / ((below[k] + above[k]) * Density(y)))];
-        for (int cell = 0, knot = 0; cell < firstKnots.Length; firstKnots[cell++] = knot)
+
+        // Even cells in t each know their first knot, so that a draw needs no search.
+        for (int cell = 0, knot = 0; cell < firstKnots.Length; cell++)
         {
             while (logOdds[knot + 1] < ((double)cell / CellsPerUnit) - WidestLogOdds)
                 knot++;
+            firstKnots[cell] = knot;
         }
     }
 

@@ -45,8 +45,8 @@ internal readonly struct RandomStream
         {
             var z = ((counters ^ (counters >>> 30)) * FirstFactor) ^ keys;
             z = (z ^ (z >>> 27)) * SecondFactor;
-            vector = Vector.AsVectorDouble(
-                ((z ^ (z >>> 31)) >>> 12) | new Vector<ulong>(ExponentOfOne)) - new Vector<double>(JustUnderOne);
+            var bits = ((z ^ (z >>> 31)) >>> 12) | new Vector<ulong>(ExponentOfOne);
+            vector = Vector.AsVectorDouble(bits) - new Vector<double>(JustUnderOne);
             counters += step;
         }
 

@@ -12,6 +12,7 @@ internal static class StandardNormal
 {
     private const double CentralWidth = 0.425;
     private const int Batch = 512;
+    private const int MarksAtOnce = 64;
 
     private static readonly Vector<long> LaneBits = new([1L, 2, 4, 8, 16, 32, 64, 128]);
 
@@ -29,10 +30,10 @@ internal static class StandardNormal
         Span<double> tails = stackalloc double[Batch + Vector<double>.Count];
         Span<short> places = stackalloc short[Batch];
         var count = 0;
-        for (var first = 0; first < values.Length; first += sizeof(long) * 8)
+        for (var first = 0; first < values.Length; first += MarksAtOnce)
         {
-            for (var marks = MarkTails(
-                values[first..Math.Min(first + (sizeof(long) * 8), values.Length)]); marks != 0; marks &= marks - 1)
+            var marks = MarkTails(values[first..Math.Min(first + MarksAtOnce, values.Length)]);
+            for (; marks != 0; marks &= marks - 1)
             {
                 var place = first + BitOperations.TrailingZeroCount(marks);
                 (tails[count], places[count]) = (values[place], (short)place);
@@ -42,6 +43,8 @@ internal static class StandardNormal
 
         foreach (ref var vector in MemoryMarshal.Cast<double, Vector<double>>(values))
             vector = Central(vector - new Vector<double>(0.5));
+
+        // Any probability in a tail will do to fill up the last vector.
         tails.Slice(count, Vector<double>.Count).Fill(0.01);
         InvertTails(MemoryMarshal.Cast<double, Vector<double>>(tails[..(count + Vector<double>.Count - 1)]));
         for (var i = 0; i < count; i++)

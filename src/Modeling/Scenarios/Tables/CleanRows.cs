@@ -11,6 +11,7 @@ namespace CompositeOpt.Modeling.Scenarios.Tables;
 internal sealed class CleanRows(TextReader source, char separator, bool separates, string fileName) : TextReader
 {
     // Two of Unicode's noncharacters, which are set aside for such use inside a program.
+    // A table of one column is given to Sep with a tilde for its separator, so a real tilde is hidden too.
     private const char HiddenQuote = '\ufdd0';
     private const char HiddenTilde = '\ufdd1';
 
@@ -59,12 +60,12 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
 
     private int Clean(Span<char> text)
     {
-        if (state <= State.Plain && returns == 0 && !text.ContainsAny("\"\r\u001a~"))
+        // Most text has nothing to clean. U+001A is the end mark of MS-DOS.
+        if (state is State.CellStart or State.Plain && returns == 0 && !text.ContainsAny("\"\r\u001a~"))
         {
             line += text.Count('\n');
-            state = text.TrimEnd(' ') is not [.., var last] ? state : last == separator || last == '\n'
-                ? State.CellStart
-                : State.Plain;
+            if (text.TrimEnd(' ') is [.., var last])
+                state = last == separator || last == '\n' ? State.CellStart : State.Plain;
             return text.Length;
         }
 

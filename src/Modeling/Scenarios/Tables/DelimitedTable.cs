@@ -21,11 +21,8 @@ internal sealed class DelimitedTable : GridTable
     {
         (encoding, var markLength) = TextFile.Detect(content, fileName);
         bytes = content[markLength..];
-        var start = encoding.GetString(bytes[..Math.Min(bytes.Count, 64)]).Split('\r', '\n')[0].Trim(' ').TrimStart('"');
-        char[] candidates = start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && start is [_, _, _, _, var stated, ..]
-            && stated is '\t' or (>= ' ' and <= '~' and not '"')
-            ? [stated]
-            : [',', ';', '\t', '|', NoSeparator];
+        var start = encoding.GetString(bytes[..Math.Min(bytes.Count, 64)]);
+        char[] candidates = StatedSeparator(start) is { } stated ? [stated] : [',', ';', '\t', '|', NoSeparator];
         InputException? fault = null;
         HeaderRow? HeaderWith(char candidate)
         {
@@ -53,6 +50,16 @@ internal sealed class DelimitedTable : GridTable
     protected override char? Separator => separator == NoSeparator ? null : separator;
 
     protected override IRows Rows() => new TextRows(this, separator);
+
+    // Excel's first line of sep=; may itself be in quotes.
+    private static char? StatedSeparator(string start)
+    {
+        var line = start.Split('\r', '\n')[0].Trim(' ').TrimStart('"');
+        return line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
+            && line[4..] is [('\t' or (>= ' ' and <= '~' and not '"')) and var stated, ..]
+            ? stated
+            : null;
+    }
 
     private sealed class TextRows : IRows
     {

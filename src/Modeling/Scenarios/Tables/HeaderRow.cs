@@ -13,7 +13,10 @@ internal sealed record HeaderRow(int Line, string[] Cells, (int Names, bool Over
     public const int RowsSearched = 100;
 
     private const int RowsCompared = 20;
+
+    // A very wide table is searched less far down.
     private const int CellsSearched = 200_000;
+    private const int FewestRowsSearched = 10;
 
     /// <summary>The first of the rows that fit best; null if all are blank.</summary>
     public static HeaderRow? Find(IRows rows, IReadOnlySet<string> likelyHeaders)
@@ -21,9 +24,10 @@ internal sealed record HeaderRow(int Line, string[] Cells, (int Names, bool Over
         var top = new List<(int Line, string[] Cells)>();
         try
         {
-            for (var seen = 0; top.Count < RowsSearched && (seen < CellsSearched || top.Count < 10)
-                && rows.MoveNext(); seen += rows.Width)
+            var cellsSeen = 0;
+            while (top.Count < RowsSearched && (cellsSeen < CellsSearched || top.Count < FewestRowsSearched) && rows.MoveNext())
             {
+                cellsSeen += rows.Width;
                 string[] cells = [.. Enumerable.Range(0, rows.Width).Select(column => rows.Text(column).Trim().ToString())];
                 if (Array.Exists(cells, cell => cell.Length > 0))
                     top.Add((rows.Line, cells));
@@ -40,10 +44,10 @@ internal sealed record HeaderRow(int Line, string[] Cells, (int Names, bool Over
             var named = Enumerable.Range(0, row.Cells.Length)
                 .Where(column => likelyHeaders.Contains(Table.Loosely(row.Cells[column]))).ToList();
             return new(row.Line, row.Cells, (
-                named.DistinctBy(column => row.Cells[column]).Count(),
-                below.Count > 0 && named.Exists(column => CellNumber.IsNumber(below[0].ElementAtOrDefault(column))),
-                below.Count > 0 && below.TrueForAll(next => next.Skip(row.Cells.Length).All(cell => cell.Length == 0)),
-                row.Cells.Count(cell => cell.Any(char.IsLetter) && !CellNumber.IsNumber(cell))));
+                Names: named.DistinctBy(column => row.Cells[column]).Count(),
+                OverNumber: below.Count > 0 && named.Exists(column => CellNumber.IsNumber(below[0].ElementAtOrDefault(column))),
+                Spans: below.Count > 0 && below.TrueForAll(next => next.Skip(row.Cells.Length).All(cell => cell.Length == 0)),
+                Words: row.Cells.Count(cell => cell.Any(char.IsLetter) && !CellNumber.IsNumber(cell))));
         }
 
         // If the header is repeated, the rows under its first copy are data too, whatever they hold.

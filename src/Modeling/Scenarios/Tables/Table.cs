@@ -43,17 +43,21 @@ internal abstract class Table(string fileName)
                 "this is an .xls workbook, or one with a password; save it as plain .xlsx or CSV", new(fileName)),
         _ when options.Sheet is not null =>
             throw new InputException("this is not a workbook, so it has no 'sheet'", new(fileName)),
+
+        // A header of text may begin with PAR1 too, but no control character follows it.
         [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < (byte)' ' and not (9 or 10 or 13), ..] =>
             ParquetTable.Load(bytes, fileName, options),
         _ => new DelimitedTable(bytes, fileName, options),
     };
 
     /// <summary>A header without what may differ between it and a name: letter case and the spaces around it.</summary>
-    public static string Loosely(string header) =>
-        string.Join(' ', header.Split(Blanks, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant() is var upper
-            && Ascii.IsValid(upper)
-            ? upper
-            : string.Concat(upper.EnumerateRunes().Where(rune => rune.Value != 0xfffe)).Normalize();
+    public static string Loosely(string header)
+    {
+        var upper = string.Join(' ', header.Split(Blanks, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
+
+        // Normalize throws on U+FFFE and on half a surrogate pair, which going through runes replaces.
+        return Ascii.IsValid(upper) ? upper : string.Concat(upper.EnumerateRunes().Where(rune => rune.Value != 0xfffe)).Normalize();
+    }
 
     /// <summary>Reads the given columns of every row. A cell without a finite number is an error.</summary>
     public abstract TableColumns Read(IReadOnlyList<int> columns, List<string> warnings);

@@ -98,6 +98,7 @@ internal sealed partial class WorkbookTable : GridTable
     [GeneratedRegex("""( t=)["']e["']""")]
     private static partial Regex ErrorType();
 
+    // The end of a cell with a formula and no value, unless it is of type str, whose value may be the empty text.
     [GeneratedRegex("""</f>(?:<v ?/>|<v></v>)?</c>(?<! t="str"[^<]{0,80}<f[^<]{0,8200}</f>(?:<v ?/>|<v></v>)?</c>)""")]
     private static partial Regex MissingValue();
 

@@ -6,11 +6,14 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 /// <summary>A few values, each with its probability.</summary>
 internal sealed class Discrete(double[] numbers) : Distribution(Family, numbers)
 {
+    // A little over 0.001, so that three times 0.333 passes whatever the rounding.
+    private const double SumSlack = 0.0011;
+
     private readonly (double[] Values, double[] Below) steps = Accumulate(numbers);
 
     public static DistributionFamily Family { get; } = new(
         "discrete", ["values", "probabilities"],
-        p => p[(p.Length / 2)..] is var shares && shares.Min() >= 0 && Math.Abs(shares.Sum() - 1) <= 0.0011
+        p => p[(p.Length / 2)..] is var shares && shares.Min() >= 0 && Math.Abs(shares.Sum() - 1) <= SumSlack
             ? null
             : "the probabilities must be 0 or more and sum to 1",
         numbers => new Discrete(numbers), TakesLists: true);
@@ -22,6 +25,7 @@ internal sealed class Discrete(double[] numbers) : Distribution(Family, numbers)
     {
         foreach (ref var p in values)
         {
+            // A binary search whose step is a mask, since a branch on a random number would often be mispredicted.
             var (first, count) = (0, steps.Values.Length);
             for (; count > 1; count -= count / 2)
                 first += (count / 2) & -(steps.Below[first + (count / 2)] < p ? 1 : 0);

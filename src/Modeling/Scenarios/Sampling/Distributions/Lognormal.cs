@@ -7,13 +7,17 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 /// <summary>A number whose logarithm is normal, with mean mu and standard deviation sigma.</summary>
 internal sealed class Lognormal(double[] numbers) : Distribution(Family, numbers)
 {
+    // The most extreme uniform number, 2^-53, is 8.2 standard deviations out.
+    private const double LargestScore = 9;
+
     private readonly double mu = numbers[0];
     private readonly double sigma = numbers[1];
 
     public static DistributionFamily Family { get; } = new(
         "lognormal", ["mu", "sigma"],
         p => p[1] < 0 ? "sigma must be 0 or more"
-            : Math.Abs(p[0]) + (9 * p[1]) > 700 ? "the draws would overflow; mu and sigma belong to the logarithm"
+            : Math.Abs(p[0]) + (LargestScore * p[1]) > LargestExponent
+                ? "the draws would overflow; mu and sigma belong to the logarithm"
             : null,
         numbers => new Lognormal(numbers));
 
