@@ -9,13 +9,15 @@ internal sealed class CardDeck(string name, string text)
 
     private static readonly HashSet<string> Keywords =
     [
-        "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", "TIME",
-        "PERIODS", "STOCH",
-        "INDEP", "BLOCKS", "SCENARIOS", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB", "SOS", "QUADOBJ",
-            "QMATRIX",
-        "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
+        "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA",
+        "TIME", "PERIODS", "STOCH", "INDEP", "BLOCKS", "SCENARIOS",
+
+        // These are known only so that they can be refused by name.
+        "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB",
+        "SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
     ];
 
+    // The six fields of fixed format, and the positions between them that must be blank, counted from 0.
     private static readonly Range[] FixedFields = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
     private static readonly int[] FixedGaps = [0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48];
 
@@ -56,16 +58,20 @@ internal sealed class CardDeck(string name, string text)
             : null;
     }
 
-    // Free format lets data begin in the first column, where a set may be called RHS, RANGES or BOUNDS.
     private static bool IsHeader(string line, string[] words, string section)
     {
         var keyword = words[0].ToUpperInvariant();
+        var isKeyword = Keywords.Contains(keyword);
+
+        // An indented keyword is a header if it opens the file, or stands alone where it cannot be the name of a period.
         if (char.IsWhiteSpace(line[0]))
-            return words is [_] && section != "PERIODS"
-                ? Keywords.Contains(keyword)
-                : section.Length == 0 && Keywords.Contains(keyword);
-        if (!Keywords.Contains(keyword))
+            return isKeyword && (section.Length == 0 || (words.Length == 1 && section != "PERIODS"));
+
+        // A lone word is an unknown section, except in those whose data is a lone word.
+        if (!isKeyword)
             return words.Length == 1 && section is not ("OBJSENSE" or "OBJSENS" or "OBJNAME" or "PERIODS");
+
+        // Free format lets data begin in the first column, where a set may be called RHS, RANGES or BOUNDS.
         return words.Length < 3 || keyword is not ("RHS" or "RANGES" or "BOUNDS");
     }
 

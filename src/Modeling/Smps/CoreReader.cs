@@ -106,8 +106,10 @@ internal sealed class CoreReader
                 continue;
             if (kind == EntryKind.Range && core.Rows[row].Sense == 'N')
                 throw card.Error($"the row {Spelling.Quote(card[field])} is of sense N, and cannot have a range");
-            var isVacuous = kind == EntryKind.Range || core.Rows[row].Sense == (value > 0 ? 'L' : 'G');
-            SetOnce(new Entry(kind, row, -1), isVacuous ? value : card.Number(field + 1), card);
+
+            // Infinity is allowed where it only leaves a side of the row open.
+            var mayBeInfinite = kind == EntryKind.Range || core.Rows[row].Sense == (value > 0 ? 'L' : 'G');
+            SetOnce(new Entry(kind, row, -1), mayBeInfinite ? value : card.Number(field + 1), card);
         }
     }
 
@@ -121,10 +123,14 @@ internal sealed class CoreReader
         var needsValue = type is "UP" or "LO" or "FX" or "UI" or "LI";
         card.Expect(card.Count >= (needsValue ? 3 : 2) && card.Count <= 4,
             needsValue ? $"{type} [SET] COLUMN VALUE" : $"{type} [SET] COLUMN");
+
+        // Three fields of a type without a value are TYPE SET COLUMN, or TYPE COLUMN and a value that is ignored.
         var isNamed = card.Count == 4 || (card.Count == 3 && !needsValue
             && (core.ColumnNumbers.ContainsKey(card[2]) || !core.ColumnNumbers.ContainsKey(card[1])));
         var column = core.Column(card, isNamed ? 2 : 1);
-        var value = !needsValue ? 0 : type == "FX" ? card.Number(card.Count - 1) : card.Limit(card.Count - 1);
+        var value = 0.0;
+        if (needsValue)
+            value = type == "FX" ? card.Number(card.Count - 1) : card.Limit(card.Count - 1);
         if (isNamed && !IsInUse(card, card[1]))
             return;
 
@@ -132,10 +138,20 @@ internal sealed class CoreReader
         if (type is "UP" or "UI" && value < 0 && core.Entries.TryAdd(lower, new Given(double.NegativeInfinity, card.Line)))
             core.Warnings.Add(
                 $"{card.Location}: {core.Columns[column]} has a negative upper bound, so its default lower bound of 0 is dropped");
-        if (type is not ("UP" or "UI" or "PL"))
-            core.Entries[lower] = new Given(type is "FR" or "MI" ? double.NegativeInfinity : value, card.Line);
-        if (type is not ("LO" or "LI" or "MI"))
-            core.Entries[upper] = new Given(type is "FR" or "PL" ? double.PositiveInfinity : type == "BV" ? 1 : value, card.Line);
+        (double? Lower, double? Upper) bounds = type switch
+        {
+            "LO" or "LI" => (value, null),
+            "UP" or "UI" => (null, value),
+            "FX" => (value, value),
+            "MI" => (double.NegativeInfinity, null),
+            "PL" => (null, double.PositiveInfinity),
+            "BV" => (0, 1),
+            _ => (double.NegativeInfinity, double.PositiveInfinity),
+        };
+        if (bounds.Lower is { } low)
+            core.Entries[lower] = new Given(low, card.Line);
+        if (bounds.Upper is { } high)
+            core.Entries[upper] = new Given(high, card.Line);
         if (type is "BV" or "UI" or "LI")
             core.Integers.TryAdd(column, card.Line);
     }
@@ -148,8 +164,8 @@ internal sealed class CoreReader
         if (first.Equals(set, StringComparison.OrdinalIgnoreCase))
             return true;
         if (ignoredSets.Add((card.Section, set)))
-            core.Warnings.Add(
-                $"{card.Location}: the {card.Section} set {Spelling.Quote(set)} is ignored; the first, {Spelling.Quote(first)}, is used");
+            core.Warnings.Add($"{card.Location}: the {card.Section} set {Spelling.Quote(set)} is ignored; " +
+                $"the first, {Spelling.Quote(first)}, is used");
         return false;
     }
 

@@ -53,10 +53,15 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
         foreach (var (index, factor) in factors.Index())
         {
             if (HasProbabilities)
-                Enumerate(factor, scenarios.First, run /= factor.Probabilities.Length, outcomes, probabilities);
+            {
+                run /= factor.Probabilities.Length;
+                Enumerate(factor, scenarios.First, run, outcomes, probabilities);
+            }
             else
-                Draw(
-                    index, scenarios.First, outcomes, factor.Kind == FactorKind.Discrete ? [] : destination[(column * stride)..]);
+            {
+                var continuous = factor.Kind == FactorKind.Discrete ? [] : destination[(column * stride)..];
+                Draw(index, scenarios.First, outcomes, continuous);
+            }
 
             for (var k = 0; k < factor.Width && factor.Kind == FactorKind.Discrete; k++)
             {
@@ -87,12 +92,21 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
         }
     }
 
+    // Rounding may leave the last sum a little below 1.
+    private static int OutcomeAt(double[] cumulative, double probability)
+    {
+        var found = Array.BinarySearch(cumulative, probability);
+        return Math.Min(found < 0 ? ~found : found, cumulative.Length - 1);
+    }
+
     /// <summary>
     /// Draws the outcomes of a discrete factor, or the values of a continuous one, by inverting its distribution.
     /// </summary>
     private void Draw(int index, long first, int[] outcomes, Span<double> values)
     {
-        var (factor, stream, sum) = (factors[index], new RandomStream((ulong)seed, $"factor {index}"), 0.0);
+        var factor = factors[index];
+        var stream = new RandomStream((ulong)seed, $"factor {index}");
+        var sum = 0.0;
         var cumulative = Array.ConvertAll(factor.Probabilities, p => sum += p);
         for (var s = 0; s < outcomes.Length; s++)
         {
@@ -102,8 +116,7 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
             else if (factor.Kind == FactorKind.Uniform)
                 values[s] = factor.Values[0] + (u * (factor.Values[1] - factor.Values[0]));
             else
-                outcomes[s] =
-                    Math.Min(Array.BinarySearch(cumulative, u) is var found && found < 0 ? ~found : found, cumulative.Length - 1);
+                outcomes[s] = OutcomeAt(cumulative, u);
         }
     }
 }

@@ -36,7 +36,7 @@ internal sealed record SmpsFiles(string Core, string Time, string Stoch)
         var others = found.Count == 0 ? "" : $" (the folder has {string.Join(", ", found.Take(8))})";
         throw new InputException(
             $"no {kind} file {stem}{endings[0]} lies beside this core file{others}; name all three files: CORE TIME STOCH",
-                new SourceLocation(core));
+            new SourceLocation(core));
     }
 
     private static string Uncompressed(string path) =>

@@ -37,13 +37,14 @@ internal sealed class SmpsModel
 
         // The right-hand side of the objective is minus its constant.
         var constant = -parts.Number(new Entry(EntryKind.RightSide, core.Objective, -1));
-        var (early, late) = constant.IsConstant ? (constant, parts.graph.Constant(0)) : (parts.graph.Constant(0), constant);
+        var zero = parts.graph.Constant(0);
+        var (sureConstant, randomConstant) = constant.IsConstant ? (constant, zero) : (zero, constant);
         var origin = new Origin(periods.SecondName, new SourceLocation(core.File));
-        var loss = sign * (parts.Activity(core.Objective, entry => periods.IsSecondColumn[entry.Column]) + late);
+        var loss = sign * (parts.Activity(core.Objective, entry => periods.IsSecondColumn[entry.Column]) + randomConstant);
         var stage = new SecondStage(periods.SecondName, [.. parts.Variables(isSecond: true)], loss,
             [.. parts.Constraints(isSecond: true)], origin);
         var risk = RiskOption.Apply(options.Risk ?? "mean", parts.graph.Leaf(Leaf.Recourse, 0));
-        var cost = parts.Activity(core.Objective, entry => !periods.IsSecondColumn[entry.Column]) + early;
+        var cost = parts.Activity(core.Objective, entry => !periods.IsSecondColumn[entry.Column]) + sureConstant;
         return new Model
         {
             Name = core.Name,
@@ -57,6 +58,7 @@ internal sealed class SmpsModel
         };
     }
 
+    /// <summary>The value of a factor's column if it is the same in every outcome; else null.</summary>
     private static double? SureValue(RandomFactor factor, int column)
     {
         for (var k = column; k < factor.Values.Length; k += factor.Width)
@@ -73,20 +75,26 @@ internal sealed class SmpsModel
         var entry = change.Entry;
         if (core.IsIgnored(entry.Row))
             return;
-        var cause = !value.IsConstant && !periods.IsSecond(entry, core) ? "belongs to the first stage, so it cannot be random"
-            : change.Modifier == Modifier.Replace && random.ContainsKey(entry) ? "is replaced by a second distribution"
-            : change.Modifier != Modifier.Replace && Number(entry).IsConstant && double.IsInfinity(Number(entry).Value)
-                ? "is infinite, so it can only be replaced"
-            : entry.Kind == EntryKind.Range && entry.Row == core.Objective ? "is given, but an objective has none"
-            : null;
-        if (cause is not null)
-            throw new InputException($"{core.Describe(entry)} {cause}", change.Location);
+        if (Objection(change, value) is { } objection)
+            throw new InputException($"{core.Describe(entry)} {objection}", change.Location);
         random[entry] = change.Modifier switch
         {
             Modifier.Add => Number(entry) + value,
             Modifier.Multiply => Number(entry) * value,
-            _ => value
+            _ => value,
         };
+    }
+
+    private string? Objection(RandomEntry change, Node value)
+    {
+        var (entry, replaces) = (change.Entry, change.Modifier == Modifier.Replace);
+        if (!value.IsConstant && !periods.IsSecond(entry, core))
+            return "belongs to the first stage, so it cannot be random";
+        if (replaces && random.ContainsKey(entry))
+            return "is replaced by a second distribution";
+        if (!replaces && Number(entry).IsConstant && double.IsInfinity(Number(entry).Value))
+            return "is infinite, so it can only be replaced";
+        return entry.Kind == EntryKind.Range && entry.Row == core.Objective ? "is given, but an objective has none" : null;
     }
 
     private Node Number(Entry entry) => random.GetValueOrDefault(entry) ?? graph.Constant(core[entry]);
@@ -115,23 +123,36 @@ internal sealed class SmpsModel
 
     private IEnumerable<Constraint> Constraints(bool isSecond)
     {
-        foreach (var (i, row) in core.Rows.Index()
-            .Where(row => row.Item.Sense != 'N' && periods.IsSecondRow[row.Index] == isSecond))
+        foreach (var (i, row) in core.Rows.Index())
         {
-            foreach (var entry in coefficients[i].Where(
-                entry => !isSecond && periods.IsSecondColumn[entry.Column] && !Number(entry).Is(0)))
-                throw new InputException(
-                    $"the first-stage row {row.Name} uses the second-stage column {core.Columns[entry.Column]}", Place(entry));
+            if (row.Sense == 'N' || periods.IsSecondRow[i] != isSecond)
+                continue;
+            if (!isSecond)
+                RequireFirstStageColumns(i);
 
             var (activity, origin) = (Activity(i, _ => true), new Origin(row.Name, new SourceLocation(core.File, row.Line)));
             foreach (var (relation, side) in Sides(i).Where(pair => !pair.Side.IsConstant || double.IsFinite(pair.Side.Value)))
                 yield return new Constraint(activity, relation, side, origin);
         }
 
+        // A random bound becomes a constraint, as a variable's own bounds are constants.
         foreach (var (entry, bound) in random.Where(pair => isSecond && pair.Key.Row < 0 && !pair.Value.IsConstant))
         {
             var relation = entry.Kind == EntryKind.LowerBound ? Relation.AtLeast : Relation.AtMost;
             yield return new Constraint(variables[entry.Column], relation, bound, new Origin(core.Describe(entry), Place(entry)));
+        }
+    }
+
+    private void RequireFirstStageColumns(int row)
+    {
+        foreach (var entry in coefficients[row])
+        {
+            if (periods.IsSecondColumn[entry.Column] && !Number(entry).Is(0))
+            {
+                throw new InputException(
+                    $"the first-stage row {core.Rows[row].Name} uses the second-stage column {core.Columns[entry.Column]}",
+                    Place(entry));
+            }
         }
     }
 

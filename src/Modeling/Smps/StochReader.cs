@@ -92,8 +92,8 @@ internal sealed class StochReader
                 "REPLACE" => (kind, Modifier.Replace),
                 "ADD" => (kind, Modifier.Add),
                 "MULTIPLY" => (kind, Modifier.Multiply),
-                _ => throw card.Error(
-                    $"{card.Section} {Spelling.Quote(card[field])} is not supported: a distribution is DISCRETE, or in INDEP also NORMAL or UNIFORM"),
+                _ => throw card.Error($"{card.Section} {Spelling.Quote(card[field])} is not supported: " +
+                    "a distribution is DISCRETE, or in INDEP also NORMAL or UNIFORM"),
             };
         }
     }
@@ -105,11 +105,11 @@ internal sealed class StochReader
 
     private void ReadIndependent(Card card)
     {
-        var at = IsBound(card) ? BoundColumnField(card) + 1 : 2;
-        card.Expect(card.Count - at is 2 or 3,
+        var valueField = IsBound(card) ? BoundColumnField(card) + 1 : 2;
+        card.Expect(card.Count - valueField is 2 or 3,
             $"COLUMN ROW VALUE [PERIOD] {(kind == FactorKind.Discrete ? "PROBABILITY" : "VALUE")}");
         var entries = IsBound(card) ? Bounds(card) : [EntryAt(card, 1)];
-        var (first, second) = (card.Number(at), card.Number(card.Count - 1));
+        var (first, second) = (card.Number(valueField), card.Number(card.Count - 1));
         var draft = Find((entries[0], entries.Length, modifier), core.Describe(entries[0]), card);
         if (draft.Entries.Count > 0 && (kind != FactorKind.Discrete || draft.Kind != kind))
             throw card.Error($"{draft.Title} was already given a distribution on line {draft.Start.Line}");
