@@ -20,17 +20,10 @@ internal sealed class CheckpointFile
     public CheckpointFile(string path, Model model, RunSettings settings)
     {
         // A run that met a limit may be resumed with another.
-        var unlimited = settings with
-        {
-            Solver = settings.Solver with
-            {
-                TimeLimit = null,
-                IterationLimit = new SolverOptions().IterationLimit,
-            }
-        };
+        var unlimited = settings.Solver with { TimeLimit = null, IterationLimit = new SolverOptions().IterationLimit };
+        var options = SettingTable.Store(settings with { Solver = unlimited });
         this.path = path;
-        problem = ModelFormat.Fingerprint(
-            model) + string.Concat(SettingTable.Store(unlimited).Select(entry => $" {entry.Key}={entry.Value}"));
+        problem = ModelFormat.Fingerprint(model) + string.Concat(options.Select(entry => $" {entry.Key}={entry.Value}"));
         AtomicFile.RequireWritable(path);
     }
 

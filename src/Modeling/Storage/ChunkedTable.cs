@@ -61,13 +61,15 @@ internal sealed class ChunkedTable : ScenarioSource
     public static ChunkedTable Read(BinaryReader reader, Func<string, byte[]> fetch)
     {
         var shape = new Shape(
-            reader.ReadInt64(), reader.ReadList(
-                reader.ReadString), reader.ReadList(() => new Interval(reader.ReadDouble(), reader.ReadDouble())),
-            reader.ReadBoolean(), reader.ReadBoolean());
+            Count: reader.ReadInt64(),
+            Columns: reader.ReadList(reader.ReadString),
+            Ranges: reader.ReadList(() => new Interval(reader.ReadDouble(), reader.ReadDouble())),
+            HasProbabilities: reader.ReadBoolean(),
+            IsSample: reader.ReadBoolean());
         var hashes = reader.ReadList(() => Convert.ToHexStringLower(reader.ReadBytes(SHA256.HashSizeInBytes)));
         BinaryFormat.Require(
-            shape.Count > 0 && shape.Ranges.Length == shape.Columns.Length
-            && hashes.Length == shape.Chunks, "its table is incomplete");
+            shape.Count > 0 && shape.Ranges.Length == shape.Columns.Length && hashes.Length == shape.Chunks,
+            "its table is incomplete");
         return new ChunkedTable(shape, hashes, index => fetch(hashes[index]));
     }
 

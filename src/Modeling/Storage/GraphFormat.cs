@@ -37,7 +37,9 @@ internal static class GraphFormat
     public static Node[] Read(BinaryReader reader, Func<Origin?> readOrigin, Action<int> admit)
     {
         var operations = reader.ReadList(() => Find(reader.ReadString()));
-        var count = reader.ReadLength(3);
+
+        // A node takes at least a byte each for its operation, its arguments and its origin.
+        var count = reader.ReadLength(bytesEach: 3);
         admit(count);
 
         var graph = new Graph();

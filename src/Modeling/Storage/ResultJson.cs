@@ -128,15 +128,14 @@ internal static class ResultJson
             Stationarity = Number(root, "stationarity"),
             Bound = Optional(root, BoundName(maximize))?.GetDouble(),
             Constraints = ReadList(root, "constraints", ReadConstraint),
-            Measures = ReadList(root, "measures", measure => new MeasureResult(
-                Required(measure, "text").GetString()
-                ?? "", Number(measure, "value"), Optional(measure, "multiplier")?.GetDouble())),
-            Starts = ReadList(root, "starts", start => new StartOutcome(
-                StatusNamed(Required(start, "status").GetString()), Number(start, "objective"), Count(start, "count"))),
+            Measures = ReadList(root, "measures", ReadMeasure),
+            Starts = ReadList(root, "starts", ReadStart),
             Scenarios = Required(root, "scenarios").GetInt64(),
             Iterations = new IterationCounts(
-                Count(iterations, "outer"), Count(
-                    iterations, "serious"), Count(iterations, "null"), Count(iterations, "backtracking")),
+                Count(iterations, "outer"),
+                Count(iterations, "serious"),
+                Count(iterations, "null"),
+                Count(iterations, "backtracking")),
             Evaluations = Count(root, "evaluations"),
             Seconds = new Timing(Number(seconds, "total"), Number(seconds, "load"), Number(seconds, "solve")),
             Warnings = ReadList(root, "warnings", warning => warning.GetString() ?? ""),
@@ -184,6 +183,12 @@ internal static class ResultJson
         FailureProbability = Optional(constraint, "failure_probability")?.GetDouble(),
         Multiplier = Optional(constraint, "multiplier")?.GetDouble(),
     };
+
+    private static MeasureResult ReadMeasure(JsonElement measure) =>
+        new(Required(measure, "text").GetString() ?? "", Number(measure, "value"), Optional(measure, "multiplier")?.GetDouble());
+
+    private static StartOutcome ReadStart(JsonElement start) =>
+        new(StatusNamed(Required(start, "status").GetString()), Number(start, "objective"), Count(start, "count"));
 
     private static VariableValue ReadVariable(JsonProperty variable) => variable.Value.ValueKind == JsonValueKind.Array
         ? new VariableValue(variable.Name, IsVector: true, [.. variable.Value.EnumerateArray().Select(Number)])

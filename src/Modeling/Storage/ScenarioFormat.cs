@@ -84,8 +84,8 @@ internal static class ScenarioFormat
             () => new SampledColumn(reader.ReadString(), DistributionFamilies.Create(reader.ReadString(), reader.ReadNumbers())));
         var (correlated, matrix) = (reader.ReadList(reader.ReadString), reader.ReadNumbers());
         BinaryFormat.Require(
-            correlated.Length <= Correlation.MostColumns
-            && matrix.Length == correlated.Length * correlated.Length, "its correlations are incomplete");
+            correlated.Length <= Correlation.MostColumns && matrix.Length == correlated.Length * correlated.Length,
+            "its correlations are incomplete");
         return new SampledScenarios(count, seed, inputs, correlated.Length == 0 ? null : new Correlation(correlated, matrix));
     }
 
@@ -105,10 +105,13 @@ internal static class ScenarioFormat
     }
 
     private static ProductScenarios ReadProduct(BinaryReader reader) => new(
-        reader.ReadList(reader.ReadString),
-        reader.ReadList(() => new RandomFactor(
-            (FactorKind)reader.ReadByte(), reader.ReadInt32(), reader.ReadNumbers(), reader.ReadNumbers(), reader.ReadList(
-                reader.ReadString))),
-        reader.ReadInt64() is > 0 and var samples ? samples : null,
-        reader.ReadInt64());
+        columns: reader.ReadList(reader.ReadString),
+        factors: reader.ReadList(() => new RandomFactor(
+            Kind: (FactorKind)reader.ReadByte(),
+            Width: reader.ReadInt32(),
+            Probabilities: reader.ReadNumbers(),
+            Values: reader.ReadNumbers(),
+            Names: reader.ReadList(reader.ReadString))),
+        samples: reader.ReadInt64() is > 0 and var samples ? samples : null,
+        seed: reader.ReadInt64());
 }
