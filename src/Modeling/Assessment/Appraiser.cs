@@ -87,14 +87,16 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
     {
         var (value, name) = (found.Value, Spelling.Quote(found.Text));
         var figure = value.Show(value.Value) + (value.Interval is null ? "" : $" (95% interval {value.Interval})");
-        return found.Standing == Standing.Unclear
-            ? value.Lower is null
-                ? $"{name} never failed, but the scenarios are too few to show that it is met."
-                : Invariant($"{name} is neither confirmed nor refuted: it comes to {figure}, against {found.Limit:G7}.")
-            : relation != Relation.BufferedProbabilityAtMost && found.FailureProbability is { } share
-            ? Invariant(
-                $"{name} is missed with probability {share.Value:G3}; at worst it comes to {figure}, against {found.Limit:G7}.")
-            : Invariant($"{name} is missed: it comes to {figure}, against {found.Limit:G7}.");
+        var comparison = Invariant($"it comes to {figure}, against {found.Limit:G7}.");
+        return found switch
+        {
+            { Standing: Standing.Unclear, Value.Lower: null } =>
+                $"{name} never failed, but the scenarios are too few to show that it is met.",
+            { Standing: Standing.Unclear } => $"{name} is neither confirmed nor refuted: {comparison}",
+            { FailureProbability: { } share } when relation != Relation.BufferedProbabilityAtMost =>
+                Invariant($"{name} is missed with probability {share.Value:G3}; at worst {comparison}"),
+            _ => $"{name} is missed: {comparison}",
+        };
     }
 
     private ConstraintAppraisal OfNumbers(Constraint constraint, double limit)
@@ -117,6 +119,8 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
     private ConstraintAppraisal OfReliability(Constraint constraint)
     {
         var (reliability, target) = (new Reliability(constraint, pricing, HasSamplingError), constraint.Right.Value);
+
+        // Where nothing fails, the buffered probability has no interval. It is at least the ordinary one, which does have one.
         var standing = reliability.Buffered.Lower is not null ? Judge(reliability.Buffered, Relation.AtMost, target, 0)
             : reliability.Excess > tolerance ? Standing.Missed
             : reliability.Ordinary.Upper > target ? Standing.Unclear

@@ -17,11 +17,8 @@ internal static class Decisions
     public static Model StartingAt(Model model, double[] point)
     {
         var next = 0;
-        return model with
-        {
-            Variables =
-            [.. model.Variables.Select(variable => variable with { Start = point[next..(next += variable.Size)] })]
-        };
+        var variables = model.Variables.Select(variable => variable with { Start = point[next..(next += variable.Size)] });
+        return model with { Variables = [.. variables] };
     }
 
     /// <summary>Reads the <c>variables</c> of a JSON file, which needs nothing else of a result.</summary>
@@ -64,9 +61,8 @@ internal static class Decisions
         }
         catch (JsonException error)
         {
-            throw new InputException(
-                "this is not JSON, or it repeats a key; give a file that solve --output wrote", new(path,
-                    (int)(error.LineNumber ?? -1) + 1));
+            var place = new SourceLocation(path, (int)(error.LineNumber ?? -1) + 1);
+            throw new InputException("this is not JSON, or it repeats a key; give a file that solve --output wrote", place);
         }
     }
 }

@@ -6,6 +6,7 @@ namespace CompositeOpt.Modeling.Assessment;
 /// <summary>A value, with a 95% confidence interval where sampling error has a meaning and can be told.</summary>
 internal sealed record Estimate(double Value, double? Lower = null, double? Upper = null)
 {
+    // The 97.5% quantile of the standard normal distribution.
     private const double Score = 1.959963984540054;
 
     /// <summary>The interval in words; null if there is none.</summary>
@@ -36,16 +37,21 @@ internal sealed record Estimate(double Value, double? Lower = null, double? Uppe
     {
         static double Order(double size) => Math.Floor(Math.Log10(Math.Abs(size)));
         var digits = Upper - Lower is > 0 and var width ? Math.Clamp(Order(number) - Order(width) + 2, 2, 15) : 7;
-        return number.ToString($"G{(int)Math.Max(digits, Math.Abs(number) is >= 1 and < 1e9 ? Order(number) + 1 : 0)}",
-            CultureInfo.InvariantCulture);
+
+        // A number below a billion keeps all its whole digits, and so needs no exponent.
+        var wholeDigits = Math.Abs(number) is >= 1 and < 1e9 ? Order(number) + 1 : 0;
+        return number.ToString($"G{(int)Math.Max(digits, wholeDigits)}", CultureInfo.InvariantCulture);
     }
 
     public static double StudentQuantile(double level, double freedom)
     {
+        if (freedom < 1)
+            return double.NaN;
+        if (freedom < 1000)
+            return StudentT.InvCDF(0, 1, freedom, level);
+
         // With many degrees of freedom, two terms of the series in 1/freedom give six digits and need no root search.
         var z = Normal.InvCDF(0, 1, level);
-        return freedom < 1 ? double.NaN : freedom < 1000
-            ? StudentT.InvCDF(0, 1, freedom, level)
-            : z + (z * ((z * z) + 1) / (4 * freedom));
+        return z + (z * ((z * z) + 1) / (4 * freedom));
     }
 }

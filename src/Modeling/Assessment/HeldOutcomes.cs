@@ -27,7 +27,9 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
         for (var i = 0; i < values.Length; i++)
         {
             var term = (of(values[i]) * (probabilities?[i] ?? 1)) - lost;
-            (sum, lost) = (sum + term, sum + term - sum - term);
+            var next = sum + term;
+            lost = next - sum - term;
+            sum = next;
         }
 
         return probabilities is null ? sum / values.Length : sum;
@@ -52,7 +54,9 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
         for (var i = 0; i < values.Length; i++)
         {
             var (weight, offset) = (density.Of(values[i]) * Probability(i), values[i] - density.Top);
-            (mass, first, second) = (mass + weight, first + (weight * offset), second + (weight * offset * offset));
+            mass += weight;
+            first += weight * offset;
+            second += weight * offset * offset;
         }
 
         return Task.FromResult(new Moments(mass, first, second));
@@ -60,18 +64,20 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
 
     public Task<Bracket> BracketAsync(double lower, double upper, long stride)
     {
+        const int Above = 0, AtUpper = 1, Between = 2, AtLower = 3;
         var (weights, counts) = (new double[4], new double[4]);
         for (var i = 0; i < values.Length; i++)
         {
             if (values[i] < lower)
                 continue;
-            var part = values[i] > upper ? 0 : values[i] == upper ? 1 : values[i] > lower ? 2 : 3;
+            var part = values[i] > upper ? Above : values[i] == upper ? AtUpper : values[i] > lower ? Between : AtLower;
             weights[part] += probabilities?[i] ?? 1;
             counts[part]++;
         }
 
         Share Part(int part) => new(probabilities is null ? weights[part] / values.Length : weights[part], counts[part]);
-        return Task.FromResult(new Bracket(Part(0), Part(1), Part(2), Part(lower < upper ? 3 : 1), Sample(lower, upper, stride)));
+        var atLower = Part(lower < upper ? AtLower : AtUpper);
+        return Task.FromResult(new Bracket(Part(Above), Part(AtUpper), Part(Between), atLower, Sample(lower, upper, stride)));
     }
 
     public Task<double[]> ValuesAsync() => Task.FromResult(values);

@@ -70,13 +70,15 @@ internal sealed record OutcomeProfile(
                 worst.EnqueueDequeue(i, highIsBad ? values[i] : -values[i]);
         }
 
-        var source = model.Scenarios!;
-        return new(text, start, width, bins, edge, isLimitState,
-            [.. worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item =>
+        var worstFirst = worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element);
+        return new(text, start, width, bins, edge, isLimitState, [.. worstFirst.Select(Describe)]);
+
+        WorstScenario Describe(int scenario)
         {
+            var source = model.Scenarios!;
             var data = new double[source.Columns.Count + 1];
-            source.Fill(new(item.Element, 1), data, 1);
-            return new WorstScenario(source.Describe(item.Element), values[item.Element], data[..^1]);
-        })]);
+            source.Fill(new(scenario, 1), data, 1);
+            return new WorstScenario(source.Describe(scenario), values[scenario], data[..^1]);
+        }
     }
 }

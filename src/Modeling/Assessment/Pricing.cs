@@ -25,14 +25,18 @@ internal sealed class Pricing(Model model, double[] point, ParallelOptions paral
     /// <summary>An expression at the decision: a constant, or else an expression of the scenarios' data.</summary>
     /// <param name="root">An expression of the model.</param>
     /// <param name="adjust">Gives the value to use for a measure.</param>
-    public Node Fold(Node root, Func<Node, PricedMeasure, double>? adjust = null) => graph.Import([root], (node, arguments) =>
-        node.Operation == Leaf.Variable ? graph.Constant(point[node.Index])
-        : node.Operation is Measure
-                ? graph.Constant(adjust is null ? Price(node, arguments).Value : adjust(node, Price(node, arguments)))
-        : node.Operation is SetOperation set ? graph.Constant(set.Place(node, set.Name).Distance(point))
-        : node.Operation is Dist2 ? arguments[0] * arguments[0]
-        : Scenarios.ColumnOf(node) is { } column ? graph.Column(column)
-        : null)[0];
+    public Node Fold(Node root, Func<Node, PricedMeasure, double>? adjust = null)
+    {
+        Node? AtDecision(Node node, Node[] arguments) => node.Operation switch
+        {
+            Leaf leaf when leaf == Leaf.Variable => graph.Constant(point[node.Index]),
+            Measure => graph.Constant(adjust?.Invoke(node, Price(node, arguments)) ?? Price(node, arguments).Value),
+            SetOperation set => graph.Constant(set.Place(node, set.Name).Distance(point)),
+            Dist2 => arguments[0] * arguments[0],
+            _ => Scenarios.ColumnOf(node) is { } column ? graph.Column(column) : null,
+        };
+        return graph.Import([root], AtDecision)[0];
+    }
 
     public PricedMeasure Price(Node measure) => Price(measure, Array.ConvertAll(measure.Arguments, argument => Fold(argument)));
 
@@ -70,6 +74,8 @@ internal sealed class Pricing(Model model, double[] point, ParallelOptions paral
         if (priced.TryGetValue(key, out var known))
             return known;
         var outcomes = Scenarios.Of(arguments[0]);
+
+        // A mean, a total, or a risk measure of a sure value, which the graph has simplified away.
         if (measure.Operation is not WorstCaseMeasure operation || key.Operation != operation)
         {
             var factor = measure.Operation == Operations.Total ? totalCount ?? outcomes.Values.Length : 1;

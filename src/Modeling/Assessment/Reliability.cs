@@ -10,16 +10,18 @@ internal sealed class Reliability
     private readonly Constraint constraint;
     private readonly Pricing pricing;
 
-    // The outcomes are in memory, so each task is complete.
     public Reliability(Constraint constraint, Pricing pricing, bool withIntervals)
     {
         (this.constraint, this.pricing) = (constraint, pricing);
         Outcomes = pricing.Scenarios.Of(pricing.Fold(constraint.Left));
         var target = constraint.Right.Value;
+
+        // The outcomes are in memory, so each task is complete.
         var buffered = FailureProbabilities.OfAsync(Outcomes, target).GetAwaiter().GetResult().Buffered;
         double EdgeOf(double tail) => Quantile.FindAsync(Outcomes, tail).GetAwaiter().GetResult().Value;
-        var (edge, edgeOfTarget) = (EdgeOf(buffered > 0 ? buffered : target), EdgeOf(target));
-        (TailEdge, Excess) = (edge, edgeOfTarget + (Outcomes.Mean(v => Math.Max(v - edgeOfTarget, 0)) / target));
+        var edge = TailEdge = EdgeOf(buffered > 0 ? buffered : target);
+        var edgeOfTarget = EdgeOf(target);
+        Excess = edgeOfTarget + (Outcomes.Mean(v => Math.Max(v - edgeOfTarget, 0)) / target);
         Ordinary = Probability(Outcomes, v => v > 0, withIntervals);
 
         // The buffered probability is the least mean of (1 − v/θ)⁺ over θ < 0, and the least is at the tail's edge.
@@ -48,10 +50,11 @@ internal sealed class Reliability
     {
         double Indicator(double v) => happens(v) ? 1 : 0;
         var p = Math.Min(outcomes.Mean(Indicator), 1);
-        return withInterval
-            ? Estimate.OfProportion(p,
-                p is > 0 and < 1 - 1e-12 ? p * (1 - p) / Math.Pow(outcomes.StandardError(Indicator), 2) : outcomes.EffectiveCount)
-            : new(p);
+        if (!withInterval)
+            return new(p);
+        var hasVariance = p is > 0 and < 1 - 1e-12;
+        var count = hasVariance ? p * (1 - p) / Math.Pow(outcomes.StandardError(Indicator), 2) : outcomes.EffectiveCount;
+        return Estimate.OfProportion(p, count);
     }
 
     public List<CutSetShare> CutSets()

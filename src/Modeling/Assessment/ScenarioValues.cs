@@ -65,14 +65,16 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
     /// <summary>For each of some scenarios, given in rising order, which of the expressions is the largest there.</summary>
     public int[] Largest(Node[] expressions, int[] scenarios)
     {
-        var (runs, winners) = (Array.ConvertAll(expressions, expression => new Kernel([expression]).Bind([])),
-            new int[scenarios.Length]);
+        var runs = Array.ConvertAll(expressions, expression => new Kernel([expression]).Bind([]));
+        var winners = new int[scenarios.Length];
         ForEachChunk(chunk =>
         {
             int Position(long scenario) =>
                 Array.BinarySearch(scenarios, (int)scenario) is var found && found < 0 ? ~found : found;
-            var (from, count) = (Position(chunk.First), Position(chunk.First + chunk.Count) - Position(chunk.First));
-            var (rows, values, best) = (new Chunk(0, count, chunk.Columns), new double[count], new double[count]);
+            var from = Position(chunk.First);
+            var count = Position(chunk.First + chunk.Count) - from;
+            var rows = new Chunk(0, count, chunk.Columns);
+            var (values, best) = (new double[count], new double[count]);
             rows.Take(chunk, [.. scenarios.Skip(from).Take(count).Select(scenario => (int)(scenario - chunk.First))]);
             for (var k = 0; k < runs.Length && count > 0; k++)
             {
@@ -112,7 +114,10 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
 
     private double[] Run(ScenarioFunction function)
     {
-        var (values, size) = (new double[Count], Math.Clamp(Count / 8, 1, Chunk.Capacity));
+        // Each scenario is dear, so even a few are cut into several pieces for the threads to share.
+        const int FewestPieces = 8;
+        var size = Math.Clamp(Count / FewestPieces, 1, Chunk.Capacity);
+        var values = new double[Count];
         var obstructions = new Obstruction?[(Count + size - 1) / size];
         try
         {
@@ -122,8 +127,9 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
                 var chunk = new Chunk(range.First, range.Count, DataColumns + 1 + function.Variables.Length);
                 Source.Fill(range, chunk.Data, chunk.Stride);
                 using var evaluator = function.Open(range);
-                if (evaluator.Evaluate(
-                    new Probe(point, point), 0, 1, [chunk], DataColumns, parallel.CancellationToken) is [var first, ..])
+                var met = evaluator.Evaluate(
+                    new Probe(point, point), smoothing: 0, thinning: 1, [chunk], DataColumns, parallel.CancellationToken);
+                if (met is [var first, ..])
                 {
                     obstructions[index] = first;
                     loop.Break();
@@ -137,10 +143,10 @@ internal sealed class ScenarioValues(Model model, double[] point, ParallelOption
             throw fault;
         }
 
-        return obstructions.OfType<Obstruction>().FirstOrDefault() is { } found
-            ? throw new UnpricedException($"nothing meets {function.Describe(found)}")
-            : Array.FindIndex(values, value => value <= Evaluation.Bottomless) is >= 0 and var scenario
-            ? throw new UnpricedException($"a second stage is unbounded in {Source.Describe(scenario)}")
-            : values;
+        if (obstructions.OfType<Obstruction>().FirstOrDefault() is { } found)
+            throw new UnpricedException($"nothing meets {function.Describe(found)}");
+        if (Array.FindIndex(values, value => value <= Evaluation.Bottomless) is >= 0 and var scenario)
+            throw new UnpricedException($"a second stage is unbounded in {Source.Describe(scenario)}");
+        return values;
     }
 }

@@ -12,6 +12,9 @@ internal static class ThinTails
     private const int Enough = 100;
     private const int MostWarnings = 3;
 
+    // 1 − 0.9 is a little under 0.1, and 1,000 scenarios should still be enough for it.
+    private const double Rounding = 1e-6;
+
     /// <param name="model">The model.</param>
     /// <param name="occasion">What its scenarios were used for, such as "the solve".</param>
     public static IEnumerable<string> Warnings(Model model, string occasion)
@@ -20,14 +23,15 @@ internal static class ThinTails
         if (model.Scenarios is not { HasProbabilities: false, Count: var count })
             return [];
         var measures = Pricing.MeasuresIn([.. Model.Roots(model.Objective, model.Constraints)]);
-        return model.Constraints.Where(c => c.Relation == Relation.BufferedProbabilityAtMost)
-            .Select(c => (c.Origin.Text, Tail: c.Right.Value))
-            .Concat(measures.Where(node => node.Operation == Operations.Cvar)
-                .Select(node => (Text: node.Graph.OriginOf(node)?.Text ?? "cvar", Tail: 1 - node[1].Value)))
-            .Where(found => found.Tail * count < Enough - 1e-6).Distinct().Take(MostWarnings)
-            .Select(found => Invariant(
-                $"In {occasion}, the tail of {Spelling.Quote(found.Text)} held only {found.Tail * count:0.##} scenarios, ")
-                + Invariant(
-                    $"too few to rely on. {Math.Ceiling((Enough / found.Tail) - 1e-6):0} scenarios would put {Enough} there."));
+        var ofLimitStates = model.Constraints.Where(constraint => constraint.Relation == Relation.BufferedProbabilityAtMost)
+            .Select(constraint => (constraint.Origin.Text, Tail: constraint.Right.Value));
+        var ofSuperquantiles = measures.Where(node => node.Operation == Operations.Cvar)
+            .Select(node => (Text: node.Graph.OriginOf(node)?.Text ?? "cvar", Tail: 1 - node[1].Value));
+        return ofLimitStates.Concat(ofSuperquantiles).Where(found => found.Tail * count < Enough - Rounding)
+            .Distinct().Take(MostWarnings).Select(found => Warning(found.Text, found.Tail));
+
+        string Warning(string text, double tail) =>
+            Invariant($"In {occasion}, the tail of {Spelling.Quote(text)} held only {tail * count:0.##} scenarios, ")
+            + Invariant($"too few to rely on. {Math.Ceiling((Enough / tail) - Rounding):0} scenarios would put {Enough} there.");
     }
 }

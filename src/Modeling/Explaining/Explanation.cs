@@ -30,8 +30,8 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
         var atoms = parts.SelectMany(row => row.Terms).Select(term => term.Atom);
         var components = Graph.Reachable(atoms, IsComponent).Where(IsComponent).OrderBy(node => node[0].Id).ToList();
         var numbers = components.Index().ToDictionary(component => component.Item, component => component.Index + 1);
-        var (plain, outer) = (new ExpressionText(Model, _ => null),
-            new ExpressionText(Model, node => numbers.TryGetValue(node, out var number) ? $"F{number}" : null));
+        var plain = new ExpressionText(Model, _ => null);
+        var outer = new ExpressionText(Model, node => numbers.TryGetValue(node, out var number) ? $"F{number}" : null);
         var objective = parts[0].Smooth.Graph.Sum(parts[0].Terms.Select(term => term.Factor * term.Atom));
         var penalties = form.Nonlinear.Select((constraint, k) =>
             $"rho*{(constraint.IsEquality ? "abs" : "pos")}({outer.Of(form.Rows[k + 1])})");
@@ -60,9 +60,15 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
 
     private static string Bounds(Variable variable)
     {
-        static string Show(double[] bounds) => bounds.Distinct().Count() == 1
-            ? Invariant($"{bounds[0]:G6}")
-            : $"[{string.Join(", ", bounds.Take(4).Select(bound => Invariant($"{bound:G6}")))}{(bounds.Length > 4 ? ", ..." : "")}]";
+        const int MostShown = 4;
+        static string Show(double[] bounds)
+        {
+            if (bounds.Distinct().Count() == 1)
+                return Invariant($"{bounds[0]:G6}");
+            var first = string.Join(", ", bounds.Take(MostShown).Select(bound => Invariant($"{bound:G6}")));
+            return bounds.Length > MostShown ? $"[{first}, ...]" : $"[{first}]";
+        }
+
         var (hasLower, hasUpper) = (variable.Lower.Any(double.IsFinite), variable.Upper.Any(double.IsFinite));
         var name = variable.IsVector ? $"{variable.Name}[1..{variable.Size}]" : variable.Name;
         return hasLower || hasUpper
@@ -113,18 +119,28 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
 
         if (ModelShape.FirstThinning(form, centres) is > 1 and var thinning)
             yield return $"second stages solved at first in one scenario of every {thinning}";
+
+        // The schedule starts on all the scenarios unless that first sample is at most a third of them.
         if (ModelShape.FirstSample(form, centres) is { } first && first * 3 <= Model.Scenarios!.Count)
             yield return Invariant($"a growing sample, from the first {first:N0} scenarios to all");
         yield return Invariant($"a tolerance that falls to {options.Tolerance:0.#e0}");
     }
 
-    private string Scenarios() => Model.Scenarios is not { } source ? "none" : Invariant($"{source.Count:N0}, ")
-        + (source.IsSample ? "sampled"
-            : source is TableScenarios { FileName: { } file } ? $"from {file}"
-            : "every outcome listed")
-        + (source.HasProbabilities ? ", weighted" : "")
-        + $"; {source.Columns.Count} {(source.Columns.Count == 1 ? "column" : "columns")} in use"
-        + (source.Columns.Count > 0 ? $": {string.Join(", ", Listed(source.Columns))}" : "");
+    private string Scenarios()
+    {
+        if (Model.Scenarios is not { } source)
+            return "none";
+        var origin = source switch
+        {
+            { IsSample: true } => "sampled",
+            TableScenarios { FileName: { } file } => $"from {file}",
+            _ => "every outcome listed",
+        };
+        var columns = source.Columns.Count;
+        return Invariant($"{source.Count:N0}, {origin}{(source.HasProbabilities ? ", weighted" : "")}")
+            + $"; {columns} {(columns == 1 ? "column" : "columns")} in use"
+            + (columns > 0 ? $": {string.Join(", ", Listed(source.Columns))}" : "");
+    }
 
     private static string SecondStage(SecondStage stage) =>
         $"second stage {stage.Name}: {new Recourse.StageForm(stage).Kind.ToString().ToLowerInvariant()}, with "

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using CompositeOpt.Modeling.Assessment;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Arithmetic;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Problems;
 
@@ -35,13 +36,13 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
 
     private static bool IsNegated(Node node) => node.Operation == Operations.Multiply && node[0].Is(-1);
 
-    private static Binding BindingOf(Node node) =>
-        node.Operation == Operations.Sum || node.Operation == Operations.Subtract ? Binding.Sum
-        : node.Operation == Operations.Multiply || node.Operation == Operations.Divide || node is { IsConstant: true, Value: < 0 }
-                ? Binding.Product
-        : node.Operation == Operations.Power || node.Operation == Operations.Square || node.Operation == Operations.Cube
-                ? Binding.Power
-        : Binding.Atom;
+    private static Binding BindingOf(Node node) => node.Operation switch
+    {
+        Sum or Subtract => Binding.Sum,
+        Multiply or Divide => Binding.Product,
+        Power or Square or Cube => Binding.Power,
+        _ => node is { IsConstant: true, Value: < 0 } ? Binding.Product : Binding.Atom,
+    };
 
     private void Write(StringBuilder text, Node node, Binding needed, int depth)
     {
@@ -100,8 +101,9 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
         : node.Operation == Leaf.Variable ? variables[node.Index]
         : node.Operation == Leaf.Column ? model.Scenarios!.Columns[node.Index]
         : node.Operation == Leaf.Recourse ? model.SecondStages[node.Index].Name
-        : node.Operation == Splitting.Anchoring.Anchor
-                ? node.Index < variables.Length ? $"anchor({variables[node.Index]})" : "projection"
+        : node.Operation == Splitting.Anchoring.Anchor ? AnchorName(node.Index)
         : node.Operation is Leaf ? node.Graph.OriginOf(node)?.Text ?? node.Operation.Name
         : null;
+
+    private string AnchorName(int entry) => entry < variables.Length ? $"anchor({variables[entry]})" : "projection";
 }

@@ -1,7 +1,8 @@
 namespace CompositeOpt.Modeling.Extensive;
 
 /// <summary>
-/// A constant plus multiples of a program's columns and of its <see cref="ProgramBuilder.Epigraph"/>s. One may be listed twice.
+/// A constant plus multiples of a program's columns and of its <see cref="ProgramBuilder.Epigraph"/>s, of which number k
+/// stands as the negative column ~k. A column may be listed twice.
 /// </summary>
 internal sealed record Affine(double Constant, (int Column, double Factor)[] Terms)
 {

@@ -31,7 +31,10 @@ internal sealed class ExtensiveForm
         var (scenarios, width) = (model.Scenarios?.Count ?? 0, model.Scenarios?.Columns.Count ?? 0);
         if (scenarios > ProgramBuilder.MostEntries / (width + 1))
             throw new InputException($"{scenarios} scenarios are too many for an extensive form; take fewer with --samples");
-        (count, data) = ((int)scenarios, new double[scenarios * (width + 1)]);
+        count = (int)scenarios;
+
+        // The last column holds equal probabilities, unless the scenarios write their own over them.
+        data = new double[scenarios * (width + 1)];
         data.AsSpan(width * count).Fill(1.0 / count);
         model.Scenarios?.Fill(new ScenarioRange(0, count), data, count);
         probabilities = data[(width * count)..];
@@ -55,7 +58,7 @@ internal sealed class ExtensiveForm
     private static string RowName(Origin origin, string numbered) =>
         origin.Text.AsSpan().ContainsAny("<>= ") ? numbered : origin.Text;
 
-    private (StageForm, string[], List<Node>) Prepare(StageForm form)
+    private (StageForm Form, string[] Names, List<Node> Varying) Prepare(StageForm form)
     {
         if (form.Kind != StageKind.Linear)
             throw Refusal("is not linear in its own variables", form.Stage.Origin);

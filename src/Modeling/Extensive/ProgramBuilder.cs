@@ -65,6 +65,7 @@ internal sealed class ProgramBuilder
         return unique;
     }
 
+    // Writes out the epigraphs. pushedDown is 1 where the program wants the function low, −1 where high, and 0 in an equality.
     private Affine Expand(Affine affine, int pushedDown, Origin origin)
     {
         var collected = affine.Collected();

@@ -40,11 +40,15 @@ internal sealed class SimulatorCall
     {
         var known = remembered.GetOrCreateValue(chunk);
         var found = known.FindIndex(entry => entry.Point.SequenceEqual(point));
-        var entry = found < 0 ? ([.. point], Compute(point, chunk, cancellation)) : known[found];
-        if (found >= 0 || known.Count == RememberedPoints)
-            known.RemoveAt(Math.Max(found, 0));
-        known.Add(entry);
-        return entry.Item2;
+        var results = found < 0 ? Compute(point, chunk, cancellation) : known[found].Results;
+
+        // The point used last goes to the end, and the one at the front makes room.
+        if (found >= 0)
+            known.RemoveAt(found);
+        else if (known.Count == RememberedPoints)
+            known.RemoveAt(0);
+        known.Add(([.. point], results));
+        return results;
     }
 
     private double[] Compute(double[] point, Chunk chunk, CancellationToken cancellation)
@@ -106,9 +110,9 @@ internal sealed class SimulatorCall
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
+            var cause = $"{error.GetType().Name}: {error.Message}";
             throw new InvalidOperationException(
-                $"The simulator '{declared.Simulator}' failed in {source.Describe(scenario)}: {error.GetType().Name}: {error.Message}",
-                error);
+                $"The simulator '{declared.Simulator}' failed in {source.Describe(scenario)}: {cause}", error);
         }
     }
 

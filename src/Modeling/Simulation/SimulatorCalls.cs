@@ -32,13 +32,13 @@ internal sealed class SimulatorCalls(Model model, IReadOnlyDictionary<string, Si
         if (node.Operation is not SimulatorOutput output)
             return null;
         var origin = node.Graph.OriginOf(node);
-        if ((model.Scenarios is null
-            ? "a simulator runs in each scenario, and this model has none"
-            : output.Objection(node.Arguments)) is { } objection)
+        if (model.Scenarios is null)
+            throw new InputException("a simulator runs in each scenario, and this model has none", origin?.Location);
+        if (output.Objection(node.Arguments) is { } objection)
             throw new InputException(objection, origin?.Location);
 
         var call = uses.Find(known => IsSameCall(known.Use, node)).Call
-            ?? new SimulatorCall(node, model.Scenarios!, () => Find(node, simulators));
+            ?? new SimulatorCall(node, model.Scenarios, () => Find(node, simulators));
         uses.Add((node, call));
         var leaf = graph.Leaf(Simulated, uses.Count - 1);
         if (origin is not null)
