@@ -54,9 +54,8 @@ public class AppraisalTests
     [InlineData("variance(z) + cvar(0*x, 0.5)", 6.81)]
     public void A_measure_on_a_weighted_table_has_its_defined_value(string objective, double expected)
     {
-        var model = Sampled(
-            $"minimize: {objective}") with
-        { Scenarios = new TableScenarios(["z"], [[1, 10, 2]], 3, [0.5, 0.1, 0.4]) };
+        var table = new TableScenarios(["z"], [[1, 10, 2]], 3, [0.5, 0.1, 0.4]);
+        var model = Sampled($"minimize: {objective}") with { Scenarios = table };
         Assert.Equal(expected, Appraise(model).Objective.Value, 1e-9);
     }
 
@@ -92,9 +91,11 @@ public class AppraisalTests
     }
 
     [Fact]
-    public void A_tail_of_few_scenarios_is_pointed_out() => Assert.Contains(
-        "held only 20 scenarios", Assert.Single(
-            Appraise(Sampled("minimize: cvar(z, 0.999)")).Warnings), StringComparison.Ordinal);
+    public void A_tail_of_few_scenarios_is_pointed_out()
+    {
+        var warning = Assert.Single(Appraise(Sampled("minimize: cvar(z, 0.999)")).Warnings);
+        Assert.Contains("held only 20 scenarios", warning, StringComparison.Ordinal);
+    }
 
     // The tail is two runs of u. The limit state is three times as steep near 0 as near 1, so the run there is a third as long.
     [Fact]

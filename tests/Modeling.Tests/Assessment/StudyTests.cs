@@ -29,9 +29,11 @@ public sealed class StudyTests : IDisposable
         OptimalityGap.Require(model);
         var bounds = new List<double>();
         for (var trial = 0; trial < 20; trial++)
-            bounds.Add(
-                (await OptimalityGap.EstimateAsync(
-                    FreshSample.Of(model, 200, "test", trial), [60], 8, SolveAsync, oneThread)).Bound);
+        {
+            var sample = FreshSample.Of(model, 200, "test", trial);
+            bounds.Add((await OptimalityGap.EstimateAsync(sample, [60], 8, SolveAsync, oneThread)).Bound);
+        }
+
         Assert.InRange(bounds.Count(bound => bound >= gap), 18, 20);
         Assert.InRange(bounds.Average(), gap, 1.5 * gap);
     }
@@ -48,11 +50,10 @@ public sealed class StudyTests : IDisposable
     [Theory]
     [InlineData("minimize: x + mean(q)", 1)]
     [InlineData("maximize: -x - mean(q)", -1)]
-    public async Task The_values_of_planning_and_of_foresight_are_those_worked_by_hand(string objective, int sign)
+    public async Task The_values_of_planning_and_of_foresight_are_the_known_ones(string objective, int sign)
     {
-        var model = Read(
-            Demand + Rush + objective) with
-        { Scenarios = new TableScenarios(["d"], [[10, 50, 50]], 3, [0.5, 0.2, 0.3]) };
+        var table = new TableScenarios(["d"], [[10, 50, 50]], 3, [0.5, 0.2, 0.3]);
+        var model = Read(Demand + Rush + objective) with { Scenarios = table };
         InformationValue.Require(model, foresight: true);
         var optimum = (await SolveAsync(model)).Objective;
         var plan = await InformationValue.OfStochasticSolutionAsync(model, optimum, SolveAsync, oneThread);

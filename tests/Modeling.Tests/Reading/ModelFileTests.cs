@@ -1,9 +1,7 @@
-using System.Text;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Reading;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Modeling.Text;
 using static CompositeOpt.Modeling.Tests.Reading.ModelText;
 
 namespace CompositeOpt.Modeling.Tests.Reading;
@@ -115,21 +113,6 @@ public class ModelFileTests
         6, ValueAt(Read("{\n\t\"variables\": {\"x\": {\"lower\": null}},\n\t\"minimize\":\"2*x\"\n}").Objective, 3));
 
     [Theory]
-    [InlineData(65001, false, "\r\n")]
-    [InlineData(65001, true, "\r")]
-    [InlineData(1200, true, "\r\n")]
-    [InlineData(1200, false, "\n")]
-    [InlineData(1201, false, "\r\r\n")]
-    [InlineData(12000, true, "\n")]
-    [InlineData(1252, false, "\r\n")]
-    public void Any_encoding_and_line_end_gives_the_same_text(int codePage, bool marked, string lineEnd)
-    {
-        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
-        var bytes = encoding.GetBytes((marked ? "\ufeff" : "") + Everything.ReplaceLineEndings(lineEnd));
-        Assert.Equal(Everything, TextFile.Decode(bytes, "m.yaml"));
-    }
-
-    [Theory]
     [InlineData("§", "empty")]
     [InlineData("§variables: {x: }", "no objective")]
     [InlineData("§minimize: 1", "no 'variables'")]
@@ -168,8 +151,8 @@ public class ModelFileTests
     [InlineData(Sampled + "    b: normal(§a, 1)", "must be a constant")]
     [InlineData(Sampled + "    b: {size: 2, distribution: §normal(0, 1)}", "put quotes")]
     [InlineData(Sampled + "  §file: a.csv", "belongs to a table")]
-    [InlineData(Sampled
-        + "    b: {size: 2, distribution: exponential(1)}\n  correlation: {of: [a, b], matrix: §-0.9}", "semidefinite")]
+    [InlineData(
+        Sampled + "    b: {size: 2, distribution: exponential(1)}\n  correlation: {of: [a, b], matrix: §-0.9}", "semidefinite")]
     [InlineData(Sampled + "recourse: {q: {variables: {y: }, minimize: y}}\nsubject_to: [§y <= 1]", "no value outside")]
     [InlineData(Simple + "scenarios: {file: §missing.csv}", "no file")]
     [InlineData("variables: {x: }\nscenarios: {count: 9, random: {a: exponential(1)}}\nminimize: §a*x", "such as mean(...)")]

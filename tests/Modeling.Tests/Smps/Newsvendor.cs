@@ -43,9 +43,7 @@ internal static class Newsvendor
     public static string Stoch(string sections) => $"STOCH         NEWS\n{sections}\nENDATA\n";
 
     public static Model Read(string core = CoreText, string time = Time, string? stoch = null, SmpsOptions? options = null) =>
-        SmpsReader.Read(
-        new CardDeck(
-            "n.cor", core), new CardDeck("n.tim", time), new CardDeck("n.sto", stoch ?? Stoch(Demands)), options ?? new());
+        SmpsReader.Read(new("n.cor", core), new("n.tim", time), new("n.sto", stoch ?? Stoch(Demands)), options ?? new());
 
     /// <summary>The optimum of the extensive form, with the model's own sign.</summary>
     public static double Optimum(Model model)

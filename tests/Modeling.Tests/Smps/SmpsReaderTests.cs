@@ -56,6 +56,23 @@ public class SmpsReaderTests
         Assert.Equal(-optimum, Optimum(Read(profit, options: new() { Risk = risk, Maximize = true })), 1e-9);
     }
 
+    [Theory]
+    [InlineData("LO B X 2", 2, double.PositiveInfinity)]
+    [InlineData("LI B X 2", 2, double.PositiveInfinity)]
+    [InlineData("UP B X 2", 0, 2)]
+    [InlineData("UI B X 2", 0, 2)]
+    [InlineData("UP B X -2", double.NegativeInfinity, -2)]
+    [InlineData("FX B X 2", 2, 2)]
+    [InlineData("BV B X", 0, 1)]
+    [InlineData("UP B X 2\n FR B X", double.NegativeInfinity, double.PositiveInfinity)]
+    [InlineData("UP B X 2\n MI B X", double.NegativeInfinity, 2)]
+    [InlineData("FX B X 2\n PL B X", 2, double.PositiveInfinity)]
+    public void Each_type_of_bound_sets_its_own_sides(string lines, double lower, double upper)
+    {
+        var x = Read(CoreText.Replace("ENDATA", $"BOUNDS\n {lines}\nENDATA"), options: new() { Relax = true }).Variables[0];
+        Assert.Equal((lower, upper), (x.Lower[0], x.Upper[0]));
+    }
+
     [Fact]
     public void Fixed_format_allows_blanks_in_names()
     {
@@ -149,8 +166,8 @@ public class SmpsReaderTests
         [
             CoreText.Replace("ENDATA", "RANGES\n R DEMAND 50\nBOUNDS\n UP BND Y 40\n FR BND X\nENDATA"),
             Time,
-            Stoch(
-                $"{Demands}\n UP BND Y 9 1\nBLOCKS DISCRETE ADD\n BL K TWO 1\n Y COST 1 STOCK 2\nSCENARIOS\n SC A ROOT 0.5 TWO\n X STOCK 2\n SC B A 0.5 TWO\n R DEMAND 3"),
+            Stoch($"{Demands}\n UP BND Y 9 1\nBLOCKS DISCRETE ADD\n BL K TWO 1\n Y COST 1 STOCK 2\n"
+                + "SCENARIOS\n SC A ROOT 0.5 TWO\n X STOCK 2\n SC B A 0.5 TWO\n R DEMAND 3"),
         ];
         string[] words = [.. originals.SelectMany(text => text.Split(' ', '\n')).Distinct(), "\n", "1e30", "-1e30", "0", "nan",
             "'MARKER'", "FX", "NORMAL"];

@@ -54,9 +54,11 @@ public sealed class ModelFormatTests
     [InlineData("2*y", "3*y", false)]
     [InlineData("upper: 5", "upper: 6", false)]
     [InlineData("flow", "flux", false)]
-    public void The_fingerprint_is_of_the_mathematics_alone(string old, string changed, bool isSame) => Assert.Equal(
-        isSame, ModelFormat.Fingerprint(
-            Everything) == ModelFormat.Fingerprint(ModelFile.Parse(Text.Replace(old, changed), "other.yaml").Model));
+    public void The_fingerprint_is_of_the_mathematics_alone(string old, string changed, bool isSame)
+    {
+        var other = ModelFile.Parse(Text.Replace(old, changed), "other.yaml").Model;
+        Assert.Equal(isSame, ModelFormat.Fingerprint(Everything) == ModelFormat.Fingerprint(other));
+    }
 
     [Fact]
     public void A_stored_table_fetches_only_the_chunks_that_are_asked_for()

@@ -31,9 +31,11 @@ public sealed class ResultJsonTests
     [InlineData("[]", "r.json: this is not a result")]
     [InlineData("{\"status\": \"optimal\"}", "it has no 'iterations'")]
     [InlineData("{\"format_version\": 2}", "needs a later version")]
-    public void Another_file_is_refused(string text, string complaint) => Assert.Contains(
-        complaint, Assert.Throws<InputException>(
-            () => ResultJson.Read(Encoding.UTF8.GetBytes(text), "r.json")).Message, StringComparison.Ordinal);
+    public void Another_file_is_refused(string text, string complaint)
+    {
+        var error = Assert.Throws<InputException>(() => ResultJson.Read(Encoding.UTF8.GetBytes(text), "r.json"));
+        Assert.Contains(complaint, error.Message, StringComparison.Ordinal);
+    }
 
     private static object Filled(Type declared, Random random)
     {

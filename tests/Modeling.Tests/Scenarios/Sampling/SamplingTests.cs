@@ -11,9 +11,11 @@ public class SamplingTests
 {
     public static TheoryData<string, double[]> Continuous => new()
     {
-        { "normal", [3, 2] }, { "lognormal", [1, 0.5] }, { "uniform", [-1, 4] }, { "exponential", [0.25] }, { "weibull", [0.7, 40] },
-        { "gumbel", [190, 15] }, { "gamma", [0.2, 3] }, { "gamma", [2, 3] }, { "gamma", [500, 0.1] }, { "beta", [0.5, 0.9] },
-        { "beta", [2, 5] }, { "beta", [300, 1] }, { "triangular", [1, 2, 6] }, { "triangular", [0, 0, 1] },
+        { "normal", [3, 2] }, { "lognormal", [1, 0.5] }, { "uniform", [-1, 4] },
+        { "exponential", [0.25] }, { "weibull", [0.7, 40] }, { "gumbel", [190, 15] },
+        { "gamma", [0.2, 3] }, { "gamma", [2, 3] }, { "gamma", [500, 0.1] },
+        { "beta", [0.5, 0.9] }, { "beta", [2, 5] }, { "beta", [300, 1] },
+        { "triangular", [1, 2, 6] }, { "triangular", [0, 0, 1] },
     };
 
     [Theory]
@@ -61,6 +63,8 @@ public class SamplingTests
     {
         var draws = Draw(new(20_000, 3, [new("a", DistributionFamilies.Create(name, numbers))]))[0].Order().ToList();
         var distance = draws.Select((x, i) => Math.Abs(Cdf(name, numbers, x) - ((i + 0.5) / draws.Count))).Max();
+
+        // The critical value at the 1% level.
         Assert.InRange(distance * Math.Sqrt(draws.Count), 0, 1.63);
     }
 

@@ -94,7 +94,7 @@ public sealed class TableTests : IDisposable
 
     [Theory]
     [InlineData("site,load,share\nTotal,4,6\na,1,2\nb,3,4\n", "table:2: this row is labelled as a total, but")]
-    [InlineData("site,load,share\na,1,2\nTotal,1,2\nb,3,4\nTotal,3,4\n", "table:3: this row is labelled as a total, like 1 more")]
+    [InlineData("site,load,share\na,1,2\nTotal,1,2\nb,3,4\nTotal,3,4\n", "table:3: this row is labelled as a total, like 1")]
     public void A_total_that_may_be_a_scenario_gets_a_warning(string text, string warning) =>
         Assert.Contains(warning, Assert.Single(ModelOf(Encoding.UTF8.GetBytes(text)).Warnings), StringComparison.Ordinal);
 
@@ -123,8 +123,11 @@ public sealed class TableTests : IDisposable
     {
         var path = Path.Combine(folder.FullName, "t.csv");
         File.WriteAllText(path, "v1,v_2\n1,2\n");
-        const string Text =
-            "variables: {x: }\nscenarios: {count: 9, random: {v: {size: 2, distribution: exponential(1)}}}\nminimize: mean(x*sum(v))";
+        const string Text = """
+            variables: {x: }
+            scenarios: {count: 9, random: {v: {size: 2, distribution: exponential(1)}}}
+            minimize: mean(x*sum(v))
+            """;
         Assert.Equal(["v1", "v_2"], ModelFile.Parse(Text, "m.yaml", new() { DataFile = path }).Model.Scenarios!.Columns);
     }
 

@@ -2,15 +2,17 @@ using System.Text.Json;
 using CompositeOpt.Modeling.Reading;
 using CompositeOpt.Modeling.Settings;
 
-namespace CompositeOpt.Modeling.Tests.Storage;
+namespace CompositeOpt.Modeling.Tests.Settings;
 
 public sealed class SettingTableTests
 {
     [Fact]
-    public void Every_option_of_the_solver_is_a_setting_of_a_job() => Assert.All(typeof(SolverOptions).GetProperties(),
-        property =>
-        Assert.Contains(
-            JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), SettingTable.OfJob.Select(setting => setting.Name)));
+    public void Every_option_of_the_solver_is_a_setting_of_a_job()
+    {
+        var options = typeof(SolverOptions).GetProperties()
+            .Select(option => JsonNamingPolicy.SnakeCaseLower.ConvertName(option.Name));
+        Assert.Empty(options.Except(SettingTable.OfJob.Select(setting => setting.Name)));
+    }
 
     [Fact]
     public void Stored_settings_come_back_exactly_and_defaults_are_left_out()
