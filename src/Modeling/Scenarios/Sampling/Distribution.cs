@@ -61,7 +61,9 @@ internal sealed record DistributionFamily(
     /// <summary>Why these numbers are not parameters of this family; null if they are.</summary>
     public string? Objection(double[] numbers)
     {
-        var fits = TakesLists ? numbers.Length > 0 && numbers.Length % Parameters.Length == 0 : numbers.Length == Parameters.Length;
+        var fits = TakesLists
+            ? numbers.Length > 0 && numbers.Length % Parameters.Length == 0
+            : numbers.Length == Parameters.Length;
         if (!fits)
             return $"the parameters must be those of {Usage}";
         return Array.TrueForAll(numbers, double.IsFinite) ? Check(numbers) : "the parameters must be finite";

@@ -54,9 +54,11 @@ internal abstract class Table(string fileName)
     public static string Loosely(string header)
     {
         var upper = string.Join(' ', header.Split(Blanks, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
+        if (Ascii.IsValid(upper))
+            return upper;
 
         // Normalize throws on U+FFFE and on half a surrogate pair, which going through runes replaces.
-        return Ascii.IsValid(upper) ? upper : string.Concat(upper.EnumerateRunes().Where(rune => rune.Value != 0xfffe)).Normalize();
+        return string.Concat(upper.EnumerateRunes().Where(rune => rune.Value != 0xfffe)).Normalize();
     }
 
     /// <summary>Reads the given columns of every row. A cell without a finite number is an error.</summary>
