@@ -14,7 +14,7 @@ namespace CompositeOpt.Cli.Assessing;
 
 internal sealed class EvaluateCommand : Command
 {
-    private readonly Option<string> at = new("--at")
+    private readonly FileOption at = new("--at")
     {
         HelpName = "RESULT.json",
         Description = "The decision to price",
@@ -22,11 +22,7 @@ internal sealed class EvaluateCommand : Command
     };
 
     private readonly Option<bool> json = new("--json") { Description = "Print only JSON on standard output" };
-    private readonly Option<string> output = new("--output", "-o")
-    {
-        HelpName = "FILE",
-        Description = "Write that JSON to a file",
-    };
+    private readonly FileOption output = new("--output", "-o") { Description = "Write that JSON to a file" };
     private readonly Terminal terminal;
     private readonly ModelInput input;
     private readonly SettingFlags settingFlags;
@@ -75,7 +71,7 @@ internal sealed class EvaluateCommand : Command
     {
         var (model, settings) = input.Load(flags);
         settings = settingFlags.Apply(flags, settings);
-        OutputFiles.Check(flags, output, model);
+        OutputFiles.Check(flags, output, input.Files(flags, model));
         var point = Decisions.Read(flags.GetRequiredValue(at), model, isStart: false);
         if (model.Scenarios is { IsSample: true } sample)
             model = FreshSample.Of(model, sample.Count, Studies.ValidationPurpose);

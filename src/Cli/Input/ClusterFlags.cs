@@ -10,10 +10,18 @@ internal sealed class ClusterFlags
         HelpName = "ADDRESS",
         Description = "The cluster, such as redis://localhost:6379",
     };
-    private readonly Option<string> certificate = File("--tls-certificate", "This client's certificate for the cluster, in PEM");
-    private readonly Option<string> key = File("--tls-key", "Its private key, in PEM");
-    private readonly Option<string> authority = File("--tls-ca", "The authority that signed the silos' certificates");
-    private readonly Option<string> redisAuthority = File("--redis-ca", "The authority that signed Redis's certificate");
+
+    private readonly FileOption certificate = new("--tls-certificate")
+    {
+        Description = "This client's certificate for the cluster, in PEM",
+    };
+
+    private readonly FileOption key = new("--tls-key") { Description = "Its private key, in PEM" };
+    private readonly FileOption authority = new("--tls-ca") { Description = "The authority that signed the silos' certificates" };
+    private readonly FileOption redisAuthority = new("--redis-ca")
+    {
+        Description = "The authority that signed Redis's certificate",
+    };
 
     public ClusterFlags(Command command) => command.AddRange([cluster, certificate, key, authority, redisAuthority]);
 
@@ -32,9 +40,6 @@ internal sealed class ClusterFlags
             AuthorityFile = Value(flags, authority),
         },
     });
-
-    private static Option<string> File(string name, string description) =>
-        new(name) { HelpName = "FILE", Description = description };
 
     private static string? Value(ParseResult flags, Option<string> option) =>
         flags.GetValue(option) ?? Variable(option.Name[2..]);

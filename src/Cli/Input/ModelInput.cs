@@ -1,6 +1,7 @@
 using System.CommandLine;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Reading;
+using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Smps;
 using CompositeOpt.Modeling.Text;
@@ -18,11 +19,7 @@ internal sealed class ModelInput
 
     private readonly Option<string> samples = new("--samples") { HelpName = "N", Description = "Sample this many scenarios" };
     private readonly Option<string> seed = new("--seed") { HelpName = "S", Description = "The seed of the sample" };
-    private readonly Option<string> data = new("--data")
-    {
-        HelpName = "FILE",
-        Description = "Replace the model's table of scenarios",
-    };
+    private readonly FileOption data = new("--data") { Description = "Replace the model's table of scenarios" };
     private readonly Option<string[]> set = new("--set")
     {
         HelpName = "NAME=VALUE",
@@ -55,16 +52,13 @@ internal sealed class ModelInput
 
     public bool IsSmps(ParseResult flags) => flags.GetRequiredValue(files) is not [var only] || SmpsFiles.IsCore(only);
 
-    /// <summary>Refuses an option's file if it cannot be written, or if it is one of the problem's own.</summary>
-    public void RequireOutput(ParseResult flags, Option<string> option, Model model)
+    /// <summary>Every file that the problem was read from, with those that the command line does not name.</summary>
+    public string[] Files(ParseResult flags, Model model)
     {
-        var (path, given) = (flags.GetRequiredValue(option), flags.GetRequiredValue(files));
-        Modeling.Storage.AtomicFile.RequireWritable(path);
-        string?[] inputs = IsSmps(flags) && SmpsFiles.Find(given) is var smps ? [smps.Core, smps.Time, smps.Stoch]
-            : [given[0], flags.GetValue(data), (model.Scenarios as Modeling.Scenarios.TableScenarios)?.FileName];
-        if (inputs.Any(
-            input => input is { Length: > 0 } && System.IO.Path.GetFullPath(input) == System.IO.Path.GetFullPath(path)))
-            throw new InputException($"{option.Name} would replace this file, which is an input", new SourceLocation(path));
+        if (!IsSmps(flags))
+            return model.Scenarios is TableScenarios { FileName: { } table } ? [Path(flags), table] : [Path(flags)];
+        var smps = SmpsFiles.Find(flags.GetRequiredValue(files));
+        return [smps.Core, smps.Time, smps.Stoch];
     }
 
     /// <summary>A quick guess, from the text alone, that the problem has scenarios and leaves the engine to us.</summary>

@@ -7,11 +7,9 @@ namespace CompositeOpt.Cli.Input;
 /// <summary>Starts a solve from the variables of an earlier result.</summary>
 internal sealed class StartFlag
 {
-    private readonly Option<string> start = new("--start")
-    {
-        HelpName = "RESULT.json",
-        Description = "Start from an earlier result",
-    };
+    public const string Name = "--start";
+
+    private readonly FileOption start = new(Name) { HelpName = "RESULT.json", Description = "Start from an earlier result" };
 
     public StartFlag(Command command) => command.Add(start);
 

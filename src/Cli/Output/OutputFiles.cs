@@ -1,6 +1,5 @@
 using System.CommandLine;
-using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Cli.Input;
 using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Cli.Output;
@@ -8,18 +7,20 @@ namespace CompositeOpt.Cli.Output;
 /// <summary>Checks the files that a command is to write, before the work that they are to hold is done.</summary>
 internal static class OutputFiles
 {
-    /// <summary>
-    /// Refuses an option's file if it cannot be written, or if it is the model's table or another file of the command.
-    /// </summary>
-    public static void Check(ParseResult flags, Option<string> option, Model model)
+    /// <summary>Refuses an option's file if it cannot be written, or if the command has another use for it.</summary>
+    /// <param name="flags">The command line.</param>
+    /// <param name="output">The option that names the file.</param>
+    /// <param name="problemFiles">The files that the problem is read from.</param>
+    /// <param name="mayReplace">The name of an option whose file it may replace.</param>
+    public static void Check(ParseResult flags, FileOption output, IEnumerable<string> problemFiles, string? mayReplace = null)
     {
-        if (flags.GetValue(option) is not { } file)
+        if (flags.GetValue(output) is not { } file)
             return;
         AtomicFile.RequireWritable(file);
-        var others = flags.CommandResult.Children.Where(given => given != flags.GetResult(option))
-            .SelectMany(given => given.Tokens)
-            .Select(token => token.Value).Append((model.Scenarios as TableScenarios)?.FileName);
-        if (others.Any(other => other is { Length: > 0 } && Path.GetFullPath(other) == Path.GetFullPath(file)))
-            throw new InputException($"{option.Name} would replace this file, which the command also uses", new(file));
+        var otherFiles = flags.CommandResult.Command.Options.OfType<FileOption>()
+            .Where(option => option != output && option.Name != mayReplace)
+            .Select(option => flags.GetValue(option));
+        if (otherFiles.Concat(problemFiles).Any(other => other is { Length: > 0 } && AtomicFile.WouldReplace(file, other)))
+            throw new InputException($"{output.Name} would replace this file, which the command also uses", new(file));
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using CompositeOpt.Cli.Input;
 using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Cli.Output;
@@ -10,11 +11,7 @@ internal sealed class ResultOutput
     private readonly Option<bool> json = new(
         "--json")
     { Description = "Print the result as JSON, and nothing else on standard output" };
-    private readonly Option<string> output = new("--output", "-o")
-    {
-        HelpName = "FILE",
-        Description = "Write the result's JSON to a file",
-    };
+    private readonly FileOption output = new("--output", "-o") { Description = "Write the result's JSON to a file" };
     private readonly Option<bool> quiet = new("--quiet", "-q") { Description = "Show no iterations" };
     private readonly Option<bool> verbose = new(
         "--verbose", "-v")
@@ -29,17 +26,9 @@ internal sealed class ResultOutput
 
     public bool IsJson(ParseResult flags) => flags.GetValue(json);
 
-    /// <summary>
-    /// Refuses a file that cannot be written, or that is one of the inputs, before the work that it is to hold is done.
-    /// </summary>
-    public void Check(ParseResult flags, params string?[] inputs)
-    {
-        if (flags.GetValue(output) is not { } file)
-            return;
-        AtomicFile.RequireWritable(file);
-        if (inputs.Any(input => input is { Length: > 0 } && Path.GetFullPath(input) == Path.GetFullPath(file)))
-            throw new InputException("--output would replace this file, which is an input", new SourceLocation(file));
-    }
+    /// <summary>Refuses a file that the result must not go to. It may replace the result that the solve starts from.</summary>
+    public void Check(ParseResult flags, params string[] problemFiles) =>
+        OutputFiles.Check(flags, output, problemFiles, mayReplace: StartFlag.Name);
 
     /// <summary>Runs a solve, and shows the iterations that it reports. It is given null if none would be shown.</summary>
     public async Task<SolveResult> FollowAsync(ParseResult flags, Func<Action<Iteration>?, Task<SolveResult>> solve)

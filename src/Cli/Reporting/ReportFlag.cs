@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using CompositeOpt.Cli.Assessing;
+using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Settings;
@@ -11,7 +12,7 @@ namespace CompositeOpt.Cli.Reporting;
 /// <summary>The option <c>--report</c>, and the iterations that it keeps for its charts.</summary>
 internal sealed class ReportFlag
 {
-    private readonly Option<string> report = new("--report")
+    private readonly FileOption report = new("--report")
     {
         HelpName = "FILE.html",
         Description = "Write a report: one page, with charts",
@@ -20,7 +21,7 @@ internal sealed class ReportFlag
 
     public ReportFlag(Command command) => command.Add(report);
 
-    public void Check(ParseResult flags, Model model) => OutputFiles.Check(flags, report, model);
+    public void Check(ParseResult flags, string[] problemFiles) => OutputFiles.Check(flags, report, problemFiles);
 
     /// <summary>The observer of iterations, with this one added if there is to be a report.</summary>
     public Action<Iteration>? Observe(ParseResult flags, Action<Iteration>? others) =>

@@ -7,7 +7,6 @@ using CompositeOpt.Cli.Reporting;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
-using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Splitting;
 using CompositeOpt.Modeling.Storage;
@@ -16,9 +15,8 @@ namespace CompositeOpt.Cli.Solving;
 
 internal sealed class SolveCommand : Command
 {
-    private readonly Option<string> checkpoint = new("--checkpoint")
+    private readonly FileOption checkpoint = new("--checkpoint")
     {
-        HelpName = "FILE",
         Description = "Save progress here every few seconds, and resume from it if it exists",
     };
 
@@ -73,7 +71,7 @@ internal sealed class SolveCommand : Command
                 "--engine, --threads and --checkpoint apply to a solve in this process, and not with --cluster");
         if (!onCluster && flags.GetValue(jobId) is not null)
             throw new InputException("--job-id needs --cluster");
-        output.Check(flags, input.Path(flags), flags.GetValue(checkpoint));
+        output.Check(flags, input.Path(flags));
 
         var engines = new Engines();
         if (!onCluster && (flagged.Engine == Engine.Embedded || (flagged.Engine is null && input.SeemsToNeedGrains(flags))))
@@ -82,10 +80,11 @@ internal sealed class SolveCommand : Command
         using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
         var (model, settings) = input.Load(flags);
         settings = settingFlags.Apply(flags, settings);
-        secondStage.Check(flags, input, model);
-        output.Check(flags, (model.Scenarios as TableScenarios)?.FileName);
+        var problemFiles = input.Files(flags, model);
+        secondStage.Check(flags, model, problemFiles);
+        output.Check(flags, problemFiles);
         studies.Check(flags, model);
-        report.Check(flags, model);
+        report.Check(flags, problemFiles);
         model = start.Apply(flags, model);
 
         // Even for a cluster the model is split here, so that a fault in it shows before anything is sent.

@@ -23,16 +23,8 @@ internal sealed class SweepCommand : Command
     };
 
     private readonly Option<bool> log = new("--log") { Description = "Space the values by equal ratios" };
-    private readonly Option<string> output = new("--output", "-o")
-    {
-        HelpName = "FILE",
-        Description = "Write the CSV here, not to standard output",
-    };
-    private readonly Option<string> plot = new("--plot")
-    {
-        HelpName = "FILE",
-        Description = "Draw the objective, as .png or .svg",
-    };
+    private readonly FileOption output = new("--output", "-o") { Description = "Write the CSV here, not to standard output" };
+    private readonly FileOption plot = new("--plot") { Description = "Draw the objective, as .png or .svg" };
     private readonly Terminal terminal;
     private readonly ModelInput input;
     private readonly StartFlag start;
@@ -58,9 +50,9 @@ internal sealed class SweepCommand : Command
             throw new InputException("--plot needs a name that ends in .png or .svg", new(picture));
 
         // A value out of range shows at an end, and is refused before any time is spent.
-        var last = Load(flags, range, range.Values[^1]).Model;
-        OutputFiles.Check(flags, output, last);
-        OutputFiles.Check(flags, plot, last);
+        var problemFiles = input.Files(flags, Load(flags, range, range.Values[^1]).Model);
+        OutputFiles.Check(flags, output, problemFiles);
+        OutputFiles.Check(flags, plot, problemFiles);
         var results = new List<SolveResult>();
         try
         {

@@ -9,7 +9,7 @@ namespace CompositeOpt.Cli.TwoStage;
 
 internal sealed class ExportCommand : Command
 {
-    private readonly Option<string> extensive = new("--extensive")
+    private readonly FileOption extensive = new("--extensive")
     {
         HelpName = "FILE.mps",
         Description = "Write the extensive form here, as free-format MPS",
@@ -22,7 +22,8 @@ internal sealed class ExportCommand : Command
     public ExportCommand(Terminal terminal)
         : base("export", "Write a linear problem under a polyhedral measure as one linear program, for any other solver")
     {
-        (this.terminal, input) = (terminal, new ModelInput(this));
+        this.terminal = terminal;
+        input = new ModelInput(this);
         Add(extensive);
         this.AddExamples("export problem.cor --risk cvar:0.95 --extensive all.mps",
             "export model.yaml --samples 200 --extensive all.mps");
@@ -33,7 +34,7 @@ internal sealed class ExportCommand : Command
     {
         var path = flags.GetRequiredValue(extensive);
         var (model, _) = input.Load(flags);
-        input.RequireOutput(flags, extensive, model);
+        OutputFiles.Check(flags, extensive, input.Files(flags, model));
         var form = ExtensiveForm.Of(model);
         AtomicFile.WriteText(path, file => MpsWriter.Write(form, file));
 
@@ -41,6 +42,6 @@ internal sealed class ExportCommand : Command
             terminal.Warn(warning);
         var matrix = form.Program.Matrix;
         terminal.Note($"Wrote {matrix.RowCount} rows, {matrix.ColumnCount} columns and {matrix.Values.Length} entries.");
-        return 0;
+        return ExitCode.Success;
     }
 }

@@ -11,7 +11,7 @@ namespace CompositeOpt.Cli.TwoStage;
 /// <summary>The option that writes what the second stages do at the decision found.</summary>
 internal sealed class SecondStageFlag
 {
-    private readonly Option<string> table = new("--second-stage")
+    private readonly FileOption table = new("--second-stage")
     {
         HelpName = "FILE.csv",
         Description = "Write each scenario's second-stage cost, worst-case weight and decisions",
@@ -20,7 +20,7 @@ internal sealed class SecondStageFlag
     public SecondStageFlag(Command command) => command.Add(table);
 
     /// <summary>Refuses the option before the solve, if it could not be honoured after it.</summary>
-    public void Check(ParseResult flags, ModelInput input, Model model)
+    public void Check(ParseResult flags, Model model, string[] problemFiles)
     {
         if (flags.GetValue(table) is null)
             return;
@@ -28,7 +28,7 @@ internal sealed class SecondStageFlag
             throw new InputException("--second-stage needs a model with a second stage, under 'recourse'");
         if (model.Scenarios!.Count > ScenarioValues.MostScenarios)
             throw new InputException($"--second-stage writes at most {ScenarioValues.MostScenarios} scenarios");
-        input.RequireOutput(flags, table, model);
+        OutputFiles.Check(flags, table, problemFiles);
     }
 
     public void Write(ParseResult flags, Model model, SolveResult result, Terminal terminal, CancellationToken cancellation)
@@ -37,6 +37,8 @@ internal sealed class SecondStageFlag
             return;
         if (result.Status == SolveStatus.Cancelled)
             terminal.Warn("the solve was cancelled, so --second-stage was not written");
+        else if (result.Variables.Count == 0)
+            terminal.Warn("the solve gave no decision, so --second-stage was not written");
         else
             AtomicFile.WriteText(path, file => SecondStageTable.Write(model, Decisions.PointOf(result), file, cancellation));
     }

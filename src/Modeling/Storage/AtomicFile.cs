@@ -21,6 +21,10 @@ internal static class AtomicFile
         }
     }
 
+    /// <summary>Whether writing to <paramref name="path"/> would replace the file that <paramref name="other"/> names.</summary>
+    public static bool WouldReplace(string path, string other) =>
+        !IsDevice(path) && !IsDevice(other) && Target(path) == Target(other);
+
     public static void Write(string path, ReadOnlySpan<byte> bytes) =>
         Write(path, bytes, static (file, content) => file.Write(content));
 
