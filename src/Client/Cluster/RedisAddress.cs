@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.RegularExpressions;
 using StackExchange.Redis;
@@ -17,7 +18,7 @@ internal sealed partial class RedisAddress
     private readonly string? user;
     private readonly string? password;
     private readonly int database;
-    private readonly X509Certificate2? authority;
+    private readonly X509Certificate2Collection? authorities;
 
     public RedisAddress(ClusterConnection connection)
     {
@@ -36,8 +37,8 @@ internal sealed partial class RedisAddress
         user = credentials.Length == 2 ? credentials[0] : null;
         password = credentials[^1] ?? connection.RedisPassword;
         if (connection.RedisAuthorityFile is { } file)
-            authority = IsEncrypted
-                ? MutualTls.ReadAuthorities(file)[0]
+            authorities = IsEncrypted
+                ? MutualTls.ReadAuthorities(file)
                 : throw new InputException("an authority for Redis needs a rediss:// address");
     }
 
@@ -95,16 +96,16 @@ internal sealed partial class RedisAddress
             DefaultDatabase = database,
             Ssl = IsEncrypted,
             SslHost = IsEncrypted ? uri.DnsSafeHost : null,
-            CheckCertificateRevocation = authority is null,
+            CheckCertificateRevocation = authorities is null,
             ConnectTimeout = 4000,
             ConnectRetry = 1,
             ReconnectRetryPolicy = new LinearRetry(1000),
         };
-        if (authority is not null)
+        if (authorities is not null)
         {
-            options.CertificateValidation += (_, certificate, _, errors) =>
-                !errors.HasFlag(System.Net.Security.SslPolicyErrors.RemoteCertificateNameMismatch)
-                && certificate is X509Certificate2 presented && MutualTls.IsSignedBy(presented, [authority], null);
+            options.CertificateValidation += (_, certificate, sent, errors) =>
+                !errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
+                && certificate is X509Certificate2 presented && MutualTls.IsSignedBy(presented, authorities, sent);
         }
 
         return options;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using CompositeOpt.Client.Cluster;
 using CompositeOpt.Silo.Tests.Rig;
 
 namespace CompositeOpt.Silo.Tests.Cluster;
@@ -44,6 +45,33 @@ public sealed class SecurityTests
             [.. silos.Select(silo => silo.Output + silo.Error), .. refusals.Select(error => error.ToString()), mistyped.Error]);
         foreach (var secret in new[] { "op3n", "n0t-it", File.ReadAllLines(ours.Key)[1] })
             Assert.DoesNotContain(secret, printed, StringComparison.Ordinal);
+    }
+
+    [RedisServerFact]
+    public async Task Redis_is_trusted_if_any_authority_in_the_file_has_signed_its_certificate()
+    {
+        using var cluster = await ProcessCluster.StartAsync();
+        var ours = Certificates.Create($"{cluster.Folder}/ours");
+        var theirs = Certificates.Create($"{cluster.Folder}/theirs");
+        var port = Ports.Next();
+        var redis = cluster.Own(new Child("redis-server",
+        [
+            "--bind", "127.0.0.1", "--port", "0", "--tls-port", $"{port}", "--tls-auth-clients", "no",
+            "--tls-cert-file", ours.Certificate, "--tls-key-file", ours.Key, "--dir", ours.Folder,
+        ]));
+        await redis.PrintsAsync("Ready to accept connections");
+
+        async Task<bool> ConnectsAsync(string authorityFile)
+        {
+            var connection = new ClusterConnection { Address = $"rediss://localhost:{port}", RedisAuthorityFile = authorityFile };
+            await using var connected = await new RedisAddress(connection).ConnectAsync(TimeSpan.Zero, CancellationToken.None);
+            return connected.IsConnected;
+        }
+
+        var both = cluster.Write("both.crt", $"{File.ReadAllText(theirs.Authority)}\n{File.ReadAllText(ours.Authority)}");
+        Assert.True(await ConnectsAsync(both));
+        var refusal = await Assert.ThrowsAsync<ClusterException>(() => ConnectsAsync(theirs.Authority));
+        Assert.Contains("its certificate is not trusted", refusal.Message, StringComparison.Ordinal);
     }
 
     [Fact]
