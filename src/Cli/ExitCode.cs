@@ -13,4 +13,6 @@ internal static class ExitCode
         SolveStatus.Failed => Failure,
         _ => NoSolution,
     };
+
+    public static bool IsSolved(this SolveResult result) => Of(result.Status) == Success;
 }

@@ -11,8 +11,8 @@ internal sealed class Interruption : IDisposable
     private readonly PosixSignalRegistration[] handlers;
 
     /// <param name="alsoOnTerminate">
-    /// Whether SIGTERM counts too. It must not while a cluster's job is followed: the pod that replaces this one will attach to
-    /// it.
+    /// Whether SIGTERM counts too. It must not while a cluster's job is followed, because a pod that is evicted has to leave
+    /// the job running for the pod that replaces it.
     /// </param>
     public Interruption(bool alsoOnTerminate = true)
     {

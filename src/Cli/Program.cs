@@ -6,21 +6,23 @@ using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Solving;
 using CompositeOpt.Cli.Sweeping;
 using CompositeOpt.Cli.Templates;
+using CompositeOpt.Cli.TwoStage;
 
 namespace CompositeOpt.Cli;
 
 internal static class Program
 {
+    private const string Description = "Optimisation under uncertainty: risk, reliability and two-stage models.";
+
     /// <summary>Every command. A new one is a class of its own and a line here.</summary>
-    public static RootCommand Commands(
-        Terminal terminal) => new("Optimisation under uncertainty: risk, reliability and two-stage models.")
+    public static RootCommand Commands(Terminal terminal) => new(Description)
     {
         new SolveCommand(terminal),
         new NewCommand(terminal),
         new ExplainCommand(terminal),
         new EvaluateCommand(terminal),
         new SweepCommand(terminal),
-        new TwoStage.ExportCommand(terminal),
+        new ExportCommand(terminal),
         new SubmitCommand(terminal),
         new StatusCommand(terminal),
         new WatchCommand(terminal),
@@ -51,8 +53,8 @@ internal static class Program
         }
         catch (Exception error)
         {
-            terminal.Complain(
-                Environment.GetEnvironmentVariable("COMPOSITEOPT_DEBUG") is null ? error.Message : error.ToString());
+            var showsStack = Environment.GetEnvironmentVariable("COMPOSITEOPT_DEBUG") is not null;
+            terminal.Complain(showsStack ? error.ToString() : error.Message);
             return error is InputException ? ExitCode.BadInput : ExitCode.Failure;
         }
     }

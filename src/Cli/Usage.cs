@@ -12,18 +12,21 @@ internal static class Usage
     /// <summary>Throws one error for a command line that does not parse.</summary>
     public static void Check(ParseResult parsed)
     {
+        // --help and --version have actions of their own, which run whatever else the line holds.
         if (parsed.Action is not (ParseErrorAction or null) && parsed.Action != parsed.CommandResult.Command.Action)
             return;
 
-        // A list of files would swallow a mistyped option.
         var command = parsed.CommandResult.Command;
-        var loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
-            .Select(token => token.Value);
         if (parsed.UnmatchedTokens is [var word, ..] && command.Subcommands.Count > 0 && !word.StartsWith('-'))
             throw new InputException(
                 $"unknown command {Spelling.Quote(word)}{Spelling.Suggest(word, command.Subcommands.Select(c => c.Name))}");
-        if (loose.Concat(parsed.UnmatchedTokens)
-            .FirstOrDefault(token => token is ['-', _, ..] && !File.Exists(token))?.Split('=')[0] is { } flag)
+
+        // A list of files would swallow a mistyped option, so the arguments are searched too.
+        var unknown = parsed.CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens, (_, token) => token.Value)
+            .Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(token => token is ['-', _, ..] && !File.Exists(token));
+        if (unknown?.Split('=')[0] is { } flag)
             throw new InputException(
                 $"unknown option {Spelling.Quote(flag)}{Spelling.Suggest(flag, command.Options.Select(o => o.Name))}");
         if (parsed.Errors is [var first, ..])

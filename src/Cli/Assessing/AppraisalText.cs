@@ -8,7 +8,7 @@ namespace CompositeOpt.Cli.Assessing;
 /// <summary>Appraisals and findings in words, for the terminal and the report.</summary>
 internal static class AppraisalText
 {
-    private const int MostConstraints = 30, MostCutSets = 10, WidestText = 70;
+    private const int MostConstraints = 30, MostCutSets = 10, MostSystems = 10;
 
     public static string NameOf(Standing standing) => standing.ToString().ToLowerInvariant();
 
@@ -32,8 +32,8 @@ internal static class AppraisalText
         List<string[]> rows = [["", "Estimate", "95% interval", "Limit", ""], Row("Objective", appraisal.Objective)];
         var shown = appraisal.Constraints.Count <= MostConstraints
             ? appraisal.Constraints
-            : appraisal.Constraints.OrderByDescending(constraint => (constraint.Standing, constraint.IsUncertain)).Take(
-                MostConstraints);
+            : appraisal.Constraints.OrderByDescending(constraint => (constraint.Standing, constraint.IsUncertain))
+                .Take(MostConstraints);
         foreach (var constraint in shown)
         {
             rows.Add(Row(
@@ -49,12 +49,13 @@ internal static class AppraisalText
 
     public static List<string[]> CutSetRows(IReadOnlyList<CutSetShare> modes)
     {
-        var rest = modes.Skip(MostCutSets).ToList();
+        var shown = modes.Take(MostCutSets).ToList();
+        if (modes.Count > MostCutSets)
+            shown.Add(new($"{modes.Count - MostCutSets} others", modes.Skip(MostCutSets).Sum(mode => mode.Share)));
         return
         [
             ["Cut set", "Share of the tail"],
-            .. modes.Take(MostCutSets).Concat(rest.Count > 0 ? [new($"{rest.Count} others", rest.Sum(mode => mode.Share))] : [])
-                .Select(mode => new[] { Shortened(mode.Name), Invariant($"{100 * mode.Share:F1}%") }),
+            .. shown.Select(mode => new[] { Shortened(mode.Name), Invariant($"{100 * mode.Share:F1}%") }),
         ];
     }
 
@@ -62,10 +63,9 @@ internal static class AppraisalText
     {
         if (findings.Gap is { } gap)
         {
-            yield return Invariant(
-                $"With 95% confidence, the decision is within {gap.Bound:G4} of the optimum under the distributions ")
-                + Invariant(
-                    $"themselves ({gap.Replications} replications of {gap.Scenarios:N0} scenarios; mean gap {gap.Mean:G4}).");
+            yield return Invariant($"With 95% confidence, the decision is within {gap.Bound:G4} of the optimum ")
+                + Invariant($"under the distributions themselves ({gap.Replications} replications ")
+                + Invariant($"of {gap.Scenarios:N0} scenarios; mean gap {gap.Mean:G4}).");
         }
 
         if (findings.MeanPlan is { } plan)
@@ -100,13 +100,12 @@ internal static class AppraisalText
         output.WriteLine($"{Spelling.Printable(Verdict(appraisal, scenarios))}\n");
         Columns.Write(output, Rows(appraisal));
         var systems = appraisal.Constraints.Where(constraint => constraint.CutSets.Count > 0).ToList();
-        foreach (var constraint in systems.Take(MostCutSets))
+        foreach (var constraint in systems.Take(MostSystems))
         {
             output.WriteLine(systems.Count > 1 ? $"\n{Spelling.Printable(Shortened(constraint.Text))}" : "");
             Columns.Write(output, CutSetRows(constraint.CutSets));
         }
     }
 
-    private static string Shortened(string text) =>
-        text.Length <= WidestText ? text : $"{text[..(WidestText - 25)]} ... {text[^20..]}";
+    private static string Shortened(string text) => Columns.Shortened(text, first: 45, last: 20);
 }

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Modeling.Assessment;
@@ -33,8 +31,8 @@ internal sealed class EvaluateCommand : Command
         this.terminal = terminal;
         this.AddRange([at, json, output]);
         input = new ModelInput(this);
-        settingFlags =
-            new SettingFlags(this, SettingTable.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads"));
+        var applicable = SettingTable.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads");
+        settingFlags = new SettingFlags(this, applicable);
         this.AddExamples(
             "evaluate model.yaml --at result.json --samples 1e6", "evaluate model.yaml --at result.json --data next-year.csv");
         SetAction(Run);
@@ -48,25 +46,6 @@ internal sealed class EvaluateCommand : Command
         _ => Invariant($"all {appraisal.Scenarios:N0} scenarios"),
     };
 
-    private static byte[] ToJson(Appraisal appraisal)
-    {
-        var bytes = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(
-            bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
-        {
-            writer.WriteStartObject();
-            writer.WriteNumber("format_version", ResultJson.Version);
-            Findings.WriteFields(writer, appraisal);
-            writer.WriteStartArray("warnings");
-            foreach (var warning in appraisal.Warnings)
-                writer.WriteStringValue(warning);
-            writer.WriteEndArray();
-            writer.WriteEndObject();
-        }
-
-        return [.. bytes.ToArray(), (byte)'\n'];
-    }
-
     private int Run(ParseResult flags)
     {
         var (model, settings) = input.Load(flags);
@@ -76,17 +55,17 @@ internal sealed class EvaluateCommand : Command
         if (model.Scenarios is { IsSample: true } sample)
             model = FreshSample.Of(model, sample.Count, Studies.ValidationPurpose);
 
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = settings.Threads ?? Environment.ProcessorCount };
+        var parallel = Studies.Threads(settings, CancellationToken.None);
         var appraisal = new Appraiser(model, point, settings.Solver.FeasibilityTolerance, parallel).Appraise();
         appraisal = appraisal with { Warnings = [.. model.Warnings, .. appraisal.Warnings] };
         if (flags.GetValue(json))
-            terminal.WriteJson(ToJson(appraisal));
+            terminal.WriteJson(AppraisalJson.Document(appraisal));
         else
             AppraisalText.Write(terminal.Out, appraisal, Describe(model, appraisal));
         foreach (var warning in appraisal.Warnings)
             terminal.Warn(warning);
         if (flags.GetValue(output) is { } file)
-            AtomicFile.Write(file, ToJson(appraisal));
+            AtomicFile.Write(file, AppraisalJson.Document(appraisal));
         return ExitCode.Success;
     }
 }

@@ -15,24 +15,13 @@ internal sealed record Findings
 
     public Comparison? Foresight { get; init; }
 
-    public static void WriteFields(Utf8JsonWriter json, Appraisal appraisal)
-    {
-        json.WriteNumber("scenarios", appraisal.Scenarios);
-        json.WriteString("standing", AppraisalText.NameOf(appraisal.Standing));
-        Write(json, "objective", appraisal.Objective);
-        json.WriteStartArray("constraints");
-        foreach (var constraint in appraisal.Constraints)
-            Write(json, constraint);
-        json.WriteEndArray();
-    }
-
     /// <summary>Adds the findings to a result's JSON.</summary>
     public void WriteFields(Utf8JsonWriter json)
     {
         if (Validation is not null)
         {
             json.WriteStartObject("validation");
-            WriteFields(json, Validation);
+            AppraisalJson.WriteFields(json, Validation);
             json.WriteEndObject();
         }
 
@@ -47,41 +36,6 @@ internal sealed record Findings
 
         Write(json, "vss", MeanPlan);
         Write(json, "evpi", Foresight);
-    }
-
-    private static void Write(Utf8JsonWriter json, ConstraintAppraisal constraint)
-    {
-        json.WriteStartObject();
-        json.WriteString("text", constraint.Text);
-        json.WriteString("standing", AppraisalText.NameOf(constraint.Standing));
-        Write(json, "value", constraint.Value);
-        ResultJson.WriteNumber(json, "limit", constraint.Limit);
-        if (constraint.FailureProbability is { } probability)
-            Write(json, "failure_probability", probability);
-        if (constraint.CutSets.Count > 0)
-        {
-            json.WriteStartArray("cut_sets");
-            foreach (var (name, share) in constraint.CutSets)
-            {
-                json.WriteStartObject();
-                json.WriteString("name", name);
-                ResultJson.WriteNumber(json, "share", share);
-                json.WriteEndObject();
-            }
-
-            json.WriteEndArray();
-        }
-
-        json.WriteEndObject();
-    }
-
-    private static void Write(Utf8JsonWriter json, string name, Estimate estimate)
-    {
-        json.WriteStartObject(name);
-        ResultJson.WriteNumber(json, "estimate", estimate.Value);
-        ResultJson.WriteNumber(json, "lower", estimate.Lower);
-        ResultJson.WriteNumber(json, "upper", estimate.Upper);
-        json.WriteEndObject();
     }
 
     private static void Write(Utf8JsonWriter json, string name, Comparison? comparison)

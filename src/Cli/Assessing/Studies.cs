@@ -15,14 +15,15 @@ internal sealed class Studies
 
     private const int MostReplications = 10_000;
 
-    private readonly Option<string> validate = new("--validate")
+    private readonly WholeNumberOption validate = new("--validate", least: 2)
     {
         HelpName = "N",
         Description = "Then price the decision on N fresh scenarios",
     };
+
     private readonly Option<bool> vss = new("--vss") { Description = "Then find the value of the stochastic solution" };
     private readonly Option<bool> evpi = new("--evpi") { Description = "Then find the expected value of perfect information" };
-    private readonly Option<string> replications = new("--replications")
+    private readonly WholeNumberOption replications = new("--replications", least: 2)
     {
         HelpName = "M",
         Description = "Then bound the optimality gap, by solving M more samples",
@@ -36,7 +37,7 @@ internal sealed class Studies
     /// <summary>Refuses, before the solve, a study that the model does not allow.</summary>
     public void Check(ParseResult flags, Model model)
     {
-        if (ModelInput.Whole(flags, validate, 2) is { } count)
+        if (validate.Read(flags) is { } count)
         {
             if (!FreshSample.CanBeDrawn(model))
                 throw new InputException(
@@ -45,10 +46,13 @@ internal sealed class Studies
                 throw new InputException($"--validate takes at most {ScenarioValues.MostScenarios} scenarios");
         }
 
-        if (ModelInput.Whole(flags, replications, 2) is { } samples)
-            OptimalityGap.Require(samples <= MostReplications
-                ? model
-                : throw new InputException($"--replications takes at most {MostReplications}"));
+        if (replications.Read(flags) is { } samples)
+        {
+            if (samples > MostReplications)
+                throw new InputException($"--replications takes at most {MostReplications}");
+            OptimalityGap.Require(model);
+        }
+
         if (flags.GetValue(vss))
             InformationValue.Require(model, foresight: false);
         if (flags.GetValue(evpi))
@@ -59,21 +63,25 @@ internal sealed class Studies
     public async Task<(SolveResult Result, Findings Findings)> RunAsync(
         ParseResult flags, Model model, RunSettings settings, SolveResult result, CancellationToken cancellation)
     {
-        var (count, samples) = (ModelInput.Whole(flags, validate, 2), ModelInput.Whole(flags, replications, 2));
+        var (count, samples) = (validate.Read(flags), replications.Read(flags));
         if (count is null && samples is null && !flags.GetValue(vss) && !flags.GetValue(evpi))
             return (result, new());
 
-        var (point, parallel, warnings) = (Decisions.PointOf(result), Threads(settings, cancellation), result.Warnings.ToList());
-        var isSolved = ExitCode.Of(result.Status) == ExitCode.Success;
+        var point = Decisions.PointOf(result);
+        var parallel = Threads(settings, cancellation);
+        var warnings = result.Warnings.ToList();
+        var isSolved = result.IsSolved();
         await using var engine = new LocalEngine(parallel.MaxDegreeOfParallelism);
         Task<SolveResult> SolveAsync(Model derived) =>
             engine.SolveAsync(CompositeForm.Of(derived), settings, new(), cancellation);
         async Task<T?> TryAsync<T>(Option option, bool isWanted, bool canRun, Func<Task<T>> study)
             where T : class
         {
+            if (!isWanted)
+                return null;
             try
             {
-                return !isWanted ? null : canRun ? await study() : throw new UnpricedException("the solve gave no solution");
+                return canRun ? await study() : throw new UnpricedException("the solve gave no solution");
             }
             catch (Exception error)
             {

@@ -14,7 +14,8 @@ internal sealed class ExplainCommand : Command
     public ExplainCommand(Terminal terminal)
         : base("explain", "Check a model without solving it, and show how it would be solved")
     {
-        var (input, settingFlags) = (new ModelInput(this), new SettingFlags(this, SettingTable.OfJob));
+        var input = new ModelInput(this);
+        var settingFlags = new SettingFlags(this, SettingTable.OfJob);
         this.AddExamples("explain model.yaml", "explain model.yaml --samples 1e8", "explain problem.cor --risk cvar:0.95");
         SetAction(flags =>
         {
@@ -24,8 +25,8 @@ internal sealed class ExplainCommand : Command
                 $"{Spelling.Printable(model.Name ?? input.Path(flags))}: minimise f0(x) + h(F(x)) over x in X\n");
             Columns.Write(terminal.Out, sections.SelectMany(section =>
                 section.Lines.Select((line, i) => new[] { i == 0 ? section.Heading : "", line })));
-            foreach (var warning in model.Warnings.Concat(
-                model.Scenarios is { IsSample: true } ? ThinTails.Warnings(model, "this sample") : []))
+            var thinTails = model.Scenarios is { IsSample: true } ? ThinTails.Warnings(model, "this sample") : [];
+            foreach (var warning in model.Warnings.Concat(thinTails))
                 terminal.Warn(warning);
             return ExitCode.Success;
         });

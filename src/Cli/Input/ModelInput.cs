@@ -17,18 +17,26 @@ internal sealed class ModelInput
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<string> samples = new("--samples") { HelpName = "N", Description = "Sample this many scenarios" };
-    private readonly Option<string> seed = new("--seed") { HelpName = "S", Description = "The seed of the sample" };
+    private readonly WholeNumberOption samples = new("--samples", least: 1)
+    {
+        HelpName = "N",
+        Description = "Sample this many scenarios",
+    };
+
+    private readonly WholeNumberOption seed = new("--seed", least: 0) { HelpName = "S", Description = "The seed of the sample" };
     private readonly FileOption data = new("--data") { Description = "Replace the model's table of scenarios" };
     private readonly Option<string[]> set = new("--set")
     {
         HelpName = "NAME=VALUE",
         Description = "Replace a parameter; may be repeated",
     };
+
     private readonly Option<bool> relax = new("--relax") { Description = "SMPS: drop integrality, which is otherwise refused" };
-    private readonly Option<bool> maximize = new(
-        "--maximize")
-    { Description = "SMPS: the objective is a profit, though the file does not say so" };
+    private readonly Option<bool> maximize = new("--maximize")
+    {
+        Description = "SMPS: the objective is a profit, though the file does not say so",
+    };
+
     private readonly Option<string> risk = new("--risk")
     {
         HelpName = "R",
@@ -82,8 +90,8 @@ internal sealed class ModelInput
     {
         var overrides = new ModelOverrides
         {
-            Samples = Whole(flags, samples, 1),
-            Seed = (ulong?)Whole(flags, seed, 0),
+            Samples = samples.Read(flags),
+            Seed = (ulong?)seed.Read(flags),
             DataFile = flags.GetValue(data),
             Parameters = Parameters(flags),
             CutSets = flags.GetValue(cutSets),
@@ -110,17 +118,6 @@ internal sealed class ModelInput
         };
         return (SmpsReader.Read(SmpsFiles.Find(flags.GetRequiredValue(files)), options), new RunSettings());
     }
-
-    /// <summary>The value of an option that is a whole number, which may be written as 1e6 or 1_000_000.</summary>
-    public static long? Whole(ParseResult flags, Option<string> option, long least) => flags.GetValue(option) switch
-    {
-        null => null,
-        var text when long.TryParse(text, out var exact) && exact >= least => exact,
-        var text when Setting.TryNumber(text, out var value) && double.IsInteger(value) && value >= least
-            && value <= 1L << 53 => (long)value,
-        var text =>
-            throw new InputException($"{option.Name} must be a whole number of at least {least}, but is {Spelling.Quote(text)}"),
-    };
 
     private static void Refuse(ParseResult flags, string appliesTo, params Option[] options)
     {

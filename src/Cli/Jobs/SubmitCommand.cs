@@ -28,7 +28,9 @@ internal sealed class SubmitCommand : Command
             await using var optimizer = cluster.Connect(flags);
             using var tracing = trace.Start(flags, terminal, outputIsJson: true);
             var (model, settings) = input.Load(flags);
-            CompositeForm.Of(model);
+
+            // Splitting the model shows a fault in it before anything is sent.
+            _ = CompositeForm.Of(model);
             var job = await optimizer.SubmitAsync(
                 new Problem(model, settingFlags.Apply(flags, settings)), flags.GetValue(jobId), cancellation);
             if (flags.GetValue(json))

@@ -12,4 +12,11 @@ internal static class Columns
         foreach (var row in cells)
             output.WriteLine(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
     }
+
+    /// <summary>A text that is too wide for a cell, cut to its first and last characters.</summary>
+    public static string Shortened(string text, int first, int last)
+    {
+        const string Gap = " ... ";
+        return text.Length <= first + Gap.Length + last ? text : text[..first] + Gap + text[^last..];
+    }
 }

@@ -8,6 +8,10 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
     private const int FirstRows = 20;
     private const int RowsPerHeading = 40;
 
+    // After the first rows, one is due when the count of iterations has grown by this factor, or this time has passed.
+    private const double GrowthPerRow = 1.25;
+    private const double SecondsPerRow = 2;
+
     private Iteration? shown;
     private Iteration? latest;
     private int rows;
@@ -16,7 +20,7 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
     {
         latest = iteration;
         if (everyRow || shown is null || rows < FirstRows || iteration.Outer != shown.Outer
-            || iteration.Number >= 1.25 * shown.Number || iteration.Seconds >= shown.Seconds + 2)
+            || iteration.Number >= GrowthPerRow * shown.Number || iteration.Seconds >= shown.Seconds + SecondsPerRow)
         {
             Write(iteration);
         }
@@ -34,12 +38,14 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
     private void Write(Iteration row)
     {
         if (rows++ % RowsPerHeading == 0)
-            writeLine(
-                $"{"iter",6} {"outer",5}  {"step",-9} {"objective",16} {"violation",9} {"predicted",9} {"t",8} {"penalty",8} {"scenarios",13} {"seconds",8}");
-        var step = row.Step == StepKind.Backtracking ? "backtrack" : row.Step == StepKind.Serious ? "serious" : "null";
-        writeLine(
-            Invariant(
-                $"{row.Number,6} {row.Outer,5}  {step,-9} {row.Objective,16:G9} {row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00} ")
+        {
+            writeLine($"{"iter",6} {"outer",5}  {"step",-9} {"objective",16} {"violation",9} {"predicted",9} "
+                + $"{"t",8} {"penalty",8} {"scenarios",13} {"seconds",8}");
+        }
+
+        var step = row.Step switch { StepKind.Serious => "serious", StepKind.Backtracking => "backtrack", _ => "null" };
+        writeLine(Invariant($"{row.Number,6} {row.Outer,5}  {step,-9} {row.Objective,16:G9} ")
+            + Invariant($"{row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00} ")
             + Invariant($"{row.Proximity,8:0.0e+00} {row.Penalty,8:0.0e+00} {row.Scenarios,13:N0} {row.Seconds,8:F2}"));
         shown = row;
     }

@@ -8,14 +8,18 @@ namespace CompositeOpt.Cli.Output;
 /// <summary>How a solve is shown while it runs, and where its result goes.</summary>
 internal sealed class ResultOutput
 {
-    private readonly Option<bool> json = new(
-        "--json")
-    { Description = "Print the result as JSON, and nothing else on standard output" };
+    private readonly Option<bool> json = new("--json")
+    {
+        Description = "Print the result as JSON, and nothing else on standard output",
+    };
+
     private readonly FileOption output = new("--output", "-o") { Description = "Write the result's JSON to a file" };
     private readonly Option<bool> quiet = new("--quiet", "-q") { Description = "Show no iterations" };
-    private readonly Option<bool> verbose = new(
-        "--verbose", "-v")
-    { Description = "Show every iteration; with --json, on standard error" };
+    private readonly Option<bool> verbose = new("--verbose", "-v")
+    {
+        Description = "Show every iteration; with --json, on standard error",
+    };
+
     private readonly Terminal terminal;
 
     public ResultOutput(Command command, Terminal terminal, bool showsIterations = true)
@@ -37,11 +41,11 @@ internal sealed class ResultOutput
             return await solve(null);
 
         var everyRow = flags.GetValue(verbose);
-        var rows = !IsJson(flags) ? terminal.Out : everyRow ? terminal.Error : null;
+        var showsTable = everyRow || !IsJson(flags);
+        var rows = IsJson(flags) ? terminal.Error : terminal.Out;
         using var status = terminal.IsInteractive ? new StatusLine(terminal.Error) : null;
-        using var table = rows is null
-            ? null
-            : new IterationTable(status is null ? rows.WriteLine : line => status.WriteAbove(rows, line), everyRow);
+        Action<string> writeRow = status is null ? rows.WriteLine : line => status.WriteAbove(rows, line);
+        using var table = showsTable ? new IterationTable(writeRow, everyRow) : null;
         return await solve(status is null && table is null ? null : iteration =>
         {
             status?.Show(iteration);

@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using System.Globalization;
 using Spectre.Console;
+using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Output;
 
@@ -59,31 +61,33 @@ internal sealed class StatusLine : IDisposable
             if (isOver)
                 return;
             var doing = Volatile.Read(ref latest) is { } at
-                ? FormattableString.Invariant(
-                    $"iteration {at.Number}, objective {at.Objective:G9}, violation {at.Violation:0.0e+00}")
+                ? Invariant($"iteration {at.Number}, objective {at.Objective:G9}, violation {at.Violation:0.0e+00}")
                 : "starting";
-            (canvas ??= new Canvas(screen)).Draw(
-                FormattableString.Invariant($"{Stopwatch.GetElapsedTime(began).TotalSeconds:F0} s  {doing}"));
+            canvas ??= new Canvas(screen);
+            canvas.Draw(Invariant($"{Stopwatch.GetElapsedTime(began).TotalSeconds:F0} s  {doing}"));
             isDrawn = true;
         }
     }
 
     private sealed class Canvas(TextWriter screen)
     {
-        private readonly IAnsiConsole console = AnsiConsole.Create(
-            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(screen) });
+        /// <summary>The spinner and the space after it.</summary>
+        private const int SpinnerWidth = 2;
+
+        private readonly IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(screen) });
         private int frame;
         private int length;
 
         public void Draw(string text)
         {
             var frames = (console.Profile.Capabilities.Unicode ? Spinner.Known.Dots : Spinner.Known.Ascii).Frames;
-            var fitting = text.PadRight(Math.Max(length - 2, 0));
-            fitting = fitting[..Math.Clamp(console.Profile.Width - 3, 0, fitting.Length)];
+
+            // The text covers the one before it, and leaves the last column free, so that the line never wraps.
+            var fitting = text.PadRight(Math.Max(length - SpinnerWidth, 0));
+            fitting = fitting[..Math.Clamp(console.Profile.Width - SpinnerWidth - 1, 0, fitting.Length)];
             screen.Write('\r');
-            console.MarkupInterpolated(
-                System.Globalization.CultureInfo.InvariantCulture, $"[green]{frames[frame++ % frames.Count]}[/] {fitting}");
-            length = fitting.Length + 2;
+            console.MarkupInterpolated(CultureInfo.InvariantCulture, $"[green]{frames[frame++ % frames.Count]}[/] {fitting}");
+            length = fitting.Length + SpinnerWidth;
         }
 
         public void Erase() => screen.Write($"\r{new string(' ', length)}\r");

@@ -9,7 +9,6 @@ internal static class Summary
 {
     private const int MostRows = 30;
     private const int MostEntries = 10;
-    private const int WidestConstraint = 60;
 
     public static void Write(TextWriter output, SolveResult result)
     {
@@ -85,7 +84,7 @@ internal static class Summary
         ];
         return
         [
-            text.Length <= WidestConstraint ? text : $"{text[..(WidestConstraint - 20)]} ... {text[^15..]}",
+            Columns.Shortened(text, first: 40, last: 15),
             Invariant($"{constraint.Value:G7}"), Invariant($"{constraint.Limit:G7}"), string.Join("; ", notes.OfType<string>()),
         ];
     }

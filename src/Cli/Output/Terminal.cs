@@ -27,8 +27,10 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInterac
 
     public void WriteJson(byte[] utf8) => Out.Write(System.Text.Encoding.UTF8.GetString(utf8));
 
-    // A message may quote the command line or a file.
-    private static string Safe(string message) =>
-        string.Join(
-            '\n', (message.Contains('@') ? RedisAddress.Redact(message) : message).Split('\n').Select(Spelling.Printable));
+    // A message may quote the command line or a file, and so hold a password or characters that steer a terminal.
+    private static string Safe(string message)
+    {
+        var redacted = message.Contains('@') ? RedisAddress.Redact(message) : message;
+        return string.Join('\n', redacted.Split('\n').Select(Spelling.Printable));
+    }
 }

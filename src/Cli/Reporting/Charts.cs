@@ -12,10 +12,19 @@ internal static class Charts
 {
     private const int Width = 880, Scale = 2;
 
+    /// <summary>A tail with less probability than this is thin.</summary>
+    private const double ThinTail = 0.04;
+
+    /// <summary>A value beyond this, or one that is not finite, is left out of a chart.</summary>
+    private const double LargestDrawn = 1e100;
+
     // Okabe and Ito's colours, which stay apart for the colour-blind.
-    private static readonly Color Blue = Color.FromHex("#0072b2"), Orange = Color.FromHex(
-        "#e69f00"), Red = Color.FromHex("#d55e00");
-    private static readonly Color Grey = Color.FromHex("#98a2ad"), Ink = Color.FromHex("#27313b");
+    private static readonly Color Blue = Color.FromHex("#0072b2");
+    private static readonly Color Orange = Color.FromHex("#e69f00");
+    private static readonly Color Red = Color.FromHex("#d55e00");
+
+    private static readonly Color Grey = Color.FromHex("#98a2ad");
+    private static readonly Color Ink = Color.FromHex("#27313b");
 
     // Where the library finds none of the fonts that it knows, it takes the first on the machine, which often has serifs.
     static Charts()
@@ -43,7 +52,10 @@ internal static class Charts
         using var plot = Blank(profile.IsLimitState ? "Limit state" : "Outcome", "Probability");
         var bins = profile.Bins.Select((mass, i) => (Middle: profile.Least + ((i + 0.5) * profile.Width), Mass: mass))
             .Where(bin => bin.Mass > 0).ToList();
-        var isThin = profile.TailEdge is not null && bins.Where(bin => bin.Middle > profile.TailEdge).Sum(bin => bin.Mass) < 0.04;
+        var tailMass = bins.Where(bin => bin.Middle > profile.TailEdge).Sum(bin => bin.Mass);
+        var isThin = profile.TailEdge is not null && tailMass < ThinTail;
+
+        // Logarithmic bars stand on a power of ten that is at most about half of the lowest, so that it still shows.
         var floor = isThin ? Math.Max(Math.Floor(Math.Log10(bins.Min(bin => bin.Mass)) - 0.3), -12) : 0;
         double Height(double mass) => isThin ? Math.Max(Math.Log10(mass), floor) : mass;
         plot.Add.Bars(bins.ConvertAll(bin => new Bar
@@ -71,14 +83,15 @@ internal static class Charts
         using var plot = Blank(range.Name, "Objective");
         var points = results.Select((result, i) => (
             At: new Coordinates(range.IsLogarithmic ? Math.Log10(range.Values[i]) : range.Values[i], result.Objective),
-            IsSolved: ExitCode.Of(result.Status) == ExitCode.Success)).ToList();
+            IsSolved: result.IsSolved())).ToList();
         if (points.Where(point => point.IsSolved).Select(point => point.At).ToArray() is [_, ..] solved)
             plot.Add.Scatter(solved, Blue).MarkerSize = 7;
         foreach (var (i, point) in points.Where(point => !point.IsSolved).Index())
             plot.Add.VerticalLine(point.At.X, 1.5f, Red, LinePattern.Dashed).LegendText = i == 0 ? "Not solved" : "";
         if (range.IsLogarithmic)
         {
-            var ticks = points.Where((_, i) => i % ((points.Count + 9) / 10) == 0).Select(point => point.At.X).ToArray();
+            var pointsPerTick = (int)Math.Ceiling(points.Count / 10.0);
+            var ticks = points.Where((_, i) => i % pointsPerTick == 0).Select(point => point.At.X).ToArray();
             plot.Axes.Bottom.TickGenerator =
                 new NumericManual(ticks, Array.ConvertAll(ticks, x => Invariant($"{Math.Pow(10, x):G3}")));
         }
@@ -91,11 +104,17 @@ internal static class Charts
         var plot = Blank("Iteration", label);
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true };
         Coordinates[] Points(IEnumerable<Iteration> some) =>
-            [.. some.Select(iteration => new Coordinates(iteration.Number, height(iteration))).Where(point =>
-                Math.Abs(point.Y) < 1e100)];
-        foreach (var (i, pair) in iterations.Zip(iterations.Skip(1)).Where(pair => pair.First.Outer != pair.Second.Outer).Index())
-            plot.Add.VerticalLine(pair.Second.Number - 0.5, 1, Grey, LinePattern.Dashed).LegendText =
-                i == 0 ? "New outer iteration" : "";
+        [
+            .. some.Select(iteration => new Coordinates(iteration.Number, height(iteration)))
+                .Where(point => Math.Abs(point.Y) < LargestDrawn),
+        ];
+        var outerStarts = iterations.Where((iteration, i) => i > 0 && iteration.Outer != iterations[i - 1].Outer);
+        foreach (var (i, first) in outerStarts.Index())
+        {
+            var line = plot.Add.VerticalLine(first.Number - 0.5, 1, Grey, LinePattern.Dashed);
+            line.LegendText = i == 0 ? "New outer iteration" : "";
+        }
+
         if (Points(iterations) is [_, _, ..] path)
             plot.Add.ScatterLine(path, Grey);
         (StepKind Kind, Color Colour, MarkerShape Shape)[] styles =
@@ -109,7 +128,9 @@ internal static class Charts
             if (Points(iterations.Where(iteration => iteration.Step == kind)) is not [_, ..] points)
                 continue;
             var marks = plot.Add.ScatterPoints(points, colour);
-            (marks.LegendText, marks.MarkerShape, marks.MarkerSize) = ($"{kind} step", shape, iterations.Count > 300 ? 4 : 7);
+            marks.LegendText = $"{kind} step";
+            marks.MarkerShape = shape;
+            marks.MarkerSize = iterations.Count > 300 ? 4 : 7;
         }
 
         plot.Legend.Orientation = Orientation.Horizontal;
@@ -123,18 +144,19 @@ internal static class Charts
         plot.XLabel(across, 13);
         plot.YLabel(up, 13);
         plot.Axes.Color(Ink);
-        (plot.Axes.Bottom.Label.Bold, plot.Axes.Left.Label.Bold) = (false, false);
-        (plot.Axes.Top.FrameLineStyle.Width, plot.Axes.Right.FrameLineStyle.Width) = (0, 0);
+        plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
+        plot.Axes.Top.FrameLineStyle.Width = plot.Axes.Right.FrameLineStyle.Width = 0;
         plot.Axes.Left.TickGenerator = new NumericAutomatic { LabelFormatter = Tick };
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { LabelFormatter = Tick };
         plot.Grid.MajorLineColor = Grey.WithAlpha(0.15);
-        (plot.Legend.Alignment, plot.Legend.ShadowColor, plot.Legend.OutlineColor) =
-            (Alignment.UpperRight, Colors.Transparent, Colors.Transparent);
+        plot.Legend.Alignment = Alignment.UpperRight;
+        plot.Legend.ShadowColor = plot.Legend.OutlineColor = Colors.Transparent;
         plot.Axes.Left.MinimumSize = 76;
         plot.Axes.Right.MinimumSize = 24;
         return plot;
     }
 
+    // Adding 0 turns −0 into 0.
     private static string Tick(double value) => Invariant($"{value + 0.0:G7}");
 
     private static NumericAutomatic PowersOfTen() =>

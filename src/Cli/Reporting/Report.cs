@@ -9,7 +9,7 @@ namespace CompositeOpt.Cli.Reporting;
 internal sealed class Report(
     string title, Model model, SolveResult result, Findings findings, IReadOnlyList<Iteration> iterations)
 {
-    private const int MostRows = 200, MostDataColumns = 12;
+    private const int MostRows = 200, MostDataColumns = 12, MostSystems = 4;
 
     private readonly HtmlPage page = new(title);
 
@@ -34,6 +34,15 @@ internal sealed class Report(
 
     private static string Number(double? value) =>
         value is { } number && double.IsFinite(number) ? Invariant($"{number + 0.0:G7}") : "";
+
+    private static string[] DecisionRow(Variable variable, int entry, double value)
+    {
+        var (lower, upper) = (variable.Lower[entry], variable.Upper[entry]);
+        var remark = value <= lower ? "at its lower bound"
+            : value >= upper ? "at its upper bound"
+            : "";
+        return [Decisions.EntryName(variable, entry), Number(value), Number(lower), Number(upper), remark];
+    }
 
     private void WriteVerdict()
     {
@@ -68,13 +77,9 @@ internal sealed class Report(
     private void WriteDecision()
     {
         page.Heading("The decision");
-        WriteTable(["Variable", "Value", "Lower bound", "Upper bound", ""],
-            [.. model.Variables.Zip(result.Variables).SelectMany(pair =>
-            pair.Second.Values.Select((value, i) => (string[])
-            [
-                Decisions.EntryName(pair.First, i), Number(value), Number(pair.First.Lower[i]), Number(pair.First.Upper[i]),
-                value <= pair.First.Lower[i] ? "at its lower bound" : value >= pair.First.Upper[i] ? "at its upper bound" : "",
-            ]))]);
+        var rows = model.Variables.Zip(result.Variables)
+            .SelectMany(pair => pair.Second.Values.Select((value, entry) => DecisionRow(pair.First, entry, value)));
+        WriteTable(["Variable", "Value", "Lower bound", "Upper bound", ""], [.. rows]);
     }
 
     private void WriteConstraints(double tolerance)
@@ -103,7 +108,7 @@ internal sealed class Report(
 
     private void WriteCutSets(IEnumerable<ConstraintAppraisal> systems)
     {
-        foreach (var system in systems.Take(4))
+        foreach (var system in systems.Take(MostSystems))
         {
             page.Subheading(system.Text);
             page.Table(AppraisalText.CutSetRows(system.CutSets));
@@ -122,9 +127,12 @@ internal sealed class Report(
             Attempt("A chart", () => page.Picture(Charts.Outcomes(profile), "A histogram of the outcomes, with the tail marked"));
             if (findings.Validation is null && profile.CutSets.Count > 0)
                 page.Table(AppraisalText.CutSetRows(profile.CutSets));
-            page.Table([["Worst scenarios", "Outcome", .. columns], .. profile.Worst.Select(worst => (string[])
-                [worst.Name, Invariant($"{worst.Outcome:G5}"),
-                    .. worst.Data.Take(MostDataColumns).Select(value => Invariant($"{value:G4}"))])]);
+            var rows = profile.Worst.Select(worst => (string[])
+            [
+                worst.Name, Invariant($"{worst.Outcome:G5}"),
+                .. worst.Data.Take(MostDataColumns).Select(value => Invariant($"{value:G4}")),
+            ]);
+            page.Table([["Worst scenarios", "Outcome", .. columns], .. rows]);
         }
     }
 
@@ -136,9 +144,11 @@ internal sealed class Report(
         page.Table(
         [
             ["Outer iterations", "Serious steps", "Null steps", "Backtracking", "Violation", "Proved bound", "Seconds"],
-            [$"{counts.Outer}", $"{counts.Serious}", $"{counts.Null}", $"{counts.Backtracking}",
-                Invariant($"{result.Violation:G3}"),
-                result.Bound is null ? "none" : Number(result.Bound), Invariant($"{result.Seconds.Total:F2}")],
+            [
+                $"{counts.Outer}", $"{counts.Serious}", $"{counts.Null}", $"{counts.Backtracking}",
+                Invariant($"{result.Violation:G3}"), result.Bound is null ? "none" : Number(result.Bound),
+                Invariant($"{result.Seconds.Total:F2}"),
+            ],
         ]);
         if (iterations.Count == 0)
             return;
@@ -147,8 +157,10 @@ internal sealed class Report(
             page.Picture(Charts.Objective(iterations), "The objective at each iteration");
             page.Picture(Charts.PredictedDecrease(iterations), "The gain that each iteration predicted");
         });
-        page.Paragraph("A serious step moves the decision, a null step refines the model of the risk, and a backtracking step shortens "
-            + "the next try. Each outer iteration solves a closer approximation of the problem.", "note");
+        page.Paragraph(
+            "A serious step moves the decision, a null step refines the model of the risk, and a backtracking step shortens "
+                + "the next try. Each outer iteration solves a closer approximation of the problem.",
+            "note");
     }
 
     private void WriteTable(string[] header, List<string[]> rows)

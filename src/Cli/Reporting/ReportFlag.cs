@@ -17,6 +17,7 @@ internal sealed class ReportFlag
         HelpName = "FILE.html",
         Description = "Write a report: one page, with charts",
     };
+
     private readonly List<Iteration> iterations = [];
 
     public ReportFlag(Command command) => command.Add(report);

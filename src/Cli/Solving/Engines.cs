@@ -17,13 +17,15 @@ internal sealed class Engines
     private IEngine? local;
 
     /// <summary>Begins to start the embedded silo, so that it does so while the model loads.</summary>
+    /// <remarks>It is never inlined, so that a solve on plain threads does not load Orleans.</remarks>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public IEngine StartEmbedded() => embedded ??= new EmbeddedEngine();
 
     public Task<SolveResult> SolveAsync(
         CompositeForm form, RunSettings settings, SolveHooks hooks, CancellationToken cancellation)
     {
-        var engine = (settings.Engine ?? (form.Model.Scenarios is null ? Engine.Local : Engine.Embedded)) == Engine.Embedded
+        var usual = form.Model.Scenarios is null ? Engine.Local : Engine.Embedded;
+        var engine = (settings.Engine ?? usual) == Engine.Embedded
             ? StartEmbedded()
             : local ??= new LocalEngine(settings.Threads ?? Environment.ProcessorCount);
         return engine.SolveAsync(form, settings, hooks, cancellation);

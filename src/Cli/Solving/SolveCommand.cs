@@ -4,6 +4,7 @@ using CompositeOpt.Cli.Assessing;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Reporting;
+using CompositeOpt.Cli.TwoStage;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
@@ -35,7 +36,7 @@ internal sealed class SolveCommand : Command
     private readonly SettingFlags settingFlags;
     private readonly ClusterFlags cluster;
     private readonly TraceFlag trace;
-    private readonly TwoStage.SecondStageFlag secondStage;
+    private readonly SecondStageFlag secondStage;
 
     public SolveCommand(Terminal terminal)
         : base("solve", "Solve a model file or an SMPS problem")
@@ -47,7 +48,7 @@ internal sealed class SolveCommand : Command
         studies = new Studies(this);
         report = new ReportFlag(this);
         settingFlags = new SettingFlags(this, SettingTable.All);
-        secondStage = new TwoStage.SecondStageFlag(this);
+        secondStage = new SecondStageFlag(this);
         Add(checkpoint);
         trace = new TraceFlag(this);
         cluster = new ClusterFlags(this);
@@ -66,11 +67,7 @@ internal sealed class SolveCommand : Command
         var began = Stopwatch.GetTimestamp();
         var flagged = settingFlags.Apply(flags, new RunSettings());
         var onCluster = cluster.IsGiven(flags);
-        if (onCluster && (flagged.Engine is not null || flagged.Threads is not null || flags.GetValue(checkpoint) is not null))
-            throw new InputException(
-                "--engine, --threads and --checkpoint apply to a solve in this process, and not with --cluster");
-        if (!onCluster && flags.GetValue(jobId) is not null)
-            throw new InputException("--job-id needs --cluster");
+        RefuseMisplacedFlags(flags, flagged, onCluster);
         output.Check(flags, input.Path(flags));
 
         var engines = new Engines();
@@ -102,6 +99,15 @@ internal sealed class SolveCommand : Command
         report.Write(flags, terminal, model.Name ?? Path.GetFileName(input.Path(flags)), model, settings, result, findings);
         secondStage.Write(flags, model, result, terminal, interruption.Token);
         return exitCode;
+    }
+
+    private void RefuseMisplacedFlags(ParseResult flags, RunSettings flagged, bool onCluster)
+    {
+        if (onCluster && (flagged.Engine is not null || flagged.Threads is not null || flags.GetValue(checkpoint) is not null))
+            throw new InputException(
+                "--engine, --threads and --checkpoint apply to a solve in this process, and not with --cluster");
+        if (!onCluster && flags.GetValue(jobId) is not null)
+            throw new InputException("--job-id needs --cluster");
     }
 
     private async Task<SolveResult> SolveHereAsync(

@@ -9,6 +9,7 @@ using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Splitting;
 using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Modeling.Text;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Sweeping;
@@ -35,11 +36,18 @@ internal sealed class SweepCommand : Command
     {
         this.terminal = terminal;
         this.AddRange([vary, log, output, plot]);
-        (input, start, settingFlags) = (new ModelInput(this), new StartFlag(this), new SettingFlags(this, SettingTable.All));
+        input = new ModelInput(this);
+        start = new StartFlag(this);
+        settingFlags = new SettingFlags(this, SettingTable.All);
         this.AddExamples("sweep model.yaml --vary budget=100:200:11",
             "sweep model.yaml --vary target=0.01:0.001:5 --log -o cost.csv --plot cost.png");
         SetAction((flags, _) => RunAsync(flags));
     }
+
+    // The parameter may be the size of a variable.
+    private static bool HasSameSizes(SolveResult result, Model model) =>
+        result.Variables.Select(variable => variable.Values.Count)
+            .SequenceEqual(model.Variables.Select(variable => variable.Size));
 
     private async Task<int> RunAsync(ParseResult flags)
     {
@@ -64,30 +72,27 @@ internal sealed class SweepCommand : Command
                 Present(flags, range, results);
         }
 
-        return results.Exists(result => result.Status == SolveStatus.Failed) ? ExitCode.Failure
-            : results.Count < range.Values.Length ? ExitCode.NoSolution
-            : results.Max(result => ExitCode.Of(result.Status));
+        if (results.Exists(result => result.Status == SolveStatus.Failed))
+            return ExitCode.Failure;
+        return results.Count(result => result.IsSolved()) == range.Values.Length ? ExitCode.Success : ExitCode.NoSolution;
     }
 
     private async Task SolveEachAsync(ParseResult flags, SweepRange range, List<SolveResult> results)
     {
         using var interruption = new Interruption();
-        var (engines, warned) = (new Engines(), new HashSet<string>());
+        var engines = new Engines();
+        var warned = new HashSet<string>();
         foreach (var value in range.Values.TakeWhile(_ => !interruption.Token.IsCancellationRequested))
         {
             var (model, settings) = Load(flags, range, value);
-            var previous = results.FindLast(result => ExitCode.Of(result.Status) == ExitCode.Success);
-            model = previous is not null
-                && previous.Variables.Select(v => v.Values.Count).SequenceEqual(model.Variables.Select(v => v.Size))
+            model = results.FindLast(result => result.IsSolved()) is { } previous && HasSameSizes(previous, model)
                 ? Decisions.StartingAt(model, Decisions.PointOf(previous))
                 : start.Apply(flags, model);
             var solved = await engines.SolveAsync(CompositeForm.Of(model), settings, new(), interruption.Token);
             results.Add(solved);
-            var outcome = ExitCode.Of(solved.Status) == ExitCode.Success
-                ? Invariant($"objective {solved.Objective:G8}")
-                : solved.Message;
-            terminal.Note(Modeling.Text.Spelling.Printable(
-                Invariant($"{range.Name} = {value:G6}: {ResultJson.NameOf(solved.Status)}, {outcome}")));
+            var outcome = solved.IsSolved() ? Invariant($"objective {solved.Objective:G8}") : solved.Message;
+            var note = Invariant($"{range.Name} = {value:G6}: {ResultJson.NameOf(solved.Status)}, {outcome}");
+            terminal.Note(Spelling.Printable(note));
             foreach (var warning in solved.Warnings.Where(warned.Add))
                 terminal.Warn(warning);
         }

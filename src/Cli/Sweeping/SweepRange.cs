@@ -27,11 +27,13 @@ internal sealed record SweepRange(string Name, double[] Values, bool IsLogarithm
         // Rounding noise is taken off, so that a value reads 0.3 and not 0.30000000000000004, and passes 0 exactly.
         double At(int step)
         {
+            if (step == 0 || step == steps - 1)
+                return step == 0 ? from : to;
             var share = (double)step / (steps - 1);
             var value = isLogarithmic ? Math.Pow(from, 1 - share) * Math.Pow(to, share) : from + (share * (to - from));
-            return step == 0 ? from : step == steps - 1 ? to
-                : !isLogarithmic && Math.Abs(value) < 1e-14 * Math.Abs(to - from) ? 0
-                : double.Parse(value.ToString("G14", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+            if (!isLogarithmic && Math.Abs(value) < 1e-14 * Math.Abs(to - from))
+                return 0;
+            return double.Parse(value.ToString("G14", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
         }
 
         return new(name, [.. Enumerable.Range(0, steps).Select(At)], isLogarithmic);

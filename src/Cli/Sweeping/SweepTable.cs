@@ -15,8 +15,8 @@ internal static class SweepTable
         var lines = results.Select((result, i) => string.Join(',', [
             Number(range.Values[i]), ResultJson.NameOf(result.Status), Number(result.Objective), Number(result.Violation),
             .. names.Select(name => Number(rows[i].GetValueOrDefault(name, double.NaN)))]));
-        var header = string.Join(
-            ',', names.Prepend("violation").Prepend("objective").Prepend("status").Prepend(range.Name).Select(Text));
+        string[] headings = [range.Name, "status", "objective", "violation", .. names];
+        var header = string.Join(',', headings.Select(Text));
         return string.Concat(lines.Prepend(header).Select(line => line + "\n"));
     }
 
