@@ -76,7 +76,8 @@ public sealed class Optimizer : IAsyncDisposable, IDisposable
     public async Task<Job> SubmitAsync(Problem problem, string? jobId = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        var (id, settings) = (jobId is null ? JobId.New() : JobId.Checked(jobId), problem.CheckedSettings());
+        var id = jobId is null ? JobId.New() : JobId.Checked(jobId);
+        var settings = problem.CheckedSettings();
         using var span = SolverTelemetry.Source.StartActivity("submit", ActivityKind.Producer)?.SetTag("compositeopt.job", id);
         var host = await HostAsync(cancellationToken).ConfigureAwait(false);
         await host.SubmitAsync(id, problem.Model, settings, cancellationToken).ConfigureAwait(false);
@@ -135,7 +136,7 @@ public sealed class Optimizer : IAsyncDisposable, IDisposable
             connecting = link;
         }
 
-        return new GrainJobs(
-            (await connecting.WaitAsync(cancellation).ConfigureAwait(false)).Grains, options.Cluster!.OutageTimeout);
+        var connected = await connecting.WaitAsync(cancellation).ConfigureAwait(false);
+        return new GrainJobs(connected.Grains, options.Cluster!.OutageTimeout);
     }
 }

@@ -55,8 +55,12 @@ public readonly struct Expr
         var made = graph.Apply(operation, nodes);
         if (made.IsConstant && !double.IsFinite(made.Value))
             throw new InputException($"{operation.Name} of these constants is not a finite number");
-        return owner is not null ? new Expr(made)
-            : made.IsConstant ? made.Value
+        if (owner is not null)
+            return new Expr(made);
+
+        // The arguments were plain numbers, so the graph is a scratch one, and only a number can leave it.
+        return made.IsConstant
+            ? made.Value
             : throw new InputException($"{operation.Name} needs an argument that is not a constant");
     }
 
@@ -64,20 +68,23 @@ public readonly struct Expr
     internal static Graph? GraphOf(IEnumerable<Expr> expressions) =>
         expressions.Select(e => e.node?.Graph).FirstOrDefault(graph => graph is not null);
 
-    internal Node In(Graph graph) =>
-        node is null ? (double.IsFinite(constant)
+    internal Node In(Graph graph)
+    {
+        if (node is not null)
+            return node.Graph == graph ? node : throw new InputException("an expression mixes parts of two models");
+        return double.IsFinite(constant)
             ? graph.Constant(constant)
-            : throw new InputException("a constant of an expression must be finite"))
-        : node.Graph == graph ? node
-        : throw new InputException("an expression mixes parts of two models");
+            : throw new InputException("a constant of an expression must be finite");
+    }
 
     private static string? Objection(Operation operation, Node[] nodes)
     {
         if (operation.Signature is { } signature)
         {
             var leading = signature.Operands + signature.Constants.Length;
+            var howMany = signature.TakesList ? "more than" : "exactly";
             if (signature.TakesList ? nodes.Length <= leading : nodes.Length != leading)
-                return $"there must be {(signature.TakesList ? "more than" : "exactly")} {leading} arguments, but there are {nodes.Length}";
+                return $"there must be {howMany} {leading} arguments, but there are {nodes.Length}";
             if (signature.Constants.Where((_, i) => !nodes[signature.Operands + i].IsConstant).FirstOrDefault() is { } name)
                 return $"{name} must be a constant";
         }

@@ -37,8 +37,11 @@ public sealed class Marginal
     public static Marginal Triangular(double low, double mode, double high) => new("triangular", low, mode, high);
 
     /// <summary>Some values, each with its probability.</summary>
-    public static Marginal Discrete(
-        IReadOnlyList<double> values, IReadOnlyList<double> probabilities) => values.Count == probabilities.Count
-        ? new("discrete", [.. values, .. probabilities])
-        : throw new InputException($"a discrete distribution has {values.Count} values and {probabilities.Count} probabilities");
+    public static Marginal Discrete(IReadOnlyList<double> values, IReadOnlyList<double> probabilities)
+    {
+        if (values.Count != probabilities.Count)
+            throw new InputException(
+                $"a discrete distribution has {values.Count} values and {probabilities.Count} probabilities");
+        return new("discrete", [.. values, .. probabilities]);
+    }
 }

@@ -55,12 +55,11 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
         ArgumentNullException.ThrowIfNull(describe);
 
         // Until the model is built, the variables of all stages are numbered together, so that a stray one can be told.
-        var (stage, first) = (new ProgramBuilder(Graph, Leaf.SecondStageVariable, stageVariables), stageVariables);
+        var first = stageVariables;
+        var stage = new ProgramBuilder(Graph, Leaf.SecondStageVariable, first);
         describe(stage);
-        var program = new SecondStage(
-            name, [.. stage.Declared], stage.IsMaximized
-                ? -stage.Objective
-                : stage.Objective, [.. stage.Constraints], new Origin(name, null));
+        var cost = stage.IsMaximized ? -stage.Objective : stage.Objective;
+        var program = new SecondStage(name, [.. stage.Declared], cost, [.. stage.Constraints], new Origin(name, null));
         foreach (var node in Graph.Reachable(Model.Roots(program.Objective, program.Constraints)))
         {
             if (node.Operation == Leaf.Recourse || node.Operation is SimulatorOutput
@@ -137,8 +136,10 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     {
         var copies = graph.Import([.. Model.Roots(objective, constraints)], (node, _) =>
             node.Operation == Leaf.SecondStageVariable ? graph.Leaf(Leaf.SecondStageVariable, node.Index - firstIndex) : null);
-        return (
-            copies[0], [.. constraints.Select(
-                (constraint, k) => constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] })]);
+
+        // The roots are the objective, and then the two sides of each constraint.
+        var copiedConstraints = constraints.Select((constraint, k) =>
+            constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] });
+        return (copies[0], [.. copiedConstraints]);
     }
 }

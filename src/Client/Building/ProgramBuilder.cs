@@ -15,10 +15,9 @@ public class ProgramBuilder
     private readonly List<Constraint> constraints = [];
     private readonly HashSet<string> names = [];
     private Node? objective;
-    private int entries;
 
     internal ProgramBuilder(Graph graph, Leaf kind, int firstIndex = 0) =>
-        (Graph, this.kind, entries) = (graph, kind, firstIndex);
+        (Graph, this.kind, NextIndex) = (graph, kind, firstIndex);
 
     internal Graph Graph { get; }
 
@@ -31,7 +30,7 @@ public class ProgramBuilder
     internal bool IsMaximized { get; private set; }
 
     /// <summary>The index that the next variable will get.</summary>
-    internal int NextIndex => entries;
+    internal int NextIndex { get; private set; }
 
     /// <summary>Adds a variable.</summary>
     /// <param name="name">Its name in the result.</param>
@@ -81,9 +80,13 @@ public class ProgramBuilder
             new Constraint(condition.Left.In(Graph), condition.Relation, condition.Right.In(Graph), new Origin(text, null)));
     }
 
-    private void SetObjective(Expr expression, bool maximize) => (objective, IsMaximized) = objective is null
-        ? (expression.In(Graph), maximize)
-        : throw new InputException("there is an objective already");
+    private void SetObjective(Expr expression, bool maximize)
+    {
+        if (objective is not null)
+            throw new InputException("there is an objective already");
+        objective = expression.In(Graph);
+        IsMaximized = maximize;
+    }
 
     private Expr[] Add(string name, bool isVector, int size, Func<int, (double Lower, double Upper, double? Start)> entry)
     {
@@ -105,7 +108,7 @@ public class ProgramBuilder
         if (!names.Add(name))
             throw new InputException($"there is a variable {Spelling.Quote(name)} already");
         variables.Add(variable);
-        entries += size;
-        return [.. Enumerable.Range(entries - size, size).Select(index => new Expr(Graph.Leaf(kind, index)))];
+        NextIndex += size;
+        return [.. Enumerable.Range(NextIndex - size, size).Select(index => new Expr(Graph.Leaf(kind, index)))];
     }
 }

@@ -23,18 +23,18 @@ internal sealed class ScenarioBuilder
         if (values.Length == 0)
             throw new InputException($"the column {Spelling.Quote(name)} is empty");
         if (columns is [var first, ..] && first.Length != values.Length)
-            throw new InputException(
-                $"the column {Spelling.Quote(name)} has {values.Length} numbers, and {Spelling.Quote(names[0])} has {first.Length}");
+            throw new InputException($"the column {Spelling.Quote(name)} has {values.Length} numbers, "
+                + $"and {Spelling.Quote(names[0])} has {first.Length}");
         if (Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var row)
             throw new InputException($"the column {Spelling.Quote(name)} has no finite number in scenario {row + 1}");
-        var index = Name(name);
+        var index = AddName(name);
         columns.Add(values);
         return index;
     }
 
     public int AddRandom(string name, Marginal distribution)
     {
-        var index = columns.Count == 0 ? Name(name) : throw new InputException(NotBoth);
+        var index = columns.Count == 0 ? AddName(name) : throw new InputException(NotBoth);
         inputs.Add(new SampledColumn(name, distribution.Distribution));
         return index;
     }
@@ -54,7 +54,7 @@ internal sealed class ScenarioBuilder
             : throw new InputException("random inputs need a number of scenarios, at least 1; call Sample");
     }
 
-    private int Name(string name)
+    private int AddName(string name)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         if (names.Contains(name))

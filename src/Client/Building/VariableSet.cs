@@ -13,9 +13,8 @@ public sealed class VariableSet
     {
         var graph = Expr.GraphOf(variables) ?? throw new InputException($"{kind.Name} needs variables");
         Node[] arguments = [.. variables.Select(variable => variable.In(graph)), .. constants.Select(graph.Constant)];
-        if ((arguments.Take(variables.Count).Any(node => node.IsConstant)
-            ? "a member is a constant"
-            : kind.Objection(arguments)) is { } objection)
+        var hasConstantMember = arguments.Take(variables.Count).Any(node => node.IsConstant);
+        if ((hasConstantMember ? "a member is a constant" : kind.Objection(arguments)) is { } objection)
             throw new InputException($"in {kind.Name}, {objection}");
         Set = new Expr(graph.Apply(kind, arguments));
     }

@@ -22,7 +22,8 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
 
     public static async Task<ClusterLink> ConnectAsync(ClusterConnection connection, CancellationToken cancellation)
     {
-        var (address, tls) = (new RedisAddress(connection), MutualTls.Of(connection));
+        var address = new RedisAddress(connection);
+        var tls = MutualTls.Of(connection);
         var redis = await address.ConnectAsync(RedisPatience, cancellation).ConfigureAwait(false);
         var host = Build(redis, tls);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -38,12 +39,13 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
             host.Dispose();
             await redis.DisposeAsync().ConfigureAwait(false);
             cancellation.ThrowIfCancellationRequested();
-            throw new ClusterException(silos == 0
-                ? $"the cluster at {address} has no running silo; start one with compositeopt-silo"
-                : $"no silo of the cluster at {address} accepted the connection: they are down or out of reach, or "
-                    + (tls is null
-                        ? "they need a TLS certificate (--tls-certificate, --tls-key, --tls-ca)"
-                        : "the TLS certificates do not match theirs"));
+            if (silos == 0)
+                throw new ClusterException($"the cluster at {address} has no running silo; start one with compositeopt-silo");
+            var tlsCause = tls is null
+                ? "they need a TLS certificate (--tls-certificate, --tls-key, --tls-ca)"
+                : "the TLS certificates do not match theirs";
+            throw new ClusterException(
+                $"no silo of the cluster at {address} accepted the connection: they are down or out of reach, or {tlsCause}");
         }
     }
 
@@ -57,7 +59,8 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
 
     private static IHost Build(IConnectionMultiplexer redis, MutualTls? tls)
     {
-        var (began, failures) = (Stopwatch.GetTimestamp(), 0);
+        var began = Stopwatch.GetTimestamp();
+        var failures = 0;
         var builder = QuietHost.CreateBuilder();
         builder.UseOrleansClient(client =>
         {

@@ -20,8 +20,8 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
         var chunked = await Task.Run(() => ModelFormat.Chunked(model), cancellation).ConfigureAwait(false);
         var stored = ModelFormat.Write(chunked);
         if (stored.Length > JobSubmission.LargestModelBytes)
-            throw new InputException(
-                $"the model takes {stored.Length >> 20} megabytes, and no cluster takes more than {JobSubmission.LargestModelBytes >> 20}");
+            throw new InputException($"the model takes {stored.Length >> 20} megabytes, "
+                + $"and no cluster takes more than {JobSubmission.LargestModelBytes >> 20}");
         await SubmitAsync(id, new JobSubmission(model.Name, stored, SettingTable.Store(settings), Activity.Current?.Id),
             chunked.Scenarios as ChunkedTable, cancellation).ConfigureAwait(false);
     }
@@ -66,10 +66,11 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
     public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation)
     {
         var listed = await CallAsync(grains.GetGrain<IRegistryGrain>(0).ListAsync, cancellation).ConfigureAwait(false);
-        return await Task.WhenAll(listed.Select(async job =>
-            job.State == JobState.Running
-                ? await GetStatusAsync(job.Id, cancellation).ConfigureAwait(false) ?? job
-                : job)).ConfigureAwait(false);
+        return await Task.WhenAll(listed.Select(LatestAsync)).ConfigureAwait(false);
+
+        // The registry hears only of changes of state, so a running job is asked for its iterations.
+        async Task<JobStatus> LatestAsync(JobStatus job) =>
+            job.State == JobState.Running ? await GetStatusAsync(job.Id, cancellation).ConfigureAwait(false) ?? job : job;
     }
 
     private ICoordinatorGrain Coordinator(string id) => grains.GetGrain<ICoordinatorGrain>(id);
@@ -101,6 +102,7 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested && error is not ObjectDisposedException)
             {
+                // A job in a later format than the silos know is the one error that waiting does not mend.
                 if (error is NotSupportedException)
                     throw new ClusterException(error.Message);
                 if (Stopwatch.GetElapsedTime(began) >= outageTimeout)

@@ -11,14 +11,14 @@ namespace CompositeOpt.Client.Cluster;
 internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Collection authorities)
 {
     /// <summary>Null if the connection asks for no TLS.</summary>
-    public static MutualTls? Of(
-        ClusterConnection connection) => (connection.CertificateFile, connection.KeyFile, connection.AuthorityFile) switch
-        {
-            (null, null, null) => null,
-            ({ } certificate, var key, { } authority) => new MutualTls(ReadCertificate(certificate, key), ReadAuthorities(authority)),
-            _ => throw new InputException(
-                "TLS needs a certificate, its key and the authority that signed it (--tls-certificate, --tls-key, --tls-ca)"),
-        };
+    public static MutualTls? Of(ClusterConnection connection) => connection switch
+    {
+        { CertificateFile: null, KeyFile: null, AuthorityFile: null } => null,
+        { CertificateFile: { } certificate, AuthorityFile: { } authority } =>
+            new MutualTls(ReadCertificate(certificate, connection.KeyFile), ReadAuthorities(authority)),
+        _ => throw new InputException(
+            "TLS needs a certificate, its key and the authority that signed it (--tls-certificate, --tls-key, --tls-ca)"),
+    };
 
     public static X509Certificate2Collection ReadAuthorities(string file)
     {
@@ -49,8 +49,9 @@ internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Co
 
     private static X509Certificate2 ReadCertificate(string file, string? keyFile)
     {
+        // The certificate is read by itself first, so that a fault in its file is not blamed on the key's.
+        _ = ReadAuthorities(file);
         X509Certificate2? loaded = null;
-        ReadAuthorities(file);
         Read(keyFile ?? file, "the certificate's private key, unencrypted,", () =>
         {
             // Windows cannot use for TLS a key that came straight from PEM.

@@ -27,8 +27,8 @@ internal sealed partial class RedisAddress
             || (parsed.AbsolutePath != "/"
                 && !int.TryParse(parsed.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)))
         {
-            throw new InputException(
-                "a cluster's address is redis://[:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS, with any password percent-encoded");
+            throw new InputException("a cluster's address is redis://[:PASSWORD@]HOST[:PORT][/DATABASE], "
+                + "or rediss:// for TLS, with any password percent-encoded");
         }
 
         uri = parsed;

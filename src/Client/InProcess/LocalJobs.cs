@@ -27,9 +27,10 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
 
     public async Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation)
     {
-        var identity = new JobIdentity(await Task.Run(() => ModelFormat.Fingerprint(model), cancellation).ConfigureAwait(false),
-            SettingTable.Store(settings));
-        jobs.GetOrAdd(id, new Lazy<Entry>(() => Start(id, identity, model, settings))).Value.Identity.RequireSame(identity, id);
+        var fingerprint = await Task.Run(() => ModelFormat.Fingerprint(model), cancellation).ConfigureAwait(false);
+        var identity = new JobIdentity(fingerprint, SettingTable.Store(settings));
+        var job = jobs.GetOrAdd(id, new Lazy<Entry>(() => Start(id, identity, model, settings))).Value;
+        job.Identity.RequireSame(identity, id);
     }
 
     public async Task<JobStatus?> GetStatusAsync(string id, CancellationToken cancellation) =>
@@ -38,7 +39,7 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
     public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(string id, int after, CancellationToken cancellation)
     {
         var job = Find(id);
-        await Task.WhenAny(job.Ended, after == int.MaxValue ? job.Ended : job.Iterations.GrownAsync(after))
+        await Task.WhenAny(job.Ended, after == IJobHost.LastIteration ? job.Ended : job.Iterations.GrownAsync(after))
             .WaitAsync(cancellation).ConfigureAwait(false);
         return (await job.StatusAsync().ConfigureAwait(false), job.Iterations.After(after));
     }
@@ -47,9 +48,11 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
 
     public Task CancelAsync(string id, CancellationToken cancellation) => Find(id).Cancellation.CancelAsync();
 
-    public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation) =>
-        [.. (await Task.WhenAll(jobs.Values.Select(job => job.Value.StatusAsync())).ConfigureAwait(false)).OrderBy(
-            job => job.Submitted)];
+    public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation)
+    {
+        var statuses = await Task.WhenAll(jobs.Values.Select(job => job.Value.StatusAsync())).ConfigureAwait(false);
+        return [.. statuses.OrderBy(status => status.Submitted)];
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -70,9 +73,10 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
             Submitted = DateTimeOffset.UtcNow,
             Starts = 1,
         };
-        var (iterations, cancellation) = (new IterationLog([]), new CancellationTokenSource());
-        return new Entry(
-            status, identity, iterations, cancellation, SolveAsync(model, settings, iterations.Add, cancellation.Token));
+        var iterations = new IterationLog([]);
+        var cancellation = new CancellationTokenSource();
+        var result = SolveAsync(model, settings, iterations.Add, cancellation.Token);
+        return new Entry(status, identity, iterations, cancellation, result);
     }
 
     private sealed record Entry(

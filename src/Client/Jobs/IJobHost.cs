@@ -6,6 +6,9 @@ namespace CompositeOpt.Client.Jobs;
 /// <summary>Where jobs run: in this process, or on grains.</summary>
 internal interface IJobHost
 {
+    /// <summary>No iteration comes after this one, so a watcher that gives it waits for the job's end alone.</summary>
+    const int LastIteration = int.MaxValue;
+
     /// <summary>Starts a job, or attaches to an equal one with the same id.</summary>
     Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation);
 

@@ -24,7 +24,8 @@ public sealed class Job
     /// <param name="cancellationToken">Stops the watching.</param>
     public async IAsyncEnumerable<Iteration> WatchAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
-        for (var seen = 0; ;)
+        var seen = 0;
+        while (true)
         {
             var (status, iterations) = await host.WatchAsync(Id, seen, cancellationToken).ConfigureAwait(false);
             foreach (var iteration in iterations)
@@ -48,7 +49,7 @@ public sealed class Job
     {
         JobStatus status;
         do
-            (status, _) = await host.WatchAsync(Id, int.MaxValue, cancellationToken).ConfigureAwait(false);
+            (status, _) = await host.WatchAsync(Id, IJobHost.LastIteration, cancellationToken).ConfigureAwait(false);
         while (status.State != JobState.Finished);
         return await host.GetResultAsync(Id, cancellationToken).ConfigureAwait(false);
     }
