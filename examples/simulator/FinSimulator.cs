@@ -8,12 +8,14 @@ namespace CoolingFin;
 internal sealed class FinSimulator : Simulator
 {
     private const int Cells = 40;
-    private const double Conductivity = 200;
-    private const double Width = 0.1;
+    private const double Conductivity = 200; // W/(m K)
+    private const double Width = 0.1; // m
 
     public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
     {
-        var (length, thickness, power, convection, air) = (inputs[0] / 1000, inputs[1] / 1000, inputs[2], inputs[3], inputs[4]);
+        // The inputs come in the order of the call in fin.yaml, which gives the sizes in mm.
+        var (length, thickness) = (inputs[0] / 1000, inputs[1] / 1000);
+        var (power, convection, air) = (inputs[2], inputs[3], inputs[4]);
         var step = length / Cells;
 
         // From the tip to the root: each cell sheds heat to the air, and passes the rest on through its own cross-section.
@@ -21,7 +23,9 @@ internal sealed class FinSimulator : Simulator
         for (var cell = Cells - 1; cell >= 0; cell--)
         {
             var section = Width * thickness * (1 - (0.5 * cell / Cells));
-            conductance = 1 / ((1 / (conductance + (2 * convection * Width * step))) + (step / (Conductivity * section)));
+            var toAir = 2 * convection * Width * step;
+            var resistance = step / (Conductivity * section);
+            conductance = 1 / ((1 / (conductance + toAir)) + resistance);
         }
 
         outputs[0] = air + (power / conductance);

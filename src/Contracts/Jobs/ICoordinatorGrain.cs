@@ -24,6 +24,7 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
 
     /// <summary>
     /// Waits a few seconds at most for the job's end, or for an iteration after the given one. Null if there is no such job.
+    /// With <see cref="int.MaxValue"/> it waits for the end alone.
     /// </summary>
     [Alias("watch"), AlwaysInterleave, ResponseTimeout("00:00:15")]
     Task<JobNews?> WatchAsync(int after);

@@ -11,8 +11,7 @@ namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>
 /// The life of one job. Its stored record is the truth, and <see cref="AdvanceAsync"/> brings everything else into line with it.
-/// So there is one way to recover from any failure: a new activation reads the record, and is advanced by a watchdog or a
-/// reminder.
+/// So all failures are mended in one way: a new activation reads the record, and a watchdog or a reminder advances it.
 /// </summary>
 [GrainType("compositeopt.coordinator")]
 internal sealed partial class CoordinatorGrain(
@@ -25,10 +24,15 @@ internal sealed partial class CoordinatorGrain(
     private const int MostFruitlessStarts = 10;
 
     private const int StoredIterations = 1000;
+    private const int LongestName = 200;
+    private const int ChunksReleasedAtOnce = 64;
     private const string Reminder = "advance";
 
     private static readonly TimeSpan LongestWatch = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
+
+    /// <summary>Orleans takes no reminder that is due more than 49 days ahead. One that comes early sets the next.</summary>
+    private static readonly TimeSpan LongestReminder = TimeSpan.FromDays(30);
 
     private IterationLog iterations = new([]);
     private TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -89,8 +93,9 @@ internal sealed partial class CoordinatorGrain(
         await RemindAsync(ReminderPeriod);
         model.State.Bytes = submission.Model;
         await this.SaveAsync(model);
-        (offered.Version, offered.Settings, offered.TraceParent) =
-            (JobRecord.LatestVersion, submission.Settings, submission.TraceParent);
+        offered.Version = JobRecord.LatestVersion;
+        offered.Settings = submission.Settings;
+        offered.TraceParent = submission.TraceParent;
         record.State = offered;
         await SaveAsync(new JobStatus
         {
@@ -130,8 +135,8 @@ internal sealed partial class CoordinatorGrain(
     {
         if (stored is { State: not JobState.Finished })
         {
-            await ((Task)Task.WhenAny(ended.Task, after == int.MaxValue ? ended.Task : iterations.GrownAsync(after))).WaitAsync(
-                LongestWatch)
+            Task news = Task.WhenAny(ended.Task, after == int.MaxValue ? ended.Task : iterations.GrownAsync(after));
+            await news.WaitAsync(LongestWatch)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         }
 
@@ -163,10 +168,7 @@ internal sealed partial class CoordinatorGrain(
         switch (stored?.State)
         {
             case null:
-                await ExpireAsync();
-                break;
-            case JobState.Uploading or JobState.Finished when DateTimeOffset.UtcNow
-                - (stored.Finished ?? stored.Submitted) >= host.Policy.Retention:
+            case JobState.Uploading or JobState.Finished when IsPastRetention(stored):
                 await ExpireAsync();
                 break;
             case JobState.Finished:
@@ -179,7 +181,10 @@ internal sealed partial class CoordinatorGrain(
         }
     }
 
-    private static string? Shortened(string? name) => name?.Length > 200 ? name[..200] : name;
+    private static string? Shortened(string? name) => name?.Length > LongestName ? name[..LongestName] : name;
+
+    private bool IsPastRetention(JobStatus status) =>
+        DateTimeOffset.UtcNow - (status.Finished ?? status.Submitted) >= host.Policy.Retention;
 
     private JobRecord Admit(JobSubmission submission)
     {
@@ -252,13 +257,15 @@ internal sealed partial class CoordinatorGrain(
 
     private async Task ExpireAsync()
     {
-        foreach (var hashes in Job.Chunks.Chunk(64))
+        foreach (var hashes in Job.Chunks.Chunk(ChunksReleasedAtOnce))
             await Task.WhenAll(hashes.Select(hash => GrainFactory.GetGrain<IChunkGrain>(hash).ReleaseAsync(Id)));
         await Registry.ForgetAsync(Id);
         await this.EraseAsync(progress);
         await this.EraseAsync(model);
         await this.EraseAsync(record);
-        (stored, iterations, ended) = (null, new IterationLog([]), new(TaskCreationOptions.RunContinuationsAsynchronously));
+        stored = null;
+        iterations = new IterationLog([]);
+        ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
         if (host.Policy.IsDurable && await this.GetReminder(Reminder) is { } reminder)
             await this.UnregisterReminder(reminder);
         DeactivateOnIdle();
@@ -278,11 +285,15 @@ internal sealed partial class CoordinatorGrain(
         return this.SaveAsync(progress);
     }
 
-    // A reminder cannot be due more than 49 days ahead. One that comes early sets the next.
-    private Task RemindAsync(TimeSpan after) => host.Policy.IsDurable
-        ? this.RegisterOrUpdateReminder(
-            Reminder, TimeSpan.FromSeconds(Math.Clamp(after.TotalSeconds + 1, 1, 30 * 86400)), ReminderPeriod)
-        : Task.CompletedTask;
+    private Task RemindAsync(TimeSpan after)
+    {
+        if (!host.Policy.IsDurable)
+            return Task.CompletedTask;
+
+        // A second late, so that what the reminder is for is due when it comes.
+        var due = TimeSpan.FromSeconds(Math.Clamp(after.TotalSeconds + 1, 1, LongestReminder.TotalSeconds));
+        return this.RegisterOrUpdateReminder(Reminder, due, ReminderPeriod);
+    }
 
     [LoggerMessage(LogLevel.Information, "Job {Job} starts (start {Start}, after iteration {Iteration})")]
     private partial void LogStarted(string job, int start, int iteration);

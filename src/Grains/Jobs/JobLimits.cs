@@ -34,8 +34,8 @@ internal sealed record JobLimits
     /// <summary>
     /// What one job's scenarios may take on each silo. The default is half of the memory that the process may use.
     /// </summary>
-    public long MaxMemoryMegabytes { get; init; } = (long)Math.Ceiling(
-        GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
+    public long MaxMemoryMegabytes { get; init; } =
+        (long)Math.Ceiling(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
 
     /// <summary>Reads a stored model, unless it is too large.</summary>
     public Model Admit(byte[] stored, RunSettings settings, int silos, Func<string, byte[]> fetchChunk)
@@ -64,10 +64,11 @@ internal sealed record JobLimits
     private static double BytesPerSilo(Model model, int silos)
     {
         var functions = model.SecondStages.Count + SimulatorOutput.In(ModelFormat.Roots(model)).Count();
-        var numbers = model.Scenarios!.Columns.Count + 2.0 + (functions * (model.Variables.Sum(variable => variable.Size) + 1.0));
-        var bases = model.SecondStages.Sum(
-            stage => (double)stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
-        var bytes = ((sizeof(double) * numbers) + bases) * model.Scenarios.Count / silos;
+        var variables = model.Variables.Sum(variable => variable.Size);
+        var numbers = model.Scenarios!.Columns.Count + 2.0 + (functions * (variables + 1.0));
+        var basisBytes = model.SecondStages
+            .Sum(stage => (double)stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
+        var bytes = ((sizeof(double) * numbers) + basisBytes) * model.Scenarios.Count / silos;
         return functions == 0 && model.Scenarios is not ChunkedTable ? Math.Min(bytes, ScenarioChunks.Budget) : bytes;
     }
 

@@ -39,7 +39,7 @@ internal sealed class JobRecord
     [Id(6)]
     public int Workers { get; set; }
 
-    /// <summary>The key of its latest run, until that has been released.</summary>
+    /// <summary>The key of its latest run, by which the blocks of that run are freed.</summary>
     [Id(7)]
     public string? Run { get; set; }
 

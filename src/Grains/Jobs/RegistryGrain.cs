@@ -31,6 +31,7 @@ internal sealed class RegistryGrain([PersistentState("jobs")] IPersistentState<J
         var index = Jobs.FindIndex(job => job.Id == status.Id);
         if (index < 0 || Jobs[index] != status)
         {
+            // A job in the queue keeps its place. Any other goes to the back, which is how it joins the queue.
             if (index >= 0 && IsInQueue(Jobs[index]))
             {
                 Jobs[index] = status;

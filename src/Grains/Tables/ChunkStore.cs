@@ -28,6 +28,7 @@ internal sealed class ChunkStore(IServiceProvider services)
         }
         catch (Exception error)
         {
+            // The work is tried again after this error, and must not spin while the storage is down.
             Thread.Sleep(TimeSpan.FromMilliseconds(200));
             throw new StorageUnavailableException(error);
         }

@@ -22,49 +22,48 @@ internal sealed class SiloOptions
         Text("address", "IP", "The address to listen on, and to be reached by [default: 127.0.0.1]",
             (s, v) => s.Address = IPAddress.TryParse(v, out var address) ? address : throw new FormatException("an IP address")),
         Whole("port", "The port for other silos", Defaults.Port, 1, IPEndPoint.MaxPort, (s, v) => s.Port = (int)v),
-        Whole("gateway-port", "The port for clients", Defaults.GatewayPort, 1, IPEndPoint.MaxPort, (s, v) =>
-            s.GatewayPort = (int)v),
+        Whole("gateway-port", "The port for clients", Defaults.GatewayPort, 1, IPEndPoint.MaxPort,
+            (s, v) => s.GatewayPort = (int)v),
         Whole("health-port", "The port of /health/live and /health/ready; 0 for none", Defaults.HealthPort, 0, IPEndPoint.MaxPort,
             (s, v) => s.HealthPort = (int)v),
         Whole("threads", "Workers on this silo", Defaults.Threads, 1, SettingTable.MostThreads, (s, v) => s.Threads = (int)v),
 
         Text("tls-certificate", "FILE", "This silo's certificate, in PEM", (s, v) => s.Cluster.CertificateFile = v),
         Text("tls-key", "FILE", "Its private key, in PEM", (s, v) => s.Cluster.KeyFile = v),
-        Text("tls-ca", "FILE", "The authority that signs the certificates of silos and clients", (s, v) =>
-            s.Cluster.AuthorityFile = v),
+        Text("tls-ca", "FILE", "The authority that signs the certificates of silos and clients",
+            (s, v) => s.Cluster.AuthorityFile = v),
         Text("redis-ca", "FILE", "The authority that signed Redis's certificate", (s, v) => s.Cluster.RedisAuthorityFile = v),
         new("redis-password", null, (s, v) => s.Cluster.RedisPassword = v),
         new("insecure",
             new Option<string>("--insecure") { Description = "Listen beyond loopback without TLS", Arity = ArgumentArity.Zero },
             (s, v) => s.Insecure = bool.TryParse(v, out var insecure) ? insecure : throw new FormatException("true or false")),
 
-        Whole("max-running-jobs", "Jobs that run at once in the cluster; later ones queue", Defaults.Policy.MaxRunningJobs,
-            1, int.MaxValue,
-            (s, v) => s.Policy = s.Policy with { MaxRunningJobs = (int)v }),
+        Whole("max-running-jobs", "Jobs that run at once in the cluster; later ones queue",
+            Defaults.Policy.MaxRunningJobs, 1, int.MaxValue, (s, v) => s.Policy = s.Policy with { MaxRunningJobs = (int)v }),
         Whole("max-stored-jobs", "Jobs that the cluster stores", Defaults.Policy.MaxStoredJobs, 1, int.MaxValue,
             (s, v) => s.Policy = s.Policy with { MaxStoredJobs = (int)v }),
-        Duration(
-            "retention", "How long a finished job is kept [default: 7d]", (s, v) => s.Policy = s.Policy with { Retention = v }),
+        Duration("retention", "How long a finished job is kept [default: 7d]",
+            (s, v) => s.Policy = s.Policy with { Retention = v }),
         Duration("checkpoint-interval", "The least time between checkpoints [default: 5s]",
             (s, v) => s.Policy = s.Policy with { CheckpointInterval = v }),
 
         Whole("max-model-megabytes", "The size of a model, without its table", Defaults.Limits.MaxModelMegabytes, 1,
             JobSubmission.LargestModelBytes >> 20, (s, v) => s.Limits = s.Limits with { MaxModelMegabytes = v }),
-        Limit("max-expressions", "A model's distinct subexpressions", l =>
-            l.MaxExpressions, (l, v) => l with { MaxExpressions = v }),
+        Limit("max-expressions", "A model's distinct subexpressions",
+            l => l.MaxExpressions, (l, v) => l with { MaxExpressions = v }),
         Limit("max-nesting", "The depth of an expression", l => l.MaxNesting, (l, v) => l with { MaxNesting = v }),
         Limit("max-variables", "A model's first-stage variables", l => l.MaxVariables, (l, v) => l with { MaxVariables = v }),
         Limit("max-scenarios", "A job's scenarios", l => l.MaxScenarios, (l, v) => l with { MaxScenarios = v }),
         Limit("max-blocks", "A job's scenario grains", l => l.MaxBlocks, (l, v) => l with { MaxBlocks = v }),
-        Limit("max-table-megabytes", "The size of a job's table", l =>
-            l.MaxTableMegabytes, (l, v) => l with { MaxTableMegabytes = v }),
-        Limit("max-memory-megabytes", "What a job's scenarios may take on each silo", l => l.MaxMemoryMegabytes,
-            (l, v) => l with { MaxMemoryMegabytes = v }),
+        Limit("max-table-megabytes", "The size of a job's table",
+            l => l.MaxTableMegabytes, (l, v) => l with { MaxTableMegabytes = v }),
+        Limit("max-memory-megabytes", "What a job's scenarios may take on each silo",
+            l => l.MaxMemoryMegabytes, (l, v) => l with { MaxMemoryMegabytes = v }),
 
         Text("log-format", "json|text", "The format of the log [default: text on a terminal, else json]",
             (s, v) => s.LogAsJson = v is "json" or "text" ? v == "json" : throw new FormatException("json or text")),
-        Text("trace", "console", "Print spans and metrics", (s, v) =>
-            s.TraceToConsole = v == "console" ? true : throw new FormatException("console")),
+        Text("trace", "console", "Print spans and metrics",
+            (s, v) => s.TraceToConsole = v == "console" ? true : throw new FormatException("console")),
     ];
 
     public IEnumerable<Option> Flags => entries.Select(entry => entry.Flag).OfType<Option>();
@@ -74,11 +73,7 @@ internal sealed class SiloOptions
         var settings = new SiloSettings();
         foreach (var entry in entries)
         {
-            var variable = $"COMPOSITEOPT_{entry.Name.Replace('-', '_').ToUpperInvariant()}";
-            var key = $"CompositeOpt:{CultureInfo.InvariantCulture.TextInfo.ToTitleCase(entry.Name).Replace("-", "")}";
-            var (source, value) = entry.Flag is { } flag && flags.GetResult(flag) is { } given
-                ? (flag.Name, given.Tokens.Count == 0 ? "true" : given.Tokens[0].Value)
-                : configuration[variable] is { Length: > 0 } inherited ? (variable, inherited) : (key, configuration[key]);
+            var (source, value) = Find(entry, flags, configuration);
             try
             {
                 if (value is not null)
@@ -94,6 +89,20 @@ internal sealed class SiloOptions
         return settings;
     }
 
+    /// <summary>An option's value, if it has one, and the flag, variable or key that gave it.</summary>
+    private static (string Source, string? Value) Find(Entry entry, ParseResult flags, IConfiguration configuration)
+    {
+        if (entry.Flag is { } flag && flags.GetResult(flag) is { } given)
+            return (flag.Name, given.Tokens.Count == 0 ? "true" : given.Tokens[0].Value);
+
+        var variable = $"COMPOSITEOPT_{entry.Name.Replace('-', '_').ToUpperInvariant()}";
+        if (configuration[variable] is { Length: > 0 } inherited)
+            return (variable, inherited);
+
+        var key = $"CompositeOpt:{CultureInfo.InvariantCulture.TextInfo.ToTitleCase(entry.Name).Replace("-", "")}";
+        return (key, configuration[key]);
+    }
+
     private static Entry Text(string name, string placeholder, string description, Action<SiloSettings, string> apply) =>
         new(name, new Option<string>("--" + name) { HelpName = placeholder, Description = description }, apply);
 
@@ -106,8 +115,8 @@ internal sealed class SiloOptions
 
     private static Entry Limit(
         string name, string description, Func<JobLimits, long> get, Func<JobLimits, long, JobLimits> set) =>
-        Whole(name, description, get(Defaults.Limits), 1, 1L << 53, (settings, value) =>
-            settings.Limits = set(settings.Limits, value));
+        Whole(name, description, get(Defaults.Limits), 1, 1L << 53,
+            (settings, value) => settings.Limits = set(settings.Limits, value));
 
     private static Entry Duration(string name, string description, Action<SiloSettings, TimeSpan> apply) =>
         Text(name, "TIME", description, (settings, text) =>
@@ -118,6 +127,9 @@ internal sealed class SiloOptions
                 : throw new FormatException("a time such as 30s, 10m, 12h or 7d"));
         });
 
-    /// <summary>An option. One with no flag is a secret, which a list of processes must not show.</summary>
+    /// <summary>
+    /// An option. One with no flag is a secret, which a list of processes must not show. <c>Apply</c> refuses a value with a
+    /// <see cref="FormatException"/> whose message says what the value must be.
+    /// </summary>
     private sealed record Entry(string Name, Option<string>? Flag, Action<SiloSettings, string> Apply);
 }

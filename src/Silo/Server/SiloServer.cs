@@ -23,7 +23,8 @@ internal static partial class SiloServer
     /// <summary>Runs until the process is told to stop.</summary>
     public static async Task RunAsync(HostApplicationBuilder builder, SiloSettings settings)
     {
-        var (address, tls) = (new RedisAddress(settings.Cluster), MutualTls.Of(settings.Cluster));
+        var address = new RedisAddress(settings.Cluster);
+        var tls = MutualTls.Of(settings.Cluster);
         RequireFree(settings.Address, settings.Port, "--port");
         RequireFree(settings.Address, settings.GatewayPort, "--gateway-port");
         RequireFree(settings.Address, settings.HealthPort, "--health-port");
@@ -73,13 +74,23 @@ internal static partial class SiloServer
         });
 
         // The providers share one connection. They are given no settings, so none with a password can reach a log.
+        var sharedConnection = Task.FromResult((redis, true));
         silo.UseRedisClustering(clustering =>
-            (clustering.ConfigurationOptions, clustering.CreateMultiplexer) = (new(), _ => Task.FromResult((redis, true))));
+        {
+            clustering.ConfigurationOptions = new();
+            clustering.CreateMultiplexer = _ => sharedConnection;
+        });
         silo.UseRedisReminderService(reminders =>
-            (reminders.ConfigurationOptions, reminders.CreateMultiplexer) = (new(), _ => Task.FromResult((redis, true))));
+        {
+            reminders.ConfigurationOptions = new();
+            reminders.CreateMultiplexer = _ => sharedConnection;
+        });
         silo.AddRedisGrainStorageAsDefault((Orleans.Persistence.RedisStorageOptions storage) =>
-            (storage.ConfigurationOptions, storage.CreateMultiplexer, storage.DeleteStateOnClear) =
-                (new(), _ => Task.FromResult((redis, true)), true));
+        {
+            storage.ConfigurationOptions = new();
+            storage.CreateMultiplexer = _ => sharedConnection;
+            storage.DeleteStateOnClear = true;
+        });
 
         if (tls is not null)
             silo.UseTls(tls.Configure);
@@ -96,8 +107,7 @@ internal static partial class SiloServer
                 new("Logging:LogLevel:Default", "Warning"),
                 new("Logging:LogLevel:CompositeOpt", "Information"),
 
-                // These two warn at every start: of a server garbage collector that we do not want, and of a stall that never
-                // was.
+                // These two warn at every start: that the server garbage collector is off, and of a stall that never was.
                 new("Logging:LogLevel:Orleans.Runtime.Silo", "Error"),
                 new("Logging:LogLevel:Orleans.Runtime.Watchdog", "Error"),
             ],

@@ -39,8 +39,8 @@ internal sealed record SiloSettings
                 "--address must be one by which other silos and clients can reach this one, and not a wildcard");
         if (!IPAddress.IsLoopback(Address) && Cluster.CertificateFile is null && !Insecure)
         {
-            throw new InputException(
-                $"without TLS, anyone who can reach {Address} could run and read jobs; give --tls-certificate, --tls-key and --tls-ca, or --insecure");
+            throw new InputException($"without TLS, anyone who can reach {Address} could run and read jobs; "
+                + "give --tls-certificate, --tls-key and --tls-ca, or --insecure");
         }
 
         if (new[] { Port, GatewayPort, HealthPort }.Distinct().Count() < 3)
