@@ -27,8 +27,8 @@ public sealed class AssessingTests : IDisposable
     {
         var solved = (await workspace.RunAsync("solve ./m.yaml --validate 20000 --json -o ./r.json")).Succeeded().Json;
         var priced = (await workspace.RunAsync("evaluate ./m.yaml --at ./r.json --json")).Succeeded().Json;
-        var (validated, evaluated) = (solved.GetProperty("validation").GetProperty("constraints")[0],
-            priced.GetProperty("constraints")[0]);
+        var validated = solved.GetProperty("validation").GetProperty("constraints")[0];
+        var evaluated = priced.GetProperty("constraints")[0];
         Assert.True(JsonElement.DeepEquals(validated, evaluated));
         var buffered = evaluated.GetProperty("value");
         Assert.NotEqual(0.01, buffered.GetProperty("estimate").GetDouble(), 1e-5);

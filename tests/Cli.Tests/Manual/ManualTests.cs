@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using CompositeOpt.Cli.Jobs;
 
 namespace CompositeOpt.Cli.Tests.Manual;
 
@@ -22,8 +23,8 @@ public sealed partial class ManualTests : IDisposable
 
     public void Dispose() => workspace.Dispose();
 
-    // A page's commands run in order, in one folder. Those that need a running cluster are parsed here, and run by the silo's
-    // tests.
+    // A page's commands run in order, in one folder.
+    // Those that need a running cluster are only parsed here, and the silo's tests run them.
     [Theory]
     [MemberData(nameof(PagesWithCommands))]
     public async Task Every_command_runs(string page)
@@ -34,10 +35,11 @@ public sealed partial class ManualTests : IDisposable
             string[] words = [.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(command.Groups[1].Value)];
             var parsed = Program.Commands(new(TextWriter.Null, TextWriter.Null)).Parse(words);
             Usage.Check(parsed);
-            var needsCluster = words.Contains("--cluster") || parsed.CommandResult.Command.GetType()
-                .Namespace == typeof(Jobs.SubmitCommand).Namespace;
-            if (!needsCluster && await workspace.SpawnAsync(words) is var run)
-                Assert.True(run.Code == 0, $"{command.Value} ended with {run.Code}\n{run.Error}");
+            var isJobCommand = parsed.CommandResult.Command is JobCommand or JobsCommand or SubmitCommand;
+            if (isJobCommand || words.Contains("--cluster"))
+                continue;
+            var run = await workspace.SpawnAsync(words);
+            Assert.True(run.Code == 0, $"{command.Value} ended with {run.Code}\n{run.Error}");
         }
     }
 

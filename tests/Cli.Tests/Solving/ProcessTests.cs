@@ -39,6 +39,8 @@ public sealed class ProcessTests : IDisposable
         await Task.WhenAll(rest, process.WaitForExitAsync());
 
         Assert.Equal((3, "cancelled"), (process.ExitCode, result.GetProperty("status").GetString()));
+
+        // Each of the 29 terms is about 4004 at the start.
         Assert.InRange(result.GetProperty("objective").GetDouble(), 0, 29 * 4005);
     }
 
@@ -53,11 +55,10 @@ public sealed class ProcessTests : IDisposable
         string[] expected =
         [
             " solve\n", " outer iteration\n", " inner iteration\n", " scenario grain\n", " oracle call\n",
-            "compositeopt.step: serious", "compositeopt.v: ",
-            "compositeopt.t: ", "compositeopt.rho: ", "compositeopt.eta: ", "compositeopt.scenario.first: 4096",
-            "Metric Name: compositeopt.steps",
-            "Metric Name: compositeopt.oracle.calls", "Metric Name: compositeopt.scenario.evaluations",
-            "Metric Name: compositeopt.master.duration",
+            "compositeopt.step: serious", "compositeopt.v: ", "compositeopt.t: ", "compositeopt.rho: ", "compositeopt.eta: ",
+            "compositeopt.scenario.first: 4096",
+            "Metric Name: compositeopt.steps", "Metric Name: compositeopt.oracle.calls",
+            "Metric Name: compositeopt.scenario.evaluations", "Metric Name: compositeopt.master.duration",
         ];
         Assert.All(expected, text => Assert.Contains(text, printed.Error, StringComparison.Ordinal));
     }
@@ -73,15 +74,16 @@ public sealed class ProcessTests : IDisposable
             while (true)
             {
                 var call = await collector.GetContextAsync();
-                received.Add(
-                    $"{call.Request.Url!.AbsolutePath} {await new StreamReader(call.Request.InputStream, Encoding.Latin1).ReadToEndAsync()}");
+                var body = await new StreamReader(call.Request.InputStream, Encoding.Latin1).ReadToEndAsync();
+                received.Add($"{call.Request.Url!.AbsolutePath} {body}");
                 call.Response.Close();
             }
         });
 
         using var process = Start(["solve", "rod.yaml", "--quiet", "--engine", "local"],
-            ("OTEL_EXPORTER_OTLP_ENDPOINT", collector.Prefixes.Single()), (
-                "OTEL_EXPORTER_OTLP_PROTOCOL", "http/protobuf"), ("OTEL_SERVICE_NAME", "bridge-study"));
+            ("OTEL_EXPORTER_OTLP_ENDPOINT", collector.Prefixes.Single()),
+            ("OTEL_EXPORTER_OTLP_PROTOCOL", "http/protobuf"),
+            ("OTEL_SERVICE_NAME", "bridge-study"));
         await process.WaitForExitAsync();
 
         Assert.Equal(0, process.ExitCode);

@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Net;
+using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using CompositeOpt.Modeling.Storage;
@@ -17,7 +19,7 @@ public sealed class OperationTests
         var client = cluster.Run(
             "solve", cluster.Write("model.yaml", Models.DepotsText), "--iteration-limit", "3", "--trace", "console", "--json");
         Assert.True(await client.ExitCodeAsync() == 3, client.Error);
-        Assert.Equal(SolveStatus.Limit, ResultJson.Read(System.Text.Encoding.UTF8.GetBytes(client.Output)).Status);
+        Assert.Equal(SolveStatus.Limit, ResultJson.Read(Encoding.UTF8.GetBytes(client.Output)).Status);
 
         await Eventually.TrueAsync(
             "the job's span is printed", () => silos.Any(silo => Spans(silo.Output).Exists(span => span.Name == "job")));
@@ -70,13 +72,13 @@ public sealed class OperationTests
         // The same model from another file, with another comment, is the same job.
         var attached = await RunAsync(
             0, "solve", cluster.Write("copy.yaml", "# A copy.\n" + Models.PortfolioText), "--job-id", "second", "--json");
-        Assert.Equal(System.Text.Encoding.UTF8.GetString(ResultJson.Write(await second.ResultAsync())).Split("\"seconds\"")[0],
+        Assert.Equal(Encoding.UTF8.GetString(ResultJson.Write(await second.ResultAsync())).Split("\"seconds\"")[0],
             attached.Split("\"seconds\"")[0]);
         Assert.Equal(1, (await second.GetStatusAsync()).Starts);
         Assert.Contains(
             "another model", await RunAsync(2, "submit", model, "--seed", "4", "--job-id", "second"), StringComparison.Ordinal);
         Assert.All(silo.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries), line =>
-            JsonDocument.Parse(line).RootElement.GetProperty("LogLevel"));
+            Assert.True(JsonDocument.Parse(line).RootElement.TryGetProperty("LogLevel", out _), line));
     }
 
     [Fact]
@@ -108,17 +110,18 @@ public sealed class OperationTests
         Assert.Equal(SolveStatus.Stationary, result.Status);
         Assert.Equal(0.02, result.Constraints[0].Value, 1e-5);
         Assert.Equal(0, await alone.ExitCodeAsync());
-        var length = double.Parse(
-            Regex.Match(alone.Output, @"length = ([\d.]+)").Groups[1].Value, System.Globalization.CultureInfo.InvariantCulture);
+        var length = double.Parse(Regex.Match(alone.Output, @"length = ([\d.]+)").Groups[1].Value, CultureInfo.InvariantCulture);
         Assert.Equal(length, result.Variables[0].Values[0], 0.01 * length);
     }
 
-    private static List<Span> Spans(string printed) =>
-        [.. Regex.Matches(
-            printed,
-            @"Activity.TraceId: +(\w+)\nActivity.SpanId: +(\w+)\n(?:Activity.ParentSpanId: +(\w+)\n|Activity.Trace.*\n)*Activity.DisplayName: +(.*)")
-            .Select(
-                match => new Span(match.Groups[1].Value, match.Groups[2].Value, match.Groups[3].Value, match.Groups[4].Value))];
+    private static List<Span> Spans(string printed)
+    {
+        const string Pattern = @"Activity.TraceId: +(?<trace>\w+)\nActivity.SpanId: +(?<id>\w+)\n"
+            + @"(?:Activity.ParentSpanId: +(?<parent>\w+)\n|Activity.Trace.*\n)*Activity.DisplayName: +(?<name>.*)";
+        return Regex.Matches(printed, Pattern).Select(match => match.Groups)
+            .Select(found => new Span(found["trace"].Value, found["id"].Value, found["parent"].Value, found["name"].Value))
+            .ToList();
+    }
 
     private sealed record Span(string Trace, string Id, string Parent, string Name);
 }

@@ -15,7 +15,7 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
         { "max-blocks", Models.Portfolio with { ScenariosPerGrain = 1 } },
         { "max-variables", Problem.Parse("{variables: {x: {size: 101}}, minimize: sum(x^2)}") },
         { "max-expressions", Problem.Parse("variables: {x: }\nminimize: sum(sin(k*x) for k in 1..500)") },
-        { "max-nesting", Problem.Parse($"variables: {{x: }}\nminimize: {string.Concat(Enumerable.Repeat("sin(", 60))}x{new string(')', 60)}") },
+        { "max-nesting", Problem.Parse($"variables: {{x: }}\nminimize: {NestedSines(60)}") },
     };
 
     [Theory]
@@ -28,8 +28,8 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
 
         Assert.True(alone.Status is SolveStatus.Optimal or SolveStatus.Stationary, alone.Message);
         Assert.Equal(Models.Bits(alone), Models.Bits(await Models.SolveHereAsync(problem, threads: 2)));
-        Assert.Equal(Models.Bits(alone), Models.Bits(await (await silos.SubmitAsync(problem)).ResultAsync()));
-        Assert.Equal(Models.Bits(alone), Models.Bits(await (await silos.SubmitAsync(problem with { ScenariosPerGrain = 1 << 16 })).ResultAsync()));
+        Assert.Equal(Models.Bits(alone), Models.Bits(await SolveAsync(problem)));
+        Assert.Equal(Models.Bits(alone), Models.Bits(await SolveAsync(problem with { ScenariosPerGrain = 1 << 16 })));
     }
 
     [Fact]
@@ -41,6 +41,8 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
 
         // Five blocks on each, and the coordinator on one.
         await Eventually.TrueAsync("the blocks are spread", () => silos.Members() is [5, 6]);
+
+        // Longer than a block waits before it replies that its answer is pending.
         await Task.Delay(TimeSpan.FromSeconds(11));
         Assert.Equal(JobState.Running, (await job.GetStatusAsync()).State);
         silos.Gate.Open();
@@ -69,20 +71,27 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
     [Fact]
     public async Task An_exception_in_a_simulator_fails_its_job_with_the_scenario_and_spares_the_silos()
     {
-        var failed = await (await silos.SubmitAsync(Simulated("fussy"))).ResultAsync();
+        var failed = await SolveAsync(Simulated("fussy"));
         Assert.Equal(SolveStatus.Failed, failed.Status);
         Assert.Equal("The simulator 'fussy' failed in scenario 7: ArithmeticException: the mesh is tangled", failed.Message);
-        Assert.Equal(SolveStatus.Stationary, (await (await silos.SubmitAsync(Simulated("fussy", scenarios: 6))).ResultAsync()).Status);
+        Assert.Equal(SolveStatus.Stationary, (await SolveAsync(Simulated("fussy", scenarios: 6))).Status);
     }
 
     [Fact]
-    public async Task A_simulator_that_the_silos_lack_is_refused_at_once() => Assert.Contains(
-        "did you mean 'fussy'", (await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(Simulated("fuzzy")))).Message, StringComparison.Ordinal);
+    public async Task A_simulator_that_the_silos_lack_is_refused_at_once()
+    {
+        var refusal = await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(Simulated("fuzzy")));
+        Assert.Contains("did you mean 'fussy'", refusal.Message, StringComparison.Ordinal);
+    }
 
     [Fact]
     public async Task A_fault_that_shows_only_while_solving_comes_back_with_its_place()
     {
-        var problem = Problem.Parse("variables: {x: }\nscenarios: {count: 9000, random: {d: 'normal(0, 1)'}}\nminimize: mean(log(x + d))");
+        var problem = Problem.Parse("""
+            variables: {x: }
+            scenarios: {count: 9000, random: {d: 'normal(0, 1)'}}
+            minimize: mean(log(x + d))
+            """);
         var expected = await Assert.ThrowsAsync<InputException>(() => Models.SolveHereAsync(problem));
         var job = await silos.SubmitAsync(problem);
 
@@ -105,7 +114,8 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
     {
         var problem = Models.Table(rows: 100);
         await (await silos.SubmitAsync(problem, "twice")).ResultAsync();
-        var refusal = await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(problem with { Options = new() { Tolerance = 1e-3 } }, "twice"));
+        var looser = problem with { Options = new() { Tolerance = 1e-3 } };
+        var refusal = await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(looser, "twice"));
         Assert.Equal("job twice exists already, with other options", refusal.Message);
     }
 
@@ -141,4 +151,8 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
         model.Minimize(Mean(model.Simulate(simulator, 1, x, d)[0]));
         return model.Build();
     }
+
+    private static string NestedSines(int depth) => $"{string.Concat(Enumerable.Repeat("sin(", depth))}x{new string(')', depth)}";
+
+    private async Task<SolveResult> SolveAsync(Problem problem) => await (await silos.SubmitAsync(problem)).ResultAsync();
 }

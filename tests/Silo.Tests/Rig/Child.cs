@@ -51,7 +51,7 @@ internal sealed class Child : IDisposable
     {
         var hadExited = HasExited;
         var found = Output.Contains(text, StringComparison.Ordinal) || Error.Contains(text, StringComparison.Ordinal);
-        Assert.True(found || !hadExited || !HasExited, $"The process ended before it printed '{text}':\n{Output}\n{Error}");
+        Assert.True(found || !hadExited, $"The process ended before it printed '{text}':\n{Output}\n{Error}");
         return found;
     });
 

@@ -28,8 +28,7 @@ internal sealed class RedisServer(string folder, string? password) : IDisposable
         var garnet = new GarnetServer(
         [
             .. common, "--lua", "--lua-transaction-mode", "--aof", "--aof-commit-wait", "--recover", "--checkpointdir", folder,
-            "--memory", "256m", "--index", "16m",
-            "--device-type", "RandomAccess",
+            "--memory", "256m", "--index", "16m", "--device-type", "RandomAccess",
             .. password is null ? [] : new[] { "--auth", "Password", "--password", password },
         ]);
         running = garnet;

@@ -1,10 +1,9 @@
 using System.CommandLine;
 using System.Net;
-using CompositeOpt.Client.Cluster;
 using CompositeOpt.Silo.Server;
 using Microsoft.Extensions.Configuration;
 
-namespace CompositeOpt.Silo.Tests.Cluster;
+namespace CompositeOpt.Silo.Tests.Server;
 
 /// <summary>These tests only read options. None of them opens a socket.</summary>
 public sealed class SiloOptionsTests
@@ -25,9 +24,10 @@ public sealed class SiloOptionsTests
     [Fact]
     public void A_flag_wins_over_a_variable_and_that_over_the_settings_file()
     {
-        var settings = Read("--port 1", ("COMPOSITEOPT_PORT", "2"), ("COMPOSITEOPT_GATEWAY_PORT", "3"),
-            ("CompositeOpt:GatewayPort", "4"),
-            ("CompositeOpt:Retention", "1.5h"), ("COMPOSITEOPT_REDIS_PASSWORD", "word"));
+        var settings = Read(
+            "--port 1",
+            ("COMPOSITEOPT_PORT", "2"), ("COMPOSITEOPT_GATEWAY_PORT", "3"), ("COMPOSITEOPT_REDIS_PASSWORD", "word"),
+            ("CompositeOpt:GatewayPort", "4"), ("CompositeOpt:Retention", "1.5h"));
         Assert.Equal((1, 3, TimeSpan.FromMinutes(90), "word"),
             (settings.Port, settings.GatewayPort, settings.Policy.Retention, settings.Cluster.RedisPassword));
     }
@@ -39,22 +39,6 @@ public sealed class SiloOptionsTests
     [InlineData("--address 0.0.0.0 --insecure", "not a wildcard")]
     public void A_bad_option_is_named(string flags, string complaint) =>
         Assert.Contains(complaint, Assert.Throws<InputException>(() => Read(flags)).Message, StringComparison.Ordinal);
-
-    [Theory]
-    [InlineData("redis://localhost", "redis://localhost:6379")]
-    [InlineData("rediss://user:secret@localhost:7000/3", "rediss://localhost:7000/3")]
-    [InlineData("redis://:secret@[::1]:7000/", "redis://[::1]:7000")]
-    public void An_address_is_shown_without_its_password(string address, string shown) =>
-        Assert.Equal(shown, new RedisAddress(new ClusterConnection { Address = address }).ToString());
-
-    [Theory]
-    [InlineData("localhost:6379")]
-    [InlineData("http://:secret@localhost")]
-    [InlineData("redis://:secret@localhost/x")]
-    [InlineData("redis://:sec/ret@localhost")]
-    public void A_malformed_address_is_refused_without_being_quoted(string address) => Assert.DoesNotContain(
-        "sec", Assert.Throws<InputException>(
-            () => new RedisAddress(new ClusterConnection { Address = address })).Message, StringComparison.Ordinal);
 
     private static SiloSettings Read(string flags, params (string Key, string Value)[] configuration)
     {

@@ -1,6 +1,6 @@
 using static CompositeOpt.Functions;
 
-namespace CompositeOpt.Client.Tests;
+namespace CompositeOpt.Client.Tests.Building;
 
 public sealed class ModelBuilderTests
 {
@@ -37,17 +37,18 @@ public sealed class ModelBuilderTests
         var model = new ModelBuilder();
         var area = model.Variable("area", 100, 2000);
         model.Sample(20_000, seed: 5);
-        var (load, strength) =
-            (model.Random("load", Marginal.Gumbel(120_000, 9000)), model.Random("strength", Marginal.Normal(355, 20)));
+        var load = model.Random("load", Marginal.Gumbel(120_000, 9000));
+        var strength = model.Random("strength", Marginal.Normal(355, 20));
         model.Minimize(area);
         model.SubjectTo(Bpf((load / area) - strength) <= 0.01);
 
-        var (built, read) = (await SolveAsync(model.Build()), await SolveAsync(Problem.Parse("""
+        var built = await SolveAsync(model.Build());
+        var read = await SolveAsync(Problem.Parse("""
             variables: {area: {lower: 100, upper: 2000}}
             scenarios: {count: 20000, seed: 5, random: {load: "gumbel(120000, 9000)", strength: "normal(355, 20)"}}
             minimize: area
             subject_to: [bpf(load/area - strength) <= 0.01]
-            """)));
+            """));
 
         Assert.Equal(read.Objective, built.Objective, 1e-9 * read.Objective);
         Assert.Equal(0.01, built.Constraints[0].Value, 1e-6);
@@ -57,8 +58,7 @@ public sealed class ModelBuilderTests
     [Fact]
     public async Task Two_second_stages_on_weighted_columns_give_the_newsvendors_quantile()
     {
-        // A unit costs 1 and a shortage 4, so the order is the smallest demand with at least 3/4 of the probability at or below
-        // it.
+        // A unit costs 1 and a shortage 4, so the order is the 3/4 quantile of the demand.
         var model = new ModelBuilder();
         var (order, demand) = (model.Variable("order", 0), model.Column("demand", [10, 20, 30, 1000]));
         model.Weights([2, 6, 2, 0]);
@@ -101,8 +101,8 @@ public sealed class ModelBuilderTests
     {
         var model = new ModelBuilder();
         var (x, y) = (model.Variables("x", 2, start: 0.3), model.Variable("y", start: 4));
-        model.Minimize(Pow(x[0] - 0.3, 2) + Pow(
-            x[1] - 0.4, 2) + Pow(y - 4, 2) + Dist2(VariableSet.OneOf(y, (0, 0), (5, double.PositiveInfinity))));
+        var allowed = VariableSet.OneOf(y, (0, 0), (5, double.PositiveInfinity));
+        model.Minimize(Pow(x[0] - 0.3, 2) + Pow(x[1] - 0.4, 2) + Pow(y - 4, 2) + Dist2(allowed));
         model.Within(VariableSet.Outside(x, [0, 0], 1));
 
         Assert.Equal(0.25 + 0.5, (await SolveAsync(model.Build())).Objective, 1e-4);
@@ -110,13 +110,16 @@ public sealed class ModelBuilderTests
 
     [Theory]
     [MemberData(nameof(Faults), DisableDiscoveryEnumeration = true)]
-    public void A_fault_is_named(
-        string complaint, Action<ModelBuilder> describe) => Assert.Contains(complaint, Assert.Throws<InputException>(() =>
+    public void A_fault_is_named(string complaint, Action<ModelBuilder> describe)
     {
-        var model = new ModelBuilder();
-        describe(model);
-        return model.Build();
-    }).Message, StringComparison.Ordinal);
+        var fault = Assert.Throws<InputException>(() =>
+        {
+            var model = new ModelBuilder();
+            describe(model);
+            return model.Build();
+        });
+        Assert.Contains(complaint, fault.Message, StringComparison.Ordinal);
+    }
 
     private static async Task<SolveResult> SolveAsync(Problem problem)
     {
