@@ -1,4 +1,7 @@
+using System.CommandLine;
 using System.Globalization;
+using CompositeOpt.Cli.TwoStage;
+using CompositeOpt.Modeling.Results;
 
 namespace CompositeOpt.Cli.Tests.TwoStage;
 
@@ -28,6 +31,21 @@ public sealed class TwoStageCommandTests : IDisposable
         Assert.Equal("optimal", result.GetProperty("status").GetString());
         Assert.Equal(("scenario,probability,cost,weight,PANELS,CHARGE,RELEASE,BURNDAY,BURNLATE", 37), (lines[0], lines.Length));
         Assert.Equal(result.GetProperty("objective").GetDouble(), building + rows.Sum(row => row[2] * row[3]), 1e-6);
+    }
+
+    [Fact]
+    public void A_solve_that_failed_without_a_decision_gets_a_warning_in_place_of_its_second_stage()
+    {
+        var command = new Command("solve");
+        var flag = new SecondStageFlag(command);
+        var model = Problem.LoadSmps(workspace["microgrid.cor"]).Model;
+        var failed = Unsolved.Because(SolveStatus.Failed, "The disk is full.", model);
+        using var error = new StringWriter();
+
+        flag.Write(command.Parse(["--second-stage", workspace["s.csv"]]), model, failed, new(TextWriter.Null, error), default);
+
+        Assert.Contains("--second-stage was not written", error.ToString(), StringComparison.Ordinal);
+        Assert.False(File.Exists(workspace["s.csv"]));
     }
 
     [Fact]

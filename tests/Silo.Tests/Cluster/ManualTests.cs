@@ -20,7 +20,8 @@ public sealed partial class ManualTests
         foreach (Match command in commands)
         {
             var words = Address().Replace(command.Groups[1].Value, "").Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                .Select(word => word.StartsWith("examples/", StringComparison.Ordinal) ? Path.Combine(root.FullName, word) : word);
+                .Select(word =>
+                    word.StartsWith("examples/", StringComparison.Ordinal) ? Path.Combine(root.FullName, word) : word);
             var client = cluster.Own(
                 Child.Program("compositeopt", [.. words, "--cluster", cluster.Address], folder: cluster.Folder));
             Assert.True(await client.ExitCodeAsync() == 0, $"{command.Value}\n{client.Error}");

@@ -21,7 +21,7 @@ internal sealed record Certificates(string Folder)
         var files = new Certificates(Directory.CreateDirectory(folder).FullName);
         var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var root = new CertificateRequest($"CN=Test authority {Path.GetFileName(folder)}", authorityKey, HashAlgorithmName.SHA256);
+        var root = new CertificateRequest($"CN=Authority {Path.GetFileName(folder)}", authorityKey, HashAlgorithmName.SHA256);
         root.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         using var authority = root.CreateSelfSigned(from, until);
 
