@@ -15,13 +15,23 @@ namespace CompositeOpt.Modeling.Recourse;
 internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries, int scenarios, Func<int, string> describe)
     : IStageSolver
 {
-    private const double Lightness = 1e-6, Accuracy = 1e-11, Divergence = 1e15;
+    /// <summary>The weight of the proximal term, relative to the curvature of the cost.</summary>
+    private const double Lightness = 1e-6;
+
+    /// <summary>The pull of the proximal term, relative to the slope of the cost, that is left in a solution.</summary>
+    private const double Accuracy = 1e-11;
+
+    /// <summary>A variable whose curvature is below this share of the largest has a proximal weight of its own.</summary>
+    private const double Faint = 1e-4;
+
+    private const double Divergence = 1e15;
     private const int MostSteps = 60;
 
     private readonly int n = form.Lower.Length;
     private readonly double[]?[] last = new double[scenarios][];
     private readonly TwoWayMatrix matrix = new(form.Pattern);
     private readonly double[]? hessian = form.Hessian.Length == 0 ? null : new double[form.Lower.Length * form.Lower.Length];
+    private readonly double[] proximalShares = new double[form.Lower.Length];
     private double[] latest = [.. form.Stage.Variables.SelectMany(variable => variable.Start)];
 
     public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
@@ -63,13 +73,13 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
     private void Solve(StageBatch batch, int s, LinearProgram linear, double regularisation)
     {
         var y = last[batch.First + s] ?? latest;
-        var (slopes, mayStretch, previous) = (RowSlopes(), true, double.PositiveInfinity);
-        var weight = Lightness * Math.Max(Largest(hessian), Largest(linear.Cost) / Math.Max(Largest(y), 1)) is > 0 and var light
-            ? light : 1;
+        var slopes = RowSlopes();
+        var weight = ChooseProximalWeights(linear.Cost, y);
+        var (mayStretch, previousLength) = (true, double.PositiveInfinity);
         for (var steps = 0; steps < MostSteps && Largest(y) < Divergence; steps++)
         {
             var gradient = Gradient(linear.Cost, y, regularisation);
-            var solution = QuadraticSolver.Solve(StepProblem(linear, slopes, y, gradient, regularisation + weight));
+            var solution = QuadraticSolver.Solve(StepProblem(linear, slopes, y, gradient, regularisation, weight));
             if (solution.Status == QuadraticStatus.Infeasible)
             {
                 var elastic = NativeSolvers.Default.Solve(linear.Elastic());
@@ -81,7 +91,9 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
                     return;
                 }
 
-                (linear, mayStretch) = (linear.Widened(2 * Math.Max(elastic.Objective, 1e-10)), false);
+                // The rows are missed by rounding alone, so they are eased, once.
+                linear = linear.Widened(2 * Math.Max(elastic.Objective, 1e-10));
+                mayStretch = false;
                 continue;
             }
 
@@ -90,20 +102,41 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
             var isPullNegligible = weight * length <= Accuracy * Math.Max(Largest(gradient), Largest(linear.Cost));
             if (length <= (isPullNegligible ? 1e-3 * Math.Max(Largest(y), 1) : 1e-13 * Largest(y)))
             {
+                // c·y + ½yᵀHy is half of c·y + (c + Hy)·y.
                 var value = entries.Offset[s]
                     + ((Dense.Dot(linear.Cost, y) + Dense.Dot(Gradient(linear.Cost, y, regularisation), y)) / 2);
-                batch.Record(
-                    s, StageStatus.Optimal, value, Array.ConvertAll(solution.RowMultipliers, multiplier => -multiplier), y);
+                var duals = Array.ConvertAll(solution.RowMultipliers, multiplier => -multiplier);
+                batch.Record(s, StageStatus.Optimal, value, duals, y);
                 last[batch.First + s] = latest = y;
                 return;
             }
 
             // Steps that do not shrink are sliding along a flat direction.
-            (weight, previous) = (length > previous / 10 ? weight / 100 : weight, length);
+            if (length > previousLength / 10)
+                weight /= 100;
+            previousLength = length;
         }
 
-        batch.Record(s, Largest(y) >= Divergence ? StageStatus.Unbounded : StageStatus.Undefined, double.NaN,
-            new double[slopes.Length], y);
+        var status = Largest(y) >= Divergence ? StageStatus.Unbounded : StageStatus.Undefined;
+        batch.Record(s, status, double.NaN, new double[slopes.Length], y);
+    }
+
+    /// <summary>
+    /// Gives the first weight of the proximal term, and sets each variable's share of it. One weight for all would pin a variable
+    /// that is measured in much smaller units than the rest, and its short steps would pass for convergence.
+    /// </summary>
+    private double ChooseProximalWeights(double[] cost, double[] y)
+    {
+        var size = Math.Max(Largest(y), 1);
+        var curvature = Math.Max(Largest(hessian), Largest(cost) / size);
+        for (var j = 0; j < n; j++)
+        {
+            var diagonal = hessian?[(j * n) + j] ?? 0;
+            var share = Math.Max(diagonal, Math.Abs(cost[j]) / size) / curvature;
+            proximalShares[j] = diagonal > 0 && share < Faint ? share : 1;
+        }
+
+        return curvature > 0 ? Lightness * curvature : 1;
     }
 
     private static double Largest(double[]? values) =>
@@ -119,17 +152,24 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
     private double[] Gradient(double[] cost, double[] y, double regularisation) =>
         [.. cost.Select((c, j) => c + (regularisation * y[j]) + (hessian is null ? 0 : Dense.Dot(hessian.AsSpan(j * n, n), y)))];
 
-    private QuadraticProgram StepProblem(LinearProgram linear, SparseVector[] slopes, double[] y, double[] gradient,
-        double diagonal) => new()
+    private QuadraticProgram StepProblem(
+        LinearProgram linear, SparseVector[] slopes, double[] y, double[] gradient, double regularisation, double weight)
+    {
+        QuadraticRow RowOnStep(SparseVector slope, int i)
         {
-            Diagonal = Array.ConvertAll(y, _ => diagonal),
+            var activity = Dense.Dot(slope, y);
+            return new QuadraticRow(slope, SparseVector.Empty, linear.RowLower[i] - activity, linear.RowUpper[i] - activity);
+        }
+
+        return new QuadraticProgram
+        {
+            Diagonal = Array.ConvertAll(proximalShares, share => regularisation + (share * weight)),
             Curvature = hessian,
             Cost = gradient,
             EpigraphCost = [],
             Lower = [.. y.Select((value, j) => form.Lower[j] - value)],
             Upper = [.. y.Select((value, j) => form.Upper[j] - value)],
-            Rows = [.. slopes.Select((slope, i) =>
-            new QuadraticRow(slope, SparseVector.Empty, linear.RowLower[i] - Dense.Dot(slope, y),
-                linear.RowUpper[i] - Dense.Dot(slope, y)))],
+            Rows = [.. slopes.Select(RowOnStep)],
         };
+    }
 }

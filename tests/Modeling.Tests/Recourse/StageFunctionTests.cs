@@ -47,6 +47,21 @@ public class StageFunctionTests
         Assert.Null(result.Bound);
     }
 
+    [Theory]
+    [InlineData(Positive, "1e-10*(z - y)", "y <= d", "x + 1e10*mean(q)", -3)]
+    [InlineData(Positive, "1e-10*(z - 2*y)", "y <= d; y <= x", "x + 1e10*mean(q)", -4.0 / 3)]
+    [InlineData(Positive, "z - 1e-9*y", "y <= 1e9*d", "x + mean(q)", -3)]
+    [InlineData("", "(y/1e8 - d)^2 + 1e4*z + 1", "", "x + mean(q)", 1)]
+    [InlineData("", "(y/1e8 - d)^2 + 1e4*z^2", "y <= 3e8; z >= 0.01 - x", "x + mean(q)", 3.009975)]
+    public async Task The_units_of_a_second_stage_do_not_change_its_optimum(
+        string y, string cost, string rows, string objective, double optimum)
+    {
+        var result = await SolveAsync(Parse(Box, y, cost, rows, objective));
+
+        Assert.Equal(SolveStatus.Optimal, result.Status);
+        Assert.Equal(optimum, result.Objective, 1e-6 * Math.Abs(optimum));
+    }
+
     // At x = 6 the last scenario has one feasible point, and the value falls from there like a square root.
     [Fact]
     public async Task A_smooth_stage_without_multipliers_at_the_start_gives_no_false_cut()
