@@ -25,10 +25,12 @@ internal sealed class StageEvaluator : IScenarioFunction
     private readonly StageBatch batch;
     private readonly Thinning sample = new();
     private readonly ScenarioCuts? cuts;
-    private readonly IStageSolver?[] solvers = new IStageSolver?[2];
 
     // The decisions at the latest centres, newest last. A centre outlives at most one rejected point between uses.
     private readonly List<(double[] Key, double[][] Decisions)> centres = [];
+
+    // A linear stage needs both, since it is quadratic while it is regularised.
+    private IStageSolver? linearSolver, curvedSolver;
 
     /// <param name="function">The second stage.</param>
     /// <param name="range">The block's scenarios.</param>
@@ -151,13 +153,20 @@ internal sealed class StageEvaluator : IScenarioFunction
         CopyData(chunk, first, entrySheet);
         entrySheet.Compute(batch.Count);
 
-        string Describe(int scenario) => function.Source.Describe(range.First + scenario);
-        var (form, isLinear) = (function.Form, function.Form.Kind == StageKind.Linear && regularisation == 0);
-        var solver = solvers[isLinear ? 0 : 1] ??=
-            isLinear ? new LinearStageSolver(form, entries, range.Count, (double)range.Count / function.Source.Count, capacity)
-            : expansion.Smooth is { } smooth ? new SmoothStageSolver(form, smooth, entries, range.Count, Describe)
-            : new QuadraticStageSolver(form, entries, range.Count, Describe);
+        var isLinear = function.Form.Kind == StageKind.Linear && regularisation == 0;
+        var solver = isLinear ? linearSolver ??= NewLinearSolver() : curvedSolver ??= NewCurvedSolver();
         solver.Solve(batch, regularisation, cancellation);
+    }
+
+    private LinearStageSolver NewLinearSolver() =>
+        new(function.Form, entries, range.Count, share: (double)range.Count / function.Source.Count, capacity);
+
+    private IStageSolver NewCurvedSolver()
+    {
+        string Describe(int scenario) => function.Source.Describe(range.First + scenario);
+        return expansion.Smooth is { } smooth
+            ? new SmoothStageSolver(function.Form, smooth, entries, range.Count, function.IsConvex, Describe)
+            : new QuadraticStageSolver(function.Form, entries, range.Count, Describe);
     }
 
     private void CopyData(Chunk chunk, int first, Sheet sheet)

@@ -132,6 +132,27 @@ public class StageFunctionTests
         Assert.Equal("m.yaml", error.Location?.File);
     }
 
+    [Theory]
+    [InlineData("lower: -10, upper: 10")]
+    [InlineData("")]
+    public async Task A_second_stage_that_is_convex_only_near_its_start_is_refused(string y)
+    {
+        var model = Parse(Box, y, "y^2 - y^4/10 + z", "", "x + mean(q)");
+
+        var error = await Assert.ThrowsAsync<InputException>(() => SolveAsync(model));
+
+        Assert.Contains("not convex in its own variables", error.Cause);
+    }
+
+    [Fact]
+    public async Task A_second_stage_need_be_convex_only_where_it_is_feasible()
+    {
+        var result = await SolveAsync(Parse(Box, "lower: -10, upper: 10, start: 7", "y^3 + z", "y >= d", "x + mean(q)"));
+
+        Assert.Equal(SolveStatus.Stationary, result.Status);
+        Assert.Equal(75, result.Objective, 1e-5);
+    }
+
     [Fact]
     public async Task Shared_bases_give_the_values_of_separate_solves()
     {

@@ -10,14 +10,22 @@ namespace CompositeOpt.Modeling.Recourse.Smooth;
 /// Solves a smooth convex second stage with Core's own method, and with Newton's where a solution is already near.
 /// </summary>
 /// <remarks>
-/// Newton's steps on the optimality conditions are taken in full, and are believed only if those conditions then
-/// hold. They give the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
+/// Newton's steps on the optimality conditions are taken in full, and are believed only if those conditions then hold. They give
+/// the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
 /// </remarks>
-internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, StageEntries entries, int scenarios,
-    Func<int, string> describe)
+internal sealed class SmoothStageSolver(
+    StageForm form, SmoothForm smooth, StageEntries entries, int scenarios, bool isProvedConvex, Func<int, string> describe)
     : IStageSolver
 {
-    private const double Accuracy = 1e-9, Lightness = 1e-9;
+    /// <summary>The relative length of a Newton step that counts as none.</summary>
+    private const double Accuracy = 1e-9;
+
+    /// <summary>What is added to the Hessian's diagonal, relative to it, to make it positive definite.</summary>
+    private const double Lightness = 1e-9;
+
+    /// <summary>How far, relative to its size, a variable without a bound is moved in search of a lower cost.</summary>
+    private const double Reach = 100;
+
     private const int MostNewtonSteps = 25;
 
     private readonly SmoothProgram program = new(form, smooth, entries);
@@ -32,18 +40,31 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
                 continue;
             cancellation.ThrowIfCancellationRequested();
             var scenario = batch.First + s;
-            var warm = last[scenario] ?? latest;
-            var (status, solution) = !program.Load(s, regularisation) ? (StageStatus.Undefined, null)
-                : warm is not null && Polish(warm, scenario) is { } near ? (StageStatus.Optimal, near)
-                : SolveFromAfar(warm, scenario, cancellation);
+            var (status, solution) = program.Load(s, regularisation)
+                ? SolveLoaded(scenario, cancellation)
+                : (StageStatus.Undefined, null);
             if (solution is null)
+            {
                 batch.Statuses[s] = status;
-            else
-                batch.Record(s, status, solution.Value, Array.ConvertAll(solution.Multipliers, multiplier => -multiplier),
-                    solution.Point);
-            if (status == StageStatus.Optimal)
-                last[scenario] = latest = solution;
+                continue;
+            }
+
+            var duals = Array.ConvertAll(solution.Multipliers, multiplier => -multiplier);
+            batch.Record(s, status, solution.Value, duals, solution.Point);
+            if (status != StageStatus.Optimal)
+                continue;
+            if (!isProvedConvex && last[scenario] is null)
+                RequireNoLowerCost(solution.Point, scenario);
+            last[scenario] = latest = solution;
         }
+    }
+
+    private (StageStatus, Solution?) SolveLoaded(int scenario, CancellationToken cancellation)
+    {
+        var warm = last[scenario] ?? latest;
+        return warm is not null && Polish(warm, scenario) is { } near
+            ? (StageStatus.Optimal, near)
+            : SolveFromAfar(warm, scenario, cancellation);
     }
 
     private (StageStatus, Solution?) SolveFromAfar(Solution? warm, int scenario, CancellationToken cancellation)
@@ -76,31 +97,47 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
     {
         var (outcome, multipliers) = oracle.Solve(cancellation);
         var found = new Solution(outcome.RowValues[0], outcome.Point, multipliers);
-        return outcome.Status == SolveStatus.Unbounded ? (StageStatus.Unbounded, found)
-            : (Polish(found, scenario) ?? (IsOptimal(found) ? found : null)) is { } optimal ? (StageStatus.Optimal, optimal)
-            : (StageStatus.Undefined, null);
+        if (outcome.Status == SolveStatus.Unbounded)
+            return (StageStatus.Unbounded, found);
+        if (Polish(found, scenario) is { } polished)
+            return (StageStatus.Optimal, polished);
+        return IsOptimal(found) ? (StageStatus.Optimal, found) : (StageStatus.Undefined, null);
     }
 
     /// <summary>Whether the optimality conditions hold closely enough for the multipliers to give a valid cut.</summary>
+    /// <remarks>
+    /// The error is a duality gap: that of complementarity, plus what the Lagrangian's slope could gain as each variable moves to
+    /// its bound, or by its own size if that is less.
+    /// </remarks>
     private bool IsOptimal(Solution solution)
     {
         var (y, at) = (solution.Point, program.At(solution.Point, []));
         var slope = new double[y.Length];
         at[0].Gradient.AddTo(slope, 1);
-        var (steepness, error) = (Dense.Norm(slope) + (Math.Abs(at[0].Value) / (1 + Dense.Norm(y))) + 1e-3, 0.0);
+        var steepness = Dense.Norm(slope) + (Math.Abs(at[0].Value) / (1 + Dense.Norm(y))) + 1e-3;
+        double error = 0;
         for (var i = 0; i < form.Rows.Length; i++)
         {
-            var (residual, (lower, upper)) = (at[i + 1].Value, program.Sides(i));
-            if (!(Math.Max(lower - residual, residual - upper) <= DualSimplex.ToleratedViolation))
+            var residual = at[i + 1].Value;
+            if (!IsMet(i, residual))
                 return false;
             at[i + 1].Gradient.AddTo(slope, solution.Multipliers[i]);
             error += Math.Abs(solution.Multipliers[i] * residual);
         }
 
         for (var j = 0; j < y.Length; j++)
-            error += Math.Abs(
-                slope[j]) * Math.Min(slope[j] > 0 ? y[j] - form.Lower[j] : form.Upper[j] - y[j], 1 + Math.Abs(y[j]));
+        {
+            var roomDownhill = slope[j] > 0 ? y[j] - form.Lower[j] : form.Upper[j] - y[j];
+            error += Math.Abs(slope[j]) * Math.Min(roomDownhill, 1 + Math.Abs(y[j]));
+        }
+
         return error <= 1e-8 * steepness * (1 + Dense.Norm(y));
+    }
+
+    private bool IsMet(int row, double residual)
+    {
+        var (lower, upper) = program.Sides(row);
+        return Math.Max(lower - residual, residual - upper) <= DualSimplex.ToleratedViolation;
     }
 
     /// <summary>The proof that the linear rows cannot be met, if there is one.</summary>
@@ -131,11 +168,12 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
             if (QuadraticSolver.Solve(problem) is not { Status: QuadraticStatus.Solved } step)
                 return null;
             var isStill = step.Step.Select((d, j) => Math.Abs(d) <= Accuracy * (1 + Math.Abs(y[j]))).All(small => small);
-            (y, multipliers) =
-                ([.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))],
-                    step.RowMultipliers);
-            if (isStill && new Solution(at[0].Value + Dense.Dot(problem.Cost, step.Step), y, multipliers) is var still
-                && IsOptimal(still))
+            y = [.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))];
+            multipliers = step.RowMultipliers;
+            if (!isStill)
+                continue;
+            var still = new Solution(at[0].Value + Dense.Dot(problem.Cost, step.Step), y, multipliers);
+            if (IsOptimal(still))
                 return still;
         }
 
@@ -155,13 +193,12 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
             EpigraphCost = [],
             Lower = [.. y.Select((value, j) => form.Lower[j] - value)],
             Upper = [.. y.Select((value, j) => form.Upper[j] - value)],
-            Rows = [.. at.Skip(1).Select((row, i) =>
-                new QuadraticRow(row.Gradient, SparseVector.Empty, program.Sides(i).Lower - row.Value,
-                    program.Sides(i).Upper - row.Value))],
+            Rows = [.. at.Skip(1).Select((row, i) => new QuadraticRow(
+                row.Gradient, SparseVector.Empty, program.Sides(i).Lower - row.Value, program.Sides(i).Upper - row.Value))],
         };
     }
 
-    // A multiplier so large that the cost is lost beside it shows the curvature of its row alone.
+    // Row −1 is the cost. A multiplier so large that the cost is lost beside it shows the curvature of its row alone.
     private void RequireEachConvex(double[] y, int scenario)
     {
         foreach (var row in Enumerable.Range(0, form.Rows.Length).Where(row => !program.IsLinear(row)).Prepend(-1))
@@ -174,8 +211,48 @@ internal sealed class SmoothStageSolver(StageForm form, SmoothForm smooth, Stage
     private void RequireConvex(double[] hessian, int scenario)
     {
         if (double.IsFinite(hessian.Sum()) && !Semidefinite.Is(hessian, form.Lower.Length))
-            throw form.Refusal($"the program is not convex in its own variables in {describe(scenario)}");
+            throw NotConvex(scenario);
     }
+
+    /// <summary>
+    /// A solve that stays in one valley meets no negative curvature, so each variable is also moved to either end of its range.
+    /// A feasible point there that costs less than both the solution and its tangent disproves convexity.
+    /// </summary>
+    private void RequireNoLowerCost(double[] solution, int scenario)
+    {
+        var cost = program.At(solution, [])[0];
+        var (y, slope) = ((double[])solution.Clone(), new double[solution.Length]);
+        cost.Gradient.AddTo(slope, 1);
+        for (var j = 0; j < y.Length; j++)
+        {
+            for (var side = -1; side <= 1; side += 2)
+            {
+                var bound = side < 0 ? form.Lower[j] : form.Upper[j];
+                y[j] = double.IsFinite(bound) ? bound : solution[j] + (side * Reach * (1 + Math.Abs(solution[j])));
+                var fall = Math.Max(slope[j] * (solution[j] - y[j]), 0);
+                var rounding = 1e-6 * (1 + Math.Abs(cost.Value) + fall);
+                if (y[j] != solution[j] && IsFeasibleBelow(y, cost.Value - fall - rounding))
+                    throw NotConvex(scenario);
+            }
+
+            y[j] = solution[j];
+        }
+    }
+
+    private bool IsFeasibleBelow(double[] y, double level)
+    {
+        var at = program.At(y, []);
+        for (var i = 0; i < form.Rows.Length; i++)
+        {
+            if (!IsMet(i, at[i + 1].Value))
+                return false;
+        }
+
+        return double.IsFinite(at[0].Value) && at[0].Value < level;
+    }
+
+    private InputException NotConvex(int scenario) =>
+        form.Refusal($"the program is not convex in its own variables in {describe(scenario)}");
 
     /// <summary>A multiplier is the rate at which the value rises with its row's residual.</summary>
     private sealed record Solution(double Value, double[] Point, double[] Multipliers);
