@@ -24,11 +24,10 @@ internal static class ConstraintReport
             var (entry, rate) = AsWritten(constraint, body);
             if (constraint.Source.Relation == Relation.BufferedProbabilityAtMost)
             {
-                var sure = double.IsNaN(body) ? double.NaN : body > 0 ? 1 : 0;
-                (var found, var quantile) = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario)
-                    ? await FailureAsync(
-                        form.MeasureOf(isLinear ? constraint.Body : form.Rows[row]), centres, entry.Limit, shape, outcome)
-                    : (new FailureProbabilities(sure, sure), body);
+                var superquantile = isLinear ? constraint.Body : form.Rows[row];
+                var (found, quantile) = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario)
+                    ? await FailureAsync(form.MeasureOf(superquantile), centres, entry.Limit, shape, outcome)
+                    : (OfSureOutcome(body), body);
 
                 // A wider tail takes in outcomes at its quantile, which draw its mean towards that.
                 rate = (quantile - body) / entry.Limit;
@@ -41,16 +40,23 @@ internal static class ConstraintReport
             report.Add(entry with { Multiplier = (multiplier * rate * (form.Model.Maximize ? -1 : 1)) + 0.0 });
         }
 
-        var sets = 0;
-        foreach (var (position, constraint) in form.Model.Constraints.Index()
-            .Where(entry => entry.Item.Left.Operation is SetOperation))
-        {
-            var distance = form.Anchoring.HardSets[sets++].Distance(outcome.Point);
-            report.Insert(position,
-                new ConstraintValue { Text = constraint.Origin.Text, Value = distance, Limit = 0, Violation = distance });
-        }
-
+        InsertSets(form, outcome.Point, report);
         return report;
+    }
+
+    /// <summary>Puts each hard set at its place among the constraints, with the point's distance from it.</summary>
+    private static void InsertSets(CompositeForm form, double[] point, List<ConstraintValue> report)
+    {
+        var sets = 0;
+        for (var position = 0; position < form.Model.Constraints.Count; position++)
+        {
+            var constraint = form.Model.Constraints[position];
+            if (constraint.Left.Operation is not SetOperation)
+                continue;
+            var distance = form.Anchoring.HardSets[sets++].Distance(point);
+            var entry = new ConstraintValue { Text = constraint.Origin.Text, Value = distance, Limit = 0, Violation = distance };
+            report.Insert(position, entry);
+        }
     }
 
     /// <summary>
@@ -58,23 +64,31 @@ internal static class ConstraintReport
     /// </summary>
     private static (ConstraintValue Entry, double Rate) AsWritten(StandardConstraint constraint, double body)
     {
-        var (left, right) = (constraint.Source.Left, constraint.Source.Right);
-        var difference = constraint.Source.Relation == Relation.AtLeast ? -body : body;
-        var isSize = constraint.Source.Relation == Relation.Equal
-            && (left.DependsOn(Dependence.Scenario) || right.DependsOn(Dependence.Scenario));
-        var (value, limit) = isSize ? (difference, 0)
-            : right.IsConstant ? (right.Value + difference, right.Value)
-            : left.IsConstant ? (left.Value - difference, left.Value)
-            : (difference, 0);
+        var (left, relation, right, origin) = constraint.Source;
+        var sign = relation == Relation.AtLeast ? -1 : 1;
+        var leftLessRight = sign * (Evaluation.IsBottomless(body) ? double.NegativeInfinity : body);
+
+        // The body of an equality in every scenario is the size of its largest error, so its limit is 0.
+        var isSize = relation == Relation.Equal && (left.DependsOn(Dependence.Scenario) || right.DependsOn(Dependence.Scenario));
+        var isLimitOnRight = !isSize && right.IsConstant;
+        var isLimitOnLeft = !isSize && left.IsConstant && !right.IsConstant;
+        var (value, limit) = isLimitOnRight ? (right.Value + leftLessRight, right.Value)
+            : isLimitOnLeft ? (left.Value - leftLessRight, left.Value)
+            : (leftLessRight, 0);
         var entry = new ConstraintValue
         {
-            Text = constraint.Source.Origin.Text,
+            Text = origin.Text,
             Value = value,
             Limit = limit,
             Violation = constraint.IsEquality ? Math.Abs(body) : Math.Max(body, 0),
         };
-        return (entry,
-            (constraint.Source.Relation == Relation.AtLeast) == (!isSize && left.IsConstant && !right.IsConstant) ? -1 : 1);
+        return (entry, isLimitOnLeft ? sign : -sign);
+    }
+
+    private static FailureProbabilities OfSureOutcome(double outcome)
+    {
+        var failure = outcome > 0 ? 1.0 : 0;
+        return double.IsNaN(outcome) ? new(double.NaN, double.NaN) : new(failure, failure);
     }
 
     private static async Task<(FailureProbabilities, double Quantile)> FailureAsync(

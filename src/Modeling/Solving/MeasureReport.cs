@@ -20,9 +20,7 @@ internal static class MeasureReport
         var sweep = await centres.AtAsync(
             outcome.Point, Approximation.Actual(shape), needsWorkingSets: false, CancellationToken.None);
         var nodes = Graph.Reachable(roots, node => node.Operation is Measure);
-        var measures = nodes.FindAll(node => node.Operation is Measure && node.Graph.OriginOf(node) is not null
-            && (node.DependsOn(Dependence.Decision)
-                || !Graph.Reachable([node]).Exists(part => part.Operation == Anchoring.Anchor)));
+        var measures = nodes.FindAll(IsWrittenMeasure);
         var weights = outcome is { IsSolved: true, RowMultipliers: { } rows }
             ? Derivatives(form, roots, [.. rows, .. outcome.Multipliers!.Region], measures, sweep)
             : null;
@@ -32,9 +30,15 @@ internal static class MeasureReport
             nodes.Where(node => node.Operation is Function { HasKinks: true }), node => node.Operation is Measure).ToHashSet();
         return [.. measures.Select((node, k) => new MeasureResult(
             node.Graph.OriginOf(node)!.Text,
-            sweep.Values[form.MeasureOf(node).Index]!.Whole.Value,
+            Shown(sweep.Values[form.MeasureOf(node).Index]!.Whole.Value),
             hidden.Contains(node) ? null : (weights?[k] * (form.Model.Maximize ? -1 : 1)) + 0.0))];
     }
+
+    /// <summary>Whether a node is a measure that the user wrote, and not the copy of one that is fixed at the anchor.</summary>
+    private static bool IsWrittenMeasure(Node node) => node.Operation is Measure && node.Graph.OriginOf(node) is not null
+        && (node.DependsOn(Dependence.Decision) || !Graph.Reachable([node]).Exists(part => part.Operation == Anchoring.Anchor));
+
+    private static double Shown(double value) => Evaluation.IsBottomless(value) ? double.NegativeInfinity : value;
 
     private static double[] Derivatives(
         CompositeForm form, Node[] roots, double[] multipliers, List<Node> measures, MeasureSweep sweep)

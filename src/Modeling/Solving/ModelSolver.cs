@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
 using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Recourse;
 using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Modeling.Solving;
@@ -18,7 +20,7 @@ internal static class ModelSolver
         using var span = Solver.StartSpan();
         var (clock, model, scenarios) = (Stopwatch.StartNew(), form.Model, form.Model.Scenarios?.Count ?? 0);
         var (centres, load) = (new Centres(form, blocks, options.LowerModel == LowerModel.WorkingSet), 0.0);
-        Core.Oracles.ProblemShape shape;
+        ProblemShape shape;
         try
         {
             if (form.Measures.Count > 0)
@@ -45,22 +47,36 @@ internal static class ModelSolver
         var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks)
             .RunAsync(Environment.ProcessorCount, span, cancellation);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
-        {
-            var causes = form.Functions.Select(place => place.Function).OfType<Recourse.StageFunction>()
-                .Select(stage => Recourse.ScenarioOutcomes.ExplainUnbounded(stage, outcome.Point));
-            outcome = outcome with { Message = causes.FirstOrDefault(cause => cause is not null) ?? outcome.Message };
-        }
+            outcome = WithUnboundedStage(form, outcome, options);
 
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
         var measures = await MeasureReport.OfAsync(form, centres, shape, outcome);
-        return ResultOf(
-            model, outcome, constraints, new Timing(clock.Elapsed.TotalSeconds, load, solve)) with
-        { Measures = measures };
+        var seconds = new Timing(clock.Elapsed.TotalSeconds, load, solve);
+        return ResultOf(model, outcome, constraints, seconds) with { Measures = measures };
+    }
+
+    /// <summary>Names the second stage, if there is one, that makes the objective −∞.</summary>
+    private static Outcome WithUnboundedStage(CompositeForm form, Outcome outcome, SolverOptions options)
+    {
+        foreach (var place in form.Functions)
+        {
+            var cause = place.Function is StageFunction stage ? ScenarioOutcomes.ExplainUnbounded(stage, outcome.Point) : null;
+            if (cause is null)
+                continue;
+
+            // A regularised stage is always bounded, so the solver sees only an approximation that never agrees with the problem.
+            var isHidden = outcome is { Status: SolveStatus.Limit, Interruption: Interruption.None }
+                && outcome.Violation <= options.FeasibilityTolerance;
+            return outcome with { Status = isHidden ? SolveStatus.Unbounded : outcome.Status, Message = cause };
+        }
+
+        return outcome;
     }
 
     private static SolveResult ResultOf(Model model, Outcome outcome, List<ConstraintValue> constraints, Timing seconds)
     {
+        // Adding 0 turns −0 into 0.
         var (sign, next) = (model.Maximize ? -1 : 1, 0);
         return new SolveResult
         {
@@ -72,7 +88,7 @@ internal static class ModelSolver
                 [.. model.Variables.Select(v => new VariableValue(v.Name, v.IsVector, outcome.Point[next..(next += v.Size)]))],
             Violation = outcome.Violation,
             Stationarity = outcome.Stationarity,
-            Bound = sign * outcome.LowerBound,
+            Bound = (sign * outcome.LowerBound) + 0.0,
             Constraints = constraints,
             Scenarios = model.Scenarios?.Count ?? 0,
             Iterations = outcome.Counts,

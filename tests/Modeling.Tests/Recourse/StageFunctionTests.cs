@@ -109,6 +109,25 @@ public class StageFunctionTests
     }
 
     [Fact]
+    public async Task Regularisation_does_not_hide_an_unbounded_second_stage()
+    {
+        var result = await SolveAsync(Parse("lower: 3, upper: 5", Positive, "(x - d)*y + z", "", "x + mean(q)"));
+
+        Assert.Equal(SolveStatus.Unbounded, result.Status);
+        Assert.Matches("scenario 3.*'y'", result.Message);
+    }
+
+    [Fact]
+    public async Task An_unbounded_second_stage_in_a_constraint_is_reported_as_minus_infinity()
+    {
+        var result = await SolveAsync(Parse(Box, "", "(3 - d)*y + z", "y >= x", "-x", "mean(q) <= 1"));
+
+        Assert.Equal((SolveStatus.Optimal, -10), (result.Status, result.Objective));
+        Assert.Equal(double.NegativeInfinity, Assert.Single(result.Constraints).Value);
+        Assert.Equal(double.NegativeInfinity, Assert.Single(result.Measures).Value);
+    }
+
+    [Fact]
     public async Task An_unbounded_scenario_outside_the_tail_does_no_harm()
     {
         var result = await SolveAsync(Parse("lower: 1, upper: 2", "", "(3 - d)*y + z", "y >= x", "x + worst(q)"));
