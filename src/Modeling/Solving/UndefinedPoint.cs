@@ -16,6 +16,8 @@ internal static class UndefinedPoint
     public static async Task<InputException> ExplainAsync(
         CompositeForm form, IScenarioBlocks blocks, MeasureSweep sweep, CancellationToken cancellation)
     {
+        Node[] rows = [.. form.Linear.Select(constraint => constraint.Body), .. form.Rows];
+
         // An undefined value is the better clue, so values are searched before derivatives.
         foreach (var inSlopes in (bool[])[false, true])
         {
@@ -25,17 +27,16 @@ internal static class UndefinedPoint
                     || (inSlopes ? whole.Slope.IsFinite() : double.IsFinite(whole.Value)))
                     continue;
 
+                // An answer is the first scenario at fault, followed by its columns.
                 var query = sweep.Query(measure) with { Kind = QueryKind.Fault, Parameters = [inSlopes ? int.MaxValue : 1] };
-                if (Array.Find(await blocks.AskAsync(query, cancellation), answer => answer.Length > 0) is { } row
-                    && Locate(form, [measure.Node[0]], sweep, row[1..], inSlopes,
-                        $" in {form.Model.Scenarios!.Describe((long)row[0])}") is { } fault)
-                {
+                if (Array.Find(await blocks.AskAsync(query, cancellation), answer => answer.Length > 0) is not { } found)
+                    continue;
+                var where = $" in {form.Model.Scenarios!.Describe((long)found[0])}";
+                if (Locate(form, [measure.Node[0]], sweep, found[1..], inSlopes, where) is { } fault)
                     return fault;
-                }
             }
 
-            if (Locate(form, [.. form.Linear.Select(constraint => constraint.Body), .. form.Rows], sweep, [], inSlopes,
-                "") is { } outside)
+            if (Locate(form, rows, sweep, [], inSlopes, "") is { } outside)
                 return outside;
         }
 
@@ -50,30 +51,34 @@ internal static class UndefinedPoint
         {
             var function = node.Operation as Function ?? (node.Operation as TangentOf)?.Function;
             var arguments = function is null ? [] : Array.ConvertAll(node.Arguments, argument => values[argument]);
-            values[node] = function?.Evaluate(arguments) ?? (
-                form.FunctionOf(node) is { } place ? columns[place.FirstColumn]
-                : node.Operation is Measure ? sweep.Inputs[form.Inputs.Variables + form.MeasureOf(node).Index]
-                : node.Operation == Leaf.Column ? columns[node.Index]
-                : node.IsConstant ? node.Value
-                : sweep.Centre[node.Index]);
-
+            values[node] = function?.Evaluate(arguments) ?? LeafValue(form, node, sweep, columns);
             if (inSlopes ? function is null || HasFinitePartials(node, function, arguments) : double.IsFinite(values[node]))
                 continue;
 
-            var origin = node.Graph.OriginOf(node)
-                ?? Graph.Reachable(roots).Where(user => user.Id > node.Id && Graph.Reachable([user]).Contains(node))
-                .Select(node.Graph.OriginOf).FirstOrDefault(found => found is not null);
-            var operands = arguments.Length is 1 or 2
-                ? $", where {node.Operation.Name} is applied to {string.Join(" and ", arguments.Select(a => Invariant($"{a:G6}")))}"
-                : "";
-            var (fault, isMovable) = (inSlopes ? "has no derivative" : "is undefined", node.DependsOn(Dependence.Decision));
-            return new InputException(
-                $"'{origin?.Text ?? node.Operation.Name}' {fault}{(isMovable ? " at the start" : "")}{where}{operands}{(isMovable ? $". {Advice}" : "")}",
-                origin?.Location);
+            var origin = node.Graph.OriginOf(node) ?? OriginOfFirstUser(node, roots);
+            var fault = $"'{origin?.Text ?? node.Operation.Name}' {(inSlopes ? "has no derivative" : "is undefined")}";
+            var operands = string.Join(" and ", arguments.Select(argument => Invariant($"{argument:G6}")));
+            var detail = where + (arguments.Length is 1 or 2 ? $", where {node.Operation.Name} is applied to {operands}" : "");
+            var cause = node.DependsOn(Dependence.Decision) ? $"{fault} at the start{detail}. {Advice}" : fault + detail;
+            return new InputException(cause, origin?.Location);
         }
 
         return null;
     }
+
+    private static double LeafValue(CompositeForm form, Node leaf, MeasureSweep sweep, double[] columns) => leaf.Operation switch
+    {
+        _ when form.FunctionOf(leaf) is { } place => columns[place.FirstColumn],
+        Measure => sweep.Inputs[form.Inputs.Variables + form.MeasureOf(leaf).Index],
+        _ when leaf.Operation == Leaf.Column => columns[leaf.Index],
+        _ when leaf.Operation == Anchoring.Anchor => sweep.Inputs[form.Inputs.Anchors + leaf.Index],
+        _ => leaf.IsConstant ? leaf.Value : sweep.Centre[leaf.Index],
+    };
+
+    private static Origin? OriginOfFirstUser(Node node, Node[] roots) => Graph.Reachable(roots)
+        .Where(user => user.Id > node.Id && Graph.Reachable([user]).Contains(node))
+        .Select(node.Graph.OriginOf)
+        .FirstOrDefault(origin => origin is not null);
 
     private static bool HasFinitePartials(Node node, Function function, double[] arguments)
     {
