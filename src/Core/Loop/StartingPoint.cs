@@ -100,7 +100,10 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
         var noise = 1e-9 * nearest.RowMultipliers.Largest();
         var culprits = named.Where((_, k) => Math.Abs(nearest.RowMultipliers[k]) > noise);
         var names = culprits.Select(row => row.Name).Distinct().ToList();
-        conflict = $"No point within the bounds meets these together: {string.Join("; ", names.Take(MostNames))}"
+
+        // Cuts of a domain that is not convex hold only near the point at which they were made.
+        var where = oracle.Shape.HasGlobalDomainCuts || DomainRows.Count == 0 ? "within the bounds" : "found near the start";
+        conflict = $"No point {where} meets these together: {string.Join("; ", names.Take(MostNames))}"
             + (names.Count > MostNames ? $"; and {names.Count - MostNames} more." : ".");
         return null;
     }

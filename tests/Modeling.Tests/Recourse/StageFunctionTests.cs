@@ -97,6 +97,16 @@ public class StageFunctionTests
         Assert.DoesNotContain("z <= 3", result.Message);
     }
 
+    // Every x below −√6 is feasible.
+    [Fact]
+    public async Task Infeasibility_that_is_only_local_is_not_claimed_of_every_point()
+    {
+        var result = await SolveAsync(Parse("lower: -10, upper: 1, start: 0.5", Positive, "y + z", "x^2 >= d", "x + mean(q)"));
+
+        Assert.Equal(SolveStatus.LocallyInfeasible, result.Status);
+        Assert.StartsWith("No point found near the start", result.Message);
+    }
+
     [Theory]
     [InlineData("(3 - d)*y + z")]
     [InlineData("(3 - d)*y + z^2")]
