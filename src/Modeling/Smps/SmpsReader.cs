@@ -27,6 +27,9 @@ internal static class SmpsReader
             RequireFewScenarios(randomness.Factors, new SourceLocation(stochDeck.Name));
         else if (options.Samples is < 1 or > MostScenarios)
             throw new InputException($"the number of samples must lie between 1 and {MostScenarios}, but is {options.Samples}");
+        if (options is { Samples: null, Seed: not null })
+            randomness.Warnings.Add("the seed is ignored, since every scenario is used; --samples N draws a sample");
+
         string[] columns = [.. randomness.Entries.Select(random => core.Describe(random.Entry))];
         var scenarios = new ProductScenarios(columns, [.. randomness.Factors], options.Samples, options.Seed ?? 1);
         return SmpsModel.Of(core, periods, randomness, scenarios, options);

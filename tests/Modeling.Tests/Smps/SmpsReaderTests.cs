@@ -111,6 +111,13 @@ public class SmpsReaderTests
     }
 
     [Fact]
+    public void A_seed_without_a_sample_gets_a_warning()
+    {
+        Assert.Contains("the seed is ignored", Assert.Single(Read(options: new() { Seed = 7 }).Warnings));
+        Assert.Empty(Read(options: new() { Seed = 7, Samples = 10 }).Warnings);
+    }
+
+    [Fact]
     public void Probabilities_near_one_are_scaled_with_a_warning()
     {
         var model = Read(stoch: Stoch(Demands.Replace("0.5", "0.495")));
