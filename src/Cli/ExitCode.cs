@@ -9,10 +9,8 @@ internal static class ExitCode
 
     public static int Of(SolveStatus status) => status switch
     {
-        SolveStatus.Optimal or SolveStatus.Stationary => Success,
+        _ when status.IsSolved() => Success,
         SolveStatus.Failed => Failure,
         _ => NoSolution,
     };
-
-    public static bool IsSolved(this SolveResult result) => Of(result.Status) == Success;
 }

@@ -70,7 +70,7 @@ internal sealed class Studies
         var point = Decisions.PointOf(result);
         var parallel = Threads(settings, cancellation);
         var warnings = result.Warnings.ToList();
-        var isSolved = result.IsSolved();
+        var isSolved = result.Status.IsSolved();
         await using var engine = new LocalEngine(parallel.MaxDegreeOfParallelism);
         Task<SolveResult> SolveAsync(Model derived) =>
             engine.SolveAsync(CompositeForm.Of(derived), settings, new(), cancellation);

@@ -83,7 +83,7 @@ internal static class Charts
         using var plot = Blank(range.Name, "Objective");
         var points = results.Select((result, i) => (
             At: new Coordinates(range.IsLogarithmic ? Math.Log10(range.Values[i]) : range.Values[i], result.Objective),
-            IsSolved: result.IsSolved())).ToList();
+            IsSolved: result.Status.IsSolved())).ToList();
         if (points.Where(point => point.IsSolved).Select(point => point.At).ToArray() is [_, ..] solved)
             plot.Add.Scatter(solved, Blue).MarkerSize = 7;
         foreach (var (i, point) in points.Where(point => !point.IsSolved).Index())

@@ -74,7 +74,8 @@ internal sealed class SweepCommand : Command
 
         if (results.Exists(result => result.Status == SolveStatus.Failed))
             return ExitCode.Failure;
-        return results.Count(result => result.IsSolved()) == range.Values.Length ? ExitCode.Success : ExitCode.NoSolution;
+        var solvedCount = results.Count(result => result.Status.IsSolved());
+        return solvedCount == range.Values.Length ? ExitCode.Success : ExitCode.NoSolution;
     }
 
     private async Task SolveEachAsync(ParseResult flags, SweepRange range, List<SolveResult> results)
@@ -85,12 +86,12 @@ internal sealed class SweepCommand : Command
         foreach (var value in range.Values.TakeWhile(_ => !interruption.Token.IsCancellationRequested))
         {
             var (model, settings) = Load(flags, range, value);
-            model = results.FindLast(result => result.IsSolved()) is { } previous && HasSameSizes(previous, model)
+            model = results.FindLast(result => result.Status.IsSolved()) is { } previous && HasSameSizes(previous, model)
                 ? Decisions.StartingAt(model, Decisions.PointOf(previous))
                 : start.Apply(flags, model);
             var solved = await engines.SolveAsync(CompositeForm.Of(model), settings, new(), interruption.Token);
             results.Add(solved);
-            var outcome = solved.IsSolved() ? Invariant($"objective {solved.Objective:G8}") : solved.Message;
+            var outcome = solved.Status.IsSolved() ? Invariant($"objective {solved.Objective:G8}") : solved.Message;
             var note = Invariant($"{range.Name} = {value:G6}: {ResultJson.NameOf(solved.Status)}, {outcome}");
             terminal.Note(Spelling.Printable(note));
             foreach (var warning in solved.Warnings.Where(warned.Add))

@@ -16,17 +16,8 @@ internal static class SweepTable
             Number(range.Values[i]), ResultJson.NameOf(result.Status), Number(result.Objective), Number(result.Violation),
             .. names.Select(name => Number(rows[i].GetValueOrDefault(name, double.NaN)))]));
         string[] headings = [range.Name, "status", "objective", "violation", .. names];
-        var header = string.Join(',', headings.Select(Text));
+        var header = string.Join(',', headings.Select(CsvCell.Of));
         return string.Concat(lines.Prepend(header).Select(line => line + "\n"));
-    }
-
-    /// <summary>
-    /// A cell that a spreadsheet shows as text. Without the apostrophe, it would run one that starts like a formula.
-    /// </summary>
-    public static string Text(string text)
-    {
-        var safe = (text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" : "") + Spelling.Printable(text);
-        return safe.AsSpan().ContainsAny(",;\"") ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe;
     }
 
     private static string Number(double value) => double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "";

@@ -56,7 +56,9 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
     }
 
     /// <summary>A sample of more than a third of the scenarios would save too little, so all are taken.</summary>
-    private long Sample(long wanted) => wanted * 3 <= shape.Scenarios ? wanted : shape.Scenarios;
+    public static bool IsWorthSampling(long sample, long scenarios) => sample * 3 <= scenarios;
+
+    private long Sample(long wanted) => IsWorthSampling(wanted, shape.Scenarios) ? wanted : shape.Scenarios;
 
     private Stage Make(long scenarios, int thinning, double smoothing, double tolerance, double[] start, Scaling scaling)
     {

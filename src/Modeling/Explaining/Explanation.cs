@@ -1,3 +1,4 @@
+using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Expressions;
@@ -120,8 +121,7 @@ internal sealed class Explanation(CompositeForm form, SolverOptions options)
         if (ModelShape.FirstThinning(form, centres) is > 1 and var thinning)
             yield return $"second stages solved at first in one scenario of every {thinning}";
 
-        // The schedule starts on all the scenarios unless that first sample is at most a third of them.
-        if (ModelShape.FirstSample(form, centres) is { } first && first * 3 <= Model.Scenarios!.Count)
+        if (ModelShape.FirstSample(form, centres) is { } first && Schedule.IsWorthSampling(first, Model.Scenarios!.Count))
             yield return Invariant($"a growing sample, from the first {first:N0} scenarios to all");
         yield return Invariant($"a tolerance that falls to {options.Tolerance:0.#e0}");
     }

@@ -3,6 +3,7 @@ using CompositeOpt.Modeling.Assessment;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Recourse;
 
@@ -18,7 +19,7 @@ internal static class SecondStageTable
         var weights = stages.Select((_, index) => Weights(model, pricing, index)).ToList();
         var headers = stages.SelectMany(stage => ((string[])["cost", "weight", .. stage.Form.VariableNames])
             .Select(name => stages.Count == 1 ? name : $"{stage.Form.Stage.Name}.{name}"));
-        file.Write($"scenario,probability,{string.Join(',', headers.Select(Text))}\n");
+        file.Write($"scenario,probability,{string.Join(',', headers.Select(CsvCell.Of))}\n");
 
         foreach (var chunk in ScenarioOutcomes.Chunks(source))
         {
@@ -29,9 +30,9 @@ internal static class SecondStageTable
                 var numbers = outcomes.SelectMany((outcome, k) => outcome[s].Status == StageStatus.Optimal
                     ? [outcome[s].Value, weights[k]?[scenario] ?? double.NaN, .. outcome[s].Decisions]
                     : Enumerable.Repeat(double.NaN, 2 + outcome[s].Decisions.Length));
-                var name = source.NameOf(scenario) ?? Number(scenario + 1);
-                file.Write(
-                    $"{Text(name)},{string.Join(',', numbers.Prepend(chunk.Column(source.Columns.Count)[s]).Select(Number))}\n");
+                var name = CsvCell.Of(source.NameOf(scenario) ?? Number(scenario + 1));
+                var probability = chunk.Column(source.Columns.Count)[s];
+                file.Write($"{name},{string.Join(',', numbers.Prepend(probability).Select(Number))}\n");
             }
         }
     }
@@ -44,8 +45,7 @@ internal static class SecondStageTable
     {
         bool Reads(Node measure) => Graph.Reachable([measure[0]], node => node.Operation is Measure)
             .Exists(node => node.Operation == Leaf.Recourse && node.Index == stage);
-        var root = model.Constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right })
-            .Prepend(model.Objective)
+        var root = Model.Roots(model.Objective, model.Constraints)
             .FirstOrDefault(node => !Sheet.Varies(node) && Pricing.MeasuresIn(node).Exists(Reads));
         try
         {
@@ -53,10 +53,11 @@ internal static class SecondStageTable
             foreach (var measure in root is null ? [] : Pricing.MeasuresIn(root).FindAll(Reads))
             {
                 var priced = pricing.Price(measure);
-                var (outcomes, step) = (pricing.Scenarios.Of(priced.Expression), 1e-3 * Math.Max(Math.Abs(priced.Value), 1e-3));
+                var outcomes = pricing.Scenarios.Of(priced.Expression);
+                var step = 1e-3 * Math.Max(Math.Abs(priced.Value), 1e-3);
                 double Moved(double by) => pricing.Fold(root!, (other, its) => its.Value + (other == measure ? by : 0)).Value;
 
-                // Rounding in the difference must not disturb shares such as one half.
+                // The measure's share is the root's derivative by it. Single precision keeps a share such as one half exact.
                 var share = (double)(float)Math.Abs((Moved(step) - Moved(-step)) / (2 * step));
                 weights ??= new double[outcomes.Values.Length];
                 for (var s = 0; s < weights.Length; s++)
@@ -74,11 +75,4 @@ internal static class SecondStageTable
 
     private static string Number(double value) =>
         double.IsFinite(value) ? (value + 0.0).ToString("G15", CultureInfo.InvariantCulture) : "";
-
-    // A spreadsheet would run a cell that begins like a formula.
-    private static string Text(string text)
-    {
-        var plain = CompositeOpt.Modeling.Text.Spelling.Printable(text is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text);
-        return plain.AsSpan().ContainsAny(",\"; ") ? $"\"{plain.Replace("\"", "\"\"")}\"" : plain;
-    }
 }

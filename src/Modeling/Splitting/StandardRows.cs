@@ -13,16 +13,16 @@ internal sealed record StandardRows(Node Objective, StandardConstraint[] Constra
     public static StandardRows Of(Model model, SimulatorCalls? calls = null)
     {
         var graph = new Graph();
-        var sides = graph.Import([model.Objective, .. model.Constraints.SelectMany(c => new[] { c.Left, c.Right })],
-            (node, arguments) =>
+        Node? Replace(Node node, Node[] arguments) =>
             node.Operation == Operations.Total && !arguments[0].DependsOn(Dependence.Scenario)
                 ? (model.Scenarios?.Count ?? 1) * arguments[0]
-                : calls?.LeafFor(node, graph));
+                : calls?.LeafFor(node, graph);
+        var sides = graph.Import([.. Model.Roots(model.Objective, model.Constraints)], Replace);
         if (sides[0].DependsOn(Dependence.Scenario))
         {
             throw new InputException(
-                "the objective has a value in each scenario; put it inside a measure, such as mean or cvar", graph.OriginOf(
-                    sides[0])?.Location);
+                "the objective has a value in each scenario; put it inside a measure, such as mean or cvar",
+                graph.OriginOf(sides[0])?.Location);
         }
 
         return new StandardRows(
@@ -41,7 +41,12 @@ internal sealed record StandardRows(Node Objective, StandardConstraint[] Constra
         };
         var isEquality = constraint.Relation == Relation.Equal;
         if (body.DependsOn(Dependence.Scenario))
-            (body, isEquality) = (graph.Apply(Operations.Worst, isEquality ? graph.Apply(Operations.Abs, body) : body), false);
+        {
+            // It holds in every scenario if it holds in the worst one.
+            body = graph.Apply(Operations.Worst, isEquality ? graph.Apply(Operations.Abs, body) : body);
+            isEquality = false;
+        }
+
         graph.Note(body, constraint.Origin);
         return new StandardConstraint(constraint, body, isEquality);
     }

@@ -31,13 +31,6 @@ public sealed class SweepTests : IDisposable
     }
 
     [Theory]
-    [InlineData("=1+1", "'=1+1")]
-    [InlineData(" @a", "' @a")]
-    [InlineData("max(a, \"b\")", "\"max(a, \"\"b\"\")\"")]
-    [InlineData("\t=a\n", "'\\u0009=a\\u000a")]
-    public void A_name_stays_text_in_a_spreadsheet(string name, string cell) => Assert.Equal(cell, SweepTable.Text(name));
-
-    [Theory]
     [InlineData("p=1:2", "NAME=FROM:TO:STEPS")]
     [InlineData("p=1:2:1", "from 2 to")]
     [InlineData("q=1:2:3", "no parameter 'q'")]
