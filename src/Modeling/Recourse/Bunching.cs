@@ -20,6 +20,12 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
     /// <summary>About how many operations a solve takes for each operation of one solve with its factors.</summary>
     private const int SolveCost = 12;
 
+    /// <summary>What even the smallest solve costs, as a number of entries in its factors.</summary>
+    private const int SolveOverhead = 20;
+
+    /// <summary>Savings beyond this are forgotten, so that an early run of luck does not pay for long waste.</summary>
+    private const int MostSolvesInCredit = 64;
+
     private readonly double[][] responses = Array.ConvertAll(random, _ => new double[simplex.RightSide.Length]);
     private readonly long[] pending = new long[capacity + Vector<long>.Count];
     private readonly double[] lowest = new double[random.Length], highest = new double[random.Length];
@@ -47,9 +53,18 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
         MakeTests();
         var settled = Apply(batch, solved, bases, ref work);
 
-        var cost = (long)SolveCost * (size + 20);
-        credit = Math.Min(credit + (settled * cost) - work, 64 * cost);
-        (wait, pause, credit) = credit >= 0 ? (0, 0, credit) : (pause, Math.Min((2 * pause) + 1, LongestPause), 0);
+        var cost = (long)SolveCost * (size + SolveOverhead);
+        credit = Math.Min(credit + (settled * cost) - work, MostSolvesInCredit * cost);
+        if (credit >= 0)
+        {
+            wait = pause = 0;
+            return;
+        }
+
+        // It has cost more than it saved, so it sits out some solves, and twice as many the next time.
+        wait = pause;
+        pause = Math.Min((2 * pause) + 1, LongestPause);
+        credit = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -70,8 +70,7 @@ internal sealed class LinearStageSolver : IStageSolver
                 continue;
             }
 
-            var status = simplex.Solve(own[s] ?? stored?.Best(double.NegativeInfinity) ?? latest,
-                own[s] is null ? common : StateOf(batch.First + s));
+            var status = simplex.Solve(own[s] ?? stored?.Best() ?? latest, own[s] is null ? common : StateOf(batch.First + s));
             if (status == LinearStatus.Failed)
             {
                 own[s] = SolveNatively(batch, s, own[s] ?? latest);
@@ -80,8 +79,8 @@ internal sealed class LinearStageSolver : IStageSolver
 
             if (batch.WantsDecisions)
                 simplex.GetPoint(point);
-            batch.Record(s, status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible, simplex.Objective,
-                simplex.Duals, point);
+            var verdict = status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible;
+            batch.Record(s, verdict, simplex.Objective, simplex.Duals, point);
             if (status != LinearStatus.Optimal)
                 continue;
             own[s] = latest = simplex.Basis;
@@ -94,10 +93,12 @@ internal sealed class LinearStageSolver : IStageSolver
             batch.Values[s] += batch.Statuses[s] == StageStatus.Optimal ? offset[s] : 0;
     }
 
-    private SimplexState StateOf(int scenario) =>
-        states.TryGetValue(scenario, out var state) ? state
-            : states.Count < mostStates ? states[scenario] = simplex.NewState()
-            : common;
+    private SimplexState StateOf(int scenario)
+    {
+        if (!states.TryGetValue(scenario, out var state) && states.Count < mostStates)
+            states[scenario] = state = simplex.NewState();
+        return state ?? common;
+    }
 
     /// <summary>Gives the simplex some entries of a scenario, and says whether they are all finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -15,6 +15,8 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
     /// <summary>The memory for the cuts of all of a model's scenarios.</summary>
     private const long Budget = 200_000_000;
 
+    private const int MostCuts = 32, OverheadBytes = 48;
+
     // A cut is its slope and then its value at 0. Each scenario's are in the order of their last use.
     private readonly List<double[]>?[] cuts = new List<double[]>?[scenarios];
     private readonly double[] at = new double[variables.Length + 1];
@@ -23,7 +25,8 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
     public bool IsComplete => !cuts.AsSpan().Contains(null);
 
     /// <summary>How many cuts each of so many scenarios may keep.</summary>
-    public static int Room(long scenarios, int variables) => (int)Math.Min(Budget / (scenarios * ((8L * variables) + 48)), 32);
+    public static int Room(long scenarios, int variables) =>
+        (int)Math.Min(Budget / (scenarios * (((long)sizeof(double) * variables) + OverheadBytes)), MostCuts);
 
     /// <summary>Keeps the cuts that stand in a chunk's columns, where they are finite and tell something new.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,5 +1,6 @@
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Recourse;
 
@@ -9,6 +10,8 @@ internal readonly record struct StageOutcome(StageStatus Status, double Value, d
 /// <summary>Solves a second stage afresh at a given decision, here and on one thread, to explain a result.</summary>
 internal static class ScenarioOutcomes
 {
+    private const int MostNames = 8;
+
     /// <summary>The scenarios a chunk at a time, with their data and probabilities.</summary>
     public static IEnumerable<Chunk> Chunks(ScenarioSource source)
     {
@@ -32,18 +35,17 @@ internal static class ScenarioOutcomes
     /// </summary>
     public static string? ExplainUnbounded(StageFunction stage, double[] point)
     {
-        foreach (var (scenario, outcome) in Chunks(stage.Source)
-            .SelectMany(chunk => Of(stage, point, chunk, CancellationToken.None)).Index())
+        var outcomes = Chunks(stage.Source).SelectMany(chunk => Of(stage, point, chunk, CancellationToken.None));
+        foreach (var (scenario, outcome) in outcomes.Index())
         {
             if (outcome.Status != StageStatus.Unbounded)
                 continue;
-            var largest = outcome.Decisions.Select(Math.Abs).DefaultIfEmpty().Max();
-            var names = stage.Form.VariableNames.Where((_, j) => Math.Abs(outcome.Decisions[j]) > 1e-7 * largest)
-                .Take(8).ToList();
-            var how = names.Count == 0
-                ? ""
-                : $": no row stops the ray along {string.Join(", ", names.Select(Text.Spelling.Quote))}";
-            return $"The second stage {Text.Spelling.Quote(stage.Form.Stage.Name)} is unbounded in {stage.Source.Describe(scenario)}{how}.";
+            var noise = 1e-7 * outcome.Decisions.Select(Math.Abs).DefaultIfEmpty().Max();
+            var running = stage.Form.VariableNames.Where((_, j) => Math.Abs(outcome.Decisions[j]) > noise);
+            var names = string.Join(", ", running.Take(MostNames).Select(Spelling.Quote));
+            var how = names.Length == 0 ? "" : $": no row stops the ray along {names}";
+            var name = Spelling.Quote(stage.Form.Stage.Name);
+            return $"The second stage {name} is unbounded in {stage.Source.Describe(scenario)}{how}.";
         }
 
         return null;

@@ -12,7 +12,7 @@ namespace CompositeOpt.Modeling.Recourse;
 /// </summary>
 internal sealed class StageEvaluator : IScenarioFunction
 {
-    private const int LargestBatch = 1024, CellsPerBatch = 1 << 18;
+    private const int SmallestBatch = 32, LargestBatch = 1024, CellsPerBatch = 1 << 18, WidestVector = 8;
 
     private readonly StageFunction function;
     private readonly StageExpansion expansion;
@@ -39,25 +39,24 @@ internal sealed class StageEvaluator : IScenarioFunction
     public StageEvaluator(StageFunction function, ScenarioRange range, bool keepsAllDecisions = false)
     {
         (this.function, expansion, this.range) = (function, function.Expansion, range);
-        var (form, width) =
-            (function.Form, 1 + expansion.DataColumns + function.Form.Rows.Length + (4 * expansion.Slopes.Length));
-        capacity = (Math.Min(Math.Clamp(CellsPerBatch / width, 32, LargestBatch), range.Count) + 7) / 8 * 8;
+        var form = function.Form;
+
+        // A batch should stay in the cache, and fill whole vectors. The cells of one scenario are only estimated.
+        var cellsPerScenario = 1 + expansion.DataColumns + form.Rows.Length + (4 * expansion.Slopes.Length);
+        var scenarios = Math.Min(Math.Clamp(CellsPerBatch / cellsPerScenario, SmallestBatch, LargestBatch), range.Count);
+        capacity = (scenarios + WidestVector - 1) / WidestVector * WidestVector;
         (entrySheet, slopeSheet) = (new Sheet(expansion.Entries, capacity), new Sheet(expansion.Slopes, capacity));
-        (entries, slopes) = (expansion.EntriesIn(entrySheet), Array.ConvertAll(expansion.Slopes, slope => slopeSheet[slope]));
+        entries = expansion.EntriesIn(entrySheet);
+        slopes = Array.ConvertAll(expansion.Slopes, slope => slopeSheet[slope]);
 
-        var read = slopeSheet.Inputs.ToHashSet();
-        (int, Cell)[] Wanted(int count, Func<int, int> columnOf, bool all) => [.. Enumerable.Range(0, count)
-            .Where(k => all || read.Contains(columnOf(k)))
-            .Select(
-                k => (k, read.Contains(columnOf(k)) ? slopeSheet.Input(columnOf(k)) : new Cell(new double[capacity], 0, -1)))];
-        decisions = Wanted(form.Lower.Length, expansion.DecisionColumn, keepsAllDecisions);
-        batch = new StageBatch(capacity, Wanted(form.Rows.Length, expansion.DualColumn, all: false), decisions);
+        decisions = CellsFor(form.Lower.Length, expansion.DecisionColumn, keepsAllDecisions);
+        batch = new StageBatch(capacity, CellsFor(form.Rows.Length, expansion.DualColumn, keepsAll: false), decisions);
         if (function.CanRecall)
-            cuts = new ScenarioCuts(range.Count, function.Variables,
-                ScenarioCuts.Room(function.Source.Count, function.Variables.Length));
+        {
+            var room = ScenarioCuts.Room(function.Source.Count, function.Variables.Length);
+            cuts = new ScenarioCuts(range.Count, function.Variables, room);
+        }
     }
-
-    private bool IsLinearised => !function.IsConvex && !function.IsSmooth;
 
     public IReadOnlyList<Obstruction> Evaluate(
         Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
@@ -86,8 +85,10 @@ internal sealed class StageEvaluator : IScenarioFunction
         {
             SolveBatch(chunk, first, 0, cancellation);
             for (var s = 0; s < batch.Count; s++)
-                yield return new StageOutcome(batch.Statuses[s], batch.Values[s],
-                    Array.ConvertAll(decisions, decision => decision.Cell[s]));
+            {
+                var y = Array.ConvertAll(decisions, decision => decision.Cell[s]);
+                yield return new StageOutcome(batch.Statuses[s], batch.Values[s], y);
+            }
         }
     }
 
@@ -96,13 +97,32 @@ internal sealed class StageEvaluator : IScenarioFunction
         // Native solvers are released after each use, so only managed memory is held.
     }
 
+    /// <summary>Where a solver is to write the decisions or duals: into the slopes' sheet, for those that it reads.</summary>
+    private (int, Cell)[] CellsFor(int count, Func<int, int> columnOf, bool keepsAll)
+    {
+        List<(int, Cell)> cells = [];
+        for (var k = 0; k < count; k++)
+        {
+            if (slopeSheet.Reads(columnOf(k)))
+                cells.Add((k, slopeSheet.Input(columnOf(k))));
+            else if (keepsAll)
+                cells.Add((k, new Cell(new double[capacity], 0, -1)));
+        }
+
+        return [.. cells];
+    }
+
+    /// <remarks>
+    /// A linearised stage takes its derivatives at the centre's decisions. Those are saved when the centre itself is solved, and
+    /// put back after each solve of a step, which writes its own over them.
+    /// </remarks>
     private List<Obstruction> SolveAll(
         Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
     {
         double[] key = [smoothing, thinning, .. probe.Centre];
-        var hasStep = IsLinearised && !probe.Point.SequenceEqual(probe.Centre);
+        var hasStep = function.IsLinearised && !probe.Point.SequenceEqual(probe.Centre);
         double[][]? atCentre = null;
-        if (IsLinearised && decisions.Length > 0)
+        if (function.IsLinearised && decisions.Length > 0)
         {
             if (hasStep && !centres.Exists(centre => centre.Key.SequenceEqual(key)))
                 SolveAll(probe with { Point = probe.Centre }, smoothing, thinning, chunks, firstColumn, cancellation);
@@ -111,20 +131,20 @@ internal sealed class StageEvaluator : IScenarioFunction
             centres.RemoveAll(centre => centre.Decisions == atCentre);
         }
 
-        var (point, obstructions) = (IsLinearised ? probe.Centre : probe.Point, new Obstructions());
+        var (point, obstructions) = (function.IsLinearised ? probe.Centre : probe.Point, new Obstructions());
         entrySheet.MoveTo(point, probe.Displacement());
         slopeSheet.MoveTo(point, []);
         foreach (var (chunk, first) in Batches(chunks))
         {
             if (hasStep && atCentre is not null)
-                Recall(atCentre, entrySheet);
+                RestoreDecisions(atCentre, entrySheet);
             sample.Choose(batch, chunk.First + first, thinning,
                 function.Source.HasProbabilities ? chunk.Column(expansion.DataColumns)[first..] : []);
             SolveBatch(chunk, first, function.Regularisation(smoothing), cancellation);
             if (hasStep && atCentre is not null)
-                Recall(atCentre, slopeSheet);
-            for (var k = 0; k < decisions.Length && !hasStep && atCentre is not null; k++)
-                decisions[k].Cell.Column(batch.Count).CopyTo(atCentre[k].AsSpan(batch.First));
+                RestoreDecisions(atCentre, slopeSheet);
+            else if (atCentre is not null)
+                SaveDecisions(atCentre);
             Write(chunk, first, firstColumn, obstructions);
         }
 
@@ -178,7 +198,13 @@ internal sealed class StageEvaluator : IScenarioFunction
         }
     }
 
-    private void Recall(double[][] atCentre, Sheet sheet)
+    private void SaveDecisions(double[][] atCentre)
+    {
+        for (var k = 0; k < decisions.Length; k++)
+            decisions[k].Cell.Column(batch.Count).CopyTo(atCentre[k].AsSpan(batch.First));
+    }
+
+    private void RestoreDecisions(double[][] atCentre, Sheet sheet)
     {
         for (var k = 0; k < decisions.Length; k++)
         {

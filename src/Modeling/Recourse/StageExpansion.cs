@@ -23,10 +23,16 @@ internal sealed class StageExpansion
         Node[] sides = Smooth is null
             ? Import([form.Offset, .. form.RightSides])
             : [.. Enumerable.Repeat(graph.Constant(0), 1 + form.Rows.Length)];
-        (Costs, Hessian, Matrix, Parameters) = Smooth is null
-            ? (Import(form.Costs), Import([.. form.Hessian.Select(entry => entry.Value)]), Import(form.Matrix),
-                Array.Empty<Node>())
-            : ([], [], [], Import(Smooth.Parameters));
+        if (Smooth is null)
+        {
+            Costs = Import(form.Costs);
+            Hessian = Import([.. form.Hessian.Select(entry => entry.Value)]);
+            Matrix = Import(form.Matrix);
+        }
+        else
+        {
+            Parameters = Import(Smooth.Parameters);
+        }
 
         // Where x is in no coefficient of y, the far smaller sides have the same derivatives as the whole functions.
         var functions = Smooth is null && !form.HasDecisionInCoefficients
@@ -37,11 +43,15 @@ internal sealed class StageExpansion
         var slopes = derivatives.SelectMany((gradient, k) => gradient.Select(entry => (entry.Index,
             Term: Differentiation.Chain(graph.Column(k == 0 ? CostWeightColumn : DualColumn(k - 1)), entry.Value))));
         var byVariable = slopes.GroupBy(slope => slope.Index, slope => slope.Term).OrderBy(group => group.Key).ToList();
-        (Variables, Slopes) = ([.. byVariable.Select(group => group.Key)], [.. byVariable.Select(graph.Sum)]);
+        Variables = [.. byVariable.Select(group => group.Key)];
+        Slopes = [.. byVariable.Select(graph.Sum)];
 
         for (var k = 0; k < sides.Length && isLinearised; k++)
-            sides[k] += graph.Sum(
-                derivatives[k].Select(entry => Differentiation.Chain(entry.Value, graph.Leaf(Leaf.Input, entry.Index))));
+        {
+            var changes = derivatives[k].Select(entry => Differentiation.Chain(entry.Value, graph.Leaf(Leaf.Input, entry.Index)));
+            sides[k] += graph.Sum(changes);
+        }
+
         (Offset, RightSides) = (sides[0], sides[1..]);
     }
 
@@ -59,13 +69,13 @@ internal sealed class StageExpansion
 
     public Node[] RightSides { get; }
 
-    public Node[] Costs { get; }
+    public Node[] Costs { get; } = [];
 
-    public Node[] Hessian { get; }
+    public Node[] Hessian { get; } = [];
 
-    public Node[] Matrix { get; }
+    public Node[] Matrix { get; } = [];
 
-    public Node[] Parameters { get; }
+    public Node[] Parameters { get; } = [];
 
     public IEnumerable<Node> Entries => [Offset, .. RightSides, .. Costs, .. Hessian, .. Matrix, .. Parameters];
 
@@ -81,7 +91,6 @@ internal sealed class StageExpansion
         return new StageEntries(sheet[Offset], Cells(RightSides), Cells(Costs), Cells(Hessian), Cells(Matrix), Cells(Parameters));
     }
 
-    private Node[] Import(IReadOnlyList<Node> nodes) =>
-        graph.Import(nodes,
-            (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Column(DecisionColumn(node.Index)) : null);
+    private Node[] Import(IReadOnlyList<Node> nodes) => graph.Import(
+        nodes, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Column(DecisionColumn(node.Index)) : null);
 }

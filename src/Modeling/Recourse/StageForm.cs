@@ -1,4 +1,6 @@
+using CompositeOpt.Modeling.Assessment;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Linear;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Text;
@@ -36,9 +38,9 @@ internal sealed class StageForm
 
         // A measure of the data alone, such as a mean demand, is a number.
         static bool IsNumber(Node node) =>
-            node.Operation is Expressions.Measures.Measure && !node.DependsOn(Dependence.Decision | Dependence.SecondStage);
-        var pricing = new Lazy<Assessment.Pricing>(() => new(model!, [], new ParallelOptions { MaxDegreeOfParallelism = 1 }));
-        var roots = graph.Import([stage.Objective, .. stage.Constraints.SelectMany(c => new[] { c.Left, c.Right })],
+            node.Operation is Measure && !node.DependsOn(Dependence.Decision | Dependence.SecondStage);
+        var pricing = new Lazy<Pricing>(() => new(model!, [], new ParallelOptions { MaxDegreeOfParallelism = 1 }));
+        var roots = graph.Import([.. Model.Roots(stage.Objective, stage.Constraints)],
             (node, _) => IsNumber(node) ? graph.Constant(model is null ? double.NaN : ValueOf(node, pricing.Value)) : null,
             IsNumber);
         Objective = roots[0];
@@ -49,9 +51,10 @@ internal sealed class StageForm
             RequireSmooth(row.Residual, row.Origin, row.Relation);
 
         var gradient = Slopes(Objective);
-        var entries = Rows.SelectMany(
-            (row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Index, Node: pair.Value)))
-            .OrderBy(entry => entry.Column).ToList();
+        var entries = Rows
+            .SelectMany((row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Index, Node: pair.Value)))
+            .OrderBy(entry => entry.Column)
+            .ToList();
         Pattern = SparseMatrix.Of(Rows.Length, Lower.Length, entries.ConvertAll(entry => (entry.Row, entry.Column, 0.0)));
         Matrix = [.. entries.Select(entry => entry.Node)];
         Hessian =
@@ -62,13 +65,16 @@ internal sealed class StageForm
         Kind = Array.Exists(Matrix, HoldsY) || Array.Exists(Hessian, entry => HoldsY(entry.Value)) ? StageKind.Smooth
             : Hessian.Length > 0 ? StageKind.Quadratic
             : StageKind.Linear;
+
+        // The constant and linear parts are the functions and the cost's gradient at y = 0.
         var costs = gradient.ToDictionary();
         Node[] parts = [Objective, .. Rows.Select(row => row.Residual),
             .. Lower.Select((_, j) => costs.GetValueOrDefault(j) ?? graph.Constant(0))];
         if (Kind != StageKind.Smooth)
             parts = graph.Import(parts, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Constant(0) : null);
-        (Offset, RightSides, Costs) =
-            (parts[0], Array.ConvertAll(parts[1..(Rows.Length + 1)], node => -node), parts[(Rows.Length + 1)..]);
+        Offset = parts[0];
+        RightSides = Array.ConvertAll(parts[1..(Rows.Length + 1)], node => -node);
+        Costs = parts[(Rows.Length + 1)..];
     }
 
     public SecondStage Stage { get; }
@@ -101,8 +107,11 @@ internal sealed class StageForm
     public bool HasDecisionInCosts =>
         Costs.Concat(Hessian.Select(entry => entry.Value)).Any(node => node.DependsOn(Dependence.Decision));
 
-    public bool HasDecisionInCoefficients =>
-        HasDecisionInCosts || Array.Exists(Matrix, node => node.DependsOn(Dependence.Decision));
+    public bool HasDecisionInMatrix => Array.Exists(Matrix, entry => entry.DependsOn(Dependence.Decision));
+
+    public bool HasDecisionInCoefficients => HasDecisionInCosts || HasDecisionInMatrix;
+
+    public bool HasDecisionInRows => Array.Exists(Rows, row => row.Residual.DependsOn(Dependence.Decision));
 
     /// <summary>The name of each entry of y.</summary>
     public IEnumerable<string> VariableNames => NamesOf(Stage.Variables);
@@ -117,13 +126,13 @@ internal sealed class StageForm
 
     private static (int Index, Node Value)[] Slopes(Node node) => Gradients.Of(node, Leaf.SecondStageVariable);
 
-    private double ValueOf(Node measure, Assessment.Pricing pricing)
+    private double ValueOf(Node measure, Pricing pricing)
     {
         try
         {
             return pricing.Fold(measure).Value;
         }
-        catch (Assessment.UnpricedException undefined)
+        catch (UnpricedException undefined)
         {
             throw Refusal(undefined.Message, measure.Graph.OriginOf(measure));
         }

@@ -21,6 +21,12 @@ internal sealed class StageFunction : ScenarioFunction
     /// </summary>
     private const int LargestRegularised = 100;
 
+    /// <summary>The entries in the matrix of a linear stage that is tiny.</summary>
+    private const int MostTinyEntries = 50;
+
+    // Recalling cuts pays for more scenarios than have a group each, if each has room for several.
+    private const int MostWithoutRecall = 100, FewestCutsRecalled = 8;
+
     private const int MostRowsNamed = 6;
 
     private readonly Model model;
@@ -31,13 +37,11 @@ internal sealed class StageFunction : ScenarioFunction
         (this.model, Form) = (model, new StageForm(stage, model));
         var (isCostConvex, areRowsConvex) = Convexity();
         IsConvex = isCostConvex && areRowsConvex;
-        HasGlobalObstructions = IsConvex
-            || (areRowsConvex && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision)))
-            || !Array.Exists(Form.Rows, row => row.Residual.DependsOn(Dependence.Decision));
-        IsSmooth = !IsConvex && !Array.Exists(Form.Rows, row => row.Residual.DependsOn(Dependence.Decision));
+        HasGlobalObstructions = IsConvex || (areRowsConvex && !Form.HasDecisionInMatrix) || !Form.HasDecisionInRows;
+        IsSmooth = !IsConvex && !Form.HasDecisionInRows;
         IsRegularised = !IsConvex && Form.HasDecisionInCosts
             && (IsSmooth || Form.Kind != StageKind.Linear || Form.Lower.Length <= LargestRegularised);
-        Expansion = new StageExpansion(Form, Source.Columns.Count, isLinearised: !IsConvex && !IsSmooth);
+        Expansion = new StageExpansion(Form, Source.Columns.Count, IsLinearised);
         regularisationUnit = new(MeasureRegularisationUnit);
     }
 
@@ -55,16 +59,20 @@ internal sealed class StageFunction : ScenarioFunction
 
     public override bool IsOwnModel => IsConvex;
 
+    /// <summary>Whether it is part of h through a local model that is made anew at each centre.</summary>
+    public bool IsLinearised => !IsConvex && !IsSmooth;
+
     public override bool IsRegularised { get; }
 
     public override bool HasGlobalObstructions { get; }
 
     // A tiny linear stage has few bases, so that all its scenarios together cost little more than a sample.
-    public override bool CanBeThinned => Form.Kind != StageKind.Linear || Form.Matrix.Length > 50;
+    public override bool CanBeThinned => Form.Kind != StageKind.Linear || Form.Matrix.Length > MostTinyEntries;
 
     // A solve takes time with the size of the matrix, and a recall with that of a cut.
-    public override bool CanRecall => IsConvex && Source.Count > 100 && ScenarioCuts.Room(Source.Count, Variables.Length) >= 8
-        && CanBeThinned && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= 4 * Variables.Length);
+    public override bool CanRecall => IsConvex && CanBeThinned && Source.Count > MostWithoutRecall
+        && ScenarioCuts.Room(Source.Count, Variables.Length) >= FewestCutsRecalled
+        && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= 4 * Variables.Length);
 
     /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>
     public double Regularisation(double smoothing) => IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
@@ -74,30 +82,38 @@ internal sealed class StageFunction : ScenarioFunction
     public override string Describe(Obstruction obstruction)
     {
         var rows = obstruction.Details.Select(row => Form.Rows[(int)row].Origin).Distinct().ToList();
-        var named = rows.Take(MostRowsNamed).Select(row =>
-            Spelling.Quote(row.Text) + (row.Location is { Line: > 0 } place
-                ? string.Create(CultureInfo.InvariantCulture, $" (line {place.Line})") : ""));
+        var named = string.Join(", ", rows.Take(MostRowsNamed).Select(NameOf));
         var more = rows.Count > MostRowsNamed ? $" and {rows.Count - MostRowsNamed} more rows" : "";
-        return $"{string.Join(", ", named)}{more} of the second stage {Spelling.Quote(Form.Stage.Name)} in {Source.Describe(obstruction.Scenario)}";
+        var scenario = Source.Describe(obstruction.Scenario);
+        return $"{named}{more} of the second stage {Spelling.Quote(Form.Stage.Name)} in {scenario}";
     }
+
+    private static string NameOf(Origin row) => row.Location is { Line: > 0 } place
+        ? string.Create(CultureInfo.InvariantCulture, $"{Spelling.Quote(row.Text)} (line {place.Line})")
+        : Spelling.Quote(row.Text);
 
     /// <summary>Whether the cost, and the set that the rows allow, are proved convex in x and y together.</summary>
     private (bool Cost, bool Rows) Convexity()
     {
         // The solvers check a quadratic form in y themselves, which the rules of composition could not.
         var (graph, first) = (new Graph(), model.Variables.Sum(variable => variable.Size));
-        var areRowsPlain = Form.Kind != StageKind.Smooth
-            && !Array.Exists(Form.Matrix, entry => entry.DependsOn(Dependence.Decision));
+        var areRowsPlain = Form.Kind != StageKind.Smooth && !Form.HasDecisionInMatrix;
         var roots = graph.Import(
             [Form.Kind == StageKind.Smooth || Form.HasDecisionInCosts ? Form.Objective : Form.Offset,
                 .. areRowsPlain ? Form.RightSides : Form.Rows.Select(row => row.Residual)],
             (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Variable(first + node.Index) : null);
         var facts = new Facts(model with { Variables = [.. model.Variables, .. Form.Stage.Variables] }, roots, _ => null);
-        int Sign(Relation relation) =>
-            (areRowsPlain ? -1 : 1) * (relation == Relation.AtMost ? 1 : relation == Relation.AtLeast ? -1 : 0);
-        return (Facts.IsConvex(facts[roots[0]].Curvature, 1),
-            Form.Rows.Select((row, i) => Facts.IsConvex(facts[roots[i + 1]].Curvature, Sign(row.Relation)))
-                .All(isConvex => isConvex));
+
+        // The residual of a row ≤ must be convex, that of a row ≥ concave. A right-hand side counts against the residual.
+        var residualSign = areRowsPlain ? -1 : 1;
+        var areRowsConvex = true;
+        for (var i = 0; i < Form.Rows.Length; i++)
+        {
+            var position = Form.Rows[i].Relation switch { Relation.AtMost => 1, Relation.AtLeast => -1, _ => 0 };
+            areRowsConvex &= Facts.IsConvex(facts[roots[i + 1]].Curvature, residualSign * position);
+        }
+
+        return (Facts.IsConvex(facts[roots[0]].Curvature, 1), areRowsConvex);
     }
 
     /// <summary>The size of the costs over the size of y, as the start and the first scenario show them.</summary>
@@ -111,6 +127,7 @@ internal sealed class StageFunction : ScenarioFunction
         sheet.MoveTo(start, new double[start.Length]);
         sheet.Compute(1);
 
+        // A huge number stands for no limit at all.
         static double Size(IEnumerable<double> numbers) =>
             numbers.Select(Math.Abs).Where(size => size is > 0 and < 1e9).DefaultIfEmpty(1).Max();
         return Size(Expansion.Costs.Select(node => sheet[node][0]))

@@ -26,22 +26,29 @@ internal sealed class StoredDuals(DualSimplex simplex, int[] randomRows)
     {
         var (slot, constant) = (added++ % Capacity, simplex.Objective);
         for (var k = 0; k < randomRows.Length; k++)
-            constant -= (rates[(slot * randomRows.Length) + k] = simplex.Duals[randomRows[k]]) * simplex.RightSide[randomRows[k]];
+        {
+            var dual = simplex.Duals[randomRows[k]];
+            rates[(slot * randomRows.Length) + k] = dual;
+            constant -= dual * simplex.RightSide[randomRows[k]];
+        }
+
         (bases[slot], constants[slot]) = (simplex.Basis, constant);
     }
 
-    /// <summary>The best basis for the simplex's present right-hand side, if any has a bound above the one given.</summary>
+    /// <summary>The best basis for the simplex's present right-hand side; null if none is stored.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Basis? Best(double bound)
+    public Basis? Best()
     {
         for (var k = 0; k < sides.Length; k++)
             sides[k] = simplex.RightSide[randomRows[k]];
 
         Basis? best = null;
+        var highest = double.NegativeInfinity;
         for (var slot = 0; slot < Math.Min(added, Capacity); slot++)
         {
-            if (constants[slot] + Dense.Dot(rates.AsSpan(slot * sides.Length, sides.Length), sides) is var value && value > bound)
-                (best, bound) = (bases[slot], value);
+            var bound = constants[slot] + Dense.Dot(rates.AsSpan(slot * sides.Length, sides.Length), sides);
+            if (bound > highest)
+                (best, highest) = (bases[slot], bound);
         }
 
         return best;

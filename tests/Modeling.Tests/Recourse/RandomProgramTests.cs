@@ -43,8 +43,8 @@ public class RandomProgramTests
             if (result.Status != expected || (expected == SolveStatus.Optimal
                 && !(Math.Abs(result.Objective - optimum) <= tolerance && result.Bound <= optimum + (tolerance / 10))))
             {
-                wrong.Add(
-                    $"seed {seed}: {expected} {optimum}, but {result.Status} {result.Objective} above {result.Bound}. {result.Message}");
+                var found = $"{result.Status} {result.Objective} above {result.Bound}";
+                wrong.Add($"seed {seed}: {expected} {optimum}, but {found}. {result.Message}");
             }
         }
 
@@ -69,8 +69,8 @@ public class RandomProgramTests
             [.. Enumerable.Range(0, first).Select(j => "X" + j), .. Enumerable.Range(0, second).Select(j => "Y" + j)];
         foreach (var column in columns)
         {
-            core.Append(" " + column + " COST " + random.Next(-2,
-                7) + " FIRST " + (column[0] == 'X' ? random.Next(-1, 3) : 0) + "\n");
+            var cost = random.Next(-2, 7);
+            core.Append(" " + column + " COST " + cost + " FIRST " + (column[0] == 'X' ? random.Next(-1, 3) : 0) + "\n");
             foreach (var i in Enumerable.Range(0, rows).Where(_ => random.Next(5) < 3))
                 core.Append(" " + column + " R" + i + " " + random.Next(-3, 4) + "\n");
             bounds.Append(random.Next(12) switch

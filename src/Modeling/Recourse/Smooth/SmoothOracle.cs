@@ -28,9 +28,12 @@ internal sealed class SmoothOracle : ICompositeOracle
         var (form, rows) = (program.Form, Enumerable.Range(0, program.Form.Rows.Length).ToArray());
         (linear, curved) = (Array.FindAll(rows, program.IsLinear), Array.FindAll(rows, row => !program.IsLinear(row)));
         var atZero = program.At(new double[start.Length], []);
-        LinearRow AsRow(int i) => new(
-            atZero[i + 1].Gradient, program.Sides(i).Lower - atZero[i + 1].Value, program.Sides(i).Upper - atZero[i + 1].Value,
-                form.Rows[i].Origin.Text);
+        LinearRow AsRow(int i)
+        {
+            var (residual, (lower, upper)) = (atZero[i + 1], program.Sides(i));
+            return new LinearRow(residual.Gradient, lower - residual.Value, upper - residual.Value, form.Rows[i].Origin.Text);
+        }
+
         double[] WithT(double[] values, double t) => isElastic ? [.. values, t] : values;
         Shape = new ProblemShape
         {
