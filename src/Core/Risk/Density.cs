@@ -15,7 +15,9 @@ internal sealed record Density
     /// <summary>ω at the threshold.</summary>
     public double At { get; init; }
 
-    /// <summary>ω above the threshold is <c>Above·exp(Rate·(v − Top)) + Slope·(v − Threshold)</c>.</summary>
+    /// <summary>
+    /// ω above the threshold is <c>Slope·(v − Threshold)</c> if there is a slope, and else <c>Above·exp(Rate·(v − Top))</c>.
+    /// </summary>
     public double Above { get; init; }
 
     /// <inheritdoc cref="Above"/>

@@ -6,6 +6,11 @@ namespace CompositeOpt.Core.Risk;
 /// </summary>
 internal sealed class KullbackLeiblerBall(double radius) : RiskMeasure
 {
+    private const int MostRounds = 200;
+
+    /// <summary>The most by which β is multiplied in one round.</summary>
+    private const double Growth = 8;
+
     public override async Task<Density> WorstCaseAsync(IOutcomes outcomes)
     {
         var topMass = await TopMassAsync(outcomes);
@@ -14,9 +19,11 @@ internal sealed class KullbackLeiblerBall(double radius) : RiskMeasure
 
         var tilt = Density.One with { Top = outcomes.Summary.Largest };
         var moments = await outcomes.MomentsAsync(tilt);
+
+        // For a small β the divergence is about ½β²·Var[v], which gives the first guess.
         var spread = Math.Max(Math.Sqrt(moments.Variance), 1e-8 * (outcomes.Summary.Largest - outcomes.Summary.Least));
         var (rate, below, above) = (Math.Sqrt(2 * radius) / spread, 0.0, double.PositiveInfinity);
-        for (var round = 0; round < 200 && radius > 0; round++)
+        for (var round = 0; round < MostRounds && radius > 0; round++)
         {
             tilt = tilt with { Rate = rate };
             moments = await outcomes.MomentsAsync(tilt);
@@ -26,9 +33,8 @@ internal sealed class KullbackLeiblerBall(double radius) : RiskMeasure
                 break;
 
             var newton = rate - (excess / (rate * moments.Variance));
-            rate = newton > below && newton < Math.Min(above, 8 * rate) ? newton
-                : double.IsFinite(above) ? (below + above) / 2
-                : 8 * rate;
+            var fallback = double.IsFinite(above) ? (below + above) / 2 : Growth * rate;
+            rate = newton > below && newton < Math.Min(above, Growth * rate) ? newton : fallback;
         }
 
         return tilt with { Above = 1 / moments.Mass };

@@ -26,8 +26,10 @@ internal sealed record Quantile(double Value, Share Above, Share At)
             var (lower, upper, expected) = Narrow(sample, tail - beyond.Mass, floor, ceiling);
             var stride = Math.Min(StrideFor(Math.Min(expected, inside.Count)), sample.Stride / 2);
             var found = await outcomes.BracketAsync(lower, upper, stride);
-            var (fromUpper, aboveLower) =
-                (found.Above + found.AtUpper, lower < upper ? found.Above + found.AtUpper + found.Inside : found.Above);
+            var fromUpper = found.Above + found.AtUpper;
+            var aboveLower = lower < upper ? fromUpper + found.Inside : found.Above;
+
+            // From the top down: the quantile is above the interval, at its upper end, inside it, at its lower end, or below it.
             if (found.Above.Mass >= tail && upper < ceiling)
                 (floor, sample) = (upper, Resample(sample));
             else if (fromUpper.Mass >= tail)
@@ -61,15 +63,16 @@ internal sealed record Quantile(double Value, Share Above, Share At)
         var rank = Math.Clamp(tail / sample.Stride / mass, 0, 1) * count;
         var margin = 2 + (3 * Math.Sqrt(Math.Min(rank, count - rank) + 1));
         double At(double place) => Select(sample, default, place / count * mass).Value;
-        return (rank + margin >= count ? floor : At(rank + margin), rank - margin <= 0 ? ceiling : At(rank - margin),
-            (Math.Min(rank + margin, count) - Math.Max(rank - margin, 0) + 1) * sample.Stride);
+        var lower = rank + margin >= count ? floor : At(rank + margin);
+        var upper = rank - margin <= 0 ? ceiling : At(rank - margin);
+        return (lower, upper, (Math.Min(rank + margin, count) - Math.Max(rank - margin, 0) + 1) * sample.Stride);
     }
 
     /// <summary>Hoare's selection by probability, among outcomes that are all at hand.</summary>
     public static Quantile Select(OutcomeSample all, Share above, double tail)
     {
-        var (values, probabilities, count) =
-            ((double[])all.Values.Clone(), (double[])all.Probabilities.Clone(), all.Values.Length);
+        var (values, probabilities) = ((double[])all.Values.Clone(), (double[])all.Probabilities.Clone());
+        var count = values.Length;
         while (true)
         {
             var (first, middle, last) = (values[0], values[count / 2], values[count - 1]);
@@ -82,6 +85,7 @@ internal sealed record Quantile(double Value, Share Above, Share At)
                 tied += new Share(isTied * probabilities[i], isTied);
             }
 
+            // The side of the pivot on which the search goes on. No loop branches on the outcomes, which come in no order.
             var side = higher.Count > 0 && (above + higher).Mass >= tail ? 1 : -1;
             if (side < 0 && ((above + higher + tied).Mass >= tail || (higher + tied).Count == count))
                 return new Quantile(pivot, above + higher, tied);

@@ -48,7 +48,10 @@ internal sealed class WassersteinBall(double[][] coordinates, double[] probabili
             var (planGain, planCost) = Difference(plan, within, worth);
             if (!(planGain - price * planCost > 1e-13 * gain) || plan.AsSpan().SequenceEqual(over) || round == RoundLimit)
                 return Mix(within, over, Math.Clamp((radius - CostOf(within)) / cost, 0, 1));
-            (within, over) = CostOf(plan) <= radius ? (plan, over) : (within, plan);
+            if (CostOf(plan) <= radius)
+                within = plan;
+            else
+                over = plan;
         }
     }
 

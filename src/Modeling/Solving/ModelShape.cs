@@ -15,6 +15,9 @@ internal static class ModelShape
     // The scenarios in which a second stage is solved at first, and how many of those a tail must hold.
     private const int FewestSolved = 60, FewestInTail = 6;
 
+    // Less thinning than this would not repay the extra outer iteration.
+    private const int LeastThinning = 4;
+
     /// <summary>A linear constraint may hold means, so X is known only after a pass over the scenarios.</summary>
     public static async Task<ProblemShape> OfAsync(
         CompositeForm form, IScenarioBlocks blocks, Centres centres, CancellationToken cancellation)
@@ -28,8 +31,8 @@ internal static class ModelShape
             if (!double.IsFinite(piece.Value) || !piece.Slope.IsFinite())
                 throw await UndefinedPoint.ExplainAsync(form, blocks, origin, cancellation);
             var name = source.Location is { Line: > 0 } place ? $"'{source.Text}' (line {place.Line})" : $"'{source.Text}'";
-            rows.Add(
-                new LinearRow(piece.Slope, constraint.IsEquality ? -piece.Value : double.NegativeInfinity, -piece.Value, name));
+            var limit = -piece.Value;
+            rows.Add(new LinearRow(piece.Slope, constraint.IsEquality ? limit : double.NegativeInfinity, limit, name));
         }
 
         return new ProblemShape
@@ -64,11 +67,11 @@ internal static class ModelShape
     {
         if (form.Functions.Count == 0 || !form.Functions.TrueForAll(place => place.Function.CanBeThinned))
             return 1;
-        var tail = centres.Evaluators.Select(evaluator => evaluator.Tail).Where(mass => mass > 0).DefaultIfEmpty(1).Min();
-        var thinning = (long)(form.Model.Scenarios!.Count / Math.Max(FewestSolved, FewestInTail / tail));
-        return thinning < 4 ? 1 : 1 << BitOperations.Log2((ulong)Math.Min(thinning, Chunk.Capacity));
+        var thinning = (long)(form.Model.Scenarios!.Count / Math.Max(FewestSolved, FewestInTail / ThinnestTail(centres)));
+        return thinning < LeastThinning ? 1 : 1 << BitOperations.Log2((ulong)Math.Min(thinning, Chunk.Capacity));
     }
 
+    /// <summary>The size at which a growing sample may begin; null if a part of the scenarios cannot stand for all.</summary>
     public static long? FirstSample(CompositeForm form, Centres centres)
     {
         if (form.Model.Scenarios is not { IsSample: true, HasProbabilities: false } || form.Functions.Count > 0
@@ -77,8 +80,20 @@ internal static class ModelShape
             return null;
         }
 
-        var tail = centres.Evaluators.Select(evaluator => evaluator.Tail).Where(mass => mass > 0).DefaultIfEmpty(1).Min();
-        var wanted = Math.Max(SmallestTail, TailPerVariable * form.Inputs.Variables) / tail;
+        var wanted = Math.Max(SmallestTail, TailPerVariable * form.Inputs.Variables) / ThinnestTail(centres);
         return (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(wanted, Chunk.Capacity, 1e15));
+    }
+
+    /// <summary>The least probability that decides a measure. A worst case, which has none, is left out.</summary>
+    private static double ThinnestTail(Centres centres)
+    {
+        double thinnest = 1;
+        foreach (var evaluator in centres.Evaluators)
+        {
+            if (evaluator.Tail > 0)
+                thinnest = Math.Min(thinnest, evaluator.Tail);
+        }
+
+        return thinnest;
     }
 }

@@ -28,11 +28,11 @@ internal sealed class Anchoring
 
     public Anchoring(Model model, StandardRows standard)
     {
-        (variables, graph, Rows) = (model.Variables.Sum(variable => variable.Size), standard.Objective.Graph, standard);
+        variables = model.Variables.Sum(variable => variable.Size);
+        graph = standard.Objective.Graph;
         var constraints = Array.FindAll(standard.Constraints, constraint => constraint.Source.Left.Operation is not SetOperation);
-        HardSets = [.. model.Constraints.Where(constraint => constraint.Left.Operation is SetOperation)
-            .Select(
-                constraint => ((SetOperation)constraint.Left.Operation).Place(constraint.Left, $"'{constraint.Origin.Text}'"))];
+        HardSets = [.. model.Constraints.Where(c => c.Left.Operation is SetOperation)
+            .Select(c => ((SetOperation)c.Left.Operation).Place(c.Left, $"'{c.Origin.Text}'"))];
         Rows = standard with { Constraints = constraints };
 
         Node[] roots = [standard.Objective, .. constraints.Select(constraint => constraint.Body)];
@@ -40,7 +40,8 @@ internal sealed class Anchoring
         if (!nodes.Exists(node => node.Operation is DifferenceOfConvex or SetOperation))
             return;
 
-        (facts, Length) = (new Facts(model, roots, _ => null), variables);
+        facts = new Facts(model, roots, _ => null);
+        Length = variables;
         foreach (var node in nodes)
         {
             if (node.Operation is DifferenceOfConvex or Dist2 || Array.Exists(node.Arguments, forms.ContainsKey))
@@ -81,6 +82,7 @@ internal sealed class Anchoring
 
     private Forms FormsOf(Node node) => forms.GetValueOrDefault(node) ?? new Forms(node, node, node);
 
+    /// <summary>The form of an expression for a position. Only a squared distance lacks some.</summary>
     private Node Take(Node root, int position) => FormsOf(root).At(position) ?? throw Fault(
         Graph.Reachable([root]).First(node => node.Operation is Dist2),
         "may stand only where a larger value is worse, such as in a cost or on the lesser side of an inequality");
@@ -138,14 +140,15 @@ internal sealed class Anchoring
             [.. set.Variables.Select(j => graph.Apply(Operations.Square, graph.Variable(j) - graph.Leaf(Anchor, Length++)))]);
     }
 
+    /// <summary>Whether a node varies with the decision, but has no formula for its derivative.</summary>
+    private static bool LacksDerivative(Node node) => node.DependsOn(Dependence.Decision)
+        && (node.Operation is WorstCaseMeasure or not (Function or Measure)) && node.Operation != Leaf.Variable;
+
+    /// <summary>The tangent at the anchor, by a forward sweep; null if it holds a risk measure or a second stage.</summary>
     private Node? Linearised(Node convex)
     {
-        if (Graph.Reachable([convex]).Exists(node =>
-            node.DependsOn(Dependence.Decision) && (node.Operation is WorstCaseMeasure
-                || (node.Operation is not (Function or Measure) && node.Operation != Leaf.Variable))))
-        {
+        if (Graph.Reachable([convex]).Exists(LacksDerivative))
             return null;
-        }
 
         var atAnchor = graph.Import(
             [convex], (node, _) => node.Operation == Leaf.Variable ? graph.Leaf(Anchor, node.Index) : null)[0];

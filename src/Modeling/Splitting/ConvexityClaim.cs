@@ -50,9 +50,9 @@ internal sealed class ConvexityClaim(Node part, string which, Origin? origin)
     /// </summary>
     private static Kernel? ExcessOverChord(Node part)
     {
-        if (Graph.Reachable([part]).Exists(node =>
-            node.Operation is not Function && !node.IsConstant && node.Operation != Leaf.Variable
-                && node.Operation != Leaf.Column))
+        static bool IsFormula(Node node) =>
+            node.Operation is Function || node.IsConstant || node.Operation == Leaf.Variable || node.Operation == Leaf.Column;
+        if (!Graph.Reachable([part]).TrueForAll(IsFormula))
             return null;
 
         var graph = new Graph();

@@ -77,8 +77,8 @@ internal sealed class Facts
             (hasKinks, rigid) = (hasKinks || argument.HasKinks, rigid ?? argument.Rigid);
         }
 
-        return new Fact(function.Range(ranges),
-            function == Operations.Sqrt && IsSumOfSquares(node[0]) ? Curvature.Convex : curvature, hasKinks, rigid);
+        var isNorm = function == Operations.Sqrt && IsSumOfSquares(node[0]);
+        return new Fact(function.Range(ranges), isNorm ? Curvature.Convex : curvature, hasKinks, rigid);
     }
 
     // The root of such a sum, as in a standard deviation, is a norm.

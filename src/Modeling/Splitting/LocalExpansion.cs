@@ -106,9 +106,14 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
     private Node[] Inner(List<Node> components, int offset, int row)
     {
         Node Input(int index) => graph.Leaf(Leaf.Input, offset + index);
-        Node Columns(FormFunction place) => graph.Apply(Markers.StandIn, graph.Column(place.FirstColumn),
-            graph.Sum(
-                place.Function.Variables.Select((variable, k) => graph.Column(place.FirstColumn + 1 + k) * Input(variable))));
+
+        // A function has the value in its first column, and the derivatives of a linear form in the rest.
+        Node Columns(FormFunction place)
+        {
+            var value = graph.Column(place.FirstColumn);
+            var terms = place.Function.Variables.Select((j, k) => graph.Column(place.FirstColumn + 1 + k) * Input(j));
+            return graph.Apply(Markers.StandIn, value, graph.Sum(terms));
+        }
 
         return graph.Import(components, (node, arguments) => node.Operation switch
         {

@@ -15,7 +15,6 @@ namespace CompositeOpt.Modeling.Splitting;
 internal sealed class Splitter(Facts facts)
 {
     private readonly Dictionary<Place, Node> split = [];
-    private readonly Dictionary<Node, Node> components = [];
 
     /// <summary>Whether F has kinks.</summary>
     public bool IsSmoothed { get; private set; }
@@ -52,11 +51,13 @@ internal sealed class Splitter(Facts facts)
 
     private static InputException Misplaced(Node rigid, Place place)
     {
-        var (origin, around) = (rigid.Graph.OriginOf(rigid), place.Node == rigid ? null : rigid.Graph.OriginOf(place.Node));
+        var origin = rigid.Graph.OriginOf(rigid);
+        var around = place.Node == rigid ? null : rigid.Graph.OriginOf(place.Node);
         var why = place.Position < 0 ? "here a larger value is better" : "here a larger value can be better or worse";
+        var where = around is null ? "" : $" (in '{around.Text}')";
         return new InputException(
-            $"'{origin?.Text ?? rigid.Operation.Name}' may stand only where a larger value is worse, such as in a cost or on the lesser "
-            + $"side of an inequality, but {why}{(around is null ? "" : $" (in '{around.Text}')")}", origin?.Location);
+            $"'{origin?.Text ?? rigid.Operation.Name}' may stand only where a larger value is worse, "
+            + $"such as in a cost or on the lesser side of an inequality, but {why}{where}", origin?.Location);
     }
 
     /// <summary>How to keep a node in h; null if it is a component or a constant.</summary>
@@ -105,6 +106,8 @@ internal sealed class Splitter(Facts facts)
             return node.DependsOn(Dependence.Decision) ? Component(node) : node;
 
         var arguments = new Node[plan.Positions.Length];
+
+        // If every kink below has gone to F after all, the node is smooth in its components, and joins them.
         var keepsKink = node.Operation is WorstCaseMeasure or Function { HasKinks: true } || facts[node].Rigid is not null;
         for (var i = 0; i < arguments.Length; i++)
         {
@@ -119,13 +122,12 @@ internal sealed class Splitter(Facts facts)
             }
         }
 
-        return !keepsKink ? Component(node)
-            : plan.IsTangent ? graph.Apply(new TangentOf((Function)node.Operation), arguments)
-            : graph.Copy(node, arguments);
+        if (!keepsKink)
+            return Component(node);
+        return plan.IsTangent ? graph.Apply(new TangentOf((Function)node.Operation), arguments) : graph.Copy(node, arguments);
     }
 
-    private Node Component(Node node) =>
-        components[node] = components.GetValueOrDefault(node) ?? node.Graph.Apply(Markers.Component, node);
+    private static Node Component(Node node) => node.Graph.Apply(Markers.Component, node);
 
     /// <summary>Follows the positions on into F.</summary>
     private void NoteKinksInF(Place root, Dictionary<Place, Plan?> plans)

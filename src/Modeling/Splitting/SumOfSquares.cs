@@ -71,8 +71,10 @@ internal static class SumOfSquares
             if (IsLinear(node))
             {
                 foreach (var (i, argument) in node.Arguments.Index().Where(entry => entry.Item.DependsOn(Dependence.Decision)))
-                    weights[argument] = (weights.GetValueOrDefault(argument) ?? graph.Constant(0))
-                        + (weight * Coefficient(form, graph, node, i));
+                {
+                    var known = weights.GetValueOrDefault(argument) ?? graph.Constant(0);
+                    weights[argument] = known + (weight * Coefficient(form, graph, node, i));
+                }
             }
             else if (!form.IsOuter(node))
             {
@@ -112,13 +114,17 @@ internal static class SumOfSquares
             var curvature = graph.Apply(Operations.Pos, weight)
                 * (loss.Operation == Operations.Square ? graph.Constant(2) : OfHuber(residual, loss[1].Value));
             var slopes = Differentiation.Adjoints(residual, IsVariable).Where(entry => IsVariable(entry.Key)).ToList();
-            if ((count += slopes.Count * (slopes.Count + 1) / 2) > (measure is null ? MostProducts : MostProductsPerScenario))
+            count += slopes.Count * (slopes.Count + 1) / 2;
+            if (count > (measure is null ? MostProducts : MostProductsPerScenario))
                 return null;
             foreach (var (a, first) in slopes)
             {
                 foreach (var (b, second) in slopes.Where(entry => entry.Key.Index >= a.Index))
-                    (products[(a.Index, b.Index)] = products.GetValueOrDefault((a.Index, b.Index)) ?? []).Add(
-                        curvature * first * second);
+                {
+                    if (!products.TryGetValue((a.Index, b.Index), out var terms))
+                        products[(a.Index, b.Index)] = terms = [];
+                    terms.Add(curvature * first * second);
+                }
             }
         }
 
