@@ -24,6 +24,9 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
     /// <summary>A variable whose curvature is below this share of the largest has a proximal weight of its own.</summary>
     private const double Faint = 1e-4;
 
+    /// <summary>The same for a variable that has only a slope, unless that is mere rounding beside the largest.</summary>
+    private const double FaintSlope = 1e-8, Rounding = 1e-14;
+
     private const double Divergence = 1e15;
     private const int MostSteps = 60;
 
@@ -127,13 +130,14 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
     /// </summary>
     private double ChooseProximalWeights(double[] cost, double[] y)
     {
-        var size = Math.Max(Largest(y), 1);
-        var curvature = Math.Max(Largest(hessian), Largest(cost) / size);
+        var (size, steepest) = (Math.Max(Largest(y), 1), Largest(cost));
+        var curvature = Math.Max(Largest(hessian), steepest / size);
         for (var j = 0; j < n; j++)
         {
             var diagonal = hessian?[(j * n) + j] ?? 0;
             var share = Math.Max(diagonal, Math.Abs(cost[j]) / size) / curvature;
-            proximalShares[j] = diagonal > 0 && share < Faint ? share : 1;
+            var isFaint = diagonal > 0 ? share < Faint : share < FaintSlope && Math.Abs(cost[j]) > Rounding * steepest;
+            proximalShares[j] = isFaint ? share : 1;
         }
 
         return curvature > 0 ? Lightness * curvature : 1;
