@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Scenarios.Sampling;
 
 namespace CompositeOpt.Modeling.Expressions.Functions;
 
@@ -18,9 +19,23 @@ internal sealed class Log() : Function.Vectorised<Log.Lanes>("log", Signature.Un
 
     public override int Monotonicity(int argument, Interval[] arguments) => 1;
 
+    /// <summary>The sampler's logarithm, extended to subnormal numbers and the ends of the domain.</summary>
     internal readonly struct Lanes : ILanes
     {
+        private const double Tiny = 1e-300, TwoTo60 = 1L << 60;
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector<double> Apply(Vector<double> a, Vector<double> b) => Vector.Log(a);
+        public static Vector<double> Apply(Vector<double> a, Vector<double> b)
+        {
+            var isTiny = Vector.LessThan(a, new(Tiny));
+            var logarithm = Logarithm.Of(Vector.ConditionalSelect(isTiny, a * TwoTo60, a))
+                - (Vector.AsVectorDouble(isTiny) & new Vector<double>(60 * MathNet.Numerics.Constants.Ln2));
+
+            // −∞ at 0, NaN below it, and +∞ and NaN as they are.
+            var isInside = Vector.GreaterThan(a, Vector<double>.Zero) & Vector.LessThan(a, new(double.PositiveInfinity));
+            var outside = Vector.ConditionalSelect(Vector.Equals(a, Vector<double>.Zero), new(double.NegativeInfinity),
+                Vector.ConditionalSelect(isTiny, new(double.NaN), a));
+            return Vector.ConditionalSelect(isInside, logarithm, outside);
+        }
     }
 }
