@@ -47,6 +47,17 @@ public sealed class SimulatorTests
     }
 
     [Theory]
+    [InlineData("max(r[1], limit*w)")]
+    [InlineData("max(limit*w, r[1])")]
+    public async Task A_maximum_does_not_hide_an_undefined_output(string maximum)
+    {
+        var problem = Problem.Parse(Head[..Head.IndexOf("minimize", StringComparison.Ordinal)]
+            + $"simulators: {{beam: {{outputs: 1}}}}\ndefine:\n  r: beam(w, load)\nminimize: cvar({maximum}, 0.9)");
+        var error = await Assert.ThrowsAsync<InputException>(() => SolveAsync(problem, new Silent()));
+        Assert.Contains("'beam(w, load)' is undefined", error.Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData("simulators: {exp: }\ndefine: {r: [w, t]}", "exp is a function already")]
     [InlineData("simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(mean(w*load))", "cannot hold a measure")]
     [InlineData("simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(beam(w))", "only first-stage variables and data")]

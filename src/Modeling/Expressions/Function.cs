@@ -23,7 +23,7 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     /// <summary>Whether finite arguments can give a value that is not finite, other than by a product's overflow.</summary>
     public virtual bool CanBeUndefined => false;
 
-    /// <summary>A faster function that agrees with this one where no argument is NaN.</summary>
+    /// <summary>A faster function that agrees with this one where the arguments are finite.</summary>
     public virtual Function WithoutNaN => this;
 
     /// <summary>The static method that applies it to two SIMD vectors, if it has one.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
+using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Modeling.Kernels;
 
@@ -13,6 +14,16 @@ internal static class FusedLoop
     private const int MostSteps = 3000;
 
     private static readonly Type Lanes = typeof(Vector<double>);
+
+    // Inlining takes most of the compiler's time, so the commonest functions are called by the intrinsic that they come down to.
+    private static readonly Dictionary<Function, Func<Vector<double>, Vector<double>, Vector<double>>> Instructions = new()
+    {
+        [Operations.Sum] = Vector.Add,
+        [Operations.Subtract] = Vector.Subtract,
+        [Operations.Multiply] = Vector.Multiply,
+        [Operations.Min.WithoutNaN] = Vector.MinNative,
+        [Operations.Max.WithoutNaN] = Vector.MaxNative,
+    };
 
     /// <summary>
     /// Computes each output that is a register for <paramref name="count"/> scenarios, a multiple of the vector width.
@@ -49,7 +60,15 @@ internal static class FusedLoop
         il.Emit(OpCodes.Ldarg_S, (byte)4);
         il.Emit(OpCodes.Brtrue, top);
         il.Emit(OpCodes.Ret);
-        return method.CreateDelegate<Loop>();
+        return Compiled(method.CreateDelegate<Loop>(), kernel);
+    }
+
+    /// <summary>The runtime makes machine code at the first call, so make that call here, on zeros.</summary>
+    private static unsafe Loop Compiled(Loop loop, Kernel kernel)
+    {
+        fixed (double* zeros = new double[((kernel.ScalarCount + 1) * Chunk.Slack) + (kernel.Outputs * KernelRun.Tile)])
+            loop(zeros, zeros, columnBytes: 0, zeros, Vector<double>.Count);
+        return loop;
     }
 
     private static void EmitStep(ILGenerator il, TileStep step, LocalBuilder[] registers)
@@ -58,7 +77,7 @@ internal static class FusedLoop
         {
             Load(il, step.A, registers);
             Load(il, step.B, registers);
-            il.Emit(OpCodes.Call, call);
+            il.Emit(OpCodes.Call, Instructions.GetValueOrDefault(step.Quick)?.Method ?? call);
             il.Emit(OpCodes.Stloc, registers[step.Result]);
         }
         else if (step.A.Storage == Storage.Register)

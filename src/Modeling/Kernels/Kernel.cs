@@ -7,6 +7,9 @@ namespace CompositeOpt.Modeling.Kernels;
 /// </summary>
 internal sealed class Kernel
 {
+    /// <summary>Beyond this a scalar could well overflow in a product, so the quick steps are not used.</summary>
+    public const double LargestQuickScalar = 1e200;
+
     // Compiling a step costs about as much as fusing saves over this many scenarios.
     private const long RowsBeforeFusing = 100_000;
 
@@ -15,14 +18,16 @@ internal sealed class Kernel
     private readonly int[] inputSources;
     private readonly ScalarStep[] scalarSteps;
     private long rowsRun;
-    private FusedLoop.Loop? fused;
+    private volatile FusedLoop.Loop? fused;
 
-    public Kernel(IReadOnlyList<Node> outputs)
+    /// <param name="expressions">Its outputs.</param>
+    /// <param name="finiteColumns">How many leading columns are known to be finite, which allows faster steps.</param>
+    public Kernel(IReadOnlyList<Node> expressions, int finiteColumns = 0)
     {
-        var compiled = new KernelCompiler(outputs);
+        var compiled = new KernelCompiler(expressions, finiteColumns);
         (constants, scalarSteps, Steps) = ([.. compiled.Scalars], [.. compiled.ScalarSteps], [.. compiled.TileSteps]);
         (inputPositions, inputSources) = ([.. compiled.Inputs.Keys], [.. compiled.Inputs.Values]);
-        (Registers, Outputs) = (compiled.Registers, outputs.Count);
+        (Registers, Outputs) = (compiled.Registers, expressions.Count);
         Deliveries = Array.FindAll(Steps, step => step.Function is null);
     }
 
@@ -30,25 +35,29 @@ internal sealed class Kernel
 
     public int Registers { get; }
 
+    public int ScalarCount => constants.Length;
+
     public TileStep[] Steps { get; }
 
     /// <summary>The steps that deliver an output.</summary>
     public TileStep[] Deliveries { get; }
 
     /// <summary>
-    /// Counts scenarios about to be run, and gives the fused loop if they have come to pay for it. The thread that tips the
-    /// balance compiles it, while the others go on step by step.
+    /// Counts scenarios about to be run, and gives the fused loop if there is one. Once they would have paid for it, it is
+    /// compiled on another thread, so that no run waits for it.
     /// </summary>
-    public FusedLoop.Loop? FusedFor(long rows)
+    public FusedLoop.Loop? FusedFor(int rows)
     {
-        if (Volatile.Read(ref rowsRun) < RowsBeforeFusing
-            && Interlocked.Add(ref rowsRun, rows) is >= RowsBeforeFusing and var total
-            && total - rows < RowsBeforeFusing)
-        {
-            fused = FusedLoop.Compile(this);
-        }
-
+        if (Claim(rows))
+            _ = Task.Run(() => fused = FusedLoop.Compile(this));
         return fused;
+    }
+
+    /// <summary>Compiles the fused loop on this thread, unless that has been begun.</summary>
+    public void Fuse()
+    {
+        if (Claim(RowsBeforeFusing))
+            fused = FusedLoop.Compile(this);
     }
 
     /// <summary>The outputs of a kernel that uses no column.</summary>
@@ -62,6 +71,11 @@ internal sealed class Kernel
 
     /// <summary>Does the scenario-free part for the given inputs.</summary>
     public KernelRun Bind(ReadOnlySpan<double> inputs) => new(this, Scalars(inputs));
+
+    /// <summary>True for the one call that takes the count of scenarios to the mark.</summary>
+    private bool Claim(long rows) =>
+        Volatile.Read(ref rowsRun) < RowsBeforeFusing && Interlocked.Add(ref rowsRun, rows) is >= RowsBeforeFusing and var total
+        && total - rows < RowsBeforeFusing;
 
     private double[] Scalars(ReadOnlySpan<double> inputs)
     {

@@ -38,12 +38,15 @@ internal sealed class KernelCompiler
 {
     private readonly Dictionary<Node, Operand> places = [];
     private readonly Dictionary<Node, int> usesLeft = [];
-    private readonly HashSet<Node> delicate = [];
+    private readonly HashSet<Node> maybeUndefined = [];
     private readonly Stack<int> freeRegisters = [];
+    private readonly int finiteColumns;
 
-    public KernelCompiler(IReadOnlyList<Node> expressions)
+    /// <inheritdoc cref="Kernel(IReadOnlyList{Node}, int)"/>
+    public KernelCompiler(IReadOnlyList<Node> expressions, int finiteColumns)
     {
-        var outputs = Lower(expressions);
+        this.finiteColumns = finiteColumns;
+        var outputs = Lowering.Of(expressions);
         foreach (var use in Graph.Reachable(outputs).SelectMany(node => node.Arguments).Concat(outputs))
             usesLeft[use] = usesLeft.GetValueOrDefault(use) + 1;
         for (var output = 0; output < outputs.Length; output++)
@@ -65,24 +68,6 @@ internal sealed class KernelCompiler
     public List<TileStep> TileSteps { get; } = [];
 
     public int Registers { get; private set; }
-
-    /// <summary>The same expressions without markers, and with no node of more than two arguments.</summary>
-    private static Node[] Lower(IReadOnlyList<Node> expressions)
-    {
-        var graph = new Graph();
-        return graph.Import(expressions, (node, arguments) =>
-        {
-            if (Markers.IsIdentity(node.Operation))
-                return arguments[0];
-            if (arguments.Length <= 2)
-                return null;
-
-            // Such operations are commutative. Taking the scenario-free arguments first lets their part be hoisted.
-            Node[] ordered = [.. arguments.Where(a => !a.DependsOn(Dependence.Scenario)),
-                .. arguments.Where(a => a.DependsOn(Dependence.Scenario))];
-            return ordered.Aggregate((a, b) => graph.Apply(node.Operation, a, b));
-        });
-    }
 
     private void Emit(Node root)
     {
@@ -113,13 +98,16 @@ internal sealed class KernelCompiler
     private Operand EmitTileStep(Node node)
     {
         if (node.Operation == Leaf.Column)
+        {
+            if (node.Index >= finiteColumns)
+                maybeUndefined.Add(node);
             return new Operand(Storage.Column, node.Index);
+        }
 
-        // A division by a scalar is checked once, when the scalar is known.
         var function = (Function)node.Operation;
-        var inheritsNaN = Array.Exists(node.Arguments, delicate.Contains);
-        if (inheritsNaN || (function.CanBeUndefined && (function != Operations.Divide || node[1].DependsOn(Dependence.Scenario))))
-            delicate.Add(node);
+        var inheritsNaN = Array.Exists(node.Arguments, maybeUndefined.Contains);
+        if (inheritsNaN || (function.CanBeUndefined && !IsSafeQuotient(node)))
+            maybeUndefined.Add(node);
 
         foreach (var argument in node.Arguments)
             Release(argument);
@@ -128,6 +116,9 @@ internal sealed class KernelCompiler
             function, inheritsNaN ? function : function.WithoutNaN, places[node[0]], places[node.Arguments[^1]], register));
         return new Operand(Storage.Register, register);
     }
+
+    private static bool IsSafeQuotient(Node node) =>
+        node.Operation == Operations.Divide && node[1].IsConstant && Math.Abs(node[1].Value) > 1 / Kernel.LargestQuickScalar;
 
     private void Release(Node node)
     {

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Modeling.Kernels;
 
@@ -27,13 +26,10 @@ internal sealed unsafe class KernelRun
         for (var k = 0; k < broadcast.Length; k++)
             broadcast[k] = scalars[k / Chunk.Slack];
         foreach (var step in kernel.Steps)
-        {
-            if (step.A.Storage == Storage.Scalar)
-                isQuick &= double.IsFinite(scalars[step.A.Index]);
-            if (step.B.Storage == Storage.Scalar)
-                isQuick &= double.IsFinite(scalars[step.B.Index])
-                    && (step.Function != Operations.Divide || Math.Abs(scalars[step.B.Index]) > 1e-200);
-        }
+            isQuick &= IsModerate(step.A) && IsModerate(step.B);
+
+        bool IsModerate(Operand operand) =>
+            operand.Storage != Storage.Scalar || Math.Abs(scalars[operand.Index]) < Kernel.LargestQuickScalar;
     }
 
     /// <summary>The number of scenarios that it has run over.</summary>
@@ -84,7 +80,14 @@ internal sealed unsafe class KernelRun
         {
             var starts = stackalloc double*[] { scalars, null, (double*)(((nint)unaligned + Alignment) & -Alignment) };
             var strides = stackalloc nint[] { Chunk.Slack, chunk.Stride, Tile };
-            for (var done = 0; done < count; done += Tile)
+
+            // The fused loop can write a lone output straight to its place, as far as whole vectors go.
+            var direct = fused is not null && values != null && kernel.Deliveries[0].A.Storage == Storage.Register
+                ? count & -Chunk.Slack
+                : 0;
+            if (direct > 0)
+                fused!(scalars, data + first, chunk.Stride * sizeof(double), values, direct);
+            for (var done = direct; done < count; done += Tile)
             {
                 starts[(int)Storage.Column] = data + first + done;
                 RunTile(fused, starts, strides, Math.Min(Tile, count - done), weights == null ? null : weights + done, sums,

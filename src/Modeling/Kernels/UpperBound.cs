@@ -33,7 +33,7 @@ internal sealed class UpperBound
     private UpperBound(Interval[] inputRanges) => this.inputRanges = inputRanges;
 
     /// <summary>Null if the expression holds a function for which no bound is known.</summary>
-    /// <param name="expression">An expression in inputs and columns.</param>
+    /// <param name="expression">An expression in inputs and columns of data.</param>
     /// <param name="inputRanges">Bounds that the inputs never leave.</param>
     /// <param name="columnRange">Bounds on a column.</param>
     public static UpperBound? Of(Node expression, Interval[] inputRanges, Func<int, Interval> columnRange)
@@ -49,8 +49,8 @@ internal sealed class UpperBound
         }
 
         // g − g is 0, or NaN if g is not finite.
-        bound.kernel = new Kernel(
-            [bound.graph.Sum([bound.ends[expression].High, .. bound.guards.Distinct().Select(guard => guard - guard)])]);
+        var guarded = bound.graph.Sum([bound.ends[expression].High, .. bound.guards.Distinct().Select(guard => guard - guard)]);
+        bound.kernel = new Kernel([guarded], finiteColumns: int.MaxValue);
         return bound;
     }
 
@@ -68,8 +68,8 @@ internal sealed class UpperBound
         return box;
     }
 
-    /// <summary>Compiles it now for a pass over so many scenarios.</summary>
-    public void Expect(long scenarios) => kernel!.FusedFor(scenarios);
+    /// <inheritdoc cref="Kernel.Fuse"/>
+    public void Fuse() => kernel!.Fuse();
 
     public KernelRun Over(InputBox box) => kernel!.Bind([.. box.Lower, .. box.Upper]);
 

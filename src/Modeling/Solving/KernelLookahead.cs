@@ -18,13 +18,13 @@ internal static class KernelLookahead
             return;
 
         foreach (var measure in form.Measures.FindAll(measure => centres.Evaluators[measure.Index].SuitsWorkingSet(scenarios)))
-            _ = Task.Run(() => Prepare(measure, form.Smoothing != SmoothingNeed.None, scenarios));
+            _ = Task.Run(() => Prepare(measure, form.Smoothing != SmoothingNeed.None));
     }
 
-    private static void Prepare(FormMeasure measure, bool isSmoothed, long scenarios)
+    private static void Prepare(FormMeasure measure, bool isSmoothed)
     {
         var kernels = measure.Kernels;
-        kernels.Values(LocalMode.Centre, isSmoothed: false).FusedFor(scenarios);
+        kernels.Values(LocalMode.Centre, isSmoothed: false).Fuse();
         foreach (var smoothing in isSmoothed ? (bool[])[true, false] : [false])
         {
             foreach (var mode in measure.IsOwnModel
@@ -36,8 +36,8 @@ internal static class KernelLookahead
             }
         }
 
-        kernels.UpperBound?.Expect(scenarios);
+        kernels.UpperBound?.Fuse();
         if (!measure.IsOwnModel)
-            kernels.Values(LocalMode.Linearised, isSmoothed: false).FusedFor(scenarios);
+            kernels.Values(LocalMode.Linearised, isSmoothed: false).Fuse();
     }
 }

@@ -82,7 +82,10 @@ internal sealed class CompositeForm
     /// <summary>The column of a chunk that holds the probabilities, if the scenarios have any.</summary>
     public int? ProbabilityColumn => Model.Scenarios is { HasProbabilities: true } source ? source.Columns.Count : null;
 
-    /// <summary>The columns of a chunk: the data, the probabilities, and those of the functions.</summary>
+    /// <summary>The leading columns of a chunk: the data and the probabilities, which are finite.</summary>
+    public int DataColumns => (Model.Scenarios?.Columns.Count ?? 0) + (ProbabilityColumn is null ? 0 : 1);
+
+    /// <summary>All the columns of a chunk: those, and then the functions'.</summary>
     public int ChunkColumns { get; private set; }
 
     /// <summary>For the smooth part of each row.</summary>
@@ -124,7 +127,7 @@ internal sealed class CompositeForm
     private void PlaceFunctions(List<Node> bodies, SimulatorCalls calls)
     {
         var find = ScenarioFunction.Of(Model);
-        ChunkColumns = (Model.Scenarios?.Columns.Count ?? 0) + (ProbabilityColumn is null ? 0 : 1);
+        ChunkColumns = DataColumns;
         foreach (var node in Graph.Reachable(bodies))
         {
             if ((find(node) ?? calls.FunctionOf(node)) is not { } function)

@@ -50,7 +50,7 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
         mode = mode == LocalMode.Centre ? mode : LocalMode.Linearised;
         var slot = Slot(mode, isSmoothed);
         lock (making[slot])
-            return valueKernels[slot] ??= new Kernel([.. roots.Select(new LocalExpansion(form, mode, isSmoothed).Value)]);
+            return valueKernels[slot] ??= MakeValues(new LocalExpansion(form, mode, isSmoothed));
     }
 
     public SlopeKernel Slopes(LocalMode mode, bool isSmoothed)
@@ -79,6 +79,8 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
             : UpperBound.Of(expression, ranges, form.Model.Scenarios!.Range);
     }
 
+    private Kernel MakeValues(LocalExpansion expansion) => new([.. roots.Select(expansion.Value)], form.DataColumns);
+
     private SlopeKernel MakeSlopes(LocalExpansion expansion)
     {
         var (offsets, patterns) = (new int[roots.Count], new int[roots.Count][]);
@@ -89,6 +91,6 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
             patterns[k] = expansion.AddValuesAndSlope(roots[k], outputs);
         }
 
-        return new SlopeKernel(new Kernel(outputs), offsets, patterns);
+        return new SlopeKernel(new Kernel(outputs, form.DataColumns), offsets, patterns);
     }
 }

@@ -13,7 +13,7 @@ public sealed class KernelTests
         var expressions = new RandomExpressions(seed);
         var (root, point, data) =
             (expressions.Next(3, withColumns: true), expressions.Point(), expressions.Data(1 + Math.Abs(seed % 300)));
-        var values = Values(new Kernel([root]).Bind(point), data);
+        var values = Values(new Kernel([root], RandomExpressions.Columns).Bind(point), data);
         for (var row = 0; row < data.Count; row++)
         {
             var expected = RandomExpressions.Value(root, point, data, row);
@@ -32,7 +32,7 @@ public sealed class KernelTests
             var expressions = new RandomExpressions(seed);
             Node[] roots = [expressions.Next(3, withColumns: true), expressions.Next(2, withColumns: true)];
             var (point, data, weights) = (expressions.Point(), expressions.Data(601), expressions.Data(601).Column(0).ToArray());
-            var (one, both) = (new Kernel([roots[0]]), new Kernel(roots));
+            var (one, both) = (new Kernel([roots[0]], RandomExpressions.Columns), new Kernel(roots, RandomExpressions.Columns));
             double[] Run()
             {
                 var sums = new double[2];
@@ -41,8 +41,9 @@ public sealed class KernelTests
             }
 
             var stepwise = Run();
-            fusedKernels += (one.FusedFor(long.MaxValue / 2) is null ? 0 : 1)
-                + (both.FusedFor(long.MaxValue / 2) is null ? 0 : 1);
+            one.Fuse();
+            both.Fuse();
+            fusedKernels += (one.FusedFor(0) is null ? 0 : 1) + (both.FusedFor(0) is null ? 0 : 1);
             Assert.Equal(stepwise, Run());
         });
         Assert.True(fusedKernels > 100, $"Only {fusedKernels} kernels were fused.");
@@ -86,6 +87,19 @@ public sealed class KernelTests
         Assert.Equal([Operations.Multiply, Operations.Max],
             new Kernel([graph.Apply(Operations.Max, Part(), x, 2 * x, Part())]).Steps
             .Select(step => step.Function).OfType<Function>());
+    }
+
+    [Theory]
+    [InlineData("max", 0, 1)]
+    [InlineData("max", 1, 0)]
+    [InlineData("min", 0, 1)]
+    [InlineData("min", 1, 0)]
+    public void An_extremum_is_undefined_where_a_column_is(string name, int first, int second)
+    {
+        var (graph, data) = (new Graph(), new Chunk(0, 1, 2));
+        data.Column(1)[0] = double.NaN;
+        var extremum = graph.Apply(name == "max" ? Operations.Max : Operations.Min, graph.Column(first), graph.Column(second));
+        Assert.Equal([double.NaN], Values(new Kernel([extremum], finiteColumns: 1).Bind([]), data));
     }
 
     [Fact]

@@ -9,6 +9,8 @@ namespace CompositeOpt.Modeling.Expressions.Arithmetic;
 /// </summary>
 internal sealed class Chain() : Function.Vectorised<Chain.Lanes>("chain", null)
 {
+    public override Function WithoutNaN => Operations.Multiply;
+
     public override double Evaluate(double a, double b) => a == 0 || b == 0 ? 0 : a * b;
 
     public override Node? Simplify(Graph graph, Node[] arguments) =>
