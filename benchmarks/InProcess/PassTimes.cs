@@ -63,7 +63,7 @@ internal sealed record PassTimes(double Sum, double Far, double Near)
         Vector<double> a = default, b = default, c = default, d = default;
         for (var k = 0; k < chunks.Count; k++)
         {
-            var vectors = MemoryMarshal.Cast<double, Vector<double>>(chunks[k].Data.AsSpan());
+            var vectors = MemoryMarshal.Cast<double, Vector<double>>(chunks[k].Data);
             for (var i = 0; i + 3 < vectors.Length; i += 4)
                 (a, b, c, d) = (a + vectors[i], b + vectors[i + 1], c + vectors[i + 2], d + vectors[i + 3]);
         }

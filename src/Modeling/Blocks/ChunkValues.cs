@@ -44,19 +44,24 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
     /// </summary>
     public double[] Summary(long stride)
     {
-        List<double> answer = [least, double.NegativeInfinity];
+        var size = 2L;
+        for (var k = 0; k < used; k++)
+            size += 2 * ((chunks.Rows(k, limit) - Phase(k, stride) + stride - 1) / stride);
+
+        var (answer, next) = (new double[size], 2);
+        (answer[0], answer[1]) = (least, double.NegativeInfinity);
         for (var k = 0; k < used; k++)
         {
             answer[1] = Math.Max(answer[1], largest[k]);
             var weights = chunks.Weights(k);
             for (long i = Phase(k, stride), rows = chunks.Rows(k, limit); i < rows; i += stride)
             {
-                answer.Add(Of(k)[i]);
-                answer.Add(weights.IsEmpty ? 1 : weights[(int)i]);
+                answer[next++] = Of(k)[i];
+                answer[next++] = weights.IsEmpty ? 1 : weights[(int)i];
             }
         }
 
-        return [.. answer];
+        return answer;
     }
 
     /// <summary>
@@ -68,10 +73,9 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
         for (var k = 0; k < used; k++)
         {
             var weights = chunks.Weights(k);
-            ValueScans.Bracket(Of(k), weights, AtLeast(k, lower), lower, upper, parts[k] = new double[ValueScans.BracketWidth]);
-            if (lower < upper && largest[k] > lower)
-                ValueScans.SampleInside(Of(k).AsSpan(0, chunks.Rows(k, limit)), weights, Phase(k, stride), stride,
-                    lower, upper, sample);
+            var reaching = AtLeast(k, lower);
+            ValueScans.Bracket(Of(k), weights, reaching, lower, upper, parts[k] = new double[ValueScans.BracketWidth]);
+            ValueScans.SampleInside(Of(k), weights, reaching, Phase(k, stride), stride, lower, upper, sample);
         }
 
         return [.. PairwiseSum.Of(parts, ValueScans.BracketWidth), .. sample];

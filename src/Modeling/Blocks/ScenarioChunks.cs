@@ -22,9 +22,12 @@ internal sealed class ScenarioChunks : IDisposable
     private readonly Chunk?[] resident;
     private long reserved;
 
-    public ScenarioChunks(CompositeForm form, IReadOnlyList<Chunk> chunks) =>
-        (this.form, resident, ranges) =
-            (form, [.. chunks], [.. chunks.Select(chunk => new ScenarioRange(chunk.First, chunk.Count))]);
+    public ScenarioChunks(CompositeForm form, IReadOnlyList<Chunk> chunks)
+    {
+        (this.form, resident, ranges) = (form, [.. chunks], new ScenarioRange[chunks.Count]);
+        for (var k = 0; k < ranges.Length; k++)
+            ranges[k] = new ScenarioRange(chunks[k].First, chunks[k].Count);
+    }
 
     private ScenarioChunks(CompositeForm form, ScenarioRange block)
     {
@@ -62,14 +65,18 @@ internal sealed class ScenarioChunks : IDisposable
 
     public static ScenarioChunks Load(CompositeForm form, ScenarioRange block, long budget, CancellationToken cancellation)
     {
-        var store = new ScenarioChunks(form, block);
-        for (var k = 0; k < store.Count && !cancellation.IsCancellationRequested; k++)
+        // The columns of a function cannot be drawn again.
+        var (store, kept) = (new ScenarioChunks(form, block), 0);
+        foreach (var range in store.ranges)
         {
-            // The columns of a function cannot be drawn again.
-            if (store.Reserve((long)sizeof(double) * store.ranges[k].Count * form.ChunkColumns,
-                form.Functions.Count > 0 ? long.MaxValue : budget))
-                store.resident[k] = store.Fill(new Chunk(0, store.ranges[k].Count, form.ChunkColumns), k);
+            if (!store.Reserve((long)sizeof(double) * range.Count * form.ChunkColumns, form.Functions.Count > 0 ? null : budget))
+                break;
+            kept += range.Count;
         }
+
+        var chunks = Slabs.Allocate(block.First, kept, form.ChunkColumns);
+        for (var k = 0; k < chunks.Count && !cancellation.IsCancellationRequested; k++)
+            store.resident[k] = store.Fill(chunks[k], k);
 
         if (cancellation.IsCancellationRequested)
             store.Dispose();
@@ -96,9 +103,9 @@ internal sealed class ScenarioChunks : IDisposable
 
     public void Dispose() => Interlocked.Add(ref bytesInUse, -Interlocked.Exchange(ref reserved, 0));
 
-    private bool Reserve(long bytes, long budget)
+    private bool Reserve(long bytes, long? budget)
     {
-        var fits = Interlocked.Add(ref bytesInUse, bytes) <= budget;
+        var fits = Interlocked.Add(ref bytesInUse, bytes) <= (budget ?? long.MaxValue);
         if (fits)
             reserved += bytes;
         else

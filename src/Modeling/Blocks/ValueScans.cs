@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using CompositeOpt.Core.Risk;
 
 namespace CompositeOpt.Modeling.Blocks;
@@ -35,35 +36,42 @@ internal static class ValueScans
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ReadOnlySpan<int> NotBelow(ReadOnlySpan<double> values, double threshold, Span<int> positions)
     {
-        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
-        var (limit, found, width) = (new Vector<double>(threshold), 0, Vector<double>.Count);
-        for (var at = 0; at <= vectors.Length; at++)
+        // Comparisons are gathered as the bits of a word, so that a branch is missed once for a word and not once for a find.
+        const int Word = 64, Lanes = 4;
+        var (limit, found, first) = (Vector256.Create(threshold), 0, 0);
+        for (; first + Word <= values.Length; first += Word)
         {
-            // In a thin tail most vectors hold nothing.
-            if (at < vectors.Length && Vector.LessThanAll(vectors[at], limit))
-                continue;
-            for (int i = at * width, end = Math.Min(i + width, values.Length); i < end; i++)
-            {
-                positions[found] = i;
-                found += values[i] < threshold ? 0 : 1;
-            }
+            var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values.Slice(first, Word));
+            ulong below = 0;
+            for (var at = 0; at < Word / Lanes; at++)
+                below |= (ulong)Vector256.LessThan(vectors[at], limit).ExtractMostSignificantBits() << (Lanes * at);
+            for (var rest = ~below; rest != 0; rest &= rest - 1)
+                positions[found++] = first + BitOperations.TrailingZeroCount(rest);
+        }
+
+        for (; first < values.Length; first++)
+        {
+            positions[found] = first;
+            found += values[first] < threshold ? 0 : 1;
         }
 
         return positions[..found];
     }
 
-    /// <summary>Appends the value and the weight of every stride-th scenario that lies strictly inside an interval.</summary>
+    /// <summary>
+    /// Appends the value and the weight of each listed scenario that lies strictly inside an interval, and whose position is the
+    /// phase plus a multiple of the stride, a power of two.
+    /// </summary>
     public static void SampleInside(
-        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, long first, long stride, double lower, double upper,
-        List<double> sample)
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, long phase, long stride,
+        double lower, double upper, List<double> sample)
     {
-        for (var i = first; i < values.Length; i += stride)
+        foreach (var i in positions)
         {
-            var value = values[(int)i];
-            if (value > lower & value < upper)
+            if ((i & (stride - 1)) == phase & values[i] > lower & values[i] < upper)
             {
-                sample.Add(value);
-                sample.Add(weights.IsEmpty ? 1 : weights[(int)i]);
+                sample.Add(values[i]);
+                sample.Add(weights.IsEmpty ? 1 : weights[i]);
             }
         }
     }

@@ -9,11 +9,19 @@ internal sealed class Chunk
     /// <summary>The spare entries after each column, so that a kernel can finish on a whole vector.</summary>
     public const int Slack = 8;
 
+    private readonly double[] memory;
+    private readonly int offset;
+
     public Chunk(long first, int count, int columns)
+        : this(first, count, columns, new double[Size(count, columns)], 0)
     {
-        (First, Count, Columns) = (first, count, columns);
-        Stride = ((count + Slack - 1) / Slack * Slack) + Slack;
-        Data = new double[Stride * columns];
+    }
+
+    /// <summary>A chunk that lies in a larger array, from <paramref name="offset"/> on.</summary>
+    public Chunk(long first, int count, int columns, double[] memory, int offset)
+    {
+        (First, Count, Columns, Stride) = (first, count, columns, Size(count, 1));
+        (this.memory, this.offset) = (memory, offset);
     }
 
     /// <summary>The index of its first scenario.</summary>
@@ -24,11 +32,15 @@ internal sealed class Chunk
 
     public int Columns { get; }
 
+    /// <summary>The distance between columns.</summary>
     public int Stride { get; }
 
-    public double[] Data { get; }
+    public Span<double> Data => memory.AsSpan(offset, Stride * Columns);
 
-    public Span<double> Column(int column) => Data.AsSpan(column * Stride, Count);
+    /// <summary>How many numbers a chunk takes.</summary>
+    public static int Size(int count, int columns) => (((count + Slack - 1) / Slack * Slack) + Slack) * columns;
+
+    public Span<double> Column(int column) => Data.Slice(column * Stride, Count);
 
     /// <summary>A new chunk with some of these rows.</summary>
     public Chunk Copy(ReadOnlySpan<int> rows)

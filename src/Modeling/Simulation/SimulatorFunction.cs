@@ -35,7 +35,7 @@ internal sealed class SimulatorFunction(SimulatorCall call, int output) : Scenar
             {
                 call.ResultsAt(probe.Centre, chunk, cancellation)
                     .AsSpan(output * columns * chunk.Stride, columns * chunk.Stride)
-                    .CopyTo(chunk.Data.AsSpan(firstColumn * chunk.Stride));
+                    .CopyTo(chunk.Data[(firstColumn * chunk.Stride)..]);
             }
 
             return [];
