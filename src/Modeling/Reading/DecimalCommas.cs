@@ -16,15 +16,24 @@ internal static partial class DecimalCommas
     /// <param name="starts">Where each item of the list starts in it.</param>
     public static int? Find(string text, List<int> starts)
     {
-        bool IsSpaced(int start) => text.AsSpan(0, start) is [.., ' '] before && before.TrimEnd(' ') is [.., ','];
-        bool IsJoined(int start) => DigitsAfterDigitsAndComma().IsMatch(text, start);
-        if (!starts.Skip(1).Any(IsSpaced))
-            return null;
+        int? first = null;
+        var (hasSpaced, followsJoined) = (false, false);
+        for (var item = 1; item < starts.Count; item++)
+        {
+            var isJoined = IsJoined(text, starts[item]);
+            if (isJoined && followsJoined)
+                return null;
+            first ??= isJoined ? starts[item] - 1 : null;
+            followsJoined = isJoined;
+            hasSpaced |= text.AsSpan(0, starts[item]) is [.., ' '] before && before.TrimEnd(' ') is [.., ','];
+        }
 
-        var joined = Enumerable.Range(1, starts.Count - 1).Where(item => IsJoined(starts[item])).ToList();
-        var hasLongerRun = joined.Zip(joined.Skip(1)).Any(pair => pair.Second == pair.First + 1);
-        return joined.Count == 0 || hasLongerRun ? null : starts[joined[0]] - 1;
+        return hasSpaced ? first : null;
     }
+
+    // The regular expression is slow to start, and most lists never need it.
+    private static bool IsJoined(string text, int start) =>
+        text.AsSpan(0, start) is [.., >= '0' and <= '9', ','] && DigitsAfterDigitsAndComma().IsMatch(text, start);
 
     // Neither run of digits may belong to a name, or to a number that has a point already.
     [GeneratedRegex(@"\G(?<=(?<![\w.])[0-9]+,)[0-9]+(?![0-9.])")]

@@ -15,6 +15,7 @@ using CompositeOpt.Modeling.Splitting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
+using Orleans.Statistics;
 
 namespace CompositeOpt.Silo.Embedding;
 
@@ -24,6 +25,9 @@ namespace CompositeOpt.Silo.Embedding;
 internal sealed class EmbeddedEngine : IEngine
 {
     private const int Attempts = 5;
+
+    // The default is a million entries, which take a while to allocate and to scan.
+    private const int DirectoryCacheSize = 4096;
 
     private readonly TaskCompletionSource<int> threads = new();
     private readonly Task<IHost> started;
@@ -99,10 +103,18 @@ internal sealed class EmbeddedEngine : IEngine
             var name = Guid.NewGuid().ToString("N");
             silo.UseLocalhostClustering(port, gatewayPort: 0, serviceId: name, clusterId: name);
             silo.Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = false);
+            silo.Configure<GrainDirectoryOptions>(directory => directory.CacheSize = DirectoryCacheSize);
+            silo.Services.AddSingleton<IEnvironmentStatisticsProvider, NoStatistics>();
             silo.AddMemoryGrainStorageAsDefault(memory => memory.NumStorageGrains = 1);
             silo.AddSolverGrains(() => threads.Task.Result,
                 new JobPolicy { IsDurable = false, MaxRunningJobs = int.MaxValue, MaxStoredJobs = int.MaxValue });
         });
         return builder.Build();
+    }
+
+    /// <summary>A lone silo has no load to balance. Orleans' own provider collects garbage, and then polls the runtime.</summary>
+    private sealed class NoStatistics : IEnvironmentStatisticsProvider
+    {
+        public EnvironmentStatistics GetEnvironmentStatistics() => default;
     }
 }
