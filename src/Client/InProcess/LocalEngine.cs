@@ -20,11 +20,8 @@ internal sealed class LocalEngine(int threads) : IEngine
         try
         {
             using var blocks = new LocalBlocks(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, threads), pool);
-
-            // The solve ends on a compute thread, which the caller must not inherit.
-            var result = await Task.Run(
-                () => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation), CancellationToken.None)
-                .ContinueWith(solve => solve, TaskScheduler.Default).Unwrap().ConfigureAwait(false);
+            var result = await OwnThread.RunAsync(() => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation))
+                .Unwrap().ConfigureAwait(false);
             return result.Since(began);
         }
         catch (Exception error) when (error is not InputException)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using CompositeOpt.Contracts.Blocks;
+using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Scenarios;
 using Microsoft.Extensions.Logging;
@@ -12,19 +13,17 @@ namespace CompositeOpt.Grains.Blocks;
 /// </summary>
 /// <param name="run">The run's key.</param>
 /// <param name="ranges">The scenarios of each block.</param>
-/// <param name="grains">Makes references to grains.</param>
-/// <param name="membership">Tells which silos are active.</param>
-/// <param name="log">Hears of calls that are repeated.</param>
+/// <param name="host">The silo of the coordinator.</param>
 /// <param name="aborted">Ends every query, even one that the solver makes with no token of its own.</param>
-internal sealed partial class GrainBlocks(
-    string run, IReadOnlyList<ScenarioRange> ranges, IGrainFactory grains, IClusterMembershipService membership, ILogger log,
-    CancellationToken aborted) : IScenarioBlocks
+internal sealed partial class GrainBlocks(string run, IReadOnlyList<ScenarioRange> ranges, RunHost host, CancellationToken aborted)
+    : IScenarioBlocks
 {
     /// <summary>More calls than this at once would wait in queues for longer than their timeout.</summary>
     private const int MostCallsInFlight = 4096;
 
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
 
+    private readonly ILogger log = host.Log;
     private readonly Lock gate = new();
     private Layout layout = new(MembershipVersion.MinValue, new SiloAddress[ranges.Count], new IScenarioGrain[ranges.Count]);
     private long rounds;
@@ -34,6 +33,8 @@ internal sealed partial class GrainBlocks(
     private long complained;
 
     public IReadOnlyList<ScenarioRange> Ranges => ranges;
+
+    public ComputePool Pool => host.Pool;
 
     public Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation) =>
         (Task<double[][]>)OwnThread.Keep(AskAllAsync(query, cancellation));
@@ -48,9 +49,7 @@ internal sealed partial class GrainBlocks(
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, aborted);
         stop.Token.ThrowIfCancellationRequested();
 
-        var asked = ranges.Count;
-        while (asked > 0 && ranges[asked - 1].First >= query.ScenarioLimit)
-            asked--;
+        var asked = BlockLayout.Asked(ranges, query);
         var round = new Round(new BlockRequest(Interlocked.Increment(ref rounds), query.ToBytes(), Activity.Current?.Id), asked);
         var callers = new Task[Math.Min(asked, MostCallsInFlight)];
         for (var i = 0; i < callers.Length; i++)
@@ -113,7 +112,7 @@ internal sealed partial class GrainBlocks(
 
     private IScenarioGrain GrainOf(int block)
     {
-        var members = membership.CurrentSnapshot;
+        var members = host.Membership.CurrentSnapshot;
         lock (gate)
         {
             if (members.Version > layout.Version)
@@ -137,7 +136,7 @@ internal sealed partial class GrainBlocks(
         LogSpread(run, homes.Length, silos.Length);
         return new Layout(members.Version, homes, [.. homes.Select((home, block) => home.Equals(layout.Homes[block])
             ? layout.Grains[block]
-            : grains.GetGrain<IScenarioGrain>(new BlockKey(run, ranges[block], home).ToString()))]);
+            : host.Grains.GetGrain<IScenarioGrain>(new BlockKey(run, ranges[block], home).ToString()))]);
     }
 
     private void Complain(int block, Exception error)

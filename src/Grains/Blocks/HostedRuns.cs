@@ -1,6 +1,7 @@
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Grains.Tables;
+using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Splitting;
 using CompositeOpt.Modeling.Storage;
 

@@ -1,6 +1,7 @@
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Contracts.Tables;
 using CompositeOpt.Grains.Blocks;
+using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Simulation;

@@ -93,7 +93,7 @@ internal sealed partial class JobRun
             hosted = await host.Hosted.JoinAsync(Key, form);
 
             var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers);
-            var blocks = new GrainBlocks(Key, ranges, host.Grains, host.Membership, log, aborted.Token);
+            var blocks = new GrainBlocks(Key, ranges, host, aborted.Token);
             var hooks = start.Resident?.Hooks
                 ?? new SolveHooks { OnIteration = start.Iterations.Add, OnCheckpoint = CheckpointAsync, Resume = start.Snapshot };
             var result = await ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancelled.Token);

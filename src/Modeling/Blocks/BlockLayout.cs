@@ -11,6 +11,7 @@ namespace CompositeOpt.Modeling.Blocks;
 internal static class BlockLayout
 {
     private const int MostBlocks = 1_000_000;
+    private const int LargestBlock = 1 << 22, LargestCostlyBlock = 1 << 20;
 
     // More blocks than workers even out their loads. Each costs a message in every round.
     private const int BlocksPerWorker = 4;
@@ -31,9 +32,20 @@ internal static class BlockLayout
         return ranges;
     }
 
-    /// <summary>For formulas, a power of two that is a whole number of chunks: every such size gives the same bits.</summary>
-    private static int DefaultSize(
-        Model model, long share) => model.SecondStages.Count > 0 || SimulatorOutput.In(ModelFormat.Roots(model)).Any()
-        ? (int)Math.Min(share, 1 << 20)
-        : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(share, Chunk.Capacity, 1 << 22));
+    /// <summary>The number of leading blocks that a query concerns.</summary>
+    public static int Asked(IReadOnlyList<ScenarioRange> ranges, BlockQuery query)
+    {
+        var asked = ranges.Count;
+        while (asked > 0 && ranges[asked - 1].First >= query.ScenarioLimit)
+            asked--;
+        return asked;
+    }
+
+    /// <summary>For formulas, the nearest power of two that is a whole number of chunks: all such give the same bits.</summary>
+    private static int DefaultSize(Model model, long share)
+    {
+        if (model.SecondStages.Count > 0 || SimulatorOutput.In(ModelFormat.Roots(model)).Any())
+            return (int)Math.Min(share, LargestCostlyBlock);
+        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(share * 2 / 3, Chunk.Capacity, LargestBlock));
+    }
 }

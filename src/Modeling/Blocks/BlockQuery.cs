@@ -12,6 +12,7 @@ internal enum QueryKind
     /// <summary>Evaluate the functions that a measure reads, and report where they are infinite.</summary>
     Functions,
 
+    // The four questions of IOutcomes.
     Summary,
     Bracket,
     Moments,
@@ -23,7 +24,7 @@ internal enum QueryKind
     /// <summary>The number of the scenarios.</summary>
     Count,
 
-    /// <summary>The data of the scenarios.</summary>
+    /// <summary>The data of the scenarios; or only their number, if it exceeds one that is given.</summary>
     Rows,
 
     /// <summary>The first scenario in which a value or slope is not finite.</summary>
@@ -31,6 +32,9 @@ internal enum QueryKind
 
     /// <summary>The sums for a measure's part of the Gauss–Newton matrix.</summary>
     GaussNewton,
+
+    /// <summary>Where an upper tail begins, for scenarios that all lie in one block, which can then search by itself.</summary>
+    Edge,
 }
 
 /// <summary>The scenarios whose value at a centre is at least a threshold.</summary>

@@ -23,7 +23,8 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         return query.Kind switch
         {
             QueryKind.Count => [RowCount()],
-            QueryKind.Rows => Rows(),
+            QueryKind.Rows => numbers is [var most] && RowCount() > most ? [RowCount()] : Rows(),
+            QueryKind.Edge => Edge(query, mass: numbers[0], cancellation),
             QueryKind.Summary => ValuesAt(query, cancellation).Summary(stride: (long)numbers[0]),
             QueryKind.Bracket =>
                 ValuesAt(query, cancellation).Bracket(lower: numbers[0], upper: numbers[1], stride: (long)numbers[2]),
@@ -74,6 +75,10 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         Evaluated += sums.Evaluated;
         return answer;
     }
+
+    // Nothing here waits, as every question is answered on this thread.
+    private double[] Edge(BlockQuery query, double mass, CancellationToken cancellation) =>
+        BlockOutcomes.EdgeAsync(form, ScenarioView.Of(this, query.ScenarioLimit), query, mass, cancellation).GetAwaiter().GetResult();
 
     private int RowCount()
     {

@@ -8,8 +8,7 @@ namespace CompositeOpt.Modeling.Blocks;
 /// </summary>
 /// <remarks>
 /// What follows an <c>await</c> of the work runs on the thread that did the work, unless the caller has a scheduler of its own,
-/// as a grain does. That saves waking a thread in each of a solve's thousands of rounds. It also means that such code must never
-/// block until other work of this pool is done.
+/// as a grain does. Such code must never block until other work of this pool is done.
 /// </remarks>
 internal sealed class ComputePool : IDisposable
 {
@@ -42,6 +41,19 @@ internal sealed class ComputePool : IDisposable
 
         queued.Release();
         return item.Task;
+    }
+
+    /// <summary>
+    /// Does <paramref name="count"/> pieces of work and waits for them. The caller is one of the workers, so a short round never
+    /// waits for a thread to wake, and a busy pool only makes it slower.
+    /// </summary>
+    /// <exception cref="Exception">What the first piece that failed threw.</exception>
+    public double[][] Map(int count, Func<int, double[]> work)
+    {
+        var round = new SharedRound(count, work);
+        for (var helpers = Math.Min(Threads, count) - 1; helpers > 0; helpers--)
+            _ = RunAsync(round.Help);
+        return round.Help().Finish();
     }
 
     /// <summary>Lets the threads end once the work already queued is done. It does not wait for them.</summary>

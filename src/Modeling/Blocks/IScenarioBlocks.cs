@@ -9,6 +9,9 @@ internal interface IScenarioBlocks
 {
     IReadOnlyList<ScenarioRange> Ranges { get; }
 
+    /// <summary>The threads of this process, which also serve the working sets that are copied here.</summary>
+    ComputePool Pool { get; }
+
     /// <summary>
     /// Asks every block that begins below the query's limit, in parallel. The answers are in the blocks' order.
     /// </summary>

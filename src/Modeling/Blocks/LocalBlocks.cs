@@ -11,9 +11,11 @@ internal sealed class LocalBlocks(CompositeForm form, IReadOnlyList<ScenarioRang
 
     public IReadOnlyList<ScenarioRange> Ranges => ranges;
 
+    public ComputePool Pool => pool;
+
+    /// <summary>It has the answers when it returns, as the caller's thread does a share of the work.</summary>
     public Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation) =>
-        Task.WhenAll(blocks.TakeWhile(block => block.Range.First < query.ScenarioLimit)
-            .Select(block => pool.RunAsync(() => block.Answer(query, cancellation))));
+        Task.FromResult(pool.Map(BlockLayout.Asked(ranges, query), block => blocks[block].Answer(query, cancellation)));
 
     public void Dispose()
     {

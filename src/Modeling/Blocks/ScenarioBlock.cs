@@ -85,11 +85,14 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
             Smoothing = selection.Smoothing,
             Within = null,
         };
-        var found = workingSets.Find(set => set.Threshold == selection.Threshold && set.Origin.SharesValuesWith(origin))
-            ?? new WorkingSet(origin, selection.Threshold, all.Select(origin, selection.Threshold, cancellation));
+        var known = workingSets.FindIndex(set => set.Threshold == selection.Threshold && set.Origin.SharesValuesWith(origin));
+        var found = known >= 0
+            ? workingSets[known]
+            : new WorkingSet(origin, selection.Threshold, all.Select(origin, selection.Threshold, cancellation));
 
-        // A measure needs those of the centre and of the trial point.
-        workingSets.Remove(found);
+        // The latest are kept: a measure needs those of the centre and of the trial point.
+        if (known >= 0)
+            workingSets.RemoveAt(known);
         workingSets.Add(found);
         if (workingSets.Count > 2 * form.Measures.Count)
             workingSets.RemoveAt(0);

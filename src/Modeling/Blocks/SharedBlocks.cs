@@ -9,6 +9,8 @@ internal sealed class SharedBlocks(IScenarioBlocks blocks) : IScenarioBlocks, ID
 
     public IReadOnlyList<ScenarioRange> Ranges => blocks.Ranges;
 
+    public ComputePool Pool => blocks.Pool;
+
     public async Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation)
     {
         await turn.WaitAsync(cancellation);

@@ -6,7 +6,7 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Splitting;
-using static CompositeOpt.Modeling.Solving.BlockOutcomes;
+using static CompositeOpt.Modeling.Blocks.BlockOutcomes;
 
 namespace CompositeOpt.Modeling.Solving;
 
@@ -139,7 +139,7 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     /// <summary>Makes a measure that needs the scenarios' data, which for that purpose travel once.</summary>
     private async Task<RiskMeasure> RiskFromDataAsync(WorstCaseMeasure operation, BlockOutcomes outcomes)
     {
-        var chunks = ScenarioView.Chunks(form, await outcomes.AskAsync(QueryKind.Rows, []));
+        var chunks = CopiedRows.Chunks(form, await outcomes.AskAsync(QueryKind.Rows, []));
         double[] ValuesOf(Node expression)
         {
             var (run, values) = (new Kernel([expression]).Bind([]), new double[outcomes.Summary.Count]);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using CompositeOpt.Core.Risk;
 using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Kernels;
 using CompositeOpt.Modeling.Splitting;
@@ -15,7 +14,10 @@ internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks bloc
     /// <summary>The most numbers in a working set that travels. A larger one stays in its blocks.</summary>
     private const long LargestCopy = 1 << 22;
 
-    private const int SmallestMargin = 256;
+    private const int SmallestMargin = 256, MarginPerVariable = 4;
+
+    /// <summary>How many times larger than expected a guessed set may be.</summary>
+    private const double Leeway = 4;
 
     // A wider margin lets a working set serve longer steps, but makes each null step dearer.
     private const double Tails = 4, TailsWhenLarge = 1.75, LargeTail = 1000;
@@ -31,47 +33,53 @@ internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks bloc
         var (scenarios, mass) = (query.ScenarioLimit, Mass(query.ScenarioLimit));
         var pilot = (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(PilotTail / mass, Chunk.Capacity));
 
-        // The edge among the leading scenarios spares storing every value. It is only a guess, and the count shows if it was
-        // wrong.
+        // The edge among the leading scenarios spares storing every value. It is only a guess, which the count then confirms.
         if (form.ProbabilityColumn is null && 3 * pilot <= scenarios
-            && await EdgeAsync(query with { ScenarioLimit = pilot }, mass, cancellation) is { } guess
-            && await SelectAsync(query, guess, cancellation) is var guessed && guessed.Count > tail * scenarios
-            && guessed.Count <= 4 * mass * scenarios)
+            && await EdgeAsync(query with { ScenarioLimit = pilot }, mass, cancellation) is [var guess, var reaching]
+            && reaching <= pilot / 2)
         {
-            return await PlaceAsync(guessed, query, cancellation);
+            var guessed = await SelectAsync(query, guess, mass * scenarios, cancellation);
+            if (guessed.Count > tail * scenarios && guessed.Count <= Leeway * mass * scenarios)
+                return guessed;
         }
 
-        return await EdgeAsync(query, mass, cancellation) is { } edge
-            ? await PlaceAsync(await SelectAsync(query, edge, cancellation), query, cancellation)
+        return await EdgeAsync(query, mass, cancellation) is [var edge, var count] && count <= scenarios / 2
+            ? await SelectAsync(query, edge, count, cancellation)
             : null;
     }
 
-    private double Mass(long scenarios) => Math.Max(
-        Math.Max(TailsWhenLarge * tail, Math.Min(Tails * tail, Tails * LargeTail / scenarios)),
-        tail + ((double)(SmallestMargin + (4 * form.Inputs.Variables)) / scenarios));
-
-    private async Task<double?> EdgeAsync(BlockQuery query, double mass, CancellationToken cancellation)
+    /// <summary>The probability that a working set should hold.</summary>
+    private double Mass(long scenarios)
     {
-        var outcomes = await BlockOutcomes.EvaluateAsync(
-            ScenarioView.All(blocks, query), query, BlockOutcomes.Unit(form, query), cancellation);
-        var edge = outcomes is null ? null : await Quantile.FindAsync(outcomes, mass);
-        return edge is not null && (edge.Above + edge.At).Count <= query.ScenarioLimit / 2 ? edge.Value : null;
+        var multiple = Math.Clamp(Tails * LargeTail / (tail * scenarios), TailsWhenLarge, Tails);
+        var margin = (double)(SmallestMargin + (MarginPerVariable * form.Inputs.Variables)) / scenarios;
+        return Math.Max(multiple * tail, tail + margin);
     }
 
-    private async Task<ScenarioView> SelectAsync(BlockQuery query, double edge, CancellationToken cancellation)
+    /// <inheritdoc cref="BlockOutcomes.EdgeAsync"/>
+    private async Task<double[]> EdgeAsync(BlockQuery query, double mass, CancellationToken cancellation) =>
+        BlockLayout.Asked(blocks.Ranges, query) == 1
+            ? (await blocks.AskAsync(query with { Kind = QueryKind.Edge, Parameters = [mass] }, cancellation))[0]
+            : await BlockOutcomes.EdgeAsync(form, ScenarioView.All(blocks, query), query, mass, cancellation);
+
+    /// <summary>The scenarios that reach an edge: a copy if they are few enough, and else a view of them in their blocks.</summary>
+    private async Task<ScenarioView> SelectAsync(BlockQuery query, double edge, double expected, CancellationToken cancellation)
     {
         var selection = new Selection(query.Inputs, query.Smoothing, edge);
         Task<double[][]> AskAsync(BlockQuery asked, CancellationToken token) =>
             blocks.AskAsync(asked with { Within = selection }, token);
-        return new ScenarioView((long)(await AskAsync(query with { Kind = QueryKind.Count }, cancellation)).Sum(
-            answer => answer[0]), AskAsync)
-        { Edge = edge };
-    }
 
-    private async Task<ScenarioView> PlaceAsync(ScenarioView inBlocks, BlockQuery query, CancellationToken cancellation) =>
-        inBlocks.Count * form.ChunkColumns <= LargestCopy
-            ? ScenarioView.Of(
-                form, await inBlocks.AskAsync(query with { Kind = QueryKind.Rows }, cancellation)) with
-            { Edge = inBlocks.Edge }
-            : inBlocks;
+        // A set that is likely to travel comes with its count, which saves a round.
+        var mostRows = LargestCopy / Math.Max(form.ChunkColumns, 1);
+        var answers = await AskAsync(expected <= mostRows
+            ? query with { Kind = QueryKind.Rows, Parameters = [Math.Min(Leeway * expected, mostRows)] }
+            : query with { Kind = QueryKind.Count }, cancellation);
+        var count = CopiedRows.Count(answers);
+        if (count > mostRows)
+            return new ScenarioView(count, AskAsync) { Edge = edge };
+
+        if (!CopiedRows.AreComplete(answers))
+            answers = await AskAsync(query with { Kind = QueryKind.Rows, Parameters = [] }, cancellation);
+        return CopiedRows.View(form, answers, blocks.Pool) with { Edge = edge };
+    }
 }

@@ -35,6 +35,30 @@ public sealed class ComputePoolTests
     }
 
     [Fact]
+    public async Task A_round_gives_its_answers_in_order_even_when_every_thread_of_the_pool_is_busy()
+    {
+        using var pool = new ComputePool(3);
+        Assert.Equal(Enumerable.Range(0, 500).Select(i => new double[] { i }), pool.Map(500, i => [i]));
+
+        using var release = new ManualResetEventSlim();
+        var busy = Enumerable.Range(0, 3).Select(_ => pool.RunAsync(() => release.Wait(Timeout.Infinite))).ToArray();
+        Assert.Equal([[0], [1], [2]], pool.Map(3, i => [i]));
+        release.Set();
+        await Task.WhenAll(busy);
+    }
+
+    [Fact]
+    public void A_round_reports_its_first_failure_whichever_thread_met_it()
+    {
+        using var pool = new ComputePool(4);
+        for (var round = 0; round < 200; round++)
+        {
+            var error = Assert.Throws<InputException>(() => pool.Map(50, i => i < 20 ? [] : throw new InputException($"{i}")));
+            Assert.Equal("20", error.Message);
+        }
+    }
+
+    [Fact]
     public async Task Work_queued_before_disposal_is_done_and_later_work_is_refused()
     {
         var pool = new ComputePool(1);

@@ -14,20 +14,23 @@ internal sealed class Bench : IScenarioBlocks, IDisposable
 {
     private readonly ScenarioBlock[] blocks;
 
-    public Bench(Model model, int? blockSize = null, long? memoryBudget = null)
+    public Bench(Model model, int? blockSize = null, long? memoryBudget = null, int threads = 1)
     {
+        Pool = new ComputePool(threads);
         (Form, Ranges) = (CompositeForm.Of(model), BlockLayout.Of(model, blockSize, 1));
         blocks = [.. Ranges.Select(range => new ScenarioBlock(Form, range, memoryBudget))];
     }
 
-    public Bench(string text, int? blockSize = null, long? memoryBudget = null)
-        : this(ModelText.Read(text), blockSize, memoryBudget)
+    public Bench(string text, int? blockSize = null, long? memoryBudget = null, int threads = 1)
+        : this(ModelText.Read(text), blockSize, memoryBudget, threads)
     {
     }
 
     public CompositeForm Form { get; }
 
     public IReadOnlyList<ScenarioRange> Ranges { get; }
+
+    public ComputePool Pool { get; }
 
     public List<(BlockQuery Query, int Numbers)> Asked { get; } = [];
 
@@ -61,6 +64,7 @@ internal sealed class Bench : IScenarioBlocks, IDisposable
     {
         foreach (var block in blocks)
             block.Dispose();
+        Pool.Dispose();
     }
 }
 

@@ -83,6 +83,26 @@ public sealed class ModelOracleTests
     }
 
     [Fact]
+    public async Task A_working_set_gives_the_same_bits_however_many_threads_share_it_and_blocks_choose_it()
+    {
+        var text = Models.CutSets(400_000, 0.02);
+        async Task<double[]> CutAsync(int blockSize, int threads)
+        {
+            using var bench = new Bench(text, blockSize, threads: threads);
+            var oracle = await bench.OracleAsync();
+            var cuts = await oracle.EvaluateLinearisedAsync(
+                new Probe([2, 2, 2], [2.1, 1.9, 2]), Approximation.Actual(oracle.Shape), workingSet: true, default);
+            Assert.True(cuts.IsPartial);
+            Assert.Equal(blockSize > 4096, bench.Asked.Exists(asked => asked.Query.Kind == QueryKind.Edge));
+            return [cuts.Cuts[0].Value, .. cuts.Cuts[0].Slope.Values];
+        }
+
+        var alone = await CutAsync(4096, 1);
+        Assert.Equal(alone, await CutAsync(1 << 16, 3));
+        Assert.Equal(alone, await CutAsync(1 << 19, 8));
+    }
+
+    [Fact]
     public async Task A_working_set_too_large_to_travel_stays_in_its_blocks()
     {
         const string Text = """

@@ -1,8 +1,7 @@
 using CompositeOpt.Core.Risk;
-using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Splitting;
 
-namespace CompositeOpt.Modeling.Solving;
+namespace CompositeOpt.Modeling.Blocks;
 
 /// <summary>The outcomes of a measure's expression at one point, as held by blocks. It joins their answers.</summary>
 internal sealed class BlockOutcomes(
@@ -34,6 +33,19 @@ internal sealed class BlockOutcomes(
             : null;
     }
 
+    /// <summary>
+    /// The outcome at which an upper tail of the given probability begins, and how many scenarios reach it. Nothing if some outcome
+    /// is not finite.
+    /// </summary>
+    public static async Task<double[]> EdgeAsync(
+        CompositeForm form, ScenarioView view, BlockQuery query, double mass, CancellationToken cancellation)
+    {
+        if (await EvaluateAsync(view, query, Unit(form, query), cancellation) is not { } outcomes)
+            return [];
+        var edge = await Quantile.FindAsync(outcomes, mass);
+        return [edge.Value, (edge.Above + edge.At).Count];
+    }
+
     public async Task<Moments> MomentsAsync(Density density)
     {
         var sums = PairwiseSum.Of(await AskAsync(QueryKind.Moments, density.ToParameters()), 3);
@@ -56,7 +68,9 @@ internal sealed class BlockOutcomes(
 
     private static OutcomeSample Sample(double[][] answers, int offset, long stride, double unit)
     {
-        var count = answers.Sum(answer => (answer.Length - offset) / 2);
+        var count = 0;
+        foreach (var answer in answers)
+            count += (answer.Length - offset) / 2;
         var (values, probabilities, next) = (new double[count], new double[count], 0);
         foreach (var answer in answers)
         {
