@@ -59,11 +59,17 @@ internal static class SlopeArithmetic
         return sum;
     }
 
+    /// <summary>The largest size of an entry, or NaN if there is one.</summary>
     public static double Largest(this double[] vector)
     {
+        // Few entries raise it, so a test first is far faster on a dense metric.
         double largest = 0;
         foreach (var value in vector)
-            largest = Math.Max(largest, Math.Abs(value));
+        {
+            if (!(Math.Abs(value) <= largest))
+                largest = Math.Max(largest, Math.Abs(value));
+        }
+
         return largest;
     }
 

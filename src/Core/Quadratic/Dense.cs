@@ -37,6 +37,14 @@ internal static class Dense
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
+    public static int CountNonzero(ReadOnlySpan<double> x)
+    {
+        var count = 0;
+        foreach (var value in x)
+            count += value == 0 ? 0 : 1;
+        return count;
+    }
+
     /// <summary>y += factor·x, over the length of <paramref name="x"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(Span<double> y, double factor, ReadOnlySpan<double> x)

@@ -31,5 +31,5 @@ internal static class QuadraticSolver
     private static bool SuitsActiveSet(QuadraticProgram program) =>
         program.EpigraphCost.Length <= FewTerms
         && (program.Cost.Length <= SmallStep
-            || (program.Curvature is { } entries && 2 * entries.AsSpan().Count(0.0) < entries.Length));
+            || (program.Curvature is { } entries && 2 * Dense.CountNonzero(entries) > entries.Length));
 }

@@ -13,7 +13,7 @@ internal readonly record struct SparseVector(int[] Indices, double[] Values)
 
     public static SparseVector Of(ReadOnlySpan<double> dense)
     {
-        var indices = new int[dense.Length - dense.Count(0.0)];
+        var indices = new int[Dense.CountNonzero(dense)];
         var values = new double[indices.Length];
         for (int j = 0, k = 0; j < dense.Length; j++)
         {

@@ -12,26 +12,28 @@ internal sealed record Origin(string Text, SourceLocation? Location);
 /// </remarks>
 internal sealed class Graph
 {
-    private readonly Dictionary<Key, Node> known = [];
+    private readonly NodeTable nodes;
     private readonly Dictionary<Node, Origin> origins = [];
 
-    public int Count => known.Count;
+    public Graph() => nodes = new NodeTable(this);
+
+    public int Count => nodes.Count;
 
     // Adding 0 turns −0 into 0, so that there is one zero.
-    public Node Constant(double value) => Intern(Expressions.Leaf.Constant, [], value + 0.0);
+    public Node Constant(double value) => nodes.Intern(Expressions.Leaf.Constant, [], value + 0.0);
 
     public Node Variable(int index) => Leaf(Expressions.Leaf.Variable, index);
 
     public Node Column(int index) => Leaf(Expressions.Leaf.Column, index);
 
-    public Node Leaf(Leaf kind, int index) => Intern(kind, [], index);
+    public Node Leaf(Leaf kind, int index) => nodes.Intern(kind, [], index);
 
     /// <summary>The node for an operation on arguments of this graph. The graph keeps the array.</summary>
     public Node Apply(Operation operation, params Node[] arguments)
     {
         if (operation is Function function && arguments.Length > 0 && Array.TrueForAll(arguments, a => a.IsConstant))
             return Constant(function.Evaluate(Array.ConvertAll(arguments, a => a.Value)));
-        return operation.Simplify(this, arguments) ?? Intern(operation, arguments, 0);
+        return operation.Simplify(this, arguments) ?? nodes.Intern(operation, arguments, 0);
     }
 
     public Node Sum(IEnumerable<Node> terms) => Apply(Operations.Sum, [.. terms]);
@@ -39,7 +41,7 @@ internal sealed class Graph
     /// <summary>Makes here what <paramref name="node"/> is in its own graph, on the given arguments, with its origin.</summary>
     public Node Copy(Node node, Node[] arguments)
     {
-        var copy = node.Operation is Leaf ? Intern(node.Operation, [], node.Value) : Apply(node.Operation, arguments);
+        var copy = node.Operation is Leaf ? nodes.Intern(node.Operation, [], node.Value) : Apply(node.Operation, arguments);
         if (node.Graph.OriginOf(node) is { } origin)
             Note(copy, origin);
         return copy;
@@ -51,8 +53,9 @@ internal sealed class Graph
     /// </summary>
     public Node[] Import(IReadOnlyList<Node> roots, Func<Node, Node[], Node?>? replace = null, Func<Node, bool>? isOpaque = null)
     {
-        var copies = new Dictionary<Node, Node>();
-        foreach (var node in Reachable(roots, isOpaque))
+        var originals = Reachable(roots, isOpaque);
+        var copies = new Dictionary<Node, Node>(originals.Count);
+        foreach (var node in originals)
         {
             var arguments = isOpaque?.Invoke(node) == true ? [] : Array.ConvertAll(node.Arguments, a => copies[a]);
             copies[node] = replace?.Invoke(node, arguments) ?? Copy(node, arguments);
@@ -64,7 +67,7 @@ internal sealed class Graph
     /// <summary>Records where a node was written. The first place given is kept.</summary>
     public void Note(Node node, Origin origin) => origins.TryAdd(node, origin);
 
-    public Origin? OriginOf(Node node) => origins.GetValueOrDefault(node);
+    public Origin? OriginOf(Node node) => origins.Count == 0 ? null : origins.GetValueOrDefault(node);
 
     /// <summary>The roots and all that they are computed from, in an order of evaluation.</summary>
     public static List<Node> Reachable(IEnumerable<Node> roots, Func<Node, bool>? isOpaque = null)
@@ -84,28 +87,5 @@ internal sealed class Graph
 
         found.Sort((a, b) => a.Id.CompareTo(b.Id));
         return found;
-    }
-
-    private Node Intern(Operation operation, Node[] arguments, double value)
-    {
-        var key = new Key(operation, arguments, value);
-        if (!known.TryGetValue(key, out var node))
-            known[key] = node = new Node(this, known.Count, operation, arguments, value, operation.DependenceOf(arguments));
-        return node;
-    }
-
-    private sealed record Key(Operation Operation, Node[] Arguments, double Value)
-    {
-        public bool Equals(Key? other) =>
-            other is not null && Operation == other.Operation && Value.Equals(other.Value)
-            && Arguments.SequenceEqual(other.Arguments);
-
-        public override int GetHashCode()
-        {
-            var hash = HashCode.Combine(Operation, Value);
-            foreach (var argument in Arguments)
-                hash = HashCode.Combine(hash, argument.Id);
-            return hash;
-        }
     }
 }

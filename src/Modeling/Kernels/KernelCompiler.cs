@@ -36,9 +36,11 @@ internal sealed record TileStep(Function? Function, Function? Quick, Operand A, 
 /// </summary>
 internal sealed class KernelCompiler
 {
-    private readonly Dictionary<Node, Operand> places = [];
-    private readonly Dictionary<Node, int> usesLeft = [];
-    private readonly HashSet<Node> maybeUndefined = [];
+    // By the number of a node.
+    private readonly Operand[] places;
+    private readonly bool[] isEmitted, maybeUndefined;
+    private readonly int[] usesLeft;
+
     private readonly Stack<int> freeRegisters = [];
     private readonly int finiteColumns;
 
@@ -47,12 +49,14 @@ internal sealed class KernelCompiler
     {
         this.finiteColumns = finiteColumns;
         var outputs = Lowering.Of(expressions);
-        foreach (var use in Graph.Reachable(outputs).SelectMany(node => node.Arguments).Concat(outputs))
-            usesLeft[use] = usesLeft.GetValueOrDefault(use) + 1;
+        var nodes = outputs.Length == 0 ? 0 : outputs[0].Graph.Count;
+        (places, usesLeft, isEmitted, maybeUndefined) = (new Operand[nodes], new int[nodes], new bool[nodes], new bool[nodes]);
+        CountUses(outputs);
         for (var output = 0; output < outputs.Length; output++)
         {
             Emit(outputs[output]);
-            TileSteps.Add(new TileStep(null, null, places[outputs[output]], places[outputs[output]], output));
+            var place = places[outputs[output].Id];
+            TileSteps.Add(new TileStep(null, null, place, place, output));
             Release(outputs[output]);
         }
     }
@@ -69,18 +73,49 @@ internal sealed class KernelCompiler
 
     public int Registers { get; private set; }
 
+    private void CountUses(Node[] outputs)
+    {
+        var pending = new Stack<Node>(outputs);
+        while (pending.TryPop(out var node))
+        {
+            if (usesLeft[node.Id]++ > 0)
+                continue;
+            foreach (var argument in node.Arguments)
+                pending.Push(argument);
+        }
+    }
+
     private void Emit(Node root)
     {
-        var pending = new Stack<Node>([root]);
+        var pending = new Stack<Node>();
+        pending.Push(root);
         while (pending.TryPeek(out var node))
         {
-            if (places.ContainsKey(node))
+            if (isEmitted[node.Id])
+            {
                 pending.Pop();
-            else if (Array.Find(node.Arguments, argument => !places.ContainsKey(argument)) is { } missing)
+            }
+            else if (FirstMissing(node.Arguments) is { } missing)
+            {
                 pending.Push(missing);
+            }
             else
-                places[node] = node.DependsOn(Dependence.Scenario) ? EmitTileStep(node) : EmitScalar(node);
+            {
+                places[node.Id] = node.DependsOn(Dependence.Scenario) ? EmitTileStep(node) : EmitScalar(node);
+                isEmitted[node.Id] = true;
+            }
         }
+    }
+
+    private Node? FirstMissing(Node[] arguments)
+    {
+        foreach (var argument in arguments)
+        {
+            if (!isEmitted[argument.Id])
+                return argument;
+        }
+
+        return null;
     }
 
     private Operand EmitScalar(Node node)
@@ -90,30 +125,28 @@ internal sealed class KernelCompiler
         if (node.Operation == Leaf.Input)
             Inputs[position] = node.Index;
         else if (!node.IsConstant)
-            ScalarSteps.Add(
-                new ScalarStep((Function)node.Operation, places[node[0]].Index, places[node.Arguments[^1]].Index, position));
+            ScalarSteps.Add(new ScalarStep((Function)node.Operation, IndexOf(node[0]), IndexOf(node.Arguments[^1]), position));
         return new Operand(Storage.Scalar, position);
     }
+
+    private int IndexOf(Node node) => places[node.Id].Index;
 
     private Operand EmitTileStep(Node node)
     {
         if (node.Operation == Leaf.Column)
         {
-            if (node.Index >= finiteColumns)
-                maybeUndefined.Add(node);
+            maybeUndefined[node.Id] = node.Index >= finiteColumns;
             return new Operand(Storage.Column, node.Index);
         }
 
-        var function = (Function)node.Operation;
-        var inheritsNaN = Array.Exists(node.Arguments, maybeUndefined.Contains);
-        if (inheritsNaN || (function.CanBeUndefined && !IsSafeQuotient(node)))
-            maybeUndefined.Add(node);
+        var (function, a, b) = ((Function)node.Operation, node[0].Id, node.Arguments[^1].Id);
+        var inheritsNaN = maybeUndefined[a] || maybeUndefined[b];
+        maybeUndefined[node.Id] = inheritsNaN || (function.CanBeUndefined && !IsSafeQuotient(node));
 
         foreach (var argument in node.Arguments)
             Release(argument);
         var register = freeRegisters.Count > 0 ? freeRegisters.Pop() : Registers++;
-        TileSteps.Add(new TileStep(
-            function, inheritsNaN ? function : function.WithoutNaN, places[node[0]], places[node.Arguments[^1]], register));
+        TileSteps.Add(new TileStep(function, inheritsNaN ? function : function.WithoutNaN, places[a], places[b], register));
         return new Operand(Storage.Register, register);
     }
 
@@ -122,7 +155,7 @@ internal sealed class KernelCompiler
 
     private void Release(Node node)
     {
-        if (--usesLeft[node] == 0 && places[node].Storage == Storage.Register)
-            freeRegisters.Push(places[node].Index);
+        if (--usesLeft[node.Id] == 0 && places[node.Id].Storage == Storage.Register)
+            freeRegisters.Push(IndexOf(node));
     }
 }

@@ -8,7 +8,7 @@ internal static class Lowering
     public static Node[] Of(IReadOnlyList<Node> expressions)
     {
         // Derivatives need each minimum by itself, so factoring would only add to their steps.
-        if (expressions is [var value])
+        if (expressions is [var value] && value.DependsOn(Dependence.Scenario))
             expressions = Factored(value);
         var graph = new Graph();
         return graph.Import(expressions, (node, arguments) =>

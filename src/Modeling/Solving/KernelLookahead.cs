@@ -4,21 +4,28 @@ using CompositeOpt.Modeling.Splitting;
 namespace CompositeOpt.Modeling.Solving;
 
 /// <summary>
-/// The first stage of a large solve uses few scenarios and one thread. Meanwhile another thread derives and compiles the kernels
-/// of the tail measures, in the order in which they will be wanted. Whatever it has not reached is made on demand, as ever.
+/// The first steps of a solve use one thread. Meanwhile another derives and compiles the large kernels, in the order in which they
+/// will be wanted. Whatever it has not reached is made on demand.
 /// </summary>
 internal static class KernelLookahead
 {
     private const long FewestScenarios = 100_000;
+    private const int FewestNodes = 2000;
 
     public static void Start(CompositeForm form, Centres centres)
     {
-        var scenarios = form.Model.Scenarios?.Count ?? 0;
-        if (scenarios < FewestScenarios || Environment.ProcessorCount == 1)
+        if (Environment.ProcessorCount == 1)
             return;
 
-        foreach (var measure in form.Measures.FindAll(measure => centres.Evaluators[measure.Index].SuitsWorkingSet(scenarios)))
-            _ = Task.Run(() => Prepare(measure, form.Smoothing != SmoothingNeed.None));
+        var (scenarios, isSmoothed) = (form.Model.Scenarios?.Count ?? 0, form.Smoothing != SmoothingNeed.None);
+        foreach (var measure in form.Measures)
+        {
+            if (scenarios >= FewestScenarios && centres.Evaluators[measure.Index].SuitsWorkingSet(scenarios))
+                _ = Task.Run(() => Prepare(measure, isSmoothed));
+        }
+
+        if (form.Rows[0].Graph.Count >= FewestNodes && Array.Exists(form.Terms, term => term.Term.Life == CutLife.Carried))
+            _ = Task.Run(() => form.TermKernels.Slopes(LocalMode.Carried, isSmoothed));
     }
 
     private static void Prepare(FormMeasure measure, bool isSmoothed)

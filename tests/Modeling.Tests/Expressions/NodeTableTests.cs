@@ -1,0 +1,28 @@
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Modeling.Tests.Expressions;
+
+public sealed class NodeTableTests
+{
+    [Fact]
+    public void Equal_contents_give_one_node_and_different_ones_two_as_in_a_dictionary()
+    {
+        var (random, table) = (new Random(3), new NodeTable(new Graph()));
+        List<Node> nodes = [table.Intern(Leaf.Constant, [], double.NaN)];
+        Dictionary<string, Node> known = new() { ["constant NaN "] = nodes[0] };
+        Operation[] operations = [Leaf.Constant, Leaf.Input, Operations.Sum, Operations.Max];
+        for (var k = 0; k < 30_000; k++)
+        {
+            var operation = operations[random.Next(operations.Length)];
+            Node[] arguments = operation is Leaf ? [] : random.GetItems([.. nodes.Take(40)], random.Next(1, 4));
+            double value = operation is not Leaf ? 0 : k % 100 == 0 ? double.NaN : random.Next(3000);
+            var node = table.Intern(operation, arguments, value);
+            var contents = FormattableString.Invariant($"{operation.Name} {value} {string.Join(' ', arguments.Select(a => a.Id))}");
+            if (known.TryAdd(contents, node))
+                nodes.Add(node);
+            Assert.Same(known[contents], node);
+        }
+
+        Assert.Equal(Enumerable.Range(0, table.Count), nodes.Select(node => node.Id));
+    }
+}
