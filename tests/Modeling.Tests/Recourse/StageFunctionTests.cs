@@ -53,6 +53,8 @@ public class StageFunctionTests
     [InlineData(Positive, "z - 1e-9*y", "y <= 1e9*d", "x + mean(q)", -3)]
     [InlineData(Positive, "1e4*(z^2 + z) - 1e-8*y", "y <= 1e8*d", "x + mean(q)", -3)]
     [InlineData(Positive, "1e4*z^2 - 1e-8*y", "y <= 1e8*(d + z); z >= 0.01", "x + mean(q)", -2.01)]
+    [InlineData(Positive, "exp(z) + 1e4*z - 1e-8*y", "y <= 1e8*d", "x + mean(q)", -2)]
+    [InlineData(Positive, "exp(z) + 1e4*z - 1e-12*y", "y <= 1e12*d", "x + mean(q)", -2)]
     [InlineData("", "(y/1e8 - d)^2 + 1e4*z + 1", "", "x + mean(q)", 1)]
     [InlineData("", "(y/1e8 - d)^2 + 1e4*z^2", "y <= 3e8; z >= 0.01 - x", "x + mean(q)", 3.009975)]
     public async Task The_units_of_a_second_stage_do_not_change_its_optimum(

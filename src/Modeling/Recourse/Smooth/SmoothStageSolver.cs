@@ -26,6 +26,9 @@ internal sealed class SmoothStageSolver(
     /// <summary>How far, relative to its size, a variable without a bound is moved in search of a lower cost.</summary>
     private const double Reach = 100;
 
+    /// <summary>A cost so many times less than the others is slight.</summary>
+    private const double Slight = 1e3;
+
     private const int MostNewtonSteps = 25;
 
     private readonly SmoothProgram program = new(form, smooth, entries);
@@ -107,13 +110,14 @@ internal sealed class SmoothStageSolver(
     /// <summary>Whether the optimality conditions hold closely enough for the multipliers to give a valid cut.</summary>
     /// <remarks>
     /// The error is a duality gap: that of complementarity, plus what the Lagrangian's slope could gain as each variable moves to
-    /// its bound, or by its own size if that is less.
+    /// its bound, or by its own size if that is less. A variable that neither a row nor curvature holds back goes all the way.
     /// </remarks>
     private bool IsOptimal(Solution solution)
     {
         var (y, at) = (solution.Point, program.At(solution.Point, []));
         var slope = new double[y.Length];
         at[0].Gradient.AddTo(slope, 1);
+        double[] costSlope = [.. slope];
         var steepness = Dense.Norm(slope) + (Math.Abs(at[0].Value) / (1 + Dense.Norm(y))) + 1e-3;
         double error = 0;
         for (var i = 0; i < form.Rows.Length; i++)
@@ -128,10 +132,18 @@ internal sealed class SmoothStageSolver(
         for (var j = 0; j < y.Length; j++)
         {
             var roomDownhill = slope[j] > 0 ? y[j] - form.Lower[j] : form.Upper[j] - y[j];
-            error += Math.Abs(slope[j]) * Math.Min(roomDownhill, 1 + Math.Abs(y[j]));
+            var isUnopposed = roomDownhill > 1 + Math.Abs(y[j]) && costSlope[j] != 0 && slope[j] / costSlope[j] > 0.5
+                && IsStraightIn(j, solution);
+            error += Math.Abs(slope[j]) * (isUnopposed ? roomDownhill : Math.Min(roomDownhill, 1 + Math.Abs(y[j])));
         }
 
         return error <= 1e-8 * steepness * (1 + Dense.Norm(y));
+    }
+
+    private bool IsStraightIn(int variable, Solution at)
+    {
+        program.At(at.Point, at.Multipliers);
+        return program.Hessian()[variable * (at.Point.Length + 1)] == 0;
     }
 
     private bool IsMet(int row, double residual)
@@ -185,9 +197,14 @@ internal sealed class SmoothStageSolver(
         var gradient = new double[y.Length];
         at[0].Gradient.AddTo(gradient, 1);
         var size = Math.Max(Dense.Norm(gradient) / (1 + Dense.Norm(y)), 1e-6);
+
+        // A variable whose cost is slight beside the others' must still be able to take a long step.
+        double SizeFor(int j) => gradient[j] != 0 && hessian[(j * y.Length) + j] == 0
+            ? Math.Min(size, Slight * Math.Abs(gradient[j]) / (1 + Math.Abs(y[j])))
+            : size;
         return new QuadraticProgram
         {
-            Diagonal = [.. y.Select((_, j) => Lightness * Math.Max(hessian[(j * y.Length) + j], 1e3 * size))],
+            Diagonal = [.. y.Select((_, j) => Lightness * Math.Max(hessian[(j * y.Length) + j], 1e3 * SizeFor(j)))],
             Curvature = hessian,
             Cost = gradient,
             EpigraphCost = [],
