@@ -66,6 +66,8 @@ internal sealed class CompositeBundleMethod
                 return InnerEnd.Bottomless;
             if (state.Scaling.IsOutgrownBy(state.Centre.Point, state.Stage.Start))
                 return InnerEnd.Outgrown;
+            if (ObjectiveUnit.TryRenew(Shape, state))
+                RestartModel();
 
             var trial = LastTrial = SolveMaster();
             var ruling = Stopping.Judge(trial);
@@ -181,7 +183,7 @@ internal sealed class CompositeBundleMethod
         await centreMove.ToAsync(next, trial, cancellation);
         state.Proximity.AfterSerious(IsRefined || state.Metric.Source == MetricSource.GaussNewton ? share / expected : share);
         state.Penalty = IsRefined ? PenaltySteering.Relaxed(trial) : state.Penalty;
-        metrics.FollowFit();
+        ObjectiveUnit.FollowFit(Shape, state);
         LastTrial = null;
         return StepKind.Serious;
     }

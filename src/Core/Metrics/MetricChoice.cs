@@ -75,23 +75,6 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
         return measured is not null;
     }
 
-    /// <summary>
-    /// A fit can fall by many orders. Its unit follows, so that the largest t stays large; the next step is unchanged.
-    /// </summary>
-    public void FollowFit()
-    {
-        const double Factor = 128;
-        if (state.Metric is not { Source: MetricSource.GaussNewton, Matrix: { } matrix })
-            return;
-        var size = Math.Max(Math.Abs(oracle.Shape.RowValues(state.Centre)[0]), StoppingTest.SmallestFit);
-        if (state.Scaling.Rows[0] < Factor * Factor * size)
-            return;
-
-        state.Scaling = state.Scaling with { Rows = [state.Scaling.Rows[0] / Factor] };
-        state.Metric = state.Metric with { Matrix = Array.ConvertAll(matrix, entry => entry * Factor) };
-        state.Proximity.MoveCentre(state.Proximity.Value / Factor);
-    }
-
     private async Task<Metric?> GaussNewtonAsync(Evaluation at, CancellationToken cancellation)
     {
         if (await oracle.GaussNewtonAsync(at.Point, state.Stage.Approximation, cancellation) is not { } matrix)

@@ -36,6 +36,14 @@ public sealed class GeneralProblemTests
         return AssertSolvedAsync(87.945855171, Of(start, Misfit, rest: Data));
     }
 
+    [Theory]
+    [InlineData(2, "40, -30", "exp(x[1] + x[2]) + exp(-x[1] - x[2]) + exp(x[1] - x[2]) - x[1] + x[2] - 1", "")]
+    [InlineData(1, "60, 50", "max(exp(x[1]), exp(x[2]))", "x[1] + x[2] >= 0")]
+    [InlineData(2, "50, 45", "exp(x[1]) + exp(x[2])", "exp(-x[1] - x[2]) <= 1")]
+    public async Task An_objective_that_falls_by_twenty_orders_does_not_creep(
+        double expected, string start, string objective, string constraints) =>
+        Assert.InRange((await AssertSolvedAsync(expected, Of(start, objective, constraints))).Iterations.Serious, 1, 300);
+
     [Fact]
     public Task An_ill_conditioned_fit_over_scenarios_is_taken_to_its_last_digits() => AssertSolvedAsync(0, Of(
         "0.5, 0.7, 3.6, 4.2", "total((exp(-a) + 2*exp(-1.5*a) - x[1]*exp(-x[2]*a) - x[3]*exp(-x[4]*a))^2)", rest: Sample), 1e-16);
