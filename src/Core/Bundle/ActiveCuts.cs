@@ -29,9 +29,9 @@ internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel
         foreach (var (key, positions) in byOrigin)
         {
             var origin = state.Bundle.Origins[key];
-            var terms = positions.ConvertAll(k => cuts[k].Term).ToArray();
-            var renewed = await oracle.CarryAsync(origin, terms, new Probe(trial.Probe.Centre, point), state.Stage.Approximation,
-                options.LowerModel == LowerModel.WorkingSet, cancellation);
+            var sources = positions.ConvertAll(k => new CutSource(cuts[k].Term, cuts[k].Piece)).ToArray();
+            var renewed = await oracle.CarryAsync(origin, sources, new Probe(trial.Probe.Centre, point),
+                state.Stage.Approximation, options.LowerModel == LowerModel.WorkingSet, cancellation);
             for (var i = 0; i < renewed.Length; i++)
             {
                 if (double.IsFinite(renewed[i].Value) && renewed[i].Slope.IsFinite())

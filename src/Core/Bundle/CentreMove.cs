@@ -24,7 +24,8 @@ internal sealed class CentreMove(
             cut.Term == BundleCut.Domain ? oracle.Shape.HasGlobalDomainCuts : lowerModel.LifeOf(cut.Term) == CutLife.Global);
         foreach (var (_, cut, origin, probe) in options.Bundle == BundlePolicy.Economical ? [] : carried)
         {
-            bundle.Cuts.Add(new BundleCut { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin });
+            bundle.Cuts.Add(
+                new BundleCut { Term = cut.Term, Piece = cut.Piece, Level = cut.Value, Slope = cut.Slope, Origin = origin });
             bundle.Origins[origin] = probe;
         }
 

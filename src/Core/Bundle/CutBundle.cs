@@ -36,11 +36,11 @@ internal sealed class CutBundle
         foreach (var cut in cuts)
         {
             if (cut.Value > modelled[cut.Term] + (Rounding * Math.Abs(cut.Value)))
-                Cuts.Add(BundleCut.Through(cut.Term, cut.Value, cut.Slope, displacement, origin));
+                Cuts.Add(BundleCut.Through(cut, displacement, origin));
         }
 
         foreach (var cut in domainCuts)
-            Cuts.Add(BundleCut.Through(BundleCut.Domain, cut.Value, cut.Slope, displacement, BundleCut.NoOrigin));
+            Cuts.Add(BundleCut.Through(new Cut(BundleCut.Domain, cut.Value, cut.Slope), displacement, BundleCut.NoOrigin));
         return Cuts.Count > before;
     }
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Quadratic;
 
@@ -14,6 +15,10 @@ internal sealed class BundleCut
 
     public required int Term { get; init; }
 
+    /// <inheritdoc cref="CutSource.Piece"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Piece { get; init; }
+
     public required double Level { get; set; }
 
     public required SparseVector Slope { get; init; }
@@ -28,11 +33,17 @@ internal sealed class BundleCut
     public int Idle { get; set; }
 
     public static BundleCut AtCentre(Cut cut, int origin) =>
-        new() { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, IsCentres = true };
+        new() { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, Piece = cut.Piece, IsCentres = true };
 
-    /// <summary>The cut that has a given value at x̂ + displacement.</summary>
-    public static BundleCut Through(int term, double value, SparseVector slope, double[] displacement, int origin) =>
-        new() { Term = term, Level = value - slope.Dot(displacement), Slope = slope, Origin = origin };
+    /// <summary>The cut that has the given one's value at x̂ + displacement.</summary>
+    public static BundleCut Through(Cut cut, double[] displacement, int origin) => new()
+    {
+        Term = cut.Term,
+        Piece = cut.Piece,
+        Level = cut.Value - cut.Slope.Dot(displacement),
+        Slope = cut.Slope,
+        Origin = origin,
+    };
 }
 
 /// <summary>

@@ -38,8 +38,9 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
         Task.FromResult(CutsAt(probe, approximation));
 
     public Task<Cut[]> CarryAsync(
-        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
-        Task.FromResult(Array.ConvertAll(terms, term => CutOf(term, origin, move.Point, approximation)));
+        Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
+        CancellationToken cancellation) =>
+        Task.FromResult(Array.ConvertAll(sources, source => CutOf(source.Term, origin, move.Point, approximation)));
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) => Array.ForEach(dcTerms, term => term.CheckConvexity(chord));
 

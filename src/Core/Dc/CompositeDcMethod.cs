@@ -147,7 +147,7 @@ internal sealed class CompositeDcMethod(
         }
 
         return a.Smooth.Where((part, row) => Differ(row, part.Gradient, b.Smooth[row].Gradient)).Any()
-            || a.Terms.Cuts.Zip(b.Terms.Cuts)
+            || a.Terms.Highest(Shape.Terms.Length).Zip(b.Terms.Highest(Shape.Terms.Length))
                 .Any(pair => Differ(Shape.Terms[pair.First.Term].Row, pair.First.Slope, pair.Second.Slope));
     }
 

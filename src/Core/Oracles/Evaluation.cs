@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using CompositeOpt.Core.Quadratic;
 
 namespace CompositeOpt.Core.Oracles;
@@ -6,7 +7,17 @@ namespace CompositeOpt.Core.Oracles;
 internal sealed record Probe(double[] Centre, double[] Point);
 
 /// <summary>An affine function below a term, with its value at the point that was asked about.</summary>
-internal sealed record Cut(int Term, double Value, SparseVector Slope);
+internal sealed record Cut(int Term, double Value, SparseVector Slope)
+{
+    /// <inheritdoc cref="CutSource.Piece"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Piece { get; init; }
+}
+
+/// <summary>What a cut was taken of.</summary>
+/// <param name="Term">The term.</param>
+/// <param name="Piece">0 for the whole term, or the number of one of the functions of which it is the maximum.</param>
+internal sealed record CutSource(int Term, int Piece = 0);
 
 /// <summary>An affine function that is positive at the point asked about, and at most 0 wherever the terms are finite.</summary>
 internal sealed record DomainCut(double Value, SparseVector Slope, string Reason);
@@ -14,7 +25,7 @@ internal sealed record DomainCut(double Value, SparseVector Slope, string Reason
 /// <summary>The value and gradient of a smooth function.</summary>
 internal sealed record Tangent(double Value, SparseVector Gradient);
 
-/// <summary>At least one cut for each term, of which the highest gives the term's value; or else domain cuts.</summary>
+/// <summary>At least one cut for each term, of which the first is the highest and gives the term's value; or else domain cuts.</summary>
 internal sealed record TermCuts(Cut[] Cuts)
 {
     /// <summary>Whether a term was restricted to a working set, so that its true value may be higher.</summary>

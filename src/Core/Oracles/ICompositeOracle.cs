@@ -30,11 +30,12 @@ internal interface ICompositeOracle
         Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation);
 
     /// <summary>
-    /// Takes the cuts of the given terms that were found at <paramref name="origin"/>, which are linear in z, and composes them
+    /// Takes the cuts of the sources that were found at <paramref name="origin"/>, which are linear in z, and composes them
     /// with the linearisation of F at the new centre, the point of <paramref name="move"/>. Their values are given there.
     /// </summary>
     Task<Cut[]> CarryAsync(
-        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation);
+        Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
+        CancellationToken cancellation);
 
     /// <summary>The error to report because the problem is undefined at its start.</summary>
     Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation);

@@ -22,8 +22,9 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
         inner.EvaluateLinearisedAsync(probe, ForInner(approximation), workingSet, cancellation);
 
     public Task<Cut[]> CarryAsync(
-        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
-        inner.CarryAsync(origin, terms, move, ForInner(approximation), workingSet, cancellation);
+        Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
+        CancellationToken cancellation) =>
+        inner.CarryAsync(origin, sources, move, ForInner(approximation), workingSet, cancellation);
 
     public Task<InputException> ExplainUndefinedAsync(
         double[] point, Approximation approximation, CancellationToken cancellation) =>

@@ -6,10 +6,10 @@ using CompositeOpt.Modeling.Splitting;
 namespace CompositeOpt.Modeling.Solving;
 
 /// <summary>An expression's value, its value as a carried cut, and its slope in the variables.</summary>
-internal sealed record Piece(double Value, double CarriedValue, SparseVector Slope);
+internal sealed record ValueAndSlope(double Value, double CarriedValue, SparseVector Slope);
 
 /// <summary>A measure's value and slope, as a whole and by group.</summary>
-internal sealed record MeasureValue(Piece Whole, Piece[] Groups);
+internal sealed record MeasureValue(ValueAndSlope Whole, ValueAndSlope[] Groups);
 
 /// <summary>
 /// The measures at one point, filled in from the innermost out. Each becomes an input of the kernels after it, and their slopes
@@ -71,9 +71,9 @@ internal sealed class MeasureSweep
     public MeasureValue ValueOf(FormMeasure measure, MeasureSums sums)
     {
         var pattern = measure.Kernels.Slopes(Mode, IsSmoothed).Patterns[0];
-        var groups = Array.ConvertAll(sums.Groups, group => PieceOf(group, pattern));
+        var groups = Array.ConvertAll(sums.Groups, group => ReadOff(group, pattern));
         return new MeasureValue(
-            groups.Length == 1 ? groups[0] : PieceOf(PairwiseSum.Of(sums.Groups, sums.Groups[0].Length), pattern), groups);
+            groups.Length == 1 ? groups[0] : ReadOff(PairwiseSum.Of(sums.Groups, sums.Groups[0].Length), pattern), groups);
     }
 
     /// <summary>Makes a measure an input, given its value at the centre.</summary>
@@ -86,19 +86,19 @@ internal sealed class MeasureSweep
     }
 
     /// <summary>Evaluates scenario-free expressions, and gives a function that reads off any of them.</summary>
-    public Func<int, Piece> Evaluate(LocalKernels kernels)
+    public Func<int, ValueAndSlope> Evaluate(LocalKernels kernels)
     {
         var slopes = kernels.Slopes(Mode, IsSmoothed);
         var outputs = slopes.Kernel.Evaluate(Inputs);
-        return k => PieceOf(outputs.AsSpan(slopes.Offsets[k]), slopes.Patterns[k]);
+        return k => ReadOff(outputs.AsSpan(slopes.Offsets[k]), slopes.Patterns[k]);
     }
 
-    private Piece PieceOf(ReadOnlySpan<double> outputs, int[] pattern)
+    private ValueAndSlope ReadOff(ReadOnlySpan<double> outputs, int[] pattern)
     {
         var entries = outputs.Slice(SlopeKernel.Values, pattern.Length);
         var variables = form.Inputs.Variables;
         if (pattern.Length == 0 || pattern[^1] < variables)
-            return new Piece(outputs[0], outputs[1], new SparseVector(pattern, entries.ToArray()));
+            return new ValueAndSlope(outputs[0], outputs[1], new SparseVector(pattern, entries.ToArray()));
 
         var slope = new double[variables];
         for (var k = 0; k < pattern.Length; k++)
@@ -109,6 +109,6 @@ internal sealed class MeasureSweep
                 Values[pattern[k] - variables]!.Whole.Slope.AddTo(slope, entries[k]);
         }
 
-        return new Piece(outputs[0], outputs[1], SparseVector.Of(slope));
+        return new ValueAndSlope(outputs[0], outputs[1], SparseVector.Of(slope));
     }
 }

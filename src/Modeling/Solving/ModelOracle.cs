@@ -1,5 +1,4 @@
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
 using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Splitting;
 
@@ -19,7 +18,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
     {
         var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
         var smooth = Enumerable.Range(0, shape.Rows.Length).Select(sweep.Evaluate(form.SmoothKernels));
-        return new Evaluation(point, [.. smooth.Select(piece => new Tangent(piece.Value, piece.Slope))], CutsOf(sweep));
+        Tangent[] tangents = [.. smooth.Select(part => new Tangent(part.Value, part.Slope))];
+        return new Evaluation(point, tangents, new SweepCuts(form, sweep).All());
     }
 
     public async Task<TermCuts> EvaluateLinearisedAsync(
@@ -43,11 +43,12 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         }
 
         sweep.DomainCuts = [.. sweep.DomainCuts, .. atPoint.DomainCuts];
-        return CutsOf(sweep) with { IsPartial = Array.Exists(sets, set => set is not null) };
+        return new SweepCuts(form, sweep).All() with { IsPartial = Array.Exists(sets, set => set is not null) };
     }
 
     public async Task<Cut[]> CarryAsync(
-        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation)
+        Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
+        CancellationToken cancellation)
     {
         var sets = (await centres.AtAsync(move.Centre, approximation, needsWorkingSets: true, cancellation)).WorkingSets!;
         var from = await centres.AtAsync(origin.Centre, approximation, needsWorkingSets: false, cancellation);
@@ -56,18 +57,17 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         move.Point.CopyTo(sweep.Inputs, form.Inputs.Target);
         form.Anchoring.Write(
             approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(form.Inputs.Anchors + form.Inputs.AnchorLength));
-        var needed = terms.SelectMany(term => form.Terms[term].Measures).ToHashSet();
+        var needed = sources.SelectMany(source => form.Terms[source.Term].Measures).ToHashSet();
         foreach (var measure in form.Measures.Where(measure => needed.Contains(measure.Index)))
         {
             var (before, after) = (from.Values[measure.Index]!.Whole, to.Values[measure.Index]!.Whole);
             var value = measure.Role == MeasureRole.Outer
                 ? await SumAsync(sweep, measure, workingSet ? sets[measure.Index] : null, cancellation)
-                : new MeasureValue(new Piece(before.Value + before.Slope.Dot(step), after.Value, after.Slope), []);
+                : new MeasureValue(new ValueAndSlope(before.Value + before.Slope.Dot(step), after.Value, after.Slope), []);
             sweep.Set(measure, value, before.Value);
         }
 
-        var pieces = sweep.Evaluate(form.TermKernels);
-        return Array.ConvertAll(terms, term => CutOf(term, sweep, pieces));
+        return Array.ConvertAll(sources, new SweepCuts(form, sweep).Of);
     }
 
     public async Task<InputException> ExplainUndefinedAsync(
@@ -115,23 +115,5 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
             sweep.Query(measure), within, choosesWorkingSet: false, cancellation);
         sweep.DomainCuts = [.. sweep.DomainCuts, .. sums.DomainCuts];
         return sweep.ValueOf(measure, sums);
-    }
-
-    private TermCuts CutsOf(MeasureSweep sweep)
-    {
-        var (pieces, cuts) = (sweep.Evaluate(form.TermKernels), new Cut[form.Terms.Length]);
-        for (var term = 0; term < cuts.Length; term++)
-            cuts[term] = CutOf(term, sweep, pieces);
-        return new TermCuts(cuts) { DomainCuts = sweep.DomainCuts };
-    }
-
-    private Cut CutOf(int index, MeasureSweep sweep, Func<int, Piece> pieces)
-    {
-        var (term, factor) = (form.Terms[index], form.Terms[index].Summand.Factor);
-        var piece = term.Group is { } group ? sweep.Values[term.Measures[^1]]!.Groups[group] : pieces(index);
-        var slope = factor == 1
-            ? piece.Slope
-            : new SparseVector(piece.Slope.Indices, Array.ConvertAll(piece.Slope.Values, value => factor * value));
-        return new Cut(index, factor * (sweep.Mode == LocalMode.Carried ? piece.CarriedValue : piece.Value), slope);
     }
 }

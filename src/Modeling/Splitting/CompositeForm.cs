@@ -39,10 +39,11 @@ internal sealed class CompositeForm
         var summands = Rows.Select(row => Summands.Of(row, IsOuter)).ToList();
         MarkOuter(summands.Select(row => row.Smooth));
         PlaceMeasures(summands.SelectMany(row => row.Terms).Select(term => term.Atom).ToHashSet());
-        Terms = [.. summands.SelectMany((row, index) => row.Terms.SelectMany(summand => TermsOf(summand, index)))];
         Inputs = new InputLayout(model.Variables.Sum(variable => variable.Size), Measures.Count, Rows.Length, Anchoring.Length);
+        Terms = [.. summands.SelectMany((row, index) => row.Terms.SelectMany(summand => TermsOf(summand, index)))];
         SmoothKernels = new LocalKernels(this, [.. summands.Select((row, index) => new Root(row.Smooth, index))]);
-        TermKernels = new LocalKernels(this, [.. Terms.Select(term => new Root(term.Summand.Atom, term.Term.Row))]);
+        TermKernels = new LocalKernels(this, [.. Terms.Select(term => new Root(term.Summand.Atom, term.Term.Row)),
+            .. Terms.SelectMany(term => term.Pieces.Select(piece => new Root(piece, term.Term.Row)))]);
         LinearKernels = new LocalKernels(this, [.. Linear.Select(constraint => new Root(constraint.Body, 0))]);
 
         Smoothing = splitter.HasConvexKinkInF || Functions.Exists(place => place.Function.IsRegularised) ? SmoothingNeed.Vanishing
@@ -91,7 +92,7 @@ internal sealed class CompositeForm
     /// <summary>For the smooth part of each row.</summary>
     public LocalKernels SmoothKernels { get; }
 
-    /// <summary>For each term, without its factor.</summary>
+    /// <summary>For each term, without its factor; and then for the pieces of each in turn.</summary>
     public LocalKernels TermKernels { get; }
 
     /// <summary>For each linear constraint.</summary>
@@ -184,6 +185,8 @@ internal sealed class CompositeForm
             : nodes.Exists(node => node.Operation is TangentOf || functionOf.ContainsKey(node)) ? CutLife.Local
             : CutLife.Carried;
         var term = new FormTerm(new Term(row, life), summand, [.. MeasuresIn(nodes)], null);
+        if (term.Measures.Length == 0)
+            return [term with { Pieces = MaximumPieces.Of(summand, Inputs.Variables) }];
         return measureOf.GetValueOrDefault(summand.Atom) is { Groups: > 1 } divided
             ? Enumerable.Range(0, divided.Groups).Select(group => term with { Group = group })
             : [term];

@@ -49,7 +49,11 @@ internal sealed record FormMeasure
 /// <param name="Summand">Its expression.</param>
 /// <param name="Measures">The measures that it needs, in rising order.</param>
 /// <param name="Group">If its expression is a divided measure, the group that it stands for.</param>
-internal sealed record FormTerm(Term Term, Summand Summand, int[] Measures, int? Group);
+internal sealed record FormTerm(Term Term, Summand Summand, int[] Measures, int? Group)
+{
+    /// <summary>If it is a maximum of many formulas, those.</summary>
+    public Node[] Pieces { get; init; } = [];
+}
 
 /// <summary>A function with the place of its columns in a chunk: its value first, then its slopes.</summary>
 internal sealed record FormFunction(Node Leaf, ScenarioFunction Function, int FirstColumn);

@@ -33,8 +33,9 @@ public sealed class ModelOracleTests
             await AssertBelowAsync((await oracle.EvaluateAsync(centre, approximation, default)).Terms.Cuts, centre, centre);
             await AssertBelowAsync(
                 (await oracle.EvaluateLinearisedAsync(probe, approximation, workingSet, default)).Cuts, point, centre);
+            CutSource[] sources = [.. Enumerable.Range(0, terms).Select(term => new CutSource(term))];
             await AssertBelowAsync(await oracle.CarryAsync(
-                probe, [.. Enumerable.Range(0, terms)], new Probe(centre, next), approximation, workingSet, default), next, next);
+                probe, sources, new Probe(centre, next), approximation, workingSet, default), next, next);
         });
     }
 

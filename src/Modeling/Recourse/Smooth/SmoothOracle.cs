@@ -83,7 +83,8 @@ internal sealed class SmoothOracle : ICompositeOracle
         Task.FromResult(new TermCuts([]));
 
     public Task<Cut[]> CarryAsync(
-        Probe origin, int[] terms, Probe move, Approximation approximation, bool workingSet, CancellationToken cancellation) =>
+        Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
+        CancellationToken cancellation) =>
         Task.FromResult<Cut[]>([]);
 
     public Task<InputException> ExplainUndefinedAsync(
