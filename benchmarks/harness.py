@@ -58,6 +58,11 @@ class Bench:
         require(done.result["status"] not in SOLVED or done.result["violation"] <= 1e-6, f"{arguments} is infeasible")
         return done
 
+    @property
+    def short_repeats(self) -> int:
+        """The runs of a solve that lasts only a moment, and so varies most."""
+        return 3 * self.repeats
+
     def median(self, once: Callable[[], Run], key: Callable[[Run], float] = lambda done: done.seconds) -> Run:
         return middle([once() for _ in range(self.repeats)], key)
 
@@ -88,7 +93,8 @@ def measure(command: Sequence[object]) -> Run:
 
 
 def publish(project: str, folder: Path) -> Path:
-    subprocess.run(["dotnet", "publish", ROOT / project, "-c", "Release", "-o", folder, "-v", "quiet"], check=True, stdout=sys.stderr)
+    command = ["dotnet", "publish", str(ROOT / project), "-c", "Release", "-o", str(folder), "-v", "quiet"]
+    subprocess.run(command, check=True, stdout=sys.stderr)
     return folder
 
 
@@ -102,4 +108,6 @@ def require_close(found: float, expected: float, tolerance: float, what: str) ->
 
 
 def cell(value: object) -> str:
-    return f"{value:.3g}" if isinstance(value, float) and abs(value) < 1000 else f"{value:,.0f}" if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.3g}" if abs(value) < 1000 else f"{value:,.0f}"

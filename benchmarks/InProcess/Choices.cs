@@ -58,9 +58,7 @@ internal static class Choices
 
         using var blocks = new LocalBlocks(form, BlockLayout.Of(form.Model, null, pool.Threads), pool);
         var result = await ModelSolver.SolveAsync(form, blocks, options, new SolveHooks(), default);
-        var counts = result.Iterations;
-        return new ChoiceResult(
-            result.Status.ToString()
-                .ToLowerInvariant(), result.Objective, result.Seconds.Solve, counts.Serious + counts.Null + counts.Backtracking);
+        var steps = result.Iterations.Serious + result.Iterations.Null + result.Iterations.Backtracking;
+        return new ChoiceResult(result.Status.ToString().ToLowerInvariant(), result.Objective, result.Seconds.Solve, steps);
     }
 }

@@ -36,7 +36,8 @@ class Cluster(ExitStack):
         return log
 
     def start_redis(self) -> None:
-        self.start(["redis-server", "--port", self.port, "--bind", "127.0.0.1", "--save", "", "--dir", self.bench.scratch], "Ready to accept")
+        options = ["--port", self.port, "--bind", "127.0.0.1", "--save", "", "--dir", self.bench.scratch]
+        self.start(["redis-server", *options], "Ready to accept")
 
     def add_silo(self) -> None:
         ports = ["--port", free_port(), "--gateway-port", free_port(), "--health-port", 0]
@@ -82,9 +83,11 @@ def run(bench: Bench) -> list[Table]:
         by_threads, by_silos = (pair[0].seconds / pair[1].seconds for pair in (threads, silos))
         speeds.append([name, *(done.seconds for done in (*threads, *silos)), by_threads, by_silos, f"{by_silos / by_threads:.0%}"])
         steps = sum(silos[1].result["iterations"][kind] for kind in ("serious", "null", "backtracking"))
-        traffic.append([name, sent["Blocks"], steps, *(sent[key] / steps for key in ("Rounds", "Calls", "BytesSent", "BytesReceived"))])
+        per_step = [sent[key] / steps for key in ("Rounds", "Calls", "BytesSent", "BytesReceived")]
+        traffic.append([name, sent["Blocks"], steps, *per_step])
     return [
         Table("Two silos against one", ["Problem", "1 thread, s", "2 threads, s", "1 silo, s", "2 silos, s", "Speed-up of threads",
                                         "Speed-up of silos", "Share"], speeds),
-        Table("Traffic per iteration, on two silos", ["Problem", "Blocks", "Iterations", "Round trips", "Calls", "Bytes out", "Bytes back"], traffic),
+        Table("Traffic per iteration, on two silos",
+              ["Problem", "Blocks", "Iterations", "Round trips", "Calls", "Bytes out", "Bytes back"], traffic),
     ]

@@ -11,7 +11,7 @@ def run(bench: Bench) -> list[Table]:
     for name in ("beam-bar", "truss", "substation"):
         model = bench.instances / "problems" / "reliability" / f"{name}.yaml"
         pairs = [[bench.solve(model, "--samples", SAMPLES, "--engine", engine) for engine in ("local", "embedded")]
-                 for _ in range(bench.repeats)]
+                 for _ in range(bench.short_repeats)]
         require(all(a.result["variables"] == b.result["variables"] for a, b in pairs), f"{name}: the engines disagree")
         local, embedded = (middle([pair[k] for pair in pairs], lambda done: done.seconds).seconds for k in (0, 1))
         walls = [middle([pair[k] for pair in pairs], lambda done: done.wall).wall for k in (0, 1)]

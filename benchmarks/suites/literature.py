@@ -1,4 +1,4 @@
-"""Published minimax, nonlinear, fitting and DC problems, and problems with sets: time and evaluations of F, with default options."""
+"""Published minimax, nonlinear, fitting and DC problems, and problems with sets: their times and evaluations of F."""
 from __future__ import annotations
 
 import csv
@@ -22,7 +22,8 @@ def row_of(bench: Bench, answer: dict[str, str]) -> list[object]:
     found, steps = done.result["objective"], done.result["iterations"]
     require_close(found, expected, float(answer["tolerance"]), name)
     error = abs(found - expected) / (abs(expected) or 1)
-    return [name, f"{error:.0e}", steps["serious"] + steps["null"] + steps["backtracking"], done.result["evaluations"], done.seconds]
+    iterations = steps["serious"] + steps["null"] + steps["backtracking"]
+    return [name, f"{error:.0e}", iterations, done.result["evaluations"], done.seconds]
 
 
 def run(bench: Bench) -> list[Table]:

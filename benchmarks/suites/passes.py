@@ -7,7 +7,10 @@ from harness import Bench, Table
 def run(bench: Bench) -> list[Table]:
     rows: list[list[object]] = []
     for name in ("beam-bar", "truss"):
-        times = bench.in_process("passes", bench.instances / "problems" / "reliability" / f"{name}.yaml", 10**7).result
-        rows.append([name, 1e3 * times["sum"], *(f"{1e3 * times[kind]:.3g} ({times[kind] / times['sum']:.2f})" for kind in ("far", "near"))])
+        model = bench.instances / "problems" / "reliability" / f"{name}.yaml"
+        times = bench.median(lambda: bench.in_process("passes", model, 10**7), lambda done: done.result["far"] / done.result["sum"])
+        plain = times.result["sum"]
+        passes = [times.result[kind] for kind in ("far", "near")]
+        rows.append([name, 1e3 * plain, *(f"{1e3 * seconds:.3g} ({seconds / plain:.2f})" for seconds in passes)])
     return [Table("One pass over 10,000,000 scenarios, in ms (and as a multiple of the sum)",
                   ["System", "Sum of the columns", "At a new point", "Near the last point"], rows)]

@@ -58,4 +58,5 @@ def run(bench: Bench) -> list[Table]:
             require_close(ours.result["objective"], peer.objective, 1e-6, "the least CVaR")
         stopped = "" if peer.status == "optimal" else "over "
         rows.append([method, ours.seconds, f"{stopped}{peer.seconds:.3g}", f"{stopped}{peer.seconds / ours.seconds:.3g}"])
-    return [Table("Minimum CVaR, 100 assets, 100,000 scenarios", ["HiGHS method", "CompositeOpt, s", "HiGHS, s", "Times faster"], rows)]
+    headers = ["HiGHS method", "CompositeOpt, s", "HiGHS, s", "Times faster"]
+    return [Table("Minimum CVaR, 100 assets, 100,000 scenarios", headers, rows)]

@@ -13,7 +13,8 @@ def run(bench: Bench) -> list[Table]:
     rows: list[list[object]] = []
     for name, spread in SPREAD.items():
         model = bench.instances / "problems" / "reliability" / f"{name}.yaml"
-        pairs = [(bench.solve(model, "--samples", SAMPLES), bench.peer("scipy_peer.py", name, SAMPLES)) for _ in range(bench.repeats)]
+        pairs = [(bench.solve(model, "--samples", SAMPLES), bench.peer("scipy_peer.py", name, SAMPLES))
+                 for _ in range(bench.repeats)]
         ours = middle([pair[0] for pair in pairs], lambda done: done.seconds)
         peer = middle([pair[1] for pair in pairs], lambda done: done.result["seconds"])
         require_close(ours.result["objective"], peer.result["objective"], spread, name)
