@@ -78,7 +78,8 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
 
     // Nothing here waits, as every question is answered on this thread.
     private double[] Edge(BlockQuery query, double mass, CancellationToken cancellation) =>
-        BlockOutcomes.EdgeAsync(form, ScenarioView.Of(this, query.ScenarioLimit), query, mass, cancellation).GetAwaiter().GetResult();
+        BlockOutcomes.EdgeAsync(form, ScenarioView.Of(this, query.ScenarioLimit), query, mass, cancellation)
+            .GetAwaiter().GetResult();
 
     private int RowCount()
     {

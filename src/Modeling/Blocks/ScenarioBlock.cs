@@ -44,9 +44,7 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
             function?.Evaluator.Dispose();
     }
 
-    /// <summary>
-    /// Brings the functions' columns up to date. Returns, for each obstruction, its function, length and numbers.
-    /// </summary>
+    /// <summary>Brings the functions' columns up to date, and returns their obstructions.</summary>
     private double[] EvaluateFunctions(ChunkSet all, BlockQuery query, CancellationToken cancellation)
     {
         List<double> answer = [];
@@ -55,7 +53,10 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
             var (place, inputs) = (form.Functions[index], form.Inputs);
             var open = functions[index] ??= new OpenFunction(place.Function.Open(range));
             var (centre, point) = (query.Inputs[..inputs.Variables], query.Inputs[..inputs.Variables]);
-            for (var j = 0; j < point.Length && query.Mode != LocalMode.Centre && !place.Function.IsSmooth; j++)
+
+            // A smooth function is part of F, and the kernel linearises it. Any other gives its own model at the trial point.
+            var takesStep = query.Mode != LocalMode.Centre && !place.Function.IsSmooth;
+            for (var j = 0; takesStep && j < point.Length; j++)
                 point[j] += query.Inputs[inputs.Step + j];
 
             double[] key = [query.ScenarioLimit, query.Smoothing, query.Thinning, .. centre, .. point];
@@ -70,7 +71,7 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
             }
 
             foreach (var found in open.Obstructions)
-                answer.AddRange([index, found.Details.Length, found.Scenario, found.Value, .. found.Slope, .. found.Details]);
+                ObstructionAnswers.Append(answer, index, found);
         }
 
         return [.. answer];

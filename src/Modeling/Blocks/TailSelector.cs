@@ -15,9 +15,10 @@ namespace CompositeOpt.Modeling.Blocks;
 /// </remarks>
 internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
 {
-    private const int FewestChunks = 16;
-    private const int TrialChunks = 2;
-    private const double CandidateShare = 1.0 / 40;
+    private const int FewestChunks = 16, TrialChunks = 2, Radii = 16;
+
+    // A screen lets through at most this share of the scenarios, which must be several times what reaches the threshold.
+    private const double CandidateShare = 1.0 / 40, LeastRoom = 4;
 
     private Screen? screen;
 
@@ -76,36 +77,43 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
             return count;
         }
 
-        // The threshold moves with the point, so the floor lets through twice as many scenarios.
         var (allowed, reaching) = (CandidateShare * TrialChunks * Chunk.Capacity, Reaching(values, threshold));
-        if (4 * reaching > allowed)
+        if (LeastRoom * reaching > allowed)
             return null;
-        var last = new OutcomeSample(
-            Scratch.Current.Numbers[..Chunk.Capacity], SlopeArithmetic.Filled(Chunk.Capacity, 1), Stride: 1);
-        if (double.IsNaN(ValueScans.Extremes(last.Values).Least))
+
+        // The values of the last trial chunk are still in the scratch space.
+        var trial = Scratch.Current.Numbers[..Chunk.Capacity];
+        if (double.IsNaN(ValueScans.Extremes(trial).Least))
             return null;
-        var floor = Math.Min(Quantile.Select(last, default, (2 * reaching / TrialChunks) + 8).Value, threshold);
 
-        // Bisection on the exponent of the relative radius.
-        var (tooWide, narrow, best) = (0, 16, (InputBox?)null);
-        while (narrow - tooWide > 1)
-        {
-            var middle = (tooWide + narrow) / 2;
-            var box = bound.BoxAround(query.Inputs, Math.Pow(2, -middle * 0.75));
-            (tooWide, narrow, best) = Reaching(bound.Over(box), floor) <= allowed
-                ? (tooWide, middle, box)
-                : (middle, narrow, best);
-        }
-
-        if (best is null)
+        // The threshold moves with the point, so the floor lets through twice as many scenarios, and a few more.
+        var sample = new OutcomeSample(trial, SlopeArithmetic.Filled(trial.Length, 1), Stride: 1);
+        var floor = Math.Min(Quantile.Select(sample, default, (2 * reaching / TrialChunks) + 8).Value, threshold);
+        if (WidestBox(bound, query.Inputs, box => Reaching(bound.Over(box), floor) <= allowed) is not { } widest)
             return null;
 
         // The margin covers the rounding by which a bound can fall short of a value.
-        var run = bound.Over(best);
-        var candidates = FilterAll(
-            run, floor - (1e-9 * (Math.Abs(floor) + last.Values.Largest())), query.ScenarioLimit, cancellation);
+        var (run, margin) = (bound.Over(widest), 1e-9 * (Math.Abs(floor) + trial.Largest()));
+        var candidates = FilterAll(run, floor - margin, query.ScenarioLimit, cancellation);
         Evaluated += run.Rows;
-        return new Screen(best, floor, query.ScenarioLimit, candidates);
+        return new Screen(widest, floor, query.ScenarioLimit, candidates);
+    }
+
+    /// <summary>Bisection over relative radii from 0.6 down to 0.0004, each 1.7 times the next.</summary>
+    private static InputBox? WidestBox(UpperBound bound, double[] centre, Func<InputBox, bool> isNarrowEnough)
+    {
+        InputBox? widest = null;
+        for (int tooWide = 0, narrow = Radii; narrow - tooWide > 1;)
+        {
+            var middle = (tooWide + narrow) / 2;
+            var box = bound.BoxAround(centre, Math.Pow(2, -0.75 * middle));
+            if (isNarrowEnough(box))
+                (narrow, widest) = (middle, box);
+            else
+                tooWide = middle;
+        }
+
+        return widest;
     }
 
     private sealed record Screen(InputBox Box, double Floor, long ScenarioLimit, List<Chunk> Candidates)

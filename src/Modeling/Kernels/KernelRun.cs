@@ -6,6 +6,10 @@ namespace CompositeOpt.Modeling.Kernels;
 /// <summary>
 /// A kernel with its inputs fixed. It takes each step over a tile of scenarios with SIMD before the next, and allocates nothing.
 /// </summary>
+/// <remarks>
+/// An operand lies at its storage's start plus its index times that storage's stride. A scalar is stored as one whole vector, and
+/// read with a mask of 0 on the position, so that one loop serves scalars and columns alike.
+/// </remarks>
 internal sealed unsafe class KernelRun
 {
     public const int Tile = 256;
@@ -105,6 +109,7 @@ internal sealed unsafe class KernelRun
             starts[(int)Storage.Register], padded);
         foreach (var step in fused is null ? kernel.Steps : kernel.Deliveries)
         {
+            // The fused loop has left each output that it computes in the register of the output's own number.
             var slot = fused is not null && step.A.Storage == Storage.Register ? step.Result : step.A.Index;
             var a = starts[(int)step.A.Storage] + (slot * strides[(int)step.A.Storage]);
             var b = starts[(int)step.B.Storage] + (step.B.Index * strides[(int)step.B.Storage]);

@@ -41,9 +41,8 @@ internal sealed class UpperBound
         var bound = new UpperBound(inputRanges);
         foreach (var node in Graph.Reachable([expression]))
         {
-            if ((node.Operation is Function function
-                ? bound.OfFunction(node, function)
-                : bound.OfLeaf(node, columnRange)) is not { } found)
+            var found = node.Operation is Function function ? bound.OfFunction(node, function) : bound.OfLeaf(node, columnRange);
+            if (found is null)
                 return null;
             bound.ends[node] = found;
         }
@@ -60,6 +59,7 @@ internal sealed class UpperBound
         var box = new InputBox(new double[inputRanges.Length], new double[inputRanges.Length]);
         for (var i = 0; i < inputRanges.Length; i++)
         {
+            // An input near 0 takes its size from its bounds, if they are close enough to say anything.
             var (range, width) = (inputRanges[i], inputRanges[i].Upper - inputRanges[i].Lower);
             var reach = radius * Math.Max(Math.Abs(inputs[i]), width < 1e3 ? width / 100 : 0);
             (box.Lower[i], box.Upper[i]) = (Math.Max(inputs[i] - reach, range.Lower), Math.Min(inputs[i] + reach, range.Upper));
@@ -91,11 +91,15 @@ internal sealed class UpperBound
             directions[i] = arguments[i].IsPoint ? 1 : function.Monotonicity(i, ranges);
 
         Node At(int end) => graph.Apply(function, [.. arguments.Select((a, i) => directions[i] * end > 0 ? a.High : a.Low)]);
-        var found = Array.IndexOf(directions, 0) < 0 ? new Ends(At(-1), At(1), range)
-            : function == Operations.Multiply || function == Operations.Divide
-                ? OfCorners(function, arguments[0], arguments[1], range)
-            : OfValley(function, arguments, range);
+        Ends? found;
+        if (Array.IndexOf(directions, 0) < 0)
+            found = new Ends(At(-1), At(1), range);
+        else if (function == Operations.Multiply || function == Operations.Divide)
+            found = OfCorners(function, arguments[0], arguments[1], range);
+        else
+            found = OfValley(function, arguments, range);
 
+        // A guard is not finite if the function may be undefined in the box: for a quotient, if its divisor changes sign.
         if (found is { IsPoint: false } && function.CanBeUndefined)
         {
             guards.Add(function == Operations.Divide

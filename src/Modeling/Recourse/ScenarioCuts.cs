@@ -33,6 +33,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
     public void Remember(double[] point, Chunk chunk, int first, int firstColumn)
     {
         MoveTo(point);
+        var slopes = chunk.Data[((firstColumn + 1) * chunk.Stride)..];
         for (var s = 0; s < chunk.Count; s++)
         {
             var value = chunk.Column(firstColumn)[s];
@@ -41,7 +42,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
 
             var cut = new double[at.Length];
             for (var k = 0; k < variables.Length; k++)
-                cut[k] = chunk.Data[((firstColumn + 1 + k) * chunk.Stride) + s];
+                cut[k] = slopes[(k * chunk.Stride) + s];
             if (!double.IsFinite(cut[^1] = value - Dense.Dot(cut, at)))
                 continue;
             var own = cuts[first + s] ??= [];
@@ -56,12 +57,13 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
     public void Recall(double[] point, Chunk chunk, int first, int firstColumn)
     {
         MoveTo(point);
+        var slopes = chunk.Data[((firstColumn + 1) * chunk.Stride)..];
         for (var s = 0; s < chunk.Count; s++)
         {
             chunk.Column(firstColumn)[s] = Highest(first + s);
             var cut = cuts[first + s]![^1];
             for (var k = 0; k < variables.Length; k++)
-                chunk.Data[((firstColumn + 1 + k) * chunk.Stride) + s] = cut[k];
+                slopes[(k * chunk.Stride) + s] = cut[k];
         }
     }
 

@@ -9,6 +9,7 @@ namespace CompositeOpt.Modeling.Solving;
 /// </summary>
 internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool usesWorkingSets)
 {
+    // Cuts are carried from many earlier centres, but only the latest points need their working sets, which are large.
     private const int Remembered = 64;
     private const int RememberedWithWorkingSets = 3;
 

@@ -8,9 +8,11 @@ namespace CompositeOpt.Modeling.Solving;
 internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Centres centres, ProblemShape shape)
     : ICompositeOracle
 {
+    private const int MostCheapScenarios = 16_384;
+
     public ProblemShape Shape => shape;
 
-    public bool IsCheap => shape.Scenarios <= 4 * Kernels.Chunk.Capacity && form.Functions.Count == 0;
+    public bool IsCheap => shape.Scenarios <= MostCheapScenarios && form.Functions.Count == 0;
 
     public int[][] Couplings() => Splitting.Couplings.Of(form);
 
@@ -36,9 +38,12 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
             var atCentre = centre.Values[measure.Index]!.Whole;
             if (measure.IsOwnModel || measure.Role == MeasureRole.Affine)
                 await centres.AddAsync(atPoint, measure, sets[measure.Index], cancellation);
-            var value = measure.IsOwnModel ? atPoint.Values[measure.Index]!
-                : measure.Role == MeasureRole.Outer ? await SumAsync(sweep, measure, sets[measure.Index], cancellation)
-                : new MeasureValue(atCentre with { Value = atCentre.Value + atCentre.Slope.Dot(step) }, []);
+            var value = measure switch
+            {
+                { IsOwnModel: true } => atPoint.Values[measure.Index]!,
+                { Role: MeasureRole.Outer } => await SumAsync(sweep, measure, sets[measure.Index], cancellation),
+                _ => new MeasureValue(atCentre with { Value = atCentre.Value + atCentre.Slope.Dot(step) }, []),
+            };
             sweep.Set(measure, value, atCentre.Value);
         }
 
@@ -84,13 +89,11 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         var matrix = new double[n * n];
         foreach (var (measure, factor, entries, kernel) in parts)
         {
-            var sums = measure is null
+            var query = measure is null ? null : sweep.Query(measure) with { Kind = QueryKind.GaussNewton };
+            var sums = query is null
                 ? kernel.Evaluate(sweep.Inputs)
-                : PairwiseSum.Of(await blocks.AskAsync(sweep.Query(measure) with { Kind = QueryKind.GaussNewton }, cancellation),
-                    entries.Length);
-            var weight = measure is null ? factor
-                : measure.Node.Operation == Expressions.Operations.Total ? factor * shape.Scenarios / approximation.Scenarios
-                : form.ProbabilityColumn is null ? factor / approximation.Scenarios : factor;
+                : PairwiseSum.Of(await blocks.AskAsync(query, cancellation), entries.Length);
+            var weight = factor * (query is null ? 1 : centres.Evaluators[query.Measure].Weight(query));
             foreach (var (k, (i, j)) in entries.Index())
                 matrix[(j * n) + i] = matrix[(i * n) + j] += weight * sums[k];
         }

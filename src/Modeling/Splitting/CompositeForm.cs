@@ -152,9 +152,8 @@ internal sealed class CompositeForm
         {
             if (node.Operation is WorstCaseMeasure { ScenarioLimit: var limit } && count > limit)
             {
-                throw new InputException(
-                    $"{node.Operation.Name} takes at most {limit} scenarios, and the model has {count}", node.Graph.OriginOf(
-                        node)?.Location);
+                throw new InputException($"{node.Operation.Name} takes at most {limit} scenarios, and the model has {count}",
+                    node.Graph.OriginOf(node)?.Location);
             }
 
             int[] functions = [.. Graph.Reachable([node[0]], inner => inner.Operation is Measure)
@@ -165,9 +164,7 @@ internal sealed class CompositeForm
             {
                 Index = Measures.Count,
                 Node = node,
-                Role = IsOuter(node) ? MeasureRole.Outer
-                    : facts[node].Curvature == Curvature.Affine ? MeasureRole.Affine
-                    : MeasureRole.Smooth,
+                Role = RoleOf(node),
                 Row = firstRow[node],
                 IsOwnModel = IsOuter(node) && IsOwnModel(node),
                 Groups = isDivided ? (int)Math.Min(count, MostGroups) : 1,
@@ -176,6 +173,13 @@ internal sealed class CompositeForm
                 Kernels = new LocalKernels(this, [new Root(node[0], firstRow[node])]),
             });
         }
+    }
+
+    private MeasureRole RoleOf(Node measure)
+    {
+        if (IsOuter(measure))
+            return MeasureRole.Outer;
+        return facts[measure].Curvature == Curvature.Affine ? MeasureRole.Affine : MeasureRole.Smooth;
     }
 
     private IEnumerable<FormTerm> TermsOf(Summand summand, int row)
@@ -195,8 +199,13 @@ internal sealed class CompositeForm
     private IEnumerable<int> MeasuresIn(List<Node> nodes) =>
         nodes.Where(measureOf.ContainsKey).Select(node => measureOf[node].Index);
 
-    private bool IsOwnModel(Node root) => Graph.Reachable([root], node => node.Operation == Markers.Component).TrueForAll(node =>
-        node.Operation != Markers.Component ? node.Operation is not TangentOf
-        : FunctionOf(node[0]) is { } place ? place.Function.IsOwnModel
-        : facts[node[0]].Curvature == Curvature.Affine);
+    /// <summary>Whether linearising leaves an expression as it is.</summary>
+    private bool IsOwnModel(Node root)
+    {
+        var nodes = Graph.Reachable([root], node => node.Operation == Markers.Component);
+        return nodes.TrueForAll(node => node.Operation == Markers.Component ? IsExact(node[0]) : node.Operation is not TangentOf);
+
+        bool IsExact(Node component) =>
+            FunctionOf(component)?.Function.IsOwnModel ?? facts[component].Curvature == Curvature.Affine;
+    }
 }

@@ -8,7 +8,8 @@ public sealed class ValueScansTests
     public Task A_scan_finds_the_values_at_or_above_a_threshold_and_the_undefined_ones() => Property.ForSeeds(200, seed =>
     {
         var random = new Random(seed);
-        double[] values = [.. Enumerable.Range(0, random.Next(300)).Select(_ => random.Next(21) is < 20 and var v ? v : double.NaN)];
+        double Draw() => random.Next(20) == 0 ? double.NaN : random.Next(20);
+        double[] values = [.. Enumerable.Range(0, random.Next(300)).Select(_ => Draw())];
         var threshold = random.Next(22);
         Assert.Equal(Enumerable.Range(0, values.Length).Where(i => values[i] >= threshold || double.IsNaN(values[i])),
             ValueScans.NotBelow(values, threshold, new int[values.Length + 1]).ToArray());

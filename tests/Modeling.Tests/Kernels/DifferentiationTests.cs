@@ -10,7 +10,7 @@ public sealed class DifferentiationTests
     public async Task Forward_and_reverse_derivatives_match_finite_differences()
     {
         var compared = 0;
-        await Property.ForAll(Gen.Int.Uniform, 1500, seed =>
+        await Property.ForSeeds(1500, seed =>
         {
             var expressions = new RandomExpressions(seed);
             var (root, point) = (expressions.Next(3, withColumns: false), expressions.Point());
@@ -23,8 +23,8 @@ public sealed class DifferentiationTests
             var (graph, adjoints) = (root.Graph, Differentiation.Adjoints(root, node => node.Operation == Leaf.Input));
             for (var j = 0; j < point.Length; j++)
             {
-                double Difference(double h) => (RandomExpressions.Value(
-                    root, Moved(point, j, h)) - RandomExpressions.Value(root, Moved(point, j, -h))) / (2 * h);
+                double At(double h) => RandomExpressions.Value(root, Moved(point, j, h));
+                double Difference(double h) => (At(h) - At(-h)) / (2 * h);
 
                 // Where two step lengths disagree, the point is near a kink or a pole, and differences say nothing.
                 var (expected, input) = (Difference(1e-6), graph.Leaf(Leaf.Input, j));

@@ -1,14 +1,12 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Kernels;
-using CsCheck;
 
 namespace CompositeOpt.Modeling.Tests.Kernels;
 
 public sealed class KernelTests
 {
     [Fact]
-    public Task Columns_get_the_values_of_the_plain_definition_and_are_undefined_where_it_is() => Property.ForAll(Gen.Int.Uniform,
-        400, seed =>
+    public Task Columns_get_the_values_of_the_plain_definition_and_are_undefined_where_it_is() => Property.ForSeeds(400, seed =>
     {
         var expressions = new RandomExpressions(seed);
         var (root, point, data) =
@@ -27,7 +25,7 @@ public sealed class KernelTests
     public async Task The_fused_loop_gives_the_same_bits_as_single_steps()
     {
         var fusedKernels = 0;
-        await Property.ForAll(Gen.Int.Uniform, 150, seed =>
+        await Property.ForSeeds(150, seed =>
         {
             var expressions = new RandomExpressions(seed);
             Node[] roots = [expressions.Next(3, withColumns: true), expressions.Next(2, withColumns: true)];
@@ -53,12 +51,12 @@ public sealed class KernelTests
     public async Task An_upper_bound_holds_throughout_its_box_and_is_finite_only_where_the_value_is_defined()
     {
         var bounded = 0;
-        await Property.ForAll(Gen.Int.Uniform, 1500, seed =>
+        await Property.ForSeeds(1500, seed =>
         {
             var expressions = new RandomExpressions(seed);
             var (root, centre, data) = (expressions.Next(3, withColumns: true), expressions.Point(), expressions.Data(40));
-            if (UpperBound.Of(root, [.. centre.Select(x => x > 0 ? Interval.Nonnegative : Interval.All)], _ =>
-                new Interval(-1, 2)) is not { } bound)
+            Interval[] ranges = [.. centre.Select(x => x > 0 ? Interval.Nonnegative : Interval.All)];
+            if (UpperBound.Of(root, ranges, _ => new Interval(-1, 2)) is not { } bound)
                 return;
 
             var box = bound.BoxAround(centre, seed % 2 == 0 ? 0.1 : 1.5);
@@ -84,9 +82,8 @@ public sealed class KernelTests
         var graph = new Graph();
         var (x, column) = (graph.Leaf(Leaf.Input, 0), graph.Column(0));
         Node Part() => graph.Apply(Operations.Exp, x * x) * column;
-        Assert.Equal([Operations.Multiply, Operations.Max],
-            new Kernel([graph.Apply(Operations.Max, Part(), x, 2 * x, Part())]).Steps
-            .Select(step => step.Function).OfType<Function>());
+        var kernel = new Kernel([graph.Apply(Operations.Max, Part(), x, 2 * x, Part())]);
+        Assert.Equal([Operations.Multiply, Operations.Max], kernel.Steps.Select(step => step.Function).OfType<Function>());
     }
 
     [Theory]

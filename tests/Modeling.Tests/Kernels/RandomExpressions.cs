@@ -29,6 +29,7 @@ internal sealed class RandomExpressions(int seed)
     public Node Next(int depth, bool withColumns)
     {
         Node Below() => Next(depth - 1, withColumns);
+        Node Exponent() => random.Next(3) == 0 ? Below() : graph.Constant(random.Next(-4, 11) / 2.0);
         var function = Callable[random.Next(Callable.Length)];
         return random.Next(depth == 0 ? 4 : 20) switch
         {
@@ -36,8 +37,7 @@ internal sealed class RandomExpressions(int seed)
             1 when withColumns => graph.Column(random.Next(Columns)),
             < 4 => graph.Leaf(Leaf.Input, random.Next(Inputs)),
             < 11 => graph.Apply(Arithmetic[random.Next(Arithmetic.Length)], Below(), Below()),
-            11 =>
-                graph.Apply(Operations.Power, Below(), random.Next(3) == 0 ? Below() : graph.Constant(random.Next(-4, 11) / 2.0)),
+            11 => graph.Apply(Operations.Power, Below(), Exponent()),
             12 => graph.Apply(Operations.Huber, Below(), graph.Constant(0.7)),
             _ => graph.Apply(
                 function, [.. Enumerable.Range(0, function.Signature!.TakesList ? random.Next(2, 5) : 1).Select(_ => Below())]),

@@ -72,18 +72,19 @@ public sealed class InvariantTests
             var before = trial.Merit.Value(trial.Model.Shape, trial.Model.RowValues);
             var now = trial.Merit.Value(shape, shape.RowValues(state.Centre));
             AtMost(trial.Step.Dot(trial.Step) / (2 * proximity) * trial.Merit.Scaling.Rows[0], trial.PredictedDecrease);
+            var required = CompositeBundleMethod.DescentShare / 2 * trial.PredictedDecrease * (1 - 1e-6);
             if (step == StepKind.Serious)
-                Assert.InRange(
-                    before - now, CompositeBundleMethod.DescentShare / 2 * trial.PredictedDecrease * (1 - 1e-6), double.MaxValue);
+                Assert.InRange(before - now, required, double.MaxValue);
             else
                 Assert.Equal(trial.Probe.Centre, state.Centre.Point);
 
             var centre = state.Centre.Point;
-            var atTrial = step == StepKind.Serious ? null : await oracle.EvaluateLinearisedAsync(
-                trial.Probe, state.Stage.Approximation, workingSet: kind == LowerModel.WorkingSet
-                    && step == StepKind.Null, default);
-            await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[centre.Length], Property.OneOf(0, 1e-3, 0.3)), 4,
-                async drawn =>
+            var workingSet = kind == LowerModel.WorkingSet && step == StepKind.Null;
+            var atTrial = step == StepKind.Serious
+                ? null
+                : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, default);
+            var moves = Gen.Select(Property.Between(-1, 1).Array[centre.Length], Property.OneOf(0, 1e-3, 0.3));
+            await Property.ForAllAsync(moves, 4, async drawn =>
             {
                 double[] d = [.. drawn.Item1.Select(entry => entry * drawn.Item2)];
                 var h = await oracle.EvaluateLinearisedAsync(
@@ -117,8 +118,8 @@ public sealed class InvariantTests
             var (centre, rows) = (state.Centre, shape.RowValues(state.Centre));
             var changes = shape.RowValues(row => centre.Smooth[row].Gradient.Dot(d),
                 [.. centre.Terms.Highest(shape.Terms.Length).Select(cut => cut.Slope.Dot(d))]);
-            return trial.Merit.Value(
-                shape, rows) + changes.Select((change, row) => trial.Merit.Slope(shape, row, rows[row]) * change).Sum();
+            return trial.Merit.Value(shape, rows)
+                + changes.Select((change, row) => trial.Merit.Slope(shape, row, rows[row]) * change).Sum();
         }
 
         private double AggregateLinearisation(double[] d) =>

@@ -14,6 +14,8 @@ public sealed class MeasureTests
             .Select((seed, count, kind, weighted, block) =>
                 new Table(seed, count, kind, weighted, count > 100 ? Math.Max(block, 700) : block));
 
+    private static readonly Gen<double> Levels = Gen.OneOf(Property.Between(0, 1), Property.OneOf(0, 0.5, 0.95, 0.999, 1 - 1e-9));
+
     [Fact]
     public Task Mean_total_variance_and_worst_are_their_sums() => Property.ForAllAsync(Tables, 40, async table =>
     {
@@ -28,15 +30,15 @@ public sealed class MeasureTests
 
     [Fact]
     public Task Cvar_is_the_mean_of_the_tail_with_the_boundary_scenario_split() =>
-        Property.ForAllAsync(Gen.Select(Tables, Gen.OneOf(Property.Between(0, 1), Property.OneOf(0, 0.5, 0.95, 0.999, 1 - 1e-9))),
-            200, async drawn =>
-            Property.AssertClose(drawn.Item1.TailSum(1 - drawn.Item2) / (1 - drawn.Item2),
-                await drawn.Item1.ValueAsync(Operations.Cvar, drawn.Item2), 1e-10));
+        Property.ForAllAsync(Gen.Select(Tables, Levels), 200, async drawn =>
+        {
+            var (table, level) = drawn;
+            Property.AssertClose(table.TailSum(1 - level) / (1 - level), await table.ValueAsync(Operations.Cvar, level), 1e-10);
+        });
 
     [Fact]
-    public Task The_total_variation_ball_moves_the_best_probability_to_the_worst_scenario() => ForEachBallAsync(Operations.DroTv,
-        (table, r) =>
-        (Math.Min(r, 1) * table.Values.Max()) + table.TailSum(Math.Max(1 - r, 0)));
+    public Task The_total_variation_ball_moves_the_best_probability_to_the_worst_scenario() =>
+        ForEachBallAsync(Operations.DroTv, (table, r) => (Math.Min(r, 1) * table.Values.Max()) + table.TailSum(Math.Max(1 - r, 0)));
 
     [Fact]
     public Task The_Kullback_Leibler_ball_has_the_value_of_its_dual() => ForEachBallAsync(Operations.DroKl, (table, r) =>
@@ -138,8 +140,7 @@ public sealed class MeasureTests
             {
                 0 => values,
                 1 => [.. values.Select(Math.Floor)],
-                2 =>
-                [.. values.Order()],
+                2 => [.. values.Order()],
                 3 => [.. values.OrderDescending()],
                 _ => [.. values.Select(_ => 0.3)]
             };

@@ -19,12 +19,12 @@ internal sealed class Exp() : Function.Vectorised<Exp.Lanes>("exp", Signature.Un
     public override int Monotonicity(int argument, Interval[] arguments) => 1;
 
     /// <summary>
-    /// With x = k·ln 2 + r and |r| ≤ ½ ln 2, eˣ = 2ᵏeʳ, and the series of eʳ reaches rounding at r¹³. The library's version sends a
-    /// whole vector down another path if one lane is extreme, so a scenario's last bit would depend on its neighbours.
+    /// With x = k·ln 2 + r and |r| ≤ ½ ln 2, eˣ = 2ᵏeʳ, and the series of eʳ reaches rounding at r¹³. The library's version
+    /// is slow until the runtime has optimised it, which is after most solves have ended.
     /// </summary>
     internal readonly struct Lanes : ILanes
     {
-        // k times the first part of ln 2 is exact.
+        // Cody and Waite's reduction: k times the first part of ln 2 is exact.
         private const double Ln2High = 6.93147180369123816490e-01, Ln2Low = 1.90821492927058770002e-10;
 
         // Adding this rounds to a whole number, and leaves that number plus the exponent's bias in the lowest bits.
