@@ -62,7 +62,9 @@ def free_port() -> int:
 def cases(bench: Bench) -> dict[str, list[object]]:
     substation = bench.instances / "problems" / "reliability" / "substation.yaml"
     ssn = [bench.instances / "smps" / "ssn" / name for name in ("ssn.cor", "ssn.tim", "ssn-sample-1000.sto")]
-    return {"ssn-sample-1000": [*ssn], f"substation, {SAMPLES:,}": [substation, "--samples", SAMPLES]}
+
+    # The steps of a two-stage solve depend on its blocks, so every run gets the same ones.
+    return {"ssn-sample-1000": [*ssn, "--scenarios-per-grain", 125], f"substation, {SAMPLES:,}": [substation, "--samples", SAMPLES]}
 
 
 def run(bench: Bench) -> list[Table]:
