@@ -1,18 +1,19 @@
 namespace CompositeOpt.Modeling.Storage;
 
 /// <summary>Writes a file so that, whatever happens, it holds either its old contents or all of the new.</summary>
+/// <remarks>A symbolic link stays, and the file that it leads to is replaced.</remarks>
 internal static class AtomicFile
 {
     /// <summary>Finds out before a long solve whether its result could be written.</summary>
     public static void RequireWritable(string path)
     {
-        if (Directory.Exists(path))
+        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
             throw new InputException("this is a folder, where a file is needed", new SourceLocation(path));
-        if (IsDevice(path))
-            return;
         try
         {
-            File.Create(Beside(Target(path)), 1, FileOptions.DeleteOnClose).Dispose();
+            var target = RealPath.Of(path);
+            if (!RealPath.IsDevice(target))
+                File.Create(Beside(target), 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -22,8 +23,11 @@ internal static class AtomicFile
     }
 
     /// <summary>Whether writing to <paramref name="path"/> would replace the file that <paramref name="other"/> names.</summary>
-    public static bool WouldReplace(string path, string other) =>
-        !IsDevice(path) && !IsDevice(other) && Target(path) == Target(other);
+    public static bool WouldReplace(string path, string other)
+    {
+        var target = RealPath.Of(path);
+        return !RealPath.IsDevice(target) && RealPath.AreSame(target, RealPath.Of(other));
+    }
 
     public static void Write(string path, ReadOnlySpan<byte> bytes) =>
         Write(path, bytes, static (file, content) => file.Write(content));
@@ -38,14 +42,15 @@ internal static class AtomicFile
     private static void Write<T>(string path, T content, Action<Stream, T> write)
         where T : allows ref struct
     {
-        if (IsDevice(path))
+        var target = RealPath.Of(path);
+        if (RealPath.IsDevice(target))
         {
-            using var device = File.OpenWrite(path);
+            // Renaming over a device would replace the device itself.
+            using var device = File.OpenWrite(target);
             write(device, content);
             return;
         }
 
-        var target = Target(path);
         var temporary = Beside(target);
         try
         {
@@ -62,16 +67,6 @@ internal static class AtomicFile
             File.Delete(temporary);
         }
     }
-
-    // Renaming over /dev/null or /dev/stdout would replace the device itself.
-    private static bool IsDevice(string path) =>
-        path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
-
-    // A symbolic link stays, and what it points to is replaced.
-    private static string Target(string path) =>
-        new FileInfo(path) is { LinkTarget: not null } link
-            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
-            : Path.GetFullPath(path);
 
     private static string Beside(string path) => $"{path}.{Guid.NewGuid():N}.tmp";
 }

@@ -12,6 +12,7 @@ public sealed class OutputFilesTests : IDisposable
         workspace.Write("t.csv", "d\n1\n3\n");
         workspace.Write("r.json", """{"variables": {"SOLAR": 100, "BATTERY": 0, "DIESEL": 110}}""");
         File.CreateSymbolicLink(workspace["link.csv"], "t.csv");
+        Directory.CreateSymbolicLink(workspace["here"], ".");
     }
 
     public void Dispose() => workspace.Dispose();
@@ -24,6 +25,8 @@ public sealed class OutputFilesTests : IDisposable
     [InlineData("solve ./microgrid.cor --engine local --start ./r.json --second-stage", "r.json")]
     [InlineData("solve ./m.yaml --engine local --output", "t.csv")]
     [InlineData("solve ./m.yaml --engine local --output", "link.csv")]
+    [InlineData("solve ./m.yaml --engine local --output", "here/m.yaml")]
+    [InlineData("solve ./here/m.yaml --engine local --output", "t.csv")]
     [InlineData("evaluate ./microgrid.cor --at ./r.json --output", "microgrid.sto")]
     [InlineData("evaluate ./microgrid.cor --at ./r.json --output", "r.json")]
     [InlineData("sweep ./m.yaml --engine local --vary p=0:1:2 --output", "t.csv")]
