@@ -103,7 +103,8 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
             y = [.. y.Select((value, j) => Math.Clamp(value + solution.Step[j], form.Lower[j], form.Upper[j]))];
             var length = Largest(solution.Step);
             var isPullNegligible = weight * length <= Accuracy * Math.Max(Largest(gradient), Largest(linear.Cost));
-            if (length <= (isPullNegligible ? 1e-3 * Math.Max(Largest(y), 1) : 1e-13 * Largest(y)))
+            var isShort = length <= (isPullNegligible ? 1e-3 * Math.Max(Largest(y), 1) : 1e-13 * Largest(y));
+            if (solution.Status == QuadraticStatus.Solved && (isShort || IsRounding(solution.Step, weight, linear.Cost, y)))
             {
                 // c·y + ½yᵀHy is half of c·y + (c + Hy)·y.
                 var value = entries.Offset[s]
@@ -141,6 +142,24 @@ internal sealed class QuadraticStageSolver(StageForm form, StageEntries entries,
         }
 
         return curvature > 0 ? Lightness * curvature : 1;
+    }
+
+    /// <summary>
+    /// Whether the pull on each variable is lost in the rounding of its own slope. Where there are many solutions, such a step
+    /// wanders among them, and may be long.
+    /// </summary>
+    private bool IsRounding(double[] step, double weight, double[] cost, double[] y)
+    {
+        for (var j = 0; j < n; j++)
+        {
+            var terms = Math.Abs(cost[j]);
+            for (var k = 0; k < n && hessian is not null; k++)
+                terms += Math.Abs(hessian[(j * n) + k] * y[k]);
+            if (proximalShares[j] * weight * Math.Abs(step[j]) > Rounding * terms)
+                return false;
+        }
+
+        return true;
     }
 
     private static double Largest(double[]? values) =>

@@ -4,7 +4,7 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Recourse;
 
-/// <summary>How a second stage ends in one scenario, with its least cost and its decisions.</summary>
+/// <summary>How a second stage ends in one scenario, with its least cost, and its decisions in the units of its form.</summary>
 internal readonly record struct StageOutcome(StageStatus Status, double Value, double[] Decisions);
 
 /// <summary>Solves a second stage afresh at a given decision, here and on one thread, to explain a result.</summary>

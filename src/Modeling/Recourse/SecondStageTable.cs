@@ -28,7 +28,8 @@ internal static class SecondStageTable
             {
                 var scenario = chunk.First + s;
                 var numbers = outcomes.SelectMany((outcome, k) => outcome[s].Status == StageStatus.Optimal
-                    ? [outcome[s].Value, weights[k]?[scenario] ?? double.NaN, .. outcome[s].Decisions]
+                    ? [outcome[s].Value, weights[k]?[scenario] ?? double.NaN,
+                        .. stages[k].Units?.AsWritten(outcome[s].Decisions) ?? outcome[s].Decisions]
                     : Enumerable.Repeat(double.NaN, 2 + outcome[s].Decisions.Length));
                 var name = CsvCell.Of(source.NameOf(scenario) ?? Number(scenario + 1));
                 var probability = chunk.Column(source.Columns.Count)[s];

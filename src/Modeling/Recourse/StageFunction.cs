@@ -34,7 +34,10 @@ internal sealed class StageFunction : ScenarioFunction
 
     public StageFunction(Model model, SecondStage stage)
     {
-        (this.model, Form) = (model, new StageForm(stage, model));
+        this.model = model;
+        var written = new StageForm(stage, model);
+        Units = StageUnits.For(written);
+        Form = Units is null ? written : new StageForm(Units.Restate(stage), model);
         var (isCostConvex, areRowsConvex) = Convexity();
         IsConvex = isCostConvex && areRowsConvex;
         HasGlobalObstructions = IsConvex || (areRowsConvex && !Form.HasDecisionInMatrix) || !Form.HasDecisionInRows;
@@ -45,7 +48,10 @@ internal sealed class StageFunction : ScenarioFunction
         regularisationUnit = new(MeasureRegularisationUnit);
     }
 
+    /// <summary>The stage as it is solved, which is in <see cref="Units"/> if there are any.</summary>
     public StageForm Form { get; }
+
+    public StageUnits? Units { get; }
 
     public StageExpansion Expansion { get; }
 

@@ -3,6 +3,7 @@ using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Kernels;
+using CompositeOpt.Modeling.Recourse;
 using CompositeOpt.Modeling.Splitting;
 using static System.FormattableString;
 
@@ -12,6 +13,10 @@ namespace CompositeOpt.Modeling.Solving;
 internal static class UndefinedPoint
 {
     private const string Advice = "Give the variables a start or bounds at which it is defined.";
+
+    // A stage that no solver can settle has no value either.
+    private const string StageAdvice =
+        "If its numbers are all finite there, no solver could settle it: write its rows in units nearer 1.";
 
     public static async Task<InputException> ExplainAsync(
         CompositeForm form, IScenarioBlocks blocks, MeasureSweep sweep, CancellationToken cancellation)
@@ -60,7 +65,8 @@ internal static class UndefinedPoint
             var operands = string.Join(" and ", arguments.Select(argument => Invariant($"{argument:G6}")));
             var detail = where + (arguments.Length is 1 or 2 ? $", where {node.Operation.Name} is applied to {operands}" : "");
             var cause = node.DependsOn(Dependence.Decision) ? $"{fault} at the start{detail}. {Advice}" : fault + detail;
-            return new InputException(cause, origin?.Location);
+            var isStage = form.FunctionOf(node)?.Function is StageFunction;
+            return new InputException(isStage ? $"{cause.TrimEnd('.')}. {StageAdvice}" : cause, origin?.Location);
         }
 
         return null;

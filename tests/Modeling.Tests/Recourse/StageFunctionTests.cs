@@ -231,6 +231,16 @@ public class StageFunctionTests
     }
 
     [Fact]
+    public async Task A_second_stage_without_a_value_is_named_with_both_possible_causes()
+    {
+        var model = Parse(Box, Positive, "log(5 - d)*y + z", "y >= d - x; y <= 9", "x + mean(q)");
+
+        var error = await Assert.ThrowsAsync<InputException>(() => SolveAsync(model));
+
+        Assert.Matches("'q' is undefined at the start in scenario 3.*no solver could settle it", error.Cause);
+    }
+
+    [Fact]
     public async Task A_first_stage_that_gains_without_end_is_unbounded() =>
         Assert.Equal(
             SolveStatus.Unbounded, (await SolveAsync(Parse("", Positive, "y + z", "y >= d + x", "mean(q) - 2*x"))).Status);

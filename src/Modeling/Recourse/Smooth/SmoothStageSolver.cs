@@ -189,7 +189,9 @@ internal sealed class SmoothStageSolver(
                 return still;
         }
 
-        return null;
+        // Where the cost is flat about the solution, or there are many solutions, rounding keeps the steps from ending.
+        var reached = new Solution(program.At(y, [])[0].Value, y, multipliers);
+        return IsOptimal(reached) ? reached : null;
     }
 
     private QuadraticProgram StepProblem(double[] y, Tangent[] at, double[] hessian)
