@@ -136,10 +136,6 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     {
         var copies = graph.Import([.. Model.Roots(objective, constraints)], (node, _) =>
             node.Operation == Leaf.SecondStageVariable ? graph.Leaf(Leaf.SecondStageVariable, node.Index - firstIndex) : null);
-
-        // The roots are the objective, and then the two sides of each constraint.
-        var copiedConstraints = constraints.Select((constraint, k) =>
-            constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] });
-        return (copies[0], [.. copiedConstraints]);
+        return (copies[0], Model.WithSides(constraints, copies));
     }
 }

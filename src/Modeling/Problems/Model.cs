@@ -31,6 +31,10 @@ internal sealed record Model
     /// <summary>The expressions of one stage: its objective, and then the two sides of each constraint.</summary>
     public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
         constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);
+
+    /// <summary>The constraints with their sides from <paramref name="roots"/>, a copy of their <see cref="Roots"/>.</summary>
+    public static Constraint[] WithSides(IEnumerable<Constraint> constraints, Node[] roots) =>
+        [.. constraints.Select((constraint, k) => constraint with { Left = roots[(2 * k) + 1], Right = roots[(2 * k) + 2] })];
 }
 
 /// <summary>A scalar or a vector of variables. Each array has an entry for each of them; a missing bound is infinite.</summary>

@@ -47,11 +47,6 @@ internal static class CutSets
             return graph.Apply(
                 Operations.Dc, graph.Constant(0), graph.Apply(Operations.Max, Array.ConvertAll(arguments, state => -state)));
         });
-        return model with
-        {
-            Objective = copies[0],
-            Constraints = [.. model.Constraints.Select(
-                (constraint, k) => constraint with { Left = copies[(2 * k) + 1], Right = copies[(2 * k) + 2] })],
-        };
+        return model with { Objective = copies[0], Constraints = Model.WithSides(model.Constraints, copies) };
     }
 }

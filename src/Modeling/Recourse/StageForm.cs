@@ -44,8 +44,7 @@ internal sealed class StageForm
             (node, _) => IsNumber(node) ? graph.Constant(model is null ? double.NaN : ValueOf(node, pricing.Value)) : null,
             IsNumber);
         Objective = roots[0];
-        Rows =
-            [.. stage.Constraints.Select((c, i) => new StageRow(roots[(2 * i) + 1] - roots[(2 * i) + 2], c.Relation, c.Origin))];
+        Rows = [.. Model.WithSides(stage.Constraints, roots).Select(c => new StageRow(c.Left - c.Right, c.Relation, c.Origin))];
         RequireSmooth(Objective, stage.Origin);
         foreach (var row in Rows)
             RequireSmooth(row.Residual, row.Origin, row.Relation);

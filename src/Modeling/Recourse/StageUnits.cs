@@ -57,8 +57,8 @@ internal sealed class StageUnits
             first += variable.Size;
         }
 
-        var constraints = stage.Constraints.Select((c, i) => c with { Left = roots[(2 * i) + 1], Right = roots[(2 * i) + 2] });
-        return stage with { Variables = variables, Objective = roots[0], Constraints = [.. constraints] };
+        var constraints = Model.WithSides(stage.Constraints, roots);
+        return stage with { Variables = variables, Objective = roots[0], Constraints = constraints };
     }
 
     /// <summary>Decisions of the restated stage, in the units of the model.</summary>
