@@ -1,8 +1,8 @@
 using CompositeOpt.Core.Loop;
-using CompositeOpt.Modeling.Blocks;
-using CompositeOpt.Modeling.Reading;
-using CompositeOpt.Modeling.Solving;
-using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Oracle;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.ModelFiles;
 
 namespace CompositeOpt.Benchmarks;
 

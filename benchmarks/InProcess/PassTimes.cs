@@ -2,10 +2,10 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Oracle;
+using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Solving;
-using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Benchmarks;
 

@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
 using CompositeOpt.Benchmarks;
-using CompositeOpt.Modeling.Blocks;
-using CompositeOpt.Modeling.Reading;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Formats.ModelFiles;
 
 using var pool = new ComputePool(Environment.ProcessorCount);
 object figures = args switch

@@ -1,8 +1,8 @@
 using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Grains.Tables;
-using CompositeOpt.Modeling.Blocks;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Serialization;
 using Orleans.Storage;

@@ -1,6 +1,7 @@
 using System.Text.Json;
-using CompositeOpt.Modeling.Assessment;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Formats.Storage;
+using CompositeOpt.Studies.Assessment;
 
 namespace CompositeOpt.Cli.Assessing;
 

@@ -1,6 +1,7 @@
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Text;
+using CompositeOpt.Studies.Assessment;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Assessing;

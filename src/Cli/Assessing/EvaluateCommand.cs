@@ -1,11 +1,11 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Studies.Assessment;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Assessing;
@@ -51,11 +51,11 @@ internal sealed class EvaluateCommand : Command
         var (model, settings) = input.Load(flags);
         settings = settingFlags.Apply(flags, settings);
         OutputFiles.Check(flags, output, input.Files(flags, model));
-        var point = Decisions.Read(flags.GetRequiredValue(at), model, isStart: false);
+        var point = DecisionFile.Read(flags.GetRequiredValue(at), model, isStart: false);
         if (model.Scenarios is { IsSample: true } sample)
-            model = FreshSample.Of(model, sample.Count, Studies.ValidationPurpose);
+            model = FreshSample.Of(model, sample.Count, StudyFlags.ValidationPurpose);
 
-        var parallel = Studies.Threads(settings, CancellationToken.None);
+        var parallel = StudyFlags.Threads(settings, CancellationToken.None);
         var appraisal = new Appraiser(model, point, settings.Solver.FeasibilityTolerance, parallel).Appraise();
         appraisal = appraisal with { Warnings = [.. model.Warnings, .. appraisal.Warnings] };
         if (flags.GetValue(json))

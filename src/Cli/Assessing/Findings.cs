@@ -1,6 +1,6 @@
 using System.Text.Json;
-using CompositeOpt.Modeling.Assessment;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
+using CompositeOpt.Studies.Assessment;
 
 namespace CompositeOpt.Cli.Assessing;
 

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Assessment;
-using CompositeOpt.Modeling.Explaining;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Text;
+using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Studies.Explaining;
 
 namespace CompositeOpt.Cli.Explaining;
 

@@ -1,9 +1,10 @@
 using System.CommandLine;
+using CompositeOpt.Formats.ModelFiles;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Smps;
+using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Reading;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Smps;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Cli.Input;

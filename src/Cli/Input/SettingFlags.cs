@@ -1,5 +1,5 @@
 using System.CommandLine;
-using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Formats.Settings;
 
 namespace CompositeOpt.Cli.Input;
 

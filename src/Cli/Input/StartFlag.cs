@@ -1,6 +1,7 @@
 using System.CommandLine;
-using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
 
 namespace CompositeOpt.Cli.Input;
 
@@ -14,5 +15,5 @@ internal sealed class StartFlag
     public StartFlag(Command command) => command.Add(start);
 
     public Model Apply(ParseResult flags, Model model) =>
-        flags.GetValue(start) is { } file ? Decisions.StartingAt(model, Decisions.Read(file, model, isStart: true)) : model;
+        flags.GetValue(start) is { } file ? Decisions.StartingAt(model, DecisionFile.Read(file, model, isStart: true)) : model;
 }

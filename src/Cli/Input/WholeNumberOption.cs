@@ -1,5 +1,5 @@
 using System.CommandLine;
-using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Cli.Input;

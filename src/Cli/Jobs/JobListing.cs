@@ -1,6 +1,6 @@
 using System.Text.Json;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Jobs;

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
 
 namespace CompositeOpt.Cli.Jobs;
 

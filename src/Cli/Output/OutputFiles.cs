@@ -1,6 +1,6 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Input;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 
 namespace CompositeOpt.Cli.Output;
 

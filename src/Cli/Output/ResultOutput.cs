@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using CompositeOpt.Cli.Input;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 
 namespace CompositeOpt.Cli.Output;
 

@@ -1,4 +1,4 @@
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Text;
 using static System.FormattableString;
 

@@ -1,6 +1,6 @@
 using System.Text;
 using CompositeOpt.Cli.Sweeping;
-using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Studies.Assessment;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 using static System.FormattableString;

@@ -1,6 +1,7 @@
 using CompositeOpt.Cli.Assessing;
-using CompositeOpt.Modeling.Assessment;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
+using CompositeOpt.Studies.Assessment;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Reporting;

@@ -3,9 +3,9 @@ using System.Text;
 using CompositeOpt.Cli.Assessing;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Cli.Reporting;
 
@@ -34,7 +34,7 @@ internal sealed class ReportFlag
         if (flags.GetValue(report) is not { } file)
             return;
         var page = new Report(title, model, result, findings, iterations);
-        var html = page.ToHtml(settings.Solver.FeasibilityTolerance, Studies.Threads(settings, CancellationToken.None));
+        var html = page.ToHtml(settings.Solver.FeasibilityTolerance, StudyFlags.Threads(settings, CancellationToken.None));
         AtomicFile.Write(file, Encoding.UTF8.GetBytes(html));
         page.Omissions.Distinct().ToList().ForEach(terminal.Warn);
     }

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Client.InProcess;
 using CompositeOpt.Core.Loop;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Silo.Embedding;
 
 namespace CompositeOpt.Cli.Solving;

@@ -6,11 +6,11 @@ using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Reporting;
 using CompositeOpt.Cli.TwoStage;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Splitting;
-using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Cli.Solving;
 
@@ -31,7 +31,7 @@ internal sealed class SolveCommand : Command
     private readonly ModelInput input;
     private readonly StartFlag start;
     private readonly ResultOutput output;
-    private readonly Studies studies;
+    private readonly StudyFlags studies;
     private readonly ReportFlag report;
     private readonly SettingFlags settingFlags;
     private readonly ClusterFlags cluster;
@@ -45,7 +45,7 @@ internal sealed class SolveCommand : Command
         input = new ModelInput(this);
         start = new StartFlag(this);
         output = new ResultOutput(this, terminal);
-        studies = new Studies(this);
+        studies = new StudyFlags(this);
         report = new ReportFlag(this);
         settingFlags = new SettingFlags(this, SettingTable.All);
         secondStage = new SecondStageFlag(this);

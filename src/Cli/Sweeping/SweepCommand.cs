@@ -4,11 +4,11 @@ using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Reporting;
 using CompositeOpt.Cli.Solving;
-using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Splitting;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Text;
 using static System.FormattableString;
 

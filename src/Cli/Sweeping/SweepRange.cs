@@ -1,5 +1,5 @@
 using System.Globalization;
-using CompositeOpt.Modeling.Settings;
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Cli.Sweeping;

@@ -1,6 +1,6 @@
 using System.Globalization;
-using CompositeOpt.Modeling.Storage;
-using CompositeOpt.Modeling.Text;
+using CompositeOpt.Formats.Storage;
+using CompositeOpt.Formats.Text;
 
 namespace CompositeOpt.Cli.Sweeping;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Cli.Templates;

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Extensive;
-using CompositeOpt.Modeling.Linear;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Mps;
+using CompositeOpt.Formats.Storage;
+using CompositeOpt.Studies.Extensive;
 
 namespace CompositeOpt.Cli.TwoStage;
 

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Modeling.Assessment;
+using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Recourse;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Modeling.Results;
+using CompositeOpt.Studies.Assessment;
 
 namespace CompositeOpt.Cli.TwoStage;
 

@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Client.Building;
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Simulation;
 using CompositeOpt.Modeling.Text;
 

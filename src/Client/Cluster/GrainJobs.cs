@@ -2,9 +2,9 @@ using System.Diagnostics;
 using CompositeOpt.Client.Jobs;
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Contracts.Tables;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Client.Cluster;
 

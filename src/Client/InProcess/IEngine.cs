@@ -1,6 +1,6 @@
 using CompositeOpt.Core.Loop;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Splitting;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
 
 namespace CompositeOpt.Client.InProcess;
 

@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Loop;
-using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Oracle;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Results;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Solving;
-using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Client.InProcess;
 

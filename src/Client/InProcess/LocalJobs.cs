@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using CompositeOpt.Client.Jobs;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Splitting;
-using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Client.InProcess;
 

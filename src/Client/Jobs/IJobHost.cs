@@ -1,5 +1,5 @@
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Settings;
 
 namespace CompositeOpt.Client.Jobs;
 

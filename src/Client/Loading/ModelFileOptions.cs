@@ -1,4 +1,4 @@
-using CompositeOpt.Modeling.Reading;
+using CompositeOpt.Formats.ModelFiles;
 
 namespace CompositeOpt;
 

@@ -1,7 +1,7 @@
+using CompositeOpt.Formats.ModelFiles;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Smps;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Reading;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Smps;
 
 namespace CompositeOpt;
 

@@ -1,4 +1,4 @@
-using CompositeOpt.Modeling.Smps;
+using CompositeOpt.Formats.Smps;
 
 namespace CompositeOpt;
 

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 
@@ -43,7 +44,7 @@ internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel
     }
 
     /// <summary>The change in the Lagrangian's gradient from the trial's centre to a point, in scaled units.</summary>
-    public double[] GradientChange(Trial trial, Evaluation at, List<CarriedCut> carried)
+    public double[] GradientChange(Trial trial, EvaluatedPoint at, List<CarriedCut> carried)
     {
         var (model, multipliers, change) = (trial.Model, trial.Multipliers, new double[at.Point.Length]);
         for (var row = 0; row < model.Smooth.Length; row++)

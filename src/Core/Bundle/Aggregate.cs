@@ -1,4 +1,4 @@
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 

@@ -13,7 +13,7 @@ internal sealed class CentreMove(
     ICompositeOracle oracle, ILowerModel lowerModel, ActiveCuts active, MetricChoice metrics, SolverOptions options,
     SolverState state)
 {
-    public async Task ToAsync(Evaluation next, Trial trial, CancellationToken cancellation)
+    public async Task ToAsync(EvaluatedPoint next, Trial trial, CancellationToken cancellation)
     {
         var carried = await active.CarryAsync(trial, next.Point, cancellation);
         var metric = await metrics.AfterStepAsync(trial, next, active.GradientChange(trial, next, carried), cancellation);

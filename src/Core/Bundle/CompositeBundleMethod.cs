@@ -54,7 +54,7 @@ internal sealed class CompositeBundleMethod
 
     private bool UsesWorkingSets => options.LowerModel == LowerModel.WorkingSet;
 
-    private bool CanRecall => UsesWorkingSets && Shape.CanRecall && state.Stage.Approximation.IsActual(Shape);
+    private bool HasStoredCuts => UsesWorkingSets && Shape.HasStoredCuts && state.Stage.Approximation.IsActual(Shape);
 
     public async Task<InnerEnd> RunAsync(CancellationToken cancellation)
     {
@@ -62,10 +62,10 @@ internal sealed class CompositeBundleMethod
         while (true)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (Stopping.IsBottomless())
-                return InnerEnd.Bottomless;
-            if (state.Scaling.IsOutgrownBy(state.Centre.Point, state.Stage.Start))
-                return InnerEnd.Outgrown;
+            if (Stopping.IsUnbounded())
+                return InnerEnd.Unbounded;
+            if (state.Scaling.IsDiverging(state.Centre.Point, state.Stage.Start))
+                return InnerEnd.Diverging;
             if (ObjectiveUnit.TryRenew(Shape, state))
                 RestartModel();
 
@@ -136,8 +136,8 @@ internal sealed class CompositeBundleMethod
     private async Task<StepKind> StepAsync(Trial trial, CancellationToken cancellation)
     {
         // Line 9: h at z_{k+1}, the linearised F, must confirm κv_k.
-        var linearised = CanRecall
-            ? await RecallAsync(trial, cancellation)
+        var linearised = HasStoredCuts
+            ? await BoundByStoredCutsAsync(trial, cancellation)
             : await EvaluateLinearisedAsync(trial, UsesWorkingSets, cancellation);
         var linearisedShare = LinearisedShare(trial, linearised);
         if (linearisedShare < (linearised.IsPartial ? WorkingSetShare : DescentShare))
@@ -156,7 +156,7 @@ internal sealed class CompositeBundleMethod
         return Reject(trial, linearised, share, Shape.IsAffine ? StepKind.Null : StepKind.Backtracking);
     }
 
-    private async Task<(Evaluation Actual, double Share)> EvaluateAsync(Trial trial, CancellationToken cancellation)
+    private async Task<(EvaluatedPoint Actual, double Share)> EvaluateAsync(Trial trial, CancellationToken cancellation)
     {
         state.Evaluations++;
         var actual = await oracle.EvaluateAsync(trial.Probe.Point, state.Stage.Approximation, cancellation);
@@ -164,8 +164,8 @@ internal sealed class CompositeBundleMethod
     }
 
     /// <summary>A second-order correction of a step that fell well short, if it does better and descends enough.</summary>
-    private async Task<(Trial, Evaluation, double)?> CorrectAsync(
-        Trial trial, Evaluation actual, double share, CancellationToken cancellation)
+    private async Task<(Trial, EvaluatedPoint, double)?> CorrectAsync(
+        Trial trial, EvaluatedPoint actual, double share, CancellationToken cancellation)
     {
         if (!IsRefined || !double.IsFinite(share) || share >= WellShort * ExpectedShare(trial))
             return null;
@@ -178,7 +178,7 @@ internal sealed class CompositeBundleMethod
     }
 
     private async Task<StepKind> MoveAsync(
-        Trial trial, Evaluation next, double share, double expected, CancellationToken cancellation)
+        Trial trial, EvaluatedPoint next, double share, double expected, CancellationToken cancellation)
     {
         await centreMove.ToAsync(next, trial, cancellation);
         state.Proximity.AfterSerious(IsRefined || state.Metric.Source == MetricSource.GaussNewton ? share / expected : share);
@@ -198,10 +198,10 @@ internal sealed class CompositeBundleMethod
             : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, cancellation);
 
     /// <summary>The cuts that the scenarios gave earlier are a lower model too, and serve as a working set does.</summary>
-    private async Task<TermCuts> RecallAsync(Trial trial, CancellationToken cancellation)
+    private async Task<TermCuts> BoundByStoredCutsAsync(Trial trial, CancellationToken cancellation)
     {
-        var recalled = state.Stage.Approximation with { Thinning = Approximation.Recalled };
-        return (await oracle.EvaluateAsync(trial.Probe.Point, recalled, cancellation)).Terms with { IsPartial = true };
+        var stored = state.Stage.Approximation with { UsesStoredCuts = true };
+        return (await oracle.EvaluateAsync(trial.Probe.Point, stored, cancellation)).Terms with { IsPartial = true };
     }
 
     /// <summary>Keeps the centre and improves the model. A null step with no new cut would recur, so it backtracks.</summary>

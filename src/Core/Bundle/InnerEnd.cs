@@ -13,10 +13,10 @@ internal enum InnerEnd
     Stalled,
 
     /// <summary>The centre has moved too far for the scaling.</summary>
-    Outgrown,
+    Diverging,
 
     /// <summary>The centre is feasible, and its objective is −∞.</summary>
-    Bottomless,
+    Unbounded,
 
     IterationLimit,
 }

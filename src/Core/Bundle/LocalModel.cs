@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 

@@ -1,5 +1,5 @@
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 
@@ -7,10 +7,10 @@ namespace CompositeOpt.Core.Bundle;
 internal interface ILowerModel
 {
     /// <summary>The model at a centre, with the given cuts.</summary>
-    LocalModel Around(Evaluation centre, Merit merit, List<BundleCut> cuts);
+    LocalModel Around(EvaluatedPoint centre, Merit merit, List<BundleCut> cuts);
 
     /// <summary>The model's own cuts, from the oracle's at x̂ + displacement.</summary>
-    Cut[] CutsFrom(TermCuts found, Evaluation centre, double[] displacement, Merit merit);
+    Cut[] CutsFrom(TermCuts found, EvaluatedPoint centre, double[] displacement, Merit merit);
 
     /// <summary>What becomes of the cuts of one of the model's terms when the centre moves.</summary>
     CutLife LifeOf(int term);
@@ -19,10 +19,10 @@ internal interface ILowerModel
 /// <summary>The model of section 4.2: h0 is exact, and each h_i has cuts of its own.</summary>
 internal sealed class ThreeLayerModel(ProblemShape shape) : ILowerModel
 {
-    public LocalModel Around(Evaluation centre, Merit merit, List<BundleCut> cuts) =>
+    public LocalModel Around(EvaluatedPoint centre, Merit merit, List<BundleCut> cuts) =>
         new(shape, centre.Point, centre.Smooth, centre.Terms.Values(shape.Terms.Length), cuts);
 
-    public Cut[] CutsFrom(TermCuts found, Evaluation centre, double[] displacement, Merit merit) => found.Cuts;
+    public Cut[] CutsFrom(TermCuts found, EvaluatedPoint centre, double[] displacement, Merit merit) => found.Cuts;
 
     public CutLife LifeOf(int term) => shape.Terms[term].Life;
 }
@@ -34,13 +34,13 @@ internal sealed class CuttingPlaneModel(ProblemShape shape) : ILowerModel
 {
     private readonly ProblemShape whole = shape with { Rows = [RowKind.Objective], Terms = [new Term(0, CutLife.Local)] };
 
-    public LocalModel Around(Evaluation centre, Merit merit, List<BundleCut> cuts)
+    public LocalModel Around(EvaluatedPoint centre, Merit merit, List<BundleCut> cuts)
     {
         var value = CutsFrom(centre.Terms, centre, new double[centre.Point.Length], merit)[0].Value;
         return new LocalModel(whole, centre.Point, [centre.Smooth[0]], [value], cuts);
     }
 
-    public Cut[] CutsFrom(TermCuts found, Evaluation centre, double[] displacement, Merit merit)
+    public Cut[] CutsFrom(TermCuts found, EvaluatedPoint centre, double[] displacement, Merit merit)
     {
         if (found.DomainCuts.Length > 0)
             return [];

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
 using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Core.Bundle;
 

@@ -1,4 +1,4 @@
-using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 
@@ -46,7 +46,7 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
     {
         var sum = Multiple * step.Dot(step);
         for (var i = 0; i < step.Length && Matrix is not null; i++)
-            sum += step[i] * Quadratic.Dense.Dot(step, Matrix.AsSpan(i * step.Length));
+            sum += step[i] * Dense.Dot(step, Matrix.AsSpan(i * step.Length));
         return sum;
     }
 

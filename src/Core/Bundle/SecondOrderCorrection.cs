@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 
@@ -17,7 +18,7 @@ internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state
     /// <param name="actual">The problem at its point.</param>
     /// <param name="shortfall">By how much the decrease there fell short of what was expected.</param>
     /// <param name="cancellation">Stops the oracle.</param>
-    public async Task<Trial?> OfAsync(Trial trial, Evaluation actual, double shortfall, CancellationToken cancellation)
+    public async Task<Trial?> OfAsync(Trial trial, EvaluatedPoint actual, double shortfall, CancellationToken cancellation)
     {
         var (model, merit) = (trial.Model, trial.Merit);
         if (model.Smooth.Length == 1 && !model.Shape.Terms.Any(term => term.Life == CutLife.Carried))
@@ -34,7 +35,7 @@ internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state
     }
 
     /// <summary>The trial's model, with each smooth part and each carried cut made exact at the trial point.</summary>
-    private static LocalModel Shifted(Trial trial, Evaluation actual, List<CarriedCut> carried)
+    private static LocalModel Shifted(Trial trial, EvaluatedPoint actual, List<CarriedCut> carried)
     {
         var (model, displacement) = (trial.Model, trial.Probe.Displacement());
         var cuts = model.Cuts.ConvertAll(

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 
@@ -34,10 +35,10 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, So
         Math.Max(Math.Abs(objective), SmallestScale * Math.Clamp(state.Scaling.Rows[0], 1e-9, 1));
 
     /// <summary>Whether the objective is −∞ at a feasible centre.</summary>
-    public bool IsBottomless()
+    public bool IsUnbounded()
     {
         var rows = shape.RowValues(state.Centre);
-        return Evaluation.IsBottomless(rows[0]) && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
+        return EvaluatedPoint.IsUnbounded(rows[0]) && shape.LargestViolation(rows) <= options.FeasibilityTolerance;
     }
 
     public Ruling Judge(Trial trial)

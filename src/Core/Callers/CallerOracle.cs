@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Callers;
 
@@ -23,14 +23,14 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
 
     public int[][]? Couplings() => problem.LinearConstraints.Count > 0 ? null : [[.. Enumerable.Range(0, problem.Start.Count)]];
 
-    public Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var smooth = Array.ConvertAll(rows, row =>
         {
             var gradient = new double[point.Length];
             return new Tangent(row.Smooth?.Invoke(point, gradient) ?? 0, SparseVector.Of(gradient));
         });
-        return Task.FromResult(new Evaluation(point, smooth, CutsAt(new Probe(point, point), approximation)));
+        return Task.FromResult(new EvaluatedPoint(point, smooth, CutsAt(new Probe(point, point), approximation)));
     }
 
     public Task<TermCuts> EvaluateLinearisedAsync(

@@ -1,6 +1,6 @@
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
 using CompositeOpt.Core.Sets;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Callers;
 

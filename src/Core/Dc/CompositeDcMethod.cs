@@ -1,7 +1,7 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Dc;
 
@@ -57,7 +57,7 @@ internal sealed class CompositeDcMethod(
         }
     }
 
-    private static bool IsCutShort(InnerEnd end) => end is InnerEnd.Outgrown or InnerEnd.Bottomless or InnerEnd.IterationLimit;
+    private static bool IsCutShort(InnerEnd end) => end is InnerEnd.Diverging or InnerEnd.Unbounded or InnerEnd.IterationLimit;
 
     private InnerEnd Leave(InnerEnd end)
     {
@@ -136,7 +136,7 @@ internal sealed class CompositeDcMethod(
         return false;
     }
 
-    private bool SlopesDiffer(Evaluation a, Evaluation b)
+    private bool SlopesDiffer(EvaluatedPoint a, EvaluatedPoint b)
     {
         bool Differ(int row, SparseVector first, SparseVector second)
         {

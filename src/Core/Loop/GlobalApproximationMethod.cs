@@ -40,7 +40,7 @@ internal sealed class GlobalApproximationMethod
 
     private bool IsFeasible => !(Shape.LargestViolation(Shape.RowValues(state.Centre)) > options.FeasibilityTolerance);
 
-    private Runaway Runaway => new(Shape, schedule, Stages, Inner, state);
+    private Divergence Divergence => new(Shape, schedule, Stages, Inner, state);
 
     private InfeasibleEnd InfeasibleEnd => new(oracle, Stages, saddle, Inner, options, state);
 
@@ -55,10 +55,10 @@ internal sealed class GlobalApproximationMethod
             var verdict = end switch
             {
                 InnerEnd.IterationLimit => Verdict.Of(Interruption.IterationLimit, options),
-                InnerEnd.Bottomless when approximation.IsWhole(Shape) =>
+                InnerEnd.Unbounded when approximation.IsWhole(Shape) =>
                     new Verdict(SolveStatus.Unbounded, "The objective has no least value at this feasible point."),
-                InnerEnd.Bottomless => await Stages.TakeWholeSampleAsync(cancellation),
-                InnerEnd.Outgrown => await Runaway.RecoverAsync(cancellation),
+                InnerEnd.Unbounded => await Stages.TakeWholeSampleAsync(cancellation),
+                InnerEnd.Diverging => await Divergence.RecoverAsync(cancellation),
                 _ when !state.Stage.IsLast => await Stages.RefineAsync(cancellation),
                 _ when !IsFeasible => await InfeasibleEnd.ResolveAsync(end, cancellation),
                 _ => await ConcludeAsync(end, cancellation),

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -52,7 +53,7 @@ internal sealed class InfeasibilityProof(ICompositeOracle oracle, SolverOptions 
     }
 
     /// <summary>Each tangent is given the feasibility tolerance, so that a contradiction is more than rounding.</summary>
-    private void AddTangents(Evaluation at)
+    private void AddTangents(EvaluatedPoint at)
     {
         var values = Shape.RowValues(at);
         var cuts = at.Terms.Highest(Shape.Terms.Length);

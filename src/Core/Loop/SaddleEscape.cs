@@ -12,7 +12,7 @@ internal sealed class SaddleEscape(ICompositeOracle oracle, StoppingTest stoppin
     // The gain beside a saddle is of second order, so it takes a longer nudge than leaving the edge of a domain does.
     private const double Reach = 30;
 
-    public async Task<Evaluation?> FindLowerNeighbourAsync(CancellationToken cancellation)
+    public async Task<EvaluatedPoint?> FindLowerNeighbourAsync(CancellationToken cancellation)
     {
         // A convex problem has no saddle, and Algorithm 3 has tried nearby points of its own.
         var shape = oracle.Shape;

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -17,7 +18,7 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
     private const double Range = 1e3;
 
     /// <summary>The units that suit a point. Those of the variables never fall below any earlier ones.</summary>
-    public static Scaling At(Evaluation centre, ProblemShape shape, Scaling? earlier = null)
+    public static Scaling At(EvaluatedPoint centre, ProblemShape shape, Scaling? earlier = null)
     {
         var gradients = RowGradients(centre, shape);
         var units = earlier is null ? FirstUnits(centre.Point, shape.Region, gradients) : [.. earlier.Variables];
@@ -60,7 +61,7 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
     public static bool IsVast(double width, double value) => !(width <= 1e4 * Math.Max(Math.Abs(value), 1));
 
     /// <summary>Whether a point lies so far out that these units no longer suit it.</summary>
-    public bool IsOutgrownBy(double[] point, double[] start)
+    public bool IsDiverging(double[] point, double[] start)
     {
         for (var j = 0; j < point.Length; j++)
         {
@@ -137,10 +138,10 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
         return values.Count == 0 ? 0 : values[(values.Count - 1) / 2];
     }
 
-    private static Dictionary<int, double>[] RowGradients(Evaluation centre, ProblemShape shape)
+    private static Dictionary<int, double>[] RowGradients(EvaluatedPoint centre, ProblemShape shape)
     {
         var gradients = Array.ConvertAll(centre.Smooth, _ => new Dictionary<int, double>());
-        void Add(int row, Quadratic.SparseVector slope)
+        void Add(int row, SparseVector slope)
         {
             for (var k = 0; k < slope.Indices.Length; k++)
                 gradients[row][slope.Indices[k]] = gradients[row].GetValueOrDefault(slope.Indices[k]) + slope.Values[k];

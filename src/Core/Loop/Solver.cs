@@ -104,7 +104,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
         var trial = outer?.Inner.LastTrial is { } latest && latest.Probe.Centre.SequenceEqual(best.Point) ? latest : null;
         return new Outcome(verdict.Status, verdict.Message, best.Point)
         {
-            RowValues = Evaluation.IsBottomless(rows[0]) ? [double.NegativeInfinity, .. rows[1..]] : rows,
+            RowValues = EvaluatedPoint.IsUnbounded(rows[0]) ? [double.NegativeInfinity, .. rows[1..]] : rows,
             Violation = violation,
             Interruption = verdict.Interruption,
             Stationarity = trial is null ? double.NaN : outer!.Inner.Stopping.Stationarity(trial),
@@ -117,7 +117,7 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
     }
 
     /// <summary>The last centre, unless an earlier one was feasible and this is not, or is worse.</summary>
-    private Evaluation BestOf(Evaluation last)
+    private EvaluatedPoint BestOf(EvaluatedPoint last)
     {
         if (state?.Incumbent is not { } incumbent)
             return last;

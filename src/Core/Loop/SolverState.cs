@@ -15,7 +15,7 @@ internal sealed class SolverState
     public required Scaling Scaling { get; set; }
 
     /// <summary>The stability centre x̂, evaluated in the stage's approximation.</summary>
-    public required Evaluation Centre { get; set; }
+    public required EvaluatedPoint Centre { get; set; }
 
     /// <summary>ρ, for constraints and an objective that are scaled to about 1.</summary>
     public required double Penalty { get; set; }
@@ -33,7 +33,7 @@ internal sealed class SolverState
     public int Confinements { get; set; }
 
     /// <summary>The best feasible centre so far in the actual problem.</summary>
-    public Evaluation? Incumbent { get; set; }
+    public EvaluatedPoint? Incumbent { get; set; }
 
     /// <summary>The best lower bound proved so far.</summary>
     public double LowerBound { get; set; } = double.NegativeInfinity;

@@ -47,7 +47,7 @@ internal sealed class Stages(
         BeginAsync(schedule.WholeSample(state.Stage, state.Scaling), cancellation);
 
     /// <summary>Begins the present stage again from a point, with units, a penalty and a metric that are chosen afresh.</summary>
-    public Task<Verdict?> RestartAsync(Evaluation from, CancellationToken cancellation)
+    public Task<Verdict?> RestartAsync(EvaluatedPoint from, CancellationToken cancellation)
     {
         state.Scaling = Scaling.At(from, oracle.Shape, state.Scaling);
         state.Penalty = PenaltySteering.First;

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -7,7 +8,7 @@ namespace CompositeOpt.Core.Loop;
 /// <param name="Point">The last point tried.</param>
 /// <param name="Centre">Its evaluation, if the problem is finite there.</param>
 /// <param name="Failure">Otherwise, how the solve ends.</param>
-internal sealed record Foothold(double[] Point, Evaluation? Centre, Verdict? Failure = null);
+internal sealed record Foothold(double[] Point, EvaluatedPoint? Centre, Verdict? Failure = null);
 
 /// <summary>Finds a point of X near a given one at which an approximation has finite values and derivatives.</summary>
 internal sealed class StartingPoint(ICompositeOracle oracle)

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
-using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CompositeOpt.Core.Metrics;

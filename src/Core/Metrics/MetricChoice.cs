@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Metrics;
 
@@ -42,7 +43,7 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
 
     /// <summary>The metric at a new centre, over whose step the Lagrangian's gradient changed as given.</summary>
     public async Task<Metric> AfterStepAsync(
-        Trial trial, Evaluation next, double[] gradientChange, CancellationToken cancellation)
+        Trial trial, EvaluatedPoint next, double[] gradientChange, CancellationToken cancellation)
     {
         if (!IsUsed)
             return state.Metric;
@@ -75,7 +76,7 @@ internal sealed class MetricChoice(ICompositeOracle oracle, ActiveCuts active, S
         return measured is not null;
     }
 
-    private async Task<Metric?> GaussNewtonAsync(Evaluation at, CancellationToken cancellation)
+    private async Task<Metric?> GaussNewtonAsync(EvaluatedPoint at, CancellationToken cancellation)
     {
         if (await oracle.GaussNewtonAsync(at.Point, state.Stage.Approximation, cancellation) is not { } matrix)
             return null;

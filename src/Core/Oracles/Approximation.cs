@@ -9,10 +9,8 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
     /// <summary>A costly function is evaluated in one of each run of so many scenarios, which stands for the others.</summary>
     public int Thinning { get; init; } = 1;
 
-    /// <summary>
-    /// The thinning with which a costly function is not evaluated at all, but bounded below by each scenario's earlier cuts.
-    /// </summary>
-    public const int Recalled = 0;
+    /// <summary>Whether a costly function is not evaluated, but bounded below by each scenario's stored cuts.</summary>
+    public bool UsesStoredCuts { get; init; }
 
     /// <summary>
     /// The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of F.
@@ -31,5 +29,5 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
         IsWhole(shape) && Smoothing == 0 && Anchor is null && Regulariser is null && Box is null;
 
     /// <summary>Whether every scenario is evaluated.</summary>
-    public bool IsWhole(ProblemShape shape) => Scenarios == shape.Scenarios && Thinning == 1;
+    public bool IsWhole(ProblemShape shape) => Scenarios == shape.Scenarios && Thinning == 1 && !UsesStoredCuts;
 }

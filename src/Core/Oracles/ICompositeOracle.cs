@@ -20,7 +20,7 @@ internal interface ICompositeOracle
     int[][]? Couplings() => null;
 
     /// <summary>Evaluates F and its derivatives at a point, over every scenario of the approximation.</summary>
-    Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation);
+    Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation);
 
     /// <summary>
     /// Cuts of x ↦ h_i(F(x̂) + ∇F(x̂)(x − x̂)) at a point, without evaluating F there. With <paramref name="workingSet"/> the

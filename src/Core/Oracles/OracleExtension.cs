@@ -1,3 +1,5 @@
+using CompositeOpt.Numerics.Algebra;
+
 namespace CompositeOpt.Core.Oracles;
 
 /// <summary>Another oracle with changes to its smooth parts or to X. The terms of h stay as they are.</summary>
@@ -11,7 +13,7 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
 
     public int[][]? Couplings() => inner.Couplings() is { } own ? [.. own, .. AddedCouplings()] : null;
 
-    public async Task<Evaluation> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public async Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var found = await inner.EvaluateAsync(point, ForInner(approximation), cancellation);
         return found with { Smooth = Extend(found.Smooth, point, approximation) };
@@ -66,7 +68,7 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
         }
 
         smooth[0].Gradient.AddTo(gradient, 1);
-        return [new Tangent(smooth[0].Value + sum, Quadratic.SparseVector.Of(gradient)), .. smooth.AsSpan(1)];
+        return [new Tangent(smooth[0].Value + sum, SparseVector.Of(gradient)), .. smooth.AsSpan(1)];
     }
 
     /// <summary>The approximation without what only this extension understands: its own rows, and its anchor.</summary>

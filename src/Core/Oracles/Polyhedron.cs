@@ -1,4 +1,5 @@
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Core.Oracles;
 

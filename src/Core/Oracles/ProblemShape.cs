@@ -1,3 +1,5 @@
+using CompositeOpt.Numerics.Quadratic;
+
 namespace CompositeOpt.Core.Oracles;
 
 internal enum RowKind
@@ -75,15 +77,15 @@ internal sealed record ProblemShape
     public int FirstThinning { get; init; } = 1;
 
     /// <summary>
-    /// Whether the terms can be <see cref="Approximation.Recalled"/> for far less than it costs to evaluate them.
+    /// Whether <see cref="Approximation.UsesStoredCuts"/> bounds the terms for far less than it costs to evaluate them.
     /// </summary>
-    public bool CanRecall { get; init; }
+    public bool HasStoredCuts { get; init; }
 
     /// <summary>Feasible iterates beyond this size that still improve the objective show that it is unbounded.</summary>
     public double Divergence { get; init; } = 1e20;
 
     /// <summary>Solves a master problem without its quadratic term, or gives null. Core has no such solver of its own.</summary>
-    public Func<Quadratic.QuadraticProgram, Quadratic.QuadraticSolution?>? LinearSolver { get; init; }
+    public Func<QuadraticProgram, QuadraticSolution?>? LinearSolver { get; init; }
 
     /// <summary>The value of each row, from its smooth part and the values of the terms.</summary>
     public double[] RowValues(Func<int, double> smooth, double[] termValues)
@@ -96,7 +98,7 @@ internal sealed record ProblemShape
         return values;
     }
 
-    public double[] RowValues(Evaluation at) => RowValues(row => at.Smooth[row].Value, at.Terms.Values(Terms.Length));
+    public double[] RowValues(EvaluatedPoint at) => RowValues(row => at.Smooth[row].Value, at.Terms.Values(Terms.Length));
 
     public double Violation(int row, double value) => Rows[row] switch
     {

@@ -1,3 +1,5 @@
+using CompositeOpt.Numerics.Algebra;
+
 namespace CompositeOpt.Core.Oracles;
 
 /// <summary>

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Numerics.Algebra;
 using static System.FormattableString;
 
 namespace CompositeOpt.Core.Sets;

@@ -1,4 +1,4 @@
-using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Sets;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using CompositeOpt.Contracts.Blocks;
+using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Grains.Jobs;
-using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Scenarios;
 using Microsoft.Extensions.Logging;
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Grains.Blocks;
 

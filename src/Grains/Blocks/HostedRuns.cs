@@ -1,9 +1,9 @@
 using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Grains.Tables;
-using CompositeOpt.Modeling.Blocks;
-using CompositeOpt.Modeling.Splitting;
-using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Grains.Blocks;
 

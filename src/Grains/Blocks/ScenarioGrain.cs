@@ -2,9 +2,9 @@ using System.Diagnostics;
 using CompositeOpt.Contracts.Blocks;
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Grains.Tables;
-using CompositeOpt.Modeling.Blocks;
 using Orleans.Concurrency;
 
 namespace CompositeOpt.Grains.Blocks;

@@ -1,11 +1,11 @@
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Contracts.Tables;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Simulation;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Blocks;
-using CompositeOpt.Modeling.Blocks;
 using CompositeOpt.Modeling.Results;
-using CompositeOpt.Modeling.Settings;
-using CompositeOpt.Modeling.Simulation;
-using CompositeOpt.Modeling.Storage;
 using Microsoft.Extensions.Logging;
 
 namespace CompositeOpt.Grains.Jobs;
@@ -191,7 +191,7 @@ internal sealed partial class CoordinatorGrain(
     {
         var admitted = host.Policy.Limits.Admit(
             submission.Model, SettingTable.Restore(submission.Settings), host.Silos, host.Chunks.Fetch);
-        SimulatorCalls.RequireRegistered(ModelFormat.Roots(admitted), host.Policy.Simulators);
+        SimulatorCalls.RequireRegistered(admitted.AllRoots(), host.Policy.Simulators);
         return new JobRecord
         {
             Fingerprint = ModelFormat.Fingerprint(admitted),

@@ -1,10 +1,10 @@
 using System.Globalization;
-using CompositeOpt.Modeling.Blocks;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Settings;
 using CompositeOpt.Modeling.Simulation;
-using CompositeOpt.Modeling.Storage;
 
 namespace CompositeOpt.Grains.Jobs;
 
@@ -63,7 +63,7 @@ internal sealed record JobLimits
     /// </summary>
     private static double BytesPerSilo(Model model, int silos)
     {
-        var functions = model.SecondStages.Count + SimulatorOutput.In(ModelFormat.Roots(model)).Count();
+        var functions = model.SecondStages.Count + SimulatorOutput.In(model.AllRoots()).Count();
         var variables = model.Variables.Sum(variable => variable.Size);
         var numbers = model.Scenarios!.Columns.Count + 2.0 + (functions * (variables + 1.0));
         var basisBytes = model.SecondStages
@@ -75,7 +75,7 @@ internal sealed record JobLimits
     private static int Depth(Model model)
     {
         var depths = new Dictionary<Node, int>();
-        foreach (var node in Graph.Reachable(ModelFormat.Roots(model)))
+        foreach (var node in Graph.Reachable(model.AllRoots()))
             depths[node] = 1 + node.Arguments.Select(argument => depths[argument]).DefaultIfEmpty().Max();
         return depths.Values.Max();
     }

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Grains.Blocks;
-using CompositeOpt.Modeling.Splitting;
 
 namespace CompositeOpt.Grains.Jobs;
 

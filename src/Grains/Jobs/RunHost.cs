@@ -1,7 +1,7 @@
 using CompositeOpt.Contracts.Blocks;
+using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Grains.Tables;
-using CompositeOpt.Modeling.Blocks;
 using Microsoft.Extensions.Logging;
 
 namespace CompositeOpt.Grains.Jobs;

@@ -1,5 +1,5 @@
 using CompositeOpt.Contracts.Tables;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 
 namespace CompositeOpt.Grains.Tables;
 

@@ -63,5 +63,8 @@ internal sealed class Leaf(string name, Dependence dependence) : Operation(name,
     /// <summary>A number that a kernel is given each time that it runs. Models hold none.</summary>
     public static Leaf Input { get; } = new("input", Dependence.Runtime);
 
+    /// <summary>An entry of Algorithm 3's anchor x_k or, past those, of its projections.</summary>
+    public static Leaf Anchor { get; } = new("anchor", Dependence.Runtime);
+
     public override Dependence DependenceOf(Node[] arguments) => dependence;
 }

@@ -32,6 +32,10 @@ internal sealed record Model
     public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
         constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);
 
+    /// <summary>The roots of the first stage, and then those of each second stage.</summary>
+    public IEnumerable<Node> AllRoots() =>
+        Roots(Objective, Constraints).Concat(SecondStages.SelectMany(stage => Roots(stage.Objective, stage.Constraints)));
+
     /// <summary>The constraints with their sides from <paramref name="roots"/>, a copy of their <see cref="Roots"/>.</summary>
     public static Constraint[] WithSides(IEnumerable<Constraint> constraints, Node[] roots) =>
         [.. constraints.Select((constraint, k) => constraint with { Left = roots[(2 * k) + 1], Right = roots[(2 * k) + 2] })];

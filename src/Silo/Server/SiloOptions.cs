@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.Globalization;
 using System.Net;
 using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Formats.Settings;
 using CompositeOpt.Grains.Jobs;
-using CompositeOpt.Modeling.Settings;
 using Microsoft.Extensions.Configuration;
 
 namespace CompositeOpt.Silo.Server;

@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
 using CompositeOpt.Cli.Templates;
-using CompositeOpt.Modeling.Reading;
-using CompositeOpt.Modeling.Reading.Yaml;
+using CompositeOpt.Formats.ModelFiles;
+using CompositeOpt.Formats.ModelFiles.Yaml;
 using Json.Schema;
 
 namespace CompositeOpt.Cli.Tests.Templates;

@@ -1,7 +1,7 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Quadratic;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Tests.Bundle;
 
@@ -28,7 +28,7 @@ public sealed class StoppingTestTests
         {
             Stage = new Stage(Approximation.Actual(shape), 1e-7, IsLast: true, shape.Start),
             Scaling = new Scaling([1], [1]),
-            Centre = new Evaluation(shape.Start, [new Tangent(1, SparseVector.Of([Slope]))], new TermCuts([])),
+            Centre = new EvaluatedPoint(shape.Start, [new Tangent(1, SparseVector.Of([Slope]))], new TermCuts([])),
             Penalty = PenaltySteering.First,
             Metric = new Metric([Curvature]) { Source = MetricSource.Measured },
             Proximity = new ProximityControl { Value = ProximityControl.Largest },

@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Callers;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Tests.Loop;
 

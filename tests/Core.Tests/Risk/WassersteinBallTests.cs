@@ -1,5 +1,6 @@
-using CompositeOpt.Core.Quadratic;
 using CompositeOpt.Core.Risk;
+using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Core.Tests.Risk;
 

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Silo.Tests.Rig;
 using k8s;
 using k8s.Models;

@@ -3,7 +3,7 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Silo.Tests.Rig;
 
 namespace CompositeOpt.Silo.Tests.Cluster;

@@ -1,6 +1,6 @@
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Contracts.Tables;
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Silo.Tests.Rig;
 using static CompositeOpt.Functions;
 

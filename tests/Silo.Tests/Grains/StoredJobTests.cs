@@ -1,5 +1,5 @@
+using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Jobs;
-using CompositeOpt.Modeling.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Serialization;
 

@@ -1,4 +1,4 @@
-using CompositeOpt.Modeling.Storage;
+using CompositeOpt.Formats.Storage;
 using static CompositeOpt.Functions;
 
 namespace CompositeOpt.Silo.Tests.Rig;

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using CompositeOpt.Modeling.Scenarios.Sampling;
 
 namespace CompositeOpt.Modeling.Expressions.Functions;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using CompositeOpt.Modeling.Expressions.Functions;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling;

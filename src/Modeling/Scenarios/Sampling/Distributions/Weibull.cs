@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Functions;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 

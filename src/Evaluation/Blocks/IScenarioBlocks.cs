@@ -1,0 +1,19 @@
+using CompositeOpt.Modeling.Scenarios;
+
+namespace CompositeOpt.Evaluation.Blocks;
+
+/// <summary>
+/// A way to reach all the <see cref="ScenarioBlock"/>s of a model: threads, a silo in this process, or a cluster.
+/// </summary>
+internal interface IScenarioBlocks
+{
+    IReadOnlyList<ScenarioRange> Ranges { get; }
+
+    /// <summary>The threads of this process, which also serve the working sets that are copied here.</summary>
+    ComputePool Pool { get; }
+
+    /// <summary>
+    /// Asks every block that begins below the query's limit, in parallel. The answers are in the blocks' order.
+    /// </summary>
+    Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation);
+}

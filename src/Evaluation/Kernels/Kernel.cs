@@ -1,0 +1,89 @@
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Evaluation.Kernels;
+
+/// <summary>
+/// Expressions in <see cref="Leaf.Input"/> and <see cref="Leaf.Column"/>, ready to run. Any number of threads may share it.
+/// </summary>
+internal sealed class Kernel
+{
+    /// <summary>Beyond this a scalar could well overflow in a product, so the quick steps are not used.</summary>
+    public const double LargestQuickScalar = 1e200;
+
+    // Compiling a step costs about as much as fusing saves over this many scenarios.
+    private const long RowsBeforeFusing = 100_000;
+
+    private readonly double[] constants;
+    private readonly int[] inputPositions;
+    private readonly int[] inputSources;
+    private readonly ScalarStep[] scalarSteps;
+    private long rowsRun;
+    private volatile FusedLoop.Loop? fused;
+
+    /// <param name="expressions">Its outputs.</param>
+    /// <param name="finiteColumns">How many leading columns are known to be finite, which allows faster steps.</param>
+    public Kernel(IReadOnlyList<Node> expressions, int finiteColumns = 0)
+    {
+        var compiled = new KernelCompiler(expressions, finiteColumns);
+        (constants, scalarSteps, Steps) = ([.. compiled.Scalars], [.. compiled.ScalarSteps], [.. compiled.TileSteps]);
+        (inputPositions, inputSources) = ([.. compiled.Inputs.Keys], [.. compiled.Inputs.Values]);
+        (Registers, Outputs) = (compiled.Registers, expressions.Count);
+        Deliveries = Array.FindAll(Steps, step => step.Function is null);
+    }
+
+    public int Outputs { get; }
+
+    public int Registers { get; }
+
+    public int ScalarCount => constants.Length;
+
+    public TileStep[] Steps { get; }
+
+    /// <summary>The steps that deliver an output.</summary>
+    public TileStep[] Deliveries { get; }
+
+    /// <summary>
+    /// Counts scenarios about to be run, and gives the fused loop if there is one. Once they would have paid for it, it is
+    /// compiled on another thread, so that no run waits for it.
+    /// </summary>
+    public FusedLoop.Loop? FusedFor(int rows)
+    {
+        if (Claim(rows))
+            _ = Task.Run(() => fused = FusedLoop.Compile(this));
+        return fused;
+    }
+
+    /// <summary>Compiles the fused loop on this thread, unless that has been begun.</summary>
+    public void Fuse()
+    {
+        if (Claim(RowsBeforeFusing))
+            fused = FusedLoop.Compile(this);
+    }
+
+    /// <summary>The outputs of a kernel that uses no column.</summary>
+    public double[] Evaluate(ReadOnlySpan<double> inputs)
+    {
+        var (scalars, outputs) = (Scalars(inputs), new double[Outputs]);
+        foreach (var step in Steps)
+            outputs[step.Result] = scalars[step.A.Index];
+        return outputs;
+    }
+
+    /// <summary>Does the scenario-free part for the given inputs.</summary>
+    public KernelRun Bind(ReadOnlySpan<double> inputs) => new(this, Scalars(inputs));
+
+    /// <summary>True for the one call that takes the count of scenarios to the mark.</summary>
+    private bool Claim(long rows) =>
+        Volatile.Read(ref rowsRun) < RowsBeforeFusing && Interlocked.Add(ref rowsRun, rows) is >= RowsBeforeFusing and var total
+        && total - rows < RowsBeforeFusing;
+
+    private double[] Scalars(ReadOnlySpan<double> inputs)
+    {
+        var scalars = (double[])constants.Clone();
+        for (var k = 0; k < inputPositions.Length; k++)
+            scalars[inputPositions[k]] = inputs[inputSources[k]];
+        foreach (var step in scalarSteps)
+            scalars[step.Result] = step.Function.Evaluate(scalars[step.A], scalars[step.B]);
+        return scalars;
+    }
+}

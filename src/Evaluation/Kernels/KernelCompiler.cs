@@ -1,0 +1,161 @@
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Evaluation.Kernels;
+
+internal enum Storage
+{
+    /// <summary>A value that is the same in every scenario.</summary>
+    Scalar,
+
+    Column,
+
+    /// <summary>A tile of intermediate results.</summary>
+    Register,
+}
+
+internal readonly record struct Operand(Storage Storage, int Index);
+
+/// <summary>
+/// One step of the part that does not depend on the scenario. Operands and result are positions among the scalars.
+/// </summary>
+internal sealed record ScalarStep(Function Function, int A, int B, int Result);
+
+/// <summary>
+/// One step over a tile of scenarios; or, without a function, the delivery of <paramref name="A"/> as an output.
+/// </summary>
+/// <param name="Function">What it computes.</param>
+/// <param name="Quick">The same, for use when every scalar is finite.</param>
+/// <param name="A">The first operand.</param>
+/// <param name="B">The second, or the first again.</param>
+/// <param name="Result">The register that it writes, or the number of the output.</param>
+internal sealed record TileStep(Function? Function, Function? Quick, Operand A, Operand B, int Result);
+
+/// <summary>
+/// Turns expressions into straight-line steps. What does not depend on the scenario is hoisted into scalar steps. The rest is
+/// ordered depth first, so that few registers are live and a tile's work stays in the first-level cache.
+/// </summary>
+internal sealed class KernelCompiler
+{
+    // By the number of a node.
+    private readonly Operand[] places;
+    private readonly bool[] isEmitted, maybeUndefined;
+    private readonly int[] usesLeft;
+
+    private readonly Stack<int> freeRegisters = [];
+    private readonly int finiteColumns;
+
+    /// <inheritdoc cref="Kernel(IReadOnlyList{Node}, int)"/>
+    public KernelCompiler(IReadOnlyList<Node> expressions, int finiteColumns)
+    {
+        this.finiteColumns = finiteColumns;
+        var outputs = Lowering.Of(expressions);
+        var nodes = outputs.Length == 0 ? 0 : outputs[0].Graph.Count;
+        (places, usesLeft, isEmitted, maybeUndefined) = (new Operand[nodes], new int[nodes], new bool[nodes], new bool[nodes]);
+        CountUses(outputs);
+        for (var output = 0; output < outputs.Length; output++)
+        {
+            Emit(outputs[output]);
+            var place = places[outputs[output].Id];
+            TileSteps.Add(new TileStep(null, null, place, place, output));
+            Release(outputs[output]);
+        }
+    }
+
+    /// <summary>The scalars before any step has run: constants, and 0 for the rest.</summary>
+    public List<double> Scalars { get; } = [];
+
+    /// <summary>For the position of each scalar that is an input, which input it is.</summary>
+    public Dictionary<int, int> Inputs { get; } = [];
+
+    public List<ScalarStep> ScalarSteps { get; } = [];
+
+    public List<TileStep> TileSteps { get; } = [];
+
+    public int Registers { get; private set; }
+
+    private void CountUses(Node[] outputs)
+    {
+        var pending = new Stack<Node>(outputs);
+        while (pending.TryPop(out var node))
+        {
+            if (usesLeft[node.Id]++ > 0)
+                continue;
+            foreach (var argument in node.Arguments)
+                pending.Push(argument);
+        }
+    }
+
+    private void Emit(Node root)
+    {
+        var pending = new Stack<Node>();
+        pending.Push(root);
+        while (pending.TryPeek(out var node))
+        {
+            if (isEmitted[node.Id])
+            {
+                pending.Pop();
+            }
+            else if (FirstMissing(node.Arguments) is { } missing)
+            {
+                pending.Push(missing);
+            }
+            else
+            {
+                places[node.Id] = node.DependsOn(Dependence.Scenario) ? EmitTileStep(node) : EmitScalar(node);
+                isEmitted[node.Id] = true;
+            }
+        }
+    }
+
+    private Node? FirstMissing(Node[] arguments)
+    {
+        foreach (var argument in arguments)
+        {
+            if (!isEmitted[argument.Id])
+                return argument;
+        }
+
+        return null;
+    }
+
+    private Operand EmitScalar(Node node)
+    {
+        var position = Scalars.Count;
+        Scalars.Add(node.IsConstant ? node.Value : 0);
+        if (node.Operation == Leaf.Input)
+            Inputs[position] = node.Index;
+        else if (!node.IsConstant)
+            ScalarSteps.Add(new ScalarStep((Function)node.Operation, IndexOf(node[0]), IndexOf(node.Arguments[^1]), position));
+        return new Operand(Storage.Scalar, position);
+    }
+
+    private int IndexOf(Node node) => places[node.Id].Index;
+
+    private Operand EmitTileStep(Node node)
+    {
+        if (node.Operation == Leaf.Column)
+        {
+            maybeUndefined[node.Id] = node.Index >= finiteColumns;
+            return new Operand(Storage.Column, node.Index);
+        }
+
+        var (function, a, b) = ((Function)node.Operation, node[0].Id, node.Arguments[^1].Id);
+        var inheritsNaN = maybeUndefined[a] || maybeUndefined[b];
+        maybeUndefined[node.Id] = inheritsNaN || (function.CanBeUndefined && !IsSafeQuotient(node));
+
+        foreach (var argument in node.Arguments)
+            Release(argument);
+        var register = freeRegisters.Count > 0 ? freeRegisters.Pop() : Registers++;
+        TileSteps.Add(new TileStep(function, inheritsNaN ? function : function.WithoutNaN, places[a], places[b], register));
+        return new Operand(Storage.Register, register);
+    }
+
+    private static bool IsSafeQuotient(Node node) =>
+        node.Operation == Operations.Divide && node[1].IsConstant && Math.Abs(node[1].Value) > 1 / Kernel.LargestQuickScalar;
+
+    private void Release(Node node)
+    {
+        if (--usesLeft[node.Id] == 0 && places[node.Id].Storage == Storage.Register)
+            freeRegisters.Push(IndexOf(node));
+    }
+}

@@ -1,0 +1,42 @@
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Evaluation.Kernels;
+
+/// <summary>Rewrites expressions into the cheapest nodes of at most two arguments, and drops the markers.</summary>
+internal static class Lowering
+{
+    public static Node[] Of(IReadOnlyList<Node> expressions)
+    {
+        // Derivatives need each minimum by itself, so factoring would only add to their steps.
+        if (expressions is [var value] && value.DependsOn(Dependence.Scenario))
+            expressions = Factored(value);
+        var graph = new Graph();
+        return graph.Import(expressions, (node, arguments) =>
+        {
+            if (Markers.IsIdentity(node.Operation))
+                return arguments[0];
+            if (node.Operation == Operations.Divide && IsPerScenario(arguments[0]) && IsVaryingScalar(arguments[1]))
+                return arguments[0] * (1 / arguments[1]);
+            return arguments.Length > 2 ? InPairs(node.Operation, arguments) : null;
+        });
+    }
+
+    private static bool IsPerScenario(Node node) => node.DependsOn(Dependence.Scenario);
+
+    // A product is many times faster than a quotient. A constant divisor stays, so that ties in the user's data stay ties.
+    private static bool IsVaryingScalar(Node node) => !IsPerScenario(node) && !node.IsConstant;
+
+    private static Node[] Factored(Node value)
+    {
+        var graph = new Graph();
+        return graph.Import([value], (node, arguments) =>
+            node.Operation == Operations.Max ? graph.Apply(Operations.Max, CutSetFactoring.OfMaximum(arguments)) : null);
+    }
+
+    /// <summary>Such operations are commutative. Taking the scenario-free arguments first lets their part be hoisted.</summary>
+    private static Node InPairs(Operation operation, Node[] arguments)
+    {
+        Node[] ordered = [.. Array.FindAll(arguments, a => !IsPerScenario(a)), .. Array.FindAll(arguments, IsPerScenario)];
+        return ordered.Aggregate((a, b) => a.Graph.Apply(operation, a, b));
+    }
+}

@@ -1,0 +1,114 @@
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Sets;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Evaluation.Oracle;
+
+/// <summary>What each constraint achieved at the returned point, in the terms in which it was written.</summary>
+internal static class ConstraintReport
+{
+    public static async Task<List<ConstraintValue>> OfAsync(
+        CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
+    {
+        List<ConstraintValue> report = [];
+        var (linear, row) = (0, 0);
+        foreach (var constraint in form.Constraints)
+        {
+            var isLinear = linear < form.Linear.Length && ReferenceEquals(form.Linear[linear], constraint);
+            var region = isLinear ? shape.Region.Rows[linear++] : null;
+            var body = region is null ? outcome.RowValues[++row] : region.Slope.Dot(outcome.Point) - region.Upper;
+            var (entry, rate) = AsWritten(constraint, body);
+            if (constraint.Source.Relation == Relation.BufferedProbabilityAtMost)
+            {
+                var superquantile = isLinear ? constraint.Body : form.Rows[row];
+                var (found, quantile) = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario)
+                    ? await FailureAsync(form.MeasureOf(superquantile), centres, entry.Limit, shape, outcome)
+                    : (OfSureOutcome(body), body);
+
+                // A wider tail takes in outcomes at its quantile, which draw its mean towards that.
+                rate = (quantile - body) / entry.Limit;
+                entry = entry with { Value = found.Buffered, FailureProbability = found.Ordinary };
+            }
+
+            var multiplier = !outcome.IsSolved ? null
+                : isLinear ? outcome.Multipliers?.Region[linear - 1]
+                : outcome.RowMultipliers?[row];
+            report.Add(entry with { Multiplier = (multiplier * rate * (form.Model.Maximize ? -1 : 1)) + 0.0 });
+        }
+
+        InsertSets(form, outcome.Point, report);
+        return report;
+    }
+
+    /// <summary>Puts each hard set at its place among the constraints, with the point's distance from it.</summary>
+    private static void InsertSets(CompositeForm form, double[] point, List<ConstraintValue> report)
+    {
+        var sets = 0;
+        for (var position = 0; position < form.Model.Constraints.Count; position++)
+        {
+            var constraint = form.Model.Constraints[position];
+            if (constraint.Left.Operation is not SetOperation)
+                continue;
+            var distance = form.Anchoring.HardSets[sets++].Distance(point);
+            var entry = new ConstraintValue { Text = constraint.Origin.Text, Value = distance, Limit = 0, Violation = distance };
+            report.Insert(position, entry);
+        }
+    }
+
+    /// <summary>
+    /// Puts the constant side, if there is one, back as the limit. The rate is that of the body as the limit rises.
+    /// </summary>
+    private static (ConstraintValue Entry, double Rate) AsWritten(StandardConstraint constraint, double body)
+    {
+        var (left, relation, right, origin) = constraint.Source;
+        var sign = relation == Relation.AtLeast ? -1 : 1;
+        var leftLessRight = sign * (EvaluatedPoint.IsUnbounded(body) ? double.NegativeInfinity : body);
+
+        // The body of an equality in every scenario is the size of its largest error, so its limit is 0.
+        var isSize = relation == Relation.Equal && (left.DependsOn(Dependence.Scenario) || right.DependsOn(Dependence.Scenario));
+        var isLimitOnRight = !isSize && right.IsConstant;
+        var isLimitOnLeft = !isSize && left.IsConstant && !right.IsConstant;
+        var (value, limit) = isLimitOnRight ? (right.Value + leftLessRight, right.Value)
+            : isLimitOnLeft ? (left.Value - leftLessRight, left.Value)
+            : (leftLessRight, 0);
+        var entry = new ConstraintValue
+        {
+            Text = origin.Text,
+            Value = value,
+            Limit = limit,
+            Violation = constraint.IsEquality ? Math.Abs(body) : Math.Max(body, 0),
+        };
+        return (entry, isLimitOnLeft ? sign : -sign);
+    }
+
+    private static FailureProbabilities OfSureOutcome(double outcome)
+    {
+        var failure = outcome > 0 ? 1.0 : 0;
+        return double.IsNaN(outcome) ? new(double.NaN, double.NaN) : new(failure, failure);
+    }
+
+    private static async Task<(FailureProbabilities, double Quantile)> FailureAsync(
+        FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
+    {
+        var sweep = await centres.AtAsync(
+            outcome.Point, Approximation.Actual(shape), needsWorkingSets: true, CancellationToken.None);
+        var (evaluator, query) = (centres.Evaluators[measure.Index], sweep.Query(measure));
+
+        // A working set whose mean is negative holds the whole of the tail whose mean is 0.
+        if (sweep.WorkingSets?[measure.Index] is { } set
+            && await evaluator.OutcomesAsync(query, set, CancellationToken.None) is { } tail
+            && (await tail.MomentsAsync(Density.One)).First < 0)
+        {
+            return await OfTailAsync(tail, target);
+        }
+
+        return await OfTailAsync((await evaluator.OutcomesAsync(query, null, CancellationToken.None))!, target);
+    }
+
+    private static async Task<(FailureProbabilities, double Quantile)> OfTailAsync(IOutcomes outcomes, double target) =>
+        (await FailureProbabilities.OfAsync(outcomes, target), (await Quantile.FindAsync(outcomes, target)).Value);
+}

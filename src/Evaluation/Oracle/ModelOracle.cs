@@ -1,0 +1,122 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Splitting;
+
+namespace CompositeOpt.Evaluation.Oracle;
+
+/// <summary>A composite form and its scenario blocks, as the solver's oracle.</summary>
+internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Centres centres, ProblemShape shape)
+    : ICompositeOracle
+{
+    private const int MostCheapScenarios = 16_384;
+
+    public ProblemShape Shape => shape;
+
+    public bool IsCheap => shape.Scenarios <= MostCheapScenarios && form.Functions.Count == 0;
+
+    public int[][] Couplings() => Splitting.Couplings.Of(form);
+
+    public async Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
+        var smooth = Enumerable.Range(0, shape.Rows.Length).Select(sweep.Evaluate(form.SmoothKernels));
+        Tangent[] tangents = [.. smooth.Select(part => new Tangent(part.Value, part.Slope))];
+        return new EvaluatedPoint(point, tangents, new SweepCuts(form, sweep).All());
+    }
+
+    public async Task<TermCuts> EvaluateLinearisedAsync(
+        Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation)
+    {
+        var centre = await centres.AtAsync(probe.Centre, approximation, needsWorkingSets: true, cancellation);
+        var (sweep, step) = Begin(probe, approximation, LocalMode.Linearised);
+        var sets = workingSet ? centre.WorkingSets! : new ScenarioView?[form.Measures.Count];
+
+        // Where F is affine, the linearised measure is the measure at the point, whose kernel needs no forward derivatives.
+        var atPoint = new MeasureSweep(form, approximation, probe.Point);
+        foreach (var measure in form.Measures)
+        {
+            var atCentre = centre.Values[measure.Index]!.Whole;
+            if (measure.IsOwnModel || measure.Role == MeasureRole.Affine)
+                await centres.AddAsync(atPoint, measure, sets[measure.Index], cancellation);
+            var value = measure switch
+            {
+                { IsOwnModel: true } => atPoint.Values[measure.Index]!,
+                { Role: MeasureRole.Outer } => await SumAsync(sweep, measure, sets[measure.Index], cancellation),
+                _ => new MeasureValue(atCentre with { Value = atCentre.Value + atCentre.Slope.Dot(step) }, []),
+            };
+            sweep.Set(measure, value, atCentre.Value);
+        }
+
+        sweep.DomainCuts = [.. sweep.DomainCuts, .. atPoint.DomainCuts];
+        return new SweepCuts(form, sweep).All() with { IsPartial = Array.Exists(sets, set => set is not null) };
+    }
+
+    public async Task<Cut[]> CarryAsync(
+        Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
+        CancellationToken cancellation)
+    {
+        var sets = (await centres.AtAsync(move.Centre, approximation, needsWorkingSets: true, cancellation)).WorkingSets!;
+        var from = await centres.AtAsync(origin.Centre, approximation, needsWorkingSets: false, cancellation);
+        var to = await centres.AtAsync(move.Point, approximation, needsWorkingSets: false, cancellation);
+        var (sweep, step) = Begin(origin, approximation, LocalMode.Carried);
+        move.Point.CopyTo(sweep.Inputs, form.Inputs.Target);
+        form.Anchoring.Write(
+            approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(form.Inputs.Anchors + form.Inputs.AnchorLength));
+        var needed = sources.SelectMany(source => form.Terms[source.Term].Measures).ToHashSet();
+        foreach (var measure in form.Measures.Where(measure => needed.Contains(measure.Index)))
+        {
+            var (before, after) = (from.Values[measure.Index]!.Whole, to.Values[measure.Index]!.Whole);
+            var value = measure.Role == MeasureRole.Outer
+                ? await SumAsync(sweep, measure, workingSet ? sets[measure.Index] : null, cancellation)
+                : new MeasureValue(new ValueAndSlope(before.Value + before.Slope.Dot(step), after.Value, after.Slope), []);
+            sweep.Set(measure, value, before.Value);
+        }
+
+        return Array.ConvertAll(sources, new SweepCuts(form, sweep).Of);
+    }
+
+    public async Task<InputException> ExplainUndefinedAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation) =>
+        await UndefinedPoint.ExplainAsync(
+            form, blocks, await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), cancellation);
+
+    public async Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        if (SumOfSquares.Of(form) is not [_, ..] parts)
+            return null;
+
+        var (sweep, n) = (await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), point.Length);
+        var matrix = new double[n * n];
+        foreach (var (measure, factor, entries, kernel) in parts)
+        {
+            var query = measure is null ? null : sweep.Query(measure) with { Kind = QueryKind.GaussNewton };
+            var sums = query is null
+                ? kernel.Evaluate(sweep.Inputs)
+                : PairwiseSum.Of(await blocks.AskAsync(query, cancellation), entries.Length);
+            var weight = factor * (query is null ? 1 : centres.Evaluators[query.Measure].Weight(query));
+            foreach (var (k, (i, j)) in entries.Index())
+                matrix[(j * n) + i] = matrix[(i * n) + j] += weight * sums[k];
+        }
+
+        return matrix;
+    }
+
+    public void CheckConvexity(Probe chord, bool isMajorantBelow) =>
+        form.Anchoring.Claims.ForEach(claim => claim.Check(form.Model, chord, isMajorantBelow));
+
+    private (MeasureSweep Sweep, double[] Step) Begin(Probe probe, Approximation approximation, LocalMode mode)
+    {
+        var (sweep, step) = (new MeasureSweep(form, approximation, probe.Centre, mode), probe.Displacement());
+        step.CopyTo(sweep.Inputs, form.Inputs.Step);
+        return (sweep, step);
+    }
+
+    private async Task<MeasureValue> SumAsync(
+        MeasureSweep sweep, FormMeasure measure, ScenarioView? within, CancellationToken cancellation)
+    {
+        var sums = await centres.Evaluators[measure.Index].SumAsync(
+            sweep.Query(measure), within, choosesWorkingSet: false, cancellation);
+        sweep.DomainCuts = [.. sweep.DomainCuts, .. sums.DomainCuts];
+        return sweep.ValueOf(measure, sums);
+    }
+}

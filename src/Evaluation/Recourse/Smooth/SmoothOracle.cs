@@ -1,0 +1,96 @@
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Evaluation.Recourse.Smooth;
+
+/// <summary>
+/// One scenario's smooth second stage as a problem for Core. Its elastic form instead minimises a last variable t, by which each
+/// nonlinear row may be violated.
+/// </summary>
+internal sealed class SmoothOracle : ICompositeOracle
+{
+    private static readonly SolverOptions Options = new()
+    {
+        Tolerance = 1e-9,
+        FeasibilityTolerance = 1e-8,
+        IterationLimit = 1000,
+    };
+
+    private readonly SmoothProgram program;
+    private readonly int[] linear, curved;
+    private readonly bool isElastic;
+
+    public SmoothOracle(SmoothProgram program, double[] start, bool isElastic)
+    {
+        (this.program, this.isElastic) = (program, isElastic);
+        var (form, rows) = (program.Form, Enumerable.Range(0, program.Form.Rows.Length).ToArray());
+        (linear, curved) = (Array.FindAll(rows, program.IsLinear), Array.FindAll(rows, row => !program.IsLinear(row)));
+        var atZero = program.At(new double[start.Length], []);
+        LinearRow AsRow(int i)
+        {
+            var (residual, (lower, upper)) = (atZero[i + 1], program.Sides(i));
+            return new LinearRow(residual.Gradient, lower - residual.Value, upper - residual.Value, form.Rows[i].Origin.Text);
+        }
+
+        double[] WithT(double[] values, double t) => isElastic ? [.. values, t] : values;
+        Shape = new ProblemShape
+        {
+            Start = WithT(start, 1),
+            Region = new Polyhedron(WithT(form.Lower, 0), WithT(form.Upper, double.PositiveInfinity),
+                Array.ConvertAll(linear, AsRow)),
+            Rows = [RowKind.Objective, .. curved.Select(_ => RowKind.Inequality)],
+            Terms = [],
+        };
+    }
+
+    public ProblemShape Shape { get; }
+
+    /// <summary>
+    /// Solves the problem, and gives the multiplier of each row of the stage. The oracle never waits, so neither does this.
+    /// </summary>
+    public (Outcome Outcome, double[] Multipliers) Solve(CancellationToken cancellation)
+    {
+        var outcome = new Solver(this, Options, new SolveHooks()).RunAsync(null, cancellation).GetAwaiter().GetResult();
+        cancellation.ThrowIfCancellationRequested();
+        var multipliers = new double[program.Form.Rows.Length];
+        for (var k = 0; k < linear.Length; k++)
+            multipliers[linear[k]] = outcome.Multipliers?.Region[k] ?? 0;
+        for (var k = 0; k < curved.Length; k++)
+            multipliers[curved[k]] = Sign(curved[k]) * (outcome.Multipliers?.Rows[k + 1] ?? 0);
+        return (outcome, multipliers);
+    }
+
+    public Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var (at, t) = (program.At(point, []), point.Length - 1);
+        Tangent Row(int i)
+        {
+            var (value, (indices, slopes)) = (Sign(i) * at[i + 1].Value, at[i + 1].Gradient);
+            slopes = Array.ConvertAll(slopes, slope => Sign(i) * slope);
+            return isElastic
+                ? new(value - point[t], new SparseVector([.. indices, t], [.. slopes, -1]))
+                : new(value, new SparseVector(indices, slopes));
+        }
+
+        var objective = isElastic ? new Tangent(point[t], new SparseVector([t], [1])) : at[0];
+        return Task.FromResult(new EvaluatedPoint(point, [objective, .. curved.Select(Row)], new TermCuts([])));
+    }
+
+    public Task<TermCuts> EvaluateLinearisedAsync(Probe probe, Approximation approximation, bool workingSet,
+        CancellationToken cancellation) =>
+        Task.FromResult(new TermCuts([]));
+
+    public Task<Cut[]> CarryAsync(
+        Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
+        CancellationToken cancellation) =>
+        Task.FromResult<Cut[]>([]);
+
+    public Task<InputException> ExplainUndefinedAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation) =>
+        Task.FromResult(program.Form.Refusal(
+            "a function is undefined at the start of its variables; give them a start, or bounds, inside its domain"));
+
+    private int Sign(int row) => program.Form.Rows[row].Relation == Relation.AtLeast ? -1 : 1;
+}

@@ -1,0 +1,244 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Evaluation.Kernels;
+using CompositeOpt.Evaluation.Recourse.Smooth;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Modeling.Scenarios;
+
+namespace CompositeOpt.Evaluation.Recourse;
+
+/// <summary>
+/// Solves a second stage in one block's scenarios, a batch at a time, and turns the solutions into values and slopes.
+/// </summary>
+internal sealed class StageEvaluator : IScenarioFunction
+{
+    private const int SmallestBatch = 32, LargestBatch = 1024, CellsPerBatch = 1 << 18, WidestVector = 8;
+
+    private readonly StageFunction function;
+    private readonly StageExpansion expansion;
+    private readonly ScenarioRange range;
+    private readonly int capacity;
+    private readonly Sheet entrySheet, slopeSheet;
+    private readonly StageEntries entries;
+    private readonly Cell[] slopes;
+    private readonly (int Variable, Cell Cell)[] decisions;
+    private readonly StageBatch batch;
+    private readonly Thinning sample = new();
+    private readonly ScenarioCuts? cuts;
+
+    // The decisions at the latest centres, newest last. A centre outlives at most one rejected point between uses.
+    private readonly List<(double[] Key, double[][] Decisions)> centres = [];
+
+    // A linear stage needs both, since it is quadratic while it is regularised.
+    private IStageSolver? linearSolver, curvedSolver;
+
+    /// <param name="function">The second stage.</param>
+    /// <param name="range">The block's scenarios.</param>
+    /// <param name="keepsAllDecisions">Whether <see cref="Solve"/> is to give every entry of y, and not only those that slopes
+    /// need.</param>
+    public StageEvaluator(StageFunction function, ScenarioRange range, bool keepsAllDecisions = false)
+    {
+        (this.function, expansion, this.range) = (function, function.Expansion, range);
+        var form = function.Form;
+
+        // A batch should stay in the cache, and fill whole vectors. The cells of one scenario are only estimated.
+        var cellsPerScenario = 1 + expansion.DataColumns + form.Rows.Length + (4 * expansion.Slopes.Length);
+        var scenarios = Math.Min(Math.Clamp(CellsPerBatch / cellsPerScenario, SmallestBatch, LargestBatch), range.Count);
+        capacity = (scenarios + WidestVector - 1) / WidestVector * WidestVector;
+        (entrySheet, slopeSheet) = (new Sheet(expansion.Entries, capacity), new Sheet(expansion.Slopes, capacity));
+        entries = expansion.EntriesIn(entrySheet);
+        slopes = Array.ConvertAll(expansion.Slopes, slope => slopeSheet[slope]);
+
+        decisions = CellsFor(form.Lower.Length, expansion.DecisionColumn, keepsAllDecisions);
+        batch = new StageBatch(capacity, CellsFor(form.Rows.Length, expansion.DualColumn, keepsAll: false), decisions);
+        if (function.HasStoredCuts)
+        {
+            var room = ScenarioCuts.Room(function.Source.Count, function.Variables.Length);
+            cuts = new ScenarioCuts(range.Count, function.Variables, room);
+        }
+    }
+
+    public IReadOnlyList<FeasibilityCut> Evaluate(
+        Probe probe, Fidelity fidelity, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
+    {
+        // A new block has no stored cuts, and the values themselves are the best of lower bounds.
+        var (smoothing, thinning, _) = fidelity;
+        var usesStoredCuts = fidelity.UsesStoredCuts && cuts is { IsComplete: true };
+        var feasibilityCuts = usesStoredCuts ? [] : SolveAll(probe, smoothing, thinning, chunks, firstColumn, cancellation);
+        foreach (var chunk in chunks)
+        {
+            if (usesStoredCuts)
+                cuts!.WriteBounds(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
+            else if (thinning <= 1)
+                cuts?.Remember(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
+        }
+
+        return feasibilityCuts;
+    }
+
+    /// <summary>
+    /// The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.
+    /// </summary>
+    public IEnumerable<StageOutcome> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
+    {
+        entrySheet.MoveTo(point, new double[point.Length]);
+        foreach (var (_, first) in Batches([chunk]))
+        {
+            SolveBatch(chunk, first, 0, cancellation);
+            for (var s = 0; s < batch.Count; s++)
+            {
+                var y = Array.ConvertAll(decisions, decision => decision.Cell[s]);
+                yield return new StageOutcome(batch.Statuses[s], batch.Values[s], y);
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        // Native solvers are released after each use, so only managed memory is held.
+    }
+
+    /// <summary>Where a solver is to write the decisions or duals: into the slopes' sheet, for those that it reads.</summary>
+    private (int, Cell)[] CellsFor(int count, Func<int, int> columnOf, bool keepsAll)
+    {
+        List<(int, Cell)> cells = [];
+        for (var k = 0; k < count; k++)
+        {
+            if (slopeSheet.Reads(columnOf(k)))
+                cells.Add((k, slopeSheet.Input(columnOf(k))));
+            else if (keepsAll)
+                cells.Add((k, new Cell(new double[capacity], 0, -1)));
+        }
+
+        return [.. cells];
+    }
+
+    /// <remarks>
+    /// A linearised stage takes its derivatives at the centre's decisions. Those are saved when the centre itself is solved, and
+    /// put back after each solve of a step, which writes its own over them.
+    /// </remarks>
+    private List<FeasibilityCut> SolveAll(
+        Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
+    {
+        double[] key = [smoothing, thinning, .. probe.Centre];
+        var hasStep = function.IsLinearised && !probe.Point.SequenceEqual(probe.Centre);
+        double[][]? atCentre = null;
+        if (function.IsLinearised && decisions.Length > 0)
+        {
+            if (hasStep && !centres.Exists(centre => centre.Key.SequenceEqual(key)))
+                SolveAll(probe with { Point = probe.Centre }, smoothing, thinning, chunks, firstColumn, cancellation);
+            var known = centres.FindIndex(centre => centre.Key.SequenceEqual(key));
+            atCentre = known >= 0 ? centres[known].Decisions : Array.ConvertAll(decisions, _ => new double[range.Count]);
+            centres.RemoveAll(centre => centre.Decisions == atCentre);
+        }
+
+        var (point, feasibilityCuts) = (function.IsLinearised ? probe.Centre : probe.Point, new DeepestCuts());
+        entrySheet.MoveTo(point, probe.Displacement());
+        slopeSheet.MoveTo(point, []);
+        foreach (var (chunk, first) in Batches(chunks))
+        {
+            if (hasStep && atCentre is not null)
+                RestoreDecisions(atCentre, entrySheet);
+            sample.Choose(batch, chunk.First + first, thinning,
+                function.Source.HasProbabilities ? chunk.Column(expansion.DataColumns)[first..] : []);
+            SolveBatch(chunk, first, function.Regularisation(smoothing), cancellation);
+            if (hasStep && atCentre is not null)
+                RestoreDecisions(atCentre, slopeSheet);
+            else if (atCentre is not null)
+                SaveDecisions(atCentre);
+            Write(chunk, first, firstColumn, feasibilityCuts);
+        }
+
+        if (atCentre is not null)
+            centres.Add((key, atCentre));
+        if (centres.Count > 2)
+            centres.RemoveAt(0);
+        return feasibilityCuts.Deepest;
+    }
+
+    /// <summary>Begins each batch in turn, and gives its chunk and its place there.</summary>
+    private IEnumerable<(Chunk Chunk, int First)> Batches(IReadOnlyList<Chunk> chunks)
+    {
+        foreach (var chunk in chunks)
+        {
+            for (var first = 0; first < chunk.Count; first += capacity)
+            {
+                batch.Begin((int)(chunk.First - range.First) + first, Math.Min(capacity, chunk.Count - first));
+                yield return (chunk, first);
+            }
+        }
+    }
+
+    private void SolveBatch(Chunk chunk, int first, double regularisation, CancellationToken cancellation)
+    {
+        CopyData(chunk, first, entrySheet);
+        entrySheet.Compute(batch.Count);
+
+        var isLinear = function.Form.Kind == StageKind.Linear && regularisation == 0;
+        var solver = isLinear ? linearSolver ??= NewLinearSolver() : curvedSolver ??= NewCurvedSolver();
+        solver.Solve(batch, regularisation, cancellation);
+    }
+
+    private LinearStageSolver NewLinearSolver() =>
+        new(function.Form, entries, range.Count, share: (double)range.Count / function.Source.Count, capacity);
+
+    private IStageSolver NewCurvedSolver()
+    {
+        string Describe(int scenario) => function.Source.Describe(range.First + scenario);
+        return expansion.Smooth is { } smooth
+            ? new SmoothStageSolver(function.Form, smooth, entries, range.Count, function.IsConvex, Describe)
+            : new QuadraticStageSolver(function.Form, entries, range.Count, Describe);
+    }
+
+    private void CopyData(Chunk chunk, int first, Sheet sheet)
+    {
+        foreach (var column in sheet.Inputs)
+        {
+            if (column < expansion.DataColumns)
+                chunk.Column(column).Slice(first, batch.Count).CopyTo(sheet.Input(column).Column(batch.Count));
+        }
+    }
+
+    private void SaveDecisions(double[][] atCentre)
+    {
+        for (var k = 0; k < decisions.Length; k++)
+            decisions[k].Cell.Column(batch.Count).CopyTo(atCentre[k].AsSpan(batch.First));
+    }
+
+    private void RestoreDecisions(double[][] atCentre, Sheet sheet)
+    {
+        for (var k = 0; k < decisions.Length; k++)
+        {
+            if (expansion.DecisionColumn(decisions[k].Variable) is var column && sheet.Reads(column))
+                atCentre[k].AsSpan(batch.First, batch.Count).CopyTo(sheet.Input(column).Column(batch.Count));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Write(Chunk chunk, int first, int firstColumn, DeepestCuts feasibilityCuts)
+    {
+        var statuses = batch.Statuses.AsSpan(0, batch.Count);
+        for (var s = 0; s < statuses.Length && slopeSheet.Reads(expansion.CostWeightColumn); s++)
+            slopeSheet.Input(expansion.CostWeightColumn)[s] = statuses[s] == StageStatus.Optimal ? 1 : 0;
+        CopyData(chunk, first, slopeSheet);
+        slopeSheet.Compute(batch.Count);
+        for (var k = 0; k < slopes.Length; k++)
+            slopes[k].CopyTo(chunk.Column(firstColumn + 1 + k).Slice(first, batch.Count));
+
+        var values = chunk.Column(firstColumn).Slice(first, batch.Count);
+        batch.Values.AsSpan(0, batch.Count).CopyTo(values);
+        for (var s = 0; s < statuses.Length; s++)
+        {
+            if (statuses[s] is StageStatus.Optimal or StageStatus.Skipped)
+                continue;
+            values[s] = statuses[s] == StageStatus.Unbounded ? EvaluatedPoint.Unbounded : double.NaN;
+            if (statuses[s] == StageStatus.Infeasible)
+                feasibilityCuts.Consider(chunk.First + first + s, batch, s, slopes);
+            for (var k = 0; k < slopes.Length; k++)
+                chunk.Column(firstColumn + 1 + k)[first + s] = 0;
+        }
+
+        for (var column = firstColumn; column <= firstColumn + slopes.Length; column++)
+            sample.Spread(chunk.Column(column)[first..]);
+    }
+}

@@ -1,0 +1,142 @@
+using System.Globalization;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Modeling.Convexity;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Evaluation.Recourse;
+
+/// <summary>The optimal value of a second stage as a function of the first: Example 2 of de Oliveira and Royset.</summary>
+/// <remarks>
+/// If the stage is convex in x and y together, its value is convex, and is part of h. If x is in its cost alone, the regularised
+/// value is smooth, and is part of F. Otherwise it has kinks of both signs, and is part of h through a convex local model.
+/// </remarks>
+internal sealed class StageFunction : ScenarioFunction
+{
+    /// <summary>
+    /// A larger linear stage is not regularised, since that would make each solve a dense quadratic one. The kinks that its costs
+    /// cause are concave, so the envelope slope of any one solution still gives a model that lies above it.
+    /// </summary>
+    private const int LargestRegularised = 100;
+
+    /// <summary>The entries in the matrix of a linear stage that is tiny.</summary>
+    private const int MostTinyEntries = 50;
+
+    // Recalling cuts pays for more scenarios than have a group each, if each has room for several.
+    private const int MostWithoutStoredCuts = 100, FewestStoredCuts = 8;
+
+    private const int MostRowsNamed = 6;
+
+    private readonly Model model;
+    private readonly Lazy<double> regularisationUnit;
+
+    public StageFunction(Model model, SecondStage stage)
+    {
+        this.model = model;
+        var written = new StageForm(stage, model);
+        Units = StageUnits.For(written);
+        Form = Units is null ? written : new StageForm(Units.Restate(stage), model);
+        var (isCostConvex, areRowsConvex) = Convexity();
+        IsConvex = isCostConvex && areRowsConvex;
+        HasGlobalFeasibilityCuts = IsConvex || (areRowsConvex && !Form.HasDecisionInMatrix) || !Form.HasDecisionInRows;
+        IsSmooth = !IsConvex && !Form.HasDecisionInRows;
+        IsRegularised = !IsConvex && Form.HasDecisionInCosts
+            && (IsSmooth || Form.Kind != StageKind.Linear || Form.Lower.Length <= LargestRegularised);
+        Expansion = new StageExpansion(Form, Source.Columns.Count, IsLinearised);
+        regularisationUnit = new(MeasureRegularisationUnit);
+    }
+
+    /// <summary>The stage as it is solved, which is in <see cref="Units"/> if there are any.</summary>
+    public StageForm Form { get; }
+
+    public StageUnits? Units { get; }
+
+    public StageExpansion Expansion { get; }
+
+    public ScenarioSource Source => model.Scenarios!;
+
+    public override int[] Variables => Expansion.Variables;
+
+    public override bool IsSmooth { get; }
+
+    public override bool IsConvex { get; }
+
+    public override bool IsOwnModel => IsConvex;
+
+    /// <summary>Whether it is part of h through a local model that is made anew at each centre.</summary>
+    public bool IsLinearised => !IsConvex && !IsSmooth;
+
+    public override bool IsRegularised { get; }
+
+    public override bool HasGlobalFeasibilityCuts { get; }
+
+    // A tiny linear stage has few bases, so that all its scenarios together cost little more than a sample.
+    public override bool CanBeThinned => Form.Kind != StageKind.Linear || Form.Matrix.Length > MostTinyEntries;
+
+    // A solve takes time with the size of the matrix, and a recall with that of a cut.
+    public override bool HasStoredCuts => IsConvex && CanBeThinned && Source.Count > MostWithoutStoredCuts
+        && ScenarioCuts.Room(Source.Count, Variables.Length) >= FewestStoredCuts
+        && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= 4 * Variables.Length);
+
+    /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>
+    public double Regularisation(double smoothing) => IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
+
+    public override IScenarioFunction Open(ScenarioRange scenarios) => new StageEvaluator(this, scenarios);
+
+    public override string Describe(FeasibilityCut cut)
+    {
+        var rows = cut.Details.Select(row => Form.Rows[(int)row].Origin).Distinct().ToList();
+        var named = string.Join(", ", rows.Take(MostRowsNamed).Select(NameOf));
+        var more = rows.Count > MostRowsNamed ? $" and {rows.Count - MostRowsNamed} more rows" : "";
+        var scenario = Source.Describe(cut.Scenario);
+        return $"{named}{more} of the second stage {Spelling.Quote(Form.Stage.Name)} in {scenario}";
+    }
+
+    private static string NameOf(Origin row) => row.Location is { Line: > 0 } place
+        ? string.Create(CultureInfo.InvariantCulture, $"{Spelling.Quote(row.Text)} (line {place.Line})")
+        : Spelling.Quote(row.Text);
+
+    /// <summary>Whether the cost, and the set that the rows allow, are proved convex in x and y together.</summary>
+    private (bool Cost, bool Rows) Convexity()
+    {
+        // The solvers check a quadratic form in y themselves, which the rules of composition could not.
+        var (graph, first) = (new Graph(), model.Variables.Sum(variable => variable.Size));
+        var areRowsPlain = Form.Kind != StageKind.Smooth && !Form.HasDecisionInMatrix;
+        var roots = graph.Import(
+            [Form.Kind == StageKind.Smooth || Form.HasDecisionInCosts ? Form.Objective : Form.Offset,
+                .. areRowsPlain ? Form.RightSides : Form.Rows.Select(row => row.Residual)],
+            (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Variable(first + node.Index) : null);
+        var facts = new Facts(model with { Variables = [.. model.Variables, .. Form.Stage.Variables] }, roots);
+
+        // The residual of a row ≤ must be convex, that of a row ≥ concave. A right-hand side counts against the residual.
+        var residualSign = areRowsPlain ? -1 : 1;
+        var areRowsConvex = true;
+        for (var i = 0; i < Form.Rows.Length; i++)
+        {
+            var position = Form.Rows[i].Relation switch { Relation.AtMost => 1, Relation.AtLeast => -1, _ => 0 };
+            areRowsConvex &= Facts.IsConvex(facts[roots[i + 1]].Curvature, residualSign * position);
+        }
+
+        return (Facts.IsConvex(facts[roots[0]].Curvature, 1), areRowsConvex);
+    }
+
+    /// <summary>The size of the costs over the size of y, as the start and the first scenario show them.</summary>
+    private double MeasureRegularisationUnit()
+    {
+        var (sheet, data) = (new Sheet(Expansion.Entries, 8), new double[Source.Columns.Count + 1]);
+        Source.Fill(new ScenarioRange(0, 1), data, 1);
+        foreach (var column in sheet.Inputs.Where(column => column < Expansion.DataColumns))
+            sheet.Input(column)[0] = data[column];
+        double[] start = [.. model.Variables.SelectMany(variable => variable.Start)];
+        sheet.MoveTo(start, new double[start.Length]);
+        sheet.Compute(1);
+
+        // A huge number stands for no limit at all.
+        static double Size(IEnumerable<double> numbers) =>
+            numbers.Select(Math.Abs).Where(size => size is > 0 and < 1e9).DefaultIfEmpty(1).Max();
+        return Size(Expansion.Costs.Select(node => sheet[node][0]))
+            / Size([.. Expansion.RightSides.Select(node => sheet[node][0]), .. Form.Lower, .. Form.Upper]);
+    }
+}

@@ -1,0 +1,53 @@
+using CompositeOpt.Evaluation.Simulation;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Evaluation.Splitting;
+
+/// <summary>A constraint as one scenario-free function that must be at most 0, or equal to 0.</summary>
+internal sealed record StandardConstraint(Constraint Source, Node Body, bool IsEquality);
+
+/// <summary>A model's objective, to be minimised, and its constraints in standard form, in a graph of their own.</summary>
+internal sealed record StandardRows(Node Objective, StandardConstraint[] Constraints)
+{
+    public static StandardRows Of(Model model, SimulatorCalls? calls = null)
+    {
+        var graph = new Graph();
+        Node? Replace(Node node, Node[] arguments) =>
+            node.Operation == Operations.Total && !arguments[0].DependsOn(Dependence.Scenario)
+                ? (model.Scenarios?.Count ?? 1) * arguments[0]
+                : calls?.LeafFor(node, graph);
+        var sides = graph.Import([.. Model.Roots(model.Objective, model.Constraints)], Replace);
+        if (sides[0].DependsOn(Dependence.Scenario))
+        {
+            throw new InputException(
+                "the objective has a value in each scenario; put it inside a measure, such as mean or cvar",
+                graph.OriginOf(sides[0])?.Location);
+        }
+
+        return new StandardRows(
+            model.Maximize ? -sides[0] : sides[0],
+            [.. model.Constraints.Select((constraint, k) => Standardise(constraint, sides[(2 * k) + 1], sides[(2 * k) + 2]))]);
+    }
+
+    private static StandardConstraint Standardise(Constraint constraint, Node left, Node right)
+    {
+        var graph = left.Graph;
+        var body = constraint.Relation switch
+        {
+            Relation.BufferedProbabilityAtMost => graph.Apply(Operations.Cvar, left, graph.Constant(1 - right.Value)),
+            Relation.AtLeast => right - left,
+            _ => left - right,
+        };
+        var isEquality = constraint.Relation == Relation.Equal;
+        if (body.DependsOn(Dependence.Scenario))
+        {
+            // It holds in every scenario if it holds in the worst one.
+            body = graph.Apply(Operations.Worst, isEquality ? graph.Apply(Operations.Abs, body) : body);
+            isEquality = false;
+        }
+
+        graph.Note(body, constraint.Origin);
+        return new StandardConstraint(constraint, body, isEquality);
+    }
+}

@@ -1,0 +1,139 @@
+using CompositeOpt.Formats.ModelFiles.Formulas;
+using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Formats.ModelFiles;
+
+/// <summary>Reads a <c>subject_to</c> list into constraints between single expressions.</summary>
+internal sealed class ConstraintReader(Binder binder)
+{
+    // A constraint is far more work to hold than a step of expansion.
+    private const int StepsPerConstraint = 10;
+
+    private readonly List<Constraint> constraints = [];
+
+    public List<Constraint> Read(YamlItem? section, Scope scope)
+    {
+        // A single constraint needs no dash.
+        var entries = section is YamlScalar { IsEmpty: false } ? [section] : section?.AsList("'subject_to'") ?? [];
+        foreach (var entry in entries)
+        {
+            var formula = FormulaParser.Parse(OneEntry(entry.AsScalar("a constraint")));
+            var (body, loops) = formula is GeneratorSyntax generator ? (generator.Body, generator.Loops) : (formula, []);
+            foreach (var turn in binder.Turns(loops, scope))
+                ReadEntry(body, turn);
+        }
+
+        return constraints;
+    }
+
+    // YAML joins an entry that is indented too far to the one above, where its dash would be a minus and the two a chain.
+    private static YamlScalar OneEntry(YamlScalar entry)
+    {
+        var (first, last) = (entry.Text.AsSpan().IndexOfAny("=≤≥"), entry.Text.AsSpan().LastIndexOfAny("=≤≥"));
+        for (var at = first + 1; at < last; at++)
+        {
+            if (entry.Text[at] == '-' && entry.Text[at + 1] == ' ' && entry.Locate(at).Line > entry.Locate(at - 1).Line
+                && entry.Text.LastIndexOf(" for ", last, StringComparison.Ordinal) < at)
+            {
+                throw new InputException("this looks like a new constraint, but is indented further than the one above; " +
+                    "line up the dashes, or if it is a minus, move it to the end of the line above", entry.Locate(at));
+            }
+        }
+
+        return entry;
+    }
+
+    private void ReadEntry(Syntax entry, Scope scope)
+    {
+        if (binder.Set(entry, scope) is { } set)
+        {
+            Add(set, Relation.AtMost, new Value(binder.Graph.Constant(0)), entry.Extent, entry, scope);
+            return;
+        }
+
+        if (entry is not ChainSyntax { Level: Precedence.Comparison } chain)
+        {
+            // An unknown function is the more useful thing to report.
+            if (entry is CallSyntax { Name: not "bpf" })
+                binder.Evaluate(entry, scope);
+            throw entry.Error($"a constraint must be a set or compare two sides with <=, >= or ==, and {entry.Quoted} does not");
+        }
+
+        if (chain.Operators.FirstOrDefault(comparison => comparison is "<" or ">" or "!=") is { } strict)
+            throw chain.Error($"a constraint cannot use '{strict}'; use <=, >= or ==");
+        if (chain.Operators.Distinct().Count() > 1)
+            throw chain.Error("the comparisons in a chain must all be the same, as in a <= b <= c");
+        var relation = chain.Operators[0] switch { "<=" => Relation.AtMost, ">=" => Relation.AtLeast, _ => Relation.Equal };
+        switch (chain.Operands, relation)
+        {
+            case ([CallSyntax { Name: "bpf" } call, var target], Relation.AtMost):
+                ReadReliability(chain, call, target, scope);
+                return;
+            case ([var target, CallSyntax { Name: "bpf" } call], Relation.AtLeast):
+                ReadReliability(chain, call, target, scope);
+                return;
+        }
+
+        var sides = chain.Operands.Select(side => binder.Evaluate(side, scope)).ToList();
+        for (var i = 1; i < sides.Count; i++)
+            Add(sides[i - 1], relation, sides[i], chain.Operands[i - 1].Extent.To(chain.Operands[i].Extent), chain, scope);
+    }
+
+    private void ReadReliability(ChainSyntax chain, CallSyntax call, Syntax target, Scope scope)
+    {
+        if (call.Arguments is not [not GeneratorSyntax and var argument])
+            throw call.Error("bpf takes one limit state, as in bpf(max(g1, g2)) <= 0.001");
+        var (state, limit) = (binder.Evaluate(argument, scope), binder.Constants(target, scope, "the target of bpf"));
+        binder.CheckMeasured(call, state);
+        if (limit.Flatten().FirstOrDefault(q => q.Value is not (> 0 and <= 1)) is { } outside)
+            throw target.Error(
+                $"the target of bpf must be above 0 and at most 1, but is {Binder.Show(outside.Value)}{scope.Where}");
+        Add(state, Relation.BufferedProbabilityAtMost, limit, chain.Extent, chain, scope);
+    }
+
+    private void Add(Value left, Relation relation, Value right, Extent extent, Syntax whole, Scope scope)
+    {
+        var isVector = left.Node is null || right.Node is null;
+        var entry = isVector ? (left.Node is null ? left : right).First : 0;
+        var text = scope.Bindings is { Length: > 0 } bindings ? $"{extent.Text} for {bindings}" : extent.Text;
+        binder.Broadcast([left, right], whole, scope, sides =>
+        {
+            binder.Spend(StepsPerConstraint, whole);
+            var constraint = new Constraint(sides[0], relation, sides[1],
+                new(isVector ? $"{text} (entry {entry++})" : text, extent.Location));
+            if (relation == Relation.BufferedProbabilityAtMost)
+                constraint = constraint with { CutSets = binder.ArgumentNames(sides[0]) };
+            if (WithLimitOnRight(constraint) is var added && !IsVoid(added))
+                constraints.Add(added);
+            return sides[0];
+        });
+    }
+
+    private static Constraint WithLimitOnRight(Constraint constraint)
+    {
+        if (!constraint.Left.IsConstant || constraint.Right.IsConstant)
+            return constraint;
+        var mirrored = constraint.Relation switch
+        {
+            Relation.AtMost => Relation.AtLeast,
+            Relation.AtLeast => Relation.AtMost,
+            var same => same,
+        };
+        return new(constraint.Right, mirrored, constraint.Left, constraint.Origin);
+    }
+
+    // An infinite limit is how a list of limits leaves an entry free.
+    private static bool IsVoid(Constraint constraint)
+    {
+        static double Infinite(Node side) => side.IsConstant && double.IsInfinity(side.Value) ? side.Value : 0;
+        var excess = Infinite(constraint.Left) - Infinite(constraint.Right);
+        return (constraint.Relation, excess) switch
+        {
+            (_, 0) => false,
+            (Relation.AtMost, < 0) or (Relation.AtLeast, > 0) => true,
+            _ => throw new InputException("nothing can meet this infinite limit", constraint.Origin.Location),
+        };
+    }
+}

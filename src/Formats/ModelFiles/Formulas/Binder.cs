@@ -1,0 +1,154 @@
+using System.Globalization;
+using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Formats.ModelFiles.Formulas;
+
+/// <summary>Gives formulas their meaning: looks up their names, writes out generators and vectors, and makes the nodes.</summary>
+internal sealed partial class Binder(Graph graph, Names names)
+{
+    private long steps;
+    private int depth;
+
+    public Graph Graph { get; } = graph;
+
+    public Names Names { get; } = names;
+
+    /// <summary>Whether the model has scenarios for a measure to range over.</summary>
+    public bool HasScenarios { get; set; }
+
+    public Value Evaluate(Syntax syntax, Scope scope)
+    {
+        Spend(1, syntax);
+        if (++depth > Limits.DefinitionDepth)
+            throw syntax.Error(
+                $"definitions are nested deeper than the limit of {Limits.DefinitionDepth}; put each before its uses");
+        var value = syntax switch
+        {
+            NumberSyntax number => Constant(number.Value),
+            NameSyntax name => Look(name, scope),
+            IndexSyntax index => Pick(Evaluate(index.Target, scope), index, 0, scope),
+            CallSyntax call => simulators.ContainsKey(call.Name) ? Simulate(call, scope) : Call(call, scope),
+            ListSyntax list => Vector([.. Expand(list.Items, scope)], syntax),
+            PrefixSyntax { Operator: "-" } minus =>
+                Apply(Operations.Multiply, [Constant(-1), Evaluate(minus.Operand, scope)], minus, scope),
+            ChainSyntax { Level: Precedence.Sum } sum => Add(sum, scope),
+            ChainSyntax { Level: Precedence.Product or Precedence.Power } product => Multiply(product, scope),
+            ChainSyntax { Level: Precedence.Range } range => Range(range, scope),
+            GeneratorSyntax => throw syntax.Error(
+                "a generator must stand inside a function such as sum(...), or inside [...] with quotes round the whole list"),
+            _ => throw syntax.Error(
+                $"{syntax.Quoted} is a comparison, which belongs under 'subject_to' or after a generator's 'if'"),
+        };
+        depth--;
+        return value;
+    }
+
+    /// <summary>A formula that must be one expression. <paramref name="what"/> is its role, such as "the objective".</summary>
+    public Node Scalar(Syntax syntax, Scope scope, string what) => Evaluate(syntax, scope).Node
+        ?? throw syntax.Error(
+            $"{what} must be one number, but {syntax.Quoted} is a vector; index it, or use sum(...) or max(...)");
+
+    /// <summary>A formula that must be one constant.</summary>
+    public double Number(Syntax syntax, Scope scope, string what) => RequireConstant(Scalar(syntax, scope, what), syntax, what);
+
+    /// <summary>A formula that must be a whole number.</summary>
+    public long Integer(Syntax syntax, Scope scope, string what)
+    {
+        var number = Number(syntax, scope, what);
+
+        // A quotient such as 0.3/0.1 is whole but for rounding.
+        return Math.Abs(number) < 1e15 && Math.Abs(number - Math.Round(number)) <= 1e-9
+            ? (long)Math.Round(number)
+            : throw syntax.Error($"{what} must be a whole number, but is {Show(number)}{scope.Where}");
+    }
+
+    /// <summary>A formula that must be a constant, or a vector of them at any depth.</summary>
+    public Value Constants(Syntax syntax, Scope scope, string what)
+    {
+        var value = Evaluate(syntax, scope);
+        Spend(value.Size, syntax);
+        foreach (var node in value.Flatten())
+            RequireConstant(node, syntax, what);
+        return value;
+    }
+
+    /// <summary>A YAML value that must be a constant, or a list of them at any depth.</summary>
+    public Value Constants(YamlItem item, string what) => item is YamlList list
+        ? new([.. list.Items.Select(entry => Constants(entry, what))])
+        : Constants(FormulaParser.Parse(item.AsScalar(what)), Scope.Model, what);
+
+    /// <summary>A YAML value that must be a whole number from 1 to <paramref name="limit"/>.</summary>
+    public long Count(YamlItem item, string what, long limit)
+    {
+        var count = Integer(FormulaParser.Parse(item.AsScalar(what)), Scope.Model, what);
+        return count >= 1 && count <= limit ? count : throw item.Error($"{what} must be from 1 to {limit}, but is {Show(count)}");
+    }
+
+    public Value Constant(double number) => new(Graph.Constant(number));
+
+    /// <summary>Counts work against the limits on expansion.</summary>
+    public void Spend(long work, Syntax syntax)
+    {
+        if ((steps += work) > Limits.ExpansionSteps || Graph.Count > Limits.Operations)
+            throw TooLarge(syntax);
+    }
+
+    public static string Show(double number) =>
+        double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf") : number.ToString(CultureInfo.InvariantCulture);
+
+    private static InputException TooLarge(Syntax syntax) => syntax.Error(
+        $"written out, the model passes the limit of {Limits.Operations} operations or {Limits.ExpansionSteps} steps of " +
+        "expansion; data with many rows belongs under 'scenarios'");
+
+    private static double RequireConstant(Node node, Syntax syntax, string what) => node.IsConstant
+        ? node.Value
+        : throw syntax.Error($"{what} must be a constant, but {syntax.Quoted} depends on " +
+            (node.DependsOn(Dependence.Decision | Dependence.SecondStage) ? "the variables" : "the scenarios"));
+
+    private Value Look(NameSyntax name, Scope scope)
+    {
+        if ((scope.Find(name.Name) ?? Names.Find(name, scope.Stage)) is { } value)
+            return value;
+        if (name.Name.ToUpperInvariant() is "INF" or "INFINITY")
+            return Constant(double.PositiveInfinity);
+        throw Operations.Find(name.Name)?.Signature is not null
+            ? name.Error($"{name.Quoted} is a function; write {name.Name}(...)")
+            : Names.Unknown(name, scope.Indices);
+    }
+
+    // An index that follows a range applies to each entry in that range, so A[1..3, j] is a column.
+    private Value Pick(Value vector, IndexSyntax syntax, int level, Scope scope)
+    {
+        if (level == syntax.Indices.Count)
+            return vector;
+        string Subject() => level == 0 ? syntax.Target.Quoted : $"this part of {syntax.Target.Quoted}";
+        if (vector.Node is not null)
+            throw syntax.Error($"{Subject()} is one number, not a vector, so it takes no index{scope.Where}");
+
+        var written = syntax.Indices[level];
+        Value At(long index)
+        {
+            var last = vector.First + vector.Items.Length - 1;
+            if (index >= vector.First && index <= last)
+                return Pick(vector.Items[index - vector.First], syntax, level + 1, scope);
+            var entries = vector.Items.Length == 0 ? "no entries" : $"entries {vector.First} to {last}";
+            throw written.Error($"index {Show(index)} is out of range: {Subject()} has {entries}{scope.Where}");
+        }
+
+        return written is ChainSyntax { Level: Precedence.Range } range
+            ? Vector([.. Range(range, scope).Flatten().Select(index => At((long)index.Value))], syntax)
+            : At(Integer(written, scope, "an index"));
+    }
+
+    private Value Vector(Value[] items, Syntax syntax, int first = 1)
+    {
+        var vector = new Value(items, first);
+        Spend(items.Length, syntax);
+        if (vector.Size > Limits.ExpansionSteps)
+            throw TooLarge(syntax);
+        if (vector.Height > Limits.YamlDepth)
+            throw syntax.Error($"lists are nested deeper than the limit of {Limits.YamlDepth}");
+        return vector;
+    }
+}

@@ -1,0 +1,180 @@
+using CompositeOpt.Formats.ModelFiles.Formulas;
+using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Formats.ModelFiles;
+
+/// <summary>
+/// Reads a model in three passes. It declares every name; works out every formula in a scratch graph; and copies what the
+/// objective and the constraints use into the model's own graph, which numbers the variables, columns and second stages.
+/// </summary>
+internal sealed class ModelReader
+{
+    public static readonly string[] Keys =
+    [
+        "name", "variables", "parameters", "scenarios", "define", "recourse", "simulators", "minimize", "maximize", "subject_to",
+        "options", "$schema",
+    ];
+
+    private readonly YamlMap root;
+    private readonly ModelOverrides overrides;
+    private readonly Binder binder = new(new(), new());
+    private readonly VariableReader firstStage;
+    private readonly VariableReader secondStage;
+    private readonly List<(SecondStage Program, List<Meaning> Variables)> stages = [];
+
+    public ModelReader(YamlItem document, ModelOverrides overrides)
+    {
+        root = document.AsMap("a model").Allowing(Keys);
+        this.overrides = overrides;
+        firstStage = new(binder, Leaf.Variable);
+        secondStage = new(binder, Leaf.SecondStageVariable);
+    }
+
+    public LoadedModel Read()
+    {
+        binder.Names.Add(new("pi", "the number pi", () => binder.Constant(Math.PI)));
+        DeclareParameters();
+        var variables = firstStage.Declare(root, null);
+        var scenarios = ScenarioReader.Declare(root, binder, overrides);
+        foreach (var (key, item) in Section("simulators"))
+            binder.DeclareSimulator(key, item);
+        DeclareDefinitions();
+        foreach (var (key, program) in Section("recourse"))
+            DeclareSecondStage(key, program);
+
+        binder.Names.ComputeAll();
+        var (objective, maximize, formula) = ReadObjective(root, Scope.Model);
+        var constraints = new ConstraintReader(binder).Read(root["subject_to"], Scope.Model);
+        CheckVariables(objective, formula, constraints, null);
+        if (objective.DependsOn(Dependence.Scenario))
+        {
+            throw formula.Error("the objective has a value in each scenario; " +
+                "make it one number with a measure, such as mean(...), cvar(..., 0.95) or worst(...)");
+        }
+
+        var model = new Model
+        {
+            Name = root["name"] is { IsEmpty: false } name ? name.AsScalar("the name").Text.Trim() : null,
+            Variables = firstStage.Variables(variables),
+            Objective = objective,
+            Maximize = maximize,
+            Constraints = constraints,
+            SecondStages = stages.ConvertAll(stage => stage.Program),
+        };
+        var positions = stages.SelectMany(stage => secondStage.Positions(stage.Variables)).ToDictionary();
+        model = Renumbering.Apply(model, firstStage.Positions(variables), positions, scenarios);
+        return new(model with { Warnings = [.. root.Source.Warnings, .. model.Warnings] }, ReadOptions());
+    }
+
+    private IReadOnlyList<(YamlScalar Key, YamlItem Value)> Section(string key) => root[key]?.AsMap($"'{key}'").Entries ?? [];
+
+    private List<ModelOption> ReadOptions() =>
+        [.. Section("options").Select(entry =>
+            new ModelOption(entry.Key.Text, entry.Value.AsScalar("an option").Text, entry.Key.Location))];
+
+    private void DeclareParameters()
+    {
+        var declared = new List<string>();
+        foreach (var (key, item) in Section("parameters"))
+        {
+            var name = Names.Declared(key);
+            declared.Add(name);
+            binder.Names.Add(new(name, "a parameter", () =>
+            {
+                var value = binder.Constants(item, $"the parameter {name}");
+                if (!overrides.Parameters.TryGetValue(name, out var number))
+                    return value;
+                if (value.Node is null)
+                    throw key.Error($"{name} is a list, so it cannot be set to one number");
+                if (double.IsNaN(number))
+                    throw key.Error($"{name} cannot be set to something that is not a number");
+                return binder.Constant(number);
+            }));
+        }
+
+        if (overrides.Parameters.Keys.Except(declared).FirstOrDefault() is { } unknown)
+        {
+            throw new InputException($"there is no parameter {Spelling.Quote(unknown)} to set" +
+                (declared.Count > 0 ? Spelling.Suggest(unknown, declared) : "; declare it under 'parameters'"),
+                new(root.Location.File));
+        }
+    }
+
+    private void DeclareDefinitions()
+    {
+        var lines = new Dictionary<string, int>();
+        foreach (var (key, item) in Section("define"))
+        {
+            var (name, indices) = FormulaParser.ParseHead(key);
+            if (!lines.TryAdd(name.Name, key.Location.Line))
+                throw key.Error($"{name.Quoted} is defined twice; it is also on line {lines[name.Name]}");
+            var body = Formula(item, $"the definition of {name.Quoted}", key);
+            binder.Names.Add(new(name.Name, "a definition", () => binder.Tabulate(body, indices, Scope.Model)));
+        }
+    }
+
+    private static Syntax Formula(YamlItem item, string what, YamlScalar key) => item is YamlList list
+        ? new ListSyntax(new(key, 0, key.Text.Length), [.. list.Items.Select(entry => Formula(entry, what, key))])
+        : FormulaParser.Parse(item.AsScalar(what));
+
+    private void DeclareSecondStage(YamlScalar key, YamlItem item)
+    {
+        var name = Names.Declared(key);
+        var program = item.AsMap($"the second stage {name}").Allowing("variables", "minimize", "maximize", "subject_to");
+        if (!binder.HasScenarios)
+            throw key.Error("a second stage is solved in each scenario, and this model has no 'scenarios'");
+        var variables = secondStage.Declare(program, name);
+        binder.Names.Add(new(name, "a second stage", () =>
+        {
+            var (objective, maximize, formula) = ReadObjective(program, new(name));
+            var constraints = new ConstraintReader(binder).Read(program["subject_to"], new(name));
+            CheckVariables(objective, formula, constraints, name);
+            var origin = new Origin(name, key.Location);
+            var loss = maximize ? -objective : objective;
+            stages.Add((new SecondStage(name, secondStage.Variables(variables), loss, constraints, origin), variables));
+            var value = binder.Graph.Leaf(Leaf.Recourse, stages.Count - 1);
+            binder.Graph.Note(value, origin);
+            return new(maximize ? -value : value);
+        }));
+    }
+
+    private (Node Objective, bool Maximize, Syntax Formula) ReadObjective(YamlMap program, Scope scope)
+    {
+        if (program["minimize"] is not null && program.KeyOf("maximize") is { } second)
+            throw second.Error("there is both 'minimize' and 'maximize'; keep one");
+        var item = program["minimize"] ?? program["maximize"]
+            ?? throw program.Error("there is no objective; add 'minimize' or 'maximize'");
+        var formula = FormulaParser.Parse(item.AsScalar("the objective"));
+        var objective = binder.Scalar(formula, scope, "the objective");
+        return objective.IsConstant && double.IsInfinity(objective.Value)
+            ? throw formula.Error("the objective is infinite")
+            : (objective, program["maximize"] is not null, formula);
+    }
+
+    /// <summary>Refuses a second-stage variable outside its own program, and one second stage inside another.</summary>
+    private void CheckVariables(Node objective, Syntax formula, List<Constraint> constraints, string? stage)
+    {
+        Check([objective], formula.Origin);
+        constraints.ForEach(constraint => Check([constraint.Left, constraint.Right], constraint.Origin));
+
+        void Check(Node[] roots, Origin origin)
+        {
+            if (stage is null && !Array.Exists(roots, node => node.DependsOn(Dependence.SecondStage)))
+                return;
+            foreach (var node in Graph.Reachable(roots))
+            {
+                if (node.Operation == Leaf.SecondStageVariable && secondStage.Owner(node.Index) is var owner
+                    && owner.Stage != stage)
+                    throw new InputException($"{owner.Name} is {owner.Kind}, and has no value outside that second stage",
+                        origin.Location);
+                if (node.Operation == Leaf.Recourse && stage is not null)
+                    throw new InputException(
+                        $"one second stage cannot use the value of another, {stages[node.Index].Program.Name}", origin.Location);
+            }
+        }
+    }
+}

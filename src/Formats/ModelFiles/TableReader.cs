@@ -1,0 +1,131 @@
+using System.Text.RegularExpressions;
+using CompositeOpt.Formats.ModelFiles.Formulas;
+using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Formats.Tables;
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Formats.ModelFiles;
+
+/// <summary>Reads scenarios that are the rows of a table, and matches the model's names with its headers.</summary>
+internal sealed partial class TableReader : ScenarioReader
+{
+    private readonly Binder binder;
+    private readonly Table table;
+    private readonly ILookup<string, int> columnsByLooseName;
+    private readonly int? weight;
+
+    public TableReader(YamlMap model, YamlMap? section, Binder binder, string? replacement)
+    {
+        this.binder = binder;
+        table = Open(model, section, replacement);
+        columnsByLooseName = Enumerable.Range(0, table.Headers.Count).ToLookup(column => Table.Loosely(table.Headers[column]));
+        Meaning[] meanings = [.. table.Headers.Select((header, column) =>
+            new Meaning(header, $"column {column + 1} of {table.FileName}", () => new(binder.Graph.Column(column))))];
+        foreach (var meaning in meanings.Where(meaning => meaning.Name.Length > 0))
+            binder.Names.Add(meaning);
+        binder.Names.Fallback = name => columnsByLooseName[Table.Loosely(name)].Select(column => meanings[column]);
+
+        weight = section?["weight"] is { } item ? Find(item) : null;
+        foreach (var (key, vector) in section?["vectors"]?.AsMap("'vectors'").Entries ?? [])
+            binder.Names.Add(new(Names.Declared(key), "a vector of columns", () =>
+                Value.Vector(ColumnsOf(vector).Select(binder.Graph.Column))));
+        foreach (var (key, input) in section?["random"]?.AsMap("'random'").Entries ?? [])
+            DeclareSampledVector(key, input);
+    }
+
+    public override ScenarioSource Load(IReadOnlyList<int> columns, List<string> warnings) =>
+        ScenarioTable.Load(table, columns, weight, warnings);
+
+    private static Table Open(YamlMap model, YamlMap? section, string? replacement)
+    {
+        var file = section?["file"]?.AsScalar("'file'");
+        if (replacement is null && file is null)
+            throw section!.Error("'scenarios' needs a table in 'file', or distributions in 'random'");
+        var path = replacement ?? Resolve(file!);
+        var options = new TableOptions(Words(model).Select(Table.Loosely).ToHashSet())
+        {
+            Sheet = section?["sheet"]?.AsScalar("'sheet'").Text,
+            DecimalMark = section?["decimal"]?.AsScalar("'decimal'") is not { } mark ? null : mark.Text switch
+            {
+                "point" or "." => '.',
+                "comma" or "," => ',',
+                _ => throw mark.Error("'decimal' must be point or comma"),
+            },
+        };
+        return Table.Open(path, options);
+    }
+
+    // A path that was written on Windows works elsewhere too.
+    private static string Resolve(YamlScalar file)
+    {
+        var folder = Path.GetDirectoryName(file.Location.File) ?? "";
+        var path = Path.Combine(folder, file.Text);
+        return new[] { path, path.Replace('\\', '/') }.FirstOrDefault(File.Exists)
+            ?? throw file.Error(
+                $"there is no file {Spelling.Quote(file.Text)}; a table's path starts at the model file's folder");
+    }
+
+    /// <summary>Whatever in the model might name a column, by which the header is told from a title.</summary>
+    private static IEnumerable<string> Words(YamlItem item) => item switch
+    {
+        YamlMap map =>
+            map.Entries.Where(entry => entry.Key.Text is not ("name" or "file" or "sheet" or "parameters" or "variables"))
+            .SelectMany(entry => Words(entry.Value)),
+        YamlList list => list.Items.SelectMany(Words),
+
+        // A whole value may be a header too, as in weight: Share of days. A bare number would match a row of data.
+        YamlScalar scalar => Word().Matches(scalar.Text).Select(match => match.Value.Trim('`'))
+            .Concat(scalar.Text.Any(char.IsLetter) ? [scalar.Text] : []),
+        _ => [],
+    };
+
+    [GeneratedRegex(@"`[^`]+`|\b[\p{L}_]\w*")]
+    private static partial Regex Word();
+
+    private IEnumerable<int> ColumnsOf(YamlItem vector)
+    {
+        if (vector is YamlList { Items.Count: > 0 } list)
+            return list.Items.Select(Find);
+        if ((vector as YamlMap)?.Allowing("from", "to") is not { } ends || ends["from"] is not { } from
+            || ends["to"] is not { } to)
+            throw vector.Error("a vector is a list of columns, or {from: FIRST, to: LAST}");
+        var (first, last) = (Find(from), Find(to));
+        return first <= last
+            ? Enumerable.Range(first, last - first + 1)
+            : throw to.Error("the column 'to' comes before the column 'from'");
+    }
+
+    // Where a table replaces a sample, the vector life is in the columns life1, life_1 or life[1], and so on.
+    private void DeclareSampledVector(YamlScalar key, YamlItem input)
+    {
+        if (input is not YamlMap fields || fields["size"] is null)
+            return;
+        var name = Names.Declared(key);
+        int Entry(int i) => Find(new[] { $"{name}[{i}]", $"{name}_{i}" }.FirstOrDefault(header =>
+            columnsByLooseName.Contains(Table.Loosely(header))) ?? $"{name}{i}", key);
+        binder.Names.Add(new(name, "a vector of columns", () =>
+            Value.Vector(Enumerable.Range(1, SampleReader.SizeOf(input, name, binder)!.Value).Select(i =>
+                binder.Graph.Column(Entry(i))))));
+    }
+
+    private int Find(YamlItem item)
+    {
+        var name = item.AsScalar("a column's name").Text;
+        return Find(name is ['`', .. var inner, '`'] ? inner : name, item);
+    }
+
+    private int Find(string name, YamlItem place)
+    {
+        var loose = columnsByLooseName[Table.Loosely(name)].ToList();
+        var exact = loose.FindAll(column => table.Headers[column] == name);
+        return (exact.Count > 0 ? exact : loose) switch
+        {
+            [var column] => column,
+            [] => throw place.Error(
+                $"{table.FileName} has no column {Spelling.Quote(name)}{Spelling.Suggest(name, table.Headers)}"),
+            var many => throw place.Error(
+                $"{Spelling.Quote(name)} names columns {many[0] + 1} and {many[1] + 1} of {table.FileName}; rename one"),
+        };
+    }
+}

@@ -1,0 +1,89 @@
+using CompositeOpt.Formats.ModelFiles.Formulas;
+using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Formats.ModelFiles;
+
+/// <summary>
+/// Reads the <c>variables</c> sections of one kind. Entries are numbered as they are first used, since a size may be any
+/// formula; <see cref="Positions"/> gives the numbers that they have in the model.
+/// </summary>
+internal sealed class VariableReader(Binder binder, Leaf kind)
+{
+    private readonly Dictionary<Meaning, (Variable Variable, int FirstLeaf)> read = new(ReferenceEqualityComparer.Instance);
+    private int entries;
+
+    public List<Meaning> Declare(YamlMap program, string? stage)
+    {
+        var section = program["variables"]?.AsMap("'variables'");
+        if (section is not { Entries.Count: > 0 })
+            throw (program.KeyOf("variables") ?? (YamlItem)program)
+                .Error("there are no 'variables'; declare one as in 'x: {lower: 0}'");
+        return [.. section.Entries.Select(entry => Declare(entry.Key, entry.Value, stage))];
+    }
+
+    public List<Variable> Variables(List<Meaning> declared) => declared.ConvertAll(meaning => Of(meaning).Variable);
+
+    /// <summary>For each leaf of these variables, its position among their entries.</summary>
+    public Dictionary<int, int> Positions(List<Meaning> declared) => declared.Select(Of)
+        .SelectMany(entry => Enumerable.Range(entry.FirstLeaf, entry.Variable.Size)).Index()
+        .ToDictionary(leaf => leaf.Item, leaf => leaf.Index);
+
+    /// <summary>The variable that a leaf belongs to.</summary>
+    public Meaning Owner(int leaf) => read.First(entry => (uint)(leaf - entry.Value.FirstLeaf) < entry.Value.Variable.Size).Key;
+
+    private (Variable Variable, int FirstLeaf) Of(Meaning meaning)
+    {
+        binder.Names.ValueOf(meaning, null);
+        return read[meaning];
+    }
+
+    private Meaning Declare(YamlScalar key, YamlItem item, string? stage)
+    {
+        var name = Names.Declared(key);
+        var fields = item.AsMap($"the variable {name}").Allowing("size", "lower", "upper", "start");
+        Meaning? meaning = null;
+        return meaning = binder.Names.Add(new(name, stage is null ? "a variable" : $"a variable of {stage}", () =>
+        {
+            var variable = Read(name, fields);
+            read[meaning!] = (variable, entries);
+            var leaves = Enumerable.Range(entries, variable.Size).Select(index => binder.Graph.Leaf(kind, index));
+            if ((entries += variable.Size) > Limits.VectorSize)
+                throw key.Error($"the variables have more than the limit of {Limits.VectorSize} entries");
+            return variable.IsVector ? Value.Vector(leaves) : new(leaves.Single());
+        }, stage));
+    }
+
+    private Variable Read(string name, YamlMap fields)
+    {
+        int? size = fields["size"] is { } item ? (int)binder.Count(item, $"the size of {name}", Limits.VectorSize) : null;
+        double[]? Field(string key) =>
+            fields[key] is { IsEmpty: false } field ? Numbers(field, $"'{key}' of {name}", size) : null;
+        var lower = Field("lower") ?? [.. Enumerable.Repeat(double.NegativeInfinity, size ?? 1)];
+        var upper = Field("upper") ?? [.. Enumerable.Repeat(double.PositiveInfinity, size ?? 1)];
+        for (var i = 0; i < lower.Length; i++)
+        {
+            if (lower[i] > upper[i] || double.IsPositiveInfinity(lower[i]) || double.IsNegativeInfinity(upper[i]))
+            {
+                var place = (fields["lower"] ?? fields["upper"])!;
+                throw place.Error($"the bounds of {(size is null ? name : $"{name}[{i + 1}]")} cross: " +
+                    $"nothing lies between the lower bound {Binder.Show(lower[i])} and the upper bound {Binder.Show(upper[i])}");
+            }
+        }
+
+        var start = Field("start") ?? [.. lower.Zip(upper, Variable.DefaultStart)];
+        return Array.TrueForAll(start, double.IsFinite)
+            ? new(name, size is not null, lower, upper, start)
+            : throw fields["start"]!.Error($"the start of {name} must be finite");
+    }
+
+    private double[] Numbers(YamlItem field, string what, int? size) => binder.Constants(field, what) switch
+    {
+        { Node: { } number } => [.. Enumerable.Repeat(number.Value, size ?? 1)],
+        { Height: > 1 } => throw field.Error($"{what} must be a number or a list of numbers, not a list of lists"),
+        var list when list.Items.Length == size => [.. list.Flatten().Select(entry => entry.Value)],
+        var list => throw field.Error(
+            $"{what} is a list of {list.Items.Length}, but the variable has {(size is null ? "no 'size'" : $"size {size}")}"),
+    };
+}

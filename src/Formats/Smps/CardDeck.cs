@@ -1,0 +1,113 @@
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Formats.Smps;
+
+/// <summary>The text of one file of an SMPS problem, which is read as free format, or else as fixed format.</summary>
+internal sealed class CardDeck(string name, string text)
+{
+    private const int LongestLine = 10_000;
+
+    private static readonly HashSet<string> Keywords =
+    [
+        "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA",
+        "TIME", "PERIODS", "STOCH", "INDEP", "BLOCKS", "SCENARIOS",
+
+        // These are known only so that they can be refused by name.
+        "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB",
+        "SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
+    ];
+
+    // The six fields of fixed format, and the positions between them that must be blank, counted from 0.
+    private static readonly Range[] FixedFields = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
+    private static readonly int[] FixedGaps = [0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48];
+
+    public string Name => name;
+
+    /// <summary>
+    /// Reads the lines up to ENDATA. Only fixed format allows blanks in names, and it fails as free format when it has them. If
+    /// both readings fail, the one that got further is taken to have found the real fault.
+    /// </summary>
+    public T Read<T>(Func<IEnumerable<Card>, T> reader)
+    {
+        try
+        {
+            return reader(Cards(isFixed: false));
+        }
+        catch (InputException asFree) when (asFree.Location?.Line > 0)
+        {
+            try
+            {
+                return reader(Cards(isFixed: true));
+            }
+            catch (InputException asFixed) when (asFixed.Location?.Line is not 0
+                && !(asFixed.Location?.Line > asFree.Location.Line))
+            {
+                throw asFree;
+            }
+        }
+    }
+
+    private static string[] Words(string line) => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+
+    private static string[]? FixedColumns(string line)
+    {
+        // Old decks number their cards from column 73 on.
+        var card = line.PadRight(72);
+        return Array.TrueForAll(FixedGaps, gap => card[gap] == ' ') && !card.Contains('\t') && card.AsSpan(61..72).IsWhiteSpace()
+            ? [.. FixedFields.Select(field => card[field].Trim()).Where(field => field.Length > 0)]
+            : null;
+    }
+
+    private static bool IsHeader(string line, string[] words, string section)
+    {
+        var keyword = words[0].ToUpperInvariant();
+        var isKeyword = Keywords.Contains(keyword);
+
+        // An indented keyword is a header if it opens the file, or stands alone where it cannot be the name of a period.
+        if (char.IsWhiteSpace(line[0]))
+            return isKeyword && (section.Length == 0 || (words.Length == 1 && section != "PERIODS"));
+
+        // A lone word is an unknown section, except in those whose data is a lone word.
+        if (!isKeyword)
+            return words.Length == 1 && section is not ("OBJSENSE" or "OBJSENS" or "OBJNAME" or "PERIODS");
+
+        // Free format lets data begin in the first column, where a set may be called RHS, RANGES or BOUNDS.
+        return words.Length < 3 || keyword is not ("RHS" or "RANGES" or "BOUNDS");
+    }
+
+    private IEnumerable<Card> Cards(bool isFixed)
+    {
+        using var reader = new StringReader(text);
+        var (number, section) = (0, "");
+        while (reader.ReadLine() is { } line)
+        {
+            number++;
+            if (line.AsSpan().TrimStart() is [] or ['*', ..])
+                continue;
+            if (line.Length > LongestLine)
+                throw new InputException($"this line has more than {LongestLine} characters", new SourceLocation(name, number));
+
+            var words = Words(line);
+            if (IsHeader(line, words, section))
+            {
+                section = words[0].ToUpperInvariant();
+                if (section == "ENDATA")
+                    yield break;
+                yield return new Card(name, number, section, IsHeader: true, words[1..]);
+            }
+            else if (section.Length == 0)
+            {
+                throw new InputException($"{Spelling.Quote(words[0])} is not the name of a section",
+                    new SourceLocation(name, number));
+            }
+            else
+            {
+                yield return new Card(name, number, section, IsHeader: false, (isFixed ? FixedColumns(line) : null) ?? words);
+            }
+        }
+
+        throw new InputException(
+            section.Length == 0 ? "the file is empty" : $"the file ends in {section} without ENDATA, so it seems to be cut short",
+            new SourceLocation(name, number));
+    }
+}

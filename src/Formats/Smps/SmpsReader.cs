@@ -1,0 +1,68 @@
+using System.Globalization;
+using CompositeOpt.Formats.Text;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Scenarios;
+
+namespace CompositeOpt.Formats.Smps;
+
+/// <summary>
+/// Reads a two-stage stochastic linear program in the SMPS format of Birge, Dempster, Gassmann, Gunn, King and Wallace.
+/// </summary>
+internal static class SmpsReader
+{
+    /// <summary>The most scenarios that are solved without sampling.</summary>
+    public const long MostScenarios = 100_000_000;
+
+    public static Model Read(SmpsFiles files, SmpsOptions options) =>
+        Read(Open(files.Core), Open(files.Time), Open(files.Stoch), options);
+
+    public static Model Read(CardDeck coreDeck, CardDeck timeDeck, CardDeck stochDeck, SmpsOptions options)
+    {
+        var core = CoreReader.Read(coreDeck);
+        if (core.Integers.Count > 0)
+            RefuseOrRelax(core, options);
+        var periods = Periods.Read(timeDeck, core);
+        var randomness = StochReader.Read(stochDeck, core);
+
+        if (options.Samples is null)
+            RequireFewScenarios(randomness.Factors, new SourceLocation(stochDeck.Name));
+        else if (options.Samples is < 1 or > MostScenarios)
+            throw new InputException($"the number of samples must lie between 1 and {MostScenarios}, but is {options.Samples}");
+        if (options is { Samples: null, Seed: not null })
+            randomness.Warnings.Add("the seed is ignored, since every scenario is used; --samples N draws a sample");
+
+        string[] columns = [.. randomness.Entries.Select(random => core.Describe(random.Entry))];
+        var scenarios = new ProductScenarios(columns, [.. randomness.Factors], options.Samples, options.Seed ?? 1);
+        return SmpsModel.Of(core, periods, randomness, scenarios, options);
+    }
+
+    private static CardDeck Open(string path) => new(path, TextFile.ReadAllText(path));
+
+    private static void RefuseOrRelax(CoreProblem core, SmpsOptions options)
+    {
+        var (column, line) = core.Integers.MinBy(pair => pair.Value);
+        var which = core.Integers.Count == 1
+            ? $"the column {core.Columns[column]} is integer"
+            : $"{core.Columns[column]} and {core.Integers.Count - 1} more columns are integer";
+        if (!options.Relax)
+            throw new InputException($"{which}, and only continuous ones are supported; --relax drops integrality",
+                new SourceLocation(core.File, line));
+        core.Warnings.Add($"{which}; integrality was dropped, so this is the answer to the relaxation");
+    }
+
+    private static void RequireFewScenarios(List<RandomFactor> factors, SourceLocation stoch)
+    {
+        const string Advice = "draw a sample with --samples N";
+        if (factors.Exists(factor => factor.Kind != FactorKind.Discrete))
+            throw new InputException($"a continuous distribution has infinitely many scenarios; {Advice}", stoch);
+
+        var count = factors.Aggregate(1.0, (product, factor) => product * factor.Probabilities.Length);
+        if (count <= MostScenarios)
+            return;
+        var digits = factors.Sum(factor => Math.Log10(factor.Probabilities.Length));
+        var written = count < 1e15
+            ? count.ToString("N0", CultureInfo.InvariantCulture)
+            : string.Create(CultureInfo.InvariantCulture, $"about {Math.Pow(10, digits % 1):F1}e{(int)digits}");
+        throw new InputException($"there are {written} scenarios, too many to solve them all; {Advice}", stoch);
+    }
+}

@@ -1,0 +1,84 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Formats.Storage;
+
+/// <summary>A file from which an interrupted solve goes on. It knows its problem, and resumes no other.</summary>
+internal sealed class CheckpointFile
+{
+    private const int Version = 1;
+    private const string What = "this checkpoint";
+
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+
+    private readonly string path;
+    private readonly string problem;
+    private long saved;
+
+    public CheckpointFile(string path, Model model, RunSettings settings)
+    {
+        // A run that met a limit may be resumed with another.
+        var unlimited = settings.Solver with { TimeLimit = null, IterationLimit = new SolverOptions().IterationLimit };
+        var options = SettingTable.Store(settings with { Solver = unlimited });
+        this.path = path;
+        problem = ModelFormat.Fingerprint(model) + string.Concat(options.Select(entry => $" {entry.Key}={entry.Value}"));
+        AtomicFile.RequireWritable(path);
+    }
+
+    private static ReadOnlySpan<byte> Signature => "CompositeOpt checkpoint\n"u8;
+
+    /// <summary>The solver's snapshot; null if there is no file yet.</summary>
+    public byte[]? Load()
+    {
+        if (!File.Exists(path))
+            return null;
+        try
+        {
+            return Open(File.ReadAllBytes(path));
+        }
+        catch (InputException error)
+        {
+            throw new InputException(error.Cause, new SourceLocation(path));
+        }
+    }
+
+    /// <summary>Saves the first snapshot that it is offered, and then one every few seconds.</summary>
+    public Task OfferAsync(Func<byte[]> snapshot)
+    {
+        if (saved == 0 || Stopwatch.GetElapsedTime(saved) >= Interval)
+        {
+            Save(snapshot());
+            saved = Stopwatch.GetTimestamp();
+        }
+
+        return Task.CompletedTask;
+    }
+
+    public void Save(byte[] snapshot) => AtomicFile.Write(path, BinaryFormat.Write(writer =>
+    {
+        writer.Write(Signature);
+        writer.Write(Version);
+        writer.Write(problem);
+        writer.Write(SHA256.HashData(snapshot));
+        writer.Write7BitEncodedInt(snapshot.Length);
+        writer.Write(snapshot);
+    }));
+
+    public void Delete() => File.Delete(path);
+
+    private byte[] Open(byte[] bytes) => BinaryFormat.Read(bytes, What, reader =>
+    {
+        if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length)))
+            throw new InputException("this file is not a checkpoint, and is left as it is");
+        reader.ReadVersion(Version, What);
+        if (reader.ReadString() != problem)
+            throw new InputException(
+                "this checkpoint is of another model, other data or other options; delete it to start afresh");
+        var hash = reader.ReadBytes(SHA256.HashSizeInBytes);
+        var snapshot = reader.ReadBytes(reader.ReadLength(1));
+        BinaryFormat.Require(hash.SequenceEqual(SHA256.HashData(snapshot)), "its checksum is wrong");
+        return snapshot;
+    });
+}

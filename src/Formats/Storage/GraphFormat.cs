@@ -1,0 +1,86 @@
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Simulation;
+
+namespace CompositeOpt.Formats.Storage;
+
+/// <summary>
+/// Expressions as data: each node by the name of its operation, with its arguments and value, in the graph's order. Reading them
+/// back keeps that order, and with it the order of every floating-point operation.
+/// </summary>
+internal static class GraphFormat
+{
+    private static readonly Leaf[] Leaves = [Leaf.Constant, Leaf.Variable, Leaf.Column, Leaf.SecondStageVariable, Leaf.Recourse];
+
+    /// <summary>
+    /// Writes the roots and all below them. Returns the number by which <see cref="Read"/> will know each node.
+    /// </summary>
+    public static Dictionary<Node, int> Write(BinaryWriter writer, IEnumerable<Node> roots, Action<Origin?> writeOrigin)
+    {
+        var nodes = Graph.Reachable(roots);
+        var operations = nodes.Select(node => node.Operation).Distinct().ToList();
+        var numbers = new Dictionary<Node, int>(nodes.Count);
+        writer.WriteList(operations, operation => writer.Write(operation.Name));
+        writer.WriteList(nodes, node =>
+        {
+            writer.Write7BitEncodedInt(operations.IndexOf(node.Operation));
+            if (node.Operation is Leaf)
+                writer.Write(node.Value);
+            else
+                writer.WriteList(node.Arguments, argument => writer.Write7BitEncodedInt(numbers[argument]));
+            writeOrigin(node.Graph.OriginOf(node));
+            numbers[node] = numbers.Count;
+        });
+        return numbers;
+    }
+
+    /// <summary>Makes the nodes in a new graph. <paramref name="admit"/> sees their number first, and may refuse it.</summary>
+    public static Node[] Read(BinaryReader reader, Func<Origin?> readOrigin, Action<int> admit)
+    {
+        var operations = reader.ReadList(() => Find(reader.ReadString()));
+
+        // A node takes at least a byte each for its operation, its arguments and its origin.
+        var count = reader.ReadLength(bytesEach: 3);
+        admit(count);
+
+        var graph = new Graph();
+        var nodes = new Node[count];
+        for (var i = 0; i < count; i++)
+        {
+            var operation = operations[reader.Read7BitEncodedInt()];
+            nodes[i] = operation is Leaf leaf
+                ? MakeLeaf(graph, leaf, reader.ReadDouble())
+                : Apply(graph, operation, reader.ReadList(() =>
+                    nodes[reader.Read7BitEncodedInt()]
+                        ?? throw new InvalidDataException("an expression comes before its argument")));
+            if (readOrigin() is { } origin)
+                graph.Note(nodes[i], origin);
+        }
+
+        return nodes;
+    }
+
+    private static Operation Find(string name) =>
+        Array.Find(Leaves, leaf => leaf.Name == name) ?? Operations.Find(name) ?? SimulatorOutput.Parse(name)
+        ?? throw new InputException($"the stored model uses '{name}', which needs a later version of CompositeOpt");
+
+    private static Node MakeLeaf(Graph graph, Leaf leaf, double value)
+    {
+        if (leaf == Leaf.Constant)
+            return graph.Constant(value);
+        BinaryFormat.Require(double.IsInteger(value) && value is >= 0 and <= int.MaxValue, "an index is not a whole number");
+        return graph.Leaf(leaf, (int)value);
+    }
+
+    private static Node Apply(Graph graph, Operation operation, Node[] arguments)
+    {
+        if (operation.Signature is { } signature)
+        {
+            var required = signature.Operands + signature.Constants.Length;
+            BinaryFormat.Require(
+                signature.TakesList ? arguments.Length > required : arguments.Length == required,
+                $"'{operation.Name}' has the wrong number of arguments");
+        }
+
+        return graph.Apply(operation, arguments);
+    }
+}

@@ -1,0 +1,82 @@
+namespace CompositeOpt.Formats.Storage;
+
+/// <summary>The latest iterations of a job. The solver's thread adds to it, while watchers read it and wait for more.</summary>
+internal sealed class IterationLog(IEnumerable<Iteration> earlier)
+{
+    public const int Capacity = 20_000;
+
+    private const int Version = 1;
+
+    private readonly Queue<Iteration> iterations = new(earlier);
+    private readonly Lock gate = new();
+    private Iteration? latest = earlier.LastOrDefault();
+    private TaskCompletionSource? grown;
+
+    public Iteration? Latest => Volatile.Read(ref latest);
+
+    public void Add(Iteration iteration)
+    {
+        lock (gate)
+        {
+            if (iterations.Count == Capacity)
+                iterations.Dequeue();
+            iterations.Enqueue(iteration);
+            latest = iteration;
+            grown?.SetResult();
+            grown = null;
+        }
+    }
+
+    public Iteration[] After(int number)
+    {
+        lock (gate)
+            return latest?.Number > number ? [.. iterations.Where(iteration => iteration.Number > number)] : [];
+    }
+
+    /// <summary>Done at once if there is an iteration after the given one, and otherwise when any is added.</summary>
+    public Task GrownAsync(int number)
+    {
+        lock (gate)
+            return latest?.Number > number
+                ? Task.CompletedTask
+                : (grown ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+    }
+
+    public static byte[] Pack(IReadOnlyCollection<Iteration> iterations) => BinaryFormat.Write(writer =>
+    {
+        writer.Write(Version);
+        writer.WriteList(iterations, iteration =>
+        {
+            writer.Write(iteration.Number);
+            writer.Write(iteration.Outer);
+            writer.Write((byte)iteration.Step);
+            writer.Write(iteration.Objective);
+            writer.Write(iteration.Violation);
+            writer.Write(iteration.PredictedDecrease);
+            writer.Write(iteration.Proximity);
+            writer.Write(iteration.Penalty);
+            writer.Write(iteration.Smoothing);
+            writer.Write(iteration.Scenarios);
+            writer.Write(iteration.Seconds);
+        });
+    });
+
+    public static Iteration[] Unpack(byte[] bytes) => BinaryFormat.Read(bytes, "the job's log", reader =>
+    {
+        reader.ReadVersion(Version, "the job's log");
+        return reader.ReadList(() => new Iteration
+        {
+            Number = reader.ReadInt32(),
+            Outer = reader.ReadInt32(),
+            Step = (StepKind)reader.ReadByte(),
+            Objective = reader.ReadDouble(),
+            Violation = reader.ReadDouble(),
+            PredictedDecrease = reader.ReadDouble(),
+            Proximity = reader.ReadDouble(),
+            Penalty = reader.ReadDouble(),
+            Smoothing = reader.ReadDouble(),
+            Scenarios = reader.ReadInt64(),
+            Seconds = reader.ReadDouble(),
+        });
+    });
+}

@@ -1,0 +1,178 @@
+using System.Security.Cryptography;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Formats.Storage;
+
+/// <summary>A model as versioned data. The model that is read back gives the same bits as the one that was written.</summary>
+internal static class ModelFormat
+{
+    public const int Version = 1;
+
+    private const string What = "the stored model";
+
+    /// <summary>The same model, with a table of scenarios cut into chunks. That reads the whole table, so do it once.</summary>
+    public static Model Chunked(Model model) =>
+        model.Scenarios is null ? model : model with { Scenarios = ScenarioFormat.Storable(model.Scenarios) };
+
+    /// <summary>The model without the chunks of its table, which it names by their hashes.</summary>
+    public static byte[] Write(Model model) => BinaryFormat.Write(writer => new Writer(writer, describe: true).Write(model));
+
+    /// <summary>A hash of the mathematics and the data. Comments, layout and the paths of files have no part in it.</summary>
+    public static string Fingerprint(Model model) =>
+        Convert.ToHexStringLower(SHA256.HashData(BinaryFormat.Write(writer => new Writer(writer, describe: false).Write(model))));
+
+    /// <summary>Reads a model.</summary>
+    /// <param name="bytes">What <see cref="Write"/> gave.</param>
+    /// <param name="fetchChunk">Gives the chunk with a hash, when a scenario in it is first needed.</param>
+    /// <param name="admitNodes">Sees the number of expressions before they are made, and may refuse it.</param>
+    public static Model Read(byte[] bytes, Func<string, byte[]> fetchChunk, Action<int>? admitNodes = null) =>
+        BinaryFormat.Read(bytes, What, reader => new Reader(reader).Read(fetchChunk, admitNodes ?? (_ => { })));
+
+    /// <summary>Every expression that the model states.</summary>
+    private sealed class Writer(BinaryWriter writer, bool describe)
+    {
+        private readonly Dictionary<string, int> texts = [];
+        private Dictionary<Node, int> numbers = [];
+
+        public void Write(Model model)
+        {
+            writer.Write(Version);
+            numbers = GraphFormat.Write(writer, model.AllRoots(), Write);
+            writer.WriteOptional(describe ? model.Name : null);
+            writer.WriteList(model.Variables, Write);
+            Write(model.Objective);
+            writer.Write(model.Maximize);
+            writer.WriteList(model.Constraints, Write);
+            ScenarioFormat.Write(writer, model.Scenarios);
+            writer.WriteList(model.SecondStages, Write);
+            writer.WriteList(describe ? model.Warnings : [], writer.Write);
+        }
+
+        private void Write(Node node) => writer.Write7BitEncodedInt(numbers[node]);
+
+        private void Write(Variable variable)
+        {
+            writer.Write(variable.Name);
+            writer.Write(variable.IsVector);
+            writer.WriteNumbers(variable.Lower);
+            writer.WriteNumbers(variable.Upper);
+            writer.WriteNumbers(variable.Start);
+        }
+
+        private void Write(Constraint constraint)
+        {
+            Write(constraint.Left);
+            writer.Write((byte)constraint.Relation);
+            Write(constraint.Right);
+            Write(constraint.Origin);
+            writer.WriteList(describe ? constraint.CutSets : [], writer.Write);
+        }
+
+        private void Write(SecondStage stage)
+        {
+            writer.Write(stage.Name);
+            writer.WriteList(stage.Variables, Write);
+            Write(stage.Objective);
+            writer.WriteList(stage.Constraints, Write);
+            Write(stage.Origin);
+        }
+
+        private void Write(Origin? origin)
+        {
+            writer.Write(describe && origin is not null);
+            if (!describe || origin is null)
+                return;
+            WriteShared(origin.Text);
+            writer.Write(origin.Location is not null);
+            if (origin.Location is not { } location)
+                return;
+            WriteShared(location.File);
+            writer.Write7BitEncodedInt(location.Line);
+            writer.Write7BitEncodedInt(location.Column);
+        }
+
+        // A generator gives thousands of nodes the same text, so each text is spelt out only where it first occurs.
+        private void WriteShared(string text)
+        {
+            var isNew = texts.TryAdd(text, texts.Count);
+            writer.Write7BitEncodedInt(texts[text]);
+            if (isNew)
+                writer.Write(text);
+        }
+    }
+
+    private sealed class Reader(BinaryReader reader)
+    {
+        private readonly List<string> texts = [];
+        private Node[] nodes = [];
+
+        public Model Read(Func<string, byte[]> fetchChunk, Action<int> admitNodes)
+        {
+            reader.ReadVersion(Version, What);
+            nodes = GraphFormat.Read(reader, ReadOrigin, admitNodes);
+            var model = new Model
+            {
+                Name = reader.ReadOptional(),
+                Variables = reader.ReadList(ReadVariable),
+                Objective = ReadNode(),
+                Maximize = reader.ReadBoolean(),
+                Constraints = reader.ReadList(ReadConstraint),
+                Scenarios = ScenarioFormat.Read(reader, fetchChunk),
+                SecondStages = reader.ReadList(ReadStage),
+                Warnings = reader.ReadList(reader.ReadString),
+            };
+
+            RequireIndicesBelow(Leaf.Variable, model.Variables.Sum(variable => variable.Size));
+            RequireIndicesBelow(Leaf.Column, model.Scenarios?.Columns.Count ?? 0);
+            RequireIndicesBelow(Leaf.Recourse, model.SecondStages.Count);
+            return model;
+        }
+
+        private void RequireIndicesBelow(Leaf kind, int count) =>
+            BinaryFormat.Require(
+                !nodes.Any(node => node.Operation == kind && node.Index >= count), $"it uses a {kind.Name} that it lacks");
+
+        private Node ReadNode() => nodes[reader.Read7BitEncodedInt()];
+
+        private Variable ReadVariable()
+        {
+            var variable = new Variable(
+                reader.ReadString(), reader.ReadBoolean(), reader.ReadNumbers(), reader.ReadNumbers(), reader.ReadNumbers());
+            BinaryFormat.Require(
+                variable.Upper.Length == variable.Size && variable.Start.Length == variable.Size
+                && (variable.IsVector || variable.Size == 1),
+                "a variable's bounds differ in size");
+            return variable;
+        }
+
+        private Constraint ReadConstraint()
+        {
+            var constraint = new Constraint(ReadNode(), (Relation)reader.ReadByte(), ReadNode(), ReadRequiredOrigin())
+            {
+                CutSets = reader.ReadList(reader.ReadString),
+            };
+            BinaryFormat.Require(Enum.IsDefined(constraint.Relation), "a constraint is of no known kind");
+            return constraint;
+        }
+
+        private SecondStage ReadStage() =>
+            new(reader.ReadString(), reader.ReadList(ReadVariable), ReadNode(), reader.ReadList(ReadConstraint),
+                ReadRequiredOrigin());
+
+        private Origin ReadRequiredOrigin() => ReadOrigin() ?? throw new InvalidDataException("a statement has no text");
+
+        private Origin? ReadOrigin() => reader.ReadBoolean()
+            ? new Origin(ReadShared(),
+                reader.ReadBoolean() ? new(ReadShared(), reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt()) : null)
+            : null;
+
+        private string ReadShared()
+        {
+            var number = reader.Read7BitEncodedInt();
+            if (number == texts.Count)
+                texts.Add(reader.ReadString());
+            return texts[number];
+        }
+    }
+}

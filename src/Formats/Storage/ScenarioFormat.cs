@@ -1,0 +1,116 @@
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Scenarios.Sampling;
+
+namespace CompositeOpt.Formats.Storage;
+
+/// <summary>Scenarios as data. Those that come from a rule are stored as the rule, and any others as a table in chunks.</summary>
+internal static class ScenarioFormat
+{
+    /// <summary>
+    /// A list of SMPS scenarios is a rule only in name, and one with more numbers than this is stored as a table.
+    /// </summary>
+    private const int MostListedNumbers = 1 << 17;
+
+    private enum Kind : byte
+    {
+        None,
+        Table,
+        Sample,
+        Product,
+    }
+
+    public static ScenarioSource Storable(ScenarioSource source) => source switch
+    {
+        ProductScenarios { Samples: null, Factors: [{ Values.Length: > MostListedNumbers }] } => ChunkedTable.Of(source),
+        ChunkedTable or SampledScenarios or ProductScenarios => source,
+        _ => ChunkedTable.Of(source),
+    };
+
+    public static void Write(BinaryWriter writer, ScenarioSource? source)
+    {
+        switch (source is null ? null : Storable(source))
+        {
+            case ChunkedTable table:
+                writer.Write((byte)Kind.Table);
+                table.Write(writer);
+                break;
+            case SampledScenarios sample:
+                writer.Write((byte)Kind.Sample);
+                WriteSample(writer, sample);
+                break;
+            case ProductScenarios product:
+                writer.Write((byte)Kind.Product);
+                WriteProduct(writer, product);
+                break;
+            default:
+                writer.Write((byte)Kind.None);
+                break;
+        }
+    }
+
+    public static ScenarioSource? Read(BinaryReader reader, Func<string, byte[]> fetchChunk)
+    {
+        ScenarioSource? source = (Kind)reader.ReadByte() switch
+        {
+            Kind.None => null,
+            Kind.Table => ChunkedTable.Read(reader, fetchChunk),
+            Kind.Sample => ReadSample(reader),
+            Kind.Product => ReadProduct(reader),
+            _ => throw new InvalidDataException("its scenarios are of no known kind"),
+        };
+        BinaryFormat.Require(source is null or { Count: > 0 }, "it has no scenario");
+        return source;
+    }
+
+    private static void WriteSample(BinaryWriter writer, SampledScenarios sample)
+    {
+        writer.Write(sample.Count);
+        writer.Write(sample.Seed);
+        writer.WriteList(sample.Inputs, input =>
+        {
+            writer.Write(input.Name);
+            writer.Write(input.Distribution.Name);
+            writer.WriteNumbers([.. input.Distribution.Numbers]);
+        });
+        writer.WriteList(sample.Correlation?.Columns ?? [], writer.Write);
+        writer.WriteNumbers([.. sample.Correlation?.Matrix ?? []]);
+    }
+
+    private static SampledScenarios ReadSample(BinaryReader reader)
+    {
+        var (count, seed) = (reader.ReadInt64(), reader.ReadUInt64());
+        var inputs = reader.ReadList(
+            () => new SampledColumn(reader.ReadString(), DistributionFamilies.Create(reader.ReadString(), reader.ReadNumbers())));
+        var (correlated, matrix) = (reader.ReadList(reader.ReadString), reader.ReadNumbers());
+        BinaryFormat.Require(
+            correlated.Length <= Correlation.MostColumns && matrix.Length == correlated.Length * correlated.Length,
+            "its correlations are incomplete");
+        return new SampledScenarios(count, seed, inputs, correlated.Length == 0 ? null : new Correlation(correlated, matrix));
+    }
+
+    private static void WriteProduct(BinaryWriter writer, ProductScenarios product)
+    {
+        writer.WriteList(product.Columns, writer.Write);
+        writer.WriteList(product.Factors, factor =>
+        {
+            writer.Write((byte)factor.Kind);
+            writer.Write(factor.Width);
+            writer.WriteNumbers(factor.Probabilities);
+            writer.WriteNumbers(factor.Values);
+            writer.WriteList(factor.Names, writer.Write);
+        });
+        writer.Write(product.Samples ?? 0);
+        writer.Write(product.Seed);
+    }
+
+    private static ProductScenarios ReadProduct(BinaryReader reader) => new(
+        columns: reader.ReadList(reader.ReadString),
+        factors: reader.ReadList(() => new RandomFactor(
+            Kind: (FactorKind)reader.ReadByte(),
+            Width: reader.ReadInt32(),
+            Probabilities: reader.ReadNumbers(),
+            Values: reader.ReadNumbers(),
+            Names: reader.ReadList(reader.ReadString))),
+        samples: reader.ReadInt64() is > 0 and var samples ? samples : null,
+        seed: reader.ReadInt64());
+}

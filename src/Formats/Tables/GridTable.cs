@@ -1,0 +1,126 @@
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Formats.Tables;
+
+/// <summary>A walk down the rows of a text file or a sheet.</summary>
+internal interface IRows : IDisposable
+{
+    /// <summary>The line on which the row starts, from 1.</summary>
+    int Line { get; }
+
+    int Width { get; }
+
+    bool MoveNext();
+
+    /// <summary>The text of a cell; empty beyond the row's end.</summary>
+    ReadOnlySpan<char> Text(int column);
+
+    /// <summary>The number in a cell that the file stores as one.</summary>
+    double? Number(int column);
+}
+
+/// <summary>A table as people lay it out: perhaps under a title, with empty rows here and there.</summary>
+internal abstract class GridTable(string fileName, TableOptions options) : Table(fileName)
+{
+    private static readonly string[] Totals = ["TOTAL", "TOTALS", "GRAND TOTAL", "SUM", "SUMME", "GESAMT"];
+
+    public override IReadOnlyList<string> Headers => Header.Cells;
+
+    protected abstract HeaderRow Header { get; }
+
+    /// <summary>The character between cells; null if there is none, as in a sheet or a single column.</summary>
+    protected abstract char? Separator { get; }
+
+    public override TableColumns Read(IReadOnlyList<int> columns, List<string> warnings)
+    {
+        NumberColumn[] numbers = [.. columns.Select(column => new NumberColumn(this, column, options.DecimalMark))];
+        var lines = new List<int>();
+        var lastNamed = Headers.ToList().FindLastIndex(header => header.Length > 0);
+        var (firstBlank, firstShort) = (0, 0);
+        var totals = new List<int>();
+        using var rows = Rows();
+        while (rows.MoveNext())
+        {
+            if (rows.Line <= Header.Line)
+                continue;
+            if (IsBlank(rows, 0))
+            {
+                if (firstBlank == 0 && lines.Count > 0)
+                    firstBlank = rows.Line;
+                continue;
+            }
+
+            if (firstBlank > 0 && Headers.Count == 1 && columns.Count > 0)
+                throw Error(firstBlank, 0,
+                    "is empty here; in a table of one column a blank line may be a missing value, so fill or remove it");
+            if (Separator is not null && !IsBlank(rows, Headers.Count))
+                throw TooWide(rows);
+            if (firstShort == 0 && Separator is not null && rows.Width <= lastNamed)
+                firstShort = rows.Line;
+            if (IsTotal(rows, columns))
+                totals.Add(rows.Line);
+            for (var j = 0; j < numbers.Length; j++)
+            {
+                if (rows.Number(columns[j]) is { } number)
+                    numbers[j].Add(number, rows.Line);
+                else
+                    numbers[j].Add(rows.Text(columns[j]), rows.Line);
+            }
+
+            lines.Add(rows.Line);
+            CheckSize(lines.Count, columns.Count);
+        }
+
+        if (lines.Count > 1 && totals.Count > 0)
+            QuestionTotals(totals, lines[^1], warnings);
+        if (firstShort > 0)
+            warnings.Add($"{new SourceLocation(FileName, firstShort)}: this row is short; its last cells were taken as empty");
+
+        // Semicolons between cells go with decimal commas, and commas between cells leave little doubt of decimal points.
+        var values = NumberColumn.Finish(numbers, pointIsUsual: Separator != ';', Separator == ',' ? null : warnings);
+        return new(values, [.. lines]);
+    }
+
+    protected abstract IRows Rows();
+
+    private static bool IsBlank(IRows row, int from)
+    {
+        for (var column = from; column < row.Width; column++)
+        {
+            if (row.Number(column) is not null || !row.Text(column).IsWhiteSpace())
+                return false;
+        }
+
+        return true;
+    }
+
+    // A label stands in one of the first two cells. This runs for every row, so cheap tests rule out numbers and long text.
+    private static bool IsTotal(IRows row, IReadOnlyList<int> used)
+    {
+        for (var column = 0; column < Math.Min(row.Width, 2); column++)
+        {
+            if (row.Number(column) is null && row.Text(column) is [>= 'A', _, _, ..] label
+                && label.Length < 16 && !used.Contains(column)
+                && Totals.Contains(Loosely(label.TrimEnd(':').ToString())))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // A lone total at the foot is surely one. Anywhere else, or repeated, the word may be the name of a scenario.
+    private void QuestionTotals(List<int> totals, int lastLine, List<string> warnings)
+    {
+        var place = new SourceLocation(FileName, totals[0]);
+        if (totals[0] == lastLine)
+            throw new InputException("the last row is labelled as a total; remove it, or rename it if it is a scenario", place);
+        var others = totals.Count > 1 ? $", like {totals.Count - 1} more," : ",";
+        warnings.Add($"{place}: this row is labelled as a total{others} but was read as a scenario");
+    }
+
+    private InputException TooWide(IRows row) => new(
+        $"this row has {row.Width} cells, but the header on line {Header.Line} has {Headers.Count}; " +
+        $"a cell that holds {Spelling.Quote(Separator.ToString()!)} needs quotes round it", new(FileName, row.Line));
+}

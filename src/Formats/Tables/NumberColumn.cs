@@ -1,0 +1,82 @@
+using CompositeOpt.Modeling.Text;
+
+namespace CompositeOpt.Formats.Tables;
+
+/// <summary>
+/// Collects the numbers of one column. A cell such as 1,234 has two readings, so both are kept until a cell such as 0,5 or
+/// 1,234.5 shows which is the column's decimal mark.
+/// </summary>
+internal sealed class NumberColumn(Table table, int column, char? statedMark)
+{
+    private const string Remedy = "add 'decimal: point' or 'decimal: comma' under 'scenarios'";
+
+    private readonly List<double> values = [];
+    private readonly List<(int Row, double WithComma)> doubtful = [];
+    private (int Line, string Text) firstDoubt;
+    private char? mark = statedMark;
+    private int markLine;
+    private bool doubtsHaveCommas;
+
+    /// <summary>The numbers of columns that were read together.</summary>
+    /// <param name="columns">The columns. One that does not show its decimal mark takes that of the others.</param>
+    /// <param name="pointIsUsual">Whether such a file seldom has decimal commas, so that 1.234 alone is no riddle.</param>
+    /// <param name="warnings">Receives a note if that had to be assumed, unless it is null.</param>
+    public static double[][] Finish(NumberColumn[] columns, bool pointIsUsual, List<string>? warnings)
+    {
+        var shown = columns.Select(numbers => numbers.mark).OfType<char>().Distinct().ToList();
+        return Array.ConvertAll(
+            columns, numbers => numbers.Finish(shown is [var common] ? common : null, pointIsUsual, warnings));
+    }
+
+    public void Add(double number, int line) =>
+        values.Add(
+            double.IsFinite(number) ? number : throw table.Error(line, column, "holds something that is not a finite number"));
+
+    public void Add(ReadOnlySpan<char> cell, int line)
+    {
+        if (mark is { } known)
+        {
+            values.Add(CellNumber.Parse(cell, known) ?? throw Refusal(cell, line));
+            return;
+        }
+
+        var withPoint = CellNumber.Parse(cell, '.');
+        var withComma = cell.ContainsAny('.', ',') ? CellNumber.Parse(cell, ',') : withPoint;
+        values.Add(withPoint ?? withComma ?? throw Refusal(cell, line));
+        if (withPoint is null || withComma is null)
+        {
+            (mark, markLine) = (withPoint is null ? ',' : '.', line);
+        }
+        else if (withPoint != withComma)
+        {
+            firstDoubt = doubtful.Count == 0 ? (line, cell.ToString()) : firstDoubt;
+            doubtsHaveCommas |= cell.Contains(',');
+            doubtful.Add((values.Count - 1, withComma.Value));
+        }
+    }
+
+    private double[] Finish(char? markOfOthers, bool pointIsUsual, List<string>? warnings)
+    {
+        if (doubtful.Count > 0 && (mark ?? markOfOthers) is null)
+        {
+            var doubt =
+                $"holds {Spelling.Quote(firstDoubt.Text)}, and no number shows whether that mark is decimal or groups thousands";
+            if (doubtsHaveCommas || !pointIsUsual)
+                throw table.Error(firstDoubt.Line, column, $"{doubt}; {Remedy}");
+            warnings?.Add(table.Error(firstDoubt.Line, column, $"{doubt}; it was read as decimal. To be sure, {Remedy}").Message);
+        }
+
+        if ((mark ?? markOfOthers) == ',')
+            doubtful.ForEach(doubt => values[doubt.Row] = doubt.WithComma);
+        double[] numbers = [.. values];
+        values.Clear();
+        values.TrimExcess();
+        return numbers;
+    }
+
+    private InputException Refusal(ReadOnlySpan<char> cell, int line) => table.Error(line, column,
+        cell.IsWhiteSpace() ? "is empty here; fill the cell or remove the row"
+        : !CellNumber.IsNumber(cell) ? $"holds {Spelling.Quote(cell.ToString())}, which is not a finite number"
+        : $"holds {Spelling.Quote(cell.ToString())}, but {(markLine > 0 ? $"line {markLine} shows" : "the model says")} " +
+            $"that its decimal mark is a {(mark == '.' ? "point" : "comma")}");
+}

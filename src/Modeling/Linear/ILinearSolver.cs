@@ -1,8 +1,0 @@
-namespace CompositeOpt.Modeling.Linear;
-
-/// <summary>A general solver of linear programs. It prints nothing, and any thread may call it.</summary>
-internal interface ILinearSolver
-{
-    /// <summary>Solves a program, from a basis of one with the same shape if one is given.</summary>
-    LinearSolution Solve(LinearProgram program, Basis? start = null);
-}

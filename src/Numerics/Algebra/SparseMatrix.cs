@@ -1,0 +1,35 @@
+namespace CompositeOpt.Numerics.Algebra;
+
+/// <summary>A matrix by columns: column j holds the entries from <c>Starts[j]</c> up to <c>Starts[j + 1]</c>.</summary>
+internal sealed record SparseMatrix(int RowCount, int[] Starts, int[] Rows, double[] Values)
+{
+    public int ColumnCount => Starts.Length - 1;
+
+    /// <summary>The matrix of the given entries, no two of which share a place. Within a column they keep their order.</summary>
+    public static SparseMatrix Of(int rowCount, int columnCount, IReadOnlyList<(int Row, int Column, double Value)> entries)
+    {
+        var starts = new int[columnCount + 1];
+        foreach (var entry in entries)
+            starts[entry.Column + 1]++;
+        for (var j = 0; j < columnCount; j++)
+            starts[j + 1] += starts[j];
+
+        var (next, rows, values) = (starts[..^1], new int[entries.Count], new double[entries.Count]);
+        foreach (var (row, column, value) in entries)
+        {
+            var place = next[column]++;
+            (rows[place], values[place]) = (row, value);
+        }
+
+        return new SparseMatrix(rowCount, starts, rows, values);
+    }
+
+    public IEnumerable<(int Row, int Column, double Value)> Entries()
+    {
+        for (var j = 0; j < ColumnCount; j++)
+        {
+            for (var k = Starts[j]; k < Starts[j + 1]; k++)
+                yield return (Rows[k], j, Values[k]);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace CompositeOpt.Numerics.Linear.Native;
+
+/// <summary>The simplex method of HiGHS, through its C interface.</summary>
+internal sealed partial class HighsSolver : ILinearSolver
+{
+    private const string Library = NativeSolvers.Highs;
+    private const int ByColumns = 1, Minimize = 1, Error = -1;
+    private const int Empty = 6, Optimal = 7, Infeasible = 8, UnboundedOrInfeasible = 9, Unbounded = 10;
+
+    private static readonly BasisCodes Codes = new(Basic: 1, AtLower: 0, AtUpper: 2, Free: 3);
+
+    static HighsSolver() => NativeSolvers.Register();
+
+    public LinearSolution Solve(LinearProgram program, Basis? start = null)
+    {
+        var (a, m, n) = (program.Matrix, program.Matrix.RowCount, program.Matrix.ColumnCount);
+        using var highs = Highs_create();
+
+        // Postsolve can print even with output_flag off, so there is no presolve.
+        Highs_setStringOptionValue(highs, "output_flag", "false");
+        Highs_setStringOptionValue(highs, "presolve", "off");
+        Highs_setStringOptionValue(highs, "solver", "simplex");
+        Highs_setStringOptionValue(highs, "threads", "1");
+        Highs_setDoubleOptionValue(highs, "primal_feasibility_tolerance", NativeSolvers.Tolerance);
+        Highs_setDoubleOptionValue(highs, "dual_feasibility_tolerance", NativeSolvers.Tolerance);
+        Highs_setDoubleOptionValue(highs, "small_matrix_value", 1e-12);
+
+        var loaded = Highs_passLp(highs, n, m, a.Values.Length, ByColumns, Minimize, 0,
+            program.Cost, program.Lower, program.Upper, program.RowLower, program.RowUpper, a.Starts, a.Rows, a.Values);
+        if (loaded == Error)
+            return LinearSolution.Without(LinearStatus.Failed);
+        if (start is not null && Codes.Encode(start, program) is var given)
+            Highs_setBasis(highs, given, given.AsSpan(n));
+
+        Highs_run(highs);
+        var status = Highs_getModelStatus(highs) switch
+        {
+            Optimal or Empty => LinearStatus.Optimal,
+            Infeasible => LinearStatus.Infeasible,
+            Unbounded or UnboundedOrInfeasible => LinearStatus.Unbounded,
+            _ => LinearStatus.Failed,
+        };
+        if (status != LinearStatus.Optimal)
+            return LinearSolution.Without(status);
+
+        var (point, duals, codes) = (new double[n], new double[m], new int[n + m]);
+        Highs_getSolution(highs, point, null, null, duals);
+        Highs_getBasis(highs, codes, codes.AsSpan(n));
+        return new LinearSolution(status, Highs_getObjectiveValue(highs), point, duals, Codes.Decode(codes, n));
+    }
+
+    [LibraryImport(Library)]
+    private static partial Handle Highs_create();
+
+    [LibraryImport(Library)]
+    private static partial void Highs_destroy(nint highs);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial void Highs_setStringOptionValue(Handle highs, string option, string value);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial void Highs_setDoubleOptionValue(Handle highs, string option, double value);
+
+    [LibraryImport(Library)]
+    private static partial int Highs_passLp(
+        Handle highs, int columns, int rows, int entries, int format, int sense, double offset, double[] cost, double[] lower,
+        double[] upper, double[] rowLower, double[] rowUpper, int[] starts, int[] indices, double[] values);
+
+    [LibraryImport(Library)]
+    private static partial void Highs_setBasis(Handle highs, ReadOnlySpan<int> columns, ReadOnlySpan<int> rows);
+
+    [LibraryImport(Library)]
+    private static partial void Highs_run(Handle highs);
+
+    [LibraryImport(Library)]
+    private static partial int Highs_getModelStatus(Handle highs);
+
+    [LibraryImport(Library)]
+    private static partial double Highs_getObjectiveValue(Handle highs);
+
+    [LibraryImport(Library)]
+    private static partial void Highs_getSolution(
+        Handle highs, Span<double> point, Span<double> reducedCosts, Span<double> activities, Span<double> duals);
+
+    [LibraryImport(Library)]
+    private static partial void Highs_getBasis(Handle highs, Span<int> columns, Span<int> rows);
+
+    private sealed class Handle : SafeHandleZeroOrMinusOneIsInvalid
+    {
+        public Handle()
+            : base(ownsHandle: true)
+        {
+        }
+
+        protected override bool ReleaseHandle()
+        {
+            Highs_destroy(handle);
+            return true;
+        }
+    }
+}

@@ -1,0 +1,102 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using static CompositeOpt.Numerics.Linear.Simplex.Lanes;
+
+namespace CompositeOpt.Numerics.Linear.Simplex;
+
+// The dual side of a basis: its duals and reduced costs, and the check that they prove its point optimal.
+internal sealed partial class DualSimplex
+{
+    private long measuredEdition;
+    private double typicalCost, dualTolerance;
+
+    /// <summary>Finds the duals and the true reduced costs, and says whether they are feasible.</summary>
+    /// <param name="mayFlip">Whether a variable with two bounds may move to the one that its reduced cost favours.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Price(bool mayFlip = true)
+    {
+        var (side, reduced) = (Sides, state.ReducedCosts);
+        if (measuredEdition != costEdition)
+            MeasureCosts();
+        for (var i = 0; i < m; i++)
+            Duals[i] = cost[Factor.Basic[i]];
+        Factor.SolveTransposed(Duals);
+        MultiplyRows(Duals, EtaFile.Negligible * typicalCost);
+
+        for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
+            reduced.Put(j, cost.At(j) - pivotRow.At(j));
+
+        // A free variable's reduced cost must be 0, so it is put on the side at which any other fails the test below.
+        foreach (var j in free)
+        {
+            if (side[j] != 0)
+                side[j] = reduced[j] > 0 ? -1 : 1;
+        }
+
+        foreach (var j in boxed)
+        {
+            if (mayFlip && side[j] * reduced[j] < -dualTolerance)
+                (side[j], state.Basis) = (-side[j], null);
+        }
+
+        var worst = Vector<double>.Zero;
+        for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
+            worst = Vector.MinNative(worst, side.At(j) * reduced.At(j));
+        foreach (var j in Factor.Basic)
+        {
+            if (!(Math.Abs(reduced[j]) <= 100 * dualTolerance))
+                return false;
+        }
+
+        state.CostEdition = Vector.GreaterThanOrEqualAll(worst, new Vector<double>(-dualTolerance)) ? costEdition : 0;
+        return state.CostEdition != 0;
+    }
+
+    // Tolerances follow the harmonic mean of the costs, so that a few huge penalties do not hide the ordinary ones.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureCosts()
+    {
+        double count = 0, reciprocals = 0, largest = 0;
+        foreach (var c in cost)
+        {
+            if (c == 0)
+                continue;
+            count++;
+            reciprocals += 1 / Math.Abs(c);
+            largest = Math.Max(largest, Math.Abs(c));
+        }
+
+        typicalCost = count == 0 ? 1 : Math.Max(count / reciprocals, 1e-5 * largest);
+        (dualTolerance, measuredEdition) = (1e-9 * typicalCost, costEdition);
+    }
+
+    /// <summary>Sets the pivot row to the combination of the rows of [W I] with the given multipliers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MultiplyRows(double[] multipliers, double negligible)
+    {
+        Array.Clear(pivotRow, 0, n);
+        Array.Copy(multipliers, 0, pivotRow, n, m);
+        foreach (var i in places.AsSpan(0, Support(multipliers, negligible, places)))
+            AddColumn(matrix.ByRow, i, multipliers[i], pivotRow);
+    }
+
+    // With feasible duals and a feasible point, equal primal and dual values leave no room for an error in the factors to matter.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool ClosesGap()
+    {
+        double dual = 0, size = typicalCost;
+        for (var i = 0; i < m; i++)
+        {
+            var term = Duals[i] * RightSide[i];
+            (dual, size) = (dual + term, size + Math.Abs(term));
+        }
+
+        foreach (var j in displaced)
+        {
+            var term = state.ReducedCosts[j] * RestingValue(j);
+            (dual, size) = (dual + term, size + Math.Abs(term));
+        }
+
+        return Math.Abs(CostOfPoint() - dual) <= 1e-9 * size;
+    }
+}

@@ -1,0 +1,242 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Numerics.Algebra;
+using static CompositeOpt.Numerics.Linear.Simplex.Lanes;
+
+namespace CompositeOpt.Numerics.Linear.Simplex;
+
+/// <summary>
+/// Re-solves <c>min c·y</c> subject to <c>W y + s = b</c> and bounds on y and the slacks s, from a basis that was optimal for
+/// another b. Such a basis is still dual feasible, so a few dual pivots finish it, with none of a general solver's set-up.
+/// </summary>
+/// <remarks>
+/// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed against
+/// stalling. An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
+/// <see cref="LinearStatus.Failed"/>, and is left to a general solver.
+/// </remarks>
+internal sealed partial class DualSimplex
+{
+    /// <summary>How far a basic variable may pass its bound.</summary>
+    public const double PrimalTolerance = 1e-9;
+
+    /// <summary>The violation of rows that is put down to rounding in the first stage, when no pivot can remove it.</summary>
+    public const double ToleratedViolation = 1e-7;
+
+    /// <summary>The size of the noise on the reduced costs, relative to a typical cost.</summary>
+    private const double Perturbation = 1e-7;
+
+    private readonly int m, n;
+    private readonly TwoWayMatrix matrix;
+    private readonly Factoriser factoriser;
+
+    // The variables with no bound, with two, and with one that is not 0.
+    private readonly int[] free, boxed, displaced;
+
+    // Room for the places of a vector's entries that are not 0.
+    private readonly int[] places;
+
+    // By variable. The resting side is where one stands when it is not basic, unless the basis says otherwise.
+    private readonly double[] lower, upper, restingSide, cost, noise, pivotRow;
+
+    // By row, padded to whole vectors: the Devex weights, B⁻¹ times the entering column, and the leaving row of B⁻¹.
+    private readonly double[] weights, column, inverseRow;
+
+    private SimplexState state;
+
+    // Each change to the matrix or the costs makes a new edition, by which a state knows that it is out of date.
+    private long matrixEdition = 1, costEdition = 1;
+
+    /// <param name="entries">The matrix W.</param>
+    /// <param name="lower">The lower bounds of y, and then of the slacks. A slack's bounds are 0 or infinite.</param>
+    /// <param name="upper">The upper bounds.</param>
+    public DualSimplex(SparseMatrix entries, double[] lower, double[] upper)
+    {
+        (m, n, this.lower, this.upper) = (entries.RowCount, entries.ColumnCount, lower, upper);
+        matrix = new TwoWayMatrix(entries);
+        (factoriser, state) = (new Factoriser(matrix), NewState());
+        (cost, pivotRow, RightSide, places) = (Padded(n + m), Padded(n + m), new double[m], new int[n + m]);
+        (weights, column, inverseRow, BasicValues) = (Padded(m), Padded(m), Padded(m), Padded(m));
+
+        var all = Enumerable.Range(0, n + m).ToArray();
+        restingSide = Array.ConvertAll(all, RestingSide);
+
+        // Multiples of the golden ratio give every variable a different perturbation, and the same one in every solve.
+        noise = [.. cost.Select((_, j) => Perturbation * (1 + (j * 0.6180339887498949 % 1)))];
+        free = Array.FindAll(all, IsFree);
+        boxed = Array.FindAll(all, j => lower[j] < upper[j] && double.IsFinite(upper[j] - lower[j]));
+        displaced = Array.FindAll(all,
+            j => (double.IsFinite(lower[j]) && lower[j] != 0) || (double.IsFinite(upper[j]) && upper[j] != 0));
+    }
+
+    /// <summary>The vector b, which the caller fills before each solve.</summary>
+    public double[] RightSide { get; }
+
+    /// <summary>The optimal value; after an infeasible solve, the violation that <see cref="Duals"/> proves.</summary>
+    public double Objective { get; private set; }
+
+    /// <summary>
+    /// The derivative of <see cref="Objective"/> by b. After an infeasible solve it is a ray whose largest entry is ±1.
+    /// </summary>
+    public double[] Duals => state.Duals;
+
+    public BasisFactor Factor => state.Factor;
+
+    /// <summary>The value of the variable that is basic in each row.</summary>
+    public double[] BasicValues { get; }
+
+    public double[] BasicLower => state.BasicLower;
+
+    public double[] BasicUpper => state.BasicUpper;
+
+    /// <summary>The optimal basis, which is the very object that the solve began from if no pivot was needed.</summary>
+    public Basis Basis =>
+        state.Basis ??= new Basis([.. Factor.Basic], boxed.Length == 0 ? [] : Array.FindAll(boxed, j => Sides[j] < 0));
+
+    /// <summary>The pivots of all solves so far.</summary>
+    public long Pivots { get; private set; }
+
+    private double[] Sides => state.Sides;
+
+    public SimplexState NewState() => new(m, n + m);
+
+    public void SetCost(int variable, double value)
+    {
+        if (cost[variable] != value)
+            (cost[variable], costEdition) = (value, costEdition + 1);
+    }
+
+    public void SetEntry(int place, double value)
+    {
+        if (matrix.Set(place, value))
+            matrixEdition++;
+    }
+
+    /// <summary>The present program, for a general solver.</summary>
+    public LinearProgram ToProgram() => new(cost[..n], lower[..n], upper[..n], matrix.ByColumn,
+        [.. RightSide.Select((b, i) => b - upper[n + i])], [.. RightSide.Select((b, i) => b - lower[n + i])]);
+
+    /// <summary>Writes the optimal y.</summary>
+    public void GetPoint(Span<double> point)
+    {
+        point.Clear();
+        foreach (var j in displaced)
+            point[j] = RestingValue(j);
+        for (var i = 0; i < m; i++)
+        {
+            if (Factor.Basic[i] < n)
+                point[Factor.Basic[i]] = BasicValues[i];
+        }
+    }
+
+    /// <summary>Solves from a basis, working in the given state, which the properties then describe.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public LinearStatus Solve(Basis start, SimplexState workspace)
+    {
+        state = workspace;
+        var isLoaded = ReferenceEquals(start, state.Basis) && state.MatrixEdition == matrixEdition;
+        if (!isLoaded && !Load(start))
+            return LinearStatus.Failed;
+        if (state.CostEdition != costEdition && !Price())
+            return LinearStatus.Failed;
+
+        FindBasicValues();
+        Array.Fill(weights, 1);
+        if (ChooseLeavingRow() is >= 0 and var row)
+        {
+            (state.Basis, state.CostEdition) = (null, 0);
+            var status = PivotUntilFeasible(row);
+            if (status != LinearStatus.Optimal)
+                return status;
+            if (!Price(mayFlip: false) || !ClosesGap())
+                return LinearStatus.Failed;
+        }
+
+        Objective = CostOfPoint();
+        return double.IsFinite(Objective) ? LinearStatus.Optimal : LinearStatus.Failed;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void AddColumn(SparseMatrix of, int index, double factor, double[] to)
+    {
+        fixed (double* sum = to, values = of.Values)
+        fixed (int* rows = of.Rows)
+        {
+            for (nint k = of.Starts[index], end = of.Starts[index + 1]; k < end; k++)
+                sum[rows[k]] += factor * values[k];
+        }
+    }
+
+    private double RestingSide(int j)
+    {
+        if (lower[j] == upper[j])
+            return 0;
+        return double.IsFinite(lower[j]) || IsFree(j) ? 1 : -1;
+    }
+
+    private bool IsFree(int j) => double.IsInfinity(lower[j]) && double.IsInfinity(upper[j]);
+
+    /// <summary>The value of a variable that is not basic, and 0 for one that is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double RestingValue(int j)
+    {
+        if (Sides[j] < 0)
+            return double.IsFinite(upper[j]) ? upper[j] : 0;
+        if (Sides[j] > 0)
+            return double.IsFinite(lower[j]) ? lower[j] : 0;
+
+        // A fixed variable has no side whether it is basic or not.
+        return lower[j] == upper[j] && (lower[j] == 0 || Array.IndexOf(Factor.Basic, j) < 0) ? lower[j] : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Load(Basis basis)
+    {
+        var side = Sides;
+        (state.Basis, state.MatrixEdition, state.CostEdition) = (null, matrixEdition, 0);
+        restingSide.CopyTo(side, 0);
+        foreach (var j in basis.AtUpper)
+            side[j] = lower[j] < upper[j] && double.IsFinite(upper[j]) ? -1 : side[j];
+        if (!Factorise(basis.Basic))
+            return false;
+        state.Basis = basis;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Factorise(int[] variables)
+    {
+        var side = Sides;
+        if (!factoriser.Factorise(variables, Factor))
+            return false;
+        for (var i = 0; i < m; i++)
+        {
+            var j = Factor.Basic[i];
+            (side[j], BasicLower[i], BasicUpper[i]) = (0, lower[j], upper[j]);
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindBasicValues()
+    {
+        RightSide.CopyTo(BasicValues, 0);
+        foreach (var j in displaced)
+        {
+            if (RestingValue(j) is not 0 and var value)
+                AddColumn(matrix.ByColumn, j, -value, BasicValues);
+        }
+
+        Factor.Solve(BasicValues);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double CostOfPoint()
+    {
+        double sum = 0;
+        for (var i = 0; i < m; i++)
+            sum += cost[Factor.Basic[i]] * BasicValues[i];
+        foreach (var j in displaced)
+            sum += cost[j] * RestingValue(j);
+        return sum;
+    }
+}

@@ -1,0 +1,227 @@
+using System.Runtime.CompilerServices;
+
+namespace CompositeOpt.Numerics.Linear.Simplex;
+
+/// <summary>Finds the sparse LU factors of a basis, which is made of columns of a matrix and of the identity.</summary>
+/// <remarks>
+/// A basis is nearly triangular. Slacks cost nothing, a column that is alone in some row is eliminated first as it stands, and a
+/// column with one row left is eliminated last as it stands. Only the nucleus between them needs Gaussian elimination.
+/// </remarks>
+internal sealed class Factoriser(TwoWayMatrix matrix)
+{
+    private const double SmallestPivot = 1e-11, PivotThreshold = 0.1;
+    private const int Unassigned = -1;
+
+    private readonly int[] starts = matrix.ByColumn.Starts, rows = matrix.ByColumn.Rows;
+    private readonly double[] values = matrix.ByColumn.Values;
+    private readonly EtaFile inverse = new(), upper = new();
+
+    // For each row, how many of the columns that are left touch it, and the exclusive or of their numbers.
+    private readonly int[] rowCounts = new int[matrix.ByColumn.RowCount], rowXors = new int[matrix.ByColumn.RowCount];
+
+    // For each column, 0 unless it is still to be eliminated; after the row singletons, how many open rows it touches.
+    private readonly int[] columnCounts = new int[matrix.ByColumn.ColumnCount];
+
+    private readonly int[] columns = new int[matrix.ByColumn.RowCount], queue = new int[matrix.ByColumn.RowCount + 1];
+    private readonly long[] order = new long[matrix.ByColumn.RowCount];
+    private readonly int[] basic = new int[matrix.ByColumn.RowCount];
+    private readonly double[] work = new double[matrix.ByColumn.RowCount];
+
+    /// <summary>Factorises the basis of the given variables; false if it is singular.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Factorise(int[] variables, BasisFactor factor)
+    {
+        inverse.Clear();
+        upper.Clear();
+        Array.Fill(basic, Unassigned);
+        Array.Clear(rowCounts);
+        Array.Clear(rowXors);
+
+        var count = 0;
+        foreach (var j in variables)
+        {
+            if (j >= columnCounts.Length)
+            {
+                basic[j - columnCounts.Length] = j;
+                continue;
+            }
+
+            (columns[count++], columnCounts[j]) = (j, 1);
+            for (var k = starts[j]; k < starts[j + 1]; k++)
+            {
+                rowCounts[rows[k]]++;
+                rowXors[rows[k]] ^= j;
+            }
+        }
+
+        var regular = EliminateRowSingletons() && EliminateColumnSingletons(ref count) && EliminateNucleus(count);
+        foreach (var j in columns.AsSpan(0, count))
+            columnCounts[j] = 0;
+        inverse.AppendReversed(upper);
+        factor.Restart(basic, inverse);
+        return regular;
+    }
+
+    // The exclusive or of a row's columns names the column when only one is left. The queue grows without a branch: every row is
+    // written to its end, which moves on only past a singleton.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool EliminateRowSingletons()
+    {
+        var queued = 0;
+        for (var i = 0; i < basic.Length; i++)
+        {
+            queue[queued] = i;
+            queued += (rowCounts[i] == 1) & (basic[i] == Unassigned) ? 1 : 0;
+        }
+
+        for (var next = 0; next < queued; next++)
+        {
+            var row = queue[next];
+            if (rowCounts[row] != 1)
+                return false;
+
+            var (j, pivot) = (rowXors[row], 0.0);
+            for (var k = starts[j]; k < starts[j + 1]; k++)
+            {
+                var i = rows[k];
+                rowXors[i] ^= j;
+                queue[queued] = i;
+                queued += (--rowCounts[i] == 1) & (basic[i] == Unassigned) ? 1 : 0;
+                if (i == row)
+                    pivot = values[k];
+                else
+                    inverse.Add(i, values[k]);
+            }
+
+            if (!Assign(inverse, row, j, pivot))
+                return false;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool EliminateColumnSingletons(ref int count)
+    {
+        var (left, queued) = (0, 0);
+        foreach (var j in columns.AsSpan(0, count))
+        {
+            if (columnCounts[j] == 0)
+                continue;
+            var open = 0;
+            for (var k = starts[j]; k < starts[j + 1]; k++)
+                open += basic[rows[k]] == Unassigned ? 1 : 0;
+            (columns[left++], columnCounts[j]) = (j, open);
+            if (open <= 1)
+                queue[queued++] = j;
+        }
+
+        count = left;
+        var (rowStarts, rowColumns) = (matrix.ByRow.Starts, matrix.ByRow.Rows);
+        for (var next = 0; next < queued; next++)
+        {
+            var (j, row, pivot) = (queue[next], 0, 0.0);
+            for (var k = starts[j]; k < starts[j + 1]; k++)
+            {
+                if (basic[rows[k]] == Unassigned)
+                    (row, pivot) = (rows[k], values[k]);
+                else
+                    upper.Add(rows[k], values[k]);
+            }
+
+            if (!Assign(upper, row, j, pivot))
+                return false;
+            for (var k = rowStarts[row]; rowCounts[row] > 1 && k < rowStarts[row + 1]; k++)
+            {
+                if (columnCounts[rowColumns[k]] > 0 && --columnCounts[rowColumns[k]] == 1)
+                    queue[queued++] = rowColumns[k];
+            }
+        }
+
+        return true;
+    }
+
+    // Left-looking elimination, short columns first. Of the pivots that are large enough, the one in the shortest row is taken.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool EliminateNucleus(int count)
+    {
+        var size = 0;
+        foreach (var j in columns.AsSpan(0, count))
+        {
+            if (columnCounts[j] > 0)
+                order[size++] = ((long)columnCounts[j] << 32) | (uint)j;
+        }
+
+        if (size == 0)
+            return true;
+
+        Array.Sort(order, 0, size);
+        var open = 0;
+        for (var i = 0; i < basic.Length; i++)
+        {
+            if (basic[i] == Unassigned)
+                queue[open++] = i;
+        }
+
+        var before = inverse.Count;
+        for (var done = 0; done < size; done++)
+        {
+            var j = (int)order[done];
+            for (var k = starts[j]; k < starts[j + 1]; k++)
+            {
+                work[rows[k]] = values[k];
+                rowCounts[rows[k]]--;
+            }
+
+            inverse.Apply(work, before);
+            var place = ChoosePivot(done, open);
+            (queue[done], queue[place]) = (queue[place], queue[done]);
+            var (row, pivot) = (queue[done], work[queue[done]]);
+            work[row] = 0;
+            foreach (var i in queue.AsSpan(done + 1, open - done - 1))
+                Move(i, inverse, 1 / pivot);
+            inverse.Close(row, 1);
+            foreach (var i in queue.AsSpan(0, done))
+                Move(i, upper, 1);
+            for (var k = starts[j]; k < starts[j + 1]; k++)
+                Move(rows[k], upper, 1);
+            if (!Assign(upper, row, j, pivot))
+                return false;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ChoosePivot(int from, int to)
+    {
+        double largest = 0;
+        for (var place = from; place < to; place++)
+            largest = double.MaxNative(largest, Math.Abs(work[queue[place]]));
+
+        var (best, shortest) = (from, int.MaxValue);
+        for (var place = from; place < to; place++)
+        {
+            if (Math.Abs(work[queue[place]]) >= PivotThreshold * largest && rowCounts[queue[place]] < shortest)
+                (best, shortest) = (place, rowCounts[queue[place]]);
+        }
+
+        return best;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Move(int row, EtaFile file, double factor)
+    {
+        if (Math.Abs(work[row]) > EtaFile.Negligible)
+            file.Add(row, work[row] * factor);
+        work[row] = 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Assign(EtaFile file, int row, int column, double pivot)
+    {
+        file.Close(row, pivot);
+        (basic[row], columnCounts[column]) = (column, 0);
+        return Math.Abs(pivot) > SmallestPivot;
+    }
+}

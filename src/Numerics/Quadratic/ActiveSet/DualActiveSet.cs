@@ -1,0 +1,234 @@
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+
+/// <summary>
+/// The dual active-set method of Goldfarb and Idnani (1983), extended to variables without curvature. The multipliers are
+/// feasible for the dual throughout. Each iteration makes a violated row active and releases the rows whose multipliers reach
+/// zero on the way, which raises the dual objective, so degenerate and duplicate cuts cannot make it cycle.
+/// </summary>
+internal sealed class DualActiveSet
+{
+    /// <summary>A row that is only guessed to be active must have this share outside the span of the others.</summary>
+    private const double GuessIndependence = 1e-7;
+
+    /// <summary>Rows that contradict each other by less than this, relative to their size, are taken to agree.</summary>
+    private const double Contradiction = 1e-10;
+
+    private readonly QuadraticProgram program;
+    private readonly ActiveEquations equations;
+    private readonly Violations violations;
+    private readonly double[] step;
+
+    private DualActiveSet(QuadraticProgram program)
+    {
+        this.program = program;
+        equations = new ActiveEquations(program);
+        step = new double[program.Cost.Length];
+        violations = new Violations(program, equations.Basis, step);
+    }
+
+    /// <summary>Returns null if the rows offer no dual feasible start, which those of a master problem always do.</summary>
+    public static QuadraticSolution? Solve(QuadraticProgram program)
+    {
+        var method = new DualActiveSet(program);
+        if (!FirstKeys.Choose(program, method.equations))
+            return null;
+
+        method.Start();
+        return method.Iterate();
+    }
+
+    private void Start()
+    {
+        foreach (var key in equations.Basis.Keys)
+            violations.Activate(key.Index);
+        Settle(null);
+
+        var (rows, lower, upper) = (program.Rows, program.Lower, program.Upper);
+        for (var j = 0; j < lower.Length; j++)
+        {
+            // A variable that rests on a bound at the centre tends to stay there.
+            if (lower[j] == upper[j] || lower[j] == 0 || upper[j] == 0)
+                Guess(rows.Count + j, lower[j], upper[j]);
+        }
+
+        for (var i = 0; i < rows.Count; i++)
+        {
+            if (rows[i].Lower == rows[i].Upper)
+                Guess(i, rows[i].Lower, rows[i].Upper);
+        }
+
+        foreach (var i in program.LikelyActiveRows)
+            Guess(i, rows[i].Lower, rows[i].Upper);
+        if (equations.Others.Count > 0)
+            Settle(null);
+    }
+
+    private void Guess(int index, double lower, double upper)
+    {
+        if (violations.IsActive(index) || (double.IsInfinity(lower) && double.IsInfinity(upper)))
+            return;
+        if (equations.TryAdd(equations.RowOf(index, Math.Abs(upper) <= Math.Abs(lower) ? 1 : -1), GuessIndependence))
+            violations.Activate(index);
+    }
+
+    private QuadraticSolution Iterate()
+    {
+        var refined = false;
+        for (var left = 1000 + 50 * (step.Length + program.EpigraphCost.Length); left > 0; left--)
+        {
+            var (index, side) = violations.Next();
+            if (side == 0)
+            {
+                if (refined)
+                    return Solution(QuadraticStatus.Solved);
+                equations.Refine(step);
+                refined = true;
+                continue;
+            }
+
+            var row = equations.RowOf(index, side);
+            if (!equations.AddOrExpress(row, side))
+            {
+                // A dependent row can enter only in place of an active one. If none can leave, they contradict it.
+                var (leaving, length) = FirstToVanish(double.PositiveInfinity, null, anyKey: true);
+                var (gap, noise, scale) = Disagreement(row);
+                if (leaving is null && gap > Contradiction * scale)
+                    return Certificate(row);
+                if (leaving is null || gap <= noise)
+                {
+                    violations.Tolerate(index);
+                    continue;
+                }
+
+                Move(length);
+                row.Multiplier = side * length;
+                violations.Release(leaving.Index);
+                equations.Remove(leaving, row);
+            }
+
+            violations.Activate(index);
+            Settle(row);
+            refined = false;
+        }
+
+        return Solution(QuadraticStatus.Inaccurate);
+    }
+
+    /// <summary>Moves to the solution of the active equations, releasing each row whose multiplier would change sign.</summary>
+    private void Settle(ActiveRow? entered)
+    {
+        for (var swaps = 0; ;)
+        {
+            equations.AimMultipliers();
+            if (FirstToVanish(1, entered, anyKey: false) is ({ } leaving, var length))
+            {
+                Move(length);
+                violations.Release(leaving.Index);
+                equations.Remove(leaving);
+                continue;
+            }
+
+            equations.Arrive(step);
+            if (swaps++ > equations.Basis.Keys.Length || !equations.ImproveKey())
+                return;
+        }
+    }
+
+    // The multiplier of the row that has just entered can only grow, so a fall in it is put down to rounding.
+    private (ActiveRow? Row, double Length) FirstToVanish(double limit, ActiveRow? entered, bool anyKey)
+    {
+        ActiveRow? first = null;
+        var (keys, others) = (equations.Basis.Keys, equations.Others);
+        for (var k = 0; k < keys.Length + others.Count; k++)
+        {
+            var row = k < keys.Length ? keys[k] : others[k - keys.Length];
+            if (row.Sign * row.Change >= 0 || row == entered || (k < keys.Length && !anyKey && !equations.CanRelease(k)))
+                continue;
+
+            var length = Math.Max(0, -row.Multiplier / row.Change);
+            var winsTie = length == limit && first is not null
+                && Math.Abs(row.Change) * row.Size > Math.Abs(first.Change) * first.Size;
+            if (length < limit || winsTie)
+                (first, limit) = (row, length);
+        }
+
+        return (first, limit);
+    }
+
+    private void Move(double length)
+    {
+        foreach (var row in equations.Basis.Keys)
+            row.Multiplier += length * row.Change;
+        foreach (var row in equations.Others)
+            row.Multiplier += length * row.Change;
+    }
+
+    /// <summary>
+    /// By how much the active equations force a dependent row to be violated, with that figure's error and scale.
+    /// </summary>
+    private (double Gap, double Noise, double Scale) Disagreement(ActiveRow dependent)
+    {
+        double gap = 0, levels = 0, slopes = 0;
+        Add(dependent);
+        foreach (var row in equations.Basis.Keys)
+            Add(row);
+        foreach (var row in equations.Others)
+            Add(row);
+        return (gap, 4 * Dense.Epsilon * levels, levels + slopes);
+
+        void Add(ActiveRow row)
+        {
+            if (row.Change == 0)
+                return;
+            gap -= row.Change * row.Level;
+            levels += Math.Abs(row.Change * row.Level);
+            slopes += Math.Abs(row.Change) * Dense.Norm(row.Slope.Values);
+        }
+    }
+
+    private QuadraticSolution Certificate(ActiveRow dependent)
+    {
+        var solution = Blank(QuadraticStatus.Infeasible);
+        foreach (var row in (ActiveRow[])[dependent, .. equations.Basis.Keys, .. equations.Others])
+            Record(solution, row, row.Change);
+        return solution;
+    }
+
+    private QuadraticSolution Solution(QuadraticStatus status)
+    {
+        foreach (var row in equations.Others)
+        {
+            if (row.Index >= program.Rows.Count)
+                step[row.Index - program.Rows.Count] = row.Level;
+        }
+
+        var solution = Blank(status);
+        foreach (var row in equations.Basis.Keys)
+            Record(solution, row, row.Multiplier);
+        foreach (var row in equations.Others)
+            Record(solution, row, row.Multiplier);
+        return solution;
+    }
+
+    private QuadraticSolution Blank(QuadraticStatus status)
+    {
+        for (var j = 0; j < step.Length; j++)
+            step[j] = Math.Min(Math.Max(step[j], program.Lower[j]), program.Upper[j]);
+        var epigraph = new double[program.EpigraphCost.Length];
+        for (var i = 0; i < epigraph.Length; i++)
+            epigraph[i] = equations.Basis.ValueOf(i, step);
+        return new QuadraticSolution(status, step, epigraph, new double[program.Rows.Count], new double[step.Length]);
+    }
+
+    private static void Record(QuadraticSolution solution, ActiveRow row, double multiplier)
+    {
+        if (row.Sign * multiplier < 0)
+            return;
+        if (row.Index < solution.RowMultipliers.Length)
+            solution.RowMultipliers[row.Index] = multiplier;
+        else
+            solution.BoundMultipliers[row.Index - solution.RowMultipliers.Length] = multiplier;
+    }
+}

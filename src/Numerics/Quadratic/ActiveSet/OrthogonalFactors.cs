@@ -1,0 +1,192 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+
+/// <summary>
+/// The factors of Goldfarb and Idnani (1983) for a Hessian H and independent columns A: a matrix J with JᵀHJ = I and
+/// JᵀA = [R; 0], R upper triangular. The first columns of J move the active equations, and the rest span their null space.
+/// </summary>
+internal sealed class OrthogonalFactors
+{
+    private readonly double[][] directions;
+    private readonly double[][] triangle;
+    private readonly double[] reach;
+    private readonly double[] work;
+
+    public OrthogonalFactors(double[] diagonal, double[]? curvature)
+    {
+        var n = diagonal.Length;
+        (directions, triangle, reach, work) = (new double[n][], new double[n][], new double[n], new double[n]);
+        for (var j = 0; j < n; j++)
+        {
+            directions[j] = new double[n];
+            if (curvature is null)
+                reach[j] = directions[j][j] = 1 / Math.Sqrt(diagonal[j]);
+        }
+
+        if (curvature is not null)
+            InvertCholeskyFactor(diagonal, curvature);
+    }
+
+    /// <summary>The number of columns in A.</summary>
+    public int Count { get; private set; }
+
+    /// <summary>The size of a slope in the norm of diag(H⁻¹). Rounding errors in Jᵀ·slope are proportional to it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double SizeOf(in SparseVector slope)
+    {
+        var (indices, values) = (slope.Indices, slope.Values);
+        double sum = 0;
+        for (var k = 0; k < indices.Length; k++)
+        {
+            var entry = values[k] * reach[indices[k]];
+            sum += entry * entry;
+        }
+
+        return Math.Sqrt(sum);
+    }
+
+    /// <summary>Writes Jᵀ·column, and returns the length of its part outside the span of A.</summary>
+    public double Transform(in SparseVector column, double[] image)
+    {
+        for (var k = 0; k < image.Length; k++)
+            image[k] = Dense.Dot(column, directions[k]);
+        return Dense.Norm(image.AsSpan(Count));
+    }
+
+    /// <summary>Appends the column whose transform is <paramref name="image"/>, which is overwritten.</summary>
+    /// <param name="image">Jᵀ·column.</param>
+    /// <param name="leastPivot">What stands on the diagonal of R if the column proves to be dependent.</param>
+    public void Append(double[] image, double leastPivot)
+    {
+        var (q, n) = (Count++, image.Length);
+
+        // With the largest entry first, the reflection leaves alone every direction that the column does not touch.
+        var largest = q;
+        for (var k = q + 1; k < n; k++)
+        {
+            if (Math.Abs(image[k]) > Math.Abs(image[largest]))
+                largest = k;
+        }
+
+        (image[q], image[largest]) = (image[largest], image[q]);
+        (directions[q], directions[largest]) = (directions[largest], directions[q]);
+        var pivot = image[q];
+        if (Dense.Norm(image.AsSpan(q + 1)) > 0)
+        {
+            pivot = -Math.CopySign(Dense.Norm(image.AsSpan(q)), pivot);
+            image[q] -= pivot;
+            Reflect(image, q, 1 / (pivot * image[q]));
+        }
+
+        var column = triangle[q] ??= new double[n];
+        Array.Copy(image, column, q);
+        column[q] = Math.Abs(pivot) > leastPivot ? pivot : Math.CopySign(leastPivot, pivot);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void RemoveAt(int position)
+    {
+        var spare = triangle[position];
+        Count--;
+        for (var k = position; k < Count; k++)
+            triangle[k] = triangle[k + 1];
+        triangle[Count] = spare;
+
+        for (var k = position; k < Count; k++)
+        {
+            double above = triangle[k][k], below = triangle[k][k + 1], length = Math.Sqrt(above * above + below * below);
+            double cosine = above / length, sine = below / length;
+            for (var l = k; l < Count; l++)
+            {
+                var column = triangle[l];
+                (column[k], column[k + 1]) =
+                    (cosine * column[k] + sine * column[k + 1], cosine * column[k + 1] - sine * column[k]);
+            }
+
+            Dense.Rotate(directions[k], directions[k + 1], cosine, sine);
+        }
+    }
+
+    /// <summary>Multiplies the first <see cref="Count"/> entries by R⁻¹.</summary>
+    public void BackSubstitute(double[] vector)
+    {
+        for (var k = Count - 1; k >= 0; k--)
+        {
+            vector[k] /= triangle[k][k];
+            Dense.Add(vector, -vector[k], triangle[k].AsSpan(0, k));
+        }
+    }
+
+    /// <summary>
+    /// Writes the multipliers of: minimise ½dᵀHd + gradient·d subject to Aᵀd = levels. The levels become the first coordinates
+    /// of d in J, for <see cref="AddStep"/>.
+    /// </summary>
+    public void SolveMultipliers(double[] gradient, double[] levels, double[] multipliers)
+    {
+        for (var k = 0; k < Count; k++)
+        {
+            levels[k] = (levels[k] - Dense.Dot(triangle[k].AsSpan(0, k), levels)) / triangle[k][k];
+            multipliers[k] = -levels[k] - Dense.Dot(directions[k], gradient);
+        }
+
+        BackSubstitute(multipliers);
+    }
+
+    /// <summary>
+    /// Adds that problem's solution to <paramref name="step"/>. It is not formed as −H⁻¹(gradient + A·multipliers), whose
+    /// cancellation would spoil the active equations when H is small.
+    /// </summary>
+    public void AddStep(double[] gradient, double[] coordinates, double[] step)
+    {
+        for (var k = 0; k < step.Length; k++)
+            Dense.Add(step, k < Count ? coordinates[k] : -Dense.Dot(directions[k], gradient), directions[k]);
+    }
+
+    private void Reflect(double[] normal, int first, double factor)
+    {
+        Array.Clear(work);
+        for (var k = first; k < normal.Length; k++)
+        {
+            if (normal[k] != 0)
+                Dense.Add(work, normal[k], directions[k]);
+        }
+
+        for (var k = first; k < normal.Length; k++)
+        {
+            if (normal[k] != 0)
+                Dense.Add(directions[k], factor * normal[k], work);
+        }
+    }
+
+    // With H = LLᵀ, the columns of J = L⁻ᵀ are the rows of L⁻¹, and each follows from the same row of L and those before it.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void InvertCholeskyFactor(double[] diagonal, double[] curvature)
+    {
+        var n = diagonal.Length;
+        for (var i = 0; i < n; i++)
+        {
+            var (row, inverse) = (triangle[i] = new double[n], directions[i]);
+            for (var j = 0; j < i; j++)
+                row[j] = (curvature[i * n + j] - Dense.Dot(row.AsSpan(0, j), triangle[j])) / triangle[j][j];
+
+            // The curvature is semidefinite, so only rounding can take a pivot below the diagonal's share.
+            var remainder = curvature[i * n + i] - Dense.Dot(row.AsSpan(0, i), row);
+            row[i] = Math.Sqrt(diagonal[i] + Math.Max(remainder, 4 * n * Dense.Epsilon * curvature[i * n + i]));
+
+            inverse[i] = 1 / row[i];
+            for (var j = 0; j < i; j++)
+            {
+                if (row[j] != 0)
+                    Dense.Add(inverse, -row[j] / row[i], directions[j].AsSpan(0, j + 1));
+            }
+
+            for (var j = 0; j <= i; j++)
+                reach[j] += inverse[j] * inverse[j];
+        }
+
+        for (var j = 0; j < n; j++)
+            reach[j] = Math.Sqrt(reach[j]);
+    }
+}

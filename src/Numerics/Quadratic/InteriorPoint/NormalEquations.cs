@@ -1,0 +1,165 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
+
+/// <summary>
+/// Solves with H + Σ θ_k·a_k·a_kᵀ for fixed rows a_k and changing weights θ. Short rows go into a sparse LDLᵀ. A few long ones
+/// would fill it, so each is a factor of its own, in the product form of Goldfarb and Scheinberg (2004), which stays accurate
+/// when the rest of the matrix is singular.
+/// </summary>
+internal sealed class NormalEquations
+{
+    private const int LongRow = 50;
+
+    private readonly int[] positions, longRows;
+    private readonly SparseVector[] rows, hessian, factor;
+    private readonly List<(int Owner, int Offset)>[] rowsAt, columnsAt;
+    private readonly double[] pivots, work;
+    private readonly (double[] Direction, double[] Gain)[] products;
+
+    /// <summary>Finds the order of elimination and the pattern of the factor.</summary>
+    /// <param name="hessian">The rows of H.</param>
+    /// <param name="rows">The rows a_k.</param>
+    public NormalEquations(SparseVector[] hessian, SparseVector[] rows)
+    {
+        var count = hessian.Length;
+        longRows = LongRowsOf(rows, count);
+        var shortRows = Enumerable.Range(0, rows.Length).Except(longRows).ToArray();
+        var pairs = hessian.SelectMany((row, i) => row.Indices.Where(j => j > i).Select(j => new[] { i, j }));
+        (positions, var columns) = MinimumDegree.Order(count, shortRows.Select(k => rows[k].Indices).Concat(pairs));
+
+        (this.rows, this.hessian, factor) = (new SparseVector[rows.Length], new SparseVector[count], new SparseVector[count]);
+        for (var k = 0; k < rows.Length; k++)
+            this.rows[k] = Permuted(rows[k]);
+        for (var j = 0; j < count; j++)
+        {
+            this.hessian[positions[j]] = Permuted(hessian[j]);
+            factor[j] = new SparseVector(columns[j], new double[columns[j].Length]);
+        }
+
+        (rowsAt, columnsAt) = (Occurrences(this.rows, shortRows, count), Occurrences(factor, Enumerable.Range(0, count), count));
+        (pivots, work) = (new double[count], new double[count]);
+        products = [.. longRows.Select(_ => (new double[count], new double[count]))];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Factor(double[] weights)
+    {
+        Array.Clear(work);
+        for (var j = 0; j < pivots.Length; j++)
+        {
+            Dense.Add(work, 1, hessian[j]);
+            foreach (var (k, offset) in rowsAt[j])
+                AddTail(work, weights[k] * rows[k].Values[offset], rows[k], offset);
+            var leastPivot = 4 * Dense.Epsilon * work[j] + 1e-100;
+            foreach (var (k, offset) in columnsAt[j])
+                AddTail(work, -pivots[k] * factor[k].Values[offset], factor[k], offset);
+
+            // A pivot lost to cancellation is raised to the size of the rounding, and refinement makes up the difference.
+            pivots[j] = Math.Max(Math.Abs(work[j]), leastPivot);
+            var (indices, values) = factor[j];
+            for (var k = 0; k < indices.Length; k++)
+                (values[k], work[indices[k]]) = (work[indices[k]] / pivots[j], 0);
+        }
+
+        for (var p = 0; p < products.Length; p++)
+        {
+            var (direction, gain) = products[p];
+            Array.Clear(direction);
+            Dense.Add(direction, 1, rows[longRows[p]]);
+            SolveLower(direction, p);
+            var before = 1 / weights[longRows[p]];
+            for (var j = 0; j < pivots.Length; j++)
+            {
+                var after = before + direction[j] * direction[j] / pivots[j];
+                gain[j] = direction[j] / (pivots[j] * after);
+                pivots[j] *= after / before;
+                before = after;
+            }
+        }
+    }
+
+    /// <summary>Replaces a right-hand side with the solution.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(double[] vector)
+    {
+        for (var j = 0; j < vector.Length; j++)
+            work[positions[j]] = vector[j];
+        SolveLower(work, products.Length);
+        for (var j = 0; j < vector.Length; j++)
+            work[j] /= pivots[j];
+        for (var p = products.Length - 1; p >= 0; p--)
+        {
+            var (direction, gain) = products[p];
+            double sum = 0;
+            for (var j = vector.Length - 1; j >= 0; j--)
+                sum += direction[j] * (work[j] -= gain[j] * sum);
+        }
+
+        for (var j = vector.Length - 1; j >= 0; j--)
+            work[j] -= Dense.Dot(factor[j], work);
+        for (var j = 0; j < vector.Length; j++)
+            vector[j] = work[positions[j]];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveLower(double[] vector, int products)
+    {
+        for (var j = 0; j < vector.Length; j++)
+            AddTail(vector, -vector[j], factor[j], 0);
+        for (var p = 0; p < products; p++)
+        {
+            var (direction, gain) = this.products[p];
+            double sum = 0;
+            for (var j = 0; j < vector.Length; j++)
+                sum += gain[j] * (vector[j] -= direction[j] * sum);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddTail(double[] sum, double factor, in SparseVector vector, int offset)
+    {
+        var (indices, values, length) = (vector.Indices, vector.Values, vector.Indices.Length - offset);
+        if (length >= 8 && indices[^1] - indices[offset] == length - 1)
+        {
+            Dense.Add(sum.AsSpan(indices[offset]), factor, values.AsSpan(offset));
+            return;
+        }
+
+        for (var k = offset; k < indices.Length; k++)
+            sum[indices[k]] += factor * values[k];
+    }
+
+    /// <summary>The long rows, if their factors cost less than the fill that they would cause.</summary>
+    private static int[] LongRowsOf(SparseVector[] rows, int count)
+    {
+        int[] longRows = [.. Enumerable.Range(0, rows.Length).Where(k => rows[k].Indices.Length > LongRow)];
+        double longest = 0, assembly = 0;
+        foreach (var k in longRows)
+            (longest, assembly) = (Math.Max(longest, rows[k].Indices.Length), assembly + Math.Pow(rows[k].Indices.Length, 2));
+        return 8.0 * longRows.Length * longRows.Length * count < assembly + Math.Pow(longest, 3) / 3 ? longRows : [];
+    }
+
+    private static List<(int, int)>[] Occurrences(SparseVector[] vectors, IEnumerable<int> owners, int count)
+    {
+        var occurrences = new List<(int, int)>[count];
+        for (var j = 0; j < count; j++)
+            occurrences[j] = [];
+        foreach (var owner in owners)
+        {
+            var indices = vectors[owner].Indices;
+            for (var offset = 0; offset < indices.Length; offset++)
+                occurrences[indices[offset]].Add((owner, offset));
+        }
+
+        return occurrences;
+    }
+
+    private SparseVector Permuted(SparseVector vector)
+    {
+        var (indices, values) = (Array.ConvertAll(vector.Indices, j => positions[j]), (double[])vector.Values.Clone());
+        Array.Sort(indices, values);
+        return new SparseVector(indices, values);
+    }
+}

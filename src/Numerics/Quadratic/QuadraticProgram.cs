@@ -1,0 +1,70 @@
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Numerics.Quadratic;
+
+/// <summary>
+/// The row <c>Lower ≤ Slope·d + Σ Epigraph[i]·r[i] ≤ Upper</c>. Either side may be infinite, and equal sides make an
+/// equality.
+/// </summary>
+internal readonly record struct QuadraticRow(SparseVector Slope, SparseVector Epigraph, double Lower, double Upper);
+
+/// <summary>
+/// The shape of every master problem: minimise <c>½ dᵀ(diag(Diagonal) + Curvature) d + Cost·d + EpigraphCost·r</c> over a step
+/// d within bounds and free epigraph variables r, subject to rows. The rows bound the objective below in r.
+/// </summary>
+internal sealed record QuadraticProgram
+{
+    /// <summary>Positive, one entry for each entry of d.</summary>
+    public required double[] Diagonal { get; init; }
+
+    /// <summary>A symmetric positive semidefinite matrix, row by row, or null for none.</summary>
+    public double[]? Curvature { get; init; }
+
+    public required double[] Cost { get; init; }
+
+    /// <summary>Nonnegative, one entry for each epigraph variable.</summary>
+    public required double[] EpigraphCost { get; init; }
+
+    public required double[] Lower { get; init; }
+
+    public required double[] Upper { get; init; }
+
+    public required IReadOnlyList<QuadraticRow> Rows { get; init; }
+
+    /// <summary>A guess at the rows that are active at the solution. It affects only speed and rounding.</summary>
+    public IReadOnlyList<int> LikelyActiveRows { get; init; } = [];
+
+    /// <summary>Adds the product of the Hessian and <paramref name="step"/> to <paramref name="sum"/>.</summary>
+    public void AddHessianProduct(double[] sum, double[] step)
+    {
+        var n = Diagonal.Length;
+        for (var j = 0; j < n; j++)
+            sum[j] += Diagonal[j] * step[j] + (Curvature is null ? 0 : Dense.Dot(Curvature.AsSpan(j * n, n), step));
+    }
+
+    /// <summary>A row; or, for an index past the rows, the bounds of an entry of d as a row.</summary>
+    public QuadraticRow RowOrBound(int index)
+    {
+        var j = index - Rows.Count;
+        return j < 0 ? Rows[index] : new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, Lower[j], Upper[j]);
+    }
+}
+
+internal enum QuadraticStatus
+{
+    Solved,
+
+    /// <summary>No point meets the rows and bounds. The multipliers are a Farkas certificate of that.</summary>
+    Infeasible,
+
+    /// <summary>Rounding stopped the method short. The point and multipliers are the best that it found.</summary>
+    Inaccurate,
+}
+
+/// <summary>
+/// A solution and its multipliers. A multiplier is positive on an upper side and negative on a lower one, so that the
+/// objective's gradient, the multiples of the rows and <paramref name="BoundMultipliers"/> sum to zero. The multiplier of an
+/// inactive row is exactly zero.
+/// </summary>
+internal sealed record QuadraticSolution(
+    QuadraticStatus Status, double[] Step, double[] Epigraph, double[] RowMultipliers, double[] BoundMultipliers);

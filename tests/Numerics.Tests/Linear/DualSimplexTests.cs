@@ -1,0 +1,128 @@
+using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Linear;
+using CompositeOpt.Numerics.Linear.Native;
+using CompositeOpt.Numerics.Linear.Simplex;
+
+namespace CompositeOpt.Numerics.Tests.Linear;
+
+public class DualSimplexTests
+{
+    private const double Infinity = double.PositiveInfinity;
+
+    [Fact]
+    public void Re_solves_agree_with_HiGHS_and_rarely_give_up()
+    {
+        var verdicts = new List<LinearStatus>();
+        for (var seed = 0; seed < 150; seed++)
+        {
+            var random = new Random(seed);
+            var (simplex, m, n) = RandomProgram(random);
+            var (state, basis) = (simplex.NewState(), new Basis([.. Enumerable.Range(n, m)], []));
+            for (var round = 0; round < 8; round++)
+            {
+                for (var i = 0; i < m; i++)
+                    simplex.RightSide[i] = random.Next(-3, 4);
+                var (program, status) = (simplex.ToProgram(), simplex.Solve(basis, state));
+                var reference = new HighsSolver().Solve(program);
+                verdicts.Add(status);
+                if (status == LinearStatus.Failed)
+                    continue;
+
+                Assert.Equal(reference.Status, status);
+                if (status == LinearStatus.Infeasible)
+                {
+                    Assert.Equal(simplex.Objective, DualValue(program with { Cost = new double[n] }, simplex.Duals[..m]), 1e-7);
+                    continue;
+                }
+
+                var point = new double[n];
+                simplex.GetPoint(point);
+                Assert.Equal(reference.Objective, simplex.Objective, 1e-7);
+                Assert.Equal(reference.Objective, DualValue(program, simplex.Duals[..m]), 1e-7);
+                Assert.Equal(reference.Objective, point.Zip(program.Cost, (y, c) => y * c).Sum(), 1e-7);
+                basis = simplex.Basis;
+            }
+        }
+
+        Assert.InRange(verdicts.Count(status => status == LinearStatus.Failed), 0, verdicts.Count / 100);
+        Assert.True(verdicts.Count(status => status == LinearStatus.Optimal) > 300);
+        Assert.True(verdicts.Count(status => status == LinearStatus.Infeasible) > 100);
+    }
+
+    [Fact]
+    public void A_basis_that_is_still_feasible_needs_no_pivot()
+    {
+        var simplex = new DualSimplex(SparseMatrix.Of(1, 2, [(0, 0, 1), (0, 1, 1)]), [0, 0, -Infinity], [4, Infinity, 0]);
+        var state = simplex.NewState();
+        simplex.SetCost(0, 1);
+        simplex.SetCost(1, 3);
+        simplex.RightSide[0] = 6;
+        simplex.Solve(new Basis([2], []), state);
+        var (basis, pivots) = (simplex.Basis, simplex.Pivots);
+
+        simplex.RightSide[0] = 9;
+
+        Assert.Equal(LinearStatus.Optimal, simplex.Solve(basis, state));
+        Assert.Equal((19, 3, pivots), (simplex.Objective, simplex.Duals[0], simplex.Pivots));
+        Assert.Same(basis, simplex.Basis);
+    }
+
+    [Fact]
+    public void A_native_basis_is_optimal_as_it_stands()
+    {
+        ILinearSolver[] solvers = NativeSolvers.HasClp ? [new HighsSolver(), new ClpSolver()] : [new HighsSolver()];
+        var compared = 0;
+        foreach (var (solver, seed) in solvers.SelectMany(solver => Enumerable.Range(0, 40).Select(seed => (solver, seed))))
+        {
+            var (simplex, _, _) = RandomProgram(new Random(seed));
+            Array.Fill(simplex.RightSide, 1);
+            if (solver.Solve(simplex.ToProgram()) is not { Basis: { } basis } native)
+                continue;
+
+            Assert.Equal(native.Objective, DualValue(simplex.ToProgram(), native.Duals), 1e-7);
+            Assert.Equal(native.Objective, solver.Solve(simplex.ToProgram(), basis).Objective, 1e-7);
+            Assert.Equal(LinearStatus.Optimal, simplex.Solve(basis, simplex.NewState()));
+            Assert.Equal(native.Objective, simplex.Objective, 1e-7);
+            compared++;
+        }
+
+        Assert.True(compared > 15);
+    }
+
+    /// <summary>Small whole numbers make it degenerate, and the costs make the slack basis dual feasible.</summary>
+    private static (DualSimplex Simplex, int Rows, int Columns) RandomProgram(Random random)
+    {
+        var m = random.Next(1, 25);
+        var n = m + random.Next(1, 2 * m + 3);
+        var entries = Enumerable.Range(0, m * n).Where(_ => random.Next(m + 4) < 4)
+            .Select(k => (k % m, k / m, (double)random.Next(-2, 4)));
+        (double Lower, double Upper, int Cost) Column() => random.Next(10) switch
+        {
+            0 => (-Infinity, Infinity, 0),
+            1 => (-1, 2, random.Next(-3, 4)),
+            2 => (-Infinity, 1, -random.Next(3)),
+            3 => (1, 1, random.Next(-3, 4)),
+            _ => (0, Infinity, random.Next(4)),
+        };
+        var columns = Enumerable.Range(0, n).Select(_ => Column()).ToArray();
+        var senses = Enumerable.Range(0, m).Select(_ => random.Next(-1, 2)).ToArray();
+        var simplex = new DualSimplex(SparseMatrix.Of(m, n, [.. entries]),
+            [.. columns.Select(c => c.Lower), .. senses.Select(s => s > 0 ? -Infinity : 0)],
+            [.. columns.Select(c => c.Upper), .. senses.Select(s => s < 0 ? Infinity : 0)]);
+        for (var j = 0; j < n; j++)
+            simplex.SetCost(j, columns[j].Cost);
+        return (simplex, m, n);
+    }
+
+    /// <summary>The lower bound that any duals prove.</summary>
+    private static double DualValue(LinearProgram program, double[] duals)
+    {
+        static double Least(double rate, double lower, double upper) =>
+            Math.Abs(rate) < 1e-9 ? 0 : rate * (rate > 0 ? lower : upper);
+        double[] reduced = [.. program.Cost];
+        foreach (var (row, column, value) in program.Matrix.Entries())
+            reduced[column] -= duals[row] * value;
+        return duals.Select((dual, i) => Least(dual, program.RowLower[i], program.RowUpper[i])).Sum()
+            + reduced.Select((rate, j) => Least(rate, program.Lower[j], program.Upper[j])).Sum();
+    }
+}
