@@ -4,7 +4,7 @@ using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Numerics.Algebra;
-using CompositeOpt.Numerics.Linear;
+using CompositeOpt.Numerics.Linear.Native;
 
 namespace CompositeOpt.Evaluation.Oracle;
 

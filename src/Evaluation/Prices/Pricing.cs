@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Expressions.Sets;
@@ -10,15 +11,17 @@ namespace CompositeOpt.Evaluation.Prices;
 /// variables become constants and the measures are worked out from the inside, so an expression folds to a number.
 /// </summary>
 /// <param name="model">The model, with the scenarios to price on.</param>
+/// <param name="functionOf">The function that a leaf stands for, such as a second stage; null for other nodes.</param>
 /// <param name="point">The decision.</param>
 /// <param name="parallel">The threads and the cancellation.</param>
 /// <param name="totalCount">The number of scenarios that a <c>total</c> stands for, if not that of the model.</param>
-internal sealed class Pricing(Model model, double[] point, ParallelOptions parallel, long? totalCount = null)
+internal sealed class Pricing(
+    Model model, Func<Node, ScenarioFunction?> functionOf, double[] point, ParallelOptions parallel, long? totalCount = null)
 {
     private readonly Graph graph = new();
     private readonly Dictionary<Node, PricedMeasure> priced = [];
 
-    public ScenarioValues Scenarios { get; } = new(model, point, parallel);
+    public ScenarioValues Scenarios { get; } = new(model, functionOf, point, parallel);
 
     public static List<Node> MeasuresIn(params Node[] roots) => Graph.Reachable(roots).FindAll(node => node.Operation is Measure);
 

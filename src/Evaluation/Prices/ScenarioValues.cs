@@ -15,13 +15,13 @@ internal sealed class UnpricedException(string reason) : Exception(reason);
 /// Evaluates expressions of the scenarios' data in every scenario, for one decision. It keeps values but not data, so a large
 /// sample is drawn again for each expression. A second stage or a simulator is run once, and is then one more column.
 /// </summary>
-internal sealed class ScenarioValues(Model model, double[] point, ParallelOptions parallel)
+internal sealed class ScenarioValues(
+    Model model, Func<Node, ScenarioFunction?> functionOf, double[] point, ParallelOptions parallel)
 {
     public const int MostScenarios = 50_000_000;
 
     private const long MostValuesKept = 100_000_000;
 
-    private readonly Func<Node, ScenarioFunction?> functionOf = ScenarioFunction.Of(model);
     private readonly Dictionary<Node, int> functionColumns = [];
     private readonly List<double[]> functionValues = [];
     private readonly Dictionary<Node, HeldOutcomes> kept = [];

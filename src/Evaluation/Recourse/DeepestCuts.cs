@@ -1,3 +1,5 @@
+using CompositeOpt.Evaluation.Recourse.Forms;
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Numerics.Algebra;
 

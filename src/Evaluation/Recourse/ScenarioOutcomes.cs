@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Kernels;
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Text;
 

@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Kernels;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Evaluation.Recourse.Smooth;
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Scenarios;
 

@@ -1,4 +1,6 @@
 using System.Globalization;
+using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Convexity;
 using CompositeOpt.Modeling.Expressions;
@@ -79,6 +81,14 @@ internal sealed class StageFunction : ScenarioFunction
     public override bool HasStoredCuts => IsConvex && CanBeThinned && Source.Count > MostWithoutStoredCuts
         && ScenarioCuts.Room(Source.Count, Variables.Length) >= FewestStoredCuts
         && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= 4 * Variables.Length);
+
+    /// <summary>Prices a model's expressions at a decision, solving its second stages where they are needed.</summary>
+    public static Pricing PricingOf(Model model, double[] point, ParallelOptions parallel, long? totalCount = null)
+    {
+        StageFunction? StageAt(Node node) =>
+            node.Operation == Leaf.Recourse ? new(model, model.SecondStages[node.Index]) : null;
+        return new Pricing(model, StageAt, point, parallel, totalCount);
+    }
 
     /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>
     public double Regularisation(double smoothing) => IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;

@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Modeling.Scenarios.Sampling;
 
 namespace CompositeOpt.Evaluation.Recourse;

@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
@@ -18,7 +19,7 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
 {
     private const int MostWarnings = 10;
 
-    private readonly Pricing pricing = new(model, point, parallel, totalCount);
+    private readonly Pricing pricing = StageFunction.PricingOf(model, point, parallel, totalCount);
     private readonly List<string> warnings = [];
 
     // A table's rows are taken for independent draws. Every outcome of a distribution, listed, leaves nothing to estimate.

@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
@@ -29,12 +30,12 @@ internal static class InformationValue
     public static async Task<Comparison> OfStochasticSolutionAsync(
         Model model, double optimum, SolveModel solve, ParallelOptions parallel)
     {
-        var (data, graph) = (new ScenarioValues(model, [], parallel), new Graph());
+        var (data, graph) = (new ScenarioValues(model, _ => null, [], parallel), new Graph());
         double[] means = [.. model.Scenarios!.Columns.Select((_, j) => data.Of(graph.Column(j)).Mean(v => v))];
         var plan = Solved(await solve(WithOneScenario(model, means)), "the problem with mean data");
         try
         {
-            var objective = new Pricing(model, Decisions.PointOf(plan), parallel)
+            var objective = StageFunction.PricingOf(model, Decisions.PointOf(plan), parallel)
                 .Estimate(model.Objective, null, withInterval: false).Value;
             return new(objective, Sense(model) * (objective - optimum));
         }

@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
@@ -32,7 +33,7 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
     public static async Task<OptimalityGap> EstimateAsync(
         Model model, double[] point, int replications, SolveModel solve, ParallelOptions parallel)
     {
-        var (own, gaps) = (new Pricing(model, point, parallel), new double[replications]);
+        var (own, gaps) = (StageFunction.PricingOf(model, point, parallel), new double[replications]);
         for (var m = 0; m < replications; m++)
         {
             var sample = FreshSample.Of(Decisions.StartingAt(model, point), model.Scenarios!.Count, "replication", m);
@@ -42,7 +43,7 @@ internal sealed record OptimalityGap(int Replications, long Scenarios, double Me
 
             // A risk measure's scalars, such as the threshold of cvar, count as part of the decision and keep their values.
             // Fitted anew to each sample they would flatter it, and the bound would be too low.
-            var fresh = new Pricing(sample, point, parallel);
+            var fresh = StageFunction.PricingOf(sample, point, parallel);
             double WithOwnScalars(Node node, PricedMeasure measured)
             {
                 if (own.Price(node) is not { IsAverage: true } fitted)

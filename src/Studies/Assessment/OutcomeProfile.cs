@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 
@@ -26,7 +27,7 @@ internal sealed record OutcomeProfile(
     /// <summary>The profiles of the first few limit states and measures.</summary>
     public static List<OutcomeProfile> Of(Model model, double[] point, ParallelOptions parallel)
     {
-        var pricing = new Pricing(model, point, parallel);
+        var pricing = StageFunction.PricingOf(model, point, parallel);
         var limitStates = model.Constraints.Where(c => c.Relation == Relation.BufferedProbabilityAtMost).Select(constraint =>
         {
             var reliability = new Reliability(constraint, pricing, withIntervals: false);

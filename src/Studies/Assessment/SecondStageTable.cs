@@ -1,6 +1,8 @@
 using System.Globalization;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Evaluation.Recourse;
+using CompositeOpt.Evaluation.Recourse.Forms;
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
@@ -16,7 +18,7 @@ internal static class SecondStageTable
     public static void Write(Model model, double[] point, TextWriter file, CancellationToken cancellation)
     {
         var (source, stages) = (model.Scenarios!, model.SecondStages.Select(stage => new StageFunction(model, stage)).ToList());
-        var pricing = new Pricing(model, point, new ParallelOptions { CancellationToken = cancellation });
+        var pricing = StageFunction.PricingOf(model, point, new ParallelOptions { CancellationToken = cancellation });
         var weights = stages.Select((_, index) => Weights(model, pricing, index)).ToList();
         var headers = stages.SelectMany(stage => ((string[])["cost", "weight", .. stage.Form.VariableNames])
             .Select(name => stages.Count == 1 ? name : $"{stage.Form.Stage.Name}.{name}"));

@@ -3,7 +3,7 @@ using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Oracle;
-using CompositeOpt.Evaluation.Recourse;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;

@@ -1,4 +1,4 @@
-using CompositeOpt.Evaluation.Recourse;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;

@@ -1,4 +1,4 @@
-using CompositeOpt.Evaluation.Recourse;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Formats.ModelFiles;
 using CompositeOpt.Modeling.Problems;
 using static System.FormattableString;

@@ -1,5 +1,5 @@
 using System.Text;
-using CompositeOpt.Evaluation.Recourse;
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Linear.Native;
 using CompositeOpt.Studies.Extensive;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using CompositeOpt.Evaluation.Recourse;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Studies.Assessment;
 using static CompositeOpt.Evaluation.Tests.Recourse.TwoStage;
 

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Algebra;
 

@@ -1,4 +1,6 @@
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Evaluation.Recourse.Forms;
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Native;

@@ -1,7 +1,7 @@
 using System.Numerics;
 using CompositeOpt.Modeling.Expressions;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>
 /// The values of many small expressions over a batch of scenarios, such as the entries of a second stage. One that does not

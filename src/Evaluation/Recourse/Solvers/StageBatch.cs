@@ -1,7 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using CompositeOpt.Evaluation.Recourse.Forms;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 internal enum StageStatus : byte
 {

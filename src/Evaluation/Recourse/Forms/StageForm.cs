@@ -6,7 +6,7 @@ using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Text;
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 internal enum StageKind
 {
@@ -40,7 +40,7 @@ internal sealed class StageForm
         // A measure of the data alone, such as a mean demand, is a number.
         static bool IsNumber(Node node) =>
             node.Operation is Measure && !node.DependsOn(Dependence.Decision | Dependence.SecondStage);
-        var pricing = new Lazy<Pricing>(() => new(model!, [], new ParallelOptions { MaxDegreeOfParallelism = 1 }));
+        var pricing = new Lazy<Pricing>(() => new(model!, _ => null, [], new ParallelOptions { MaxDegreeOfParallelism = 1 }));
         var roots = graph.Import([.. Model.Roots(stage.Objective, stage.Constraints)],
             (node, _) => IsNumber(node) ? graph.Constant(model is null ? double.NaN : ValueOf(node, pricing.Value)) : null,
             IsNumber);

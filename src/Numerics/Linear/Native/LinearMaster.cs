@@ -1,8 +1,7 @@
 using CompositeOpt.Numerics.Algebra;
-using CompositeOpt.Numerics.Linear.Native;
 using CompositeOpt.Numerics.Quadratic;
 
-namespace CompositeOpt.Numerics.Linear;
+namespace CompositeOpt.Numerics.Linear.Native;
 
 /// <summary>
 /// Solves a master problem without its quadratic term, which is the linear program that bounds a convex problem below.

@@ -1,9 +1,10 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Simplex;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
 /// Finds the other scenarios of a batch for which one optimal basis is optimal too, where only right-hand sides vary.

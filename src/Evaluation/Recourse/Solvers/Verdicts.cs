@@ -1,6 +1,6 @@
 using CompositeOpt.Numerics.Linear;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
 /// Tells an infeasible second stage from an unbounded one, and from one that misses feasibility only by rounding.

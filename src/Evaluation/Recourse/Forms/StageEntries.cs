@@ -1,4 +1,4 @@
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>
 /// The cells in which a solver finds the numbers of a <see cref="StageForm"/> for the present batch. A smooth stage has only its

@@ -1,7 +1,7 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>
 /// Units for the variables of a second stage, in which its coefficients are alike in size. To a solver's tolerances, a variable

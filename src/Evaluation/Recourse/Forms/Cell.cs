@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>Where a sheet keeps one expression.</summary>
 /// <param name="cells">The numbers of the sheet.</param>

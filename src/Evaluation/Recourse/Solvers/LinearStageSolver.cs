@@ -1,10 +1,11 @@
 using System.Runtime.CompilerServices;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Native;
 using CompositeOpt.Numerics.Linear.Simplex;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
 /// Solves a linear second stage in the cheapest way that works: by a basis that another scenario has shown to be optimal, by dual

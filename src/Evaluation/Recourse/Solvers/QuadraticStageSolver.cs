@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;
@@ -6,7 +7,7 @@ using CompositeOpt.Numerics.Linear.Native;
 using CompositeOpt.Numerics.Linear.Simplex;
 using CompositeOpt.Numerics.Quadratic;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>Solves a second stage with a convex quadratic cost and linear rows, from each scenario's last solution.</summary>
 /// <remarks>

@@ -1,8 +1,7 @@
 using CompositeOpt.Evaluation.Kernels;
-using CompositeOpt.Evaluation.Recourse.Smooth;
 using CompositeOpt.Modeling.Expressions;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>The expressions that turn a point into the entries of a second stage, and its solution into a slope.</summary>
 /// <remarks>

@@ -3,7 +3,7 @@ using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Simplex;
 
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
 /// The latest optimal bases at one point, where only right-hand sides vary. The duals of each bound any scenario's value from

@@ -1,6 +1,6 @@
 using CompositeOpt.Modeling.Expressions;
 
-namespace CompositeOpt.Evaluation.Recourse.Smooth;
+namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>
 /// A smooth second stage as a function of <see cref="Leaf.Input"/> numbers alone: first y, then a multiplier for each row, the

@@ -1,4 +1,4 @@
-namespace CompositeOpt.Evaluation.Recourse;
+namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>Solves one second stage in the scenarios of one block, and remembers what makes the next solve quick.</summary>
 internal interface IStageSolver
