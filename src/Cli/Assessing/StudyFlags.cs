@@ -1,6 +1,7 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Input;
 using CompositeOpt.Client.InProcess;
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;

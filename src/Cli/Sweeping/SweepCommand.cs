@@ -4,6 +4,7 @@ using CompositeOpt.Cli.Input;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Reporting;
 using CompositeOpt.Cli.Solving;
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;

@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Scenarios.Sampling;
+using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
 namespace CompositeOpt;
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using CompositeOpt.Client.Jobs;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;

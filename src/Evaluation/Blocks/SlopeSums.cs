@@ -2,6 +2,7 @@ using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Blocks;
 

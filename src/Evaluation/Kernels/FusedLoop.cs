@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Kernels;
 

@@ -4,6 +4,7 @@ using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Oracle;

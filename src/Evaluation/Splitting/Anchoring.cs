@@ -5,6 +5,7 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Differences;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Expressions.Sets;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Evaluation.Splitting;

@@ -1,6 +1,5 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Kernels;
-using CompositeOpt.Evaluation.Simulation;
 using CompositeOpt.Modeling.Convexity;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
@@ -22,13 +21,14 @@ internal sealed class CompositeForm
     private readonly Dictionary<Node, FormMeasure> measureOf = [];
     private readonly Dictionary<Node, FormFunction> functionOf = [];
 
-    private CompositeForm(Model model, SimulatorCalls calls)
+    /// <exception cref="InputException">The model combines its functions in a way that has no such form.</exception>
+    public CompositeForm(Model model, IFunctionSource source)
     {
         Model = model;
-        Anchoring = new Anchoring(model, StandardRows.Of(model, calls));
+        Anchoring = new Anchoring(model, StandardRows.Of(model, source));
         var standard = Anchoring.Rows;
         List<Node> bodies = [standard.Objective, .. standard.Constraints.Select(constraint => constraint.Body)];
-        PlaceFunctions(bodies, calls);
+        PlaceFunctions(bodies, source);
         facts = new Facts(model, bodies, node => FunctionOf(node)?.Function.FactAt(node));
         Constraints = standard.Constraints;
         Linear = Array.FindAll(Constraints, constraint => facts[constraint.Body].Curvature == Curvature.Affine);
@@ -106,10 +106,6 @@ internal sealed class CompositeForm
     /// <summary>Whether all of F is affine.</summary>
     public bool IsAffine { get; }
 
-    /// <exception cref="InputException">The model combines its functions in a way that has no composite form.</exception>
-    public static CompositeForm Of(Model model, IReadOnlyDictionary<string, Simulator>? simulators = null) =>
-        new(model, new SimulatorCalls(model, simulators));
-
     /// <summary>Whether a node of a row is a marked component of F, or lies above one.</summary>
     public bool IsOuter(Node node) => outer.Contains(node);
 
@@ -126,13 +122,12 @@ internal sealed class CompositeForm
         }
     }
 
-    private void PlaceFunctions(List<Node> bodies, SimulatorCalls calls)
+    private void PlaceFunctions(List<Node> bodies, IFunctionSource source)
     {
-        var find = ScenarioFunction.Of(Model);
         ChunkColumns = DataColumns;
         foreach (var node in Graph.Reachable(bodies))
         {
-            if ((find(node) ?? calls.FunctionOf(node)) is not { } function)
+            if (source.FunctionOf(node) is not { } function)
                 continue;
             Functions.Add(functionOf[node] = new FormFunction(node, function, ChunkColumns));
             ChunkColumns += 1 + function.Variables.Length;

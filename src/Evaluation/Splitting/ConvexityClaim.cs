@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 

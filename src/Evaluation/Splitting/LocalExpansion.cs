@@ -1,6 +1,7 @@
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Splitting;
 

@@ -1,6 +1,5 @@
 using CompositeOpt.Modeling.Convexity;
 using CompositeOpt.Modeling.Expressions;
-using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Evaluation.Splitting;
@@ -39,11 +38,6 @@ internal abstract class ScenarioFunction
     /// Whether it heeds <see cref="Fidelity.UsesStoredCuts"/>, and is costly enough to gain by that.
     /// </summary>
     public virtual bool HasStoredCuts => false;
-
-    /// <summary>The functions of a model, by the leaves that stand for them.</summary>
-    public static Func<Node, ScenarioFunction?> Of(Model model) => leaf => leaf.Operation == Leaf.Recourse
-        ? new Recourse.StageFunction(model, model.SecondStages[leaf.Index])
-        : null;
 
     /// <summary>What is known of the leaf that stands for it.</summary>
     public Fact FactAt(Node leaf) =>

@@ -1,5 +1,5 @@
-using CompositeOpt.Evaluation.Simulation;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Evaluation.Splitting;
@@ -10,13 +10,13 @@ internal sealed record StandardConstraint(Constraint Source, Node Body, bool IsE
 /// <summary>A model's objective, to be minimised, and its constraints in standard form, in a graph of their own.</summary>
 internal sealed record StandardRows(Node Objective, StandardConstraint[] Constraints)
 {
-    public static StandardRows Of(Model model, SimulatorCalls? calls = null)
+    public static StandardRows Of(Model model, IFunctionSource? functions = null)
     {
         var graph = new Graph();
         Node? Replace(Node node, Node[] arguments) =>
             node.Operation == Operations.Total && !arguments[0].DependsOn(Dependence.Scenario)
                 ? (model.Scenarios?.Count ?? 1) * arguments[0]
-                : calls?.LeafFor(node, graph);
+                : functions?.LeafFor(node, graph);
         var sides = graph.Import([.. Model.Roots(model.Objective, model.Constraints)], Replace);
         if (sides[0].DependsOn(Dependence.Scenario))
         {

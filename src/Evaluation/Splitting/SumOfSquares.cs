@@ -3,6 +3,7 @@ using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Splitting;
 

@@ -4,6 +4,7 @@ using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Scenarios.Sampling;
+using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles;

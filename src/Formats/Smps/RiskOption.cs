@@ -1,5 +1,6 @@
 using System.Globalization;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.Smps;

@@ -1,5 +1,6 @@
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Scenarios.Sampling;
+using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
 namespace CompositeOpt.Formats.Storage;
 

@@ -1,5 +1,6 @@
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Jobs;

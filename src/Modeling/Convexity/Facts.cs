@@ -1,5 +1,6 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Modeling.Convexity;

@@ -36,7 +36,7 @@ internal sealed class Graph
         return operation.Simplify(this, arguments) ?? nodes.Intern(operation, arguments, 0);
     }
 
-    public Node Sum(IEnumerable<Node> terms) => Apply(Operations.Sum, [.. terms]);
+    public Node Sum(IEnumerable<Node> terms) => Apply(Arithmetic.Sum, [.. terms]);
 
     /// <summary>Makes here what <paramref name="node"/> is in its own graph, on the given arguments, with its origin.</summary>
     public Node Copy(Node node, Node[] arguments)

@@ -51,13 +51,13 @@ internal sealed class Node(Graph graph, int id, Operation operation, Node[] argu
 
     public override int GetHashCode() => Id;
 
-    public static Node operator +(Node a, Node b) => a.Graph.Apply(Operations.Sum, a, b);
+    public static Node operator +(Node a, Node b) => a.Graph.Apply(Arithmetic.Sum, a, b);
 
-    public static Node operator -(Node a, Node b) => a.Graph.Apply(Operations.Subtract, a, b);
+    public static Node operator -(Node a, Node b) => a.Graph.Apply(Arithmetic.Subtract, a, b);
 
-    public static Node operator *(Node a, Node b) => a.Graph.Apply(Operations.Multiply, a, b);
+    public static Node operator *(Node a, Node b) => a.Graph.Apply(Arithmetic.Multiply, a, b);
 
-    public static Node operator /(Node a, Node b) => a.Graph.Apply(Operations.Divide, a, b);
+    public static Node operator /(Node a, Node b) => a.Graph.Apply(Arithmetic.Divide, a, b);
 
     public static Node operator -(Node a) => -1 * a;
 

@@ -1,6 +1,7 @@
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Scenarios;

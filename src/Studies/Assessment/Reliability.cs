@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Studies.Assessment;

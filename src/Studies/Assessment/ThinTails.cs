@@ -1,5 +1,6 @@
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Text;
 using static System.FormattableString;

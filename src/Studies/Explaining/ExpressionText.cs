@@ -2,7 +2,8 @@ using System.Globalization;
 using System.Text;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Modeling.Expressions;
-using CompositeOpt.Modeling.Expressions.Arithmetic;
+using CompositeOpt.Modeling.Expressions.Functions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
 

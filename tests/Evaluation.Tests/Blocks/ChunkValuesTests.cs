@@ -1,5 +1,6 @@
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Kernels;
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Convexity;
 using CompositeOpt.Modeling.Expressions;

@@ -1,5 +1,6 @@
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Tests.Kernels;
 

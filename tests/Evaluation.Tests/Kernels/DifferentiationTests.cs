@@ -1,5 +1,6 @@
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CsCheck;
 
 namespace CompositeOpt.Evaluation.Tests.Kernels;

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Convexity;
 

@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using static CompositeOpt.Tests.ModelText;
 
 namespace CompositeOpt.Formats.Tests.ModelFiles;

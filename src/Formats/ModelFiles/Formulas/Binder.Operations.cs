@@ -1,7 +1,9 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Expressions.Sets;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Scenarios.Sampling;
+using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;

@@ -1,5 +1,6 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Sets;
+using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 

@@ -1,5 +1,6 @@
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Simulation;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;

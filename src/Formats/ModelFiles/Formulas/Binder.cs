@@ -1,6 +1,7 @@
 using System.Globalization;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 

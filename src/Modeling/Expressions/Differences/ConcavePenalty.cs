@@ -1,3 +1,5 @@
+using CompositeOpt.Modeling.Expressions.Functions;
+
 namespace CompositeOpt.Modeling.Expressions.Differences;
 
 /// <summary>
@@ -33,7 +35,7 @@ internal sealed class LogPenalty() : ConcavePenalty("log_penalty", "eps")
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments)
     {
         var scaled = 1 / arguments[1].Value * arguments[0];
-        return (scaled, scaled - graph.Apply(Operations.Log, 1 + scaled));
+        return (scaled, scaled - graph.Apply(Elementary.Log, 1 + scaled));
     }
 }
 
@@ -46,7 +48,7 @@ internal sealed class Mcp() : ConcavePenalty("mcp", "lambda", "gamma")
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments)
     {
         var (e, lambda, gamma) = (arguments[0], arguments[1], arguments[2]);
-        return (lambda * e, 1 / gamma * graph.Apply(Operations.Huber, e, gamma * lambda));
+        return (lambda * e, 1 / gamma * graph.Apply(Elementary.Huber, e, gamma * lambda));
     }
 }
 
@@ -63,6 +65,8 @@ internal sealed class Scad() : ConcavePenalty("scad", "lambda", "a")
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments)
     {
         var (e, lambda, width) = (arguments[0], arguments[1], -1 + arguments[2]);
-        return (lambda * e, 1 / width * graph.Apply(Operations.Huber, graph.Apply(Operations.Pos, e - lambda), width * lambda));
+        var (tangent, scale) = (lambda * e, 1 / width);
+        var excess = graph.Apply(Elementary.Max, e - lambda, graph.Constant(0));
+        return (tangent, scale * graph.Apply(Elementary.Huber, excess, width * lambda));
     }
 }

@@ -11,7 +11,7 @@ internal sealed class Abs() : Function.Vectorised<Abs.Lanes>("abs", Signature.Un
     public override double Evaluate(double a, double b) => Math.Abs(a);
 
     public override Node[] Partials(Node node) =>
-        [-1 + (2 * node.Graph.Apply(Operations.AtLeast, node[0], node.Graph.Constant(0)))];
+        [-1 + (2 * node.Graph.Apply(Elementary.AtLeast, node[0], node.Graph.Constant(0)))];
 
     public override Interval Range(Interval[] arguments) => arguments[0].Magnitude;
 
@@ -19,7 +19,7 @@ internal sealed class Abs() : Function.Vectorised<Abs.Lanes>("abs", Signature.Un
 
     public override int Monotonicity(int argument, Interval[] arguments) => arguments[0].Sign;
 
-    public override Node Smoothed(Node[] arguments, Node width) => Operations.Max.Smoothed([arguments[0], -arguments[0]], width);
+    public override Node Smoothed(Node[] arguments, Node width) => Elementary.Max.Smoothed([arguments[0], -arguments[0]], width);
 
     internal readonly struct Lanes : ILanes
     {

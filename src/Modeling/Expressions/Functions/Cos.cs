@@ -8,7 +8,7 @@ internal sealed class Cos() : Function.Vectorised<Cos.Lanes>("cos", Signature.Un
 {
     public override double Evaluate(double a, double b) => Math.Cos(a);
 
-    public override Node[] Partials(Node node) => [-node.Graph.Apply(Operations.Sin, node[0])];
+    public override Node[] Partials(Node node) => [-node.Graph.Apply(Elementary.Sin, node[0])];
 
     public override Interval Range(Interval[] arguments) => new(-1, 1);
 

@@ -7,7 +7,7 @@ internal sealed class Cosh() : Function("cosh", Signature.Unary)
 
     public override double Evaluate(double a, double b) => Math.Cosh(a);
 
-    public override Node[] Partials(Node node) => [node.Graph.Apply(Operations.Sinh, node[0])];
+    public override Node[] Partials(Node node) => [node.Graph.Apply(Elementary.Sinh, node[0])];
 
     public override Interval Range(Interval[] arguments) => arguments[0].Magnitude.Map(Math.Cosh);
 

@@ -8,7 +8,7 @@ internal sealed class Erf() : Function("erf", Signature.Unary)
     public override double Evaluate(double a, double b) => SpecialFunctions.Erf(a);
 
     public override Node[] Partials(Node node) =>
-        [2 / Math.Sqrt(Math.PI) * node.Graph.Apply(Operations.Exp, -(node[0] * node[0]))];
+        [2 / Math.Sqrt(Math.PI) * node.Graph.Apply(Elementary.Exp, -(node[0] * node[0]))];
 
     public override Interval Range(Interval[] arguments) => arguments[0].Map(SpecialFunctions.Erf);
 

@@ -35,14 +35,14 @@ internal static class Extremum
     {
         var graph = signedWidth.Graph;
         var sharpness = Math.Log(arguments.Length) / signedWidth;
-        var shift = graph.Apply(Operations.Frozen, graph.Apply(extremum, arguments));
-        var sum = graph.Sum(arguments.Select(a => graph.Apply(Operations.Exp, Underflowless(sharpness * (a - shift)))));
-        return shift + (graph.Apply(Operations.Log, sum) * (1 / sharpness));
+        var shift = graph.Apply(Elementary.Frozen, graph.Apply(extremum, arguments));
+        var sum = graph.Sum(arguments.Select(a => graph.Apply(Elementary.Exp, Underflowless(sharpness * (a - shift)))));
+        return shift + (graph.Apply(Elementary.Log, sum) * (1 / sharpness));
     }
 
     // Below −40 a term is lost in rounding beside the 1 of the extremum, and far below it the exponential is slow.
     private static Node Underflowless(Node exponent) =>
-        exponent.Graph.Apply(Operations.Max, exponent, exponent.Graph.Constant(-40));
+        exponent.Graph.Apply(Elementary.Max, exponent, exponent.Graph.Constant(-40));
 
     /// <summary>The processor's own instruction, which may pass over a NaN. It only ever runs over columns.</summary>
     internal sealed class Native<TLanes>() : Function.Vectorised<TLanes>("native extremum", null)

@@ -15,7 +15,7 @@ internal sealed class Huber() : Function.Vectorised<Huber.Lanes>("huber", new Si
     public override Node[] Partials(Node node)
     {
         var graph = node.Graph;
-        return [graph.Apply(Operations.Min, graph.Apply(Operations.Max, node[0], -node[1]), node[1]), graph.Constant(0)];
+        return [graph.Apply(Elementary.Min, graph.Apply(Elementary.Max, node[0], -node[1]), node[1]), graph.Constant(0)];
     }
 
     public override Interval Range(Interval[] arguments) =>

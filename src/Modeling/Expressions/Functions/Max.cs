@@ -17,7 +17,7 @@ internal sealed class Max() : Function.Vectorised<Max.Lanes>("max", Signature.Li
     public override Node? Simplify(Graph graph, Node[] arguments) => Extremum.WithoutRepeats(this, arguments);
 
     public override Node[] Partials(Node node) =>
-        Extremum.FirstActive(node, argument => node.Graph.Apply(Operations.AtLeast, argument, node));
+        Extremum.FirstActive(node, argument => node.Graph.Apply(Elementary.AtLeast, argument, node));
 
     public override Interval Range(Interval[] arguments) => new(arguments.Max(a => a.Lower), arguments.Max(a => a.Upper));
 

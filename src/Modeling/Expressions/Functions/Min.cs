@@ -17,7 +17,7 @@ internal sealed class Min() : Function.Vectorised<Min.Lanes>("min", Signature.Li
     public override Node? Simplify(Graph graph, Node[] arguments) => Extremum.WithoutRepeats(this, arguments);
 
     public override Node[] Partials(Node node) =>
-        Extremum.FirstActive(node, argument => node.Graph.Apply(Operations.AtLeast, node, argument));
+        Extremum.FirstActive(node, argument => node.Graph.Apply(Elementary.AtLeast, node, argument));
 
     public override Interval Range(Interval[] arguments) => new(arguments.Min(a => a.Lower), arguments.Min(a => a.Upper));
 

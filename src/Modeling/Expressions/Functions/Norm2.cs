@@ -11,10 +11,10 @@ internal sealed class Norm2() : Function.Vectorised<Norm2.Lanes>("norm2", Signat
     public override double Evaluate(double a, double b) => Math.Sqrt((a * a) + (b * b));
 
     public override Node? Simplify(Graph graph, Node[] arguments) =>
-        arguments is [var only] ? graph.Apply(Operations.Abs, only) : null;
+        arguments is [var only] ? graph.Apply(Elementary.Abs, only) : null;
 
     public override Node[] Partials(Node node) =>
-        Array.ConvertAll(node.Arguments, argument => node.Graph.Apply(Operations.Chain, argument, 1 / node));
+        Array.ConvertAll(node.Arguments, argument => node.Graph.Apply(Elementary.Chain, argument, 1 / node));
 
     public override Interval Range(Interval[] arguments) =>
         new(Math.Sqrt(arguments.Sum(a => Math.Pow(a.Magnitude.Lower, 2))),
@@ -25,7 +25,7 @@ internal sealed class Norm2() : Function.Vectorised<Norm2.Lanes>("norm2", Signat
     public override int Monotonicity(int argument, Interval[] arguments) => arguments[argument].Sign;
 
     public override Node Smoothed(Node[] arguments, Node width) =>
-        width.Graph.Apply(Operations.Sqrt, width.Graph.Sum([.. arguments.Select(a => a * a), width * width]));
+        width.Graph.Apply(Elementary.Sqrt, width.Graph.Sum([.. arguments.Select(a => a * a), width * width]));
 
     internal readonly struct Lanes : ILanes
     {

@@ -8,7 +8,7 @@ internal sealed class Sin() : Function.Vectorised<Sin.Lanes>("sin", Signature.Un
 {
     public override double Evaluate(double a, double b) => Math.Sin(a);
 
-    public override Node[] Partials(Node node) => [node.Graph.Apply(Operations.Cos, node[0])];
+    public override Node[] Partials(Node node) => [node.Graph.Apply(Elementary.Cos, node[0])];
 
     public override Interval Range(Interval[] arguments) => new(-1, 1);
 

@@ -7,7 +7,7 @@ internal sealed class Sinh() : Function("sinh", Signature.Unary)
 
     public override double Evaluate(double a, double b) => Math.Sinh(a);
 
-    public override Node[] Partials(Node node) => [node.Graph.Apply(Operations.Cosh, node[0])];
+    public override Node[] Partials(Node node) => [node.Graph.Apply(Elementary.Cosh, node[0])];
 
     public override Interval Range(Interval[] arguments) => arguments[0].Map(Math.Sinh);
 

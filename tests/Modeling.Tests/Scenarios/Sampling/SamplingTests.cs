@@ -4,6 +4,7 @@ using CompositeOpt.Modeling.Scenarios.Sampling;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Correlation = CompositeOpt.Modeling.Scenarios.Sampling.Correlation;
+using DistributionFamilies = CompositeOpt.Modeling.Scenarios.Sampling.Distributions.DistributionFamilies;
 
 namespace CompositeOpt.Modeling.Tests.Scenarios.Sampling;
 

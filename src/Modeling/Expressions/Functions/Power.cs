@@ -1,4 +1,4 @@
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions.Functions;
 
 /// <summary>a to the power b. Small whole powers become products.</summary>
 internal sealed class Power() : Function("^", null)
@@ -11,15 +11,15 @@ internal sealed class Power() : Function("^", null)
     {
         var (a, b) = (arguments[0], arguments[1]);
         if (!b.IsConstant)
-            return a.IsConstant && a.Value > 0 ? graph.Apply(Operations.Exp, Math.Log(a.Value) * b) : null;
+            return a.IsConstant && a.Value > 0 ? graph.Apply(Elementary.Exp, Math.Log(a.Value) * b) : null;
         return b.Value switch
         {
             0 => graph.Constant(1),
-            0.5 => graph.Apply(Operations.Sqrt, a),
+            0.5 => graph.Apply(Elementary.Sqrt, a),
             1 => a,
             2 => a * a,
-            3 => graph.Apply(Operations.Cube, a),
-            4 or 6 or 8 => graph.Apply(Operations.Square, graph.Apply(this, a, graph.Constant(b.Value / 2))),
+            3 => graph.Apply(Elementary.Cube, a),
+            4 or 6 or 8 => graph.Apply(Arithmetic.Square, graph.Apply(this, a, graph.Constant(b.Value / 2))),
             -1 or -2 => graph.Apply(this, 1 / a, -b),
             _ => null,
         };
@@ -28,7 +28,7 @@ internal sealed class Power() : Function("^", null)
     public override Node[] Partials(Node node)
     {
         var (graph, a, b) = (node.Graph, node[0], node[1]);
-        return [b * graph.Apply(this, a, -1 + b), graph.Apply(Operations.Chain, node, graph.Apply(Operations.Log, a))];
+        return [b * graph.Apply(this, a, -1 + b), graph.Apply(Elementary.Chain, node, graph.Apply(Elementary.Log, a))];
     }
 
     public override Interval Range(Interval[] arguments)

@@ -1,4 +1,4 @@
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions.Functions;
 
 /// <summary>The value of its argument, which differentiation treats as a constant.</summary>
 internal sealed class Frozen() : Function("frozen", null)

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions;
 
 /// <summary>a².</summary>
 internal sealed class Square() : Function.Vectorised<Square.Lanes>("square", null)

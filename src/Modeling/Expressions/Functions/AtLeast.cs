@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions.Functions;
 
 /// <summary>1 where a ≥ b, and else 0. The derivatives of kinks are made of it.</summary>
 internal sealed class AtLeast() : Function.Vectorised<AtLeast.Lanes>(">=", null)

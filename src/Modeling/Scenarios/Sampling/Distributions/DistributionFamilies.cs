@@ -1,7 +1,6 @@
-using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 using CompositeOpt.Modeling.Text;
 
-namespace CompositeOpt.Modeling.Scenarios.Sampling;
+namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
 /// <summary>Every family of distributions. A new one is a class of its own and a line here.</summary>
 internal static class DistributionFamilies

@@ -1,43 +1,43 @@
-using CompositeOpt.Modeling.Expressions.Arithmetic;
+using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Differences;
 using CompositeOpt.Modeling.Expressions.Functions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Expressions.Sets;
 
-namespace CompositeOpt.Modeling.Expressions;
+namespace CompositeOpt.Modeling.Language;
 
 /// <summary>Every operation. A new one is a class of its own and a line here.</summary>
 internal static class Operations
 {
     private static readonly Dictionary<string, Operation> ByName = [];
 
-    public static readonly Function Sum = Register(new Sum());
-    public static readonly Function Subtract = Register(new Subtract());
-    public static readonly Function Multiply = Register(new Multiply());
-    public static readonly Function Divide = Register(new Divide());
+    public static readonly Function Sum = Register(Arithmetic.Sum);
+    public static readonly Function Subtract = Register(Arithmetic.Subtract);
+    public static readonly Function Multiply = Register(Arithmetic.Multiply);
+    public static readonly Function Divide = Register(Arithmetic.Divide);
     public static readonly Function Power = Register(new Power());
-    public static readonly Function Square = Register(new Square());
-    public static readonly Function Cube = Register(new Cube());
-    public static readonly Function Chain = Register(new Chain());
-    public static readonly Function AtLeast = Register(new AtLeast());
-    public static readonly Function Frozen = Register(new Frozen());
+    public static readonly Function Square = Register(Arithmetic.Square);
+    public static readonly Function Cube = Register(Elementary.Cube);
+    public static readonly Function Chain = Register(Elementary.Chain);
+    public static readonly Function AtLeast = Register(Elementary.AtLeast);
+    public static readonly Function Frozen = Register(Elementary.Frozen);
 
-    public static readonly Function Exp = Register(new Exp());
-    public static readonly Function Log = Register(new Log());
-    public static readonly Function Sqrt = Register(new Sqrt());
-    public static readonly Function Sin = Register(new Sin());
-    public static readonly Function Cos = Register(new Cos());
+    public static readonly Function Exp = Register(Elementary.Exp);
+    public static readonly Function Log = Register(Elementary.Log);
+    public static readonly Function Sqrt = Register(Elementary.Sqrt);
+    public static readonly Function Sin = Register(Elementary.Sin);
+    public static readonly Function Cos = Register(Elementary.Cos);
     public static readonly Function Tan = Register(new Tan());
     public static readonly Function Atan = Register(new Atan());
     public static readonly Function Tanh = Register(new Tanh());
-    public static readonly Function Sinh = Register(new Sinh());
-    public static readonly Function Cosh = Register(new Cosh());
+    public static readonly Function Sinh = Register(Elementary.Sinh);
+    public static readonly Function Cosh = Register(Elementary.Cosh);
     public static readonly Function Erf = Register(new Erf());
-    public static readonly Function Huber = Register(new Huber());
+    public static readonly Function Huber = Register(Elementary.Huber);
 
-    public static readonly Function Abs = Register(new Abs());
-    public static readonly Function Max = Register(new Max());
-    public static readonly Function Min = Register(new Min());
+    public static readonly Function Abs = Register(Elementary.Abs);
+    public static readonly Function Max = Register(Elementary.Max);
+    public static readonly Function Min = Register(Elementary.Min);
     public static readonly Function Norm2 = Register(new Norm2());
 
     public static readonly Function Dc = Register(new Dc());

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions;
 
 /// <summary>a − b.</summary>
 internal sealed class Subtract() : Function.Vectorised<Subtract.Lanes>("-", null)

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions.Functions;
 
 /// <summary>a³.</summary>
 internal sealed class Cube() : Function.Vectorised<Cube.Lanes>("cube", null)

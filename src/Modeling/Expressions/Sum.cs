@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions;
 
 /// <summary>The sum of any number of terms.</summary>
 internal sealed class Sum() : Function.Vectorised<Sum.Lanes>("sum", Signature.List)

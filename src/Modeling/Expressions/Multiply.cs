@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions;
 
 /// <summary>a × b, with a constant factor first.</summary>
 internal sealed class Multiply() : Function.Vectorised<Multiply.Lanes>("*", null)
@@ -14,7 +14,7 @@ internal sealed class Multiply() : Function.Vectorised<Multiply.Lanes>("*", null
         if (b.IsConstant)
             return b * a;
         if (a == b)
-            return graph.Apply(Operations.Square, a);
+            return graph.Apply(Arithmetic.Square, a);
         if (a.Is(-1) && b.Operation == this && b[0].IsConstant)
             return -b[0].Value * b[1];
         return a.Is(1) ? b : a.Is(0) ? a : null;

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace CompositeOpt.Modeling.Expressions.Arithmetic;
+namespace CompositeOpt.Modeling.Expressions.Functions;
 
 /// <summary>
 /// The product in the chain rule, in which zero times anything is zero. A piece that is not active then does no harm where
@@ -9,7 +9,7 @@ namespace CompositeOpt.Modeling.Expressions.Arithmetic;
 /// </summary>
 internal sealed class Chain() : Function.Vectorised<Chain.Lanes>("chain", null)
 {
-    public override Function WithoutNaN => Operations.Multiply;
+    public override Function WithoutNaN => Arithmetic.Multiply;
 
     public override double Evaluate(double a, double b) => a == 0 || b == 0 ? 0 : a * b;
 
