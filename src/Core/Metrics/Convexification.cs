@@ -35,11 +35,12 @@ internal static class Convexification
         var largest = matrix.Largest();
         if (largest < 1e-200)
             return new double[n * n];
-        var (factor, shift) = (new double[n * n], 1e-14 * largest);
-        if (!isSparse && !IsDefinite(matrix, n, shift, factor))
+        var factor = new double[n][];
+        var shift = 1e-14 * largest;
+        if (!isSparse && !Cholesky.TryFactor(matrix, factor, shift))
             return WithoutNegativePart(matrix, n);
 
-        while (!IsDefinite(matrix, n, shift, factor))
+        while (!Cholesky.TryFactor(matrix, factor, shift))
             shift = Math.Max(4 * shift, 1e-8 * largest);
         for (var j = 0; j < n; j++)
             matrix[(j * n) + j] += shift;
@@ -58,29 +59,5 @@ internal static class Convexification
         }
 
         return positive;
-    }
-
-    /// <summary>
-    /// Tries Cholesky's method on the shifted matrix, from each row's first entry on, so that a band costs little.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool IsDefinite(double[] matrix, int n, double shift, double[] factor)
-    {
-        for (var i = 0; i < n; i++)
-        {
-            var first = 0;
-            while (first < i && matrix[(i * n) + first] == 0)
-                first++;
-            for (var j = first; j <= i; j++)
-            {
-                var known = Dense.Dot(factor.AsSpan((i * n) + first, j - first), factor.AsSpan((j * n) + first));
-                var rest = matrix[(i * n) + j] - known;
-                if (j == i && !(rest + shift > 0))
-                    return false;
-                factor[(i * n) + j] = j == i ? Math.Sqrt(rest + shift) : rest / factor[(j * n) + j];
-            }
-        }
-
-        return true;
     }
 }

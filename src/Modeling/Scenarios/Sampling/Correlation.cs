@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
@@ -17,7 +18,7 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
 
     private const double Rounding = 1e-10;
 
-    private readonly double[] factor = Cholesky(matrix, columns.Count, out _);
+    private readonly double[][] factor = Factor(matrix, columns.Count, out _);
 
     public IReadOnlyList<string> Columns => columns;
 
@@ -38,7 +39,7 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
                 return $"the correlation matrix must be symmetric, but its two entries for {columns[i]} and {columns[j]} differ";
         }
 
-        Cholesky(matrix, n, out var failed);
+        Factor(matrix, n, out var failed);
         return failed < 0 ? null
             : $"the correlations of {columns[failed]} contradict those before it: the matrix is not positive semidefinite";
     }
@@ -57,36 +58,43 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
         for (var k = 0; k <= row; k++)
         {
             var scores = MemoryMarshal.Cast<double, Vector<double>>(independent.Slice(k * result.Length, result.Length));
-            var weight = factor[(row * columns.Count) + k];
+            var weight = factor[row][k];
             for (var i = 0; i < sums.Length; i++)
                 sums[i] += weight * scores[i];
         }
     }
 
-    // A library's factorisation refuses a zero pivot, but here that is only an input that others determine.
-    private static double[] Cholesky(double[] matrix, int n, out int failedRow)
+    /// <summary>The Cholesky factor, in which a pivot of 0 marks an input that those before it determine.</summary>
+    private static double[][] Factor(double[] matrix, int n, out int failedRow)
     {
-        var lower = new double[n * n];
-        for (failedRow = 0; failedRow < n; failedRow++)
+        var lower = new double[n][];
+        for (var i = 0; i < n; i++)
         {
-            var i = failedRow;
-            for (var j = 0; j <= i; j++)
+            lower[i] = new double[i + 1];
+            var variance = Cholesky.EliminateRow(matrix, lower, i, Summation.InOrder);
+            if (variance < -Rounding || ContradictsDeterminedInput(matrix, lower, i))
             {
-                var rest = matrix[(i * n) + j];
-                for (var k = 0; k < j; k++)
-                    rest -= lower[(i * n) + k] * lower[(j * n) + k];
-                var pivot = lower[(j * n) + j];
-                var isContradicted = j == i ? rest < -Rounding : pivot == 0 && Math.Abs(rest) > Math.Sqrt(Rounding);
-                if (isContradicted)
-                    return lower;
-                if (j == i)
-                    lower[(i * n) + j] = rest > Rounding ? Math.Sqrt(rest) : 0;
-                else if (pivot != 0)
-                    lower[(i * n) + j] = rest / pivot;
+                failedRow = i;
+                return lower;
             }
+
+            lower[i][i] = variance > Rounding ? Math.Sqrt(variance) : 0;
         }
 
         failedRow = -1;
         return lower;
+    }
+
+    /// <summary>An input that others determine has no freedom left in its correlation with a later one.</summary>
+    private static bool ContradictsDeterminedInput(double[] matrix, double[][] lower, int i)
+    {
+        for (var j = 0; j < i; j++)
+        {
+            var stated = matrix[(i * lower.Length) + j];
+            if (lower[j][j] == 0 && Math.Abs(stated - Dense.Dot(lower[j], lower[i])) > Math.Sqrt(Rounding))
+                return true;
+        }
+
+        return false;
     }
 }

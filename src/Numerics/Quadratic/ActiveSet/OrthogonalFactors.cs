@@ -167,14 +167,13 @@ internal sealed class OrthogonalFactors
         var n = diagonal.Length;
         for (var i = 0; i < n; i++)
         {
-            var (row, inverse) = (triangle[i] = new double[n], directions[i]);
-            for (var j = 0; j < i; j++)
-                row[j] = (curvature[i * n + j] - Dense.Dot(row.AsSpan(0, j), triangle[j])) / triangle[j][j];
+            var row = triangle[i] = new double[n];
+            var remainder = Cholesky.EliminateRow(curvature, triangle, i);
 
             // The curvature is semidefinite, so only rounding can take a pivot below the diagonal's share.
-            var remainder = curvature[i * n + i] - Dense.Dot(row.AsSpan(0, i), row);
             row[i] = Math.Sqrt(diagonal[i] + Math.Max(remainder, 4 * n * Dense.Epsilon * curvature[i * n + i]));
 
+            var inverse = directions[i];
             inverse[i] = 1 / row[i];
             for (var j = 0; j < i; j++)
             {
