@@ -9,8 +9,7 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
 
     public double[] Values => values;
 
-    public OutcomeSummary Summary => summary ??= new(values.Min(), values.Max(), values.Length,
-        Sample(double.NegativeInfinity, double.PositiveInfinity, Quantile.StrideFor(values.Length)));
+    public OutcomeSummary Summary => summary ??= Summarise();
 
     /// <summary>The size of an equally weighted sample that would be as informative (Kish, 1965).</summary>
     public double EffectiveCount => probabilities is null ? values.Length : 1 / probabilities.Sum(p => p * p);
@@ -23,7 +22,7 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
     /// <summary>The expectation of a function of the outcome, with compensated summation.</summary>
     public double Mean(Func<double, double> of)
     {
-        var (sum, lost) = (0.0, 0.0);
+        double sum = 0, lost = 0;
         for (var i = 0; i < values.Length; i++)
         {
             var term = (of(values[i]) * (probabilities?[i] ?? 1)) - lost;
@@ -35,10 +34,13 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
         return probabilities is null ? sum / values.Length : sum;
     }
 
-    /// <summary>The standard error of the mean of a function of the outcome, if the scenarios are independent draws.</summary>
+    /// <summary>
+    /// The standard error of the mean of a function of the outcome, if the scenarios are independent draws.
+    /// </summary>
     public double StandardError(Func<double, double> of)
     {
-        var (mean, squares) = (Mean(of), 0.0);
+        var mean = Mean(of);
+        double squares = 0;
         for (var i = 0; i < values.Length; i++)
         {
             var deviation = Probability(i) * (of(values[i]) - mean);
@@ -50,10 +52,11 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
 
     public Task<Moments> MomentsAsync(Density density)
     {
-        var (mass, first, second) = (0.0, 0.0, 0.0);
+        double mass = 0, first = 0, second = 0;
         for (var i = 0; i < values.Length; i++)
         {
-            var (weight, offset) = (density.Of(values[i]) * Probability(i), values[i] - density.Top);
+            var weight = density.Of(values[i]) * Probability(i);
+            var offset = values[i] - density.Top;
             mass += weight;
             first += weight * offset;
             second += weight * offset * offset;
@@ -70,17 +73,26 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities) : I
         {
             if (values[i] < lower)
                 continue;
-            var part = values[i] > upper ? Above : values[i] == upper ? AtUpper : values[i] > lower ? Between : AtLower;
+            var value = values[i];
+            var part = value > upper ? Above : value == upper ? AtUpper : value > lower ? Between : AtLower;
             weights[part] += probabilities?[i] ?? 1;
             counts[part]++;
         }
 
-        Share Part(int part) => new(probabilities is null ? weights[part] / values.Length : weights[part], counts[part]);
+        var totalWeight = probabilities is null ? values.Length : 1;
+        Share Part(int part) => new(weights[part] / totalWeight, counts[part]);
         var atLower = Part(lower < upper ? AtLower : AtUpper);
-        return Task.FromResult(new Bracket(Part(Above), Part(AtUpper), Part(Between), atLower, Sample(lower, upper, stride)));
+        var sample = Sample(lower, upper, stride);
+        return Task.FromResult(new Bracket(Part(Above), Part(AtUpper), Part(Between), atLower, sample));
     }
 
     public Task<double[]> ValuesAsync() => Task.FromResult(values);
+
+    private OutcomeSummary Summarise()
+    {
+        var sample = Sample(double.NegativeInfinity, double.PositiveInfinity, Quantile.StrideFor(values.Length));
+        return new(values.Min(), values.Max(), values.Length, sample);
+    }
 
     private OutcomeSample Sample(double lower, double upper, long stride)
     {

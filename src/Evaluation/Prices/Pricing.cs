@@ -1,3 +1,4 @@
+using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
@@ -8,8 +9,9 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Evaluation.Prices;
 
 /// <summary>
-/// Prices a model's expressions at one decision, straight from what the author wrote: no split, smoothing or working set. The
-/// variables become constants and the measures are worked out from the inside, so an expression folds to a number.
+/// Prices a model's expressions at one decision, straight from what the author wrote: no split, smoothing or working
+/// set. The variables become constants and the measures are worked out from the inside, so an expression folds to a
+/// number.
 /// </summary>
 /// <param name="model">The model, with the scenarios to price on.</param>
 /// <param name="functionOf">The function that a leaf stands for, such as a second stage; null for other nodes.</param>
@@ -17,14 +19,27 @@ namespace CompositeOpt.Evaluation.Prices;
 /// <param name="parallel">The threads and the cancellation.</param>
 /// <param name="totalCount">The number of scenarios that a <c>total</c> stands for, if not that of the model.</param>
 internal sealed class Pricing(
-    Model model, Func<Node, ScenarioFunction?> functionOf, double[] point, ParallelOptions parallel, long? totalCount = null)
+    Model model,
+    Func<Node, ScenarioFunction?> functionOf,
+    double[] point,
+    ParallelOptions parallel,
+    long? totalCount = null)
 {
+    /// <summary>
+    /// The step of a central difference in a measure, in standard errors: small, so curvature does not show.
+    /// </summary>
+    private const double StepInErrors = 0.01;
+
+    /// <summary>The least such step, relative to the measure, which keeps it well above rounding.</summary>
+    private const double LeastRelativeStep = 1e-9;
+
     private readonly Graph graph = new();
     private readonly Dictionary<Node, PricedMeasure> priced = [];
 
     public ScenarioValues Scenarios { get; } = new(model, functionOf, point, parallel);
 
-    public static List<Node> MeasuresIn(params Node[] roots) => Graph.Reachable(roots).FindAll(node => node.Operation is Measure);
+    public static List<Node> MeasuresIn(params Node[] roots) =>
+        Graph.Reachable(roots).FindAll(node => node.Operation is Measure);
 
     /// <summary>An expression at the decision: a constant, or else an expression of the scenarios' data.</summary>
     /// <param name="root">An expression of the model.</param>
@@ -42,9 +57,12 @@ internal sealed class Pricing(
         return graph.Import([root], AtDecision)[0];
     }
 
-    public PricedMeasure Price(Node measure) => Price(measure, Array.ConvertAll(measure.Arguments, argument => Fold(argument)));
+    public PricedMeasure Price(Node measure) =>
+        Price(measure, Array.ConvertAll(measure.Arguments, argument => Fold(argument)));
 
-    /// <summary>The difference of two scenario-free expressions, or one alone, with its interval by the delta method.</summary>
+    /// <summary>
+    /// The difference of two scenario-free expressions, or one alone, with its interval by the delta method.
+    /// </summary>
     public Estimate Estimate(Node left, Node? right, bool withInterval)
     {
         double ValueWith(Func<Node, PricedMeasure, double>? adjust) =>
@@ -61,7 +79,8 @@ internal sealed class Pricing(
         foreach (var (node, measure) in measures)
         {
             var outcomes = Scenarios.Of(measure.Expression);
-            var step = Math.Max(0.01 * outcomes.StandardError(measure.Influence), 1e-9 * Math.Abs(measure.Value));
+            var error = outcomes.StandardError(measure.Influence);
+            var step = Math.Max(StepInErrors * error, LeastRelativeStep * Math.Abs(measure.Value));
             double Moved(double by) => ValueWith((other, its) => its.Value + (other == node ? by : 0));
             var slope = step > 0 ? (Moved(step) - Moved(-step)) / (2 * step) : 0;
             for (var i = 0; i < influence.Length; i++)
@@ -74,32 +93,44 @@ internal sealed class Pricing(
 
     private PricedMeasure Price(Node measure, Node[] arguments)
     {
-        var key = graph.Apply(measure.Operation, arguments);
-        if (priced.TryGetValue(key, out var known))
+        var folded = graph.Apply(measure.Operation, arguments);
+        if (priced.TryGetValue(folded, out var known))
             return known;
+
+        // The graph simplifies a risk measure of a sure value away, and any mean then gives that value.
+        var price = measure.Operation is WorstCaseMeasure operation && folded.Operation == operation
+            ? PriceWorstCase(operation, folded, arguments)
+            : PriceSum(arguments[0], isTotal: measure.Operation == Operations.Total);
+        priced[folded] = price;
+        return price;
+    }
+
+    /// <summary>A mean, or a total, which counts every scenario alike.</summary>
+    private PricedMeasure PriceSum(Node expression, bool isTotal)
+    {
+        var outcomes = Scenarios.Of(expression);
+        var factor = isTotal ? totalCount ?? outcomes.Values.Length : 1;
+        var mean = (isTotal ? new HeldOutcomes(outcomes.Values, null) : outcomes).Mean(v => v);
+        return new(expression, factor * mean, new Density { Above = factor }, Tail: 1, IsAverage: true);
+    }
+
+    private PricedMeasure PriceWorstCase(WorstCaseMeasure operation, Node folded, Node[] arguments)
+    {
         var outcomes = Scenarios.Of(arguments[0]);
-
-        // A mean, a total, or a risk measure of a sure value, which the graph has simplified away.
-        if (measure.Operation is not WorstCaseMeasure operation || key.Operation != operation)
-        {
-            var factor = measure.Operation == Operations.Total ? totalCount ?? outcomes.Values.Length : 1;
-            outcomes = measure.Operation == Operations.Total ? new(outcomes.Values, null) : outcomes;
-            return priced[key] = new(arguments[0], factor * outcomes.Mean(v => v), new() { Above = factor }, 1, IsAverage: true);
-        }
-
-        if (outcomes.Values.Length > operation.ScenarioLimit)
-            throw new InputException(
-                $"{operation.Name} takes at most {operation.ScenarioLimit} scenarios, not {outcomes.Values.Length}");
-        double[][] coordinates =
-            [.. arguments.Skip(1 + operation.Signature!.Constants.Length).Select(c => Scenarios.Of(c).Values)];
-        var probabilities = Enumerable.Range(0, coordinates.Length > 0 ? outcomes.Values.Length : 0).Select(outcomes.Probability);
-        var risk = operation.Risk(key, coordinates, [.. probabilities]);
+        var count = outcomes.Values.Length;
+        var limit = operation.ScenarioLimit;
+        if (count > limit)
+            throw new InputException($"{operation.Name} takes at most {limit} scenarios, not {count}");
+        var coordinateNodes = arguments.Skip(1 + operation.Signature!.Constants.Length);
+        double[][] coordinates = [.. coordinateNodes.Select(node => Scenarios.Of(node).Values)];
+        var probabilities = Enumerable.Range(0, coordinates.Length > 0 ? count : 0).Select(outcomes.Probability);
+        var risk = operation.Risk(folded, coordinates, [.. probabilities]);
 
         // The outcomes are in memory, so the task is complete.
         var density = risk.WorstCaseAsync(outcomes).GetAwaiter().GetResult();
         var value = density.Weights?.Zip(outcomes.Values, (weight, v) => weight * v).Sum()
             ?? outcomes.Mean(v => density.Of(v) * v);
         var isAverage = density is { Weights: null, AtTop: 0 } && density.Threshold < outcomes.Summary.Largest;
-        return priced[key] = new(arguments[0], value, density, risk.Tail, isAverage);
+        return new(arguments[0], value, density, risk.Tail, isAverage);
     }
 }

@@ -10,8 +10,11 @@ namespace CompositeOpt.Evaluation.Recourse;
 /// </summary>
 internal sealed class DeepestCuts
 {
+    /// <summary>A few cuts from one pass save passes, and many would crowd the master problem.</summary>
     private const int Most = 12;
-    private const double Parallel = 1 - 1e-12;
+
+    /// <summary>Slopes whose angle has at least this cosine differ by rounding alone.</summary>
+    private const double ParallelCosine = 1 - 1e-12;
 
     private double[] slope = [];
 
@@ -23,12 +26,12 @@ internal sealed class DeepestCuts
         slope = slope.Length == slopes.Length ? slope : new double[slopes.Length];
         for (var k = 0; k < slope.Length; k++)
             slope[k] = slopes[k][position];
-        var (value, length) = (batch.Values[position], Dense.Norm(slope));
+        var value = batch.Values[position];
+        var length = Dense.Norm(slope);
         if (!double.IsFinite(length))
             return;
 
-        var rival = Deepest.FindIndex(other => Dense.Dot(other.Slope, slope) >= Parallel * length * Dense.Norm(other.Slope)
-            && (length == 0) == (Dense.Norm(other.Slope) == 0));
+        var rival = Deepest.FindIndex(other => IsParallel(other.Slope, length));
         if (rival < 0 && Deepest.Count == Most)
             rival = Deepest.IndexOf(Deepest.MinBy(Depth)!);
         if (rival >= 0 && Depth(Deepest[rival]) >= value / length)
@@ -36,6 +39,12 @@ internal sealed class DeepestCuts
         if (rival >= 0)
             Deepest.RemoveAt(rival);
         Deepest.Add(new FeasibilityCut(scenario, value, [.. slope], batch.RowsAtFault[position]));
+    }
+
+    private bool IsParallel(double[] other, double length)
+    {
+        var otherLength = Dense.Norm(other);
+        return Dense.Dot(other, slope) >= ParallelCosine * length * otherLength && (length == 0) == (otherLength == 0);
     }
 
     private static double Depth(FeasibilityCut cut) => cut.Value / Dense.Norm(cut.Slope);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Numerics.Algebra;
 
@@ -6,16 +7,25 @@ namespace CompositeOpt.Evaluation.Recourse;
 
 /// <summary>The cuts that each scenario of a block has given of a convex second stage.</summary>
 /// <remarks>
-/// Their maximum lies below the scenario's value, so any measure of those maxima lies below the measure of the values. That is
-/// the full multicut model, though no master problem ever holds it: a null step on it costs dot products where a pass costs
-/// pivots. It does for every risk measure what putting its scalars into x does for a few.
+/// Their maximum lies below the scenario's value, so any measure of those maxima lies below the measure of the values.
+/// That is the full multicut model, though no master problem ever holds it: a null step on it costs dot products where
+/// a pass costs pivots. It does for every risk measure what putting its scalars into x does for a few.
 /// </remarks>
 internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
 {
     /// <summary>The memory for the cuts of all of a model's scenarios.</summary>
     private const long Budget = 200_000_000;
 
-    private const int MostCuts = 32, OverheadBytes = 48;
+    /// <summary>
+    /// A recall tries each of a scenario's cuts, and more than this cost time without raising the bound.
+    /// </summary>
+    private const int MostCuts = 32;
+
+    /// <summary>What a cut takes beside its slope: its constant, its array's header and the reference to it.</summary>
+    private const int OverheadBytes = 48;
+
+    /// <summary>A value within this relative distance of the stored cuts differs from them by rounding alone.</summary>
+    private const double Rounding = 1e-12;
 
     // A cut is its slope and then its value at 0. Each scenario's are in the order of their last use.
     private readonly List<double[]>?[] cuts = new List<double[]>?[scenarios];
@@ -37,13 +47,17 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
         for (var s = 0; s < chunk.Count; s++)
         {
             var value = chunk.Column(firstColumn)[s];
-            if (!(value > Core.Oracles.EvaluatedPoint.Unbounded) || Highest(first + s) >= value - (1e-12 * Math.Abs(value)))
+            if (!(value > EvaluatedPoint.Unbounded))
+                continue;
+            var highest = RecallHighest(first + s);
+            if (highest >= value - (Rounding * Math.Abs(value)))
                 continue;
 
             var cut = new double[at.Length];
             for (var k = 0; k < variables.Length; k++)
                 cut[k] = slopes[(k * chunk.Stride) + s];
-            if (!double.IsFinite(cut[^1] = value - Dense.Dot(cut, at)))
+            cut[^1] = value - Dense.Dot(cut, at);
+            if (!double.IsFinite(cut[^1]))
                 continue;
             var own = cuts[first + s] ??= [];
             if (own.Count == most)
@@ -60,7 +74,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
         var slopes = chunk.Data[((firstColumn + 1) * chunk.Stride)..];
         for (var s = 0; s < chunk.Count; s++)
         {
-            chunk.Column(firstColumn)[s] = Highest(first + s);
+            chunk.Column(firstColumn)[s] = RecallHighest(first + s);
             var cut = cuts[first + s]![^1];
             for (var k = 0; k < variables.Length; k++)
                 slopes[(k * chunk.Stride) + s] = cut[k];
@@ -76,7 +90,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
 
     /// <summary>The value of a scenario's highest cut, which becomes its last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Highest(int scenario)
+    private double RecallHighest(int scenario)
     {
         if (cuts[scenario] is not { } own)
             return double.NegativeInfinity;
@@ -84,7 +98,8 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
         var (best, highest) = (0, double.NegativeInfinity);
         for (var k = 0; k < own.Count; k++)
         {
-            if (Dense.Dot(own[k], at) is var value && value >= highest)
+            var value = Dense.Dot(own[k], at);
+            if (value >= highest)
                 (best, highest) = (k, value);
         }
 

@@ -5,13 +5,19 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Evaluation.Recourse;
 
-/// <summary>How a second stage ends in one scenario, with its least cost, and its decisions in the units of its form.</summary>
+/// <summary>
+/// How a second stage ends in one scenario, with its least cost, and its decisions in the units of its form.
+/// </summary>
 internal readonly record struct StageOutcome(StageStatus Status, double Value, double[] Decisions);
 
 /// <summary>Solves a second stage afresh at a given decision, here and on one thread, to explain a result.</summary>
 internal static class ScenarioOutcomes
 {
+    /// <summary>More variables than this would not be read in one sentence.</summary>
     private const int MostNames = 8;
+
+    /// <summary>An entry of a ray below this share of its largest is a solver's rounding, and is not named.</summary>
+    private const double RayNoise = 1e-7;
 
     /// <summary>The scenarios a chunk at a time, with their data and probabilities.</summary>
     public static IEnumerable<Chunk> Chunks(ScenarioSource source)
@@ -32,7 +38,7 @@ internal static class ScenarioOutcomes
             .Solve(point, chunk, cancellation);
 
     /// <summary>
-    /// A sentence that names the first scenario in which the stage is unbounded, and what runs away there; null if none is.
+    /// A sentence that names the first scenario in which the stage is unbounded, and its ray; null if none is.
     /// </summary>
     public static string? ExplainUnbounded(StageFunction stage, double[] point)
     {
@@ -41,9 +47,9 @@ internal static class ScenarioOutcomes
         {
             if (outcome.Status != StageStatus.Unbounded)
                 continue;
-            var noise = 1e-7 * outcome.Decisions.Select(Math.Abs).DefaultIfEmpty().Max();
-            var running = stage.Form.VariableNames.Where((_, j) => Math.Abs(outcome.Decisions[j]) > noise);
-            var names = string.Join(", ", running.Take(MostNames).Select(Spelling.Quote));
+            var noise = RayNoise * outcome.Decisions.Select(Math.Abs).DefaultIfEmpty().Max();
+            var diverging = stage.Form.VariableNames.Where((_, j) => Math.Abs(outcome.Decisions[j]) > noise);
+            var names = string.Join(", ", diverging.Take(MostNames).Select(Spelling.Quote));
             var how = names.Length == 0 ? "" : $": no row stops the ray along {names}";
             var name = Spelling.Quote(stage.Form.Stage.Name);
             return $"The second stage {name} is unbounded in {stage.Source.Describe(scenario)}{how}.";

@@ -14,7 +14,17 @@ namespace CompositeOpt.Evaluation.Recourse;
 /// </summary>
 internal sealed class StageEvaluator : IScenarioFunction
 {
-    private const int SmallestBatch = 32, LargestBatch = 1024, CellsPerBatch = 1 << 18, WidestVector = 8;
+    /// <summary>The numbers that a batch may hold, 2 MB of them, so that it stays in a core's cache.</summary>
+    private const int CellsPerBatch = 1 << 18;
+
+    /// <summary>A smaller batch would not repay its set-up, and a larger one gains nothing more.</summary>
+    private const int SmallestBatch = 32, LargestBatch = 1024;
+
+    /// <summary>About how many intermediate columns the formula of one slope has.</summary>
+    private const int CellsPerSlope = 4;
+
+    /// <summary>A centre outlives at most one rejected point between uses.</summary>
+    private const int RememberedCentres = 2;
 
     private readonly StageFunction function;
     private readonly StageExpansion expansion;
@@ -28,7 +38,7 @@ internal sealed class StageEvaluator : IScenarioFunction
     private readonly Thinning sample = new();
     private readonly ScenarioCuts? cuts;
 
-    // The decisions at the latest centres, newest last. A centre outlives at most one rejected point between uses.
+    // The decisions at the latest centres, newest last.
     private readonly List<(double[] Key, double[][] Decisions)> centres = [];
 
     // A linear stage needs both, since it is quadratic while it is regularised.
@@ -36,18 +46,21 @@ internal sealed class StageEvaluator : IScenarioFunction
 
     /// <param name="function">The second stage.</param>
     /// <param name="range">The block's scenarios.</param>
-    /// <param name="keepsAllDecisions">Whether <see cref="Solve"/> is to give every entry of y, and not only those that slopes
-    /// need.</param>
+    /// <param name="keepsAllDecisions">
+    /// Whether <see cref="Solve"/> gives all of y, and not only what slopes need.
+    /// </param>
     public StageEvaluator(StageFunction function, ScenarioRange range, bool keepsAllDecisions = false)
     {
-        (this.function, expansion, this.range) = (function, function.Expansion, range);
+        this.function = function;
+        this.range = range;
+        expansion = function.Expansion;
         var form = function.Form;
 
-        // A batch should stay in the cache, and fill whole vectors. The cells of one scenario are only estimated.
-        var cellsPerScenario = 1 + expansion.DataColumns + form.Rows.Length + (4 * expansion.Slopes.Length);
-        var scenarios = Math.Min(Math.Clamp(CellsPerBatch / cellsPerScenario, SmallestBatch, LargestBatch), range.Count);
-        capacity = (scenarios + WidestVector - 1) / WidestVector * WidestVector;
-        (entrySheet, slopeSheet) = (new Sheet(expansion.Entries, capacity), new Sheet(expansion.Slopes, capacity));
+        var cellsPerScenario = 1 + expansion.DataColumns + form.Rows.Length + (CellsPerSlope * expansion.Slopes.Length);
+        var fitting = Math.Clamp(CellsPerBatch / cellsPerScenario, SmallestBatch, LargestBatch);
+        capacity = (Math.Min(fitting, range.Count) + Sheet.WidestVector - 1) / Sheet.WidestVector * Sheet.WidestVector;
+        entrySheet = new Sheet(expansion.Entries, capacity);
+        slopeSheet = new Sheet(expansion.Slopes, capacity);
         entries = expansion.EntriesIn(entrySheet);
         slopes = Array.ConvertAll(expansion.Slopes, slope => slopeSheet[slope]);
 
@@ -64,14 +77,13 @@ internal sealed class StageEvaluator : IScenarioFunction
         Probe probe, Fidelity fidelity, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
     {
         // A new block has no stored cuts, and the values themselves are the best of lower bounds.
-        var (smoothing, thinning, _) = fidelity;
         var usesStoredCuts = fidelity.UsesStoredCuts && cuts is { IsComplete: true };
-        var feasibilityCuts = usesStoredCuts ? [] : SolveAll(probe, smoothing, thinning, chunks, firstColumn, cancellation);
+        var feasibilityCuts = usesStoredCuts ? [] : SolveAll(probe, fidelity, chunks, firstColumn, cancellation);
         foreach (var chunk in chunks)
         {
             if (usesStoredCuts)
                 cuts!.WriteBounds(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
-            else if (thinning <= 1)
+            else if (fidelity.Thinning <= 1)
                 cuts?.Remember(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
         }
 
@@ -100,7 +112,9 @@ internal sealed class StageEvaluator : IScenarioFunction
         // Native solvers are released after each use, so only managed memory is held.
     }
 
-    /// <summary>Where a solver is to write the decisions or duals: into the slopes' sheet, for those that it reads.</summary>
+    /// <summary>
+    /// Where a solver is to write the decisions or duals: into the slopes' sheet, for those that it reads.
+    /// </summary>
     private (int, Cell)[] CellsFor(int count, Func<int, int> columnOf, bool keepsAll)
     {
         List<(int, Cell)> cells = [];
@@ -116,34 +130,35 @@ internal sealed class StageEvaluator : IScenarioFunction
     }
 
     /// <remarks>
-    /// A linearised stage takes its derivatives at the centre's decisions. Those are saved when the centre itself is solved, and
-    /// put back after each solve of a step, which writes its own over them.
+    /// A linearised stage takes its derivatives at the centre's decisions. Those are saved when the centre itself is
+    /// solved, and put back after each solve of a step, which writes its own over them.
     /// </remarks>
     private List<FeasibilityCut> SolveAll(
-        Probe probe, double smoothing, int thinning, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
+        Probe probe, Fidelity fidelity, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
     {
-        double[] key = [smoothing, thinning, .. probe.Centre];
+        double[] key = [fidelity.Smoothing, fidelity.Thinning, .. probe.Centre];
         var hasStep = function.IsLinearised && !probe.Point.SequenceEqual(probe.Centre);
         double[][]? atCentre = null;
         if (function.IsLinearised && decisions.Length > 0)
         {
             if (hasStep && !centres.Exists(centre => centre.Key.SequenceEqual(key)))
-                SolveAll(probe with { Point = probe.Centre }, smoothing, thinning, chunks, firstColumn, cancellation);
-            var known = centres.FindIndex(centre => centre.Key.SequenceEqual(key));
-            atCentre = known >= 0 ? centres[known].Decisions : Array.ConvertAll(decisions, _ => new double[range.Count]);
+                SolveAll(probe with { Point = probe.Centre }, fidelity, chunks, firstColumn, cancellation);
+            var known = centres.Find(centre => centre.Key.SequenceEqual(key)).Decisions;
+            atCentre = known ?? Array.ConvertAll(decisions, _ => new double[range.Count]);
             centres.RemoveAll(centre => centre.Decisions == atCentre);
         }
 
-        var (point, feasibilityCuts) = (function.IsLinearised ? probe.Centre : probe.Point, new DeepestCuts());
+        var point = function.IsLinearised ? probe.Centre : probe.Point;
+        var feasibilityCuts = new DeepestCuts();
         entrySheet.MoveTo(point, probe.Displacement());
         slopeSheet.MoveTo(point, []);
         foreach (var (chunk, first) in Batches(chunks))
         {
             if (hasStep && atCentre is not null)
                 RestoreDecisions(atCentre, entrySheet);
-            sample.Choose(batch, chunk.First + first, thinning,
-                function.Source.HasProbabilities ? chunk.Column(expansion.DataColumns)[first..] : []);
-            SolveBatch(chunk, first, function.Regularisation(smoothing), cancellation);
+            var probabilities = function.Source.HasProbabilities ? chunk.Column(expansion.DataColumns)[first..] : [];
+            sample.Choose(batch, chunk.First + first, fidelity.Thinning, probabilities);
+            SolveBatch(chunk, first, function.Regularisation(fidelity.Smoothing), cancellation);
             if (hasStep && atCentre is not null)
                 RestoreDecisions(atCentre, slopeSheet);
             else if (atCentre is not null)
@@ -153,7 +168,7 @@ internal sealed class StageEvaluator : IScenarioFunction
 
         if (atCentre is not null)
             centres.Add((key, atCentre));
-        if (centres.Count > 2)
+        if (centres.Count > RememberedCentres)
             centres.RemoveAt(0);
         return feasibilityCuts.Deepest;
     }
@@ -176,9 +191,14 @@ internal sealed class StageEvaluator : IScenarioFunction
         CopyData(chunk, first, entrySheet);
         entrySheet.Compute(batch.Count);
 
-        var isLinear = function.Form.Kind == StageKind.Linear && regularisation == 0;
-        var solver = isLinear ? linearSolver ??= NewLinearSolver() : curvedSolver ??= NewCurvedSolver();
-        solver.Solve(batch, regularisation, cancellation);
+        SolverFor(regularisation).Solve(batch, regularisation, cancellation);
+    }
+
+    private IStageSolver SolverFor(double regularisation)
+    {
+        if (function.Form.Kind == StageKind.Linear && regularisation == 0)
+            return linearSolver ??= NewLinearSolver();
+        return curvedSolver ??= NewCurvedSolver();
     }
 
     private LinearStageSolver NewLinearSolver() =>
@@ -211,7 +231,8 @@ internal sealed class StageEvaluator : IScenarioFunction
     {
         for (var k = 0; k < decisions.Length; k++)
         {
-            if (expansion.DecisionColumn(decisions[k].Variable) is var column && sheet.Reads(column))
+            var column = expansion.DecisionColumn(decisions[k].Variable);
+            if (sheet.Reads(column))
                 atCentre[k].AsSpan(batch.First, batch.Count).CopyTo(sheet.Input(column).Column(batch.Count));
         }
     }

@@ -10,26 +10,41 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Evaluation.Recourse;
 
-/// <summary>The optimal value of a second stage as a function of the first: Example 2 of de Oliveira and Royset.</summary>
+/// <summary>
+/// The optimal value of a second stage as a function of the first: Example 2 of de Oliveira and Royset.
+/// </summary>
 /// <remarks>
-/// If the stage is convex in x and y together, its value is convex, and is part of h. If x is in its cost alone, the regularised
-/// value is smooth, and is part of F. Otherwise it has kinks of both signs, and is part of h through a convex local model.
+/// If the stage is convex in x and y together, its value is convex, and is part of h. If x is in its cost alone, the
+/// regularised value is smooth, and is part of F. Otherwise it has kinks of both signs, and is part of h through a
+/// convex local model.
 /// </remarks>
 internal sealed class StageFunction : ScenarioFunction
 {
     /// <summary>
-    /// A larger linear stage is not regularised, since that would make each solve a dense quadratic one. The kinks that its costs
-    /// cause are concave, so the envelope slope of any one solution still gives a model that lies above it.
+    /// A larger linear stage is not regularised, since that would make each solve a dense quadratic one. The kinks that
+    /// its costs cause are concave, so the envelope slope of any one solution still gives a model that lies above it.
     /// </summary>
     private const int LargestRegularised = 100;
 
     /// <summary>The entries in the matrix of a linear stage that is tiny.</summary>
     private const int MostTinyEntries = 50;
 
-    // Recalling cuts pays for more scenarios than have a group each, if each has room for several.
-    private const int MostWithoutStoredCuts = 100, FewestStoredCuts = 8;
+    /// <summary>Up to so many scenarios each have their own cuts in the master, and so need no stored ones.</summary>
+    private const int MostWithoutStoredCuts = 100;
 
+    /// <summary>With room for fewer cuts in each scenario, their bound is too weak to pay for its recall.</summary>
+    private const int FewestStoredCuts = 8;
+
+    /// <summary>Recalling a scenario's cuts pays if its matrix has so many entries for each entry of a cut.</summary>
+    private const int EntriesPerSlope = 4;
+
+    /// <summary>More rows than this would not be read in one sentence.</summary>
     private const int MostRowsNamed = 6;
+
+    /// <summary>
+    /// A bound or right-hand side from this size on stands for no limit, and says nothing of the size of y.
+    /// </summary>
+    private const double NoLimit = 1e9;
 
     private readonly Model model;
     private readonly Lazy<double> regularisationUnit;
@@ -80,7 +95,7 @@ internal sealed class StageFunction : ScenarioFunction
     // A solve takes time with the size of the matrix, and a recall with that of a cut.
     public override bool HasStoredCuts => IsConvex && CanBeThinned && Source.Count > MostWithoutStoredCuts
         && ScenarioCuts.Room(Source.Count, Variables.Length) >= FewestStoredCuts
-        && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= 4 * Variables.Length);
+        && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= EntriesPerSlope * Variables.Length);
 
     /// <summary>Prices a model's expressions at a decision, solving its second stages where they are needed.</summary>
     public static Pricing PricingOf(Model model, double[] point, ParallelOptions parallel, long? totalCount = null)
@@ -91,7 +106,8 @@ internal sealed class StageFunction : ScenarioFunction
     }
 
     /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>
-    public double Regularisation(double smoothing) => IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
+    public double Regularisation(double smoothing) =>
+        IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
 
     public override IScenarioFunction Open(ScenarioRange scenarios) => new StageEvaluator(this, scenarios);
 
@@ -112,15 +128,18 @@ internal sealed class StageFunction : ScenarioFunction
     private (bool Cost, bool Rows) Convexity()
     {
         // The solvers check a quadratic form in y themselves, which the rules of composition could not.
-        var (graph, first) = (new Graph(), model.Variables.Sum(variable => variable.Size));
+        var graph = new Graph();
+        var first = model.Variables.Sum(variable => variable.Size);
         var areRowsPlain = Form.Kind != StageKind.Smooth && !Form.HasDecisionInMatrix;
-        var roots = graph.Import(
-            [Form.Kind == StageKind.Smooth || Form.HasDecisionInCosts ? Form.Objective : Form.Offset,
-                .. areRowsPlain ? Form.RightSides : Form.Rows.Select(row => row.Residual)],
-            (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Variable(first + node.Index) : null);
+        var cost = Form.Kind == StageKind.Smooth || Form.HasDecisionInCosts ? Form.Objective : Form.Offset;
+        var rows = areRowsPlain ? Form.RightSides : Form.Rows.Select(row => row.Residual);
+        Node? AfterX(Node node, Node[] _) =>
+            node.Operation == Leaf.SecondStageVariable ? graph.Variable(first + node.Index) : null;
+        var roots = graph.Import([cost, .. rows], AfterX);
         var facts = new Facts(model with { Variables = [.. model.Variables, .. Form.Stage.Variables] }, roots);
 
-        // The residual of a row ≤ must be convex, that of a row ≥ concave. A right-hand side counts against the residual.
+        // The residual of a row ≤ must be convex, that of a row ≥ concave. A right-hand side counts against the
+        // residual.
         var residualSign = areRowsPlain ? -1 : 1;
         var areRowsConvex = true;
         for (var i = 0; i < Form.Rows.Length; i++)
@@ -135,7 +154,8 @@ internal sealed class StageFunction : ScenarioFunction
     /// <summary>The size of the costs over the size of y, as the start and the first scenario show them.</summary>
     private double MeasureRegularisationUnit()
     {
-        var (sheet, data) = (new Sheet(Expansion.Entries, 8), new double[Source.Columns.Count + 1]);
+        var sheet = new Sheet(Expansion.Entries, Sheet.WidestVector);
+        var data = new double[Source.Columns.Count + 1];
         Source.Fill(new ScenarioRange(0, 1), data, 1);
         foreach (var column in sheet.Inputs.Where(column => column < Expansion.DataColumns))
             sheet.Input(column)[0] = data[column];
@@ -143,9 +163,8 @@ internal sealed class StageFunction : ScenarioFunction
         sheet.MoveTo(start, new double[start.Length]);
         sheet.Compute(1);
 
-        // A huge number stands for no limit at all.
         static double Size(IEnumerable<double> numbers) =>
-            numbers.Select(Math.Abs).Where(size => size is > 0 and < 1e9).DefaultIfEmpty(1).Max();
+            numbers.Select(Math.Abs).Where(size => size is > 0 and < NoLimit).DefaultIfEmpty(1).Max();
         return Size(Expansion.Costs.Select(node => sheet[node][0]))
             / Size([.. Expansion.RightSides.Select(node => sheet[node][0]), .. Form.Lower, .. Form.Upper]);
     }

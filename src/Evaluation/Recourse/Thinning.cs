@@ -4,14 +4,16 @@ using CompositeOpt.Modeling.Scenarios.Sampling;
 namespace CompositeOpt.Evaluation.Recourse;
 
 /// <summary>
-/// A stratified sample of a batch. The scenarios are cut into runs, and one of each run, drawn by probability, stands for all of
-/// it. That keeps every weight and group as it is, and needs no order or independence of the scenarios.
+/// A stratified sample of a batch. The scenarios are cut into runs, and one of each run, drawn by probability, stands
+/// for all of it. That keeps every weight and group as it is, and needs no order or independence of the scenarios.
 /// </summary>
 internal sealed class Thinning
 {
     private readonly List<(int First, int End, int Chosen)> runs = [];
 
-    /// <summary>Marks all but the chosen scenarios as skipped. The choice depends only on where the runs begin.</summary>
+    /// <summary>
+    /// Marks all but the chosen scenarios as skipped. The choice depends only on where the runs begin.
+    /// </summary>
     /// <param name="batch">The batch.</param>
     /// <param name="firstScenario">The index of its first scenario.</param>
     /// <param name="length">The length of a run.</param>
@@ -27,9 +29,15 @@ internal sealed class Thinning
             for (var s = first; s < end; s++)
                 mass += probabilities.IsEmpty ? 1 : probabilities[s];
 
-            var (chosen, left) = (first, mass * draws[firstScenario + first]);
-            while (chosen < end - 1 && (left -= probabilities.IsEmpty ? 1 : probabilities[chosen]) > 0)
-                chosen++;
+            var left = mass * draws[firstScenario + first];
+            var chosen = first;
+            for (; chosen < end - 1; chosen++)
+            {
+                left -= probabilities.IsEmpty ? 1 : probabilities[chosen];
+                if (!(left > 0))
+                    break;
+            }
+
             batch.Statuses.AsSpan(first..end).Fill(StageStatus.Skipped);
             batch.Statuses[chosen] = StageStatus.Pending;
             runs.Add((first, end, chosen));

@@ -11,9 +11,14 @@ namespace CompositeOpt.Evaluation.Simulation;
 /// </summary>
 internal sealed class SimulatorCall
 {
-    // The solver comes back to its centre after it has rejected a trial point, and a simulation is dear.
+    /// <summary>
+    /// The solver comes back to its centre after it has rejected a trial point, and a simulation is dear.
+    /// </summary>
     private const int RememberedPoints = 2;
 
+    /// <summary>
+    /// A difference step is relative to its input, but an input nearer to 0 than this counts as this large.
+    /// </summary>
     private const double SmallestScale = 0.01;
 
     private readonly ConditionalWeakTable<Chunk, List<(double[] Point, double[] Results)>> remembered = [];
@@ -26,16 +31,21 @@ internal sealed class SimulatorCall
 
     public SimulatorCall(Node use, ScenarioSource source, Func<Simulator> find)
     {
-        (declared, this.source, this.find) = ((SimulatorOutput)use.Operation, source, find);
+        declared = (SimulatorOutput)use.Operation;
+        this.source = source;
+        this.find = find;
         inputs = new Graph().Import(use.Arguments);
         inputSlopes = Array.ConvertAll(inputs, input => Gradients.Of(input, Leaf.Variable));
-        formulas = Graph.Reachable([.. inputs, .. inputSlopes.SelectMany(slope => slope).Select(entry => entry.Value)]);
-        Variables = [.. inputSlopes.SelectMany(slope => slope).Select(entry => entry.Index).Distinct().Order()];
+        var slopes = inputSlopes.SelectMany(slope => slope).ToList();
+        formulas = Graph.Reachable([.. inputs, .. slopes.Select(entry => entry.Value)]);
+        Variables = [.. slopes.Select(entry => entry.Index).Distinct().Order()];
     }
 
     public int[] Variables { get; }
 
-    /// <summary>For each output, a column of values and one of slopes in each variable, with the chunk's stride.</summary>
+    /// <summary>
+    /// For each output, a column of values and one of slopes in each variable, with the chunk's stride.
+    /// </summary>
     public double[] ResultsAt(double[] point, Chunk chunk, CancellationToken cancellation)
     {
         var known = remembered.GetOrCreateValue(chunk);
@@ -53,16 +63,26 @@ internal sealed class SimulatorCall
 
     private double[] Compute(double[] point, Chunk chunk, CancellationToken cancellation)
     {
-        var (simulator, columns) = (find(), 1 + Variables.Length);
+        var simulator = find();
+        var columns = 1 + Variables.Length;
         var results = new double[declared.Outputs * columns * chunk.Stride];
         var values = new double[formulas.Count == 0 ? 0 : formulas[^1].Id + 1];
-        var (outputs, derivatives) = (new double[declared.Outputs], new double[declared.Outputs * inputs.Length]);
+        var outputs = new double[declared.Outputs];
+        var derivatives = new double[declared.Outputs * inputs.Length];
         for (var row = 0; row < chunk.Count; row++)
         {
             cancellation.ThrowIfCancellationRequested();
             EvaluateFormulas(point, chunk, row, values);
-            Simulate(simulator, Array.ConvertAll(inputs, input => values[input.Id]), outputs, derivatives, chunk.First + row,
-                cancellation);
+            var at = Array.ConvertAll(inputs, input => values[input.Id]);
+            try
+            {
+                Simulate(simulator, at, outputs, derivatives, cancellation);
+            }
+            catch (Exception error) when (!cancellation.IsCancellationRequested)
+            {
+                throw Failure(error, chunk.First + row);
+            }
+
             for (var i = 0; i < outputs.Length; i++)
             {
                 var first = (i * columns * chunk.Stride) + row;
@@ -70,8 +90,11 @@ internal sealed class SimulatorCall
                 for (var j = 0; j < inputs.Length; j++)
                 {
                     foreach (var (variable, slope) in inputSlopes[j])
-                        results[first + ((1 + Array.BinarySearch(Variables, variable)) * chunk.Stride)] +=
-                            derivatives[(i * inputs.Length) + j] * values[slope.Id];
+                    {
+                        var column = 1 + Array.BinarySearch(Variables, variable);
+                        var term = derivatives[(i * inputs.Length) + j] * values[slope.Id];
+                        results[first + (column * chunk.Stride)] += term;
+                    }
                 }
             }
         }
@@ -92,42 +115,52 @@ internal sealed class SimulatorCall
     }
 
     private void Simulate(
-        Simulator simulator, double[] at, double[] outputs, double[] derivatives, long scenario, CancellationToken cancellation)
+        Simulator simulator, double[] at, double[] outputs, double[] derivatives, CancellationToken cancellation)
     {
         // An output that the simulator forgets to set is undefined, and not that of the scenario before.
         Array.Fill(outputs, double.NaN);
         Array.Clear(derivatives);
-        try
+        if (!Array.TrueForAll(at, double.IsFinite))
+            return;
+        var hasDerivatives = simulator.TryDifferentiate(at, outputs, derivatives, cancellation);
+        if (hasDerivatives)
+            return;
+
+        simulator.Evaluate(at, outputs, cancellation);
+        for (var j = 0; j < at.Length && Array.Exists(outputs, double.IsFinite); j++)
         {
-            if (!Array.TrueForAll(at, double.IsFinite) || simulator.TryDifferentiate(at, outputs, derivatives, cancellation))
-                return;
-            simulator.Evaluate(at, outputs, cancellation);
-            for (var j = 0; j < at.Length && Array.Exists(outputs, double.IsFinite); j++)
-            {
-                if (inputSlopes[j].Length > 0)
-                    Difference(simulator, at, j, outputs, derivatives, cancellation);
-            }
-        }
-        catch (Exception error) when (!cancellation.IsCancellationRequested)
-        {
-            var cause = $"{error.GetType().Name}: {error.Message}";
-            throw new InvalidOperationException(
-                $"The simulator '{declared.Simulator}' failed in {source.Describe(scenario)}: {cause}", error);
+            if (inputSlopes[j].Length == 0)
+                continue;
+            var differences = Differences(simulator, at, j, outputs, cancellation);
+            for (var i = 0; i < outputs.Length; i++)
+                derivatives[(i * at.Length) + j] = differences[i];
         }
     }
 
-    // Central differences, or one-sided ones at the edge of the domain.
-    private static void Difference(
-        Simulator simulator, double[] at, int input, double[] outputs, double[] derivatives, CancellationToken cancellation)
+    private InvalidOperationException Failure(Exception error, long scenario)
+    {
+        var cause = $"{error.GetType().Name}: {error.Message}";
+        return new($"The simulator '{declared.Simulator}' failed in {source.Describe(scenario)}: {cause}", error);
+    }
+
+    /// <summary>
+    /// Each output's slope in one input, by central differences, or one-sided ones at the domain's edge.
+    /// </summary>
+    private static double[] Differences(
+        Simulator simulator, double[] at, int input, double[] outputs, CancellationToken cancellation)
     {
         var step = simulator.DifferenceStep * Math.Max(Math.Abs(at[input]), SmallestScale);
-        var (above, below) = (Shifted(at[input] + step), Shifted(at[input] - step));
+        var above = Shifted(at[input] + step);
+        var below = Shifted(at[input] - step);
+        var slopes = new double[outputs.Length];
         for (var i = 0; i < outputs.Length; i++)
         {
             var (upper, high) = double.IsFinite(above[i]) ? (at[input] + step, above[i]) : (at[input], outputs[i]);
             var (lower, low) = double.IsFinite(below[i]) ? (at[input] - step, below[i]) : (at[input], outputs[i]);
-            derivatives[(i * at.Length) + input] = (high - low) / (upper - lower);
+            slopes[i] = (high - low) / (upper - lower);
         }
+
+        return slopes;
 
         double[] Shifted(double value)
         {

@@ -7,8 +7,8 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Evaluation.Simulation;
 
 /// <summary>
-/// The calls of simulators in a model that is being split. Each output becomes a leaf, as a second stage is, and outputs of the
-/// same call share one evaluation.
+/// The calls of simulators in a model that is being split. Each output becomes a leaf, as a second stage is, and
+/// outputs of the same call share one evaluation.
 /// </summary>
 /// <param name="model">The model.</param>
 /// <param name="simulators">Those that are registered here. A missing one is an error only when it is needed.</param>
@@ -26,7 +26,8 @@ internal sealed class SimulatorCalls(Model model, IReadOnlyDictionary<string, Si
     }
 
     /// <summary>
-    /// The leaf in <paramref name="graph"/> that stands for a node of the model; null if that is no call of a simulator.
+    /// The leaf in <paramref name="graph"/> that stands for a node of the model; null if that is no call of a
+    /// simulator.
     /// </summary>
     public Node? LeafFor(Node node, Graph graph)
     {
@@ -53,15 +54,19 @@ internal sealed class SimulatorCalls(Model model, IReadOnlyDictionary<string, Si
 
     private static bool IsSameCall(Node a, Node b) =>
         a.Operation is SimulatorOutput first && b.Operation is SimulatorOutput second
-        && (first.Simulator, first.Outputs) == (second.Simulator, second.Outputs) && a.Arguments.SequenceEqual(b.Arguments);
+        && (first.Simulator, first.Outputs) == (second.Simulator, second.Outputs)
+        && a.Arguments.SequenceEqual(b.Arguments);
 
     private static Simulator Find(Node use, IReadOnlyDictionary<string, Simulator>? simulators)
     {
         var name = ((SimulatorOutput)use.Operation).Simulator;
-        return simulators?.GetValueOrDefault(name) ?? throw new InputException(
-            $"no simulator {Spelling.Quote(name)} is registered where this model runs" + (simulators?.Count > 0
-                ? Spelling.Suggest(name, simulators.Keys)
-                : "; register it with the SDK, or use a cluster whose silos have it"),
-            use.Graph.OriginOf(use)?.Location);
+        if (simulators?.GetValueOrDefault(name) is { } simulator)
+            return simulator;
+
+        var advice = simulators?.Count > 0
+            ? Spelling.Suggest(name, simulators.Keys)
+            : "; register it with the SDK, or use a cluster whose silos have it";
+        var cause = $"no simulator {Spelling.Quote(name)} is registered where this model runs{advice}";
+        throw new InputException(cause, use.Graph.OriginOf(use)?.Location);
     }
 }

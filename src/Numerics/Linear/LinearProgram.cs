@@ -9,25 +9,27 @@ internal sealed record LinearProgram(
     double[] Cost, double[] Lower, double[] Upper, SparseMatrix Matrix, double[] RowLower, double[] RowUpper)
 {
     /// <summary>The same program with each side of each row moved outwards.</summary>
-    public LinearProgram Widened(double by) =>
-        this with
-        {
-            RowLower = Array.ConvertAll(RowLower, side => side - by),
-            RowUpper = Array.ConvertAll(RowUpper, side => side + by)
-        };
+    public LinearProgram Widened(double by) => this with
+    {
+        RowLower = Array.ConvertAll(RowLower, side => side - by),
+        RowUpper = Array.ConvertAll(RowUpper, side => side + by),
+    };
 
-    /// <summary>The cheapest direction, with no entry beyond ±1, along which a feasible point stays feasible for ever.</summary>
+    /// <summary>
+    /// The cheapest direction, with no entry beyond ±1, along which a feasible point stays feasible for ever.
+    /// </summary>
     public LinearProgram Recession()
     {
         static double[] Cone(double[] bounds, double open) =>
             Array.ConvertAll(bounds, bound => double.IsFinite(bound) ? 0 : open);
-        return new(Cost, Cone(Lower, -1), Cone(Upper, 1), Matrix, Cone(RowLower, double.NegativeInfinity),
-            Cone(RowUpper, double.PositiveInfinity));
+        var rowLower = Cone(RowLower, double.NegativeInfinity);
+        var rowUpper = Cone(RowUpper, double.PositiveInfinity);
+        return new(Cost, Cone(Lower, -1), Cone(Upper, 1), Matrix, rowLower, rowUpper);
     }
 
     /// <summary>
-    /// The least total violation of the rows, which always exists. Where it is positive, its duals are a ray that proves this
-    /// program infeasible.
+    /// The least total violation of the rows, which always exists. Where it is positive, its duals are a ray that
+    /// proves this program infeasible.
     /// </summary>
     public LinearProgram Elastic()
     {
@@ -58,15 +60,16 @@ internal enum LinearStatus
 }
 
 /// <summary>
-/// A simplex basis. Variables are numbered columns first, and then one slack for each row. A column that is not basic is at its
-/// lower bound unless it is listed as at its upper one. Neither array is changed once the basis is made.
+/// A simplex basis. Variables are numbered columns first, and then one slack for each row. A column that is not basic
+/// is at its lower bound unless it is listed as at its upper one. Neither array is changed once the basis is made.
 /// </summary>
 internal sealed record Basis(int[] Basic, int[] AtUpper);
 
 /// <summary>
 /// A verdict and, if it is optimal, the solution. A dual is the rate at which the cost rises with its row's bound.
 /// </summary>
-internal sealed record LinearSolution(LinearStatus Status, double Objective, double[] Point, double[] Duals, Basis? Basis)
+internal sealed record LinearSolution(
+    LinearStatus Status, double Objective, double[] Point, double[] Duals, Basis? Basis)
 {
     public static LinearSolution Without(LinearStatus status) => new(status, double.NaN, [], [], null);
 }

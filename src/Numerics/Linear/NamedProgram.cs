@@ -8,5 +8,5 @@ namespace CompositeOpt.Numerics.Linear;
 /// <param name="Maximize">Whether its author maximises the negative of that cost.</param>
 /// <param name="Columns">The columns' names, which are distinct and without blanks.</param>
 /// <param name="Rows">Those of the rows, and last that of the objective.</param>
-internal sealed record NamedProgram(LinearProgram Program, double Offset, bool Maximize, IReadOnlyList<string> Columns,
-    IReadOnlyList<string> Rows);
+internal sealed record NamedProgram(
+    LinearProgram Program, double Offset, bool Maximize, IReadOnlyList<string> Columns, IReadOnlyList<string> Rows);

@@ -27,20 +27,22 @@ public class RandomProgramTests
         var seen = new List<SolveStatus>();
         var wrong = new List<string>();
 
-        // In the last two, unbounded scenarios just miss a tail, and the first stage runs away.
+        // In the last two, unbounded scenarios just miss a tail, and the first stage diverges.
         foreach (var seed in Enumerable.Range(0, 30).Concat([190, 494]))
         {
             var model = RandomModel(new Random(seed), risk, hasCompleteRecourse);
             var extensive = ExtensiveForm.Of(model);
             var (verdict, solution) = Verdicts.Reach(new HighsSolver(), extensive.Program, null, 1e-7);
-            var (optimum, expected) = (solution.Objective + extensive.Offset, Enum.Parse<SolveStatus>(verdict.ToString()));
+            var optimum = solution.Objective + extensive.Offset;
+            var expected = Enum.Parse<SolveStatus>(verdict.ToString());
 
             var result = await TwoStage.SolveAsync(model, seed % 3 == 0 ? 1 + (seed % 7) : null);
 
             var tolerance = 1e-6 * Math.Max(Math.Abs(optimum), 1e-3);
             seen.Add(expected);
-            if (result.Status != expected || (expected == SolveStatus.Optimal
-                && !(Math.Abs(result.Objective - optimum) <= tolerance && result.Bound <= optimum + (tolerance / 10))))
+            var isClose = Math.Abs(result.Objective - optimum) <= tolerance;
+            var isBoundValid = result.Bound <= optimum + (tolerance / 10);
+            if (result.Status != expected || (expected == SolveStatus.Optimal && !(isClose && isBoundValid)))
             {
                 var found = $"{result.Status} {result.Objective} above {result.Bound}";
                 wrong.Add($"seed {seed}: {expected} {optimum}, but {found}. {result.Message}");
@@ -59,7 +61,9 @@ public class RandomProgramTests
     {
         var (first, rows) = (random.Next(1, 7), random.Next(1, 7));
         var second = rows + random.Next(0, 6);
-        StringBuilder core = new("NAME\nROWS\n N COST\n L FIRST\n"), stoch = new("INDEP DISCRETE\n"), bounds = new("BOUNDS\n");
+        var core = new StringBuilder("NAME\nROWS\n N COST\n L FIRST\n");
+        var stoch = new StringBuilder("INDEP DISCRETE\n");
+        var bounds = new StringBuilder("BOUNDS\n");
         for (var i = 0; i < rows; i++)
             core.Append(" " + "LGLGE"[random.Next(5)] + " R" + i + "\n");
 
@@ -69,7 +73,8 @@ public class RandomProgramTests
         foreach (var column in columns)
         {
             var cost = random.Next(-2, 7);
-            core.Append(" " + column + " COST " + cost + " FIRST " + (column[0] == 'X' ? random.Next(-1, 3) : 0) + "\n");
+            var inFirstRow = column[0] == 'X' ? random.Next(-1, 3) : 0;
+            core.Append(" " + column + " COST " + cost + " FIRST " + inFirstRow + "\n");
             foreach (var i in Enumerable.Range(0, rows).Where(_ => random.Next(5) < 3))
                 core.Append(" " + column + " R" + i + " " + random.Next(-3, 4) + "\n");
             bounds.Append(random.Next(12) switch

@@ -6,7 +6,7 @@ namespace CompositeOpt.Evaluation.Tests.Recourse;
 
 public class StageFunctionTests
 {
-    private const string Box = "lower: 0, upper: 10", Positive = "lower: 0";
+    private const string Box = "lower: 0, upper: 10", Positive = "lower: 0", FromOne = $"{Box}, start: 1";
 
     [Theory]
     [InlineData(Box, Positive, "3*y + z", "y >= d - x", "1.5*x + mean(q)", 7)]
@@ -20,8 +20,8 @@ public class StageFunctionTests
     [InlineData(Box, "", "exp(y) + z", "y >= d - x", "x + worst(q)", 7)]
     [InlineData(Box, "", "z - y", "y^2 <= x - d", "0.25*x + worst(q)", 0.5)]
     [InlineData("", Positive, "3*y + z", "y >= d - x", "1.5*x + dro_wasserstein(q, 10, d)", 9)]
-    public async Task A_convex_problem_is_solved_and_certified(string x, string y, string cost, string rows, string objective,
-        double optimum)
+    public async Task A_convex_problem_is_solved_and_certified(
+        string x, string y, string cost, string rows, string objective, double optimum)
     {
         var result = await SolveAsync(Parse(x, y, cost, rows, objective));
 
@@ -31,14 +31,14 @@ public class StageFunctionTests
     }
 
     [Theory]
-    [InlineData("lower: 0, upper: 10, start: 1", "lower: 0, upper: 1", "(x - d)*y + z", "", "(x - 4)^2 + mean(q)", -25.0 / 36)]
-    [InlineData("lower: 0, upper: 10, start: 1", Positive, "z - x*y", "y <= d*exp(-x)", "mean(q)", -3 / Math.E)]
-    [InlineData("lower: 0, upper: 10, start: 1", Positive, "z - x*y", "y <= 8 - x; y <= d", "worst(q)", -7)]
+    [InlineData(FromOne, "lower: 0, upper: 1", "(x - d)*y + z", "", "(x - 4)^2 + mean(q)", -25.0 / 36)]
+    [InlineData(FromOne, Positive, "z - x*y", "y <= d*exp(-x)", "mean(q)", -3 / Math.E)]
+    [InlineData(FromOne, Positive, "z - x*y", "y <= 8 - x; y <= d", "worst(q)", -7)]
     [InlineData("lower: 1, upper: 10", Positive, "4*y + z", "x*y >= d", "3*x + mean(q)", 12)]
     [InlineData("lower: 1, upper: 10", "lower: 0, upper: 1", "z", "x*y >= d", "x + mean(q)", 6)]
     [InlineData("lower: 0.5, upper: 10", "", "x*exp(y) - y + z", "", "mean(q) + 2/x", 2 + 0.6931471805599453)]
-    public async Task A_nonconvex_problem_reports_its_unregularised_value(string x, string y, string cost, string rows,
-        string objective, double optimum)
+    public async Task A_nonconvex_problem_reports_its_unregularised_value(
+        string x, string y, string cost, string rows, string objective, double optimum)
     {
         var result = await SolveAsync(Parse(x, y, cost, rows, objective));
 
@@ -105,7 +105,9 @@ public class StageFunctionTests
     [Fact]
     public async Task Infeasibility_that_is_only_local_is_not_claimed_of_every_point()
     {
-        var result = await SolveAsync(Parse("lower: -10, upper: 1, start: 0.5", Positive, "y + z", "x^2 >= d", "x + mean(q)"));
+        var model = Parse("lower: -10, upper: 1, start: 0.5", Positive, "y + z", "x^2 >= d", "x + mean(q)");
+
+        var result = await SolveAsync(model);
 
         Assert.Equal(SolveStatus.LocallyInfeasible, result.Status);
         Assert.StartsWith("No point found near the start", result.Message);
@@ -159,7 +161,9 @@ public class StageFunctionTests
     [InlineData("abs(y - d) + z", "", "not smooth")]
     public async Task A_second_stage_that_is_not_smooth_and_convex_is_refused(string cost, string rows, string cause)
     {
-        var error = await Assert.ThrowsAsync<InputException>(() => SolveAsync(Parse(Box, Box, cost, rows, "x + mean(q)")));
+        var model = Parse(Box, Box, cost, rows, "x + mean(q)");
+
+        var error = await Assert.ThrowsAsync<InputException>(() => SolveAsync(model));
 
         Assert.Contains(cause, error.Cause);
         Assert.Equal("m.yaml", error.Location?.File);
@@ -180,7 +184,9 @@ public class StageFunctionTests
     [Fact]
     public async Task A_second_stage_need_be_convex_only_where_it_is_feasible()
     {
-        var result = await SolveAsync(Parse(Box, "lower: -10, upper: 10, start: 7", "y^3 + z", "y >= d", "x + mean(q)"));
+        var model = Parse(Box, "lower: -10, upper: 10, start: 7", "y^3 + z", "y >= d", "x + mean(q)");
+
+        var result = await SolveAsync(model);
 
         Assert.Equal(SolveStatus.Stationary, result.Status);
         Assert.Equal(75, result.Objective, 1e-5);
@@ -189,9 +195,11 @@ public class StageFunctionTests
     [Fact]
     public async Task Shared_bases_give_the_values_of_separate_solves()
     {
-        var model = Newsvendor.Read(stoch: Newsvendor.Stoch("INDEP UNIFORM\n B DEMAND 0 90"), options: new() { Samples = 3000 });
+        var demand = Newsvendor.Stoch("INDEP UNIFORM\n B DEMAND 0 90");
+        var model = Newsvendor.Read(stoch: demand, options: new() { Samples = 3000 });
 
-        var (bunched, separate) = (await SolveAsync(model), await SolveAsync(model, scenariosPerBlock: 1));
+        var bunched = await SolveAsync(model);
+        var separate = await SolveAsync(model, scenariosPerBlock: 1);
 
         Assert.Equal(Newsvendor.Optimum(model), bunched.Objective, 1e-6 * 60);
         Assert.Equal(separate.Objective, bunched.Objective, 1e-6 * 60);
@@ -220,7 +228,8 @@ public class StageFunctionTests
                   - sum(y[6*(i - 1) + j] for i in 1..5) >= need[j] for j in 1..6
             minimize: sum(i*stock[i]/4 for i in 1..5) + {{measure}}
             """, "m.yaml").Model;
-        var (stage, optimum) = (new StageFunction(model, model.SecondStages[0]), Newsvendor.Optimum(model));
+        var stage = new StageFunction(model, model.SecondStages[0]);
+        var optimum = Newsvendor.Optimum(model);
 
         var result = await SolveAsync(model);
 
@@ -241,17 +250,20 @@ public class StageFunctionTests
     }
 
     [Fact]
-    public async Task A_first_stage_that_gains_without_end_is_unbounded() =>
-        Assert.Equal(
-            SolveStatus.Unbounded, (await SolveAsync(Parse("", Positive, "y + z", "y >= d + x", "mean(q) - 2*x"))).Status);
+    public async Task A_first_stage_that_gains_without_end_is_unbounded()
+    {
+        var result = await SolveAsync(Parse("", Positive, "y + z", "y >= d + x", "mean(q) - 2*x"));
+
+        Assert.Equal(SolveStatus.Unbounded, result.Status);
+    }
 
     [Fact]
     public void The_table_gives_each_scenario_its_cost_weight_and_decisions()
     {
+        var model = Parse(Box, Positive, "3*y + z", "y >= d - x", "x + 0.25*mean(q) + 0.75*worst(q)");
         using var table = new StringWriter();
 
-        SecondStageTable.Write(Parse(Box, Positive, "3*y + z", "y >= d - x", "x + 0.25*mean(q) + 0.75*worst(q)"), [1.5], table,
-            default);
+        SecondStageTable.Write(model, [1.5], table, default);
 
         Assert.Equal("""
             scenario,probability,cost,weight,y,z

@@ -40,7 +40,8 @@ public class StageUnitsTests
     [Fact]
     public void Bounds_and_decisions_are_in_the_units_of_the_model()
     {
-        var model = Parse("lower: 0", "lower: 2e12, upper: 4e12", "1e-12*y + 3*z", "1e-12*y + z >= d - x", "x + mean(q)");
+        const string Bounds = "lower: 2e12, upper: 4e12";
+        var model = Parse("lower: 0", Bounds, "1e-12*y + 3*z", "1e-12*y + z >= d - x", "x + mean(q)");
         using var table = new StringWriter();
 
         SecondStageTable.Write(model, [0], table, default);

@@ -14,8 +14,8 @@ internal static class TwoStage
         var form = CompositeForm.Of(model);
         using var pool = new ComputePool(2);
         using var blocks = new LocalBlocks(form, BlockLayout.Of(model, scenariosPerBlock, 1), pool);
-        return await ModelSolver.SolveAsync(form, blocks, new SolverOptions { IterationLimit = 2000 }, new SolveHooks(),
-            CancellationToken.None);
+        var options = new SolverOptions { IterationLimit = 2000 };
+        return await ModelSolver.SolveAsync(form, blocks, options, new SolveHooks(), CancellationToken.None);
     }
 
     /// <summary>A model in x with a second stage q in y and z, where d is 1, 2 or 6 with equal probability.</summary>
@@ -23,8 +23,8 @@ internal static class TwoStage
     {
         var table = Path.Combine(Directory.CreateTempSubdirectory().FullName, "d.csv");
         File.WriteAllText(table, "d\n1\n2\n6\n");
-        static string List(string entries) =>
-            $"[{string.Join(", ", entries.Split(';', StringSplitOptions.RemoveEmptyEntries).Select(e => $"\"{e.Trim()}\""))}]";
+        static string[] Split(string entries) => entries.Split(';', StringSplitOptions.RemoveEmptyEntries);
+        static string List(string entries) => $"[{string.Join(", ", Split(entries).Select(e => $"\"{e.Trim()}\""))}]";
         try
         {
             return ModelFile.Parse($$"""

@@ -17,12 +17,14 @@ public class DualSimplexTests
         {
             var random = new Random(seed);
             var (simplex, m, n) = RandomProgram(random);
-            var (state, basis) = (simplex.NewState(), new Basis([.. Enumerable.Range(n, m)], []));
+            var state = simplex.NewState();
+            var basis = new Basis([.. Enumerable.Range(n, m)], []);
             for (var round = 0; round < 8; round++)
             {
                 for (var i = 0; i < m; i++)
                     simplex.RightSide[i] = random.Next(-3, 4);
-                var (program, status) = (simplex.ToProgram(), simplex.Solve(basis, state));
+                var program = simplex.ToProgram();
+                var status = simplex.Solve(basis, state);
                 var reference = new HighsSolver().Solve(program);
                 verdicts.Add(status);
                 if (status == LinearStatus.Failed)
@@ -31,7 +33,8 @@ public class DualSimplexTests
                 Assert.Equal(reference.Status, status);
                 if (status == LinearStatus.Infeasible)
                 {
-                    Assert.Equal(simplex.Objective, DualValue(program with { Cost = new double[n] }, simplex.Duals[..m]), 1e-7);
+                    var withoutCost = program with { Cost = new double[n] };
+                    Assert.Equal(simplex.Objective, DualValue(withoutCost, simplex.Duals[..m]), 1e-7);
                     continue;
                 }
 
@@ -52,13 +55,15 @@ public class DualSimplexTests
     [Fact]
     public void A_basis_that_is_still_feasible_needs_no_pivot()
     {
-        var simplex = new DualSimplex(SparseMatrix.Of(1, 2, [(0, 0, 1), (0, 1, 1)]), [0, 0, -Infinity], [4, Infinity, 0]);
+        var matrix = SparseMatrix.Of(1, 2, [(0, 0, 1), (0, 1, 1)]);
+        var simplex = new DualSimplex(matrix, [0, 0, -Infinity], [4, Infinity, 0]);
         var state = simplex.NewState();
         simplex.SetCost(0, 1);
         simplex.SetCost(1, 3);
         simplex.RightSide[0] = 6;
         simplex.Solve(new Basis([2], []), state);
-        var (basis, pivots) = (simplex.Basis, simplex.Pivots);
+        var basis = simplex.Basis;
+        var pivots = simplex.Pivots;
 
         simplex.RightSide[0] = 9;
 
@@ -72,7 +77,8 @@ public class DualSimplexTests
     {
         ILinearSolver[] solvers = NativeSolvers.HasClp ? [new HighsSolver(), new ClpSolver()] : [new HighsSolver()];
         var compared = 0;
-        foreach (var (solver, seed) in solvers.SelectMany(solver => Enumerable.Range(0, 40).Select(seed => (solver, seed))))
+        var trials = solvers.SelectMany(solver => Enumerable.Range(0, 40).Select(seed => (solver, seed)));
+        foreach (var (solver, seed) in trials)
         {
             var (simplex, _, _) = RandomProgram(new Random(seed));
             Array.Fill(simplex.RightSide, 1);

@@ -5,7 +5,9 @@ namespace CompositeOpt.Evaluation.Recourse.Forms;
 /// <summary>Where a sheet keeps one expression.</summary>
 /// <param name="cells">The numbers of the sheet.</param>
 /// <param name="place">The first of them that is this expression's.</param>
-/// <param name="mask">−1 for a column, and 0 for one number that serves every scenario, so that reading needs no branch.</param>
+/// <param name="mask">
+/// −1 for a column, and 0 for one number that serves every scenario, so that reading needs no branch.
+/// </param>
 internal readonly struct Cell(double[] cells, int place, int mask)
 {
     public bool Varies => mask != 0;

@@ -4,11 +4,16 @@ using CompositeOpt.Modeling.Expressions;
 namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>
-/// The values of many small expressions over a batch of scenarios, such as the entries of a second stage. One that does not
-/// depend on the scenario is a single number, found once for each point; any other is a column.
+/// The values of many small expressions over a batch of scenarios, such as the entries of a second stage. One that does
+/// not depend on the scenario is a single number, found once for each point; any other is a column.
 /// </summary>
 internal sealed unsafe class Sheet
 {
+    /// <summary>
+    /// The doubles in any processor's widest vector. A capacity that is a multiple of it suits them all.
+    /// </summary>
+    public const int WidestVector = 8;
+
     private readonly List<Node> perPoint = [], perScenario = [];
     private readonly Dictionary<Node, int> places = [];
     private readonly Dictionary<int, int> inputPlaces = [];
@@ -19,8 +24,8 @@ internal sealed unsafe class Sheet
     public Sheet(IEnumerable<Node> roots, int capacity)
     {
         this.capacity = capacity;
-        var (nodes, size) = (Graph.Reachable(roots), 0);
-        foreach (var node in nodes)
+        var size = 0;
+        foreach (var node in Graph.Reachable(roots))
         {
             // The odd stride keeps one scenario's cells out of a single set of the cache.
             places[node] = size;
@@ -66,9 +71,11 @@ internal sealed unsafe class Sheet
                 arguments = new double[2 * node.Arguments.Length];
             for (var k = 0; k < node.Arguments.Length; k++)
                 arguments[k] = cells[places[node[k]]];
-            var value = node.Operation is Function function ? function.Evaluate(arguments.AsSpan(0, node.Arguments.Length))
+            var given = arguments.AsSpan(0, node.Arguments.Length);
+            var value = node.Operation is Function function ? function.Evaluate(given)
                 : node.IsConstant ? node.Value
-                : node.Operation == Leaf.Variable ? point[node.Index] : numbers[node.Index];
+                : node.Operation == Leaf.Variable ? point[node.Index]
+                : numbers[node.Index];
             cells.AsSpan(places[node], Vector<double>.Count).Fill(value);
         }
     }

@@ -4,34 +4,37 @@ using CompositeOpt.Modeling.Language;
 namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>
-/// A smooth second stage as a function of <see cref="Leaf.Input"/> numbers alone: first y, then a multiplier for each row, the
-/// regularisation η, and its parameters, which are the largest expressions in it that do not hold y.
+/// A smooth second stage as a function of <see cref="Leaf.Input"/> numbers alone: first y, then a multiplier for each
+/// row, the regularisation η, and its parameters, which are the largest expressions in it that do not hold y.
 /// </summary>
 internal sealed class SmoothForm
 {
     public SmoothForm(StageForm form)
     {
-        var (graph, n, m) = (new Graph(), form.Lower.Length, form.Rows.Length);
+        var graph = new Graph();
+        var (n, m) = (form.Lower.Length, form.Rows.Length);
+        Node Input(int index) => graph.Leaf(Leaf.Input, index);
         Node? AsInput(Node node, Node[] arguments)
         {
             if (node.Operation == Leaf.SecondStageVariable)
-                return graph.Leaf(Leaf.Input, node.Index);
+                return Input(node.Index);
             if (node.DependsOn(Dependence.SecondStage) || node.IsConstant)
                 return null;
             Parameters.Add(node);
-            return graph.Leaf(Leaf.Input, n + m + Parameters.Count);
+            return Input(n + m + Parameters.Count);
         }
 
         Node[] roots = [form.Objective, .. form.Rows.Select(row => row.Residual)];
         Functions = graph.Import(roots, AsInput, node => !node.DependsOn(Dependence.SecondStage));
-        var squares = graph.Sum(Enumerable.Range(0, n).Select(j => graph.Apply(Operations.Square, graph.Leaf(Leaf.Input, j))));
-        Functions[0] += 0.5 * graph.Leaf(Leaf.Input, n + m) * squares;
+        var squares = graph.Sum(Enumerable.Range(0, n).Select(j => graph.Apply(Operations.Square, Input(j))));
+        Functions[0] += 0.5 * Input(n + m) * squares;
         Gradients = Array.ConvertAll(Functions, ByY);
         IsLinear = [.. Gradients.Select(gradient => Array.TrueForAll(gradient, entry => ByY(entry.Value).Length == 0))];
-        var lagrangian =
-            graph.Sum(Functions.Select((function, row) => row == 0 ? function : graph.Leaf(Leaf.Input, n + row - 1) * function));
-        Hessian = [.. ByY(lagrangian)
-            .SelectMany(first => ByY(first.Value).Select(second => (first.Variable, second.Variable, second.Value)))];
+        var lagrangian = graph.Sum(Functions.Select((function, k) => k == 0 ? function : Input(n + k - 1) * function));
+        Hessian = [.. ByY(lagrangian).SelectMany(HessianRow)];
+
+        IEnumerable<(int, int, Node)> HessianRow((int Variable, Node Value) first) =>
+            ByY(first.Value).Select(second => (first.Variable, second.Variable, second.Value));
 
         (int Variable, Node Value)[] ByY(Node node) =>
             Array.FindAll(Kernels.Gradients.Of(node, Leaf.Input), entry => entry.Index < n);

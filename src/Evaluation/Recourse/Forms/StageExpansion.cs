@@ -3,12 +3,15 @@ using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Evaluation.Recourse.Forms;
 
-/// <summary>The expressions that turn a point into the entries of a second stage, and its solution into a slope.</summary>
+/// <summary>
+/// The expressions that turn a point into the entries of a second stage, and its solution into a slope.
+/// </summary>
 /// <remarks>
-/// The value of <c>min f(x, y)</c> subject to <c>g(x, y) ⋚ 0</c> has the slope ∇ₓf − πᵀ∇ₓg at its solution y and duals π. That
-/// one formula is the dual cut where x is in the rows, the envelope theorem where it is in the cost, and, with a ray for π and no
-/// f, a feasibility cut. Where the value is not convex, its local model keeps the entries of the centre x̂ and shifts f and g by
-/// their derivatives at (x̂, ŷ) along the step, which is convex in the step. Columns past the data hold y, π and the weight of f.
+/// The value of <c>min f(x, y)</c> subject to <c>g(x, y) ⋚ 0</c> has the slope ∇ₓf − πᵀ∇ₓg at its solution y and duals
+/// π. That one formula is the dual cut where x is in the rows, the envelope theorem where it is in the cost, and, with
+/// a ray for π and no f, a feasibility cut. Where the value is not convex, its local model keeps the entries of the
+/// centre x̂ and shifts f and g by their derivatives at (x̂, ŷ) along the step, which is convex in the step. Columns
+/// past the data hold y, π and the weight of f.
 /// </remarks>
 internal sealed class StageExpansion
 {
@@ -17,7 +20,8 @@ internal sealed class StageExpansion
 
     public StageExpansion(StageForm form, int dataColumns, bool isLinearised)
     {
-        (this.form, DataColumns) = (form, dataColumns);
+        this.form = form;
+        DataColumns = dataColumns;
         Smooth = form.Kind == StageKind.Smooth ? new SmoothForm(form) : null;
         Node[] sides = Smooth is null
             ? Import([form.Offset, .. form.RightSides])
@@ -34,24 +38,22 @@ internal sealed class StageExpansion
         }
 
         // Where x is in no coefficient of y, the far smaller sides have the same derivatives as the whole functions.
-        var functions = Smooth is null && !form.HasDecisionInCoefficients
-            ? sides
-            : Import([form.Objective, .. form.Rows.Select(row => row.Residual)])
-                .Select((node, k) => k == 0 ? node : -node).ToArray();
+        var functions = Smooth is null && !form.HasDecisionInCoefficients ? sides : WholeFunctions();
         var derivatives = Array.ConvertAll(functions, function => Gradients.Of(function, Leaf.Variable));
-        var slopes = derivatives.SelectMany((gradient, k) => gradient.Select(entry => (entry.Index,
-            Term: Differentiation.Chain(graph.Column(k == 0 ? CostWeightColumn : DualColumn(k - 1)), entry.Value))));
+        Node Weight(int function) => graph.Column(function == 0 ? CostWeightColumn : DualColumn(function - 1));
+        var slopes = derivatives.SelectMany((gradient, k) =>
+            gradient.Select(entry => (entry.Index, Term: Differentiation.Chain(Weight(k), entry.Value))));
         var byVariable = slopes.GroupBy(slope => slope.Index, slope => slope.Term).OrderBy(group => group.Key).ToList();
         Variables = [.. byVariable.Select(group => group.Key)];
         Slopes = [.. byVariable.Select(graph.Sum)];
 
+        Node Change((int Index, Node Value) slope) =>
+            Differentiation.Chain(slope.Value, graph.Leaf(Leaf.Input, slope.Index));
         for (var k = 0; k < sides.Length && isLinearised; k++)
-        {
-            var changes = derivatives[k].Select(entry => Differentiation.Chain(entry.Value, graph.Leaf(Leaf.Input, entry.Index)));
-            sides[k] += graph.Sum(changes);
-        }
+            sides[k] += graph.Sum(derivatives[k].Select(Change));
 
-        (Offset, RightSides) = (sides[0], sides[1..]);
+        Offset = sides[0];
+        RightSides = sides[1..];
     }
 
     public int DataColumns { get; }
@@ -87,9 +89,18 @@ internal sealed class StageExpansion
     public StageEntries EntriesIn(Sheet sheet)
     {
         Cell[] Cells(Node[] nodes) => Array.ConvertAll(nodes, node => sheet[node]);
-        return new StageEntries(sheet[Offset], Cells(RightSides), Cells(Costs), Cells(Hessian), Cells(Matrix), Cells(Parameters));
+        return new(sheet[Offset], Cells(RightSides), Cells(Costs), Cells(Hessian), Cells(Matrix), Cells(Parameters));
     }
 
-    private Node[] Import(IReadOnlyList<Node> nodes) => graph.Import(
-        nodes, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Column(DecisionColumn(node.Index)) : null);
+    /// <summary>The cost, and then the negative of each row's residual.</summary>
+    private Node[] WholeFunctions()
+    {
+        var functions = Import([form.Objective, .. form.Rows.Select(row => row.Residual)]);
+        return [.. functions.Select((node, k) => k == 0 ? node : -node)];
+    }
+
+    private Node[] Import(IReadOnlyList<Node> nodes) => graph.Import(nodes, (node, _) => AsColumn(node));
+
+    private Node? AsColumn(Node node) =>
+        node.Operation == Leaf.SecondStageVariable ? graph.Column(DecisionColumn(node.Index)) : null;
 }

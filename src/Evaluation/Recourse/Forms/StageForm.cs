@@ -17,12 +17,15 @@ internal enum StageKind
     Smooth,
 }
 
-/// <summary>A constraint of a second stage: its residual, the left side less the right, stands in a relation to 0.</summary>
+/// <summary>
+/// A constraint of a second stage: its residual, the left side less the right, stands in a relation to 0.
+/// </summary>
 internal sealed record StageRow(Node Residual, Relation Relation, Origin Origin);
 
 /// <summary>
-/// A second stage as <c>min Offset + Costs·y + ½ yᵀ Hessian y</c> subject to <c>Matrix y ⋚ RightSides</c>, where every entry is
-/// an expression in the first-stage variables and the data. For a smooth stage the entries are derivatives, and hold y too.
+/// A second stage as <c>min Offset + Costs·y + ½ yᵀ Hessian y</c> subject to <c>Matrix y ⋚ RightSides</c>, where every
+/// entry is an expression in the first-stage variables and the data. For a smooth stage the entries are derivatives,
+/// and hold y too.
 /// </summary>
 /// <remarks>Its nodes are of a graph of its own, which nothing adds to once the form is made.</remarks>
 internal sealed class StageForm
@@ -30,22 +33,19 @@ internal sealed class StageForm
     private readonly Graph graph = new();
 
     /// <param name="stage">The second stage.</param>
-    /// <param name="model">The model whose scenarios give measures of the data their values; without it they are NaN.</param>
+    /// <param name="model">
+    /// The model whose scenarios give measures of the data their values; without it they are NaN.
+    /// </param>
     public StageForm(SecondStage stage, Model? model = null)
     {
         Stage = stage;
         Lower = [.. stage.Variables.SelectMany(variable => variable.Lower)];
         Upper = [.. stage.Variables.SelectMany(variable => variable.Upper)];
 
-        // A measure of the data alone, such as a mean demand, is a number.
-        static bool IsNumber(Node node) =>
-            node.Operation is Measure && !node.DependsOn(Dependence.Decision | Dependence.SecondStage);
-        var pricing = new Lazy<Pricing>(() => new(model!, _ => null, [], new ParallelOptions { MaxDegreeOfParallelism = 1 }));
-        var roots = graph.Import([.. Model.Roots(stage.Objective, stage.Constraints)],
-            (node, _) => IsNumber(node) ? graph.Constant(model is null ? double.NaN : ValueOf(node, pricing.Value)) : null,
-            IsNumber);
+        var roots = ImportWithMeasuresAsNumbers(model);
         Objective = roots[0];
-        Rows = [.. Model.WithSides(stage.Constraints, roots).Select(c => new StageRow(c.Left - c.Right, c.Relation, c.Origin))];
+        var constraints = Model.WithSides(stage.Constraints, roots);
+        Rows = [.. constraints.Select(row => new StageRow(row.Left - row.Right, row.Relation, row.Origin))];
         RequireSmooth(Objective, stage.Origin);
         foreach (var row in Rows)
             RequireSmooth(row.Residual, row.Origin, row.Relation);
@@ -55,12 +55,15 @@ internal sealed class StageForm
             .SelectMany((row, i) => Slopes(row.Residual).Select(pair => (Row: i, Column: pair.Index, Node: pair.Value)))
             .OrderBy(entry => entry.Column)
             .ToList();
-        Pattern = SparseMatrix.Of(Rows.Length, Lower.Length, entries.ConvertAll(entry => (entry.Row, entry.Column, 0.0)));
+        var places = entries.ConvertAll(entry => (entry.Row, entry.Column, 0.0));
+        Pattern = SparseMatrix.Of(Rows.Length, Lower.Length, places);
         Matrix = [.. entries.Select(entry => entry.Node)];
-        Hessian =
-            [.. gradient.SelectMany(first => Slopes(first.Value).Select(second => (first.Index, second.Index, second.Value)))];
-        if (entries.Find(entry => HoldsY(entry.Node) && Rows[entry.Row].Relation == Relation.Equal) is { Node: not null } curved)
-            throw Refusal("an equality must be linear in its own variables, or it is not convex", Rows[curved.Row].Origin);
+        Hessian = [.. gradient.SelectMany(HessianRow)];
+        foreach (var (i, _, slope) in entries)
+        {
+            if (HoldsY(slope) && Rows[i].Relation == Relation.Equal)
+                throw Refusal("an equality must be linear in its own variables, or it is not convex", Rows[i].Origin);
+        }
 
         Kind = Array.Exists(Matrix, HoldsY) || Array.Exists(Hessian, entry => HoldsY(entry.Value)) ? StageKind.Smooth
             : Hessian.Length > 0 ? StageKind.Quadratic
@@ -71,7 +74,7 @@ internal sealed class StageForm
         Node[] parts = [Objective, .. Rows.Select(row => row.Residual),
             .. Lower.Select((_, j) => costs.GetValueOrDefault(j) ?? graph.Constant(0))];
         if (Kind != StageKind.Smooth)
-            parts = graph.Import(parts, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Constant(0) : null);
+            parts = AtZero(parts);
         Offset = parts[0];
         RightSides = Array.ConvertAll(parts[1..(Rows.Length + 1)], node => -node);
         Costs = parts[(Rows.Length + 1)..];
@@ -126,6 +129,24 @@ internal sealed class StageForm
 
     private static (int Index, Node Value)[] Slopes(Node node) => Gradients.Of(node, Leaf.SecondStageVariable);
 
+    private static IEnumerable<(int, int, Node)> HessianRow((int Index, Node Value) first) =>
+        Slopes(first.Value).Select(second => (first.Index, second.Index, second.Value));
+
+    private Node[] AtZero(Node[] nodes) =>
+        graph.Import(nodes, (node, _) => node.Operation == Leaf.SecondStageVariable ? graph.Constant(0) : null);
+
+    /// <summary>The stage's roots, in which a measure of the data alone, such as a mean demand, is a number.</summary>
+    private Node[] ImportWithMeasuresAsNumbers(Model? model)
+    {
+        static bool IsNumber(Node node) =>
+            node.Operation is Measure && !node.DependsOn(Dependence.Decision | Dependence.SecondStage);
+        Pricing NewPricing() => new(model!, _ => null, [], new ParallelOptions { MaxDegreeOfParallelism = 1 });
+        var pricing = new Lazy<Pricing>(NewPricing);
+        Node Number(Node measure) => graph.Constant(model is null ? double.NaN : ValueOf(measure, pricing.Value));
+        Node[] roots = [.. Model.Roots(Stage.Objective, Stage.Constraints)];
+        return graph.Import(roots, (node, _) => IsNumber(node) ? Number(node) : null, IsNumber);
+    }
+
     private double ValueOf(Node measure, Pricing pricing)
     {
         try
@@ -144,11 +165,11 @@ internal sealed class StageForm
             throw Refusal("a measure may hold only data, since each scenario is solved on its own", origin);
         foreach (var node in Graph.Reachable([root], node => !HoldsY(node)))
         {
-            if (HoldsY(node) && node.Operation is not (Leaf or Function { HasKinks: false }))
-            {
-                throw Refusal($"{node.Operation.Name} of its own variables is not smooth; give it a variable t of its own, " +
-                    "and constraints that keep t above each piece", graph.OriginOf(node) ?? origin);
-            }
+            if (!HoldsY(node) || node.Operation is Leaf or Function { HasKinks: false })
+                continue;
+            const string Advice = "give it a variable t of its own, and constraints that keep t above each piece";
+            var cause = $"{node.Operation.Name} of its own variables is not smooth; {Advice}";
+            throw Refusal(cause, graph.OriginOf(node) ?? origin);
         }
     }
 }

@@ -4,19 +4,25 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Evaluation.Recourse.Forms;
 
 /// <summary>
-/// Units for the variables of a second stage, in which its coefficients are alike in size. To a solver's tolerances, a variable
-/// in grams beside others in kilotonnes would seem to change nothing, and would stay where it is.
+/// Units for the variables of a second stage, in which its coefficients are alike in size. To a solver's tolerances, a
+/// variable in grams beside others in kilotonnes would seem to change nothing, and would stay where it is.
 /// </summary>
 /// <remarks>
-/// This is the scaling of Curtis and Reid (1972): the least-squares fit of log₂|aᵢⱼ| by rᵢ − uⱼ, where variable j
-/// gets the unit 2^uⱼ. The costs count as one more row, and so do the roots of the Hessian's diagonal. Only constants count, since
-/// any other coefficient may pass through 0. The rows stay as they are written, and so does the violation that they may have.
+/// This is the scaling of Curtis and Reid (1972): the least-squares fit of log₂|aᵢⱼ| by rᵢ − uⱼ, where variable j gets
+/// the unit 2^uⱼ. The costs count as one more row, and so do the roots of the Hessian's diagonal. Only constants count,
+/// since any other coefficient may pass through 0. The rows stay as they are written, and so does the violation that
+/// they may have.
 /// </remarks>
 internal sealed class StageUnits
 {
+    /// <summary>
+    /// The fit is rounded to powers of two, and so many alternations of its two halves come near enough.
+    /// </summary>
     private const int Sweeps = 10;
 
-    /// <summary>The solvers need no help while units, or their squares in a Hessian, lie within 2 to this power.</summary>
+    /// <summary>
+    /// The solvers need no help while units, or their squares in a Hessian, lie within 2 to this power.
+    /// </summary>
     private const int HarmlessSpread = 20;
 
     private readonly double[] units;
@@ -86,11 +92,13 @@ internal sealed class StageUnits
     /// <summary>The mean of the terms in each group, or 0 for a group with none.</summary>
     private static double[] Means(int groups, List<Size> sizes, Func<Size, (int Group, double Value)> termOf)
     {
-        var (means, counts) = (new double[groups], new int[groups]);
+        var means = new double[groups];
+        var counts = new int[groups];
         foreach (var size in sizes)
         {
             var (group, value) = termOf(size);
-            means[group] += (value - means[group]) / ++counts[group];
+            counts[group]++;
+            means[group] += (value - means[group]) / counts[group];
         }
 
         return means;

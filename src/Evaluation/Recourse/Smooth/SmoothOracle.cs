@@ -6,11 +6,14 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Evaluation.Recourse.Smooth;
 
 /// <summary>
-/// One scenario's smooth second stage as a problem for Core. Its elastic form instead minimises a last variable t, by which each
-/// nonlinear row may be violated.
+/// One scenario's smooth second stage as a problem for Core. Its elastic form instead minimises a last variable t, by
+/// which each nonlinear row may be violated.
 /// </summary>
 internal sealed class SmoothOracle : ICompositeOracle
 {
+    /// <summary>
+    /// Near enough for Newton's method to finish, and within the violation that a second stage may have.
+    /// </summary>
     private static readonly SolverOptions Options = new()
     {
         Tolerance = 1e-9,
@@ -24,14 +27,18 @@ internal sealed class SmoothOracle : ICompositeOracle
 
     public SmoothOracle(SmoothProgram program, double[] start, bool isElastic)
     {
-        (this.program, this.isElastic) = (program, isElastic);
-        var (form, rows) = (program.Form, Enumerable.Range(0, program.Form.Rows.Length).ToArray());
-        (linear, curved) = (Array.FindAll(rows, program.IsLinear), Array.FindAll(rows, row => !program.IsLinear(row)));
+        this.program = program;
+        this.isElastic = isElastic;
+        var form = program.Form;
+        var rows = Enumerable.Range(0, form.Rows.Length).ToArray();
+        linear = Array.FindAll(rows, program.IsLinear);
+        curved = Array.FindAll(rows, row => !program.IsLinear(row));
         var atZero = program.At(new double[start.Length], []);
         LinearRow AsRow(int i)
         {
-            var (residual, (lower, upper)) = (atZero[i + 1], program.Sides(i));
-            return new LinearRow(residual.Gradient, lower - residual.Value, upper - residual.Value, form.Rows[i].Origin.Text);
+            var residual = atZero[i + 1];
+            var (lower, upper) = program.Sides(i);
+            return new(residual.Gradient, lower - residual.Value, upper - residual.Value, form.Rows[i].Origin.Text);
         }
 
         double[] WithT(double[] values, double t) => isElastic ? [.. values, t] : values;
@@ -48,7 +55,8 @@ internal sealed class SmoothOracle : ICompositeOracle
     public ProblemShape Shape { get; }
 
     /// <summary>
-    /// Solves the problem, and gives the multiplier of each row of the stage. The oracle never waits, so neither does this.
+    /// Solves the problem, and gives the multiplier of each row of the stage. The oracle never waits, so neither does
+    /// this.
     /// </summary>
     public (Outcome Outcome, double[] Multipliers) Solve(CancellationToken cancellation)
     {
@@ -62,13 +70,16 @@ internal sealed class SmoothOracle : ICompositeOracle
         return (outcome, multipliers);
     }
 
-    public Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public Task<EvaluatedPoint> EvaluateAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
     {
-        var (at, t) = (program.At(point, []), point.Length - 1);
+        var at = program.At(point, []);
+        var t = point.Length - 1;
         Tangent Row(int i)
         {
-            var (value, (indices, slopes)) = (Sign(i) * at[i + 1].Value, at[i + 1].Gradient);
-            slopes = Array.ConvertAll(slopes, slope => Sign(i) * slope);
+            var value = Sign(i) * at[i + 1].Value;
+            var indices = at[i + 1].Gradient.Indices;
+            var slopes = Array.ConvertAll(at[i + 1].Gradient.Values, slope => Sign(i) * slope);
             return isElastic
                 ? new(value - point[t], new SparseVector([.. indices, t], [.. slopes, -1]))
                 : new(value, new SparseVector(indices, slopes));

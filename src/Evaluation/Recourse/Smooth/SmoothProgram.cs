@@ -34,7 +34,9 @@ internal sealed class SmoothProgram(StageForm form, SmoothForm smooth, StageEntr
     /// <summary>Turns to a scenario of the batch, and says whether its parameters are finite.</summary>
     public bool Load(int position, double regularisation)
     {
-        (scenario, inputs[n + m], Room) = (position, regularisation, 0);
+        scenario = position;
+        inputs[n + m] = regularisation;
+        Room = 0;
         for (var k = 0; k < entries.Parameters.Length; k++)
             inputs[n + m + 1 + k] = entries.Parameters[k][position];
         return Array.TrueForAll(entries.Parameters, cell => double.IsFinite(cell[position]));
@@ -60,6 +62,9 @@ internal sealed class SmoothProgram(StageForm form, SmoothForm smooth, StageEntr
         return hessian;
     }
 
-    private double Side(int row) =>
-        entries.RightSides[row][scenario] + (IsLinear(row) ? 0 : form.Rows[row].Relation == Relation.AtLeast ? -Room : Room);
+    private double Side(int row)
+    {
+        var outwards = form.Rows[row].Relation == Relation.AtLeast ? -Room : Room;
+        return entries.RightSides[row][scenario] + (IsLinear(row) ? 0 : outwards);
+    }
 }

@@ -13,12 +13,16 @@ namespace CompositeOpt.Evaluation.Recourse.Smooth;
 /// Solves a smooth convex second stage with Core's own method, and with Newton's where a solution is already near.
 /// </summary>
 /// <remarks>
-/// Newton's steps on the optimality conditions are taken in full, and are believed only if those conditions then hold. They give
-/// the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
+/// Newton's steps on the optimality conditions are taken in full, and are believed only if those conditions then hold.
+/// They give the multipliers, and so the cuts, to rounding. From afar they may fail, and Core then comes first.
 /// </remarks>
 internal sealed class SmoothStageSolver(
-    StageForm form, SmoothForm smooth, StageEntries entries, int scenarios, bool isProvedConvex, Func<int, string> describe)
-    : IStageSolver
+    StageForm form,
+    SmoothForm smooth,
+    StageEntries entries,
+    int scenarios,
+    bool isProvedConvex,
+    Func<int, string> describe) : IStageSolver
 {
     /// <summary>The relative length of a Newton step that counts as none.</summary>
     private const double Accuracy = 1e-9;
@@ -32,6 +36,34 @@ internal sealed class SmoothStageSolver(
     /// <summary>A cost so many times less than the others is slight.</summary>
     private const double Slight = 1e3;
 
+    /// <summary>
+    /// The duality gap, relative to the cost's change over the size of y, that still gives a valid cut.
+    /// </summary>
+    private const double RelativeGap = 1e-8;
+
+    /// <summary>
+    /// The least steepness that the gap is measured by, and the least that a step's weight is, for flat costs.
+    /// </summary>
+    private const double LeastSteepness = 1e-3, LeastSlope = 1e-6;
+
+    /// <summary>
+    /// A variable without curvature is weighted as if it had so many times the cost's slope over its size.
+    /// </summary>
+    private const double FlatWeight = 1e3;
+
+    /// <summary>
+    /// A multiplier so large that the cost is lost beside it, which shows the curvature of its row alone.
+    /// </summary>
+    private const double Overwhelming = 1e30;
+
+    /// <summary>
+    /// A cost disproves convexity only if it is lower by this share, far more than any solve's error.
+    /// </summary>
+    private const double ClearlyLower = 1e-6;
+
+    /// <summary>
+    /// Near a solution Newton's method takes a handful of steps, so this many mean that it is not near.
+    /// </summary>
     private const int MostNewtonSteps = 25;
 
     private readonly SmoothProgram program = new(form, smooth, entries);
@@ -61,7 +93,8 @@ internal sealed class SmoothStageSolver(
                 continue;
             if (!isProvedConvex && last[scenario] is null)
                 RequireNoLowerCost(solution.Point, scenario);
-            last[scenario] = latest = solution;
+            last[scenario] = solution;
+            latest = solution;
         }
     }
 
@@ -94,7 +127,8 @@ internal sealed class SmoothStageSolver(
         if (least.RowValues[0] > DualSimplex.ToleratedViolation)
             return (StageStatus.Infeasible, new Solution(least.RowValues[0], least.Point, ray));
 
-        // On the edge of its domain a stage may have one feasible point, and then no multipliers. A little room gives it some.
+        // On the edge of its domain a stage may have one feasible point, and then no multipliers. A little room gives
+        // it some.
         program.Room = 2 * DualSimplex.ToleratedViolation;
         return SolveByCore(new SmoothOracle(program, least.Point[..^1], isElastic: false), scenario, cancellation);
     }
@@ -110,18 +144,22 @@ internal sealed class SmoothStageSolver(
         return IsOptimal(found) ? (StageStatus.Optimal, found) : (StageStatus.Undefined, null);
     }
 
-    /// <summary>Whether the optimality conditions hold closely enough for the multipliers to give a valid cut.</summary>
+    /// <summary>
+    /// Whether the optimality conditions hold closely enough for the multipliers to give a valid cut.
+    /// </summary>
     /// <remarks>
-    /// The error is a duality gap: that of complementarity, plus what the Lagrangian's slope could gain as each variable moves to
-    /// its bound, or by its own size if that is less. A variable that neither a row nor curvature holds back goes all the way.
+    /// The error is a duality gap: that of complementarity, plus what the Lagrangian's slope could gain as each
+    /// variable moves to its bound, or by its own size if that is less. A variable that neither a row nor curvature
+    /// holds back goes all the way.
     /// </remarks>
     private bool IsOptimal(Solution solution)
     {
-        var (y, at) = (solution.Point, program.At(solution.Point, []));
+        var y = solution.Point;
+        var at = program.At(y, []);
         var slope = new double[y.Length];
         at[0].Gradient.AddTo(slope, 1);
         double[] costSlope = [.. slope];
-        var steepness = Dense.Norm(slope) + (Math.Abs(at[0].Value) / (1 + Dense.Norm(y))) + 1e-3;
+        var steepness = Dense.Norm(slope) + (Math.Abs(at[0].Value) / (1 + Dense.Norm(y))) + LeastSteepness;
         double error = 0;
         for (var i = 0; i < form.Rows.Length; i++)
         {
@@ -140,7 +178,7 @@ internal sealed class SmoothStageSolver(
             error += Math.Abs(slope[j]) * (isUnopposed ? roomDownhill : Math.Min(roomDownhill, 1 + Math.Abs(y[j])));
         }
 
-        return error <= 1e-8 * steepness * (1 + Dense.Norm(y));
+        return error <= RelativeGap * steepness * (1 + Dense.Norm(y));
     }
 
     private bool IsStraightIn(int variable, Solution at)
@@ -158,10 +196,13 @@ internal sealed class SmoothStageSolver(
     /// <summary>The proof that the linear rows cannot be met, if there is one.</summary>
     private Solution? LinearViolation(Polyhedron region)
     {
-        var entries = region.Rows.SelectMany((row, i) => row.Slope.Indices.Zip(row.Slope.Values, (j, value) => (i, j, value)));
-        var elastic = NativeSolvers.Default.Solve(new LinearProgram(new double[form.Lower.Length], form.Lower, form.Upper,
-            SparseMatrix.Of(region.Rows.Count, form.Lower.Length, [.. entries]),
-            [.. region.Rows.Select(row => row.Lower)], [.. region.Rows.Select(row => row.Upper)]).Elastic());
+        static IEnumerable<(int, int, double)> Entries(LinearRow row, int i) =>
+            row.Slope.Indices.Zip(row.Slope.Values, (j, value) => (i, j, value));
+        var matrix = SparseMatrix.Of(region.Rows.Count, form.Lower.Length, [.. region.Rows.SelectMany(Entries)]);
+        double[] rowLower = [.. region.Rows.Select(row => row.Lower)];
+        double[] rowUpper = [.. region.Rows.Select(row => row.Upper)];
+        var rows = new LinearProgram(new double[form.Lower.Length], form.Lower, form.Upper, matrix, rowLower, rowUpper);
+        var elastic = NativeSolvers.Default.Solve(rows.Elastic());
         var next = 0;
         return elastic.Objective > DualSimplex.ToleratedViolation
             ? new Solution(elastic.Objective, elastic.Point,
@@ -174,7 +215,8 @@ internal sealed class SmoothStageSolver(
         var (y, multipliers) = (from.Point, from.Multipliers);
         for (var steps = 0; steps < MostNewtonSteps; steps++)
         {
-            var (at, hessian) = (program.At(y, multipliers), program.Hessian());
+            var at = program.At(y, multipliers);
+            var hessian = program.Hessian();
             if (!double.IsFinite(at.Sum(row => row.Value + row.Gradient.Values.Sum()) + hessian.Sum()))
                 return null;
             RequireConvex(hessian, scenario);
@@ -182,7 +224,7 @@ internal sealed class SmoothStageSolver(
             var problem = StepProblem(y, at, hessian);
             if (QuadraticSolver.Solve(problem) is not { Status: QuadraticStatus.Solved } step)
                 return null;
-            var isStill = step.Step.Select((d, j) => Math.Abs(d) <= Accuracy * (1 + Math.Abs(y[j]))).All(small => small);
+            var isStill = step.Step.Zip(y).All(move => Math.Abs(move.First) <= Accuracy * (1 + Math.Abs(move.Second)));
             y = [.. y.Select((value, j) => Math.Clamp(value + step.Step[j], form.Lower[j], form.Upper[j]))];
             multipliers = step.RowMultipliers;
             if (!isStill)
@@ -201,31 +243,40 @@ internal sealed class SmoothStageSolver(
     {
         var gradient = new double[y.Length];
         at[0].Gradient.AddTo(gradient, 1);
-        var size = Math.Max(Dense.Norm(gradient) / (1 + Dense.Norm(y)), 1e-6);
+        var size = Math.Max(Dense.Norm(gradient) / (1 + Dense.Norm(y)), LeastSlope);
 
         // A variable whose cost is slight beside the others' must still be able to take a long step.
         double SizeFor(int j) => gradient[j] != 0 && hessian[(j * y.Length) + j] == 0
             ? Math.Min(size, Slight * Math.Abs(gradient[j]) / (1 + Math.Abs(y[j])))
             : size;
+        double Weight(int j) => Lightness * Math.Max(hessian[(j * y.Length) + j], FlatWeight * SizeFor(j));
+        QuadraticRow Linearised(Tangent row, int i)
+        {
+            var (lower, upper) = program.Sides(i);
+            return new(row.Gradient, SparseVector.Empty, lower - row.Value, upper - row.Value);
+        }
+
         return new QuadraticProgram
         {
-            Diagonal = [.. y.Select((_, j) => Lightness * Math.Max(hessian[(j * y.Length) + j], 1e3 * SizeFor(j)))],
+            Diagonal = [.. y.Select((_, j) => Weight(j))],
             Curvature = hessian,
             Cost = gradient,
             EpigraphCost = [],
             Lower = [.. y.Select((value, j) => form.Lower[j] - value)],
             Upper = [.. y.Select((value, j) => form.Upper[j] - value)],
-            Rows = [.. at.Skip(1).Select((row, i) => new QuadraticRow(
-                row.Gradient, SparseVector.Empty, program.Sides(i).Lower - row.Value, program.Sides(i).Upper - row.Value))],
+            Rows = [.. at.Skip(1).Select(Linearised)],
         };
     }
 
-    // Row −1 is the cost. A multiplier so large that the cost is lost beside it shows the curvature of its row alone.
+    // Row −1 is the cost.
     private void RequireEachConvex(double[] y, int scenario)
     {
         foreach (var row in Enumerable.Range(0, form.Rows.Length).Where(row => !program.IsLinear(row)).Prepend(-1))
         {
-            program.At(y, [.. form.Rows.Select((_, i) => i != row ? 0 : program.Sides(i).Upper == 0 ? 1e30 : -1e30)]);
+            var multipliers = new double[form.Rows.Length];
+            if (row >= 0)
+                multipliers[row] = program.Sides(row).Upper == 0 ? Overwhelming : -Overwhelming;
+            program.At(y, multipliers);
             RequireConvex(program.Hessian(), scenario);
         }
     }
@@ -237,13 +288,14 @@ internal sealed class SmoothStageSolver(
     }
 
     /// <summary>
-    /// A solve that stays in one valley meets no negative curvature, so each variable is also moved to either end of its range.
-    /// A feasible point there that costs less than both the solution and its tangent disproves convexity.
+    /// A solve that stays in one valley meets no negative curvature, so each variable is also moved to either end of
+    /// its range. A feasible point there that costs less than both the solution and its tangent disproves convexity.
     /// </summary>
     private void RequireNoLowerCost(double[] solution, int scenario)
     {
         var cost = program.At(solution, [])[0];
-        var (y, slope) = ((double[])solution.Clone(), new double[solution.Length]);
+        double[] y = [.. solution];
+        var slope = new double[solution.Length];
         cost.Gradient.AddTo(slope, 1);
         for (var j = 0; j < y.Length; j++)
         {
@@ -252,7 +304,7 @@ internal sealed class SmoothStageSolver(
                 var bound = side < 0 ? form.Lower[j] : form.Upper[j];
                 y[j] = double.IsFinite(bound) ? bound : solution[j] + (side * Reach * (1 + Math.Abs(solution[j])));
                 var fall = Math.Max(slope[j] * (solution[j] - y[j]), 0);
-                var rounding = 1e-6 * (1 + Math.Abs(cost.Value) + fall);
+                var rounding = ClearlyLower * (1 + Math.Abs(cost.Value) + fall);
                 if (y[j] != solution[j] && IsFeasibleBelow(y, cost.Value - fall - rounding))
                     throw NotConvex(scenario);
             }

@@ -10,12 +10,16 @@ namespace CompositeOpt.Evaluation.Recourse.Solvers;
 /// Finds the other scenarios of a batch for which one optimal basis is optimal too, where only right-hand sides vary.
 /// </summary>
 /// <remarks>
-/// A basis B stays dual feasible whatever b is, so it is optimal wherever B⁻¹b is within its bounds. That is affine in the few
-/// random entries of b, and is tested on a vector of scenarios at a time. It pays where bases are far fewer than scenarios, so it
-/// is tried ever more rarely while it costs more than the solves that it saves. Cost is counted, not timed, so runs repeat.
+/// A basis B stays dual feasible whatever b is, so it is optimal wherever B⁻¹b is within its bounds. That is affine in
+/// the few random entries of b, and is tested on a vector of scenarios at a time. It pays where bases are far fewer
+/// than scenarios, so it is tried ever more rarely while it costs more than the solves that it saves. Cost is counted,
+/// not timed, so runs repeat.
 /// </remarks>
 internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] random, int capacity)
 {
+    /// <summary>
+    /// The most solves that it sits out, so that it notices when it would pay again, at a negligible cost.
+    /// </summary>
     private const int LongestPause = 4096;
 
     /// <summary>About how many operations a solve takes for each operation of one solve with its factors.</summary>
@@ -44,7 +48,8 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Spread(StageBatch batch, int solved, Span<Basis?> bases)
     {
-        if (wait-- > 0 || solved + 1 == batch.Count)
+        wait--;
+        if (wait >= 0 || solved + 1 == batch.Count)
             return;
         if (isBatchNew)
             Survey(batch);
@@ -58,7 +63,8 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
         credit = Math.Min(credit + (settled * cost) - work, MostSolvesInCredit * cost);
         if (credit >= 0)
         {
-            wait = pause = 0;
+            wait = 0;
+            pause = 0;
             return;
         }
 
@@ -95,26 +101,29 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
             simplex.Factor.Solve(responses[k]);
         }
 
-        var termCount = testCount = 0;
+        var termCount = 0;
+        testCount = 0;
         for (var i = 0; i < tests.Length; i++)
         {
             if (terms.Length < termCount + random.Length)
                 Array.Resize(ref terms, 2 * (termCount + random.Length));
 
             var first = termCount;
-            var (below, above) = (simplex.BasicLower[i] - simplex.BasicValues[i], simplex.BasicUpper[i] - simplex.BasicValues[i]);
             double least = 0, most = 0;
             for (var k = 0; k < random.Length; k++)
             {
-                var (rate, from) = (responses[k][i], simplex.RightSide[random[k].Row]);
+                var rate = responses[k][i];
                 if (rate == 0)
                     continue;
+                var from = simplex.RightSide[random[k].Row];
                 terms[termCount++] = new Term(k, rate, from);
                 var (down, up) = (rate * (lowest[k] - from), rate * (highest[k] - from));
-                (least, most) = (least + double.MinNative(down, up), most + double.MaxNative(down, up));
+                least += double.MinNative(down, up);
+                most += double.MaxNative(down, up);
             }
 
-            (below, above) = (below - DualSimplex.PrimalTolerance, above + DualSimplex.PrimalTolerance);
+            var below = simplex.BasicLower[i] - simplex.BasicValues[i] - DualSimplex.PrimalTolerance;
+            var above = simplex.BasicUpper[i] - simplex.BasicValues[i] + DualSimplex.PrimalTolerance;
             if (least >= below && most <= above)
                 termCount = first;
             else
@@ -125,13 +134,16 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Apply(StageBatch batch, int solved, Span<Basis?> bases, ref long work)
     {
-        var (settled, basis, operations) = (0, simplex.Basis, 0L);
+        var basis = simplex.Basis;
+        var settled = 0;
+        long operations = 0;
         for (var s = solved + 1; s < batch.Count; s += Vector<double>.Count, operations++)
         {
             var mask = new Vector<long>(pending, s);
             for (var t = 0; t < testCount && mask != Vector<long>.Zero; t++)
             {
-                var (test, change) = (tests[t], Vector<double>.Zero);
+                var test = tests[t];
+                var change = Vector<double>.Zero;
                 foreach (var term in terms.AsSpan(test.First..test.End))
                     change += term.Rate * (random[term.Entry].Cell.Lanes(s) - new Vector<double>(term.From));
                 mask &= Vector.GreaterThanOrEqual(change, new Vector<double>(test.Below))
@@ -154,8 +166,11 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
             Vector.AndNot(new Vector<long>(pending, s), mask).CopyTo(pending, s);
             for (var lane = 0; lane < Vector<long>.Count; lane++)
             {
-                if (mask[lane] != 0)
-                    (batch.Statuses[s + lane], bases[s + lane], settled) = (StageStatus.Optimal, basis, settled + 1);
+                if (mask[lane] == 0)
+                    continue;
+                batch.Statuses[s + lane] = StageStatus.Optimal;
+                bases[s + lane] = basis;
+                settled++;
             }
         }
 

@@ -1,6 +1,8 @@
 namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
-/// <summary>Solves one second stage in the scenarios of one block, and remembers what makes the next solve quick.</summary>
+/// <summary>
+/// Solves one second stage in the scenarios of one block, and remembers what makes the next solve quick.
+/// </summary>
 internal interface IStageSolver
 {
     /// <summary>

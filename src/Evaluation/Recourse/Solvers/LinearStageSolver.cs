@@ -8,8 +8,8 @@ using CompositeOpt.Numerics.Linear.Simplex;
 namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
-/// Solves a linear second stage in the cheapest way that works: by a basis that another scenario has shown to be optimal, by dual
-/// pivots from the scenario's own last basis, or by a native solver.
+/// Solves a linear second stage in the cheapest way that works: by a basis that another scenario has shown to be
+/// optimal, by dual pivots from the scenario's own last basis, or by a native solver.
 /// </summary>
 internal sealed class LinearStageSolver : IStageSolver
 {
@@ -36,10 +36,11 @@ internal sealed class LinearStageSolver : IStageSolver
     public LinearStageSolver(StageForm form, StageEntries entries, int scenarios, double share, int capacity)
     {
         var (m, n) = (form.Rows.Length, form.Lower.Length);
-        simplex = new DualSimplex(form.Pattern,
-            [.. form.Lower, .. form.Rows.Select(row => row.Relation == Relation.AtLeast ? double.NegativeInfinity : 0)],
-            [.. form.Upper, .. form.Rows.Select(row => row.Relation == Relation.AtMost ? double.PositiveInfinity : 0)]);
-        (sure, random) = (Group.Of(entries, varying: false), Group.Of(entries, varying: true));
+        var slackLower = form.Rows.Select(row => row.Relation == Relation.AtLeast ? double.NegativeInfinity : 0);
+        var slackUpper = form.Rows.Select(row => row.Relation == Relation.AtMost ? double.PositiveInfinity : 0);
+        simplex = new DualSimplex(form.Pattern, [.. form.Lower, .. slackLower], [.. form.Upper, .. slackUpper]);
+        sure = Group.Of(entries, varying: false);
+        random = Group.Of(entries, varying: true);
         if (random is { Costs: [], Matrix: [] })
         {
             bunching = new Bunching(simplex, random.RightSides, capacity);
@@ -48,14 +49,16 @@ internal sealed class LinearStageSolver : IStageSolver
         }
 
         common = simplex.NewState();
-        (bases, offset, point) = (new Basis?[scenarios], entries.Offset, new double[n]);
+        bases = new Basis?[scenarios];
+        offset = entries.Offset;
+        point = new double[n];
         latest = new Basis([.. Enumerable.Range(n, m)], []);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
     {
-        var isDefined = Load(sure, 0);
+        var areSureEntriesFinite = Load(sure, 0);
         var own = bases.AsSpan(batch.First, batch.Count);
         bunching?.BeginBatch();
         if (batch.First == 0)
@@ -65,40 +68,54 @@ internal sealed class LinearStageSolver : IStageSolver
             if (batch.Statuses[s] != StageStatus.Pending)
                 continue;
             cancellation.ThrowIfCancellationRequested();
-            if (!isDefined || !Load(random, s))
-            {
+            var areRandomEntriesFinite = Load(random, s);
+            if (areSureEntriesFinite && areRandomEntriesFinite)
+                SolveLoaded(batch, s, own);
+            else
                 batch.Statuses[s] = StageStatus.Undefined;
-                continue;
-            }
-
-            var status = simplex.Solve(own[s] ?? stored?.Best() ?? latest, own[s] is null ? common : StateOf(batch.First + s));
-            if (status == LinearStatus.Failed)
-            {
-                own[s] = SolveNatively(batch, s, own[s] ?? latest);
-                continue;
-            }
-
-            if (batch.WantsDecisions)
-                simplex.GetPoint(point);
-            var verdict = status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible;
-            batch.Record(s, verdict, simplex.Objective, simplex.Duals, point);
-            if (status != LinearStatus.Optimal)
-                continue;
-            own[s] = latest = simplex.Basis;
-            stored?.Add();
-            if (!batch.WantsDecisions)
-                bunching?.Spread(batch, s, own);
         }
 
         for (var s = 0; s < batch.Count; s++)
             batch.Values[s] += batch.Statuses[s] == StageStatus.Optimal ? offset[s] : 0;
     }
 
+    /// <summary>
+    /// Solves the scenario that the simplex holds. <paramref name="own"/> has the batch's last bases.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveLoaded(StageBatch batch, int s, Span<Basis?> own)
+    {
+        var start = own[s] ?? stored?.Best() ?? latest;
+        var status = simplex.Solve(start, own[s] is null ? common : StateOf(batch.First + s));
+        if (status == LinearStatus.Failed)
+        {
+            own[s] = SolveNatively(batch, s, own[s] ?? latest);
+            latest = own[s] ?? latest;
+            return;
+        }
+
+        if (batch.WantsDecisions)
+            simplex.GetPoint(point);
+        var verdict = status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible;
+        batch.Record(s, verdict, simplex.Objective, simplex.Duals, point);
+        if (status != LinearStatus.Optimal)
+            return;
+        latest = simplex.Basis;
+        own[s] = latest;
+        stored?.Add();
+        if (!batch.WantsDecisions)
+            bunching?.Spread(batch, s, own);
+    }
+
     private SimplexState StateOf(int scenario)
     {
-        if (!states.TryGetValue(scenario, out var state) && states.Count < mostStates)
-            states[scenario] = state = simplex.NewState();
-        return state ?? common;
+        if (states.TryGetValue(scenario, out var state))
+            return state;
+        if (states.Count >= mostStates)
+            return common;
+        state = simplex.NewState();
+        states[scenario] = state;
+        return state;
     }
 
     /// <summary>Gives the simplex some entries of a scenario, and says whether they are all finite.</summary>
@@ -107,7 +124,11 @@ internal sealed class LinearStageSolver : IStageSolver
     {
         double check = 0;
         foreach (var (row, cell) in group.RightSides)
-            check += simplex.RightSide[row] = cell[scenario];
+        {
+            simplex.RightSide[row] = cell[scenario];
+            check += cell[scenario];
+        }
+
         foreach (var (variable, cell) in group.Costs)
         {
             simplex.SetCost(variable, cell[scenario]);
@@ -131,7 +152,7 @@ internal sealed class LinearStageSolver : IStageSolver
             batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);
         else
             batch.Statuses[scenario] = status;
-        return status == StageStatus.Optimal && solution.Basis is { } basis ? latest = basis : null;
+        return status == StageStatus.Optimal ? solution.Basis : null;
     }
 
     /// <summary>The entries that vary with the scenario, or those that do not.</summary>

@@ -4,29 +4,16 @@ using CompositeOpt.Evaluation.Recourse.Forms;
 
 namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
-internal enum StageStatus : byte
-{
-    Pending,
-
-    /// <summary>Another scenario stands for it.</summary>
-    Skipped,
-    Optimal,
-
-    /// <summary>The value is a violation of the rows, and the duals are its derivative: a ray that proves it.</summary>
-    Infeasible,
-
-    /// <summary>The decisions are a ray along which the cost falls, where one was found.</summary>
-    Unbounded,
-
-    /// <summary>An entry is not a number at this point, or no solver reached a verdict.</summary>
-    Undefined,
-}
-
 /// <summary>
 /// Where a solver writes what it finds for some consecutive scenarios. Only the duals and decisions asked for are kept.
 /// </summary>
 internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (int Variable, Cell Cell)[] decisions)
 {
+    /// <summary>
+    /// A ray's largest entry is about 1, and a row whose entry is below this is in it by rounding alone.
+    /// </summary>
+    private const double RayNoise = 1e-9;
+
     /// <summary>The position in its block of the batch's first scenario.</summary>
     public int First { get; private set; }
 
@@ -50,7 +37,8 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Record(int scenario, StageStatus status, double value, double[] rowDuals, double[] point)
     {
-        (Statuses[scenario], Values[scenario]) = (status, value);
+        Statuses[scenario] = status;
+        Values[scenario] = value;
         if (status == StageStatus.Infeasible)
             RowsAtFault[scenario] = Support(rowDuals);
         foreach (var (row, cell) in duals)
@@ -65,7 +53,10 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
     {
         Vector.ConditionalSelect(mask, values, new Vector<double>(Values, scenario)).CopyTo(Values, scenario);
         foreach (var (row, cell) in duals)
-            cell.SetLanes(scenario, Vector.ConditionalSelect(mask, new Vector<double>(rowDuals[row]), cell.Lanes(scenario)));
+        {
+            var dual = new Vector<double>(rowDuals[row]);
+            cell.SetLanes(scenario, Vector.ConditionalSelect(mask, dual, cell.Lanes(scenario)));
+        }
     }
 
     private static double[] Support(double[] ray)
@@ -73,7 +64,7 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
         List<double> rows = [];
         for (var i = 0; i < ray.Length; i++)
         {
-            if (Math.Abs(ray[i]) > 1e-9)
+            if (Math.Abs(ray[i]) > RayNoise)
                 rows.Add(i);
         }
 

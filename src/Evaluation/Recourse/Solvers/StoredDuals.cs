@@ -6,15 +6,19 @@ using CompositeOpt.Numerics.Linear.Simplex;
 namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
-/// The latest optimal bases at one point, where only right-hand sides vary. The duals of each bound any scenario's value from
-/// below, and the basis with the highest bound is the best one to begin that scenario from.
+/// The latest optimal bases at one point, where only right-hand sides vary. The duals of each bound any scenario's
+/// value from below, and the basis with the highest bound is the best one to begin that scenario from.
 /// </summary>
 internal sealed class StoredDuals(DualSimplex simplex, int[] randomRows)
 {
+    /// <summary>
+    /// Each basis costs a dot product for every scenario, and more than this save too few pivots to pay.
+    /// </summary>
     private const int Capacity = 64;
 
     private readonly Basis[] bases = new Basis[Capacity];
-    private readonly double[] constants = new double[Capacity], rates = new double[Capacity * randomRows.Length];
+    private readonly double[] constants = new double[Capacity];
+    private readonly double[] rates = new double[Capacity * randomRows.Length];
     private readonly double[] sides = new double[randomRows.Length];
     private int added;
 
@@ -24,7 +28,8 @@ internal sealed class StoredDuals(DualSimplex simplex, int[] randomRows)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add()
     {
-        var (slot, constant) = (added++ % Capacity, simplex.Objective);
+        var slot = added % Capacity;
+        var constant = simplex.Objective;
         for (var k = 0; k < randomRows.Length; k++)
         {
             var dual = simplex.Duals[randomRows[k]];
@@ -32,7 +37,9 @@ internal sealed class StoredDuals(DualSimplex simplex, int[] randomRows)
             constant -= dual * simplex.RightSide[randomRows[k]];
         }
 
-        (bases[slot], constants[slot]) = (simplex.Basis, constant);
+        bases[slot] = simplex.Basis;
+        constants[slot] = constant;
+        added++;
     }
 
     /// <summary>The best basis for the simplex's present right-hand side; null if none is stored.</summary>

@@ -7,13 +7,13 @@ namespace CompositeOpt.Evaluation.Recourse.Solvers;
 /// </summary>
 internal static class Verdicts
 {
-    // A native solver takes a reduced cost below its absolute tolerance for 0. So the costs are scaled up until the least is
-    // safely above that, but not so far that rounding in the largest reaches it.
+    // A native solver takes a reduced cost below its absolute tolerance for 0. So the costs are scaled up until the
+    // least is safely above that, but not so far that rounding in the largest reaches it.
     private const double LeastCost = 1e-4, LargestCost = 1e5;
 
     /// <summary>
-    /// The status of a program with its solution; if it is infeasible, with that of its elastic form, and if unbounded, with a
-    /// ray. Rows that are missed by no more than <paramref name="tolerated"/> in all count as met.
+    /// The status of a program with its solution; if it is infeasible, with that of its elastic form, and if unbounded,
+    /// with a ray. Rows that are missed by no more than <paramref name="tolerated"/> in all count as met.
     /// </summary>
     public static (StageStatus Status, LinearSolution Solution) Reach(
         ILinearSolver solver, LinearProgram program, Basis? start, double tolerated)
@@ -64,6 +64,7 @@ internal static class Verdicts
             return (StageStatus.Optimal, solution);
 
         var ray = solver.Solve(program.Recession());
-        return (ray.Status == LinearStatus.Optimal && ray.Objective < 0 ? StageStatus.Unbounded : StageStatus.Undefined, ray);
+        var isUnbounded = ray is { Status: LinearStatus.Optimal, Objective: < 0 };
+        return (isUnbounded ? StageStatus.Unbounded : StageStatus.Undefined, ray);
     }
 }

@@ -1,5 +1,3 @@
-using CompositeOpt.Numerics.Algebra;
-
 namespace CompositeOpt.Numerics.Linear.Native;
 
 /// <summary>The numbers by which a native solver says where each column and row stands.</summary>

@@ -7,7 +7,18 @@ namespace CompositeOpt.Numerics.Linear.Native;
 internal sealed unsafe partial class ClpSolver : ILinearSolver
 {
     private const string Library = NativeSolvers.Clp;
-    private const int Optimal = 0, Infeasible = 1, Unbounded = 2, StatusBits = 7;
+    private const int Optimal = 0, Infeasible = 1, Unbounded = 2;
+
+    /// <summary>The bits of a variable's status byte that say where it stands.</summary>
+    private const int StatusBits = 7;
+
+    /// <summary>
+    /// Clp asserts that its numbers are below about this size, and a failed assertion ends the process.
+    /// </summary>
+    private const double LargestNumber = 1e15;
+
+    /// <summary>A solve takes a few pivots for each row and column, so one that needs this many is cycling.</summary>
+    private const int PivotsPerVariable = 50, SparePivots = 10_000;
 
     /// <summary>The secondary status of a program without entries, which is still solved exactly.</summary>
     private const int NoEntries = 6;
@@ -18,17 +29,18 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
 
     public LinearSolution Solve(LinearProgram program, Basis? start = null)
     {
-        var (a, m, n) = (program.Matrix, program.Matrix.RowCount, program.Matrix.ColumnCount);
+        var a = program.Matrix;
+        var (m, n) = (a.RowCount, a.ColumnCount);
         if (!IsInRange(program))
             return LinearSolution.Without(LinearStatus.Failed);
 
         using var clp = Clp_newModel();
         Clp_setLogLevel(clp, 0);
-        Clp_loadProblem(clp, n, m, a.Starts, a.Rows, a.Values, program.Lower, program.Upper, program.Cost, program.RowLower,
-            program.RowUpper);
+        var (cost, lower, upper, _, rowLower, rowUpper) = program;
+        Clp_loadProblem(clp, n, m, a.Starts, a.Rows, a.Values, lower, upper, cost, rowLower, rowUpper);
         Clp_setPrimalTolerance(clp, NativeSolvers.Tolerance);
         Clp_setDualTolerance(clp, NativeSolvers.Tolerance);
-        Clp_setMaximumIterations(clp, 10_000 + (50 * (m + n)));
+        Clp_setMaximumIterations(clp, SparePivots + (PivotsPerVariable * (m + n)));
         if (start is not null)
             Clp_copyinStatus(clp, Array.ConvertAll(Codes.Encode(start, program), code => (byte)code));
 
@@ -52,11 +64,15 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
         return new LinearSolution(status, Clp_objectiveValue(clp), point, duals, Codes.Decode(codes, n));
     }
 
-    // Clp asserts that its numbers are moderate, and a failed assertion would end the process.
-    private static bool IsInRange(LinearProgram program) =>
-        new[] { program.Cost, program.Matrix.Values }.All(numbers => Array.TrueForAll(numbers, v => Math.Abs(v) < 1e15))
-        && new[] { program.Lower, program.Upper, program.RowLower, program.RowUpper }
-            .All(bounds => Array.TrueForAll(bounds, v => Math.Abs(v) < 1e15 || double.IsInfinity(v)));
+    private static bool IsInRange(LinearProgram program)
+    {
+        static bool IsModerate(double number) => Math.Abs(number) < LargestNumber;
+        static bool IsBound(double number) => IsModerate(number) || double.IsInfinity(number);
+        double[][] coefficients = [program.Cost, program.Matrix.Values];
+        double[][] bounds = [program.Lower, program.Upper, program.RowLower, program.RowUpper];
+        return Array.TrueForAll(coefficients, numbers => Array.TrueForAll(numbers, IsModerate))
+            && Array.TrueForAll(bounds, numbers => Array.TrueForAll(numbers, IsBound));
+    }
 
     [LibraryImport(Library)]
     private static partial Handle Clp_newModel();

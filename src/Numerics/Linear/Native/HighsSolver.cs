@@ -10,13 +10,17 @@ internal sealed partial class HighsSolver : ILinearSolver
     private const int ByColumns = 1, Minimize = 1, Error = -1;
     private const int Empty = 6, Optimal = 7, Infeasible = 8, UnboundedOrInfeasible = 9, Unbounded = 10;
 
+    /// <summary>HiGHS drops entries of the matrix up to this size. It is the least that the option allows.</summary>
+    private const double DroppedEntry = 1e-12;
+
     private static readonly BasisCodes Codes = new(Basic: 1, AtLower: 0, AtUpper: 2, Free: 3);
 
     static HighsSolver() => NativeSolvers.Register();
 
     public LinearSolution Solve(LinearProgram program, Basis? start = null)
     {
-        var (a, m, n) = (program.Matrix, program.Matrix.RowCount, program.Matrix.ColumnCount);
+        var a = program.Matrix;
+        var (m, n) = (a.RowCount, a.ColumnCount);
         using var highs = Highs_create();
 
         // Postsolve can print even with output_flag off, so there is no presolve.
@@ -26,14 +30,17 @@ internal sealed partial class HighsSolver : ILinearSolver
         Highs_setStringOptionValue(highs, "threads", "1");
         Highs_setDoubleOptionValue(highs, "primal_feasibility_tolerance", NativeSolvers.Tolerance);
         Highs_setDoubleOptionValue(highs, "dual_feasibility_tolerance", NativeSolvers.Tolerance);
-        Highs_setDoubleOptionValue(highs, "small_matrix_value", 1e-12);
+        Highs_setDoubleOptionValue(highs, "small_matrix_value", DroppedEntry);
 
         var loaded = Highs_passLp(highs, n, m, a.Values.Length, ByColumns, Minimize, 0,
             program.Cost, program.Lower, program.Upper, program.RowLower, program.RowUpper, a.Starts, a.Rows, a.Values);
         if (loaded == Error)
             return LinearSolution.Without(LinearStatus.Failed);
-        if (start is not null && Codes.Encode(start, program) is var given)
+        if (start is not null)
+        {
+            var given = Codes.Encode(start, program);
             Highs_setBasis(highs, given, given.AsSpan(n));
+        }
 
         Highs_run(highs);
         var status = Highs_getModelStatus(highs) switch
@@ -46,7 +53,9 @@ internal sealed partial class HighsSolver : ILinearSolver
         if (status != LinearStatus.Optimal)
             return LinearSolution.Without(status);
 
-        var (point, duals, codes) = (new double[n], new double[m], new int[n + m]);
+        var point = new double[n];
+        var duals = new double[m];
+        var codes = new int[n + m];
         Highs_getSolution(highs, point, null, null, duals);
         Highs_getBasis(highs, codes, codes.AsSpan(n));
         return new LinearSolution(status, Highs_getObjectiveValue(highs), point, duals, Codes.Decode(codes, n));
@@ -66,8 +75,9 @@ internal sealed partial class HighsSolver : ILinearSolver
 
     [LibraryImport(Library)]
     private static partial int Highs_passLp(
-        Handle highs, int columns, int rows, int entries, int format, int sense, double offset, double[] cost, double[] lower,
-        double[] upper, double[] rowLower, double[] rowUpper, int[] starts, int[] indices, double[] values);
+        Handle highs, int columns, int rows, int entries, int format, int sense, double offset,
+        double[] cost, double[] lower, double[] upper, double[] rowLower, double[] rowUpper,
+        int[] starts, int[] indices, double[] values);
 
     [LibraryImport(Library)]
     private static partial void Highs_setBasis(Handle highs, ReadOnlySpan<int> columns, ReadOnlySpan<int> rows);

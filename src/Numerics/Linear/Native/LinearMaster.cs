@@ -11,7 +11,8 @@ internal static class LinearMaster
     /// <summary>The solution; null if the program is unbounded or was not solved.</summary>
     public static QuadraticSolution? Solve(QuadraticProgram master)
     {
-        var (n, epigraphs) = (master.Cost.Length, master.EpigraphCost.Length);
+        var n = master.Cost.Length;
+        var epigraphs = master.EpigraphCost.Length;
         List<(int, int, double)> entries = [];
         var (lower, upper) = (new double[master.Rows.Count], new double[master.Rows.Count]);
         for (var i = 0; i < lower.Length; i++)

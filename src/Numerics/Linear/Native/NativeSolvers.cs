@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace CompositeOpt.Numerics.Linear.Native;
 
-/// <summary>Clp where the platform has it, since it starts a small program several times sooner, and HiGHS behind it.</summary>
+/// <summary>
+/// Clp where the platform has it, since it starts a small program several times sooner, and HiGHS behind it.
+/// </summary>
 internal sealed class NativeSolvers : ILinearSolver
 {
     public const string Highs = "highs";
@@ -15,7 +17,8 @@ internal sealed class NativeSolvers : ILinearSolver
 
     private static readonly Lazy<bool> ClpLoads = new(() => Load(Clp) != 0);
 
-    static NativeSolvers() => NativeLibrary.SetDllImportResolver(typeof(NativeSolvers).Assembly, (name, _, _) => Load(name));
+    static NativeSolvers() =>
+        NativeLibrary.SetDllImportResolver(typeof(NativeSolvers).Assembly, (name, _, _) => Load(name));
 
     private NativeSolvers()
     {
@@ -25,13 +28,16 @@ internal sealed class NativeSolvers : ILinearSolver
 
     public static bool HasClp => ClpLoads.Value;
 
-    /// <summary>Makes sure that the static constructor has run, which lets calls into the libraries find them.</summary>
+    /// <summary>
+    /// Makes sure that the static constructor has run, which lets calls into the libraries find them.
+    /// </summary>
     public static void Register() => GC.KeepAlive(Default);
 
-    public LinearSolution Solve(LinearProgram program, Basis? start = null) =>
-        HasClp && new ClpSolver().Solve(program, start) is { Status: LinearStatus.Optimal } solution
-            ? solution
-            : new HighsSolver().Solve(program);
+    public LinearSolution Solve(LinearProgram program, Basis? start = null)
+    {
+        var byClp = HasClp ? new ClpSolver().Solve(program, start) : null;
+        return byClp is { Status: LinearStatus.Optimal } ? byClp : new HighsSolver().Solve(program);
+    }
 
     private static nint Load(string name)
     {
@@ -41,11 +47,14 @@ internal sealed class NativeSolvers : ILinearSolver
         var (system, file) = OperatingSystem.IsWindows() ? ("win", $"{name}.dll")
             : OperatingSystem.IsMacOS() ? ("osx", $"lib{name}.1.dylib")
             : ("linux", $"lib{name}.so.1");
-        var platform = $"{system}-{(RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "arm64" : "x64")}";
-        var beside = Path.Combine(AppContext.BaseDirectory, "runtimes", platform, "native", file);
-        if (NativeLibrary.TryLoad(beside, out var library)
-            || NativeLibrary.TryLoad(file, typeof(NativeSolvers).Assembly, null, out library))
+        var processor = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "arm64" : "x64";
+        var beside = Path.Combine(AppContext.BaseDirectory, "runtimes", $"{system}-{processor}", "native", file);
+        if (NativeLibrary.TryLoad(beside, out var library))
             return library;
-        return name == Clp ? 0 : throw new DllNotFoundException($"The LP solver HiGHS could not be loaded from {beside}.");
+        if (NativeLibrary.TryLoad(file, typeof(NativeSolvers).Assembly, null, out library))
+            return library;
+        if (name == Highs)
+            throw new DllNotFoundException($"The LP solver HiGHS could not be loaded from {beside}.");
+        return 0;
     }
 }

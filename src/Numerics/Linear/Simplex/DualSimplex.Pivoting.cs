@@ -7,13 +7,28 @@ namespace CompositeOpt.Numerics.Linear.Simplex;
 // The dual pivots: a basic variable that is beyond its bound leaves, and the ratio test picks the one that enters.
 internal sealed partial class DualSimplex
 {
-    private const double SmallestPivot = 1e-9, Negligible = 1e-12;
+    /// <summary>A pivot below this would magnify rounding past the tolerances, so the solve is given up.</summary>
+    private const double SmallestPivot = 1e-9;
+
+    /// <summary>What rounding may leave of 0 in a row of the tableau, or relative to the terms of a sum.</summary>
+    private const double Negligible = 1e-12;
+
+    /// <summary>
+    /// The relative difference of the pivot's two values beyond which the factors have lost too many digits.
+    /// </summary>
+    private const double PivotMismatch = 1e-7;
+
+    /// <summary>
+    /// A re-solve takes a few pivots. One that takes so many is stalling, and is left to a general solver.
+    /// </summary>
+    private const int PivotsPerRow = 5, SparePivots = 100;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private LinearStatus PivotUntilFeasible(int row)
     {
         PerturbReducedCosts();
-        for (var left = 100 + (5 * m) + n; row >= 0; row = ChooseLeavingRow())
+        var mostPivots = Pivots + SparePivots + (PivotsPerRow * m) + n;
+        for (; row >= 0; row = ChooseLeavingRow())
         {
             var direction = BasicValues[row] > BasicUpper[row] ? 1.0 : -1.0;
             var excess = BasicValues[row] - (direction > 0 ? BasicUpper[row] : BasicLower[row]);
@@ -21,7 +36,8 @@ internal sealed partial class DualSimplex
             var entering = ChooseEnteringVariable(direction, out var largestPivot);
             if (largestPivot == 0)
             {
-                if (ProvesInfeasible(direction, excess))
+                var isInfeasible = TryProveInfeasible(direction, excess);
+                if (isInfeasible)
                     return LinearStatus.Infeasible;
 
                 // The violation is rounding, so the bound gives way, and this state is not used again.
@@ -30,11 +46,13 @@ internal sealed partial class DualSimplex
                 continue;
             }
 
-            if (largestPivot < SmallestPivot || left-- == 0 || !Pivot(row, entering, direction, excess))
+            if (largestPivot < SmallestPivot || Pivots == mostPivots)
                 return LinearStatus.Failed;
-            if (Factor.IsWorn)
+            if (!TryPivot(row, entering, direction, excess))
+                return LinearStatus.Failed;
+            if (Factor.NeedsRefactorising)
             {
-                if (!Factorise(Factor.Basic))
+                if (!TryFactorise(Factor.Basic))
                     return LinearStatus.Failed;
                 FindBasicValues();
                 Array.Fill(weights, 1);
@@ -68,7 +86,9 @@ internal sealed partial class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ChooseLeavingRow()
     {
-        var (values, below, above, excess) = (BasicValues, BasicLower, BasicUpper, column);
+        var values = BasicValues;
+        var (below, above) = (BasicLower, BasicUpper);
+        var excess = column;
         for (nint i = 0; i < values.Length; i += Vector<double>.Count)
         {
             var beyond = Vector.MaxNative(below.At(i) - values.At(i), values.At(i) - above.At(i));
@@ -85,7 +105,8 @@ internal sealed partial class DualSimplex
         return best;
     }
 
-    // The first pass finds the longest dual step that stays within the tolerance; the second takes the largest pivot up to it.
+    // The first pass finds the longest dual step that stays within the tolerance; the second takes the largest pivot up
+    // to it.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ChooseEnteringVariable(double direction, out double largestPivot)
     {
@@ -98,30 +119,36 @@ internal sealed partial class DualSimplex
                 side[j] = direction * pivotRow[j] > 0 ? 1 : -1;
         }
 
-        // The longest step is the reciprocal of the greatest rate over room, which is 0 for a variable that does not block.
-        var (alpha, slack, greatest) = (pivotRow, new Vector<double>(dualTolerance / 2), Vector<double>.Zero);
+        // The longest step is the reciprocal of the greatest rate over room, which is 0 for a variable that does not
+        // block.
+        var alpha = pivotRow;
+        var slack = new Vector<double>(dualTolerance / 2);
+        var greatest = Vector<double>.Zero;
         for (nint j = 0; j < alpha.Length; j += Vector<double>.Count)
         {
             var sides = side.At(j);
             var rates = direction * sides * alpha.At(j);
             var blocking = rates & Vector.AsVectorDouble(Vector.GreaterThan(rates, new(Negligible)));
-            greatest = Vector.MaxNative(greatest, blocking / (Vector.MaxNative(sides * reduced.At(j), default) + slack));
+            var room = Vector.MaxNative(sides * reduced.At(j), default) + slack;
+            greatest = Vector.MaxNative(greatest, blocking / room);
         }
 
         double steepest = 0;
         for (var lane = 0; lane < Vector<double>.Count; lane++)
             steepest = double.MaxNative(steepest, greatest[lane]);
 
-        (var best, largestPivot) = (-1, 0);
+        var best = -1;
+        largestPivot = 0;
         for (var j = 0; j < alpha.Length && steepest > 0; j += Vector<double>.Count)
         {
             var sides = side.At(j);
             var rates = direction * sides * alpha.At(j);
             var within = Vector.GreaterThan(rates, new(Negligible))
-                & Vector.LessThanOrEqual(steepest * sides * reduced.At(j), rates * (1 + 1e-12));
+                & Vector.LessThanOrEqual(steepest * sides * reduced.At(j), rates * (1 + Negligible));
             for (var bits = Bits(within); bits != 0; bits &= bits - 1)
             {
-                if (j + BitOperations.TrailingZeroCount(bits) is var k && Math.Abs(alpha[k]) > largestPivot)
+                var k = j + BitOperations.TrailingZeroCount(bits);
+                if (Math.Abs(alpha[k]) > largestPivot)
                     (best, largestPivot) = (k, Math.Abs(alpha[k]));
             }
         }
@@ -130,7 +157,7 @@ internal sealed partial class DualSimplex
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Pivot(int row, int entering, double direction, double excess)
+    private bool TryPivot(int row, int entering, double direction, double excess)
     {
         var (side, reduced) = (Sides, state.ReducedCosts);
         Array.Clear(column);
@@ -140,22 +167,26 @@ internal sealed partial class DualSimplex
             column[entering - n] = 1;
         Factor.Solve(column);
 
-        // The pivot was found both along its row and down its column, and a difference means that the factors have decayed.
-        var (pivot, leaving) = (column[row], Factor.Basic[row]);
-        if (!(Math.Abs(pivot - pivotRow[entering]) <= 1e-7 * Math.Abs(pivot)))
+        // The pivot was found both along its row and down its column, and a difference means that the factors have
+        // decayed.
+        var pivot = column[row];
+        if (!(Math.Abs(pivot - pivotRow[entering]) <= PivotMismatch * Math.Abs(pivot)))
             return false;
 
         // Harris's test may choose a reduced cost that is just past 0, and the duals must not then step backwards.
         var dualStep = side[entering] * reduced[entering] > 0 ? reduced[entering] / pivot : 0;
         if (dualStep != 0)
             SubtractMultiple(reduced, dualStep, pivotRow);
-        (reduced[entering], reduced[leaving]) = (0, -dualStep);
+        var leaving = Factor.Basic[row];
+        reduced[entering] = 0;
+        reduced[leaving] = -dualStep;
 
         var primalStep = excess / pivot;
         SubtractMultiple(BasicValues, primalStep, column);
         BasicValues[row] = RestingValue(entering) + primalStep;
         (BasicLower[row], BasicUpper[row]) = (lower[entering], upper[entering]);
-        (side[entering], side[leaving]) = (0, lower[leaving] == upper[leaving] ? 0 : -direction);
+        side[entering] = 0;
+        side[leaving] = lower[leaving] == upper[leaving] ? 0 : -direction;
 
         var weight = weights[row] / (pivot * pivot);
         var support = places.AsSpan(0, Support(column, EtaFile.Negligible, places));
@@ -169,7 +200,7 @@ internal sealed partial class DualSimplex
     }
 
     // No variable can move the row's basic one towards its bound, so this row of B⁻¹ is a ray of the dual.
-    private bool ProvesInfeasible(double direction, double excess)
+    private bool TryProveInfeasible(double direction, double excess)
     {
         double largest = 0, rounding = 0;
         for (var i = 0; i < m; i++)

@@ -7,13 +7,31 @@ namespace CompositeOpt.Numerics.Linear.Simplex;
 // The dual side of a basis: its duals and reduced costs, and the check that they prove its point optimal.
 internal sealed partial class DualSimplex
 {
+    /// <summary>How far a reduced cost may have the wrong sign, relative to a typical cost.</summary>
+    private const double RelativeDualTolerance = 1e-9;
+
+    /// <summary>
+    /// A basic variable's reduced cost is 0, so one of so many dual tolerances shows decayed factors.
+    /// </summary>
+    private const double BasicResidual = 100;
+
+    /// <summary>
+    /// The least typical cost, relative to the largest, whose rounding must stay below the tolerance.
+    /// </summary>
+    private const double LeastTypicalCost = 1e-5;
+
+    /// <summary>The duality gap, relative to the terms of the dual value, that is put down to rounding.</summary>
+    private const double RelativeGap = 1e-9;
+
     private long measuredEdition;
     private double typicalCost, dualTolerance;
 
     /// <summary>Finds the duals and the true reduced costs, and says whether they are feasible.</summary>
-    /// <param name="mayFlip">Whether a variable with two bounds may move to the one that its reduced cost favours.</param>
+    /// <param name="mayFlip">
+    /// Whether a variable with two bounds may move to the one that its reduced cost favours.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Price(bool mayFlip = true)
+    private bool TryPrice(bool mayFlip = true)
     {
         var (side, reduced) = (Sides, state.ReducedCosts);
         if (measuredEdition != costEdition)
@@ -36,7 +54,10 @@ internal sealed partial class DualSimplex
         foreach (var j in boxed)
         {
             if (mayFlip && side[j] * reduced[j] < -dualTolerance)
-                (side[j], state.Basis) = (-side[j], null);
+            {
+                side[j] = -side[j];
+                state.Basis = null;
+            }
         }
 
         var worst = Vector<double>.Zero;
@@ -44,12 +65,13 @@ internal sealed partial class DualSimplex
             worst = Vector.MinNative(worst, side.At(j) * reduced.At(j));
         foreach (var j in Factor.Basic)
         {
-            if (!(Math.Abs(reduced[j]) <= 100 * dualTolerance))
+            if (!(Math.Abs(reduced[j]) <= BasicResidual * dualTolerance))
                 return false;
         }
 
-        state.CostEdition = Vector.GreaterThanOrEqualAll(worst, new Vector<double>(-dualTolerance)) ? costEdition : 0;
-        return state.CostEdition != 0;
+        var isFeasible = Vector.GreaterThanOrEqualAll(worst, new Vector<double>(-dualTolerance));
+        state.CostEdition = isFeasible ? costEdition : 0;
+        return isFeasible;
     }
 
     // Tolerances follow the harmonic mean of the costs, so that a few huge penalties do not hide the ordinary ones.
@@ -66,8 +88,9 @@ internal sealed partial class DualSimplex
             largest = Math.Max(largest, Math.Abs(c));
         }
 
-        typicalCost = count == 0 ? 1 : Math.Max(count / reciprocals, 1e-5 * largest);
-        (dualTolerance, measuredEdition) = (1e-9 * typicalCost, costEdition);
+        typicalCost = count == 0 ? 1 : Math.Max(count / reciprocals, LeastTypicalCost * largest);
+        dualTolerance = RelativeDualTolerance * typicalCost;
+        measuredEdition = costEdition;
     }
 
     /// <summary>Sets the pivot row to the combination of the rows of [W I] with the given multipliers.</summary>
@@ -80,7 +103,8 @@ internal sealed partial class DualSimplex
             AddColumn(matrix.ByRow, i, multipliers[i], pivotRow);
     }
 
-    // With feasible duals and a feasible point, equal primal and dual values leave no room for an error in the factors to matter.
+    // With feasible duals and a feasible point, equal primal and dual values leave no room for an error in the factors
+    // to matter.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ClosesGap()
     {
@@ -88,15 +112,17 @@ internal sealed partial class DualSimplex
         for (var i = 0; i < m; i++)
         {
             var term = Duals[i] * RightSide[i];
-            (dual, size) = (dual + term, size + Math.Abs(term));
+            dual += term;
+            size += Math.Abs(term);
         }
 
         foreach (var j in displaced)
         {
             var term = state.ReducedCosts[j] * RestingValue(j);
-            (dual, size) = (dual + term, size + Math.Abs(term));
+            dual += term;
+            size += Math.Abs(term);
         }
 
-        return Math.Abs(CostOfPoint() - dual) <= 1e-9 * size;
+        return Math.Abs(CostOfPoint() - dual) <= RelativeGap * size;
     }
 }

@@ -5,12 +5,13 @@ using static CompositeOpt.Numerics.Linear.Simplex.Lanes;
 namespace CompositeOpt.Numerics.Linear.Simplex;
 
 /// <summary>
-/// Re-solves <c>min c·y</c> subject to <c>W y + s = b</c> and bounds on y and the slacks s, from a basis that was optimal for
-/// another b. Such a basis is still dual feasible, so a few dual pivots finish it, with none of a general solver's set-up.
+/// Re-solves <c>min c·y</c> subject to <c>W y + s = b</c> and bounds on y and the slacks s, from a basis that was
+/// optimal for another b. Such a basis is still dual feasible, so a few dual pivots finish it, with none of a general
+/// solver's set-up.
 /// </summary>
 /// <remarks>
-/// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed against
-/// stalling. An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
+/// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed
+/// against stalling. An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
 /// <see cref="LinearStatus.Failed"/>, and is left to a general solver.
 /// </remarks>
 internal sealed partial class DualSimplex
@@ -18,11 +19,16 @@ internal sealed partial class DualSimplex
     /// <summary>How far a basic variable may pass its bound.</summary>
     public const double PrimalTolerance = 1e-9;
 
-    /// <summary>The violation of rows that is put down to rounding in the first stage, when no pivot can remove it.</summary>
+    /// <summary>
+    /// The violation of rows that is put down to rounding in the first stage, when no pivot can remove it.
+    /// </summary>
     public const double ToleratedViolation = 1e-7;
 
     /// <summary>The size of the noise on the reduced costs, relative to a typical cost.</summary>
     private const double Perturbation = 1e-7;
+
+    /// <summary>The fractional parts of its multiples are all different, and evenly spread.</summary>
+    private const double GoldenRatio = 0.6180339887498949;
 
     private readonly int m, n;
     private readonly TwoWayMatrix matrix;
@@ -50,21 +56,29 @@ internal sealed partial class DualSimplex
     /// <param name="upper">The upper bounds.</param>
     public DualSimplex(SparseMatrix entries, double[] lower, double[] upper)
     {
-        (m, n, this.lower, this.upper) = (entries.RowCount, entries.ColumnCount, lower, upper);
+        (m, n) = (entries.RowCount, entries.ColumnCount);
+        (this.lower, this.upper) = (lower, upper);
         matrix = new TwoWayMatrix(entries);
-        (factoriser, state) = (new Factoriser(matrix), NewState());
-        (cost, pivotRow, RightSide, places) = (Padded(n + m), Padded(n + m), new double[m], new int[n + m]);
-        (weights, column, inverseRow, BasicValues) = (Padded(m), Padded(m), Padded(m), Padded(m));
+        factoriser = new Factoriser(matrix);
+        state = NewState();
+        cost = Padded(n + m);
+        pivotRow = Padded(n + m);
+        places = new int[n + m];
+        RightSide = new double[m];
+        BasicValues = Padded(m);
+        weights = Padded(m);
+        column = Padded(m);
+        inverseRow = Padded(m);
 
         var all = Enumerable.Range(0, n + m).ToArray();
         restingSide = Array.ConvertAll(all, RestingSide);
 
-        // Multiples of the golden ratio give every variable a different perturbation, and the same one in every solve.
-        noise = [.. cost.Select((_, j) => Perturbation * (1 + (j * 0.6180339887498949 % 1)))];
+        // Every variable gets a different perturbation, and the same one in every solve.
+        noise = [.. cost.Select((_, j) => Perturbation * (1 + (j * GoldenRatio % 1)))];
         free = Array.FindAll(all, IsFree);
         boxed = Array.FindAll(all, j => lower[j] < upper[j] && double.IsFinite(upper[j] - lower[j]));
-        displaced = Array.FindAll(all,
-            j => (double.IsFinite(lower[j]) && lower[j] != 0) || (double.IsFinite(upper[j]) && upper[j] != 0));
+        static bool IsAwayFromZero(double bound) => double.IsFinite(bound) && bound != 0;
+        displaced = Array.FindAll(all, j => IsAwayFromZero(lower[j]) || IsAwayFromZero(upper[j]));
     }
 
     /// <summary>The vector b, which the caller fills before each solve.</summary>
@@ -88,8 +102,7 @@ internal sealed partial class DualSimplex
     public double[] BasicUpper => state.BasicUpper;
 
     /// <summary>The optimal basis, which is the very object that the solve began from if no pivot was needed.</summary>
-    public Basis Basis =>
-        state.Basis ??= new Basis([.. Factor.Basic], boxed.Length == 0 ? [] : Array.FindAll(boxed, j => Sides[j] < 0));
+    public Basis Basis => state.Basis ??= new Basis([.. Factor.Basic], AtUpperBounds());
 
     /// <summary>The pivots of all solves so far.</summary>
     public long Pivots { get; private set; }
@@ -100,19 +113,26 @@ internal sealed partial class DualSimplex
 
     public void SetCost(int variable, double value)
     {
-        if (cost[variable] != value)
-            (cost[variable], costEdition) = (value, costEdition + 1);
+        if (cost[variable] == value)
+            return;
+        cost[variable] = value;
+        costEdition++;
     }
 
     public void SetEntry(int place, double value)
     {
-        if (matrix.Set(place, value))
+        var hasChanged = matrix.Set(place, value);
+        if (hasChanged)
             matrixEdition++;
     }
 
     /// <summary>The present program, for a general solver.</summary>
-    public LinearProgram ToProgram() => new(cost[..n], lower[..n], upper[..n], matrix.ByColumn,
-        [.. RightSide.Select((b, i) => b - upper[n + i])], [.. RightSide.Select((b, i) => b - lower[n + i])]);
+    public LinearProgram ToProgram()
+    {
+        double[] rowLower = [.. RightSide.Select((b, i) => b - upper[n + i])];
+        double[] rowUpper = [.. RightSide.Select((b, i) => b - lower[n + i])];
+        return new(cost[..n], lower[..n], upper[..n], matrix.ByColumn, rowLower, rowUpper);
+    }
 
     /// <summary>Writes the optimal y.</summary>
     public void GetPoint(Span<double> point)
@@ -132,21 +152,21 @@ internal sealed partial class DualSimplex
     public LinearStatus Solve(Basis start, SimplexState workspace)
     {
         state = workspace;
-        var isLoaded = ReferenceEquals(start, state.Basis) && state.MatrixEdition == matrixEdition;
-        if (!isLoaded && !Load(start))
-            return LinearStatus.Failed;
-        if (state.CostEdition != costEdition && !Price())
+        if (!TryBeginAt(start))
             return LinearStatus.Failed;
 
         FindBasicValues();
         Array.Fill(weights, 1);
-        if (ChooseLeavingRow() is >= 0 and var row)
+        var row = ChooseLeavingRow();
+        if (row >= 0)
         {
-            (state.Basis, state.CostEdition) = (null, 0);
+            state.Basis = null;
+            state.CostEdition = 0;
             var status = PivotUntilFeasible(row);
             if (status != LinearStatus.Optimal)
                 return status;
-            if (!Price(mayFlip: false) || !ClosesGap())
+            var isDualFeasible = TryPrice(mayFlip: false);
+            if (!isDualFeasible || !ClosesGap())
                 return LinearStatus.Failed;
         }
 
@@ -164,6 +184,24 @@ internal sealed partial class DualSimplex
                 sum[rows[k]] += factor * values[k];
         }
     }
+
+    /// <summary>
+    /// Factorises and prices a basis, unless the state has that already. False if it is of no use as a start.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryBeginAt(Basis start)
+    {
+        var isLoaded = ReferenceEquals(start, state.Basis) && state.MatrixEdition == matrixEdition;
+        if (!isLoaded)
+            isLoaded = TryLoad(start);
+        if (!isLoaded)
+            return false;
+        if (state.CostEdition == costEdition)
+            return true;
+        return TryPrice();
+    }
+
+    private int[] AtUpperBounds() => boxed.Length == 0 ? [] : Array.FindAll(boxed, j => Sides[j] < 0);
 
     private double RestingSide(int j)
     {
@@ -188,29 +226,32 @@ internal sealed partial class DualSimplex
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Load(Basis basis)
+    private bool TryLoad(Basis basis)
     {
         var side = Sides;
-        (state.Basis, state.MatrixEdition, state.CostEdition) = (null, matrixEdition, 0);
+        state.Basis = null;
+        state.MatrixEdition = matrixEdition;
+        state.CostEdition = 0;
         restingSide.CopyTo(side, 0);
         foreach (var j in basis.AtUpper)
             side[j] = lower[j] < upper[j] && double.IsFinite(upper[j]) ? -1 : side[j];
-        if (!Factorise(basis.Basic))
+        if (!TryFactorise(basis.Basic))
             return false;
         state.Basis = basis;
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Factorise(int[] variables)
+    private bool TryFactorise(int[] variables)
     {
         var side = Sides;
-        if (!factoriser.Factorise(variables, Factor))
+        if (!factoriser.TryFactorise(variables, Factor))
             return false;
         for (var i = 0; i < m; i++)
         {
             var j = Factor.Basic[i];
-            (side[j], BasicLower[i], BasicUpper[i]) = (0, lower[j], upper[j]);
+            side[j] = 0;
+            (BasicLower[i], BasicUpper[i]) = (lower[j], upper[j]);
         }
 
         return true;
@@ -222,7 +263,8 @@ internal sealed partial class DualSimplex
         RightSide.CopyTo(BasicValues, 0);
         foreach (var j in displaced)
         {
-            if (RestingValue(j) is not 0 and var value)
+            var value = RestingValue(j);
+            if (value != 0)
                 AddColumn(matrix.ByColumn, j, -value, BasicValues);
         }
 

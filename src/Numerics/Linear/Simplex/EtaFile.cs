@@ -4,8 +4,8 @@ using System.Runtime.InteropServices;
 namespace CompositeOpt.Numerics.Linear.Simplex;
 
 /// <summary>
-/// The inverse of a matrix as a product of eliminations. Each divides one entry of a vector by its pivot, and subtracts multiples
-/// of the result from other entries.
+/// The inverse of a matrix as a product of eliminations. Each divides one entry of a vector by its pivot, and subtracts
+/// multiples of the result from other entries.
 /// </summary>
 internal sealed unsafe class EtaFile
 {
@@ -75,7 +75,8 @@ internal sealed unsafe class EtaFile
                 var multiple = v[eta->Row];
                 if (Math.Abs(multiple) < Negligible)
                     continue;
-                v[eta->Row] = multiple *= eta->Reciprocal;
+                multiple *= eta->Reciprocal;
+                v[eta->Row] = multiple;
                 for (Entry* e = entry + eta[-1].End, end = entry + eta->End; e < end; e++)
                     v[e->Row] -= multiple * e->Value;
             }
@@ -99,7 +100,9 @@ internal sealed unsafe class EtaFile
         }
     }
 
-    /// <summary>An elimination, whose entries begin where those of the one before it end. The one at index 0 is empty.</summary>
+    /// <summary>
+    /// An elimination, whose entries begin where those of the one before it end. The one at index 0 is empty.
+    /// </summary>
     private readonly record struct Eta(int Row, int End, double Reciprocal);
 
     [StructLayout(LayoutKind.Sequential, Pack = 4)]

@@ -4,12 +4,18 @@ namespace CompositeOpt.Numerics.Linear.Simplex;
 
 /// <summary>Finds the sparse LU factors of a basis, which is made of columns of a matrix and of the identity.</summary>
 /// <remarks>
-/// A basis is nearly triangular. Slacks cost nothing, a column that is alone in some row is eliminated first as it stands, and a
-/// column with one row left is eliminated last as it stands. Only the nucleus between them needs Gaussian elimination.
+/// A basis is nearly triangular. Slacks cost nothing, a column that is alone in some row is eliminated first as it
+/// stands, and a column with one row left is eliminated last as it stands. Only the nucleus between them needs Gaussian
+/// elimination.
 /// </remarks>
 internal sealed class Factoriser(TwoWayMatrix matrix)
 {
-    private const double SmallestPivot = 1e-11, PivotThreshold = 0.1;
+    /// <summary>A basis with no larger pivot is singular but for rounding.</summary>
+    private const double SmallestPivot = 1e-11;
+
+    /// <summary>The least pivot, relative to its column's largest: the usual trade of stability for sparsity.</summary>
+    private const double PivotThreshold = 0.1;
+
     private const int Unassigned = -1;
 
     private readonly int[] starts = matrix.ByColumn.Starts, rows = matrix.ByColumn.Rows;
@@ -17,19 +23,21 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
     private readonly EtaFile inverse = new(), upper = new();
 
     // For each row, how many of the columns that are left touch it, and the exclusive or of their numbers.
-    private readonly int[] rowCounts = new int[matrix.ByColumn.RowCount], rowXors = new int[matrix.ByColumn.RowCount];
+    private readonly int[] rowCounts = new int[matrix.ByColumn.RowCount];
+    private readonly int[] rowXors = new int[matrix.ByColumn.RowCount];
 
     // For each column, 0 unless it is still to be eliminated; after the row singletons, how many open rows it touches.
     private readonly int[] columnCounts = new int[matrix.ByColumn.ColumnCount];
 
-    private readonly int[] columns = new int[matrix.ByColumn.RowCount], queue = new int[matrix.ByColumn.RowCount + 1];
+    private readonly int[] columns = new int[matrix.ByColumn.RowCount];
+    private readonly int[] queue = new int[matrix.ByColumn.RowCount + 1];
     private readonly long[] order = new long[matrix.ByColumn.RowCount];
     private readonly int[] basic = new int[matrix.ByColumn.RowCount];
     private readonly double[] work = new double[matrix.ByColumn.RowCount];
 
     /// <summary>Factorises the basis of the given variables; false if it is singular.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Factorise(int[] variables, BasisFactor factor)
+    public bool TryFactorise(int[] variables, BasisFactor factor)
     {
         inverse.Clear();
         upper.Clear();
@@ -46,7 +54,8 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
                 continue;
             }
 
-            (columns[count++], columnCounts[j]) = (j, 1);
+            columns[count++] = j;
+            columnCounts[j] = 1;
             for (var k = starts[j]; k < starts[j + 1]; k++)
             {
                 rowCounts[rows[k]]++;
@@ -54,18 +63,28 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
             }
         }
 
-        var regular = EliminateRowSingletons() && EliminateColumnSingletons(ref count) && EliminateNucleus(count);
+        var isRegular = TryEliminate(ref count);
         foreach (var j in columns.AsSpan(0, count))
             columnCounts[j] = 0;
         inverse.AppendReversed(upper);
         factor.Restart(basic, inverse);
-        return regular;
+        return isRegular;
     }
 
-    // The exclusive or of a row's columns names the column when only one is left. The queue grows without a branch: every row is
-    // written to its end, which moves on only past a singleton.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryEliminate(ref int count)
+    {
+        if (!TryEliminateRowSingletons())
+            return false;
+        if (!TryEliminateColumnSingletons(ref count))
+            return false;
+        return TryEliminateNucleus(count);
+    }
+
+    // The exclusive or of a row's columns names the column when only one is left. The queue grows without a branch:
+    // every row is written to its end, which moves on only past a singleton.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool EliminateRowSingletons()
+    private bool TryEliminateRowSingletons()
     {
         var queued = 0;
         for (var i = 0; i < basic.Length; i++)
@@ -80,20 +99,22 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
             if (rowCounts[row] != 1)
                 return false;
 
-            var (j, pivot) = (rowXors[row], 0.0);
+            var j = rowXors[row];
+            double pivot = 0;
             for (var k = starts[j]; k < starts[j + 1]; k++)
             {
                 var i = rows[k];
                 rowXors[i] ^= j;
                 queue[queued] = i;
-                queued += (--rowCounts[i] == 1) & (basic[i] == Unassigned) ? 1 : 0;
+                var left = --rowCounts[i];
+                queued += (left == 1) & (basic[i] == Unassigned) ? 1 : 0;
                 if (i == row)
                     pivot = values[k];
                 else
                     inverse.Add(i, values[k]);
             }
 
-            if (!Assign(inverse, row, j, pivot))
+            if (!TryAssign(inverse, row, j, pivot))
                 return false;
         }
 
@@ -101,9 +122,9 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool EliminateColumnSingletons(ref int count)
+    private bool TryEliminateColumnSingletons(ref int count)
     {
-        var (left, queued) = (0, 0);
+        int left = 0, queued = 0;
         foreach (var j in columns.AsSpan(0, count))
         {
             if (columnCounts[j] == 0)
@@ -111,7 +132,8 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
             var open = 0;
             for (var k = starts[j]; k < starts[j + 1]; k++)
                 open += basic[rows[k]] == Unassigned ? 1 : 0;
-            (columns[left++], columnCounts[j]) = (j, open);
+            columns[left++] = j;
+            columnCounts[j] = open;
             if (open <= 1)
                 queue[queued++] = j;
         }
@@ -120,7 +142,8 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
         var (rowStarts, rowColumns) = (matrix.ByRow.Starts, matrix.ByRow.Rows);
         for (var next = 0; next < queued; next++)
         {
-            var (j, row, pivot) = (queue[next], 0, 0.0);
+            var j = queue[next];
+            var (row, pivot) = (0, 0.0);
             for (var k = starts[j]; k < starts[j + 1]; k++)
             {
                 if (basic[rows[k]] == Unassigned)
@@ -129,21 +152,26 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
                     upper.Add(rows[k], values[k]);
             }
 
-            if (!Assign(upper, row, j, pivot))
+            if (!TryAssign(upper, row, j, pivot))
                 return false;
             for (var k = rowStarts[row]; rowCounts[row] > 1 && k < rowStarts[row + 1]; k++)
             {
-                if (columnCounts[rowColumns[k]] > 0 && --columnCounts[rowColumns[k]] == 1)
-                    queue[queued++] = rowColumns[k];
+                var other = rowColumns[k];
+                if (columnCounts[other] == 0)
+                    continue;
+                var open = --columnCounts[other];
+                if (open == 1)
+                    queue[queued++] = other;
             }
         }
 
         return true;
     }
 
-    // Left-looking elimination, short columns first. Of the pivots that are large enough, the one in the shortest row is taken.
+    // Left-looking elimination, short columns first. Of the pivots that are large enough, the one in the shortest row
+    // is taken.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool EliminateNucleus(int count)
+    private bool TryEliminateNucleus(int count)
     {
         var size = 0;
         foreach (var j in columns.AsSpan(0, count))
@@ -185,7 +213,7 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
                 Move(i, upper, 1);
             for (var k = starts[j]; k < starts[j + 1]; k++)
                 Move(rows[k], upper, 1);
-            if (!Assign(upper, row, j, pivot))
+            if (!TryAssign(upper, row, j, pivot))
                 return false;
         }
 
@@ -218,10 +246,11 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Assign(EtaFile file, int row, int column, double pivot)
+    private bool TryAssign(EtaFile file, int row, int column, double pivot)
     {
         file.Close(row, pivot);
-        (basic[row], columnCounts[column]) = (column, 0);
+        basic[row] = column;
+        columnCounts[column] = 0;
         return Math.Abs(pivot) > SmallestPivot;
     }
 }

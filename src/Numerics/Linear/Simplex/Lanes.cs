@@ -34,7 +34,8 @@ internal static class Lanes
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Support(double[] padded, double size, int[] places)
     {
-        var (count, least) = (0, new Vector<double>(size));
+        var count = 0;
+        var least = new Vector<double>(size);
         for (var start = 0; start < padded.Length; start += 64)
         {
             // Whole words of bits keep the branches few, where one for each entry would often be mispredicted.

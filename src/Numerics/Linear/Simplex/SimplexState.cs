@@ -3,8 +3,8 @@ using static CompositeOpt.Numerics.Linear.Simplex.Lanes;
 namespace CompositeOpt.Numerics.Linear.Simplex;
 
 /// <summary>
-/// All that <see cref="DualSimplex"/> knows of a basis that does not depend on the right-hand side. A solve that is given the
-/// state in which its basis was left begins without factorising or pricing.
+/// All that <see cref="DualSimplex"/> knows of a basis that does not depend on the right-hand side. A solve that is
+/// given the state in which its basis was left begins without factorising or pricing.
 /// </summary>
 internal sealed class SimplexState(int rows, int variables)
 {
@@ -25,7 +25,9 @@ internal sealed class SimplexState(int rows, int variables)
     /// <summary>The basis that this describes; null if it has changed since one was asked for.</summary>
     public Basis? Basis { get; set; }
 
-    /// <summary>The edition of the matrix that was factorised; 0 if the factors and bounds are not to be used again.</summary>
+    /// <summary>
+    /// The edition of the matrix that was factorised; 0 if the factors and bounds are not to be used again.
+    /// </summary>
     public long MatrixEdition { get; set; }
 
     /// <summary>The edition of the costs for which the duals and reduced costs hold; 0 for none.</summary>

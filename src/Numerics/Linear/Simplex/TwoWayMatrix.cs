@@ -18,7 +18,8 @@ internal sealed class TwoWayMatrix
         for (var k = 0; k < placeByRow.Length; k++)
         {
             var place = (int)ByRow.Values[k];
-            (placeByRow[place], ByRow.Values[k]) = (k, matrix.Values[place]);
+            placeByRow[place] = k;
+            ByRow.Values[k] = matrix.Values[place];
         }
     }
 
@@ -32,7 +33,8 @@ internal sealed class TwoWayMatrix
     {
         if (ByColumn.Values[place] == value)
             return false;
-        ByColumn.Values[place] = ByRow.Values[placeByRow[place]] = value;
+        ByColumn.Values[place] = value;
+        ByRow.Values[placeByRow[place]] = value;
         return true;
     }
 }
