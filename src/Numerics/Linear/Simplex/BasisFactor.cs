@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Numerics.Linear.Simplex;
 
