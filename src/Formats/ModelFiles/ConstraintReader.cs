@@ -8,7 +8,7 @@ namespace CompositeOpt.Formats.ModelFiles;
 /// <summary>Reads a <c>subject_to</c> list into constraints between single expressions.</summary>
 internal sealed class ConstraintReader(Binder binder)
 {
-    // A constraint is far more work to hold than a step of expansion.
+    /// <summary>The steps of expansion that a constraint counts as, since it is far more work to hold.</summary>
     private const int StepsPerConstraint = 10;
 
     private readonly List<Constraint> constraints = [];
@@ -20,7 +20,7 @@ internal sealed class ConstraintReader(Binder binder)
         foreach (var entry in entries)
         {
             var formula = FormulaParser.Parse(OneEntry(entry.AsScalar("a constraint")));
-            var (body, loops) = formula is GeneratorSyntax generator ? (generator.Body, generator.Loops) : (formula, []);
+            var (body, loops) = GeneratorSyntax.Split(formula);
             foreach (var turn in binder.Turns(loops, scope))
                 ReadEntry(body, turn);
         }
@@ -28,18 +28,19 @@ internal sealed class ConstraintReader(Binder binder)
         return constraints;
     }
 
-    // YAML joins an entry that is indented too far to the one above, where its dash would be a minus and the two a chain.
+    // YAML joins an entry that is indented too far to the one above, where its dash is a minus and the two a chain.
     private static YamlScalar OneEntry(YamlScalar entry)
     {
-        var (first, last) = (entry.Text.AsSpan().IndexOfAny("=≤≥"), entry.Text.AsSpan().LastIndexOfAny("=≤≥"));
+        const string Cause = "this looks like a new constraint, but is indented further than the one above; " +
+            "line up the dashes, or if it is a minus, move it to the end of the line above";
+        var text = entry.Text;
+        var (first, last) = (text.AsSpan().IndexOfAny("=≤≥"), text.AsSpan().LastIndexOfAny("=≤≥"));
+        bool StartsLine(int at) => entry.Locate(at).Line > entry.Locate(at - 1).Line;
+        bool IsBeforeLoop(int at) => text.LastIndexOf(" for ", last, StringComparison.Ordinal) >= at;
         for (var at = first + 1; at < last; at++)
         {
-            if (entry.Text[at] == '-' && entry.Text[at + 1] == ' ' && entry.Locate(at).Line > entry.Locate(at - 1).Line
-                && entry.Text.LastIndexOf(" for ", last, StringComparison.Ordinal) < at)
-            {
-                throw new InputException("this looks like a new constraint, but is indented further than the one above; " +
-                    "line up the dashes, or if it is a minus, move it to the end of the line above", entry.Locate(at));
-            }
+            if (text[at] == '-' && text[at + 1] == ' ' && StartsLine(at) && !IsBeforeLoop(at))
+                throw new InputException(Cause, entry.Locate(at));
         }
 
         return entry;
@@ -58,14 +59,20 @@ internal sealed class ConstraintReader(Binder binder)
             // An unknown function is the more useful thing to report.
             if (entry is CallSyntax { Name: not "bpf" })
                 binder.Evaluate(entry, scope);
-            throw entry.Error($"a constraint must be a set or compare two sides with <=, >= or ==, and {entry.Quoted} does not");
+            const string Rule = "a constraint must be a set or compare two sides with <=, >= or ==";
+            throw entry.Error($"{Rule}, and {entry.Quoted} does not");
         }
 
         if (chain.Operators.FirstOrDefault(comparison => comparison is "<" or ">" or "!=") is { } strict)
             throw chain.Error($"a constraint cannot use '{strict}'; use <=, >= or ==");
         if (chain.Operators.Distinct().Count() > 1)
             throw chain.Error("the comparisons in a chain must all be the same, as in a <= b <= c");
-        var relation = chain.Operators[0] switch { "<=" => Relation.AtMost, ">=" => Relation.AtLeast, _ => Relation.Equal };
+        var relation = chain.Operators[0] switch
+        {
+            "<=" => Relation.AtMost,
+            ">=" => Relation.AtLeast,
+            _ => Relation.Equal,
+        };
         switch (chain.Operands, relation)
         {
             case ([CallSyntax { Name: "bpf" } call, var target], Relation.AtMost):
@@ -78,18 +85,25 @@ internal sealed class ConstraintReader(Binder binder)
 
         var sides = chain.Operands.Select(side => binder.Evaluate(side, scope)).ToList();
         for (var i = 1; i < sides.Count; i++)
-            Add(sides[i - 1], relation, sides[i], chain.Operands[i - 1].Extent.To(chain.Operands[i].Extent), chain, scope);
+        {
+            var extent = chain.Operands[i - 1].Extent.To(chain.Operands[i].Extent);
+            Add(sides[i - 1], relation, sides[i], extent, chain, scope);
+        }
     }
 
     private void ReadReliability(ChainSyntax chain, CallSyntax call, Syntax target, Scope scope)
     {
         if (call.Arguments is not [not GeneratorSyntax and var argument])
             throw call.Error("bpf takes one limit state, as in bpf(max(g1, g2)) <= 0.001");
-        var (state, limit) = (binder.Evaluate(argument, scope), binder.Constants(target, scope, "the target of bpf"));
+        var state = binder.Evaluate(argument, scope);
+        var limit = binder.Constants(target, scope, "the target of bpf");
         binder.CheckMeasured(call, state);
         if (limit.Flatten().FirstOrDefault(q => q.Value is not (> 0 and <= 1)) is { } outside)
-            throw target.Error(
-                $"the target of bpf must be above 0 and at most 1, but is {Binder.Show(outside.Value)}{scope.Where}");
+        {
+            var shown = Binder.Show(outside.Value);
+            throw target.Error($"the target of bpf must be above 0 and at most 1, but is {shown}{scope.Where}");
+        }
+
         Add(state, Relation.BufferedProbabilityAtMost, limit, chain.Extent, chain, scope);
     }
 
@@ -101,12 +115,14 @@ internal sealed class ConstraintReader(Binder binder)
         binder.Broadcast([left, right], whole, scope, sides =>
         {
             binder.Spend(StepsPerConstraint, whole);
-            var constraint = new Constraint(sides[0], relation, sides[1],
-                new(isVector ? $"{text} (entry {entry++})" : text, extent.Location));
+            var origin = new Origin(isVector ? $"{text} (entry {entry})" : text, extent.Location);
+            entry++;
+            var constraint = new Constraint(sides[0], relation, sides[1], origin);
             if (relation == Relation.BufferedProbabilityAtMost)
                 constraint = constraint with { CutSets = binder.ArgumentNames(sides[0]) };
-            if (WithLimitOnRight(constraint) is var added && !IsVoid(added))
-                constraints.Add(added);
+            constraint = WithLimitOnRight(constraint);
+            if (!IsVoid(constraint))
+                constraints.Add(constraint);
             return sides[0];
         });
     }

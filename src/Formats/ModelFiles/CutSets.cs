@@ -7,8 +7,9 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Formats.ModelFiles;
 
 /// <summary>
-/// The option <c>cut_sets</c>. A minimum of affine limit states is concave, so with <c>dc</c> it is written as dc(0, max(−g)) and
-/// goes to Algorithm 3 unsmoothed. This changes the model rather than the solver's settings, so it is done as the file is read.
+/// The option <c>cut_sets</c>. A minimum of affine limit states is concave, so with <c>dc</c> it is written as
+/// dc(0, max(−g)) and goes to Algorithm 3 unsmoothed. This changes the model rather than the solver's settings, so it
+/// is done as the file is read.
 /// </summary>
 internal static class CutSets
 {
@@ -18,12 +19,13 @@ internal static class CutSets
     public static LoadedModel Apply(LoadedModel loaded, string? choice)
     {
         var given = loaded.Options.FirstOrDefault(option => option.Name == Option);
+        var place = choice is null ? given?.Location : null;
         var model = (choice ?? given?.Value) switch
         {
             null or "smoothing" => loaded.Model,
             "dc" => AsDifferences(loaded.Model),
-            var other => throw new InputException(
-                $"{Option} must be smoothing or dc, but is {Spelling.Quote(other)}", choice is null ? given!.Location : null),
+            var other =>
+                throw new InputException($"{Option} must be smoothing or dc, but is {Spelling.Quote(other)}", place),
         };
         return new LoadedModel(model, [.. loaded.Options.Where(option => option.Name != Option)]);
     }
@@ -31,7 +33,8 @@ internal static class CutSets
     private static Model AsDifferences(Model model)
     {
         Node[] roots = [.. Model.Roots(model.Objective, model.Constraints)];
-        var (graph, facts) = (model.Objective.Graph, new Facts(model, roots));
+        var graph = model.Objective.Graph;
+        var facts = new Facts(model, roots);
         var copies = graph.Import(roots, (node, arguments) =>
         {
             if (node.Operation != Operations.Min || !node.DependsOn(Dependence.Decision))
@@ -40,13 +43,13 @@ internal static class CutSets
                 || Graph.Reachable([node]).Exists(part => part.Operation == Leaf.Recourse))
             {
                 var origin = graph.OriginOf(node);
-                throw new InputException(
-                    $"{Option}: dc needs limit states that are affine in the variables, and those of '{origin?.Text}' are not",
-                    origin?.Location);
+                const string Need = $"{Option}: dc needs limit states that are affine in the variables";
+                throw new InputException($"{Need}, and those of '{origin?.Text}' are not", origin?.Location);
             }
 
-            return graph.Apply(
-                Operations.Dc, graph.Constant(0), graph.Apply(Operations.Max, Array.ConvertAll(arguments, state => -state)));
+            var zero = graph.Constant(0);
+            var negated = Array.ConvertAll(arguments, state => -state);
+            return graph.Apply(Operations.Dc, zero, graph.Apply(Operations.Max, negated));
         });
         return model with { Objective = copies[0], Constraints = Model.WithSides(model.Constraints, copies) };
     }

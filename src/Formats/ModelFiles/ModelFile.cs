@@ -1,41 +1,20 @@
 using System.Runtime.ExceptionServices;
 using CompositeOpt.Formats.ModelFiles.Yaml;
-using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Text;
-using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Formats.ModelFiles;
-
-/// <summary>What a model file holds.</summary>
-internal sealed record LoadedModel(Model Model, IReadOnlyList<ModelOption> Options);
-
-/// <summary>Changes to a model file that are made as it is read.</summary>
-internal sealed record ModelOverrides
-{
-    /// <summary>Replaces the number of sampled scenarios.</summary>
-    public long? Samples { get; init; }
-
-    /// <summary>Replaces the seed.</summary>
-    public ulong? Seed { get; init; }
-
-    /// <summary>A table that replaces the model's table or sample. A relative path starts at the working folder.</summary>
-    public string? DataFile { get; init; }
-
-    /// <summary>Replaces the option <c>cut_sets</c>.</summary>
-    public string? CutSets { get; init; }
-
-    /// <summary>Replaces parameters that are single numbers.</summary>
-    public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
-}
 
 /// <summary>Reads model files. Any fault in one, or in its table, is an <see cref="InputException"/>.</summary>
 internal static class ModelFile
 {
-    // Enough for the deepest nesting that the limits allow, whatever the caller's own stack.
+    /// <summary>The most that a model file may hold. Data of that size belongs in a table.</summary>
+    private const int MostBytes = 64_000_000;
+
+    /// <summary>Enough for the deepest nesting that the limits allow, whatever the caller's own stack.</summary>
     private const int StackBytes = 256 << 20;
 
     public static LoadedModel Read(string path, ModelOverrides? overrides = null) =>
-        Parse(TextFile.ReadAllText(path, Limits.FileBytes), path, overrides);
+        Parse(TextFile.ReadAllText(path, MostBytes), path, overrides);
 
     /// <param name="text">The YAML.</param>
     /// <param name="fileName">The file that messages name, and from whose folder a table's path starts.</param>
@@ -44,7 +23,7 @@ internal static class ModelFile
     {
         LoadedModel? loaded = null;
         ExceptionDispatchInfo? failure = null;
-        var reader = new Thread(() =>
+        void Load()
         {
             try
             {
@@ -55,8 +34,9 @@ internal static class ModelFile
             {
                 failure = ExceptionDispatchInfo.Capture(e);
             }
-        }, StackBytes)
-        { IsBackground = true };
+        }
+
+        var reader = new Thread(Load, StackBytes) { IsBackground = true };
         reader.Start();
         reader.Join();
         failure?.Throw();

@@ -8,15 +8,16 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Formats.ModelFiles;
 
 /// <summary>
-/// Reads a model in three passes. It declares every name; works out every formula in a scratch graph; and copies what the
-/// objective and the constraints use into the model's own graph, which numbers the variables, columns and second stages.
+/// Reads a model in three passes. It declares every name; works out every formula in a scratch graph; and copies what
+/// the objective and the constraints use into the model's own graph, which numbers the variables, columns and second
+/// stages.
 /// </summary>
 internal sealed class ModelReader
 {
     public static readonly string[] Keys =
     [
-        "name", "variables", "parameters", "scenarios", "define", "recourse", "simulators", "minimize", "maximize", "subject_to",
-        "options", "$schema",
+        "name", "variables", "parameters", "scenarios", "define", "recourse", "simulators", "minimize", "maximize",
+        "subject_to", "options", "$schema",
     ];
 
     private readonly YamlMap root;
@@ -70,7 +71,8 @@ internal sealed class ModelReader
         return new(model with { Warnings = [.. root.Source.Warnings, .. model.Warnings] }, ReadOptions());
     }
 
-    private IReadOnlyList<(YamlScalar Key, YamlItem Value)> Section(string key) => root[key]?.AsMap($"'{key}'").Entries ?? [];
+    private IReadOnlyList<(YamlScalar Key, YamlItem Value)> Section(string key) =>
+        root[key]?.AsMap($"'{key}'").Entries ?? [];
 
     private List<ModelOption> ReadOptions() =>
         [.. Section("options").Select(entry =>
@@ -83,25 +85,27 @@ internal sealed class ModelReader
         {
             var name = Names.Declared(key);
             declared.Add(name);
-            binder.Names.Add(new(name, "a parameter", () =>
-            {
-                var value = binder.Constants(item, $"the parameter {name}");
-                if (!overrides.Parameters.TryGetValue(name, out var number))
-                    return value;
-                if (value.Node is null)
-                    throw key.Error($"{name} is a list, so it cannot be set to one number");
-                if (double.IsNaN(number))
-                    throw key.Error($"{name} cannot be set to something that is not a number");
-                return binder.Constant(number);
-            }));
+            binder.Names.Add(new(name, "a parameter", () => ReadParameter(name, key, item)));
         }
 
         if (overrides.Parameters.Keys.Except(declared).FirstOrDefault() is { } unknown)
         {
-            throw new InputException($"there is no parameter {Spelling.Quote(unknown)} to set" +
-                (declared.Count > 0 ? Spelling.Suggest(unknown, declared) : "; declare it under 'parameters'"),
-                new(root.Location.File));
+            var hint = declared.Count > 0 ? Spelling.Suggest(unknown, declared) : "; declare it under 'parameters'";
+            var cause = $"there is no parameter {Spelling.Quote(unknown)} to set{hint}";
+            throw new InputException(cause, new(root.Location.File));
         }
+    }
+
+    private Value ReadParameter(string name, YamlScalar key, YamlItem item)
+    {
+        var value = binder.Constants(item, $"the parameter {name}");
+        if (!overrides.Parameters.TryGetValue(name, out var number))
+            return value;
+        if (value.Node is null)
+            throw key.Error($"{name} is a list, so it cannot be set to one number");
+        if (double.IsNaN(number))
+            throw key.Error($"{name} cannot be set to something that is not a number");
+        return binder.Constant(number);
     }
 
     private void DeclareDefinitions()
@@ -110,8 +114,9 @@ internal sealed class ModelReader
         foreach (var (key, item) in Section("define"))
         {
             var (name, indices) = FormulaParser.ParseHead(key);
-            if (!lines.TryAdd(name.Name, key.Location.Line))
-                throw key.Error($"{name.Quoted} is defined twice; it is also on line {lines[name.Name]}");
+            if (lines.TryGetValue(name.Name, out var earlier))
+                throw key.Error($"{name.Quoted} is defined twice; it is also on line {earlier}");
+            lines[name.Name] = key.Location.Line;
             var body = Formula(item, $"the definition of {name.Quoted}", key);
             binder.Names.Add(new(name.Name, "a definition", () => binder.Tabulate(body, indices, Scope.Model)));
         }
@@ -124,7 +129,8 @@ internal sealed class ModelReader
     private void DeclareSecondStage(YamlScalar key, YamlItem item)
     {
         var name = Names.Declared(key);
-        var program = item.AsMap($"the second stage {name}").Allowing("variables", "minimize", "maximize", "subject_to");
+        var program = item.AsMap($"the second stage {name}")
+            .Allowing("variables", "minimize", "maximize", "subject_to");
         if (!binder.HasScenarios)
             throw key.Error("a second stage is solved in each scenario, and this model has no 'scenarios'");
         var variables = secondStage.Declare(program, name);
@@ -135,7 +141,8 @@ internal sealed class ModelReader
             CheckVariables(objective, formula, constraints, name);
             var origin = new Origin(name, key.Location);
             var loss = maximize ? -objective : objective;
-            stages.Add((new SecondStage(name, secondStage.Variables(variables), loss, constraints, origin), variables));
+            var stage = new SecondStage(name, secondStage.Variables(variables), loss, constraints, origin);
+            stages.Add((stage, variables));
             var value = binder.Graph.Leaf(Leaf.Recourse, stages.Count - 1);
             binder.Graph.Note(value, origin);
             return new(maximize ? -value : value);
@@ -155,7 +162,7 @@ internal sealed class ModelReader
             : (objective, program["maximize"] is not null, formula);
     }
 
-    /// <summary>Refuses a second-stage variable outside its own program, and one second stage inside another.</summary>
+    /// <summary>Refuses a second-stage variable outside its program, and one second stage inside another.</summary>
     private void CheckVariables(Node objective, Syntax formula, List<Constraint> constraints, string? stage)
     {
         Check([objective], formula.Origin);
@@ -167,14 +174,21 @@ internal sealed class ModelReader
                 return;
             foreach (var node in Graph.Reachable(roots))
             {
-                if (node.Operation == Leaf.SecondStageVariable && secondStage.Owner(node.Index) is var owner
-                    && owner.Stage != stage)
-                    throw new InputException($"{owner.Name} is {owner.Kind}, and has no value outside that second stage",
-                        origin.Location);
-                if (node.Operation == Leaf.Recourse && stage is not null)
-                    throw new InputException(
-                        $"one second stage cannot use the value of another, {stages[node.Index].Program.Name}", origin.Location);
+                if (Objection(node, stage) is { } objection)
+                    throw new InputException(objection, origin.Location);
             }
         }
+    }
+
+    private string? Objection(Node node, string? stage)
+    {
+        if (node.Operation == Leaf.Recourse && stage is not null)
+            return $"one second stage cannot use the value of another, {stages[node.Index].Program.Name}";
+        if (node.Operation != Leaf.SecondStageVariable)
+            return null;
+        var owner = secondStage.Owner(node.Index);
+        if (owner.Stage == stage)
+            return null;
+        return $"{owner.Name} is {owner.Kind}, and has no value outside that second stage";
     }
 }

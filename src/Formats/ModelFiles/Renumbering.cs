@@ -4,7 +4,7 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Formats.ModelFiles;
 
 /// <summary>
-/// Copies a model that was just read into a graph of its own, without the columns and second stages that it does not use.
+/// Copies a model that was just read into a graph of its own, without the columns and second stages that go unused.
 /// </summary>
 internal static class Renumbering
 {
@@ -40,13 +40,14 @@ internal static class Renumbering
         var copies = roots.Zip(graph.Import(roots, Renumber)).DistinctBy(pair => pair.First).ToDictionary();
         List<Constraint> Copy(IEnumerable<Constraint> constraints) =>
             [.. constraints.Select(old => old with { Left = copies[old.Left], Right = copies[old.Right] })];
+        SecondStage CopyStage(SecondStage stage) =>
+            stage with { Objective = copies[stage.Objective], Constraints = Copy(stage.Constraints) };
         var warnings = new List<string>();
         return model with
         {
             Objective = copies[model.Objective],
             Constraints = Copy(model.Constraints),
-            SecondStages = [.. stages.Select(index => model.SecondStages[index])
-                .Select(stage => stage with { Objective = copies[stage.Objective], Constraints = Copy(stage.Constraints) })],
+            SecondStages = [.. stages.Select(index => CopyStage(model.SecondStages[index]))],
             Scenarios = scenarios?.Load(columns, warnings),
             Warnings = warnings,
         };

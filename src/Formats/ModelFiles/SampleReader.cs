@@ -12,6 +12,9 @@ namespace CompositeOpt.Formats.ModelFiles;
 /// <summary>Reads scenarios that are drawn from distributions.</summary>
 internal sealed class SampleReader : ScenarioReader
 {
+    /// <summary>The largest sample, far beyond what a cluster could evaluate, so that only a slip is refused.</summary>
+    private const long MostScenarios = 1_000_000_000_000;
+
     private readonly YamlMap section;
     private readonly Binder binder;
     private readonly ModelOverrides overrides;
@@ -20,7 +23,9 @@ internal sealed class SampleReader : ScenarioReader
 
     public SampleReader(YamlMap section, Binder binder, ModelOverrides overrides)
     {
-        (this.section, this.binder, this.overrides) = (section, binder, overrides);
+        this.section = section;
+        this.binder = binder;
+        this.overrides = overrides;
         foreach (var (key, item) in section["random"]!.AsMap("'random'").Entries)
         {
             var name = Names.Declared(key);
@@ -30,18 +35,21 @@ internal sealed class SampleReader : ScenarioReader
 
     /// <summary>The size of an entry of <c>random</c>; null if it is not a vector.</summary>
     public static int? SizeOf(YamlItem input, string name, Binder binder) =>
-        (input as YamlMap)?.Allowing("size", "distribution")["size"] is { } size
-            ? (int)binder.Count(size, $"the size of {name}", Limits.VectorSize)
-            : null;
+        binder.Size((input as YamlMap)?.Allowing("size", "distribution")["size"], name);
 
     public override ScenarioSource Load(IReadOnlyList<int> used, List<string> warnings)
     {
-        long? written = section["count"] is { } item ? binder.Count(item, "the count", Limits.Scenarios) : null;
+        long? written = section["count"] is { } item ? binder.Count(item, "the count", MostScenarios) : null;
         var count = overrides.Samples ?? written ?? throw section.Error("sampled scenarios need a 'count'");
-        if (count is < 1 or > Limits.Scenarios)
-            throw new InputException($"the number of samples must be from 1 to {Limits.Scenarios}, but is {Binder.Show(count)}");
+        if (count is < 1 or > MostScenarios)
+        {
+            var shown = Binder.Show(count);
+            throw new InputException($"the number of samples must be from 1 to {MostScenarios}, but is {shown}");
+        }
+
         var seed = ReadSeed();
-        return new SampledScenarios(count, overrides.Seed ?? seed, [.. used.Select(index => columns[index])], ReadCorrelation());
+        var correlation = ReadCorrelation();
+        return new SampledScenarios(count, overrides.Seed ?? seed, [.. used.Select(i => columns[i])], correlation);
     }
 
     private ulong ReadSeed()
@@ -57,7 +65,9 @@ internal sealed class SampleReader : ScenarioReader
     private Value ReadInput(string name, YamlItem item)
     {
         var size = SizeOf(item, name, binder);
-        var text = item is YamlMap fields ? fields["distribution"] ?? throw item.Error($"{name} needs a 'distribution'") : item;
+        var text = item is YamlMap fields ? fields["distribution"] : item;
+        if (text is null)
+            throw item.Error($"{name} needs a 'distribution'");
         var formula = FormulaParser.Parse(text.AsScalar($"the distribution of {name}"));
         var distributions = ReadDistributions(formula, size);
         if (columns.Count + distributions.Length > Limits.VectorSize)
@@ -72,13 +82,21 @@ internal sealed class SampleReader : ScenarioReader
     private Distribution[] ReadDistributions(Syntax formula, int? size)
     {
         if (formula is not CallSyntax call)
-            throw formula.Error(
-                $"expected a distribution such as normal(0, 1), but found {formula.Quoted}; formulas go under 'define'");
-        var family = DistributionFamilies.Find(call.Name) ?? throw call.Error($"unknown distribution {Spelling.Quote(call.Name)}"
-            + Spelling.Suggest(call.Name, DistributionFamilies.All.Select(known => known.Name)));
+        {
+            var cause = $"expected a distribution such as normal(0, 1), but found {formula.Quoted}";
+            throw formula.Error($"{cause}; formulas go under 'define'");
+        }
+
+        if (DistributionFamilies.Find(call.Name) is not { } family)
+        {
+            var hint = Spelling.Suggest(call.Name, DistributionFamilies.All.Select(known => known.Name));
+            throw call.Error($"unknown distribution {Spelling.Quote(call.Name)}{hint}");
+        }
+
         if (call.Arguments.Count != family.Parameters.Length)
             throw call.Error($"{call.Quoted} has the wrong arguments; write {family.Usage}");
-        var arguments = call.Arguments.Select((argument, i) => binder.Constants(argument, Scope.Model, family.Parameters[i]))
+        var arguments = call.Arguments
+            .Select((argument, i) => binder.Constants(argument, Scope.Model, family.Parameters[i]))
             .ToList();
         Distribution Make(IEnumerable<Value> values)
         {
@@ -88,34 +106,44 @@ internal sealed class SampleReader : ScenarioReader
                 : family.Create(numbers);
         }
 
-        if (family.TakesLists && arguments.Exists(list => list.Height != 1 || list.Items.Length != arguments[0].Items.Length))
+        if (family.TakesLists && !arguments.TrueForAll(list => IsList(list, arguments[0].Items.Length)))
             throw call.Error($"{family.Usage} needs lists of numbers that have the same length");
         if (family.TakesLists || arguments.TrueForAll(argument => argument.Node is not null))
             return [.. Enumerable.Repeat(Make(arguments), size ?? 1)];
-        if (arguments.Exists(argument => argument.Node is null && (argument.Height != 1 || argument.Items.Length != size)))
-            throw call.Error($"each parameter of {family.Usage} must be a number, or for a vector a list as long as its 'size'");
-        return [.. Enumerable.Range(0, size!.Value).Select(i =>
-            Make(arguments.Select(value => value.Node is null ? value.Items[i] : value)))];
+        if (arguments.Exists(argument => argument.Node is null && !IsList(argument, size)))
+        {
+            const string Kinds = "a number, or for a vector a list as long as its 'size'";
+            throw call.Error($"each parameter of {family.Usage} must be {Kinds}");
+        }
+
+        Distribution OfEntry(int i) => Make(arguments.Select(value => value.Node is null ? value.Items[i] : value));
+        return [.. Enumerable.Range(0, size!.Value).Select(OfEntry)];
     }
+
+    private static bool IsList(Value value, int? length) => value.Height == 1 && value.Items.Length == length;
 
     private Correlation? ReadCorrelation()
     {
+        const string Parts = "'of', a list of random inputs, and 'matrix', with a row for each of them";
         if (section["correlation"]?.AsMap("'correlation'").Allowing("of", "matrix") is not { } fields)
             return null;
         if (fields["of"] is not { } of || fields["matrix"] is not { } matrix)
-            throw fields.Error("a correlation needs 'of', a list of random inputs, and 'matrix', with a row for each of them");
+            throw fields.Error($"a correlation needs {Parts}");
         string[] names = [.. ((of as YamlList)?.Items ?? [of]).SelectMany(ColumnsOf)];
         if (names.Length is < 2 or > Correlation.MostColumns || names.Distinct().Count() < names.Length)
             throw of.Error($"'of' must name from 2 to {Correlation.MostColumns} different random inputs");
 
         // One number is the correlation of every pair.
-        var (rows, n) = (binder.Constants(matrix, "the correlation matrix"), names.Length);
-        if (rows.Node is null && (rows.Items.Length != n || rows.Items.Any(row => row.Height != 1 || row.Items.Length != n)))
+        var rows = binder.Constants(matrix, "the correlation matrix");
+        var n = names.Length;
+        if (rows.Node is null && (rows.Items.Length != n || !rows.Items.All(row => IsList(row, n))))
             throw matrix.Error($"the correlation matrix must have {n} rows of {n} numbers, one for each input in 'of'");
         double[] entries = rows.Node is { } common
             ? [.. Enumerable.Range(0, n * n).Select(k => k / n == k % n ? 1 : common.Value)]
             : [.. rows.Flatten().Select(entry => entry.Value)];
-        return Correlation.Objection(names, entries) is { } objection ? throw matrix.Error(objection) : new(names, entries);
+        if (Correlation.Objection(names, entries) is { } objection)
+            throw matrix.Error(objection);
+        return new(names, entries);
     }
 
     private IEnumerable<string> ColumnsOf(YamlItem item)

@@ -5,7 +5,7 @@ using CompositeOpt.Modeling.Scenarios;
 namespace CompositeOpt.Formats.ModelFiles;
 
 /// <summary>
-/// Reads a model's <c>scenarios</c>: it first declares the names of all columns, and later loads those that are used.
+/// Reads a model's <c>scenarios</c>: it first declares the names of all columns, and later loads those in use.
 /// </summary>
 internal abstract class ScenarioReader
 {
@@ -18,11 +18,13 @@ internal abstract class ScenarioReader
     {
         var section = model["scenarios"]?.AsMap("'scenarios'").Allowing([.. TableKeys, .. SampleKeys]);
         var isSampled = section?["random"] is not null;
-        if ((overrides.Samples is not null || overrides.Seed is not null) && (!isSampled || overrides.DataFile is not null))
+        var changesSample = overrides.Samples is not null || overrides.Seed is not null;
+        if (changesSample && (!isSampled || overrides.DataFile is not null))
         {
-            throw new InputException("a sample size or a seed applies only to sampled scenarios, and " +
-                (section is null && overrides.DataFile is null ? "this model has none" : "these come from a table"),
-                new(model.Location.File));
+            const string Rule = "a sample size or a seed applies only to sampled scenarios";
+            var hasNone = section is null && overrides.DataFile is null;
+            var fact = hasNone ? "this model has none" : "these come from a table";
+            throw new InputException($"{Rule}, and {fact}", new(model.Location.File));
         }
 
         binder.HasScenarios = section is not null || overrides.DataFile is not null;
@@ -31,7 +33,8 @@ internal abstract class ScenarioReader
         var keysOfOtherKind = isSampled ? TableKeys : SampleKeys;
         if (section?.Entries.FirstOrDefault(entry => keysOfOtherKind.Contains(entry.Key.Text)).Key is { } stray)
         {
-            throw stray.Error(isSampled ? $"'{stray.Text}' belongs to a table, but these scenarios are sampled from 'random'"
+            throw stray.Error(isSampled
+                ? $"'{stray.Text}' belongs to a table, but these scenarios are sampled from 'random'"
                 : $"'{stray.Text}' belongs to sampled scenarios, but there is no 'random' with their distributions");
         }
 

@@ -10,6 +10,9 @@ namespace CompositeOpt.Formats.ModelFiles;
 /// <summary>Reads scenarios that are the rows of a table, and matches the model's names with its headers.</summary>
 internal sealed partial class TableReader : ScenarioReader
 {
+    /// <summary>The keys whose values never name a column.</summary>
+    private static readonly string[] KeysWithoutColumns = ["name", "file", "sheet", "parameters", "variables"];
+
     private readonly Binder binder;
     private readonly Table table;
     private readonly ILookup<string, int> columnsByLooseName;
@@ -19,17 +22,16 @@ internal sealed partial class TableReader : ScenarioReader
     {
         this.binder = binder;
         table = Open(model, section, replacement);
-        columnsByLooseName = Enumerable.Range(0, table.Headers.Count).ToLookup(column => Table.Loosely(table.Headers[column]));
-        Meaning[] meanings = [.. table.Headers.Select((header, column) =>
-            new Meaning(header, $"column {column + 1} of {table.FileName}", () => new(binder.Graph.Column(column))))];
+        var columns = Enumerable.Range(0, table.Headers.Count);
+        columnsByLooseName = columns.ToLookup(column => Table.Loosely(table.Headers[column]));
+        Meaning[] meanings = [.. columns.Select(MeaningOf)];
         foreach (var meaning in meanings.Where(meaning => meaning.Name.Length > 0))
             binder.Names.Add(meaning);
         binder.Names.Fallback = name => columnsByLooseName[Table.Loosely(name)].Select(column => meanings[column]);
 
         weight = section?["weight"] is { } item ? Find(item) : null;
         foreach (var (key, vector) in section?["vectors"]?.AsMap("'vectors'").Entries ?? [])
-            binder.Names.Add(new(Names.Declared(key), "a vector of columns", () =>
-                Value.Vector(ColumnsOf(vector).Select(binder.Graph.Column))));
+            DeclareVector(Names.Declared(key), () => ColumnsOf(vector));
         foreach (var (key, input) in section?["random"]?.AsMap("'random'").Entries ?? [])
             DeclareSampledVector(key, input);
     }
@@ -46,31 +48,33 @@ internal sealed partial class TableReader : ScenarioReader
         var options = new TableOptions(Words(model).Select(Table.Loosely).ToHashSet())
         {
             Sheet = section?["sheet"]?.AsScalar("'sheet'").Text,
-            DecimalMark = section?["decimal"]?.AsScalar("'decimal'") is not { } mark ? null : mark.Text switch
-            {
-                "point" or "." => '.',
-                "comma" or "," => ',',
-                _ => throw mark.Error("'decimal' must be point or comma"),
-            },
+            DecimalMark = section?["decimal"] is { } mark ? DecimalMark(mark.AsScalar("'decimal'")) : null,
         };
         return Table.Open(path, options);
     }
+
+    private static char DecimalMark(YamlScalar mark) => mark.Text switch
+    {
+        "point" or "." => '.',
+        "comma" or "," => ',',
+        _ => throw mark.Error("'decimal' must be point or comma"),
+    };
 
     // A path that was written on Windows works elsewhere too.
     private static string Resolve(YamlScalar file)
     {
         var folder = Path.GetDirectoryName(file.Location.File) ?? "";
         var path = Path.Combine(folder, file.Text);
+        const string Hint = "a table's path starts at the model file's folder";
         return new[] { path, path.Replace('\\', '/') }.FirstOrDefault(File.Exists)
-            ?? throw file.Error(
-                $"there is no file {Spelling.Quote(file.Text)}; a table's path starts at the model file's folder");
+            ?? throw file.Error($"there is no file {Spelling.Quote(file.Text)}; {Hint}");
     }
 
     /// <summary>Whatever in the model might name a column, by which the header is told from a title.</summary>
     private static IEnumerable<string> Words(YamlItem item) => item switch
     {
-        YamlMap map =>
-            map.Entries.Where(entry => entry.Key.Text is not ("name" or "file" or "sheet" or "parameters" or "variables"))
+        YamlMap map => map.Entries
+            .Where(entry => !KeysWithoutColumns.Contains(entry.Key.Text))
             .SelectMany(entry => Words(entry.Value)),
         YamlList list => list.Items.SelectMany(Words),
 
@@ -83,12 +87,18 @@ internal sealed partial class TableReader : ScenarioReader
     [GeneratedRegex(@"`[^`]+`|\b[\p{L}_]\w*")]
     private static partial Regex Word();
 
+    private Meaning MeaningOf(int column) =>
+        new(table.Headers[column], $"column {column + 1} of {table.FileName}", () => new(binder.Graph.Column(column)));
+
+    private void DeclareVector(string name, Func<IEnumerable<int>> columns) =>
+        binder.Names.Add(new(name, "a vector of columns", () => Value.Vector(columns().Select(binder.Graph.Column))));
+
     private IEnumerable<int> ColumnsOf(YamlItem vector)
     {
         if (vector is YamlList { Items.Count: > 0 } list)
             return list.Items.Select(Find);
-        if ((vector as YamlMap)?.Allowing("from", "to") is not { } ends || ends["from"] is not { } from
-            || ends["to"] is not { } to)
+        var ends = (vector as YamlMap)?.Allowing("from", "to");
+        if (ends?["from"] is not { } from || ends["to"] is not { } to)
             throw vector.Error("a vector is a list of columns, or {from: FIRST, to: LAST}");
         var (first, last) = (Find(from), Find(to));
         return first <= last
@@ -102,11 +112,9 @@ internal sealed partial class TableReader : ScenarioReader
         if (input is not YamlMap fields || fields["size"] is null)
             return;
         var name = Names.Declared(key);
-        int Entry(int i) => Find(new[] { $"{name}[{i}]", $"{name}_{i}" }.FirstOrDefault(header =>
-            columnsByLooseName.Contains(Table.Loosely(header))) ?? $"{name}{i}", key);
-        binder.Names.Add(new(name, "a vector of columns", () =>
-            Value.Vector(Enumerable.Range(1, SampleReader.SizeOf(input, name, binder)!.Value).Select(i =>
-                binder.Graph.Column(Entry(i))))));
+        bool IsHeader(string header) => columnsByLooseName.Contains(Table.Loosely(header));
+        int Entry(int i) => Find(Array.Find([$"{name}[{i}]", $"{name}_{i}"], IsHeader) ?? $"{name}{i}", key);
+        DeclareVector(name, () => Enumerable.Range(1, SampleReader.SizeOf(input, name, binder)!.Value).Select(Entry));
     }
 
     private int Find(YamlItem item)
@@ -119,13 +127,13 @@ internal sealed partial class TableReader : ScenarioReader
     {
         var loose = columnsByLooseName[Table.Loosely(name)].ToList();
         var exact = loose.FindAll(column => table.Headers[column] == name);
+        var (file, quoted) = (table.FileName, Spelling.Quote(name));
         return (exact.Count > 0 ? exact : loose) switch
         {
             [var column] => column,
-            [] => throw place.Error(
-                $"{table.FileName} has no column {Spelling.Quote(name)}{Spelling.Suggest(name, table.Headers)}"),
-            var many => throw place.Error(
-                $"{Spelling.Quote(name)} names columns {many[0] + 1} and {many[1] + 1} of {table.FileName}; rename one"),
+            [] => throw place.Error($"{file} has no column {quoted}{Spelling.Suggest(name, table.Headers)}"),
+            var many =>
+                throw place.Error($"{quoted} names columns {many[0] + 1} and {many[1] + 1} of {file}; rename one"),
         };
     }
 }

@@ -6,20 +6,23 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Formats.ModelFiles;
 
 /// <summary>
-/// Reads the <c>variables</c> sections of one kind. Entries are numbered as they are first used, since a size may be any
-/// formula; <see cref="Positions"/> gives the numbers that they have in the model.
+/// Reads the <c>variables</c> sections of one kind. Entries are numbered as they are first used, since a size may be
+/// any formula; <see cref="Positions"/> gives the numbers that they have in the model.
 /// </summary>
 internal sealed class VariableReader(Binder binder, Leaf kind)
 {
-    private readonly Dictionary<Meaning, (Variable Variable, int FirstLeaf)> read = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<Meaning, Numbered> read = new(ReferenceEqualityComparer.Instance);
     private int entries;
 
     public List<Meaning> Declare(YamlMap program, string? stage)
     {
         var section = program["variables"]?.AsMap("'variables'");
         if (section is not { Entries.Count: > 0 })
-            throw (program.KeyOf("variables") ?? (YamlItem)program)
-                .Error("there are no 'variables'; declare one as in 'x: {lower: 0}'");
+        {
+            var place = program.KeyOf("variables") ?? (YamlItem)program;
+            throw place.Error("there are no 'variables'; declare one as in 'x: {lower: 0}'");
+        }
+
         return [.. section.Entries.Select(entry => Declare(entry.Key, entry.Value, stage))];
     }
 
@@ -31,9 +34,9 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         .ToDictionary(leaf => leaf.Item, leaf => leaf.Index);
 
     /// <summary>The variable that a leaf belongs to.</summary>
-    public Meaning Owner(int leaf) => read.First(entry => (uint)(leaf - entry.Value.FirstLeaf) < entry.Value.Variable.Size).Key;
+    public Meaning Owner(int leaf) => read.First(entry => entry.Value.Has(leaf)).Key;
 
-    private (Variable Variable, int FirstLeaf) Of(Meaning meaning)
+    private Numbered Of(Meaning meaning)
     {
         binder.Names.ValueOf(meaning, null);
         return read[meaning];
@@ -44,20 +47,24 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         var name = Names.Declared(key);
         var fields = item.AsMap($"the variable {name}").Allowing("size", "lower", "upper", "start");
         Meaning? meaning = null;
-        return meaning = binder.Names.Add(new(name, stage is null ? "a variable" : $"a variable of {stage}", () =>
+        Value Compute()
         {
             var variable = Read(name, fields);
-            read[meaning!] = (variable, entries);
+            read[meaning!] = new(variable, entries);
             var leaves = Enumerable.Range(entries, variable.Size).Select(index => binder.Graph.Leaf(kind, index));
-            if ((entries += variable.Size) > Limits.VectorSize)
+            entries += variable.Size;
+            if (entries > Limits.VectorSize)
                 throw key.Error($"the variables have more than the limit of {Limits.VectorSize} entries");
             return variable.IsVector ? Value.Vector(leaves) : new(leaves.Single());
-        }, stage));
+        }
+
+        meaning = new(name, stage is null ? "a variable" : $"a variable of {stage}", Compute, stage);
+        return binder.Names.Add(meaning);
     }
 
     private Variable Read(string name, YamlMap fields)
     {
-        int? size = fields["size"] is { } item ? (int)binder.Count(item, $"the size of {name}", Limits.VectorSize) : null;
+        var size = binder.Size(fields["size"], name);
         double[]? Field(string key) =>
             fields[key] is { IsEmpty: false } field ? Numbers(field, $"'{key}' of {name}", size) : null;
         var lower = Field("lower") ?? [.. Enumerable.Repeat(double.NegativeInfinity, size ?? 1)];
@@ -67,8 +74,9 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
             if (lower[i] > upper[i] || double.IsPositiveInfinity(lower[i]) || double.IsNegativeInfinity(upper[i]))
             {
                 var place = (fields["lower"] ?? fields["upper"])!;
-                throw place.Error($"the bounds of {(size is null ? name : $"{name}[{i + 1}]")} cross: " +
-                    $"nothing lies between the lower bound {Binder.Show(lower[i])} and the upper bound {Binder.Show(upper[i])}");
+                var entry = size is null ? name : $"{name}[{i + 1}]";
+                var bounds = $"the lower bound {Binder.Show(lower[i])} and the upper bound {Binder.Show(upper[i])}";
+                throw place.Error($"the bounds of {entry} cross: nothing lies between {bounds}");
             }
         }
 
@@ -83,7 +91,14 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         { Node: { } number } => [.. Enumerable.Repeat(number.Value, size ?? 1)],
         { Height: > 1 } => throw field.Error($"{what} must be a number or a list of numbers, not a list of lists"),
         var list when list.Items.Length == size => [.. list.Flatten().Select(entry => entry.Value)],
-        var list => throw field.Error(
-            $"{what} is a list of {list.Items.Length}, but the variable has {(size is null ? "no 'size'" : $"size {size}")}"),
+        var list => throw field.Error($"{what} is a list of {list.Items.Length}, but the variable has {Show(size)}"),
     };
+
+    private static string Show(int? size) => size is null ? "no 'size'" : $"size {size}";
+
+    /// <summary>A variable, and the first of the consecutive leaves that stand for its entries.</summary>
+    private sealed record Numbered(Variable Variable, int FirstLeaf)
+    {
+        public bool Has(int leaf) => leaf >= FirstLeaf && leaf < FirstLeaf + Variable.Size;
+    }
 }

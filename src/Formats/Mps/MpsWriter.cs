@@ -8,46 +8,78 @@ internal static class MpsWriter
 {
     public static void Write(NamedProgram named, TextWriter file)
     {
-        var (program, matrix, objective, sign) = (named.Program, named.Program.Matrix, named.Rows[^1], named.Maximize ? -1 : 1);
-        void Line(string first, string second, double value) =>
-            file.Write(string.Create(CultureInfo.InvariantCulture, $" {first,-11} {second,-9} {value + 0.0:R}\n"));
+        file.Write("NAME          EXTENSIVE\n");
+        if (named.Maximize)
+            file.Write("OBJSENSE\n    MAX\n");
+        WriteRows(named, file);
+        WriteColumns(named, file);
+        WriteRightSides(named, file);
+        WriteBounds(named, file);
+        file.Write("ENDATA\n");
+    }
 
-        file.Write($"NAME          EXTENSIVE\n{(named.Maximize ? "OBJSENSE\n    MAX\n" : "")}ROWS\n N  {objective}\n");
-        for (var i = 0; i < matrix.RowCount; i++)
+    private static void WriteRows(NamedProgram named, TextWriter file)
+    {
+        var (lower, upper) = (named.Program.RowLower, named.Program.RowUpper);
+        file.Write($"ROWS\n N  {Objective(named)}\n");
+        for (var i = 0; i < named.Program.Matrix.RowCount; i++)
         {
-            var sense = program.RowLower[i] == program.RowUpper[i] ? 'E' : double.IsFinite(program.RowLower[i]) ? 'G' : 'L';
+            var sense = lower[i] == upper[i] ? 'E' : double.IsFinite(lower[i]) ? 'G' : 'L';
             file.Write($" {sense}  {named.Rows[i]}\n");
         }
+    }
 
+    private static void WriteColumns(NamedProgram named, TextWriter file)
+    {
+        var matrix = named.Program.Matrix;
         file.Write("COLUMNS\n");
         for (var j = 0; j < matrix.ColumnCount; j++)
         {
-            if (program.Cost[j] != 0 || matrix.Starts[j] == matrix.Starts[j + 1])
-                Line($"   {named.Columns[j]}", objective, sign * program.Cost[j]);
-            for (var k = matrix.Starts[j]; k < matrix.Starts[j + 1]; k++)
-                Line($"   {named.Columns[j]}", named.Rows[matrix.Rows[k]], matrix.Values[k]);
-        }
+            var column = $"   {named.Columns[j]}";
+            var cost = named.Program.Cost[j];
 
+            // Only its entries declare a column, so one that has no other is given its cost of 0.
+            if (cost != 0 || matrix.Starts[j] == matrix.Starts[j + 1])
+                WriteEntry(file, column, Objective(named), Sign(named) * cost);
+            for (var k = matrix.Starts[j]; k < matrix.Starts[j + 1]; k++)
+                WriteEntry(file, column, named.Rows[matrix.Rows[k]], matrix.Values[k]);
+        }
+    }
+
+    private static void WriteRightSides(NamedProgram named, TextWriter file)
+    {
+        var program = named.Program;
         file.Write("RHS\n");
         if (named.Offset != 0)
-            Line("   RHS", objective, -sign * named.Offset);
-        for (var i = 0; i < matrix.RowCount; i++)
+            WriteEntry(file, "   RHS", Objective(named), -Sign(named) * named.Offset);
+        for (var i = 0; i < program.Matrix.RowCount; i++)
         {
-            if ((double.IsFinite(program.RowLower[i]) ? program.RowLower[i] : program.RowUpper[i]) is not 0 and var side)
-                Line("   RHS", named.Rows[i], side);
+            var side = double.IsFinite(program.RowLower[i]) ? program.RowLower[i] : program.RowUpper[i];
+            if (side != 0)
+                WriteEntry(file, "   RHS", named.Rows[i], side);
         }
+    }
 
+    private static void WriteBounds(NamedProgram named, TextWriter file)
+    {
         file.Write("BOUNDS\n");
         foreach (var (j, name) in named.Columns.Index())
         {
-            if (double.IsInfinity(program.Lower[j]))
-                file.Write($" {(double.IsInfinity(program.Upper[j]) ? "FR" : "MI")} BOUND    {name}\n");
-            else if (program.Lower[j] != 0)
-                Line("LO BOUND", name, program.Lower[j]);
-            if (double.IsFinite(program.Upper[j]))
-                Line("UP BOUND", name, program.Upper[j]);
+            var (lower, upper) = (named.Program.Lower[j], named.Program.Upper[j]);
+            if (double.IsInfinity(lower))
+                file.Write($" {(double.IsInfinity(upper) ? "FR" : "MI")} BOUND    {name}\n");
+            else if (lower != 0)
+                WriteEntry(file, "LO BOUND", name, lower);
+            if (double.IsFinite(upper))
+                WriteEntry(file, "UP BOUND", name, upper);
         }
-
-        file.Write("ENDATA\n");
     }
+
+    // Adding 0 turns −0 into 0.
+    private static void WriteEntry(TextWriter file, string first, string second, double value) =>
+        file.Write(string.Create(CultureInfo.InvariantCulture, $" {first,-11} {second,-9} {value + 0.0:R}\n"));
+
+    private static string Objective(NamedProgram named) => named.Rows[^1];
+
+    private static int Sign(NamedProgram named) => named.Maximize ? -1 : 1;
 }

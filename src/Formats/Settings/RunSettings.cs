@@ -10,7 +10,9 @@ internal enum Engine
     Local,
 }
 
-/// <summary>All that the command line, or <c>options</c> in a model file, can set. Null leaves a choice to the program.</summary>
+/// <summary>
+/// All that the command line, or <c>options</c> in a model file, can set. Null leaves a choice to the program.
+/// </summary>
 internal sealed record RunSettings
 {
     public SolverOptions Solver { get; init; } = new();

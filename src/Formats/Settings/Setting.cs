@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.Settings;
@@ -8,8 +7,8 @@ namespace CompositeOpt.Formats.Settings;
 /// <param name="Name">Its name in snake case. The flag has hyphens in place of the underscores.</param>
 /// <param name="Placeholder">What stands for its value in help.</param>
 /// <param name="Description">Its line of help.</param>
-/// <param name="Parse">Applies a value. It throws a <see cref="FormatException"/> that says what kind was expected.</param>
-/// <param name="Format">The value in a form that <paramref name="Parse"/> reads back exactly; null if it is not set.</param>
+/// <param name="Parse">Applies a value, or throws a <see cref="FormatException"/> with the kind expected.</param>
+/// <param name="Format">The value in a form that <paramref name="Parse"/> reads back exactly; null if unset.</param>
 internal sealed record Setting(
     string Name, string Placeholder, string Description, Func<RunSettings, string, RunSettings> Parse,
     Func<RunSettings, string?> Format)
@@ -27,7 +26,8 @@ internal sealed record Setting(
         }
         catch (FormatException expected)
         {
-            throw new InputException($"{calledAs} must be {expected.Message}, but is {Spelling.Quote(value)}", location);
+            var cause = $"{calledAs} must be {expected.Message}, but is {Spelling.Quote(value)}";
+            throw new InputException(cause, location);
         }
         catch (InputException range)
         {
@@ -39,14 +39,16 @@ internal sealed record Setting(
         string name, string placeholder, string description, Func<RunSettings, double?> get,
         Func<RunSettings, double, RunSettings> set) =>
         new(name, placeholder, description,
-            (settings, text) => set(settings, TryNumber(text, out var value) ? value : throw new FormatException("a number")),
+            (settings, text) => TryNumber(text, out var value)
+                ? set(settings, value)
+                : throw new FormatException("a number"),
             settings => get(settings)?.ToString("R", CultureInfo.InvariantCulture));
 
     public static Setting Count(
         string name, string description, Func<RunSettings, int?> get, Func<RunSettings, int, RunSettings> set,
         int most = int.MaxValue) =>
         new(name, "N", description,
-            (settings, text) => TryNumber(text, out var value) && double.IsInteger(value) && value >= 1 && value <= most
+            (settings, text) => TryNumber(text, out var value) && IsCount(value, most)
                 ? set(settings, (int)value)
                 : throw new FormatException($"a whole number from 1 to {most}"),
             settings => get(settings)?.ToString(CultureInfo.InvariantCulture));
@@ -54,22 +56,21 @@ internal sealed record Setting(
     public static Setting Switch(
         string name, string description, Func<RunSettings, bool> get, Func<RunSettings, bool, RunSettings> set) =>
         new(name, "true|false", description,
-            (settings, text) =>
-                set(settings, bool.TryParse(text, out var value) ? value : throw new FormatException("true or false")),
+            (settings, text) => bool.TryParse(text, out var value)
+                ? set(settings, value)
+                : throw new FormatException("true or false"),
             settings => get(settings) ? "true" : "false");
 
+    /// <summary>A choice among values, each of which is given and stored as its word.</summary>
     public static Setting Choice<T>(
-        string name, string description, Func<RunSettings, T?> get, Func<RunSettings, T, RunSettings> set)
-        where T : struct, Enum
-    {
-        var values = Enum.GetValues<T>();
-        var words = Array.ConvertAll(values, value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()));
-        return new(name, string.Join('|', words), description,
+        string name, string description, string[] words, T[] values, Func<RunSettings, T?> get,
+        Func<RunSettings, T, RunSettings> set)
+        where T : struct, Enum =>
+        new(name, string.Join('|', words), description,
             (settings, text) => Array.IndexOf(words, text.Replace('_', '-')) is var found and >= 0
                 ? set(settings, values[found])
                 : throw new FormatException($"one of {string.Join(", ", words)}"),
             settings => get(settings) is { } value ? words[Array.IndexOf(values, value)] : null);
-    }
 
     /// <summary>Reads a number as a model file writes it, whatever the locale.</summary>
     public static bool TryNumber(string text, out double value)
@@ -79,4 +80,6 @@ internal sealed record Setting(
             || (double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
                 && !double.IsNaN(value));
     }
+
+    private static bool IsCount(double value, int most) => double.IsInteger(value) && value >= 1 && value <= most;
 }

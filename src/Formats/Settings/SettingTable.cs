@@ -7,9 +7,10 @@ namespace CompositeOpt.Formats.Settings;
 /// </summary>
 internal static class SettingTable
 {
+    /// <summary>Well above the processors of any one machine, so that only a slip is refused.</summary>
     public const int MostThreads = 4096;
 
-    // Timers take no more than 49 days, and a longer limit is as good as none.
+    /// <summary>Timers take no more than 49 days, and a longer limit is as good as none.</summary>
     private const double LongestSeconds = 4e6;
 
     /// <summary>The settings that belong to a job, wherever it runs.</summary>
@@ -18,14 +19,20 @@ internal static class SettingTable
         Setting.Number("tolerance", "T", "Relative accuracy sought in the objective",
             s => s.Solver.Tolerance, (s, v) => s with { Solver = s.Solver with { Tolerance = v } }),
         Setting.Number("feasibility_tolerance", "T", "Largest absolute constraint violation of a solved problem",
-            s => s.Solver.FeasibilityTolerance, (s, v) => s with { Solver = s.Solver with { FeasibilityTolerance = v } }),
+            s => s.Solver.FeasibilityTolerance,
+            (s, v) => s with { Solver = s.Solver with { FeasibilityTolerance = v } }),
         Setting.Number("time_limit", "SECONDS", "Stop after this time, and return the best point so far",
-            s => s.Solver.TimeLimit?.TotalSeconds, (s, v) => s with { Solver = s.Solver with { TimeLimit = Duration(v) } }),
+            s => s.Solver.TimeLimit?.TotalSeconds,
+            (s, v) => s with { Solver = s.Solver with { TimeLimit = Duration(v) } }),
         Setting.Count("iteration_limit", "Stop after this many inner iterations, and return the best point so far",
             s => s.Solver.IterationLimit, (s, v) => s with { Solver = s.Solver with { IterationLimit = v } }),
-        Setting.Choice<LowerModel>("lower_model", "The lower model of h",
+        Setting.Choice("lower_model", "The lower model of h",
+            ["working-set", "three-layer", "cutting-plane"],
+            [LowerModel.WorkingSet, LowerModel.ThreeLayer, LowerModel.CuttingPlane],
             s => s.Solver.LowerModel, (s, v) => s with { Solver = s.Solver with { LowerModel = v } }),
-        Setting.Choice<BundlePolicy>("bundle", "Which cuts are kept",
+        Setting.Choice("bundle", "Which cuts are kept",
+            ["active", "economical", "full"],
+            [BundlePolicy.Active, BundlePolicy.Economical, BundlePolicy.Full],
             s => s.Solver.Bundle, (s, v) => s with { Solver = s.Solver with { Bundle = v } }),
         Setting.Switch("variable_metric", "Whether the proximal term learns the curvature of F",
             s => s.Solver.VariableMetric, (s, v) => s with { Solver = s.Solver with { VariableMetric = v } }),
@@ -40,8 +47,10 @@ internal static class SettingTable
     /// <summary>The settings of a solve in the user's own process, which mean nothing to a cluster.</summary>
     public static IReadOnlyList<Setting> OfProcess { get; } =
     [
-        Setting.Choice<Engine>("engine",
+        Setting.Choice("engine",
             "A silo inside this process, or plain threads [default: embedded, if there are scenarios]",
+            ["embedded", "local"],
+            [Engine.Embedded, Engine.Local],
             s => s.Engine, (s, v) => s with { Engine = v }),
         Setting.Count("threads", "Workers in this process [default: one for each processor]",
             s => s.Threads, (s, v) => s with { Threads = v }, MostThreads),
@@ -50,7 +59,7 @@ internal static class SettingTable
     public static IReadOnlyList<Setting> All { get; } = [.. OfJob, .. OfProcess];
 
     /// <summary>
-    /// The settings of a job that differ from the defaults, so that a silo need not know one that the job leaves alone.
+    /// The settings of a job that differ from the defaults, so that a silo need not know one that a job leaves alone.
     /// </summary>
     public static Dictionary<string, string> Store(RunSettings settings)
     {
@@ -60,17 +69,19 @@ internal static class SettingTable
     }
 
     public static RunSettings Restore(IReadOnlyDictionary<string, string> stored) =>
-        stored.Aggregate(new RunSettings(), (settings, entry) => Find(entry.Key, null).Apply(settings, entry.Value, entry.Key));
+        stored.Aggregate(new RunSettings(), (settings, entry) => Apply(settings, entry.Key, entry.Value, null));
 
     /// <summary>The settings that a model file's <c>options</c> give.</summary>
     public static RunSettings Interpret(IEnumerable<ModelOption> options) => options.Aggregate(
-        new RunSettings(), (settings, option) =>
-            Find(option.Name, option.Location).Apply(settings, option.Value, option.Name, option.Location));
+        new RunSettings(), (settings, option) => Apply(settings, option.Name, option.Value, option.Location));
 
-    private static Setting Find(string name, SourceLocation? location) =>
-        All.FirstOrDefault(setting => setting.Name == name)
-        ?? throw new InputException(
-            $"unknown option {Spelling.Quote(name)}{Spelling.Suggest(name, All.Select(setting => setting.Name))}", location);
+    private static RunSettings Apply(RunSettings settings, string name, string value, SourceLocation? location)
+    {
+        if (All.FirstOrDefault(setting => setting.Name == name) is { } known)
+            return known.Apply(settings, value, name, location);
+        var hint = Spelling.Suggest(name, All.Select(setting => setting.Name));
+        throw new InputException($"unknown option {Spelling.Quote(name)}{hint}", location);
+    }
 
     private static TimeSpan? Duration(double seconds) =>
         seconds > LongestSeconds

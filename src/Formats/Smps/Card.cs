@@ -28,21 +28,32 @@ internal readonly record struct Card(string File, int Line, string Section, bool
     /// <summary>Throws unless the line has the right number of fields.</summary>
     public void Expect(bool fits, string form)
     {
-        if (!fits)
-            throw Error($"a line of {Section} should read '{form}', but this one has {Count} field{(Count == 1 ? "" : "s")}");
+        if (fits)
+            return;
+        var fields = Count == 1 ? "1 field" : $"{Count} fields";
+        throw Error($"a line of {Section} should read '{form}', but this one has {fields}");
     }
 
-    public double Number(int field) => Limit(field) is var value && double.IsFinite(value)
-        ? value
-        : throw Error($"{Spelling.Quote(Fields[field])} is too large here: the size of this number must be below 1e20");
+    /// <summary>A number that must be finite.</summary>
+    public double Number(int field)
+    {
+        const string Rule = "the size of this number must be below 1e20";
+        var value = Limit(field);
+        if (!double.IsFinite(value))
+            throw Error($"{Spelling.Quote(Fields[field])} is too large here: {Rule}");
+        return value;
+    }
 
     /// <summary>A number that may be infinite.</summary>
     public double Limit(int field)
     {
         var text = Fields[field];
         if (!TryParse(text, out var value) && !TryParse(Respelled(text), out value))
-            throw Error(
-                $"{Spelling.Quote(text)} is not a number{(text.Contains(',') ? "; the decimal mark must be a point" : "")}");
+        {
+            var advice = text.Contains(',') ? "; the decimal mark must be a point" : "";
+            throw Error($"{Spelling.Quote(text)} is not a number{advice}");
+        }
+
         return Math.Abs(value) < Infinite ? value : double.CopySign(double.PositiveInfinity, value);
     }
 

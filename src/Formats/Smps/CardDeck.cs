@@ -5,7 +5,11 @@ namespace CompositeOpt.Formats.Smps;
 /// <summary>The text of one file of an SMPS problem, which is read as free format, or else as fixed format.</summary>
 internal sealed class CardDeck(string name, string text)
 {
+    /// <summary>The most characters in a line. It holds six fields at most, so a longer one is not MPS.</summary>
     private const int LongestLine = 10_000;
+
+    /// <summary>The columns of a card in fixed format. Old decks number their cards in those that follow.</summary>
+    private const int CardWidth = 72;
 
     private static readonly HashSet<string> Keywords =
     [
@@ -24,8 +28,8 @@ internal sealed class CardDeck(string name, string text)
     public string Name => name;
 
     /// <summary>
-    /// Reads the lines up to ENDATA. Only fixed format allows blanks in names, and it fails as free format when it has them. If
-    /// both readings fail, the one that got further is taken to have found the real fault.
+    /// Reads the lines up to ENDATA. Only fixed format allows blanks in names, and it fails as free format when it has
+    /// them. If both readings fail, the one that got further is taken to have found the real fault.
     /// </summary>
     public T Read<T>(Func<IEnumerable<Card>, T> reader)
     {
@@ -39,23 +43,26 @@ internal sealed class CardDeck(string name, string text)
             {
                 return reader(Cards(isFixed: true));
             }
-            catch (InputException asFixed) when (asFixed.Location?.Line is not 0
-                && !(asFixed.Location?.Line > asFree.Location.Line))
+            catch (InputException asFixed) when (!GotFurther(asFixed, asFree))
             {
                 throw asFree;
             }
         }
     }
 
+    // A fault of the whole file, which has no line, is found only after every line has been read.
+    private static bool GotFurther(InputException fault, InputException other) =>
+        fault.Location?.Line is 0 || fault.Location?.Line > other.Location!.Line;
+
     private static string[] Words(string line) => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 
     private static string[]? FixedColumns(string line)
     {
-        // Old decks number their cards from column 73 on.
-        var card = line.PadRight(72);
-        return Array.TrueForAll(FixedGaps, gap => card[gap] == ' ') && !card.Contains('\t') && card.AsSpan(61..72).IsWhiteSpace()
-            ? [.. FixedFields.Select(field => card[field].Trim()).Where(field => field.Length > 0)]
-            : null;
+        var card = line.PadRight(CardWidth);
+        var afterFields = card.AsSpan(FixedFields[^1].End..CardWidth);
+        if (Array.Exists(FixedGaps, gap => card[gap] != ' ') || card.Contains('\t') || !afterFields.IsWhiteSpace())
+            return null;
+        return [.. FixedFields.Select(field => card[field].Trim()).Where(field => field.Length > 0)];
     }
 
     private static bool IsHeader(string line, string[] words, string section)
@@ -63,7 +70,7 @@ internal sealed class CardDeck(string name, string text)
         var keyword = words[0].ToUpperInvariant();
         var isKeyword = Keywords.Contains(keyword);
 
-        // An indented keyword is a header if it opens the file, or stands alone where it cannot be the name of a period.
+        // An indented keyword is a header if it opens the file, or stands alone where it cannot name a period.
         if (char.IsWhiteSpace(line[0]))
             return isKeyword && (section.Length == 0 || (words.Length == 1 && section != "PERIODS"));
 
@@ -78,14 +85,15 @@ internal sealed class CardDeck(string name, string text)
     private IEnumerable<Card> Cards(bool isFixed)
     {
         using var reader = new StringReader(text);
-        var (number, section) = (0, "");
+        var number = 0;
+        var section = "";
         while (reader.ReadLine() is { } line)
         {
             number++;
             if (line.AsSpan().TrimStart() is [] or ['*', ..])
                 continue;
             if (line.Length > LongestLine)
-                throw new InputException($"this line has more than {LongestLine} characters", new SourceLocation(name, number));
+                throw Error($"this line has more than {LongestLine} characters", number);
 
             var words = Words(line);
             if (IsHeader(line, words, section))
@@ -97,17 +105,19 @@ internal sealed class CardDeck(string name, string text)
             }
             else if (section.Length == 0)
             {
-                throw new InputException($"{Spelling.Quote(words[0])} is not the name of a section",
-                    new SourceLocation(name, number));
+                throw Error($"{Spelling.Quote(words[0])} is not the name of a section", number);
             }
             else
             {
-                yield return new Card(name, number, section, IsHeader: false, (isFixed ? FixedColumns(line) : null) ?? words);
+                var fields = isFixed ? FixedColumns(line) ?? words : words;
+                yield return new Card(name, number, section, IsHeader: false, fields);
             }
         }
 
-        throw new InputException(
-            section.Length == 0 ? "the file is empty" : $"the file ends in {section} without ENDATA, so it seems to be cut short",
-            new SourceLocation(name, number));
+        if (section.Length == 0)
+            throw Error("the file is empty", number);
+        throw Error($"the file ends in {section} without ENDATA, so it seems to be cut short", number);
     }
+
+    private InputException Error(string cause, int line) => new(cause, new SourceLocation(name, line));
 }

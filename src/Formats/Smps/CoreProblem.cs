@@ -12,7 +12,16 @@ internal enum EntryKind
 }
 
 /// <summary>The place of one number of a core problem. The row or column is −1 where the kind has none.</summary>
-internal readonly record struct Entry(EntryKind Kind, int Row, int Column);
+internal readonly record struct Entry(EntryKind Kind, int Row, int Column)
+{
+    public static Entry RightSide(int row) => new(EntryKind.RightSide, row, -1);
+
+    public static Entry Range(int row) => new(EntryKind.Range, row, -1);
+
+    public static Entry Lower(int column) => new(EntryKind.LowerBound, -1, column);
+
+    public static Entry Upper(int column) => new(EntryKind.UpperBound, -1, column);
+}
 
 /// <summary>A row, whose sense is N, L, G or E, with the line that declares it.</summary>
 internal sealed record CoreRow(string Name, char Sense, int Line);
@@ -78,6 +87,7 @@ internal sealed class CoreProblem(string file)
         if (numbers.TryGetValue(card[field], out var number))
             return number;
         var hint = Spelling.Suggest(card[field], numbers.Keys);
-        throw card.Error($"unknown {kind} {Spelling.Quote(card[field])}: {Path.GetFileName(File)} declares no such {kind}{hint}");
+        var reason = $"{Path.GetFileName(File)} declares no such {kind}";
+        throw card.Error($"unknown {kind} {Spelling.Quote(card[field])}: {reason}{hint}");
     }
 }

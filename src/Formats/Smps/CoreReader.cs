@@ -32,7 +32,8 @@ internal sealed class CoreReader
                 _ => throw card.Error(
                     $"the section {Spelling.Quote(card.Section)} is not supported: the core must be a linear program"),
             };
-            if (!card.IsHeader || (card.Count > 0 && card.Section is "NAME" or "OBJSENSE" or "OBJSENS" or "OBJNAME"))
+            var holdsValue = card.Count > 0 && card.Section is "NAME" or "OBJSENSE" or "OBJSENS" or "OBJNAME";
+            if (!card.IsHeader || holdsValue)
                 read(card);
         }
 
@@ -47,8 +48,12 @@ internal sealed class CoreReader
         return core;
     }
 
-    private void ReadName(Card card) =>
-        core.Name = card.IsHeader ? string.Join(' ', card.Fields) : throw card.Error("data comes before the ROWS section");
+    private void ReadName(Card card)
+    {
+        if (!card.IsHeader)
+            throw card.Error("data comes before the ROWS section");
+        core.Name = string.Join(' ', card.Fields);
+    }
 
     private void ReadObjectiveName(Card card) => objectiveName = card[0];
 
@@ -64,12 +69,13 @@ internal sealed class CoreReader
         card.Expect(card.Count == 2, "SENSE ROW");
         if (card.Word(0) is not [('N' or 'L' or 'G' or 'E') and var sense])
             throw card.Error($"the sense of a row must be N, L, G or E, not {Spelling.Quote(card[0])}");
-        if (!core.RowNumbers.TryAdd(card[1], core.Rows.Count))
-            throw card.Error(
-                $"the row {Spelling.Quote(card[1])} was already declared on line {core.Rows[core.RowNumbers[card[1]]].Line}");
-        if (sense == 'N' && core.Objective < 0 && (objectiveName ?? card[1]) == card[1])
+        var name = card[1];
+        if (core.RowNumbers.TryGetValue(name, out var earlier))
+            throw card.Error($"the row {Spelling.Quote(name)} was already declared on line {core.Rows[earlier].Line}");
+        core.RowNumbers[name] = core.Rows.Count;
+        if (sense == 'N' && core.Objective < 0 && (objectiveName ?? name) == name)
             core.Objective = core.Rows.Count;
-        core.Rows.Add(new CoreRow(card[1], sense, card.Line));
+        core.Rows.Add(new CoreRow(name, sense, card.Line));
     }
 
     private void ReadColumn(Card card)
@@ -86,7 +92,8 @@ internal sealed class CoreReader
         }
 
         card.Expect(card.Count is 3 or 5, "COLUMN ROW VALUE [ROW VALUE]");
-        if (core.ColumnNumbers.TryAdd(card[0], core.Columns.Count))
+        var isNew = core.ColumnNumbers.TryAdd(card[0], core.Columns.Count);
+        if (isNew)
             core.Columns.Add(card[0]);
         var column = core.Column(card, 0);
         if (inIntegers)
@@ -101,8 +108,10 @@ internal sealed class CoreReader
         var kind = card.Section == "RHS" ? EntryKind.RightSide : EntryKind.Range;
         for (var field = card.Count % 2; field < card.Count; field += 2)
         {
-            var (row, value) = (core.Row(card, field), card.Limit(field + 1));
-            if (card.Count % 2 == 1 && !IsInUse(card, card[0]))
+            var row = core.Row(card, field);
+            var value = card.Limit(field + 1);
+            var isOfProblem = card.Count % 2 == 0 || AdmitSet(card, card[0]);
+            if (!isOfProblem)
                 continue;
             if (kind == EntryKind.Range && core.Rows[row].Sense == 'N')
                 throw card.Error($"the row {Spelling.Quote(card[field])} is of sense N, and cannot have a range");
@@ -116,13 +125,14 @@ internal sealed class CoreReader
     private void ReadBound(Card card)
     {
         var type = card.Word(0);
+        if (type == "SC")
+            throw card.Error("semicontinuous columns are not supported");
         if (type is not ("UP" or "LO" or "FX" or "FR" or "MI" or "PL" or "BV" or "UI" or "LI"))
-            throw card.Error(
-                type == "SC" ? "semicontinuous columns are not supported" : $"{Spelling.Quote(card[0])} is not a type of bound");
+            throw card.Error($"{Spelling.Quote(card[0])} is not a type of bound");
 
         var needsValue = type is "UP" or "LO" or "FX" or "UI" or "LI";
-        card.Expect(card.Count >= (needsValue ? 3 : 2) && card.Count <= 4,
-            needsValue ? $"{type} [SET] COLUMN VALUE" : $"{type} [SET] COLUMN");
+        var form = needsValue ? $"{type} [SET] COLUMN VALUE" : $"{type} [SET] COLUMN";
+        card.Expect(card.Count >= (needsValue ? 3 : 2) && card.Count <= 4, form);
 
         // Three fields of a type without a value are TYPE SET COLUMN, or TYPE COLUMN and a value that is ignored.
         var isNamed = card.Count == 4 || (card.Count == 3 && !needsValue
@@ -131,13 +141,21 @@ internal sealed class CoreReader
         var value = 0.0;
         if (needsValue)
             value = type == "FX" ? card.Number(card.Count - 1) : card.Limit(card.Count - 1);
-        if (isNamed && !IsInUse(card, card[1]))
-            return;
+        var isOfProblem = !isNamed || AdmitSet(card, card[1]);
+        if (isOfProblem)
+            SetBounds(type, column, value, card);
+    }
 
-        Entry lower = new(EntryKind.LowerBound, -1, column), upper = new(EntryKind.UpperBound, -1, column);
-        if (type is "UP" or "UI" && value < 0 && core.Entries.TryAdd(lower, new Given(double.NegativeInfinity, card.Line)))
-            core.Warnings.Add(
-                $"{card.Location}: {core.Columns[column]} has a negative upper bound, so its default lower bound of 0 is dropped");
+    private void SetBounds(string type, int column, double value, Card card)
+    {
+        var (lower, upper) = (Entry.Lower(column), Entry.Upper(column));
+        if (type is "UP" or "UI" && value < 0 && !core.Entries.ContainsKey(lower))
+        {
+            const string Dropped = "has a negative upper bound, so its default lower bound of 0 is dropped";
+            core.Entries[lower] = new Given(double.NegativeInfinity, card.Line);
+            core.Warnings.Add($"{card.Location}: {core.Columns[column]} {Dropped}");
+        }
+
         (double? Lower, double? Upper) bounds = type switch
         {
             "LO" or "LI" => (value, null),
@@ -156,22 +174,29 @@ internal sealed class CoreReader
             core.Integers.TryAdd(column, card.Line);
     }
 
-    // A section may hold several named sets, of which the first is the problem's.
-    private bool IsInUse(Card card, string set)
+    // A section may hold several named sets. The first is the problem's, and each other gets one warning.
+    private bool AdmitSet(Card card, string set)
     {
         core.SetNames.TryAdd(card.Section, set);
         var first = core.SetNames[card.Section];
         if (first.Equals(set, StringComparison.OrdinalIgnoreCase))
             return true;
-        if (ignoredSets.Add((card.Section, set)))
-            core.Warnings.Add($"{card.Location}: the {card.Section} set {Spelling.Quote(set)} is ignored; " +
-                $"the first, {Spelling.Quote(first)}, is used");
+        var isNew = ignoredSets.Add((card.Section, set));
+        if (isNew)
+        {
+            var ignored = $"the {card.Section} set {Spelling.Quote(set)} is ignored";
+            core.Warnings.Add($"{card.Location}: {ignored}; the first, {Spelling.Quote(first)}, is used");
+        }
+
         return false;
     }
 
     private void SetOnce(Entry entry, double value, Card card)
     {
-        if (!core.IsIgnored(entry.Row) && !core.Entries.TryAdd(entry, new Given(value, card.Line)) && core[entry] != value)
+        if (core.IsIgnored(entry.Row))
+            return;
+        var isNew = core.Entries.TryAdd(entry, new Given(value, card.Line));
+        if (!isNew && core[entry] != value)
             throw card.Error($"{core.Describe(entry)} was given another value on line {core.Entries[entry].Line}");
     }
 }

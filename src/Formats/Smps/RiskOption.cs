@@ -28,9 +28,10 @@ internal static class RiskOption
             _ => throw Refusal($"it must be {Forms}"),
         };
 
-        double Number(string part) => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            ? number
-            : throw Refusal($"{Spelling.Quote(part)} is not a number");
+        double Number(string part) =>
+            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : throw Refusal($"{Spelling.Quote(part)} is not a number");
 
         Node Measure(Operation measure, params double[] constants)
         {

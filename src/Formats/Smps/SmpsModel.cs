@@ -5,7 +5,7 @@ using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Formats.Smps;
 
-/// <summary>States the contents of SMPS files as a model: first-stage cost plus a measure of one second stage.</summary>
+/// <summary>States the contents of SMPS files as a model: first-stage cost plus a measure of a second stage.</summary>
 internal sealed class SmpsModel
 {
     private readonly Graph graph = new();
@@ -17,15 +17,16 @@ internal sealed class SmpsModel
 
     private SmpsModel(CoreProblem core, Periods periods, Randomness randomness)
     {
-        (this.core, this.periods) = (core, periods);
+        this.core = core;
+        this.periods = periods;
         var (first, second) = (0, 0);
         variables = Array.ConvertAll(periods.IsSecondColumn,
-            late => late ? graph.Leaf(Leaf.SecondStageVariable, second++) : graph.Variable(first++));
+            isSecond => isSecond ? graph.Leaf(Leaf.SecondStageVariable, second++) : graph.Variable(first++));
 
         var columns = randomness.Factors.SelectMany(
-            factor => Enumerable.Range(0, factor.Width).Select(k => SureValue(factor, k)));
-        foreach (var (column, sure) in columns.Index())
-            Apply(randomness.Entries[column], sure is { } value ? graph.Constant(value) : graph.Column(column));
+            factor => Enumerable.Range(0, factor.Width).Select(k => FixedValue(factor, k)));
+        foreach (var (column, fixedValue) in columns.Index())
+            Apply(randomness.Entries[column], fixedValue is { } value ? graph.Constant(value) : graph.Column(column));
         coefficients = core.Entries.Keys.Union(random.Keys).Where(entry => entry.Kind == EntryKind.Coefficient)
             .ToLookup(entry => entry.Row);
     }
@@ -38,15 +39,15 @@ internal sealed class SmpsModel
         var sign = maximize ? -1 : 1;
 
         // The right-hand side of the objective is minus its constant.
-        var constant = -parts.Number(new Entry(EntryKind.RightSide, core.Objective, -1));
+        var constant = -parts.Number(Entry.RightSide(core.Objective));
         var zero = parts.graph.Constant(0);
-        var (sureConstant, randomConstant) = constant.IsConstant ? (constant, zero) : (zero, constant);
+        var (fixedConstant, randomConstant) = constant.IsConstant ? (constant, zero) : (zero, constant);
         var origin = new Origin(periods.SecondName, new SourceLocation(core.File));
-        var loss = sign * (parts.Activity(core.Objective, entry => periods.IsSecondColumn[entry.Column]) + randomConstant);
+        var loss = sign * (parts.Cost(isSecond: true) + randomConstant);
         var stage = new SecondStage(periods.SecondName, [.. parts.Variables(isSecond: true)], loss,
             [.. parts.Constraints(isSecond: true)], origin);
         var risk = RiskOption.Apply(options.Risk ?? "mean", parts.graph.Leaf(Leaf.Recourse, 0));
-        var cost = parts.Activity(core.Objective, entry => !periods.IsSecondColumn[entry.Column]) + sureConstant;
+        var cost = parts.Cost(isSecond: false) + fixedConstant;
         return new Model
         {
             Name = core.Name,
@@ -61,7 +62,7 @@ internal sealed class SmpsModel
     }
 
     /// <summary>The value of a factor's column if it is the same in every outcome; else null.</summary>
-    private static double? SureValue(RandomFactor factor, int column)
+    private static double? FixedValue(RandomFactor factor, int column)
     {
         for (var k = column; k < factor.Values.Length; k += factor.Width)
         {
@@ -89,14 +90,16 @@ internal sealed class SmpsModel
 
     private string? Objection(RandomEntry change, Node value)
     {
-        var (entry, replaces) = (change.Entry, change.Modifier == Modifier.Replace);
+        var entry = change.Entry;
+        var replaces = change.Modifier == Modifier.Replace;
         if (!value.IsConstant && !periods.IsSecond(entry, core))
             return "belongs to the first stage, so it cannot be random";
         if (replaces && random.ContainsKey(entry))
             return "is replaced by a second distribution";
         if (!replaces && Number(entry).IsConstant && double.IsInfinity(Number(entry).Value))
             return "is infinite, so it can only be replaced";
-        return entry.Kind == EntryKind.Range && entry.Row == core.Objective ? "is given, but an objective has none" : null;
+        var isRangeOfObjective = entry == Entry.Range(core.Objective);
+        return isRangeOfObjective ? "is given, but an objective has none" : null;
     }
 
     private Node Number(Entry entry) => random.GetValueOrDefault(entry) ?? graph.Constant(core[entry]);
@@ -106,16 +109,22 @@ internal sealed class SmpsModel
     private Node Activity(int row, Func<Entry, bool> includes) =>
         graph.Sum(coefficients[row].Where(includes).Select(entry => Number(entry) * variables[entry.Column]));
 
+    private Node Cost(bool isSecond) =>
+        Activity(core.Objective, entry => periods.IsSecondColumn[entry.Column] == isSecond);
+
     private IEnumerable<Variable> Variables(bool isSecond)
     {
-        foreach (var (j, name) in core.Columns.Index().Where(column => periods.IsSecondColumn[column.Index] == isSecond))
+        foreach (var (j, name) in core.Columns.Index())
         {
-            Entry lowerEntry = new(EntryKind.LowerBound, -1, j), upperEntry = new(EntryKind.UpperBound, -1, j);
+            if (periods.IsSecondColumn[j] != isSecond)
+                continue;
+            var (lowerEntry, upperEntry) = (Entry.Lower(j), Entry.Upper(j));
             var lower = Number(lowerEntry) is { IsConstant: true } low ? low.Value : double.NegativeInfinity;
             var upper = Number(upperEntry) is { IsConstant: true } high ? high.Value : double.PositiveInfinity;
             if (lower > upper || double.IsPositiveInfinity(lower) || double.IsNegativeInfinity(upper))
             {
-                var cause = FormattableString.Invariant($"the bounds of {name}, {lower} and {upper}, leave it no value");
+                var bounds = FormattableString.Invariant($"{lower} and {upper}");
+                var cause = $"the bounds of {name}, {bounds}, leave it no value";
                 throw new InputException(cause, Place(core.Entries.ContainsKey(upperEntry) ? upperEntry : lowerEntry));
             }
 
@@ -132,16 +141,21 @@ internal sealed class SmpsModel
             if (!isSecond)
                 RequireFirstStageColumns(i);
 
-            var (activity, origin) = (Activity(i, _ => true), new Origin(row.Name, new SourceLocation(core.File, row.Line)));
-            foreach (var (relation, side) in Sides(i).Where(pair => !pair.Side.IsConstant || double.IsFinite(pair.Side.Value)))
-                yield return new Constraint(activity, relation, side, origin);
+            var activity = Activity(i, _ => true);
+            var origin = new Origin(row.Name, new SourceLocation(core.File, row.Line));
+            foreach (var (relation, side) in Sides(i))
+            {
+                if (!side.IsConstant || double.IsFinite(side.Value))
+                    yield return new Constraint(activity, relation, side, origin);
+            }
         }
 
         // A random bound becomes a constraint, as a variable's own bounds are constants.
         foreach (var (entry, bound) in random.Where(pair => isSecond && pair.Key.Row < 0 && !pair.Value.IsConstant))
         {
             var relation = entry.Kind == EntryKind.LowerBound ? Relation.AtLeast : Relation.AtMost;
-            yield return new Constraint(variables[entry.Column], relation, bound, new Origin(core.Describe(entry), Place(entry)));
+            var origin = new Origin(core.Describe(entry), Place(entry));
+            yield return new Constraint(variables[entry.Column], relation, bound, origin);
         }
     }
 
@@ -151,9 +165,9 @@ internal sealed class SmpsModel
         {
             if (periods.IsSecondColumn[entry.Column] && !Number(entry).Is(0))
             {
-                throw new InputException(
-                    $"the first-stage row {core.Rows[row].Name} uses the second-stage column {core.Columns[entry.Column]}",
-                    Place(entry));
+                var (rowName, columnName) = (core.Rows[row].Name, core.Columns[entry.Column]);
+                var cause = $"the first-stage row {rowName} uses the second-stage column {columnName}";
+                throw new InputException(cause, Place(entry));
             }
         }
     }
@@ -161,19 +175,23 @@ internal sealed class SmpsModel
     // A range gives an inequality its other side, and moves one side of an equality, which its sign picks.
     private (Relation Relation, Node Side)[] Sides(int row)
     {
-        var (side, sense) = (Number(new Entry(EntryKind.RightSide, row, -1)), core.Rows[row].Sense);
-        var entry = new Entry(EntryKind.Range, row, -1);
+        var side = Number(Entry.RightSide(row));
+        var sense = core.Rows[row].Sense;
+        var entry = Entry.Range(row);
         if (!core.Entries.ContainsKey(entry) && !random.ContainsKey(entry))
             return [(sense == 'L' ? Relation.AtMost : sense == 'G' ? Relation.AtLeast : Relation.Equal, side)];
 
-        var (range, zero) = (Number(entry), graph.Constant(0));
+        var range = Number(entry);
+        var zero = graph.Constant(0);
         var (below, above) = sense switch
         {
             'L' => (-graph.Apply(Operations.Abs, range), zero),
             'G' => (zero, graph.Apply(Operations.Abs, range)),
             _ => (graph.Apply(Operations.Min, range, zero), graph.Apply(Operations.Max, range, zero)),
         };
-        return range.Is(0) ? [(Relation.Equal, side)] : [(Relation.AtLeast, Moved(below)), (Relation.AtMost, Moved(above))];
+        if (range.Is(0))
+            return [(Relation.Equal, side)];
+        return [(Relation.AtLeast, Moved(below)), (Relation.AtMost, Moved(above))];
 
         Node Moved(Node by) => by.IsConstant && double.IsInfinity(by.Value) ? by : side + by;
     }

@@ -10,8 +10,11 @@ namespace CompositeOpt.Formats.Smps;
 /// </summary>
 internal static class SmpsReader
 {
-    /// <summary>The most scenarios that are solved without sampling.</summary>
+    /// <summary>The most scenarios that are solved. At a linear program each, one pass over more takes hours.</summary>
     public const long MostScenarios = 100_000_000;
+
+    /// <summary>The count below which a message gives every digit, since a double holds it exactly.</summary>
+    private const double LargestExactCount = 1e15;
 
     public static Model Read(SmpsFiles files, SmpsOptions options) =>
         Read(Open(files.Core), Open(files.Time), Open(files.Stoch), options);
@@ -24,10 +27,10 @@ internal static class SmpsReader
         var periods = Periods.Read(timeDeck, core);
         var randomness = StochReader.Read(stochDeck, core);
 
-        if (options.Samples is null)
+        if (options.Samples is not { } samples)
             RequireFewScenarios(randomness.Factors, new SourceLocation(stochDeck.Name));
-        else if (options.Samples is < 1 or > MostScenarios)
-            throw new InputException($"the number of samples must lie between 1 and {MostScenarios}, but is {options.Samples}");
+        else if (samples is < 1 or > MostScenarios)
+            throw new InputException($"the number of samples must lie between 1 and {MostScenarios}, but is {samples}");
         if (options is { Samples: null, Seed: not null })
             randomness.Warnings.Add("the seed is ignored, since every scenario is used; --samples N draws a sample");
 
@@ -45,8 +48,11 @@ internal static class SmpsReader
             ? $"the column {core.Columns[column]} is integer"
             : $"{core.Columns[column]} and {core.Integers.Count - 1} more columns are integer";
         if (!options.Relax)
-            throw new InputException($"{which}, and only continuous ones are supported; --relax drops integrality",
-                new SourceLocation(core.File, line));
+        {
+            var cause = $"{which}, and only continuous ones are supported; --relax drops integrality";
+            throw new InputException(cause, new SourceLocation(core.File, line));
+        }
+
         core.Warnings.Add($"{which}; integrality was dropped, so this is the answer to the relaxation");
     }
 
@@ -60,7 +66,7 @@ internal static class SmpsReader
         if (count <= MostScenarios)
             return;
         var digits = factors.Sum(factor => Math.Log10(factor.Probabilities.Length));
-        var written = count < 1e15
+        var written = count < LargestExactCount
             ? count.ToString("N0", CultureInfo.InvariantCulture)
             : string.Create(CultureInfo.InvariantCulture, $"about {Math.Pow(10, digits % 1):F1}e{(int)digits}");
         throw new InputException($"there are {written} scenarios, too many to solve them all; {Advice}", stoch);

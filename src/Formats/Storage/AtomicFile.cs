@@ -4,6 +4,8 @@ namespace CompositeOpt.Formats.Storage;
 /// <remarks>A symbolic link stays, and the file that it leads to is replaced.</remarks>
 internal static class AtomicFile
 {
+    private const int BufferChars = 1 << 16;
+
     /// <summary>Finds out before a long solve whether its result could be written.</summary>
     public static void RequireWritable(string path)
     {
@@ -17,12 +19,14 @@ internal static class AtomicFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var reason = error is DirectoryNotFoundException ? "its folder does not exist" : "no file can be made in its folder";
+            var reason = error is DirectoryNotFoundException
+                ? "its folder does not exist"
+                : "no file can be made in its folder";
             throw new InputException($"this file cannot be written: {reason}", new SourceLocation(path));
         }
     }
 
-    /// <summary>Whether writing to <paramref name="path"/> would replace the file that <paramref name="other"/> names.</summary>
+    /// <summary>Whether writing to <paramref name="path"/> would replace the file <paramref name="other"/>.</summary>
     public static bool WouldReplace(string path, string other)
     {
         var target = RealPath.Of(path);
@@ -35,7 +39,7 @@ internal static class AtomicFile
     /// <summary>Writes UTF-8 text that may be too large to hold in memory.</summary>
     public static void WriteText(string path, Action<TextWriter> write) => Write(path, write, static (file, content) =>
     {
-        using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true);
+        using var text = new StreamWriter(file, bufferSize: BufferChars, leaveOpen: true);
         content(text);
     });
 

@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace CompositeOpt.Formats.Storage;
 
 /// <summary>
-/// The pieces that the binary formats are made of. A reader checks each length against the bytes that are left, so that damaged
-/// data cannot make it allocate more than a small multiple of their size.
+/// The pieces that the binary formats are made of. A reader checks each length against the bytes that are left, so that
+/// damaged data cannot make it allocate more than a small multiple of their size.
 /// </summary>
 internal static class BinaryFormat
 {
@@ -26,8 +26,7 @@ internal static class BinaryFormat
             using var reader = new BinaryReader(new MemoryStream(bytes));
             return read(reader);
         }
-        catch (Exception error) when (error is IOException or InvalidDataException or FormatException or ArgumentException
-            or IndexOutOfRangeException or OverflowException)
+        catch (Exception error) when (IsDamage(error))
         {
             throw new InputException($"{what} is damaged: {error.Message}");
         }
@@ -86,12 +85,28 @@ internal static class BinaryFormat
 
     public static string? ReadOptional(this BinaryReader reader) => reader.ReadBoolean() ? reader.ReadString() : null;
 
+    /// <summary>Writes a value as its position in <paramref name="codes"/>, which is part of the format.</summary>
+    public static void WriteCode<T>(this BinaryWriter writer, T value, T[] codes)
+        where T : struct, Enum => writer.Write(checked((byte)Array.IndexOf(codes, value)));
+
+    /// <summary>Reads what <see cref="WriteCode"/> wrote of <paramref name="what"/>, such as "a step".</summary>
+    public static T ReadCode<T>(this BinaryReader reader, T[] codes, string what)
+        where T : struct, Enum
+    {
+        var code = reader.ReadByte();
+        return code < codes.Length ? codes[code] : throw new InvalidDataException($"{what} is of no known kind");
+    }
+
     /// <summary>Reads the number of items that follow, each of at least the given size.</summary>
     public static int ReadLength(this BinaryReader reader, int bytesEach)
     {
         var count = reader.Read7BitEncodedInt();
-        Require(
-            count >= 0 && (long)count * bytesEach <= reader.BaseStream.Length - reader.BaseStream.Position, "it ends too soon");
+        var bytesLeft = reader.BaseStream.Length - reader.BaseStream.Position;
+        Require(count >= 0 && (long)count * bytesEach <= bytesLeft, "it ends too soon");
         return count;
     }
+
+    private static bool IsDamage(Exception error) => error
+        is IOException or InvalidDataException or FormatException
+        or ArgumentException or IndexOutOfRangeException or OverflowException;
 }

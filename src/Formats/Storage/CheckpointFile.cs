@@ -10,7 +10,10 @@ internal sealed class CheckpointFile
 {
     private const int Version = 1;
     private const string What = "this checkpoint";
+    private const string OfAnother =
+        "this checkpoint is of another model, other data or other options; delete it to start afresh";
 
+    /// <summary>The least time between saves: little work to lose, and long beside a flush to the disk.</summary>
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private readonly string path;
@@ -23,7 +26,8 @@ internal sealed class CheckpointFile
         var unlimited = settings.Solver with { TimeLimit = null, IterationLimit = new SolverOptions().IterationLimit };
         var options = SettingTable.Store(settings with { Solver = unlimited });
         this.path = path;
-        problem = ModelFormat.Fingerprint(model) + string.Concat(options.Select(entry => $" {entry.Key}={entry.Value}"));
+        var writtenOptions = string.Concat(options.Select(entry => $" {entry.Key}={entry.Value}"));
+        problem = ModelFormat.Fingerprint(model) + writtenOptions;
         AtomicFile.RequireWritable(path);
     }
 
@@ -70,12 +74,13 @@ internal sealed class CheckpointFile
 
     private byte[] Open(byte[] bytes) => BinaryFormat.Read(bytes, What, reader =>
     {
-        if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length)))
+        var signature = reader.ReadBytes(Signature.Length);
+        if (!Signature.SequenceEqual(signature))
             throw new InputException("this file is not a checkpoint, and is left as it is");
         reader.ReadVersion(Version, What);
-        if (reader.ReadString() != problem)
-            throw new InputException(
-                "this checkpoint is of another model, other data or other options; delete it to start afresh");
+        var storedProblem = reader.ReadString();
+        if (storedProblem != problem)
+            throw new InputException(OfAnother);
         var hash = reader.ReadBytes(SHA256.HashSizeInBytes);
         var snapshot = reader.ReadBytes(reader.ReadLength(1));
         BinaryFormat.Require(hash.SequenceEqual(SHA256.HashData(snapshot)), "its checksum is wrong");

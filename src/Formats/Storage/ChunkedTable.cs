@@ -7,24 +7,30 @@ using CompositeOpt.Modeling.Scenarios;
 namespace CompositeOpt.Formats.Storage;
 
 /// <summary>
-/// A table of scenarios that is known by the hashes of its chunks, and fetches only those that it is asked about. A chunk is some
-/// consecutive rows, column after column, with the probabilities last.
+/// A table of scenarios that is known by the hashes of its chunks, and fetches only those that it is asked about. A
+/// chunk is some consecutive rows, column after column, with the probabilities last.
 /// </summary>
 internal sealed class ChunkedTable : ScenarioSource
 {
+    /// <summary>The most that a chunk can hold. Only a single row of a very wide table passes the usual size.</summary>
     public const int LargestChunkBytes = 16 << 20;
 
+    /// <summary>What a chunk's rows are chosen to fit in, well within one message. It is part of the format.</summary>
     private const int UsualChunkBytes = 1 << 20;
 
-    // Small blocks share a chunk, and they load at about the same time.
+    /// <summary>How many chunks are kept: small blocks share a chunk, and they load at about the same time.</summary>
     private const int RememberedChunks = 8;
 
     private readonly Shape shape;
     private readonly Func<int, byte[]> fetch;
     private readonly List<(int Index, byte[] Bytes)> recent = [];
 
-    private ChunkedTable(Shape shape, string[] hashes, Func<int, byte[]> fetch) =>
-        (this.shape, Hashes, this.fetch) = (shape, hashes, fetch);
+    private ChunkedTable(Shape shape, string[] hashes, Func<int, byte[]> fetch)
+    {
+        this.shape = shape;
+        this.fetch = fetch;
+        Hashes = hashes;
+    }
 
     public IReadOnlyList<string> Hashes { get; }
 
@@ -102,11 +108,9 @@ internal sealed class ChunkedTable : ScenarioSource
                 throw new InputException("a chunk of the stored table has the wrong size");
 
             var count = (int)(Math.Min(rows.End, scenarios.End) - next);
+            var (from, to) = ((int)(next - rows.First), (int)(next - scenarios.First));
             for (var column = 0; column < shape.Width; column++)
-            {
-                chunk.Slice((column * rows.Count) + (int)(next - rows.First), count)
-                    .CopyTo(destination[((column * stride) + (int)(next - scenarios.First))..]);
-            }
+                chunk.Slice((column * rows.Count) + from, count).CopyTo(destination[((column * stride) + to)..]);
 
             next += count;
         }
@@ -135,12 +139,14 @@ internal sealed class ChunkedTable : ScenarioSource
     {
         public int Width => Columns.Length + (HasProbabilities ? 1 : 0);
 
-        /// <summary>A power of two, as the sizes of blocks are, so that no block straddles two chunks without need.</summary>
-        public int RowsPerChunk => 1 << BitOperations.Log2((uint)(UsualChunkBytes / sizeof(double) / Math.Max(Width, 1)));
+        /// <summary>A power of two, as the sizes of blocks are, so that no block needlessly straddles two.</summary>
+        public int RowsPerChunk => 1 << BitOperations.Log2((uint)(UsualChunkBytes / RowBytes));
 
         public long Chunks => ((Count - 1) / RowsPerChunk) + 1;
 
         public ScenarioRange RowsOf(int chunk) =>
             new((long)chunk * RowsPerChunk, (int)Math.Min(RowsPerChunk, Count - ((long)chunk * RowsPerChunk)));
+
+        private long RowBytes => (long)Math.Max(Width, 1) * sizeof(double);
     }
 }

@@ -8,50 +8,78 @@ namespace CompositeOpt.Formats.Storage;
 /// <summary>A decision in a file, as a result stores it.</summary>
 internal static class DecisionFile
 {
+    /// <summary>The most that the file may hold, which leaves room for a result with millions of constraints.</summary>
     private const int MostBytes = 500_000_000;
+
+    private const string Advice = "give a file that solve --output wrote";
 
     /// <summary>Reads the <c>variables</c> of a JSON file, which needs nothing else of a result.</summary>
     /// <param name="path">The file.</param>
     /// <param name="model">The model whose variables it gives.</param>
-    /// <param name="isStart">Whether it is only a start, so that variables may have been added or removed since.</param>
+    /// <param name="isStart">Whether it is only a start, so that variables may have come or gone since.</param>
     public static double[] Read(string path, Model model, bool isStart)
     {
-        InputException Error(string cause) => new(cause, new(path));
+        var place = new SourceLocation(path);
         var given = Variables(path);
         var names = model.Variables.Select(variable => variable.Name).ToList();
-        var strangers = given.Keys.Except(names).ToList();
-        if (strangers.Count > 0 && (!isStart || strangers.Count == given.Count))
-            throw Error($"the model has no variable {Spelling.Quote(strangers[0])}{Spelling.Suggest(strangers[0], names)}");
-        return [.. model.Variables.SelectMany(variable =>
+        var unknown = given.Keys.Except(names).ToList();
+        if (unknown.Count > 0 && (!isStart || unknown.Count == given.Count))
         {
-            var name = Spelling.Quote(variable.Name);
-            if (!given.TryGetValue(variable.Name, out var value))
-                return isStart ? variable.Start : throw Error($"there is no value for the variable {name}");
-            JsonElement[] entries = value.ValueKind == JsonValueKind.Array ? [.. value.EnumerateArray()] : [value];
-            return entries.Length != variable.Size
-                ? throw Error($"{name} has {entries.Length} entries here, and {variable.Size} in the model")
-                : Array.ConvertAll(entries, entry => entry.ValueKind == JsonValueKind.Number && double.IsFinite(entry.GetDouble())
-                    ? entry.GetDouble()
-                    : throw Error($"{name} holds {Spelling.Quote(entry.GetRawText())}, which is not a finite number"));
-        })];
+            var hint = Spelling.Suggest(unknown[0], names);
+            throw new InputException($"the model has no variable {Spelling.Quote(unknown[0])}{hint}", place);
+        }
+
+        var decision = new List<double>();
+        foreach (var variable in model.Variables)
+        {
+            if (given.TryGetValue(variable.Name, out var value))
+                decision.AddRange(Entries(variable, value, place));
+            else if (isStart)
+                decision.AddRange(variable.Start);
+            else
+                throw new InputException($"there is no value for the variable {Spelling.Quote(variable.Name)}", place);
+        }
+
+        return [.. decision];
     }
+
+    private static double[] Entries(Variable variable, JsonElement value, SourceLocation place)
+    {
+        InputException Error(string cause) => new($"{Spelling.Quote(variable.Name)} {cause}", place);
+        double Number(JsonElement entry) => IsFiniteNumber(entry)
+            ? entry.GetDouble()
+            : throw Error($"holds {Spelling.Quote(entry.GetRawText())}, which is not a finite number");
+
+        JsonElement[] entries = value.ValueKind == JsonValueKind.Array ? [.. value.EnumerateArray()] : [value];
+        if (entries.Length != variable.Size)
+            throw Error($"has {entries.Length} entries here, and {variable.Size} in the model");
+        return Array.ConvertAll(entries, Number);
+    }
+
+    private static bool IsFiniteNumber(JsonElement entry) =>
+        entry.ValueKind == JsonValueKind.Number && double.IsFinite(entry.GetDouble());
 
     private static Dictionary<string, JsonElement> Variables(string path)
     {
+        using var document = Parse(path);
+        return document.RootElement is { ValueKind: JsonValueKind.Object } root
+            && root.TryGetProperty("variables", out var variables)
+            && variables.ValueKind == JsonValueKind.Object
+            ? variables.EnumerateObject().ToDictionary(variable => variable.Name, variable => variable.Value.Clone())
+            : throw new InputException($"there are no 'variables' here; {Advice}", new(path));
+    }
+
+    private static JsonDocument Parse(string path)
+    {
         try
         {
-            using var document = JsonDocument.Parse(TextFile.ReadAllText(path, MostBytes),
-                new() { AllowDuplicateProperties = false });
-            return document.RootElement is { ValueKind: JsonValueKind.Object } root
-                && root.TryGetProperty("variables", out var variables)
-                && variables.ValueKind == JsonValueKind.Object
-                ? variables.EnumerateObject().ToDictionary(variable => variable.Name, variable => variable.Value.Clone())
-                : throw new InputException("there are no 'variables' here; give a file that solve --output wrote", new(path));
+            var text = TextFile.ReadAllText(path, MostBytes);
+            return JsonDocument.Parse(text, new() { AllowDuplicateProperties = false });
         }
         catch (JsonException error)
         {
             var place = new SourceLocation(path, (int)(error.LineNumber ?? -1) + 1);
-            throw new InputException("this is not JSON, or it repeats a key; give a file that solve --output wrote", place);
+            throw new InputException($"this is not JSON, or it repeats a key; {Advice}", place);
         }
     }
 }

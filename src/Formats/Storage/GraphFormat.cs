@@ -5,12 +5,13 @@ using CompositeOpt.Modeling.Simulation;
 namespace CompositeOpt.Formats.Storage;
 
 /// <summary>
-/// Expressions as data: each node by the name of its operation, with its arguments and value, in the graph's order. Reading them
-/// back keeps that order, and with it the order of every floating-point operation.
+/// Expressions as data: each node by the name of its operation, with its arguments and value, in the graph's order.
+/// Reading them back keeps that order, and with it the order of every floating-point operation.
 /// </summary>
 internal static class GraphFormat
 {
-    private static readonly Leaf[] Leaves = [Leaf.Constant, Leaf.Variable, Leaf.Column, Leaf.SecondStageVariable, Leaf.Recourse];
+    private static readonly Leaf[] Leaves =
+        [Leaf.Constant, Leaf.Variable, Leaf.Column, Leaf.SecondStageVariable, Leaf.Recourse];
 
     /// <summary>
     /// Writes the roots and all below them. Returns the number by which <see cref="Read"/> will know each node.
@@ -34,7 +35,7 @@ internal static class GraphFormat
         return numbers;
     }
 
-    /// <summary>Makes the nodes in a new graph. <paramref name="admit"/> sees their number first, and may refuse it.</summary>
+    /// <summary>Makes the nodes in a new graph. <paramref name="admit"/> may refuse their number first.</summary>
     public static Node[] Read(BinaryReader reader, Func<Origin?> readOrigin, Action<int> admit)
     {
         var operations = reader.ReadList(() => Find(reader.ReadString()));
@@ -45,15 +46,16 @@ internal static class GraphFormat
 
         var graph = new Graph();
         var nodes = new Node[count];
+        Node ReadArgument() => nodes[reader.Read7BitEncodedInt()]
+            ?? throw new InvalidDataException("an expression comes before its argument");
         for (var i = 0; i < count; i++)
         {
             var operation = operations[reader.Read7BitEncodedInt()];
             nodes[i] = operation is Leaf leaf
                 ? MakeLeaf(graph, leaf, reader.ReadDouble())
-                : Apply(graph, operation, reader.ReadList(() =>
-                    nodes[reader.Read7BitEncodedInt()]
-                        ?? throw new InvalidDataException("an expression comes before its argument")));
-            if (readOrigin() is { } origin)
+                : Apply(graph, operation, reader.ReadList(ReadArgument));
+            var origin = readOrigin();
+            if (origin is not null)
                 graph.Note(nodes[i], origin);
         }
 
@@ -68,7 +70,8 @@ internal static class GraphFormat
     {
         if (leaf == Leaf.Constant)
             return graph.Constant(value);
-        BinaryFormat.Require(double.IsInteger(value) && value is >= 0 and <= int.MaxValue, "an index is not a whole number");
+        var isIndex = double.IsInteger(value) && value is >= 0 and <= int.MaxValue;
+        BinaryFormat.Require(isIndex, "an index is not a whole number");
         return graph.Leaf(leaf, (int)value);
     }
 

@@ -1,11 +1,15 @@
 namespace CompositeOpt.Formats.Storage;
 
-/// <summary>The latest iterations of a job. The solver's thread adds to it, while watchers read it and wait for more.</summary>
+/// <summary>The latest iterations of a job. The solver's thread adds to it, while watchers wait for more.</summary>
 internal sealed class IterationLog(IEnumerable<Iteration> earlier)
 {
+    /// <summary>How many iterations are kept. Packed, they take 1.5 MB, which one message holds easily.</summary>
     public const int Capacity = 20_000;
 
     private const int Version = 1;
+
+    /// <summary>The kinds of step, at the positions by which they are stored.</summary>
+    private static readonly StepKind[] Steps = [StepKind.Serious, StepKind.Null, StepKind.Backtracking];
 
     private readonly Queue<Iteration> iterations = new(earlier);
     private readonly Lock gate = new();
@@ -37,9 +41,12 @@ internal sealed class IterationLog(IEnumerable<Iteration> earlier)
     public Task GrownAsync(int number)
     {
         lock (gate)
-            return latest?.Number > number
-                ? Task.CompletedTask
-                : (grown ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+        {
+            if (latest?.Number > number)
+                return Task.CompletedTask;
+            grown ??= new(TaskCreationOptions.RunContinuationsAsynchronously);
+            return grown.Task;
+        }
     }
 
     public static byte[] Pack(IReadOnlyCollection<Iteration> iterations) => BinaryFormat.Write(writer =>
@@ -49,7 +56,7 @@ internal sealed class IterationLog(IEnumerable<Iteration> earlier)
         {
             writer.Write(iteration.Number);
             writer.Write(iteration.Outer);
-            writer.Write((byte)iteration.Step);
+            writer.WriteCode(iteration.Step, Steps);
             writer.Write(iteration.Objective);
             writer.Write(iteration.Violation);
             writer.Write(iteration.PredictedDecrease);
@@ -68,7 +75,7 @@ internal sealed class IterationLog(IEnumerable<Iteration> earlier)
         {
             Number = reader.ReadInt32(),
             Outer = reader.ReadInt32(),
-            Step = (StepKind)reader.ReadByte(),
+            Step = reader.ReadCode(Steps, "a step"),
             Objective = reader.ReadDouble(),
             Violation = reader.ReadDouble(),
             PredictedDecrease = reader.ReadDouble(),

@@ -4,23 +4,27 @@ using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Formats.Storage;
 
-/// <summary>A model as versioned data. The model that is read back gives the same bits as the one that was written.</summary>
+/// <summary>A model as versioned data. One that is read back gives the same bits as the one that was written.</summary>
 internal static class ModelFormat
 {
     public const int Version = 1;
 
     private const string What = "the stored model";
 
-    /// <summary>The same model, with a table of scenarios cut into chunks. That reads the whole table, so do it once.</summary>
+    /// <summary>The relations, at the positions by which they are stored.</summary>
+    private static readonly Relation[] Relations =
+        [Relation.AtMost, Relation.AtLeast, Relation.Equal, Relation.BufferedProbabilityAtMost];
+
+    /// <summary>The same model, with its table cut into chunks. That reads the whole table, so do it once.</summary>
     public static Model Chunked(Model model) =>
         model.Scenarios is null ? model : model with { Scenarios = ScenarioFormat.Storable(model.Scenarios) };
 
     /// <summary>The model without the chunks of its table, which it names by their hashes.</summary>
-    public static byte[] Write(Model model) => BinaryFormat.Write(writer => new Writer(writer, describe: true).Write(model));
+    public static byte[] Write(Model model) => Bytes(model, describe: true);
 
-    /// <summary>A hash of the mathematics and the data. Comments, layout and the paths of files have no part in it.</summary>
+    /// <summary>A hash of the mathematics and the data, without comments, layout or the paths of files.</summary>
     public static string Fingerprint(Model model) =>
-        Convert.ToHexStringLower(SHA256.HashData(BinaryFormat.Write(writer => new Writer(writer, describe: false).Write(model))));
+        Convert.ToHexStringLower(SHA256.HashData(Bytes(model, describe: false)));
 
     /// <summary>Reads a model.</summary>
     /// <param name="bytes">What <see cref="Write"/> gave.</param>
@@ -29,7 +33,10 @@ internal static class ModelFormat
     public static Model Read(byte[] bytes, Func<string, byte[]> fetchChunk, Action<int>? admitNodes = null) =>
         BinaryFormat.Read(bytes, What, reader => new Reader(reader).Read(fetchChunk, admitNodes ?? (_ => { })));
 
-    /// <summary>Every expression that the model states.</summary>
+    private static byte[] Bytes(Model model, bool describe) =>
+        BinaryFormat.Write(writer => new Writer(writer, describe).Write(model));
+
+    /// <summary>Writes a model, and if <paramref name="describe"/> is set, its texts and their places too.</summary>
     private sealed class Writer(BinaryWriter writer, bool describe)
     {
         private readonly Dictionary<string, int> texts = [];
@@ -63,7 +70,7 @@ internal static class ModelFormat
         private void Write(Constraint constraint)
         {
             Write(constraint.Left);
-            writer.Write((byte)constraint.Relation);
+            writer.WriteCode(constraint.Relation, Relations);
             Write(constraint.Right);
             Write(constraint.Origin);
             writer.WriteList(describe ? constraint.CutSets : [], writer.Write);
@@ -129,43 +136,52 @@ internal static class ModelFormat
             return model;
         }
 
-        private void RequireIndicesBelow(Leaf kind, int count) =>
-            BinaryFormat.Require(
-                !nodes.Any(node => node.Operation == kind && node.Index >= count), $"it uses a {kind.Name} that it lacks");
+        private void RequireIndicesBelow(Leaf kind, int count)
+        {
+            var isBeyond = nodes.Any(node => node.Operation == kind && node.Index >= count);
+            BinaryFormat.Require(!isBeyond, $"it uses a {kind.Name} that it lacks");
+        }
 
         private Node ReadNode() => nodes[reader.Read7BitEncodedInt()];
 
         private Variable ReadVariable()
         {
-            var variable = new Variable(
-                reader.ReadString(), reader.ReadBoolean(), reader.ReadNumbers(), reader.ReadNumbers(), reader.ReadNumbers());
-            BinaryFormat.Require(
-                variable.Upper.Length == variable.Size && variable.Start.Length == variable.Size
-                && (variable.IsVector || variable.Size == 1),
-                "a variable's bounds differ in size");
+            var name = reader.ReadString();
+            var isVector = reader.ReadBoolean();
+            var lower = reader.ReadNumbers();
+            var upper = reader.ReadNumbers();
+            var start = reader.ReadNumbers();
+            var variable = new Variable(name, isVector, lower, upper, start);
+            var sizesAgree = upper.Length == variable.Size && start.Length == variable.Size;
+            BinaryFormat.Require(sizesAgree && (isVector || variable.Size == 1), "a variable's bounds differ in size");
             return variable;
         }
 
         private Constraint ReadConstraint()
         {
-            var constraint = new Constraint(ReadNode(), (Relation)reader.ReadByte(), ReadNode(), ReadRequiredOrigin())
-            {
-                CutSets = reader.ReadList(reader.ReadString),
-            };
-            BinaryFormat.Require(Enum.IsDefined(constraint.Relation), "a constraint is of no known kind");
-            return constraint;
+            var left = ReadNode();
+            var relation = reader.ReadCode(Relations, "a constraint");
+            var right = ReadNode();
+            var origin = ReadRequiredOrigin();
+            return new Constraint(left, relation, right, origin) { CutSets = reader.ReadList(reader.ReadString) };
         }
 
-        private SecondStage ReadStage() =>
-            new(reader.ReadString(), reader.ReadList(ReadVariable), ReadNode(), reader.ReadList(ReadConstraint),
-                ReadRequiredOrigin());
+        private SecondStage ReadStage()
+        {
+            var name = reader.ReadString();
+            var variables = reader.ReadList(ReadVariable);
+            var objective = ReadNode();
+            var constraints = reader.ReadList(ReadConstraint);
+            return new(name, variables, objective, constraints, ReadRequiredOrigin());
+        }
 
-        private Origin ReadRequiredOrigin() => ReadOrigin() ?? throw new InvalidDataException("a statement has no text");
+        private Origin ReadRequiredOrigin() =>
+            ReadOrigin() ?? throw new InvalidDataException("a statement has no text");
 
-        private Origin? ReadOrigin() => reader.ReadBoolean()
-            ? new Origin(ReadShared(),
-                reader.ReadBoolean() ? new(ReadShared(), reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt()) : null)
-            : null;
+        private Origin? ReadOrigin() => reader.ReadBoolean() ? new Origin(ReadShared(), ReadLocation()) : null;
+
+        private SourceLocation? ReadLocation() =>
+            reader.ReadBoolean() ? new(ReadShared(), reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt()) : null;
 
         private string ReadShared()
         {

@@ -1,6 +1,6 @@
 namespace CompositeOpt.Formats.Storage;
 
-/// <summary>Finds the file that a path leads to. The framework follows a link only in the last name of a path.</summary>
+/// <summary>Finds the file that a path leads to. The framework follows a link only in a path's last name.</summary>
 internal static class RealPath
 {
     /// <summary>As many as Linux follows.</summary>
@@ -8,7 +8,7 @@ internal static class RealPath
 
     private static readonly char[] Separators = [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar];
 
-    /// <summary>The full path without symbolic links, except those among the devices. The file need not exist.</summary>
+    /// <summary>The full path without symbolic links, except among the devices. The file need not exist.</summary>
     public static string Of(string path)
     {
         var links = 0;
@@ -22,8 +22,10 @@ internal static class RealPath
             {
                 var next = Path.GetFullPath(name, place);
                 var target = IsDevice(next) ? null : new FileInfo(next).LinkTarget;
-                if (target is not null && ++links > MostLinks)
-                    throw new InputException("the symbolic links on this path go round in a circle", new SourceLocation(path));
+                if (target is not null)
+                    links++;
+                if (links > MostLinks)
+                    throw new InputException("the symbolic links on this path go round in a circle", new(path));
                 place = target is null ? next : Walk(place, target);
             }
 
@@ -35,7 +37,7 @@ internal static class RealPath
     public static bool IsDevice(string real) =>
         real.StartsWith("/dev/", StringComparison.Ordinal) && !real.StartsWith("/dev/shm/", StringComparison.Ordinal);
 
-    /// <summary>Whether two real paths name one file. The usual file systems of Windows and macOS ignore case.</summary>
+    /// <summary>Whether two real paths name one file. Windows and macOS usually ignore case.</summary>
     public static bool AreSame(string real, string other) =>
         real.Equals(other, OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
 }

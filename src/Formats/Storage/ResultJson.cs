@@ -5,14 +5,26 @@ using System.Text.Json;
 namespace CompositeOpt.Formats.Storage;
 
 /// <summary>
-/// A result as JSON, for <c>--json</c>, for result files and for stored jobs. Numbers are written to the last bit. JSON has none
-/// that is not finite, so those become null, and read back as NaN. A new field is a line in each direction, and must be optional.
+/// A result as JSON, for <c>--json</c>, for result files and for stored jobs. Numbers are written to the last bit. JSON
+/// has none that is not finite, so those become null, and read back as NaN. A new field is a line in each direction,
+/// and must be optional.
 /// </summary>
 internal static class ResultJson
 {
     public const int Version = 1;
 
-    public static string NameOf(SolveStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
+    public static string NameOf(SolveStatus status) => status switch
+    {
+        SolveStatus.Optimal => "optimal",
+        SolveStatus.Stationary => "stationary",
+        SolveStatus.Infeasible => "infeasible",
+        SolveStatus.LocallyInfeasible => "locally_infeasible",
+        SolveStatus.Unbounded => "unbounded",
+        SolveStatus.Limit => "limit",
+        SolveStatus.Cancelled => "cancelled",
+        SolveStatus.Failed => "failed",
+        _ => throw new ArgumentOutOfRangeException(nameof(status)),
+    };
 
     /// <summary>Writes the result, and after its fields any that <paramref name="more"/> adds.</summary>
     public static byte[] Write(SolveResult result, Action<Utf8JsonWriter>? more = null) => Document(json =>
@@ -48,13 +60,17 @@ internal static class ResultJson
             using var document = JsonDocument.Parse(bytes.Span.StartsWith("\uFEFF"u8) ? bytes[3..] : bytes);
             var root = document.RootElement;
             if (Optional(root, "format_version")?.GetInt32() is > Version and var version)
-                throw new InputException($"this result has format {version}, and needs a later version of CompositeOpt", place);
+            {
+                var cause = $"this result has format {version}, and needs a later version of CompositeOpt";
+                throw new InputException(cause, place);
+            }
+
             return ReadFields(root);
         }
         catch (JsonException error)
         {
-            throw new InputException(
-                "this is not JSON", place is null ? null : place with { Line = (int)(error.LineNumber ?? -1) + 1 });
+            var line = (int)(error.LineNumber ?? -1) + 1;
+            throw new InputException("this is not JSON", place is null ? null : place with { Line = line });
         }
         catch (Exception error) when (error is InvalidOperationException or FormatException)
         {
@@ -119,7 +135,7 @@ internal static class ResultJson
         var seconds = Required(root, "seconds");
         return new SolveResult
         {
-            Status = StatusNamed(Required(root, "status").GetString()),
+            Status = Status(root),
             Message = Optional(root, "message")?.GetString() ?? "",
             Objective = Number(root, "objective"),
             Maximize = maximize,
@@ -176,7 +192,7 @@ internal static class ResultJson
 
     private static ConstraintValue ReadConstraint(JsonElement constraint) => new()
     {
-        Text = Required(constraint, "text").GetString() ?? "",
+        Text = Text(constraint),
         Value = Number(constraint, "value"),
         Limit = Number(constraint, "limit"),
         Violation = Number(constraint, "violation"),
@@ -185,10 +201,10 @@ internal static class ResultJson
     };
 
     private static MeasureResult ReadMeasure(JsonElement measure) =>
-        new(Required(measure, "text").GetString() ?? "", Number(measure, "value"), Optional(measure, "multiplier")?.GetDouble());
+        new(Text(measure), Number(measure, "value"), Optional(measure, "multiplier")?.GetDouble());
 
     private static StartOutcome ReadStart(JsonElement start) =>
-        new(StatusNamed(Required(start, "status").GetString()), Number(start, "objective"), Count(start, "count"));
+        new(Status(start), Number(start, "objective"), Count(start, "count"));
 
     private static VariableValue ReadVariable(JsonProperty variable) => variable.Value.ValueKind == JsonValueKind.Array
         ? new VariableValue(variable.Name, IsVector: true, [.. variable.Value.EnumerateArray().Select(Number)])
@@ -196,9 +212,19 @@ internal static class ResultJson
 
     private static string BoundName(bool maximize) => maximize ? "upper_bound" : "lower_bound";
 
-    private static SolveStatus StatusNamed(string? name) =>
-        Enum.GetValues<SolveStatus>().Cast<SolveStatus?>().FirstOrDefault(status => NameOf(status!.Value) == name)
-        ?? throw new FormatException($"'{name}' is not a status");
+    private static string Text(JsonElement parent) => Required(parent, "text").GetString() ?? "";
+
+    private static SolveStatus Status(JsonElement parent)
+    {
+        var name = Required(parent, "status").GetString();
+        foreach (var status in Enum.GetValues<SolveStatus>())
+        {
+            if (NameOf(status) == name)
+                return status;
+        }
+
+        throw new FormatException($"'{name}' is not a status");
+    }
 
     private static void WriteNumber(Utf8JsonWriter json, double? value)
     {
@@ -225,7 +251,8 @@ internal static class ResultJson
     private static JsonElement Required(JsonElement parent, string name) =>
         Optional(parent, name) ?? throw new FormatException($"it has no '{name}'");
 
-    private static double Number(JsonElement value) => value.ValueKind == JsonValueKind.Null ? double.NaN : value.GetDouble();
+    private static double Number(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Null ? double.NaN : value.GetDouble();
 
     private static double Number(JsonElement parent, string name) => Optional(parent, name)?.GetDouble() ?? double.NaN;
 

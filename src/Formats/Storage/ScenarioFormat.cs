@@ -4,25 +4,29 @@ using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
 namespace CompositeOpt.Formats.Storage;
 
-/// <summary>Scenarios as data. Those that come from a rule are stored as the rule, and any others as a table in chunks.</summary>
+/// <summary>Scenarios as data. Those from a rule are stored as the rule, and any others as a table in chunks.</summary>
 internal static class ScenarioFormat
 {
     /// <summary>
-    /// A list of SMPS scenarios is a rule only in name, and one with more numbers than this is stored as a table.
+    /// A list of SMPS scenarios is a rule only in name. With more numbers than fill a chunk, it is stored as a table.
     /// </summary>
     private const int MostListedNumbers = 1 << 17;
 
+    /// <summary>The kinds of factor, at the positions by which they are stored.</summary>
+    private static readonly FactorKind[] FactorKinds = [FactorKind.Discrete, FactorKind.Normal, FactorKind.Uniform];
+
     private enum Kind : byte
     {
-        None,
-        Table,
-        Sample,
-        Product,
+        None = 0,
+        Table = 1,
+        Sample = 2,
+        Product = 3,
     }
 
     public static ScenarioSource Storable(ScenarioSource source) => source switch
     {
-        ProductScenarios { Samples: null, Factors: [{ Values.Length: > MostListedNumbers }] } => ChunkedTable.Of(source),
+        ProductScenarios { Samples: null, Factors: [{ Values.Length: > MostListedNumbers }] } =>
+            ChunkedTable.Of(source),
         ChunkedTable or SampledScenarios or ProductScenarios => source,
         _ => ChunkedTable.Of(source),
     };
@@ -79,14 +83,23 @@ internal static class ScenarioFormat
 
     private static SampledScenarios ReadSample(BinaryReader reader)
     {
-        var (count, seed) = (reader.ReadInt64(), reader.ReadUInt64());
-        var inputs = reader.ReadList(
-            () => new SampledColumn(reader.ReadString(), DistributionFamilies.Create(reader.ReadString(), reader.ReadNumbers())));
-        var (correlated, matrix) = (reader.ReadList(reader.ReadString), reader.ReadNumbers());
+        var count = reader.ReadInt64();
+        var seed = reader.ReadUInt64();
+        var inputs = reader.ReadList(() => ReadInput(reader));
+        var correlated = reader.ReadList(reader.ReadString);
+        var matrix = reader.ReadNumbers();
         BinaryFormat.Require(
             correlated.Length <= Correlation.MostColumns && matrix.Length == correlated.Length * correlated.Length,
             "its correlations are incomplete");
-        return new SampledScenarios(count, seed, inputs, correlated.Length == 0 ? null : new Correlation(correlated, matrix));
+        var correlation = correlated.Length == 0 ? null : new Correlation(correlated, matrix);
+        return new SampledScenarios(count, seed, inputs, correlation);
+    }
+
+    private static SampledColumn ReadInput(BinaryReader reader)
+    {
+        var name = reader.ReadString();
+        var family = reader.ReadString();
+        return new(name, DistributionFamilies.Create(family, reader.ReadNumbers()));
     }
 
     private static void WriteProduct(BinaryWriter writer, ProductScenarios product)
@@ -94,7 +107,7 @@ internal static class ScenarioFormat
         writer.WriteList(product.Columns, writer.Write);
         writer.WriteList(product.Factors, factor =>
         {
-            writer.Write((byte)factor.Kind);
+            writer.WriteCode(factor.Kind, FactorKinds);
             writer.Write(factor.Width);
             writer.WriteNumbers(factor.Probabilities);
             writer.WriteNumbers(factor.Values);
@@ -107,7 +120,7 @@ internal static class ScenarioFormat
     private static ProductScenarios ReadProduct(BinaryReader reader) => new(
         columns: reader.ReadList(reader.ReadString),
         factors: reader.ReadList(() => new RandomFactor(
-            Kind: (FactorKind)reader.ReadByte(),
+            Kind: reader.ReadCode(FactorKinds, "a random factor"),
             Width: reader.ReadInt32(),
             Probabilities: reader.ReadNumbers(),
             Values: reader.ReadNumbers(),

@@ -8,7 +8,12 @@ namespace CompositeOpt.Formats.Tables;
 /// </summary>
 internal static class CellNumber
 {
+    /// <summary>The most characters in a number with marks. In full, the largest double has 309 digits.</summary>
     private const int Longest = 400;
+
+    /// <summary>Room for the letter e, a sign and the digits of a 16-bit exponent.</summary>
+    private const int ExponentLength = 8;
+
     private const string Minuses = "-−–‐‑﹣－";
     private const string Currencies = "$€£¥₹";
     private const string GroupMarks = " \u00a0\u202f\u2009'’_";
@@ -28,17 +33,20 @@ internal static class CellNumber
         var negative = cell is ['(', .., ')'];
         cell = negative ? cell[1..^1].Trim() : cell;
         var hasCurrency = TakeFirst(ref cell, Currencies);
-        if (!negative && !TakeFirst(ref cell, "+"))
-            negative = TakeFirst(ref cell, Minuses) || TakeLast(ref cell, Minuses);
-        hasCurrency = hasCurrency || TakeFirst(ref cell, Currencies) || TakeLast(ref cell, Currencies);
-        var exponent = !hasCurrency && TakeLast(ref cell, "%") ? -2 : 0;
+        if (!negative)
+            negative = TakeSign(ref cell);
+        if (!hasCurrency)
+            hasCurrency = TakeEitherEnd(ref cell, Currencies);
+        var isPercentage = false;
+        if (!hasCurrency)
+            isPercentage = TakeLast(ref cell, "%");
+
+        var exponent = isPercentage ? -2 : 0;
         if (cell.IndexOfAny('e', 'E') is >= 0 and var e)
         {
-            var power = cell[(e + 1)..];
-            var sign = !TakeFirst(ref power, "+") && TakeFirst(ref power, Minuses) ? -1 : 1;
-            if (!short.TryParse(power, NumberStyles.None, CultureInfo.InvariantCulture, out var size))
+            if (Exponent(cell[(e + 1)..]) is not { } written)
                 return null;
-            exponent += sign * size;
+            exponent += written;
             cell = cell[..e];
         }
 
@@ -46,6 +54,13 @@ internal static class CellNumber
     }
 
     public static bool IsNumber(ReadOnlySpan<char> cell) => (Parse(cell, '.') ?? Parse(cell, ',')) is not null;
+
+    private static int? Exponent(ReadOnlySpan<char> text)
+    {
+        var sign = text is [var first, ..] && Minuses.Contains(first) ? -1 : 1;
+        TakeFirst(ref text, "+" + Minuses);
+        return short.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var size) ? sign * size : null;
+    }
 
     // The digits are parsed once with their exponent, so that 12.3% has the very bits of 0.123.
     private static double? Magnitude(ReadOnlySpan<char> cell, char decimalMark, int exponent)
@@ -55,7 +70,7 @@ internal static class CellNumber
         var fraction = point < 0 ? [] : cell[(point + 1)..];
         if (fraction.ContainsAnyExceptInRange('0', '9') || !IsWellGrouped(whole, decimalMark))
             return null;
-        Span<char> digits = stackalloc char[cell.Length + 8];
+        Span<char> digits = stackalloc char[cell.Length + ExponentLength];
         var length = 0;
         foreach (var c in cell)
         {
@@ -64,7 +79,8 @@ internal static class CellNumber
         }
 
         digits[length++] = 'e';
-        (exponent - fraction.Length).TryFormat(digits[length..], out var written, provider: CultureInfo.InvariantCulture);
+        var power = exponent - fraction.Length;
+        power.TryFormat(digits[length..], out var written, provider: CultureInfo.InvariantCulture);
         return Finite(digits[..(length + written)]);
     }
 
@@ -75,24 +91,37 @@ internal static class CellNumber
         if (first < 0)
             return true;
         var mark = whole[first];
-        if (first is 0 or > 3 || whole[0] == '0' || !(GroupMarks.Contains(mark) || mark == (decimalMark == '.' ? ',' : '.')))
+        var isGroupMark = GroupMarks.Contains(mark) || mark == (decimalMark == '.' ? ',' : '.');
+        if (first is 0 or > 3 || whole[0] == '0' || !isGroupMark)
             return false;
         var rest = whole[(first + 1)..];
         foreach (var range in rest.Split(mark))
         {
+            var group = rest[range];
             var mayBePair = mark == ',' && range.End.Value < rest.Length;
-            if (rest[range].ContainsAnyExceptInRange('0', '9')
-                || !(rest[range].Length == 3 || (rest[range].Length == 2 && mayBePair)))
+            var hasRightLength = group.Length == 3 || (group.Length == 2 && mayBePair);
+            if (!hasRightLength || group.ContainsAnyExceptInRange('0', '9'))
                 return false;
         }
 
         return true;
     }
 
-    private static double? Finite(ReadOnlySpan<char> text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
-            ? number
-            : null;
+    private static double? Finite(ReadOnlySpan<char> text)
+    {
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        return isNumber && double.IsFinite(number) ? number : null;
+    }
+
+    /// <summary>Takes off a leading plus, or else a minus at either end. True if it was a minus.</summary>
+    private static bool TakeSign(ref ReadOnlySpan<char> cell)
+    {
+        var hasPlus = TakeFirst(ref cell, "+");
+        return !hasPlus && TakeEitherEnd(ref cell, Minuses);
+    }
+
+    private static bool TakeEitherEnd(ref ReadOnlySpan<char> cell, string any) =>
+        TakeFirst(ref cell, any) || TakeLast(ref cell, any);
 
     private static bool TakeFirst(ref ReadOnlySpan<char> cell, string any)
     {

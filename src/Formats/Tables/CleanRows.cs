@@ -1,8 +1,9 @@
 namespace CompositeOpt.Formats.Tables;
 
 /// <summary>
-/// Prepares text for Sep, which takes every quote as opening or closing one. A spreadsheet does so only at the start of a cell,
-/// and without this the inch mark in <c>5" pipe</c> would swallow the rows below it. Every line end becomes one line feed.
+/// Prepares text for Sep, which takes every quote as opening or closing one. A spreadsheet does so only at the start of
+/// a cell, and without this the inch mark in <c>5" pipe</c> would swallow the rows below it. Every line end becomes one
+/// line feed.
 /// </summary>
 /// <param name="source">The text.</param>
 /// <param name="separator">The character between cells.</param>
@@ -29,25 +30,31 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
     }
 
     /// <summary>
-    /// A broken quote, at which the text ends. Sep reads ahead, so it is for the caller to throw when the rows get there.
+    /// A broken quote, at which the text ends. Sep reads ahead, so the caller throws it when the rows get there.
     /// </summary>
     public InputException? Fault { get; private set; }
 
     /// <summary>A cell with the characters that were hidden from Sep.</summary>
-    public static ReadOnlySpan<char> Restore(ReadOnlySpan<char> cell) =>
-        cell.ContainsAny(HiddenQuote, HiddenTilde) ? cell.ToString().Replace(HiddenQuote, '"').Replace(HiddenTilde, '~') : cell;
+    public static ReadOnlySpan<char> Restore(ReadOnlySpan<char> cell) => cell.ContainsAny(HiddenQuote, HiddenTilde)
+        ? cell.ToString().Replace(HiddenQuote, '"').Replace(HiddenTilde, '~')
+        : cell;
 
     public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
 
     public override int Read(Span<char> buffer)
     {
-        while (Fault is null && source.Read(buffer) is > 0 and var read)
+        while (Fault is null)
         {
-            if (Clean(buffer[..read]) is > 0 and var kept)
+            var read = source.Read(buffer);
+            if (read == 0)
+                break;
+            var kept = Clean(buffer[..read]);
+            if (kept > 0)
                 return kept;
         }
 
-        Fault ??= state == State.Quoted && !buffer.IsEmpty ? Unclosed() : null;
+        if (state == State.Quoted && !buffer.IsEmpty)
+            Fault ??= Unclosed();
         return 0;
     }
 
@@ -91,8 +98,10 @@ internal sealed class CleanRows(TextReader source, char separator, bool separate
         var endsCell = c == separator || c == '\n';
         if (state == State.AfterQuote && !endsCell && c is not ('"' or ' ') && line > openingLine)
             Fault = Unclosed();
-        openingLine = state == State.CellStart ? line : openingLine;
-        line += c == '\n' ? 1 : 0;
+        if (state == State.CellStart)
+            openingLine = line;
+        if (c == '\n')
+            line++;
         var isStray = state == State.Plain && c == '"';
         state = state switch
         {

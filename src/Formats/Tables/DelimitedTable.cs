@@ -5,12 +5,17 @@ using nietras.SeparatedValues;
 namespace CompositeOpt.Formats.Tables;
 
 /// <summary>
-/// A table in text. Its separator is the one that a <c>sep=</c> line states, or else the one that gives the best header.
+/// A table in text. Its separator is the one that a <c>sep=</c> line states, or else the one with the best header.
 /// </summary>
 internal sealed class DelimitedTable : GridTable
 {
     // Stands for no separator at all: a single column, whose numbers may hold commas and spaces.
     private const char NoSeparator = '~';
+
+    /// <summary>Enough of the file's start to hold a <c>sep=</c> line in any encoding.</summary>
+    private const int StatementBytes = 64;
+
+    private const int BufferBytes = 1 << 14;
 
     private readonly ArraySegment<byte> bytes;
     private readonly Encoding encoding;
@@ -21,7 +26,7 @@ internal sealed class DelimitedTable : GridTable
     {
         (encoding, var markLength) = TextFile.Detect(content, fileName);
         bytes = content[markLength..];
-        var start = encoding.GetString(bytes[..Math.Min(bytes.Count, 64)]);
+        var start = encoding.GetString(bytes[..Math.Min(bytes.Count, StatementBytes)]);
         char[] candidates = StatedSeparator(start) is { } stated ? [stated] : [',', ';', '\t', '|', NoSeparator];
         InputException? fault = null;
         HeaderRow? HeaderWith(char candidate)
@@ -38,11 +43,12 @@ internal sealed class DelimitedTable : GridTable
             }
         }
 
-        (var header, separator) = candidates.Select(candidate => (Header: HeaderWith(candidate), Separator: candidate))
+        (var header, separator) = candidates
+            .Select(candidate => (Header: HeaderWith(candidate), Separator: candidate))
             .MaxBy(found => (found.Header?.Fit, found.Separator == NoSeparator));
-        Header = header ?? throw fault ?? new InputException("the table is empty", new(fileName));
+        Header = header ?? throw fault ?? Error("the table is empty");
         if (Header.Fit is { Names: 0, Words: 0 })
-            throw new InputException("the table has no header; its first row must name the columns", new(fileName, Header.Line));
+            throw Error("the table has no header; its first row must name the columns", Header.Line);
     }
 
     protected override HeaderRow Header { get; }
@@ -72,8 +78,10 @@ internal sealed class DelimitedTable : GridTable
         public TextRows(DelimitedTable table, char separator)
         {
             var stream = new MemoryStream(table.bytes.Array!, table.bytes.Offset, table.bytes.Count);
-            (fileName, this.separator) = (table.FileName, new(separator));
-            text = new(new StreamReader(stream, table.encoding, false, 1 << 14), separator, separator != NoSeparator, fileName);
+            var decoded = new StreamReader(stream, table.encoding, false, BufferBytes);
+            fileName = table.FileName;
+            this.separator = new(separator);
+            text = new(decoded, separator, separator != NoSeparator, fileName);
         }
 
         public int Line { get; private set; }
@@ -91,22 +99,25 @@ internal sealed class DelimitedTable : GridTable
                     Trim = SepTrim.Outer,
                     DisableColCountCheck = true,
                 }).From(text);
-                if (!reader.MoveNext())
+                var hasRow = reader.MoveNext();
+                if (!hasRow)
                     return text.Fault is { } fault ? throw fault : false;
             }
             catch (NotSupportedException)
             {
-                throw new InputException(
-                    "this row passes the limit of 16 million characters; is a quote left open?", new(fileName, nextLine));
+                const string Cause = "this row passes the limit of 16 million characters; is a quote left open?";
+                throw new InputException(Cause, new(fileName, nextLine));
             }
 
             // Without a header, Sep gives the first row the line number of the second, so lines are counted here.
-            (Line, Width) = (nextLine, reader.Current.ColCount);
+            Line = nextLine;
+            Width = reader.Current.ColCount;
             nextLine += 1 + reader.Current.Span.Count('\n');
             return nextLine > text.Fault?.Location!.Line ? throw text.Fault : true;
         }
 
-        public ReadOnlySpan<char> Text(int column) => column < Width ? CleanRows.Restore(reader!.Current[column].Span) : [];
+        public ReadOnlySpan<char> Text(int column) =>
+            column < Width ? CleanRows.Restore(reader!.Current[column].Span) : [];
 
         public double? Number(int column) => null;
 

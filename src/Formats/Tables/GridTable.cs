@@ -2,26 +2,15 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.Tables;
 
-/// <summary>A walk down the rows of a text file or a sheet.</summary>
-internal interface IRows : IDisposable
-{
-    /// <summary>The line on which the row starts, from 1.</summary>
-    int Line { get; }
-
-    int Width { get; }
-
-    bool MoveNext();
-
-    /// <summary>The text of a cell; empty beyond the row's end.</summary>
-    ReadOnlySpan<char> Text(int column);
-
-    /// <summary>The number in a cell that the file stores as one.</summary>
-    double? Number(int column);
-}
-
 /// <summary>A table as people lay it out: perhaps under a title, with empty rows here and there.</summary>
 internal abstract class GridTable(string fileName, TableOptions options) : Table(fileName)
 {
+    private const string BlankInOneColumn =
+        "is empty here; in a table of one column a blank line may be a missing value, so fill or remove it";
+
+    /// <summary>The longest cell that may be one of <see cref="Totals"/>, with a colon and a few spaces.</summary>
+    private const int LongestLabel = 15;
+
     private static readonly string[] Totals = ["TOTAL", "TOTALS", "GRAND TOTAL", "SUM", "SUMME", "GESAMT"];
 
     public override IReadOnlyList<string> Headers => Header.Cells;
@@ -36,7 +25,8 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         NumberColumn[] numbers = [.. columns.Select(column => new NumberColumn(this, column, options.DecimalMark))];
         var lines = new List<int>();
         var lastNamed = Headers.ToList().FindLastIndex(header => header.Length > 0);
-        var (firstBlank, firstShort) = (0, 0);
+        var firstBlank = 0;
+        var firstShort = 0;
         var totals = new List<int>();
         using var rows = Rows();
         while (rows.MoveNext())
@@ -51,8 +41,7 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
             }
 
             if (firstBlank > 0 && Headers.Count == 1 && columns.Count > 0)
-                throw Error(firstBlank, 0,
-                    "is empty here; in a table of one column a blank line may be a missing value, so fill or remove it");
+                throw Error(firstBlank, 0, BlankInOneColumn);
             if (Separator is not null && !IsBlank(rows, Headers.Count))
                 throw TooWide(rows);
             if (firstShort == 0 && Separator is not null && rows.Width <= lastNamed)
@@ -74,9 +63,9 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         if (lines.Count > 1 && totals.Count > 0)
             QuestionTotals(totals, lines[^1], warnings);
         if (firstShort > 0)
-            warnings.Add($"{new SourceLocation(FileName, firstShort)}: this row is short; its last cells were taken as empty");
+            warnings.Add($"{Place(firstShort)}: this row is short; its last cells were taken as empty");
 
-        // Semicolons between cells go with decimal commas, and commas between cells leave little doubt of decimal points.
+        // Semicolons between cells go with decimal commas, and commas between cells leave little doubt of points.
         var values = NumberColumn.Finish(numbers, pointIsUsual: Separator != ';', Separator == ',' ? null : warnings);
         return new(values, [.. lines]);
     }
@@ -94,13 +83,13 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         return true;
     }
 
-    // A label stands in one of the first two cells. This runs for every row, so cheap tests rule out numbers and long text.
+    // A label stands in one of the first two cells. This runs for every row, so cheap tests come first.
     private static bool IsTotal(IRows row, IReadOnlyList<int> used)
     {
         for (var column = 0; column < Math.Min(row.Width, 2); column++)
         {
             if (row.Number(column) is null && row.Text(column) is [>= 'A', _, _, ..] label
-                && label.Length < 16 && !used.Contains(column)
+                && label.Length <= LongestLabel && !used.Contains(column)
                 && Totals.Contains(Loosely(label.TrimEnd(':').ToString())))
             {
                 return true;
@@ -113,14 +102,16 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
     // A lone total at the foot is surely one. Anywhere else, or repeated, the word may be the name of a scenario.
     private void QuestionTotals(List<int> totals, int lastLine, List<string> warnings)
     {
-        var place = new SourceLocation(FileName, totals[0]);
         if (totals[0] == lastLine)
-            throw new InputException("the last row is labelled as a total; remove it, or rename it if it is a scenario", place);
+            throw Error("the last row is labelled as a total; remove it, or rename it if it is a scenario", lastLine);
         var others = totals.Count > 1 ? $", like {totals.Count - 1} more," : ",";
-        warnings.Add($"{place}: this row is labelled as a total{others} but was read as a scenario");
+        warnings.Add($"{Place(totals[0])}: this row is labelled as a total{others} but was read as a scenario");
     }
 
-    private InputException TooWide(IRows row) => new(
-        $"this row has {row.Width} cells, but the header on line {Header.Line} has {Headers.Count}; " +
-        $"a cell that holds {Spelling.Quote(Separator.ToString()!)} needs quotes round it", new(FileName, row.Line));
+    private InputException TooWide(IRows row)
+    {
+        var cause = $"this row has {row.Width} cells, but the header on line {Header.Line} has {Headers.Count}";
+        var advice = $"a cell that holds {Spelling.Quote(Separator.ToString()!)} needs quotes round it";
+        return Error($"{cause}; {advice}", row.Line);
+    }
 }

@@ -3,8 +3,8 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Formats.Tables;
 
 /// <summary>
-/// Collects the numbers of one column. A cell such as 1,234 has two readings, so both are kept until a cell such as 0,5 or
-/// 1,234.5 shows which is the column's decimal mark.
+/// Collects the numbers of one column. A cell such as 1,234 has two readings, so both are kept until a cell such as 0,5
+/// or 1,234.5 shows which is the column's decimal mark.
 /// </summary>
 internal sealed class NumberColumn(Table table, int column, char? statedMark)
 {
@@ -19,18 +19,21 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
 
     /// <summary>The numbers of columns that were read together.</summary>
     /// <param name="columns">The columns. One that does not show its decimal mark takes that of the others.</param>
-    /// <param name="pointIsUsual">Whether such a file seldom has decimal commas, so that 1.234 alone is no riddle.</param>
+    /// <param name="pointIsUsual">Whether such a file seldom has decimal commas, so that 1.234 alone is clear.</param>
     /// <param name="warnings">Receives a note if that had to be assumed, unless it is null.</param>
     public static double[][] Finish(NumberColumn[] columns, bool pointIsUsual, List<string>? warnings)
     {
         var shown = columns.Select(numbers => numbers.mark).OfType<char>().Distinct().ToList();
-        return Array.ConvertAll(
-            columns, numbers => numbers.Finish(shown is [var common] ? common : null, pointIsUsual, warnings));
+        char? common = shown is [var only] ? only : null;
+        return Array.ConvertAll(columns, numbers => numbers.Finish(common, pointIsUsual, warnings));
     }
 
-    public void Add(double number, int line) =>
-        values.Add(
-            double.IsFinite(number) ? number : throw table.Error(line, column, "holds something that is not a finite number"));
+    public void Add(double number, int line)
+    {
+        if (!double.IsFinite(number))
+            throw table.Error(line, column, "holds something that is not a finite number");
+        values.Add(number);
+    }
 
     public void Add(ReadOnlySpan<char> cell, int line)
     {
@@ -45,11 +48,13 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
         values.Add(withPoint ?? withComma ?? throw Refusal(cell, line));
         if (withPoint is null || withComma is null)
         {
-            (mark, markLine) = (withPoint is null ? ',' : '.', line);
+            mark = withPoint is null ? ',' : '.';
+            markLine = line;
         }
         else if (withPoint != withComma)
         {
-            firstDoubt = doubtful.Count == 0 ? (line, cell.ToString()) : firstDoubt;
+            if (doubtful.Count == 0)
+                firstDoubt = (line, cell.ToString());
             doubtsHaveCommas |= cell.Contains(',');
             doubtful.Add((values.Count - 1, withComma.Value));
         }
@@ -59,11 +64,12 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
     {
         if (doubtful.Count > 0 && (mark ?? markOfOthers) is null)
         {
+            var (line, text) = firstDoubt;
             var doubt =
-                $"holds {Spelling.Quote(firstDoubt.Text)}, and no number shows whether that mark is decimal or groups thousands";
+                $"holds {Spelling.Quote(text)}, and no number shows whether that mark is decimal or groups thousands";
             if (doubtsHaveCommas || !pointIsUsual)
-                throw table.Error(firstDoubt.Line, column, $"{doubt}; {Remedy}");
-            warnings?.Add(table.Error(firstDoubt.Line, column, $"{doubt}; it was read as decimal. To be sure, {Remedy}").Message);
+                throw table.Error(line, column, $"{doubt}; {Remedy}");
+            warnings?.Add(table.Error(line, column, $"{doubt}; it was read as decimal. To be sure, {Remedy}").Message);
         }
 
         if ((mark ?? markOfOthers) == ',')
@@ -74,9 +80,15 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
         return numbers;
     }
 
-    private InputException Refusal(ReadOnlySpan<char> cell, int line) => table.Error(line, column,
-        cell.IsWhiteSpace() ? "is empty here; fill the cell or remove the row"
-        : !CellNumber.IsNumber(cell) ? $"holds {Spelling.Quote(cell.ToString())}, which is not a finite number"
-        : $"holds {Spelling.Quote(cell.ToString())}, but {(markLine > 0 ? $"line {markLine} shows" : "the model says")} " +
-            $"that its decimal mark is a {(mark == '.' ? "point" : "comma")}");
+    private InputException Refusal(ReadOnlySpan<char> cell, int line)
+    {
+        if (cell.IsWhiteSpace())
+            return table.Error(line, column, "is empty here; fill the cell or remove the row");
+        var holds = $"holds {Spelling.Quote(cell.ToString())}";
+        if (!CellNumber.IsNumber(cell))
+            return table.Error(line, column, $"{holds}, which is not a finite number");
+        var evidence = markLine > 0 ? $"line {markLine} shows" : "the model says";
+        var markName = mark == '.' ? "point" : "comma";
+        return table.Error(line, column, $"{holds}, but {evidence} that its decimal mark is a {markName}");
+    }
 }

@@ -16,7 +16,8 @@ internal sealed class ParquetTable : Table
     private ParquetTable(ArraySegment<byte> bytes, string fileName, TableOptions options)
         : base(fileName)
     {
-        (this.bytes, this.options) = (bytes, options);
+        this.bytes = bytes;
+        this.options = options;
         Headers = Use(reader => Task.FromResult(reader.Schema.Fields.Select(field => field.Name).ToList()));
     }
 
@@ -46,7 +47,8 @@ internal sealed class ParquetTable : Table
             rows += (int)group.RowCount;
         }
 
-        return new TableColumns(NumberColumn.Finish(numbers, pointIsUsual: true, warnings), [.. Enumerable.Range(1, rows)]);
+        var values = NumberColumn.Finish(numbers, pointIsUsual: true, warnings);
+        return new TableColumns(values, [.. Enumerable.Range(1, rows)]);
     });
 
     private static Task? Copy(Chunk chunk) => Type.GetTypeCode(chunk.Field.ClrType) switch
@@ -72,8 +74,8 @@ internal sealed class ParquetTable : Table
     {
         async Task<T> RunAsync()
         {
-            await using var reader = await ParquetReader.CreateAsync(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count))
-                .ConfigureAwait(false);
+            var stream = new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count);
+            await using var reader = await ParquetReader.CreateAsync(stream).ConfigureAwait(false);
             return await read(reader).ConfigureAwait(false);
         }
 
@@ -83,8 +85,7 @@ internal sealed class ParquetTable : Table
         }
         catch (Exception e) when (e is not InputException)
         {
-            throw new InputException($"this Parquet file is damaged or of an unknown kind ({Spelling.Printable(e.Message)})",
-                new(FileName));
+            throw Error($"this Parquet file is damaged or of an unknown kind ({Spelling.Printable(e.Message)})");
         }
     }
 
@@ -108,16 +109,17 @@ internal sealed class ParquetTable : Table
 
             for (var row = 0; row < cells.Length; row++)
             {
-                // A decimal goes through its digits, since the direct conversion can miss the nearest double.
-                if (cells[row] is not { } cell)
-                    Numbers.Add([], RowsBefore + row + 1);
-                else if (cell is decimal exact)
-                    Numbers.Add(double.Parse(exact.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture),
-                        RowsBefore + row + 1);
+                var line = RowsBefore + row + 1;
+                if (cells[row] is { } cell)
+                    Numbers.Add(cell is decimal exact ? Nearest(exact) : double.CreateChecked(cell), line);
                 else
-                    Numbers.Add(double.CreateChecked(cell), RowsBefore + row + 1);
+                    Numbers.Add([], line);
             }
         }
+
+        // A decimal goes through its digits, since the direct conversion can miss the nearest double.
+        private static double Nearest(decimal exact) =>
+            double.Parse(exact.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
         public async Task CopyTextAsync()
         {

@@ -10,7 +10,7 @@ internal static class ScenarioTable
     {
         var (values, lines) = table.Read(weight is null ? columns : [.. columns, weight.Value], warnings);
         if (lines.Length == 0)
-            throw new InputException("the table has a header but no rows", new(table.FileName));
+            throw table.Error("the table has a header but no rows");
         string[] names = [.. columns.Select(column => table.Headers[column].Trim())];
         if (weight is null)
             return new(names, values, lines.Length, null, table.FileName, lines);
@@ -26,7 +26,7 @@ internal static class ScenarioTable
         var total = weights.Sum(w => Math.ScaleB(w, scale));
         var shares = Array.ConvertAll(weights, w => Math.ScaleB(w, scale) / total);
         T[] Kept<T>(T[] column) => [.. column.Where((_, row) => shares[row] > 0)];
-        return new(names, Array.ConvertAll(values[..^1], Kept), shares.Count(p => p > 0), Kept(shares),
-            table.FileName, Kept(lines));
+        var kept = Array.ConvertAll(values[..^1], Kept);
+        return new(names, kept, shares.Count(p => p > 0), Kept(shares), table.FileName, Kept(lines));
     }
 }

@@ -11,13 +11,21 @@ namespace CompositeOpt.Formats.Tables;
 /// <summary>A sheet of an <c>.xlsx</c> workbook. A line is a row of the sheet.</summary>
 internal sealed partial class WorkbookTable : GridTable
 {
+    /// <summary>The most that the parts may hold together, since a sheet must fit in one string.</summary>
     private const int MostUnzippedBytes = 1_000_000_000;
+
+    private const string EmptyEnd = "</f>(?:<v ?/>|<v></v>)?</c>";
 
     private readonly byte[] workbook;
     private readonly int sheet;
 
     private WorkbookTable(byte[] workbook, int sheet, HeaderRow header, string fileName, TableOptions options)
-        : base(fileName, options) => (this.workbook, this.sheet, Header) = (workbook, sheet, header);
+        : base(fileName, options)
+    {
+        this.workbook = workbook;
+        this.sheet = sheet;
+        Header = header;
+    }
 
     protected override HeaderRow Header { get; }
 
@@ -29,28 +37,19 @@ internal sealed partial class WorkbookTable : GridTable
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         var workbook = Guarded(fileName, () => WithErrorsAsText(bytes, fileName));
-        var sheets = new List<(int Index, string Name, bool IsVisible, HeaderRow? Header)>();
+        var sheets = new List<Sheet>();
         using (var rows = new SheetRows(workbook, fileName))
         {
             do
-                sheets.Add((sheets.Count, rows.SheetName, rows.IsVisible, HeaderRow.Find(rows, options.LikelyHeaders)));
+            {
+                var header = HeaderRow.Find(rows, options.LikelyHeaders);
+                sheets.Add(new(sheets.Count, rows.SheetName, rows.IsVisible, header));
+            }
             while (rows.NextSheet());
         }
 
-        var eligible = sheets.FindAll(s => options.Sheet is null ? s.IsVisible : Loosely(s.Name) == Loosely(options.Sheet));
-        if (eligible.Count == 0 && options.Sheet is { } name)
-            throw new InputException(
-                $"there is no sheet {Spelling.Quote(name)}{Spelling.Suggest(name, sheets.Select(s => s.Name))}", new(fileName));
-        var best = eligible.Where(s => s.Header is not null).GroupBy(s => (s.Header!.Fit.Names, s.Header.Fit.OverNumber))
-            .MaxBy(group => group.Key);
-        return best?.ToList() switch
-        {
-            null or [] => throw new InputException("the table is empty", new(fileName)),
-            [var first, var second, ..] when best.Key.Names > 0 => throw new InputException(
-                $"the sheets {Spelling.Quote(first.Name)} and {Spelling.Quote(second.Name)} both have the model's columns; " +
-                "choose one with 'sheet' under 'scenarios'", new(fileName)),
-            [var chosen, ..] => new WorkbookTable(workbook, chosen.Index, chosen.Header!, fileName, options),
-        };
+        var chosen = Choose(sheets, options.Sheet, new(fileName));
+        return new WorkbookTable(workbook, chosen.Index, chosen.Header!, fileName, options);
     }
 
     protected override IRows Rows()
@@ -61,17 +60,39 @@ internal sealed partial class WorkbookTable : GridTable
         return rows;
     }
 
-    // The library reads #N/A, and a formula that was saved without its value, as an empty cell, so a whole row of them would
-    // pass for a blank one. They are made text first.
+    /// <summary>The sheet of the given name, or else the visible one that has most of the model's columns.</summary>
+    private static Sheet Choose(List<Sheet> sheets, string? name, SourceLocation file)
+    {
+        var eligible = sheets.FindAll(sheet => name is null ? sheet.IsVisible : Loosely(sheet.Name) == Loosely(name));
+        if (eligible.Count == 0 && name is not null)
+        {
+            var hint = Spelling.Suggest(name, sheets.Select(sheet => sheet.Name));
+            throw new InputException($"there is no sheet {Spelling.Quote(name)}{hint}", file);
+        }
+
+        var best = eligible.Where(sheet => sheet.Header is not null)
+            .GroupBy(sheet => (sheet.Header!.Fit.Names, sheet.Header.Fit.OverNumber))
+            .MaxBy(group => group.Key) ?? throw new InputException("the table is empty", file);
+        if (best.Key.Names > 0 && best.ToList() is [var first, var second, ..])
+        {
+            var both = $"the sheets {Spelling.Quote(first.Name)} and {Spelling.Quote(second.Name)}";
+            var cause = $"{both} both have the model's columns; choose one with 'sheet' under 'scenarios'";
+            throw new InputException(cause, file);
+        }
+
+        return best.First();
+    }
+
+    // The library reads #N/A, and a formula that was saved without its value, as an empty cell, so a whole row of them
+    // would pass for a blank one. They are made text first.
     private static byte[] WithErrorsAsText(ArraySegment<byte> bytes, string fileName)
     {
+        InputException Refusal(string cause) => new(cause, new(fileName));
         using var source = new ZipArchive(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count));
         if (source.Entries.Sum(entry => (double)entry.Length) > MostUnzippedBytes)
-            throw new InputException($"unzipped, the workbook holds more than the limit of {MostUnzippedBytes / 1_000_000} MB",
-                new(fileName));
+            throw Refusal($"unzipped, the workbook holds more than the limit of {MostUnzippedBytes / 1_000_000} MB");
         if (source.GetEntry("xl/workbook.xml") is null)
-            throw new InputException(
-                "this zip file is not an .xlsx workbook; unzip it, or save it as .xlsx or CSV", new(fileName));
+            throw Refusal("this zip file is not an .xlsx workbook; unzip it, or save it as .xlsx or CSV");
         var result = new MemoryStream();
         using (var copy = new ZipArchive(result, ZipArchiveMode.Create))
         {
@@ -81,9 +102,10 @@ internal sealed partial class WorkbookTable : GridTable
                 using var to = copy.CreateEntry(entry.FullName, CompressionLevel.NoCompression).Open();
                 if (entry.FullName.StartsWith("xl/worksheets/", StringComparison.Ordinal))
                 {
-                    var xml = ErrorType().Replace(new StreamReader(from, Encoding.Latin1, false).ReadToEnd(), "$1\"str\"");
-                    to.Write(
-                        Encoding.Latin1.GetBytes(MissingValue().Replace(xml, "</f><v>a formula with no saved value</v></c>")));
+                    var xml = new StreamReader(from, Encoding.Latin1, false).ReadToEnd();
+                    xml = ErrorType().Replace(xml, "$1\"str\"");
+                    xml = MissingValue().Replace(xml, "</f><v>a formula with no saved value</v></c>");
+                    to.Write(Encoding.Latin1.GetBytes(xml));
                 }
                 else
                 {
@@ -99,7 +121,7 @@ internal sealed partial class WorkbookTable : GridTable
     private static partial Regex ErrorType();
 
     // The end of a cell with a formula and no value, unless it is of type str, whose value may be the empty text.
-    [GeneratedRegex("""</f>(?:<v ?/>|<v></v>)?</c>(?<! t="str"[^<]{0,80}<f[^<]{0,8200}</f>(?:<v ?/>|<v></v>)?</c>)""")]
+    [GeneratedRegex($$"""{{EmptyEnd}}(?<! t="str"[^<]{0,80}<f[^<]{0,8200}{{EmptyEnd}})""")]
     private static partial Regex MissingValue();
 
     // The library has no one type of exception for a damaged file.
@@ -115,8 +137,11 @@ internal sealed partial class WorkbookTable : GridTable
         }
     }
 
+    private sealed record Sheet(int Index, string Name, bool IsVisible, HeaderRow? Header);
+
     private sealed class SheetRows(byte[] workbook, string fileName) : IRows
     {
+        /// <summary>As many as a sheet of Excel has.</summary>
         private const int MostRows = 1 << 20;
 
         private readonly IExcelDataReader reader = Guarded(fileName, () =>
@@ -137,7 +162,12 @@ internal sealed partial class WorkbookTable : GridTable
         }
 
         public bool MoveNext() => Guarded(fileName, () =>
-            reader.Read() && (++Line <= MostRows ? true : throw new InvalidDataException("too many rows")));
+        {
+            var hasRow = reader.Read();
+            if (hasRow)
+                Line++;
+            return Line <= MostRows ? hasRow : throw new InvalidDataException("too many rows");
+        });
 
         public ReadOnlySpan<char> Text(int column) => Cell(column) switch
         {
@@ -145,7 +175,12 @@ internal sealed partial class WorkbookTable : GridTable
             var other => Convert.ToString(other, CultureInfo.InvariantCulture),
         };
 
-        public double? Number(int column) => Cell(column) switch { double number => number, int whole => whole, _ => null };
+        public double? Number(int column) => Cell(column) switch
+        {
+            double number => number,
+            int whole => whole,
+            _ => null,
+        };
 
         public void Dispose() => reader.Dispose();
 

@@ -106,9 +106,11 @@ public class FormulaTests
         var objective = Read("variables: {x: }\nminimize: 1 + x*exp(x\n  - 2)/3").Objective;
         var origins = Graph.Reachable([objective]).Where(node => node.Operation is not Leaf)
             .Select(node => objective.Graph.OriginOf(node)!);
-        Assert.Equal(
-            ["x - 2 @m.yaml:2:21", "exp(x - 2) @m.yaml:2:17", "x*exp(x - 2) @m.yaml:2:15", "x*exp(x - 2)/3 @m.yaml:2:15",
-                "1 + x*exp(x - 2)/3 @m.yaml:2:11"],
-            origins.Select(origin => $"{origin.Text} @{origin.Location}"));
+        string[] expected =
+        [
+            "x - 2 @m.yaml:2:21", "exp(x - 2) @m.yaml:2:17", "x*exp(x - 2) @m.yaml:2:15", "x*exp(x - 2)/3 @m.yaml:2:15",
+            "1 + x*exp(x - 2)/3 @m.yaml:2:11",
+        ];
+        Assert.Equal(expected, origins.Select(origin => $"{origin.Text} @{origin.Location}"));
     }
 }

@@ -44,6 +44,9 @@ public class ModelFileTests
 
     private const string Simple = "variables: {x: }\nminimize: x\n";
     private const string Sampled = Simple + "scenarios:\n  count: 9\n  random:\n    a: normal(0, 1)\n";
+    private const string WithVector = Sampled + "    b: {size: 2, distribution: exponential(1)}\n";
+    private const string WithRecourse = Sampled + "recourse: {q: {variables: {y: }, minimize: y}}\n";
+    private const string WithoutObjective = "variables: {x: }\nscenarios: {count: 9, random: {a: exponential(1)}}\n";
 
     [Fact]
     public void Variables_take_their_bounds_and_starts()
@@ -64,7 +67,7 @@ public class ModelFileTests
             ("z[k] - x[k] <= 1 for k = 2", Relation.AtMost, 1),
             ("x <= cap (entry 1)", Relation.AtMost, 3),
         ],
-        Read(Everything).Constraints.Select(constraint => (constraint.Origin.Text, constraint.Relation, constraint.Right.Value)));
+        Read(Everything).Constraints.Select(each => (each.Origin.Text, each.Relation, each.Right.Value)));
 
     [Fact]
     public void Only_the_columns_and_second_stages_in_use_are_kept()
@@ -84,12 +87,12 @@ public class ModelFileTests
     [Fact]
     public void Overrides_replace_the_sample_and_parameters()
     {
-        var model =
-            Read(Everything, new() { Samples = 5, Seed = 8, Parameters = new Dictionary<string, double> { ["target"] = 0.2 } });
+        static ModelOverrides Set(string name, double value) =>
+            new() { Parameters = new Dictionary<string, double> { [name] = value } };
+        var model = Read(Everything, Set("target", 0.2) with { Samples = 5, Seed = 8 });
         var sample = Assert.IsType<SampledScenarios>(model.Scenarios);
         Assert.Equal((5, 8UL, 0.2), (sample.Count, sample.Seed, model.Constraints[0].Right.Value));
-        var error = Assert.Throws<InputException>(() =>
-            Read(Everything, new() { Parameters = new Dictionary<string, double> { ["targt"] = 1 } }));
+        var error = Assert.Throws<InputException>(() => Read(Everything, Set("targt", 1)));
         Assert.Contains("did you mean 'target'", error.Cause, StringComparison.Ordinal);
         Assert.Throws<InputException>(() => Read(Simple, new() { Samples = 5 }));
     }
@@ -105,12 +108,18 @@ public class ModelFileTests
     }
 
     [Fact]
-    public void Options_are_passed_on_with_their_place() =>
-        Assert.Equal([new("tolerance", "1e-4", new("m.yaml", 31, 11))], ModelFile.Parse(Everything, "m.yaml").Options);
+    public void Options_are_passed_on_with_their_place()
+    {
+        var options = ModelFile.Parse(Everything, "m.yaml").Options;
+        Assert.Equal([new("tolerance", "1e-4", new("m.yaml", 31, 11))], options);
+    }
 
     [Fact]
-    public void Json_is_a_model_file() => Assert.Equal(
-        6, ValueAt(Read("{\n\t\"variables\": {\"x\": {\"lower\": null}},\n\t\"minimize\":\"2*x\"\n}").Objective, 3));
+    public void Json_is_a_model_file()
+    {
+        var model = Read("{\n\t\"variables\": {\"x\": {\"lower\": null}},\n\t\"minimize\":\"2*x\"\n}");
+        Assert.Equal(6, ValueAt(model.Objective, 3));
+    }
 
     [Theory]
     [InlineData("§", "empty")]
@@ -151,11 +160,10 @@ public class ModelFileTests
     [InlineData(Sampled + "    b: normal(§a, 1)", "must be a constant")]
     [InlineData(Sampled + "    b: {size: 2, distribution: §normal(0, 1)}", "put quotes")]
     [InlineData(Sampled + "  §file: a.csv", "belongs to a table")]
-    [InlineData(
-        Sampled + "    b: {size: 2, distribution: exponential(1)}\n  correlation: {of: [a, b], matrix: §-0.9}", "semidefinite")]
-    [InlineData(Sampled + "recourse: {q: {variables: {y: }, minimize: y}}\nsubject_to: [§y <= 1]", "no value outside")]
+    [InlineData(WithVector + "  correlation: {of: [a, b], matrix: §-0.9}", "semidefinite")]
+    [InlineData(WithRecourse + "subject_to: [§y <= 1]", "no value outside")]
     [InlineData(Simple + "scenarios: {file: §missing.csv}", "no file")]
-    [InlineData("variables: {x: }\nscenarios: {count: 9, random: {a: exponential(1)}}\nminimize: §a*x", "such as mean(...)")]
+    [InlineData(WithoutObjective + "minimize: §a*x", "such as mean(...)")]
     public void A_fault_is_reported_where_it_stands(string text, string cause) => AssertRefused(text, cause);
 
     [Fact]

@@ -11,7 +11,8 @@ public class RobustnessTests
     private static readonly string[] Pieces =
     [
         .. "()[]{},:;-+*/^`'\"#&!|>%@\\?=.~\t\n\r 019e_é−\0\ufffe\u0085\u2028".Select(c => c.ToString()),
-        "..", " for k in ", " if ", "inf", "1e308", "\n  - ", "*box", "\"\\U", "😀", "---\n", "<<: ", "sum(", "[]", "sep=",
+        "..", " for k in ", " if ", "inf", "1e308", "\n  - ", "*box", "\"\\U", "😀", "---\n", "<<: ", "sum(", "[]",
+        "sep=",
     ];
 
     private static readonly Dictionary<string, string> Oversized = new()
@@ -45,24 +46,35 @@ public class RobustnessTests
     }
 
     [Fact]
-    public void Any_mutation_of_a_model_gives_a_model_or_a_located_error() =>
-        Mutate(ModelFileTests.Everything, 6000, text => Read(text), error => error.Location is { Line: > 0, Column: > 0 });
+    public void Any_mutation_of_a_model_gives_a_model_or_a_located_error()
+    {
+        static bool IsLocated(InputException error) => error.Location is { Line: > 0, Column: > 0 };
+        Mutate(ModelFileTests.Everything, 6000, text => Read(text), IsLocated);
+    }
 
     [Fact]
-    public void Any_mutation_of_a_table_gives_numbers_or_a_located_error() => Mutate(
-        "Loads;;\r\n\r\nsite;a;b\r\n\"x;\"\"y\"\"\";1.234,5;12 %\r\n5\" pipe;−2;3e-2\r\n;;\r\nz;(7);0,5\r\n", 6000, text =>
-        {
-            var table = Table.Open(Encoding.UTF8.GetBytes(text), "t.csv", new(new HashSet<string> { "A", "B" }));
-            var (values, lines) =
-                table.Read([.. Enumerable.Range(0, table.Headers.Count).Where(j => table.Headers[j] is "a" or "b")], []);
-            Assert.All(values, column => Assert.Equal(lines.Length, column.Count(double.IsFinite)));
-        }, error => error.Location?.File == "t.csv");
+    public void Any_mutation_of_a_table_gives_numbers_or_a_located_error()
+    {
+        const string Original =
+            "Loads;;\r\n\r\nsite;a;b\r\n\"x;\"\"y\"\"\";1.234,5;12 %\r\n5\" pipe;−2;3e-2\r\n;;\r\nz;(7);0,5\r\n";
+        Mutate(Original, 6000, ReadTable, error => error.Location?.File == "t.csv");
+    }
 
-    private static string Lines(int count, Func<int, string> line) => string.Join('\n', Enumerable.Range(1, count).Select(line));
+    private static void ReadTable(string text)
+    {
+        var table = Table.Open(Encoding.UTF8.GetBytes(text), "t.csv", new(new HashSet<string> { "A", "B" }));
+        var used = Enumerable.Range(0, table.Headers.Count).Where(j => table.Headers[j] is "a" or "b");
+        var (values, lines) = table.Read([.. used], []);
+        Assert.All(values, column => Assert.Equal(lines.Length, column.Count(double.IsFinite)));
+    }
+
+    private static string Lines(int count, Func<int, string> line) =>
+        string.Join('\n', Enumerable.Range(1, count).Select(line));
 
     private static void Mutate(string original, int trials, Action<string> read, Func<InputException, bool> isLocated)
     {
-        var (random, refused) = (new Random(1), 0);
+        var random = new Random(1);
+        var refused = 0;
         for (var trial = 0; trial < trials; trial++)
         {
             var text = original;
@@ -83,7 +95,7 @@ public class RobustnessTests
             refused += error is null ? 0 : 1;
         }
 
-        // Some mutants must get all the way through, or the later stages were never tried.
+        // Some mutants must get all the way through, or the later passes were never tried.
         Assert.InRange(refused, 50, trials - 50);
     }
 }

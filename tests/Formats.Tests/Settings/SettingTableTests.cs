@@ -29,6 +29,17 @@ public sealed class SettingTableTests
         Assert.Empty(SettingTable.Store(new RunSettings { Threads = 3 }));
     }
 
+    [Fact]
+    public void Every_choice_has_its_stored_word()
+    {
+        static string? Word(string name, SolverOptions solver) =>
+            SettingTable.OfJob.Single(setting => setting.Name == name).Format(new() { Solver = solver });
+        var models = Enum.GetValues<LowerModel>().Select(model => Word("lower_model", new() { LowerModel = model }));
+        var policies = Enum.GetValues<BundlePolicy>().Select(policy => Word("bundle", new() { Bundle = policy }));
+        Assert.Equal(["working-set", "three-layer", "cutting-plane"], models);
+        Assert.Equal(["active", "economical", "full"], policies);
+    }
+
     [Theory]
     [InlineData("tolerence: 1", "unknown option 'tolerence'; did you mean 'tolerance'?")]
     [InlineData("tolerance: 2", "the tolerance must lie between 0 and 1, but is 2")]
@@ -37,7 +48,7 @@ public sealed class SettingTableTests
     public void A_bad_option_in_a_file_is_named_with_its_place(string option, string complaint)
     {
         var loaded = ModelFile.Parse($"variables: {{x: }}\nminimize: x^2\noptions:\n  {option}", "m.yaml");
-        Assert.Equal(
-            $"m.yaml:4:3: {complaint}", Assert.Throws<InputException>(() => SettingTable.Interpret(loaded.Options)).Message);
+        var error = Assert.Throws<InputException>(() => SettingTable.Interpret(loaded.Options));
+        Assert.Equal($"m.yaml:4:3: {complaint}", error.Message);
     }
 }

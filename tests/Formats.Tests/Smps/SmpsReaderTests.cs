@@ -8,6 +8,9 @@ namespace CompositeOpt.Formats.Tests.Smps;
 
 public class SmpsReaderTests
 {
+    private const string ThreeScenarios =
+        "SCENARIOS\n SC A 'ROOT' 0.5 ONE\n Y COST -4\n SC B A 0.25 TWO\n B DEMAND 5\n SC C ROOT 0.25 TWO";
+
     [Theory]
     [InlineData(Demands, -25)]
     [InlineData("INDEP DISCRETE ADD\n RHS DEMAND -5 0.5\n RHS DEMAND 5 0.5", -25)]
@@ -20,7 +23,7 @@ public class SmpsReaderTests
     [InlineData("INDEP DISCRETE\n Y DEMAND 1 0.5\n Y DEMAND 3 0.5", -15)]
     [InlineData("INDEP DISCRETE\n B COST 2 0.5\n B COST 4 0.5", -33)]
     [InlineData("BLOCKS DISCRETE\n BL K TWO 0.5\n B DEMAND 10\n Y COST -4\n BL K TWO 0.5\n B DEMAND 20", -40)]
-    [InlineData("SCENARIOS\n SC A 'ROOT' 0.5 ONE\n Y COST -4\n SC B A 0.25 TWO\n B DEMAND 5\n SC C ROOT 0.25 TWO", -31.25)]
+    [InlineData(ThreeScenarios, -31.25)]
     public void Each_kind_of_randomness_gives_its_known_optimum(string sections, double optimum) =>
         Assert.Equal(optimum, Optimum(Read(stoch: Stoch(sections))), 1e-9);
 
@@ -40,9 +43,12 @@ public class SmpsReaderTests
     [Theory]
     [InlineData(5, 50)]
     [InlineData(-5, 45)]
-    public void The_sign_of_a_range_picks_the_side_of_an_equality(int range, double bought) => Assert.Equal(bought - 45,
-        Optimum(Read(CoreText.Replace("L  LIMIT", "E  LIMIT").Replace("100.0", "50")
-            .Replace("ENDATA", $"RANGES\n R LIMIT {range}\nENDATA"))), 1e-9);
+    public void The_sign_of_a_range_picks_the_side_of_an_equality(int range, double bought)
+    {
+        var equality = CoreText.Replace("L  LIMIT", "E  LIMIT").Replace("100.0", "50");
+        var ranged = equality.Replace("ENDATA", $"RANGES\n R LIMIT {range}\nENDATA");
+        Assert.Equal(bought - 45, Optimum(Read(ranged)), 1e-9);
+    }
 
     [Theory]
     [InlineData("worst", -20)]
@@ -69,7 +75,8 @@ public class SmpsReaderTests
     [InlineData("FX B X 2\n PL B X", 2, double.PositiveInfinity)]
     public void Each_type_of_bound_sets_its_own_sides(string lines, double lower, double upper)
     {
-        var x = Read(CoreText.Replace("ENDATA", $"BOUNDS\n {lines}\nENDATA"), options: new() { Relax = true }).Variables[0];
+        var core = CoreText.Replace("ENDATA", $"BOUNDS\n {lines}\nENDATA");
+        var x = Read(core, options: new() { Relax = true }).Variables[0];
         Assert.Equal((lower, upper), (x.Lower[0], x.Upper[0]));
     }
 
@@ -82,9 +89,12 @@ public class SmpsReaderTests
     }
 
     [Fact]
-    public void An_explicit_time_file_needs_no_order() =>
-        Assert.Equal(-25, Optimum(Read(CoreText.Replace(" L  LIMIT\n", "").Replace("COLUMNS", " L  LIMIT\nCOLUMNS"),
-        "TIME\nPERIODS EXPLICIT\n ONE\n TWO\nROWS\n LIMIT ONE\n STOCK TWO\n DEMAND TWO\nCOLUMNS\n Y TWO\n X ONE\nENDATA")));
+    public void An_explicit_time_file_needs_no_order()
+    {
+        const string Members = "ROWS\n LIMIT ONE\n STOCK TWO\n DEMAND TWO\nCOLUMNS\n Y TWO\n X ONE";
+        var reordered = CoreText.Replace(" L  LIMIT\n", "").Replace("COLUMNS", " L  LIMIT\nCOLUMNS");
+        Assert.Equal(-25, Optimum(Read(reordered, $"TIME\nPERIODS EXPLICIT\n ONE\n TWO\n{Members}\nENDATA")));
+    }
 
     [Theory]
     [InlineData("Y         DEMAND", "Y         DEMAMD", "n.cor:11", "did you mean 'DEMAND'")]
@@ -104,8 +114,9 @@ public class SmpsReaderTests
     [InlineData("B         DEMAND", "B         LIMIT", "n.sto:3", "first stage")]
     public void A_fault_is_named_with_its_file_and_line(string old, string replacement, string place, string cause)
     {
-        var error = Assert.Throws<InputException>(() =>
-            Read(CoreText.Replace(old, replacement), Time.Replace(old, replacement), Stoch(Demands.Replace(old, replacement))));
+        string Changed(string text) => text.Replace(old, replacement);
+        var stoch = Stoch(Changed(Demands));
+        var error = Assert.Throws<InputException>(() => Read(Changed(CoreText), Changed(Time), stoch));
         Assert.Equal(place, error.Location?.ToString());
         Assert.Contains(cause, error.Cause);
     }
@@ -139,10 +150,12 @@ public class SmpsReaderTests
     [InlineData("NORMAL\n B DEMAND 15 TWO 4", 15, 4)]
     [InlineData("UNIFORM\n B DEMAND 12 TWO 18", 15, 3)]
     [InlineData("DISCRETE\n B DEMAND 10 0.1\n B DEMAND 20 0.9", 19, 9)]
-    public void A_sample_has_its_distribution_and_depends_only_on_the_index(string section, double mean, double variance)
+    public void A_sample_has_its_distribution_and_depends_only_on_the_index(string lines, double mean, double variance)
     {
-        var scenarios = Read(stoch: Stoch($"INDEP {section}"), options: new() { Samples = 40_000, Seed = 3 }).Scenarios!;
-        var (all, some) = (new double[40_000], new double[10]);
+        var options = new SmpsOptions { Samples = 40_000, Seed = 3 };
+        var scenarios = Read(stoch: Stoch($"INDEP {lines}"), options: options).Scenarios!;
+        var all = new double[40_000];
+        var some = new double[10];
         scenarios.Fill(new ScenarioRange(0, all.Length), all, all.Length);
         scenarios.Fill(new ScenarioRange(777, some.Length), some, some.Length);
 
@@ -176,9 +189,10 @@ public class SmpsReaderTests
             Stoch($"{Demands}\n UP BND Y 9 1\nBLOCKS DISCRETE ADD\n BL K TWO 1\n Y COST 1 STOCK 2\n"
                 + "SCENARIOS\n SC A ROOT 0.5 TWO\n X STOCK 2\n SC B A 0.5 TWO\n R DEMAND 3"),
         ];
-        string[] words = [.. originals.SelectMany(text => text.Split(' ', '\n')).Distinct(), "\n", "1e30", "-1e30", "0", "nan",
-            "'MARKER'", "FX", "NORMAL"];
-        var (random, read) = (new Random(1), 0);
+        var written = originals.SelectMany(text => text.Split(' ', '\n')).Distinct();
+        string[] words = [.. written, "\n", "1e30", "-1e30", "0", "nan", "'MARKER'", "FX", "NORMAL"];
+        var random = new Random(1);
+        var read = 0;
         for (var trial = 0; trial < 6000; trial++)
         {
             string[] texts = [.. originals];
@@ -187,8 +201,7 @@ public class SmpsReaderTests
                 ref var text = ref texts[random.Next(3)];
                 var pieces = text.Split(random.Next(2) == 0 ? " " : "\n");
                 var piece = pieces[random.Next(pieces.Length)];
-                var at = text.IndexOf(piece, random.Next(text.Length + 1), StringComparison.Ordinal) is >= 0 and var found
-                    ? found : 0;
+                var at = Math.Max(text.IndexOf(piece, random.Next(text.Length + 1), StringComparison.Ordinal), 0);
                 text = text.Remove(at, Math.Min(piece.Length, text.Length - at))
                     .Insert(at, random.Next(3) == 0 ? "" : words[random.Next(words.Length)]);
             }

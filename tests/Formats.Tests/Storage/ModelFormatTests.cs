@@ -30,7 +30,8 @@ public sealed class ModelFormatTests
     public void A_model_of_the_first_format_opens_as_the_model_that_it_was()
     {
         var model = Read(Fixture.Bytes("model-1.bin"));
-        Assert.Equal(("Everything", true, 100, 2), (model.Name, model.Maximize, model.Scenarios!.Count, model.Constraints.Count));
+        Assert.Equal(("Everything", true), (model.Name, model.Maximize));
+        Assert.Equal((100, 2), (model.Scenarios!.Count, model.Constraints.Count));
         Assert.Equal(new SourceLocation("everything.yaml", 12, 5), model.Constraints[0].Origin.Location);
         Assert.Equal("later", Assert.Single(model.SecondStages).Name);
         Assert.Equal(Numbers(Everything.Scenarios!, new(0, 100)), Numbers(model.Scenarios, new(0, 100)));
@@ -46,7 +47,21 @@ public sealed class ModelFormatTests
     [Fact]
     public void The_format_holds_every_part_of_a_model() => Assert.Equal(
         ["Constraints", "Maximize", "Name", "Objective", "Scenarios", "SecondStages", "Variables", "Warnings"],
-        typeof(Model).GetProperties().Where(property => property.CanWrite).Select(property => property.Name).Order());
+        typeof(Model).GetProperties().Where(part => part.CanWrite).Select(part => part.Name).Order());
+
+    [Fact]
+    public void Every_relation_and_kind_of_step_can_be_stored()
+    {
+        var relations = Enum.GetValues<Relation>();
+        var first = Everything.Constraints[0];
+        var model = Everything with { Constraints = [.. relations.Select(each => first with { Relation = each })] };
+        Assert.Equal(relations, Read(ModelFormat.Write(model)).Constraints.Select(constraint => constraint.Relation));
+
+        var steps = Enum.GetValues<StepKind>();
+        var blank = Activator.CreateInstance<Iteration>();
+        var packed = IterationLog.Pack([.. steps.Select(step => blank with { Step = step })]);
+        Assert.Equal(steps, IterationLog.Unpack(packed).Select(iteration => iteration.Step));
+    }
 
     [Theory]
     [InlineData("name: Everything", "# A comment.\nname: Another", true)]
@@ -63,11 +78,12 @@ public sealed class ModelFormatTests
     [Fact]
     public void A_stored_table_fetches_only_the_chunks_that_are_asked_for()
     {
-        double[][] columns =
-            [.. Enumerable.Range(1, 2).Select(j => Enumerable.Range(0, 100_000).Select(i => (double)i * j).ToArray())];
+        static double[] Multiples(double step) => [.. Enumerable.Range(0, 100_000).Select(i => i * step)];
+        double[][] columns = [Multiples(1), Multiples(2)];
         var table = new TableScenarios(["d", "e"], columns, 100_000, [.. Enumerable.Repeat(1e-5, 100_000)]);
         var chunked = ModelFormat.Chunked(Everything with { Scenarios = table });
-        var (source, fetched) = ((ChunkedTable)chunked.Scenarios!, new List<int>());
+        var source = (ChunkedTable)chunked.Scenarios!;
+        var fetched = new List<int>();
         var stored = ModelFormat.Read(ModelFormat.Write(chunked), hash =>
         {
             fetched.Add(source.Hashes.ToList().IndexOf(hash));
@@ -82,7 +98,9 @@ public sealed class ModelFormatTests
     [Fact]
     public void Damaged_bytes_give_a_model_or_an_input_error()
     {
-        var (bytes, random, refused) = (ModelFormat.Write(Everything), new Random(1), 0);
+        var bytes = ModelFormat.Write(Everything);
+        var random = new Random(1);
+        var refused = 0;
         for (var trial = 0; trial < 3000; trial++)
         {
             var damaged = bytes[..(trial % 10 == 0 ? random.Next(1, bytes.Length) : bytes.Length)];
@@ -96,9 +114,11 @@ public sealed class ModelFormatTests
     }
 
     [Fact]
-    public void A_later_format_is_refused_as_such() =>
-        Assert.Contains(
-            "later version", Assert.Throws<InputException>(() => Read([99, 0, 0, 0])).Message, StringComparison.Ordinal);
+    public void A_later_format_is_refused_as_such()
+    {
+        var error = Assert.Throws<InputException>(() => Read([99, 0, 0, 0]));
+        Assert.Contains("later version", error.Message, StringComparison.Ordinal);
+    }
 
     private static Model Read(byte[] bytes) =>
         ModelFormat.Read(bytes, _ => throw new InvalidOperationException("There is no table."));

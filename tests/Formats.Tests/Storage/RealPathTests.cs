@@ -27,7 +27,8 @@ public sealed class RealPathTests : IDisposable
     [InlineData("absolute", "deep/file")]
     [InlineData("discard", "/dev/null")]
     [InlineData("/dev/stdout", "/dev/stdout")]
-    public void Every_link_on_a_path_is_followed(string path, string real) => Assert.Equal(In(real), RealPath.Of(In(path)));
+    public void Every_link_on_a_path_is_followed(string path, string real) =>
+        Assert.Equal(In(real), RealPath.Of(In(path)));
 
     [Fact]
     public void Writing_through_links_replaces_the_file_that_reading_through_them_finds()

@@ -11,8 +11,8 @@ public sealed class ResultJsonTests
     public void A_result_of_the_first_format_opens()
     {
         var result = ResultJson.Read(Fixture.Bytes("result-1.json"));
-        Assert.Equal(
-            (SolveStatus.LocallyInfeasible, -2.5, true, 0.5), (result.Status, result.Objective, result.Maximize, result.Bound));
+        Assert.Equal(SolveStatus.LocallyInfeasible, result.Status);
+        Assert.Equal((-2.5, true, 0.5), (result.Objective, result.Maximize, result.Bound));
         Assert.Equal([1, 0.1], result.Variables[1].Values);
         Assert.Equal(0.0004, result.Constraints[0].FailureProbability);
         Assert.Equal(double.NaN, result.Stationarity);
@@ -23,8 +23,14 @@ public sealed class ResultJsonTests
     public void Every_field_comes_back_to_the_last_bit()
     {
         var result = (SolveResult)Filled(typeof(SolveResult), new Random(1));
-        Assert.Equal(JsonSerializer.Serialize(result), JsonSerializer.Serialize(ResultJson.Read(ResultJson.Write(result))));
+        var readBack = ResultJson.Read(ResultJson.Write(result));
+        Assert.Equal(JsonSerializer.Serialize(result), JsonSerializer.Serialize(readBack));
     }
+
+    [Fact]
+    public void Every_status_has_its_stored_name() => Assert.Equal(
+        ["optimal", "stationary", "infeasible", "locally_infeasible", "unbounded", "limit", "cancelled", "failed"],
+        Enum.GetValues<SolveStatus>().Select(ResultJson.NameOf));
 
     [Theory]
     [InlineData("{\n\"status\": ", "r.json:2: this is not JSON")]

@@ -40,7 +40,8 @@ public sealed class TableTests : IDisposable
     public void A_header_is_found_in_any_encoding(int codePage, bool marked)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
-        var bytes = encoding.GetBytes((marked ? "\ufeff" : "") + Clean.Replace("load", "Größe (€)", StringComparison.Ordinal));
+        var text = (marked ? "\ufeff" : "") + Clean.Replace("load", "Größe (€)", StringComparison.Ordinal);
+        var bytes = encoding.GetBytes(text);
         AssertClean(Load(bytes, uses: "`Größe (€)` + share"));
     }
 
@@ -53,8 +54,7 @@ public sealed class TableTests : IDisposable
         var bytes = zipped.ToArray();
         AssertClean(Load(bytes));
         for (var length = 2; length < bytes.Length; length++)
-            Assert.Contains(
-                "cut short", Assert.Throws<InputException>(() => Load(bytes[..length])).Cause, StringComparison.Ordinal);
+            AssertRefused(() => Load(bytes[..length]), 0, 0, "cut short");
     }
 
     [Theory]
@@ -93,23 +93,27 @@ public sealed class TableTests : IDisposable
         AssertRefused(() => Load("load\n1\n\n2\n", uses: "load"), 3, 1, "missing value");
 
     [Theory]
-    [InlineData("site,load,share\nTotal,4,6\na,1,2\nb,3,4\n", "table:2: this row is labelled as a total, but")]
-    [InlineData("site,load,share\na,1,2\nTotal,1,2\nb,3,4\nTotal,3,4\n", "table:3: this row is labelled as a total, like 1")]
-    public void A_total_that_may_be_a_scenario_gets_a_warning(string text, string warning) =>
-        Assert.Contains(warning, Assert.Single(ModelOf(Encoding.UTF8.GetBytes(text)).Warnings), StringComparison.Ordinal);
+    [InlineData("site,load,share\nTotal,4,6\na,1,2\nb,3,4\n", 2, "but")]
+    [InlineData("site,load,share\na,1,2\nTotal,1,2\nb,3,4\nTotal,3,4\n", 3, "like 1")]
+    public void A_total_that_may_be_a_scenario_gets_a_warning(string text, int line, string sequel)
+    {
+        var warning = Assert.Single(ModelOf(Encoding.UTF8.GetBytes(text)).Warnings);
+        Assert.Contains($"table:{line}: this row is labelled as a total, {sequel}", warning, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void A_name_that_two_headers_have_is_refused_unless_one_is_exact()
     {
         Assert.Equal([2], Load("Load,load\n1,2\n", uses: "load").Values[0]);
-        Assert.Contains("two meanings", Assert.Throws<InputException>(() => Load("Load,LOAD\n1,2\n", uses: "load")).Cause,
-            StringComparison.Ordinal);
+        var error = Assert.Throws<InputException>(() => Load("Load,LOAD\n1,2\n", uses: "load"));
+        Assert.Contains("two meanings", error.Cause, StringComparison.Ordinal);
     }
 
     [Fact]
     public void Weights_are_scaled_and_rows_of_no_weight_left_out()
     {
-        var table = Load("a,b,c,p\n1,x,2,1\n9,x,9,0\n3,x,4,3\n", ", weight: P, vectors: {v: {from: a, to: c}}", "v[1] + v[3]");
+        const string Keys = ", weight: P, vectors: {v: {from: a, to: c}}";
+        var table = Load("a,b,c,p\n1,x,2,1\n9,x,9,0\n3,x,4,3\n", Keys, "v[1] + v[3]");
         var filled = new double[6];
         table.Fill(new(0, 2), filled, 2);
         Assert.Equal([1, 3, 2, 4, 0.25, 0.75], filled);
@@ -128,7 +132,8 @@ public sealed class TableTests : IDisposable
             scenarios: {count: 9, random: {v: {size: 2, distribution: exponential(1)}}}
             minimize: mean(x*sum(v))
             """;
-        Assert.Equal(["v1", "v_2"], ModelFile.Parse(Text, "m.yaml", new() { DataFile = path }).Model.Scenarios!.Columns);
+        var model = ModelFile.Parse(Text, "m.yaml", new() { DataFile = path }).Model;
+        Assert.Equal(["v1", "v_2"], model.Scenarios!.Columns);
     }
 
     [Fact]
@@ -137,7 +142,7 @@ public sealed class TableTests : IDisposable
         var bytes = await ParquetAsync(-2);
         AssertClean(Load(bytes));
         Assert.Equal([1.5, 1.5], Load(bytes, uses: "note").Values[0]);
-        Assert.Contains("damaged", Assert.Throws<InputException>(() => Load(bytes[..^9])).Cause, StringComparison.Ordinal);
+        AssertRefused(() => Load(bytes[..^9]), 0, 0, "damaged");
         var withNull = await ParquetAsync(null);
         AssertRefused(() => Load(withNull), 2, 1, "is empty");
     }
@@ -155,8 +160,11 @@ public sealed class TableTests : IDisposable
     [Theory]
     [InlineData("#N/A", "#N/A")]
     [InlineData("=1+1", "no saved value")]
-    public void A_row_of_cells_without_values_is_not_taken_for_a_blank_one(string cell, string cause) =>
-        AssertRefused(() => Load(Workbook([["load", "share"], ["1", "2"], [], [cell, cell], ["3", "4"]])), 4, 1, cause);
+    public void A_row_of_cells_without_values_is_not_taken_for_a_blank_one(string cell, string cause)
+    {
+        var workbook = Workbook([["load", "share"], ["1", "2"], [], [cell, cell], ["3", "4"]]);
+        AssertRefused(() => Load(workbook), 4, 1, cause);
+    }
 
     private static void AssertClean(TableScenarios table) => Assert.Equal([[1234.5, -2], [0.123, 0.5]], table.Values);
 
@@ -164,13 +172,14 @@ public sealed class TableTests : IDisposable
     {
         var error = Assert.Throws<InputException>(load);
         Assert.Contains(cause, error.Cause, StringComparison.Ordinal);
-        Assert.Equal(
-            ("table", line, column), (Path.GetFileName(error.Location!.File), error.Location.Line, error.Location.Column));
+        var place = error.Location!;
+        Assert.Equal(("table", line, column), (Path.GetFileName(place.File), place.Line, place.Column));
     }
 
     private static async Task<byte[]> ParquetAsync(double? secondLoad)
     {
-        DataField[] fields = [new DataField<double?>("load"), new DataField<decimal>("share"), new DataField<string>("note")];
+        DataField[] fields =
+            [new DataField<double?>("load"), new DataField<decimal>("share"), new DataField<string>("note")];
         var stream = new MemoryStream();
         await using (var writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream))
         {
@@ -196,6 +205,8 @@ public sealed class TableTests : IDisposable
             : text[0] == '=' ? $"><f>{text[1..]}</f><v></v>"
             : char.IsDigit(text[^1]) ? $"><v>{text}</v>"
             : $" t=\"inlineStr\"><is><t>{text}</t></is>";
+        static string Row(string[] cells, int r) =>
+            $"<row r=\"{r}\">{Each(cells, (cell, c) => $"<c r=\"{(char)('@' + c)}{r}\"{Cell(cell)}</c>")}</row>";
         var stream = new MemoryStream();
         using (var zip = new ZipArchive(stream, ZipArchiveMode.Create))
         {
@@ -214,8 +225,7 @@ public sealed class TableTests : IDisposable
                 "</Relationships>");
             foreach (var (i, sheet) in sheets.Index())
             {
-                var rows = Each(sheet, (row, r) => row.Length == 0 ? ""
-                    : $"<row r=\"{r}\">{Each(row, (cell, c) => $"<c r=\"{(char)('@' + c)}{r}\"{Cell(cell)}</c>")}</row>");
+                var rows = Each(sheet, (row, r) => row.Length == 0 ? "" : Row(row, r));
                 Add($"xl/worksheets/s{i + 1}.xml", $"<worksheet {Main}><sheetData>{rows}</sheetData></worksheet>");
             }
         }

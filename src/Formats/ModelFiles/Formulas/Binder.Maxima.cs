@@ -3,8 +3,8 @@ using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 
-// The names of a maximum's arguments, which are the failure modes of a limit state. The turns of a generator all have one text,
-// so their origins cannot tell them apart.
+// The names of a maximum's arguments, which are the failure modes of a limit state. The turns of a generator all have
+// one text, so their origins cannot tell them apart.
 internal sealed partial class Binder
 {
     private readonly Dictionary<Node, (CallSyntax Call, Scope Scope)> maxima = [];
@@ -25,7 +25,7 @@ internal sealed partial class Binder
 
         foreach (var argument in written.Call.Arguments)
         {
-            var (body, loops) = argument is GeneratorSyntax generator ? (generator.Body, generator.Loops) : (argument, []);
+            var (body, loops) = GeneratorSyntax.Split(argument);
             foreach (var turn in Turns(loops, written.Scope))
                 Add(Evaluate(body, turn), loops.Count == 0 ? body.Extent.Text : turn.Bindings);
         }

@@ -19,20 +19,13 @@ internal sealed partial class Binder
         foreach (var (argument, kind) in call.Arguments.Zip(set.Form))
         {
             var value = kind is SetArgument.Variable or SetArgument.Vector
-                ? Evaluate(argument, scope)
+                ? Members(argument, scope)
                 : Constants(argument, scope, $"{argument.Quoted} in {call.Name}");
-            if (kind is SetArgument.Variable or SetArgument.Vector
-                && value.Flatten().Any(node => node.Operation != Leaf.Variable))
-            {
-                throw argument.Error($"the members of a set must be plain first-stage variables, and {argument.Quoted} is not; "
-                    + $"give it a variable of its own, with an equality{scope.Where}");
-            }
-
+            if (kind == SetArgument.Number && value.Node is null)
+                throw argument.Error($"{argument.Quoted} must be one number{scope.Where}");
             arguments.AddRange(kind switch
             {
-                SetArgument.Variable => [value],
-                SetArgument.Number =>
-                    [value.Node is null ? throw argument.Error($"{argument.Quoted} must be one number{scope.Where}") : value],
+                SetArgument.Variable or SetArgument.Number => [value],
                 SetArgument.Point when value.Node is not null => Enumerable.Repeat(value, arguments.Count).ToList(),
                 SetArgument.Intervals =>
                     (value.Node is null ? value.Items : [value]).SelectMany(item => Ends(item, argument, scope)),
@@ -43,20 +36,35 @@ internal sealed partial class Binder
         return Apply(set, [.. arguments], call, scope);
     }
 
-    private static Value[] Ends(Value item, Syntax list, Scope scope) =>
-        item.Node is not null ? [item, item]
-        : item.Items is [{ Node: not null }, { Node: not null }] ? item.Items
-        : throw list.Error($"each entry of {list.Quoted} must be a number, or an interval such as [2, 5]{scope.Where}");
+    private Value Members(Syntax argument, Scope scope)
+    {
+        var value = Evaluate(argument, scope);
+        if (value.Flatten().All(node => node.Operation == Leaf.Variable))
+            return value;
+        var cause = $"the members of a set must be plain first-stage variables, and {argument.Quoted} is not";
+        throw argument.Error($"{cause}; give it a variable of its own, with an equality{scope.Where}");
+    }
+
+    private static Value[] Ends(Value item, Syntax list, Scope scope)
+    {
+        if (item.Node is not null)
+            return [item, item];
+        if (item.Items is [{ Node: not null }, { Node: not null }])
+            return item.Items;
+        throw list.Error($"each entry of {list.Quoted} must be a number, or an interval such as [2, 5]{scope.Where}");
+    }
 
     /// <summary>The value of a call of dist2; null for a call of any other function.</summary>
-    private Value? SquaredDistance(CallSyntax call, Scope scope) => Operations.Find(call.Name) switch
+    private Value? SquaredDistance(CallSyntax call, Scope scope)
     {
-        SetOperation =>
-            throw call.Error($"{call.Quoted} is a set: make it an entry of 'subject_to', or put it inside dist2(...)"),
-        Dist2 => call.Arguments is [var only] && Set(only, scope) is { } set
-            ? Apply(Operations.Dist2, [set], call, scope)
-            : throw call.Error(
-                $"dist2 takes one set: {string.Join(", ", Operations.All.OfType<SetOperation>().Select(known => known.Usage))}"),
-        _ => null,
-    };
+        var operation = Operations.Find(call.Name);
+        if (operation is SetOperation)
+            throw call.Error($"{call.Quoted} is a set: make it an entry of 'subject_to', or put it inside dist2(...)");
+        if (operation is not Dist2)
+            return null;
+        if (call.Arguments is [var only] && Set(only, scope) is { } set)
+            return Apply(Operations.Dist2, [set], call, scope);
+        var usages = Operations.All.OfType<SetOperation>().Select(known => known.Usage);
+        throw call.Error($"dist2 takes one set: {string.Join(", ", usages)}");
+    }
 }

@@ -19,7 +19,8 @@ internal sealed partial class Binder
             throw key.Error("a simulator runs in each scenario, and this model has no 'scenarios'");
 
         var outputs = item.IsEmpty ? null : item.AsMap($"the simulator {name}").Allowing("outputs")["outputs"];
-        var count = outputs is null ? 1 : (int)Count(outputs, $"the number of outputs of {name}", SimulatorOutput.MostOutputs);
+        var what = $"the number of outputs of {name}";
+        var count = outputs is null ? 1 : (int)Count(outputs, what, SimulatorOutput.MostOutputs);
         simulators[name] = (SimulatorOutput.Declare(name, count), outputs is not null);
     }
 

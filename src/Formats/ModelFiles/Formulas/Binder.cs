@@ -5,9 +5,22 @@ using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 
-/// <summary>Gives formulas their meaning: looks up their names, writes out generators and vectors, and makes the nodes.</summary>
+/// <summary>
+/// Gives formulas their meaning: looks up their names, writes out generators and vectors, and makes the nodes.
+/// </summary>
 internal sealed partial class Binder(Graph graph, Names names)
 {
+    /// <summary>The size below which a whole number is taken as exact. Doubles skip some from 9e15 on.</summary>
+    private const double LargestInteger = 1e15;
+
+    /// <summary>How far from whole a count or an index may be: 0.3/0.1 is whole but for rounding.</summary>
+    private const double IntegerTolerance = 1e-9;
+
+    private const string StrayGenerator =
+        "a generator must stand inside a function such as sum(...), or inside [...] with quotes round the whole list";
+
+    private const string StrayComparison = "a comparison, which belongs under 'subject_to' or after a generator's 'if'";
+
     private long steps;
     private int depth;
 
@@ -21,9 +34,13 @@ internal sealed partial class Binder(Graph graph, Names names)
     public Value Evaluate(Syntax syntax, Scope scope)
     {
         Spend(1, syntax);
-        if (++depth > Limits.DefinitionDepth)
-            throw syntax.Error(
-                $"definitions are nested deeper than the limit of {Limits.DefinitionDepth}; put each before its uses");
+        depth++;
+        if (depth > Limits.DefinitionDepth)
+        {
+            var cause = $"definitions are nested deeper than the limit of {Limits.DefinitionDepth}";
+            throw syntax.Error($"{cause}; put each before its uses");
+        }
+
         var value = syntax switch
         {
             NumberSyntax number => Constant(number.Value),
@@ -36,30 +53,30 @@ internal sealed partial class Binder(Graph graph, Names names)
             ChainSyntax { Level: Precedence.Sum } sum => Add(sum, scope),
             ChainSyntax { Level: Precedence.Product or Precedence.Power } product => Multiply(product, scope),
             ChainSyntax { Level: Precedence.Range } range => Range(range, scope),
-            GeneratorSyntax => throw syntax.Error(
-                "a generator must stand inside a function such as sum(...), or inside [...] with quotes round the whole list"),
-            _ => throw syntax.Error(
-                $"{syntax.Quoted} is a comparison, which belongs under 'subject_to' or after a generator's 'if'"),
+            GeneratorSyntax => throw syntax.Error(StrayGenerator),
+            _ => throw syntax.Error($"{syntax.Quoted} is {StrayComparison}"),
         };
         depth--;
         return value;
     }
 
-    /// <summary>A formula that must be one expression. <paramref name="what"/> is its role, such as "the objective".</summary>
-    public Node Scalar(Syntax syntax, Scope scope, string what) => Evaluate(syntax, scope).Node
-        ?? throw syntax.Error(
-            $"{what} must be one number, but {syntax.Quoted} is a vector; index it, or use sum(...) or max(...)");
+    /// <summary>A formula that must be one expression, in a role such as "the objective".</summary>
+    public Node Scalar(Syntax syntax, Scope scope, string what)
+    {
+        const string Advice = "index it, or use sum(...) or max(...)";
+        return Evaluate(syntax, scope).Node
+            ?? throw syntax.Error($"{what} must be one number, but {syntax.Quoted} is a vector; {Advice}");
+    }
 
     /// <summary>A formula that must be one constant.</summary>
-    public double Number(Syntax syntax, Scope scope, string what) => RequireConstant(Scalar(syntax, scope, what), syntax, what);
+    public double Number(Syntax syntax, Scope scope, string what) =>
+        RequireConstant(Scalar(syntax, scope, what), syntax, what);
 
     /// <summary>A formula that must be a whole number.</summary>
     public long Integer(Syntax syntax, Scope scope, string what)
     {
         var number = Number(syntax, scope, what);
-
-        // A quotient such as 0.3/0.1 is whole but for rounding.
-        return Math.Abs(number) < 1e15 && Math.Abs(number - Math.Round(number)) <= 1e-9
+        return Math.Abs(number) < LargestInteger && Math.Abs(number - Math.Round(number)) <= IntegerTolerance
             ? (long)Math.Round(number)
             : throw syntax.Error($"{what} must be a whole number, but is {Show(number)}{scope.Where}");
     }
@@ -83,29 +100,42 @@ internal sealed partial class Binder(Graph graph, Names names)
     public long Count(YamlItem item, string what, long limit)
     {
         var count = Integer(FormulaParser.Parse(item.AsScalar(what)), Scope.Model, what);
-        return count >= 1 && count <= limit ? count : throw item.Error($"{what} must be from 1 to {limit}, but is {Show(count)}");
+        if (count < 1 || count > limit)
+            throw item.Error($"{what} must be from 1 to {limit}, but is {Show(count)}");
+        return count;
     }
+
+    /// <summary>The <c>size</c> of a vector; null if none is written.</summary>
+    public int? Size(YamlItem? item, string name) =>
+        item is null ? null : (int)Count(item, $"the size of {name}", Limits.VectorSize);
 
     public Value Constant(double number) => new(Graph.Constant(number));
 
     /// <summary>Counts work against the limits on expansion.</summary>
     public void Spend(long work, Syntax syntax)
     {
-        if ((steps += work) > Limits.ExpansionSteps || Graph.Count > Limits.Operations)
+        steps += work;
+        if (steps > Limits.ExpansionSteps || Graph.Count > Limits.Operations)
             throw TooLarge(syntax);
     }
 
     public static string Show(double number) =>
         double.IsInfinity(number) ? (number > 0 ? "inf" : "-inf") : number.ToString(CultureInfo.InvariantCulture);
 
-    private static InputException TooLarge(Syntax syntax) => syntax.Error(
-        $"written out, the model passes the limit of {Limits.Operations} operations or {Limits.ExpansionSteps} steps of " +
-        "expansion; data with many rows belongs under 'scenarios'");
+    private static InputException TooLarge(Syntax syntax)
+    {
+        var limits = $"{Limits.Operations} operations or {Limits.ExpansionSteps} steps of expansion";
+        const string Advice = "data with many rows belongs under 'scenarios'";
+        return syntax.Error($"written out, the model passes the limit of {limits}; {Advice}");
+    }
 
-    private static double RequireConstant(Node node, Syntax syntax, string what) => node.IsConstant
-        ? node.Value
-        : throw syntax.Error($"{what} must be a constant, but {syntax.Quoted} depends on " +
-            (node.DependsOn(Dependence.Decision | Dependence.SecondStage) ? "the variables" : "the scenarios"));
+    private static double RequireConstant(Node node, Syntax syntax, string what)
+    {
+        if (node.IsConstant)
+            return node.Value;
+        var source = node.DependsOn(Dependence.Decision | Dependence.SecondStage) ? "the variables" : "the scenarios";
+        throw syntax.Error($"{what} must be a constant, but {syntax.Quoted} depends on {source}");
+    }
 
     private Value Look(NameSyntax name, Scope scope)
     {
@@ -148,8 +178,8 @@ internal sealed partial class Binder(Graph graph, Names names)
         Spend(items.Length, syntax);
         if (vector.Size > Limits.ExpansionSteps)
             throw TooLarge(syntax);
-        if (vector.Height > Limits.YamlDepth)
-            throw syntax.Error($"lists are nested deeper than the limit of {Limits.YamlDepth}");
+        if (vector.Height > YamlReader.MostDepth)
+            throw syntax.Error($"lists are nested deeper than the limit of {YamlReader.MostDepth}");
         return vector;
     }
 }

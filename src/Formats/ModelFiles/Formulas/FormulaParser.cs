@@ -1,4 +1,5 @@
 using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
@@ -6,6 +7,9 @@ namespace CompositeOpt.Formats.ModelFiles.Formulas;
 /// <summary>Parses formulas by recursive descent.</summary>
 internal sealed class FormulaParser
 {
+    private const string GeneratorNotLast =
+        "a generator must come last; for a second index, write another 'for' without a comma";
+
     private static readonly string[][] OperatorsByLevel =
         [["or"], ["and"], ["<=", ">=", "==", "!=", "<", ">", "="], [".."], ["+", "-"], ["*", "/"]];
 
@@ -35,7 +39,8 @@ internal sealed class FormulaParser
     public static (NameSyntax Name, IReadOnlyList<Loop> Indices) ParseHead(YamlScalar source)
     {
         var parser = new FormulaParser(source);
-        var (name, indices) = (parser.ParseName(), new List<Loop>());
+        var name = parser.ParseName();
+        var indices = new List<Loop>();
         while (parser.Take("["))
         {
             do
@@ -64,7 +69,9 @@ internal sealed class FormulaParser
         CheckDepth(depth + enclosing);
         var index = ParseName();
         Expect("in");
-        return new(index, ParseChain(Precedence.Range), Take("if") ? ParseChain(Precedence.Or) : null);
+        var values = ParseChain(Precedence.Range);
+        var filter = Take("if") ? ParseChain(Precedence.Or) : null;
+        return new(index, values, filter);
     }
 
     private Syntax ParseChain(Precedence level)
@@ -74,7 +81,7 @@ internal sealed class FormulaParser
         var start = next.Extent;
         if (level == Precedence.Comparison && Take("not"))
         {
-            CheckDepth(++depth);
+            Descend();
             var denied = ParseChain(level);
             depth--;
             return new PrefixSyntax(start.To(last.Extent), "not", denied);
@@ -83,20 +90,23 @@ internal sealed class FormulaParser
         var first = ParseChain(level + 1);
         if (!SeesOperator(level))
             return first;
-        var (operands, operators) = (new List<Syntax> { first }, new List<string>());
+        List<Syntax> operands = [first];
+        List<string> operators = [];
         while (SeesOperator(level))
         {
-            operators.Add(next.Text != "=" ? Advance().Text : throw next.Extent.Error("write '==' for an equality"));
+            if (next.Text == "=")
+                throw next.Extent.Error("write '==' for an equality");
+            operators.Add(Advance().Text);
             operands.Add(ParseChain(level + 1));
         }
 
         return new ChainSyntax(start.To(last.Extent), level, operands, operators);
     }
 
-    // A sign binds less tightly than a power on its right, and a power's exponent may have a sign: -x^-2 is -(x^(-2)).
+    // A sign binds less tightly than a power on its right, and an exponent may have a sign: -x^-2 is -(x^(-2)).
     private Syntax ParseSigned()
     {
-        CheckDepth(++depth);
+        Descend();
         var start = next.Extent;
         Syntax result;
         if (Take("+"))
@@ -124,14 +134,16 @@ internal sealed class FormulaParser
 
     private Syntax ParseIndexed()
     {
-        var (start, outside) = (next.Extent, depth);
+        var start = next.Extent;
+        var depthOutside = depth;
         var target = ParsePrimary();
         while (Take("["))
         {
-            var (opening, indices) = (last, new List<Syntax>());
+            var opening = last;
+            var indices = new List<Syntax>();
             do
             {
-                CheckDepth(++depth);
+                Descend();
                 indices.Add(ParseChain(Precedence.Range));
             }
             while (Take(","));
@@ -139,7 +151,7 @@ internal sealed class FormulaParser
             target = new IndexSyntax(start.To(last.Extent), target, indices);
         }
 
-        depth = outside;
+        depth = depthOutside;
         return target;
     }
 
@@ -164,20 +176,22 @@ internal sealed class FormulaParser
         if (first.Kind is TokenKind.End or TokenKind.Symbol || Sees("for"))
             throw Unexpected("a number, a name or '('");
         var name = ParseName();
-        if (first.Kind == TokenKind.QuotedName || !Take("("))
+        if (first.Kind == TokenKind.QuotedName || !Sees("("))
             return name;
+        Advance();
         var arguments = ParseItems(")");
         return new CallSyntax(first.Extent.To(last.Extent), name.Name, arguments);
     }
 
     private List<Syntax> ParseItems(string closing)
     {
-        var (opening, items) = (last, new List<Syntax>());
+        var opening = last;
+        var items = new List<Syntax>();
         while (!Sees(closing))
         {
             items.Add(ParseItem());
             if (items[^1] is GeneratorSyntax && Sees(","))
-                throw next.Extent.Error("a generator must come last; for a second index, write another 'for' without a comma");
+                throw next.Extent.Error(GeneratorNotLast);
             if (!Take(","))
                 break;
         }
@@ -188,8 +202,13 @@ internal sealed class FormulaParser
         return items;
     }
 
-    private NameSyntax ParseName() =>
-        next.Kind is TokenKind.Name or TokenKind.QuotedName ? new(Advance().Extent, last.Text) : throw Unexpected("a name");
+    private NameSyntax ParseName()
+    {
+        if (next.Kind is not (TokenKind.Name or TokenKind.QuotedName))
+            throw Unexpected("a name");
+        var name = Advance();
+        return new(name.Extent, name.Text);
+    }
 
     private bool Sees(string text) => next.Kind is TokenKind.Symbol or TokenKind.Name && next.Text == text;
 
@@ -198,10 +217,12 @@ internal sealed class FormulaParser
 
     private Token Advance()
     {
-        (last, next) = (next, lexer.Next());
+        last = next;
+        next = lexer.Next();
         return last;
     }
 
+    /// <summary>Passes over the next token if it is this one.</summary>
     private bool Take(string text)
     {
         if (!Sees(text))
@@ -212,22 +233,28 @@ internal sealed class FormulaParser
 
     private void Expect(string text)
     {
-        if (!Take(text))
+        if (!Sees(text))
             throw Unexpected($"'{text}'");
+        Advance();
     }
 
     private void Close(Token opening, string closing)
     {
-        if (!Take(closing))
-            throw next.Kind == TokenKind.End
-                ? opening.Extent.Error($"this '{opening.Text}' is never closed")
-                : Unexpected($"'{closing}'");
+        if (next.Kind == TokenKind.End)
+            throw opening.Extent.Error($"this '{opening.Text}' is never closed");
+        Expect(closing);
     }
 
     private void ExpectEnd()
     {
         if (next.Kind != TokenKind.End)
             throw Unexpected("an operator or the end of the expression");
+    }
+
+    private void Descend()
+    {
+        depth++;
+        CheckDepth(depth);
     }
 
     private void CheckDepth(int reached)
@@ -240,10 +267,17 @@ internal sealed class FormulaParser
     {
         if (next.Kind == TokenKind.End)
             return next.Extent.Error($"the expression ends where {expected} should follow");
-        var followsOperand = last.Kind is TokenKind.Number or TokenKind.Name or TokenKind.QuotedName || last.Text is ")" or "]";
-        var advice = Sees(",") && last.Kind == TokenKind.Number ? "; write a number with a decimal point and without commas"
-            : followsOperand && (next.Kind != TokenKind.Symbol || Sees("(")) && expected != "'in'" ? "; a product needs '*'"
-            : "";
-        return next.Extent.Error($"expected {expected}, but found {Spelling.Quote(next.Extent.Text)}{advice}");
+        var found = Spelling.Quote(next.Extent.Text);
+        return next.Extent.Error($"expected {expected}, but found {found}{Advice(expected)}");
+    }
+
+    private string Advice(string expected)
+    {
+        if (Sees(",") && last.Kind == TokenKind.Number)
+            return $"; {DecimalCommas.Advice}";
+        var endsOperand = last.Kind is TokenKind.Number or TokenKind.Name or TokenKind.QuotedName
+            || last.Text is ")" or "]";
+        var startsOperand = next.Kind != TokenKind.Symbol || Sees("(");
+        return endsOperand && startsOperand && expected != "'in'" ? "; a product needs '*'" : "";
     }
 }

@@ -4,22 +4,11 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 
-internal enum TokenKind
-{
-    End,
-    Number,
-    Name,
-
-    /// <summary>A name in backticks, which is never a keyword or a function.</summary>
-    QuotedName,
-    Symbol,
-}
-
-internal readonly record struct Token(TokenKind Kind, string Text, Extent Extent, double Value = 0);
-
 /// <summary>Cuts a formula into numbers, names and symbols.</summary>
 internal sealed class Lexer(YamlScalar source)
 {
+    private const string YamlInfinity = ".inf";
+
     private static readonly (string Written, string Meant)[] Symbols =
     [
         ("**", "^"), ("..", ".."), ("<=", "<="), (">=", ">="), ("==", "=="), ("!=", "!="),
@@ -43,10 +32,11 @@ internal sealed class Lexer(YamlScalar source)
             return ReadNumber();
         if (Peek() == '`')
             return ReadQuotedName();
-        if (string.Compare(text, at, ".inf", 0, 4, StringComparison.OrdinalIgnoreCase) == 0 && !ContinuesName(Peek(4)))
+        var startsInfinity = text.AsSpan(at).StartsWith(YamlInfinity, StringComparison.OrdinalIgnoreCase);
+        if (startsInfinity && !ContinuesName(Peek(YamlInfinity.Length)))
         {
-            at += 4;
-            return Made(TokenKind.Number, ".inf", start) with { Value = double.PositiveInfinity };
+            at += YamlInfinity.Length;
+            return Made(TokenKind.Number, YamlInfinity, start) with { Value = double.PositiveInfinity };
         }
 
         if (!StartsName(Peek()))
@@ -82,9 +72,11 @@ internal sealed class Lexer(YamlScalar source)
         }
 
         var token = Made(TokenKind.Number, text[start..at], start);
-        var value = double.Parse(token.Text.Replace("_", "", StringComparison.Ordinal).Replace('−', '-'),
-            CultureInfo.InvariantCulture);
-        return double.IsFinite(value) ? token with { Value = value } : throw token.Extent.Error("this number is too large");
+        var plain = token.Text.Replace("_", "", StringComparison.Ordinal).Replace('−', '-');
+        var value = double.Parse(plain, CultureInfo.InvariantCulture);
+        if (!double.IsFinite(value))
+            throw token.Extent.Error("this number is too large");
+        return token with { Value = value };
     }
 
     private void SkipDigits()
@@ -95,8 +87,11 @@ internal sealed class Lexer(YamlScalar source)
 
     private Token ReadQuotedName()
     {
-        var (start, end) = (at, text.IndexOf('`', at + 1));
-        at = end >= 0 ? end + 1 : throw new InputException("this backtick is never closed", source.Locate(start));
+        var start = at;
+        var end = text.IndexOf('`', start + 1);
+        if (end < 0)
+            throw new InputException("this backtick is never closed", source.Locate(start));
+        at = end + 1;
         return Made(TokenKind.QuotedName, text[(start + 1)..end], start);
     }
 
@@ -119,6 +114,7 @@ internal sealed class Lexer(YamlScalar source)
             '²' or '³' => "; write a power with ^",
             _ => "",
         };
-        throw new InputException($"unexpected character {Spelling.Quote(Peek().ToString())}{advice}", source.Locate(at));
+        var character = Spelling.Quote(Peek().ToString());
+        throw new InputException($"unexpected character {character}{advice}", source.Locate(at));
     }
 }

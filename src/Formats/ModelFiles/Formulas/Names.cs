@@ -3,7 +3,7 @@ using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 
-/// <summary>One meaning of a name. Its value is worked out when it is first needed, so the order in the file is free.</summary>
+/// <summary>One meaning of a name. Its value is worked out when first needed, so the file's order is free.</summary>
 /// <param name="Name">The name.</param>
 /// <param name="Kind">What it is to the user, such as "a parameter".</param>
 /// <param name="Compute">Works out its value.</param>
@@ -22,14 +22,22 @@ internal sealed class Names
     public Func<string, IEnumerable<Meaning>> Fallback { get; set; } = _ => [];
 
     /// <summary>The name that a key declares.</summary>
-    public static string Declared(YamlScalar key) => Lexer.IsName(key.Text)
-        ? key.Text.Normalize()
-        : throw key.Error($"{Spelling.Quote(key.Text)} is not a name: use letters, digits and '_', and start with a letter");
+    public static string Declared(YamlScalar key)
+    {
+        const string Rule = "use letters, digits and '_', and start with a letter";
+        if (!Lexer.IsName(key.Text))
+            throw key.Error($"{Spelling.Quote(key.Text)} is not a name: {Rule}");
+        return key.Text.Normalize();
+    }
 
     public Meaning Add(Meaning meaning)
     {
         if (!meanings.TryGetValue(meaning.Name, out var others))
-            meanings[meaning.Name] = others = [];
+        {
+            others = [];
+            meanings[meaning.Name] = others;
+        }
+
         others.Add(meaning);
         declared.Add(meaning);
         return meaning;
@@ -57,7 +65,8 @@ internal sealed class Names
         {
             [] => null,
             [var one] => ValueOf(one, name),
-            _ => throw name.Error($"{name.Quoted} has two meanings, {found[0].Kind} and {found[1].Kind}; rename one of them"),
+            [var one, var other, ..] =>
+                throw name.Error($"{name.Quoted} has two meanings, {one.Kind} and {other.Kind}; rename one of them"),
         };
     }
 
@@ -70,17 +79,20 @@ internal sealed class Names
     public Value ValueOf(Meaning meaning, NameSyntax? use)
     {
         if (values.TryGetValue(meaning, out var known))
-        {
-            return known ?? throw new InputException(
-                $"{Spelling.Quote(meaning.Name)} is defined in terms of itself: " +
-                string.Join(" -> ", underWay.SkipWhile(m => !ReferenceEquals(m, meaning)).Append(meaning).Select(m => m.Name)),
-                use?.Extent.Location);
-        }
+            return known ?? throw Cycle(meaning, use);
 
         values[meaning] = null;
         underWay.Add(meaning);
-        var value = values[meaning] = meaning.Compute();
+        var value = meaning.Compute();
+        values[meaning] = value;
         underWay.RemoveAt(underWay.Count - 1);
         return value;
+    }
+
+    private InputException Cycle(Meaning meaning, NameSyntax? use)
+    {
+        var cycle = underWay.SkipWhile(other => !ReferenceEquals(other, meaning)).Append(meaning);
+        var path = string.Join(" -> ", cycle.Select(step => step.Name));
+        return new($"{Spelling.Quote(meaning.Name)} is defined in terms of itself: {path}", use?.Extent.Location);
     }
 }

@@ -9,6 +9,7 @@ namespace CompositeOpt.Formats.ModelFiles.Formulas;
 internal sealed record Scope(
     string? Stage = null, string? Index = null, Value? Value = null, Scope? Outer = null, double Repeats = 1)
 {
+    /// <summary>The most entries of an index's value that a message shows, which is about a line of them.</summary>
     private const int LongestListShown = 20;
 
     public static Scope Model { get; } = new();
@@ -37,7 +38,8 @@ internal sealed record Scope(
     {
         if (Outer is null)
             return [];
-        if (Value is not { Height: <= 1, Size: <= LongestListShown } || !Value.Flatten().All(entry => entry.IsConstant))
+        var isShort = Value is { Height: <= 1, Size: <= LongestListShown };
+        if (!isShort || !Value!.Flatten().All(entry => entry.IsConstant))
             return Outer.ShownBindings();
         var numbers = string.Join(", ", Value.Flatten().Select(entry => Binder.Show(entry.Value)));
         return Outer.ShownBindings().Append(Value.Node is null ? $"{Index} = [{numbers}]" : $"{Index} = {numbers}");

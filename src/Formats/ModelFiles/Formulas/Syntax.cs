@@ -1,26 +1,7 @@
-using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
-
-/// <summary>A stretch of a formula's text.</summary>
-internal readonly record struct Extent(YamlScalar Source, int Start, int End)
-{
-    private const int LongestShown = 300;
-
-    public SourceLocation Location => Source.Locate(Start);
-
-    /// <summary>The text on one line, cut short if it is very long.</summary>
-    public string Text =>
-        string.Join(' ',
-            Source.Text[Start..Math.Min(End, Start + LongestShown)].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
-        + (End - Start > LongestShown ? " ..." : "");
-
-    public Extent To(Extent last) => this with { End = last.End };
-
-    public InputException Error(string cause) => new(cause, Location);
-}
 
 /// <summary>A part of a formula as it was written, before its names have a meaning.</summary>
 internal abstract record Syntax(Extent Extent)
@@ -61,7 +42,7 @@ internal enum Precedence
     Power,
 }
 
-/// <summary>Operands with operators of one precedence between them. However long, it is one level of the tree.</summary>
+/// <summary>Operands with operators of one precedence between them. However long, it is one level deep.</summary>
 internal sealed record ChainSyntax(
     Extent Extent, Precedence Level, IReadOnlyList<Syntax> Operands, IReadOnlyList<string> Operators)
     : Syntax(Extent)
@@ -73,7 +54,12 @@ internal sealed record ChainSyntax(
         prefixes[operand] ??= new ListSyntax(Operands[0].Extent.To(Operands[operand].Extent), []);
 }
 
-internal sealed record GeneratorSyntax(Extent Extent, Syntax Body, IReadOnlyList<Loop> Loops) : Syntax(Extent);
+internal sealed record GeneratorSyntax(Extent Extent, Syntax Body, IReadOnlyList<Loop> Loops) : Syntax(Extent)
+{
+    /// <summary>The body and loops of a generator. Any other formula is a body without loops.</summary>
+    public static (Syntax Body, IReadOnlyList<Loop> Loops) Split(Syntax formula) =>
+        formula is GeneratorSyntax generator ? (generator.Body, generator.Loops) : (formula, []);
+}
 
 /// <summary><c>for Index in Values if Filter</c>.</summary>
 internal sealed record Loop(NameSyntax Index, Syntax Values, Syntax? Filter);

@@ -7,11 +7,17 @@ namespace CompositeOpt.Formats.ModelFiles.Formulas;
 /// </summary>
 internal sealed class Value
 {
-    public Value(Node node) => (Node, Items, Size) = (node, [], 1);
+    public Value(Node node)
+    {
+        Node = node;
+        Items = [];
+        Size = 1;
+    }
 
     public Value(Value[] items, int first = 1)
     {
-        (Items, First) = (items, first);
+        Items = items;
+        First = first;
         foreach (var item in items)
         {
             Size += Math.Max(item.Size, 1);

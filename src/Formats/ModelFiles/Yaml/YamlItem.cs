@@ -1,5 +1,3 @@
-using CompositeOpt.Modeling.Text;
-
 namespace CompositeOpt.Formats.ModelFiles.Yaml;
 
 /// <summary>A value in a YAML file, which knows where it was written.</summary>
@@ -30,43 +28,18 @@ internal abstract class YamlItem(YamlSource source, int start)
     };
 
     /// <inheritdoc cref="AsScalar"/>
-    public YamlMap AsMap(string what) =>
-        this as YamlMap ?? (IsEmpty ? new(Source, Start, []) : throw Error($"{what} must be written as 'key: value' entries"));
+    public YamlMap AsMap(string what) => this switch
+    {
+        YamlMap map => map,
+        { IsEmpty: true } => new(Source, Start, []),
+        _ => throw Error($"{what} must be written as 'key: value' entries"),
+    };
 
     /// <inheritdoc cref="AsScalar"/>
-    public IReadOnlyList<YamlItem> AsList(string what) =>
-        (this as YamlList)?.Items ?? (IsEmpty ? [] : throw Error($"{what} must be a list: start each entry with '- '"));
-}
-
-internal sealed class YamlList(YamlSource source, int start, IReadOnlyList<YamlItem> items) : YamlItem(source, start)
-{
-    public IReadOnlyList<YamlItem> Items { get; } = items;
-
-    public override long Size { get; } = 1 + items.Sum(item => item.Size);
-}
-
-internal sealed class YamlMap(YamlSource source, int start, IReadOnlyList<(YamlScalar Key, YamlItem Value)> entries)
-    : YamlItem(source, start)
-{
-    public IReadOnlyList<(YamlScalar Key, YamlItem Value)> Entries { get; } = entries;
-
-    public override long Size { get; } = 1 + entries.Sum(entry => 1 + entry.Value.Size);
-
-    public YamlItem? this[string key] => Entries.FirstOrDefault(entry => entry.Key.Text == key).Value;
-
-    public YamlScalar? KeyOf(string key) => Entries.FirstOrDefault(entry => entry.Key.Text == key).Key;
-
-    /// <summary>Refuses every key but these.</summary>
-    public YamlMap Allowing(params string[] keys)
+    public IReadOnlyList<YamlItem> AsList(string what) => this switch
     {
-        if (Entries.FirstOrDefault(entry => !keys.Contains(entry.Key.Text)) is not ({ } unknown, var value))
-            return this;
-        if (unknown.Text.Split(':') is [var key, _, ..] && keys.Contains(key))
-            throw unknown.Error($"YAML needs a space after the colon in {Spelling.Quote(unknown.Text)}");
-
-        // {lower: 0,5} has the key 5, without a value.
-        if (value.IsEmpty && unknown.Text.All(char.IsAsciiDigit))
-            throw unknown.Error("a comma ends a value inside {...}; write a number with a decimal point and without commas");
-        throw unknown.Error($"unknown key {Spelling.Quote(unknown.Text)}{Spelling.Suggest(unknown.Text, keys)}");
-    }
+        YamlList list => list.Items,
+        { IsEmpty: true } => [],
+        _ => throw Error($"{what} must be a list: start each entry with '- '"),
+    };
 }

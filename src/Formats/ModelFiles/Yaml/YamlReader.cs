@@ -6,9 +6,15 @@ using YamlDotNet.Core.Events;
 
 namespace CompositeOpt.Formats.ModelFiles.Yaml;
 
-/// <summary>Builds <see cref="YamlItem"/>s from the events of YamlDotNet's parser, within the <see cref="Limits"/>.</summary>
+/// <summary>Builds <see cref="YamlItem"/>s from the events of YamlDotNet's parser.</summary>
 internal sealed partial class YamlReader
 {
+    /// <summary>How deep lists and maps may be nested. Models need about six levels, and each takes stack.</summary>
+    public const int MostDepth = 32;
+
+    /// <summary>How many values all aliases may repeat, since a few lines of them can stand for billions.</summary>
+    private const int MostAliasedValues = 1_000_000;
+
     private const string Quotes = "put quotes round an expression that starts with a backtick or a bracket, " +
         "or that has a comma or a bracket inside {...} or [...]";
 
@@ -19,7 +25,11 @@ internal sealed partial class YamlReader
     private int deepest;
     private int position;
 
-    private YamlReader(YamlSource source) => (this.source, parser) = (source, new Parser(new StringReader(source.Text)));
+    private YamlReader(YamlSource source)
+    {
+        this.source = source;
+        parser = new Parser(new StringReader(source.Text));
+    }
 
     public static YamlItem Read(string text, string fileName)
     {
@@ -36,22 +46,23 @@ internal sealed partial class YamlReader
         catch (Exception e) when (e is InvalidOperationException or ArgumentException or OverflowException)
         {
             // The scanner reports some unclosed brackets and bad escapes in this way.
-            throw reader.Explain(
-                "a bracket or a quote is not closed, or something stands out of place after this", reader.position);
+            const string Complaint = "a bracket or a quote is not closed, or something stands out of place after this";
+            throw reader.Explain(Complaint, reader.position);
         }
     }
 
     private YamlItem ReadDocument()
     {
         parser.Consume<StreamStart>();
-        if (!parser.TryConsume<DocumentStart>(out _))
-            throw new InputException(
-                "the file is empty; a model needs 'variables' and 'minimize' or 'maximize'", source.Locate(0));
+        var hasDocument = parser.TryConsume<DocumentStart>(out _);
+        if (!hasDocument)
+            throw Error("the file is empty; a model needs 'variables' and 'minimize' or 'maximize'");
         var root = ReadItem(0, inFlow: false);
         parser.Consume<DocumentEnd>();
         while (parser.TryConsume<DocumentStart>(out _))
         {
-            if (ReadItem(0, inFlow: false) is { IsEmpty: false } second)
+            var second = ReadItem(0, inFlow: false);
+            if (!second.IsEmpty)
                 throw second.Error("a second YAML document starts here, after '---'; a file holds one model");
             parser.Consume<DocumentEnd>();
         }
@@ -62,7 +73,8 @@ internal sealed partial class YamlReader
     private YamlItem ReadItem(int depth, bool inFlow)
     {
         var next = parser.Consume<ParsingEvent>();
-        var start = position = (int)next.Start.Index;
+        var start = (int)next.Start.Index;
+        position = start;
         if (next is AnchorAlias alias)
             return Resolve(alias, depth);
         var deepestOutside = deepest;
@@ -71,8 +83,8 @@ internal sealed partial class YamlReader
         YamlItem item = next switch
         {
             Scalar scalar => ReadScalar(scalar, inFlow),
-            SequenceStart list => new YamlList(source, start, ReadItems(depth + 1, list.Style == SequenceStyle.Flow)),
-            MappingStart map => new YamlMap(source, start, ReadEntries(depth + 1, map.Style == MappingStyle.Flow)),
+            SequenceStart list => ReadList(start, depth + 1, list.Style == SequenceStyle.Flow),
+            MappingStart map => ReadMap(start, depth + 1, map.Style == MappingStyle.Flow),
             _ => throw Explain("a value is missing", start),
         };
         if (next is NodeEvent { Anchor.IsEmpty: false } node)
@@ -84,19 +96,23 @@ internal sealed partial class YamlReader
     private void Reach(int depth)
     {
         deepest = Math.Max(deepest, depth);
-        if (depth > Limits.YamlDepth)
-            throw Error($"lists and maps are nested deeper than the limit of {Limits.YamlDepth}");
+        if (depth > MostDepth)
+            throw Error($"lists and maps are nested deeper than the limit of {MostDepth}");
     }
 
     private YamlItem Resolve(AnchorAlias alias, int depth)
     {
         if (!anchors.TryGetValue(alias.Value, out var anchor))
-            throw Error(
-                $"YAML reads {Spelling.Quote("*" + alias.Value)} as an alias, but no anchor of that name comes before it");
+        {
+            var written = Spelling.Quote("*" + alias.Value);
+            throw Error($"YAML reads {written} as an alias, but no anchor of that name comes before it");
+        }
+
         Reach(depth + anchor.Height);
-        return (aliased += anchor.Item.Size) <= Limits.AliasedValues
-            ? anchor.Item
-            : throw Error($"aliases repeat more than the limit of {Limits.AliasedValues} values");
+        aliased += anchor.Item.Size;
+        if (aliased > MostAliasedValues)
+            throw Error($"aliases repeat more than the limit of {MostAliasedValues} values");
+        return anchor.Item;
     }
 
     private YamlScalar ReadScalar(Scalar scalar, bool inFlow)
@@ -106,14 +122,16 @@ internal sealed partial class YamlReader
             throw Error($"YAML ends this value after {Spelling.Quote(text)}; {Quotes}");
 
         // No number is written 000 or 05, so this is the rest of 1,000 or 2,05.
-        if (inFlow && text is ['0', >= '0' and <= '9', ..] && source.Text.AsSpan(0, position) is [.., >= '0' and <= '9', ','])
-            throw Error("a comma ends a value inside [...] or {...}; write a number with a decimal point and without commas");
+        var followsDigitAndComma = source.Text.AsSpan(0, position) is [.., >= '0' and <= '9', ','];
+        if (inFlow && followsDigitAndComma && text is ['0', >= '0' and <= '9', ..])
+            throw Error($"a comma ends a value inside [...] or {{...}}; {DecimalCommas.Advice}");
         return new(source, position, text, scalar.Style);
     }
 
-    private List<YamlItem> ReadItems(int depth, bool inFlow)
+    private YamlList ReadList(int start, int depth, bool inFlow)
     {
-        var (items, starts) = (new List<YamlItem>(), new List<int>());
+        var items = new List<YamlItem>();
+        var starts = new List<int>();
         while (!parser.TryConsume<SequenceEnd>(out _))
         {
             starts.Add((int)parser.Current!.Start.Index);
@@ -122,10 +140,10 @@ internal sealed partial class YamlReader
 
         if (inFlow && DecimalCommas.Find(source.Text, starts) is { } comma)
             source.Warn(source.Locate(comma), DecimalCommas.Warning);
-        return items;
+        return new(source, start, items);
     }
 
-    private List<(YamlScalar, YamlItem)> ReadEntries(int depth, bool inFlow)
+    private YamlMap ReadMap(int start, int depth, bool inFlow)
     {
         var entries = new List<(YamlScalar Key, YamlItem Value)>();
         var keys = new Dictionary<string, YamlScalar>();
@@ -133,8 +151,9 @@ internal sealed partial class YamlReader
         {
             var item = ReadItem(depth, inFlow);
             var key = item as YamlScalar ?? throw item.Error($"a key must be a name; {Quotes}");
-            if (!keys.TryAdd(key.Text, key))
-                throw key.Error($"duplicate key {Spelling.Quote(key.Text)}; it is also on line {keys[key.Text].Location.Line}");
+            if (keys.TryGetValue(key.Text, out var first))
+                throw key.Error($"duplicate key {Spelling.Quote(key.Text)}; it is also on line {first.Location.Line}");
+            keys[key.Text] = key;
             entries.Add((key, ReadItem(depth, inFlow)));
         }
 
@@ -142,11 +161,12 @@ internal sealed partial class YamlReader
         if (entries.Find(entry => entry.Key.Text == "<<").Value is { } merged)
         {
             entries.RemoveAll(entry => entry.Key.Text == "<<");
-            foreach (var map in (merged as YamlList)?.Items ?? [merged])
-                entries.AddRange(map.AsMap("what '<<' merges").Entries.Where(entry => keys.TryAdd(entry.Key.Text, entry.Key)));
+            var maps = (merged as YamlList)?.Items ?? [merged];
+            var inherited = maps.SelectMany(map => map.AsMap("what '<<' merges").Entries);
+            entries.AddRange(inherited.ExceptBy(keys.Keys, entry => entry.Key.Text));
         }
 
-        return entries;
+        return new(source, start, entries);
     }
 
     [GeneratedRegex(@"^ *\t", RegexOptions.Multiline)]
@@ -161,8 +181,8 @@ internal sealed partial class YamlReader
 
         // The scanner blames the token before a tab.
         var tab = TabIndent().Match(source.Text, Math.Min(at - location.Column + 1, source.Text.Length));
-        if (tab.Success
-            && (complaint.Contains("tab", StringComparison.Ordinal) || source.Locate(tab.Index).Line <= location.Line + 1))
+        var namesTab = complaint.Contains("tab", StringComparison.Ordinal);
+        if (tab.Success && (namesTab || source.Locate(tab.Index).Line <= location.Line + 1))
             return new("YAML is indented with spaces, not tabs", source.Locate(tab.Index));
         var advice = line.AsSpan().ContainsAny("`[{")
             ? $"check the brackets, and {Quotes}"

@@ -9,16 +9,22 @@ internal sealed class YamlScalar(YamlSource source, int start, string text, Scal
 
     public string Text { get; } = text;
 
-    public override bool IsEmpty => string.IsNullOrWhiteSpace(Text) || (style == ScalarStyle.Plain && Text is "~" or "null");
+    public override bool IsEmpty =>
+        string.IsNullOrWhiteSpace(Text) || (style == ScalarStyle.Plain && Text is "~" or "null");
 
     /// <summary>The place of a character of <see cref="Text"/>, or of its end.</summary>
-    public SourceLocation Locate(int offset) => Source.Locate((positions ??= Align())[offset]);
+    public SourceLocation Locate(int offset)
+    {
+        positions ??= Align();
+        return Source.Locate(positions[offset]);
+    }
 
-    // Folding and indentation change only white space, so the other characters of the text and of the file pair off in order,
-    // apart from quotes and escapes.
+    // Folding and indentation change only white space, so the other characters of the text and of the file pair off in
+    // order, apart from quotes and escapes.
     private int[] Align()
     {
-        var (file, at) = (Source.Text, FirstPosition());
+        var file = Source.Text;
+        var at = FirstPosition();
         var aligned = new int[Text.Length + 1];
         for (var i = 0; i < Text.Length; i++)
         {
@@ -41,7 +47,8 @@ internal sealed class YamlScalar(YamlSource source, int start, string text, Scal
 
     private int FirstPosition()
     {
-        var (file, at) = (Source.Text, Start);
+        var file = Source.Text;
+        var at = Start;
         while (at < file.Length && file[at] is '&' or '!')
         {
             while (at < file.Length && !char.IsWhiteSpace(file[at]))

@@ -3,6 +3,7 @@ namespace CompositeOpt.Formats.ModelFiles.Yaml;
 /// <summary>The text of a file, with line feeds for line ends, and the doubts that reading it has raised.</summary>
 internal sealed class YamlSource
 {
+    /// <summary>How many warnings are kept. One habit can raise the same one on every line.</summary>
     private const int MostWarnings = 5;
 
     private readonly List<int> lineStarts = [0];
@@ -10,7 +11,8 @@ internal sealed class YamlSource
 
     public YamlSource(string text, string fileName)
     {
-        (Text, FileName) = (text, fileName);
+        Text = text;
+        FileName = fileName;
         for (var end = text.IndexOf('\n'); end >= 0; end = text.IndexOf('\n', end + 1))
             lineStarts.Add(end + 1);
     }
@@ -38,5 +40,9 @@ internal sealed class YamlSource
     }
 
     /// <summary>The text of a line, numbered from 1.</summary>
-    public string Line(int line) => Text[lineStarts[line - 1]..(line < lineStarts.Count ? lineStarts[line] - 1 : Text.Length)];
+    public string Line(int line)
+    {
+        var end = line < lineStarts.Count ? lineStarts[line] - 1 : Text.Length;
+        return Text[lineStarts[line - 1]..end];
+    }
 }

@@ -1,18 +1,10 @@
-namespace CompositeOpt.Formats.ModelFiles;
+namespace CompositeOpt.Formats.ModelFiles.Formulas;
 
 /// <summary>
-/// How large a model file may be. The limits lie well above real use, and keep a slip from exhausting the machine.
+/// How large formulas may be. The limits lie well above real use, and keep a slip from exhausting the machine.
 /// </summary>
 internal static class Limits
 {
-    public const int FileBytes = 64_000_000;
-
-    /// <summary>The depth of YAML's lists and maps.</summary>
-    public const int YamlDepth = 32;
-
-    /// <summary>The number of values that all aliases together may repeat.</summary>
-    public const int AliasedValues = 1_000_000;
-
     /// <summary>The depth of brackets, calls, signs and powers in one expression.</summary>
     public const int ExpressionDepth = 200;
 
@@ -27,6 +19,4 @@ internal static class Limits
 
     /// <summary>The distinct numbers and operations that result.</summary>
     public const int Operations = 3_000_000;
-
-    public const long Scenarios = 1_000_000_000_000;
 }

@@ -1,7 +1,7 @@
-using CompositeOpt.Formats.ModelFiles;
+using CompositeOpt.Formats.Text;
 using static CompositeOpt.Tests.ModelText;
 
-namespace CompositeOpt.Formats.Tests.ModelFiles;
+namespace CompositeOpt.Formats.Tests.Text;
 
 public class DecimalCommasTests
 {

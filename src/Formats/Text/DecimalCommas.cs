@@ -1,13 +1,16 @@
 using System.Text.RegularExpressions;
 
-namespace CompositeOpt.Formats.ModelFiles;
+namespace CompositeOpt.Formats.Text;
 
 /// <summary>
-/// Spots a list such as <c>[0,5, 1,5]</c>, which is four numbers but was probably meant as two. Only the spacing shows it:
-/// some commas have a space after them, and others join two runs of digits. <c>[0,5,1,5]</c> and <c>[1,2,3, 4,5,6]</c> pass.
+/// Spots a list such as <c>[0,5, 1,5]</c>, which is four numbers but was probably meant as two. Only the spacing shows
+/// it: some commas have a space after them, and others join two runs of digits. <c>[0,5,1,5]</c> and
+/// <c>[1,2,3, 4,5,6]</c> pass.
 /// </summary>
 internal static partial class DecimalCommas
 {
+    public const string Advice = "write a number with a decimal point and without commas";
+
     public const string Warning =
         "this comma separates two numbers; if it is a decimal mark, write a point, and if not, put a space after it";
 
@@ -17,7 +20,8 @@ internal static partial class DecimalCommas
     public static int? Find(string text, List<int> starts)
     {
         int? first = null;
-        var (hasSpaced, followsJoined) = (false, false);
+        var hasSpaced = false;
+        var followsJoined = false;
         for (var item = 1; item < starts.Count; item++)
         {
             var isJoined = IsJoined(text, starts[item]);

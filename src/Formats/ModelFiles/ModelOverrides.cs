@@ -1,0 +1,20 @@
+namespace CompositeOpt.Formats.ModelFiles;
+
+/// <summary>Changes to a model file that are made as it is read.</summary>
+internal sealed record ModelOverrides
+{
+    /// <summary>Replaces the number of sampled scenarios.</summary>
+    public long? Samples { get; init; }
+
+    /// <summary>Replaces the seed.</summary>
+    public ulong? Seed { get; init; }
+
+    /// <summary>A table in place of the model's scenarios. A relative path starts at the working folder.</summary>
+    public string? DataFile { get; init; }
+
+    /// <summary>Replaces the option <c>cut_sets</c>.</summary>
+    public string? CutSets { get; init; }
+
+    /// <summary>Replaces parameters that are single numbers.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
+}
