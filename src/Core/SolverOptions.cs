@@ -31,9 +31,12 @@ public enum BundlePolicy
 /// <summary>Settings of the solver. The defaults are meant to suit every problem.</summary>
 public sealed record SolverOptions
 {
+    /// <summary>Every start keeps its point and outcome until the end, so their number is capped.</summary>
+    private const int MostStarts = 100_000;
+
     /// <summary>
-    /// The relative accuracy sought in the objective. An objective below 0.001 in size counts as 0.001, or as less if all its
-    /// slopes are small too.
+    /// The relative accuracy sought in the objective. An objective below 0.001 in size counts as 0.001, or as less if
+    /// all its slopes are small too.
     /// </summary>
     public double Tolerance { get; init; } = 1e-6;
 
@@ -56,14 +59,17 @@ public sealed record SolverOptions
     public bool VariableMetric { get; init; } = true;
 
     /// <summary>
-    /// How many starts to solve from: the given one, and others spread over the bounds or around it. The best is returned.
+    /// How many starts to solve from: the given one, and others spread over the bounds or around it. The best is
+    /// returned.
     /// </summary>
     public int Starts { get; init; } = 1;
 
     /// <summary>The seed of the further starts.</summary>
     public int StartSeed { get; init; } = 1;
 
-    /// <summary>Whether early stages are solved loosely. It is turned off only to measure what that gains.</summary>
+    /// <summary>
+    /// Whether early approximations are solved loosely. It is turned off only to measure what that gains.
+    /// </summary>
     internal bool FallingTolerance { get; init; } = true;
 
     /// <summary>Throws an error that names the first setting outside its range.</summary>
@@ -75,7 +81,8 @@ public sealed record SolverOptions
         Require(TimeLimit is null || TimeLimit > TimeSpan.Zero,
             $"the time limit must be positive, but is {TimeLimit?.TotalSeconds}");
         Require(IterationLimit > 0, $"the iteration limit must be positive, but is {IterationLimit}");
-        Require(Starts is > 0 and <= 100_000, $"the number of starts must lie between 1 and 100000, but is {Starts}");
+        Require(Starts is > 0 and <= MostStarts,
+            $"the number of starts must lie between 1 and {MostStarts}, but is {Starts}");
         Require(Enum.IsDefined(LowerModel), $"{LowerModel} is not a lower model");
         Require(Enum.IsDefined(Bundle), $"{Bundle} is not a bundle policy");
     }

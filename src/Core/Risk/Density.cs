@@ -1,8 +1,8 @@
 namespace CompositeOpt.Core.Risk;
 
 /// <summary>
-/// A reweighting of the scenarios by their outcomes: scenario i gets pᵢ·ω(vᵢ). The worst case of each risk measure has this form,
-/// so a few numbers tell every block its weights, and the measure is the reweighted mean.
+/// A reweighting of the scenarios by their outcomes: scenario i gets pᵢ·ω(vᵢ). The worst case of each risk measure has
+/// this form, so a few numbers tell every block its weights, and the measure is the reweighted mean.
 /// </summary>
 internal sealed record Density
 {
@@ -16,7 +16,8 @@ internal sealed record Density
     public double At { get; init; }
 
     /// <summary>
-    /// ω above the threshold is <c>Slope·(v − Threshold)</c> if there is a slope, and else <c>Above·exp(Rate·(v − Top))</c>.
+    /// ω above the threshold is <c>Slope·(v − Threshold)</c> if there is a slope, and else <c>Above·exp(Rate·(v −
+    /// Top))</c>.
     /// </summary>
     public double Above { get; init; }
 
@@ -32,7 +33,9 @@ internal sealed record Density
     /// <summary>What is added to ω at the largest outcome.</summary>
     public double AtTop { get; init; }
 
-    /// <summary>The weight of every scenario, for a measure that needs more than the outcomes. The rest is then unused.</summary>
+    /// <summary>
+    /// The weight of every scenario, for a measure that needs more than the outcomes. The rest is then unused.
+    /// </summary>
     public double[]? Weights { get; init; }
 
     public double Of(double outcome)

@@ -1,8 +1,8 @@
 namespace CompositeOpt.Core.Risk;
 
 /// <summary>
-/// The value of one expression in each of many scenarios, which may lie elsewhere. The probabilities sum to 1, or to less for a
-/// working set. No answer but the last grows with the number of scenarios.
+/// The value of one expression in each of many scenarios, which may lie elsewhere. The probabilities sum to 1, or to
+/// less for a working set. No answer but the last grows with the number of scenarios.
 /// </summary>
 internal interface IOutcomes
 {
@@ -20,6 +20,7 @@ internal interface IOutcomes
 /// <summary>The extremes of some outcomes, and a sample of one in each stride.</summary>
 internal sealed record OutcomeSummary(double Least, double Largest, long Count, OutcomeSample Sample);
 
+/// <summary>One outcome in each run of <paramref name="Stride"/>, with its own probability.</summary>
 internal sealed record OutcomeSample(double[] Values, double[] Probabilities, long Stride);
 
 /// <summary>Σq, Σq·u and Σq·u².</summary>
@@ -36,4 +37,5 @@ internal readonly record struct Share(double Mass, double Count)
     public static Share operator +(Share a, Share b) => new(a.Mass + b.Mass, a.Count + b.Count);
 }
 
+/// <summary>The scenarios above an interval, at its ends and inside it, with a sample of those inside.</summary>
 internal sealed record Bracket(Share Above, Share AtUpper, Share Inside, Share AtLower, OutcomeSample Sample);

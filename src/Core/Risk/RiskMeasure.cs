@@ -1,8 +1,8 @@
 namespace CompositeOpt.Core.Risk;
 
 /// <summary>
-/// The largest expectation over a set of probability vectors. Any vector of the set gives a cut, and the worst one gives the
-/// value.
+/// The largest expectation over a set of probability vectors. Any vector of the set gives a cut, and the worst one
+/// gives the value.
 /// </summary>
 internal abstract class RiskMeasure
 {
@@ -10,7 +10,8 @@ internal abstract class RiskMeasure
     public virtual double Tail => 1;
 
     /// <summary>
-    /// The reweighting that attains the measure. It is also valid on any subset of scenarios that holds the tail's probability.
+    /// The reweighting that attains the measure. It is also valid on any subset of scenarios that holds the tail's
+    /// probability.
     /// </summary>
     public abstract Task<Density> WorstCaseAsync(IOutcomes outcomes);
 

@@ -5,29 +5,37 @@ using System.Runtime.InteropServices;
 namespace CompositeOpt.Core.Risk;
 
 /// <summary>
-/// The probability vectors on the scenarios that lie within a 1-Wasserstein radius of the given one, with Euclidean ground
-/// distance.
+/// The probability vectors on the scenarios that lie within a 1-Wasserstein radius of the given one, with Euclidean
+/// ground distance.
 /// </summary>
 /// <remarks>
-/// At a price λ for transport, scenario i sends its probability to a j that maximises v_j − λ·d_ij. The worst case mixes two such
-/// plans that are both best at one price, one over the budget and one within it. That price is found by cutting planes, which end
-/// after finitely many steps. Two facts spare most of the s² distances, so that none need be stored: a scenario with the same
-/// destination in both plans keeps it at every price between, and by the triangle inequality only scenarios that stay put
-/// receive anything.
+/// At a price λ for transport, scenario i sends its probability to a j that maximises v_j − λ·d_ij. The worst case
+/// mixes two such plans that are both best at one price, one over the budget and one within it. That price is found by
+/// cutting planes, which end after finitely many steps. Two facts spare most of the s² distances, so that none need be
+/// stored: a scenario with the same destination in both plans keeps it at every price between, and by the triangle
+/// inequality only scenarios that stay put receive anything.
 /// </remarks>
 internal sealed class WassersteinBall(double[][] coordinates, double[] probabilities, double radius)
 {
-    /// <summary>The work for one worst case grows with the square of the number of scenarios, so that number is capped.</summary>
+    /// <summary>
+    /// The work for one worst case grows with the square of the number of scenarios, so that number is capped.
+    /// </summary>
     public const int ScenarioLimit = 20_000;
 
-    // The cutting planes need a few dozen rounds at most. Only rounding among tied plans could keep them going.
+    /// <summary>
+    /// The cutting planes need a few dozen rounds. Only rounding among tied plans could go on longer.
+    /// </summary>
     private const int RoundLimit = 200;
+
+    /// <summary>The share of the gain between two plans by which a third must beat them, beyond rounding.</summary>
+    private const double LeastImprovement = 1e-13;
 
     /// <summary>Probabilities in the ball under which the mean of <paramref name="values"/> is greatest.</summary>
     public double[] WorstCase(ReadOnlySpan<double> values)
     {
-        var (worth, order) = (values.ToArray(), Enumerable.Range(0, values.Length).ToArray());
-        Array.Sort(order, (i, j) => worth[j].CompareTo(worth[i]) is not 0 and var sign ? sign : i - j);
+        var worth = values.ToArray();
+        var order = Enumerable.Range(0, values.Length).ToArray();
+        Array.Sort(order, (i, j) => worth[i].Equals(worth[j]) ? i - j : worth[j].CompareTo(worth[i]));
 
         Move[] within = new Move[worth.Length], over = new Move[worth.Length];
         for (var i = 0; i < worth.Length; i++)
@@ -46,7 +54,8 @@ internal sealed class WassersteinBall(double[][] coordinates, double[] probabili
             var price = gain / cost;
             var plan = BestPlan(price, order, within, over, receivers);
             var (planGain, planCost) = Difference(plan, within, worth);
-            if (!(planGain - price * planCost > 1e-13 * gain) || plan.AsSpan().SequenceEqual(over) || round == RoundLimit)
+            var isBetter = planGain - price * planCost > LeastImprovement * gain;
+            if (!isBetter || plan.AsSpan().SequenceEqual(over) || round == RoundLimit)
                 return Mix(within, over, Math.Clamp((radius - CostOf(within)) / cost, 0, 1));
             if (CostOf(plan) <= radius)
                 within = plan;
@@ -135,7 +144,8 @@ internal sealed class WassersteinBall(double[][] coordinates, double[] probabili
             packed[start + lane] = worth[scenario];
             for (var axis = 0; axis < coordinates.Length; axis++)
                 packed[start + (axis + 1) * Lanes + lane] = coordinates[axis][scenario];
-            scenarios[count++] = scenario;
+            scenarios[count] = scenario;
+            count++;
         }
 
         /// <summary>The best move at a price between those of two plans. Its value lies between theirs too.</summary>
@@ -147,7 +157,8 @@ internal sealed class WassersteinBall(double[][] coordinates, double[] probabili
                 source[axis] = coordinates[axis][scenario];
 
             var packed = MemoryMarshal.Cast<double, Vector<double>>(this.packed.AsSpan());
-            double nearNet = worth[near.To] - price * near.Distance, farNet = worth[far.To] - price * far.Distance;
+            var nearNet = worth[near.To] - price * near.Distance;
+            var farNet = worth[far.To] - price * far.Distance;
             var (best, most) = farNet > nearNet ? (far, farNet) : (near, nearNet);
             for (var first = CountAbove(worth[far.To]) / Lanes * Lanes; first < count; first += Lanes)
             {
@@ -170,7 +181,10 @@ internal sealed class WassersteinBall(double[][] coordinates, double[] probabili
                 for (var lane = 0; lane < Lanes; lane++)
                 {
                     if (net[lane] > most)
-                        (best, most) = (new Move(scenarios[first + lane], distances[lane]), net[lane]);
+                    {
+                        best = new Move(scenarios[first + lane], distances[lane]);
+                        most = net[lane];
+                    }
                 }
             }
 

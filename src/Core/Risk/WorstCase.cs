@@ -5,5 +5,6 @@ internal sealed class WorstCase : RiskMeasure
 {
     public override double Tail => 0;
 
-    public override async Task<Density> WorstCaseAsync(IOutcomes outcomes) => OnTop(outcomes, await TopMassAsync(outcomes));
+    public override async Task<Density> WorstCaseAsync(IOutcomes outcomes) =>
+        OnTop(outcomes, await TopMassAsync(outcomes));
 }

@@ -1,6 +1,8 @@
 namespace CompositeOpt.Core.Sets;
 
-/// <summary>The points whose distance from a centre lies between two radii: a ball, a sphere, or the outside of a ball.</summary>
+/// <summary>
+/// The points whose distance from a centre lies between two radii: a ball, a sphere, or the outside of a ball.
+/// </summary>
 internal sealed class Shell(double[] centre, double inner, double outer) : ClosedSet
 {
     public double[] Centre => centre;
@@ -28,8 +30,13 @@ internal sealed class Shell(double[] centre, double inner, double outer) : Close
         return nearest;
     }
 
-    internal override SetPiece PieceNear(double[] point) => outer == 0
-        ? new SetPiece(centre, centre)
-        : new SetPiece(
-            Array.ConvertAll(point, _ => double.NegativeInfinity), Array.ConvertAll(point, _ => double.PositiveInfinity), this);
+    internal override SetPiece PieceNear(double[] point)
+    {
+        if (outer == 0)
+            return new SetPiece(centre, centre);
+
+        var lower = Array.ConvertAll(point, _ => double.NegativeInfinity);
+        var upper = Array.ConvertAll(point, _ => double.PositiveInfinity);
+        return new SetPiece(lower, upper, this);
+    }
 }

@@ -5,13 +5,17 @@ using System.Runtime.InteropServices;
 namespace CompositeOpt.Numerics.Algebra;
 
 /// <summary>
-/// The vector kernels of the master problem. A whole solve can be over before tiered compilation would optimise anything, so
-/// these are compiled optimised at once, and are far smaller to compile than their generic library counterparts.
+/// The vector kernels of the master problem. A whole solve can be over before tiered compilation would optimise
+/// anything, so these are compiled optimised at once, and are far smaller to compile than their generic library
+/// counterparts.
 /// </summary>
 internal static class Dense
 {
     /// <summary>The distance from 1 to the next double.</summary>
     public const double Epsilon = 2.220446049250313e-16;
+
+    /// <summary>With fewer entries than this, setting up a vector loop costs more than it saves.</summary>
+    public const int ShortestVectorised = 8;
 
     /// <summary>The product over the length of <paramref name="x"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -76,7 +80,7 @@ internal static class Dense
     public static double Dot(in SparseVector x, double[] y)
     {
         var (indices, values) = (x.Indices, x.Values);
-        if (indices.Length >= 8 && x.IsPrefix)
+        if (indices.Length >= ShortestVectorised && x.IsPrefix)
             return Dot(values, y);
 
         double sum = 0;
@@ -90,7 +94,7 @@ internal static class Dense
     public static void Add(double[] y, double factor, in SparseVector x)
     {
         var (indices, values) = (x.Indices, x.Values);
-        if (indices.Length >= 8 && x.IsPrefix)
+        if (indices.Length >= ShortestVectorised && x.IsPrefix)
         {
             Add(y, factor, values);
             return;

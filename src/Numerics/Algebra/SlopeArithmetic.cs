@@ -32,7 +32,9 @@ internal static class SlopeArithmetic
         return largest;
     }
 
-    /// <summary>The sum of the sizes of the terms in the product with a point, which bounds that product's rounding.</summary>
+    /// <summary>
+    /// The sum of the sizes of the terms in the product with a point, which bounds that product's rounding.
+    /// </summary>
     public static double Size(this SparseVector slope, double[] point)
     {
         double sum = 0;

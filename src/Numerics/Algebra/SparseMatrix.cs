@@ -5,8 +5,11 @@ internal sealed record SparseMatrix(int RowCount, int[] Starts, int[] Rows, doub
 {
     public int ColumnCount => Starts.Length - 1;
 
-    /// <summary>The matrix of the given entries, no two of which share a place. Within a column they keep their order.</summary>
-    public static SparseMatrix Of(int rowCount, int columnCount, IReadOnlyList<(int Row, int Column, double Value)> entries)
+    /// <summary>
+    /// The matrix of the given entries, no two of which share a place. Within a column they keep their order.
+    /// </summary>
+    public static SparseMatrix Of(
+        int rowCount, int columnCount, IReadOnlyList<(int Row, int Column, double Value)> entries)
     {
         var starts = new int[columnCount + 1];
         foreach (var entry in entries)
@@ -14,11 +17,14 @@ internal sealed record SparseMatrix(int RowCount, int[] Starts, int[] Rows, doub
         for (var j = 0; j < columnCount; j++)
             starts[j + 1] += starts[j];
 
-        var (next, rows, values) = (starts[..^1], new int[entries.Count], new double[entries.Count]);
+        var next = starts[..^1];
+        var rows = new int[entries.Count];
+        var values = new double[entries.Count];
         foreach (var (row, column, value) in entries)
         {
-            var place = next[column]++;
-            (rows[place], values[place]) = (row, value);
+            rows[next[column]] = row;
+            values[next[column]] = value;
+            next[column]++;
         }
 
         return new SparseMatrix(rowCount, starts, rows, values);

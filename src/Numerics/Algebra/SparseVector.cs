@@ -17,8 +17,11 @@ internal readonly record struct SparseVector(int[] Indices, double[] Values)
         var values = new double[indices.Length];
         for (int j = 0, k = 0; j < dense.Length; j++)
         {
-            if (dense[j] != 0)
-                (indices[k], values[k++]) = (j, dense[j]);
+            if (dense[j] == 0)
+                continue;
+            indices[k] = j;
+            values[k] = dense[j];
+            k++;
         }
 
         return new SparseVector(indices, values);

@@ -9,8 +9,8 @@ namespace CompositeOpt.Numerics.Quadratic;
 internal readonly record struct QuadraticRow(SparseVector Slope, SparseVector Epigraph, double Lower, double Upper);
 
 /// <summary>
-/// The shape of every master problem: minimise <c>½ dᵀ(diag(Diagonal) + Curvature) d + Cost·d + EpigraphCost·r</c> over a step
-/// d within bounds and free epigraph variables r, subject to rows. The rows bound the objective below in r.
+/// The shape of every master problem: minimise <c>½ dᵀ(diag(Diagonal) + Curvature) d + Cost·d + EpigraphCost·r</c> over
+/// a step d within bounds and free epigraph variables r, subject to rows. The rows bound the objective below in r.
 /// </summary>
 internal sealed record QuadraticProgram
 {
@@ -39,14 +39,19 @@ internal sealed record QuadraticProgram
     {
         var n = Diagonal.Length;
         for (var j = 0; j < n; j++)
-            sum[j] += Diagonal[j] * step[j] + (Curvature is null ? 0 : Dense.Dot(Curvature.AsSpan(j * n, n), step));
+        {
+            var curved = Curvature is null ? 0 : Dense.Dot(Curvature.AsSpan(j * n, n), step);
+            sum[j] += Diagonal[j] * step[j] + curved;
+        }
     }
 
     /// <summary>A row; or, for an index past the rows, the bounds of an entry of d as a row.</summary>
     public QuadraticRow RowOrBound(int index)
     {
         var j = index - Rows.Count;
-        return j < 0 ? Rows[index] : new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, Lower[j], Upper[j]);
+        if (j < 0)
+            return Rows[index];
+        return new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, Lower[j], Upper[j]);
     }
 }
 
@@ -63,8 +68,8 @@ internal enum QuadraticStatus
 
 /// <summary>
 /// A solution and its multipliers. A multiplier is positive on an upper side and negative on a lower one, so that the
-/// objective's gradient, the multiples of the rows and <paramref name="BoundMultipliers"/> sum to zero. The multiplier of an
-/// inactive row is exactly zero.
+/// objective's gradient, the multiples of the rows and <paramref name="BoundMultipliers"/> sum to zero. The multiplier
+/// of an inactive row is exactly zero.
 /// </summary>
 internal sealed record QuadraticSolution(
     QuadraticStatus Status, double[] Step, double[] Epigraph, double[] RowMultipliers, double[] BoundMultipliers);

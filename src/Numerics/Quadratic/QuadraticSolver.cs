@@ -5,12 +5,19 @@ using CompositeOpt.Numerics.Quadratic.InteriorPoint;
 namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
-/// Solves master problems. The active-set method is exact and starts warm, but its factors are dense, so large sparse programs go
-/// to the interior-point method. Each is the other's fallback. The same program always gives the same bits.
+/// Solves master problems. The active-set method is exact and starts warm, but its factors are dense, so large sparse
+/// programs go to the interior-point method. Each is the other's fallback. The same program always gives the same bits.
 /// </summary>
 internal static class QuadraticSolver
 {
-    private const int SmallStep = 200, FewTerms = 500, LargestDenseStep = 3000;
+    /// <summary>Up to this many entries of d, dense factors cost less than some twenty sparse ones.</summary>
+    private const int SmallStep = 200;
+
+    /// <summary>Each change of the active set visits every epigraph variable, which is slow beyond so many.</summary>
+    private const int FewTerms = 500;
+
+    /// <summary>Beyond this many entries of d, dense factors are too costly even as a fallback.</summary>
+    private const int LargestDenseStep = 3000;
 
     public static QuadraticSolution Solve(QuadraticProgram program)
     {

@@ -28,9 +28,11 @@ public sealed class WassersteinBallTests
     public Task A_transport_plan_within_the_radius_reaches_the_worst_case() => Property.ForSeeds(100, seed =>
     {
         var (points, p, values, radius) = Draw(new Random(seed), 7);
-        var (q, s) = (new WassersteinBall(points, p, radius).WorstCase(values), p.Length);
+        var q = new WassersteinBall(points, p, radius).WorstCase(values);
+        var s = p.Length;
 
-        double[] Cells(Func<int, int, double> entry) => [.. Enumerable.Range(0, s * s).Select(k => entry(k / s, k % s))];
+        double[] Cells(Func<int, int, double> entry) =>
+            [.. Enumerable.Range(0, s * s).Select(k => entry(k / s, k % s))];
         QuadraticRow Row(double[] cells, double lower, double upper) =>
             new(SparseVector.Of(cells), SparseVector.Empty, lower, upper);
         var transport = QuadraticSolver.Solve(new QuadraticProgram
@@ -59,12 +61,14 @@ public sealed class WassersteinBallTests
         Assert.Equal([0, 1, 0], new WassersteinBall([[1, 5, 2]], [0.5, 0.25, 0.25], 1e300).WorstCase([1, 9, 2]));
 
     [Fact]
-    public void One_scenario_keeps_its_probability() => Assert.Equal([1], new WassersteinBall([[3]], [1], 2).WorstCase([7]));
+    public void One_scenario_keeps_its_probability() =>
+        Assert.Equal([1], new WassersteinBall([[3]], [1], 2).WorstCase([7]));
 
     [Fact]
     public void On_a_line_of_thousands_a_linear_value_rises_by_slope_times_radius()
     {
-        double[] line = [.. Enumerable.Range(0, 5000).Select(i => Math.Sin(i))], p = [.. line.Select(_ => 1.0 / 5000)];
+        double[] line = [.. Enumerable.Range(0, 5000).Select(i => Math.Sin(i))];
+        double[] p = [.. line.Select(_ => 1.0 / 5000)];
         var q = new WassersteinBall([line], p, 0.1).WorstCase([.. line.Select(x => 3 * x)]);
         Assert.Equal(line.Average() + 0.1, q.Zip(line, (a, b) => a * b).Sum(), 1e-12);
     }
@@ -72,11 +76,16 @@ public sealed class WassersteinBallTests
     /// <summary>Half of the instances lie on a coarse grid, so that points, distances and values tie.</summary>
     private static (double[][] Points, double[] P, double[] Values, double Radius) Draw(Random random, int most)
     {
-        var (count, coarse) = (random.Next(1, most), random.Next(2) == 0);
-        double[] Column() => [.. Enumerable.Range(0, count).Select(_ => coarse ? random.Next(1, 5) : 0.1 + random.NextDouble())];
+        var count = random.Next(1, most);
+        var isCoarse = random.Next(2) == 0;
+        double Entry() => isCoarse ? random.Next(1, 5) : 0.1 + random.NextDouble();
+        double[] Column() => [.. Enumerable.Range(0, count).Select(_ => Entry())];
+
         var weights = Column();
-        return ([.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => Column())], [.. weights.Select(w => w / weights.Sum())],
-            Column(), random.Next(8) == 0 ? 0 : Math.Pow(10, 0.5 - 3 * random.NextDouble()));
+        double[][] points = [.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => Column())];
+        var values = Column();
+        var radius = random.Next(8) == 0 ? 0 : Math.Pow(10, 0.5 - 3 * random.NextDouble());
+        return (points, [.. weights.Select(weight => weight / weights.Sum())], values, radius);
     }
 
     private static double Distance(double[][] points, int i, int j) =>

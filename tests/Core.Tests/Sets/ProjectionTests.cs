@@ -17,10 +17,12 @@ public sealed class ProjectionTests
     [InlineData(0)]
     [InlineData(2)]
     [InlineData(5)]
-    public Task Sparsity_projects_to_a_nearest_point(int nonzeros) => AssertNearest(
-        new Sparsity(nonzeros),
-        x => x.Count(entry => entry != 0) <= nonzeros,
-        Enumerable.Range(0, 9 * 9 * 9 * 9).Select(k => new double[] { k % 9 - 4, k / 9 % 9 - 4, k / 81 % 9 - 4, k / 729 - 4 }));
+    public Task Sparsity_projects_to_a_nearest_point(int nonzeros)
+    {
+        static double[] GridPoint(int k) => [k % 9 - 4, k / 9 % 9 - 4, k / 81 % 9 - 4, k / 729 - 4];
+        var grid = Enumerable.Range(0, 9 * 9 * 9 * 9).Select(GridPoint);
+        return AssertNearest(new Sparsity(nonzeros), x => x.Count(entry => entry != 0) <= nonzeros, grid);
+    }
 
     [Fact]
     public Task A_union_of_intervals_projects_to_a_nearest_point() => AssertNearest(
@@ -33,13 +35,17 @@ public sealed class ProjectionTests
     [InlineData(2, 2)]
     [InlineData(2, double.PositiveInfinity)]
     [InlineData(0, 0)]
-    public Task A_ball_a_sphere_and_an_outside_project_to_a_nearest_point(double inner, double outer) => AssertNearest(
-        new Shell(Centre, inner, outer),
-        x => double.Hypot(x[0] - Centre[0], x[1] - Centre[1]) is var radius && radius >= inner - 1e-14 && radius <= outer + 1e-14,
-        Plane.Concat(Line.Select(angle => new[] { Centre[0] + inner * Math.Cos(angle), Centre[1] + inner * Math.Sin(angle) })));
+    public Task A_ball_a_sphere_and_an_outside_project_to_a_nearest_point(double inner, double outer)
+    {
+        double Radius(double[] x) => double.Hypot(x[0] - Centre[0], x[1] - Centre[1]);
+        bool Contains(double[] x) => Radius(x) >= inner - 1e-14 && Radius(x) <= outer + 1e-14;
+        double[] OnRim(double angle) => [Centre[0] + inner * Math.Cos(angle), Centre[1] + inner * Math.Sin(angle)];
+        return AssertNearest(new Shell(Centre, inner, outer), Contains, Plane.Concat(Line.Select(OnRim)));
+    }
 
     [Fact]
-    public void The_centre_of_a_sphere_projects_onto_it() => Assert.Equal([3, -0.5], new Shell(Centre, 2, 2).Project(Centre));
+    public void The_centre_of_a_sphere_projects_onto_it() =>
+        Assert.Equal([3, -0.5], new Shell(Centre, 2, 2).Project(Centre));
 
     private static Task AssertNearest(ClosedSet set, Func<double[], bool> contains, IEnumerable<double[]> grid)
     {
@@ -47,12 +53,17 @@ public sealed class ProjectionTests
         return Property.ForSeeds(60, seed =>
         {
             var random = new Random(seed);
-            var point = Array.ConvertAll(members[0], _ => seed % 2 == 0 ? random.Next(-3, 4) : 6 * random.NextDouble() - 3);
-            var (nearest, piece) = (set.Project(point), set.PieceNear(point)!);
+            double Entry() => seed % 2 == 0 ? random.Next(-3, 4) : 6 * random.NextDouble() - 3;
+            var point = Array.ConvertAll(members[0], _ => Entry());
+            var leastOnGrid = members.Min(member => ClosedSet.Distance(point, member));
+
+            var nearest = set.Project(point);
+            var piece = set.PieceNear(point)!;
+
             Assert.True(contains(nearest));
-            Assert.InRange(
-                ClosedSet.Distance(point, nearest), 0, members.Min(member => ClosedSet.Distance(point, member)) + 1e-14);
-            Assert.All(nearest.Index(), entry => Assert.InRange(entry.Item, piece.Lower[entry.Index], piece.Upper[entry.Index]));
+            Assert.InRange(ClosedSet.Distance(point, nearest), 0, leastOnGrid + 1e-14);
+            for (var j = 0; j < nearest.Length; j++)
+                Assert.InRange(nearest[j], piece.Lower[j], piece.Upper[j]);
         });
     }
 }

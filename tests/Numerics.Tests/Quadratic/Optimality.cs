@@ -14,9 +14,16 @@ internal static class Optimality
     public static (double Stationarity, double Feasibility, double Complementarity) Errors(
         QuadraticProgram program, QuadraticSolution solution, bool interior = false)
     {
-        var (d, r, n) = (solution.Step, solution.Epigraph, solution.Step.Length);
-        double[] gradient = [.. program.Cost, .. program.EpigraphCost], size = [.. gradient.Select(Math.Abs)];
-        void Add(int j, double term) => (gradient[j], size[j]) = (gradient[j] + term, size[j] + Math.Abs(term));
+        var (d, r) = (solution.Step, solution.Epigraph);
+        var n = d.Length;
+        double[] gradient = [.. program.Cost, .. program.EpigraphCost];
+        double[] size = [.. gradient.Select(Math.Abs)];
+        void Add(int j, double term)
+        {
+            gradient[j] += term;
+            size[j] += Math.Abs(term);
+        }
+
         for (var j = 0; j < n; j++)
         {
             Add(j, program.Diagonal[j] * d[j]);
@@ -32,8 +39,8 @@ internal static class Optimality
                 Add(j, multiplier * entry);
         }
 
-        // A step is known no better than the rounding of the data allows: that of the gradient, over the curvature, or of the
-        // levels.
+        // A step is known no better than the rounding of the data allows: that of the gradient, over the curvature, or
+        // of the levels.
         var force = size[..n].Max();
         var length = d.Concat(r).Max(Math.Abs) + 1e-6 * Math.Min(1, force / program.Diagonal.Min());
         double feasibility = 0, complementarity = 0;
@@ -44,7 +51,8 @@ internal static class Optimality
             feasibility = Math.Max(feasibility, Math.Max(value - row.Upper, row.Lower - value) / scale);
             if (multiplier == 0)
                 continue;
-            var weight = interior ? Entries(row, n).Sum(entry => Math.Abs(multiplier * entry.Value)) / (force + 1e-300) : 1;
+            var push = Entries(row, n).Sum(entry => Math.Abs(multiplier * entry.Value));
+            var weight = interior ? push / (force + 1e-300) : 1;
             var slack = Math.Abs(value - (multiplier > 0 ? row.Upper : row.Lower));
             complementarity = Math.Max(complementarity, Math.Min(1, weight) * slack / scale);
         }
@@ -58,7 +66,8 @@ internal static class Optimality
     {
         var sum = new double[program.Cost.Length + program.EpigraphCost.Length];
         double sides = 0;
-        foreach (var (row, multiplier) in RowsAndBounds(program).Zip([.. solution.RowMultipliers, .. solution.BoundMultipliers]))
+        double[] multipliers = [.. solution.RowMultipliers, .. solution.BoundMultipliers];
+        foreach (var (row, multiplier) in RowsAndBounds(program).Zip(multipliers))
         {
             foreach (var (j, entry) in Entries(row, program.Cost.Length))
                 sum[j] += multiplier * entry;
@@ -68,13 +77,15 @@ internal static class Optimality
         return sides < 0 && sum.Max(Math.Abs) <= -1e-6 * sides;
     }
 
-    private static List<QuadraticRow> RowsAndBounds(QuadraticProgram program) =>
-    [
-        .. program.Rows,
-        .. program.Lower.Select(
-            (lower, j) => new QuadraticRow(new SparseVector([j], [1]), SparseVector.Empty, lower, program.Upper[j])),
-    ];
+    private static List<QuadraticRow> RowsAndBounds(QuadraticProgram program)
+    {
+        QuadraticRow Bounds(int j) => new(new([j], [1]), SparseVector.Empty, program.Lower[j], program.Upper[j]);
+        return [.. program.Rows, .. Enumerable.Range(0, program.Cost.Length).Select(Bounds)];
+    }
 
-    private static IEnumerable<(int Index, double Value)> Entries(QuadraticRow row, int n) =>
-        row.Slope.Indices.Zip(row.Slope.Values).Concat(row.Epigraph.Indices.Select(i => n + i).Zip(row.Epigraph.Values));
+    private static IEnumerable<(int Index, double Value)> Entries(QuadraticRow row, int n)
+    {
+        var ofEpigraph = row.Epigraph.Indices.Select(i => n + i).Zip(row.Epigraph.Values);
+        return row.Slope.Indices.Zip(row.Slope.Values).Concat(ofEpigraph);
+    }
 }

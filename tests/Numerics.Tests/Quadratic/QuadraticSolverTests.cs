@@ -27,8 +27,8 @@ public sealed class QuadraticSolverTests
         const int N = 120;
         var random = new Random(seed);
         double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() - 0.5)];
-        var cuts = Enumerable.Range(0, 2 * N - 2)
-            .Select(k => new QuadraticRow(new([k / 2, k / 2 + 1], Draw(2)), new([k / 2], [-1]), -None, random.NextDouble()));
+        QuadraticRow Cut(int i) => new(new([i, i + 1], Draw(2)), new([i], [-1]), -None, random.NextDouble());
+        var cuts = Enumerable.Range(0, 2 * N - 2).Select(k => Cut(k / 2));
         var longCuts = Enumerable.Range(0, 3)
             .Select(_ => new QuadraticRow(SparseVector.Of(Draw(N)), new([N - 1], [-1]), -None, 0));
         var ones = Enumerable.Repeat(1.0, N).ToArray();
@@ -42,7 +42,8 @@ public sealed class QuadraticSolverTests
             Rows = [.. cuts, .. longCuts, new QuadraticRow(SparseVector.Of(ones), SparseVector.Empty, 1, 1)],
         };
 
-        var (interior, exact) = (PredictorCorrector.Solve(program), DualActiveSet.Solve(program)!);
+        var interior = PredictorCorrector.Solve(program);
+        var exact = DualActiveSet.Solve(program)!;
         Assert.Equal(QuadraticStatus.Solved, interior.Status);
         Assert.All(exact.Step.Zip(interior.Step), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
         Assert.Equal(exact.RowMultipliers.Select(Math.Sign), interior.RowMultipliers.Select(Math.Sign));
@@ -109,18 +110,24 @@ public sealed class QuadraticSolverTests
     private static QuadraticProgram Contradicted(QuadraticProgram program)
     {
         var n = program.Cost.Length;
-        double[] first = [.. Enumerable.Range(1, n).Select(j => Math.Sin(j))], second = [.. first.Select(Math.Exp)];
+        double[] first = [.. Enumerable.Range(1, n).Select(j => Math.Sin(j))];
+        double[] second = [.. first.Select(Math.Exp)];
         QuadraticRow AtMost(IEnumerable<double> slope, double upper) =>
             new(SparseVector.Of([.. slope]), SparseVector.Empty, -None, upper);
-        return program with
-        {
-            Rows = [.. program.Rows, AtMost(first, 1), AtMost(second, 2), AtMost(first.Zip(second, (a, b) => -a - b), -4)],
-        };
+        var negatedSum = first.Zip(second, (a, b) => -a - b);
+        return program with { Rows = [.. program.Rows, AtMost(first, 1), AtMost(second, 2), AtMost(negatedSum, -4)] };
     }
 
     private static QuadraticRow Row(double slope, double epigraph, double lower, double upper) =>
         new(SparseVector.Of([slope]), SparseVector.Of([epigraph]), lower, upper);
 
-    private static QuadraticProgram Line(double diagonal, double[] epigraphCost, params QuadraticRow[] rows) =>
-        new() { Diagonal = [diagonal], Cost = [0], EpigraphCost = epigraphCost, Lower = [-None], Upper = [None], Rows = rows };
+    private static QuadraticProgram Line(double diagonal, double[] epigraphCost, params QuadraticRow[] rows) => new()
+    {
+        Diagonal = [diagonal],
+        Cost = [0],
+        EpigraphCost = epigraphCost,
+        Lower = [-None],
+        Upper = [None],
+        Rows = rows,
+    };
 }

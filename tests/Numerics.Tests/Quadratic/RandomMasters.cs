@@ -14,7 +14,8 @@ internal sealed class RandomMasters(int seed)
 
     public QuadraticProgram Make(int n, int terms, int cutsPerTerm, int entriesPerRow)
     {
-        var (reach, errors) = (Scale(-9, 3), Scale(-14, 1));
+        var reach = Scale(-9, 3);
+        var errors = Scale(-14, 1);
         var inside = random.Next(3) == 0 ? Vector(n, reach) : new double[n];
         List<QuadraticRow> rows = [];
         for (var term = 0; term < terms; term++)
@@ -25,7 +26,8 @@ internal sealed class RandomMasters(int seed)
             AddPenalty(rows, costs, n, terms, entriesPerRow, errors);
         AddLinearRows(rows, inside, entriesPerRow, reach);
 
-        var (proximity, uneven) = (Scale(-9, 9), random.Next(3) == 0);
+        var proximity = Scale(-9, 9);
+        var uneven = random.Next(3) == 0;
         return new QuadraticProgram
         {
             Diagonal = [.. inside.Select(_ => proximity * (uneven ? Scale(-1, 1) : 1))],
@@ -35,13 +37,17 @@ internal sealed class RandomMasters(int seed)
             Lower = [.. inside.Select(x => x - Room(reach))],
             Upper = [.. inside.Select(x => x + Room(reach))],
             Rows = rows,
-            LikelyActiveRows = random.Next(2) == 0 ? [] : [.. Enumerable.Range(0, rows.Count).Where(_ => random.Next(4) == 0)],
+            LikelyActiveRows = random.Next(2) == 0 ? [] : AQuarterOf(rows.Count),
         };
     }
 
+    private int[] AQuarterOf(int count) => [.. Enumerable.Range(0, count).Where(_ => random.Next(4) == 0)];
+
     private void AddCuts(List<QuadraticRow> rows, int n, int term, int count, int entries, double errors)
     {
-        var (first, pattern, whole) = (rows.Count, Pattern(n, entries), random.Next(4) == 0);
+        var first = rows.Count;
+        var pattern = Pattern(n, entries);
+        var whole = random.Next(4) == 0;
         for (var k = 0; k < count; k++)
         {
             var slope = Vector(pattern.Length, 1);
@@ -50,7 +56,8 @@ internal sealed class RandomMasters(int seed)
             if (k > 0 && random.Next(3) == 0)
             {
                 var nudge = random.Next(2) == 0 ? 0 : Scale(-15, -3);
-                slope = [.. rows[random.Next(first, rows.Count)].Slope.Values.Zip(slope, (old, x) => old + nudge * x)];
+                var earlier = rows[random.Next(first, rows.Count)].Slope;
+                slope = [.. earlier.Values.Zip(slope, (old, x) => old + nudge * x)];
             }
 
             var error = k == 0 || random.Next(4) == 0 ? 0 : errors * Scale(-2, 1);
@@ -67,7 +74,7 @@ internal sealed class RandomMasters(int seed)
         var epigraph = new SparseVector(
             [.. members, costs.Count], [.. members.Select(_ => random.Next(2) == 0 ? 1 : Scale(-2, 0)), -1]);
         rows.Add(new QuadraticRow(Slope(n, entries), epigraph, double.NegativeInfinity, errors * random.Next(-1, 2)));
-        rows.Add(new QuadraticRow(SparseVector.Empty, new SparseVector([costs.Count], [1]), 0, double.PositiveInfinity));
+        rows.Add(new QuadraticRow(SparseVector.Empty, new([costs.Count], [1]), 0, double.PositiveInfinity));
         costs.Add(Scale(0, 9));
     }
 
@@ -85,7 +92,8 @@ internal sealed class RandomMasters(int seed)
                 slope = SparseVector.Of(sum);
             }
 
-            var (value, equality) = (slope.Dot(inside), random.Next(3) == 0);
+            var value = slope.Dot(inside);
+            var equality = random.Next(3) == 0;
             rows.Add(new QuadraticRow(slope, SparseVector.Empty,
                 value - (equality ? 0 : Room(reach)), value + (equality ? 0 : Room(reach))));
         }
@@ -94,7 +102,8 @@ internal sealed class RandomMasters(int seed)
     private double[] Gram(int n)
     {
         var size = Scale(-2, 2);
-        var factors = Enumerable.Range(0, random.Next(1, n + 2)).Select(_ => Vector(n, size * Scale(-2, 0))).ToArray();
+        var rank = random.Next(1, n + 2);
+        var factors = Enumerable.Range(0, rank).Select(_ => Vector(n, size * Scale(-2, 0))).ToArray();
         return [.. Enumerable.Range(0, n * n).Select(k => factors.Sum(factor => factor[k / n] * factor[k % n]))];
     }
 
@@ -110,7 +119,8 @@ internal sealed class RandomMasters(int seed)
     private double Room(double reach) =>
         random.Next(6) switch { 0 => 0, 1 or 2 => reach * Scale(-1, 2), _ => double.PositiveInfinity };
 
-    private double[] Vector(int n, double size) => [.. Enumerable.Range(0, n).Select(_ => size * (2 * random.NextDouble() - 1))];
+    private double[] Vector(int n, double size) =>
+        [.. Enumerable.Range(0, n).Select(_ => size * (2 * random.NextDouble() - 1))];
 
     private double Scale(double least, double most) => Math.Pow(10, least + (most - least) * random.NextDouble());
 }

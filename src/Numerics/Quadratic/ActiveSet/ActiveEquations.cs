@@ -3,15 +3,23 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
 
 /// <summary>
-/// The program with its active rows held as equations and the others left out. The active rows are independent. Some are the
-/// keys of an <see cref="EpigraphBasis"/>; the others, reduced by the keys, are the columns of <see cref="OrthogonalFactors"/>.
+/// The program with its active rows held as equations and the others left out. The active rows are independent. Some
+/// are the keys of an <see cref="EpigraphBasis"/>; the others, reduced by the keys, are the columns of <see
+/// cref="OrthogonalFactors"/>.
 /// </summary>
 internal sealed class ActiveEquations
 {
     /// <summary>A row with less than this share outside the span of the active rows depends on them.</summary>
     private const double Dependence = 64 * Dense.Epsilon;
 
+    /// <summary>A row with less than this share in a combination of rows is there by rounding alone.</summary>
     private const double NegligibleShare = 1e-12;
+
+    /// <summary>The least pivot of a row with no slope. Its square is still a normal number.</summary>
+    private const double LeastPivot = 1e-150;
+
+    /// <summary>Added to multipliers, so that rows whose multipliers are all 0 are told apart by weight.</summary>
+    private const double LeastLoad = 1e-100;
 
     /// <summary>By how much another row's multiplier must outweigh a key's to take its place.</summary>
     private const double KeyImbalance = 1e3;
@@ -24,7 +32,8 @@ internal sealed class ActiveEquations
     // The cost of d once the keys have removed r.
     private readonly double[] reducedCost;
 
-    // Room for a row's transform by J, for the step's coordinates in J, and for a figure for each row that is not a key.
+    // Room for a row's transform by J, for the step's coordinates in J, and for a figure for each row that is not a
+    // key.
     private readonly double[] image, coordinates, solved;
 
     // For each key: its multiplier if no other row were active, and the size of what the other rows take from that.
@@ -34,14 +43,19 @@ internal sealed class ActiveEquations
 
     public ActiveEquations(QuadraticProgram program)
     {
-        var (n, m) = (program.Cost.Length, program.EpigraphCost.Length);
+        var n = program.Cost.Length;
+        var m = program.EpigraphCost.Length;
         this.program = program;
         factors = new OrthogonalFactors(program.Diagonal, program.Curvature);
         Basis = new EpigraphBasis(m);
         allIndices = Indices(n);
         epigraphCost = new SparseVector(Indices(m), program.EpigraphCost);
-        (reducedCost, image, coordinates, solved) = (new double[n], new double[n], new double[n], new double[n]);
-        (keyShares, keyMagnitudes) = (new double[m], new double[m]);
+        reducedCost = new double[n];
+        image = new double[n];
+        coordinates = new double[n];
+        solved = new double[n];
+        keyShares = new double[m];
+        keyMagnitudes = new double[m];
     }
 
     public EpigraphBasis Basis { get; }
@@ -60,7 +74,11 @@ internal sealed class ActiveEquations
     public bool TryAdd(ActiveRow row, double independence)
     {
         Reduce(row);
-        if (Others.Count == image.Length || factors.Transform(row.ReducedSlope, image) <= independence * row.ReducedSize)
+        if (Others.Count == image.Length)
+            return false;
+
+        var outside = factors.Transform(row.ReducedSlope, image);
+        if (outside <= independence * row.ReducedSize)
             return false;
 
         Append(row);
@@ -68,8 +86,8 @@ internal sealed class ActiveEquations
     }
 
     /// <summary>
-    /// Adds a row unless it depends on the active rows to within rounding. If it does, their changes are set so that, with a
-    /// change of <paramref name="side"/> in its own multiplier, the rows' multiples cancel.
+    /// Adds a row unless it depends on the active rows to within rounding. If it does, their changes are set so that,
+    /// with a change of <paramref name="side"/> in its own multiplier, the rows' multiples cancel.
     /// </summary>
     public bool AddOrExpress(ActiveRow row, int side)
     {
@@ -86,28 +104,13 @@ internal sealed class ActiveEquations
             return true;
         }
 
-        var keys = Basis.Keys;
-        for (var slot = 0; slot < keys.Length; slot++)
-            keys[slot].Change = keyMagnitudes[slot] = 0;
-        row.Change = side;
-        ChargeKeys(row, side);
-        for (var k = 0; k < Others.Count; k++)
-        {
-            var other = Others[k];
-            other.Change = Math.Abs(solved[k]) * other.ReducedSize > NegligibleShare * size ? -side * solved[k] : 0;
-            ChargeKeys(other, other.Change);
-        }
-
-        for (var slot = 0; slot < keys.Length; slot++)
-        {
-            if (Math.Abs(keys[slot].Change) <= NegligibleShare * keyMagnitudes[slot])
-                keys[slot].Change = 0;
-        }
-
+        Express(row, side, size);
         return false;
     }
 
-    /// <summary>Removes an active row, and adds <paramref name="entering"/>, which depended on it, if one is given.</summary>
+    /// <summary>
+    /// Removes an active row, and adds <paramref name="entering"/>, which depended on it, if one is given.
+    /// </summary>
     public void Remove(ActiveRow leaving, ActiveRow? entering = null)
     {
         var position = Others.IndexOf(leaving);
@@ -122,12 +125,15 @@ internal sealed class ActiveEquations
             Add(entering);
     }
 
-    /// <summary>Whether an active row can leave. A key cannot when no other row would fix its epigraph variable.</summary>
+    /// <summary>
+    /// Whether an active row can leave. A key cannot when no other row would fix its epigraph variable.
+    /// </summary>
     public bool CanRelease(int slot) => keyMagnitudes[slot] > 0;
 
     /// <summary>
-    /// A key's multiplier is found as a difference, so it is inaccurate when it is far smaller than those subtracted, as beside
-    /// a large penalty. This swaps one such key for the row with the large multiplier, and says whether it found one.
+    /// A key's multiplier is found as a difference, so it is inaccurate when it is far smaller than those subtracted,
+    /// as beside a large penalty. This swaps one such key for the row with the large multiplier, and says whether it
+    /// found one.
     /// </summary>
     public bool ImproveKey()
     {
@@ -136,7 +142,8 @@ internal sealed class ActiveEquations
             var (slots, weights) = (row.Weights.Indices, row.Weights.Values);
             for (var k = 0; k < slots.Length; k++)
             {
-                var (key, share) = (Basis.Keys[slots[k]], Math.Abs(row.Multiplier * weights[k]));
+                var key = Basis.Keys[slots[k]];
+                var share = Math.Abs(row.Multiplier * weights[k]);
                 var whole = Math.Abs(keyShares[slots[k]]);
                 var bearsTheWhole = share >= 0.5 * whole && share <= 2 * whole;
                 if (share > KeyImbalance * Math.Abs(key.Multiplier) && bearsTheWhole && key.Size > 0)
@@ -197,14 +204,45 @@ internal sealed class ActiveEquations
         return indices;
     }
 
+    /// <summary>
+    /// Sets the changes that cancel a dependent row, from its solved coefficients and their total size.
+    /// </summary>
+    private void Express(ActiveRow row, int side, double size)
+    {
+        var keys = Basis.Keys;
+        Array.Clear(keyMagnitudes);
+        foreach (var key in keys)
+            key.Change = 0;
+        row.Change = side;
+        ChargeKeys(row, side);
+        for (var k = 0; k < Others.Count; k++)
+        {
+            var other = Others[k];
+            other.Change = Math.Abs(solved[k]) * other.ReducedSize > NegligibleShare * size ? -side * solved[k] : 0;
+            ChargeKeys(other, other.Change);
+        }
+
+        for (var slot = 0; slot < keys.Length; slot++)
+        {
+            if (Math.Abs(keys[slot].Change) <= NegligibleShare * keyMagnitudes[slot])
+                keys[slot].Change = 0;
+        }
+    }
+
     private void AimAtSolved()
     {
         var keys = Basis.Keys;
+        Array.Clear(keyMagnitudes);
         for (var slot = 0; slot < keys.Length; slot++)
-            (keys[slot].Change, keyMagnitudes[slot]) = (keyShares[slot] - keys[slot].MendSign(), 0);
+        {
+            keys[slot].MendSign();
+            keys[slot].Change = keyShares[slot] - keys[slot].Multiplier;
+        }
+
         for (var k = 0; k < Others.Count; k++)
         {
-            Others[k].Change = solved[k] - Others[k].MendSign();
+            Others[k].MendSign();
+            Others[k].Change = solved[k] - Others[k].Multiplier;
             ChargeKeys(Others[k], solved[k]);
         }
     }
@@ -251,8 +289,11 @@ internal sealed class ActiveEquations
     /// <summary>Subtracts from a row the combination of keys that leaves it no epigraph variable.</summary>
     private void Reduce(ActiveRow row)
     {
-        var (slots, weights) = row.Weights = Basis.WeightsOf(row.Epigraph);
-        (row.ReducedSlope, row.ReducedLevel, row.ReducedSize) = (row.Slope, row.Level, row.Size);
+        row.Weights = Basis.WeightsOf(row.Epigraph);
+        row.ReducedSlope = row.Slope;
+        row.ReducedLevel = row.Level;
+        row.ReducedSize = row.Size;
+        var (slots, weights) = row.Weights;
         if (slots.Length == 0)
             return;
 
@@ -278,7 +319,7 @@ internal sealed class ActiveEquations
 
     private void Append(ActiveRow row)
     {
-        factors.Append(image, Math.Max(Dense.Epsilon * row.ReducedSize, 1e-150));
+        factors.Append(image, Math.Max(Dense.Epsilon * row.ReducedSize, LeastPivot));
         Others.Add(row);
     }
 
@@ -315,13 +356,17 @@ internal sealed class ActiveEquations
 
     private static ActiveRow Heaviest(List<ActiveRow> rows, int slot)
     {
-        var (heaviest, most) = (rows[0], -1.0);
+        var heaviest = rows[0];
+        var most = -1.0;
         foreach (var row in rows)
         {
             var weight = Math.Abs(EpigraphBasis.EntryOf(row.Weights, slot));
-            var load = weight * (Math.Abs(row.Multiplier) + 1e-100);
+            var load = weight * (Math.Abs(row.Multiplier) + LeastLoad);
             if (weight > 0 && load > most)
-                (heaviest, most) = (row, load);
+            {
+                heaviest = row;
+                most = load;
+            }
         }
 
         return heaviest;

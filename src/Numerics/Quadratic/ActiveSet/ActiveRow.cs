@@ -31,9 +31,15 @@ internal sealed class ActiveRow(int index, QuadraticRow row, int side, double si
 
     public double ReducedLevel;
 
-    /// <summary>The size of what was summed into the reduced slope, which sets the scale of its rounding error.</summary>
+    /// <summary>
+    /// The size of what was summed into the reduced slope, which sets the scale of its rounding error.
+    /// </summary>
     public double ReducedSize;
 
-    /// <summary>Resets a multiplier that rounding has taken past zero, and returns it.</summary>
-    public double MendSign() => Multiplier = Sign * Multiplier < 0 ? 0 : Multiplier;
+    /// <summary>Resets a multiplier that rounding has taken past zero.</summary>
+    public void MendSign()
+    {
+        if (Sign * Multiplier < 0)
+            Multiplier = 0;
+    }
 }

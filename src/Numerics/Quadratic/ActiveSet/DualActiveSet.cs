@@ -3,17 +3,29 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
 
 /// <summary>
-/// The dual active-set method of Goldfarb and Idnani (1983), extended to variables without curvature. The multipliers are
-/// feasible for the dual throughout. Each iteration makes a violated row active and releases the rows whose multipliers reach
-/// zero on the way, which raises the dual objective, so degenerate and duplicate cuts cannot make it cycle.
+/// The dual active-set method of Goldfarb and Idnani (1983), extended to variables without curvature. The multipliers
+/// are feasible for the dual throughout. Each iteration makes a violated row active and releases the rows whose
+/// multipliers reach zero on the way, which raises the dual objective, so degenerate and duplicate cuts cannot make it
+/// cycle.
 /// </summary>
 internal sealed class DualActiveSet
 {
     /// <summary>A row that is only guessed to be active must have this share outside the span of the others.</summary>
     private const double GuessIndependence = 1e-7;
 
-    /// <summary>Rows that contradict each other by less than this, relative to their size, are taken to agree.</summary>
+    /// <summary>
+    /// Rows that contradict each other by less than this, relative to their size, are taken to agree.
+    /// </summary>
     private const double Contradiction = 1e-10;
+
+    /// <summary>The relative error of a short sum of products.</summary>
+    private const double Rounding = 4 * Dense.Epsilon;
+
+    /// <summary>A solve takes a few iterations for each variable. Only rounding can take it to so many.</summary>
+    private const int IterationsPerVariable = 50;
+
+    /// <summary>The iterations that any program may take besides, since a few variables may have many cuts.</summary>
+    private const int SpareIterations = 1000;
 
     private readonly QuadraticProgram program;
     private readonly ActiveEquations equations;
@@ -28,7 +40,9 @@ internal sealed class DualActiveSet
         violations = new Violations(program, equations.Basis, step);
     }
 
-    /// <summary>Returns null if the rows offer no dual feasible start, which those of a master problem always do.</summary>
+    /// <summary>
+    /// Returns null if the rows offer no dual feasible start, which those of a master problem always do.
+    /// </summary>
     public static QuadraticSolution? Solve(QuadraticProgram program)
     {
         var method = new DualActiveSet(program);
@@ -45,7 +59,8 @@ internal sealed class DualActiveSet
             violations.Activate(key.Index);
         Settle(null);
 
-        var (rows, lower, upper) = (program.Rows, program.Lower, program.Upper);
+        var rows = program.Rows;
+        var (lower, upper) = (program.Lower, program.Upper);
         for (var j = 0; j < lower.Length; j++)
         {
             // A variable that rests on a bound at the centre tends to stay there.
@@ -69,14 +84,17 @@ internal sealed class DualActiveSet
     {
         if (violations.IsActive(index) || (double.IsInfinity(lower) && double.IsInfinity(upper)))
             return;
-        if (equations.TryAdd(equations.RowOf(index, Math.Abs(upper) <= Math.Abs(lower) ? 1 : -1), GuessIndependence))
+        var nearerSide = Math.Abs(upper) <= Math.Abs(lower) ? 1 : -1;
+        var isAdded = equations.TryAdd(equations.RowOf(index, nearerSide), GuessIndependence);
+        if (isAdded)
             violations.Activate(index);
     }
 
     private QuadraticSolution Iterate()
     {
         var refined = false;
-        for (var left = 1000 + 50 * (step.Length + program.EpigraphCost.Length); left > 0; left--)
+        var limit = SpareIterations + IterationsPerVariable * (step.Length + program.EpigraphCost.Length);
+        for (var iteration = 0; iteration < limit; iteration++)
         {
             var (index, side) = violations.Next();
             if (side == 0)
@@ -89,7 +107,8 @@ internal sealed class DualActiveSet
             }
 
             var row = equations.RowOf(index, side);
-            if (!equations.AddOrExpress(row, side))
+            var isAdded = equations.AddOrExpress(row, side);
+            if (!isAdded)
             {
                 // A dependent row can enter only in place of an active one. If none can leave, they contradict it.
                 var (leaving, length) = FirstToVanish(double.PositiveInfinity, null, anyKey: true);
@@ -116,42 +135,60 @@ internal sealed class DualActiveSet
         return Solution(QuadraticStatus.Inaccurate);
     }
 
-    /// <summary>Moves to the solution of the active equations, releasing each row whose multiplier would change sign.</summary>
+    /// <summary>
+    /// Moves to the solution of the active equations, releasing each row whose multiplier would change sign.
+    /// </summary>
     private void Settle(ActiveRow? entered)
     {
-        for (var swaps = 0; ;)
+        Descend(entered);
+        for (var swaps = 0; swaps <= equations.Basis.Keys.Length; swaps++)
+        {
+            var isSwapped = equations.ImproveKey();
+            if (!isSwapped)
+                return;
+            Descend(entered);
+        }
+    }
+
+    private void Descend(ActiveRow? entered)
+    {
+        while (true)
         {
             equations.AimMultipliers();
-            if (FirstToVanish(1, entered, anyKey: false) is ({ } leaving, var length))
-            {
-                Move(length);
-                violations.Release(leaving.Index);
-                equations.Remove(leaving);
-                continue;
-            }
+            var (leaving, length) = FirstToVanish(1, entered, anyKey: false);
+            if (leaving is null)
+                break;
 
-            equations.Arrive(step);
-            if (swaps++ > equations.Basis.Keys.Length || !equations.ImproveKey())
-                return;
+            Move(length);
+            violations.Release(leaving.Index);
+            equations.Remove(leaving);
         }
+
+        equations.Arrive(step);
     }
 
     // The multiplier of the row that has just entered can only grow, so a fall in it is put down to rounding.
     private (ActiveRow? Row, double Length) FirstToVanish(double limit, ActiveRow? entered, bool anyKey)
     {
         ActiveRow? first = null;
-        var (keys, others) = (equations.Basis.Keys, equations.Others);
+        var keys = equations.Basis.Keys;
+        var others = equations.Others;
         for (var k = 0; k < keys.Length + others.Count; k++)
         {
             var row = k < keys.Length ? keys[k] : others[k - keys.Length];
-            if (row.Sign * row.Change >= 0 || row == entered || (k < keys.Length && !anyKey && !equations.CanRelease(k)))
+            if (row.Sign * row.Change >= 0 || row == entered)
+                continue;
+            if (k < keys.Length && !anyKey && !equations.CanRelease(k))
                 continue;
 
             var length = Math.Max(0, -row.Multiplier / row.Change);
             var winsTie = length == limit && first is not null
                 && Math.Abs(row.Change) * row.Size > Math.Abs(first.Change) * first.Size;
             if (length < limit || winsTie)
-                (first, limit) = (row, length);
+            {
+                first = row;
+                limit = length;
+            }
         }
 
         return (first, limit);
@@ -176,7 +213,7 @@ internal sealed class DualActiveSet
             Add(row);
         foreach (var row in equations.Others)
             Add(row);
-        return (gap, 4 * Dense.Epsilon * levels, levels + slopes);
+        return (gap, Rounding * levels, levels + slopes);
 
         void Add(ActiveRow row)
         {

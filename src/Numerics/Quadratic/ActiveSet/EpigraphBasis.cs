@@ -3,11 +3,15 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
 
 /// <summary>
-/// One active key row for each epigraph variable, whose equations fix r as a function of d. Subtracting key rows removes r from
-/// the objective and from every other row, so the factorisation has the size of d however many terms the model has.
+/// One active key row for each epigraph variable, whose equations fix r as a function of d. Subtracting key rows
+/// removes r from the objective and from every other row, so the factorisation has the size of d however many terms the
+/// model has.
 /// </summary>
 internal sealed class EpigraphBasis(int count)
 {
+    /// <summary>
+    /// A sum below this share of its terms is an exact zero that rounding has blurred, and is dropped.
+    /// </summary>
     private const double Cancellation = 1e-13;
 
     // Entry i is the combination of key rows whose epigraph coefficients are the i-th unit vector.
@@ -65,7 +69,8 @@ internal sealed class EpigraphBasis(int count)
 
             Accumulate(1, inverse[i]);
             Accumulate(-share, row.Weights);
-            (sum[slot], magnitude[slot]) = (share, 0);
+            sum[slot] = share;
+            magnitude[slot] = 0;
             inverse[i] = TakeSum();
         }
     }
@@ -114,11 +119,16 @@ internal sealed class EpigraphBasis(int count)
                 kept++;
         }
 
-        var (indices, values) = (new int[kept], new double[kept]);
+        var indices = new int[kept];
+        var values = new double[kept];
         for (int slot = 0, k = 0; k < kept; slot++)
         {
             if (Math.Abs(sum[slot]) > Cancellation * magnitude[slot])
-                (indices[k], values[k++]) = (slot, sum[slot]);
+            {
+                indices[k] = slot;
+                values[k] = sum[slot];
+                k++;
+            }
         }
 
         Array.Clear(sum);

@@ -1,17 +1,17 @@
-using CompositeOpt.Numerics.Algebra;
-
 namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
 
 /// <summary>
-/// Chooses the keys from which the dual method starts. Each is a row that bounds one epigraph variable below by a rising function
-/// of those chosen before it. Nonnegative costs then pass down this order as nonnegative multipliers.
+/// Chooses the keys from which the dual method starts. Each is a row that bounds one epigraph variable below by a
+/// rising function of those chosen before it. Nonnegative costs then pass down this order as nonnegative multipliers.
 /// </summary>
 internal static class FirstKeys
 {
     /// <summary>Says whether every epigraph variable found a key.</summary>
     public static bool Choose(QuadraticProgram program, ActiveEquations equations)
     {
-        var (rows, basis, missing) = (program.Rows, equations.Basis, program.EpigraphCost.Length);
+        var rows = program.Rows;
+        var basis = equations.Basis;
+        var missing = program.EpigraphCost.Length;
         var likely = new bool[rows.Count];
         foreach (var i in program.LikelyActiveRows)
             likely[i] = true;
@@ -22,8 +22,7 @@ internal static class FirstKeys
             var best = new (int Row, int Side, double Height)[program.EpigraphCost.Length];
             for (var i = 0; i < rows.Count; i++)
             {
-                var row = rows[i];
-                var (variable, side, height) = BoundedVariable(row, basis);
+                var (variable, side, height) = BoundedVariable(rows[i], basis);
                 if (side == 0)
                     continue;
                 var rival = best[variable];
@@ -71,7 +70,11 @@ internal static class FirstKeys
 
         if (own < 0)
             return default;
-        var (side, level, alike) = values[own] < 0 ? (1, row.Upper, negative) : (-1, row.Lower, positive);
-        return alike == 1 && double.IsFinite(level) ? (indices[own], side, level / values[own]) : default;
+        var side = values[own] < 0 ? 1 : -1;
+        var level = side > 0 ? row.Upper : row.Lower;
+
+        // The bound rises with the row's other epigraph variables only if all of them have the opposite sign.
+        var isRising = (side > 0 ? negative : positive) == 1;
+        return isRising && double.IsFinite(level) ? (indices[own], side, level / values[own]) : default;
     }
 }

@@ -5,19 +5,29 @@ namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
 
 /// <summary>
 /// The factors of Goldfarb and Idnani (1983) for a Hessian H and independent columns A: a matrix J with JᵀHJ = I and
-/// JᵀA = [R; 0], R upper triangular. The first columns of J move the active equations, and the rest span their null space.
+/// JᵀA = [R; 0], R upper triangular. The first columns of J move the active equations, and the rest span their null
+/// space.
 /// </summary>
 internal sealed class OrthogonalFactors
 {
+    /// <summary>The relative rounding that each term of an inner product may add to a pivot.</summary>
+    private const double Rounding = 4 * Dense.Epsilon;
+
+    // The columns of J and of R.
     private readonly double[][] directions;
     private readonly double[][] triangle;
+
+    // The roots of the diagonal of H⁻¹.
     private readonly double[] reach;
     private readonly double[] work;
 
     public OrthogonalFactors(double[] diagonal, double[]? curvature)
     {
         var n = diagonal.Length;
-        (directions, triangle, reach, work) = (new double[n][], new double[n][], new double[n], new double[n]);
+        directions = new double[n][];
+        triangle = new double[n][];
+        reach = new double[n];
+        work = new double[n];
         for (var j = 0; j < n; j++)
         {
             directions[j] = new double[n];
@@ -32,7 +42,9 @@ internal sealed class OrthogonalFactors
     /// <summary>The number of columns in A.</summary>
     public int Count { get; private set; }
 
-    /// <summary>The size of a slope in the norm of diag(H⁻¹). Rounding errors in Jᵀ·slope are proportional to it.</summary>
+    /// <summary>
+    /// The size of a slope in the norm of diag(H⁻¹). Rounding errors in Jᵀ·slope are proportional to it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double SizeOf(in SparseVector slope)
     {
@@ -60,7 +72,9 @@ internal sealed class OrthogonalFactors
     /// <param name="leastPivot">What stands on the diagonal of R if the column proves to be dependent.</param>
     public void Append(double[] image, double leastPivot)
     {
-        var (q, n) = (Count++, image.Length);
+        var n = image.Length;
+        var q = Count;
+        Count++;
 
         // With the largest entry first, the reflection leaves alone every direction that the column does not touch.
         var largest = q;
@@ -80,7 +94,8 @@ internal sealed class OrthogonalFactors
             Reflect(image, q, 1 / (pivot * image[q]));
         }
 
-        var column = triangle[q] ??= new double[n];
+        triangle[q] ??= new double[n];
+        var column = triangle[q];
         Array.Copy(image, column, q);
         column[q] = Math.Abs(pivot) > leastPivot ? pivot : Math.CopySign(leastPivot, pivot);
     }
@@ -96,13 +111,15 @@ internal sealed class OrthogonalFactors
 
         for (var k = position; k < Count; k++)
         {
-            double above = triangle[k][k], below = triangle[k][k + 1], length = Math.Sqrt(above * above + below * below);
-            double cosine = above / length, sine = below / length;
+            var (above, below) = (triangle[k][k], triangle[k][k + 1]);
+            var length = Math.Sqrt(above * above + below * below);
+            var (cosine, sine) = (above / length, below / length);
             for (var l = k; l < Count; l++)
             {
                 var column = triangle[l];
-                (column[k], column[k + 1]) =
-                    (cosine * column[k] + sine * column[k + 1], cosine * column[k + 1] - sine * column[k]);
+                var (upper, lower) = (column[k], column[k + 1]);
+                column[k] = cosine * upper + sine * lower;
+                column[k + 1] = cosine * lower - sine * upper;
             }
 
             Dense.Rotate(directions[k], directions[k + 1], cosine, sine);
@@ -120,8 +137,8 @@ internal sealed class OrthogonalFactors
     }
 
     /// <summary>
-    /// Writes the multipliers of: minimise ½dᵀHd + gradient·d subject to Aᵀd = levels. The levels become the first coordinates
-    /// of d in J, for <see cref="AddStep"/>.
+    /// Writes the multipliers of: minimise ½dᵀHd + gradient·d subject to Aᵀd = levels. The levels become the first
+    /// coordinates of d in J, for <see cref="AddStep"/>.
     /// </summary>
     public void SolveMultipliers(double[] gradient, double[] levels, double[] multipliers)
     {
@@ -135,8 +152,8 @@ internal sealed class OrthogonalFactors
     }
 
     /// <summary>
-    /// Adds that problem's solution to <paramref name="step"/>. It is not formed as −H⁻¹(gradient + A·multipliers), whose
-    /// cancellation would spoil the active equations when H is small.
+    /// Adds that problem's solution to <paramref name="step"/>. It is not formed as −H⁻¹(gradient + A·multipliers),
+    /// whose cancellation would spoil the active equations when H is small.
     /// </summary>
     public void AddStep(double[] gradient, double[] coordinates, double[] step)
     {
@@ -160,18 +177,20 @@ internal sealed class OrthogonalFactors
         }
     }
 
-    // With H = LLᵀ, the columns of J = L⁻ᵀ are the rows of L⁻¹, and each follows from the same row of L and those before it.
+    // With H = LLᵀ, the columns of J = L⁻ᵀ are the rows of L⁻¹, and each follows from the same row of L and those
+    // before it.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void InvertCholeskyFactor(double[] diagonal, double[] curvature)
     {
         var n = diagonal.Length;
         for (var i = 0; i < n; i++)
         {
-            var row = triangle[i] = new double[n];
+            triangle[i] = new double[n];
+            var row = triangle[i];
             var remainder = Cholesky.EliminateRow(curvature, triangle, i);
 
             // The curvature is semidefinite, so only rounding can take a pivot below the diagonal's share.
-            row[i] = Math.Sqrt(diagonal[i] + Math.Max(remainder, 4 * n * Dense.Epsilon * curvature[i * n + i]));
+            row[i] = Math.Sqrt(diagonal[i] + Math.Max(remainder, n * Rounding * curvature[i * n + i]));
 
             var inverse = directions[i];
             inverse[i] = 1 / row[i];

@@ -4,12 +4,30 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
 
 /// <summary>
-/// Finds the next row or bound for the dual method to make active. A pass over all of them lists the most violated, as many as
-/// make the pass cost no more than the iterations that it feeds.
+/// Finds the next row or bound for the dual method to make active. A pass over all of them lists the most violated, as
+/// many as make the pass cost no more than the iterations that it feeds.
 /// </summary>
 internal sealed class Violations
 {
+    /// <summary>A violation below this share of a row's terms is the rounding of their sum.</summary>
     private const double Rounding = 2 * Dense.Epsilon;
+
+    /// <summary>
+    /// A listed row is taken while it keeps this share of its score. Below that, others are likely worse.
+    /// </summary>
+    private const double StillViolated = 0.5;
+
+    /// <summary>The longest list. Its tail would be out of date before its turn came.</summary>
+    private const int MostListed = 64;
+
+    /// <summary>The fixed cost of looking at a row, in multiplications.</summary>
+    private const int RowOverhead = 20;
+
+    /// <summary>The fixed cost of an iteration, in multiplications.</summary>
+    private const int IterationOverhead = 2000;
+
+    /// <summary>The norm of an empty row, which is so small that such a row is the worst if it is violated.</summary>
+    private const double LeastNorm = 1e-100;
 
     private readonly QuadraticRow[] rows;
     private readonly EpigraphBasis basis;
@@ -29,18 +47,20 @@ internal sealed class Violations
 
     public Violations(QuadraticProgram program, EpigraphBasis basis, double[] step)
     {
-        (rows, lower, upper, this.basis, this.step) = ([.. program.Rows], program.Lower, program.Upper, basis, step);
-        var (n, count) = (step.Length, rows.Length + step.Length);
-        (active, releases, allowances) = (new bool[count], new int[count], new double[count]);
-        (epigraph, slopeNorms, norms) = (new double[basis.Keys.Length], new double[count], new double[count]);
+        this.basis = basis;
+        this.step = step;
+        rows = [.. program.Rows];
+        (lower, upper) = (program.Lower, program.Upper);
+        epigraph = new double[basis.Keys.Length];
 
-        // Rough counts of operations. An iteration updates the dense factors and the keys.
-        var iterationCost = 2L * n * n + (long)epigraph.Length * (n + 20) + 2000;
-        long passCost = 0;
-        foreach (var row in rows)
-            passCost += row.Slope.Values.Length + 20;
-        var capacity = (int)Math.Min(64, 1 + 4 * passCost / iterationCost);
-        (listed, scores) = (new int[capacity], new double[capacity]);
+        var count = rows.Length + step.Length;
+        active = new bool[count];
+        releases = new int[count];
+        allowances = new double[count];
+        slopeNorms = new double[count];
+        norms = new double[count];
+        listed = new int[ListLength()];
+        scores = new double[listed.Length];
     }
 
     public bool IsActive(int index) => active[index];
@@ -62,7 +82,9 @@ internal sealed class Violations
         stepNorm = Dense.Norm(step);
         while (taken < listedCount)
         {
-            var (index, listedScore) = (listed[taken], scores[taken++]);
+            var index = listed[taken];
+            var listedScore = scores[taken];
+            taken++;
             if (index < rows.Length)
             {
                 foreach (var variable in rows[index].Epigraph.Indices)
@@ -70,12 +92,29 @@ internal sealed class Violations
             }
 
             var excess = Excess(index);
-            if (excess != 0 && Score(index, excess) > 0.5 * listedScore)
+            if (excess != 0 && Score(index, excess) > StillViolated * listedScore)
                 return (index, Math.Sign(excess));
         }
 
         ListMostViolated();
-        return listedCount == 0 ? default : (listed[taken], Math.Sign(Excess(listed[taken++])));
+        if (listedCount == 0)
+            return default;
+
+        taken = 1;
+        return (listed[0], Math.Sign(Excess(listed[0])));
+    }
+
+    /// <summary>
+    /// Weighs a pass over the rows against an iteration, which updates the dense factors and the keys.
+    /// </summary>
+    private int ListLength()
+    {
+        long n = step.Length;
+        var iterationCost = 2 * n * n + epigraph.Length * (n + RowOverhead) + IterationOverhead;
+        long passCost = 0;
+        foreach (var row in rows)
+            passCost += row.Slope.Values.Length + RowOverhead;
+        return (int)Math.Min(MostListed, 1 + 4 * passCost / iterationCost);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -84,7 +123,8 @@ internal sealed class Violations
         for (var i = 0; i < epigraph.Length; i++)
             epigraph[i] = basis.ValueOf(i, step);
 
-        listedCount = taken = 0;
+        listedCount = 0;
+        taken = 0;
         for (var index = 0; index < active.Length; index++)
         {
             var excess = active[index] ? 0 : Excess(index);
@@ -92,10 +132,16 @@ internal sealed class Violations
             if (!(score > (listedCount == listed.Length ? scores[^1] : 0)))
                 continue;
 
-            var place = listedCount == listed.Length ? listedCount - 1 : listedCount++;
+            listedCount = Math.Min(listedCount + 1, listed.Length);
+            var place = listedCount - 1;
             for (; place > 0 && scores[place - 1] < score; place--)
-                (listed[place], scores[place]) = (listed[place - 1], scores[place - 1]);
-            (listed[place], scores[place]) = (index, score);
+            {
+                listed[place] = listed[place - 1];
+                scores[place] = scores[place - 1];
+            }
+
+            listed[place] = index;
+            scores[place] = score;
         }
     }
 
@@ -103,19 +149,17 @@ internal sealed class Violations
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Excess(int index)
     {
-        double value, lower, upper;
-        if (index < rows.Length)
-        {
-            ref readonly var row = ref rows[index];
-            (value, lower, upper) = (Dense.Dot(row.Slope, step) + Dense.Dot(row.Epigraph, epigraph), row.Lower, row.Upper);
-        }
-        else
-        {
-            (value, lower, upper) = (step[index - rows.Length], this.lower[index - rows.Length], this.upper[index - rows.Length]);
-        }
+        var j = index - rows.Length;
+        if (j >= 0)
+            return Beyond(step[j], lower[j], upper[j]);
 
-        return value > upper ? value - upper : value < lower ? value - lower : 0;
+        ref readonly var row = ref rows[index];
+        return Beyond(Dense.Dot(row.Slope, step) + Dense.Dot(row.Epigraph, epigraph), row.Lower, row.Upper);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Beyond(double value, double lower, double upper) =>
+        value > upper ? value - upper : value < lower ? value - lower : 0;
 
     /// <summary>The distance to a violated row, or 0 if rounding can explain the violation.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -124,7 +168,8 @@ internal sealed class Violations
         if (norms[index] == 0)
         {
             slopeNorms[index] = index < rows.Length ? Dense.Norm(rows[index].Slope.Values) : 1;
-            norms[index] = slopeNorms[index] + (index < rows.Length ? Dense.Norm(rows[index].Epigraph.Values) : 0) + 1e-100;
+            var epigraphNorm = index < rows.Length ? Dense.Norm(rows[index].Epigraph.Values) : 0;
+            norms[index] = slopeNorms[index] + epigraphNorm + LeastNorm;
         }
 
         var magnitude = slopeNorms[index] * stepNorm;

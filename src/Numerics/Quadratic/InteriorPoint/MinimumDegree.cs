@@ -1,10 +1,14 @@
 namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
 
-/// <summary>An order of elimination that keeps a Cholesky factor sparse: always a variable with the fewest neighbours.</summary>
+/// <summary>
+/// An order of elimination that keeps a Cholesky factor sparse: always a variable with the fewest neighbours.
+/// </summary>
 internal static class MinimumDegree
 {
     /// <summary>Orders the variables of a matrix that is a sum of dense blocks.</summary>
-    /// <returns>Each variable's position, and for each position the rising positions below the diagonal of its column.</returns>
+    /// <returns>
+    /// Each variable's position, and for each position the rising positions below the diagonal of its column.
+    /// </returns>
     public static (int[] Positions, int[][] Columns) Order(int count, IEnumerable<int[]> blocks)
     {
         var neighbours = new HashSet<int>[count];
@@ -14,7 +18,8 @@ internal static class MinimumDegree
         foreach (var block in blocks)
         {
             if (!block.AsSpan().SequenceEqual(previous))
-                Join(neighbours, previous = block);
+                Join(neighbours, block);
+            previous = block;
         }
 
         PriorityQueue<int, long> queue = new();
@@ -22,7 +27,9 @@ internal static class MinimumDegree
         for (var j = 0; j < count; j++)
             queue.Enqueue(j, Priority(j));
 
-        var (positions, columns, placed) = (new int[count], new int[count][], 0);
+        var positions = new int[count];
+        var columns = new int[count][];
+        var placed = 0;
         Array.Fill(positions, -1);
         while (queue.TryDequeue(out var next, out var priority))
         {
@@ -34,7 +41,8 @@ internal static class MinimumDegree
                 break;
             int[] column = [.. neighbours[next]];
             positions[next] = placed;
-            columns[placed++] = column;
+            columns[placed] = column;
+            placed++;
             foreach (var j in column)
                 neighbours[j].Remove(next);
             Join(neighbours, column);
@@ -47,7 +55,8 @@ internal static class MinimumDegree
         {
             if (positions[j] >= 0)
                 continue;
-            positions[j] = placed++;
+            positions[j] = placed;
+            placed++;
             columns[positions[j]] = [.. Enumerable.Range(placed, count - placed)];
         }
 

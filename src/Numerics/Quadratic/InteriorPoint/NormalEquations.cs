@@ -4,13 +4,20 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
 
 /// <summary>
-/// Solves with H + Σ θ_k·a_k·a_kᵀ for fixed rows a_k and changing weights θ. Short rows go into a sparse LDLᵀ. A few long ones
-/// would fill it, so each is a factor of its own, in the product form of Goldfarb and Scheinberg (2004), which stays accurate
-/// when the rest of the matrix is singular.
+/// Solves with H + Σ θ_k·a_k·a_kᵀ for fixed rows a_k and changing weights θ. Short rows go into a sparse LDLᵀ. A few
+/// long ones would fill it, so each is a factor of its own, in the product form of Goldfarb and Scheinberg (2004),
+/// which stays accurate when the rest of the matrix is singular.
 /// </summary>
 internal sealed class NormalEquations
 {
+    /// <summary>A row with more entries than this may be worth a factor of its own.</summary>
     private const int LongRow = 50;
+
+    /// <summary>The share of a diagonal entry below which its pivot is lost to cancellation.</summary>
+    private const double Rounding = 4 * Dense.Epsilon;
+
+    /// <summary>The pivot of a variable that is in no row and has no curvature.</summary>
+    private const double LeastPivot = 1e-100;
 
     private readonly int[] positions, longRows;
     private readonly SparseVector[] rows, hessian, factor;
@@ -27,9 +34,12 @@ internal sealed class NormalEquations
         longRows = LongRowsOf(rows, count);
         var shortRows = Enumerable.Range(0, rows.Length).Except(longRows).ToArray();
         var pairs = hessian.SelectMany((row, i) => row.Indices.Where(j => j > i).Select(j => new[] { i, j }));
-        (positions, var columns) = MinimumDegree.Order(count, shortRows.Select(k => rows[k].Indices).Concat(pairs));
+        var blocks = shortRows.Select(k => rows[k].Indices).Concat(pairs);
+        (positions, var columns) = MinimumDegree.Order(count, blocks);
 
-        (this.rows, this.hessian, factor) = (new SparseVector[rows.Length], new SparseVector[count], new SparseVector[count]);
+        this.rows = new SparseVector[rows.Length];
+        this.hessian = new SparseVector[count];
+        factor = new SparseVector[count];
         for (var k = 0; k < rows.Length; k++)
             this.rows[k] = Permuted(rows[k]);
         for (var j = 0; j < count; j++)
@@ -38,8 +48,10 @@ internal sealed class NormalEquations
             factor[j] = new SparseVector(columns[j], new double[columns[j].Length]);
         }
 
-        (rowsAt, columnsAt) = (Occurrences(this.rows, shortRows, count), Occurrences(factor, Enumerable.Range(0, count), count));
-        (pivots, work) = (new double[count], new double[count]);
+        rowsAt = Occurrences(this.rows, shortRows, count);
+        columnsAt = Occurrences(factor, Enumerable.Range(0, count), count);
+        pivots = new double[count];
+        work = new double[count];
         products = [.. longRows.Select(_ => (new double[count], new double[count]))];
     }
 
@@ -52,15 +64,19 @@ internal sealed class NormalEquations
             Dense.Add(work, 1, hessian[j]);
             foreach (var (k, offset) in rowsAt[j])
                 AddTail(work, weights[k] * rows[k].Values[offset], rows[k], offset);
-            var leastPivot = 4 * Dense.Epsilon * work[j] + 1e-100;
+            var leastPivot = Rounding * work[j] + LeastPivot;
             foreach (var (k, offset) in columnsAt[j])
                 AddTail(work, -pivots[k] * factor[k].Values[offset], factor[k], offset);
 
-            // A pivot lost to cancellation is raised to the size of the rounding, and refinement makes up the difference.
+            // A pivot lost to cancellation is raised to the size of the rounding, and refinement makes up the
+            // difference.
             pivots[j] = Math.Max(Math.Abs(work[j]), leastPivot);
             var (indices, values) = factor[j];
             for (var k = 0; k < indices.Length; k++)
-                (values[k], work[indices[k]]) = (work[indices[k]] / pivots[j], 0);
+            {
+                values[k] = work[indices[k]] / pivots[j];
+                work[indices[k]] = 0;
+            }
         }
 
         for (var p = 0; p < products.Length; p++)
@@ -94,7 +110,10 @@ internal sealed class NormalEquations
             var (direction, gain) = products[p];
             double sum = 0;
             for (var j = vector.Length - 1; j >= 0; j--)
-                sum += direction[j] * (work[j] -= gain[j] * sum);
+            {
+                work[j] -= gain[j] * sum;
+                sum += direction[j] * work[j];
+            }
         }
 
         for (var j = vector.Length - 1; j >= 0; j--)
@@ -113,15 +132,19 @@ internal sealed class NormalEquations
             var (direction, gain) = this.products[p];
             double sum = 0;
             for (var j = 0; j < vector.Length; j++)
-                sum += gain[j] * (vector[j] -= direction[j] * sum);
+            {
+                vector[j] -= direction[j] * sum;
+                sum += gain[j] * vector[j];
+            }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddTail(double[] sum, double factor, in SparseVector vector, int offset)
     {
-        var (indices, values, length) = (vector.Indices, vector.Values, vector.Indices.Length - offset);
-        if (length >= 8 && indices[^1] - indices[offset] == length - 1)
+        var (indices, values) = (vector.Indices, vector.Values);
+        var length = indices.Length - offset;
+        if (length >= Dense.ShortestVectorised && indices[^1] - indices[offset] == length - 1)
         {
             Dense.Add(sum.AsSpan(indices[offset]), factor, values.AsSpan(offset));
             return;
@@ -137,8 +160,14 @@ internal sealed class NormalEquations
         int[] longRows = [.. Enumerable.Range(0, rows.Length).Where(k => rows[k].Indices.Length > LongRow)];
         double longest = 0, assembly = 0;
         foreach (var k in longRows)
-            (longest, assembly) = (Math.Max(longest, rows[k].Indices.Length), assembly + Math.Pow(rows[k].Indices.Length, 2));
-        return 8.0 * longRows.Length * longRows.Length * count < assembly + Math.Pow(longest, 3) / 3 ? longRows : [];
+        {
+            longest = Math.Max(longest, rows[k].Indices.Length);
+            assembly += Math.Pow(rows[k].Indices.Length, 2);
+        }
+
+        var asProducts = 8.0 * longRows.Length * longRows.Length * count;
+        var asFill = assembly + Math.Pow(longest, 3) / 3;
+        return asProducts < asFill ? longRows : [];
     }
 
     private static List<(int, int)>[] Occurrences(SparseVector[] vectors, IEnumerable<int> owners, int count)
@@ -158,7 +187,8 @@ internal sealed class NormalEquations
 
     private SparseVector Permuted(SparseVector vector)
     {
-        var (indices, values) = (Array.ConvertAll(vector.Indices, j => positions[j]), (double[])vector.Values.Clone());
+        var indices = Array.ConvertAll(vector.Indices, j => positions[j]);
+        var values = (double[])vector.Values.Clone();
         Array.Sort(indices, values);
         return new SparseVector(indices, values);
     }

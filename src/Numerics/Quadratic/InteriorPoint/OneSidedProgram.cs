@@ -3,8 +3,8 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
 
 /// <summary>
-/// A program over z = (d, r) with every row and bound written as a·z ≤ b or a·z = b, the largest entry of a being 1. The
-/// inequalities come first.
+/// A program over z = (d, r) with every row and bound written as a·z ≤ b or a·z = b, the largest entry of a being 1.
+/// The inequalities come first.
 /// </summary>
 internal sealed class OneSidedProgram
 {
@@ -31,7 +31,8 @@ internal sealed class OneSidedProgram
 
         Inequalities = inequalities.Count;
         Side[] sides = [.. inequalities, .. equalities];
-        (Rows, Levels) = (Array.ConvertAll(sides, side => side.Row), Array.ConvertAll(sides, side => side.Level));
+        Rows = Array.ConvertAll(sides, side => side.Row);
+        Levels = Array.ConvertAll(sides, side => side.Level);
         origins = Array.ConvertAll(sides, side => (side.Index, side.Factor));
     }
 
@@ -54,7 +55,8 @@ internal sealed class OneSidedProgram
         for (var k = 0; k < multipliers.Length; k++)
             all[origins[k].Index] += origins[k].Factor * multipliers[k];
 
-        var (step, ofBounds) = (point[..StepLength], all[^StepLength..]);
+        var step = point[..StepLength];
+        var ofBounds = all[^StepLength..];
         for (var j = 0; j < step.Length; j++)
             step[j] = Math.Min(Math.Max(step[j], program.Lower[j]), program.Upper[j]);
         return new QuadraticSolution(status, step, point[StepLength..], all[..^StepLength], ofBounds);
@@ -74,16 +76,16 @@ internal sealed class OneSidedProgram
     {
         int[] indices = [.. row.Slope.Indices, .. row.Epigraph.Indices];
         double[] values = [.. row.Slope.Values, .. row.Epigraph.Values];
-        var (largest, kept) = (0.0, 0);
-        foreach (var value in values)
-            largest = Math.Max(largest, Math.Abs(value));
+        var largest = values.Largest();
         var factor = largest > 0 ? sign / largest : sign;
+        var kept = 0;
         for (var k = 0; k < indices.Length; k++)
         {
             if (values[k] == 0)
                 continue;
             indices[kept] = indices[k] + (k < row.Slope.Indices.Length ? 0 : StepLength);
-            values[kept++] = factor * values[k];
+            values[kept] = factor * values[k];
+            kept++;
         }
 
         var entries = kept == indices.Length

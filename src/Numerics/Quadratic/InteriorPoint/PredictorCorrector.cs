@@ -4,19 +4,31 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
 
 /// <summary>
-/// Mehrotra's predictor–corrector method (1992), for masters that are large and sparse. It has no absolute scale: every error is
-/// measured against the present length of the step and the forces in the stationarity equations that it touches.
+/// Mehrotra's predictor–corrector method (1992), for masters that are large and sparse. It has no absolute scale: every
+/// error is measured against the present length of the step and the forces in the stationarity equations that it
+/// touches.
 /// </summary>
 internal sealed class PredictorCorrector
 {
-    // The relative errors at which it stops at once, and at which it may stop once so many iterations have not halved them.
-    private const double Sought = 1e-12, Accepted = 1e-8;
-    private const int Patience = 4, IterationLimit = 120;
+    /// <summary>The relative error at which it stops at once.</summary>
+    private const double Sought = 1e-12;
 
-    // The relative violation that rounding explains, and the share of an equation below which a slack row's multiplier is 0.
-    private const double Violation = 3e-11, NegligibleShare = 1e-11;
+    /// <summary>The relative error at which it may stop, once it no longer makes progress.</summary>
+    private const double Accepted = 1e-8;
 
-    // The cap on a row's weight, relative to its force over the length of the step.
+    /// <summary>So many iterations that do not halve the error show that it makes no progress.</summary>
+    private const int Patience = 4;
+
+    /// <summary>Several times the iterations that a program takes if it can be solved.</summary>
+    private const int IterationLimit = 120;
+
+    /// <summary>The relative violation that rounding explains.</summary>
+    private const double Violation = 3e-11;
+
+    /// <summary>The share of a stationarity equation below which a slack row's multiplier is 0.</summary>
+    private const double NegligibleShare = 1e-11;
+
+    /// <summary>The cap on a row's weight, relative to its force over the length of the step.</summary>
     private const double Stiffest = 1e10;
 
     private readonly OneSidedProgram program;
@@ -41,13 +53,24 @@ internal sealed class PredictorCorrector
         equations = new NormalEquations(this.program.Hessian, this.program.Rows);
         leastDiagonal = program.Diagonal.DefaultIfEmpty(1).Min();
         leastForce = 1e-6 * program.EpigraphCost.Where(cost => cost > 0).Append(leastDiagonal).Min();
-        var (n, rows, slacks) = (this.program.Cost.Length, this.program.Rows.Length, this.program.Inequalities);
-        (point, pointChange, dualResidual, dualSizes, correction) = (New(n), New(n), New(n), New(n), New(n));
-        (multipliers, multiplierChange, primalResidual) = (New(rows), New(rows), New(rows));
-        (weights, forces) = (New(rows), New(rows));
-        (this.slacks, slackChange, targets) = (New(slacks), New(slacks), New(slacks));
 
-        static double[] New(int length) => new double[length];
+        double[] ByVariable() => new double[this.program.Cost.Length];
+        point = ByVariable();
+        pointChange = ByVariable();
+        dualResidual = ByVariable();
+        dualSizes = ByVariable();
+        correction = ByVariable();
+
+        double[] ByRow() => new double[this.program.Rows.Length];
+        multipliers = ByRow();
+        multiplierChange = ByRow();
+        primalResidual = ByRow();
+        weights = ByRow();
+        forces = ByRow();
+
+        slacks = new double[this.program.Inequalities];
+        slackChange = new double[slacks.Length];
+        targets = new double[slacks.Length];
     }
 
     public static QuadraticSolution Solve(QuadraticProgram program) => new PredictorCorrector(program).Iterate();
@@ -55,8 +78,10 @@ internal sealed class PredictorCorrector
     private QuadraticSolution Iterate()
     {
         Start();
-        var (best, bestMultipliers) = (new double[point.Length], new double[weights.Length]);
-        var (leastError, idle) = (double.MaxValue, 0);
+        var best = new double[point.Length];
+        var bestMultipliers = new double[weights.Length];
+        var leastError = double.MaxValue;
+        var idle = 0;
         for (var iteration = 0; iteration < IterationLimit && leastError > Sought && idle < Patience; iteration++)
         {
             var error = Measure();
@@ -81,7 +106,8 @@ internal sealed class PredictorCorrector
         return program.Restate(status, best, bestMultipliers);
     }
 
-    // A start on the central path, with slacks as long as any step could be. Too long a start costs a few iterations only.
+    // A start on the central path, with slacks as long as any step could be. Too long a start costs a few iterations
+    // only.
     private void Start()
     {
         var push = Math.Max(program.Cost.DefaultIfEmpty().Max(Math.Abs), 1e-30);
@@ -96,7 +122,9 @@ internal sealed class PredictorCorrector
         }
     }
 
-    /// <summary>Finds the residuals and the scales, and returns the largest relative error in the KKT conditions.</summary>
+    /// <summary>
+    /// Finds the residuals and the scales, and returns the largest relative error in the KKT conditions.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Measure()
     {
@@ -104,7 +132,8 @@ internal sealed class PredictorCorrector
         for (var j = 0; j < point.Length; j++)
         {
             var curved = Dense.Dot(program.Hessian[j], point);
-            (dualResidual[j], dualSizes[j]) = (program.Cost[j] + curved, Math.Abs(program.Cost[j]) + Math.Abs(curved));
+            dualResidual[j] = program.Cost[j] + curved;
+            dualSizes[j] = Math.Abs(program.Cost[j]) + Math.Abs(curved);
             longest = Math.Max(longest, j < program.StepLength || program.Cost[j] > 0 ? Math.Abs(point[j]) : 0);
             floor = Math.Max(floor, j < program.StepLength ? dualSizes[j] : 0);
         }
@@ -124,7 +153,11 @@ internal sealed class PredictorCorrector
             force = Math.Max(force, dualSizes[j]);
         length = longest + 1e-6 * Math.Min(1, floor / leastDiagonal);
         for (var j = 0; j < point.Length; j++)
-            dual = Math.Max(dual, Math.Abs(dualResidual[j]) / (dualSizes[j] += floor));
+        {
+            dualSizes[j] += floor;
+            dual = Math.Max(dual, Math.Abs(dualResidual[j]) / dualSizes[j]);
+        }
+
         for (var k = 0; k < weights.Length; k++)
         {
             // The multiplier at which this row would make up the whole of one stationarity equation.
@@ -164,7 +197,8 @@ internal sealed class PredictorCorrector
     {
         for (var k = 0; k < active.Length; k++)
         {
-            var isSlack = k < slacks.Length && multipliers[k] < forces[k] * Math.Min(NegligibleShare, slacks[k] / length);
+            var isSlack = k < slacks.Length
+                && multipliers[k] < forces[k] * Math.Min(NegligibleShare, slacks[k] / length);
             active[k] = isSlack ? 0 : multipliers[k];
         }
     }
@@ -172,16 +206,21 @@ internal sealed class PredictorCorrector
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Step()
     {
-        // Unbounded weights would drown the Hessian in rounding. The cap is a proximal term on the multipliers, and so leaves the
-        // solution as it is; it is also what lets an equality be weighed like an inequality with no slack.
+        // Unbounded weights would drown the Hessian in rounding. The cap is a proximal term on the multipliers, and so
+        // leaves the solution as it is; it is also what lets an equality be weighed like an inequality with no slack.
         var reach = Math.Max(length, meanGap / force);
         for (var k = 0; k < weights.Length; k++)
-            weights[k] = 1 / ((k < slacks.Length ? slacks[k] / multipliers[k] : 0) + reach / (Stiffest * forces[k]));
+        {
+            var softness = k < slacks.Length ? slacks[k] / multipliers[k] : 0;
+            weights[k] = 1 / (softness + reach / (Stiffest * forces[k]));
+        }
+
         equations.Factor(weights);
 
         Array.Clear(targets);
         FindDirection(refinements: 0);
-        var (share, predictedGap) = (Math.Min(1, LongestStep()), 0.0);
+        var share = Math.Min(1, LongestStep());
+        double predictedGap = 0;
         for (var k = 0; k < slacks.Length; k++)
             predictedGap += (slacks[k] + share * slackChange[k]) * (multipliers[k] + share * multiplierChange[k]);
         var centring = Math.Pow(predictedGap / (slacks.Length * meanGap), 3);
