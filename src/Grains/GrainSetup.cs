@@ -17,12 +17,15 @@ internal static class GrainSetup
     public static ISiloBuilder AddSolverGrains(this ISiloBuilder silo, Func<int> threads, JobPolicy policy)
     {
         var services = silo.Services;
-        services.AddSerializer(
-            serializer => serializer.AddAssembly(typeof(ICoordinatorGrain).Assembly).AddAssembly(typeof(GrainSetup).Assembly));
+        services.AddSerializer(serializer =>
+        {
+            serializer.AddAssembly(typeof(ICoordinatorGrain).Assembly);
+            serializer.AddAssembly(typeof(GrainSetup).Assembly);
+        });
         services.AddSingleton(policy);
         services.AddSingleton(_ => new ComputePool(threads()));
         services.AddSingleton<ChunkStore>();
-        services.AddSingleton<HostedRuns>();
+        services.AddSingleton(provider => ActivatorUtilities.CreateInstance<HostedRuns>(provider, policy.Simulators));
         services.AddSingleton<ResidentJobs>();
         services.AddSingleton<RunHost>();
         services.AddPlacementDirector<KeyedSiloPlacement, KeyedSiloDirector>();

@@ -1,13 +1,17 @@
 using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>
-/// The value of one expression in every scenario of some chunks, and the statistics from which a risk measure is settled.
+/// The value of one expression in every scenario of some chunks, and the statistics that settle a risk measure.
 /// </summary>
 internal sealed class ChunkValues(ScenarioChunks chunks)
 {
+    /// <summary>2^64 over the golden ratio, whose multiples are spread most evenly (Fibonacci hashing).</summary>
+    private const ulong GoldenMultiplier = 0x9E3779B97F4A7C15;
+
     private readonly double[]?[] values = new double[]?[chunks.Count];
     private readonly double[] largest = new double[chunks.Count];
     private double least;
@@ -16,14 +20,18 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
 
     public void Evaluate(KernelRun run, long scenarioLimit, CancellationToken cancellation)
     {
-        (limit, used, least) = (scenarioLimit, chunks.Used(scenarioLimit), double.PositiveInfinity);
+        limit = scenarioLimit;
+        used = chunks.Used(scenarioLimit);
+        least = double.PositiveInfinity;
         for (var k = 0; k < used; k++)
         {
             cancellation.ThrowIfCancellationRequested();
             var chunk = chunks[k];
-            run.Store(chunk, values[k] ??= GC.AllocateUninitializedArray<double>(chunk.Count));
-            (var low, largest[k]) = ValueScans.Extremes(Of(k).AsSpan(0, chunks.Rows(k, limit)));
-            least = Math.Min(least, low);
+            values[k] ??= GC.AllocateUninitializedArray<double>(chunk.Count);
+            run.Store(chunk, Of(k));
+            var extremes = ValueScans.Extremes(Leading(k));
+            least = Math.Min(least, extremes.Least);
+            largest[k] = extremes.Largest;
         }
     }
 
@@ -33,66 +41,74 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
     /// The positions in a chunk of the values that are not below a threshold. They last until this thread's next scan.
     /// </summary>
     public ReadOnlySpan<int> AtLeast(int chunk, double threshold) =>
-        largest[chunk] < threshold
-            ? []
-            : ValueScans.NotBelow(Of(chunk).AsSpan(0, chunks.Rows(chunk, limit)), threshold, Scratch.Current.Positions);
+        largest[chunk] < threshold ? [] : ValueScans.NotBelow(Leading(chunk), threshold, Scratch.Current.Positions);
 
-    public double[] All() => [.. Enumerable.Range(0, used).SelectMany(k => Of(k)[..chunks.Rows(k, limit)])];
-
-    /// <summary>
-    /// The least and the largest value, then the value and weight of each scenario in a sample of one in each stride.
-    /// </summary>
-    public double[] Summary(long stride)
+    public ValuesAnswer All()
     {
-        var size = 2L;
+        var copies = new double[used][];
         for (var k = 0; k < used; k++)
-            size += 2 * ((chunks.Rows(k, limit) - Phase(k, stride) + stride - 1) / stride);
+            copies[k] = Leading(k).ToArray();
+        return new ValuesAnswer(new Pieces(copies));
+    }
 
-        var (answer, next) = (new double[size], 2);
-        (answer[0], answer[1]) = (least, double.NegativeInfinity);
+    public SummaryAnswer Summary(long stride)
+    {
+        var sampled = 0L;
+        for (var k = 0; k < used; k++)
+            sampled += (chunks.Rows(k, limit) - Phase(k, stride) + stride - 1) / stride;
+
+        var pairs = new double[2 * sampled];
+        var next = 0;
+        var top = double.NegativeInfinity;
         for (var k = 0; k < used; k++)
         {
-            answer[1] = Math.Max(answer[1], largest[k]);
+            top = Math.Max(top, largest[k]);
             var weights = chunks.Weights(k);
             for (long i = Phase(k, stride), rows = chunks.Rows(k, limit); i < rows; i += stride)
             {
-                answer[next++] = Of(k)[i];
-                answer[next++] = weights.IsEmpty ? 1 : weights[(int)i];
+                pairs[next++] = Of(k)[i];
+                pairs[next++] = weights.IsEmpty ? 1 : weights[(int)i];
             }
         }
 
-        return answer;
+        return new SummaryAnswer(least, top, new WeightedSample(pairs));
     }
 
-    /// <summary>
-    /// The sums of <see cref="ValueScans.Bracket"/>, then a sample from inside the interval, as in the summary.
-    /// </summary>
-    public double[] Bracket(double lower, double upper, long stride)
+    public BracketAnswer Bracket(double lower, double upper, long stride)
     {
-        var (parts, sample) = (new double[used][], new List<double>());
+        var parts = new double[used][];
+        List<double> pairs = [];
         for (var k = 0; k < used; k++)
         {
             var weights = chunks.Weights(k);
             var reaching = AtLeast(k, lower);
-            ValueScans.Bracket(Of(k), weights, reaching, lower, upper, parts[k] = new double[ValueScans.BracketWidth]);
-            ValueScans.SampleInside(Of(k), weights, reaching, Phase(k, stride), stride, lower, upper, sample);
+            parts[k] = new double[BracketAnswer.SumCount];
+            ValueScans.Bracket(Of(k), weights, reaching, lower, upper, parts[k]);
+            ValueScans.SampleInside(Of(k), weights, reaching, Phase(k, stride), stride, lower, upper, pairs);
         }
 
-        return [.. PairwiseSum.Of(parts, ValueScans.BracketWidth), .. sample];
+        return BracketAnswer.Of(PairwiseSum.Of(parts, BracketAnswer.SumCount), new WeightedSample([.. pairs]));
     }
 
-    public double[] Moments(Density density)
+    public MomentsAnswer Moments(Density density)
     {
         var parts = new double[used][];
         for (var k = 0; k < used; k++)
-            ValueScans.Moments(Of(k), chunks.Weights(k), AtLeast(k, density.Threshold), density, parts[k] = new double[3]);
-        return PairwiseSum.Of(parts, 3);
+        {
+            parts[k] = new double[MomentsAnswer.SumCount];
+            ValueScans.Moments(Of(k), chunks.Weights(k), AtLeast(k, density.Threshold), density, parts[k]);
+        }
+
+        return MomentsAnswer.Of(PairwiseSum.Of(parts, MomentsAnswer.SumCount));
     }
 
+    /// <summary>A chunk's values in the scenarios below the limit.</summary>
+    private ReadOnlySpan<double> Leading(int chunk) => Of(chunk).AsSpan(0, chunks.Rows(chunk, limit));
+
     /// <summary>
-    /// Where a chunk's sample begins. The chunks of a working set are far shorter than a stride, so a fixed phase would take a
-    /// scenario from each, and the sample would stand for many more scenarios than there are.
+    /// Where a chunk's sample begins. The chunks of a working set are far shorter than a stride, so a fixed phase would
+    /// take a scenario from each, and the sample would stand for many more scenarios than there are.
     /// </summary>
     private long Phase(int chunk, long stride) =>
-        (long)(unchecked((ulong)(chunks.First(chunk) + 1) * 0x9E3779B97F4A7C15) >> 32) & (stride - 1);
+        (long)(unchecked((ulong)(chunks.First(chunk) + 1) * GoldenMultiplier) >> 32) & (stride - 1);
 }

@@ -3,12 +3,12 @@ using System.Collections.Concurrent;
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>
-/// A bounded set of threads for computing. It keeps long work off the shared thread pool, whose delays count against the health
-/// of a silo. Work runs in the caller's execution context, and so under the caller's trace.
+/// A bounded set of threads for computing. It keeps long work off the shared thread pool, whose delays count against
+/// the health of a silo. Work runs in the caller's execution context, and so under the caller's trace.
 /// </summary>
 /// <remarks>
-/// What follows an <c>await</c> of the work runs on the thread that did the work, unless the caller has a scheduler of its own,
-/// as a grain does. Such code must never block until other work of this pool is done.
+/// What follows an <c>await</c> of the work runs on the thread that did the work, unless the caller has a scheduler of
+/// its own, as a grain does. Such code must never block until other work of this pool is done.
 /// </remarks>
 internal sealed class ComputePool : IDisposable
 {
@@ -33,27 +33,23 @@ internal sealed class ComputePool : IDisposable
     public Task<T> RunAsync<T>(Func<T> work)
     {
         var item = new Work<T>(work);
-        lock (closing)
-        {
-            ObjectDisposedException.ThrowIf(disposed, this);
-            queue.Enqueue(item);
-        }
-
-        queued.Release();
+        Enqueue(item);
         return item.Task;
     }
 
     /// <summary>
-    /// Does <paramref name="count"/> pieces of work and waits for them. The caller is one of the workers, so a short round never
-    /// waits for a thread to wake, and a busy pool only makes it slower.
+    /// Does <paramref name="count"/> pieces of work and waits for them. The caller is one of the workers, so a short
+    /// round never waits for a thread to wake, and a busy pool only makes it slower.
     /// </summary>
     /// <exception cref="Exception">What the first piece that failed threw.</exception>
-    public double[][] Map(int count, Func<int, double[]> work)
+    public T[] Map<T>(int count, Func<int, T> work)
+        where T : class
     {
-        var round = new SharedRound(count, work);
+        var round = new SharedRound<T>(count, work);
         for (var helpers = Math.Min(Threads, count) - 1; helpers > 0; helpers--)
-            _ = RunAsync(round.Help);
-        return round.Help().Finish();
+            Enqueue(new Chore(round.Help));
+        round.Help();
+        return round.Finish();
     }
 
     /// <summary>Lets the threads end once the work already queued is done. It does not wait for them.</summary>
@@ -67,6 +63,17 @@ internal sealed class ComputePool : IDisposable
         }
 
         queued.Release(Threads);
+    }
+
+    private void Enqueue(Work work)
+    {
+        lock (closing)
+        {
+            ObjectDisposedException.ThrowIf(disposed, this);
+            queue.Enqueue(work);
+        }
+
+        queued.Release();
     }
 
     private void Serve()
@@ -98,6 +105,12 @@ internal sealed class ComputePool : IDisposable
         }
 
         protected abstract void Run();
+    }
+
+    /// <summary>Work that throws nothing, and for which nobody waits.</summary>
+    private sealed class Chore(Action action) : Work
+    {
+        protected override void Run() => action();
     }
 
     private sealed class Work<T>(Func<T> function) : Work

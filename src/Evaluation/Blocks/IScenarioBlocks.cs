@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Evaluation.Blocks;
@@ -13,7 +14,9 @@ internal interface IScenarioBlocks
     ComputePool Pool { get; }
 
     /// <summary>
-    /// Asks every block that begins below the query's limit, in parallel. The answers are in the blocks' order.
+    /// Asks every block that begins below the query's scenario limit, in parallel, and merges their answers as
+    /// <see cref="BlockAnswer.MergeAll"/> does.
     /// </summary>
-    Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation);
+    Task<TAnswer> AskAsync<TAnswer>(BlockQuery<TAnswer> query, CancellationToken cancellation)
+        where TAnswer : BlockAnswer<TAnswer>;
 }

@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Scenarios;
 
@@ -14,8 +15,13 @@ internal sealed class LocalBlocks(CompositeForm form, IReadOnlyList<ScenarioRang
     public ComputePool Pool => pool;
 
     /// <summary>It has the answers when it returns, as the caller's thread does a share of the work.</summary>
-    public Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation) =>
-        Task.FromResult(pool.Map(BlockLayout.Asked(ranges, query), block => blocks[block].Answer(query, cancellation)));
+    public Task<TAnswer> AskAsync<TAnswer>(BlockQuery<TAnswer> query, CancellationToken cancellation)
+        where TAnswer : BlockAnswer<TAnswer>
+    {
+        var asked = BlockLayout.Asked(ranges, query.At.ScenarioLimit);
+        var answers = pool.Map(asked, block => (TAnswer)blocks[block].Answer(query, cancellation));
+        return Task.FromResult(BlockAnswer.MergeAll(answers));
+    }
 
     public void Dispose()
     {

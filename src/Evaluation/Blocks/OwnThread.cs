@@ -9,8 +9,8 @@ internal static class OwnThread
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>
-    /// Waits for a task by blocking, unless this is a pool thread, so that what awaits it stays on its own thread. A solve that
-    /// never suspends also spares the runtime from compiling the machinery that resumes each of its methods.
+    /// Waits for a task by blocking, unless this is a pool thread, so that what awaits it stays on its own thread. A
+    /// solve that never suspends also spares the runtime from compiling the machinery that resumes each of its methods.
     /// </summary>
     public static Task Keep(Task task)
     {

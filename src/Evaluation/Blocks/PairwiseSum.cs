@@ -1,15 +1,16 @@
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>
-/// Sums over a fixed binary tree. A block of 2^k chunks is a subtree of the tree over all chunks, so the total has the same bits
-/// however the scenarios are divided among blocks of such sizes.
+/// Sums over a fixed binary tree. A block of 2^k chunks is a subtree of the tree over all chunks, so the total has the
+/// same bits however the scenarios are divided among blocks of such sizes.
 /// </summary>
 internal static class PairwiseSum
 {
     /// <summary>The sums of the first <paramref name="width"/> entries of the parts.</summary>
     public static double[] Of(IReadOnlyList<double[]> parts, int width)
     {
-        var (sums, level) = (new double[width], new double[parts.Count]);
+        var sums = new double[width];
+        var level = new double[parts.Count];
         for (var entry = 0; entry < width && level.Length > 0; entry++)
         {
             for (var k = 0; k < level.Length; k++)

@@ -5,12 +5,15 @@ using CompositeOpt.Modeling.Scenarios;
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>
-/// The chunks of a block or of a working set. A block's chunks stay in memory as far as the process's budget goes, and the rest
-/// are drawn again from their source whenever they are needed.
+/// The chunks of a block or of a working set. A block's chunks stay in memory as far as the process's budget goes, and
+/// the rest are drawn again from their source whenever they are needed.
 /// </summary>
 internal sealed class ScenarioChunks : IDisposable
 {
     private const string BudgetVariable = "COMPOSITEOPT_SCENARIO_MEMORY";
+
+    /// <summary>The default budget is half of the memory, but no more than this: 3 GiB.</summary>
+    private const long LargestDefaultBudget = 3L << 30;
 
     private static long bytesInUse;
 
@@ -24,7 +27,9 @@ internal sealed class ScenarioChunks : IDisposable
 
     public ScenarioChunks(CompositeForm form, IReadOnlyList<Chunk> chunks)
     {
-        (this.form, resident, ranges) = (form, [.. chunks], new ScenarioRange[chunks.Count]);
+        this.form = form;
+        resident = [.. chunks];
+        ranges = new ScenarioRange[chunks.Count];
         for (var k = 0; k < ranges.Length; k++)
             ranges[k] = new ScenarioRange(chunks[k].First, chunks[k].Count);
     }
@@ -32,10 +37,14 @@ internal sealed class ScenarioChunks : IDisposable
     private ScenarioChunks(CompositeForm form, ScenarioRange block)
     {
         var count = (int)(((long)block.Count + Chunk.Capacity - 1) / Chunk.Capacity);
-        (this.form, resident, ranges) = (form, new Chunk?[count], new ScenarioRange[count]);
+        this.form = form;
+        resident = new Chunk?[count];
+        ranges = new ScenarioRange[count];
         for (var k = 0; k < count; k++)
-            ranges[k] = new ScenarioRange(
-                block.First + ((long)k * Chunk.Capacity), Math.Min(Chunk.Capacity, block.Count - (k * Chunk.Capacity)));
+        {
+            var before = k * Chunk.Capacity;
+            ranges[k] = new ScenarioRange(block.First + before, Math.Min(Chunk.Capacity, block.Count - before));
+        }
     }
 
     /// <summary>
@@ -43,7 +52,7 @@ internal sealed class ScenarioChunks : IDisposable
     /// </summary>
     public static long Budget => Environment.GetEnvironmentVariable(BudgetVariable) switch
     {
-        null or "" => Math.Min(3L << 30, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2),
+        null or "" => Math.Min(LargestDefaultBudget, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2),
         var text when uint.TryParse(text, out var mebibytes) => (long)mebibytes << 20,
         var text => throw new InputException($"{BudgetVariable} must be a whole number of MiB, but is '{text}'"),
     };
@@ -63,17 +72,13 @@ internal sealed class ScenarioChunks : IDisposable
         }
     }
 
-    public static ScenarioChunks Load(CompositeForm form, ScenarioRange block, long budget, CancellationToken cancellation)
+    public static ScenarioChunks Load(
+        CompositeForm form, ScenarioRange block, long budget, CancellationToken cancellation)
     {
-        // The columns of a function cannot be drawn again.
-        var (store, kept) = (new ScenarioChunks(form, block), 0);
-        foreach (var range in store.ranges)
-        {
-            if (!store.Reserve((long)sizeof(double) * range.Count * form.ChunkColumns, form.Functions.Count > 0 ? null : budget))
-                break;
-            kept += range.Count;
-        }
+        var store = new ScenarioChunks(form, block);
 
+        // The columns of a function cannot be drawn again, so they are all kept.
+        var kept = store.Reserve(form.Functions.Count > 0 ? long.MaxValue : budget);
         var chunks = Slabs.Allocate(block.First, kept, form.ChunkColumns);
         for (var k = 0; k < chunks.Count && !cancellation.IsCancellationRequested; k++)
             store.resident[k] = store.Fill(chunks[k], k);
@@ -98,24 +103,43 @@ internal sealed class ScenarioChunks : IDisposable
         return used;
     }
 
+    /// <summary>Those chunks. One that had to be drawn again lasts only until the next.</summary>
+    public IEnumerable<Chunk> Leading(long scenarioLimit)
+    {
+        for (int k = 0, used = Used(scenarioLimit); k < used; k++)
+            yield return this[k];
+    }
+
     /// <summary>The probabilities of a chunk's scenarios, or nothing if each has weight 1.</summary>
     public ReadOnlySpan<double> Weights(int k) => form.ProbabilityColumn is { } column ? this[k].Column(column) : [];
 
     public void Dispose() => Interlocked.Add(ref bytesInUse, -Interlocked.Exchange(ref reserved, 0));
 
-    private bool Reserve(long bytes, long? budget)
+    /// <summary>Takes from the budget for as many leading chunks as fit, and counts their scenarios.</summary>
+    private int Reserve(long budget)
     {
-        var fits = Interlocked.Add(ref bytesInUse, bytes) <= (budget ?? long.MaxValue);
-        if (fits)
+        var kept = 0;
+        foreach (var range in ranges)
+        {
+            var bytes = (long)sizeof(double) * range.Count * form.ChunkColumns;
+            var inUse = Interlocked.Add(ref bytesInUse, bytes);
+            if (inUse > budget)
+            {
+                Interlocked.Add(ref bytesInUse, -bytes);
+                break;
+            }
+
             reserved += bytes;
-        else
-            Interlocked.Add(ref bytesInUse, -bytes);
-        return fits;
+            kept += range.Count;
+        }
+
+        return kept;
     }
 
     private Chunk Fill(Chunk chunk, int k)
     {
-        (chunk.First, chunk.Count) = (ranges[k].First, ranges[k].Count);
+        chunk.First = ranges[k].First;
+        chunk.Count = ranges[k].Count;
         form.Model.Scenarios!.Fill(ranges[k], chunk.Data, chunk.Stride);
         return chunk;
     }

@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Evaluation.Blocks;
@@ -11,7 +12,8 @@ internal sealed class SharedBlocks(IScenarioBlocks blocks) : IScenarioBlocks, ID
 
     public ComputePool Pool => blocks.Pool;
 
-    public async Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation)
+    public async Task<TAnswer> AskAsync<TAnswer>(BlockQuery<TAnswer> query, CancellationToken cancellation)
+        where TAnswer : BlockAnswer<TAnswer>
     {
         await turn.WaitAsync(cancellation);
         try

@@ -3,12 +3,15 @@ using CompositeOpt.Evaluation.Kernels;
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>
-/// Lays chunks side by side in large arrays. The garbage collector then has few objects to mind, and every column begins on a cache
-/// line, so that no vector straddles two.
+/// Lays chunks side by side in large arrays. The garbage collector then has few objects to mind, and every column
+/// begins on a cache line, so that no vector straddles two.
 /// </summary>
 internal static class Slabs
 {
+    /// <summary>The most numbers in an array, 128 MiB, unless one chunk needs more.</summary>
     private const int LargestSlab = 1 << 24;
+
+    /// <summary>In bytes.</summary>
     private const int CacheLine = 64;
 
     /// <summary>Chunks of zeros for some consecutive scenarios.</summary>

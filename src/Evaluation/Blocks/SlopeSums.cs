@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
@@ -19,95 +20,130 @@ internal sealed class SlopeSums
 
     public SlopeSums(CompositeForm form, ScenarioChunks chunks, BlockQuery query, CancellationToken cancellation)
     {
-        (measure, this.chunks, limit, this.cancellation) =
-            (form.Measures[query.Measure], chunks, query.ScenarioLimit, cancellation);
-        var kernel = query.Kind == QueryKind.GaussNewton
-            ? SumOfSquares.Of(form).First(part => part.Measure?.Index == query.Measure).Kernel
-            : measure.Kernels.Slopes(query.Mode, query.Smoothing > 0).Kernel;
-        (run, width) = (kernel.Bind(query.Inputs), kernel.Outputs);
+        var at = query.At;
+        this.chunks = chunks;
+        this.cancellation = cancellation;
+        measure = form.Measures[at.Measure];
+        limit = at.ScenarioLimit;
+        var kernel = query is GaussNewtonQuery
+            ? SumOfSquares.Of(form).First(part => part.Measure?.Index == at.Measure).Kernel
+            : measure.Kernels.Slopes(at.Mode, at.IsSmoothed).Kernel;
+        run = kernel.Bind(at.Inputs);
+        width = kernel.Outputs;
         weightColumn = measure.Node.Operation == Operations.Total ? null : form.ProbabilityColumn;
     }
 
     public long Evaluated => run.Rows;
 
     /// <summary>The sums for a mean or a total.</summary>
-    public double[] Plain()
+    public SumsAnswer Plain()
     {
         var parts = new double[chunks.Used(limit)][];
         for (var k = 0; k < parts.Length; k++)
-            Add(chunks[k], 0, chunks.Rows(k, limit), parts[k] = new double[width]);
-        return PairwiseSum.Of(parts, width);
+        {
+            parts[k] = new double[width];
+            Add(chunks[k], 0, chunks.Rows(k, limit), parts[k]);
+        }
+
+        return new SumsAnswer(PairwiseSum.Of(parts, width));
     }
 
-    /// <summary>
-    /// The first group of a divided mean or total that these chunks meet, then the sums for it and those after it.
-    /// </summary>
-    public double[] ByGroup()
+    /// <summary>The sums for each group of a divided mean or total that these chunks meet.</summary>
+    public GroupSumsAnswer ByGroup()
     {
-        long GroupOf(long scenario) => scenario * measure.Groups / limit;
-        var (last, firstGroup) = (chunks.Used(limit) - 1, GroupOf(chunks.First(0)));
-        var answer = new double[1 + ((GroupOf(chunks.First(last) + chunks.Rows(last, limit) - 1) - firstGroup + 1) * width)];
-        answer[0] = firstGroup;
+        var last = chunks.Used(limit) - 1;
+        var firstGroup = GroupOf(chunks.First(0));
+        var lastGroup = GroupOf(chunks.First(last) + chunks.Rows(last, limit) - 1);
+        var sums = new double[(lastGroup - firstGroup + 1) * width];
         for (var k = 0; k <= last; k++)
         {
-            var (chunk, rows) = (chunks[k], chunks.Rows(k, limit));
-            for (int first = 0, count; first < rows; first += count)
+            var chunk = chunks[k];
+            var rows = chunks.Rows(k, limit);
+            for (var first = 0; first < rows;)
             {
                 var group = GroupOf(chunk.First + first);
-                var end = (((group + 1) * limit) + measure.Groups - 1) / measure.Groups;
-                count = (int)Math.Min(end - chunk.First, rows) - first;
-                Add(chunk, first, count, answer.AsSpan(1 + (int)((group - firstGroup) * width)));
+                var end = (int)Math.Min(FirstOf(group + 1) - chunk.First, rows);
+                Add(chunk, first, end - first, sums.AsSpan((group - firstGroup) * width));
+                first = end;
             }
         }
 
-        return answer;
+        return new GroupSumsAnswer(new GroupRun(firstGroup, sums));
     }
 
     /// <summary>The sums under a density. Only the scenarios to which it gives weight are differentiated.</summary>
-    public double[] Reweighted(Density density, ChunkValues values)
+    public SumsAnswer Reweighted(Density density, ChunkValues values)
     {
-        var (parts, space) = (new double[chunks.Used(limit)][], Scratch.Current);
+        var parts = new double[chunks.Used(limit)][];
+        var space = Scratch.Current;
         for (var k = 0; k < parts.Length; k++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var weights = chunks.Weights(k);
-            var (outcomes, first, kept) = (values.Of(k), chunks.First(k), 0);
-            foreach (var i in values.AtLeast(k, density.Threshold))
-            {
-                (space.Positions[kept], space.Numbers[kept]) =
-                    (i, density.Weights?[first + i] ?? (density.Of(outcomes[i]) * (weights.IsEmpty ? 1 : weights[i])));
-                kept += space.Numbers[kept] > 0 ? 1 : 0;
-            }
-
             parts[k] = new double[width];
-            if (kept > 0)
-                run.Accumulate(kept == outcomes.Length ? chunks[k] : space.Take(chunks[k], space.Positions.AsSpan(0, kept)), 0,
-                    kept, space.Numbers, parts[k]);
+            var kept = Weigh(k, density, values, space);
+            if (kept == 0)
+                continue;
+
+            var isWhole = kept == values.Of(k).Length;
+            var rows = isWhole ? chunks[k] : space.Take(chunks[k], space.Positions.AsSpan(0, kept));
+            run.Accumulate(rows, 0, kept, space.Numbers, parts[k]);
         }
 
-        return PairwiseSum.Of(parts, width);
+        return new SumsAnswer(PairwiseSum.Of(parts, width));
     }
 
-    /// <summary>
-    /// The first scenario in which one of the leading outputs is not finite, followed by its columns; or nothing.
-    /// </summary>
-    public double[] Fault(int outputs)
+    /// <summary>The first scenario in which one of the leading outputs is not finite, if there is one.</summary>
+    public FaultyScenario? FirstFault(int outputs)
     {
-        bool IsFaulty(Chunk chunk, int first, int count)
-        {
-            var sums = new double[width];
-            Add(chunk, first, count, sums);
-            return !sums.Take(outputs).All(double.IsFinite);
-        }
-
         for (int k = 0, used = chunks.Used(limit); k < used; k++)
         {
-            var (chunk, rows) = (chunks[k], chunks.Rows(k, limit));
-            foreach (var i in Enumerable.Range(0, IsFaulty(chunk, 0, rows) ? rows : 0).Where(i => IsFaulty(chunk, i, 1)))
-                return [chunk.First + i, .. Enumerable.Range(0, chunk.Columns).Select(column => chunk.Column(column)[i])];
+            var chunk = chunks[k];
+            var rows = chunks.Rows(k, limit);
+            if (AreFinite(chunk, 0, rows, outputs))
+                continue;
+
+            for (var i = 0; i < rows; i++)
+            {
+                if (!AreFinite(chunk, i, 1, outputs))
+                    return new FaultyScenario(chunk.First + i, RowOf(chunk, i));
+            }
         }
 
-        return [];
+        return null;
+    }
+
+    private static double[] RowOf(Chunk chunk, int row) =>
+        [.. Enumerable.Range(0, chunk.Columns).Select(column => chunk.Column(column)[row])];
+
+    private int GroupOf(long scenario) => (int)(scenario * measure.Groups / limit);
+
+    private long FirstOf(int group) => ((group * limit) + measure.Groups - 1) / measure.Groups;
+
+    /// <summary>
+    /// Lists in the scratch space the positions and weights of a chunk's scenarios that have any, and counts them.
+    /// </summary>
+    private int Weigh(int chunk, Density density, ChunkValues values, Scratch space)
+    {
+        var weights = chunks.Weights(chunk);
+        var outcomes = values.Of(chunk);
+        var first = chunks.First(chunk);
+        var kept = 0;
+        foreach (var i in values.AtLeast(chunk, density.Threshold))
+        {
+            var weight = density.Weights?[first + i] ?? (density.Of(outcomes[i]) * (weights.IsEmpty ? 1 : weights[i]));
+            space.Positions[kept] = i;
+            space.Numbers[kept] = weight;
+            kept += weight > 0 ? 1 : 0;
+        }
+
+        return kept;
+    }
+
+    private bool AreFinite(Chunk chunk, int first, int count, int outputs)
+    {
+        var sums = new double[width];
+        Add(chunk, first, count, sums);
+        return sums.Take(outputs).All(double.IsFinite);
     }
 
     private void Add(Chunk chunk, int first, int count, Span<double> sums)

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Numerics.Algebra;
@@ -9,33 +10,60 @@ namespace CompositeOpt.Evaluation.Blocks;
 /// Finds the scenarios of a block whose value at a point reaches a threshold, without storing the values of the others.
 /// </summary>
 /// <remarks>
-/// A solve asks this at many points close together. So one pass bounds each scenario's value from above over a whole box of
-/// points, and keeps those whose bound reaches a floor below the threshold. At any point of the box the others are proved to fall
-/// short, and only these few candidates are evaluated. The answer is the same as from a full pass, whatever the box.
+/// A solve asks this at many points close together. So one pass bounds each scenario's value from above over a whole
+/// box of points, and keeps those whose bound reaches a floor below the threshold. At any point of the box the others
+/// are proved to fall short, and only these few candidates are evaluated. The answer is the same as from a full pass,
+/// whatever the box.
 /// </remarks>
 internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
 {
-    private const int FewestChunks = 16, TrialChunks = 2, Radii = 16;
+    /// <summary>The leading chunks on which a box is tried: enough to count a share of a percent.</summary>
+    private const int TrialChunks = 2;
 
-    // A screen lets through at most this share of the scenarios, which must be several times what reaches the threshold.
-    private const double CandidateShare = 1.0 / 40, LeastRoom = 4;
+    /// <summary>In a block of fewer chunks, trying the boxes would cost about as much as a full pass.</summary>
+    private const int FewestChunks = 16;
+
+    /// <summary>The largest share of the scenarios that a screen lets through, to be evaluated at each point.</summary>
+    private const double CandidateShare = 1.0 / 40;
+
+    /// <summary>That share must be this many times what reaches the threshold, or no box of any use fits.</summary>
+    private const double LeastRoom = 4;
+
+    /// <summary>
+    /// The threshold moves with the point, so the floor lets through this multiple of the scenarios that reach it, and
+    /// a few more for a count that is small by chance.
+    /// </summary>
+    private const int FloorMultiple = 2, FloorSurplus = 8;
+
+    /// <summary>
+    /// A bound may fall short of a value by rounding. This share of the values' size is far more than that, and far too
+    /// little to add candidates.
+    /// </summary>
+    private const double RoundingShare = 1e-9;
+
+    /// <summary>The relative radii of boxes are 2^(−0.75k) for k from 1 to 15: from 0.6 down to 0.0004.</summary>
+    private const int Radii = 16;
+
+    /// <inheritdoc cref="Radii"/>
+    private const double OctavesPerRadius = 0.75;
 
     private Screen? screen;
 
     public long Evaluated { get; private set; }
 
-    public List<Chunk> Select(BlockQuery query, double threshold, CancellationToken cancellation)
+    public List<Chunk> Select(MeasurePoint at, double threshold, CancellationToken cancellation)
     {
-        var (run, limit) = (kernels.Values(LocalMode.Centre, query.Smoothing > 0).Bind(query.Inputs), query.ScenarioLimit);
-        if (query.Smoothing > 0 || screen?.Covers(query, threshold) != true)
+        var run = kernels.Values(LocalMode.Centre, at.IsSmoothed).Bind(at.Inputs);
+        if (at.IsSmoothed || screen?.Covers(at, threshold) != true)
         {
+            // The old screen is let go first, as its candidates take memory.
             screen = null;
-            if (query.Smoothing == 0 && chunks.Used(limit) >= FewestChunks && kernels.UpperBound is { } bound)
-                screen = NewScreen(bound, run, query, threshold, cancellation);
+            if (!at.IsSmoothed && chunks.Used(at.ScenarioLimit) >= FewestChunks && kernels.UpperBound is { } bound)
+                screen = NewScreen(bound, run, at, threshold, cancellation);
         }
 
         var selected = screen is null
-            ? FilterAll(run, threshold, limit, cancellation)
+            ? FilterAll(run, threshold, at.ScenarioLimit, cancellation)
             : screen.Candidates.ConvertAll(chunk => Filter(run, threshold, chunk, chunk.Count));
         Evaluated += run.Rows;
         return selected;
@@ -51,6 +79,28 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         return ValueScans.NotBelow(space.Numbers.AsSpan(0, rows), threshold, space.Positions);
     }
 
+    /// <summary>Bisects over the radii.</summary>
+    private static InputBox? WidestBox(UpperBound bound, double[] centre, Func<InputBox, bool> isNarrowEnough)
+    {
+        InputBox? widest = null;
+        for (int tooWide = 0, narrow = Radii; narrow - tooWide > 1;)
+        {
+            var middle = (tooWide + narrow) / 2;
+            var box = bound.BoxAround(centre, Math.Pow(2, -OctavesPerRadius * middle));
+            if (isNarrowEnough(box))
+            {
+                narrow = middle;
+                widest = box;
+            }
+            else
+            {
+                tooWide = middle;
+            }
+        }
+
+        return widest;
+    }
+
     private List<Chunk> FilterAll(KernelRun run, double threshold, long limit, CancellationToken cancellation)
     {
         List<Chunk> selected = [];
@@ -63,22 +113,24 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         return selected;
     }
 
+    /// <summary>How many scenarios of the trial chunks reach a level.</summary>
+    private int Reaching(KernelRun run, double level)
+    {
+        var count = 0;
+        for (var k = 0; k < TrialChunks; k++)
+            count += NotBelow(run, level, chunks[k], Chunk.Capacity).Length;
+        return count;
+    }
+
     /// <summary>
     /// The widest box that leaves few candidates among the first scenarios; null if even a narrow one leaves many.
     /// </summary>
     private Screen? NewScreen(
-        UpperBound bound, KernelRun values, BlockQuery query, double threshold, CancellationToken cancellation)
+        UpperBound bound, KernelRun values, MeasurePoint at, double threshold, CancellationToken cancellation)
     {
-        int Reaching(KernelRun run, double level)
-        {
-            var count = 0;
-            for (var k = 0; k < TrialChunks; k++)
-                count += NotBelow(run, level, chunks[k], Chunk.Capacity).Length;
-            return count;
-        }
-
-        var (allowed, reaching) = (CandidateShare * TrialChunks * Chunk.Capacity, Reaching(values, threshold));
-        if (LeastRoom * reaching > allowed)
+        const double Allowed = CandidateShare * TrialChunks * Chunk.Capacity;
+        var reaching = Reaching(values, threshold);
+        if (LeastRoom * reaching > Allowed)
             return null;
 
         // The values of the last trial chunk are still in the scratch space.
@@ -86,39 +138,23 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         if (double.IsNaN(ValueScans.Extremes(trial).Least))
             return null;
 
-        // The threshold moves with the point, so the floor lets through twice as many scenarios, and a few more.
         var sample = new OutcomeSample(trial, SlopeArithmetic.Filled(trial.Length, 1), Stride: 1);
-        var floor = Math.Min(Quantile.Select(sample, default, (2 * reaching / TrialChunks) + 8).Value, threshold);
-        if (WidestBox(bound, query.Inputs, box => Reaching(bound.Over(box), floor) <= allowed) is not { } widest)
+        var aboveFloor = (FloorMultiple * reaching / TrialChunks) + FloorSurplus;
+        var floor = Math.Min(Quantile.Select(sample, default, aboveFloor).Value, threshold);
+        var widest = WidestBox(bound, at.Inputs, box => Reaching(bound.Over(box), floor) <= Allowed);
+        if (widest is null)
             return null;
 
-        // The margin covers the rounding by which a bound can fall short of a value.
-        var (run, margin) = (bound.Over(widest), 1e-9 * (Math.Abs(floor) + trial.Largest()));
-        var candidates = FilterAll(run, floor - margin, query.ScenarioLimit, cancellation);
+        var run = bound.Over(widest);
+        var margin = RoundingShare * (Math.Abs(floor) + trial.Largest());
+        var candidates = FilterAll(run, floor - margin, at.ScenarioLimit, cancellation);
         Evaluated += run.Rows;
-        return new Screen(widest, floor, query.ScenarioLimit, candidates);
-    }
-
-    /// <summary>Bisection over relative radii from 0.6 down to 0.0004, each 1.7 times the next.</summary>
-    private static InputBox? WidestBox(UpperBound bound, double[] centre, Func<InputBox, bool> isNarrowEnough)
-    {
-        InputBox? widest = null;
-        for (int tooWide = 0, narrow = Radii; narrow - tooWide > 1;)
-        {
-            var middle = (tooWide + narrow) / 2;
-            var box = bound.BoxAround(centre, Math.Pow(2, -0.75 * middle));
-            if (isNarrowEnough(box))
-                (narrow, widest) = (middle, box);
-            else
-                tooWide = middle;
-        }
-
-        return widest;
+        return new Screen(widest, floor, at.ScenarioLimit, candidates);
     }
 
     private sealed record Screen(InputBox Box, double Floor, long ScenarioLimit, List<Chunk> Candidates)
     {
-        public bool Covers(BlockQuery query, double threshold) =>
-            query.ScenarioLimit == ScenarioLimit && threshold >= Floor && Box.Contains(query.Inputs);
+        public bool Covers(MeasurePoint at, double threshold) =>
+            at.ScenarioLimit == ScenarioLimit && threshold >= Floor && Box.Contains(at.Inputs);
     }
 }

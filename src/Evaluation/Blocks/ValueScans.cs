@@ -9,24 +9,40 @@ namespace CompositeOpt.Evaluation.Blocks;
 /// <summary>Passes over the values of one chunk. Without probabilities, each scenario has weight 1.</summary>
 internal static class ValueScans
 {
-    /// <summary>The number of entries that <see cref="Bracket"/> adds to.</summary>
-    public const int BracketWidth = 8;
-
     /// <summary>The least and the largest value, or two NaNs if any value is not finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Least, double Largest) Extremes(ReadOnlySpan<double> values)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
-        var (low, high, poison) =
-            (new Vector<double>(double.PositiveInfinity), new Vector<double>(double.NegativeInfinity), Vector<double>.Zero);
-        foreach (var vector in vectors)
-            (low, high, poison) = (Vector.MinNative(low, vector), Vector.MaxNative(high, vector), poison | (vector - vector));
+        var low = new Vector<double>(double.PositiveInfinity);
+        var high = new Vector<double>(double.NegativeInfinity);
 
-        var (least, largest, isFinite) = (double.PositiveInfinity, double.NegativeInfinity, poison == Vector<double>.Zero);
+        // v − v is 0 if v is finite, and else NaN.
+        var differences = Vector<double>.Zero;
+        foreach (var vector in vectors)
+        {
+            low = Vector.MinNative(low, vector);
+            high = Vector.MaxNative(high, vector);
+            differences |= vector - vector;
+        }
+
+        var least = double.PositiveInfinity;
+        var largest = double.NegativeInfinity;
+        var isFinite = differences == Vector<double>.Zero;
         for (var lane = 0; lane < Vector<double>.Count; lane++)
-            (least, largest) = (Math.Min(least, low[lane]), Math.Max(largest, high[lane]));
+        {
+            least = Math.Min(least, low[lane]);
+            largest = Math.Max(largest, high[lane]);
+        }
+
         foreach (var value in values[(vectors.Length * Vector<double>.Count)..])
-            (least, largest, isFinite) = (Math.Min(least, value), Math.Max(largest, value), isFinite && double.IsFinite(value));
+        {
+            least = Math.Min(least, value);
+            largest = Math.Max(largest, value);
+            isFinite &= double.IsFinite(value);
+        }
+
+        // Adding 0 turns −0 into 0, so that it does not matter which of the two a lane has kept.
         return isFinite ? (least + 0.0, largest + 0.0) : (double.NaN, double.NaN);
     }
 
@@ -36,9 +52,11 @@ internal static class ValueScans
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ReadOnlySpan<int> NotBelow(ReadOnlySpan<double> values, double threshold, Span<int> positions)
     {
-        // Comparisons are gathered as the bits of a word, so that a branch is missed once for a word and not once for a find.
+        // Comparisons are gathered as the bits of a word, so a branch is missed once a word and not once a find.
         const int Word = 64, Lanes = 4;
-        var (limit, found, first) = (Vector256.Create(threshold), 0, 0);
+        var limit = Vector256.Create(threshold);
+        var found = 0;
+        var first = 0;
         for (; first + Word <= values.Length; first += Word)
         {
             var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values.Slice(first, Word));
@@ -59,12 +77,12 @@ internal static class ValueScans
     }
 
     /// <summary>
-    /// Appends the value and the weight of each listed scenario that lies strictly inside an interval, and whose position is the
-    /// phase plus a multiple of the stride, a power of two.
+    /// Appends the value and the weight of each listed scenario that lies strictly inside an interval, and whose
+    /// position is the phase plus a multiple of the stride, a power of two.
     /// </summary>
     public static void SampleInside(
-        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, long phase, long stride,
-        double lower, double upper, List<double> sample)
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions,
+        long phase, long stride, double lower, double upper, List<double> sample)
     {
         foreach (var i in positions)
         {
@@ -77,19 +95,21 @@ internal static class ValueScans
     }
 
     /// <summary>
-    /// Adds the weight and the number of the listed values above, at the top of, inside, and at the bottom of an interval.
+    /// Adds the weight and the number of the listed values above, at the top of, inside, and at the bottom of an
+    /// interval.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Bracket(
-        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions, double lower, double upper,
-        Span<double> sums)
+        ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> positions,
+        double lower, double upper, Span<double> sums)
     {
         foreach (var i in positions)
         {
             var value = values[i];
-            var part = 2 * ((value <= upper ? 1 : 0) + (value < upper ? 1 : 0) + (value < upper & value == lower ? 1 : 0));
-            sums[part] += weights.IsEmpty ? 1 : weights[i];
-            sums[part + 1]++;
+            var isAtLower = value < upper & value == lower;
+            var place = (value <= upper ? 1 : 0) + (value < upper ? 1 : 0) + (isAtLower ? 1 : 0);
+            sums[2 * place] += weights.IsEmpty ? 1 : weights[i];
+            sums[(2 * place) + 1]++;
         }
     }
 
@@ -100,26 +120,11 @@ internal static class ValueScans
     {
         foreach (var i in positions)
         {
-            var (weight, offset) = (density.Of(values[i]) * (weights.IsEmpty ? 1 : weights[i]), values[i] - density.Top);
+            var weight = density.Of(values[i]) * (weights.IsEmpty ? 1 : weights[i]);
+            var offset = values[i] - density.Top;
             sums[0] += weight;
             sums[1] += weight * offset;
             sums[2] += weight * offset * offset;
         }
     }
-
-    public static double[] ToParameters(this Density density) =>
-        [density.Threshold, density.At, density.Above, density.Slope, density.Rate, density.Top, density.AtTop,
-            .. density.Weights ?? []];
-
-    public static Density ToDensity(this double[] p) => new()
-    {
-        Threshold = p[0],
-        At = p[1],
-        Above = p[2],
-        Slope = p[3],
-        Rate = p[4],
-        Top = p[5],
-        AtTop = p[6],
-        Weights = p.Length > 7 ? p[7..] : null,
-    };
 }

@@ -5,12 +5,17 @@ using CompositeOpt.Evaluation.Splitting;
 namespace CompositeOpt.Evaluation.Oracle;
 
 /// <summary>
-/// Evaluates every measure at a point, over every scenario, and remembers the latest points. Memory changes no answer.
+/// Evaluates every measure at a point, over every scenario, and remembers the latest points. For formulas, memory
+/// changes no answer. With stored cuts, a point that is evaluated again may get a higher lower bound than it had.
 /// </summary>
 internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool usesWorkingSets)
 {
-    // Cuts are carried from many earlier centres, but only the latest points need their working sets, which are large.
+    /// <summary>The points that are kept. Cuts are carried from many earlier centres.</summary>
     private const int Remembered = 64;
+
+    /// <summary>
+    /// The latest points that keep their working sets, which are large: the centre, the trial point, and one to spare.
+    /// </summary>
     private const int RememberedWithWorkingSets = 3;
 
     private readonly List<MeasureSweep> recent = [];
@@ -23,18 +28,15 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
     public async Task<MeasureSweep> AtAsync(
         double[] point, Approximation approximation, bool needsWorkingSets, CancellationToken cancellation)
     {
-        var sweep = recent.FindLast(
-            known => known.IsAt(point, approximation) && (known.WorkingSets is not null || !needsWorkingSets))
-            ?? await SweepAsync(point, approximation, cancellation);
-        if (!needsWorkingSets && recent.Contains(sweep))
-            return sweep;
+        bool Serves(MeasureSweep known) =>
+            known.IsAt(point, approximation) && (known.WorkingSets is not null || !needsWorkingSets);
 
-        recent.Remove(sweep);
-        recent.Add(sweep);
-        if (recent.Count > Remembered)
-            recent.RemoveAt(0);
-        foreach (var old in recent.Where(known => known.WorkingSets is not null).Reverse().Skip(RememberedWithWorkingSets))
-            old.WorkingSets = null;
+        var found = recent.FindLast(Serves);
+        if (found is not null && !needsWorkingSets)
+            return found;
+
+        var sweep = found ?? await SweepAsync(point, approximation, cancellation);
+        Remember(sweep);
         return sweep;
     }
 
@@ -44,28 +46,31 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
         if (origins.TryGetValue(scenarios, out var origin))
             return origin;
 
-        origin = new MeasureSweep(
-            form, new Approximation(scenarios, 0, new double[form.Inputs.Rows]), new double[form.Inputs.Variables]);
+        var unsmoothed = new Approximation(scenarios, 0, new double[form.Inputs.Rows]);
+        origin = new MeasureSweep(form, unsmoothed, new double[form.Inputs.Variables]);
         foreach (var measure in form.Measures.Where(measure => measure.Role == MeasureRole.Affine))
         {
-            var value = origin.ValueOf(
-                measure, await Evaluators[measure.Index].SumAsync(origin.Query(measure), null, false, cancellation));
+            var evaluator = Evaluators[measure.Index];
+            var sums = await evaluator.SumAsync(origin.PointOf(measure), null, choosesWorkingSet: false, cancellation);
+            var value = origin.ValueOf(measure, sums);
             origin.Set(measure, value, value.Whole.Value);
         }
 
-        return origins[scenarios] = origin;
+        origins[scenarios] = origin;
+        return origin;
     }
 
     /// <summary>Adds a measure to a sweep at a centre: over every scenario, or within a working set.</summary>
-    public async Task AddAsync(MeasureSweep sweep, FormMeasure measure, ScenarioView? within, CancellationToken cancellation)
+    public async Task AddAsync(
+        MeasureSweep sweep, FormMeasure measure, ScenarioView? within, CancellationToken cancellation)
     {
-        var (index, scenarios) = (measure.Index, sweep.Approximation.Scenarios);
-        var chooses = usesWorkingSets && Evaluators[index].SuitsWorkingSet(scenarios);
+        var index = measure.Index;
+        var scenarios = sweep.Approximation.Scenarios;
         MeasureValue value;
         if (measure.Role == MeasureRole.Affine)
         {
             var atOrigin = (await OriginAsync(scenarios, cancellation)).Values[index]!.Whole;
-            value = new MeasureValue(atOrigin with { Value = atOrigin.Value + atOrigin.Slope.Dot(sweep.Centre) }, []);
+            value = new MeasureValue(atOrigin.After(sweep.Centre), []);
         }
         else if (lastOwnModel[index] is { DomainCuts: [] } last && last.IsAt(sweep.Centre, sweep.Approximation))
         {
@@ -73,22 +78,41 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
         }
         else
         {
-            var sums = await Evaluators[index].SumAsync(
-                sweep.Query(measure), within, chooses && sweep.WorkingSets is not null, cancellation);
-            (value, sweep.DomainCuts) = (sweep.ValueOf(measure, sums), [.. sweep.DomainCuts, .. sums.DomainCuts]);
+            var chooses = HasWorkingSet(index, scenarios) && sweep.WorkingSets is not null;
+            var sums = await Evaluators[index].SumAsync(sweep.PointOf(measure), within, chooses, cancellation);
+            value = sweep.ValueOf(measure, sums);
+            sweep.DomainCuts = [.. sweep.DomainCuts, .. sums.DomainCuts];
             sweep.WorkingSets?[index] = sums.WorkingSet;
 
-            // A trial point that passes the test on h is evaluated again at once, and where F is affine that is the same work.
-            var isExact = !usesWorkingSets || !measure.Needs.Any(inner => Evaluators[inner].SuitsWorkingSet(scenarios));
+            // A trial point that passes the test on h is evaluated again at once. Where F is affine that is the same
+            // work, unless an inner measure was restricted to a working set.
+            var isExact = !measure.Needs.Any(inner => HasWorkingSet(inner, scenarios));
             lastOwnModel[index] = measure.IsOwnModel && isExact ? sweep : null;
         }
 
         sweep.Set(measure, value, value.Whole.Value);
     }
 
-    private async Task<MeasureSweep> SweepAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    private bool HasWorkingSet(int measure, long scenarios) =>
+        usesWorkingSets && Evaluators[measure].SuitsWorkingSet(scenarios);
+
+    private void Remember(MeasureSweep sweep)
     {
-        var sweep = new MeasureSweep(form, approximation, point) { WorkingSets = new ScenarioView?[form.Measures.Count] };
+        recent.Remove(sweep);
+        recent.Add(sweep);
+        if (recent.Count > Remembered)
+            recent.RemoveAt(0);
+
+        var withWorkingSets = recent.Where(known => known.WorkingSets is not null);
+        foreach (var old in withWorkingSets.Reverse().Skip(RememberedWithWorkingSets))
+            old.WorkingSets = null;
+    }
+
+    private async Task<MeasureSweep> SweepAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var workingSets = new ScenarioView?[form.Measures.Count];
+        var sweep = new MeasureSweep(form, approximation, point) { WorkingSets = workingSets };
         foreach (var measure in form.Measures)
             await AddAsync(sweep, measure, null, cancellation);
         return sweep;

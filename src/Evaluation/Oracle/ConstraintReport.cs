@@ -15,17 +15,34 @@ internal static class ConstraintReport
         CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
     {
         List<ConstraintValue> report = [];
-        var (linear, row) = (0, 0);
+        var linear = 0;
+        var row = 0;
         foreach (var constraint in form.Constraints)
         {
             var isLinear = linear < form.Linear.Length && ReferenceEquals(form.Linear[linear], constraint);
-            var region = isLinear ? shape.Region.Rows[linear++] : null;
-            var body = region is null ? outcome.RowValues[++row] : region.Slope.Dot(outcome.Point) - region.Upper;
+            double body;
+            double? multiplier;
+            if (isLinear)
+            {
+                var region = shape.Region.Rows[linear];
+                body = region.Slope.Dot(outcome.Point) - region.Upper;
+                multiplier = outcome.IsSolved ? outcome.Multipliers?.Region[linear] : null;
+                linear++;
+            }
+            else
+            {
+                // Row 0 is the objective.
+                row++;
+                body = outcome.RowValues[row];
+                multiplier = outcome.IsSolved ? outcome.RowMultipliers?[row] : null;
+            }
+
             var (entry, rate) = AsWritten(constraint, body);
             if (constraint.Source.Relation == Relation.BufferedProbabilityAtMost)
             {
                 var superquantile = isLinear ? constraint.Body : form.Rows[row];
-                var (found, quantile) = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario)
+                var isRandom = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario);
+                var (found, quantile) = isRandom
                     ? await FailureAsync(form.MeasureOf(superquantile), centres, entry.Limit, shape, outcome)
                     : (OfSureOutcome(body), body);
 
@@ -34,9 +51,6 @@ internal static class ConstraintReport
                 entry = entry with { Value = found.Buffered, FailureProbability = found.Ordinary };
             }
 
-            var multiplier = !outcome.IsSolved ? null
-                : isLinear ? outcome.Multipliers?.Region[linear - 1]
-                : outcome.RowMultipliers?[row];
             report.Add(entry with { Multiplier = (multiplier * rate * (form.Model.Maximize ? -1 : 1)) + 0.0 });
         }
 
@@ -53,8 +67,10 @@ internal static class ConstraintReport
             var constraint = form.Model.Constraints[position];
             if (constraint.Left.Operation is not SetOperation)
                 continue;
-            var distance = form.Anchoring.HardSets[sets++].Distance(point);
-            var entry = new ConstraintValue { Text = constraint.Origin.Text, Value = distance, Limit = 0, Violation = distance };
+            var distance = form.Anchoring.HardSets[sets].Distance(point);
+            sets++;
+            var text = constraint.Origin.Text;
+            var entry = new ConstraintValue { Text = text, Value = distance, Limit = 0, Violation = distance };
             report.Insert(position, entry);
         }
     }
@@ -69,7 +85,8 @@ internal static class ConstraintReport
         var leftLessRight = sign * (EvaluatedPoint.IsUnbounded(body) ? double.NegativeInfinity : body);
 
         // The body of an equality in every scenario is the size of its largest error, so its limit is 0.
-        var isSize = relation == Relation.Equal && (left.DependsOn(Dependence.Scenario) || right.DependsOn(Dependence.Scenario));
+        var isRandom = left.DependsOn(Dependence.Scenario) || right.DependsOn(Dependence.Scenario);
+        var isSize = relation == Relation.Equal && isRandom;
         var isLimitOnRight = !isSize && right.IsConstant;
         var isLimitOnLeft = !isSize && left.IsConstant && !right.IsConstant;
         var (value, limit) = isLimitOnRight ? (right.Value + leftLessRight, right.Value)
@@ -94,21 +111,20 @@ internal static class ConstraintReport
     private static async Task<(FailureProbabilities, double Quantile)> FailureAsync(
         FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
     {
-        var sweep = await centres.AtAsync(
-            outcome.Point, Approximation.Actual(shape), needsWorkingSets: true, CancellationToken.None);
-        var (evaluator, query) = (centres.Evaluators[measure.Index], sweep.Query(measure));
+        var actual = Approximation.Actual(shape);
+        var sweep = await centres.AtAsync(outcome.Point, actual, needsWorkingSets: true, CancellationToken.None);
+        var evaluator = centres.Evaluators[measure.Index];
+        var at = sweep.PointOf(measure);
 
         // A working set whose mean is negative holds the whole of the tail whose mean is 0.
-        if (sweep.WorkingSets?[measure.Index] is { } set
-            && await evaluator.OutcomesAsync(query, set, CancellationToken.None) is { } tail
-            && (await tail.MomentsAsync(Density.One)).First < 0)
-        {
-            return await OfTailAsync(tail, target);
-        }
+        var set = sweep.WorkingSets?[measure.Index];
+        var outcomes = set is null ? null : await evaluator.OutcomesAsync(at, set, CancellationToken.None);
+        var holdsTail = outcomes is not null && (await outcomes.MomentsAsync(Density.One)).First < 0;
+        if (!holdsTail)
+            outcomes = await evaluator.OutcomesAsync(at, null, CancellationToken.None);
 
-        return await OfTailAsync((await evaluator.OutcomesAsync(query, null, CancellationToken.None))!, target);
+        var probabilities = await FailureProbabilities.OfAsync(outcomes!, target);
+        var quantile = await Quantile.FindAsync(outcomes!, target);
+        return (probabilities, quantile.Value);
     }
-
-    private static async Task<(FailureProbabilities, double Quantile)> OfTailAsync(IOutcomes outcomes, double target) =>
-        (await FailureProbabilities.OfAsync(outcomes, target), (await Quantile.FindAsync(outcomes, target)).Value);
 }

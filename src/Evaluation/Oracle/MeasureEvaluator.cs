@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
@@ -21,10 +22,14 @@ internal sealed record MeasureSums(double[][] Groups)
     public DomainCut[] DomainCuts { get; init; } = [];
 }
 
-/// <summary>Evaluates one measure over scenario blocks: it settles the measure's scalars, and then asks for the cut.</summary>
+/// <summary>Evaluates one measure over blocks: it settles the measure's scalars, and then asks for the cut.</summary>
 internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, IScenarioBlocks blocks)
 {
+    /// <summary>How often a worst case is sought. Each further attempt follows the loss of a block.</summary>
     private const int MostAttempts = 3;
+
+    /// <summary>How far a density's mass may lie from 1: far above the rounding of a pairwise sum.</summary>
+    private const double MassTolerance = 1e-10;
 
     // Null until a measure that needs the scenarios' data has been given them.
     private RiskMeasure? risk = measure.Node.Operation is WorstCaseMeasure { Signature.TakesList: false } operation
@@ -34,95 +39,106 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     /// <summary>The probability of the tail that decides its value.</summary>
     public double Tail => risk?.Tail ?? 1;
 
+    private WorkingSetChooser Chooser => new(form, blocks, Tail);
+
     /// <summary>Whether a working set is worth choosing among so many scenarios.</summary>
     public bool SuitsWorkingSet(long scenarios) =>
         measure is { Role: MeasureRole.Outer, Functions: [] } && Chooser.Suits(scenarios);
 
-    private WorkingSetChooser Chooser => new(form, blocks, Tail);
-
-    public Task<BlockOutcomes?> OutcomesAsync(BlockQuery query, ScenarioView? within, CancellationToken cancellation) =>
-        BlockOutcomes.EvaluateAsync(within ?? ScenarioView.All(blocks, query), query, Unit(query), cancellation);
+    public Task<BlockOutcomes?> OutcomesAsync(MeasurePoint at, ScenarioView? within, CancellationToken cancellation) =>
+        BlockOutcomes.EvaluateAsync(form, within ?? ScenarioView.All(blocks, at), at, cancellation);
 
     /// <summary>What the blocks' plain sums are multiplied by to give a mean, or a total over every scenario.</summary>
-    public double Weight(BlockQuery query) =>
-        measure.Node.Operation == Operations.Total ? (double)form.Model.Scenarios!.Count / query.ScenarioLimit : Unit(query);
+    public double Weight(MeasurePoint at) =>
+        measure.Node.Operation == Operations.Total ? (double)form.Model.Scenarios!.Count / at.ScenarioLimit : Unit(at);
 
     /// <summary>
     /// The sums over a working set if one is given, and else over every scenario; on request, with a new working set.
     /// </summary>
     public async Task<MeasureSums> SumAsync(
-        BlockQuery query, ScenarioView? within, bool choosesWorkingSet, CancellationToken cancellation)
+        MeasurePoint at, ScenarioView? within, bool choosesWorkingSet, CancellationToken cancellation)
     {
         if (measure.Functions.Length > 0)
         {
-            var feasibilityCuts = await blocks.AskAsync(query with { Kind = QueryKind.Functions }, cancellation);
-            if (FeasibilityCutAnswers.Read(form, feasibilityCuts) is [_, ..] cuts)
-                return Undefined(query) with { DomainCuts = cuts };
+            var infeasible = await blocks.AskAsync(new FunctionsQuery(at), cancellation);
+            if (infeasible.Cuts.Length > 0)
+                return Undefined(at) with { DomainCuts = Array.ConvertAll(infeasible.Cuts, DomainCutOf) };
         }
 
         if (measure.Node.Operation is not WorstCaseMeasure)
-            return GroupSums(await blocks.AskAsync(query with { Kind = QueryKind.Cut }, cancellation), query);
-        if (!choosesWorkingSet)
-            return await WorstCaseAsync(query, within, cancellation);
-
-        // Smoothing a concave kink only lowers a value. So the set can be chosen without it, which costs far less, if the
-        // smoothed tail then still lies above the set's edge.
-        if (query.Smoothing > 0 && form.Smoothing == SmoothingNeed.Temporary
-            && await Chooser.ChooseAsync(query with { Smoothing = 0 }, cancellation) is { } rough
-            && await WorstCaseAsync(query, rough, cancellation) is var sums && sums.Threshold >= rough.Edge)
-        {
-            return sums with { WorkingSet = rough };
-        }
-
-        // A working set holds the whole tail at the point where it is chosen, so it gives the true value there.
-        var chosen = await Chooser.ChooseAsync(query, cancellation);
-        return await WorstCaseAsync(query, chosen, cancellation) with { WorkingSet = chosen };
+            return await PlainSumsAsync(at, cancellation);
+        return choosesWorkingSet
+            ? await WithNewWorkingSetAsync(at, cancellation)
+            : await WorstCaseAsync(at, within, cancellation);
     }
-
-    private async Task<MeasureSums> WorstCaseAsync(
-        BlockQuery query, ScenarioView? within, CancellationToken cancellation, int attempt = 1)
-    {
-        if (await OutcomesAsync(query, within, cancellation) is not { } outcomes)
-            return Undefined(query);
-
-        risk ??= await RiskFromData.MakeAsync(form, measure.Node, outcomes);
-        var density = await risk.WorstCaseAsync(outcomes);
-        var sums = PairwiseSum.Of(await outcomes.AskAsync(QueryKind.Cut, density.ToParameters()), Width(query));
-
-        // A block that was rebuilt between the questions has solved its second stages anew, to other last bits or in place of a
-        // recall. The density then no longer fits the values, which shows in its mass.
-        if (measure.Functions.Length > 0 && density is { Weights: null } && attempt < MostAttempts
-            && Math.Abs((await outcomes.MomentsAsync(density)).Mass - 1) > 1e-10)
-        {
-            return await WorstCaseAsync(query, within, cancellation, attempt + 1);
-        }
-
-        return new MeasureSums([Scaled(sums, density.Weights is null ? Unit(query) : 1)]) { Threshold = density.Threshold };
-    }
-
-    private double Unit(BlockQuery query) => BlockOutcomes.Unit(form, query);
-
-    private int Width(BlockQuery query) => measure.Kernels.Slopes(query.Mode, query.Smoothing > 0).Kernel.Outputs;
 
     private static double[] Scaled(double[] sums, double factor) => Array.ConvertAll(sums, sum => sum * factor);
 
-    private MeasureSums Undefined(BlockQuery query) =>
-        new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(query), double.NaN), measure.Groups)]);
-
-    private MeasureSums GroupSums(double[][] answers, BlockQuery query)
+    private async Task<MeasureSums> PlainSumsAsync(MeasurePoint at, CancellationToken cancellation)
     {
-        var (width, weight) = (Width(query), Weight(query));
-        if (measure.Groups == 1)
-            return new MeasureSums([Scaled(PairwiseSum.Of(answers, width), weight)]);
-
-        // Each answer is the number of its first group, and then the sums of that group and of those after it.
-        var groups = Enumerable.Range(0, measure.Groups).Select(_ => new double[width]).ToArray();
-        foreach (var answer in answers)
+        if (measure.Groups > 1)
         {
-            for (var k = 0; k < answer.Length - 1; k++)
-                groups[(int)answer[0] + (k / width)][k % width] += answer[k + 1] * weight;
+            var groups = await blocks.AskAsync(new GroupCutsQuery(at), cancellation);
+            return new MeasureSums(groups.Totals(measure.Groups, Width(at), Weight(at)));
         }
 
-        return new MeasureSums(groups);
+        var whole = await blocks.AskAsync(new CutQuery(at), cancellation);
+        return new MeasureSums([Scaled(whole.Sums, Weight(at))]);
+    }
+
+    private async Task<MeasureSums> WithNewWorkingSetAsync(MeasurePoint at, CancellationToken cancellation)
+    {
+        // Smoothing a concave kink only lowers a value. So the set can be chosen without it, which costs far less, if
+        // the smoothed tail then still lies above the set's edge.
+        var onlyLowers = at.IsSmoothed && form.Smoothing == SmoothingNeed.Temporary;
+        var rough = onlyLowers ? await Chooser.ChooseAsync(at.Unsmoothed(), cancellation) : null;
+        if (rough is not null)
+        {
+            var sums = await WorstCaseAsync(at, rough, cancellation);
+            if (sums.Threshold >= rough.Edge)
+                return sums with { WorkingSet = rough };
+        }
+
+        // A working set holds the whole tail at the point where it is chosen, so it gives the true value there.
+        var chosen = await Chooser.ChooseAsync(at, cancellation);
+        return await WorstCaseAsync(at, chosen, cancellation) with { WorkingSet = chosen };
+    }
+
+    private async Task<MeasureSums> WorstCaseAsync(
+        MeasurePoint at, ScenarioView? within, CancellationToken cancellation, int attempt = 1)
+    {
+        var outcomes = await OutcomesAsync(at, within, cancellation);
+        if (outcomes is null)
+            return Undefined(at);
+
+        risk ??= await RiskFromData.MakeAsync(form, measure.Node, outcomes);
+        var density = await risk.WorstCaseAsync(outcomes);
+        var cut = await outcomes.AskAsync(new CutQuery(at, density));
+
+        // A block that was rebuilt between the questions has solved its second stages anew, to other last bits or in
+        // place of stored cuts. The density then no longer fits the values, which shows in its mass.
+        if (measure.Functions.Length > 0 && density.Weights is null && attempt < MostAttempts)
+        {
+            var moments = await outcomes.MomentsAsync(density);
+            if (Math.Abs(moments.Mass - 1) > MassTolerance)
+                return await WorstCaseAsync(at, within, cancellation, attempt + 1);
+        }
+
+        var unit = density.Weights is null ? Unit(at) : 1;
+        return new MeasureSums([Scaled(cut.Sums, unit)]) { Threshold = density.Threshold };
+    }
+
+    private double Unit(MeasurePoint at) => BlockOutcomes.Unit(form, at);
+
+    private int Width(MeasurePoint at) => measure.Kernels.Slopes(at.Mode, at.IsSmoothed).Kernel.Outputs;
+
+    private MeasureSums Undefined(MeasurePoint at) =>
+        new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(at), double.NaN), measure.Groups)]);
+
+    private DomainCut DomainCutOf(FunctionCut found)
+    {
+        var function = form.Functions[found.Function].Function;
+        var slope = new SparseVector(function.Variables, [.. found.Cut.Slope]);
+        return new DomainCut(found.Cut.Value, slope, function.Describe(found.Cut));
     }
 }

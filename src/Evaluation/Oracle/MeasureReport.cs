@@ -7,7 +7,9 @@ using CompositeOpt.Modeling.Expressions.Measures;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
-/// <summary>The value of each outermost measure at the returned point, and the derivative of the Lagrangian by it.</summary>
+/// <summary>
+/// The value of each outermost measure at the returned point, and the derivative of the Lagrangian by it.
+/// </summary>
 internal static class MeasureReport
 {
     public static async Task<List<MeasureResult>> OfAsync(
@@ -26,19 +28,23 @@ internal static class MeasureReport
             : null;
 
         // Below a kink the weight is one of many subgradients, and the one that the solver used is not kept.
-        var hidden = Graph.Reachable(
-            nodes.Where(node => node.Operation is Function { HasKinks: true }), node => node.Operation is Measure).ToHashSet();
+        var kinks = nodes.Where(node => node.Operation is Function { HasKinks: true });
+        var hidden = Graph.Reachable(kinks, node => node.Operation is Measure).ToHashSet();
         return [.. measures.Select((node, k) => new MeasureResult(
             node.Graph.OriginOf(node)!.Text,
             Shown(sweep.Values[form.MeasureOf(node).Index]!.Whole.Value),
             hidden.Contains(node) ? null : (weights?[k] * (form.Model.Maximize ? -1 : 1)) + 0.0))];
     }
 
-    /// <summary>Whether a node is a measure that the user wrote, and not the copy of one that is fixed at the anchor.</summary>
-    private static bool IsWrittenMeasure(Node node) => node.Operation is Measure && node.Graph.OriginOf(node) is not null
-        && (node.DependsOn(Dependence.Decision) || !Graph.Reachable([node]).Exists(part => part.Operation == Leaf.Anchor));
+    /// <summary>Whether a node is a measure that the user wrote, and not a copy that is fixed at the anchor.</summary>
+    private static bool IsWrittenMeasure(Node node) =>
+        node.Operation is Measure && node.Graph.OriginOf(node) is not null && !IsAnchored(node);
 
-    private static double Shown(double value) => EvaluatedPoint.IsUnbounded(value) ? double.NegativeInfinity : value;
+    private static bool IsAnchored(Node node) =>
+        !node.DependsOn(Dependence.Decision) && Graph.Reachable([node]).Exists(part => part.Operation == Leaf.Anchor);
+
+    private static double Shown(double value) =>
+        EvaluatedPoint.IsUnbounded(value) ? double.NegativeInfinity : value;
 
     private static double[] Derivatives(
         CompositeForm form, Node[] roots, double[] multipliers, List<Node> measures, MeasureSweep sweep)
@@ -50,11 +56,12 @@ internal static class MeasureReport
             Measure => InputOf(node),
             TangentOf tangent => graph.Apply(tangent.Function, arguments),
             _ when node.Operation == Leaf.Variable => graph.Constant(sweep.Centre[node.Index]),
-            _ => node.Operation == Leaf.Anchor ? graph.Constant(sweep.Inputs[form.Inputs.Anchors + node.Index]) : null,
+            _ when node.Operation == Leaf.Anchor => graph.Constant(sweep.Inputs[form.Inputs.Anchors + node.Index]),
+            _ => null,
         }, node => node.Operation is Measure);
-        var adjoints = Differentiation.Adjoints(
-            graph.Sum(rows.Select((row, k) => multipliers[k] * row)), node => node.Operation == Leaf.Input);
-        return new Kernel([.. measures.Select(measure => adjoints.GetValueOrDefault(InputOf(measure)) ?? graph.Constant(0))])
-            .Evaluate(sweep.Inputs);
+        var lagrangian = graph.Sum(rows.Select((row, k) => multipliers[k] * row));
+        var adjoints = Differentiation.Adjoints(lagrangian, node => node.Operation == Leaf.Input);
+        Node DerivativeBy(Node measure) => adjoints.GetValueOrDefault(InputOf(measure)) ?? graph.Constant(0);
+        return new Kernel([.. measures.Select(DerivativeBy)]).Evaluate(sweep.Inputs);
     }
 }

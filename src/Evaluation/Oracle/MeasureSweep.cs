@@ -1,29 +1,39 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
 /// <summary>An expression's value, its value as a carried cut, and its slope in the variables.</summary>
-internal sealed record ValueAndSlope(double Value, double CarriedValue, SparseVector Slope);
+internal sealed record ValueAndSlope(double Value, double CarriedValue, SparseVector Slope)
+{
+    /// <summary>The linearisation after a step.</summary>
+    public ValueAndSlope After(double[] step) => this with { Value = Value + Slope.Dot(step) };
+}
 
 /// <summary>A measure's value and slope, as a whole and by group.</summary>
 internal sealed record MeasureValue(ValueAndSlope Whole, ValueAndSlope[] Groups);
 
 /// <summary>
-/// The measures at one point, filled in from the innermost out. Each becomes an input of the kernels after it, and their slopes
-/// in it are passed on to the variables by the chain rule.
+/// The measures at one point, filled in from the innermost out. Each becomes an input of the kernels after it, and
+/// their slopes in it are passed on to the variables by the chain rule.
 /// </summary>
 internal sealed class MeasureSweep
 {
     private readonly CompositeForm form;
 
-    /// <summary>Begins a sweep at a centre, or from one with a step and perhaps a new centre to carry cuts to.</summary>
-    public MeasureSweep(CompositeForm form, Approximation approximation, double[] centre, LocalMode mode = LocalMode.Centre)
+    /// <summary>Begins a sweep at a centre, or from one with a step and perhaps a centre to carry cuts to.</summary>
+    public MeasureSweep(
+        CompositeForm form, Approximation approximation, double[] centre, LocalMode mode = LocalMode.Centre)
     {
-        (this.form, Approximation, Centre, Mode) = (form, approximation, centre, mode);
-        (Inputs, Values) = (new double[form.Inputs.Length], new MeasureValue?[form.Measures.Count]);
+        this.form = form;
+        Approximation = approximation;
+        Centre = centre;
+        Mode = mode;
+        Inputs = new double[form.Inputs.Length];
+        Values = new MeasureValue?[form.Measures.Count];
         centre.CopyTo(Inputs, 0);
         approximation.Widths.CopyTo(Inputs, form.Inputs.Widths);
         form.Anchoring.Write(approximation.Anchor ?? centre, Inputs.AsSpan(form.Inputs.Anchors));
@@ -47,24 +57,22 @@ internal sealed class MeasureSweep
     private bool IsSmoothed => Approximation.Smoothing > 0;
 
     public bool IsAt(double[] point, Approximation approximation) =>
-        Approximation.Scenarios == approximation.Scenarios && Approximation.Smoothing == approximation.Smoothing
-        && Approximation.Thinning == approximation.Thinning && Approximation.UsesStoredCuts == approximation.UsesStoredCuts
-        && BlockQuery.HaveSameBits(Approximation.Anchor, approximation.Anchor)
-        && BlockQuery.HaveSameBits(Approximation.Widths, approximation.Widths) && BlockQuery.HaveSameBits(Centre, point);
+        Approximation.Scenarios == approximation.Scenarios && FidelityOf(Approximation) == FidelityOf(approximation)
+        && MeasurePoint.HaveSameBits(Approximation.Anchor, approximation.Anchor)
+        && MeasurePoint.HaveSameBits(Approximation.Widths, approximation.Widths)
+        && MeasurePoint.HaveSameBits(Centre, point);
 
-    /// <summary>The question about a measure, which holds only the inputs that come before it.</summary>
-    public BlockQuery Query(FormMeasure measure)
+    /// <summary>What blocks are asked about a measure. It holds only the inputs that come before that.</summary>
+    public MeasurePoint PointOf(FormMeasure measure)
     {
         double[] inputs = [.. Inputs];
         for (var part = 0; part < form.Inputs.Widths; part += form.Inputs.Step)
             Array.Clear(inputs, part + form.Inputs.Variables + measure.Index, form.Measures.Count - measure.Index);
-        return new BlockQuery(QueryKind.Cut, Approximation.Scenarios)
+        return new MeasurePoint(Approximation.Scenarios)
         {
             Measure = measure.Index,
             Mode = Mode,
-            Smoothing = Approximation.Smoothing,
-            Thinning = Approximation.Thinning,
-            UsesStoredCuts = Approximation.UsesStoredCuts,
+            Fidelity = FidelityOf(Approximation),
             Inputs = inputs,
         };
     }
@@ -74,15 +82,18 @@ internal sealed class MeasureSweep
     {
         var pattern = measure.Kernels.Slopes(Mode, IsSmoothed).Patterns[0];
         var groups = Array.ConvertAll(sums.Groups, group => ReadOff(group, pattern));
-        return new MeasureValue(
-            groups.Length == 1 ? groups[0] : ReadOff(PairwiseSum.Of(sums.Groups, sums.Groups[0].Length), pattern), groups);
+        var whole = groups.Length == 1
+            ? groups[0]
+            : ReadOff(PairwiseSum.Of(sums.Groups, sums.Groups[0].Length), pattern);
+        return new MeasureValue(whole, groups);
     }
 
     /// <summary>Makes a measure an input, given its value at the centre.</summary>
     public void Set(FormMeasure measure, MeasureValue value, double atCentre)
     {
         var input = form.Inputs.Variables + measure.Index;
-        (Values[measure.Index], Inputs[input]) = (value, atCentre);
+        Values[measure.Index] = value;
+        Inputs[input] = atCentre;
         Inputs[form.Inputs.Step + input] = Mode == LocalMode.Centre ? 0 : value.Whole.Value - atCentre;
         Inputs[form.Inputs.Target + input] = Mode == LocalMode.Carried ? value.Whole.CarriedValue : 0;
     }
@@ -94,6 +105,9 @@ internal sealed class MeasureSweep
         var outputs = slopes.Kernel.Evaluate(Inputs);
         return k => ReadOff(outputs.AsSpan(slopes.Offsets[k]), slopes.Patterns[k]);
     }
+
+    private static Fidelity FidelityOf(Approximation approximation) =>
+        new(approximation.Smoothing, approximation.Thinning, approximation.UsesStoredCuts);
 
     private ValueAndSlope ReadOff(ReadOnlySpan<double> outputs, int[] pattern)
     {

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
 
 namespace CompositeOpt.Evaluation.Oracle;
@@ -8,6 +9,7 @@ namespace CompositeOpt.Evaluation.Oracle;
 internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Centres centres, ProblemShape shape)
     : ICompositeOracle
 {
+    /// <summary>Formulas over this many scenarios, four chunks, take no longer than a small master problem.</summary>
     private const int MostCheapScenarios = 16_384;
 
     public ProblemShape Shape => shape;
@@ -16,7 +18,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
     public int[][] Couplings() => Splitting.Couplings.Of(form);
 
-    public async Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public async Task<EvaluatedPoint> EvaluateAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
         var smooth = Enumerable.Range(0, shape.Rows.Length).Select(sweep.Evaluate(form.SmoothKernels));
@@ -31,7 +34,7 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         var (sweep, step) = Begin(probe, approximation, LocalMode.Linearised);
         var sets = workingSet ? centre.WorkingSets! : new ScenarioView?[form.Measures.Count];
 
-        // Where F is affine, the linearised measure is the measure at the point, whose kernel needs no forward derivatives.
+        // Where F is affine, the linearised measure is the measure at the point, which needs no forward derivatives.
         var atPoint = new MeasureSweep(form, approximation, probe.Point);
         foreach (var measure in form.Measures)
         {
@@ -42,7 +45,7 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
             {
                 { IsOwnModel: true } => atPoint.Values[measure.Index]!,
                 { Role: MeasureRole.Outer } => await SumAsync(sweep, measure, sets[measure.Index], cancellation),
-                _ => new MeasureValue(atCentre with { Value = atCentre.Value + atCentre.Slope.Dot(step) }, []),
+                _ => new MeasureValue(atCentre.After(step), []),
             };
             sweep.Set(measure, value, atCentre.Value);
         }
@@ -55,20 +58,22 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
         CancellationToken cancellation)
     {
-        var sets = (await centres.AtAsync(move.Centre, approximation, needsWorkingSets: true, cancellation)).WorkingSets!;
+        var centre = await centres.AtAsync(move.Centre, approximation, needsWorkingSets: true, cancellation);
+        var sets = centre.WorkingSets!;
         var from = await centres.AtAsync(origin.Centre, approximation, needsWorkingSets: false, cancellation);
         var to = await centres.AtAsync(move.Point, approximation, needsWorkingSets: false, cancellation);
         var (sweep, step) = Begin(origin, approximation, LocalMode.Carried);
         move.Point.CopyTo(sweep.Inputs, form.Inputs.Target);
-        form.Anchoring.Write(
-            approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(form.Inputs.Anchors + form.Inputs.AnchorLength));
+        var targetAnchor = form.Inputs.Anchors + form.Inputs.AnchorLength;
+        form.Anchoring.Write(approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(targetAnchor));
         var needed = sources.SelectMany(source => form.Terms[source.Term].Measures).ToHashSet();
         foreach (var measure in form.Measures.Where(measure => needed.Contains(measure.Index)))
         {
-            var (before, after) = (from.Values[measure.Index]!.Whole, to.Values[measure.Index]!.Whole);
+            var before = from.Values[measure.Index]!.Whole;
+            var after = to.Values[measure.Index]!.Whole;
             var value = measure.Role == MeasureRole.Outer
                 ? await SumAsync(sweep, measure, workingSet ? sets[measure.Index] : null, cancellation)
-                : new MeasureValue(new ValueAndSlope(before.Value + before.Slope.Dot(step), after.Value, after.Slope), []);
+                : new MeasureValue(new ValueAndSlope(before.After(step).Value, after.Value, after.Slope), []);
             sweep.Set(measure, value, before.Value);
         }
 
@@ -76,26 +81,33 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
     }
 
     public async Task<InputException> ExplainUndefinedAsync(
-        double[] point, Approximation approximation, CancellationToken cancellation) =>
-        await UndefinedPoint.ExplainAsync(
-            form, blocks, await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), cancellation);
+        double[] point, Approximation approximation, CancellationToken cancellation)
+    {
+        var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
+        return await UndefinedPoint.ExplainAsync(form, blocks, sweep, cancellation);
+    }
 
-    public async Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public async Task<double[]?> GaussNewtonAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
     {
         if (SumOfSquares.Of(form) is not [_, ..] parts)
             return null;
 
-        var (sweep, n) = (await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation), point.Length);
+        var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
+        var n = point.Length;
         var matrix = new double[n * n];
         foreach (var (measure, factor, entries, kernel) in parts)
         {
-            var query = measure is null ? null : sweep.Query(measure) with { Kind = QueryKind.GaussNewton };
-            var sums = query is null
+            var at = measure is null ? null : sweep.PointOf(measure);
+            var sums = at is null
                 ? kernel.Evaluate(sweep.Inputs)
-                : PairwiseSum.Of(await blocks.AskAsync(query, cancellation), entries.Length);
-            var weight = factor * (query is null ? 1 : centres.Evaluators[query.Measure].Weight(query));
+                : (await blocks.AskAsync(new GaussNewtonQuery(at), cancellation)).Sums;
+            var weight = factor * (at is null ? 1 : centres.Evaluators[at.Measure].Weight(at));
             foreach (var (k, (i, j)) in entries.Index())
-                matrix[(j * n) + i] = matrix[(i * n) + j] += weight * sums[k];
+            {
+                matrix[(i * n) + j] += weight * sums[k];
+                matrix[(j * n) + i] = matrix[(i * n) + j];
+            }
         }
 
         return matrix;
@@ -106,7 +118,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
     private (MeasureSweep Sweep, double[] Step) Begin(Probe probe, Approximation approximation, LocalMode mode)
     {
-        var (sweep, step) = (new MeasureSweep(form, approximation, probe.Centre, mode), probe.Displacement());
+        var sweep = new MeasureSweep(form, approximation, probe.Centre, mode);
+        var step = probe.Displacement();
         step.CopyTo(sweep.Inputs, form.Inputs.Step);
         return (sweep, step);
     }
@@ -114,8 +127,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
     private async Task<MeasureValue> SumAsync(
         MeasureSweep sweep, FormMeasure measure, ScenarioView? within, CancellationToken cancellation)
     {
-        var sums = await centres.Evaluators[measure.Index].SumAsync(
-            sweep.Query(measure), within, choosesWorkingSet: false, cancellation);
+        var evaluator = centres.Evaluators[measure.Index];
+        var sums = await evaluator.SumAsync(sweep.PointOf(measure), within, choosesWorkingSet: false, cancellation);
         sweep.DomainCuts = [.. sweep.DomainCuts, .. sums.DomainCuts];
         return sweep.ValueOf(measure, sums);
     }

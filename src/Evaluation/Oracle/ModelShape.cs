@@ -11,30 +11,41 @@ namespace CompositeOpt.Evaluation.Oracle;
 /// <summary>Describes a composite form to the solver.</summary>
 internal static class ModelShape
 {
-    // A first sample is useful once each tail holds this many scenarios, and this many for each variable.
+    /// <summary>A first sample is useful once each tail holds this many scenarios, and so many a variable.</summary>
     private const int SmallestTail = 16, TailPerVariable = 2;
 
-    // The scenarios in which a second stage is solved at first, and how many of those a tail must hold.
+    /// <summary>A first sample of this size exceeds any model's scenarios, and still fits a whole number.</summary>
+    private const double LargestFirstSample = 1e15;
+
+    /// <summary>The scenarios in which a second stage is solved at first, and how many a tail must hold.</summary>
     private const int FewestSolved = 60, FewestInTail = 6;
 
-    // Less thinning than this would not repay the extra outer iteration.
+    /// <summary>Less thinning than this would not repay the extra outer iteration.</summary>
     private const int LeastThinning = 4;
+
+    /// <summary>The size from which iterates count as diverging. Solvers commonly take it for infinity.</summary>
+    private const double Divergence = 1e20;
+
+    /// <summary>The same with a second stage, whose data would be lost in rounding beside a larger decision.</summary>
+    private const double DivergenceWithStages = 1e13;
 
     /// <summary>A linear constraint may hold means, so X is known only after a pass over the scenarios.</summary>
     public static async Task<ProblemShape> OfAsync(
         CompositeForm form, IScenarioBlocks blocks, Centres centres, CancellationToken cancellation)
     {
-        var (model, scenarios) = (form.Model, form.Model.Scenarios?.Count ?? 0);
+        var model = form.Model;
+        var scenarios = model.Scenarios?.Count ?? 0;
         var origin = await centres.OriginAsync(scenarios, cancellation);
-        var (pieces, rows) = (origin.Evaluate(form.LinearKernels), new List<LinearRow>());
+        var pieces = origin.Evaluate(form.LinearKernels);
+        List<LinearRow> rows = [];
         foreach (var constraint in form.Linear)
         {
-            var (piece, source) = (pieces(rows.Count), constraint.Source.Origin);
+            var piece = pieces(rows.Count);
             if (!double.IsFinite(piece.Value) || !piece.Slope.IsFinite())
                 throw await UndefinedPoint.ExplainAsync(form, blocks, origin, cancellation);
-            var name = source.Location is { Line: > 0 } place ? $"'{source.Text}' (line {place.Line})" : $"'{source.Text}'";
             var limit = -piece.Value;
-            rows.Add(new LinearRow(piece.Slope, constraint.IsEquality ? limit : double.NegativeInfinity, limit, name));
+            var lower = constraint.IsEquality ? limit : double.NegativeInfinity;
+            rows.Add(new LinearRow(piece.Slope, lower, limit, NameOf(constraint)));
         }
 
         return new ProblemShape
@@ -42,8 +53,7 @@ internal static class ModelShape
             Start = [.. model.Variables.SelectMany(variable => variable.Start)],
             Region = new Polyhedron(
                 [.. model.Variables.SelectMany(v => v.Lower)], [.. model.Variables.SelectMany(v => v.Upper)], rows),
-            Rows = [RowKind.Objective,
-                .. form.Nonlinear.Select(constraint => constraint.IsEquality ? RowKind.Equality : RowKind.Inequality)],
+            Rows = [RowKind.Objective, .. form.Nonlinear.Select(KindOf)],
             Terms = Array.ConvertAll(form.Terms, term => term.Term),
             IsConvex = form.IsConvex,
             IsDc = form.Anchoring.Length > 0,
@@ -53,11 +63,8 @@ internal static class ModelShape
             Scenarios = scenarios,
             FirstSample = FirstSample(form, centres),
             FirstThinning = FirstThinning(form, centres),
-            HasStoredCuts = form.Functions.Count > 0 && form.Functions.TrueForAll(place => place.Function.HasStoredCuts)
-                && form.IsConvex && Array.TrueForAll(form.Terms, term => term.Term.Life == CutLife.Global),
-
-            // Beyond this a second stage's data would be lost in rounding beside the decision.
-            Divergence = model.SecondStages.Count > 0 ? 1e13 : 1e20,
+            HasStoredCuts = HasStoredCuts(form),
+            Divergence = model.SecondStages.Count > 0 ? DivergenceWithStages : Divergence,
             LinearSolver = LinearMaster.Solve,
         };
     }
@@ -69,11 +76,12 @@ internal static class ModelShape
     {
         if (form.Functions.Count == 0 || !form.Functions.TrueForAll(place => place.Function.CanBeThinned))
             return 1;
-        var thinning = (long)(form.Model.Scenarios!.Count / Math.Max(FewestSolved, FewestInTail / ThinnestTail(centres)));
+        var solved = Math.Max(FewestSolved, FewestInTail / ThinnestTail(centres));
+        var thinning = (long)(form.Model.Scenarios!.Count / solved);
         return thinning < LeastThinning ? 1 : 1 << BitOperations.Log2((ulong)Math.Min(thinning, Chunk.Capacity));
     }
 
-    /// <summary>The size at which a growing sample may begin; null if a part of the scenarios cannot stand for all.</summary>
+    /// <summary>The size at which a growing sample may begin; null if some scenarios cannot stand for all.</summary>
     public static long? FirstSample(CompositeForm form, Centres centres)
     {
         if (form.Model.Scenarios is not { IsSample: true, HasProbabilities: false } || form.Functions.Count > 0
@@ -83,8 +91,21 @@ internal static class ModelShape
         }
 
         var wanted = Math.Max(SmallestTail, TailPerVariable * form.Inputs.Variables) / ThinnestTail(centres);
-        return (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(wanted, Chunk.Capacity, 1e15));
+        return (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(wanted, Chunk.Capacity, LargestFirstSample));
     }
+
+    private static string NameOf(StandardConstraint constraint)
+    {
+        var origin = constraint.Source.Origin;
+        return origin.Location is { Line: > 0 } place ? $"'{origin.Text}' (line {place.Line})" : $"'{origin.Text}'";
+    }
+
+    private static RowKind KindOf(StandardConstraint constraint) =>
+        constraint.IsEquality ? RowKind.Equality : RowKind.Inequality;
+
+    private static bool HasStoredCuts(CompositeForm form) =>
+        form.Functions.Count > 0 && form.Functions.TrueForAll(place => place.Function.HasStoredCuts)
+        && form.IsConvex && Array.TrueForAll(form.Terms, term => term.Term.Life == CutLife.Global);
 
     /// <summary>The least probability that decides a measure. A worst case, which has none, is left out.</summary>
     private static double ThinnestTail(Centres centres)

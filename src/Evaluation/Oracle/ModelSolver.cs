@@ -2,6 +2,7 @@ using System.Diagnostics;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Problems;
@@ -12,38 +13,37 @@ namespace CompositeOpt.Evaluation.Oracle;
 internal static class ModelSolver
 {
     public static async Task<SolveResult> SolveAsync(
-        CompositeForm form, IScenarioBlocks blocks, SolverOptions options, SolveHooks hooks, CancellationToken cancellation)
+        CompositeForm form, IScenarioBlocks blocks, SolverOptions options, SolveHooks hooks,
+        CancellationToken cancellation)
     {
         options.Validate();
         if (form.Model.Maximize && hooks.OnIteration is { } observe)
-            hooks = hooks with { OnIteration = iteration => observe(iteration with { Objective = 0 - iteration.Objective }) };
+            hooks = hooks with { OnIteration = iteration => observe(Negated(iteration)) };
         using var span = Solver.StartSpan();
-        var (clock, model, scenarios) = (Stopwatch.StartNew(), form.Model, form.Model.Scenarios?.Count ?? 0);
-        var (centres, load) = (new Centres(form, blocks, options.LowerModel == LowerModel.WorkingSet), 0.0);
+        var clock = Stopwatch.StartNew();
+        var model = form.Model;
+        var usesWorkingSets = options.LowerModel == LowerModel.WorkingSet;
+        var centres = new Centres(form, blocks, usesWorkingSets);
+        double load;
         ProblemShape shape;
         try
         {
             if (form.Measures.Count > 0)
-                await blocks.AskAsync(new BlockQuery(QueryKind.Load, scenarios), cancellation);
+                await blocks.AskAsync(new LoadQuery(new MeasurePoint(model.Scenarios!.Count)), cancellation);
             load = clock.Elapsed.TotalSeconds;
             KernelLookahead.Start(form, centres);
             shape = await ModelShape.OfAsync(form, blocks, centres, cancellation);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
-            var start = new Outcome(SolveStatus.Cancelled, "The solve was cancelled before any point was evaluated.",
-                [.. model.Variables.SelectMany(v => v.Start)])
-            {
-                RowValues = [double.NaN],
-                Violation = double.NaN,
-            };
-            return ResultOf(model, start, [], new Timing(clock.Elapsed.TotalSeconds, clock.Elapsed.TotalSeconds, 0));
+            var elapsed = clock.Elapsed.TotalSeconds;
+            return ResultOf(model, CancelledAtStart(model), [], new Timing(elapsed, elapsed, 0));
         }
 
         using var shared = new SharedBlocks(blocks);
         ModelOracle NewOracle() => options.Starts == 1
             ? new ModelOracle(form, blocks, centres, shape)
-            : new ModelOracle(form, shared, new Centres(form, shared, options.LowerModel == LowerModel.WorkingSet), shape);
+            : new ModelOracle(form, shared, new Centres(form, shared, usesWorkingSets), shape);
         var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks)
             .RunAsync(Environment.ProcessorCount, span, cancellation);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
@@ -56,16 +56,31 @@ internal static class ModelSolver
         return ResultOf(model, outcome, constraints, seconds) with { Measures = measures };
     }
 
+    private static Iteration Negated(Iteration iteration) => iteration with { Objective = 0 - iteration.Objective };
+
+    private static Outcome CancelledAtStart(Model model)
+    {
+        double[] start = [.. model.Variables.SelectMany(variable => variable.Start)];
+        return new Outcome(SolveStatus.Cancelled, "The solve was cancelled before any point was evaluated.", start)
+        {
+            RowValues = [double.NaN],
+            Violation = double.NaN,
+        };
+    }
+
     /// <summary>Names the second stage, if there is one, that makes the objective −∞.</summary>
     private static Outcome WithUnboundedStage(CompositeForm form, Outcome outcome, SolverOptions options)
     {
         foreach (var place in form.Functions)
         {
-            var cause = place.Function is StageFunction stage ? ScenarioOutcomes.ExplainUnbounded(stage, outcome.Point) : null;
+            if (place.Function is not StageFunction stage)
+                continue;
+            var cause = ScenarioOutcomes.ExplainUnbounded(stage, outcome.Point);
             if (cause is null)
                 continue;
 
-            // A regularised stage is always bounded, so the solver sees only an approximation that never agrees with the problem.
+            // A regularised stage is always bounded, so the solver sees only an approximation that never agrees with
+            // the problem.
             var isHidden = outcome is { Status: SolveStatus.Limit, Interruption: Interruption.None }
                 && outcome.Violation <= options.FeasibilityTolerance;
             return outcome with { Status = isHidden ? SolveStatus.Unbounded : outcome.Status, Message = cause };
@@ -77,15 +92,14 @@ internal static class ModelSolver
     private static SolveResult ResultOf(Model model, Outcome outcome, List<ConstraintValue> constraints, Timing seconds)
     {
         // Adding 0 turns −0 into 0.
-        var (sign, next) = (model.Maximize ? -1 : 1, 0);
+        var sign = model.Maximize ? -1 : 1;
         return new SolveResult
         {
             Status = outcome.Status,
             Message = outcome.Message,
             Objective = (sign * outcome.RowValues[0]) + 0.0,
             Maximize = model.Maximize,
-            Variables =
-                [.. model.Variables.Select(v => new VariableValue(v.Name, v.IsVector, outcome.Point[next..(next += v.Size)]))],
+            Variables = ValuesOf(model, outcome.Point),
             Violation = outcome.Violation,
             Stationarity = outcome.Stationarity,
             Bound = (sign * outcome.LowerBound) + 0.0,
@@ -97,5 +111,18 @@ internal static class ModelSolver
             Seconds = seconds,
             Warnings = model.Warnings,
         };
+    }
+
+    private static List<VariableValue> ValuesOf(Model model, double[] point)
+    {
+        List<VariableValue> values = [];
+        var first = 0;
+        foreach (var variable in model.Variables)
+        {
+            values.Add(new VariableValue(variable.Name, variable.IsVector, point[first..(first + variable.Size)]));
+            first += variable.Size;
+        }
+
+        return values;
     }
 }

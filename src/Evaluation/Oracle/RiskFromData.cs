@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
@@ -7,16 +8,21 @@ using CompositeOpt.Modeling.Expressions.Measures;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
-/// <summary>Makes a risk measure that needs the scenarios' data, as the Wasserstein ball does. They travel once for it.</summary>
+/// <summary>
+/// Makes a risk measure that needs the scenarios' data, as the Wasserstein ball does. They travel once for it.
+/// </summary>
 internal static class RiskFromData
 {
     public static async Task<RiskMeasure> MakeAsync(CompositeForm form, Node measure, BlockOutcomes outcomes)
     {
-        var (operation, count) = ((WorstCaseMeasure)measure.Operation, outcomes.Summary.Count);
-        var chunks = CopiedRows.Chunks(form, await outcomes.AskAsync(QueryKind.Rows, []));
+        var operation = (WorstCaseMeasure)measure.Operation;
+        var count = outcomes.Summary.Count;
+        var rows = await outcomes.AskAsync(new RowsQuery(outcomes.At));
+        var chunks = rows.ToChunks(CopiedRows.ChunkRows);
         double[] ValuesOf(Node expression)
         {
-            var (run, values) = (new Kernel([expression]).Bind([]), new double[count]);
+            var run = new Kernel([expression]).Bind([]);
+            var values = new double[count];
             foreach (var chunk in chunks)
                 run.Store(chunk, values.AsSpan((int)chunk.First));
 
@@ -29,7 +35,8 @@ internal static class RiskFromData
         }
 
         var graph = new Graph();
-        var probabilities = ValuesOf(form.ProbabilityColumn is { } column ? graph.Column(column) : graph.Constant(1.0 / count));
+        var probability = form.ProbabilityColumn is { } column ? graph.Column(column) : graph.Constant(1.0 / count);
+        var probabilities = ValuesOf(probability);
         var data = measure.Arguments.Skip(1 + operation.Signature!.Constants.Length);
         return operation.Risk(measure, [.. data.Select(ValuesOf)], probabilities);
     }

@@ -7,7 +7,7 @@ namespace CompositeOpt.Evaluation.Oracle;
 /// <summary>The cuts of a form's terms, from a sweep that has all the measures that they need.</summary>
 internal sealed class SweepCuts
 {
-    // A vertex of the master problem has about one active piece for each variable.
+    /// <summary>The most pieces that get a cut: twice what is active at a vertex of the master problem.</summary>
     private const int PiecesPerVariable = 2;
 
     private readonly CompositeForm form;
@@ -17,10 +17,18 @@ internal sealed class SweepCuts
 
     public SweepCuts(CompositeForm form, MeasureSweep sweep)
     {
-        (this.form, this.sweep, roots) = (form, sweep, sweep.Evaluate(form.TermKernels));
+        this.form = form;
+        this.sweep = sweep;
+        roots = sweep.Evaluate(form.TermKernels);
+
+        // The roots are the terms, and then the pieces of each in turn.
         firstPiece = new int[form.Terms.Length];
-        for (int term = 0, next = form.Terms.Length; term < firstPiece.Length; next += form.Terms[term++].Pieces.Length)
+        var next = form.Terms.Length;
+        for (var term = 0; term < firstPiece.Length; term++)
+        {
             firstPiece[term] = next;
+            next += form.Terms[term].Pieces.Length;
+        }
     }
 
     /// <summary>A cut of each term, and then those of the highest pieces.</summary>
@@ -40,7 +48,8 @@ internal sealed class SweepCuts
 
     public Cut Of(CutSource source)
     {
-        var (term, factor) = (form.Terms[source.Term], form.Terms[source.Term].Summand.Factor);
+        var term = form.Terms[source.Term];
+        var factor = term.Summand.Factor;
         var found = term.Group is { } group
             ? sweep.Values[term.Measures[^1]]!.Groups[group]
             : roots(source.Piece == 0 ? source.Term : firstPiece[source.Term] + source.Piece - 1);
@@ -51,7 +60,7 @@ internal sealed class SweepCuts
         return new Cut(source.Term, factor * value, slope) { Piece = source.Piece };
     }
 
-    /// <summary>The highest piece is the term's own cut. A lower one with no finite slope does the term no harm.</summary>
+    /// <summary>The highest piece is the term's own cut. A lower one with no finite slope is left out.</summary>
     private IEnumerable<Cut> RunnersUp(int term) => Enumerable.Range(1, form.Terms[term].Pieces.Length)
         .Select(piece => Of(new CutSource(term, piece)))
         .OrderByDescending(cut => cut.Value)

@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Splitting;
@@ -28,16 +29,16 @@ internal static class UndefinedPoint
         {
             foreach (var measure in form.Measures)
             {
-                if (sweep.Values[measure.Index]?.Whole is not { } whole
-                    || (inSlopes ? whole.Slope.IsFinite() : double.IsFinite(whole.Value)))
+                var whole = sweep.Values[measure.Index]?.Whole;
+                if (whole is null || (inSlopes ? whole.Slope.IsFinite() : double.IsFinite(whole.Value)))
                     continue;
 
-                // An answer is the first scenario at fault, followed by its columns.
-                var query = sweep.Query(measure) with { Kind = QueryKind.Fault, Parameters = [inSlopes ? int.MaxValue : 1] };
-                if (Array.Find(await blocks.AskAsync(query, cancellation), answer => answer.Length > 0) is not { } found)
+                var query = new FaultQuery(sweep.PointOf(measure), Outputs: inSlopes ? int.MaxValue : 1);
+                var scenario = (await blocks.AskAsync(query, cancellation)).First;
+                if (scenario is null)
                     continue;
-                var where = $" in {form.Model.Scenarios!.Describe((long)found[0])}";
-                if (Locate(form, [measure.Node[0]], sweep, found[1..], inSlopes, where) is { } fault)
+                var where = $" in {form.Model.Scenarios!.Describe(scenario.Index)}";
+                if (Locate(form, [measure.Node[0]], sweep, scenario.Columns, inSlopes, where) is { } fault)
                     return fault;
             }
 
@@ -57,14 +58,17 @@ internal static class UndefinedPoint
             var function = node.Operation as Function ?? (node.Operation as TangentOf)?.Function;
             var arguments = function is null ? [] : Array.ConvertAll(node.Arguments, argument => values[argument]);
             values[node] = function?.Evaluate(arguments) ?? LeafValue(form, node, sweep, columns);
-            if (inSlopes ? function is null || HasFinitePartials(node, function, arguments) : double.IsFinite(values[node]))
+            var isDefined = inSlopes
+                ? function is null || HasFinitePartials(node, function, arguments)
+                : double.IsFinite(values[node]);
+            if (isDefined)
                 continue;
 
             var origin = node.Graph.OriginOf(node) ?? OriginOfFirstUser(node, roots);
             var fault = $"'{origin?.Text ?? node.Operation.Name}' {(inSlopes ? "has no derivative" : "is undefined")}";
-            var operands = string.Join(" and ", arguments.Select(argument => Invariant($"{argument:G6}")));
-            var detail = where + (arguments.Length is 1 or 2 ? $", where {node.Operation.Name} is applied to {operands}" : "");
-            var cause = node.DependsOn(Dependence.Decision) ? $"{fault} at the start{detail}. {Advice}" : fault + detail;
+            var detail = where + Operands(node, arguments);
+            var movesWithStart = node.DependsOn(Dependence.Decision);
+            var cause = movesWithStart ? $"{fault} at the start{detail}. {Advice}" : fault + detail;
             var isStage = form.FunctionOf(node)?.Function is StageFunction;
             return new InputException(isStage ? $"{cause.TrimEnd('.')}. {StageAdvice}" : cause, origin?.Location);
         }
@@ -72,14 +76,22 @@ internal static class UndefinedPoint
         return null;
     }
 
-    private static double LeafValue(CompositeForm form, Node leaf, MeasureSweep sweep, double[] columns) => leaf.Operation switch
+    /// <summary>A clause that gives a function's arguments, if it has one or two.</summary>
+    private static string Operands(Node node, double[] arguments)
     {
-        _ when form.FunctionOf(leaf) is { } place => columns[place.FirstColumn],
-        Measure => sweep.Inputs[form.Inputs.Variables + form.MeasureOf(leaf).Index],
-        _ when leaf.Operation == Leaf.Column => columns[leaf.Index],
-        _ when leaf.Operation == Leaf.Anchor => sweep.Inputs[form.Inputs.Anchors + leaf.Index],
-        _ => leaf.IsConstant ? leaf.Value : sweep.Centre[leaf.Index],
-    };
+        var operands = string.Join(" and ", arguments.Select(argument => Invariant($"{argument:G6}")));
+        return arguments.Length is 1 or 2 ? $", where {node.Operation.Name} is applied to {operands}" : "";
+    }
+
+    private static double LeafValue(CompositeForm form, Node leaf, MeasureSweep sweep, double[] columns) =>
+        leaf.Operation switch
+        {
+            _ when form.FunctionOf(leaf) is { } place => columns[place.FirstColumn],
+            Measure => sweep.Inputs[form.Inputs.Variables + form.MeasureOf(leaf).Index],
+            _ when leaf.Operation == Leaf.Column => columns[leaf.Index],
+            _ when leaf.Operation == Leaf.Anchor => sweep.Inputs[form.Inputs.Anchors + leaf.Index],
+            _ => leaf.IsConstant ? leaf.Value : sweep.Centre[leaf.Index],
+        };
 
     private static Origin? OriginOfFirstUser(Node node, Node[] roots) => Graph.Reachable(roots)
         .Where(user => user.Id > node.Id && Graph.Reachable([user]).Contains(node))

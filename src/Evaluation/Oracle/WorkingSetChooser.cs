@@ -1,52 +1,73 @@
 using System.Numerics;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
 /// <summary>
-/// Chooses the scenarios that matter to a tail measure near a point: its tail there, and a margin. The measure restricted to them
-/// is a lower model, which is exact at the point and for as long as no other scenario enters the tail.
+/// Chooses the scenarios that matter to a tail measure near a point: its tail there, and a margin. The measure
+/// restricted to them is a lower model, which is exact at the point and until another scenario enters the tail.
 /// </summary>
 internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks blocks, double tail)
 {
-    /// <summary>The most numbers in a working set that travels. A larger one stays in its blocks.</summary>
+    /// <summary>The most numbers in a working set that travels, 32 MiB. A larger one stays in its blocks.</summary>
     private const long LargestCopy = 1 << 22;
 
+    /// <summary>Among no more scenarios than half a chunk, a full pass costs less than choosing would.</summary>
+    private const int MostScenariosWithout = Chunk.Capacity / 2;
+
+    /// <summary>A working set with more of the probability than this saves too little of a full pass.</summary>
+    private const double LargestMass = 0.25;
+
+    /// <summary>
+    /// The scenarios beyond the tail that a set holds at least. About one for each variable ties at the tail's edge
+    /// at a solution, and several times as many come near it.
+    /// </summary>
     private const int SmallestMargin = 256, MarginPerVariable = 4;
 
     /// <summary>How many times larger than expected a guessed set may be.</summary>
     private const double Leeway = 4;
 
-    // A wider margin lets a working set serve longer steps, but makes each null step dearer.
+    /// <summary>
+    /// A set is so many times its tail. A wider margin serves longer steps, but makes each null step dearer, so the
+    /// multiple falls once the tail holds more than <see cref="LargeTail"/> scenarios.
+    /// </summary>
     private const double Tails = 4, TailsWhenLarge = 1.75, LargeTail = 1000;
 
-    // With this many of its scenarios in the working set, a pilot places the edge to within about 7% of the set's size.
+    /// <summary>With so many scenarios in the set, a pilot places the edge to about 7% of the set's size.</summary>
     private const int PilotTail = 200;
 
-    public bool Suits(long scenarios) => scenarios > Chunk.Capacity / 2 && Mass(scenarios) <= 0.25;
+    /// <summary>A pilot pays only if all the scenarios are at least this many times its own.</summary>
+    private const int LeastPilotRatio = 3;
 
-    /// <summary>Null if ties or weights leave no small set that holds the tail, or if some outcome is undefined.</summary>
-    public async Task<ScenarioView?> ChooseAsync(BlockQuery query, CancellationToken cancellation)
+    public bool Suits(long scenarios) => scenarios > MostScenariosWithout && Mass(scenarios) <= LargestMass;
+
+    /// <summary>Null if ties or weights leave no small set that holds the tail, or some outcome is undefined.</summary>
+    public async Task<ScenarioView?> ChooseAsync(MeasurePoint at, CancellationToken cancellation)
     {
-        var (scenarios, mass) = (query.ScenarioLimit, Mass(query.ScenarioLimit));
+        var scenarios = at.ScenarioLimit;
+        var mass = Mass(scenarios);
         var pilot = (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(PilotTail / mass, Chunk.Capacity));
 
-        // The edge among the leading scenarios spares storing every value. It is only a guess, which the count then confirms.
-        if (form.ProbabilityColumn is null && 3 * pilot <= scenarios
-            && await EdgeAsync(query with { ScenarioLimit = pilot }, mass, cancellation) is [var guess, var reaching]
-            && reaching <= pilot / 2)
+        // The edge among the leading scenarios spares storing every value. It is a guess, which the count confirms.
+        var hasPilot = form.ProbabilityColumn is null && LeastPilotRatio * pilot <= scenarios;
+        var guess = hasPilot ? await EdgeAsync(at with { ScenarioLimit = pilot }, mass, cancellation) : null;
+        if (guess is not null && LeavesOutHalf(guess, pilot))
         {
-            var guessed = await SelectAsync(query, guess, mass * scenarios, cancellation);
+            var guessed = await SelectAsync(at, guess.Value, mass * scenarios, cancellation);
             if (guessed.Count > tail * scenarios && guessed.Count <= Leeway * mass * scenarios)
                 return guessed;
         }
 
-        return await EdgeAsync(query, mass, cancellation) is [var edge, var count] && count <= scenarios / 2
-            ? await SelectAsync(query, edge, count, cancellation)
+        var edge = await EdgeAsync(at, mass, cancellation);
+        return edge is not null && LeavesOutHalf(edge, scenarios)
+            ? await SelectAsync(at, edge.Value, edge.Reaching, cancellation)
             : null;
     }
+
+    private static bool LeavesOutHalf(TailEdge edge, long scenarios) => edge.Reaching <= scenarios / 2;
 
     /// <summary>The probability that a working set should hold.</summary>
     private double Mass(long scenarios)
@@ -57,29 +78,32 @@ internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks bloc
     }
 
     /// <inheritdoc cref="BlockOutcomes.EdgeAsync"/>
-    private async Task<double[]> EdgeAsync(BlockQuery query, double mass, CancellationToken cancellation) =>
-        BlockLayout.Asked(blocks.Ranges, query) == 1
-            ? (await blocks.AskAsync(query with { Kind = QueryKind.Edge, Parameters = [mass] }, cancellation))[0]
-            : await BlockOutcomes.EdgeAsync(form, ScenarioView.All(blocks, query), query, mass, cancellation);
+    private async Task<TailEdge?> EdgeAsync(MeasurePoint at, double mass, CancellationToken cancellation) =>
+        BlockLayout.Asked(blocks.Ranges, at.ScenarioLimit) == 1
+            ? (await blocks.AskAsync(new EdgeQuery(at, mass), cancellation)).Edge
+            : await BlockOutcomes.EdgeAsync(form, ScenarioView.All(blocks, at), at, mass, cancellation);
 
-    /// <summary>The scenarios that reach an edge: a copy if they are few enough, and else a view of them in their blocks.</summary>
-    private async Task<ScenarioView> SelectAsync(BlockQuery query, double edge, double expected, CancellationToken cancellation)
+    /// <summary>The scenarios that reach an edge: a copy if they are few enough, and else a view of them.</summary>
+    private async Task<ScenarioView> SelectAsync(
+        MeasurePoint at, double edge, double expected, CancellationToken cancellation)
     {
-        var selection = new Selection(query.Inputs, query.Smoothing, edge);
-        Task<double[][]> AskAsync(BlockQuery asked, CancellationToken token) =>
-            blocks.AskAsync(asked with { Within = selection }, token);
+        var selection = new Selection(at.Inputs, at.Smoothing, edge);
+        var allRows = new RowsQuery(at) { Within = selection };
+        var mostRows = LargestCopy / Math.Max(form.ChunkColumns, 1);
 
         // A set that is likely to travel comes with its count, which saves a round.
-        var mostRows = LargestCopy / Math.Max(form.ChunkColumns, 1);
-        var answers = await AskAsync(expected <= mostRows
-            ? query with { Kind = QueryKind.Rows, Parameters = [Math.Min(Leeway * expected, mostRows)] }
-            : query with { Kind = QueryKind.Count }, cancellation);
-        var count = CopiedRows.Count(answers);
+        var rows = expected <= mostRows
+            ? await blocks.AskAsync(allRows with { Most = Math.Min(Leeway * expected, mostRows) }, cancellation)
+            : null;
+        var count = rows?.Count ?? await CountAsync(at, selection, cancellation);
         if (count > mostRows)
-            return new ScenarioView(count, AskAsync) { Edge = edge };
+            return ScenarioView.Within(blocks, selection, count);
 
-        if (!CopiedRows.AreComplete(answers))
-            answers = await AskAsync(query with { Kind = QueryKind.Rows, Parameters = [] }, cancellation);
-        return CopiedRows.View(form, answers, blocks.Pool) with { Edge = edge };
+        if (rows is not { IsComplete: true })
+            rows = await blocks.AskAsync(allRows, cancellation);
+        return new CopiedRows(form, rows, edge, blocks.Pool);
     }
+
+    private async Task<long> CountAsync(MeasurePoint at, Selection selection, CancellationToken cancellation) =>
+        (await blocks.AskAsync(new CountQuery(at) { Within = selection }, cancellation)).Count;
 }

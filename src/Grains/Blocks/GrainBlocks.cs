@@ -1,56 +1,67 @@
 using System.Diagnostics;
 using CompositeOpt.Contracts.Blocks;
 using CompositeOpt.Evaluation.Blocks;
-using CompositeOpt.Grains.Jobs;
+using CompositeOpt.Evaluation.Blocks.Queries;
+using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Scenarios;
 using Microsoft.Extensions.Logging;
 
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
-/// The blocks of a run, reached as grains. A call that fails is made again, on another silo once the membership has changed, so
-/// the solver above never learns of a failure.
+/// The blocks of a run, reached as grains. A call that fails is made again, on another silo once the membership has
+/// changed, so the solver above never learns of a failure.
 /// </summary>
-/// <param name="run">The run's key.</param>
-/// <param name="ranges">The scenarios of each block.</param>
-/// <param name="host">The silo of the coordinator.</param>
+/// <param name="form">The form that the blocks evaluate.</param>
+/// <param name="places">Where the blocks are.</param>
+/// <param name="pool">The threads of the coordinator's silo.</param>
+/// <param name="log">The run's log.</param>
 /// <param name="aborted">Ends every query, even one that the solver makes with no token of its own.</param>
-internal sealed partial class GrainBlocks(string run, IReadOnlyList<ScenarioRange> ranges, RunHost host, CancellationToken aborted)
+internal sealed partial class GrainBlocks(
+    CompositeForm form, BlockPlaces places, ComputePool pool, ILogger log, CancellationToken aborted)
     : IScenarioBlocks
 {
     /// <summary>More calls than this at once would wait in queues for longer than their timeout.</summary>
     private const int MostCallsInFlight = 4096;
 
+    /// <summary>Half of the time for which Orleans refuses a connection that has failed.</summary>
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
 
-    private readonly ILogger log = host.Log;
-    private readonly Lock gate = new();
-    private Layout layout = new(MembershipVersion.MinValue, new SiloAddress[ranges.Count], new IScenarioGrain[ranges.Count]);
+    /// <summary>The least time between two warnings. All the blocks of a lost silo fail at once.</summary>
+    private static readonly TimeSpan WarningInterval = TimeSpan.FromSeconds(5);
+
     private long rounds;
     private long calls;
     private long bytesSent;
     private long bytesReceived;
-    private long complained;
+    private long warned;
 
-    public IReadOnlyList<ScenarioRange> Ranges => ranges;
+    public IReadOnlyList<ScenarioRange> Ranges => places.Ranges;
 
-    public ComputePool Pool => host.Pool;
+    public ComputePool Pool => pool;
 
-    public Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation) =>
-        (Task<double[][]>)OwnThread.Keep(AskAllAsync(query, cancellation));
+    public async Task<TAnswer> AskAsync<TAnswer>(BlockQuery<TAnswer> query, CancellationToken cancellation)
+        where TAnswer : BlockAnswer<TAnswer>
+    {
+        var asking = AskAllAsync(query, cancellation);
+        await OwnThread.Keep(asking);
+        return BlockAnswer.MergeAll(Array.ConvertAll(await asking, wire => query.ReadAnswer(wire, form)));
+    }
 
     /// <summary>
     /// Logs what the run's queries have cost. The bytes are those of queries and answers, without Orleans' headers.
     /// </summary>
-    public void LogTraffic() => LogTraffic(run, ranges.Count, rounds, calls, bytesSent, bytesReceived);
+    public void LogTraffic() => LogTraffic(log, places.Run, Ranges.Count, rounds, calls, bytesSent, bytesReceived);
 
+    /// <summary>The answer of each block, as it travelled.</summary>
     private async Task<double[][]> AskAllAsync(BlockQuery query, CancellationToken cancellation)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, aborted);
         stop.Token.ThrowIfCancellationRequested();
 
-        var asked = BlockLayout.Asked(ranges, query);
-        var round = new Round(new BlockRequest(Interlocked.Increment(ref rounds), query.ToBytes(), Activity.Current?.Id), asked);
+        var asked = BlockLayout.Asked(Ranges, query.At.ScenarioLimit);
+        var number = Interlocked.Increment(ref rounds);
+        var round = new Round(new BlockRequest(number, query.ToBytes(), Activity.Current?.Id), asked);
         var callers = new Task[Math.Min(asked, MostCallsInFlight)];
         for (var i = 0; i < callers.Length; i++)
             callers[i] = AskInTurnAsync(round, stop.Token);
@@ -79,9 +90,9 @@ internal sealed partial class GrainBlocks(string run, IReadOnlyList<ScenarioRang
 
     private async Task AskInTurnAsync(Round round, CancellationToken stop)
     {
-        while (round.TryTake(out var block))
+        for (var block = round.Take(); block < round.Replies.Length; block = round.Take())
         {
-            var grain = GrainOf(block);
+            var grain = places.GrainOf(block);
             while (round.Replies[block] is null)
             {
                 stop.ThrowIfCancellationRequested();
@@ -93,9 +104,9 @@ internal sealed partial class GrainBlocks(string run, IReadOnlyList<ScenarioRang
                 }
                 catch (Exception error) when (!stop.IsCancellationRequested)
                 {
-                    Complain(block, error);
+                    Warn(block, error);
                     await Task.Delay(RetryDelay, stop).ConfigureAwait(false);
-                    grain = GrainOf(block);
+                    grain = places.GrainOf(block);
                 }
             }
         }
@@ -106,58 +117,28 @@ internal sealed partial class GrainBlocks(string run, IReadOnlyList<ScenarioRang
         for (var block = 0; block < round.Taken; block++)
         {
             if (round.Replies[block] is null)
-                GrainOf(block).AbandonAsync(round.Request.Round).Ignore();
+                places.GrainOf(block).AbandonAsync(round.Request.Round).Ignore();
         }
     }
 
-    private IScenarioGrain GrainOf(int block)
+    private void Warn(int block, Exception error)
     {
-        var members = host.Membership.CurrentSnapshot;
-        lock (gate)
-        {
-            if (members.Version > layout.Version)
-                layout = Spread(members);
-            return layout.Grains[block];
-        }
+        var last = Interlocked.Read(ref warned);
+        if (Stopwatch.GetElapsedTime(last) <= WarningInterval)
+            return;
+
+        var replaced = Interlocked.CompareExchange(ref warned, Stopwatch.GetTimestamp(), last);
+        if (replaced == last)
+            LogRetry(log, places.Run, block, error.Message);
     }
 
-    // A grain that has lost its block to another silo is collected when it has been idle, or when the run is released.
-    private Layout Spread(ClusterMembershipSnapshot members)
-    {
-        var silos = members.ActiveSilos();
-        if (silos.Length == 0)
-            return layout.Version == MembershipVersion.MinValue
-                ? throw new SiloUnavailableException("No silo is active.")
-                : layout;
-
-        // Each run begins its deal at another silo, or else every job of one block would land on the same.
-        var first = (int)((uint)run.GetHashCode(StringComparison.Ordinal) % silos.Length);
-        var homes = BlockSpread.Rebalance(layout.Homes, [.. silos[first..], .. silos[..first]]);
-        LogSpread(run, homes.Length, silos.Length);
-        return new Layout(members.Version, homes, [.. homes.Select((home, block) => home.Equals(layout.Homes[block])
-            ? layout.Grains[block]
-            : host.Grains.GetGrain<IScenarioGrain>(new BlockKey(run, ranges[block], home).ToString()))]);
-    }
-
-    private void Complain(int block, Exception error)
-    {
-        var last = Interlocked.Read(ref complained);
-        if (Stopwatch.GetElapsedTime(last) > TimeSpan.FromSeconds(5)
-            && Interlocked.CompareExchange(ref complained, Stopwatch.GetTimestamp(), last) == last)
-            LogRetry(run, block, error.Message);
-    }
-
-    [LoggerMessage(LogLevel.Information, "Run {Run} has {Blocks} blocks on {Silos} silos")]
-    private partial void LogSpread(string run, int blocks, int silos);
-
-    [LoggerMessage(LogLevel.Information,
-        "Run {Run} asked {Blocks} blocks in {Rounds} rounds and {Calls} calls, with {BytesSent} bytes out and {BytesReceived} back")]
-    private partial void LogTraffic(string run, int blocks, long rounds, long calls, long bytesSent, long bytesReceived);
+    [LoggerMessage(LogLevel.Information, "Run {Run} asked {Blocks} blocks in {Rounds} rounds and {Calls} calls, "
+        + "with {BytesSent} bytes out and {BytesReceived} back")]
+    private static partial void LogTraffic(
+        ILogger log, string run, int blocks, long rounds, long calls, long bytesSent, long bytesReceived);
 
     [LoggerMessage(LogLevel.Warning, "Run {Run} asks block {Block} again: {Reason}")]
-    private partial void LogRetry(string run, int block, string reason);
-
-    private sealed record Layout(MembershipVersion Version, SiloAddress[] Homes, IScenarioGrain[] Grains);
+    private static partial void LogRetry(ILogger log, string run, int block, string reason);
 
     private sealed class Round(BlockRequest request, int blocks)
     {
@@ -170,11 +151,8 @@ internal sealed partial class GrainBlocks(string run, IReadOnlyList<ScenarioRang
 
         public int Taken => Math.Min(Volatile.Read(ref taken), Replies.Length);
 
-        public bool TryTake(out int block)
-        {
-            block = faulted ? Replies.Length : Interlocked.Increment(ref taken) - 1;
-            return block < Replies.Length;
-        }
+        /// <summary>The next block to ask. It lies past the last when none is left, or once one has faulted.</summary>
+        public int Take() => faulted ? Replies.Length : Interlocked.Increment(ref taken) - 1;
 
         public void Record(int block, BlockReply reply)
         {

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Scenarios;
 
@@ -13,8 +14,8 @@ internal sealed class HeadStart : IDisposable
     private bool isOver;
 
     /// <summary>
-    /// Begins to load, on all threads but the one that starts the silo. Grains begin with the first block, so this begins with
-    /// the last.
+    /// Begins to load, on all threads but the one that starts the silo. Grains begin with the first block, so this
+    /// begins with the last.
     /// </summary>
     public HeadStart(CompositeForm form, IReadOnlyList<ScenarioRange> ranges, int threads)
     {
@@ -24,12 +25,13 @@ internal sealed class HeadStart : IDisposable
     }
 
     /// <summary>
-    /// The block for some scenarios, once it has loaded; null if it was not begun. No more are begun after the first call.
+    /// The block for some scenarios, once it has loaded; null if it was not begun. None is begun after the first call.
     /// </summary>
     public ScenarioBlock? Take(ScenarioRange range)
     {
         End();
-        return begun.TryRemove(range, out var block) ? block.GetAwaiter().GetResult() : null;
+        begun.TryRemove(range, out var block);
+        return block?.GetAwaiter().GetResult();
     }
 
     public void Dispose()
@@ -37,10 +39,17 @@ internal sealed class HeadStart : IDisposable
         End();
         foreach (var range in begun.Keys)
         {
-            if (begun.TryRemove(range, out var block))
-                block.ContinueWith(loaded => loaded.Result.Dispose(), CancellationToken.None,
-                    TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+            begun.TryRemove(range, out var block);
+            block?.ContinueWith(loaded => loaded.Result.Dispose(), CancellationToken.None,
+                TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
         }
+    }
+
+    private static ScenarioBlock Loaded(CompositeForm form, ScenarioRange range)
+    {
+        var block = new ScenarioBlock(form, range);
+        block.Answer(new LoadQuery(new MeasurePoint(form.Model.Scenarios!.Count)), CancellationToken.None);
+        return block;
     }
 
     private void End()
@@ -56,14 +65,11 @@ internal sealed class HeadStart : IDisposable
             Task<ScenarioBlock> loading;
             lock (gate)
             {
-                if (isOver || !waiting.TryPop(out var range))
+                if (isOver || waiting.Count == 0)
                     return;
-                begun[range] = loading = new Task<ScenarioBlock>(() =>
-                {
-                    var block = new ScenarioBlock(form, range);
-                    block.Answer(new BlockQuery(QueryKind.Load, form.Model.Scenarios!.Count), CancellationToken.None);
-                    return block;
-                });
+                var range = waiting.Pop();
+                loading = new Task<ScenarioBlock>(() => Loaded(form, range));
+                begun[range] = loading;
             }
 
             loading.RunSynchronously(TaskScheduler.Default);

@@ -3,7 +3,6 @@ using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Storage;
-using CompositeOpt.Grains.Jobs;
 using CompositeOpt.Grains.Tables;
 
 namespace CompositeOpt.Grains.Blocks;
@@ -12,9 +11,11 @@ namespace CompositeOpt.Grains.Blocks;
 internal sealed record HostedRun(string Key, CompositeForm Form, CancellationToken Released);
 
 /// <summary>
-/// The runs that have a coordinator or blocks on this silo. One is forgotten when it is released, or when the last has left.
+/// The runs that have a coordinator or blocks on this silo. One is forgotten when it is released, or when the last of
+/// them has left.
 /// </summary>
-internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks, JobPolicy policy)
+internal sealed class HostedRuns(
+    IGrainFactory grains, ChunkStore chunks, IReadOnlyDictionary<string, Simulator> simulators)
 {
     private readonly Dictionary<string, Entry> entries = [];
 
@@ -28,7 +29,12 @@ internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks, JobPol
     {
         lock (entries)
         {
-            if (entries.TryGetValue(run.Key, out var entry) && entry.Released.Token == run.Released && --entry.Members == 0)
+            // The run may have been released since, and joined anew under the same key.
+            var entry = entries.GetValueOrDefault(run.Key);
+            if (entry?.Released.Token != run.Released)
+                return;
+            entry.Members--;
+            if (entry.Members == 0)
                 entries.Remove(run.Key);
         }
     }
@@ -37,8 +43,8 @@ internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks, JobPol
     {
         lock (entries)
         {
-            if (entries.Remove(run, out var entry))
-                _ = entry.Released.CancelAsync();
+            entries.Remove(run, out var entry);
+            _ = entry?.Released.CancelAsync();
         }
     }
 
@@ -51,11 +57,11 @@ internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks, JobPol
 
     private async Task<HostedRun> JoinAsync(string run, Func<Task<CompositeForm>> load)
     {
-        Entry? entry;
+        Entry entry;
         lock (entries)
         {
-            if (!entries.TryGetValue(run, out entry))
-                entries[run] = entry = new Entry(load());
+            entry = entries.GetValueOrDefault(run) ?? new Entry(load());
+            entries[run] = entry;
             entry.Members++;
         }
 
@@ -79,7 +85,7 @@ internal sealed class HostedRuns(IGrainFactory grains, ChunkStore chunks, JobPol
     {
         var model = await grains.GetGrain<ICoordinatorGrain>(RunKey.JobOf(run)).GetModelAsync(run)
             ?? throw new InvalidOperationException($"The run {run} is over.");
-        return await OwnThread.RunAsync(() => CompositeForm.Of(ModelFormat.Read(model, chunks.Fetch), policy.Simulators));
+        return await OwnThread.RunAsync(() => CompositeForm.Of(ModelFormat.Read(model, chunks.Fetch), simulators));
     }
 
     private sealed record Entry(Task<CompositeForm> Form)

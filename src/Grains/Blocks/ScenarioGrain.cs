@@ -3,7 +3,7 @@ using CompositeOpt.Contracts.Blocks;
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Core.Telemetry;
 using CompositeOpt.Evaluation.Blocks;
-using CompositeOpt.Grains.Jobs;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Grains.Tables;
 using Orleans.Concurrency;
 
@@ -13,7 +13,8 @@ namespace CompositeOpt.Grains.Blocks;
 /// Hosts one <see cref="ScenarioBlock"/>. It stores nothing: the block is a cache that any activation can rebuild.
 /// </summary>
 [GrainType("compositeopt.scenarios"), Reentrant, KeyedSiloPlacement]
-internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, ComputePool pool) : Grain, IScenarioGrain
+internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, ComputePool pool)
+    : Grain, IScenarioGrain
 {
     /// <summary>Well within the response timeout, and the time after which Orleans warns of a slow call.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
@@ -49,7 +50,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
         if (!undelivered.TryGetValue(request.Round, out var work))
         {
             var unwanted = CancellationTokenSource.CreateLinkedTokenSource(run.Released);
-            undelivered[request.Round] = work = new Work(StartAfter(latest, request, unwanted.Token), unwanted);
+            work = new Work(StartAfter(latest, request, unwanted.Token), unwanted);
+            undelivered[request.Round] = work;
             latest = work.Reply;
         }
 
@@ -63,13 +65,18 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
         return await work.Reply;
     }
 
-    public Task AbandonAsync(long round) =>
-        undelivered.Remove(round, out var work) ? work.Unwanted.CancelAsync() : Task.CompletedTask;
+    public Task AbandonAsync(long round)
+    {
+        undelivered.Remove(round, out var work);
+        return work?.Unwanted.CancelAsync() ?? Task.CompletedTask;
+    }
 
     // A block takes one query at a time.
-    private Task<BlockReply> StartAfter(Task previous, BlockRequest request, CancellationToken unwanted) => previous.IsCompleted
-        ? pool.RunAsync(() => Compute(request, unwanted))
-        : previous.ContinueWith(_ => pool.RunAsync(() => Compute(request, unwanted)), TaskScheduler.Default).Unwrap();
+    private Task<BlockReply> StartAfter(Task previous, BlockRequest request, CancellationToken unwanted)
+    {
+        Task<BlockReply> Start() => pool.RunAsync(() => Compute(request, unwanted));
+        return previous.IsCompleted ? Start() : previous.ContinueWith(_ => Start(), TaskScheduler.Default).Unwrap();
+    }
 
     private BlockReply Compute(BlockRequest request, CancellationToken unwanted)
     {
@@ -79,7 +86,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
             unwanted.ThrowIfCancellationRequested();
             block ??= residents.GetValueOrDefault(RunKey.JobOf(key.Run))?.HeadStart.Take(key.Range)
                 ?? new ScenarioBlock(run.Form, key.Range);
-            return new BlockReply(new Numbers(block.Answer(BlockQuery.FromBytes(request.Query), unwanted)), null);
+            var answer = block.Answer(QueryWire.Read(request.Query, run.Form), unwanted);
+            return new BlockReply(new Numbers(answer.ToWire()), null);
         }
         catch (StorageUnavailableException)
         {
@@ -100,8 +108,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
 
     private Activity? StartSpan(string? parent) => parent is null
         ? null
-        : SolverTelemetry.Source.StartActivity(
-            "scenario grain", ActivityKind.Server, parent)?.SetTag("compositeopt.silo", key.Silo.Endpoint.ToString());
+        : SolverTelemetry.Source.StartActivity("scenario grain", ActivityKind.Server, parent)
+            ?.SetTag("compositeopt.silo", key.Silo.Endpoint.ToString());
 
     private void DropBlock()
     {

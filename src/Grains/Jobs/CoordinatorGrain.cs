@@ -5,6 +5,7 @@ using CompositeOpt.Evaluation.Simulation;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Blocks;
+using CompositeOpt.Grains.Storage;
 using CompositeOpt.Modeling.Results;
 using Microsoft.Extensions.Logging;
 

@@ -20,10 +20,11 @@ internal sealed record RunStart(
     string Key, JobRecord Job, byte[]? Model, byte[]? Snapshot, ResidentJob? Resident, IterationLog Iterations);
 
 /// <summary>
-/// One start of a job: the solver's loops on a thread of their own, so that the coordinator stays free to answer. A run stores
-/// nothing itself, but calls its coordinator. If it cannot deliver its outcome it simply ends, and the job is started again.
+/// One start of a job: the solver's loops on a thread of their own, so that the coordinator stays free to answer. A run
+/// stores nothing itself, but calls its coordinator. If it cannot deliver its outcome it simply ends, and the job is
+/// started again.
 /// </summary>
-[SuppressMessage("Design", "CA1001", Justification = "Its token sources have no timer, and are in use until its thread ends.")]
+[SuppressMessage("Design", "CA1001", Justification = "Its token sources have no timer, and last as its thread does.")]
 internal sealed partial class JobRun
 {
     private readonly CancellationTokenSource cancelled = new();
@@ -37,7 +38,9 @@ internal sealed partial class JobRun
 
     public JobRun(RunHost host, RunStart start)
     {
-        (this.host, this.start, log) = (host, start, host.Log);
+        this.host = host;
+        this.start = start;
+        log = host.Log;
         coordinator = host.Grains.GetGrain<ICoordinatorGrain>(RunKey.JobOf(start.Key));
         if (start.Job.IsCancelled)
             Cancel();
@@ -65,13 +68,7 @@ internal sealed partial class JobRun
     {
         try
         {
-            JobOutcome outcome;
-            using (var span = SolverTelemetry.Source.StartActivity("job", ActivityKind.Consumer, start.Job.TraceParent))
-            {
-                span?.SetTag("compositeopt.job", RunKey.JobOf(Key)).SetTag("compositeopt.start", start.Job.Status!.Starts);
-                outcome = await SolveAsync();
-            }
-
+            var outcome = await SolveInSpanAsync();
             aborted.Token.ThrowIfCancellationRequested();
             await coordinator.FinishAsync(Key, outcome);
         }
@@ -79,6 +76,13 @@ internal sealed partial class JobRun
         {
             LogInterrupted(Key, aborted.IsCancellationRequested ? "its coordinator is leaving" : error.Message);
         }
+    }
+
+    private async Task<JobOutcome> SolveInSpanAsync()
+    {
+        using var span = SolverTelemetry.Source.StartActivity("job", ActivityKind.Consumer, start.Job.TraceParent);
+        span?.SetTag("compositeopt.job", RunKey.JobOf(Key)).SetTag("compositeopt.start", start.Job.Status!.Starts);
+        return await SolveAsync();
     }
 
     private async Task<JobOutcome> SolveAsync()
@@ -93,9 +97,14 @@ internal sealed partial class JobRun
             hosted = await host.Hosted.JoinAsync(Key, form);
 
             var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers);
-            var blocks = new GrainBlocks(Key, ranges, host, aborted.Token);
-            var hooks = start.Resident?.Hooks
-                ?? new SolveHooks { OnIteration = start.Iterations.Add, OnCheckpoint = CheckpointAsync, Resume = start.Snapshot };
+            var places = new BlockPlaces(Key, ranges, host.Grains, host.Membership, log);
+            var blocks = new GrainBlocks(form, places, host.Pool, log, aborted.Token);
+            var hooks = start.Resident?.Hooks ?? new SolveHooks
+            {
+                OnIteration = start.Iterations.Add,
+                OnCheckpoint = CheckpointAsync,
+                Resume = start.Snapshot,
+            };
             var result = await ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancelled.Token);
             blocks.LogTraffic();
             return new JobOutcome(ResultJson.Write(result.Since(began)), null);
@@ -117,7 +126,7 @@ internal sealed partial class JobRun
         }
     }
 
-    // The clock decides only which snapshots are kept, and resuming from any of them gives the same bits.
+    // The clock decides only which snapshots are kept. For formulas, resuming from any of them gives the same bits.
     private Task CheckpointAsync(Func<byte[]> snapshot) =>
         checkpointed != 0 && Stopwatch.GetElapsedTime(checkpointed) < host.Policy.CheckpointInterval
             ? Task.CompletedTask

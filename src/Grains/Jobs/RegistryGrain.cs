@@ -1,4 +1,5 @@
 using CompositeOpt.Contracts.Jobs;
+using CompositeOpt.Grains.Storage;
 
 namespace CompositeOpt.Grains.Jobs;
 

@@ -1,5 +1,6 @@
 using CompositeOpt.Contracts.Tables;
 using CompositeOpt.Formats.Storage;
+using CompositeOpt.Grains.Storage;
 
 namespace CompositeOpt.Grains.Tables;
 

@@ -1,3 +1,4 @@
+using CompositeOpt.Grains.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Storage;
 

@@ -9,7 +9,8 @@ public sealed class ComputePoolTests
     public async Task All_work_runs_on_at_most_the_given_number_of_threads()
     {
         using var pool = new ComputePool(2);
-        var done = await Task.WhenAll(Enumerable.Range(0, 1000).Select(i => pool.RunAsync(() => (i, Thread.CurrentThread))));
+        var queued = Enumerable.Range(0, 1000).Select(i => pool.RunAsync(() => (i, Thread.CurrentThread)));
+        var done = await Task.WhenAll(queued);
 
         Assert.Equal(Enumerable.Range(0, 1000), done.Select(work => work.i));
         Assert.InRange(done.Select(work => work.CurrentThread).Distinct().Count(), 1, 2);
@@ -38,11 +39,11 @@ public sealed class ComputePoolTests
     public async Task A_round_gives_its_answers_in_order_even_when_every_thread_of_the_pool_is_busy()
     {
         using var pool = new ComputePool(3);
-        Assert.Equal(Enumerable.Range(0, 500).Select(i => new double[] { i }), pool.Map(500, i => [i]));
+        Assert.Equal(Enumerable.Range(0, 500).Select(i => new double[] { i }), pool.Map<double[]>(500, i => [i]));
 
         using var release = new ManualResetEventSlim();
         var busy = Enumerable.Range(0, 3).Select(_ => pool.RunAsync(() => release.Wait(Timeout.Infinite))).ToArray();
-        Assert.Equal([[0], [1], [2]], pool.Map(3, i => [i]));
+        Assert.Equal([[0], [1], [2]], pool.Map<double[]>(3, i => [i]));
         release.Set();
         await Task.WhenAll(busy);
     }
@@ -51,9 +52,10 @@ public sealed class ComputePoolTests
     public void A_round_reports_its_first_failure_whichever_thread_met_it()
     {
         using var pool = new ComputePool(4);
+        static string Work(int piece) => piece < 20 ? "done" : throw new InputException($"{piece}");
         for (var round = 0; round < 200; round++)
         {
-            var error = Assert.Throws<InputException>(() => pool.Map(50, i => i < 20 ? [] : throw new InputException($"{i}")));
+            var error = Assert.Throws<InputException>(() => pool.Map(50, Work));
             Assert.Equal("20", error.Message);
         }
     }

@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Problems;
@@ -8,7 +9,7 @@ using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Evaluation.Tests.Oracle;
 
-/// <summary>A model on blocks that answer on the calling thread, and that keep a record of what they are asked.</summary>
+/// <summary>A model on blocks that answer on the calling thread, with a record of what they are asked.</summary>
 internal sealed class Bench : IScenarioBlocks, IDisposable
 {
     private readonly ScenarioBlock[] blocks;
@@ -16,7 +17,8 @@ internal sealed class Bench : IScenarioBlocks, IDisposable
     public Bench(Model model, int? blockSize = null, long? memoryBudget = null, int threads = 1)
     {
         Pool = new ComputePool(threads);
-        (Form, Ranges) = (CompositeForm.Of(model), BlockLayout.Of(model, blockSize, 1));
+        Form = CompositeForm.Of(model);
+        Ranges = BlockLayout.Of(model, blockSize, 1);
         blocks = [.. Ranges.Select(range => new ScenarioBlock(Form, range, memoryBudget))];
     }
 
@@ -49,14 +51,18 @@ internal sealed class Bench : IScenarioBlocks, IDisposable
         return new ModelOracle(Form, this, centres, await ModelShape.OfAsync(Form, this, centres, default));
     }
 
-    public Task<double[][]> AskAsync(BlockQuery query, CancellationToken cancellation)
+    public Task<TAnswer> AskAsync<TAnswer>(BlockQuery<TAnswer> query, CancellationToken cancellation)
+        where TAnswer : BlockAnswer<TAnswer> => Task.FromResult(BlockAnswer.MergeAll(AskEach(query, cancellation)));
+
+    /// <summary>The answer of each block. It and the query go through their wire forms, as on a cluster.</summary>
+    public TAnswer[] AskEach<TAnswer>(BlockQuery<TAnswer> query, CancellationToken cancellation = default)
+        where TAnswer : BlockAnswer<TAnswer>
     {
-        // Through bytes, as on a cluster.
-        var sent = BlockQuery.FromBytes(query.ToBytes());
-        double[][] answers =
-            [.. blocks.Where(block => block.Range.First < query.ScenarioLimit).Select(block => block.Answer(sent, cancellation))];
-        Asked.Add((query, answers.Sum(answer => answer.Length)));
-        return Task.FromResult(answers);
+        var sent = QueryWire.Read(query.ToBytes(), Form);
+        var asked = blocks.Where(block => block.Range.First < query.At.ScenarioLimit);
+        double[][] wires = [.. asked.Select(block => block.Answer(sent, cancellation).ToWire())];
+        Asked.Add((query, wires.Sum(wire => wire.Length)));
+        return Array.ConvertAll(wires, wire => query.ReadAnswer(wire, Form));
     }
 
     public void Dispose()

@@ -1,5 +1,5 @@
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Numerics.Algebra;
 using CsCheck;
 

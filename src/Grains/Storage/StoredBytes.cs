@@ -1,4 +1,4 @@
-namespace CompositeOpt.Grains;
+namespace CompositeOpt.Grains.Storage;
 
 /// <summary>Grain state that is bytes in a format of their own, which carries its own version.</summary>
 [GenerateSerializer, Alias("compositeopt.stored-bytes")]

@@ -1,10 +1,10 @@
 using Orleans.Core;
 
-namespace CompositeOpt.Grains;
+namespace CompositeOpt.Grains.Storage;
 
 /// <summary>
-/// Changes to stored state. After one that failed, nobody knows whether it took effect. The grain then deactivates, so that the
-/// next call finds what the store really holds.
+/// Changes to stored state. After one that failed, nobody knows whether it took effect. The grain then deactivates, so
+/// that the next call finds what the store really holds.
 /// </summary>
 internal static class StateWrites
 {
