@@ -62,8 +62,9 @@ internal static class Rules
     /// <summary>The friends of an assembly that use none of its internals.</summary>
     public static IEnumerable<string> IdleFriends(string assembly, IEnumerable<string> friends, IEnumerable<Use> uses)
     {
-        var users = uses.Where(use => use.IsInternal && use.Owner.Assembly == assembly && use.User.Assembly != assembly);
-        return friends.Except(users.Select(use => use.User.Assembly))
+        var ofInternals = uses.Where(use => use.IsInternal && use.Owner.Assembly == assembly);
+        var users = ofInternals.Select(use => use.User.Assembly).Where(user => user != assembly);
+        return friends.Except(users)
             .Select(friend => $"{assembly} opens its internals to {friend}, which uses none.");
     }
 

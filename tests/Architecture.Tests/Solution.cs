@@ -21,7 +21,8 @@ internal sealed class Solution
     public Solution(string root)
     {
         Root = root;
-        Projects = [.. ProjectFolders.SelectMany(folder => Files(folder, "*.csproj")).Select(p => new Project(root, p))];
+        var files = ProjectFolders.SelectMany(folder => Files(folder, "*.csproj"));
+        Projects = [.. files.Select(file => new Project(root, file))];
     }
 
     public string Root { get; }

@@ -7,7 +7,8 @@ namespace CompositeOpt.Tests;
 /// <summary>Reads small models for tests.</summary>
 internal static class ModelText
 {
-    public static Model Read(string text, ModelOverrides? overrides = null) => ModelFile.Parse(text, "m.yaml", overrides).Model;
+    public static Model Read(string text, ModelOverrides? overrides = null) =>
+        ModelFile.Parse(text, "m.yaml", overrides).Model;
 
     /// <summary>
     /// Checks that the text is refused at the place of its '§', which is left out, for a cause that has these words.
@@ -24,9 +25,9 @@ internal static class ModelText
     public static double ValueAt(Node root, params double[] x)
     {
         var graph = new Graph();
-        return graph.Import([root], (node, _) =>
-            node.Operation == Leaf.Variable ? graph.Constant(x[node.Index]) : null)[0] is { IsConstant: true } value
-            ? value.Value
-            : throw new InvalidOperationException("The expression depends on more than the variables.");
+        Node? AtPoint(Node node, Node[] _) => node.Operation == Leaf.Variable ? graph.Constant(x[node.Index]) : null;
+        var value = graph.Import([root], AtPoint)[0];
+        Assert.True(value.IsConstant, "The expression depends on more than the variables.");
+        return value.Value;
     }
 }

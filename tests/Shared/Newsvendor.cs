@@ -6,7 +6,9 @@ using CompositeOpt.Studies.Extensive;
 
 namespace CompositeOpt.Tests;
 
-/// <summary>Buy X ≤ 100 at 1, and sell Y ≤ min(X, demand) at 3. With demands of 10 and 20, X is 20 and the cost is −25.</summary>
+/// <summary>
+/// Buy X ≤ 100 at 1, and sell Y ≤ min(X, demand) at 3. With demands of 10 and 20, X is 20 and the cost is −25.
+/// </summary>
 internal static class Newsvendor
 {
     public const string CoreText = """
@@ -42,8 +44,12 @@ internal static class Newsvendor
 
     public static string Stoch(string sections) => $"STOCH         NEWS\n{sections}\nENDATA\n";
 
-    public static Model Read(string core = CoreText, string time = Time, string? stoch = null, SmpsOptions? options = null) =>
-        SmpsReader.Read(new("n.cor", core), new("n.tim", time), new("n.sto", stoch ?? Stoch(Demands)), options ?? new());
+    public static Model Read(
+        string core = CoreText, string time = Time, string? stoch = null, SmpsOptions? options = null)
+    {
+        stoch ??= Stoch(Demands);
+        return SmpsReader.Read(new("n.cor", core), new("n.tim", time), new("n.sto", stoch), options ?? new());
+    }
 
     /// <summary>The optimum of the extensive form, with the model's own sign.</summary>
     public static double Optimum(Model model)

@@ -20,8 +20,12 @@ internal sealed class Chunk
     /// <summary>A chunk that lies in a larger array, from <paramref name="offset"/> on.</summary>
     public Chunk(long first, int count, int columns, double[] memory, int offset)
     {
-        (First, Count, Columns, Stride) = (first, count, columns, Size(count, 1));
-        (this.memory, this.offset) = (memory, offset);
+        First = first;
+        Count = count;
+        Columns = columns;
+        Stride = Size(count, 1);
+        this.memory = memory;
+        this.offset = offset;
     }
 
     /// <summary>The index of its first scenario.</summary>
@@ -53,7 +57,8 @@ internal sealed class Chunk
     /// <summary>Becomes a copy of some rows of another chunk.</summary>
     public void Take(Chunk source, ReadOnlySpan<int> rows)
     {
-        (First, Count) = (source.First, rows.Length);
+        First = source.First;
+        Count = rows.Length;
         for (var column = 0; column < Columns; column++)
         {
             var from = source.Column(column);

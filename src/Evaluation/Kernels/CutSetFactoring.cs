@@ -5,18 +5,22 @@ namespace CompositeOpt.Evaluation.Kernels;
 
 /// <summary>
 /// Shortens a maximum of minima, the form of a system's limit state, by two laws that hold exactly in floating point:
-/// max(a, min(a, b)) = a, and max(min(a, b), min(a, c)) = min(a, max(b, c)). Cut sets overlap so much that this saves most steps.
+/// max(a, min(a, b)) = a, and max(min(a, b), min(a, c)) = min(a, max(b, c)). Cut sets overlap so much that this saves
+/// most steps.
 /// </summary>
 internal static class CutSetFactoring
 {
     // The work grows with the square of their number, and the depth of the recursion with their size.
     private const int MostSets = 1000, LargestSet = 100;
 
-    /// <summary>Members whose maximum is that of <paramref name="arguments"/>, and undefined wherever that is.</summary>
+    /// <summary>
+    /// Members whose maximum is that of <paramref name="arguments"/>, and undefined wherever that is.
+    /// </summary>
     public static Node[] OfMaximum(Node[] arguments)
     {
-        var sets = Array.ConvertAll(arguments, argument => argument.Operation == Operations.Min ? argument.Arguments : [argument]);
-        if (sets.Length > MostSets || Array.TrueForAll(sets, set => set.Length == 1) || sets.Any(set => set.Length > LargestSet))
+        var sets = Array.ConvertAll(arguments, MembersOf);
+        var isTooLarge = sets.Length > MostSets || sets.Any(set => set.Length > LargestSet);
+        if (isTooLarge || Array.TrueForAll(sets, set => set.Length == 1))
             return arguments;
 
         List<Node[]> minimal = [];
@@ -31,7 +35,11 @@ internal static class CutSetFactoring
         return Array.TrueForAll(sets, set => Array.TrueForAll(set, kept.Contains)) ? Factor(minimal) : arguments;
     }
 
-    /// <summary>Takes the commonest member out of the sets that hold it, and so on. No set may contain another.</summary>
+    private static Node[] MembersOf(Node set) => set.Operation == Operations.Min ? set.Arguments : [set];
+
+    /// <summary>
+    /// Takes the commonest member out of the sets that hold it, and so on. No set may contain another.
+    /// </summary>
     private static Node[] Factor(List<Node[]> sets)
     {
         List<Node> parts = [];
@@ -40,11 +48,19 @@ internal static class CutSetFactoring
             var common = sets.SelectMany(set => set).GroupBy(member => member).MaxBy(group => group.Count())!.Key;
             var holding = sets.FindAll(set => Array.IndexOf(set, common) >= 0);
             sets.RemoveAll(holding.Contains);
-            var graph = common.Graph;
-            parts.Add(holding is [var only] ? graph.Apply(Operations.Min, only) : graph.Apply(Operations.Min, common,
-                graph.Apply(Operations.Max, Factor(holding.ConvertAll(set => Array.FindAll(set, member => member != common))))));
+            parts.Add(MinimumWith(common, holding));
         }
 
         return [.. parts];
+    }
+
+    /// <summary>The maximum of the minima of sets that all hold one member.</summary>
+    private static Node MinimumWith(Node common, List<Node[]> sets)
+    {
+        var graph = common.Graph;
+        if (sets is [var only])
+            return graph.Apply(Operations.Min, only);
+        var remainders = sets.ConvertAll(set => Array.FindAll(set, member => member != common));
+        return graph.Apply(Operations.Min, common, graph.Apply(Operations.Max, Factor(remainders)));
     }
 }

@@ -8,7 +8,9 @@ namespace CompositeOpt.Evaluation.Kernels;
 /// </summary>
 internal static class Differentiation
 {
-    /// <summary>Forward mode: the change in each root for the given change in each leaf, where null means none.</summary>
+    /// <summary>
+    /// Forward mode: the change in each root for the given change in each leaf, where null means none.
+    /// </summary>
     public static Node[] Tangents(IReadOnlyList<Node> roots, Func<Node, Node?> ofLeaf)
     {
         var tangents = new Dictionary<Node, Node>();
@@ -36,7 +38,9 @@ internal static class Differentiation
         return [.. roots.Select(root => tangents.GetValueOrDefault(root) ?? root.Graph.Constant(0))];
     }
 
-    /// <summary>Reverse mode: the derivative of the root by each node between it and the leaves that are asked for.</summary>
+    /// <summary>
+    /// Reverse mode: the derivative of the root by each node between it and the leaves that are asked for.
+    /// </summary>
     public static Dictionary<Node, Node> Adjoints(Node root, Func<Node, bool> isVariable)
     {
         var nodes = Graph.Reachable([root]);
@@ -55,12 +59,16 @@ internal static class Differentiation
             if (!varying.Contains(node) || !parts.TryGetValue(node, out var own))
                 continue;
 
-            var adjoint = adjoints[node] = node.Graph.Sum(own);
+            var adjoint = node.Graph.Sum(own);
+            adjoints[node] = adjoint;
             var partials = node.Operation is Function function ? function.Partials(node) : [];
             for (var i = 0; i < partials.Length; i++)
             {
-                if (varying.Contains(node[i]) && !partials[i].Is(0))
-                    (parts[node[i]] = parts.GetValueOrDefault(node[i]) ?? []).Add(Chain(adjoint, partials[i]));
+                if (!varying.Contains(node[i]) || partials[i].Is(0))
+                    continue;
+                var ofArgument = parts.GetValueOrDefault(node[i]) ?? [];
+                ofArgument.Add(Chain(adjoint, partials[i]));
+                parts[node[i]] = ofArgument;
             }
         }
 

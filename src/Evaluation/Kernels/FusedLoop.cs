@@ -7,17 +7,19 @@ using CompositeOpt.Modeling.Language;
 namespace CompositeOpt.Evaluation.Kernels;
 
 /// <summary>
-/// A kernel's tile steps as one machine-code loop, in which intermediate results stay in the processor's registers. It does the
-/// same arithmetic in the same order as <see cref="KernelRun"/> does step by step, and so gives the same bits.
+/// A kernel's tile steps as one machine-code loop, in which intermediate results stay in the processor's registers. It
+/// does the same arithmetic in the same order as <see cref="KernelRun"/> does step by step, and so gives the same bits.
 /// </summary>
 internal static class FusedLoop
 {
+    // The time to compile a loop grows faster than its length, and a longer one would seldom repay it.
     private const int MostSteps = 3000;
 
     private static readonly Type Lanes = typeof(Vector<double>);
 
-    // Inlining takes most of the compiler's time, so the commonest functions are called by the intrinsic that they come down to.
-    private static readonly Dictionary<Function, Func<Vector<double>, Vector<double>, Vector<double>>> Instructions = new()
+    // Inlining takes most of the compiler's time, so the commonest functions are called by the intrinsic that they come
+    // down to.
+    private static readonly Dictionary<Function, Instruction> Instructions = new()
     {
         [Operations.Sum] = Vector.Add,
         [Operations.Subtract] = Vector.Subtract,
@@ -35,6 +37,8 @@ internal static class FusedLoop
     /// <param name="outputs">Where output 0 goes. The others follow, <see cref="KernelRun.Tile"/> apart.</param>
     /// <param name="count">The number of scenarios.</param>
     public unsafe delegate void Loop(double* scalars, double* columns, nint columnBytes, double* outputs, nint count);
+
+    private delegate Vector<double> Instruction(Vector<double> a, Vector<double> b);
 
     /// <summary>Null if some step has no SIMD form, or there are too many for the compiler to do well.</summary>
     public static Loop? Compile(Kernel kernel)
@@ -67,7 +71,8 @@ internal static class FusedLoop
     /// <summary>The runtime makes machine code at the first call, so make that call here, on zeros.</summary>
     private static unsafe Loop Compiled(Loop loop, Kernel kernel)
     {
-        fixed (double* zeros = new double[((kernel.ScalarCount + 1) * Chunk.Slack) + (kernel.Outputs * KernelRun.Tile)])
+        var length = ((kernel.ScalarCount + 1) * Chunk.Slack) + (kernel.Outputs * KernelRun.Tile);
+        fixed (double* zeros = new double[length])
             loop(zeros, zeros, columnBytes: 0, zeros, Vector<double>.Count);
         return loop;
     }

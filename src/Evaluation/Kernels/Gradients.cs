@@ -5,7 +5,9 @@ namespace CompositeOpt.Evaluation.Kernels;
 /// <summary>Sparse gradients as expressions.</summary>
 internal static class Gradients
 {
-    /// <summary>The derivatives by the leaves of one kind that are not plainly zero, in the order of their indices.</summary>
+    /// <summary>
+    /// The derivatives by the leaves of one kind that are not plainly zero, in the order of their indices.
+    /// </summary>
     public static (int Index, Node Value)[] Of(Node function, Leaf by)
     {
         if (!function.DependsOn(by.DependenceOf([])))

@@ -3,7 +3,8 @@ using CompositeOpt.Modeling.Expressions;
 namespace CompositeOpt.Evaluation.Kernels;
 
 /// <summary>
-/// Expressions in <see cref="Leaf.Input"/> and <see cref="Leaf.Column"/>, ready to run. Any number of threads may share it.
+/// Expressions in <see cref="Leaf.Input"/> and <see cref="Leaf.Column"/>, ready to run. Any number of threads may share
+/// it.
 /// </summary>
 internal sealed class Kernel
 {
@@ -25,9 +26,13 @@ internal sealed class Kernel
     public Kernel(IReadOnlyList<Node> expressions, int finiteColumns = 0)
     {
         var compiled = new KernelCompiler(expressions, finiteColumns);
-        (constants, scalarSteps, Steps) = ([.. compiled.Scalars], [.. compiled.ScalarSteps], [.. compiled.TileSteps]);
-        (inputPositions, inputSources) = ([.. compiled.Inputs.Keys], [.. compiled.Inputs.Values]);
-        (Registers, Outputs) = (compiled.Registers, expressions.Count);
+        constants = [.. compiled.Scalars];
+        scalarSteps = [.. compiled.ScalarSteps];
+        Steps = [.. compiled.TileSteps];
+        inputPositions = [.. compiled.Inputs.Keys];
+        inputSources = [.. compiled.Inputs.Values];
+        Registers = compiled.Registers;
+        Outputs = expressions.Count;
         Deliveries = Array.FindAll(Steps, step => step.Function is null);
     }
 
@@ -43,12 +48,13 @@ internal sealed class Kernel
     public TileStep[] Deliveries { get; }
 
     /// <summary>
-    /// Counts scenarios about to be run, and gives the fused loop if there is one. Once they would have paid for it, it is
-    /// compiled on another thread, so that no run waits for it.
+    /// Counts scenarios about to be run, and gives the fused loop if there is one. Once they would have paid for it, it
+    /// is compiled on another thread, so that no run waits for it.
     /// </summary>
     public FusedLoop.Loop? FusedFor(int rows)
     {
-        if (Claim(rows))
+        var isDue = CountTowardsFusing(rows);
+        if (isDue)
             _ = Task.Run(() => fused = FusedLoop.Compile(this));
         return fused;
     }
@@ -56,14 +62,16 @@ internal sealed class Kernel
     /// <summary>Compiles the fused loop on this thread, unless that has been begun.</summary>
     public void Fuse()
     {
-        if (Claim(RowsBeforeFusing))
+        var isDue = CountTowardsFusing(RowsBeforeFusing);
+        if (isDue)
             fused = FusedLoop.Compile(this);
     }
 
     /// <summary>The outputs of a kernel that uses no column.</summary>
     public double[] Evaluate(ReadOnlySpan<double> inputs)
     {
-        var (scalars, outputs) = (Scalars(inputs), new double[Outputs]);
+        var scalars = Scalars(inputs);
+        var outputs = new double[Outputs];
         foreach (var step in Steps)
             outputs[step.Result] = scalars[step.A.Index];
         return outputs;
@@ -73,9 +81,13 @@ internal sealed class Kernel
     public KernelRun Bind(ReadOnlySpan<double> inputs) => new(this, Scalars(inputs));
 
     /// <summary>True for the one call that takes the count of scenarios to the mark.</summary>
-    private bool Claim(long rows) =>
-        Volatile.Read(ref rowsRun) < RowsBeforeFusing && Interlocked.Add(ref rowsRun, rows) is >= RowsBeforeFusing and var total
-        && total - rows < RowsBeforeFusing;
+    private bool CountTowardsFusing(long rows)
+    {
+        if (Volatile.Read(ref rowsRun) >= RowsBeforeFusing)
+            return false;
+        var total = Interlocked.Add(ref rowsRun, rows);
+        return total >= RowsBeforeFusing && total - rows < RowsBeforeFusing;
+    }
 
     private double[] Scalars(ReadOnlySpan<double> inputs)
     {

@@ -32,8 +32,8 @@ internal sealed record ScalarStep(Function Function, int A, int B, int Result);
 internal sealed record TileStep(Function? Function, Function? Quick, Operand A, Operand B, int Result);
 
 /// <summary>
-/// Turns expressions into straight-line steps. What does not depend on the scenario is hoisted into scalar steps. The rest is
-/// ordered depth first, so that few registers are live and a tile's work stays in the first-level cache.
+/// Turns expressions into straight-line steps. What does not depend on the scenario is hoisted into scalar steps. The
+/// rest is ordered depth first, so that few registers are live and a tile's work stays in the first-level cache.
 /// </summary>
 internal sealed class KernelCompiler
 {
@@ -51,7 +51,10 @@ internal sealed class KernelCompiler
         this.finiteColumns = finiteColumns;
         var outputs = Lowering.Of(expressions);
         var nodes = outputs.Length == 0 ? 0 : outputs[0].Graph.Count;
-        (places, usesLeft, isEmitted, maybeUndefined) = (new Operand[nodes], new int[nodes], new bool[nodes], new bool[nodes]);
+        places = new Operand[nodes];
+        usesLeft = new int[nodes];
+        isEmitted = new bool[nodes];
+        maybeUndefined = new bool[nodes];
         CountUses(outputs);
         for (var output = 0; output < outputs.Length; output++)
         {
@@ -79,7 +82,8 @@ internal sealed class KernelCompiler
         var pending = new Stack<Node>(outputs);
         while (pending.TryPop(out var node))
         {
-            if (usesLeft[node.Id]++ > 0)
+            usesLeft[node.Id]++;
+            if (usesLeft[node.Id] > 1)
                 continue;
             foreach (var argument in node.Arguments)
                 pending.Push(argument);
@@ -126,9 +130,12 @@ internal sealed class KernelCompiler
         if (node.Operation == Leaf.Input)
             Inputs[position] = node.Index;
         else if (!node.IsConstant)
-            ScalarSteps.Add(new ScalarStep((Function)node.Operation, IndexOf(node[0]), IndexOf(node.Arguments[^1]), position));
+            ScalarSteps.Add(ScalarStepOf(node, position));
         return new Operand(Storage.Scalar, position);
     }
+
+    private ScalarStep ScalarStepOf(Node node, int result) =>
+        new((Function)node.Operation, IndexOf(node[0]), IndexOf(node.Arguments[^1]), result);
 
     private int IndexOf(Node node) => places[node.Id].Index;
 
@@ -140,23 +147,37 @@ internal sealed class KernelCompiler
             return new Operand(Storage.Column, node.Index);
         }
 
-        var (function, a, b) = ((Function)node.Operation, node[0].Id, node.Arguments[^1].Id);
+        var function = (Function)node.Operation;
+        var (a, b) = (node[0].Id, node.Arguments[^1].Id);
         var inheritsNaN = maybeUndefined[a] || maybeUndefined[b];
         maybeUndefined[node.Id] = inheritsNaN || (function.CanBeUndefined && !IsSafeQuotient(node));
 
         foreach (var argument in node.Arguments)
             Release(argument);
-        var register = freeRegisters.Count > 0 ? freeRegisters.Pop() : Registers++;
-        TileSteps.Add(new TileStep(function, inheritsNaN ? function : function.WithoutNaN, places[a], places[b], register));
+        var register = TakeRegister();
+        var quick = inheritsNaN ? function : function.WithoutNaN;
+        TileSteps.Add(new TileStep(function, quick, places[a], places[b], register));
         return new Operand(Storage.Register, register);
     }
 
     private static bool IsSafeQuotient(Node node) =>
-        node.Operation == Operations.Divide && node[1].IsConstant && Math.Abs(node[1].Value) > 1 / Kernel.LargestQuickScalar;
+        node.Operation == Operations.Divide && IsSafeDivisor(node[1]);
+
+    private static bool IsSafeDivisor(Node node) =>
+        node.IsConstant && Math.Abs(node.Value) > 1 / Kernel.LargestQuickScalar;
+
+    private int TakeRegister()
+    {
+        if (freeRegisters.Count > 0)
+            return freeRegisters.Pop();
+        Registers++;
+        return Registers - 1;
+    }
 
     private void Release(Node node)
     {
-        if (--usesLeft[node.Id] == 0 && places[node.Id].Storage == Storage.Register)
+        usesLeft[node.Id]--;
+        if (usesLeft[node.Id] == 0 && places[node.Id].Storage == Storage.Register)
             freeRegisters.Push(IndexOf(node));
     }
 }

@@ -4,16 +4,19 @@ using System.Runtime.CompilerServices;
 namespace CompositeOpt.Evaluation.Kernels;
 
 /// <summary>
-/// A kernel with its inputs fixed. It takes each step over a tile of scenarios with SIMD before the next, and allocates nothing.
+/// A kernel with its inputs fixed. It takes each step over a tile of scenarios with SIMD before the next, and allocates
+/// nothing.
 /// </summary>
 /// <remarks>
-/// An operand lies at its storage's start plus its index times that storage's stride. A scalar is stored as one whole vector, and
-/// read with a mask of 0 on the position, so that one loop serves scalars and columns alike.
+/// An operand lies at its storage's start plus its index times that storage's stride. A scalar is stored as one whole
+/// vector, and read with a mask of 0 on the position, so that one loop serves scalars and columns alike.
 /// </remarks>
 internal sealed unsafe class KernelRun
 {
+    /// <summary>The scenarios in a tile. A register is then 2 kB, so a dozen fit in the first-level cache.</summary>
     public const int Tile = 256;
 
+    // Registers begin on a cache line, so that no vector straddles two.
     private const int Alignment = 64;
 
     [ThreadStatic]
@@ -46,7 +49,9 @@ internal sealed unsafe class KernelRun
             Run(chunk, 0, chunk.Count, null, null, destination);
     }
 
-    /// <summary>Adds to each sum its output over some rows of the chunk, times their weights if there are any.</summary>
+    /// <summary>
+    /// Adds to each sum its output over some rows of the chunk, times their weights if there are any.
+    /// </summary>
     public void Accumulate(Chunk chunk, int first, int count, ReadOnlySpan<double> weights, Span<double> sums)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((long)(uint)first + (uint)count, chunk.Count);
@@ -57,7 +62,9 @@ internal sealed unsafe class KernelRun
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double WeightedSum(double* values, nint mask, double* weights, nint count)
     {
-        var (even, odd, width) = (Vector<double>.Zero, Vector<double>.Zero, Vector<double>.Count);
+        var even = Vector<double>.Zero;
+        var odd = Vector<double>.Zero;
+        var width = Vector<double>.Count;
         nint i = 0;
         for (; i + (2 * width) <= count; i += 2 * width)
         {
@@ -94,8 +101,9 @@ internal sealed unsafe class KernelRun
             for (var done = direct; done < count; done += Tile)
             {
                 starts[(int)Storage.Column] = data + first + done;
-                RunTile(fused, starts, strides, Math.Min(Tile, count - done), weights == null ? null : weights + done, sums,
-                    values == null ? null : values + done);
+                var tileWeights = weights == null ? null : weights + done;
+                var tileValues = values == null ? null : values + done;
+                RunTile(fused, starts, strides, Math.Min(Tile, count - done), tileWeights, sums, tileValues);
             }
         }
     }
@@ -105,17 +113,19 @@ internal sealed unsafe class KernelRun
         FusedLoop.Loop? fused, double** starts, nint* strides, int count, double* weights, double* sums, double* values)
     {
         var padded = (count + Chunk.Slack - 1) & -Chunk.Slack;
-        fused?.Invoke(starts[(int)Storage.Scalar], starts[(int)Storage.Column], strides[(int)Storage.Column] * sizeof(double),
-            starts[(int)Storage.Register], padded);
+        var registers = starts[(int)Storage.Register];
+        var columnBytes = strides[(int)Storage.Column] * sizeof(double);
+        fused?.Invoke(starts[(int)Storage.Scalar], starts[(int)Storage.Column], columnBytes, registers, padded);
         foreach (var step in fused is null ? kernel.Steps : kernel.Deliveries)
         {
             // The fused loop has left each output that it computes in the register of the output's own number.
             var slot = fused is not null && step.A.Storage == Storage.Register ? step.Result : step.A.Index;
             var a = starts[(int)step.A.Storage] + (slot * strides[(int)step.A.Storage]);
             var b = starts[(int)step.B.Storage] + (step.B.Index * strides[(int)step.B.Storage]);
-            nint maskA = step.A.Storage == Storage.Scalar ? 0 : -1, maskB = step.B.Storage == Storage.Scalar ? 0 : -1;
+            nint maskA = step.A.Storage == Storage.Scalar ? 0 : -1;
+            nint maskB = step.B.Storage == Storage.Scalar ? 0 : -1;
             if ((isQuick ? step.Quick : step.Function) is { } function)
-                function.Run(a, maskA, b, maskB, starts[(int)Storage.Register] + (step.Result * Tile), padded);
+                function.Run(a, maskA, b, maskB, registers + (step.Result * Tile), padded);
             else if (values == null)
                 sums[step.Result] += WeightedSum(a, maskA, weights, count);
             else if (maskA == 0)

@@ -24,20 +24,24 @@ internal static class Lowering
 
     private static bool IsPerScenario(Node node) => node.DependsOn(Dependence.Scenario);
 
-    // A product is many times faster than a quotient. A constant divisor stays, so that ties in the user's data stay ties.
+    // A product is many times faster than a quotient. A constant divisor stays, so that ties in the user's data stay
+    // ties.
     private static bool IsVaryingScalar(Node node) => !IsPerScenario(node) && !node.IsConstant;
 
     private static Node[] Factored(Node value)
     {
         var graph = new Graph();
-        return graph.Import([value], (node, arguments) =>
-            node.Operation == Operations.Max ? graph.Apply(Operations.Max, CutSetFactoring.OfMaximum(arguments)) : null);
+        Node Maximum(Node[] arguments) => graph.Apply(Operations.Max, CutSetFactoring.OfMaximum(arguments));
+        return graph.Import([value], (node, arguments) => node.Operation == Operations.Max ? Maximum(arguments) : null);
     }
 
-    /// <summary>Such operations are commutative. Taking the scenario-free arguments first lets their part be hoisted.</summary>
+    /// <summary>
+    /// Such operations are commutative. Taking the scenario-free arguments first lets their part be hoisted.
+    /// </summary>
     private static Node InPairs(Operation operation, Node[] arguments)
     {
-        Node[] ordered = [.. Array.FindAll(arguments, a => !IsPerScenario(a)), .. Array.FindAll(arguments, IsPerScenario)];
+        var scenarioFree = Array.FindAll(arguments, argument => !IsPerScenario(argument));
+        Node[] ordered = [.. scenarioFree, .. Array.FindAll(arguments, IsPerScenario)];
         return ordered.Aggregate((a, b) => a.Graph.Apply(operation, a, b));
     }
 }

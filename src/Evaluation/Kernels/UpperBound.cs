@@ -19,12 +19,18 @@ internal sealed record InputBox(double[] Lower, double[] Upper)
 }
 
 /// <summary>
-/// A kernel that bounds an expression from above, in each scenario, over a box of inputs. It is interval arithmetic written as
-/// expressions, so that only the ends that are needed get computed: for a maximum of minima, one end of each part.
-/// The bound is NaN or +∞ wherever the expression may be undefined in the box.
+/// A kernel that bounds an expression from above, in each scenario, over a box of inputs. It is interval arithmetic
+/// written as expressions, so that only the ends that are needed get computed: for a maximum of minima, one end of each
+/// part. The bound is NaN or +∞ wherever the expression may be undefined in the box.
 /// </summary>
 internal sealed class UpperBound
 {
+    // Bounds that lie farther apart than this are taken to be a formality, which says nothing of an input's size.
+    private const double WidestTellingBounds = 1e3;
+
+    // An input between closer bounds has a size of at least the distance between them, divided by this.
+    private const double SizesInBounds = 100;
+
     private readonly Graph graph = new();
     private readonly Dictionary<Node, Ends> ends = [];
     private readonly List<Node> guards = [];
@@ -42,14 +48,17 @@ internal sealed class UpperBound
         var bound = new UpperBound(inputRanges);
         foreach (var node in Graph.Reachable([expression]))
         {
-            var found = node.Operation is Function function ? bound.OfFunction(node, function) : bound.OfLeaf(node, columnRange);
+            var found = node.Operation is Function function
+                ? bound.OfFunction(node, function)
+                : bound.OfLeaf(node, columnRange);
             if (found is null)
                 return null;
             bound.ends[node] = found;
         }
 
         // g − g is 0, or NaN if g is not finite.
-        var guarded = bound.graph.Sum([bound.ends[expression].High, .. bound.guards.Distinct().Select(guard => guard - guard)]);
+        var zeros = bound.guards.Distinct().Select(guard => guard - guard);
+        var guarded = bound.graph.Sum([bound.ends[expression].High, .. zeros]);
         bound.kernel = new Kernel([guarded], finiteColumns: int.MaxValue);
         return bound;
     }
@@ -61,9 +70,12 @@ internal sealed class UpperBound
         for (var i = 0; i < inputRanges.Length; i++)
         {
             // An input near 0 takes its size from its bounds, if they are close enough to say anything.
-            var (range, width) = (inputRanges[i], inputRanges[i].Upper - inputRanges[i].Lower);
-            var reach = radius * Math.Max(Math.Abs(inputs[i]), width < 1e3 ? width / 100 : 0);
-            (box.Lower[i], box.Upper[i]) = (Math.Max(inputs[i] - reach, range.Lower), Math.Min(inputs[i] + reach, range.Upper));
+            var range = inputRanges[i];
+            var width = range.Upper - range.Lower;
+            var leastSize = width < WidestTellingBounds ? width / SizesInBounds : 0;
+            var reach = radius * Math.Max(Math.Abs(inputs[i]), leastSize);
+            box.Lower[i] = Math.Max(inputs[i] - reach, range.Lower);
+            box.Upper[i] = Math.Min(inputs[i] + reach, range.Upper);
         }
 
         return box;
@@ -86,21 +98,24 @@ internal sealed class UpperBound
     {
         var arguments = Array.ConvertAll(node.Arguments, argument => ends[argument]);
         var ranges = Array.ConvertAll(arguments, argument => argument.Range);
-        var range = function.Range(ranges) is var known && known.Lower <= known.Upper ? known : Interval.All;
+        var known = function.Range(ranges);
+        var range = known.Lower <= known.Upper ? known : Interval.All;
         var directions = new int[arguments.Length];
         for (var i = 0; i < directions.Length; i++)
             directions[i] = arguments[i].IsPoint ? 1 : function.Monotonicity(i, ranges);
 
-        Node At(int end) => graph.Apply(function, [.. arguments.Select((a, i) => directions[i] * end > 0 ? a.High : a.Low)]);
+        Node[] ArgumentsAt(int end) => [.. arguments.Select((a, i) => directions[i] * end > 0 ? a.High : a.Low)];
+        Node At(int end) => graph.Apply(function, ArgumentsAt(end));
         Ends? found;
         if (Array.IndexOf(directions, 0) < 0)
             found = new Ends(At(-1), At(1), range);
         else if (function == Operations.Multiply || function == Operations.Divide)
             found = OfCorners(function, arguments[0], arguments[1], range);
         else
-            found = OfValley(function, arguments, range);
+            found = OfEven(function, arguments, range);
 
-        // A guard is not finite if the function may be undefined in the box: for a quotient, if its divisor changes sign.
+        // A guard is not finite if the function may be undefined in the box: for a quotient, if its divisor changes
+        // sign.
         if (found is { IsPoint: false } && function.CanBeUndefined)
         {
             guards.Add(function == Operations.Divide
@@ -120,15 +135,16 @@ internal sealed class UpperBound
     }
 
     /// <summary>A function that rises with the size of each varying argument, such as a square or a norm.</summary>
-    private Ends? OfValley(Function function, Ends[] arguments, Interval range)
+    private Ends? OfEven(Function function, Ends[] arguments, Interval range)
     {
         var zero = graph.Constant(0);
-        if (function != Operations.Square && function != Operations.Abs && function != Operations.Norm2
-            && function != Operations.Huber && function != Operations.Cosh)
+        if (!function.IsEvenAndConvex)
             return null;
 
-        Node[] nearest = [.. arguments.Select(a => a.IsPoint ? a.Low : graph.Apply(Operations.Max, a.Low, -a.High, zero))];
-        Node[] farthest = [.. arguments.Select(a => a.IsPoint ? a.Low : graph.Apply(Operations.Max, a.High, -a.Low))];
+        Node LeastSize(Ends a) => a.IsPoint ? a.Low : graph.Apply(Operations.Max, a.Low, -a.High, zero);
+        Node GreatestSize(Ends a) => a.IsPoint ? a.Low : graph.Apply(Operations.Max, a.High, -a.Low);
+        var nearest = Array.ConvertAll(arguments, LeastSize);
+        var farthest = Array.ConvertAll(arguments, GreatestSize);
         return new Ends(graph.Apply(function, nearest), graph.Apply(function, farthest), range);
     }
 

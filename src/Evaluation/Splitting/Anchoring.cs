@@ -11,9 +11,10 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Evaluation.Splitting;
 
 /// <summary>
-/// Rewrites differences of convex functions and squared distances as the F̄ of Algorithm 3, in terms of an anchor x_k. Where a
-/// larger value is worse, f¹ − f² becomes f¹ less the linearisation of f², and where it is better the roles change. A squared
-/// distance becomes that to the anchor's projection. With the anchor at x itself, every value is that of the model as written.
+/// Rewrites differences of convex functions and squared distances as the F̄ of Algorithm 3, in terms of an anchor x_k.
+/// Where a larger value is worse, f¹ − f² becomes f¹ less the linearisation of f², and where it is better the roles
+/// change. A squared distance becomes that to the anchor's projection. With the anchor at x itself, every value is that
+/// of the model as written.
 /// </summary>
 internal sealed class Anchoring
 {
@@ -29,9 +30,8 @@ internal sealed class Anchoring
     {
         variables = model.Variables.Sum(variable => variable.Size);
         graph = standard.Objective.Graph;
-        var constraints = Array.FindAll(standard.Constraints, constraint => constraint.Source.Left.Operation is not SetOperation);
-        HardSets = [.. model.Constraints.Where(c => c.Left.Operation is SetOperation)
-            .Select(c => ((SetOperation)c.Left.Operation).Place(c.Left, $"'{c.Origin.Text}'"))];
+        var constraints = Array.FindAll(standard.Constraints, constraint => !IsSet(constraint.Source));
+        HardSets = [.. model.Constraints.Where(IsSet).Select(set => Place(set.Left, set.Origin))];
         Rows = standard with { Constraints = constraints };
 
         Node[] roots = [standard.Objective, .. constraints.Select(constraint => constraint.Body)];
@@ -76,8 +76,16 @@ internal sealed class Anchoring
         }
     }
 
-    private static InputException Fault(Node node, string complaint) =>
-        new($"'{node.Graph.OriginOf(node)?.Text ?? node.Operation.Name}' {complaint}", node.Graph.OriginOf(node)?.Location);
+    private static bool IsSet(Constraint constraint) => constraint.Left.Operation is SetOperation;
+
+    private static PlacedSet Place(Node set, Origin? origin) =>
+        ((SetOperation)set.Operation).Place(set, $"'{origin?.Text}'");
+
+    private static InputException Fault(Node node, string complaint)
+    {
+        var origin = node.Graph.OriginOf(node);
+        return new InputException($"'{origin?.Text ?? node.Operation.Name}' {complaint}", origin?.Location);
+    }
 
     private Forms FormsOf(Node node) => forms.GetValueOrDefault(node) ?? new Forms(node, node, node);
 
@@ -101,24 +109,25 @@ internal sealed class Anchoring
             return Array.Exists(arguments, a => a is null) ? null : graph.Copy(node, arguments!);
         }
 
-        // A convex function that is even in each argument is largest at the far end of the range between that argument's bounds.
-        var isEven = node.Operation == Operations.Abs || node.Operation == Operations.Square || node.Operation == Operations.Huber
-            || node.Operation == Operations.Norm2 || node.Operation == Operations.Cosh;
-        Node? Upper(int i) => (forms.GetValueOrDefault(node[i]), isEven) is ({ Upper: { } upper, Lower: { } lower }, true)
+        // A convex function that is even in each argument is largest at the far end of the range between that
+        // argument's bounds.
+        var isEven = node.Operation is Function { IsEvenAndConvex: true };
+        Node? Upper(int i) => isEven && forms.GetValueOrDefault(node[i]) is { Upper: { } upper, Lower: { } lower }
             ? graph.Apply(Operations.Max, upper, -lower, graph.Constant(0))
             : FormsOf(node[i]).At(Direction(i));
 
-        // Only monotonicity on the whole line lets a bound through, since a linearisation can leave the range of the true values.
+        // Only monotonicity on the whole line lets a bound through, since a linearisation can leave the range of the
+        // true values.
         for (var i = 0; i < ranges.Length; i++)
             ranges[i] = forms.ContainsKey(node[i]) && FormsOf(node[i]).Plain is not null ? Interval.All : ranges[i];
-        return new Forms(With(Upper), With(i => FormsOf(node[i]).At(-Direction(i))), With(i => FormsOf(node[i]).Plain));
+        Node? Lower(int i) => FormsOf(node[i]).At(-Direction(i));
+        return new Forms(With(Upper), With(Lower), With(i => FormsOf(node[i]).Plain));
     }
 
     private Forms Difference(Node node, DifferenceOfConvex difference)
     {
         var arguments = Array.ConvertAll(node.Arguments, argument => Take(argument, 0));
-        if (difference is ConcavePenalty && facts![node[0]] is var fact
-            && !(fact.Range.Lower >= 0 && Facts.IsConvex(fact.Curvature, 1)))
+        if (difference is ConcavePenalty && !IsConvexAndNonnegative(facts![node[0]]))
             throw Fault(node, "needs an argument that is convex and never negative, such as abs(x) or norm2(x)");
         for (var i = 0; i < 2 && difference is Dc; i++)
         {
@@ -131,19 +140,25 @@ internal sealed class Anchoring
         return new Forms(first - (Linearised(second) ?? second), (Linearised(first) ?? first) - second, first - second);
     }
 
+    private static bool IsConvexAndNonnegative(Fact fact) => fact.Range.Lower >= 0 && Facts.IsConvex(fact.Curvature, 1);
+
     private Node DistanceToProjection(Node node)
     {
-        var set = ((SetOperation)node[0].Operation).Place(node[0], $"'{graph.OriginOf(node[0])?.Text}'");
+        var set = Place(node[0], graph.OriginOf(node[0]));
         softSets.Add(set);
-        return graph.Sum(
-            [.. set.Variables.Select(j => graph.Apply(Operations.Square, graph.Variable(j) - graph.Leaf(Leaf.Anchor, Length++)))]);
+        var first = Length;
+        Length += set.Variables.Length;
+        var offsets = set.Variables.Select((j, k) => graph.Variable(j) - graph.Leaf(Leaf.Anchor, first + k));
+        return graph.Sum(offsets.Select(offset => graph.Apply(Operations.Square, offset)));
     }
 
     /// <summary>Whether a node varies with the decision, but has no formula for its derivative.</summary>
     private static bool LacksDerivative(Node node) => node.DependsOn(Dependence.Decision)
         && (node.Operation is WorstCaseMeasure or not (Function or Measure)) && node.Operation != Leaf.Variable;
 
-    /// <summary>The tangent at the anchor, by a forward sweep; null if it holds a risk measure or a second stage.</summary>
+    /// <summary>
+    /// The tangent at the anchor, by a forward sweep; null if it holds a risk measure or a second stage.
+    /// </summary>
     private Node? Linearised(Node convex)
     {
         if (Graph.Reachable([convex]).Exists(LacksDerivative))

@@ -8,8 +8,9 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Evaluation.Splitting;
 
 /// <summary>
-/// A model as X, f0, h and F. Affine constraints go to X. The objective and each other constraint is a row: a smooth part, which
-/// like f0 is linearised, plus terms of h. It follows from the model alone, so every process derives the same one.
+/// A model as X, f0, h and F. Affine constraints go to X. The objective and each other constraint is a row: a smooth
+/// part, which like f0 is linearised, plus terms of h. It follows from the model alone, so every process derives the
+/// same one.
 /// </summary>
 internal sealed class CompositeForm
 {
@@ -35,24 +36,25 @@ internal sealed class CompositeForm
         Nonlinear = Array.FindAll(Constraints, constraint => facts[constraint.Body].Curvature != Curvature.Affine);
 
         var splitter = new Splitter(facts);
-        Rows = [splitter.Split(standard.Objective, 1), .. Nonlinear.Select(c => splitter.Split(c.Body, c.IsEquality ? 0 : 1))];
+        Node SplitBody(StandardConstraint constraint) => splitter.Split(constraint.Body, constraint.IsEquality ? 0 : 1);
+        Rows = [splitter.Split(standard.Objective, 1), .. Nonlinear.Select(SplitBody)];
         MarkOuter(Rows);
         var summands = Rows.Select(row => Summands.Of(row, IsOuter)).ToList();
         MarkOuter(summands.Select(row => row.Smooth));
         PlaceMeasures(summands.SelectMany(row => row.Terms).Select(term => term.Atom).ToHashSet());
-        Inputs = new InputLayout(model.Variables.Sum(variable => variable.Size), Measures.Count, Rows.Length, Anchoring.Length);
+
+        var variables = model.Variables.Sum(variable => variable.Size);
+        Inputs = new InputLayout(variables, Measures.Count, Rows.Length, Anchoring.Length);
         Terms = [.. summands.SelectMany((row, index) => row.Terms.SelectMany(summand => TermsOf(summand, index)))];
+        var atoms = Terms.Select(term => new Root(term.Summand.Atom, term.Term.Row));
+        var pieces = Terms.SelectMany(term => term.Pieces.Select(piece => new Root(piece, term.Term.Row)));
         SmoothKernels = new LocalKernels(this, [.. summands.Select((row, index) => new Root(row.Smooth, index))]);
-        TermKernels = new LocalKernels(this, [.. Terms.Select(term => new Root(term.Summand.Atom, term.Term.Row)),
-            .. Terms.SelectMany(term => term.Pieces.Select(piece => new Root(piece, term.Term.Row)))]);
+        TermKernels = new LocalKernels(this, [.. atoms, .. pieces]);
         LinearKernels = new LocalKernels(this, [.. Linear.Select(constraint => new Root(constraint.Body, 0))]);
 
-        Smoothing = splitter.HasConvexKinkInF || Functions.Exists(place => place.Function.IsRegularised) ? SmoothingNeed.Vanishing
-            : splitter.IsSmoothed ? SmoothingNeed.Temporary
-            : SmoothingNeed.None;
-        IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0
-            && Facts.IsConvex(facts[standard.Objective].Curvature, 1)
-            && Array.TrueForAll(Nonlinear, c => !c.IsEquality && Facts.IsConvex(facts[c.Body].Curvature, 1));
+        Smoothing = SmoothingFor(splitter);
+        IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0 && IsProvedConvex(standard.Objective)
+            && Array.TrueForAll(Nonlinear, constraint => !constraint.IsEquality && IsProvedConvex(constraint.Body));
         IsAffine = Array.TrueForAll(Rows, IsOwnModel);
     }
 
@@ -113,6 +115,23 @@ internal sealed class CompositeForm
 
     public FormFunction? FunctionOf(Node node) => functionOf.GetValueOrDefault(node);
 
+    private static void RequireWithinLimit(Node measure, long scenarios)
+    {
+        if (measure.Operation is not WorstCaseMeasure { ScenarioLimit: var limit } || scenarios <= limit)
+            return;
+        var cause = $"{measure.Operation.Name} takes at most {limit} scenarios, and the model has {scenarios}";
+        throw new InputException(cause, measure.Graph.OriginOf(measure)?.Location);
+    }
+
+    private bool IsProvedConvex(Node root) => Facts.IsConvex(facts[root].Curvature, 1);
+
+    private SmoothingNeed SmoothingFor(Splitter splitter)
+    {
+        if (splitter.HasConvexKinkInF || Functions.Exists(place => place.Function.IsRegularised))
+            return SmoothingNeed.Vanishing;
+        return splitter.IsSmoothed ? SmoothingNeed.Temporary : SmoothingNeed.None;
+    }
+
     private void MarkOuter(IEnumerable<Node> roots)
     {
         foreach (var node in Graph.Reachable(roots))
@@ -129,7 +148,8 @@ internal sealed class CompositeForm
         {
             if (source.FunctionOf(node) is not { } function)
                 continue;
-            Functions.Add(functionOf[node] = new FormFunction(node, function, ChunkColumns));
+            functionOf[node] = new FormFunction(node, function, ChunkColumns);
+            Functions.Add(functionOf[node]);
             ChunkColumns += 1 + function.Variables.Length;
         }
     }
@@ -146,17 +166,12 @@ internal sealed class CompositeForm
         var count = Model.Scenarios?.Count ?? 0;
         foreach (var node in Graph.Reachable(firstRow.Keys).Where(firstRow.ContainsKey))
         {
-            if (node.Operation is WorstCaseMeasure { ScenarioLimit: var limit } && count > limit)
-            {
-                throw new InputException($"{node.Operation.Name} takes at most {limit} scenarios, and the model has {count}",
-                    node.Graph.OriginOf(node)?.Location);
-            }
-
+            RequireWithinLimit(node, count);
             int[] functions = [.. Graph.Reachable([node[0]], inner => inner.Operation is Measure)
                 .Where(functionOf.ContainsKey).Select(leaf => Functions.IndexOf(functionOf[leaf]))];
             var isDivided = node.Operation is not WorstCaseMeasure && atoms.Contains(node)
                 && (count <= Chunk.Capacity || functions.Length > 0);
-            Measures.Add(measureOf[node] = new FormMeasure
+            measureOf[node] = new FormMeasure
             {
                 Index = Measures.Count,
                 Node = node,
@@ -167,7 +182,8 @@ internal sealed class CompositeForm
                 Needs = [.. MeasuresIn(Graph.Reachable([node[0]])), Measures.Count],
                 Functions = functions,
                 Kernels = new LocalKernels(this, [new Root(node[0], firstRow[node])]),
-            });
+            };
+            Measures.Add(measureOf[node]);
         }
     }
 
@@ -198,8 +214,8 @@ internal sealed class CompositeForm
     /// <summary>Whether linearising leaves an expression as it is.</summary>
     private bool IsOwnModel(Node root)
     {
-        var nodes = Graph.Reachable([root], node => node.Operation == Markers.Component);
-        return nodes.TrueForAll(node => node.Operation == Markers.Component ? IsExact(node[0]) : node.Operation is not TangentOf);
+        var nodes = Graph.Reachable([root], Markers.IsComponent);
+        return nodes.TrueForAll(node => Markers.IsComponent(node) ? IsExact(node[0]) : node.Operation is not TangentOf);
 
         bool IsExact(Node component) =>
             FunctionOf(component)?.Function.IsOwnModel ?? facts[component].Curvature == Curvature.Affine;

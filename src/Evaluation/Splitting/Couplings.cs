@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Expressions.Measures;
 
 namespace CompositeOpt.Evaluation.Splitting;
 
-/// <summary>Finds which variables the curvature of F can couple: those that meet below one of its nonlinear operations.</summary>
+/// <summary>
+/// Finds which variables the curvature of F can couple: those that meet below one of its nonlinear operations.
+/// </summary>
 internal static class Couplings
 {
     /// <summary>
@@ -15,7 +17,7 @@ internal static class Couplings
             !form.IsOuter(node) && node.Operation is not (Leaf or Measure) && !SumOfSquares.IsLinear(node);
         int[] VariablesOf(Node root) =>
             [.. Graph.Reachable([root]).Where(node => node.Operation == Leaf.Variable).Select(node => node.Index)];
-        return [.. Graph.Reachable(form.Rows, IsCurved).Where(node => IsCurved(node) && node.DependsOn(Dependence.Decision))
-            .Select(VariablesOf)];
+        var outermost = Graph.Reachable(form.Rows, IsCurved).Where(IsCurved);
+        return [.. outermost.Where(node => node.DependsOn(Dependence.Decision)).Select(VariablesOf)];
     }
 }

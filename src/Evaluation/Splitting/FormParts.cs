@@ -59,9 +59,9 @@ internal sealed record FormTerm(Term Term, Summand Summand, int[] Measures, int?
 internal sealed record FormFunction(Node Leaf, ScenarioFunction Function, int FirstColumn);
 
 /// <summary>
-/// The inputs of every kernel of a form. The variables followed by the measures appear three times: at the centre, as the step
-/// from it, and at the centre to which a cut is carried. The smoothing width of each row follows, and then the anchor of
-/// the centre and that of the new centre.
+/// The inputs of every kernel of a form. The variables followed by the measures appear three times: at the centre, as
+/// the step from it, and at the centre to which a cut is carried. The smoothing width of each row follows, and then the
+/// anchor of the centre and that of the new centre.
 /// </summary>
 internal sealed record InputLayout(int Variables, int Measures, int Rows, int AnchorLength)
 {

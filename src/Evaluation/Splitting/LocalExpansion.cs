@@ -6,8 +6,9 @@ using CompositeOpt.Modeling.Language;
 namespace CompositeOpt.Evaluation.Splitting;
 
 /// <summary>
-/// Writes out the local model of a split expression in a kernel's inputs. Each component of F becomes a stand-in whose value is z
-/// and whose derivatives are those of F. One reverse sweep then gives ∇Fᵀs, and neither s nor the Jacobian is ever stored.
+/// Writes out the local model of a split expression in a kernel's inputs. Each component of F becomes a stand-in whose
+/// value is z and whose derivatives are those of F. One reverse sweep then gives ∇Fᵀs, and neither s nor the Jacobian
+/// is ever stored.
 /// </summary>
 internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool isSmoothed)
 {
@@ -30,7 +31,9 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
             : Outer(root.Node, leaves, Components(leaves, root.Row), atCentre)[root.Node];
     }
 
-    /// <summary>Appends the outputs of a <see cref="SlopeKernel"/> for one expression, and returns its pattern.</summary>
+    /// <summary>
+    /// Appends the outputs of a <see cref="SlopeKernel"/> for one expression, and returns its pattern.
+    /// </summary>
     public int[] AddValuesAndSlope(Root root, List<Node> outputs)
     {
         bool IsVariable(Node node) =>
@@ -48,7 +51,7 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
         return [.. variables.Select(variable => variable.Index - SlopeOffset)];
     }
 
-    private bool IsLeafOfH(Node node) => node.Operation == Markers.Component || node.Operation is Measure || !form.IsOuter(node);
+    private bool IsLeafOfH(Node node) => Markers.IsComponent(node) || node.Operation is Measure || !form.IsOuter(node);
 
     /// <summary>The part of an expression that lies in h, node by node, on the given values of its leaves.</summary>
     private Dictionary<Node, Node> Outer(Node root, List<Node> leaves, Node[] values, Dictionary<Node, Node>? atCentre)
@@ -59,9 +62,12 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
         foreach (var node in Graph.Reachable([root], IsLeafOfH).FindAll(node => !IsLeafOfH(node)))
         {
             var arguments = Array.ConvertAll(node.Arguments, argument => copies[argument]);
-            copies[node] = node.Operation is not TangentOf tangent ? graph.Apply(node.Operation, arguments)
-                : atCentre is null ? graph.Apply(tangent.Function, arguments)
-                : Tangent(tangent.Function, Array.ConvertAll(node.Arguments, argument => atCentre[argument]), arguments);
+            if (node.Operation is not TangentOf { Function: var function })
+                copies[node] = graph.Apply(node.Operation, arguments);
+            else if (atCentre is null)
+                copies[node] = graph.Apply(function, arguments);
+            else
+                copies[node] = Tangent(function, Array.ConvertAll(node.Arguments, a => atCentre[a]), arguments);
         }
 
         return copies;
@@ -73,10 +79,11 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
         var placeholders = new Graph();
         var general = placeholders.Apply(function, [.. centre.Select((_, i) => placeholders.Leaf(Leaf.Input, i))]);
         var frozen = Array.ConvertAll(centre, argument => graph.Apply(Operations.Frozen, argument));
-        var parts = graph.Import(
-            [general, .. function.Partials(general)], (node, _) => node.Operation == Leaf.Input ? frozen[node.Index] : null);
-        return graph.Sum([parts[0], .. arguments.Select((argument, i) =>
-            centre[i] == argument ? graph.Constant(0) : Differentiation.Chain(parts[i + 1], argument - frozen[i]))]);
+        Node? AtCentre(Node node, Node[] _) => node.Operation == Leaf.Input ? frozen[node.Index] : null;
+        var parts = graph.Import([general, .. function.Partials(general)], AtCentre);
+        Node Change(Node argument, int i) =>
+            centre[i] == argument ? graph.Constant(0) : Differentiation.Chain(parts[i + 1], argument - frozen[i]);
+        return graph.Sum([parts[0], .. arguments.Select(Change)]);
     }
 
     /// <summary>The z of each component in this mode.</summary>
@@ -86,15 +93,15 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
         if (mode == LocalMode.Centre)
             return centre;
 
-        var changes = Differentiation.Tangents(centre, leaf =>
-            leaf.Operation == Leaf.Input && leaf.Index < inputs.Step ? graph.Leaf(Leaf.Input, inputs.Step + leaf.Index) : null);
+        var changes = Differentiation.Tangents(centre, StepOf);
         var carriers = mode == LocalMode.Carried ? Inner(components, inputs.Target, row) : centre;
         var values = new Node[centre.Length];
         for (var k = 0; k < values.Length; k++)
         {
             // A function that is part of h has put its values at the trial point into the columns itself.
-            var component = components[k].Operation == Markers.Component ? components[k][0] : components[k];
-            var isReady = !component.DependsOn(Dependence.Decision) || form.FunctionOf(component) is { Function.IsSmooth: false };
+            var component = Markers.IsComponent(components[k]) ? components[k][0] : components[k];
+            var isPartOfH = form.FunctionOf(component) is { Function.IsSmooth: false };
+            var isReady = isPartOfH || !component.DependsOn(Dependence.Decision);
             values[k] = isReady ? centre[k] : graph.Apply(Markers.StandIn, centre[k] + changes[k], carriers[k]);
             if (!isReady)
                 standIns.Add(values[k]);
@@ -102,6 +109,11 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
 
         return values;
     }
+
+    /// <summary>The step from the centre in a variable or a measure; null for any other leaf.</summary>
+    private Node? StepOf(Node leaf) => leaf.Operation == Leaf.Input && leaf.Index < inputs.Step
+        ? graph.Leaf(Leaf.Input, inputs.Step + leaf.Index)
+        : null;
 
     /// <summary>Components of F^ν at the point whose inputs begin at <paramref name="offset"/>.</summary>
     private Node[] Inner(List<Node> components, int offset, int row)

@@ -20,7 +20,8 @@ internal enum LocalMode
 internal sealed record Root(Node Node, int Row);
 
 /// <summary>
-/// A kernel that gives, for each of some expressions, its value, its value as a carried cut, and the entries of its slope.
+/// A kernel that gives, for each of some expressions, its value, its value as a carried cut, and the entries of its
+/// slope.
 /// </summary>
 /// <param name="Kernel">The kernel.</param>
 /// <param name="Offsets">The first output of each expression.</param>
@@ -36,12 +37,15 @@ internal sealed record SlopeKernel(Kernel Kernel, int[] Offsets, int[][] Pattern
 /// <summary>The kernels for some split expressions, each made when it is first needed. Any thread may ask.</summary>
 internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots)
 {
+    // There is a slot for each mode, smoothed and not. Values are not made for the last mode.
     private readonly Lock[] making = [new(), new(), new(), new(), new(), new()];
     private readonly Kernel?[] valueKernels = new Kernel?[4];
     private readonly SlopeKernel?[] slopeKernels = new SlopeKernel?[6];
     private readonly Lazy<UpperBound?> upperBound = new(() => MakeUpperBound(form, roots[0]));
 
-    /// <summary>A bound on the one expression, without smoothing, over a box of centres; null if none is known.</summary>
+    /// <summary>
+    /// A bound on the one expression, without smoothing, over a box of centres; null if none is known.
+    /// </summary>
     public UpperBound? UpperBound => upperBound.Value;
 
     /// <summary>The values alone, which for a carried cut are those at its origin.</summary>
@@ -64,17 +68,19 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
 
     private static UpperBound? MakeUpperBound(CompositeForm form, Root root)
     {
-        var (ranges, next) = (new Interval[form.Inputs.Step], 0);
+        var ranges = new Interval[form.Inputs.Step];
+        Array.Fill(ranges, Interval.All);
+        var first = 0;
         foreach (var variable in form.Model.Variables)
         {
             for (var k = 0; k < variable.Size; k++)
-                ranges[next++] = new Interval(variable.Lower[k], variable.Upper[k]);
+                ranges[first + k] = new Interval(variable.Lower[k], variable.Upper[k]);
+            first += variable.Size;
         }
 
-        while (next < ranges.Length)
-            ranges[next++] = Interval.All;
         var expression = new LocalExpansion(form, LocalMode.Centre, isSmoothed: false).Value(root);
-        return Graph.Reachable([expression]).Exists(node => node.Operation == Leaf.Input && node.Index >= ranges.Length)
+        bool IsOutsideBox(Node node) => node.Operation == Leaf.Input && node.Index >= ranges.Length;
+        return Graph.Reachable([expression]).Exists(IsOutsideBox)
             ? null
             : UpperBound.Of(expression, ranges, form.Model.Scenarios!.Range);
     }
@@ -83,7 +89,8 @@ internal sealed class LocalKernels(CompositeForm form, IReadOnlyList<Root> roots
 
     private SlopeKernel MakeSlopes(LocalExpansion expansion)
     {
-        var (offsets, patterns) = (new int[roots.Count], new int[roots.Count][]);
+        var offsets = new int[roots.Count];
+        var patterns = new int[roots.Count][];
         List<Node> outputs = [];
         for (var k = 0; k < roots.Count; k++)
         {

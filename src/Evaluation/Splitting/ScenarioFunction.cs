@@ -5,8 +5,8 @@ using CompositeOpt.Modeling.Scenarios;
 namespace CompositeOpt.Evaluation.Splitting;
 
 /// <summary>
-/// A function of the decision and the scenario that is not a formula, such as a second stage. Blocks keep its values and slopes
-/// as extra columns, and kernels read them there.
+/// A function of the decision and the scenario that is not a formula, such as a second stage. Blocks keep its values
+/// and slopes as extra columns, and kernels read them there.
 /// </summary>
 internal abstract class ScenarioFunction
 {
@@ -14,8 +14,8 @@ internal abstract class ScenarioFunction
     public abstract int[] Variables { get; }
 
     /// <summary>
-    /// Whether it is a component of F, evaluated at the centre alone. If not it is part of h, with a convex local model that is
-    /// evaluated at trial points too, and may stand only where a larger value is worse.
+    /// Whether it is a component of F, evaluated at the centre alone. If not it is part of h, with a convex local model
+    /// that is evaluated at trial points too, and may stand only where a larger value is worse.
     /// </summary>
     public abstract bool IsSmooth { get; }
 
@@ -31,7 +31,9 @@ internal abstract class ScenarioFunction
     /// <summary>Whether its feasibility cuts hold at every centre.</summary>
     public virtual bool HasGlobalFeasibilityCuts => IsOwnModel || IsSmooth;
 
-    /// <summary>Whether it heeds <see cref="Core.Oracles.Approximation.Thinning"/>, and is costly enough to gain by it.</summary>
+    /// <summary>
+    /// Whether it heeds <see cref="Core.Oracles.Approximation.Thinning"/>, and is costly enough to gain by it.
+    /// </summary>
     public virtual bool CanBeThinned => false;
 
     /// <summary>

@@ -7,12 +7,13 @@ using CompositeOpt.Modeling.Language;
 namespace CompositeOpt.Evaluation.Splitting;
 
 /// <summary>
-/// Divides expressions into h and F. From the top down, an operation belongs to h for as long as it is convex in its position and
-/// has something nonsmooth below it. What is left is marked as <see cref="Markers.Component"/>s of F, in which kinks are
-/// smoothed.
+/// Divides expressions into h and F. From the top down, an operation belongs to h for as long as it is convex in its
+/// position and has something nonsmooth below it. What is left is marked as <see cref="Markers.Component"/>s of F, in
+/// which kinks are smoothed.
 /// </summary>
 /// <remarks>
-/// A position is the sign with which a node counts: 1 where larger is worse, −1 where it is better, and 0 if both occur.
+/// A position is the sign with which a node counts: 1 where larger is worse, −1 where it is better, and 0 if both
+/// occur.
 /// </remarks>
 internal sealed class Splitter(Facts facts)
 {
@@ -41,7 +42,8 @@ internal sealed class Splitter(Facts facts)
             }
             else
             {
-                plans[place] = plan = PlanFor(place);
+                plan = PlanFor(place);
+                plans[place] = plan;
                 for (var i = 0; i < plan?.Positions.Length; i++)
                     pending.Push(new Place(place.Node[i], plan.Positions[i]));
             }
@@ -62,10 +64,35 @@ internal sealed class Splitter(Facts facts)
             + $"such as in a cost or on the lesser side of an inequality, but {why}{where}", origin?.Location);
     }
 
+    /// <summary>The values that each argument of a node can take once it is linearised.</summary>
+    private static Interval[] Reach(Node node, Interval[] ranges, int[] positions, bool isClamped)
+    {
+        var reach = new Interval[ranges.Length];
+        for (var i = 0; i < reach.Length; i++)
+        {
+            var lower = isClamped && positions[i] > 0 ? ranges[i].Lower : double.NegativeInfinity;
+            var upper = isClamped && positions[i] < 0 ? ranges[i].Upper : double.PositiveInfinity;
+            reach[i] = node[i].DependsOn(Dependence.Decision) ? new Interval(lower, upper) : ranges[i];
+        }
+
+        return reach;
+    }
+
+    private static Node Clamped(Node argument, Interval reach, int position)
+    {
+        var graph = argument.Graph;
+        if (position > 0 && double.IsFinite(reach.Lower))
+            return graph.Apply(Operations.Max, argument, graph.Constant(reach.Lower));
+        if (position < 0 && double.IsFinite(reach.Upper))
+            return graph.Apply(Operations.Min, argument, graph.Constant(reach.Upper));
+        return argument;
+    }
+
     /// <summary>How to keep a node in h; null if it is a component or a constant.</summary>
     private Plan? PlanFor(Place place)
     {
-        var (node, position, fact) = (place.Node, place.Position, facts[place.Node]);
+        var (node, position) = place;
+        var fact = facts[node];
         if (fact.Rigid is { } rigid && (position == 0 || (rigid == node && position < 0)))
             throw Misplaced(rigid, place);
         if (!fact.HasKinks || position == 0 || node.Operation is Leaf)
@@ -73,29 +100,23 @@ internal sealed class Splitter(Facts facts)
         if (node.Operation is Measure)
             return new Plan([.. node.Arguments.Select((_, i) => i == 0 ? position : 0)], null, IsTangent: false);
 
-        var (function, ranges) = ((Function)node.Operation, facts.ArgumentRanges(node));
+        var function = (Function)node.Operation;
+        var ranges = facts.ArgumentRanges(node);
         var positions = new int[ranges.Length];
         for (var i = 0; i < positions.Length; i++)
             positions[i] = facts[node[i]].HasKinks ? position * function.Monotonicity(i, ranges) : 0;
 
-        // A linearised argument can leave the range of the true one. The function must keep its shape wherever that goes: either
-        // on the whole line, or on the half that holds the true values, to which the argument is then clamped.
+        // A linearised argument can leave the range of the true one. The function must keep its shape wherever that
+        // goes: either on the whole line, or on the half that holds the true values, to which the argument is then
+        // clamped.
         foreach (var isClamped in (bool[])[false, true])
         {
-            var reach = new Interval[ranges.Length];
-            for (var i = 0; i < reach.Length; i++)
-            {
-                reach[i] = !node[i].DependsOn(Dependence.Decision) ? ranges[i] : new Interval(
-                    isClamped && positions[i] > 0 ? ranges[i].Lower : double.NegativeInfinity,
-                    isClamped && positions[i] < 0 ? ranges[i].Upper : double.PositiveInfinity);
-            }
-
-            if (Facts.IsConvex(function.CurvatureOn(node, reach), position)
-                && Enumerable.Range(0, reach.Length)
-                    .All(i => positions[i] == 0 || positions[i] == position * function.Monotonicity(i, reach)))
-            {
+            var reach = Reach(node, ranges, positions, isClamped);
+            bool KeepsDirection(int i) =>
+                positions[i] == 0 || positions[i] == position * function.Monotonicity(i, reach);
+            var isConvex = Facts.IsConvex(function.CurvatureOn(node, reach), position);
+            if (isConvex && Enumerable.Range(0, reach.Length).All(KeepsDirection))
                 return new Plan(positions, isClamped ? reach : null, IsTangent: false);
-            }
         }
 
         return fact.Rigid is null ? null : new Plan(positions, null, IsTangent: true);
@@ -103,30 +124,29 @@ internal sealed class Splitter(Facts facts)
 
     private Node Build(Place place, Plan? plan)
     {
-        var (node, graph) = (place.Node, place.Node.Graph);
+        var node = place.Node;
+        var graph = place.Node.Graph;
         if (plan is null)
             return node.DependsOn(Dependence.Decision) ? Component(node) : node;
 
         var arguments = new Node[plan.Positions.Length];
 
         // If every kink below has gone to F after all, the node is smooth in its components, and joins them.
-        var keepsKink = node.Operation is WorstCaseMeasure or Function { HasKinks: true } || facts[node].Rigid is not null;
+        var isKink = node.Operation is WorstCaseMeasure or Function { HasKinks: true };
+        var keepsKink = isKink || facts[node].Rigid is not null;
         for (var i = 0; i < arguments.Length; i++)
         {
             arguments[i] = split[new Place(node[i], plan.Positions[i])];
             keepsKink |= arguments[i] != node[i] && arguments[i].Operation != Markers.Component;
-            if (plan.Clamp?[i] is { } reach && plan.Positions[i] != 0
-                && double.IsFinite(plan.Positions[i] > 0 ? reach.Lower : reach.Upper))
-            {
-                arguments[i] = plan.Positions[i] > 0
-                    ? graph.Apply(Operations.Max, arguments[i], graph.Constant(reach.Lower))
-                    : graph.Apply(Operations.Min, arguments[i], graph.Constant(reach.Upper));
-            }
+            if (plan.Clamp is { } reach)
+                arguments[i] = Clamped(arguments[i], reach[i], plan.Positions[i]);
         }
 
         if (!keepsKink)
             return Component(node);
-        return plan.IsTangent ? graph.Apply(new TangentOf((Function)node.Operation), arguments) : graph.Copy(node, arguments);
+        if (plan.IsTangent)
+            return graph.Apply(new TangentOf((Function)node.Operation), arguments);
+        return graph.Copy(node, arguments);
     }
 
     private static Node Component(Node node) => node.Graph.Apply(Markers.Component, node);
@@ -140,10 +160,12 @@ internal sealed class Splitter(Facts facts)
         while (pending.TryPop(out var place))
         {
             var node = place.Node;
-            if (!facts[node].HasKinks || !seen.Add(place))
+            var isNew = seen.Add(place);
+            if (!isNew || !facts[node].HasKinks)
                 continue;
 
-            var (function, ranges) = (node.Operation as Function, facts.ArgumentRanges(node));
+            var function = node.Operation as Function;
+            var ranges = facts.ArgumentRanges(node);
             if (function is { HasKinks: true })
             {
                 IsSmoothed = true;

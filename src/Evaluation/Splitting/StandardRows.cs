@@ -7,7 +7,9 @@ namespace CompositeOpt.Evaluation.Splitting;
 /// <summary>A constraint as one scenario-free function that must be at most 0, or equal to 0.</summary>
 internal sealed record StandardConstraint(Constraint Source, Node Body, bool IsEquality);
 
-/// <summary>A model's objective, to be minimised, and its constraints in standard form, in a graph of their own.</summary>
+/// <summary>
+/// A model's objective, to be minimised, and its constraints in standard form, in a graph of their own.
+/// </summary>
 internal sealed record StandardRows(Node Objective, StandardConstraint[] Constraints)
 {
     public static StandardRows Of(Model model, IFunctionSource? functions = null)
@@ -25,9 +27,9 @@ internal sealed record StandardRows(Node Objective, StandardConstraint[] Constra
                 graph.OriginOf(sides[0])?.Location);
         }
 
-        return new StandardRows(
-            model.Maximize ? -sides[0] : sides[0],
-            [.. model.Constraints.Select((constraint, k) => Standardise(constraint, sides[(2 * k) + 1], sides[(2 * k) + 2]))]);
+        StandardConstraint InStandardForm(Constraint constraint, int k) =>
+            Standardise(constraint, sides[(2 * k) + 1], sides[(2 * k) + 2]);
+        return new StandardRows(model.Maximize ? -sides[0] : sides[0], [.. model.Constraints.Select(InStandardForm)]);
     }
 
     private static StandardConstraint Standardise(Constraint constraint, Node left, Node right)

@@ -8,27 +8,38 @@ using CompositeOpt.Modeling.Language;
 namespace CompositeOpt.Evaluation.Splitting;
 
 /// <summary>A kernel for the entries, on and above the diagonal, of a part of the Gauss–Newton matrix.</summary>
-/// <param name="Measure">The mean or total that sums the kernel over the scenarios; null for the part outside measures.</param>
+/// <param name="Measure">
+/// The mean or total that sums the kernel over the scenarios; null for the part outside measures.
+/// </param>
 /// <param name="Factor">The constant by which the objective multiplies that measure.</param>
 /// <param name="Entries">The row and column of each output.</param>
 /// <param name="Kernel">The kernel.</param>
-internal sealed record GaussNewtonPart(FormMeasure? Measure, double Factor, (int Row, int Column)[] Entries, Kernel Kernel);
+internal sealed record GaussNewtonPart(
+    FormMeasure? Measure, double Factor, (int Row, int Column)[] Entries, Kernel Kernel);
 
 /// <summary>
-/// Recognises an objective that is a weighted sum of squares or Huber losses φ(r), apart from what is affine. Its Gauss–Newton
-/// matrix Σ w·φ″(r)·∇r∇rᵀ is semidefinite, needs first derivatives only, and stays accurate however badly the fit is conditioned.
+/// Recognises an objective that is a weighted sum of squares or Huber losses φ(r), apart from what is affine. Its
+/// Gauss–Newton matrix Σ w·φ″(r)·∇r∇rᵀ is semidefinite, needs first derivatives only, and stays accurate however badly
+/// the fit is conditioned.
 /// </summary>
 internal static class SumOfSquares
 {
-    private const int MostVariables = 3000, MostProducts = 50_000, MostProductsPerScenario = 1000;
+    // With more variables, factoring the matrix would cost more than the steps that it saves.
+    private const int MostVariables = 3000;
 
-    // Beyond its threshold Huber's loss has no curvature. A share of that of reweighted least squares keeps the first steps
-    // short.
+    // Each product of two slopes is a step of a kernel. Outside a measure it runs once at a centre, and inside one
+    // it runs for every scenario.
+    private const int MostProducts = 50_000, MostProductsPerScenario = 1000;
+
+    // Beyond its threshold Huber's loss has no curvature. A share of that of reweighted least squares keeps the first
+    // steps short.
     private const double Reweighting = 0.1;
 
     private static readonly ConditionalWeakTable<CompositeForm, GaussNewtonPart[]> Known = [];
 
-    /// <summary>The parts of the matrix, made once for a form; none if the problem has curvature that they would miss.</summary>
+    /// <summary>
+    /// The parts of the matrix, made once for a form; none if the problem has curvature that they would miss.
+    /// </summary>
     public static GaussNewtonPart[] Of(CompositeForm form) => Known.GetValue(form, PartsOf);
 
     /// <summary>Whether a node is linear in those of its arguments that depend on the decision.</summary>
@@ -39,11 +50,12 @@ internal static class SumOfSquares
 
     private static GaussNewtonPart[] PartsOf(CompositeForm form)
     {
-        if (form is not { Rows.Length: 1, Functions: [], Smoothing: SmoothingNeed.None, Inputs.Variables: <= MostVariables }
-            || form.Terms.Any(term => term.Term.Life != CutLife.Global) || Losses(form, form.Rows[0]) is not { } top)
-        {
+        var isSmoothObjective = form is { Rows.Length: 1, Functions: [], Smoothing: SmoothingNeed.None };
+        if (!isSmoothObjective || form.Inputs.Variables > MostVariables)
             return [];
-        }
+        if (form.Terms.Any(term => term.Term.Life != CutLife.Global) || Losses(form, form.Rows[0]) is not { } top)
+            return [];
+
 
         List<GaussNewtonPart?> parts = [];
         foreach (var (measure, weight) in top.Where(loss => loss.Node.Operation is Measure))
@@ -57,9 +69,16 @@ internal static class SumOfSquares
         return parts.Contains(null) ? [] : [.. parts.OfType<GaussNewtonPart>().Where(part => part.Entries.Length > 0)];
     }
 
-    private static bool IsProduct(Node node) => node.Operation == Operations.Multiply || node.Operation == Operations.Chain;
+    private static bool IsProduct(Node node) =>
+        node.Operation == Operations.Multiply || node.Operation == Operations.Chain;
 
-    /// <summary>The losses and smooth measures that an expression combines; null if it has any other curved part.</summary>
+    private static bool IsLoss(Node node) => node.Operation == Operations.Square || node.Operation == Operations.Huber;
+
+    private static bool Varies(Node node) => node.DependsOn(Dependence.Decision);
+
+    /// <summary>
+    /// The losses and smooth measures that an expression combines; null if it has any other curved part.
+    /// </summary>
     private static List<(Node Node, Node Weight)>? Losses(CompositeForm form, Node root)
     {
         var graph = new Graph();
@@ -67,11 +86,11 @@ internal static class SumOfSquares
         List<(Node, Node)> losses = [];
         foreach (var node in Enumerable.Reverse(Graph.Reachable([root], node => !IsLinear(node))))
         {
-            if (!weights.TryGetValue(node, out var weight) || !node.DependsOn(Dependence.Decision) || node.Operation is Leaf)
+            if (!Varies(node) || node.Operation is Leaf || weights.GetValueOrDefault(node) is not { } weight)
                 continue;
             if (IsLinear(node))
             {
-                foreach (var (i, argument) in node.Arguments.Index().Where(entry => entry.Item.DependsOn(Dependence.Decision)))
+                foreach (var (i, argument) in node.Arguments.Index().Where(entry => Varies(entry.Item)))
                 {
                     var known = weights.GetValueOrDefault(argument) ?? graph.Constant(0);
                     weights[argument] = known + (weight * Coefficient(form, graph, node, i));
@@ -79,7 +98,7 @@ internal static class SumOfSquares
             }
             else if (!form.IsOuter(node))
             {
-                if (node.Operation is not Measure && node.Operation != Operations.Square && node.Operation != Operations.Huber)
+                if (node.Operation is not Measure && !IsLoss(node))
                     return null;
                 losses.Add((node, weight));
             }
@@ -103,12 +122,14 @@ internal static class SumOfSquares
         CompositeForm form, FormMeasure? measure, double factor, List<(Node Node, Node Weight)> losses)
     {
         bool IsVariable(Node node) => node.Operation == Leaf.Input && node.Index < form.Inputs.Variables;
-        var (products, count) = (new Dictionary<(int, int), List<Node>>(), 0);
+        var products = new Dictionary<(int, int), List<Node>>();
+        var count = 0;
         foreach (var (loss, weight) in losses)
         {
-            var (graph, below) = (weight.Graph, Graph.Reachable([loss]));
-            if (weight is { IsConstant: true, Value: < 0 }
-                || below.Exists(node => node.Operation is Measure && node.DependsOn(Dependence.Decision)))
+            var graph = weight.Graph;
+            var below = Graph.Reachable([loss]);
+            var holdsMeasure = below.Exists(node => node.Operation is Measure && Varies(node));
+            if (holdsMeasure || weight is { IsConstant: true, Value: < 0 })
                 return null;
 
             var residual = InInputs(form, graph, loss[0]);
@@ -122,21 +143,22 @@ internal static class SumOfSquares
             {
                 foreach (var (b, second) in slopes.Where(entry => entry.Key.Index >= a.Index))
                 {
-                    if (!products.TryGetValue((a.Index, b.Index), out var terms))
-                        products[(a.Index, b.Index)] = terms = [];
+                    var terms = products.GetValueOrDefault((a.Index, b.Index)) ?? [];
                     terms.Add(curvature * first * second);
+                    products[(a.Index, b.Index)] = terms;
                 }
             }
         }
 
-        return new GaussNewtonPart(
-            measure, factor, [.. products.Keys], new Kernel([.. products.Values.Select(terms => terms[0].Graph.Sum(terms))]));
+        var sums = products.Values.Select(terms => terms[0].Graph.Sum(terms));
+        return new GaussNewtonPart(measure, factor, [.. products.Keys], new Kernel([.. sums]));
     }
 
     private static Node OfHuber(Node residual, double threshold)
     {
         var graph = residual.Graph;
-        var (size, limit) = (graph.Apply(Operations.Abs, residual), graph.Constant(threshold));
+        var size = graph.Apply(Operations.Abs, residual);
+        var limit = graph.Constant(threshold);
         var beyond = Reweighting * threshold / graph.Apply(Operations.Max, size, limit);
         return graph.Apply(Operations.Max, graph.Apply(Operations.AtLeast, limit, size), beyond);
     }

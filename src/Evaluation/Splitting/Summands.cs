@@ -8,7 +8,8 @@ namespace CompositeOpt.Evaluation.Splitting;
 internal sealed record Summand(double Factor, Node Atom);
 
 /// <summary>
-/// Opens the sums at the top of a split row. Cutting each summand by itself gives a far better model than cutting the sum.
+/// Opens the sums at the top of a split row. Cutting each summand by itself gives a far better model than cutting the
+/// sum.
 /// </summary>
 internal static class Summands
 {
@@ -21,7 +22,8 @@ internal static class Summands
         List<Summand> terms = [];
         for (var k = nodes.Count - 1; k >= 0; k--)
         {
-            var (node, factor) = (nodes[k], factors.GetValueOrDefault(nodes[k]));
+            var node = nodes[k];
+            var factor = factors.GetValueOrDefault(nodes[k]);
             if (factor == 0)
                 continue;
             if (!isOuter(node) || node.Operation == Markers.Component)

@@ -9,7 +9,9 @@ namespace CompositeOpt.Modeling.Convexity;
 /// <param name="Range">Bounds on its value.</param>
 /// <param name="Curvature">Its curvature, by the composition rules of disciplined convex programming.</param>
 /// <param name="HasKinks">Whether anything in it is nonsmooth in the decision.</param>
-/// <param name="Rigid">Something in it that is nonsmooth and cannot be smoothed: a risk measure or a second stage.</param>
+/// <param name="Rigid">
+/// Something in it that is nonsmooth and cannot be smoothed: a risk measure or a second stage.
+/// </param>
 internal sealed record Fact(Interval Range, Curvature Curvature, bool HasKinks, Node? Rigid);
 
 /// <summary>The facts about every node of some expressions.</summary>
@@ -22,7 +24,8 @@ internal sealed class Facts
     /// <param name="given">The facts about leaves that stand for functions which are not formulas.</param>
     public Facts(Model model, IEnumerable<Node> roots, Func<Node, Fact?>? given = null)
     {
-        double[] lower = [.. model.Variables.SelectMany(v => v.Lower)], upper = [.. model.Variables.SelectMany(v => v.Upper)];
+        double[] lower = [.. model.Variables.SelectMany(variable => variable.Lower)];
+        double[] upper = [.. model.Variables.SelectMany(variable => variable.Upper)];
         var anchored = new HashSet<Node>();
         foreach (var node in Graph.Reachable(roots))
         {
@@ -50,8 +53,11 @@ internal sealed class Facts
     public Fact this[Node node] => facts[node];
 
     /// <summary>Whether a curvature, times a sign, is convex.</summary>
-    public static bool IsConvex(Curvature curvature, int sign) =>
-        sign == 0 ? curvature == Curvature.Affine : (curvature & (sign > 0 ? Curvature.Convex : Curvature.Concave)) != 0;
+    public static bool IsConvex(Curvature curvature, int sign)
+    {
+        var needed = sign == 0 ? Curvature.Affine : sign > 0 ? Curvature.Convex : Curvature.Concave;
+        return (curvature & needed) == needed;
+    }
 
     public Interval[] ArgumentRanges(Node node) => Array.ConvertAll(node.Arguments, argument => facts[argument].Range);
 
@@ -68,15 +74,19 @@ internal sealed class Facts
     private Fact OfFunction(Node node, Function function)
     {
         var ranges = ArgumentRanges(node);
-        var (curvature, hasKinks, rigid) = (function.CurvatureOn(node, ranges), function.HasKinks, (Node?)null);
+        var curvature = function.CurvatureOn(node, ranges);
+        var hasKinks = function.HasKinks;
+        Node? rigid = null;
         for (var i = 0; i < ranges.Length; i++)
         {
-            var (argument, direction) = (facts[node[i]], function.Monotonicity(i, ranges));
+            var argument = facts[node[i]];
+            var direction = function.Monotonicity(i, ranges);
             if (!IsConvex(argument.Curvature, direction))
                 curvature &= ~Curvature.Convex;
             if (!IsConvex(argument.Curvature, -direction))
                 curvature &= ~Curvature.Concave;
-            (hasKinks, rigid) = (hasKinks || argument.HasKinks, rigid ?? argument.Rigid);
+            hasKinks |= argument.HasKinks;
+            rigid ??= argument.Rigid;
         }
 
         var isNorm = function == Operations.Sqrt && IsSumOfSquares(node[0]);

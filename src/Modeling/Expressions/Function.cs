@@ -20,8 +20,13 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     /// <summary>Whether the function has points without a derivative inside its domain.</summary>
     public virtual bool HasKinks => false;
 
-    /// <summary>Whether finite arguments can give a value that is not finite, other than by a product's overflow.</summary>
+    /// <summary>
+    /// Whether finite arguments can give a value that is not finite, other than by a product's overflow.
+    /// </summary>
     public virtual bool CanBeUndefined => false;
+
+    /// <summary>Whether it is convex, and depends on each varying argument only through its absolute value.</summary>
+    public virtual bool IsEvenAndConvex => false;
 
     /// <summary>A faster function that agrees with this one where the arguments are finite.</summary>
     public virtual Function WithoutNaN => this;
@@ -32,7 +37,9 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     /// <summary>The value for one argument, or for two. More arguments are folded from the left.</summary>
     public abstract double Evaluate(double a, double b);
 
-    /// <summary>A lone argument is paired with 0, so a function of a list for which 0 is not neutral overrides this.</summary>
+    /// <summary>
+    /// A lone argument is paired with 0, so a function of a list for which 0 is not neutral overrides this.
+    /// </summary>
     public virtual double Evaluate(ReadOnlySpan<double> arguments)
     {
         var value = Evaluate(arguments[0], arguments.Length > 1 ? arguments[1] : 0);
@@ -42,8 +49,8 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     }
 
     /// <summary>
-    /// <see cref="Evaluate(double, double)"/> over columns whose length is a multiple of the vector width. A mask of 0 repeats
-    /// an operand's first vector, and a mask of −1 walks along it.
+    /// <see cref="Evaluate(double, double)"/> over columns whose length is a multiple of the vector width. A mask of 0
+    /// repeats an operand's first vector, and a mask of −1 walks along it.
     /// </summary>
     public virtual unsafe void Run(double* a, nint maskA, double* b, nint maskB, double* result, nint count)
     {
@@ -60,11 +67,14 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     /// <summary>The curvature in those arguments that depend on the decision, within the given bounds.</summary>
     public virtual Curvature CurvatureOn(Node node, Interval[] arguments) => Curvature.Unknown;
 
-    /// <summary>1 if the function never falls in an argument within the given bounds, −1 if it never rises, and else 0.</summary>
+    /// <summary>
+    /// 1 if the function never falls in an argument within the given bounds, −1 if it never rises, and else 0.
+    /// </summary>
     public virtual int Monotonicity(int argument, Interval[] arguments) => 0;
 
     /// <summary>For a function with kinks, a smooth one within <paramref name="width"/> of it.</summary>
-    public virtual Node Smoothed(Node[] arguments, Node width) => throw new InvalidOperationException($"{Name} has no kinks.");
+    public virtual Node Smoothed(Node[] arguments, Node width) =>
+        throw new InvalidOperationException($"{Name} has no kinks.");
 
     /// <summary>A function of whole SIMD vectors. It is a struct so that the loop is compiled anew for each.</summary>
     internal interface ILanes
@@ -78,7 +88,8 @@ internal abstract class Function(string name, Signature? signature) : Operation(
     {
         private MethodInfo? lanesMethod;
 
-        public sealed override MethodInfo? LanesMethod => lanesMethod ??= typeof(TLanes).GetMethod(nameof(ILanes.Apply));
+        public sealed override MethodInfo? LanesMethod =>
+            lanesMethod ??= typeof(TLanes).GetMethod(nameof(ILanes.Apply));
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public sealed override unsafe void Run(double* a, nint maskA, double* b, nint maskB, double* result, nint count)

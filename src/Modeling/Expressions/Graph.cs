@@ -4,8 +4,8 @@ namespace CompositeOpt.Modeling.Expressions;
 internal sealed record Origin(string Text, SourceLocation? Location);
 
 /// <summary>
-/// A set of expressions that share their common parts. Constants are folded as nodes are made. Nodes are numbered in an order
-/// of evaluation, so that every walk over them is a loop and no depth of nesting can exhaust the stack.
+/// A set of expressions that share their common parts. Constants are folded as nodes are made. Nodes are numbered in an
+/// order of evaluation, so that every walk over them is a loop and no depth of nesting can exhaust the stack.
 /// </summary>
 /// <remarks>
 /// Only one thread may add to a graph. Code that derives expressions from a finished model does so in a new graph.
@@ -38,20 +38,24 @@ internal sealed class Graph
 
     public Node Sum(IEnumerable<Node> terms) => Apply(Arithmetic.Sum, [.. terms]);
 
-    /// <summary>Makes here what <paramref name="node"/> is in its own graph, on the given arguments, with its origin.</summary>
+    /// <summary>
+    /// Makes here what <paramref name="node"/> is in its own graph, on the given arguments, with its origin.
+    /// </summary>
     public Node Copy(Node node, Node[] arguments)
     {
-        var copy = node.Operation is Leaf ? nodes.Intern(node.Operation, [], node.Value) : Apply(node.Operation, arguments);
+        var operation = node.Operation;
+        var copy = operation is Leaf ? nodes.Intern(operation, [], node.Value) : Apply(operation, arguments);
         if (node.Graph.OriginOf(node) is { } origin)
             Note(copy, origin);
         return copy;
     }
 
     /// <summary>
-    /// Copies expressions into this graph. <paramref name="replace"/> sees each node with its copied arguments, and may give
-    /// something to stand for it. Nothing below a node that <paramref name="isOpaque"/> accepts is visited.
+    /// Copies expressions into this graph. <paramref name="replace"/> sees each node with its copied arguments, and may
+    /// give something to stand for it. Nothing below a node that <paramref name="isOpaque"/> accepts is visited.
     /// </summary>
-    public Node[] Import(IReadOnlyList<Node> roots, Func<Node, Node[], Node?>? replace = null, Func<Node, bool>? isOpaque = null)
+    public Node[] Import(
+        IReadOnlyList<Node> roots, Func<Node, Node[], Node?>? replace = null, Func<Node, bool>? isOpaque = null)
     {
         var originals = Reachable(roots, isOpaque);
         var copies = new Dictionary<Node, Node>(originals.Count);

@@ -10,7 +10,8 @@ internal readonly record struct Interval(double Lower, double Upper)
     /// <summary>1 if no value is negative, −1 if none is positive, and 0 if both signs occur.</summary>
     public int Sign => Lower >= 0 ? 1 : Upper <= 0 ? -1 : 0;
 
-    public Interval Magnitude => new(Sign == 0 ? 0 : Math.Min(Math.Abs(Lower), Math.Abs(Upper)), Math.Max(-Lower, Upper));
+    /// <summary>Bounds on the absolute value.</summary>
+    public Interval Magnitude => new(LeastMagnitude, Math.Max(-Lower, Upper));
 
     public Interval Reciprocal => Sign switch
     {
@@ -18,6 +19,8 @@ internal readonly record struct Interval(double Lower, double Upper)
         -1 => new(-1 / Math.Abs(Upper), 1 / Lower),
         _ => All,
     };
+
+    private double LeastMagnitude => Sign == 0 ? 0 : Math.Min(Math.Abs(Lower), Math.Abs(Upper));
 
     /// <summary>The image under a monotone function.</summary>
     public Interval Map(Func<double, double> monotone)
@@ -35,7 +38,8 @@ internal readonly record struct Interval(double Lower, double Upper)
     public static Interval operator *(Interval a, Interval b)
     {
         static double Times(double x, double y) => x == 0 || y == 0 ? 0 : x * y;
-        var (p, q, r, s) = (Times(a.Lower, b.Lower), Times(a.Lower, b.Upper), Times(a.Upper, b.Lower), Times(a.Upper, b.Upper));
+        var (p, q) = (Times(a.Lower, b.Lower), Times(a.Lower, b.Upper));
+        var (r, s) = (Times(a.Upper, b.Lower), Times(a.Upper, b.Upper));
         return new(Math.Min(Math.Min(p, q), Math.Min(r, s)), Math.Max(Math.Max(p, q), Math.Max(r, s)));
     }
 }

@@ -25,7 +25,7 @@ internal sealed class Multiply() : Function.Vectorised<Multiply.Lanes>("*", null
     public override Interval Range(Interval[] arguments) => arguments[0] * arguments[1];
 
     public override Curvature CurvatureOn(Node node, Interval[] arguments) =>
-        node[0].DependsOn(Dependence.Decision) && node[1].DependsOn(Dependence.Decision) ? Curvature.Unknown : Curvature.Affine;
+        (node[0].Dependence & node[1].Dependence & Dependence.Decision) != 0 ? Curvature.Unknown : Curvature.Affine;
 
     public override int Monotonicity(int argument, Interval[] arguments) => arguments[1 - argument].Sign;
 

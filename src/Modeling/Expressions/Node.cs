@@ -20,9 +20,11 @@ internal enum Dependence
 }
 
 /// <summary>
-/// One scalar expression. A <see cref="Graph"/> makes each distinct expression once, so equal nodes are the same object.
+/// One scalar expression. A <see cref="Graph"/> makes each distinct expression once, so equal nodes are the same
+/// object.
 /// </summary>
-internal sealed class Node(Graph graph, int id, Operation operation, Node[] arguments, double value, Dependence dependence)
+internal sealed class Node(
+    Graph graph, int id, Operation operation, Node[] arguments, double value, Dependence dependence)
 {
     public Graph Graph { get; } = graph;
 

@@ -1,8 +1,9 @@
 namespace CompositeOpt.Modeling.Expressions;
 
 /// <summary>
-/// The nodes of a graph, found by their contents. It is a hash table with linear probing that holds nothing but the nodes: a
-/// dictionary's key and entry for each would double the memory of a graph, and the time that it takes to derive one.
+/// The nodes of a graph, found by their contents. It is a hash table with linear probing that holds nothing but the
+/// nodes: a dictionary's key and entry for each would double the memory of a graph, and the time that it takes to
+/// derive one.
 /// </summary>
 internal sealed class NodeTable(Graph graph)
 {
@@ -17,7 +18,11 @@ internal sealed class NodeTable(Graph graph)
         if (slots[slot] is { } known)
             return known;
 
-        var node = slots[slot] = new Node(graph, Count++, operation, arguments, value, operation.DependenceOf(arguments));
+        var node = new Node(graph, Count, operation, arguments, value, operation.DependenceOf(arguments));
+        slots[slot] = node;
+        Count++;
+
+        // Linear probing is fast for as long as half the slots are free.
         if (2 * Count > slots.Length)
             Grow();
         return node;
@@ -25,10 +30,15 @@ internal sealed class NodeTable(Graph graph)
 
     private static bool Holds(Node node, Operation operation, Node[] arguments, double value)
     {
-        var isSame = node.Operation == operation && node.Value.Equals(value) && node.Arguments.Length == arguments.Length;
-        for (var i = 0; isSame && i < arguments.Length; i++)
-            isSame = node[i] == arguments[i];
-        return isSame;
+        if (node.Operation != operation || !node.Value.Equals(value) || node.Arguments.Length != arguments.Length)
+            return false;
+        for (var i = 0; i < arguments.Length; i++)
+        {
+            if (node[i] != arguments[i])
+                return false;
+        }
+
+        return true;
     }
 
     /// <summary>The slot of the node with these contents, or else the free one that it would take.</summary>

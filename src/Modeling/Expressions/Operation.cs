@@ -1,9 +1,13 @@
 namespace CompositeOpt.Modeling.Expressions;
 
 /// <summary>How a model calls an operation.</summary>
-/// <param name="Operands">How many expressions come first. Vectors among them apply the operation entry by entry.</param>
+/// <param name="Operands">
+/// How many expressions come first. Vectors among them apply the operation entry by entry.
+/// </param>
 /// <param name="Constants">The names of the constants that follow them.</param>
-/// <param name="TakesList">Whether a list of one or more entries comes last, as arguments, vectors or a generator.</param>
+/// <param name="TakesList">
+/// Whether a list of one or more entries comes last, as arguments, vectors or a generator.
+/// </param>
 internal sealed record Signature(int Operands, string[] Constants, bool TakesList = false)
 {
     public static Signature Unary { get; } = new(1, []);
@@ -38,7 +42,8 @@ internal abstract class Operation(string name, Signature? signature)
 }
 
 /// <summary>A name for an expression in other operations, which takes its place in the graph.</summary>
-internal sealed class Shorthand(string name, Signature signature, Func<Graph, Node[], Node> expand) : Operation(name, signature)
+internal sealed class Shorthand(string name, Signature signature, Func<Graph, Node[], Node> expand)
+    : Operation(name, signature)
 {
     public override Node Simplify(Graph graph, Node[] arguments) => expand(graph, arguments);
 }

@@ -6,6 +6,8 @@ namespace CompositeOpt.Modeling.Expressions;
 /// <summary>a².</summary>
 internal sealed class Square() : Function.Vectorised<Square.Lanes>("square", null)
 {
+    public override bool IsEvenAndConvex => true;
+
     public override double Evaluate(double a, double b) => a * a;
 
     public override Node[] Partials(Node node) => [2 * node[0]];

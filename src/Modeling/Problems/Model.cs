@@ -33,15 +33,22 @@ internal sealed record Model
         constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);
 
     /// <summary>The roots of the first stage, and then those of each second stage.</summary>
-    public IEnumerable<Node> AllRoots() =>
-        Roots(Objective, Constraints).Concat(SecondStages.SelectMany(stage => Roots(stage.Objective, stage.Constraints)));
+    public IEnumerable<Node> AllRoots()
+    {
+        var ofSecondStages = SecondStages.SelectMany(stage => Roots(stage.Objective, stage.Constraints));
+        return Roots(Objective, Constraints).Concat(ofSecondStages);
+    }
 
-    /// <summary>The constraints with their sides from <paramref name="roots"/>, a copy of their <see cref="Roots"/>.</summary>
+    /// <summary>
+    /// The constraints with their sides from <paramref name="roots"/>, a copy of their <see cref="Roots"/>.
+    /// </summary>
     public static Constraint[] WithSides(IEnumerable<Constraint> constraints, Node[] roots) =>
-        [.. constraints.Select((constraint, k) => constraint with { Left = roots[(2 * k) + 1], Right = roots[(2 * k) + 2] })];
+        [.. constraints.Select((old, k) => old with { Left = roots[(2 * k) + 1], Right = roots[(2 * k) + 2] })];
 }
 
-/// <summary>A scalar or a vector of variables. Each array has an entry for each of them; a missing bound is infinite.</summary>
+/// <summary>
+/// A scalar or a vector of variables. Each array has an entry for each of them; a missing bound is infinite.
+/// </summary>
 internal sealed record Variable(string Name, bool IsVector, double[] Lower, double[] Upper, double[] Start)
 {
     public int Size => Lower.Length;
@@ -68,7 +75,9 @@ internal enum Relation
 /// <summary>A relation between two expressions. If either depends on the scenario, it must hold in every one.</summary>
 internal sealed record Constraint(Node Left, Relation Relation, Node Right, Origin Origin)
 {
-    /// <summary>For <c>bpf</c> of a maximum, what the author calls each of its arguments; empty if that is not known.</summary>
+    /// <summary>
+    /// For <c>bpf</c> of a maximum, what the author calls each of its arguments; empty if that is not known.
+    /// </summary>
     public IReadOnlyList<string> CutSets { get; init; } = [];
 
     /// <summary>Whether the scenarios have any part in it, directly or through a measure.</summary>
@@ -77,4 +86,8 @@ internal sealed record Constraint(Node Left, Relation Relation, Node Right, Orig
 
 /// <summary>A minimisation in variables of its own, solved once in each scenario.</summary>
 internal sealed record SecondStage(
-    string Name, IReadOnlyList<Variable> Variables, Node Objective, IReadOnlyList<Constraint> Constraints, Origin Origin);
+    string Name,
+    IReadOnlyList<Variable> Variables,
+    Node Objective,
+    IReadOnlyList<Constraint> Constraints,
+    Origin Origin);

@@ -12,8 +12,14 @@ internal static class Decisions
 
     public static Model StartingAt(Model model, double[] point)
     {
-        var next = 0;
-        var variables = model.Variables.Select(variable => variable with { Start = point[next..(next += variable.Size)] });
-        return model with { Variables = [.. variables] };
+        List<Variable> variables = [];
+        var first = 0;
+        foreach (var variable in model.Variables)
+        {
+            variables.Add(variable with { Start = point[first..(first + variable.Size)] });
+            first += variable.Size;
+        }
+
+        return model with { Variables = variables };
     }
 }

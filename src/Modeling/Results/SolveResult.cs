@@ -1,8 +1,8 @@
 namespace CompositeOpt;
 
 /// <summary>
-/// The answer to a model. Its values belong to the actual problem at the returned point: every scenario, with no smoothing,
-/// penalty or regularisation.
+/// The answer to a model. Its values belong to the actual problem at the returned point: every scenario, with no
+/// smoothing, penalty or regularisation.
 /// </summary>
 public sealed record SolveResult
 {
@@ -62,11 +62,13 @@ public sealed record SolveResult
 public sealed record VariableValue(string Name, bool IsVector, IReadOnlyList<double> Values);
 
 /// <summary>A measure at the returned point.</summary>
-/// <param name="Text">The measure as it was written; for <c>bpf</c>, the constraint whose <c>cvar</c> form it is.</param>
+/// <param name="Text">
+/// The measure as it was written; for <c>bpf</c>, the constraint whose <c>cvar</c> form it is.
+/// </param>
 /// <param name="Value">Its value.</param>
 /// <param name="Multiplier">
-/// The rate at which the optimal objective changes as a constant is added to the measure; null unless the problem was solved, and
-/// for a measure inside a function with kinks.
+/// The rate at which the optimal objective changes as a constant is added to the measure; null unless the problem was
+/// solved, and for a measure inside a function with kinks.
 /// </param>
 public sealed record MeasureResult(string Text, double Value, double? Multiplier);
 
@@ -92,8 +94,8 @@ public sealed record ConstraintValue
     public double? FailureProbability { get; init; }
 
     /// <summary>
-    /// The rate at which the optimal objective changes as <see cref="Limit"/> rises, from the last master problem; null unless
-    /// the problem was solved. Where the optimum has a kink it lies between the rates on the two sides.
+    /// The rate at which the optimal objective changes as <see cref="Limit"/> rises, from the last master problem; null
+    /// unless the problem was solved. Where the optimum has a kink it lies between the rates on the two sides.
     /// </summary>
     public double? Multiplier { get; init; }
 }

@@ -29,8 +29,8 @@ internal static class Unsolved
 internal static class Elapsed
 {
     /// <summary>
-    /// The result, with a total that runs from the timestamp until now. <paramref name="loading"/> is the caller's share of the
-    /// load.
+    /// The result, with a total that runs from the timestamp until now. <paramref name="loading"/> is the caller's
+    /// share of the load.
     /// </summary>
     public static SolveResult Since(this SolveResult result, long began, TimeSpan loading = default)
     {

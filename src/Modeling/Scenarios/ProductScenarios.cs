@@ -5,10 +5,11 @@ using MathNet.Numerics.Distributions;
 namespace CompositeOpt.Modeling.Scenarios;
 
 /// <summary>
-/// The scenarios of independent factors: either every combination of their outcomes, or a sample. A combination is its index
-/// written in mixed radix, with the last factor as the last digit, so none is ever listed.
+/// The scenarios of independent factors: either every combination of their outcomes, or a sample. A combination is its
+/// index written in mixed radix, with the last factor as the last digit, so none is ever listed.
 /// </summary>
-internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors, long? samples, long seed) : ScenarioSource
+internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors, long? samples, long seed)
+    : ScenarioSource
 {
     public IReadOnlyList<RandomFactor> Factors => factors;
 
@@ -48,7 +49,9 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
     {
         var probabilities = HasProbabilities ? destination.Slice(columns.Length * stride, scenarios.Count) : [];
         probabilities.Fill(1);
-        var (column, run, outcomes) = (0, Count, new int[scenarios.Count]);
+        var column = 0;
+        var run = Count;
+        var outcomes = new int[scenarios.Count];
         foreach (var (index, factor) in factors.Index())
         {
             if (HasProbabilities)
@@ -76,18 +79,23 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
     public override string? NameOf(long scenario) =>
         samples is null && factors is [{ Names.Length: > 0 } only] ? only.Names[scenario] : null;
 
-    public override string Describe(long scenario) => NameOf(scenario) is { } name ? $"scenario {name}" : base.Describe(scenario);
+    public override string Describe(long scenario) =>
+        NameOf(scenario) is { } name ? $"scenario {name}" : base.Describe(scenario);
 
     /// <summary>The outcomes of a factor that keeps each for <paramref name="run"/> scenarios in a row.</summary>
     private static void Enumerate(RandomFactor factor, long first, long run, int[] outcomes, Span<double> probabilities)
     {
-        var (outcome, left) = ((int)(first / run % factor.Probabilities.Length), run - (first % run));
+        var outcome = (int)(first / run % factor.Probabilities.Length);
+        var left = run - (first % run);
         for (var s = 0; s < outcomes.Length; s++)
         {
             outcomes[s] = outcome;
             probabilities[s] *= factor.Probabilities[outcome];
-            if (--left == 0)
-                (outcome, left) = (outcome + 1 == factor.Probabilities.Length ? 0 : outcome + 1, run);
+            left--;
+            if (left > 0)
+                continue;
+            outcome = outcome + 1 == factor.Probabilities.Length ? 0 : outcome + 1;
+            left = run;
         }
     }
 
@@ -105,8 +113,9 @@ internal sealed class ProductScenarios(string[] columns, RandomFactor[] factors,
     {
         var factor = factors[index];
         var stream = new RandomStream((ulong)seed, $"factor {index}");
-        var sum = 0.0;
-        var cumulative = Array.ConvertAll(factor.Probabilities, p => sum += p);
+        double[] cumulative = [.. factor.Probabilities];
+        for (var k = 1; k < cumulative.Length; k++)
+            cumulative[k] += cumulative[k - 1];
         for (var s = 0; s < outcomes.Length; s++)
         {
             var u = stream[first + s];

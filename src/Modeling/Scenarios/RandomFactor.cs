@@ -15,4 +15,5 @@ internal enum FactorKind
 /// The columns of each outcome in turn; or the mean and standard deviation; or the ends of the interval.
 /// </param>
 /// <param name="Names">The outcomes' names, if they have any.</param>
-internal sealed record RandomFactor(FactorKind Kind, int Width, double[] Probabilities, double[] Values, string[] Names);
+internal sealed record RandomFactor(
+    FactorKind Kind, int Width, double[] Probabilities, double[] Values, string[] Names);

@@ -8,8 +8,8 @@ namespace CompositeOpt.Modeling.Scenarios;
 internal sealed record SampledColumn(string Name, Distribution Distribution);
 
 /// <summary>
-/// Scenarios that are drawn whenever they are asked for. A draw depends on the seed, the column's name and the scenario's
-/// number, and on nothing else.
+/// Scenarios that are drawn whenever they are asked for. A draw depends on the seed, the column's name and the
+/// scenario's number, and on nothing else.
 /// </summary>
 internal sealed class SampledScenarios(
     long count, ulong seed, IReadOnlyList<SampledColumn> inputs, Correlation? correlation = null)
@@ -45,7 +45,8 @@ internal sealed class SampledScenarios(
         var scores = System.Buffers.ArrayPool<double>.Shared.Rent(correlatedStreams.Length * Batch);
         for (var done = 0; done < scenarios.Count; done += Batch)
         {
-            // Whole vectors only, so that every draw goes through the same instructions wherever a range starts or ends.
+            // Whole vectors only, so that every draw goes through the same instructions wherever a range starts or
+            // ends.
             var length = Math.Min(Batch, scenarios.Count - done);
             var draws = batch[..((length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count)];
             for (var k = 0; k < correlatedStreams.Length; k++)

@@ -19,15 +19,17 @@ internal abstract class ScenarioSource
     /// <summary>Whether probabilities come with the scenarios. If not, each has 1/<see cref="Count"/>.</summary>
     public abstract bool HasProbabilities { get; }
 
-    /// <summary>Whether the scenarios are independent draws, so that the first of them are a fair sample of all.</summary>
+    /// <summary>
+    /// Whether the scenarios are independent draws, so that the first of them are a fair sample of all.
+    /// </summary>
     public abstract bool IsSample { get; }
 
     /// <summary>Bounds that hold for a column in every scenario.</summary>
     public abstract Interval Range(int column);
 
     /// <summary>
-    /// Writes column j of the scenarios from <c>destination[j * stride]</c> on. Their probabilities, if they have any, follow as
-    /// one more column; each is positive, and over all scenarios they sum to 1.
+    /// Writes column j of the scenarios from <c>destination[j * stride]</c> on. Their probabilities, if they have any,
+    /// follow as one more column; each is positive, and over all scenarios they sum to 1.
     /// </summary>
     public abstract void Fill(ScenarioRange scenarios, Span<double> destination, int stride);
 

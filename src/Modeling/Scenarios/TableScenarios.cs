@@ -11,8 +11,8 @@ namespace CompositeOpt.Modeling.Scenarios;
 /// <param name="fileName">The file that they came from, if any.</param>
 /// <param name="lines">The line of each scenario in that file.</param>
 internal sealed class TableScenarios(
-    IReadOnlyList<string> columns, double[][] values, int count, double[]? probabilities = null, string? fileName = null,
-    int[]? lines = null)
+    IReadOnlyList<string> columns, double[][] values, int count,
+    double[]? probabilities = null, string? fileName = null, int[]? lines = null)
     : ScenarioSource
 {
     private readonly Interval[] ranges = Array.ConvertAll(values, column =>

@@ -3,7 +3,13 @@ namespace CompositeOpt.Modeling.Text;
 /// <summary>Finds the known name that a mistyped one was meant to be.</summary>
 internal static class Spelling
 {
+    // Only so many characters of a name are compared, since the work grows with the square of their number.
     private const int LongestCompared = 64;
+
+    // A quotation is cut to this length, which is that of a line in a terminal.
+    private const int LongestQuoted = 80;
+
+    private const string Ellipsis = "...";
 
     /// <summary>The end of a message about an unknown name: a suggestion, or nothing if no name is known.</summary>
     public static string Suggest(string name, IEnumerable<string> known)
@@ -17,11 +23,16 @@ internal static class Spelling
     /// <summary>
     /// Text from a user's file as a message shows it: quoted, short, and without characters that steer a terminal.
     /// </summary>
-    public static string Quote(string text) => $"'{Printable(text.Length > 80 ? text[..77] + "..." : text)}'";
+    public static string Quote(string text)
+    {
+        var shortened = text.Length > LongestQuoted ? text[..(LongestQuoted - Ellipsis.Length)] + Ellipsis : text;
+        return $"'{Printable(shortened)}'";
+    }
 
     /// <summary>Replaces control characters, and those that reorder text, by their escapes.</summary>
-    public static string Printable(string text) =>
-        text.Any(IsUnprintable) ? string.Concat(text.Select(c => IsUnprintable(c) ? $"\\u{(int)c:x4}" : c.ToString())) : text;
+    public static string Printable(string text) => text.Any(IsUnprintable) ? string.Concat(text.Select(Escaped)) : text;
+
+    private static string Escaped(char c) => IsUnprintable(c) ? $"\\u{(int)c:x4}" : c.ToString();
 
     private static bool IsUnprintable(char c) =>
         char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');

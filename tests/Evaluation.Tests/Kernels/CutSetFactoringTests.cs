@@ -12,15 +12,18 @@ public sealed class CutSetFactoringTests
     public Task A_factored_system_has_exactly_the_value_of_its_cut_sets_and_is_undefined_with_any_member() =>
         Property.ForSeeds(300, seed =>
         {
-            var (random, graph) = (new Random(seed), new Graph());
+            var random = new Random(seed);
+            var graph = new Graph();
             int[] DrawSet() => [.. Enumerable.Range(0, random.Next(1, 5)).Select(_ => random.Next(Members))];
             var system = SystemOf(graph, [.. Enumerable.Range(0, random.Next(1, 15)).Select(_ => DrawSet())]);
-            var (data, values) = (new Chunk(0, 100, Members), new double[100]);
+            var data = new Chunk(0, 100, Members);
+            var values = new double[100];
             foreach (ref var cell in data.Data)
                 cell = random.Next(30) == 0 ? double.NaN : random.Next(1, 9);
 
             new Kernel([system]).Bind([]).Store(data, values);
-            Assert.Equal(Enumerable.Range(0, data.Count).Select(row => RandomExpressions.Value(system, [], data, row)), values);
+            double Expected(int row) => RandomExpressions.Value(system, [], data, row);
+            Assert.Equal(Enumerable.Range(0, data.Count).Select(Expected), values);
         });
 
     [Fact]
@@ -31,6 +34,9 @@ public sealed class CutSetFactoringTests
         Assert.Equal(4, new Kernel([system]).Steps.Count(step => step.Function is not null));
     }
 
-    private static Node SystemOf(Graph graph, int[][] sets) =>
-        graph.Apply(Operations.Max, [.. sets.Select(set => graph.Apply(Operations.Min, [.. set.Select(graph.Column)]))]);
+    private static Node SystemOf(Graph graph, int[][] sets)
+    {
+        var minima = Array.ConvertAll(sets, set => graph.Apply(Operations.Min, [.. set.Select(graph.Column)]));
+        return graph.Apply(Operations.Max, minima);
+    }
 }

@@ -14,26 +14,32 @@ public sealed class DifferentiationTests
         await Property.ForSeeds(1500, seed =>
         {
             var expressions = new RandomExpressions(seed);
-            var (root, point) = (expressions.Next(3, withColumns: false), expressions.Point());
+            var root = expressions.Next(3, withColumns: false);
+            var point = expressions.Point();
 
             // The chain rule does not hold through a root or a power of exactly 0, as in sqrt(x − x).
-            if (Graph.Reachable([root]).Exists(
-                node => node.Operation is Function { CanBeUndefined: true } && RandomExpressions.Value(node[0], point) == 0))
+            bool IsSingular(Node node) =>
+                node.Operation is Function { CanBeUndefined: true } && RandomExpressions.Value(node[0], point) == 0;
+            if (Graph.Reachable([root]).Exists(IsSingular))
                 return;
 
-            var (graph, adjoints) = (root.Graph, Differentiation.Adjoints(root, node => node.Operation == Leaf.Input));
+            var graph = root.Graph;
+            var adjoints = Differentiation.Adjoints(root, node => node.Operation == Leaf.Input);
             for (var j = 0; j < point.Length; j++)
             {
                 double At(double h) => RandomExpressions.Value(root, Moved(point, j, h));
                 double Difference(double h) => (At(h) - At(-h)) / (2 * h);
 
                 // Where two step lengths disagree, the point is near a kink or a pole, and differences say nothing.
-                var (expected, input) = (Difference(1e-6), graph.Leaf(Leaf.Input, j));
-                if (!(Math.Abs(expected - Difference(1e-4)) <= 1e-5 && Math.Abs(RandomExpressions.Value(root, point)) < 1e3))
+                var expected = Difference(1e-6);
+                var input = graph.Leaf(Leaf.Input, j);
+                var isReliable = Math.Abs(expected - Difference(1e-4)) <= 1e-5 && Math.Abs(At(0)) < 1e3;
+                if (!isReliable)
                     continue;
 
                 var forward = Differentiation.Tangents([root], leaf => leaf == input ? graph.Constant(1) : null)[0];
-                var found = new Kernel([forward, adjoints.GetValueOrDefault(input) ?? graph.Constant(0)]).Evaluate(point);
+                var reverse = adjoints.GetValueOrDefault(input) ?? graph.Constant(0);
+                var found = new Kernel([forward, reverse]).Evaluate(point);
                 Property.AssertClose(expected, found[0], 1e-5);
                 Property.AssertClose(expected, found[1], 1e-5);
                 compared += expected == 0 ? 0 : 1;
@@ -58,8 +64,8 @@ public sealed class DifferentiationTests
             {
                 var smoothed = function.Smoothed(
                     [.. Enumerable.Range(0, count).Select(i => graph.Leaf(Leaf.Input, i))], graph.Constant(width));
-                Assert.InRange(side * (new Kernel([smoothed]).Evaluate(values)[0] - function.Evaluate(values.AsSpan(0, count))),
-                    -1e-15, width + 1e-15);
+                var error = new Kernel([smoothed]).Evaluate(values)[0] - function.Evaluate(values.AsSpan(0, count));
+                Assert.InRange(side * error, -1e-15, width + 1e-15);
             }
         });
 

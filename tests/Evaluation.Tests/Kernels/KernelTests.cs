@@ -7,17 +7,19 @@ namespace CompositeOpt.Evaluation.Tests.Kernels;
 public sealed class KernelTests
 {
     [Fact]
-    public Task Columns_get_the_values_of_the_plain_definition_and_are_undefined_where_it_is() => Property.ForSeeds(400, seed =>
+    public Task Columns_get_the_plain_values_and_are_undefined_where_those_are() => Property.ForSeeds(400, seed =>
     {
         var expressions = new RandomExpressions(seed);
-        var (root, point, data) =
-            (expressions.Next(3, withColumns: true), expressions.Point(), expressions.Data(1 + Math.Abs(seed % 300)));
+        var root = expressions.Next(3, withColumns: true);
+        var point = expressions.Point();
+        var data = expressions.Data(1 + Math.Abs(seed % 300));
         var values = Values(new Kernel([root], RandomExpressions.Columns).Bind(point), data);
         for (var row = 0; row < data.Count; row++)
         {
             var expected = RandomExpressions.Value(root, point, data, row);
             Assert.Equal(double.IsNaN(expected), double.IsNaN(values[row]));
-            if (Graph.Reachable([root]).TrueForAll(node => Math.Abs(RandomExpressions.Value(node, point, data, row)) < 1e3))
+            bool IsModerate(Node node) => Math.Abs(RandomExpressions.Value(node, point, data, row)) < 1e3;
+            if (Graph.Reachable([root]).TrueForAll(IsModerate))
                 Property.AssertClose(expected, values[row], 1e-9);
         }
     });
@@ -30,8 +32,11 @@ public sealed class KernelTests
         {
             var expressions = new RandomExpressions(seed);
             Node[] roots = [expressions.Next(3, withColumns: true), expressions.Next(2, withColumns: true)];
-            var (point, data, weights) = (expressions.Point(), expressions.Data(601), expressions.Data(601).Column(0).ToArray());
-            var (one, both) = (new Kernel([roots[0]], RandomExpressions.Columns), new Kernel(roots, RandomExpressions.Columns));
+            var point = expressions.Point();
+            var data = expressions.Data(601);
+            var weights = expressions.Data(601).Column(0).ToArray();
+            var one = new Kernel([roots[0]], RandomExpressions.Columns);
+            var both = new Kernel(roots, RandomExpressions.Columns);
             double[] Run()
             {
                 var sums = new double[2];
@@ -55,7 +60,9 @@ public sealed class KernelTests
         await Property.ForSeeds(1500, seed =>
         {
             var expressions = new RandomExpressions(seed);
-            var (root, centre, data) = (expressions.Next(3, withColumns: true), expressions.Point(), expressions.Data(40));
+            var root = expressions.Next(3, withColumns: true);
+            var centre = expressions.Point();
+            var data = expressions.Data(40);
             Interval[] ranges = [.. centre.Select(x => x > 0 ? Interval.Nonnegative : Interval.All)];
             if (UpperBound.Of(root, ranges, _ => new Interval(-1, 2)) is not { } bound)
                 return;
@@ -81,10 +88,12 @@ public sealed class KernelTests
     public void What_does_not_depend_on_the_scenario_is_hoisted_and_what_recurs_is_shared()
     {
         var graph = new Graph();
-        var (x, column) = (graph.Leaf(Leaf.Input, 0), graph.Column(0));
+        var x = graph.Leaf(Leaf.Input, 0);
+        var column = graph.Column(0);
         Node Part() => graph.Apply(Operations.Exp, x * x) * column;
         var kernel = new Kernel([graph.Apply(Operations.Max, Part(), x, 2 * x, Part())]);
-        Assert.Equal([Operations.Multiply, Operations.Max], kernel.Steps.Select(step => step.Function).OfType<Function>());
+        var functions = kernel.Steps.Select(step => step.Function).OfType<Function>();
+        Assert.Equal([Operations.Multiply, Operations.Max], functions);
     }
 
     [Theory]
@@ -94,9 +103,10 @@ public sealed class KernelTests
     [InlineData("min", 1, 0)]
     public void An_extremum_is_undefined_where_a_column_is(string name, int first, int second)
     {
-        var (graph, data) = (new Graph(), new Chunk(0, 1, 2));
+        var graph = new Graph();
+        var data = new Chunk(0, 1, 2);
         data.Column(1)[0] = double.NaN;
-        var extremum = graph.Apply(name == "max" ? Operations.Max : Operations.Min, graph.Column(first), graph.Column(second));
+        var extremum = graph.Apply(Operations.Find(name)!, graph.Column(first), graph.Column(second));
         Assert.Equal([double.NaN], Values(new Kernel([extremum], finiteColumns: 1).Bind([]), data));
     }
 
@@ -105,8 +115,9 @@ public sealed class KernelTests
     {
         var expressions = new RandomExpressions(5);
         var root = expressions.Next(4, withColumns: true);
-        var (run, data, values) =
-            (new Kernel([root * root.Graph.Column(0)]).Bind(expressions.Point()), expressions.Data(4096), new double[4096]);
+        var run = new Kernel([root * root.Graph.Column(0)]).Bind(expressions.Point());
+        var data = expressions.Data(Chunk.Capacity);
+        var values = new double[Chunk.Capacity];
         run.Store(data, values);
         var before = GC.GetAllocatedBytesForCurrentThread();
         run.Store(data, values);

@@ -10,9 +10,9 @@ internal sealed class RandomExpressions(int seed)
     public const int Inputs = 3;
     public const int Columns = 2;
 
-    private static readonly Function[] Callable =
-        [.. Operations.All.OfType<Function>().Where(f => f.Signature == Signature.Unary || f.Signature == Signature.List)];
-    private static readonly Function[] Arithmetic = [Operations.Sum, Operations.Subtract, Operations.Multiply, Operations.Divide];
+    private static readonly Function[] Callable = [.. Operations.All.OfType<Function>().Where(TakesNoConstant)];
+    private static readonly Function[] Arithmetic =
+        [Operations.Sum, Operations.Subtract, Operations.Multiply, Operations.Divide];
 
     private readonly Random random = new(seed);
     private readonly Graph graph = new();
@@ -32,6 +32,7 @@ internal sealed class RandomExpressions(int seed)
         Node Below() => Next(depth - 1, withColumns);
         Node Exponent() => random.Next(3) == 0 ? Below() : graph.Constant(random.Next(-4, 11) / 2.0);
         var function = Callable[random.Next(Callable.Length)];
+        int Arity() => function.Signature!.TakesList ? random.Next(2, 5) : 1;
         return random.Next(depth == 0 ? 4 : 20) switch
         {
             0 => graph.Constant(Draw()),
@@ -40,17 +41,22 @@ internal sealed class RandomExpressions(int seed)
             < 11 => graph.Apply(Arithmetic[random.Next(Arithmetic.Length)], Below(), Below()),
             11 => graph.Apply(Operations.Power, Below(), Exponent()),
             12 => graph.Apply(Operations.Huber, Below(), graph.Constant(0.7)),
-            _ => graph.Apply(
-                function, [.. Enumerable.Range(0, function.Signature!.TakesList ? random.Next(2, 5) : 1).Select(_ => Below())]),
+            _ => graph.Apply(function, [.. Enumerable.Range(0, Arity()).Select(_ => Below())]),
         };
     }
 
     /// <summary>The plain definition, node by node.</summary>
-    public static double Value(Node root, double[] inputs, Chunk? data = null, int row = 0) =>
-        root.IsConstant ? root.Value
-        : root.Operation == Leaf.Input ? inputs[root.Index]
-        : root.Operation == Leaf.Column ? data!.Column(root.Index)[row]
-        : ((Function)root.Operation).Evaluate(Array.ConvertAll(root.Arguments, argument => Value(argument, inputs, data, row)));
+    public static double Value(Node root, double[] inputs, Chunk? data = null, int row = 0)
+    {
+        if (root.Operation is Function function)
+            return function.Evaluate(Array.ConvertAll(root.Arguments, argument => Value(argument, inputs, data, row)));
+        if (root.IsConstant)
+            return root.Value;
+        return root.Operation == Leaf.Input ? inputs[root.Index] : data!.Column(root.Index)[row];
+    }
+
+    private static bool TakesNoConstant(Function function) =>
+        function.Signature == Signature.Unary || function.Signature == Signature.List;
 
     private double Draw() => (3 * random.NextDouble()) - 1;
 }

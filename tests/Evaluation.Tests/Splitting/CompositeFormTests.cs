@@ -7,6 +7,12 @@ namespace CompositeOpt.Evaluation.Tests.Splitting;
 
 public sealed class CompositeFormTests
 {
+    private const string Head = """
+        variables: {x: {}, y: {}}
+        scenarios: {count: 30000, random: {d: 'normal(0, 1)', w: 'uniform(1, 2)'}}
+
+        """;
+
     [Theory]
     [InlineData("abs(x) + 2*max(x, y^2)", 2, "None", true)]
     [InlineData("cvar(pos(x - d)^2, 0.9)", 1, "None", true)]
@@ -18,17 +24,20 @@ public sealed class CompositeFormTests
     [InlineData("worst(max(min(x*d, y), x))", 1, "Temporary", false)]
     [InlineData("worst(d*abs(x - d))", 1, "Vanishing", false)]
     [InlineData("x*abs(y)", 0, "Vanishing", false)]
-    public void Convex_kinks_go_to_h_and_the_rest_are_smoothed(string objective, int terms, string smoothing, bool isConvex)
+    public void Convex_kinks_go_to_h_and_others_are_smoothed(string objective, int terms, string need, bool isConvex)
     {
         var form = FormOf($"minimize: {objective}");
-        Assert.Equal((terms, Enum.Parse<SmoothingNeed>(smoothing), isConvex), (form.Terms.Length, form.Smoothing, form.IsConvex));
+        Assert.Equal(terms, form.Terms.Length);
+        Assert.Equal(Enum.Parse<SmoothingNeed>(need), form.Smoothing);
+        Assert.Equal(isConvex, form.IsConvex);
     }
 
     [Fact]
     public void Affine_constraints_go_to_X_even_with_a_mean()
     {
         var form = FormOf("minimize: x\nsubject_to: [x + y <= 1, mean(d*x) >= worst(d), x*y <= 1, d*x <= 4]");
-        Assert.Equal(["x + y <= 1", "mean(d*x) >= worst(d)"], form.Linear.Select(constraint => constraint.Source.Origin.Text));
+        var texts = form.Linear.Select(constraint => constraint.Source.Origin.Text);
+        Assert.Equal(["x + y <= 1", "mean(d*x) >= worst(d)"], texts);
         Assert.Equal(3, form.Rows.Length);
     }
 
@@ -42,7 +51,8 @@ public sealed class CompositeFormTests
     public void A_risk_measure_where_larger_is_not_worse_is_refused_by_name(string model, string why)
     {
         var error = Assert.Throws<InputException>(() => FormOf(model));
-        Assert.StartsWith("'cvar(d*x, 0.9)' may stand only where a larger value is worse", error.Cause, StringComparison.Ordinal);
+        const string Rule = "'cvar(d*x, 0.9)' may stand only where a larger value is worse";
+        Assert.StartsWith(Rule, error.Cause, StringComparison.Ordinal);
         Assert.Contains(why, error.Cause, StringComparison.Ordinal);
         Assert.Equal(model.Split('\n')[^1].IndexOf("cvar", StringComparison.Ordinal) + 1, error.Location!.Column);
     }
@@ -52,6 +62,5 @@ public sealed class CompositeFormTests
         "at most 20000 scenarios", Assert.Throws<InputException>(
             () => FormOf("minimize: dro_wasserstein(d*x, 1, d)")).Cause, StringComparison.Ordinal);
 
-    private static CompositeForm FormOf(string model) => CompositeForm.Of(ModelText.Read(
-        $"variables: {{x: {{}}, y: {{}}}}\nscenarios: {{count: 30000, random: {{d: 'normal(0, 1)', w: 'uniform(1, 2)'}}}}\n{model}"));
+    private static CompositeForm FormOf(string model) => CompositeForm.Of(ModelText.Read(Head + model));
 }

@@ -7,15 +7,17 @@ public sealed class LanesTests
 {
     private static readonly double[] Special =
     [
-        double.NaN, double.NegativeInfinity, double.MinValue, -746, -745.2, -745.1, -708.5, -1, -double.Epsilon, -0.0, 0,
-        double.Epsilon, 1e-310, 1e-300, 1 - 1e-16, 1, 1 + 1e-15, 709.7, 709.8, 710, double.MaxValue, double.PositiveInfinity,
+        double.NaN, double.NegativeInfinity, double.MinValue, -746, -745.2, -745.1, -708.5, -1, -double.Epsilon,
+        -0.0, 0, double.Epsilon, 1e-310, 1e-300, 1 - 1e-16, 1, 1 + 1e-15,
+        709.7, 709.8, 710, double.MaxValue, double.PositiveInfinity,
     ];
 
     [Fact]
     public void The_exponential_agrees_with_the_library_over_the_whole_line()
     {
         var random = new Random(1);
-        foreach (var x in Special.Concat(Enumerable.Range(0, 100_000).Select(k => (random.NextDouble() - 0.5) * (k % 1500))))
+        double Draw(int k) => (random.NextDouble() - 0.5) * (k % 1500);
+        foreach (var x in Special.Concat(Enumerable.Range(0, 100_000).Select(Draw)))
             AssertWithin(2, Math.Exp(x), Exp.Lanes.Apply(new(x), default), x);
     }
 

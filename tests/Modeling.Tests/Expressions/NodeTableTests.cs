@@ -8,7 +8,8 @@ public sealed class NodeTableTests
     [Fact]
     public void Equal_contents_give_one_node_and_different_ones_two_as_in_a_dictionary()
     {
-        var (random, table) = (new Random(3), new NodeTable(new Graph()));
+        var random = new Random(3);
+        var table = new NodeTable(new Graph());
         List<Node> nodes = [table.Intern(Leaf.Constant, [], double.NaN)];
         Dictionary<string, Node> known = new() { ["constant NaN "] = nodes[0] };
         Operation[] operations = [Leaf.Constant, Leaf.Input, Operations.Sum, Operations.Max];
@@ -18,8 +19,10 @@ public sealed class NodeTableTests
             Node[] arguments = operation is Leaf ? [] : random.GetItems([.. nodes.Take(40)], random.Next(1, 4));
             double value = operation is not Leaf ? 0 : k % 100 == 0 ? double.NaN : random.Next(3000);
             var node = table.Intern(operation, arguments, value);
-            var contents = FormattableString.Invariant($"{operation.Name} {value} {string.Join(' ', arguments.Select(a => a.Id))}");
-            if (known.TryAdd(contents, node))
+            var ids = string.Join(' ', arguments.Select(argument => argument.Id));
+            var contents = FormattableString.Invariant($"{operation.Name} {value} {ids}");
+            var isNew = known.TryAdd(contents, node);
+            if (isNew)
                 nodes.Add(node);
             Assert.Same(known[contents], node);
         }

@@ -3,8 +3,8 @@ using CompositeOpt.Modeling.Expressions.Functions;
 namespace CompositeOpt.Modeling.Expressions.Differences;
 
 /// <summary>
-/// φ(e) for a concave nondecreasing φ with φ(0) = 0, and a nonnegative convex e. With τ = φ′(0) it is the difference of τe and
-/// τe − φ(e), which are both convex (section 5 of the paper).
+/// φ(e) for a concave nondecreasing φ with φ(0) = 0, and a nonnegative convex e. With τ = φ′(0) it is the difference of
+/// τe and τe − φ(e), which are both convex (section 5 of the paper).
 /// </summary>
 internal abstract class ConcavePenalty(string name, params string[] constants)
     : DifferenceOfConvex(name, new Signature(1, constants))
@@ -18,10 +18,13 @@ internal abstract class ConcavePenalty(string name, params string[] constants)
         return arguments[0] >= 0 ? first.Value - second.Value : double.NaN;
     }
 
-    public sealed override Node? Simplify(Graph graph, Node[] arguments) =>
-        !arguments[0].DependsOn(Dependence.Decision | Dependence.SecondStage) && Parts(graph, arguments) is var (first, second)
-            ? first - second
-            : null;
+    public sealed override Node? Simplify(Graph graph, Node[] arguments)
+    {
+        if (arguments[0].DependsOn(Dependence.Decision | Dependence.SecondStage))
+            return null;
+        var (first, second) = Parts(graph, arguments);
+        return first - second;
+    }
 
     public sealed override Interval Range(Interval[] arguments) => Interval.Nonnegative;
 }
@@ -43,7 +46,9 @@ internal sealed class LogPenalty() : ConcavePenalty("log_penalty", "eps")
 internal sealed class Mcp() : ConcavePenalty("mcp", "lambda", "gamma")
 {
     public override string? Objection(Node[] arguments) =>
-        arguments[1].Value > 0 && arguments[2].Value > 0 ? base.Objection(arguments) : "lambda and gamma must be positive";
+        arguments[1].Value > 0 && arguments[2].Value > 0
+            ? base.Objection(arguments)
+            : "lambda and gamma must be positive";
 
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments)
     {
@@ -64,8 +69,10 @@ internal sealed class Scad() : ConcavePenalty("scad", "lambda", "a")
 
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments)
     {
-        var (e, lambda, width) = (arguments[0], arguments[1], -1 + arguments[2]);
-        var (tangent, scale) = (lambda * e, 1 / width);
+        var (e, lambda) = (arguments[0], arguments[1]);
+        var width = -1 + arguments[2];
+        var tangent = lambda * e;
+        var scale = 1 / width;
         var excess = graph.Apply(Elementary.Max, e - lambda, graph.Constant(0));
         return (tangent, scale * graph.Apply(Elementary.Huber, excess, width * lambda));
     }

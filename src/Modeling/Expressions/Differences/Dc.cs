@@ -22,7 +22,7 @@ internal sealed class Dc() : DifferenceOfConvex("dc", Signature.Binary)
     public override double Evaluate(double a, double b) => a - b;
 
     public override Node? Simplify(Graph graph, Node[] arguments) =>
-        Array.Exists(arguments, argument => argument.DependsOn(Dependence.Decision)) ? null : arguments[0] - arguments[1];
+        (DependenceOf(arguments) & Dependence.Decision) != 0 ? null : arguments[0] - arguments[1];
 
     public override (Node First, Node Second) Parts(Graph graph, Node[] arguments) => (arguments[0], arguments[1]);
 }

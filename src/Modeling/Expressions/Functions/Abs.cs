@@ -8,6 +8,8 @@ internal sealed class Abs() : Function.Vectorised<Abs.Lanes>("abs", Signature.Un
 {
     public override bool HasKinks => true;
 
+    public override bool IsEvenAndConvex => true;
+
     public override double Evaluate(double a, double b) => Math.Abs(a);
 
     public override Node[] Partials(Node node) =>
@@ -19,7 +21,8 @@ internal sealed class Abs() : Function.Vectorised<Abs.Lanes>("abs", Signature.Un
 
     public override int Monotonicity(int argument, Interval[] arguments) => arguments[0].Sign;
 
-    public override Node Smoothed(Node[] arguments, Node width) => Elementary.Max.Smoothed([arguments[0], -arguments[0]], width);
+    public override Node Smoothed(Node[] arguments, Node width) =>
+        Elementary.Max.Smoothed([arguments[0], -arguments[0]], width);
 
     internal readonly struct Lanes : ILanes
     {

@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace CompositeOpt.Modeling.Expressions.Functions;
 
 /// <summary>
-/// The product in the chain rule, in which zero times anything is zero. A piece that is not active then does no harm where
-/// its derivative is infinite.
+/// The product in the chain rule, in which zero times anything is zero. A piece that is not active then does no harm
+/// where its derivative is infinite.
 /// </summary>
 internal sealed class Chain() : Function.Vectorised<Chain.Lanes>("chain", null)
 {

@@ -5,6 +5,8 @@ internal sealed class Cosh() : Function("cosh", Signature.Unary)
 {
     public override bool CanBeUndefined => true;
 
+    public override bool IsEvenAndConvex => true;
+
     public override double Evaluate(double a, double b) => Math.Cosh(a);
 
     public override Node[] Partials(Node node) => [node.Graph.Apply(Elementary.Sinh, node[0])];

@@ -19,13 +19,16 @@ internal sealed class Exp() : Function.Vectorised<Exp.Lanes>("exp", Signature.Un
     public override int Monotonicity(int argument, Interval[] arguments) => 1;
 
     /// <summary>
-    /// With x = k·ln 2 + r and |r| ≤ ½ ln 2, eˣ = 2ᵏeʳ, and the series of eʳ reaches rounding at r¹³. The library's version
-    /// is slow until the runtime has optimised it, which is after most solves have ended.
+    /// With x = k·ln 2 + r and |r| ≤ ½ ln 2, eˣ = 2ᵏeʳ, and the series of eʳ reaches rounding at r¹³. The library's
+    /// version is slow until the runtime has optimised it, which is after most solves have ended.
     /// </summary>
     internal readonly struct Lanes : ILanes
     {
         // Cody and Waite's reduction: k times the first part of ln 2 is exact.
         private const double Ln2High = 6.93147180369123816490e-01, Ln2Low = 1.90821492927058770002e-10;
+
+        // Below the first the result has underflowed to 0, and above the second it has overflowed.
+        private const double LeastArgument = -746, GreatestArgument = 710;
 
         // Adding this rounds to a whole number, and leaves that number plus the exponent's bias in the lowest bits.
         private const double Rounder = (3L << 51) + 1023;
@@ -33,7 +36,7 @@ internal sealed class Exp() : Function.Vectorised<Exp.Lanes>("exp", Signature.Un
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<double> Apply(Vector<double> a, Vector<double> b)
         {
-            var x = Vector.Min(Vector.Max(a, new(-746)), new(710));
+            var x = Vector.Min(Vector.Max(a, new(LeastArgument)), new(GreatestArgument));
             var k = Vector.Round(x * (1 / (Ln2High + Ln2Low)));
             var r = x - (k * Ln2High) - (k * Ln2Low);
             var rr = r * r;
@@ -52,7 +55,8 @@ internal sealed class Exp() : Function.Vectorised<Exp.Lanes>("exp", Signature.Un
 
         /// <summary>c0 + c1·x + … + c5·x⁵.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Vector<double> Quintic(Vector<double> x, double c0, double c1, double c2, double c3, double c4, double c5)
+        private static Vector<double> Quintic(
+            Vector<double> x, double c0, double c1, double c2, double c3, double c4, double c5)
         {
             var sum = Vector.MultiplyAddEstimate(x, new(c5), new(c4));
             sum = Vector.MultiplyAddEstimate(x, sum, new(c3));

@@ -8,14 +8,18 @@ namespace CompositeOpt.Modeling.Expressions.Functions;
 /// </summary>
 internal sealed class Huber() : Function.Vectorised<Huber.Lanes>("huber", new Signature(1, ["d"]))
 {
+    public override bool IsEvenAndConvex => true;
+
     public override double Evaluate(double a, double b) => Math.Abs(a) <= b ? a * a / 2 : b * (Math.Abs(a) - (b / 2));
 
-    public override string? Objection(Node[] arguments) => arguments[1].Value > 0 ? null : "the threshold d must be positive";
+    public override string? Objection(Node[] arguments) =>
+        arguments[1].Value > 0 ? null : "the threshold d must be positive";
 
     public override Node[] Partials(Node node)
     {
         var graph = node.Graph;
-        return [graph.Apply(Elementary.Min, graph.Apply(Elementary.Max, node[0], -node[1]), node[1]), graph.Constant(0)];
+        var raised = graph.Apply(Elementary.Max, node[0], -node[1]);
+        return [graph.Apply(Elementary.Min, raised, node[1]), graph.Constant(0)];
     }
 
     public override Interval Range(Interval[] arguments) =>

@@ -21,6 +21,7 @@ internal sealed class Log() : Function.Vectorised<Log.Lanes>("log", Signature.Un
     /// <summary>The sampler's logarithm, extended to subnormal numbers and the ends of the domain.</summary>
     internal readonly struct Lanes : ILanes
     {
+        // An argument below the first may be subnormal. Times the second it is normal, as Logarithm.Of requires.
         private const double Tiny = 1e-300, TwoTo60 = 1L << 60;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -31,9 +32,11 @@ internal sealed class Log() : Function.Vectorised<Log.Lanes>("log", Signature.Un
                 - (Vector.AsVectorDouble(isTiny) & new Vector<double>(60 * MathNet.Numerics.Constants.Ln2));
 
             // −∞ at 0, NaN below it, and +∞ and NaN as they are.
-            var isInside = Vector.GreaterThan(a, Vector<double>.Zero) & Vector.LessThan(a, new(double.PositiveInfinity));
-            var outside = Vector.ConditionalSelect(Vector.Equals(a, Vector<double>.Zero), new(double.NegativeInfinity),
-                Vector.ConditionalSelect(isTiny, new(double.NaN), a));
+            var isPositive = Vector.GreaterThan(a, Vector<double>.Zero);
+            var isInside = isPositive & Vector.LessThan(a, new(double.PositiveInfinity));
+            var isZero = Vector.Equals(a, Vector<double>.Zero);
+            var unlessZero = Vector.ConditionalSelect(isTiny, new(double.NaN), a);
+            var outside = Vector.ConditionalSelect(isZero, new(double.NegativeInfinity), unlessZero);
             return Vector.ConditionalSelect(isInside, logarithm, outside);
         }
     }

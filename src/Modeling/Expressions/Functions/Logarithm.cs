@@ -15,15 +15,17 @@ internal static class Logarithm
     private const ulong Fraction = (1UL << 52) - 1;
 
     /// <summary>
-    /// The logarithm of positive normal numbers, to a few units in the last place. With x = 2^k·m and m between √½ and √2,
-    /// log m = 2 atanh s for s = (m − 1)/(m + 1), and as |s| &lt; 0.172, ten terms of that series reach rounding.
+    /// The logarithm of positive normal numbers, to a few units in the last place. With x = 2^k·m and m between √½ and
+    /// √2, log m = 2 atanh s for s = (m − 1)/(m + 1), and as |s| &lt; 0.172, ten terms of that series reach rounding.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Of(Vector<double> x)
     {
-        // The shift makes the exponent step up at √2 and not at 2. Put in the low bits of 2^52, that exponent is a double.
+        // The shift makes the exponent step up at √2 and not at 2. Put in the low bits of 2^52, that exponent is a
+        // double.
         var bits = Vector.AsVectorUInt64(x) + new Vector<ulong>(One - RootHalf);
-        var k = Vector.AsVectorDouble((bits >>> 52) | new Vector<ulong>(TwoTo52)) - new Vector<double>((1L << 52) + 1023);
+        var biased = Vector.AsVectorDouble((bits >>> 52) | new Vector<ulong>(TwoTo52));
+        var k = biased - new Vector<double>((1L << 52) + 1023);
         var m = Vector.AsVectorDouble((bits & new Vector<ulong>(Fraction)) + new Vector<ulong>(RootHalf));
         var s = (m - Vector<double>.One) / (m + Vector<double>.One);
         var z = s * s;
@@ -32,7 +34,8 @@ internal static class Logarithm
         // The even and the odd terms are summed apart, which halves the chain of dependent steps.
         var even = Step(Step(Step(Step(new(2.0 / 17), zz, 2.0 / 13), zz, 2.0 / 9), zz, 2.0 / 5), zz, 2);
         var odd = Step(Step(Step(Step(new(2.0 / 19), zz, 2.0 / 15), zz, 2.0 / 11), zz, 2.0 / 7), zz, 2.0 / 3);
-        return Vector.MultiplyAddEstimate(Vector.MultiplyAddEstimate(odd, z, even), s, k * MathNet.Numerics.Constants.Ln2);
+        var series = Vector.MultiplyAddEstimate(odd, z, even);
+        return Vector.MultiplyAddEstimate(series, s, k * MathNet.Numerics.Constants.Ln2);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

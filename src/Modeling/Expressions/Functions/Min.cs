@@ -12,14 +12,16 @@ internal sealed class Min() : Function.Vectorised<Min.Lanes>("min", Signature.Li
 
     public override double Evaluate(double a, double b) => Math.Min(a, b);
 
-    public override double Evaluate(ReadOnlySpan<double> arguments) => arguments is [var only] ? only : base.Evaluate(arguments);
+    public override double Evaluate(ReadOnlySpan<double> arguments) =>
+        arguments is [var only] ? only : base.Evaluate(arguments);
 
     public override Node? Simplify(Graph graph, Node[] arguments) => Extremum.WithoutRepeats(this, arguments);
 
     public override Node[] Partials(Node node) =>
         Extremum.FirstActive(node, argument => node.Graph.Apply(Elementary.AtLeast, node, argument));
 
-    public override Interval Range(Interval[] arguments) => new(arguments.Min(a => a.Lower), arguments.Min(a => a.Upper));
+    public override Interval Range(Interval[] arguments) =>
+        new(arguments.Min(a => a.Lower), arguments.Min(a => a.Upper));
 
     public override Curvature CurvatureOn(Node node, Interval[] arguments) => Curvature.Concave;
 

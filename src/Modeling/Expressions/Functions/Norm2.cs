@@ -8,6 +8,8 @@ internal sealed class Norm2() : Function.Vectorised<Norm2.Lanes>("norm2", Signat
 {
     public override bool HasKinks => true;
 
+    public override bool IsEvenAndConvex => true;
+
     public override double Evaluate(double a, double b) => Math.Sqrt((a * a) + (b * b));
 
     public override Node? Simplify(Graph graph, Node[] arguments) =>

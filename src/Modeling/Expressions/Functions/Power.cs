@@ -27,7 +27,8 @@ internal sealed class Power() : Function("^", null)
 
     public override Node[] Partials(Node node)
     {
-        var (graph, a, b) = (node.Graph, node[0], node[1]);
+        var graph = node.Graph;
+        var (a, b) = (node[0], node[1]);
         return [b * graph.Apply(this, a, -1 + b), graph.Apply(Elementary.Chain, node, graph.Apply(Elementary.Log, a))];
     }
 
@@ -58,5 +59,6 @@ internal sealed class Power() : Function("^", null)
         arguments[1].Lower == arguments[1].Upper ? arguments[1].Lower : null;
 
     // A fractional power is defined only for a nonnegative base, so it may be taken to have one.
-    private static bool HasNonnegativeBase(double p, Interval[] arguments) => arguments[0].Sign > 0 || !double.IsInteger(p);
+    private static bool HasNonnegativeBase(double p, Interval[] arguments) =>
+        arguments[0].Sign > 0 || !double.IsInteger(p);
 }

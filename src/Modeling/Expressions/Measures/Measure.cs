@@ -13,7 +13,9 @@ internal abstract class Measure(string name, Signature signature) : Operation(na
         arguments[0].DependsOn(Dependence.Scenario) ? null : arguments[0];
 }
 
-/// <summary>A measure that is convex and nondecreasing in the outcomes but not linear, and so is always part of h.</summary>
+/// <summary>
+/// A measure that is convex and nondecreasing in the outcomes but not linear, and so is always part of h.
+/// </summary>
 internal abstract class WorstCaseMeasure(string name, Signature signature) : Measure(name, signature)
 {
     /// <summary>The most scenarios that it can be used with.</summary>

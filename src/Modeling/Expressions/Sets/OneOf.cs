@@ -3,7 +3,8 @@ using CompositeOpt.Core.Sets;
 namespace CompositeOpt.Modeling.Expressions.Sets;
 
 /// <summary>A variable is one of some numbers, or in one of some intervals.</summary>
-internal sealed class OneOf() : SetOperation("one_of", "one_of(a, [0, [2, 5], 8])", SetArgument.Variable, SetArgument.Intervals)
+internal sealed class OneOf()
+    : SetOperation("one_of", "one_of(a, [0, [2, 5], 8])", SetArgument.Variable, SetArgument.Intervals)
 {
     protected override string? Objection(int variables, double[] constants) =>
         constants.Length == 0 ? "the list is empty"

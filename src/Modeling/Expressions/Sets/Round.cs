@@ -6,11 +6,14 @@ namespace CompositeOpt.Modeling.Expressions.Sets;
 internal sealed class Round(string name, bool hasInside, bool hasOutside)
     : SetOperation(name, $"{name}(x, centre, r)", SetArgument.Vector, SetArgument.Point, SetArgument.Number)
 {
-    protected override string? Objection(int variables, double[] constants) =>
-        constants.Length != variables + 1 ? $"the centre has {constants.Length - 1} entries, and the vector has {variables}"
-        : !Array.TrueForAll(constants, double.IsFinite) ? "the centre and the radius must be finite"
-        : constants[^1] < 0 ? "the radius must not be negative"
-        : null;
+    protected override string? Objection(int variables, double[] constants)
+    {
+        if (constants.Length != variables + 1)
+            return $"the centre has {constants.Length - 1} entries, and the vector has {variables}";
+        if (!Array.TrueForAll(constants, double.IsFinite))
+            return "the centre and the radius must be finite";
+        return constants[^1] < 0 ? "the radius must not be negative" : null;
+    }
 
     protected override ClosedSet SetOf(double[] constants) =>
         new Shell(constants[..^1], hasInside ? 0 : constants[^1], hasOutside ? double.PositiveInfinity : constants[^1]);

@@ -21,11 +21,14 @@ internal enum SetArgument
 }
 
 /// <summary>
-/// A closed set. The arguments of its node are variables, followed by constants. The node stands under <c>dist2</c>, or is the
-/// lesser side of a constraint whose other side is 0, where it means the distance to the set.
+/// A closed set. The arguments of its node are variables, followed by constants. The node stands under <c>dist2</c>, or
+/// is the lesser side of a constraint whose other side is 0, where it means the distance to the set.
 /// </summary>
 internal abstract class SetOperation(string name, string usage, params SetArgument[] form) : Operation(name, null)
 {
+    private const string NotPlain =
+        "a set's members must be plain variables; give an expression a variable of its own, with an equality";
+
     /// <summary>A call of it, for messages.</summary>
     public string Usage => usage;
 
@@ -34,15 +37,19 @@ internal abstract class SetOperation(string name, string usage, params SetArgume
     public sealed override string? Objection(Node[] arguments)
     {
         var variables = Array.FindAll(arguments, argument => !argument.IsConstant);
-        return variables.Length == 0 || !arguments.Take(variables.Length).All(argument => argument.Operation == Leaf.Variable)
-            ? "a set's members must be plain variables; give an expression a variable of its own, with an equality"
-            : variables.Distinct().Count() < variables.Length ? "a variable stands twice"
-            : Objection(variables.Length, Constants(arguments));
+        var leading = arguments.Take(variables.Length);
+        if (variables.Length == 0 || leading.Any(argument => argument.Operation != Leaf.Variable))
+            return NotPlain;
+        if (variables.Distinct().Count() < variables.Length)
+            return "a variable stands twice";
+        return Objection(variables.Length, Constants(arguments));
     }
 
-    public PlacedSet Place(Node node, string name) =>
-        new(SetOf(Constants(node.Arguments)),
-            [.. node.Arguments.Where(argument => !argument.IsConstant).Select(variable => variable.Index)], name);
+    public PlacedSet Place(Node node, string name)
+    {
+        var variables = node.Arguments.Where(argument => !argument.IsConstant).Select(variable => variable.Index);
+        return new PlacedSet(SetOf(Constants(node.Arguments)), [.. variables], name);
+    }
 
     protected virtual string? Objection(int variables, double[] constants) => null;
 
@@ -55,5 +62,6 @@ internal abstract class SetOperation(string name, string usage, params SetArgume
 /// <summary>The squared distance to the set that is its argument.</summary>
 internal sealed class Dist2() : Operation("dist2", Signature.Unary)
 {
-    public override string? Objection(Node[] arguments) => arguments[0].Operation is SetOperation ? null : "dist2 takes a set";
+    public override string? Objection(Node[] arguments) =>
+        arguments[0].Operation is SetOperation ? null : "dist2 takes a set";
 }

@@ -7,14 +7,16 @@ using MathNet.Numerics;
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
 /// <summary>
-/// The distribution of one random input. Every draw is the quantile of one uniform number, so that it can be made alone, and
-/// inputs can be correlated through their ranks. <see cref="Name"/> and <see cref="Numbers"/> are all there is to store.
+/// The distribution of one random input. Every draw is the quantile of one uniform number, so that it can be made
+/// alone, and inputs can be correlated through their ranks. <see cref="Name"/> and <see cref="Numbers"/> are all there
+/// is to store.
 /// </summary>
 internal abstract class Distribution(DistributionFamily family, double[] numbers)
 {
     /// <summary>The exponential of a number up to this size is a normal double.</summary>
     protected const double LargestExponent = 700;
 
+    /// <summary>The least number that a <see cref="RandomStream"/> gives. The greatest is 1 less this.</summary>
     private const double SmallestUniform = 1.0 / (1L << 53);
 
     public string Name => family.Name;
@@ -31,15 +33,20 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
     public virtual void FromNormal(Span<double> values)
     {
         foreach (ref var value in values)
-            value = Math.Clamp(SpecialFunctions.Erfc(-value / Constants.Sqrt2) / 2, SmallestUniform, 1 - SmallestUniform);
+        {
+            var probability = SpecialFunctions.Erfc(-value / Constants.Sqrt2) / 2;
+            value = Math.Clamp(probability, SmallestUniform, 1 - SmallestUniform);
+        }
+
         FromUniform(values);
     }
 
-    protected static Span<Vector<double>> Vectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+    protected static Span<Vector<double>> Vectors(Span<double> values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values);
 
     /// <summary>
-    /// The exponential, kept within the normal doubles. Beyond them the library takes another path for the whole vector, which
-    /// would make a draw depend on its neighbours.
+    /// The exponential, kept within the normal doubles. Beyond them the library takes another path for the whole
+    /// vector, which would make a draw depend on its neighbours.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static Vector<double> Exp(Vector<double> x) =>
@@ -53,7 +60,11 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
 /// <param name="Create">Makes the distribution from allowed parameters.</param>
 /// <param name="TakesLists">Whether each parameter is a list, all of one length.</param>
 internal sealed record DistributionFamily(
-    string Name, string[] Parameters, Func<double[], string?> Check, Func<double[], Distribution> Create, bool TakesLists = false)
+    string Name,
+    string[] Parameters,
+    Func<double[], string?> Check,
+    Func<double[], Distribution> Create,
+    bool TakesLists = false)
 {
     public string Usage =>
         $"{Name}({string.Join(", ", Parameters.Select(parameter => TakesLists ? $"[{parameter}]" : parameter))})";

@@ -9,17 +9,23 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 internal readonly record struct LogDensity(double Value, double Slope, double Curvature);
 
 /// <summary>
-/// The quantiles of a log-concave density on the whole line, by interpolation: a root search for each draw would take a hundred
-/// times as long. Against t = log(p/(1 − p)) the quantile y is smooth far into both tails, with dy/dt = p(1 − p)/density, so
-/// cubic Hermite pieces fit it closely. The probabilities at the knots are summed from each end, and so keep their relative
-/// accuracy.
+/// The quantiles of a log-concave density on the whole line, by interpolation: a root search for each draw would take a
+/// hundred times as long. Against t = log(p/(1 − p)) the quantile y is smooth far into both tails, with dy/dt = p(1 −
+/// p)/density, so cubic Hermite pieces fit it closely. The probabilities at the knots are summed from each end, and so
+/// keep their relative accuracy.
 /// </summary>
 internal sealed class QuantileTable
 {
-    // The change in the log-density from knot to knot, and its fall from the mode to the last knot. No draw lies beyond e^-37.
+    // The change in the log-density from knot to knot. The error of a cubic piece goes with its fourth power.
     private const double Step = 0.04;
-    private const double Fall = 60;
+
+    // No uniform number lies within 2^-53 of 0 or 1, so that |t| stays below this.
     private const double WidestLogOdds = 37;
+
+    // The fall of the log-density from the mode to the last knot, which puts that knot well beyond every draw.
+    private const double Fall = 60;
+
+    // Cells in a unit of t. About as many as knots, so that a draw seldom passes more than one.
     private const int CellsPerUnit = 32;
 
     private readonly double[] logOdds;
@@ -56,6 +62,9 @@ internal sealed class QuantileTable
         }
     }
 
+    /// <summary>Whether a shape of the gamma or the beta lies in the range for which the table is tested.</summary>
+    public static bool IsAllowedShape(double shape) => shape is >= 1e-6 and <= 1e9;
+
     /// <summary>Replaces probabilities in (0, 1) by their quantiles. They must fill whole SIMD vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Invert(Span<double> values)
@@ -67,28 +76,32 @@ internal sealed class QuantileTable
             var k = firstKnots[(int)((t + WidestLogOdds) * CellsPerUnit)];
             while (logOdds[k + 1] < t)
                 k++;
-            var (width, rise) = (logOdds[k + 1] - logOdds[k], quantiles[k + 1] - quantiles[k]);
+            var width = logOdds[k + 1] - logOdds[k];
+            var rise = quantiles[k + 1] - quantiles[k];
             var s = (t - logOdds[k]) / width;
             var bend = ((1 - s) * ((width * slopes[k]) - rise)) - (s * ((width * slopes[k + 1]) - rise));
             t = quantiles[k] + (s * (rise + ((1 - s) * bend)));
         }
     }
 
-    // Where the density is flat, a step stays a small share of the distance from 0, near which those of the gamma and beta turn.
+    // Where the density is flat, a step stays a small share of the distance from 0, near which those of the gamma and
+    // beta turn.
     private static IEnumerable<double> March(double mode, int direction, Func<double, LogDensity> logDensity)
     {
         var y = mode;
         for (var at = logDensity(y); at.Value > -Fall; at = logDensity(y))
         {
             var rate = Math.Max(Math.Max(Math.Abs(at.Slope), Math.Sqrt(-at.Curvature)), 1 / Math.Max(1, Math.Abs(y)));
-            yield return y += direction * Step / rate;
+            y += direction * Step / rate;
+            yield return y;
         }
     }
 
     // Gauss–Legendre with three points.
     private static double Integrate(Func<double, double> f, double a, double b)
     {
-        var (middle, reach) = ((a + b) / 2, (b - a) / 2 * Math.Sqrt(0.6));
+        var middle = (a + b) / 2;
+        var reach = (b - a) / 2 * Math.Sqrt(0.6);
         return (b - a) * ((5 * f(middle - reach)) + (8 * f(middle)) + (5 * f(middle + reach))) / 18;
     }
 }

@@ -5,9 +5,9 @@ using System.Runtime.InteropServices;
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
 /// <summary>
-/// Uniform random numbers, any of which can be had without those before it. Number i is the finaliser of SplitMix64 (Steele, Lea
-/// and Flood, 2014) at the i-th point of a Weyl sequence. A second key enters between its two rounds, so that two streams are
-/// never one sequence shifted.
+/// Uniform random numbers, any of which can be had without those before it. Number i is the finaliser of SplitMix64
+/// (Steele, Lea and Flood, 2014) at the i-th point of a Weyl sequence. A second key enters between its two rounds, so
+/// that two streams are never one sequence shifted.
 /// </summary>
 internal readonly struct RandomStream
 {
@@ -15,7 +15,8 @@ internal readonly struct RandomStream
     private const ulong FirstFactor = 0xbf58476d1ce4e5b9;
     private const ulong SecondFactor = 0x94d049bb133111eb;
 
-    // 52 random bits under the exponent of 1 make a number in [1, 2). Less this, it is the middle of one of 2^52 cells of (0, 1).
+    // 52 random bits under the exponent of 1 make a number in [1, 2). Less this, it is the middle of one of 2^52 cells
+    // of (0, 1).
     private const ulong ExponentOfOne = 0x3ff0000000000000;
     private const double JustUnderOne = 1 - (1.0 / (1L << 53));
 
@@ -31,8 +32,14 @@ internal readonly struct RandomStream
     }
 
     /// <summary>The number at an index, strictly between 0 and 1.</summary>
-    public double this[long index] =>
-        BitConverter.UInt64BitsToDouble((Mix(offset + ((ulong)index * Golden), key) >> 12) | ExponentOfOne) - JustUnderOne;
+    public double this[long index]
+    {
+        get
+        {
+            var random = Mix(offset + ((ulong)index * Golden), key);
+            return BitConverter.UInt64BitsToDouble((random >> 12) | ExponentOfOne) - JustUnderOne;
+        }
+    }
 
     /// <summary>Writes the numbers from index <paramref name="first"/> on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -40,7 +47,8 @@ internal readonly struct RandomStream
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(destination);
         var counters = Vector.CreateSequence(offset + ((ulong)first * Golden), Golden);
-        var (step, keys) = (new Vector<ulong>(unchecked((ulong)Vector<ulong>.Count * Golden)), new Vector<ulong>(key));
+        var step = new Vector<ulong>(unchecked((ulong)Vector<ulong>.Count * Golden));
+        var keys = new Vector<ulong>(key);
         foreach (ref var vector in vectors)
         {
             var z = ((counters ^ (counters >>> 30)) * FirstFactor) ^ keys;

@@ -11,8 +11,13 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 /// </summary>
 internal static class StandardNormal
 {
+    // The algorithm's first approximation holds for probabilities within this distance of ½.
     private const double CentralWidth = 0.425;
+
+    // A multiple of every vector width, and small enough for the stack.
     private const int Batch = 512;
+
+    // The bits of a long.
     private const int MarksAtOnce = 64;
 
     private static readonly Vector<long> LaneBits = new([1L, 2, 4, 8, 16, 32, 64, 128]);
@@ -24,7 +29,8 @@ internal static class StandardNormal
             QuantilesOfBatch(values.Slice(done, Math.Min(Batch, values.Length - done)));
     }
 
-    // The tails need a logarithm and hold 15% of the draws, so they are gathered first and take only that share of vectors.
+    // The tails need a logarithm and hold 15% of the draws, so they are gathered first and take only that share of
+    // vectors.
     [MethodImpl(AggressiveOptimization)]
     private static void QuantilesOfBatch(Span<double> values)
     {
@@ -37,7 +43,8 @@ internal static class StandardNormal
             for (; marks != 0; marks &= marks - 1)
             {
                 var place = first + BitOperations.TrailingZeroCount(marks);
-                (tails[count], places[count]) = (values[place], (short)place);
+                tails[count] = values[place];
+                places[count] = (short)place;
                 count++;
             }
         }
@@ -56,10 +63,12 @@ internal static class StandardNormal
     [MethodImpl(AggressiveInlining)]
     private static long MarkTails(Span<double> values)
     {
-        var (marks, bits) = (Vector<long>.Zero, LaneBits);
+        var marks = Vector<long>.Zero;
+        var bits = LaneBits;
         foreach (var p in MemoryMarshal.Cast<double, Vector<double>>(values))
         {
-            marks |= bits & Vector.GreaterThan(Vector.Abs(p - new Vector<double>(0.5)), new Vector<double>(CentralWidth));
+            var distance = Vector.Abs(p - new Vector<double>(0.5));
+            marks |= bits & Vector.GreaterThan(distance, new Vector<double>(CentralWidth));
             bits <<= Vector<double>.Count;
         }
 
@@ -77,10 +86,13 @@ internal static class StandardNormal
     private static Vector<double> Central(Vector<double> q)
     {
         var r = new Vector<double>(CentralWidth * CentralWidth) - (q * q);
-        return q * Polynomial(r, 3.387132872796366608, 133.14166789178437745, 1971.5909503065514427, 13731.693765509461125,
-                45921.953931549871457, 67265.770927008700853, 33430.575583588128105, 2509.0809287301226727)
-            / Polynomial(r, 1, 42.313330701600911252, 687.1870074920579083, 5394.1960214247511077,
-                21213.794301586595867, 39307.89580009271061, 28729.085735721942674, 5226.495278852545925);
+        var numerator = Polynomial(r,
+            3.387132872796366608, 133.14166789178437745, 1971.5909503065514427, 13731.693765509461125,
+            45921.953931549871457, 67265.770927008700853, 33430.575583588128105, 2509.0809287301226727);
+        var denominator = Polynomial(r,
+            1, 42.313330701600911252, 687.1870074920579083, 5394.1960214247511077,
+            21213.794301586595867, 39307.89580009271061, 28729.085735721942674, 5226.495278852545925);
+        return q * numerator / denominator;
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -88,10 +100,13 @@ internal static class StandardNormal
     {
         var root = Vector.SquareRoot(-Logarithm.Of(Vector.MinNative(p, Vector<double>.One - p)));
         var r = root - new Vector<double>(1.6);
-        var size = Polynomial(r, 1.42343711074968357734, 4.6303378461565452959, 5.7694972214606914055, 3.64784832476320460504,
-                1.27045825245236838258, 0.24178072517745061177, 0.0227238449892691845833, 7.7454501427834140764e-4)
-            / Polynomial(r, 1, 2.05319162663775882187, 1.6763848301838038494, 0.68976733498510000455,
-                0.14810397642748007459, 0.0151986665636164571966, 5.475938084995344946e-4, 1.05075007164441684324e-9);
+        var numerator = Polynomial(r,
+            1.42343711074968357734, 4.6303378461565452959, 5.7694972214606914055, 3.64784832476320460504,
+            1.27045825245236838258, 0.24178072517745061177, 0.0227238449892691845833, 7.7454501427834140764e-4);
+        var denominator = Polynomial(r,
+            1, 2.05319162663775882187, 1.6763848301838038494, 0.68976733498510000455,
+            0.14810397642748007459, 0.0151986665636164571966, 5.475938084995344946e-4, 1.05075007164441684324e-9);
+        var size = numerator / denominator;
         var isFar = Vector.GreaterThan(root, new Vector<double>(5));
         if (isFar != Vector<long>.Zero)
             size = Vector.ConditionalSelect(isFar, FarTail(root - new Vector<double>(5)), size);

@@ -55,7 +55,8 @@ public class SamplingTests
         double[] values = [Math.Pow(2, -53), 1e-9, 0.01, 0.4, 0.6, 0.99, 1 - 1e-9, 1 - Math.Pow(2, -53)];
         distribution.FromUniform(values);
         Assert.Equal(values.Order(), values);
-        Assert.All(values, x => Assert.InRange(x, distribution.Support.Lower, Math.Min(distribution.Support.Upper, 2e9)));
+        var support = distribution.Support;
+        Assert.All(values, x => Assert.InRange(x, support.Lower, Math.Min(support.Upper, 2e9)));
     }
 
     [Theory]
@@ -72,7 +73,8 @@ public class SamplingTests
     [Fact]
     public void A_discrete_sample_has_its_probabilities()
     {
-        var draws = Draw(new(100_000, 1, [new("a", DistributionFamilies.Create("discrete", 5, -1, 9, 2, 0.2, 0.5, 0, 0.3))]))[0];
+        var discrete = DistributionFamilies.Create("discrete", 5, -1, 9, 2, 0.2, 0.5, 0, 0.3);
+        var draws = Draw(new(100_000, 1, [new("a", discrete)]))[0];
         Assert.Equal([(-1, 0.5), (2, 0.3), (5, 0.2)],
             draws.CountBy(x => x).Select(c => (c.Key, Math.Round(c.Value / 1e5, 2))).Order());
     }
@@ -95,7 +97,8 @@ public class SamplingTests
     [Fact]
     public void A_seed_means_the_same_numbers_in_every_version()
     {
-        var (stream, run) = (new RandomStream(1, "load"), new double[11]);
+        var stream = new RandomStream(1, "load");
+        var run = new double[11];
         stream.Fill(5_000_000_000, run);
         Assert.Equal(Enumerable.Range(0, 11).Select(i => stream[5_000_000_000 + i]), run);
         Assert.Equal(0.2491884654982096, stream[0]);
@@ -104,8 +107,8 @@ public class SamplingTests
     [Fact]
     public void Columns_seeds_and_neighbouring_scenarios_are_uncorrelated()
     {
-        SampledColumn[] columns =
-            [.. Enumerable.Range(1, 4).Select(i => new SampledColumn($"a[{i}]", DistributionFamilies.Create("normal", 0, 1)))];
+        var normal = DistributionFamilies.Create("normal", 0, 1);
+        SampledColumn[] columns = [.. Enumerable.Range(1, 4).Select(i => new SampledColumn($"a[{i}]", normal))];
         List<double[]> runs = [.. Draw(new(100_000, 1, columns)), .. Draw(new(100_000, 2, columns))];
         runs.Add([.. runs[0][1..], 0]);
         for (var i = 0; i < runs.Count; i++)
@@ -124,7 +127,8 @@ public class SamplingTests
             new("c", DistributionFamilies.Create("normal", 1, 2)),
         ];
         var draws = Draw(new(50_000, 1, columns, correlation));
-        Assert.Equal(6 / Math.PI * Math.Asin(-0.35), MathNet.Numerics.Statistics.Correlation.Spearman(draws[0], draws[1]), 0.01);
+        var spearman = MathNet.Numerics.Statistics.Correlation.Spearman(draws[0], draws[1]);
+        Assert.Equal(6 / Math.PI * Math.Asin(-0.35), spearman, 0.01);
         Assert.Equal(6, draws[0].Mean(), 0.06);
         Assert.Equal(18, draws[0].Variance(), 0.6);
         Assert.Equal(draws[1], draws[2], (x, y) => Math.Abs(x - y) < 1e-9);

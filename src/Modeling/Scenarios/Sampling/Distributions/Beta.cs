@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using CompositeOpt.Modeling.Expressions;
+using MathNet.Numerics;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
@@ -11,7 +12,7 @@ internal sealed class Beta(double[] numbers) : Distribution(Family, numbers)
 
     public static DistributionFamily Family { get; } = new(
         "beta", ["a", "b"],
-        p => p[0] is >= 1e-6 and <= 1e9 && p[1] is >= 1e-6 and <= 1e9 ? null : "a and b must be from 1e-6 to 1e9",
+        p => Array.TrueForAll(p, QuantileTable.IsAllowedShape) ? null : "a and b must be from 1e-6 to 1e9",
         numbers => new Beta(numbers));
 
     public override Interval Support => new(0, 1);
@@ -24,17 +25,18 @@ internal sealed class Beta(double[] numbers) : Distribution(Family, numbers)
             y = Vector<double>.One / (Vector<double>.One + Exp(-y));
     }
 
+    private static double LogLogistic(double y) => Math.Min(y, 0) - SpecialFunctions.Log1p(Math.Exp(-Math.Abs(y)));
+
     // y = log(x/(1 − x)) has the log-density a log x + b log(1 − x), whose mode is log(a/b).
     private static Lazy<QuantileTable> Tabulate(double a, double b) => new(() =>
     {
-        static double LogLogistic(double y) => Math.Min(y, 0) - MathNet.Numerics.SpecialFunctions.Log1p(Math.Exp(-Math.Abs(y)));
         var mode = Math.Log(a / b);
         return new(mode, y =>
         {
             var (logX, logRest) = (LogLogistic(y), LogLogistic(-y));
             var (x, rest) = (Math.Exp(logX), Math.Exp(logRest));
-            return new((a * (logX - LogLogistic(mode))) + (b * (logRest - LogLogistic(-mode))),
-                (a * rest) - (b * x), -(a + b) * x * rest);
+            var value = (a * (logX - LogLogistic(mode))) + (b * (logRest - LogLogistic(-mode)));
+            return new(value, Slope: (a * rest) - (b * x), Curvature: -(a + b) * x * rest);
         });
     });
 }

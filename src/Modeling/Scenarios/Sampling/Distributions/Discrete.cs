@@ -36,8 +36,10 @@ internal sealed class Discrete(double[] numbers) : Distribution(Family, numbers)
     // The values that can occur, in rising order, and the probability below each.
     private static (double[], double[]) Accumulate(double[] numbers)
     {
-        var outcomes = numbers.Zip(numbers.Skip(numbers.Length / 2)).Where(outcome => outcome.Second > 0).Order().ToList();
-        var (total, below) = (outcomes.Sum(outcome => outcome.Second), new double[outcomes.Count]);
+        var probabilities = numbers.Skip(numbers.Length / 2);
+        var outcomes = numbers.Zip(probabilities).Where(outcome => outcome.Second > 0).Order().ToList();
+        var total = outcomes.Sum(outcome => outcome.Second);
+        var below = new double[outcomes.Count];
         for (var i = 1; i < below.Length; i++)
             below[i] = below[i - 1] + (outcomes[i - 1].Second / total);
         return ([.. outcomes.Select(outcome => outcome.First)], below);

@@ -21,7 +21,9 @@ internal static class DistributionFamilies
 
     public static DistributionFamily? Find(string name) => All.FirstOrDefault(family => family.Name == name);
 
-    /// <summary>The distribution with a stored <see cref="Distribution.Name"/> and <see cref="Distribution.Numbers"/>.</summary>
+    /// <summary>
+    /// The distribution with a stored <see cref="Distribution.Name"/> and <see cref="Distribution.Numbers"/>.
+    /// </summary>
     public static Distribution Create(string name, params double[] numbers)
     {
         var family = Find(name) ?? throw new InputException($"unknown distribution {Spelling.Quote(name)}");

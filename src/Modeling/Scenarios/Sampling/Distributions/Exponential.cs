@@ -8,11 +8,14 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 /// <summary>The exponential distribution, whose mean is 1/rate.</summary>
 internal sealed class Exponential(double[] numbers) : Distribution(Family, numbers)
 {
+    // At a smaller rate the largest draws would come near to overflow.
+    private const double LeastRate = 1e-300;
+
     private readonly double mean = 1 / numbers[0];
 
     public static DistributionFamily Family { get; } = new(
         "exponential", ["rate"],
-        p => p[0] > 1e-300 ? null : "the rate must be positive",
+        p => p[0] > LeastRate ? null : "the rate must be positive",
         numbers => new Exponential(numbers));
 
     public override Interval Support => Interval.Nonnegative;

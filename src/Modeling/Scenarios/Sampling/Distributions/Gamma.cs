@@ -11,7 +11,9 @@ internal sealed class Gamma(double[] numbers) : Distribution(Family, numbers)
 
     public static DistributionFamily Family { get; } = new(
         "gamma", ["shape", "scale"],
-        p => p[0] is >= 1e-6 and <= 1e9 && p[1] > 0 ? null : "the shape must be from 1e-6 to 1e9, and the scale positive",
+        p => QuantileTable.IsAllowedShape(p[0]) && p[1] > 0
+            ? null
+            : "the shape must be from 1e-6 to 1e9, and the scale positive",
         numbers => new Gamma(numbers));
 
     public override Interval Support => Interval.Nonnegative;
@@ -27,7 +29,8 @@ internal sealed class Gamma(double[] numbers) : Distribution(Family, numbers)
     // With scale 1, y = log x has the log-density ky − e^y, whose mode is log k.
     private static Lazy<QuantileTable> Tabulate(double k) => new(() => new(Math.Log(k), y =>
     {
-        var (distance, x) = (y - Math.Log(k), Math.Exp(y));
+        var distance = y - Math.Log(k);
+        var x = Math.Exp(y);
         return new(k * (distance + 1 - Math.Exp(distance)), k - x, -x);
     }));
 }

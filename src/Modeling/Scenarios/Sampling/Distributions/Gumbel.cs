@@ -5,7 +5,9 @@ using CompositeOpt.Modeling.Expressions.Functions;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
-/// <summary>The Gumbel distribution of maxima, which is below x with probability exp(−exp((location − x)/scale)).</summary>
+/// <summary>
+/// The Gumbel distribution of maxima, which is below x with probability exp(−exp((location − x)/scale)).
+/// </summary>
 internal sealed class Gumbel(double[] numbers) : Distribution(Family, numbers)
 {
     private readonly double location = numbers[0];

@@ -23,7 +23,8 @@ internal sealed class Triangular(double[] numbers) : Distribution(Family, number
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FromUniform(Span<double> values)
     {
-        var (width, peak) = (high - low, (mode - low) / (high - low));
+        var width = high - low;
+        var peak = (mode - low) / (high - low);
         foreach (ref var p in Vectors(values))
         {
             var rising = new Vector<double>(low) + (width * Vector.SquareRoot(peak * p));
