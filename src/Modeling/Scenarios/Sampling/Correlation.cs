@@ -14,8 +14,11 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 /// </param>
 internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix)
 {
+    /// <summary>The work of a draw grows with the square of the number of correlated inputs.</summary>
     public const int MostColumns = 1000;
 
+    // An entry, or the variance that is left of an input, may be off by this much: enough for a matrix that another
+    // program has computed and printed, and too little to show in a sample.
     private const double Rounding = 1e-10;
 
     private readonly double[][] factor = Factor(matrix, columns.Count, out _);
@@ -31,21 +34,23 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
         for (var k = 0; k < n * n; k++)
         {
             var (i, j) = Math.DivRem(k, n);
+            var (first, second) = (columns[i], columns[j]);
             if (i == j && !(Math.Abs(matrix[k] - 1) <= Rounding))
-                return $"the correlation of {columns[i]} with itself must be 1";
+                return $"the correlation of {first} with itself must be 1";
             if (i != j && !(Math.Abs(matrix[k]) <= 1))
-                return $"the correlation of {columns[i]} with {columns[j]} must be from -1 to 1";
+                return $"the correlation of {first} with {second} must be from -1 to 1";
             if (Math.Abs(matrix[k] - matrix[(j * n) + i]) > Rounding)
-                return $"the correlation matrix must be symmetric, but its two entries for {columns[i]} and {columns[j]} differ";
+                return $"the correlation matrix must be symmetric, but its two entries for {first} and {second} differ";
         }
 
         Factor(matrix, n, out var failed);
-        return failed < 0 ? null
-            : $"the correlations of {columns[failed]} contradict those before it: the matrix is not positive semidefinite";
+        const string Cause = "the matrix is not positive semidefinite";
+        return failed < 0 ? null : $"the correlations of {columns[failed]} contradict those before it: {Cause}";
     }
 
     /// <summary>The row of an input; −1 if it is not correlated.</summary>
-    public int RowOf(string column) => Enumerable.Range(0, columns.Count).FirstOrDefault(row => columns[row] == column, -1);
+    public int RowOf(string column) =>
+        Enumerable.Range(0, columns.Count).FirstOrDefault(row => columns[row] == column, -1);
 
     /// <summary>
     /// Makes one input's scores from independent ones, of which there is a run as long as the result for each input.
@@ -57,7 +62,7 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
         var sums = MemoryMarshal.Cast<double, Vector<double>>(result);
         for (var k = 0; k <= row; k++)
         {
-            var scores = MemoryMarshal.Cast<double, Vector<double>>(independent.Slice(k * result.Length, result.Length));
+            var scores = MemoryMarshal.Cast<double, Vector<double>>(independent[(k * result.Length)..]);
             var weight = factor[row][k];
             for (var i = 0; i < sums.Length; i++)
                 sums[i] += weight * scores[i];
