@@ -1,4 +1,3 @@
-using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt;

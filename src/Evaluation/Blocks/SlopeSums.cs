@@ -2,7 +2,6 @@ using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
-using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Blocks;

@@ -3,7 +3,6 @@ using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
-using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Numerics.Algebra;

@@ -1,6 +1,5 @@
 using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 

@@ -1,5 +1,4 @@
 using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Text;
