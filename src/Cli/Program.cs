@@ -1,6 +1,7 @@
 using System.CommandLine;
 using CompositeOpt.Cli.Assessing;
 using CompositeOpt.Cli.Explaining;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Jobs;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Solving;
@@ -35,8 +36,8 @@ internal static class Program
     {
         try
         {
-            var parsed = Commands(terminal)
-                .Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            var withoutResponseFiles = new ParserConfiguration { ResponseFileTokenReplacer = null };
+            var parsed = Commands(terminal).Parse(args.Length == 0 ? ["--help"] : args, withoutResponseFiles);
             Usage.Check(parsed);
             return await parsed.InvokeAsync(new InvocationConfiguration
             {

@@ -7,13 +7,17 @@ namespace Microsoft.Extensions.DependencyInjection;
 /// <summary>Registers CompositeOpt with dependency injection.</summary>
 public static class OptimizerServices
 {
-    /// <summary>Adds one <see cref="Optimizer"/> for the whole program. Its options can also be bound to configuration.</summary>
+    /// <summary>Adds one <see cref="Optimizer"/> for the program. Its options can be bound to configuration.</summary>
     /// <param name="services">The program's services.</param>
     /// <param name="configure">Sets the options.</param>
-    public static IServiceCollection AddCompositeOpt(this IServiceCollection services, Action<OptimizerOptions>? configure = null)
+    public static IServiceCollection AddCompositeOpt(
+        this IServiceCollection services, Action<OptimizerOptions>? configure = null)
     {
         services.AddOptions<OptimizerOptions>().Configure(options => configure?.Invoke(options));
-        services.TryAddSingleton(provider => new Optimizer(provider.GetRequiredService<IOptions<OptimizerOptions>>().Value));
+        services.TryAddSingleton(NewOptimizer);
         return services;
     }
+
+    private static Optimizer NewOptimizer(IServiceProvider provider) =>
+        new(provider.GetRequiredService<IOptions<OptimizerOptions>>().Value);
 }

@@ -38,13 +38,21 @@ internal sealed class Workspace : IDisposable
         return this[file];
     }
 
+    /// <summary>Copies the three files of the microgrid example into the folder.</summary>
+    public void AddMicrogrid()
+    {
+        foreach (var file in Directory.GetFiles(Path.Combine(Repository, "examples", "microgrid")))
+            File.Copy(file, this[Path.GetFileName(file)]);
+    }
+
     /// <summary>Runs a command in this process. A word that starts with <c>./</c> is a file of the folder.</summary>
     public async Task<Printed> RunAsync(string line)
     {
-        var (output, error) = (new StringWriter(), new StringWriter());
-        var words = Array.ConvertAll(
-            line.Split(' '), word => word.StartsWith("./", StringComparison.Ordinal) ? this[word[2..]] : word);
-        return new(await Program.RunAsync(words, new Terminal(output, error)), output.ToString(), error.ToString());
+        using var output = new StringWriter();
+        using var error = new StringWriter();
+        string Resolved(string word) => word.StartsWith("./", StringComparison.Ordinal) ? this[word[2..]] : word;
+        var code = await Program.RunAsync(Array.ConvertAll(line.Split(' '), Resolved), new Terminal(output, error));
+        return new(code, output.ToString(), error.ToString());
     }
 
     /// <summary>Runs a command as a process of its own, in the folder and in a locale with decimal commas.</summary>

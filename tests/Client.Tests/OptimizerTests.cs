@@ -34,11 +34,13 @@ public sealed class OptimizerTests
         await using var optimizer = new Optimizer();
         var job = await optimizer.SubmitAsync(Problem.Parse(Valley), "valley");
         var iterations = await job.WatchAsync().ToListAsync();
-        var (result, status) = (await job.GetResultAsync(), await job.GetStatusAsync());
+        var result = await job.GetResultAsync();
+        var status = await job.GetStatusAsync();
 
         Assert.Equal(1, result.Variables[0].Values[0], 1e-3);
         Assert.Equal(Enumerable.Range(1, status.Iterations), iterations.Select(iteration => iteration.Number));
-        Assert.Equal((JobState.Finished, result.Status, result.Objective), (status.State, status.Outcome, status.Objective));
+        Assert.Equal(JobState.Finished, status.State);
+        Assert.Equal((result.Status, result.Objective), (status.Outcome, status.Objective));
         Assert.Equal([status], await optimizer.ListJobsAsync());
         Assert.Null(await optimizer.FindJobAsync("other"));
     }
@@ -50,7 +52,8 @@ public sealed class OptimizerTests
         var first = await (await optimizer.SubmitAsync(Problem.Parse(Valley), "once")).GetResultAsync();
         Assert.Same(first, await (await optimizer.SubmitAsync(Problem.Parse(Valley), "once")).GetResultAsync());
 
-        var other = Problem.Parse(Valley, new ModelFileOptions { Parameters = new Dictionary<string, double> { ["a"] = 2 } });
+        var parameters = new Dictionary<string, double> { ["a"] = 2 };
+        var other = Problem.Parse(Valley, new ModelFileOptions { Parameters = parameters });
         await Assert.ThrowsAsync<InputException>(() => optimizer.SubmitAsync(other, "once"));
         await Assert.ThrowsAsync<InputException>(() => optimizer.SubmitAsync(other, "not an id"));
     }
@@ -58,13 +61,15 @@ public sealed class OptimizerTests
     [Fact]
     public async Task Dependency_injection_gives_one_optimizer_and_a_file_gives_its_options()
     {
-        await using var services = new ServiceCollection().AddCompositeOpt(options => options.Threads = 1).BuildServiceProvider();
+        var registered = new ServiceCollection().AddCompositeOpt(options => options.Threads = 1);
+        await using var services = registered.BuildServiceProvider();
         var optimizer = services.GetRequiredService<Optimizer>();
         var problem = Problem.Parse(Valley + "\noptions: {iteration_limit: 2}");
 
         Assert.Same(optimizer, services.GetRequiredService<Optimizer>());
         Assert.Equal(SolveStatus.Limit, (await optimizer.SolveAsync(problem)).Status);
-        Assert.Equal(SolveStatus.Stationary, (await optimizer.SolveAsync(problem with { Options = new SolverOptions() })).Status);
+        var unlimited = problem with { Options = new SolverOptions() };
+        Assert.Equal(SolveStatus.Stationary, (await optimizer.SolveAsync(unlimited)).Status);
     }
 
     private sealed class Listener(Action<Iteration> hear) : IProgress<Iteration>

@@ -43,7 +43,8 @@ public sealed class SimulatorTests
     public async Task A_simulator_that_is_undefined_at_the_start_is_reported_with_the_scenario()
     {
         var error = await Assert.ThrowsAsync<InputException>(() => SolveAsync(Simulated, new Silent()));
-        Assert.Contains("'beam(w, t*t, load)' is undefined at the start in scenario 1", error.Message, StringComparison.Ordinal);
+        const string Cause = "'beam(w, t*t, load)' is undefined at the start in scenario 1";
+        Assert.Contains(Cause, error.Message, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -61,9 +62,11 @@ public sealed class SimulatorTests
     [InlineData("simulators: {exp: }\ndefine: {r: [w, t]}", "exp is a function already")]
     [InlineData("simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(mean(w*load))", "cannot hold a measure")]
     [InlineData("simulators: {beam: {outputs: 2}}\ndefine:\n  r: beam(beam(w))", "only first-stage variables and data")]
-    public void A_call_that_cannot_be_differentiated_is_refused(string tail, string complaint) =>
-        Assert.Contains(
-            complaint, Assert.Throws<InputException>(() => Problem.Parse(Head + tail)).Message, StringComparison.Ordinal);
+    public void A_call_that_cannot_be_differentiated_is_refused(string tail, string complaint)
+    {
+        var error = Assert.Throws<InputException>(() => Problem.Parse(Head + tail));
+        Assert.Contains(complaint, error.Message, StringComparison.Ordinal);
+    }
 
     private static async Task<SolveResult> SolveAsync(Problem problem, Simulator beam)
     {
@@ -73,7 +76,8 @@ public sealed class SimulatorTests
 
     private sealed class Silent : Simulator
     {
-        public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
+        public override void Evaluate(
+            ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
         {
         }
     }
@@ -84,7 +88,8 @@ public sealed class SimulatorTests
 
         public int Calls => calls;
 
-        public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
+        public override void Evaluate(
+            ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
         {
             Interlocked.Increment(ref calls);
             outputs[0] = 6 * inputs[2] / (inputs[0] * inputs[1]);
@@ -92,13 +97,16 @@ public sealed class SimulatorTests
         }
 
         public override bool TryDifferentiate(
-            ReadOnlySpan<double> inputs, Span<double> outputs, Span<double> derivatives, CancellationToken cancellationToken)
+            ReadOnlySpan<double> inputs, Span<double> outputs, Span<double> derivatives,
+            CancellationToken cancellationToken)
         {
             if (!differentiates)
                 return false;
             Evaluate(inputs, outputs, cancellationToken);
-            (derivatives[0], derivatives[1]) = (-outputs[0] / inputs[0], -outputs[0] / inputs[1]);
-            (derivatives[3], derivatives[4]) = (-3 * outputs[1] / inputs[0], -outputs[1] / inputs[1]);
+            derivatives[0] = -outputs[0] / inputs[0];
+            derivatives[1] = -outputs[0] / inputs[1];
+            derivatives[3] = -3 * outputs[1] / inputs[0];
+            derivatives[4] = -outputs[1] / inputs[1];
             return true;
         }
     }

@@ -1,11 +1,7 @@
 using System.CommandLine;
-using CompositeOpt.Cli.Input;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Formats.Settings;
-using CompositeOpt.Formats.Storage;
-using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Client.Tooling;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Assessing;
@@ -23,7 +19,7 @@ internal sealed class EvaluateCommand : Command
     private readonly FileOption output = new("--output", "-o") { Description = "Write that JSON to a file" };
     private readonly Terminal terminal;
     private readonly ModelInput input;
-    private readonly SettingFlags settingFlags;
+    private readonly SettingFlags settings;
 
     public EvaluateCommand(Terminal terminal)
         : base("evaluate", "Price a decision on a fresh sample or another table, with confidence intervals")
@@ -31,41 +27,36 @@ internal sealed class EvaluateCommand : Command
         this.terminal = terminal;
         this.AddRange([at, json, output]);
         input = new ModelInput(this);
-        var applicable = SettingTable.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads");
-        settingFlags = new SettingFlags(this, applicable);
+        var applicable = FlaggedSettings.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads");
+        settings = new SettingFlags(this, applicable);
         this.AddExamples(
-            "evaluate model.yaml --at result.json --samples 1e6", "evaluate model.yaml --at result.json --data next-year.csv");
-        SetAction(Run);
+            "evaluate model.yaml --at result.json --samples 1e6",
+            "evaluate model.yaml --at result.json --data next-year.csv");
+        SetAction((flags, _) => RunAsync(flags));
     }
 
-    private static string Describe(Model model, Appraisal appraisal) => model.Scenarios switch
+    private static string Describe(Problem problem, Appraisal appraisal) => problem switch
     {
-        null => "this model, which has no scenarios",
-        { IsSample: true } => AppraisalText.FreshScenarios(appraisal),
-        TableScenarios table => Invariant($"the {table.Count:N0} rows of {table.FileName}"),
+        { Scenarios: 0 } => "this model, which has no scenarios",
+        { IsSampled: true } => AppraisalText.FreshScenarios(appraisal),
+        { DataFile: { } table } => Invariant($"the {appraisal.Scenarios:N0} rows of {table}"),
         _ => Invariant($"all {appraisal.Scenarios:N0} scenarios"),
     };
 
-    private int Run(ParseResult flags)
+    private async Task<int> RunAsync(ParseResult flags)
     {
-        var (model, settings) = input.Load(flags);
-        settings = settingFlags.Apply(flags, settings);
-        OutputFiles.Check(flags, output, input.Files(flags, model));
-        var point = DecisionFile.Read(flags.GetRequiredValue(at), model, isStart: false);
-        if (model.Scenarios is { IsSample: true } sample)
-            model = FreshSample.Of(model, sample.Count, StudyFlags.ValidationPurpose);
-
-        var parallel = StudyFlags.Threads(settings, CancellationToken.None);
-        var appraisal = new Appraiser(model, point, settings.Solver.FeasibilityTolerance, parallel).Appraise();
-        appraisal = appraisal with { Warnings = [.. model.Warnings, .. appraisal.Warnings] };
+        var problem = settings.Read(flags).Apply(input.Load(flags));
+        OutputFiles.Check(flags, output, input.Files(flags, problem));
+        var decision = problem.ReadDecision(flags.GetRequiredValue(at));
+        await using var optimizer = new Optimizer(new() { Threads = ProcessSettings.Of(problem).Threads });
+        var appraisal = await optimizer.EvaluateAsync(problem, decision);
         if (flags.GetValue(json))
-            terminal.WriteJson(AppraisalJson.Document(appraisal));
+            terminal.Out.Write(appraisal.ToJson());
         else
-            AppraisalText.Write(terminal.Out, appraisal, Describe(model, appraisal));
-        foreach (var warning in appraisal.Warnings)
-            terminal.Warn(warning);
+            AppraisalText.Write(terminal.Out, appraisal, Describe(problem, appraisal));
+        terminal.Warn(appraisal.Warnings);
         if (flags.GetValue(output) is { } file)
-            AtomicFile.Write(file, AppraisalJson.Document(appraisal));
+            UserFiles.Write(file, appraisal.ToJson());
         return ExitCode.Success;
     }
 }

@@ -7,10 +7,10 @@ internal sealed class CancelCommand(Terminal terminal) : JobCommand("cancel", "E
 {
     protected override async Task<int> RunAsync(ParseResult flags, Job job)
     {
-        var wasOver = (await job.GetStatusAsync()).State == JobState.Finished;
+        var before = await job.GetStatusAsync();
         await job.CancelAsync();
-        await terminal.Out.WriteLineAsync(
-            $"Job {job.Id} {(wasOver ? "had ended already" : "is ending")}; compositeopt result gives its best point.");
+        var state = before.State == JobState.Finished ? "had ended already" : "is ending";
+        await terminal.Out.WriteLineAsync($"Job {job.Id} {state}; compositeopt result gives its best point.");
         return ExitCode.Success;
     }
 }

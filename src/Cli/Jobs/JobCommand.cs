@@ -1,6 +1,5 @@
 using System.CommandLine;
-using CompositeOpt.Cli.Input;
-using CompositeOpt.Client.Jobs;
+using CompositeOpt.Cli.Flags;
 
 namespace CompositeOpt.Cli.Jobs;
 
@@ -17,8 +16,8 @@ internal abstract class JobCommand : Command
         SetAction(async (flags, cancellation) =>
         {
             await using var optimizer = cluster.Connect(flags);
-            var job = await optimizer.FindJobAsync(flags.GetRequiredValue(id), cancellation)
-                ?? throw IJobHost.Unknown(flags.GetRequiredValue(id));
+            var jobId = flags.GetRequiredValue(id);
+            var job = await optimizer.FindJobAsync(jobId, cancellation) ?? throw Job.Unknown(jobId);
             return await RunAsync(flags, job);
         });
     }

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Formats.Storage;
+using CompositeOpt.Client.Tooling;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Jobs;
@@ -8,19 +8,14 @@ namespace CompositeOpt.Cli.Jobs;
 /// <summary>The statuses of jobs, as a table or as JSON.</summary>
 internal static class JobListing
 {
-    public static void Write(TextWriter output, IEnumerable<JobStatus> jobs) => Columns.Write(output,
-    [
-        ["Job", "State", "Iterations", "Objective", "Submitted (UTC)", "Name"],
-        .. jobs.Select(job => new[]
-        {
-            job.Id, OutcomeOf(job) ?? StateOf(job), Invariant($"{job.Iterations}"), Invariant($"{job.Objective:G9}"),
-            Invariant($"{job.Submitted.UtcDateTime:yyyy-MM-dd HH:mm:ss}"), job.Name ?? "",
-        }),
-    ]);
+    private static readonly string[] Header = ["Job", "State", "Iterations", "Objective", "Submitted (UTC)", "Name"];
 
-    public static byte[] Json(JobStatus job) => ResultJson.Document(json => Write(json, job));
+    public static void Write(TextWriter output, IEnumerable<JobStatus> jobs) =>
+        Columns.Write(output, jobs.Select(Row).Prepend(Header));
 
-    public static byte[] Json(IEnumerable<JobStatus> jobs) => ResultJson.Document(json =>
+    public static string Json(JobStatus job) => UserText.Json(json => Write(json, job));
+
+    public static string Json(IEnumerable<JobStatus> jobs) => UserText.Json(json =>
     {
         json.WriteStartArray();
         foreach (var job in jobs)
@@ -28,9 +23,19 @@ internal static class JobListing
         json.WriteEndArray();
     });
 
+    private static string[] Row(JobStatus job) =>
+    [
+        job.Id,
+        OutcomeOf(job) ?? StateOf(job),
+        Invariant($"{job.Iterations}"),
+        Invariant($"{job.Objective:G9}"),
+        Invariant($"{job.Submitted.UtcDateTime:yyyy-MM-dd HH:mm:ss}"),
+        job.Name ?? "",
+    ];
+
     private static string StateOf(JobStatus job) => job.State.ToString().ToLowerInvariant();
 
-    private static string? OutcomeOf(JobStatus job) => job.Outcome is { } outcome ? ResultJson.NameOf(outcome) : null;
+    private static string? OutcomeOf(JobStatus job) => job.Outcome is { } outcome ? UserText.NameOf(outcome) : null;
 
     private static void Write(Utf8JsonWriter json, JobStatus job)
     {
@@ -40,7 +45,10 @@ internal static class JobListing
         json.WriteString("state", StateOf(job));
         json.WriteString("status", OutcomeOf(job));
         json.WriteNumber("iterations", job.Iterations);
-        ResultJson.WriteNumber(json, "objective", job.Objective);
+        if (job.Objective is { } objective && double.IsFinite(objective))
+            json.WriteNumber("objective", objective);
+        else
+            json.WriteNull("objective");
         json.WriteNumber("starts", job.Starts);
         json.WriteString("submitted", Invariant($"{job.Submitted:O}"));
         json.WriteString("finished", job.Finished is { } finished ? Invariant($"{finished:O}") : null);

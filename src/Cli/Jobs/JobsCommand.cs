@@ -1,5 +1,5 @@
 using System.CommandLine;
-using CompositeOpt.Cli.Input;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
 
 namespace CompositeOpt.Cli.Jobs;
@@ -18,7 +18,7 @@ internal sealed class JobsCommand : Command
             await using var optimizer = cluster.Connect(flags);
             var jobs = await optimizer.ListJobsAsync(cancellation);
             if (flags.GetValue(json))
-                terminal.WriteJson(JobListing.Json(jobs));
+                terminal.Out.Write(JobListing.Json(jobs));
             else
                 JobListing.Write(terminal.Out, jobs);
             return ExitCode.Success;

@@ -1,15 +1,16 @@
 using System.CommandLine;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
 
 namespace CompositeOpt.Cli.Jobs;
 
 internal sealed class ResultCommand : JobCommand
 {
-    private readonly ResultOutput output;
+    private readonly ResultFlags output;
 
     public ResultCommand(Terminal terminal)
         : base("result", "Wait for a job to end, and show its result") =>
-        output = new ResultOutput(this, terminal, showsIterations: false);
+        output = new ResultFlags(this, terminal, showsIterations: false);
 
     protected override async Task<int> RunAsync(ParseResult flags, Job job)
     {

@@ -19,7 +19,7 @@ internal sealed class StatusCommand : JobCommand
     {
         var status = await job.GetStatusAsync();
         if (flags.GetValue(json))
-            terminal.WriteJson(JobListing.Json(status));
+            terminal.Out.Write(JobListing.Json(status));
         else
             JobListing.Write(terminal.Out, [status]);
         return ExitCode.Success;

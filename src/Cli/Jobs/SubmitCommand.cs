@@ -1,9 +1,7 @@
 using System.CommandLine;
-using CompositeOpt.Cli.Input;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Evaluation.Oracle;
-using CompositeOpt.Evaluation.Splitting;
-using CompositeOpt.Formats.Settings;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Jobs;
 
@@ -13,7 +11,7 @@ internal sealed class SubmitCommand : Command
         : base("submit", "Start a job on a cluster, print its id, and leave it running")
     {
         var input = new ModelInput(this);
-        var settingFlags = new SettingFlags(this, SettingTable.OfJob);
+        var settings = new SettingFlags(this, FlaggedSettings.OfJob);
         var jobId = new Option<string>("--job-id")
         {
             HelpName = "ID",
@@ -28,14 +26,11 @@ internal sealed class SubmitCommand : Command
         {
             await using var optimizer = cluster.Connect(flags);
             using var tracing = trace.Start(flags, terminal, outputIsJson: true);
-            var (model, settings) = input.Load(flags);
-
-            // Splitting the model shows a fault in it before anything is sent.
-            _ = CompositeForm.Of(model);
-            var job = await optimizer.SubmitAsync(
-                new Problem(model, settingFlags.Apply(flags, settings)), flags.GetValue(jobId), cancellation);
+            var problem = settings.Read(flags).Apply(input.Load(flags));
+            problem.Check();
+            var job = await optimizer.SubmitAsync(problem, flags.GetValue(jobId), cancellation);
             if (flags.GetValue(json))
-                terminal.WriteJson(JobListing.Json(await job.GetStatusAsync(cancellation)));
+                terminal.Out.Write(JobListing.Json(await job.GetStatusAsync(cancellation)));
             else
                 await terminal.Out.WriteLineAsync(job.Id);
             return ExitCode.Success;

@@ -1,14 +1,14 @@
-using CompositeOpt.Modeling.Text;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Output;
 
-/// <summary>Plain text in aligned columns, which reads the same on a screen, in a file and through <c>grep</c>.</summary>
+/// <summary>Plain text in aligned columns, which reads the same on a screen, in a file and in a pipe.</summary>
 internal static class Columns
 {
     public static void Write(TextWriter output, IEnumerable<string[]> rows)
     {
-        var cells = rows.Select(row => Array.ConvertAll(row, Spelling.Printable)).ToList();
-        var widths = Enumerable.Range(0, cells[0].Length).Select(column => cells.Max(row => row[column].Length)).ToArray();
+        var cells = rows.Select(row => Array.ConvertAll(row, UserText.Printable)).ToList();
+        int[] widths = [.. cells[0].Select((_, column) => cells.Max(row => row[column].Length))];
         foreach (var row in cells)
             output.WriteLine(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
     }

@@ -2,13 +2,16 @@ using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Output;
 
-/// <summary>A row for each iteration at first, and then only as many as a person can read. Disposing it shows the last.</summary>
+/// <summary>A row for each iteration at first, then as many as a person can read. Disposal shows the last.</summary>
 internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : IDisposable
 {
+    /// <summary>So many rows are shown whatever their pace, which is all of a short solve.</summary>
     private const int FirstRows = 20;
+
+    /// <summary>The heading is repeated about once for each screen.</summary>
     private const int RowsPerHeading = 40;
 
-    // After the first rows, one is due when the count of iterations has grown by this factor, or this time has passed.
+    // After the first rows, one is due when the iterations have grown by this factor, or this time has passed.
     private const double GrowthPerRow = 1.25;
     private const double SecondsPerRow = 2;
 
@@ -19,11 +22,8 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
     public void Add(Iteration iteration)
     {
         latest = iteration;
-        if (everyRow || shown is null || rows < FirstRows || iteration.Outer != shown.Outer
-            || iteration.Number >= GrowthPerRow * shown.Number || iteration.Seconds >= shown.Seconds + SecondsPerRow)
-        {
+        if (everyRow || IsDue(iteration))
             Write(iteration);
-        }
     }
 
     public void Dispose()
@@ -35,18 +35,28 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
         writeLine("");
     }
 
+    private bool IsDue(Iteration iteration) => shown is null || rows < FirstRows || iteration.Outer != shown.Outer
+        || iteration.Number >= GrowthPerRow * shown.Number || iteration.Seconds >= shown.Seconds + SecondsPerRow;
+
     private void Write(Iteration row)
     {
-        if (rows++ % RowsPerHeading == 0)
+        if (rows % RowsPerHeading == 0)
         {
             writeLine($"{"iter",6} {"outer",5}  {"step",-9} {"objective",16} {"violation",9} {"predicted",9} "
                 + $"{"t",8} {"penalty",8} {"scenarios",13} {"seconds",8}");
         }
 
-        var step = row.Step switch { StepKind.Serious => "serious", StepKind.Backtracking => "backtrack", _ => "null" };
-        writeLine(Invariant($"{row.Number,6} {row.Outer,5}  {step,-9} {row.Objective,16:G9} ")
-            + Invariant($"{row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00} ")
-            + Invariant($"{row.Proximity,8:0.0e+00} {row.Penalty,8:0.0e+00} {row.Scenarios,13:N0} {row.Seconds,8:F2}"));
+        var step = row.Step switch
+        {
+            StepKind.Serious => "serious",
+            StepKind.Backtracking => "backtrack",
+            _ => "null",
+        };
+        var place = Invariant($"{row.Number,6} {row.Outer,5}  {step,-9}");
+        var values = Invariant($"{row.Objective,16:G9} {row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00}");
+        var controls = Invariant($"{row.Proximity,8:0.0e+00} {row.Penalty,8:0.0e+00}");
+        writeLine(Invariant($"{place} {values} {controls} {row.Scenarios,13:N0} {row.Seconds,8:F2}"));
         shown = row;
+        rows++;
     }
 }

@@ -5,11 +5,14 @@ using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Output;
 
-/// <summary>A line at the foot of a screen that shows the solve to be alive, even while one iteration takes minutes.</summary>
+/// <summary>A line at the foot of a screen that shows the solve to be alive, even in a long iteration.</summary>
 internal sealed class StatusLine : IDisposable
 {
     /// <summary>A solve that is over sooner never pays for the display.</summary>
     private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(700);
+
+    /// <summary>Often enough for the spinner to look smooth.</summary>
+    private static readonly TimeSpan FrameInterval = TimeSpan.FromMilliseconds(120);
 
     private readonly long began = Stopwatch.GetTimestamp();
     private readonly Lock gate = new();
@@ -23,7 +26,7 @@ internal sealed class StatusLine : IDisposable
     public StatusLine(TextWriter screen)
     {
         this.screen = screen;
-        timer = new Timer(_ => Draw(), null, Delay, TimeSpan.FromMilliseconds(120));
+        timer = new Timer(_ => Draw(), null, Delay, FrameInterval);
     }
 
     public void Show(Iteration iteration) => Volatile.Write(ref latest, iteration);
@@ -86,7 +89,8 @@ internal sealed class StatusLine : IDisposable
             var fitting = text.PadRight(Math.Max(length - SpinnerWidth, 0));
             fitting = fitting[..Math.Clamp(console.Profile.Width - SpinnerWidth - 1, 0, fitting.Length)];
             screen.Write('\r');
-            console.MarkupInterpolated(CultureInfo.InvariantCulture, $"[green]{frames[frame++ % frames.Count]}[/] {fitting}");
+            console.MarkupInterpolated(CultureInfo.InvariantCulture, $"[green]{frames[frame]}[/] {fitting}");
+            frame = (frame + 1) % frames.Count;
             length = fitting.Length + SpinnerWidth;
         }
 

@@ -1,5 +1,4 @@
-using CompositeOpt.Formats.Storage;
-using CompositeOpt.Modeling.Text;
+using CompositeOpt.Client.Tooling;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Output;
@@ -7,49 +6,43 @@ namespace CompositeOpt.Cli.Output;
 /// <summary>A result for a person to read.</summary>
 internal static class Summary
 {
+    /// <summary>A longer table is cut short, so that the verdict above it stays on the screen.</summary>
     private const int MostRows = 30;
+
+    /// <summary>So many entries of a vector fit on its line.</summary>
     private const int MostEntries = 10;
 
     public static void Write(TextWriter output, SolveResult result)
     {
-        output.WriteLine($"{ResultJson.NameOf(result.Status)}: {Spelling.Printable(result.Message)}");
+        output.WriteLine($"{UserText.NameOf(result.Status)}: {UserText.Printable(result.Message)}");
         if (result.Variables.Count == 0)
             return;
 
         output.WriteLine();
         Columns.Write(output, Figures(result));
-        output.WriteLine();
-        Columns.Write(output, [["Variable", "Value"],
-            .. result.Variables.Take(MostRows).Select(variable => new[] { variable.Name, Entries(variable) })]);
-        WriteOmitted(output, result.Variables.Count);
-        WriteStarts(output, result.Starts);
-        if (result.Constraints.Count == 0)
-            return;
+        var variables = result.Variables.Select(variable => new[] { variable.Name, Entries(variable) });
+        WriteTable(output, ["Variable", "Value"], variables, result.Variables.Count);
+        WriteTable(output, ["Starts", "Status", "Objective"], result.Starts.Select(Row), result.Starts.Count);
 
         // Where not all fit, the violated ones are those to see.
         var constraints = result.Constraints.Count <= MostRows
-            ? result.Constraints
-            : result.Constraints.OrderByDescending(constraint => constraint.Violation).Take(MostRows);
-        output.WriteLine();
-        Columns.Write(output, [["Constraint", "Value", "Limit", ""], .. constraints.Select(Row)]);
-        WriteOmitted(output, result.Constraints.Count);
+            ? result.Constraints.AsEnumerable()
+            : result.Constraints.OrderByDescending(constraint => constraint.Violation);
+        WriteTable(output, ["Constraint", "Value", "Limit", ""], constraints.Select(Row), result.Constraints.Count);
     }
 
-    private static void WriteStarts(TextWriter output, IReadOnlyList<StartOutcome> starts)
+    private static void WriteTable(TextWriter output, string[] header, IEnumerable<string[]> rows, int count)
     {
-        if (starts.Count == 0)
+        if (count == 0)
             return;
         output.WriteLine();
-        Columns.Write(output, [["Starts", "Status", "Objective"], .. starts.Take(MostRows).Select(start => new[]
-        {
-            Invariant($"{start.Count}"), ResultJson.NameOf(start.Status), Invariant($"{start.Objective:G10}"),
-        })]);
-        WriteOmitted(output, starts.Count);
+        Columns.Write(output, rows.Take(MostRows).Prepend(header));
+        if (count > MostRows)
+            output.WriteLine($"... and {count - MostRows} more, which --json gives");
     }
 
     private static IEnumerable<string[]> Figures(SolveResult result)
     {
-        var (counts, seconds) = (result.Iterations, result.Seconds);
         yield return ["Objective", Invariant($"{result.Objective:G10}")];
         if (result.Bound is { } bound)
             yield return [result.Maximize ? "Upper bound" : "Lower bound", Invariant($"{bound:G10}")];
@@ -58,10 +51,15 @@ internal static class Summary
             yield return ["Stationarity", Invariant($"{result.Stationarity:G3}")];
         if (result.Scenarios > 0)
             yield return ["Scenarios", Invariant($"{result.Scenarios:N0}")];
-        yield return ["Iterations",
-            Invariant($"{counts.Outer} outer; {counts.Serious} serious, {counts.Null} null, {counts.Backtracking} backtracking")];
-        yield return ["Seconds", Invariant($"{seconds.Total:F2} in all; {seconds.Load:F2} to load, {seconds.Solve:F2} to solve")];
+        var counts = result.Iterations;
+        var steps = Invariant($"{counts.Serious} serious, {counts.Null} null, {counts.Backtracking} backtracking");
+        yield return ["Iterations", Invariant($"{counts.Outer} outer; {steps}")];
+        var (total, load, solve) = result.Seconds;
+        yield return ["Seconds", Invariant($"{total:F2} in all; {load:F2} to load, {solve:F2} to solve")];
     }
+
+    private static string[] Row(StartOutcome start) =>
+        [Invariant($"{start.Count}"), UserText.NameOf(start.Status), Invariant($"{start.Objective:G10}")];
 
     private static string Entries(VariableValue variable)
     {
@@ -85,13 +83,9 @@ internal static class Summary
         return
         [
             Columns.Shortened(text, first: 40, last: 15),
-            Invariant($"{constraint.Value:G7}"), Invariant($"{constraint.Limit:G7}"), string.Join("; ", notes.OfType<string>()),
+            Invariant($"{constraint.Value:G7}"),
+            Invariant($"{constraint.Limit:G7}"),
+            string.Join("; ", notes.OfType<string>()),
         ];
-    }
-
-    private static void WriteOmitted(TextWriter output, int count)
-    {
-        if (count > MostRows)
-            output.WriteLine($"... and {count - MostRows} more, which --json gives");
     }
 }

@@ -1,49 +1,41 @@
-using System.Text;
-using CompositeOpt.Cli.Sweeping;
-using CompositeOpt.Studies.Assessment;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 using static System.FormattableString;
+using static CompositeOpt.Cli.Reporting.ChartStyle;
 
 namespace CompositeOpt.Cli.Reporting;
 
-/// <summary>The pictures of a report and of a sweep, as PNG at twice the size at which they are shown.</summary>
+/// <summary>The pictures of a report, as PNG.</summary>
 internal static class Charts
 {
-    private const int Width = 880, Scale = 2;
+    private const int IterationsHeight = 280, HistogramHeight = 300;
 
-    /// <summary>A tail with less probability than this is thin.</summary>
+    /// <summary>A tail with less probability than this would not be seen beside the other bars.</summary>
     private const double ThinTail = 0.04;
 
-    /// <summary>A value beyond this, or one that is not finite, is left out of a chart.</summary>
+    /// <summary>Logarithmic bars stand this many decades, a factor of 2, under the lowest, so that it shows.</summary>
+    private const double DecadesBelowLowest = 0.3;
+
+    /// <summary>Logarithmic bars stand on no lower power of ten, or a tiny weight would squeeze the others.</summary>
+    private const double LowestPower = -12;
+
+    /// <summary>A larger value, or one that is not finite, is left out: the axis's ticks would overflow.</summary>
     private const double LargestDrawn = 1e100;
 
-    // Okabe and Ito's colours, which stay apart for the colour-blind.
-    private static readonly Color Blue = Color.FromHex("#0072b2");
-    private static readonly Color Orange = Color.FromHex("#e69f00");
-    private static readonly Color Red = Color.FromHex("#d55e00");
-
-    private static readonly Color Grey = Color.FromHex("#98a2ad");
-    private static readonly Color Ink = Color.FromHex("#27313b");
-
-    // Where the library finds none of the fonts that it knows, it takes the first on the machine, which often has serifs.
-    static Charts()
-    {
-        string[] wanted = ["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Liberation Sans", "Noto Sans"];
-        Fonts.Default = wanted.Intersect(SkiaSharp.SKFontManager.Default.FontFamilies).FirstOrDefault() ?? Fonts.Default;
-    }
+    /// <summary>With more iterations than this, markers of the usual size would hide each other.</summary>
+    private const int MostLargeMarkers = 300;
 
     public static byte[] Objective(IReadOnlyList<Iteration> iterations)
     {
         using var plot = ByIteration(iterations, "Objective", iteration => iteration.Objective);
-        return Png(plot, 280);
+        return Png(plot, IterationsHeight);
     }
 
     public static byte[] PredictedDecrease(IReadOnlyList<Iteration> iterations)
     {
-        using var plot = ByIteration(iterations, "Predicted gain", iteration => Math.Log10(iteration.PredictedDecrease));
+        using var plot = ByIteration(iterations, "Predicted gain", step => Math.Log10(step.PredictedDecrease));
         plot.Axes.Left.TickGenerator = PowersOfTen();
-        return Png(plot, 280);
+        return Png(plot, IterationsHeight);
     }
 
     /// <summary>A histogram. With a thin tail its heights are logarithmic, or the tail would not be seen.</summary>
@@ -55,8 +47,8 @@ internal static class Charts
         var tailMass = bins.Where(bin => bin.Middle > profile.TailEdge).Sum(bin => bin.Mass);
         var isThin = profile.TailEdge is not null && tailMass < ThinTail;
 
-        // Logarithmic bars stand on a power of ten that is at most about half of the lowest, so that it still shows.
-        var floor = isThin ? Math.Max(Math.Floor(Math.Log10(bins.Min(bin => bin.Mass)) - 0.3), -12) : 0;
+        var lowest = Math.Log10(bins.Min(bin => bin.Mass));
+        var floor = isThin ? Math.Max(Math.Floor(lowest - DecadesBelowLowest), LowestPower) : 0;
         double Height(double mass) => isThin ? Math.Max(Math.Log10(mass), floor) : mass;
         plot.Add.Bars(bins.ConvertAll(bin => new Bar
         {
@@ -68,35 +60,18 @@ internal static class Charts
             FillColor = bin.Middle > profile.TailEdge ? Red : Blue,
         }));
         if (profile.TailEdge is { } edge)
-            plot.Add.VerticalLine(edge, 1.5f, Red, LinePattern.Dashed).LegendText = Invariant($"The tail begins at {edge:G4}");
+        {
+            var line = plot.Add.VerticalLine(edge, 1.5f, Red, LinePattern.Dashed);
+            line.LegendText = Invariant($"The tail begins at {edge:G4}");
+        }
+
         if (profile.IsLimitState)
             plot.Add.VerticalLine(0, 1.5f, Ink).LegendText = "Failure above 0";
         if (isThin)
             plot.Axes.Left.TickGenerator = PowersOfTen();
         plot.Axes.AutoScale();
         plot.Axes.SetLimitsY(floor, floor + (1.12 * (Height(bins.Max(bin => bin.Mass)) - floor)));
-        return Png(plot, 300);
-    }
-
-    public static byte[] Sweep(SweepRange range, IReadOnlyList<SolveResult> results, bool asSvg)
-    {
-        using var plot = Blank(range.Name, "Objective");
-        var points = results.Select((result, i) => (
-            At: new Coordinates(range.IsLogarithmic ? Math.Log10(range.Values[i]) : range.Values[i], result.Objective),
-            IsSolved: result.Status.IsSolved())).ToList();
-        if (points.Where(point => point.IsSolved).Select(point => point.At).ToArray() is [_, ..] solved)
-            plot.Add.Scatter(solved, Blue).MarkerSize = 7;
-        foreach (var (i, point) in points.Where(point => !point.IsSolved).Index())
-            plot.Add.VerticalLine(point.At.X, 1.5f, Red, LinePattern.Dashed).LegendText = i == 0 ? "Not solved" : "";
-        if (range.IsLogarithmic)
-        {
-            var pointsPerTick = (int)Math.Ceiling(points.Count / 10.0);
-            var ticks = points.Where((_, i) => i % pointsPerTick == 0).Select(point => point.At.X).ToArray();
-            plot.Axes.Bottom.TickGenerator =
-                new NumericManual(ticks, Array.ConvertAll(ticks, x => Invariant($"{Math.Pow(10, x):G3}")));
-        }
-
-        return asSvg ? Encoding.UTF8.GetBytes(plot.GetSvgXml(Width, 440)) : Png(plot, 440);
+        return Png(plot, HistogramHeight);
     }
 
     private static Plot ByIteration(IReadOnlyList<Iteration> iterations, string label, Func<Iteration, double> height)
@@ -130,41 +105,11 @@ internal static class Charts
             var marks = plot.Add.ScatterPoints(points, colour);
             marks.LegendText = $"{kind} step";
             marks.MarkerShape = shape;
-            marks.MarkerSize = iterations.Count > 300 ? 4 : 7;
+            marks.MarkerSize = iterations.Count > MostLargeMarkers ? 4 : 7;
         }
 
         plot.Legend.Orientation = Orientation.Horizontal;
         plot.Axes.Margins(0.03, 0.03, 0.08, 0.25);
         return plot;
-    }
-
-    private static Plot Blank(string across, string up)
-    {
-        var plot = new Plot();
-        plot.XLabel(across, 13);
-        plot.YLabel(up, 13);
-        plot.Axes.Color(Ink);
-        plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
-        plot.Axes.Top.FrameLineStyle.Width = plot.Axes.Right.FrameLineStyle.Width = 0;
-        plot.Axes.Left.TickGenerator = new NumericAutomatic { LabelFormatter = Tick };
-        plot.Axes.Bottom.TickGenerator = new NumericAutomatic { LabelFormatter = Tick };
-        plot.Grid.MajorLineColor = Grey.WithAlpha(0.15);
-        plot.Legend.Alignment = Alignment.UpperRight;
-        plot.Legend.ShadowColor = plot.Legend.OutlineColor = Colors.Transparent;
-        plot.Axes.Left.MinimumSize = 76;
-        plot.Axes.Right.MinimumSize = 24;
-        return plot;
-    }
-
-    // Adding 0 turns −0 into 0.
-    private static string Tick(double value) => Invariant($"{value + 0.0:G7}");
-
-    private static NumericAutomatic PowersOfTen() =>
-        new() { IntegerTicksOnly = true, LabelFormatter = power => Invariant($"{Math.Pow(10, Math.Round(power)):G3}") };
-
-    private static byte[] Png(Plot plot, int height)
-    {
-        plot.ScaleFactor = Scale;
-        return plot.GetImageBytes(Scale * Width, Scale * height, ImageFormat.Png);
     }
 }

@@ -1,6 +1,7 @@
+using System.Globalization;
 using System.Net;
 using System.Text;
-using CompositeOpt.Modeling.Text;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Reporting;
 
@@ -9,6 +10,8 @@ namespace CompositeOpt.Cli.Reporting;
 /// </summary>
 internal sealed class HtmlPage(string title)
 {
+    private const string SecurityPolicy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+
     private const string Style = """
         body { font: 15px/1.5 system-ui, sans-serif; color: #27313b; background: #fff; }
         body { max-width: 880px; margin: 32px auto; padding: 0 20px; }
@@ -54,9 +57,11 @@ internal sealed class HtmlPage(string title)
         body.Append("</table></div>\n");
     }
 
-    public void Picture(byte[] png, string description) =>
-        body.Append("<img alt=\"").Append(Escaped(description)).Append("\" src=\"data:image/png;base64,")
-            .Append(Convert.ToBase64String(png)).Append("\">\n");
+    public void Picture(byte[] png, string description)
+    {
+        var source = $"data:image/png;base64,{Convert.ToBase64String(png)}";
+        body.Append(CultureInfo.InvariantCulture, $"<img alt=\"{Escaped(description)}\" src=\"{source}\">\n");
+    }
 
     public override string ToString() => $"""
         <!DOCTYPE html>
@@ -64,7 +69,7 @@ internal sealed class HtmlPage(string title)
         <head>
         <meta charset="utf-8">
         <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+        <meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}">
         <title>{Escaped(title)}</title>
         <style>
         {Style}
@@ -77,9 +82,12 @@ internal sealed class HtmlPage(string title)
 
         """;
 
-    private static string Escaped(string text) => WebUtility.HtmlEncode(Spelling.Printable(text));
+    private static string Escaped(string text) => WebUtility.HtmlEncode(UserText.Printable(text));
 
-    private void Element(string tag, string text, string? kind = null) =>
-        body.Append('<').Append(tag).Append(kind is null ? "" : $" class=\"{kind}\"").Append('>').Append(Escaped(text))
-            .Append("</").Append(tag).Append(tag[0] == 't' ? ">" : ">\n");
+    private void Element(string tag, string text, string? kind = null)
+    {
+        var attributes = kind is null ? "" : $" class=\"{kind}\"";
+        var lineEnd = tag is "th" or "td" ? "" : "\n";
+        body.Append(CultureInfo.InvariantCulture, $"<{tag}{attributes}>{Escaped(text)}</{tag}>{lineEnd}");
+    }
 }

@@ -1,33 +1,31 @@
-using CompositeOpt.Cli.Assessing;
-using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Results;
-using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Cli.Output;
 using static System.FormattableString;
 
 namespace CompositeOpt.Cli.Reporting;
 
 /// <summary>A solve as a page for someone who must sign it off.</summary>
-internal sealed class Report(
-    string title, Model model, SolveResult result, Findings findings, IReadOnlyList<Iteration> iterations)
+internal sealed class Report(string title, Problem problem, Findings findings, IReadOnlyList<Iteration> iterations)
 {
+    /// <summary>Longer tables are cut short, so that the page can still be read and printed.</summary>
     private const int MostRows = 200, MostDataColumns = 12, MostSystems = 4;
 
     private readonly HtmlPage page = new(title);
+    private readonly SolveResult result = findings.Result;
 
     /// <summary>What had to be left out.</summary>
     public List<string> Omissions { get; } = [];
 
-    public string ToHtml(double tolerance, ParallelOptions parallel)
+    public async Task<string> ToHtmlAsync(Optimizer optimizer)
     {
         WriteVerdict();
         if (result.Variables.Count > 0)
             WriteDecision();
         if (result.Constraints.Count > 0)
-            WriteConstraints(tolerance);
+            WriteConstraints();
         if (findings.Validation is { } validation)
             WriteValidation(validation);
-        if (model.Scenarios is not null && double.IsFinite(result.Objective))
-            Attempt("The outcomes", () => WriteOutcomes(parallel));
+        if (problem.Scenarios > 0 && double.IsFinite(result.Objective))
+            await WriteOutcomesAsync(optimizer);
         WriteConvergence();
         page.Paragraph($"Made by CompositeOpt {typeof(Report).Assembly.GetName().Version!.ToString(3)}.", "note");
         return page.ToString();
@@ -36,25 +34,30 @@ internal sealed class Report(
     private static string Number(double? value) =>
         value is { } number && double.IsFinite(number) ? Invariant($"{number + 0.0:G7}") : "";
 
-    private static string[] DecisionRow(Variable variable, int entry, double value)
+    private static string[] DecisionRow(string name, double value, double lower, double upper)
     {
-        var (lower, upper) = (variable.Lower[entry], variable.Upper[entry]);
         var remark = value <= lower ? "at its lower bound"
             : value >= upper ? "at its upper bound"
             : "";
-        return [Decisions.EntryName(variable, entry), Number(value), Number(lower), Number(upper), remark];
+        return [name, Number(value), Number(lower), Number(upper), remark];
+    }
+
+    private static string[] WorstRow(WorstScenario worst)
+    {
+        var data = worst.Data.Take(MostDataColumns).Select(entry => Invariant($"{entry.Value:G4}"));
+        return [worst.Name, Invariant($"{worst.Outcome:G5}"), .. data];
     }
 
     private void WriteVerdict()
     {
-        var objective = Invariant($"The objective is {result.Objective:G7}")
-            + (result.Scenarios > 0 ? Invariant($", on {result.Scenarios:N0} scenarios.") : ".");
+        const string Feasible = "Solved. The decision meets every constraint";
+        const string LocallyBest = "no small change improves it, though a quite different one might";
+        var sample = result.Scenarios > 0 ? Invariant($", on {result.Scenarios:N0} scenarios") : "";
+        var objective = Invariant($"The objective is {result.Objective:G7}{sample}.");
         var (words, kind) = result.Status switch
         {
-            SolveStatus.Optimal =>
-                ($"Solved. The decision meets every constraint, and is proved to be the best. {objective}", "good"),
-            SolveStatus.Stationary => ("Solved. The decision meets every constraint, and no small change improves it, "
-                + $"though a quite different one might. {objective}", "good"),
+            SolveStatus.Optimal => ($"{Feasible}, and is proved to be the best. {objective}", "good"),
+            SolveStatus.Stationary => ($"{Feasible}, and {LocallyBest}. {objective}", "good"),
             SolveStatus.Infeasible => ("There is no solution: no decision meets all the constraints.", "bad"),
             SolveStatus.LocallyInfeasible =>
                 ("No decision was found that meets all the constraints. Another start might find one.", "bad"),
@@ -65,8 +68,8 @@ internal sealed class Report(
         page.Paragraph(words, kind);
         if (findings.Validation is { } validation)
         {
-            page.Paragraph(AppraisalText.Verdict(validation, AppraisalText.FreshScenarios(validation)),
-                validation.Standing switch { Standing.Met => "good", Standing.Unclear => "doubt", _ => "bad" });
+            var tone = validation.Standing switch { Standing.Met => "good", Standing.Unclear => "doubt", _ => "bad" };
+            page.Paragraph(AppraisalText.Verdict(validation, AppraisalText.FreshScenarios(validation)), tone);
         }
 
         foreach (var warning in result.Warnings)
@@ -78,37 +81,39 @@ internal sealed class Report(
     private void WriteDecision()
     {
         page.Heading("The decision");
-        var rows = model.Variables.Zip(result.Variables)
-            .SelectMany(pair => pair.Second.Values.Select((value, entry) => DecisionRow(pair.First, entry, value)));
+        var rows = Entries.Of(result.Variables)
+            .Zip(Entries.Of(problem.LowerBounds), Entries.Of(problem.UpperBounds))
+            .Select(entry => DecisionRow(entry.First.Name, entry.First.Value, entry.Second.Value, entry.Third.Value));
         WriteTable(["Variable", "Value", "Lower bound", "Upper bound", ""], [.. rows]);
     }
 
-    private void WriteConstraints(double tolerance)
+    private void WriteConstraints()
     {
         page.Heading("Constraints");
+        var tolerance = problem.Options.FeasibilityTolerance;
+        (bool IsViolated, double Price) Importance(ConstraintValue constraint) =>
+            (constraint.Violation > tolerance, Math.Abs(constraint.Multiplier ?? 0));
         var constraints = result.Constraints.Count <= MostRows
             ? result.Constraints.AsEnumerable()
-            : result.Constraints.OrderByDescending(
-                constraint => (constraint.Violation > tolerance, Math.Abs(constraint.Multiplier ?? 0)));
-        WriteTable(["Constraint", "Value", "Limit", "Multiplier", ""], [.. constraints.Select(constraint => (string[])
-        [
-            constraint.Text, Number(constraint.Value), Number(constraint.Limit), Invariant($"{constraint.Multiplier:G4}"),
-            !(constraint.Violation <= tolerance) ? "violated"
-                : constraint.FailureProbability is { } ordinary ? Invariant($"fails with probability {ordinary:G3}")
-                : "",
-        ])]);
+            : result.Constraints.OrderByDescending(Importance);
+        WriteTable(["Constraint", "Value", "Limit", "Multiplier", ""], [.. constraints.Select(ConstraintRow)]);
         page.Paragraph("A multiplier is the rate at which the optimal objective changes as the limit rises.", "note");
+    }
+
+    private string[] ConstraintRow(ConstraintValue constraint)
+    {
+        var isMet = constraint.Violation <= problem.Options.FeasibilityTolerance;
+        var failure = constraint.FailureProbability is { } p ? Invariant($"fails with probability {p:G3}") : "";
+        var multiplier = Invariant($"{constraint.Multiplier:G4}");
+        var remark = isMet ? failure : "violated";
+        return [constraint.Text, Number(constraint.Value), Number(constraint.Limit), multiplier, remark];
     }
 
     private void WriteValidation(Appraisal validation)
     {
         page.Heading($"Validation on {AppraisalText.FreshScenarios(validation)}");
         page.Table(AppraisalText.Rows(validation));
-        WriteCutSets(validation.Constraints.Where(constraint => constraint.CutSets.Count > 0));
-    }
-
-    private void WriteCutSets(IEnumerable<ConstraintAppraisal> systems)
-    {
+        var systems = validation.Constraints.Where(constraint => constraint.CutSets.Count > 0);
         foreach (var system in systems.Take(MostSystems))
         {
             page.Subheading(system.Text);
@@ -116,52 +121,58 @@ internal sealed class Report(
         }
     }
 
-    private void WriteOutcomes(ParallelOptions parallel)
+    // Outcomes need memory. The rest of the page is worth having without them.
+    private async Task WriteOutcomesAsync(Optimizer optimizer)
     {
-        var profiles = OutcomeProfile.Of(model, Decisions.PointOf(result), parallel);
-        if (profiles.Count > 0)
-            page.Heading("Outcomes, and the worst scenarios");
-        var columns = model.Scenarios!.Columns.Take(MostDataColumns).ToList();
-        foreach (var profile in profiles)
+        try
         {
-            page.Subheading(profile.Text);
-            Attempt("A chart", () => page.Picture(Charts.Outcomes(profile), "A histogram of the outcomes, with the tail marked"));
-            if (findings.Validation is null && profile.CutSets.Count > 0)
-                page.Table(AppraisalText.CutSetRows(profile.CutSets));
-            var rows = profile.Worst.Select(worst => (string[])
-            [
-                worst.Name, Invariant($"{worst.Outcome:G5}"),
-                .. worst.Data.Take(MostDataColumns).Select(value => Invariant($"{value:G4}")),
-            ]);
-            page.Table([["Worst scenarios", "Outcome", .. columns], .. rows]);
+            var profiles = await optimizer.ProfileAsync(problem, result.Variables);
+            if (profiles.Count > 0)
+                page.Heading("Outcomes, and the worst scenarios");
+            foreach (var profile in profiles)
+                WriteProfile(profile);
         }
+        catch (Exception error)
+        {
+            Omit("The outcomes", error);
+        }
+    }
+
+    private void WriteProfile(OutcomeProfile profile)
+    {
+        page.Subheading(profile.Text);
+        Draw(() => page.Picture(Charts.Outcomes(profile), "A histogram of the outcomes, with the tail marked"));
+        if (findings.Validation is null && profile.CutSets.Count > 0)
+            page.Table(AppraisalText.CutSetRows(profile.CutSets));
+        var columns = profile.Worst[0].Data.Take(MostDataColumns).Select(entry => entry.Column);
+        page.Table([["Worst scenarios", "Outcome", .. columns], .. profile.Worst.Select(WorstRow)]);
     }
 
     private void WriteConvergence()
     {
+        const string Steps = "A serious step moves the decision, a null step refines the model of the risk, and a "
+            + "backtracking step shortens the next try.";
         page.Heading("Convergence");
         page.Paragraph(result.Message);
-        var counts = result.Iterations;
-        page.Table(
+        (string Heading, string Value)[] figures =
         [
-            ["Outer iterations", "Serious steps", "Null steps", "Backtracking", "Violation", "Proved bound", "Seconds"],
-            [
-                $"{counts.Outer}", $"{counts.Serious}", $"{counts.Null}", $"{counts.Backtracking}",
-                Invariant($"{result.Violation:G3}"), result.Bound is null ? "none" : Number(result.Bound),
-                Invariant($"{result.Seconds.Total:F2}"),
-            ],
-        ]);
+            ("Outer iterations", $"{result.Iterations.Outer}"),
+            ("Serious steps", $"{result.Iterations.Serious}"),
+            ("Null steps", $"{result.Iterations.Null}"),
+            ("Backtracking", $"{result.Iterations.Backtracking}"),
+            ("Violation", Invariant($"{result.Violation:G3}")),
+            ("Proved bound", result.Bound is null ? "none" : Number(result.Bound)),
+            ("Seconds", Invariant($"{result.Seconds.Total:F2}")),
+        ];
+        page.Table([[.. figures.Select(figure => figure.Heading)], [.. figures.Select(figure => figure.Value)]]);
         if (iterations.Count == 0)
             return;
-        Attempt("A chart", () =>
+        Draw(() =>
         {
             page.Picture(Charts.Objective(iterations), "The objective at each iteration");
             page.Picture(Charts.PredictedDecrease(iterations), "The gain that each iteration predicted");
         });
-        page.Paragraph(
-            "A serious step moves the decision, a null step refines the model of the risk, and a backtracking step shortens "
-                + "the next try. Each outer iteration solves a closer approximation of the problem.",
-            "note");
+        page.Paragraph($"{Steps} Each outer iteration solves a closer approximation of the problem.", "note");
     }
 
     private void WriteTable(string[] header, List<string[]> rows)
@@ -171,17 +182,22 @@ internal sealed class Report(
             page.Paragraph($"{rows.Count - MostRows} more are in the result's JSON.", "note");
     }
 
-    // Charts need a native library and outcomes need memory. The rest of the page is worth having without them.
-    private void Attempt(string part, Action write)
+    // Charts need a native library. The rest of the page is worth having without them.
+    private void Draw(Action addCharts)
     {
         try
         {
-            write();
+            addCharts();
         }
         catch (Exception error)
         {
-            Omissions.Add($"{part} could not be put in the report: {error.GetBaseException().Message}");
-            page.Paragraph(Omissions[^1], "doubt");
+            Omit("A chart", error);
         }
+    }
+
+    private void Omit(string part, Exception error)
+    {
+        Omissions.Add($"{part} could not be put in the report: {error.GetBaseException().Message}");
+        page.Paragraph(Omissions[^1], "doubt");
     }
 }

@@ -1,11 +1,7 @@
 using System.CommandLine;
-using System.Text;
-using CompositeOpt.Cli.Assessing;
-using CompositeOpt.Cli.Input;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Formats.Settings;
-using CompositeOpt.Formats.Storage;
-using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Reporting;
 
@@ -28,14 +24,13 @@ internal sealed class ReportFlag
     public Action<Iteration>? Observe(ParseResult flags, Action<Iteration>? others) =>
         flags.GetValue(report) is null ? others : others + iterations.Add;
 
-    public void Write(ParseResult flags, Terminal terminal, string title, Model model, RunSettings settings, SolveResult result,
-        Findings findings)
+    public async Task WriteAsync(
+        ParseResult flags, Terminal terminal, string title, Optimizer optimizer, Problem problem, Findings findings)
     {
         if (flags.GetValue(report) is not { } file)
             return;
-        var page = new Report(title, model, result, findings, iterations);
-        var html = page.ToHtml(settings.Solver.FeasibilityTolerance, StudyFlags.Threads(settings, CancellationToken.None));
-        AtomicFile.Write(file, Encoding.UTF8.GetBytes(html));
-        page.Omissions.Distinct().ToList().ForEach(terminal.Warn);
+        var page = new Report(title, problem, findings, iterations);
+        UserFiles.Write(file, await page.ToHtmlAsync(optimizer));
+        terminal.Warn(page.Omissions.Distinct());
     }
 }

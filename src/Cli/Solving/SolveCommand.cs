@@ -1,17 +1,11 @@
 using System.CommandLine;
 using System.Diagnostics;
 using CompositeOpt.Cli.Assessing;
-using CompositeOpt.Cli.Input;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Reporting;
 using CompositeOpt.Cli.TwoStage;
-using CompositeOpt.Core.Loop;
-using CompositeOpt.Evaluation.Oracle;
-using CompositeOpt.Evaluation.Splitting;
-using CompositeOpt.Formats.Settings;
-using CompositeOpt.Formats.Storage;
-using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Results;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Solving;
 
@@ -31,10 +25,10 @@ internal sealed class SolveCommand : Command
     private readonly Terminal terminal;
     private readonly ModelInput input;
     private readonly StartFlag start;
-    private readonly ResultOutput output;
+    private readonly ResultFlags output;
     private readonly StudyFlags studies;
     private readonly ReportFlag report;
-    private readonly SettingFlags settingFlags;
+    private readonly SettingFlags settings;
     private readonly ClusterFlags cluster;
     private readonly TraceFlag trace;
     private readonly SecondStageFlag secondStage;
@@ -45,10 +39,10 @@ internal sealed class SolveCommand : Command
         this.terminal = terminal;
         input = new ModelInput(this);
         start = new StartFlag(this);
-        output = new ResultOutput(this, terminal);
+        output = new ResultFlags(this, terminal);
         studies = new StudyFlags(this);
         report = new ReportFlag(this);
-        settingFlags = new SettingFlags(this, SettingTable.All);
+        settings = new SettingFlags(this, FlaggedSettings.All);
         secondStage = new SecondStageFlag(this);
         Add(checkpoint);
         trace = new TraceFlag(this);
@@ -63,77 +57,82 @@ internal sealed class SolveCommand : Command
         SetAction((flags, _) => RunAsync(flags));
     }
 
+    /// <summary>The result, with the command's own time added to that of the solve.</summary>
+    private static SolveResult Timed(SolveResult result, long began, TimeSpan loading)
+    {
+        // A solve that was resumed has spent time before this run began.
+        var load = result.Seconds.Load + loading.TotalSeconds;
+        var total = Math.Max(Stopwatch.GetElapsedTime(began).TotalSeconds, load + result.Seconds.Solve);
+        return result with { Seconds = result.Seconds with { Total = total, Load = load } };
+    }
+
     private async Task<int> RunAsync(ParseResult flags)
     {
         var began = Stopwatch.GetTimestamp();
-        var flagged = settingFlags.Apply(flags, new RunSettings());
+        var flagged = settings.Read(flags).OfProcess();
         var onCluster = cluster.IsGiven(flags);
         RefuseMisplacedFlags(flags, flagged, onCluster);
         output.Check(flags, input.Path(flags));
 
         var engines = new Engines();
-        if (!onCluster && (flagged.Engine == Engine.Embedded || (flagged.Engine is null && input.SeemsToNeedGrains(flags))))
+        if (!onCluster && (flagged.IsEmbedded ?? input.SeemsToNeedGrains(flags)))
             engines.StartEmbedded();
 
         using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
-        var (model, settings) = input.Load(flags);
-        settings = settingFlags.Apply(flags, settings);
-        var problemFiles = input.Files(flags, model);
-        secondStage.Check(flags, model, problemFiles);
-        output.Check(flags, problemFiles);
-        studies.Check(flags, model);
-        report.Check(flags, problemFiles);
-        model = start.Apply(flags, model);
-
-        // Even for a cluster the model is split here, so that a fault in it shows before anything is sent.
-        var form = CompositeForm.Of(model);
+        var problem = Load(flags);
+        if (onCluster)
+            problem.Check();
         var loading = Stopwatch.GetElapsedTime(began);
 
+        var here = engines.OptimizerFor(problem);
         using var interruption = new Interruption(alsoOnTerminate: !onCluster);
-        var result = await output.FollowAsync(flags, onIteration => onCluster
-            ? SolveOnClusterAsync(flags, model, settings, report.Observe(flags, onIteration), interruption.Token)
-            : SolveHereAsync(flags, engines, form, settings, report.Observe(flags, onIteration), interruption.Token));
-        (result, var findings) = await studies.RunAsync(flags, model, settings, result.Since(began, loading), interruption.Token);
-        var exitCode = output.Present(flags, result, findings.WriteFields);
+        var result = await output.FollowAsync(flags, onIteration =>
+        {
+            var progress = Listener.Of(report.Observe(flags, onIteration));
+            return onCluster
+                ? SolveOnClusterAsync(flags, problem, progress, interruption.Token)
+                : here.SolveAsync(problem, progress, interruption.Token);
+        });
+        result = Timed(result, began, loading);
+        var findings = await here.StudyAsync(problem, result, studies.Read(flags), interruption.Token);
+
+        var exitCode = output.Present(flags, findings.Result, findings);
         if (!output.IsJson(flags))
             AppraisalText.Write(terminal.Out, findings);
-        report.Write(flags, terminal, model.Name ?? Path.GetFileName(input.Path(flags)), model, settings, result, findings);
-        secondStage.Write(flags, model, result, terminal, interruption.Token);
+        var title = problem.Name ?? Path.GetFileName(input.Path(flags));
+        await report.WriteAsync(flags, terminal, title, here, problem, findings);
+        secondStage.Write(flags, problem, result, terminal, interruption.Token);
         return exitCode;
     }
 
-    private void RefuseMisplacedFlags(ParseResult flags, RunSettings flagged, bool onCluster)
+    private void RefuseMisplacedFlags(ParseResult flags, ProcessSettings flagged, bool onCluster)
     {
-        if (onCluster && (flagged.Engine is not null || flagged.Threads is not null || flags.GetValue(checkpoint) is not null))
-            throw new InputException(
-                "--engine, --threads and --checkpoint apply to a solve in this process, and not with --cluster");
+        const string OfProcess = "--engine, --threads and --checkpoint";
+        var setsProcess = flagged is not (null, null) || flags.GetValue(checkpoint) is not null;
+        if (onCluster && setsProcess)
+            throw new InputException($"{OfProcess} apply to a solve in this process, and not with --cluster");
         if (!onCluster && flags.GetValue(jobId) is not null)
             throw new InputException("--job-id needs --cluster");
     }
 
-    private async Task<SolveResult> SolveHereAsync(
-        ParseResult flags, Engines engines, CompositeForm form, RunSettings settings, Action<Iteration>? onIteration,
-        CancellationToken cancellation)
+    /// <summary>Reads the problem, and refuses any flag that could not be honoured once it is solved.</summary>
+    private Problem Load(ParseResult flags)
     {
-        var file = flags.GetValue(checkpoint) is { } path ? new CheckpointFile(path, form.Model, settings) : null;
-        var hooks = new SolveHooks
-        {
-            OnIteration = onIteration,
-            OnCheckpoint = file is null ? null : file.OfferAsync,
-            Resume = file?.Load(),
-        };
-        var result = await engines.SolveAsync(form, settings, hooks, cancellation);
-        if (result.Status is not (SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Failed))
-            file?.Delete();
-        return result;
+        var problem = settings.Read(flags).Apply(input.Load(flags));
+        var problemFiles = input.Files(flags, problem);
+        secondStage.Check(flags, problem, problemFiles);
+        output.Check(flags, problemFiles);
+        problem.CheckStudies(studies.Read(flags));
+        report.Check(flags, problemFiles);
+        return start.Apply(flags, problem) with { CheckpointFile = flags.GetValue(checkpoint) };
     }
 
     private async Task<SolveResult> SolveOnClusterAsync(
-        ParseResult flags, Model model, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
+        ParseResult flags, Problem problem, IProgress<Iteration>? progress, CancellationToken cancellation)
     {
         await using var optimizer = cluster.Connect(flags);
-        var job = await optimizer.SubmitAsync(new Problem(model, settings), flags.GetValue(jobId), cancellation);
+        var job = await optimizer.SubmitAsync(problem, flags.GetValue(jobId), cancellation);
         terminal.Note($"Job {job.Id}");
-        return await job.FollowAsync(onIteration, cancellation);
+        return await job.FollowAsync(progress, cancellation);
     }
 }

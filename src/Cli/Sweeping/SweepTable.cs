@@ -1,6 +1,6 @@
 using System.Globalization;
-using CompositeOpt.Formats.Storage;
-using CompositeOpt.Formats.Text;
+using CompositeOpt.Cli.Output;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Sweeping;
 
@@ -10,20 +10,23 @@ internal static class SweepTable
     public static string ToCsv(SweepRange range, IReadOnlyList<SolveResult> results)
     {
         // The parameter may be a size, so the rows need not all have the same variables and constraints.
-        var rows = results.Select(result => Figures(result).DistinctBy(figure => figure.Name).ToDictionary()).ToList();
         var names = results.SelectMany(Figures).Select(figure => figure.Name).Distinct().ToList();
-        var lines = results.Select((result, i) => string.Join(',', [
-            Number(range.Values[i]), ResultJson.NameOf(result.Status), Number(result.Objective), Number(result.Violation),
-            .. names.Select(name => Number(rows[i].GetValueOrDefault(name, double.NaN)))]));
         string[] headings = [range.Name, "status", "objective", "violation", .. names];
-        var header = string.Join(',', headings.Select(CsvCell.Of));
-        return string.Concat(lines.Prepend(header).Select(line => line + "\n"));
+        var rows = results.Select((result, i) => Row(range.Values[i], result, names));
+        return string.Concat(rows.Prepend(Csv.Line(headings.Select(UserText.Cell))));
     }
 
-    private static string Number(double value) => double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "";
+    private static string Row(double parameter, SolveResult result, List<string> names)
+    {
+        var figures = Figures(result).DistinctBy(figure => figure.Name).ToDictionary();
+        var named = names.Select(name => figures.GetValueOrDefault(name, double.NaN));
+        double[] numbers = [result.Objective, result.Violation, .. named];
+        return Csv.Line([Number(parameter), UserText.NameOf(result.Status), .. numbers.Select(Number)]);
+    }
 
-    private static IEnumerable<(string Name, double Value)> Figures(SolveResult result) => result.Variables
-        .SelectMany(variable =>
-            variable.Values.Select((value, i) => (variable.IsVector ? $"{variable.Name}[{i + 1}]" : variable.Name, value)))
-        .Concat(result.Constraints.Select(constraint => (constraint.Text, constraint.Value)));
+    private static string Number(double value) =>
+        double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "";
+
+    private static IEnumerable<(string Name, double Value)> Figures(SolveResult result) =>
+        Entries.Of(result.Variables).Concat(result.Constraints.Select(row => (row.Text, row.Value)));
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Formats.Storage;
-using CompositeOpt.Modeling.Text;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Templates;
 
@@ -24,22 +24,24 @@ internal sealed class NewCommand : Command
         Add(template);
         Add(output);
         this.AddExamples("new reliability", "new two-stage --output plan.yaml");
-        SetAction(flags =>
-        {
-            var name = flags.GetRequiredValue(template);
-            if (!Names.Contains(name))
-                throw new InputException($"unknown template {Spelling.Quote(name)}; there are {string.Join(", ", Names)}");
-            var file = flags.GetValue(output) ?? $"{name}.yaml";
-            if (Path.Exists(file))
-                throw new InputException(
-                    "this already exists, and was left as it is; choose another name with --output", new(file));
-            AtomicFile.RequireWritable(file);
-            AtomicFile.Write(file, Resource($"{name}.yaml"));
-            if (Path.Combine(Path.GetDirectoryName(file) ?? "", Schema) is var schema && !Path.Exists(schema))
-                AtomicFile.Write(schema, Resource(Schema));
-            terminal.Out.WriteLine(Spelling.Printable($"Wrote {file}. Solve it with: compositeopt solve {file}"));
-            return ExitCode.Success;
-        });
+        SetAction(flags => Run(terminal, flags.GetRequiredValue(template), flags.GetValue(output)));
+    }
+
+    private static int Run(Terminal terminal, string name, string? file)
+    {
+        const string Advice = "choose another name with --output";
+        if (!Names.Contains(name))
+            throw new InputException($"unknown template {UserText.Quote(name)}; there are {string.Join(", ", Names)}");
+        file ??= $"{name}.yaml";
+        if (Path.Exists(file))
+            throw new InputException($"this already exists, and was left as it is; {Advice}", new(file));
+        UserFiles.RequireWritable(file);
+        UserFiles.Write(file, Resource($"{name}.yaml"));
+        var schema = Path.Combine(Path.GetDirectoryName(file) ?? "", Schema);
+        if (!Path.Exists(schema))
+            UserFiles.Write(schema, Resource(Schema));
+        terminal.Out.WriteLine(UserText.Printable($"Wrote {file}. Solve it with: compositeopt solve {file}"));
+        return ExitCode.Success;
     }
 
     private static byte[] Resource(string name)

@@ -1,11 +1,8 @@
 using System.CommandLine;
-using CompositeOpt.Cli.Input;
+using System.Globalization;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
-using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Formats.Storage;
-using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Results;
-using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.TwoStage;
 
@@ -21,18 +18,16 @@ internal sealed class SecondStageFlag
     public SecondStageFlag(Command command) => command.Add(table);
 
     /// <summary>Refuses the option before the solve, if it could not be honoured after it.</summary>
-    public void Check(ParseResult flags, Model model, string[] problemFiles)
+    public void Check(ParseResult flags, Problem problem, string[] problemFiles)
     {
         if (flags.GetValue(table) is null)
             return;
-        if (model.SecondStages.Count == 0)
-            throw new InputException("--second-stage needs a model with a second stage, under 'recourse'");
-        if (model.Scenarios!.Count > ScenarioValues.MostScenarios)
-            throw new InputException($"--second-stage writes at most {ScenarioValues.MostScenarios} scenarios");
+        _ = problem.GetSecondStageTable();
         OutputFiles.Check(flags, table, problemFiles);
     }
 
-    public void Write(ParseResult flags, Model model, SolveResult result, Terminal terminal, CancellationToken cancellation)
+    public void Write(
+        ParseResult flags, Problem problem, SolveResult result, Terminal terminal, CancellationToken cancellation)
     {
         if (flags.GetValue(table) is not { } path)
             return;
@@ -41,6 +36,18 @@ internal sealed class SecondStageFlag
         else if (result.Variables.Count == 0)
             terminal.Warn("the solve gave no decision, so --second-stage was not written");
         else
-            AtomicFile.WriteText(path, file => SecondStageTable.Write(model, Decisions.PointOf(result), file, cancellation));
+            UserFiles.Write(path, file => WriteCsv(file, problem.GetSecondStageTable(), result, cancellation));
     }
+
+    private static void WriteCsv(
+        TextWriter file, SecondStageTable table, SolveResult result, CancellationToken cancellation)
+    {
+        file.Write(Csv.Line(["scenario", "probability", .. table.Columns.Select(UserText.Cell)]));
+        foreach (var row in table.Rows(result.Variables, cancellation))
+            file.Write(Csv.Line([UserText.Cell(row.Scenario), Number(row.Probability), .. row.Values.Select(Number)]));
+    }
+
+    // Adding 0 turns −0 into 0.
+    private static string Number(double value) =>
+        double.IsFinite(value) ? (value + 0.0).ToString("G15", CultureInfo.InvariantCulture) : "";
 }

@@ -5,7 +5,7 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt;
 
 /// <summary>
-/// A scalar expression of a model. A number converts to one, and <see cref="Functions"/> holds what can be applied to it.
+/// A scalar expression of a model. A number converts to one, and <see cref="Functions"/> can be applied to it.
 /// </summary>
 public readonly struct Expr
 {
@@ -86,7 +86,8 @@ public readonly struct Expr
             var howMany = signature.TakesList ? "more than" : "exactly";
             if (signature.TakesList ? nodes.Length <= leading : nodes.Length != leading)
                 return $"there must be {howMany} {leading} arguments, but there are {nodes.Length}";
-            if (signature.Constants.Where((_, i) => !nodes[signature.Operands + i].IsConstant).FirstOrDefault() is { } name)
+            var varying = signature.Constants.Where((_, i) => !nodes[signature.Operands + i].IsConstant);
+            if (varying.FirstOrDefault() is { } name)
                 return $"{name} must be a constant";
         }
 

@@ -72,7 +72,8 @@ public static class Functions
         : throw new InputException($"the vectors of Dot differ in size: {a.Count} and {b.Count}");
 
     /// <summary>The sum of the products of numbers and expressions.</summary>
-    public static Expr Dot(IReadOnlyList<double> a, IReadOnlyList<Expr> b) => Dot([.. a.Select(number => (Expr)number)], b);
+    public static Expr Dot(IReadOnlyList<double> a, IReadOnlyList<Expr> b) =>
+        Dot([.. a.Select(number => (Expr)number)], b);
 
     /// <summary>The expectation over the scenarios.</summary>
     public static Expr Mean(Expr e) => Expr.Apply(Operations.Mean, e);
@@ -120,6 +121,6 @@ public static class Functions
     /// <summary>The squared distance to a set, for the objective.</summary>
     public static Expr Dist2(VariableSet set) => Expr.Apply(Operations.Dist2, set.Set);
 
-    /// <summary>The buffered probability that a limit state is positive, for a constraint <c>Bpf(g) &lt;= 0.001</c>.</summary>
+    /// <summary>The buffered probability that a limit state is positive, as in <c>Bpf(g) &lt;= 0.001</c>.</summary>
     public static BufferedProbability Bpf(Expr limitState) => new(limitState);
 }

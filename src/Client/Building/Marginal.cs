@@ -6,7 +6,8 @@ namespace CompositeOpt;
 /// <summary>The distribution of a random input, with the parameters that it has in a model file.</summary>
 public sealed class Marginal
 {
-    private Marginal(string family, params double[] numbers) => Distribution = DistributionFamilies.Create(family, numbers);
+    private Marginal(string family, params double[] numbers) =>
+        Distribution = DistributionFamilies.Create(family, numbers);
 
     internal Distribution Distribution { get; }
 
@@ -40,9 +41,9 @@ public sealed class Marginal
     /// <summary>Some values, each with its probability.</summary>
     public static Marginal Discrete(IReadOnlyList<double> values, IReadOnlyList<double> probabilities)
     {
+        var sizes = $"{values.Count} values and {probabilities.Count} probabilities";
         if (values.Count != probabilities.Count)
-            throw new InputException(
-                $"a discrete distribution has {values.Count} values and {probabilities.Count} probabilities");
+            throw new InputException($"a discrete distribution has {sizes}");
         return new("discrete", [.. values, .. probabilities]);
     }
 }

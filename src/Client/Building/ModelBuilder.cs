@@ -10,11 +10,14 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt;
 
 /// <summary>
-/// Builds in C# what a model file says in YAML. A fault is an <see cref="InputException"/>, thrown as early as it can be seen.
+/// Builds in C# what a model file says in YAML. A fault is an <see cref="InputException"/>, thrown as early as it can
+/// be seen.
 /// </summary>
 /// <param name="name">The model's name, which lists of jobs show.</param>
 public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph(), Leaf.Variable)
 {
+    private const string AddScenarios = "add a Column or a Random input";
+
     private readonly ScenarioBuilder scenarios = new();
     private readonly List<(SecondStage Program, int FirstIndex)> stages = [];
     private readonly Dictionary<(string, int), SimulatorOutput[]> simulators = [];
@@ -23,9 +26,10 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     /// <summary>Adds a column of data, with one number for each scenario. The numbers are copied.</summary>
     /// <param name="name">What messages call it.</param>
     /// <param name="values">The numbers, all finite.</param>
-    public Expr Column(string name, IEnumerable<double> values) => new(Graph.Column(scenarios.AddColumn(name, [.. values])));
+    public Expr Column(string name, IEnumerable<double> values) =>
+        new(Graph.Column(scenarios.AddColumn(name, [.. values])));
 
-    /// <summary>Weighs the rows of the columns. The weights are scaled to sum to 1, and rows of weight 0 are left out.</summary>
+    /// <summary>Weighs the rows. The weights are scaled to sum to 1, and rows of weight 0 are left out.</summary>
     /// <param name="weights">A number for each scenario.</param>
     public void Weights(IEnumerable<double> weights) => scenarios.Weights = [.. weights];
 
@@ -34,14 +38,31 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     /// <param name="seed">The seed. With the same names and seed, a model file draws the same numbers.</param>
     public void Sample(long count, long seed = 1) => scenarios.Sample = (count, seed);
 
-    /// <summary>Adds a random input, which is independent of the others.</summary>
+    /// <summary>Adds a random input, independent of the others unless you <see cref="Correlate"/> it.</summary>
     /// <param name="name">Its name, which chooses its stream of random numbers.</param>
     /// <param name="distribution">Its distribution.</param>
-    public Expr Random(string name, Marginal distribution) => new(Graph.Column(scenarios.AddRandom(name, distribution)));
+    public Expr Random(string name, Marginal distribution) =>
+        new(Graph.Column(scenarios.AddRandom(name, distribution)));
+
+    /// <summary>
+    /// Correlates some <see cref="Random"/> inputs through a Gaussian copula, so that each keeps its distribution. As
+    /// in a model file there is one such group, and zeros in its matrix keep inputs independent.
+    /// </summary>
+    /// <param name="inputs">Two or more random inputs.</param>
+    /// <param name="matrix">The correlations of their normal scores: a row and a column for each, in order.</param>
+    public void Correlate(IReadOnlyList<Expr> inputs, double[,] matrix)
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        ArgumentNullException.ThrowIfNull(matrix);
+        var nodes = inputs.Select(input => input.In(Graph)).ToList();
+        if (nodes.Exists(node => node.Operation != Leaf.Column))
+            throw new InputException("Correlate takes random inputs as Random gives them, and no other expression");
+        scenarios.Correlate(nodes.ConvertAll(node => node.Index), matrix);
+    }
 
     /// <summary>Demands that the decision lie in a set.</summary>
     /// <param name="set">The set.</param>
-    /// <param name="text">What the result and any message call it. The compiler supplies the set as you wrote it.</param>
+    /// <param name="text">What results and messages call it. The compiler supplies it as you wrote it.</param>
     public void Within(VariableSet set, [CallerArgumentExpression(nameof(set))] string text = "") =>
         SubjectTo(set.Set <= 0, text);
 
@@ -54,18 +75,18 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     {
         ArgumentNullException.ThrowIfNull(describe);
 
-        // Until the model is built, the variables of all stages are numbered together, so that a stray one can be told.
+        // Until the model is built, the variables of all stages are numbered together, so that a stray one shows.
         var first = stageVariables;
         var stage = new ProgramBuilder(Graph, Leaf.SecondStageVariable, first);
         describe(stage);
         var cost = stage.IsMaximized ? -stage.Objective : stage.Objective;
         var program = new SecondStage(name, [.. stage.Declared], cost, [.. stage.Constraints], new Origin(name, null));
-        foreach (var node in Graph.Reachable(Model.Roots(program.Objective, program.Constraints)))
+        bool IsForeign(Node node) => node.Operation == Leaf.Recourse || node.Operation is SimulatorOutput
+            || (node.Operation == Leaf.SecondStageVariable && node.Index < first);
+        if (Graph.Reachable(Model.Roots(program.Objective, program.Constraints)).Exists(IsForeign))
         {
-            if (node.Operation == Leaf.Recourse || node.Operation is SimulatorOutput
-                || (node.Operation == Leaf.SecondStageVariable && node.Index < first))
-                throw new InputException(
-                    $"the second stage {Spelling.Quote(name)} cannot use another second stage, its variables or a simulator");
+            const string Foreign = "another second stage, its variables or a simulator";
+            throw new InputException($"the second stage {Spelling.Quote(name)} cannot use {Foreign}");
         }
 
         stageVariables = stage.NextIndex;
@@ -85,7 +106,10 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(outputs);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(outputs, SimulatorOutput.MostOutputs);
         if (!simulators.TryGetValue((name, outputs), out var declared))
-            simulators[(name, outputs)] = declared = SimulatorOutput.Declare(name, outputs);
+        {
+            declared = SimulatorOutput.Declare(name, outputs);
+            simulators[(name, outputs)] = declared;
+        }
 
         Node[] arguments = [.. inputs.Select(input => input.In(Graph))];
         if (declared[0].Objection(arguments) is { } objection)
@@ -106,11 +130,11 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
             if (node.Operation == Leaf.SecondStageVariable)
                 throw new InputException("a variable of a second stage has no value outside that stage");
             if (source is null && (node.Operation is Measure || node.DependsOn(Dependence.Scenario)))
-                throw new InputException("measures, second stages and simulators need scenarios; add a Column or a Random input");
+                throw new InputException($"measures, second stages and simulators need scenarios; {AddScenarios}");
         }
 
-        if (source is null && Constraints.Any(constraint => constraint.Relation == Relation.BufferedProbabilityAtMost))
-            throw new InputException("Bpf needs scenarios; add a Column or a Random input");
+        if (source is null && Constraints.Any(row => row.Relation == Relation.BufferedProbabilityAtMost))
+            throw new InputException($"Bpf needs scenarios; {AddScenarios}");
 
         var graph = new Graph();
         var (objective, constraints) = Copy(graph, Objective, Constraints, 0);
@@ -134,8 +158,10 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     private static (Node Objective, Constraint[] Constraints) Copy(
         Graph graph, Node objective, IReadOnlyList<Constraint> constraints, int firstIndex)
     {
-        var copies = graph.Import([.. Model.Roots(objective, constraints)], (node, _) =>
-            node.Operation == Leaf.SecondStageVariable ? graph.Leaf(Leaf.SecondStageVariable, node.Index - firstIndex) : null);
+        Node? Renumbered(Node node, Node[] arguments) => node.Operation == Leaf.SecondStageVariable
+            ? graph.Leaf(Leaf.SecondStageVariable, node.Index - firstIndex)
+            : null;
+        var copies = graph.Import([.. Model.Roots(objective, constraints)], Renumbered);
         return (copies[0], Model.WithSides(constraints, copies));
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Text;
+using static System.FormattableString;
 
 namespace CompositeOpt;
 
@@ -16,8 +17,12 @@ public class ProgramBuilder
     private readonly HashSet<string> names = [];
     private Node? objective;
 
-    internal ProgramBuilder(Graph graph, Leaf kind, int firstIndex = 0) =>
-        (Graph, this.kind, NextIndex) = (graph, kind, firstIndex);
+    internal ProgramBuilder(Graph graph, Leaf kind, int firstIndex = 0)
+    {
+        Graph = graph;
+        this.kind = kind;
+        NextIndex = firstIndex;
+    }
 
     internal Graph Graph { get; }
 
@@ -25,7 +30,8 @@ public class ProgramBuilder
 
     internal IReadOnlyList<Constraint> Constraints => constraints;
 
-    internal Node Objective => objective ?? throw new InputException("there is no objective; call Minimize or Maximize");
+    internal Node Objective =>
+        objective ?? throw new InputException("there is no objective; call Minimize or Maximize");
 
     internal bool IsMaximized { get; private set; }
 
@@ -36,9 +42,10 @@ public class ProgramBuilder
     /// <param name="name">Its name in the result.</param>
     /// <param name="lower">Its lower bound.</param>
     /// <param name="upper">Its upper bound.</param>
-    /// <param name="start">Where the search begins; null for the middle of two bounds, or else the value nearest 0.</param>
+    /// <param name="start">Where the search begins; null for the middle of two bounds, or else nearest 0.</param>
     public Expr Variable(
-        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, double? start = null) =>
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        double? start = null) =>
         Add(name, isVector: false, 1, _ => (lower, upper, start))[0];
 
     /// <summary>Adds a vector of variables that share their bounds and their start.</summary>
@@ -46,8 +53,9 @@ public class ProgramBuilder
     /// <param name="size">The number of entries.</param>
     /// <param name="lower">Their lower bound.</param>
     /// <param name="upper">Their upper bound.</param>
-    /// <param name="start">Where the search begins; null for the middle of two bounds, or else the value nearest 0.</param>
-    public Expr[] Variables(string name, int size, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+    /// <param name="start">Where the search begins; null for the middle of two bounds, or else nearest 0.</param>
+    public Expr[] Variables(
+        string name, int size, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
         double? start = null) =>
         Add(name, isVector: true, size, _ => (lower, upper, start));
 
@@ -72,12 +80,12 @@ public class ProgramBuilder
 
     /// <summary>Adds a constraint.</summary>
     /// <param name="condition">A comparison, such as <c>x + y &lt;= 1</c>.</param>
-    /// <param name="text">What the result and any message call it. The compiler supplies the comparison as you wrote it.</param>
+    /// <param name="text">What results and messages call it. The compiler supplies it as you wrote it.</param>
     public void SubjectTo(Condition condition, [CallerArgumentExpression(nameof(condition))] string text = "")
     {
         ArgumentNullException.ThrowIfNull(condition);
-        constraints.Add(
-            new Constraint(condition.Left.In(Graph), condition.Relation, condition.Right.In(Graph), new Origin(text, null)));
+        var (left, right) = (condition.Left.In(Graph), condition.Right.In(Graph));
+        constraints.Add(new Constraint(left, condition.Relation, right, new Origin(text, null)));
     }
 
     private void SetObjective(Expr expression, bool maximize)
@@ -88,25 +96,33 @@ public class ProgramBuilder
         IsMaximized = maximize;
     }
 
-    private Expr[] Add(string name, bool isVector, int size, Func<int, (double Lower, double Upper, double? Start)> entry)
+    private Expr[] Add(
+        string name, bool isVector, int size, Func<int, (double Lower, double Upper, double? Start)> entry)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
         var variable = new Variable(name, isVector, new double[size], new double[size], new double[size]);
+        var quoted = Spelling.Quote(name);
         for (var i = 0; i < size; i++)
         {
             var (lower, upper, start) = entry(i);
             if (!(lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity))
-                throw new InputException(FormattableString.Invariant(
-                    $"no number lies within the bounds {lower} and {upper} of {Spelling.Quote(name)}"));
+            {
+                var bounds = Invariant($"{lower} and {upper}");
+                throw new InputException($"no number lies within the bounds {bounds} of {quoted}");
+            }
+
             if (!double.IsFinite(start ?? 0))
-                throw new InputException($"the start of {Spelling.Quote(name)} must be finite");
-            (variable.Lower[i], variable.Upper[i]) = (lower, upper);
-            variable.Start[i] = Math.Clamp(start ?? Modeling.Problems.Variable.DefaultStart(lower, upper), lower, upper);
+                throw new InputException($"the start of {quoted} must be finite");
+            start ??= Modeling.Problems.Variable.DefaultStart(lower, upper);
+            variable.Lower[i] = lower;
+            variable.Upper[i] = upper;
+            variable.Start[i] = Math.Clamp(start.Value, lower, upper);
         }
 
-        if (!names.Add(name))
-            throw new InputException($"there is a variable {Spelling.Quote(name)} already");
+        if (names.Contains(name))
+            throw new InputException($"there is a variable {quoted} already");
+        names.Add(name);
         variables.Add(variable);
         NextIndex += size;
         return [.. Enumerable.Range(NextIndex - size, size).Select(index => new Expr(Graph.Leaf(kind, index)))];

@@ -1,9 +1,10 @@
 using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Scenarios.Sampling;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Client.Building;
 
-/// <summary>Collects the scenarios of a model that is built in C#: either columns in memory, or random inputs.</summary>
+/// <summary>Collects the scenarios of a model that is built in C#: columns in memory, or random inputs.</summary>
 internal sealed class ScenarioBuilder
 {
     private const string NotBoth = "a model has either columns of data or random inputs, and not both";
@@ -11,6 +12,7 @@ internal sealed class ScenarioBuilder
     private readonly List<string> names = [];
     private readonly List<double[]> columns = [];
     private readonly List<SampledColumn> inputs = [];
+    private Correlation? correlation;
 
     public double[]? Weights { get; set; }
 
@@ -20,13 +22,17 @@ internal sealed class ScenarioBuilder
     {
         if (inputs.Count > 0)
             throw new InputException(NotBoth);
+        var column = $"the column {Spelling.Quote(name)}";
         if (values.Length == 0)
-            throw new InputException($"the column {Spelling.Quote(name)} is empty");
+            throw new InputException($"{column} is empty");
         if (columns is [var first, ..] && first.Length != values.Length)
-            throw new InputException($"the column {Spelling.Quote(name)} has {values.Length} numbers, "
-                + $"and {Spelling.Quote(names[0])} has {first.Length}");
+        {
+            var other = $"{Spelling.Quote(names[0])} has {first.Length}";
+            throw new InputException($"{column} has {values.Length} numbers, and {other}");
+        }
+
         if (Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var row)
-            throw new InputException($"the column {Spelling.Quote(name)} has no finite number in scenario {row + 1}");
+            throw new InputException($"{column} has no finite number in scenario {row + 1}");
         var index = AddName(name);
         columns.Add(values);
         return index;
@@ -34,23 +40,46 @@ internal sealed class ScenarioBuilder
 
     public int AddRandom(string name, Marginal distribution)
     {
-        var index = columns.Count == 0 ? AddName(name) : throw new InputException(NotBoth);
+        if (columns.Count > 0)
+            throw new InputException(NotBoth);
+        var index = AddName(name);
         inputs.Add(new SampledColumn(name, distribution.Distribution));
         return index;
+    }
+
+    /// <param name="indices">The inputs, as <see cref="AddRandom"/> numbered them.</param>
+    /// <param name="matrix">The correlations of their normal scores.</param>
+    public void Correlate(List<int> indices, double[,] matrix)
+    {
+        var n = indices.Count;
+        if (columns.Count > 0)
+            throw new InputException("Correlate is for random inputs, and this model has columns of data");
+        if (correlation is not null)
+            throw new InputException("there is a correlation already; give all correlated inputs in one call");
+        if (n is < 2 or > Correlation.MostColumns || indices.Distinct().Count() < n)
+            throw new InputException($"Correlate takes from 2 to {Correlation.MostColumns} different random inputs");
+        if (matrix.GetLength(0) != n || matrix.GetLength(1) != n)
+            throw new InputException($"the correlation matrix must have {n} rows of {n} numbers, one for each input");
+
+        var correlated = indices.ConvertAll(index => names[index]);
+        double[] entries = [.. matrix.Cast<double>()];
+        if (Correlation.Objection(correlated, entries) is { } objection)
+            throw new InputException(objection);
+        correlation = new Correlation(correlated, entries);
     }
 
     public ScenarioSource? Build()
     {
         if (Weights is not null && columns.Count == 0)
             throw new InputException("Weights are for columns of data, and there is none");
+        if (Sample is not null && columns.Count > 0)
+            throw new InputException("Sample is for random inputs, and this model has columns of data");
         if (columns.Count > 0)
-            return Sample is null
-                ? Table()
-                : throw new InputException("Sample is for random inputs, and this model has columns of data");
+            return Table();
         if (inputs.Count == 0)
             return null;
         return Sample is { Count: > 0 } sample
-            ? new SampledScenarios(sample.Count, (ulong)sample.Seed, [.. inputs])
+            ? new SampledScenarios(sample.Count, (ulong)sample.Seed, [.. inputs], correlation)
             : throw new InputException("random inputs need a number of scenarios, at least 1; call Sample");
     }
 
@@ -75,6 +104,7 @@ internal sealed class ScenarioBuilder
 
         var shares = Array.ConvertAll(weights, weight => weight / total);
         double[] Kept(double[] column) => [.. column.Where((_, row) => shares[row] > 0)];
-        return new TableScenarios([.. names], [.. columns.Select(Kept)], shares.Count(share => share > 0), Kept(shares));
+        var probabilities = Kept(shares);
+        return new TableScenarios([.. names], [.. columns.Select(Kept)], probabilities.Length, probabilities);
     }
 }

@@ -4,8 +4,8 @@ using CompositeOpt.Modeling.Language;
 namespace CompositeOpt;
 
 /// <summary>
-/// A closed set of plain variables, convex or not. It is a hard constraint under <see cref="ModelBuilder.Within"/>, and a penalty
-/// under <see cref="Functions.Dist2"/>.
+/// A closed set of plain variables, convex or not. It is a hard constraint under <see cref="ModelBuilder.Within"/>, and
+/// a penalty under <see cref="Functions.Dist2"/>.
 /// </summary>
 public sealed class VariableSet
 {

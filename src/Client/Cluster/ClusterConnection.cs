@@ -12,13 +12,13 @@ public sealed class ClusterConnection
     /// <summary>Redis's password, if it is not part of <see cref="Address"/>.</summary>
     public string? RedisPassword { get; set; }
 
-    /// <summary>A PEM file of the authority that signed Redis's certificate; null to trust the system's authorities.</summary>
+    /// <summary>A PEM file of the authority that signed Redis's certificate; null for the system's own.</summary>
     public string? RedisAuthorityFile { get; set; }
 
     /// <summary>A PEM file of this party's certificate, for mutual TLS with the silos; null for no TLS.</summary>
     public string? CertificateFile { get; set; }
 
-    /// <summary>A PEM file of that certificate's private key; null if <see cref="CertificateFile"/> holds it too.</summary>
+    /// <summary>A PEM file of its private key; null if <see cref="CertificateFile"/> holds that too.</summary>
     public string? KeyFile { get; set; }
 
     /// <summary>A PEM file of the authority that signed the certificates of the cluster's silos and clients.</summary>

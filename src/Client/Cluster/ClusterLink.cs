@@ -12,11 +12,25 @@ namespace CompositeOpt.Client.Cluster;
 /// <summary>An Orleans client that is connected to a cluster.</summary>
 internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IAsyncDisposable
 {
-    // Each stage gives up after a time, but only once two attempts have failed, so that a slow start on a crowded machine is not
-    // taken for a cluster that is down. An attempt takes 5 s at most, and so a failure is reported within 15 s.
+    // Redis and the silos are each given up after a time, but only once two attempts have failed, so that a slow start
+    // on a crowded machine is not taken for a cluster that is down. An attempt takes 5 s at most, and so a failure is
+    // reported within 15 s.
+    private const int FewestAttempts = 2;
     private static readonly TimeSpan RedisPatience = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan SiloPatience = TimeSpan.FromSeconds(8);
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>Ends a start that hangs, and so never counts a failed attempt.</summary>
     private static readonly TimeSpan LongestStart = TimeSpan.FromMinutes(1);
+
+    /// <summary>Leaving in order is only a courtesy to the silos, so it is not waited for longer.</summary>
+    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(2);
+
+    /// <summary>Counting the silos only improves an error's message, so it is not waited for longer.</summary>
+    private static readonly TimeSpan LongestCount = TimeSpan.FromSeconds(1);
+
+    /// <summary>How soon a client learns of a silo that has replaced a lost one.</summary>
+    private static readonly TimeSpan GatewayRefresh = TimeSpan.FromSeconds(3);
 
     public IGrainFactory Grains => host.Services.GetRequiredService<IClusterClient>();
 
@@ -39,22 +53,29 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
             host.Dispose();
             await redis.DisposeAsync().ConfigureAwait(false);
             cancellation.ThrowIfCancellationRequested();
-            if (silos == 0)
-                throw new ClusterException($"the cluster at {address} has no running silo; start one with compositeopt-silo");
-            var tlsCause = tls is null
-                ? "they need a TLS certificate (--tls-certificate, --tls-key, --tls-ca)"
-                : "the TLS certificates do not match theirs";
-            throw new ClusterException(
-                $"no silo of the cluster at {address} accepted the connection: they are down or out of reach, or {tlsCause}");
+            throw new ClusterException(silos == 0 ? NoSilo(address) : NoneAccepted(address, usesTls: tls is not null));
         }
     }
 
     public async ValueTask DisposeAsync()
     {
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
-        await host.StopAsync(patience.Token).WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        using var patience = new CancellationTokenSource(LongestStop);
+        var stopping = host.StopAsync(patience.Token).WaitAsync(patience.Token);
+        await stopping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         host.Dispose();
         await redis.DisposeAsync().ConfigureAwait(false);
+    }
+
+    private static string NoSilo(RedisAddress address) =>
+        $"the cluster at {address} has no running silo; start one with compositeopt-silo";
+
+    private static string NoneAccepted(RedisAddress address, bool usesTls)
+    {
+        var tlsCause = usesTls
+            ? "the TLS certificates do not match theirs"
+            : "they need a TLS certificate (--tls-certificate, --tls-key, --tls-ca)";
+        var causes = $"they are down or out of reach, or {tlsCause}";
+        return $"no silo of the cluster at {address} accepted the connection: {causes}";
     }
 
     private static IHost Build(IConnectionMultiplexer redis, MutualTls? tls)
@@ -65,8 +86,12 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
         builder.UseOrleansClient(client =>
         {
             client.Services.AddSerializer(serializer => serializer.AddAssembly(typeof(ICoordinatorGrain).Assembly));
-            client.Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = RedisAddress.ClusterName);
-            client.Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3));
+            client.Configure<ClusterOptions>(cluster =>
+            {
+                cluster.ClusterId = RedisAddress.ClusterName;
+                cluster.ServiceId = RedisAddress.ClusterName;
+            });
+            client.Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = GatewayRefresh);
             client.UseRedisClustering(clustering =>
             {
                 clustering.ConfigurationOptions = new ConfigurationOptions();
@@ -74,9 +99,10 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
             });
             client.UseConnectionRetryFilter(async (_, cancellation) =>
             {
-                if (++failures >= 2 && Stopwatch.GetElapsedTime(began) >= SiloPatience)
+                failures++;
+                if (failures >= FewestAttempts && Stopwatch.GetElapsedTime(began) >= SiloPatience)
                     return false;
-                await Task.Delay(TimeSpan.FromMilliseconds(500), cancellation).ConfigureAwait(false);
+                await Task.Delay(RetryDelay, cancellation).ConfigureAwait(false);
                 return true;
             });
             if (tls is not null)
@@ -87,8 +113,9 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
 
     private static async Task<int?> CountSilosAsync(IHost host)
     {
-        var asking = host.Services.GetRequiredService<IGatewayListProvider>().GetGatewaysAsync(CancellationToken.None);
-        await ((Task)asking).WaitAsync(TimeSpan.FromSeconds(1)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var gateways = host.Services.GetRequiredService<IGatewayListProvider>();
+        var asking = gateways.GetGatewaysAsync(CancellationToken.None);
+        await ((Task)asking).WaitAsync(LongestCount).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return asking.IsCompletedSuccessfully ? (await asking.ConfigureAwait(false)).Count : null;
     }
 }

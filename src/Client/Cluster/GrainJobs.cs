@@ -13,55 +13,60 @@ namespace CompositeOpt.Client.Cluster;
 /// </summary>
 internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : IJobHost
 {
+    /// <summary>Enough to keep the connection busy, while only a few chunks of a table are held as bytes.</summary>
     private const int ChunksInFlight = 4;
+
+    /// <summary>Half of Orleans' own delay before it tries a failed connection again.</summary>
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
 
     public async Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation)
     {
         var chunked = await Task.Run(() => ModelFormat.Chunked(model), cancellation).ConfigureAwait(false);
         var stored = ModelFormat.Write(chunked);
         if (stored.Length > JobSubmission.LargestModelBytes)
-            throw new InputException($"the model takes {stored.Length >> 20} megabytes, "
-                + $"and no cluster takes more than {JobSubmission.LargestModelBytes >> 20}");
-        await SubmitAsync(id, new JobSubmission(model.Name, stored, SettingTable.Store(settings), Activity.Current?.Id),
-            chunked.Scenarios as ChunkedTable, cancellation).ConfigureAwait(false);
-    }
-
-    public async Task SubmitAsync(string id, JobSubmission submission, ChunkedTable? table, CancellationToken cancellation)
-    {
-        var job = Coordinator(id);
-        if (await CallAsync(() => job.SubmitAsync(submission), cancellation).ConfigureAwait(false) is { } refusal)
-            throw refusal.IsInput
-                ? refusal.ToException()
-                : new ClusterException($"the cluster could not read the job: {refusal.Cause}");
-
-        if (table is not null && await GetStatusAsync(id, cancellation).ConfigureAwait(false) is { State: JobState.Uploading })
         {
-            var parallel = new ParallelOptions { MaxDegreeOfParallelism = ChunksInFlight, CancellationToken = cancellation };
-            await Parallel.ForAsync(0, table.Hashes.Count, parallel, (chunk, stop) => UploadAsync(id, table, chunk, stop))
-                .ConfigureAwait(false);
+            var (size, most) = (stored.Length >> 20, JobSubmission.LargestModelBytes >> 20);
+            throw new InputException($"the model takes {size} megabytes, and no cluster takes more than {most}");
         }
 
+        var submission = new JobSubmission(model.Name, stored, SettingTable.Store(settings), Activity.Current?.Id);
+        await SubmitAsync(id, submission, chunked.Scenarios as ChunkedTable, cancellation).ConfigureAwait(false);
+    }
+
+    public async Task SubmitAsync(
+        string id, JobSubmission submission, ChunkedTable? table, CancellationToken cancellation)
+    {
+        var job = Coordinator(id);
+        var refusal = await CallAsync(() => job.SubmitAsync(submission), cancellation).ConfigureAwait(false);
+        if (refusal is { IsInput: true })
+            throw refusal.ToException();
+        if (refusal is not null)
+            throw new ClusterException($"the cluster could not read the job: {refusal.Cause}");
+        if (table is not null)
+            await UploadAsync(id, table, cancellation).ConfigureAwait(false);
         await CallAsync(job.EnqueueAsync, cancellation).ConfigureAwait(false);
     }
 
     public Task<JobStatus?> GetStatusAsync(string id, CancellationToken cancellation) =>
         CallAsync(Coordinator(id).GetStatusAsync, cancellation);
 
-    public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(string id, int after, CancellationToken cancellation)
+    public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(
+        string id, int after, CancellationToken cancellation)
     {
         var news = await CallAsync(() => Coordinator(id).WatchAsync(after), cancellation).ConfigureAwait(false)
-            ?? throw IJobHost.Unknown(id);
+            ?? throw Job.Unknown(id);
         return (news.Status, IterationLog.Unpack(news.Iterations));
     }
 
     public async Task<SolveResult> GetResultAsync(string id, CancellationToken cancellation)
     {
         var outcome = await CallAsync(Coordinator(id).GetOutcomeAsync, cancellation).ConfigureAwait(false)
-            ?? throw IJobHost.Unknown(id);
+            ?? throw Job.Unknown(id);
         return outcome.Fault is { } fault ? throw fault.ToException() : ResultJson.Read(outcome.Result);
     }
 
-    public Task CancelAsync(string id, CancellationToken cancellation) => CallAsync(Coordinator(id).CancelAsync, cancellation);
+    public Task CancelAsync(string id, CancellationToken cancellation) =>
+        CallAsync(Coordinator(id).CancelAsync, cancellation);
 
     public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation)
     {
@@ -69,27 +74,46 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
         return await Task.WhenAll(listed.Select(LatestAsync)).ConfigureAwait(false);
 
         // The registry hears only of changes of state, so a running job is asked for its iterations.
-        async Task<JobStatus> LatestAsync(JobStatus job) =>
-            job.State == JobState.Running ? await GetStatusAsync(job.Id, cancellation).ConfigureAwait(false) ?? job : job;
+        async Task<JobStatus> LatestAsync(JobStatus job) => job.State == JobState.Running
+            ? await GetStatusAsync(job.Id, cancellation).ConfigureAwait(false) ?? job
+            : job;
     }
 
     private ICoordinatorGrain Coordinator(string id) => grains.GetGrain<ICoordinatorGrain>(id);
 
-    private async ValueTask UploadAsync(string id, ChunkedTable table, int index, CancellationToken cancellation)
+    private async Task UploadAsync(string id, ChunkedTable table, CancellationToken cancellation)
     {
-        var chunk = grains.GetGrain<IChunkGrain>(table.Hashes[index]);
-        if (await CallAsync(() => chunk.HoldAsync(id), cancellation).ConfigureAwait(false))
+        var status = await GetStatusAsync(id, cancellation).ConfigureAwait(false);
+        if (status?.State != JobState.Uploading)
             return;
-        var bytes = table.Chunk(index);
-        if (!await CallAsync(() => chunk.PutAsync(bytes), cancellation).ConfigureAwait(false))
-            throw new InputException("the cluster refused a part of the table; its data must not change while it is being sent");
+        ValueTask Upload(int index, CancellationToken stop) => UploadChunkAsync(id, table, index, stop);
+        var limit = new ParallelOptions { MaxDegreeOfParallelism = ChunksInFlight, CancellationToken = cancellation };
+        await Parallel.ForAsync(0, table.Hashes.Count, limit, Upload).ConfigureAwait(false);
     }
 
-    private Task<bool> CallAsync(Func<Task> call, CancellationToken cancellation) => CallAsync(async () =>
+    private async ValueTask UploadChunkAsync(string id, ChunkedTable table, int index, CancellationToken cancellation)
     {
-        await call().ConfigureAwait(false);
-        return true;
-    }, cancellation);
+        const string Rule = "its data must not change while it is being sent";
+        var chunk = grains.GetGrain<IChunkGrain>(table.Hashes[index]);
+        var isStored = await CallAsync(() => chunk.HoldAsync(id), cancellation).ConfigureAwait(false);
+        if (isStored)
+            return;
+        var bytes = table.Chunk(index);
+        var isAccepted = await CallAsync(() => chunk.PutAsync(bytes), cancellation).ConfigureAwait(false);
+        if (!isAccepted)
+            throw new InputException($"the cluster refused a part of the table; {Rule}");
+    }
+
+    private Task<bool> CallAsync(Func<Task> call, CancellationToken cancellation)
+    {
+        async Task<bool> WithAnswerAsync()
+        {
+            await call().ConfigureAwait(false);
+            return true;
+        }
+
+        return CallAsync(WithAnswerAsync, cancellation);
+    }
 
     private async Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation)
     {
@@ -106,11 +130,13 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
                 if (error is NotSupportedException)
                     throw new ClusterException(error.Message);
                 if (Stopwatch.GetElapsedTime(began) >= outageTimeout)
-                    throw new ClusterException(
-                        $"the cluster has not answered for {outageTimeout.TotalSeconds:0} s: {error.Message.Split('\n')[0]}");
+                    throw Outage(error);
             }
 
-            await Task.Delay(TimeSpan.FromMilliseconds(500), cancellation).ConfigureAwait(false);
+            await Task.Delay(RetryDelay, cancellation).ConfigureAwait(false);
         }
     }
+
+    private ClusterException Outage(Exception latest) =>
+        new($"the cluster has not answered for {outageTimeout.TotalSeconds:0} s: {latest.Message.Split('\n')[0]}");
 }

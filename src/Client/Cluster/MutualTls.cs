@@ -5,26 +5,27 @@ using Orleans.Connections.Security;
 namespace CompositeOpt.Client.Cluster;
 
 /// <summary>
-/// Mutual TLS, in which each side trusts just the certificates of the cluster's own authority. Silos are reached by addresses
-/// that change, so a certificate's names are not checked, and the authority must serve this cluster alone.
+/// Mutual TLS, in which each side trusts just the certificates of the cluster's own authority. Silos are reached by
+/// addresses that change, so a certificate's names are not checked, and the authority must serve this cluster alone.
 /// </summary>
 internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Collection authorities)
 {
+    private const string Flags = "--tls-certificate, --tls-key, --tls-ca";
+
     /// <summary>Null if the connection asks for no TLS.</summary>
     public static MutualTls? Of(ClusterConnection connection) => connection switch
     {
         { CertificateFile: null, KeyFile: null, AuthorityFile: null } => null,
         { CertificateFile: { } certificate, AuthorityFile: { } authority } =>
             new MutualTls(ReadCertificate(certificate, connection.KeyFile), ReadAuthorities(authority)),
-        _ => throw new InputException(
-            "TLS needs a certificate, its key and the authority that signed it (--tls-certificate, --tls-key, --tls-ca)"),
+        _ => throw new InputException($"TLS needs a certificate, its key and the authority that signed it ({Flags})"),
     };
 
     public static X509Certificate2Collection ReadAuthorities(string file)
     {
         var found = new X509Certificate2Collection();
         Read(file, "a certificate", () => found.ImportFromPemFile(file));
-        return found.Count > 0 ? found : throw new InputException("this file holds no PEM certificate", new SourceLocation(file));
+        return found.Count > 0 ? found : throw new InputException("this file holds no PEM certificate", new(file));
     }
 
     public static bool IsSignedBy(X509Certificate2 presented, X509Certificate2Collection authorities, X509Chain? sent)
@@ -69,8 +70,8 @@ internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Co
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException(
-                File.Exists(file) ? "this file cannot be read" : "there is no such file", new SourceLocation(file));
+            var cause = File.Exists(file) ? "this file cannot be read" : "there is no such file";
+            throw new InputException(cause, new SourceLocation(file));
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {

@@ -14,6 +14,12 @@ internal sealed partial class RedisAddress
 
     private const int DefaultPort = 6379;
 
+    /// <summary>One attempt may fail only because a crowded machine was slow to make it.</summary>
+    private const int FewestAttempts = 2;
+
+    /// <summary>An attempt and the pause after it take 5 s together, so a cluster that is down shows soon.</summary>
+    private const int AttemptMilliseconds = 4000, PauseMilliseconds = 1000;
+
     private readonly Uri uri;
     private readonly string? user;
     private readonly string? password;
@@ -22,24 +28,24 @@ internal sealed partial class RedisAddress
 
     public RedisAddress(ClusterConnection connection)
     {
+        const string Form = "redis://[:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS";
         if (!Uri.TryCreate(connection.Address, UriKind.Absolute, out var parsed)
             || parsed is not { Scheme: "redis" or "rediss", Host.Length: > 0, Query: "", Fragment: "" }
-            || (parsed.AbsolutePath != "/"
-                && !int.TryParse(parsed.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)))
+            || DatabaseOf(parsed) is not { } number)
         {
-            throw new InputException("a cluster's address is redis://[:PASSWORD@]HOST[:PORT][/DATABASE], "
-                + "or rediss:// for TLS, with any password percent-encoded");
+            throw new InputException($"a cluster's address is {Form}, with any password percent-encoded");
         }
 
         uri = parsed;
-        var credentials = uri.UserInfo.Split(':', 2)
-            .Select(part => part.Length == 0 ? null : Uri.UnescapeDataString(part)).ToArray();
+        database = number;
+        var credentials = Array.ConvertAll(uri.UserInfo.Split(':', 2), Unescaped);
         user = credentials.Length == 2 ? credentials[0] : null;
         password = credentials[^1] ?? connection.RedisPassword;
-        if (connection.RedisAuthorityFile is { } file)
-            authorities = IsEncrypted
-                ? MutualTls.ReadAuthorities(file)
-                : throw new InputException("an authority for Redis needs a rediss:// address");
+        if (connection.RedisAuthorityFile is not { } file)
+            return;
+        if (!IsEncrypted)
+            throw new InputException("an authority for Redis needs a rediss:// address");
+        authorities = MutualTls.ReadAuthorities(file);
     }
 
     private bool IsEncrypted => uri.Scheme == "rediss";
@@ -60,31 +66,48 @@ internal sealed partial class RedisAddress
             using var log = new StringWriter(CultureInfo.InvariantCulture);
             try
             {
-                return await ConnectionMultiplexer.ConnectAsync(Options(), TextWriter.Synchronized(log)).WaitAsync(cancellation)
-                    .ConfigureAwait(false);
+                var connecting = ConnectionMultiplexer.ConnectAsync(Options(), TextWriter.Synchronized(log));
+                return await connecting.WaitAsync(cancellation).ConfigureAwait(false);
             }
             catch (RedisException error)
             {
-                var story = $"{error} {log}";
-                if (story.Contains("WRONGPASS", StringComparison.Ordinal) || story.Contains("NOAUTH", StringComparison.Ordinal))
-                    throw new ClusterException(
-                        $"Redis at {this} {(password is null ? "needs a password" : "refused the password")}");
-                if (story.Contains("AuthenticationException", StringComparison.Ordinal))
-                    throw new ClusterException(
-                        $"TLS with Redis at {this} failed: its certificate is not trusted, or is for another name");
-                if (attempt >= 2 && DateTime.UtcNow >= deadline)
+                if (Refusal($"{error} {log}") is { } refusal)
+                    throw new ClusterException(refusal);
+                if (attempt >= FewestAttempts && DateTime.UtcNow >= deadline)
                     throw new ClusterException($"cannot reach the cluster: no Redis answers at {this}");
             }
 
-            await Task.Delay(TimeSpan.FromSeconds(1), cancellation).ConfigureAwait(false);
+            await Task.Delay(PauseMilliseconds, cancellation).ConfigureAwait(false);
         }
     }
 
     public override string ToString() =>
-        string.Create(CultureInfo.InvariantCulture, $"{uri.Scheme}://{uri.Host}:{Port}{(database == 0 ? "" : $"/{database}")}");
+        FormattableString.Invariant($"{uri.Scheme}://{uri.Host}:{Port}{(database == 0 ? "" : $"/{database}")}");
+
+    /// <summary>Null if the path is not a whole number.</summary>
+    private static int? DatabaseOf(Uri address)
+    {
+        var path = address.AbsolutePath[1..];
+        if (path.Length == 0)
+            return 0;
+        return int.TryParse(path, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+    }
+
+    private static string? Unescaped(string part) => part.Length == 0 ? null : Uri.UnescapeDataString(part);
 
     [GeneratedRegex(@"://\S*@")]
     private static partial Regex Credentials();
+
+    /// <summary>The cause of a failure that trying again would not mend, from its error and log; or null.</summary>
+    private string? Refusal(string log)
+    {
+        bool Mentions(string word) => log.Contains(word, StringComparison.Ordinal);
+        if (Mentions("WRONGPASS") || Mentions("NOAUTH"))
+            return $"Redis at {this} {(password is null ? "needs a password" : "refused the password")}";
+        return Mentions("AuthenticationException")
+            ? $"TLS with Redis at {this} failed: its certificate is not trusted, or is for another name"
+            : null;
+    }
 
     private ConfigurationOptions Options()
     {
@@ -97,9 +120,9 @@ internal sealed partial class RedisAddress
             Ssl = IsEncrypted,
             SslHost = IsEncrypted ? uri.DnsSafeHost : null,
             CheckCertificateRevocation = authorities is null,
-            ConnectTimeout = 4000,
+            ConnectTimeout = AttemptMilliseconds,
             ConnectRetry = 1,
-            ReconnectRetryPolicy = new LinearRetry(1000),
+            ReconnectRetryPolicy = new LinearRetry(PauseMilliseconds),
         };
         if (authorities is not null)
         {

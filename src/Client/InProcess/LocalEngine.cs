@@ -19,9 +19,10 @@ internal sealed class LocalEngine(int threads) : IEngine
         var began = Stopwatch.GetTimestamp();
         try
         {
-            using var blocks = new LocalBlocks(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, threads), pool);
-            var result = await OwnThread.RunAsync(() => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation))
-                .Unwrap().ConfigureAwait(false);
+            var layout = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, threads);
+            using var blocks = new LocalBlocks(form, layout, pool);
+            Task<SolveResult> Solve() => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation);
+            var result = await OwnThread.RunAsync(Solve).Unwrap().ConfigureAwait(false);
             return result.Since(began);
         }
         catch (Exception error) when (error is not InputException)

@@ -1,8 +1,5 @@
 using System.Collections.Concurrent;
 using CompositeOpt.Client.Jobs;
-using CompositeOpt.Core.Loop;
-using CompositeOpt.Evaluation.Oracle;
-using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
@@ -10,21 +7,9 @@ using CompositeOpt.Modeling.Problems;
 namespace CompositeOpt.Client.InProcess;
 
 /// <summary>Jobs that run in this process. They share its threads, and last as long as it does.</summary>
-internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulator> simulators) : IJobHost, IAsyncDisposable
+internal sealed class LocalJobs(LocalSolver solver) : IJobHost
 {
     private readonly ConcurrentDictionary<string, Lazy<Entry>> jobs = [];
-    private readonly LocalEngine engine = new(threads);
-    private readonly CancellationTokenSource closing = new();
-
-    /// <summary>Solves without keeping a job.</summary>
-    public async Task<SolveResult> SolveAsync(
-        Model model, RunSettings settings, Action<Iteration>? onIteration, CancellationToken cancellation)
-    {
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, closing.Token);
-        var form = await Task.Run(() => CompositeForm.Of(model, simulators), CancellationToken.None).ConfigureAwait(false);
-        return await engine.SolveAsync(form, settings, new SolveHooks { OnIteration = onIteration }, either.Token)
-            .ConfigureAwait(false);
-    }
 
     public async Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation)
     {
@@ -37,11 +22,12 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
     public async Task<JobStatus?> GetStatusAsync(string id, CancellationToken cancellation) =>
         jobs.TryGetValue(id, out var job) ? await job.Value.StatusAsync().ConfigureAwait(false) : null;
 
-    public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(string id, int after, CancellationToken cancellation)
+    public async Task<(JobStatus Status, Iteration[] Iterations)> WatchAsync(
+        string id, int after, CancellationToken cancellation)
     {
         var job = Find(id);
-        await Task.WhenAny(job.Ended, after == IJobHost.LastIteration ? job.Ended : job.Iterations.GrownAsync(after))
-            .WaitAsync(cancellation).ConfigureAwait(false);
+        var grown = after == IJobHost.LastIteration ? job.Ended : job.Iterations.GrownAsync(after);
+        await Task.WhenAny(job.Ended, grown).WaitAsync(cancellation).ConfigureAwait(false);
         return (await job.StatusAsync().ConfigureAwait(false), job.Iterations.After(after));
     }
 
@@ -55,14 +41,9 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
         return [.. statuses.OrderBy(status => status.Submitted)];
     }
 
-    public async ValueTask DisposeAsync()
-    {
-        await closing.CancelAsync().ConfigureAwait(false);
-        await Task.WhenAll(jobs.Values.Select(job => job.Value.Ended)).ConfigureAwait(false);
-        await engine.DisposeAsync().ConfigureAwait(false);
-    }
+    public Task AllEndedAsync() => Task.WhenAll(jobs.Values.Select(job => job.Value.Ended));
 
-    private Entry Find(string id) => jobs.TryGetValue(id, out var job) ? job.Value : throw IJobHost.Unknown(id);
+    private Entry Find(string id) => jobs.TryGetValue(id, out var job) ? job.Value : throw Job.Unknown(id);
 
     private Entry Start(string id, JobIdentity identity, Model model, RunSettings settings)
     {
@@ -76,7 +57,7 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
         };
         var iterations = new IterationLog([]);
         var cancellation = new CancellationTokenSource();
-        var result = SolveAsync(model, settings, iterations.Add, cancellation.Token);
+        var result = solver.SolveAsync(new Problem(model, settings), iterations.Add, cancellation.Token);
         return new Entry(status, identity, iterations, cancellation, result);
     }
 
@@ -84,14 +65,16 @@ internal sealed class LocalJobs(int threads, IReadOnlyDictionary<string, Simulat
         JobStatus AtStart, JobIdentity Identity, IterationLog Iterations, CancellationTokenSource Cancellation,
         Task<SolveResult> Result)
     {
-        public Task<DateTimeOffset> Ended { get; } = Result.ContinueWith(_ => DateTimeOffset.UtcNow, TaskScheduler.Default);
+        public Task<DateTimeOffset> Ended { get; } =
+            Result.ContinueWith(_ => DateTimeOffset.UtcNow, TaskScheduler.Default);
 
         public async Task<JobStatus> StatusAsync()
         {
             if (!Ended.IsCompleted)
                 return AtStart.At(Iterations.Latest);
             var result = Result.IsCompletedSuccessfully ? await Result.ConfigureAwait(false) : null;
-            return AtStart.At(Iterations.Latest).Ended(result?.Status, result?.Objective, await Ended.ConfigureAwait(false));
+            var ended = await Ended.ConfigureAwait(false);
+            return AtStart.At(Iterations.Latest).Ended(result?.Status, result?.Objective, ended);
         }
     }
 }

@@ -24,6 +24,4 @@ internal interface IJobHost
     Task CancelAsync(string id, CancellationToken cancellation);
 
     Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation);
-
-    static InputException Unknown(string id) => new($"there is no job {id}; it may have expired");
 }

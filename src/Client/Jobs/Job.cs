@@ -4,13 +4,21 @@ using CompositeOpt.Client.Jobs;
 namespace CompositeOpt;
 
 /// <summary>
-/// A handle on a submitted job. A token passed to one of its methods stops that call, and leaves the job running.
+/// A handle on a submitted job. A token passed to one of its methods stops that call and leaves the job running, except
+/// in <see cref="FollowAsync"/>.
 /// </summary>
 public sealed class Job
 {
+    /// <summary>Iterations that come faster are fetched in batches, so watching takes little from the solve.</summary>
+    private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(50);
+
     private readonly IJobHost host;
 
-    internal Job(IJobHost host, string id) => (this.host, Id) = (host, id);
+    internal Job(IJobHost host, string id)
+    {
+        this.host = host;
+        Id = id;
+    }
 
     /// <summary>The id by which any client of the same cluster finds the job.</summary>
     public string Id { get; }
@@ -18,11 +26,12 @@ public sealed class Job
     /// <summary>Tells how far the job has come.</summary>
     /// <param name="cancellationToken">Stops the call.</param>
     public async Task<JobStatus> GetStatusAsync(CancellationToken cancellationToken = default) =>
-        await host.GetStatusAsync(Id, cancellationToken).ConfigureAwait(false) ?? throw IJobHost.Unknown(Id);
+        await host.GetStatusAsync(Id, cancellationToken).ConfigureAwait(false) ?? throw Unknown(Id);
 
-    /// <summary>The job's iterations in order, from the earliest that is still kept, until it ends. None comes twice.</summary>
+    /// <summary>Each iteration once and in order, from the earliest that is still kept until the job ends.</summary>
     /// <param name="cancellationToken">Stops the watching.</param>
-    public async IAsyncEnumerable<Iteration> WatchAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
+    public async IAsyncEnumerable<Iteration> WatchAsync(
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         var seen = 0;
         while (true)
@@ -36,9 +45,7 @@ public sealed class Job
 
             if (status.State == JobState.Finished)
                 yield break;
-
-            // Fast iterations come in batches, so that watching takes little from the solve.
-            await Task.Delay(TimeSpan.FromMilliseconds(50), cancellationToken).ConfigureAwait(false);
+            await Task.Delay(WatchInterval, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -58,17 +65,22 @@ public sealed class Job
     /// <param name="cancellationToken">Stops the call.</param>
     public Task CancelAsync(CancellationToken cancellationToken = default) => host.CancelAsync(Id, cancellationToken);
 
-    /// <summary>Follows the job to its result. Here the token does cancel the job.</summary>
-    internal async Task<SolveResult> FollowAsync(Action<Iteration>? onIteration, CancellationToken cancellation)
+    /// <summary>Reports the job's iterations until it ends, and gives its result.</summary>
+    /// <param name="progress">Hears of each iteration.</param>
+    /// <param name="cancellationToken">Cancels the job itself, whose best point so far is then the result.</param>
+    /// <exception cref="InputException">Solving showed a fault in the model or its data.</exception>
+    public async Task<SolveResult> FollowAsync(
+        IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default)
     {
-        await using var cancelling = cancellation.Register(() => CancelAsync(CancellationToken.None).Ignore())
-            .ConfigureAwait(false);
-        if (onIteration is not null)
+        using var cancelling = cancellationToken.Register(() => CancelAsync(CancellationToken.None).Ignore());
+        if (progress is not null)
         {
             await foreach (var iteration in WatchAsync(CancellationToken.None).ConfigureAwait(false))
-                onIteration(iteration);
+                progress.Report(iteration);
         }
 
         return await GetResultAsync(CancellationToken.None).ConfigureAwait(false);
     }
+
+    internal static InputException Unknown(string id) => new($"there is no job {id}; it may have expired");
 }

@@ -1,52 +1,101 @@
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Modeling.Problems;
 
-namespace CompositeOpt.Studies.Assessment;
+namespace CompositeOpt;
 
-/// <summary>How a constraint fares on the scenarios.</summary>
-internal enum Standing
+/// <summary>How a constraint fares on the scenarios. The values run from best to worst.</summary>
+public enum Standing
 {
-    /// <summary>It holds, over the whole interval if there is one.</summary>
+    /// <summary>It holds, over the whole confidence interval if there is one.</summary>
     Met,
 
-    /// <summary>The interval has the limit inside it.</summary>
+    /// <summary>The confidence interval has the limit inside it.</summary>
     Unclear,
 
-    /// <summary>It fails, over the whole interval if there is one.</summary>
+    /// <summary>It fails, over the whole confidence interval if there is one.</summary>
     Missed,
 }
 
-/// <summary>A failure mode, and the part of the tail in which it is the worst.</summary>
-internal sealed record CutSetShare(string Name, double Share);
-
-/// <summary>A constraint at a decision.</summary>
-/// <param name="Text">The constraint as it was written.</param>
-/// <param name="Value">
-/// Its left side: for <c>bpf</c> the buffered probability, and in a constraint on every scenario the worst.
-/// </param>
-/// <param name="Limit">What that is compared with.</param>
-/// <param name="Standing">The verdict.</param>
-internal sealed record ConstraintAppraisal(string Text, Estimate Value, double Limit, Standing Standing)
+/// <summary>What a decision achieves on a set of scenarios.</summary>
+public sealed class Appraisal
 {
-    /// <summary>
-    /// For <c>bpf</c> the ordinary probability of failure; for a constraint on every scenario, that of breaking it.
-    /// </summary>
-    public Estimate? FailureProbability { get; init; }
+    internal Appraisal(long scenarios, Estimate objective, Standing standing)
+    {
+        Scenarios = scenarios;
+        Objective = new(objective);
+        Standing = standing;
+    }
 
-    /// <summary>For <c>bpf</c> of a maximum, its arguments that ever lead in the tail, the largest share first.</summary>
-    public IReadOnlyList<CutSetShare> CutSets { get; init; } = [];
+    /// <summary>The number of scenarios.</summary>
+    public long Scenarios { get; }
 
-    /// <summary>Whether the scenarios have any part in it.</summary>
-    public bool IsUncertain { get; init; }
+    /// <summary>The objective; NaN if it has no finite value, which a warning then explains.</summary>
+    public EstimatedValue Objective { get; }
+
+    /// <summary>The worst standing of any constraint or bound. An objective without a value counts as missed.</summary>
+    public Standing Standing { get; }
+
+    /// <summary>The constraints, in the model's order.</summary>
+    public IReadOnlyList<ConstraintAppraisal> Constraints { get; internal init; } = [];
+
+    /// <summary>Missed targets, and reasons to doubt the figures.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }
 
-/// <summary>What a decision achieves on a set of scenarios.</summary>
-/// <param name="Scenarios">Their number.</param>
-/// <param name="Objective">The objective; NaN if it has no finite value, which a warning then explains.</param>
-/// <param name="Constraints">The constraints, in the model's order.</param>
-/// <param name="Warnings">Missed targets, and reasons to doubt the figures.</param>
-internal sealed record Appraisal(
-    long Scenarios, Estimate Objective, IReadOnlyList<ConstraintAppraisal> Constraints, IReadOnlyList<string> Warnings)
+/// <summary>A constraint at a decision.</summary>
+public sealed class ConstraintAppraisal
 {
-    /// <summary>The worst standing of any constraint or bound. An objective without a value counts as missed.</summary>
-    public Standing Standing { get; init; }
+    internal ConstraintAppraisal(Constraint constraint, Estimate value, Standing standing)
+    {
+        Text = constraint.Origin.Text;
+        Limit = LimitOf(constraint);
+        IsUncertain = constraint.IsUncertain;
+        Value = new(value);
+        Standing = standing;
+    }
+
+    /// <summary>The constraint as it was written.</summary>
+    public string Text { get; }
+
+    /// <summary>
+    /// Its left side, less the right unless that is a constant. For <c>bpf</c> it is the buffered failure probability,
+    /// and for a constraint on every scenario it is that of the worst one.
+    /// </summary>
+    public EstimatedValue Value { get; }
+
+    /// <summary>What <see cref="Value"/> is compared with.</summary>
+    public double Limit { get; }
+
+    /// <summary>The verdict.</summary>
+    public Standing Standing { get; }
+
+    /// <summary>Whether the scenarios have any part in it.</summary>
+    public bool IsUncertain { get; }
+
+    /// <summary>
+    /// For <c>bpf</c>, the ordinary probability of failure. For a constraint on every scenario, that of breaking it.
+    /// </summary>
+    public EstimatedValue? FailureProbability { get; internal init; }
+
+    /// <summary>For <c>bpf</c> of a maximum, its arguments that lead in the tail, the largest share first.</summary>
+    public IReadOnlyList<CutSetShare> CutSets { get; internal init; } = [];
+
+    internal static double LimitOf(Constraint constraint) =>
+        constraint.Right.IsConstant ? constraint.Right.Value : 0;
+}
+
+/// <summary>A failure mode of a system, and how much of the tail it explains.</summary>
+public sealed class CutSetShare
+{
+    internal CutSetShare(string name, double share)
+    {
+        Name = name;
+        Share = share;
+    }
+
+    /// <summary>The mode as it was written.</summary>
+    public string Name { get; }
+
+    /// <summary>The part of the tail's probability in which it is the worst mode, from 0 to 1.</summary>
+    public double Share { get; }
 }

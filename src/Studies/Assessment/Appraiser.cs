@@ -15,82 +15,55 @@ namespace CompositeOpt.Studies.Assessment;
 /// <param name="tolerance">The violation that still counts as none.</param>
 /// <param name="parallel">The threads and the cancellation.</param>
 /// <param name="totalCount">The number of scenarios that a <c>total</c> stands for, if not that of the model.</param>
-internal sealed class Appraiser(Model model, double[] point, double tolerance, ParallelOptions parallel, long? totalCount = null)
+internal sealed class Appraiser(
+    Model model, double[] point, double tolerance, ParallelOptions parallel, long? totalCount = null)
 {
-    private const int MostWarnings = 10;
+    /// <summary>Further complaints are only counted, so that they cannot scroll the verdict off the screen.</summary>
+    private const int MostComplaints = 10;
 
     private readonly Pricing pricing = StageFunction.PricingOf(model, point, parallel, totalCount);
-    private readonly List<string> warnings = [];
+    private readonly List<string> complaints = [];
 
-    // A table's rows are taken for independent draws. Every outcome of a distribution, listed, leaves nothing to estimate.
+    // A table's rows are taken for independent draws. A full list of a distribution's outcomes estimates nothing.
     private bool HasSamplingError => model.Scenarios is { Count: > 1 } and ({ IsSample: true } or TableScenarios);
 
-    public Appraisal Appraise()
+    /// <summary>Judges a decision on a table as it is, but in place of a sample on a fresh one of its size.</summary>
+    public static Appraisal Evaluate(Model model, double[] point, double tolerance, ParallelOptions parallel)
+    {
+        var judged = model.Scenarios is { IsSample: true } own ? FreshSample.ForValidation(model, own.Count) : model;
+        return new Appraiser(judged, point, tolerance, parallel).Appraise(model.Warnings);
+    }
+
+    /// <summary>Judges a decision on a fresh sample of any size.</summary>
+    public static Appraisal Validate(
+        Model model, double[] point, long count, double tolerance, ParallelOptions parallel)
+    {
+        var fresh = FreshSample.ForValidation(model, count);
+        return new Appraiser(fresh, point, tolerance, parallel, model.Scenarios!.Count).Appraise();
+    }
+
+    /// <param name="earlierWarnings">Warnings to put before those of the appraisal itself.</param>
+    public Appraisal Appraise(params IEnumerable<string> earlierWarnings)
     {
         var objective = Guarded("The objective", () => pricing.Estimate(model.Objective, null, HasSamplingError))
             ?? new(double.NaN);
-        var isInBounds = CheckBounds();
+        var outOfBounds = OutOfBounds().ToList();
+        complaints.AddRange(outOfBounds);
         var constraints = model.Constraints.Select(Appraise).ToList();
-        List<string> shown = [.. warnings.Take(MostWarnings)];
-        if (warnings.Count > MostWarnings)
-            shown.Add($"{warnings.Count - MostWarnings} more constraints are missed or in doubt.");
-        shown.AddRange(HasSamplingError ? ThinTails.Warnings(model, "the evaluation") : []);
-        return new(model.Scenarios?.Count ?? 0, objective, constraints, shown)
+        var standing = outOfBounds.Count == 0 && double.IsFinite(objective.Value)
+            ? constraints.Select(constraint => constraint.Standing).DefaultIfEmpty(Standing.Met).Max()
+            : Standing.Missed;
+        return new(model.Scenarios?.Count ?? 0, objective, standing)
         {
-            Standing = isInBounds && double.IsFinite(objective.Value)
-                ? constraints.Select(constraint => constraint.Standing).DefaultIfEmpty().Max()
-                : Standing.Missed,
+            Constraints = constraints,
+            Warnings = [.. earlierWarnings, .. Warnings()],
         };
-    }
-
-    private T? Guarded<T>(string subject, Func<T> price)
-        where T : class
-    {
-        try
-        {
-            return price();
-        }
-        catch (UnpricedException failure)
-        {
-            warnings.Add($"{subject} has no value at this decision: {failure.Message}.");
-            return null;
-        }
-    }
-
-    private bool CheckBounds()
-    {
-        var (before, next) = (warnings.Count, 0);
-        foreach (var variable in model.Variables)
-        {
-            for (var i = 0; i < variable.Size; i++, next++)
-            {
-                if (point[next] < variable.Lower[i] - tolerance || point[next] > variable.Upper[i] + tolerance)
-                    warnings.Add(Invariant(
-                        $"{Spelling.Quote(Decisions.EntryName(variable, i))} is {point[next]:G6}, outside its bounds."));
-            }
-        }
-
-        return warnings.Count == before;
-    }
-
-    private ConstraintAppraisal Appraise(Constraint constraint)
-    {
-        var (text, limit) = (constraint.Origin.Text, constraint.Right.IsConstant ? constraint.Right.Value : 0);
-        var isPerScenario = constraint.Left.DependsOn(Dependence.Scenario) || constraint.Right.DependsOn(Dependence.Scenario);
-        var found = Guarded(Spelling.Quote(text), () =>
-            constraint.Relation == Relation.BufferedProbabilityAtMost ? OfReliability(constraint)
-            : isPerScenario ? OfEveryScenario(constraint, limit)
-            : OfNumbers(constraint, limit));
-        if (found is { Standing: not Standing.Met })
-            warnings.Add(Complaint(found, constraint.Relation));
-        return (found ?? new(text, new(double.NaN), limit, Standing.Missed)) with { IsUncertain = constraint.IsUncertain };
     }
 
     private static string Complaint(ConstraintAppraisal found, Relation relation)
     {
-        var (value, name) = (found.Value, Spelling.Quote(found.Text));
-        var figure = value.Show(value.Value) + (value.Interval is null ? "" : $" (95% interval {value.Interval})");
-        var comparison = Invariant($"it comes to {figure}, against {found.Limit:G7}.");
+        var name = Spelling.Quote(found.Text);
+        var comparison = Invariant($"it comes to {found.Value}, against {found.Limit:G7}.");
         return found switch
         {
             { Standing: Standing.Unclear, Value.Lower: null } =>
@@ -102,45 +75,119 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
         };
     }
 
+    private static Standing Judge(Estimate value, Relation relation, double limit, double slack)
+    {
+        var lower = (value.Lower ?? value.Value) - limit;
+        var upper = (value.Upper ?? value.Value) - limit;
+        var isCeiling = relation != Relation.AtLeast;
+        var isFloor = relation != Relation.AtMost;
+        if ((isCeiling && lower > slack) || (isFloor && upper < -slack))
+            return Standing.Missed;
+        return (isCeiling && upper > slack) || (isFloor && lower < -slack) ? Standing.Unclear : Standing.Met;
+    }
+
+    private List<string> Warnings()
+    {
+        List<string> warnings = [.. complaints.Take(MostComplaints)];
+        if (complaints.Count > MostComplaints)
+            warnings.Add($"{complaints.Count - MostComplaints} more constraints are missed or in doubt.");
+        if (HasSamplingError)
+            warnings.AddRange(ThinTails.Warnings(model, "the evaluation"));
+        return warnings;
+    }
+
+    private T? Guarded<T>(string subject, Func<T> price)
+        where T : class
+    {
+        try
+        {
+            return price();
+        }
+        catch (UnpricedException failure)
+        {
+            complaints.Add($"{subject} has no value at this decision: {failure.Message}.");
+            return null;
+        }
+    }
+
+    private IEnumerable<string> OutOfBounds()
+    {
+        var first = 0;
+        foreach (var variable in model.Variables)
+        {
+            for (var i = 0; i < variable.Size; i++)
+            {
+                var value = point[first + i];
+                if (value < variable.Lower[i] - tolerance || value > variable.Upper[i] + tolerance)
+                {
+                    var name = Spelling.Quote(Decisions.EntryName(variable, i));
+                    yield return Invariant($"{name} is {value:G6}, outside its bounds.");
+                }
+            }
+
+            first += variable.Size;
+        }
+    }
+
+    private ConstraintAppraisal Appraise(Constraint constraint)
+    {
+        var found = Guarded(Spelling.Quote(constraint.Origin.Text), () => Price(constraint));
+        if (found is { Standing: not Standing.Met })
+            complaints.Add(Complaint(found, constraint.Relation));
+        return found ?? new(constraint, new(double.NaN), Standing.Missed);
+    }
+
+    private ConstraintAppraisal Price(Constraint constraint)
+    {
+        if (constraint.Relation == Relation.BufferedProbabilityAtMost)
+            return OfReliability(constraint);
+        var varies = constraint.Left.DependsOn(Dependence.Scenario) || constraint.Right.DependsOn(Dependence.Scenario);
+        var limit = ConstraintAppraisal.LimitOf(constraint);
+        return varies ? OfEveryScenario(constraint, limit) : OfNumbers(constraint, limit);
+    }
+
     private ConstraintAppraisal OfNumbers(Constraint constraint, double limit)
     {
-        var value = pricing.Estimate(constraint.Left, constraint.Right.IsConstant ? null : constraint.Right, HasSamplingError);
-        return new(constraint.Origin.Text, value, limit, Judge(value, constraint.Relation, limit, tolerance));
+        var subtracted = constraint.Right.IsConstant ? null : constraint.Right;
+        var value = pricing.Estimate(constraint.Left, subtracted, HasSamplingError);
+        return new(constraint, value, Judge(value, constraint.Relation, limit, tolerance));
     }
 
     private ConstraintAppraisal OfEveryScenario(Constraint constraint, double limit)
     {
-        var outcomes = pricing.Scenarios.Of(pricing.Fold(constraint.Left) - pricing.Fold(constraint.Right));
-        double Excess(double v) => constraint.Relation switch { Relation.AtMost => v, Relation.AtLeast => -v, _ => Math.Abs(v) };
-        var worst = new Estimate(limit + outcomes.Values.MaxBy(Excess));
-        return new(constraint.Origin.Text, worst, limit, Judge(worst, constraint.Relation, limit, tolerance))
+        double Excess(double residual) => constraint.Relation switch
         {
-            FailureProbability = Reliability.Probability(outcomes, v => Excess(v) > tolerance, HasSamplingError),
+            Relation.AtMost => residual,
+            Relation.AtLeast => -residual,
+            _ => Math.Abs(residual),
+        };
+        var residuals = pricing.Scenarios.Of(pricing.Fold(constraint.Left) - pricing.Fold(constraint.Right));
+        var worst = new Estimate(limit + residuals.Values.MaxBy(Excess));
+        var broken = Reliability.Probability(residuals, residual => Excess(residual) > tolerance, HasSamplingError);
+        return new(constraint, worst, Judge(worst, constraint.Relation, limit, tolerance))
+        {
+            FailureProbability = new(broken),
         };
     }
 
     private ConstraintAppraisal OfReliability(Constraint constraint)
     {
-        var (reliability, target) = (new Reliability(constraint, pricing, HasSamplingError), constraint.Right.Value);
-
-        // Where nothing fails, the buffered probability has no interval. It is at least the ordinary one, which does have one.
-        var standing = reliability.Buffered.Lower is not null ? Judge(reliability.Buffered, Relation.AtMost, target, 0)
-            : reliability.Excess > tolerance ? Standing.Missed
-            : reliability.Ordinary.Upper > target ? Standing.Unclear
-            : Standing.Met;
-        return new(constraint.Origin.Text, reliability.Buffered, target, standing)
+        var reliability = new Reliability(constraint, pricing, HasSamplingError);
+        return new(constraint, reliability.Buffered, Judge(reliability, target: constraint.Right.Value))
         {
-            FailureProbability = reliability.Ordinary,
+            FailureProbability = new(reliability.Ordinary),
             CutSets = reliability.CutSets(),
         };
     }
 
-    private static Standing Judge(Estimate value, Relation relation, double limit, double slack)
+    private Standing Judge(Reliability reliability, double target)
     {
-        var (lower, upper) = ((value.Lower ?? value.Value) - limit, (value.Upper ?? value.Value) - limit);
-        var (mayExceed, mayFallShort) = (relation == Relation.AtLeast, relation == Relation.AtMost);
-        return (!mayExceed && lower > slack) || (!mayFallShort && upper < -slack) ? Standing.Missed
-            : (!mayExceed && upper > slack) || (!mayFallShort && lower < -slack) ? Standing.Unclear
-            : Standing.Met;
+        if (reliability.Buffered.Lower is not null)
+            return Judge(reliability.Buffered, Relation.AtMost, target, slack: 0);
+        if (reliability.Excess > tolerance)
+            return Standing.Missed;
+
+        // Where nothing fails, the buffered probability has no interval. It is at least the ordinary one, which has.
+        return reliability.Ordinary.Upper > target ? Standing.Unclear : Standing.Met;
     }
 }

@@ -7,24 +7,26 @@ namespace CompositeOpt.Studies.Assessment;
 /// <summary>Draws new scenarios from a model's distributions, independent of its own and of each other.</summary>
 internal static class FreshSample
 {
+    /// <summary>A uniform draw has 53 random bits, and this factor makes them a whole number.</summary>
+    private const long SeedRange = 1L << 53;
+
     public static bool CanBeDrawn(Model model) => model.Scenarios is SampledScenarios or ProductScenarios;
 
-    /// <summary>
-    /// The model on new scenarios, whose seed follows from the model's seed, the purpose and the number of the sample.
-    /// </summary>
+    /// <summary>The sample that validation and evaluation share, so that the two give the same figures.</summary>
+    public static Model ForValidation(Model model, long count) => Of(model, count, "validation");
+
+    /// <summary>The model on new scenarios, whose seed follows from its own, the purpose and the number.</summary>
     public static Model Of(Model model, long count, string purpose, int number = 0)
     {
-        long Seed(ulong own) => (long)(new RandomStream(own, purpose)[number] * (1L << 53));
-        return model with
+        long Seed(ulong own) => (long)(new RandomStream(own, purpose)[number] * SeedRange);
+        ScenarioSource fresh = model.Scenarios switch
         {
-            Scenarios = model.Scenarios switch
-            {
-                SampledScenarios sample =>
-                    new SampledScenarios(count, (ulong)Seed(sample.Seed), sample.Inputs, sample.Correlation),
-                ProductScenarios product =>
-                    new ProductScenarios([.. product.Columns], [.. product.Factors], count, Seed((ulong)product.Seed)),
-                _ => throw new InvalidOperationException("These scenarios have no distributions to draw from."),
-            },
+            SampledScenarios sample =>
+                new SampledScenarios(count, (ulong)Seed(sample.Seed), sample.Inputs, sample.Correlation),
+            ProductScenarios product =>
+                new ProductScenarios([.. product.Columns], [.. product.Factors], count, Seed((ulong)product.Seed)),
+            _ => throw new InvalidOperationException("These scenarios have no distributions to draw from."),
         };
+        return model with { Scenarios = fresh };
     }
 }

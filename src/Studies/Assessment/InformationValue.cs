@@ -8,18 +8,15 @@ using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Studies.Assessment;
 
-/// <summary>The objective of another way to decide, and by how much it differs from the optimum.</summary>
-/// <param name="Objective">That objective; NaN if it has no finite value.</param>
-/// <param name="Difference">How much worse the poorer of the two is.</param>
-/// <param name="Note">Why there is no finite value.</param>
-internal sealed record Comparison(double Objective, double Difference, string? Note = null);
-
 /// <summary>What it is worth to plan for uncertainty, and what it would be worth to be rid of it.</summary>
 internal static class InformationValue
 {
-    /// <summary>Each scenario is a solve of its own.</summary>
+    /// <summary>Each scenario is a solve of its own, and this many take minutes.</summary>
     public const int MostForeseen = 20_000;
 
+    /// <summary>Refuses a model for which the value has no meaning, or would take too long.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="foresight">Whether it is that of perfect information, and not of the stochastic solution.</param>
     public static void Require(Model model, bool foresight)
     {
         var subject = foresight ? "perfect information" : "the stochastic solution";
@@ -31,13 +28,15 @@ internal static class InformationValue
     public static async Task<Comparison> OfStochasticSolutionAsync(
         Model model, double optimum, SolveModel solve, ParallelOptions parallel)
     {
-        var (data, graph) = (new ScenarioValues(model, _ => null, [], parallel), new Graph());
+        var data = new ScenarioValues(model, _ => null, [], parallel);
+        var graph = new Graph();
         double[] means = [.. model.Scenarios!.Columns.Select((_, j) => data.Of(graph.Column(j)).Mean(v => v))];
-        var plan = Solved(await solve(WithOneScenario(model, means)), "the problem with mean data");
+        var plan = await solve(WithOneScenario(model, means)).ConfigureAwait(false);
+        RequireSolved(plan, "the problem with mean data");
         try
         {
-            var objective = StageFunction.PricingOf(model, Decisions.PointOf(plan), parallel)
-                .Estimate(model.Objective, null, withInterval: false).Value;
+            var pricing = StageFunction.PricingOf(model, Decisions.PointOf(plan), parallel);
+            var objective = pricing.Estimate(model.Objective, null, withInterval: false).Value;
             return new(objective, Sense(model) * (objective - optimum));
         }
         catch (UnpricedException failure)
@@ -54,13 +53,16 @@ internal static class InformationValue
         var terms = new double[source.Count];
         await Parallel.ForAsync(0, terms.Length, parallel, async (scenario, _) =>
         {
+            // The last entry is an equal probability, unless the scenario writes its own over it.
             var row = new double[source.Columns.Count + 1];
             row[^1] = 1.0 / terms.Length;
             source.Fill(new(scenario, 1), row, 1);
-            terms[scenario] =
-                row[^1] * Solved(await solve(WithOneScenario(model, row[..^1])), $"{source.Describe(scenario)} alone").Objective;
-        });
-        return new(terms.Sum(), Sense(model) * (optimum - terms.Sum()));
+            var alone = await solve(WithOneScenario(model, row[..^1])).ConfigureAwait(false);
+            RequireSolved(alone, $"{source.Describe(scenario)} alone");
+            terms[scenario] = row[^1] * alone.Objective;
+        }).ConfigureAwait(false);
+        var expectation = terms.Sum();
+        return new(expectation, Sense(model) * (optimum - expectation));
     }
 
     private static string? Objection(Model model, bool foresight)
@@ -71,7 +73,7 @@ internal static class InformationValue
             return $"the first-stage constraint '{uncertain.Origin.Text}' depends on the scenarios";
         if (Pricing.MeasuresIn(model.Objective).Exists(node => node.Operation == Operations.Total))
             return "its objective has a total";
-        if (foresight && !IsExpectation(model.Objective))
+        if (foresight && !Graph.Reachable([model.Objective]).TrueForAll(IsLinearInMeans))
             return "its objective is not a plain expectation";
 
         // In a model of one scenario, mean(demand) would be that scenario's demand, which makes it another problem.
@@ -82,25 +84,31 @@ internal static class InformationValue
     }
 
     private static bool HoldsMeasure(SecondStage stage) =>
-        Model.Roots(stage.Objective, stage.Constraints).Any(root => root.DependsOn(Dependence.Runtime));
+        Model.Roots(stage.Objective, stage.Constraints).Any(HoldsMeasure);
+
+    private static bool HoldsMeasure(Node node) => node.DependsOn(Dependence.Runtime);
+
+    /// <summary>Whether a node has no measure below it, is a mean of what has none, or is linear in such.</summary>
+    private static bool IsLinearInMeans(Node node)
+    {
+        var operation = node.Operation;
+        return !HoldsMeasure(node) || operation == Operations.Sum || operation == Operations.Subtract
+            || (operation == Operations.Mean && !HoldsMeasure(node[0]))
+            || (operation == Operations.Multiply && !Array.TrueForAll(node.Arguments, HoldsMeasure))
+            || (operation == Operations.Divide && !HoldsMeasure(node[1]));
+    }
 
     private static int Sense(Model model) => model.Maximize ? -1 : 1;
 
-    private static SolveResult Solved(SolveResult result, string problem) =>
-        result.Status is SolveStatus.Optimal or SolveStatus.Stationary
-            ? result
-            : throw new UnpricedException($"{problem} was not solved: {result.Message.TrimEnd('.')}");
-
-    private static Model WithOneScenario(Model model, double[] row) => model with
+    private static void RequireSolved(SolveResult result, string problem)
     {
-        Scenarios = new TableScenarios(model.Scenarios!.Columns, Array.ConvertAll(row, value => new[] { value }), 1),
-    };
+        if (!result.Status.IsSolved())
+            throw new UnpricedException($"{problem} was not solved: {result.Message.TrimEnd('.')}");
+    }
 
-    // Whatever has a measure below it must be a mean of measure-free values, or linear in such means.
-    private static bool IsExpectation(Node objective) => Graph.Reachable([objective]).TrueForAll(node =>
-        !node.DependsOn(Dependence.Runtime) || node.Operation == Operations.Sum || node.Operation == Operations.Subtract
-        || (node.Operation == Operations.Mean && !node[0].DependsOn(Dependence.Runtime))
-        || (node.Operation == Operations.Multiply
-            && Array.Exists(node.Arguments, factor => !factor.DependsOn(Dependence.Runtime)))
-        || (node.Operation == Operations.Divide && !node[1].DependsOn(Dependence.Runtime)));
+    private static Model WithOneScenario(Model model, double[] row)
+    {
+        var columns = Array.ConvertAll(row, value => new[] { value });
+        return model with { Scenarios = new TableScenarios(model.Scenarios!.Columns, columns, 1) };
+    }
 }

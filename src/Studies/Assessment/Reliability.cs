@@ -5,29 +5,33 @@ using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Studies.Assessment;
 
-/// <summary>The failure probabilities of a <c>bpf</c> constraint at a decision, and the failure modes behind them.</summary>
+/// <summary>The failure probabilities of a <c>bpf</c> constraint at a decision, and the modes behind them.</summary>
 internal sealed class Reliability
 {
+    /// <summary>A probability this near 1 is a certain event whose weights were summed with rounding.</summary>
+    private const double Rounding = 1e-12;
+
     private readonly Constraint constraint;
     private readonly Pricing pricing;
 
     public Reliability(Constraint constraint, Pricing pricing, bool withIntervals)
     {
-        (this.constraint, this.pricing) = (constraint, pricing);
+        this.constraint = constraint;
+        this.pricing = pricing;
         Outcomes = pricing.Scenarios.Of(pricing.Fold(constraint.Left));
         var target = constraint.Right.Value;
 
         // The outcomes are in memory, so each task is complete.
         var buffered = FailureProbabilities.OfAsync(Outcomes, target).GetAwaiter().GetResult().Buffered;
         double EdgeOf(double tail) => Quantile.FindAsync(Outcomes, tail).GetAwaiter().GetResult().Value;
-        var edge = TailEdge = EdgeOf(buffered > 0 ? buffered : target);
+        TailEdge = EdgeOf(buffered > 0 ? buffered : target);
         var edgeOfTarget = EdgeOf(target);
         Excess = edgeOfTarget + (Outcomes.Mean(v => Math.Max(v - edgeOfTarget, 0)) / target);
         Ordinary = Probability(Outcomes, v => v > 0, withIntervals);
 
         // The buffered probability is the least mean of (1 − v/θ)⁺ over θ < 0, and the least is at the tail's edge.
-        Buffered = withIntervals && buffered is > 0 and < 1 && edge < 0
-            ? Estimate.OfRareEvent(buffered, Outcomes.StandardError(v => Math.Max(1 - (v / edge), 0)))
+        Buffered = withIntervals && buffered is > 0 and < 1 && TailEdge < 0
+            ? Estimate.OfRareEvent(buffered, Outcomes.StandardError(v => Math.Max(1 - (v / TailEdge), 0)))
             : new(buffered);
     }
 
@@ -44,20 +48,21 @@ internal sealed class Reliability
     /// <summary>The superquantile at the target, which the constraint wants at most 0.</summary>
     public double Excess { get; }
 
-    /// <summary>
-    /// The probability of an event. Under unequal weights, the count for its interval is the one that gives its variance.
-    /// </summary>
+    /// <summary>The probability of an event.</summary>
     public static Estimate Probability(HeldOutcomes outcomes, Func<double, bool> happens, bool withInterval)
     {
         double Indicator(double v) => happens(v) ? 1 : 0;
         var p = Math.Min(outcomes.Mean(Indicator), 1);
         if (!withInterval)
             return new(p);
-        var hasVariance = p is > 0 and < 1 - 1e-12;
-        var count = hasVariance ? p * (1 - p) / Math.Pow(outcomes.StandardError(Indicator), 2) : outcomes.EffectiveCount;
-        return Estimate.OfProportion(p, count);
+        if (p is not (> 0 and < 1 - Rounding))
+            return Estimate.OfProportion(p, outcomes.EffectiveCount);
+
+        // Under unequal weights, the count for the interval is that of equal draws with the same variance.
+        return Estimate.OfProportion(p, p * (1 - p) / Math.Pow(outcomes.StandardError(Indicator), 2));
     }
 
+    /// <summary>The arguments of the limit state's maximum that lead in the tail, the largest share first.</summary>
     public List<CutSetShare> CutSets()
     {
         var system = constraint.Left;
@@ -66,10 +71,15 @@ internal sealed class Reliability
         int[] tail = [.. Enumerable.Range(0, Outcomes.Values.Length).Where(i => Outcomes.Values[i] >= TailEdge)];
         var leaders = pricing.Scenarios.Largest(Array.ConvertAll(system.Arguments, mode => pricing.Fold(mode)), tail);
         var total = tail.Sum(Outcomes.Probability);
-        string Name(int mode) =>
-            constraint.CutSets.ElementAtOrDefault(mode) ?? system.Graph.OriginOf(system[mode])?.Text ?? $"mode {mode + 1}";
-        return [.. tail.Zip(leaders).GroupBy(pair => pair.Second, pair => Outcomes.Probability(pair.First))
-            .OrderBy(mode => mode.Key).Select(mode => new CutSetShare(Name(mode.Key), mode.Sum() / total))
-            .OrderByDescending(mode => mode.Share)];
+        var byMode = tail.Zip(leaders).GroupBy(pair => pair.Second, pair => Outcomes.Probability(pair.First));
+        var shares = byMode.OrderBy(mode => mode.Key)
+            .Select(mode => new CutSetShare(NameOf(mode.Key), mode.Sum() / total));
+        return [.. shares.OrderByDescending(mode => mode.Share)];
+    }
+
+    private string NameOf(int mode)
+    {
+        var written = constraint.Left.Graph.OriginOf(constraint.Left[mode])?.Text;
+        return constraint.CutSets.ElementAtOrDefault(mode) ?? written ?? $"mode {mode + 1}";
     }
 }

@@ -9,11 +9,13 @@ namespace CompositeOpt.Studies.Assessment;
 /// <summary>Finds the tails of a model that rest on too few scenarios.</summary>
 internal static class ThinTails
 {
-    // With 100 scenarios in its tail, a buffered probability has a standard error of about 14%.
+    /// <summary>With 100 scenarios in its tail, a buffered probability has a standard error of about 14%.</summary>
     private const int Enough = 100;
+
+    /// <summary>All have the same remedy, so a few make the point.</summary>
     private const int MostWarnings = 3;
 
-    // 1 − 0.9 is a little under 0.1, and 1,000 scenarios should still be enough for it.
+    /// <summary>1 − 0.9 is a little under 0.1, and 1,000 scenarios should still be enough for it.</summary>
     private const double Rounding = 1e-6;
 
     /// <param name="model">The model.</param>
@@ -23,16 +25,30 @@ internal static class ThinTails
         // Weights may put many scenarios into a tail on purpose.
         if (model.Scenarios is not { HasProbabilities: false, Count: var count })
             return [];
-        var measures = Pricing.MeasuresIn([.. Model.Roots(model.Objective, model.Constraints)]);
-        var ofLimitStates = model.Constraints.Where(constraint => constraint.Relation == Relation.BufferedProbabilityAtMost)
-            .Select(constraint => (constraint.Origin.Text, Tail: constraint.Right.Value));
-        var ofSuperquantiles = measures.Where(node => node.Operation == Operations.Cvar)
-            .Select(node => (Text: node.Graph.OriginOf(node)?.Text ?? "cvar", Tail: 1 - node[1].Value));
-        return ofLimitStates.Concat(ofSuperquantiles).Where(found => found.Tail * count < Enough - Rounding)
-            .Distinct().Take(MostWarnings).Select(found => Warning(found.Text, found.Tail));
+        var thin = Tails(model).Where(tail => tail.Probability * count < Enough - Rounding);
+        return thin.Distinct().Take(MostWarnings).Select(tail => Warning(tail.Text, tail.Probability));
 
-        string Warning(string text, double tail) =>
-            Invariant($"In {occasion}, the tail of {Spelling.Quote(text)} held only {tail * count:0.##} scenarios, ")
-            + Invariant($"too few to rely on. {Math.Ceiling((Enough / tail) - Rounding):0} scenarios would put {Enough} there.");
+        string Warning(string text, double probability)
+        {
+            var held = Invariant($"the tail of {Spelling.Quote(text)} held only {probability * count:0.##} scenarios");
+            var needed = Math.Ceiling((Enough / probability) - Rounding);
+            var remedy = Invariant($"{needed:0} scenarios would put {Enough} there");
+            return $"In {occasion}, {held}, too few to rely on. {remedy}.";
+        }
+    }
+
+    private static IEnumerable<(string Text, double Probability)> Tails(Model model)
+    {
+        foreach (var constraint in model.Constraints)
+        {
+            if (constraint.Relation == Relation.BufferedProbabilityAtMost)
+                yield return (constraint.Origin.Text, constraint.Right.Value);
+        }
+
+        foreach (var measure in Pricing.MeasuresIn([.. Model.Roots(model.Objective, model.Constraints)]))
+        {
+            if (measure.Operation == Operations.Cvar)
+                yield return (measure.Graph.OriginOf(measure)?.Text ?? "cvar", 1 - measure[1].Value);
+        }
     }
 }

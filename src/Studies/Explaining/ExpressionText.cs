@@ -14,12 +14,18 @@ namespace CompositeOpt.Studies.Explaining;
 /// <param name="nameOf">Gives a name to write in place of a node, if it has one.</param>
 internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
 {
-    private const int Longest = 160, MostArguments = 6, Deepest = 40;
+    /// <summary>The characters of a formula that are shown, which is about two lines of a terminal.</summary>
+    private const int Longest = 160;
 
-    private readonly string[] variables =
-        [.. model.Variables.SelectMany(variable =>
-            Enumerable.Range(0, variable.Size).Select(i => Decisions.EntryName(variable, i)))];
+    /// <summary>Further terms or arguments are only counted, so that one long sum does not take the line.</summary>
+    private const int MostArguments = 6;
 
+    /// <summary>Deeper nesting is elided, which bounds the recursion where it has not yet written anything.</summary>
+    private const int Deepest = 40;
+
+    private readonly string[] variables = [.. model.Variables.SelectMany(EntryNames)];
+
+    /// <summary>How tightly an expression holds together, from the loosest.</summary>
     private enum Binding
     {
         Sum,
@@ -34,6 +40,9 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
         Write(text, node, Binding.Sum, 0);
         return text.Length > Longest ? $"{text.ToString(0, Longest)} ..." : text.ToString();
     }
+
+    private static IEnumerable<string> EntryNames(Variable variable) =>
+        Enumerable.Range(0, variable.Size).Select(i => Decisions.EntryName(variable, i));
 
     private static bool IsNegated(Node node) => node.Operation == Operations.Multiply && node[0].Is(-1);
 
@@ -69,32 +78,46 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
 
     private void WriteOperation(StringBuilder text, Node node, int depth)
     {
-        var (operation, own) = (node.Operation, BindingOf(node));
+        var operation = node.Operation;
+        var own = BindingOf(node);
         if (IsNegated(node))
         {
-            Write(text.Append('-'), node[1], Binding.Product, depth);
+            text.Append('-');
+            Write(text, node[1], Binding.Product, depth);
         }
         else if (operation == Operations.Square || operation == Operations.Cube)
         {
             Write(text, node[0], Binding.Atom, depth);
             text.Append(operation == Operations.Square ? "^2" : "^3");
         }
-        else if (own == Binding.Atom || operation == Operations.Sum)
+        else if (operation == Operations.Sum)
         {
-            var separator = own == Binding.Atom ? ", " : " + ";
-            text.Append(own == Binding.Atom ? $"{operation.Name}(" : "");
-            for (var i = 0; i < Math.Min(node.Arguments.Length, MostArguments); i++)
-                Write(text.Append(i > 0 ? separator : ""), node[i], Binding.Sum, depth);
-            if (node.Arguments.Length > MostArguments)
-                text.Append(CultureInfo.InvariantCulture, $"{separator}{node.Arguments.Length - MostArguments} more");
-            text.Append(own == Binding.Atom ? ")" : "");
+            WriteArguments(text, node, " + ", depth);
+        }
+        else if (own == Binding.Atom)
+        {
+            text.Append(operation.Name).Append('(');
+            WriteArguments(text, node, ", ", depth);
+            text.Append(')');
         }
         else
         {
             Write(text, node[0], own == Binding.Power ? Binding.Atom : own, depth);
-            Write(text.Append(own == Binding.Sum ? " - " : operation.Name), node[1],
-                operation == Operations.Multiply ? own : own + 1, depth);
+            text.Append(own == Binding.Sum ? " - " : operation.Name);
+            Write(text, node[1], operation == Operations.Multiply ? own : own + 1, depth);
         }
+    }
+
+    private void WriteArguments(StringBuilder text, Node node, string separator, int depth)
+    {
+        for (var i = 0; i < Math.Min(node.Arguments.Length, MostArguments); i++)
+        {
+            text.Append(i > 0 ? separator : "");
+            Write(text, node[i], Binding.Sum, depth);
+        }
+
+        if (node.Arguments.Length > MostArguments)
+            text.Append(CultureInfo.InvariantCulture, $"{separator}{node.Arguments.Length - MostArguments} more");
     }
 
     private string? LeafName(Node node) =>

@@ -1,8 +1,8 @@
 namespace CompositeOpt.Studies.Extensive;
 
 /// <summary>
-/// A constant plus multiples of a program's columns and of its <see cref="ProgramBuilder.Epigraph"/>s, of which number k
-/// stands as the negative column ~k. A column may be listed twice.
+/// A constant plus multiples of a program's columns and of its <see cref="LinearProgramBuilder.Epigraph"/>s, of which
+/// number k stands as the negative column ~k. A column may be listed twice.
 /// </summary>
 internal sealed record Affine(double Constant, (int Column, double Factor)[] Terms)
 {
@@ -10,8 +10,12 @@ internal sealed record Affine(double Constant, (int Column, double Factor)[] Ter
 
     public static implicit operator Affine(double constant) => new(constant, []);
 
-    public static Affine operator *(double factor, Affine a) =>
-        factor == 0 ? 0 : new Affine(factor * a.Constant, Array.ConvertAll(a.Terms, term => (term.Column, factor * term.Factor)));
+    public static Affine operator *(double factor, Affine a)
+    {
+        if (factor == 0)
+            return 0;
+        return new(factor * a.Constant, Array.ConvertAll(a.Terms, term => (term.Column, factor * term.Factor)));
+    }
 
     public static Affine operator +(Affine a, Affine b) => new(a.Constant + b.Constant, [.. a.Terms, .. b.Terms]);
 
@@ -23,9 +27,11 @@ internal sealed record Affine(double Constant, (int Column, double Factor)[] Ter
         new(parts.Sum(part => part.Constant), [.. parts.SelectMany(part => part.Terms)]);
 
     /// <summary>The same function, with each column once.</summary>
-    public Affine Collected() => Terms.Length < 2 ? this : this with
+    public Affine Collected()
     {
-        Terms = [.. Terms.AggregateBy(term => term.Column, 0.0, (sum, term) => sum + term.Factor).Where(t => t.Value != 0)
-            .Select(t => (t.Key, t.Value))],
-    };
+        if (Terms.Length < 2)
+            return this;
+        var sums = Terms.AggregateBy(term => term.Column, 0.0, (sum, term) => sum + term.Factor);
+        return this with { Terms = [.. sums.Where(sum => sum.Value != 0).Select(sum => (sum.Key, sum.Value))] };
+    }
 }

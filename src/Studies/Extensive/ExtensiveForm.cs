@@ -1,21 +1,22 @@
 using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Modeling.Text;
 using CompositeOpt.Numerics.Linear;
+using static CompositeOpt.Studies.Extensive.LinearProgramBuilder;
 
 namespace CompositeOpt.Studies.Extensive;
 
 /// <summary>
-/// One linear program that equals a convex, piecewise-linear model: the first stage, a copy of each second stage for each
-/// scenario, and the epigraphs of measures and maxima. The first-stage variables are its first columns. What belongs to scenario
-/// 7 ends in @7.
+/// One linear program that equals a convex, piecewise-linear model: the first stage, a copy of each second stage for
+/// each scenario, and the epigraphs of measures and maxima. The first-stage variables are its first columns. What
+/// belongs to scenario 7 ends in @7.
 /// </summary>
 internal sealed class ExtensiveForm
 {
-    private readonly ProgramBuilder program = new();
-    private readonly Dictionary<Node, Affine> sure = [];
+    private readonly LinearProgramBuilder program = new();
+    private readonly Dictionary<Node, Affine> common = [];
     private readonly Dictionary<(int Stage, int Scenario), Affine> recourse = [];
     private readonly (StageForm Form, string[] Names, List<Node> Varying)[] stages;
     private readonly Affine[] variables;
@@ -24,13 +25,19 @@ internal sealed class ExtensiveForm
 
     private ExtensiveForm(Model model)
     {
-        var (lower, upper) = (model.Variables.SelectMany(v => v.Lower), model.Variables.SelectMany(v => v.Upper));
-        variables =
-            [.. StageForm.NamesOf(model.Variables).Zip(lower, upper).Select(v => program.Column(v.First, v.Second, v.Third))];
+        var lower = model.Variables.SelectMany(variable => variable.Lower);
+        var upper = model.Variables.SelectMany(variable => variable.Upper);
+        var entries = StageForm.NamesOf(model.Variables).Zip(lower, upper);
+        variables = [.. entries.Select(entry => program.Column(entry.First, entry.Second, entry.Third))];
 
-        var (scenarios, width) = (model.Scenarios?.Count ?? 0, model.Scenarios?.Columns.Count ?? 0);
-        if (scenarios > ProgramBuilder.MostEntries / (width + 1))
-            throw new InputException($"{scenarios} scenarios are too many for an extensive form; take fewer with --samples");
+        var scenarios = model.Scenarios?.Count ?? 0;
+        var width = model.Scenarios?.Columns.Count ?? 0;
+        if (scenarios > MostEntries / (width + 1))
+        {
+            const string Advice = "take fewer with --samples";
+            throw new InputException($"{scenarios} scenarios are too many for an extensive form; {Advice}");
+        }
+
         count = (int)scenarios;
 
         // The last column holds equal probabilities, unless the scenarios write their own over them.
@@ -47,12 +54,9 @@ internal sealed class ExtensiveForm
         foreach (var (i, constraint) in model.Constraints.Index())
             form.Add(constraint, RowName(constraint.Origin, $"c{i + 1}"));
         var origin = model.Objective.Graph.OriginOf(model.Objective) ?? new Origin("the objective", null);
-        form.Settle([model.Objective], origin);
-        return form.program.Finish(form.sure[model.Objective], model.Maximize, origin);
+        form.TranslateCommon([model.Objective], origin);
+        return form.program.Finish(form.common[model.Objective], model.Maximize, origin);
     }
-
-    public static InputException Refusal(string cause, Origin origin) =>
-        new($"the extensive form is a linear program, and {Spelling.Quote(origin.Text)} {cause}", origin.Location);
 
     // A row of an SMPS file keeps its name, and one that is a formula gets a number.
     private static string RowName(Origin origin, string numbered) =>
@@ -64,78 +68,87 @@ internal sealed class ExtensiveForm
             throw Refusal("is not linear in its own variables", form.Stage.Origin);
         if (form.HasDecisionInCoefficients)
             throw Refusal("multiplies its own variables by those of the first stage", form.Stage.Origin);
-        return (form, [.. form.VariableNames],
-            Settle([form.Offset, .. form.Costs, .. form.Matrix, .. form.RightSides], form.Stage.Origin));
+        Node[] coefficients = [form.Offset, .. form.Costs, .. form.Matrix, .. form.RightSides];
+        return (form, [.. form.VariableNames], TranslateCommon(coefficients, form.Stage.Origin));
     }
 
     private void Add(Constraint constraint, string name)
     {
-        var (left, right, origin) = (constraint.Left, constraint.Right, constraint.Origin);
-        var varying = Settle([left, right], origin);
-        if (constraint.Relation == Relation.BufferedProbabilityAtMost)
+        var (left, relation, right, origin) = constraint;
+        var varying = TranslateCommon([left, right], origin);
+        if (relation == Relation.BufferedProbabilityAtMost)
         {
             var measures = new PolyhedralMeasures(program, probabilities, origin);
-            program.Row(name, measures.Superquantile(Outcomes(left, origin), 1 - right.Value), Relation.AtMost, origin);
+            var superquantile = measures.Superquantile(Outcomes(left, origin), 1 - right.Value);
+            program.Row(name, superquantile, Relation.AtMost, origin);
             return;
         }
 
         for (var s = 0; s < (varying.Count == 0 ? 1 : count); s++)
         {
             var valueOf = InScenario(varying, s, origin);
-            program.Row(
-                varying.Count == 0 ? name : $"{name}@{s + 1}", valueOf(left) - valueOf(right), constraint.Relation, origin);
+            var rowName = varying.Count == 0 ? name : $"{name}@{s + 1}";
+            program.Row(rowName, valueOf(left) - valueOf(right), relation, origin);
         }
     }
 
-    /// <summary>Translates whatever the roots need that is the same in every scenario, and returns the rest in order.</summary>
-    private List<Node> Settle(Node[] roots, Origin origin)
+    /// <summary>Translates what the roots need that all scenarios share, and returns the rest in order.</summary>
+    private List<Node> TranslateCommon(Node[] roots, Origin origin)
     {
-        foreach (var node in Graph.Reachable(roots, sure.ContainsKey)
-            .Where(node => !Sheet.Varies(node) && !sure.ContainsKey(node)))
+        foreach (var node in Graph.Reachable(roots, common.ContainsKey))
         {
+            if (Sheet.Varies(node) || common.ContainsKey(node))
+                continue;
             var place = node.Graph.OriginOf(node) ?? origin;
-            sure[node] = node.Operation is Modeling.Expressions.Measures.Measure
+            common[node] = node.Operation is Measure
                 ? new PolyhedralMeasures(program, probabilities, place).Of(node, argument => Outcomes(argument, place))
-                : Translate(node, Array.ConvertAll(node.Arguments, argument => sure[argument]), 0, place);
+                : Translate(node, Array.ConvertAll(node.Arguments, argument => common[argument]), 0, place);
         }
 
-        return Graph.Reachable(roots, sure.ContainsKey).FindAll(Sheet.Varies);
+        return Graph.Reachable(roots, common.ContainsKey).FindAll(Sheet.Varies);
     }
 
     private Affine[] Outcomes(Node node, Origin origin)
     {
-        var varying = Graph.Reachable([node], sure.ContainsKey).FindAll(Sheet.Varies);
+        var varying = Graph.Reachable([node], common.ContainsKey).FindAll(Sheet.Varies);
         return [.. Enumerable.Range(0, count).Select(s => InScenario(varying, s, origin)(node))];
     }
 
     private Func<Node, Affine> InScenario(List<Node> varying, int scenario, Origin origin)
     {
         var values = new Dictionary<Node, Affine>();
-        Affine ValueOf(Node node) => Sheet.Varies(node) ? values[node] : sure[node];
+        Affine ValueOf(Node node) => Sheet.Varies(node) ? values[node] : common[node];
         foreach (var node in varying)
-            values[node] = Translate(
-                node, Array.ConvertAll(node.Arguments, ValueOf), scenario, node.Graph.OriginOf(node) ?? origin);
+        {
+            var place = node.Graph.OriginOf(node) ?? origin;
+            values[node] = Translate(node, Array.ConvertAll(node.Arguments, ValueOf), scenario, place);
+        }
+
         return ValueOf;
     }
 
-    private Affine Translate(Node node, Affine[] arguments, int scenario, Origin origin) => (node.Operation, arguments) switch
+    private Affine Translate(Node node, Affine[] arguments, int scenario, Origin origin)
     {
-        _ when node.IsConstant => node.Value,
-        var (leaf, _) when leaf == Leaf.Variable => variables[node.Index],
-        var (leaf, _) when leaf == Leaf.Column => data[(node.Index * count) + scenario],
-        var (leaf, _) when leaf == Leaf.Recourse => Recourse(node.Index, scenario),
-        (Function function, _) when Array.TrueForAll(arguments, a => a.IsConstant) =>
-            function.Evaluate(Array.ConvertAll(arguments, a => a.Constant)),
-        ({ Name: "sum" }, _) => Affine.Sum(arguments).Collected(),
-        ({ Name: "-" }, [var a, var b]) => (a - b).Collected(),
-        ({ Name: "*" }, [{ IsConstant: true } a, var b]) => a.Constant * b,
-        ({ Name: "*" }, [var a, { IsConstant: true } b]) => b.Constant * a,
-        ({ Name: "/" }, [var a, { IsConstant: true } b]) => 1 / b.Constant * a,
-        ({ Name: "max" }, _) => PolyhedralMeasures.Largest(program, arguments, "max", origin),
-        ({ Name: "min" }, _) => -1 * PolyhedralMeasures.Largest(program, Array.ConvertAll(arguments, a => -1 * a), "min", origin),
-        ({ Name: "abs" }, [var a]) => PolyhedralMeasures.Largest(program, [a, -1 * a], "abs", origin),
-        _ => throw Refusal("is not piecewise linear", origin),
-    };
+        Affine Largest(Affine[] pieces) => PolyhedralMeasures.Largest(program, pieces, node.Operation.Name, origin);
+        return (node.Operation, arguments) switch
+        {
+            _ when node.IsConstant => node.Value,
+            var (leaf, _) when leaf == Leaf.Variable => variables[node.Index],
+            var (leaf, _) when leaf == Leaf.Column => data[(node.Index * count) + scenario],
+            var (leaf, _) when leaf == Leaf.Recourse => Recourse(node.Index, scenario),
+            (Function function, _) when Array.TrueForAll(arguments, a => a.IsConstant) =>
+                function.Evaluate(Array.ConvertAll(arguments, a => a.Constant)),
+            ({ Name: "sum" }, _) => Affine.Sum(arguments).Collected(),
+            ({ Name: "-" }, [var a, var b]) => (a - b).Collected(),
+            ({ Name: "*" }, [{ IsConstant: true } a, var b]) => a.Constant * b,
+            ({ Name: "*" }, [var a, { IsConstant: true } b]) => b.Constant * a,
+            ({ Name: "/" }, [var a, { IsConstant: true } b]) => 1 / b.Constant * a,
+            ({ Name: "max" }, _) => Largest(arguments),
+            ({ Name: "min" }, _) => -1 * Largest(Array.ConvertAll(arguments, a => -1 * a)),
+            ({ Name: "abs" }, [var a]) => Largest([a, -1 * a]),
+            _ => throw Refusal("is not piecewise linear", origin),
+        };
+    }
 
     private Affine Recourse(int stage, int scenario)
     {
@@ -144,17 +157,20 @@ internal sealed class ExtensiveForm
 
         var (form, names, varying) = stages[stage];
         var valueOf = InScenario(varying, scenario, form.Stage.Origin);
-        var y = names.Select((name, j) => program.Column($"{name}@{scenario + 1}", form.Lower[j], form.Upper[j])).ToArray();
+        var suffix = $"@{scenario + 1}";
+        Affine[] y = [.. names.Select((name, j) => program.Column(name + suffix, form.Lower[j], form.Upper[j]))];
         var terms = form.Pattern.Entries()
             .Select((entry, k) => (entry.Row, Term: valueOf(form.Matrix[k]).Constant * y[entry.Column]))
             .ToLookup(pair => pair.Row, pair => pair.Term);
         foreach (var (i, row) in form.Rows.Index())
         {
-            var name = $"{RowName(row.Origin, $"{form.Stage.Name}.c{i + 1}")}@{scenario + 1}";
+            var name = RowName(row.Origin, $"{form.Stage.Name}.c{i + 1}") + suffix;
             program.Row(name, Affine.Sum([.. terms[i], -1 * valueOf(form.RightSides[i])]), row.Relation, row.Origin);
         }
 
-        var cost = Affine.Sum([valueOf(form.Offset), .. form.Costs.Select((node, j) => valueOf(node).Constant * y[j])]);
-        return recourse[(stage, scenario)] = program.Epigraph(cost, form.Stage.Origin);
+        var costs = form.Costs.Select((node, j) => valueOf(node).Constant * y[j]);
+        var value = program.Epigraph(Affine.Sum([valueOf(form.Offset), .. costs]), form.Stage.Origin);
+        recourse[(stage, scenario)] = value;
+        return value;
     }
 }

@@ -1,12 +1,13 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
+using static CompositeOpt.Studies.Extensive.LinearProgramBuilder;
 
 namespace CompositeOpt.Studies.Extensive;
 
 /// <summary>The measures that are linear programs, each as the dual of its largest expectation.</summary>
-internal sealed class PolyhedralMeasures(ProgramBuilder program, double[] probabilities, Origin origin)
+internal sealed class PolyhedralMeasures(LinearProgramBuilder program, double[] probabilities, Origin origin)
 {
-    public static Affine Largest(ProgramBuilder program, Affine[] pieces, string name, Origin origin)
+    public static Affine Largest(LinearProgramBuilder program, Affine[] pieces, string name, Origin origin)
     {
         var top = program.Column(name);
         foreach (var (k, piece) in pieces.Index())
@@ -18,6 +19,7 @@ internal sealed class PolyhedralMeasures(ProgramBuilder program, double[] probab
     public Affine Of(Node measure, Func<Node, Affine[]> outcomesOf)
     {
         var outcomes = outcomesOf(measure[0]);
+        Affine[][] Coordinates() => Array.ConvertAll(measure.Arguments[2..], node => outcomesOf(node));
         return measure.Operation.Name switch
         {
             "mean" => Mean(outcomes),
@@ -25,9 +27,8 @@ internal sealed class PolyhedralMeasures(ProgramBuilder program, double[] probab
             "worst" => Worst(outcomes),
             "cvar" => Superquantile(outcomes, measure[1].Value),
             "dro_tv" => TotalVariation(outcomes, measure[1].Value),
-            "dro_wasserstein" =>
-                Wasserstein(outcomes, measure[1].Value, Array.ConvertAll(measure.Arguments[2..], node => outcomesOf(node))),
-            _ => throw ExtensiveForm.Refusal($"uses {measure.Operation.Name}, which is not a polyhedral measure", origin),
+            "dro_wasserstein" => Wasserstein(outcomes, measure[1].Value, Coordinates()),
+            var name => throw Refusal($"uses {name}, which is not a polyhedral measure", origin),
         };
     }
 
@@ -47,17 +48,24 @@ internal sealed class PolyhedralMeasures(ProgramBuilder program, double[] probab
     private Affine Worst(Affine[] outcomes) => Largest(program, outcomes, "worst", origin);
 
     // The worst distribution moves the cheapest share r of the probability onto the dearest scenario.
-    private Affine TotalVariation(Affine[] outcomes, double radius) =>
-        radius >= 1 ? Worst(outcomes) : (radius * Worst(outcomes)) + ((1 - radius) * Superquantile(outcomes, radius));
+    private Affine TotalVariation(Affine[] outcomes, double radius)
+    {
+        var worst = Worst(outcomes);
+        return radius >= 1 ? worst : (radius * worst) + ((1 - radius) * Superquantile(outcomes, radius));
+    }
 
     // The least λ r + E[max over j of (e_j − λ distance to j)] for λ ≥ 0.
     private Affine Wasserstein(Affine[] outcomes, double radius, Affine[][] coordinates)
     {
         var price = program.Column("price", 0);
-        var capped = outcomes.Select((outcome, j) => Largest(program, [outcome], $"outcome@{j + 1}", origin)).ToArray();
+        Affine[] capped = [.. outcomes.Select((outcome, j) => Largest(program, [outcome], $"outcome@{j + 1}", origin))];
         double Distance(int i, int j) => Math.Sqrt(coordinates.Sum(c => Math.Pow(c[i].Constant - c[j].Constant, 2)));
-        Affine Reach(int i) =>
-            Largest(program, [.. capped.Select((outcome, j) => outcome - (Distance(i, j) * price))], $"reach@{i + 1}", origin);
+        Affine Reach(int i)
+        {
+            Affine[] moves = [.. capped.Select((outcome, j) => outcome - (Distance(i, j) * price))];
+            return Largest(program, moves, $"reach@{i + 1}", origin);
+        }
+
         return program.Epigraph((radius * price) + Mean([.. outcomes.Select((_, i) => Reach(i))]), origin);
     }
 }

@@ -104,7 +104,8 @@ public sealed class AssessingTests : IDisposable
         workspace.Write("t.csv", "d\n0.5\n1.25\n5.125\n");
         var plain = (await workspace.RunAsync(command)).Succeeded();
         var commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (commas.NumberFormat.NumberDecimalSeparator, commas.NumberFormat.NumberGroupSeparator) = (",", ".");
+        commas.NumberFormat.NumberDecimalSeparator = ",";
+        commas.NumberFormat.NumberGroupSeparator = ".";
         CultureInfo.CurrentCulture = commas;
         Assert.Equal(plain, await workspace.RunAsync(command));
     }

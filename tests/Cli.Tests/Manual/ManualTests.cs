@@ -1,4 +1,6 @@
+using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
+using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Jobs;
 
 namespace CompositeOpt.Cli.Tests.Manual;
@@ -9,7 +11,8 @@ public sealed partial class ManualTests : IDisposable
 
     public ManualTests()
     {
-        foreach (var file in Directory.GetFiles(Path.Combine(Workspace.Repository, "examples"), "*", SearchOption.AllDirectories))
+        var examples = Path.Combine(Workspace.Repository, "examples");
+        foreach (var file in Directory.GetFiles(examples, "*", SearchOption.AllDirectories))
         {
             var copy = workspace[Path.GetRelativePath(Workspace.Repository, file)];
             Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
@@ -32,7 +35,7 @@ public sealed partial class ManualTests : IDisposable
         var script = string.Concat(Page.Blocks(page, "sh")).Replace("\\\n", " ", StringComparison.Ordinal);
         foreach (Match command in Command().Matches(script))
         {
-            string[] words = [.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(command.Groups[1].Value)];
+            string[] words = [.. CommandLineParser.SplitCommandLine(command.Groups[1].Value)];
             var parsed = Program.Commands(new(TextWriter.Null, TextWriter.Null)).Parse(words);
             Usage.Check(parsed);
             var isJobCommand = parsed.CommandResult.Command is JobCommand or JobsCommand or SubmitCommand;

@@ -10,7 +10,9 @@ internal static partial class Page
     [
         .. Directory.GetFiles(Path.Combine(Workspace.Repository, "docs"), "*.md")
             .Concat(Directory.GetFiles(Workspace.Repository, "README.md"))
-            .Select(path => Path.GetRelativePath(Workspace.Repository, path)).Where(page => Blocks(page, language).Any()).Order(),
+            .Select(path => Path.GetRelativePath(Workspace.Repository, path))
+            .Where(page => Blocks(page, language).Any())
+            .Order(),
     ];
 
     public static IEnumerable<string> Blocks(string page, string language) =>

@@ -15,6 +15,10 @@ public partial class SnippetTests
         global using System.Threading.Tasks;
         """;
 
+    private static readonly string Assemblies = (string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!;
+    private static readonly MetadataReference[] References =
+        [.. Assemblies.Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path))];
+
     public static TheoryData<string> PagesWithCode => Page.With("csharp");
 
     // A block with using directives starts a program, and the blocks after it continue that program.
@@ -30,17 +34,21 @@ public partial class SnippetTests
             programs[^1] += block;
         }
 
-        var references = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Select(path => MetadataReference.CreateFromFile(path)).ToList();
-        Assert.All(programs, program =>
-        {
-            var tree = CSharpSyntaxTree.ParseText(program);
-            var hasStatements = tree.GetCompilationUnitRoot().Members.Any(member => member.IsKind(SyntaxKind.GlobalStatement));
-            var compilation = CSharpCompilation.Create("Snippet", [tree, CSharpSyntaxTree.ParseText(ImplicitUsings)], references,
-                new(hasStatements ? OutputKind.ConsoleApplication : OutputKind.DynamicallyLinkedLibrary));
-            Assert.Equal(
-                "", string.Join('\n', compilation.GetDiagnostics().Where(found => found.Severity == DiagnosticSeverity.Error)));
-        });
+        Assert.All(programs, program => Assert.Equal("", string.Join('\n', Errors(Compile(program)))));
+    }
+
+    private static IEnumerable<Diagnostic> Errors(Compilation compilation) =>
+        compilation.GetDiagnostics().Where(found => found.Severity == DiagnosticSeverity.Error);
+
+    private static CSharpCompilation Compile(string program)
+    {
+        var tree = CSharpSyntaxTree.ParseText(program);
+        var members = tree.GetCompilationUnitRoot().Members;
+        var kind = members.Any(member => member.IsKind(SyntaxKind.GlobalStatement))
+            ? OutputKind.ConsoleApplication
+            : OutputKind.DynamicallyLinkedLibrary;
+        SyntaxTree[] trees = [tree, CSharpSyntaxTree.ParseText(ImplicitUsings)];
+        return CSharpCompilation.Create("Snippet", trees, References, new(kind));
     }
 
     [GeneratedRegex(@"^using [\w. ]+;", RegexOptions.Multiline)]

@@ -6,9 +6,13 @@ public sealed class OutputFilesTests : IDisposable
 
     public OutputFilesTests()
     {
-        foreach (var file in Directory.GetFiles(Path.Combine(Workspace.Repository, "examples", "microgrid")))
-            File.Copy(file, workspace[Path.GetFileName(file)]);
-        workspace.Write("m.yaml", "variables: {x: }\nparameters: {p: 0}\nscenarios: {file: t.csv}\nminimize: mean((x - d)^2)");
+        workspace.AddMicrogrid();
+        workspace.Write("m.yaml", """
+            variables: {x: }
+            parameters: {p: 0}
+            scenarios: {file: t.csv}
+            minimize: mean((x - d)^2)
+            """);
         workspace.Write("t.csv", "d\n1\n3\n");
         workspace.Write("r.json", """{"variables": {"SOLAR": 100, "BATTERY": 0, "DIESEL": 110}}""");
         File.CreateSymbolicLink(workspace["link.csv"], "t.csv");
@@ -41,7 +45,8 @@ public sealed class OutputFilesTests : IDisposable
     [Fact]
     public async Task A_result_may_replace_the_one_that_its_solve_started_from()
     {
-        var run = await workspace.RunAsync("solve ./microgrid.cor --engine local --start ./r.json --output ./r.json --json");
+        const string Solve = "solve ./microgrid.cor --engine local --json";
+        var run = await workspace.RunAsync($"{Solve} --start ./r.json --output ./r.json");
         Assert.Equal(run.Succeeded().Out, File.ReadAllText(workspace["r.json"]));
     }
 }

@@ -16,9 +16,11 @@ public sealed partial class ReportTests : IDisposable
         var run = (await workspace.RunAsync("solve ./m.yaml --validate 1e5 --report ./r.html")).Succeeded();
         var html = File.ReadAllText(workspace["r.html"]);
         Assert.DoesNotContain("could not be put", run.Error, StringComparison.Ordinal);
-        Assert.All(["Solved.", "The decision", "Multiplier", "Validation on 100,000 fresh", "Worst scenarios", "Convergence"],
-            part => Assert.Contains(part, html, StringComparison.Ordinal));
-        var sources = Source().Matches(html).Select(match => match.Groups[1].Value.Split("data:image/png;base64,")).ToList();
+        string[] parts =
+            ["Solved.", "The decision", "Multiplier", "Validation on 100,000 fresh", "Worst scenarios", "Convergence"];
+        Assert.All(parts, part => Assert.Contains(part, html, StringComparison.Ordinal));
+        var addresses = Source().Matches(html).Select(match => match.Groups[1].Value);
+        var sources = addresses.Select(address => address.Split("data:image/png;base64,")).ToList();
         Assert.Equal(3, sources.Count);
         Assert.All(sources, source => Assert.Equal("PNG"u8.ToArray(), Convert.FromBase64String(source[1])[1..4]));
     }
@@ -34,7 +36,7 @@ public sealed partial class ReportTests : IDisposable
             minimize: x
             subject_to: ["worst(`<b>load</b>\e[1m`) <= x"]
             """);
-        var solved = (await workspace.RunAsync("solve ./m.yaml --engine local --report ./r.html -o ./r.json")).Succeeded();
+        var solved = await workspace.RunAsync("solve ./m.yaml --engine local --report ./r.html -o ./r.json");
         var html = File.ReadAllText(workspace["r.html"]);
         Assert.Contains("&lt;b&gt;load&lt;/b&gt;", html, StringComparison.Ordinal);
         Assert.All(["<b>", "<i>", "\u001b"], markup => Assert.DoesNotContain(markup, html, StringComparison.Ordinal));

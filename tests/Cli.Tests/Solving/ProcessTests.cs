@@ -49,14 +49,14 @@ public sealed class ProcessTests : IDisposable
     {
         var printed = (await workspace.SpawnAsync(["solve", "rod.yaml", "--json", "--trace", "console"])).Succeeded();
         Assert.Equal(20_000, printed.Json.GetProperty("scenarios").GetInt32());
-        Assert.Single(
-            printed.Error.Split('\n').Where(line => line.StartsWith("Activity.TraceId:", StringComparison.Ordinal)).Distinct());
+        var lines = printed.Error.Split('\n');
+        Assert.Single(lines.Where(line => line.StartsWith("Activity.TraceId:", StringComparison.Ordinal)).Distinct());
 
         string[] expected =
         [
             " solve\n", " outer iteration\n", " inner iteration\n", " scenario grain\n", " oracle call\n",
-            "compositeopt.step: serious", "compositeopt.v: ", "compositeopt.t: ", "compositeopt.rho: ", "compositeopt.eta: ",
-            "compositeopt.scenario.first: 4096",
+            "compositeopt.step: serious", "compositeopt.v: ", "compositeopt.t: ",
+            "compositeopt.rho: ", "compositeopt.eta: ", "compositeopt.scenario.first: 4096",
             "Metric Name: compositeopt.steps", "Metric Name: compositeopt.oracle.calls",
             "Metric Name: compositeopt.scenario.evaluations", "Metric Name: compositeopt.master.duration",
         ];
@@ -87,11 +87,10 @@ public sealed class ProcessTests : IDisposable
         await process.WaitForExitAsync();
 
         Assert.Equal(0, process.ExitCode);
-        Assert.Contains(received, body =>
-            body.StartsWith("/v1/traces", StringComparison.Ordinal) && body.Contains("oracle call")
-                && body.Contains("bridge-study"));
-        Assert.Contains(
-            received, body => body.StartsWith("/v1/metrics", StringComparison.Ordinal) && body.Contains("compositeopt.steps"));
+        IEnumerable<string> SentTo(string path) =>
+            received.Where(body => body.StartsWith(path, StringComparison.Ordinal));
+        Assert.Contains(SentTo("/v1/traces"), body => body.Contains("oracle call") && body.Contains("bridge-study"));
+        Assert.Contains(SentTo("/v1/metrics"), body => body.Contains("compositeopt.steps"));
     }
 
     [Fact]
@@ -106,7 +105,8 @@ public sealed class ProcessTests : IDisposable
                 file.CopyTo(Path.Combine(folder, file.Name));
         }
 
-        Directory.CreateSymbolicLink(Path.Combine(folder, "runtimes"), Path.Combine(AppContext.BaseDirectory, "runtimes"));
+        var nativeLibraries = Path.Combine(AppContext.BaseDirectory, "runtimes");
+        Directory.CreateSymbolicLink(Path.Combine(folder, "runtimes"), nativeLibraries);
         var model = workspace.Write("plain.yaml", "variables: {x: }\nminimize: (x - 2)^2");
         using var process = Process.Start(new ProcessStartInfo(
             "dotnet", [Path.Combine(folder, "compositeopt.dll"), "solve", model])

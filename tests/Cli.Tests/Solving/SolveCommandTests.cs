@@ -28,9 +28,8 @@ public sealed class SolveCommandTests : IDisposable
     {
         var printed = (await workspace.RunAsync("solve ./rod.yaml --engine local")).Succeeded();
         Assert.Matches(@"iter +outer +step +objective[\s\S]*\n(stationary|optimal): .*within", printed.Out);
-        Assert.Matches(
-            @"bpf\(load/area - strength\) <= 0.01 +0.0(1|0999)\d* +0.01 +buffered; the ordinary failure probability is 0.00\d+",
-            printed.Out);
+        const string Buffered = @"bpf\(load/area - strength\) <= 0.01 +0.0(1|0999)\d* +0.01 +buffered";
+        Assert.Matches($@"{Buffered}; the ordinary failure probability is 0.00\d+", printed.Out);
     }
 
     [Fact]
@@ -109,7 +108,8 @@ public sealed class SolveCommandTests : IDisposable
     public async Task A_checkpoint_of_the_first_format_resumes_and_a_damaged_one_is_refused()
     {
         const string Solve = "solve ./rod.yaml --engine local --verbose --checkpoint ./saved";
-        var stored = File.ReadAllBytes(Path.Combine(Workspace.Repository, "tests", "Cli.Tests", "Fixtures", "checkpoint-1.bin"));
+        var fixtures = Path.Combine(Workspace.Repository, "tests", "Cli.Tests", "Fixtures");
+        var stored = File.ReadAllBytes(Path.Combine(fixtures, "checkpoint-1.bin"));
         File.WriteAllBytes(workspace["saved"], stored);
         Assert.DoesNotMatch(@"\n +1 +1  ", (await workspace.RunAsync(Solve)).Succeeded().Out);
 

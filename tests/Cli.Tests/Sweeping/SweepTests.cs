@@ -7,8 +7,12 @@ public sealed class SweepTests : IDisposable
 {
     private readonly Workspace workspace = new();
 
-    public SweepTests() =>
-        workspace.Write("m.yaml", "variables: {x: {upper: 3.5}}\nparameters: {p: 0}\nminimize: x^2\nsubject_to:\n- -x <= -p");
+    public SweepTests() => workspace.Write("m.yaml", """
+        variables: {x: {upper: 3.5}}
+        parameters: {p: 0}
+        minimize: x^2
+        subject_to: [-x <= -p]
+        """);
 
     public void Dispose() => workspace.Dispose();
 
@@ -18,7 +22,8 @@ public sealed class SweepTests : IDisposable
         var run = await workspace.RunAsync("sweep ./m.yaml --vary p=1:4:4 --plot ./p.svg");
         var rows = run.Out.TrimEnd().Split('\n').Select(line => line.Split(',')).ToList();
         Assert.Equal(["p", "status", "objective", "violation", "x", "'-x <= -p"], rows[0]);
-        Assert.Equal([1, 4, 9], rows[1..4].Select(row => Math.Round(double.Parse(row[2], CultureInfo.InvariantCulture), 4)));
+        var objectives = rows[1..4].Select(row => double.Parse(row[2], CultureInfo.InvariantCulture));
+        Assert.Equal([1, 4, 9], objectives.Select(objective => Math.Round(objective, 4)));
         Assert.Equal((3, "infeasible"), (run.Code, rows[4][1]));
         Assert.Contains("<svg", File.ReadAllText(workspace["p.svg"]), StringComparison.Ordinal);
     }

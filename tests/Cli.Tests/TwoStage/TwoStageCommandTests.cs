@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using CompositeOpt.Cli.TwoStage;
-using CompositeOpt.Modeling.Results;
 
 namespace CompositeOpt.Cli.Tests.TwoStage;
 
@@ -9,11 +8,7 @@ public sealed class TwoStageCommandTests : IDisposable
 {
     private readonly Workspace workspace = new();
 
-    public TwoStageCommandTests()
-    {
-        foreach (var file in Directory.GetFiles(Path.Combine(Workspace.Repository, "examples", "microgrid")))
-            File.Copy(file, workspace[Path.GetFileName(file)]);
-    }
+    public TwoStageCommandTests() => workspace.AddMicrogrid();
 
     public void Dispose() => workspace.Dispose();
 
@@ -23,13 +18,15 @@ public sealed class TwoStageCommandTests : IDisposable
         var solved = await workspace.SpawnAsync(
             "solve microgrid.cor --risk mean-cvar:0.5:0.9 --second-stage s.csv --json".Split(' '));
 
-        var (result, lines) = (solved.Succeeded().Json, await File.ReadAllLinesAsync(workspace["s.csv"]));
+        var result = solved.Succeeded().Json;
+        var lines = await File.ReadAllLinesAsync(workspace["s.csv"]);
         var rows = lines[1..].Select(
             line => Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture)));
         double Size(string name) => result.GetProperty("variables").GetProperty(name).GetDouble();
         var building = (2 * Size("SOLAR")) + (1.5 * Size("BATTERY")) + Size("DIESEL");
         Assert.Equal("optimal", result.GetProperty("status").GetString());
-        Assert.Equal(("scenario,probability,cost,weight,PANELS,CHARGE,RELEASE,BURNDAY,BURNLATE", 37), (lines[0], lines.Length));
+        Assert.Equal("scenario,probability,cost,weight,PANELS,CHARGE,RELEASE,BURNDAY,BURNLATE", lines[0]);
+        Assert.Equal(37, lines.Length);
         Assert.Equal(result.GetProperty("objective").GetDouble(), building + rows.Sum(row => row[2] * row[3]), 1e-6);
     }
 
@@ -38,11 +35,23 @@ public sealed class TwoStageCommandTests : IDisposable
     {
         var command = new Command("solve");
         var flag = new SecondStageFlag(command);
-        var model = Problem.LoadSmps(workspace["microgrid.cor"]).Model;
-        var failed = Unsolved.Because(SolveStatus.Failed, "The disk is full.", model);
+        var problem = Problem.LoadSmps(workspace["microgrid.cor"]);
+        var failed = new SolveResult
+        {
+            Status = SolveStatus.Failed,
+            Message = "The disk is full.",
+            Objective = double.NaN,
+            Variables = [],
+            Violation = double.NaN,
+            Stationarity = double.NaN,
+            Scenarios = problem.Scenarios,
+            Iterations = new(0, 0, 0, 0),
+            Seconds = new(0, 0, 0),
+        };
+        var flags = command.Parse(["--second-stage", workspace["s.csv"]]);
         using var error = new StringWriter();
 
-        flag.Write(command.Parse(["--second-stage", workspace["s.csv"]]), model, failed, new(TextWriter.Null, error), default);
+        flag.Write(flags, problem, failed, new(TextWriter.Null, error), default);
 
         Assert.Contains("--second-stage was not written", error.ToString(), StringComparison.Ordinal);
         Assert.False(File.Exists(workspace["s.csv"]));
@@ -61,7 +70,8 @@ public sealed class TwoStageCommandTests : IDisposable
     [Fact]
     public async Task An_infeasible_problem_names_its_rows_and_a_scenario()
     {
-        workspace.Write("microgrid.cor", (await File.ReadAllTextAsync(workspace["microgrid.cor"])).Replace("600.0", "90.0"));
+        var core = await File.ReadAllTextAsync(workspace["microgrid.cor"]);
+        workspace.Write("microgrid.cor", core.Replace("600.0", "90.0"));
 
         var printed = await workspace.RunAsync("solve ./microgrid.cor --engine local --json");
 

@@ -25,7 +25,11 @@ public sealed class ModelBuilderTests
             "has no value outside that stage", m =>
             {
                 Expr y = 0;
-                m.SecondStage("s", stage => stage.Minimize((y = stage.Variable("y", 0)) + m.Column("d", [1])));
+                m.SecondStage("s", stage =>
+                {
+                    y = stage.Variable("y", 0);
+                    stage.Minimize(y + m.Column("d", [1]));
+                });
                 m.Minimize(m.Variable("x") + y);
             }
         },
@@ -60,7 +64,8 @@ public sealed class ModelBuilderTests
     {
         // A unit costs 1 and a shortage 4, so the order is the 3/4 quantile of the demand.
         var model = new ModelBuilder();
-        var (order, demand) = (model.Variable("order", 0), model.Column("demand", [10, 20, 30, 1000]));
+        var order = model.Variable("order", 0);
+        var demand = model.Column("demand", [10, 20, 30, 1000]);
         model.Weights([2, 6, 2, 0]);
         var shortage = model.SecondStage("shortage", stage =>
         {
@@ -100,7 +105,8 @@ public sealed class ModelBuilderTests
     public async Task Sets_serve_as_constraints_and_as_penalties()
     {
         var model = new ModelBuilder();
-        var (x, y) = (model.Variables("x", 2, start: 0.3), model.Variable("y", start: 4));
+        var x = model.Variables("x", 2, start: 0.3);
+        var y = model.Variable("y", start: 4);
         var allowed = VariableSet.OneOf(y, (0, 0), (5, double.PositiveInfinity));
         model.Minimize(Pow(x[0] - 0.3, 2) + Pow(x[1] - 0.4, 2) + Pow(y - 4, 2) + Dist2(allowed));
         model.Within(VariableSet.Outside(x, [0, 0], 1));

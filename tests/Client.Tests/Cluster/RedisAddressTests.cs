@@ -18,7 +18,8 @@ public sealed class RedisAddressTests
     [InlineData("redis://:sec/ret@localhost")]
     public void A_malformed_address_is_refused_without_being_quoted(string address)
     {
-        var refusal = Assert.Throws<InputException>(() => new RedisAddress(new ClusterConnection { Address = address }));
+        var connection = new ClusterConnection { Address = address };
+        var refusal = Assert.Throws<InputException>(() => new RedisAddress(connection));
         Assert.DoesNotContain("sec", refusal.Message, StringComparison.Ordinal);
     }
 }

@@ -1,5 +1,4 @@
 using CompositeOpt.Evaluation.Recourse;
-using CompositeOpt.Studies.Assessment;
 using static CompositeOpt.Evaluation.Tests.Recourse.TwoStage;
 
 namespace CompositeOpt.Evaluation.Tests.Recourse;
@@ -261,16 +260,17 @@ public class StageFunctionTests
     public void The_table_gives_each_scenario_its_cost_weight_and_decisions()
     {
         var model = Parse(Box, Positive, "3*y + z", "y >= d - x", "x + 0.25*mean(q) + 0.75*worst(q)");
-        using var table = new StringWriter();
+        var table = new SecondStageTable(model);
 
-        SecondStageTable.Write(model, [1.5], table, default);
+        var numbers = table.Rows([new("x", false, [1.5])]).SelectMany(row => row.Values.Prepend(row.Probability));
 
-        Assert.Equal("""
-            scenario,probability,cost,weight,y,z
-            1,0.333333333333333,0,0.0833333333333333,0,0
-            2,0.333333333333333,1.5,0.0833333333333333,0.5,0
-            3,0.333333333333333,13.5,0.833333333333333,4.5,0
-
-            """, table.ToString());
+        double[] expected =
+        [
+            1.0 / 3, 0, 1.0 / 12, 0, 0,
+            1.0 / 3, 1.5, 1.0 / 12, 0.5, 0,
+            1.0 / 3, 13.5, 10.0 / 12, 4.5, 0,
+        ];
+        Assert.Equal(["cost", "weight", "y", "z"], table.Columns);
+        Assert.Equal(expected, numbers, (a, b) => Math.Abs(a - b) <= 1e-15 * a);
     }
 }

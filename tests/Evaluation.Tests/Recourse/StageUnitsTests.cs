@@ -1,7 +1,5 @@
-using System.Globalization;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Recourse.Forms;
-using CompositeOpt.Studies.Assessment;
 using static CompositeOpt.Evaluation.Tests.Recourse.TwoStage;
 
 namespace CompositeOpt.Evaluation.Tests.Recourse;
@@ -42,14 +40,12 @@ public class StageUnitsTests
     {
         const string Bounds = "lower: 2e12, upper: 4e12";
         var model = Parse("lower: 0", Bounds, "1e-12*y + 3*z", "1e-12*y + z >= d - x", "x + mean(q)");
-        using var table = new StringWriter();
 
-        SecondStageTable.Write(model, [0], table, default);
+        var rows = new SecondStageTable(model).Rows([new("x", false, [0])]).ToList();
 
-        double[] Column(int k) => [.. table.ToString().Split('\n')[1..^1]
-            .Select(line => double.Parse(line.Split(',')[k], CultureInfo.InvariantCulture))];
-        Assert.Equal([2, 2, 10], Column(2));
-        Assert.Equal([2e12, 2e12, 4e12], Column(4));
-        Assert.Equal([0, 0, 2], Column(5));
+        static bool Agree(double expected, double found) => Math.Abs(expected - found) <= 1e-15 * expected;
+        Assert.Equal([2, 2, 10], rows.Select(row => row.Values[0]), Agree);
+        Assert.Equal([2e12, 2e12, 4e12], rows.Select(row => row.Values[2]), Agree);
+        Assert.Equal([0, 0, 2], rows.Select(row => row.Values[3]), Agree);
     }
 }

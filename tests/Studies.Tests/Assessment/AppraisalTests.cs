@@ -1,4 +1,3 @@
-using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Studies.Assessment;
@@ -13,8 +12,8 @@ public class AppraisalTests
 
     private static readonly ParallelOptions OneThread = new() { MaxDegreeOfParallelism = 1 };
 
-    // With z standard normal, u uniform on (0, 1) and x = 2. Tilting a normal by a divergence r moves its mean by √(2r), and
-    // a χ² ball that leaves every weight positive adds √r standard deviations.
+    // With z standard normal, u uniform on (0, 1) and x = 2. Tilting a normal by a divergence r moves its mean by
+    // √(2r), and a χ² ball that leaves every weight positive adds √r standard deviations.
     public static TheoryData<string, double> KnownValues => new()
     {
         { "mean(x*z^2)", 2 },
@@ -98,7 +97,8 @@ public class AppraisalTests
         Assert.Contains("held only 20 scenarios", warning, StringComparison.Ordinal);
     }
 
-    // The tail is two runs of u. The limit state is three times as steep near 0 as near 1, so the run there is a third as long.
+    // The tail is two runs of u. The limit state is three times as steep near 0 as near 1, so the run there is a third
+    // as long.
     [Fact]
     public void Each_cut_set_gets_its_share_of_the_tail()
     {
@@ -117,8 +117,10 @@ public class AppraisalTests
     [Fact]
     public void A_second_stage_is_priced_or_its_infeasible_scenario_named()
     {
-        const string Stage =
-            "recourse: {q: {variables: {y: {lower: 0, upper: 1}}, minimize: 3*y, subject_to: [y >= SHORT]}}\nminimize: mean(q)";
+        const string Stage = """
+            recourse: {q: {variables: {y: {lower: 0, upper: 1}}, minimize: 3*y, subject_to: [y >= SHORT]}}
+            minimize: mean(q)
+            """;
         Assert.Equal(
             Appraise(Sampled("minimize: mean(3*pos(3*u - x))")).Objective.Value,
             Appraise(Sampled(Stage.Replace("SHORT", "3*u - x", StringComparison.Ordinal))).Objective.Value, 1e-9);
@@ -128,12 +130,15 @@ public class AppraisalTests
     }
 
     // Three standard errors of a proportion of 0.95 in 1000 trials are 0.021.
-    private static void AssertCoverage(IEnumerable<Estimate> estimates, double truth) =>
+    private static void AssertCoverage(IEnumerable<EstimatedValue> estimates, double truth) =>
         Assert.InRange(estimates.Count(estimate => estimate.Lower <= truth && truth <= estimate.Upper) / (double)Trials,
             0.929, 0.971);
 
-    private static Model Sampled(string rest) =>
-        Read("variables: {x: }\nscenarios:\n  count: 20000\n  random:\n    z: normal(0, 1)\n    u: uniform(0, 1)\n" + rest);
+    private static Model Sampled(string rest) => Read($$"""
+        variables: {x: }
+        scenarios: {count: 20000, random: {z: "normal(0, 1)", u: "uniform(0, 1)"} }
+        {{rest}}
+        """);
 
     private static Appraisal Appraise(Model model) => new Appraiser(model, [2], 1e-6, OneThread).Appraise();
 }

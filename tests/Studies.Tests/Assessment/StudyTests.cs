@@ -12,7 +12,9 @@ public sealed class StudyTests : IDisposable
 {
     private const string Demand =
         "variables: {x: {lower: 0, upper: 100}}\nscenarios:\n  count: 200\n  random:\n    d: uniform(0, 100)\n";
-    private const string Rush = "recourse: {q: {variables: {y: {lower: 0}}, minimize: 4*y, subject_to: [x + y >= d]}}\n";
+    private const string Rush =
+        "recourse: {q: {variables: {y: {lower: 0}}, minimize: 4*y, subject_to: [x + y >= d]}}\n";
+    private const string Averaging = "recourse: {q: {variables: {y: {lower: 0}}, minimize: y*mean(d)}}\n";
 
     private readonly ComputePool pool = new(1);
     private readonly ParallelOptions oneThread = new() { MaxDegreeOfParallelism = 1 };
@@ -26,12 +28,12 @@ public sealed class StudyTests : IDisposable
     public async Task The_bound_on_the_gap_is_above_the_true_gap_and_near_it(string objective, double gap)
     {
         var model = Read(Demand + objective);
-        OptimalityGap.Require(model);
+        Replications.Require(model);
         var bounds = new List<double>();
         for (var trial = 0; trial < 20; trial++)
         {
             var sample = FreshSample.Of(model, 200, "test", trial);
-            bounds.Add((await OptimalityGap.EstimateAsync(sample, [60], 8, SolveAsync, oneThread)).Bound);
+            bounds.Add((await Replications.EstimateGapAsync(sample, [60], 8, SolveAsync, oneThread)).Bound);
         }
 
         Assert.InRange(bounds.Count(bound => bound >= gap), 18, 20);
@@ -43,7 +45,7 @@ public sealed class StudyTests : IDisposable
     [InlineData("minimize: worst(d - x)", "extremes")]
     [InlineData("minimize: x\nsubject_to: [bpf(d - x) <= 0.1]", "changes with the sample")]
     public void Replications_are_refused_where_they_prove_nothing(string rest, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => OptimalityGap.Require(Read(Demand + rest))).Cause,
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Replications.Require(Read(Demand + rest))).Cause,
             StringComparison.Ordinal);
 
     // Demand is 10 or 50, with mean 30. Stocking 50 costs 50, stocking 30 costs 30 + 40, and foresight costs 30.
@@ -58,13 +60,13 @@ public sealed class StudyTests : IDisposable
         var optimum = (await SolveAsync(model)).Objective;
         var plan = await InformationValue.OfStochasticSolutionAsync(model, optimum, SolveAsync, oneThread);
         var known = await InformationValue.OfPerfectInformationAsync(model, optimum, SolveAsync, oneThread);
-        Assert.Equal([70 * sign, 20, 30 * sign, 20], [plan.Objective, plan.Difference, known.Objective, known.Difference],
+        Assert.Equal([70 * sign, 20, 30 * sign, 20], [plan.Objective, plan.Value, known.Objective, known.Value],
             (double a, double b) => Math.Abs(a - b) < 1e-3);
     }
 
     [Theory]
     [InlineData(Rush + "minimize: x + cvar(q, 0.5)", "not a plain expectation")]
-    [InlineData("recourse: {q: {variables: {y: {lower: 0}}, minimize: y*mean(d)}}\nminimize: x + mean(q)", "holds a measure")]
+    [InlineData(Averaging + "minimize: x + mean(q)", "holds a measure")]
     public void Foresight_is_refused_where_a_scenario_cannot_be_solved_alone(string rest, string cause)
     {
         var error = Assert.Throws<InputException>(() => InformationValue.Require(Read(Demand + rest), foresight: true));
@@ -79,7 +81,8 @@ public sealed class StudyTests : IDisposable
     [InlineData("minimize: x", "x <= LIMIT", 5)]
     [InlineData("minimize: x", "x - d/2 >= LIMIT", 5)]
     [InlineData("minimize: 2*x", "bpf(d - x) <= LIMIT", 0.2025)]
-    public async Task A_multiplier_is_the_slope_of_the_optimum_in_the_limit(string objective, string constraint, double limit)
+    public async Task A_multiplier_is_the_slope_of_the_optimum_in_the_limit(
+        string objective, string constraint, double limit)
     {
         Task<SolveResult> At(double value) => SolveAsync(Read(
             $"{Demand}parameters: {{LIMIT: 0}}\n{objective}\nsubject_to: [{constraint}]",

@@ -9,7 +9,8 @@ public class ExtensiveFormTests
     [Fact]
     public void The_file_reads_back_as_the_same_program()
     {
-        var core = Newsvendor.CoreText.Replace("ENDATA", "    B COST -7\nBOUNDS\n LO B X -2.5\n MI B Y\n UP B Y 0.1\nENDATA");
+        const string OffsetAndBounds = "    B COST -7\nBOUNDS\n LO B X -2.5\n MI B Y\n UP B Y 0.1\n";
+        var core = Newsvendor.CoreText.Replace("ENDATA", OffsetAndBounds + "ENDATA");
         var form = ExtensiveForm.Of(Newsvendor.Read(core, options: new() { Risk = "tv:0.1", Maximize = true }));
         using var text = new StringWriter();
 
@@ -29,6 +30,9 @@ public class ExtensiveFormTests
     }
 
     [Fact]
-    public void A_measure_that_is_not_polyhedral_is_refused() => Assert.Contains("dro_kl",
-        Assert.Throws<InputException>(() => ExtensiveForm.Of(Newsvendor.Read(options: new() { Risk = "kl:0.1" }))).Cause);
+    public void A_measure_that_is_not_polyhedral_is_refused()
+    {
+        var model = Newsvendor.Read(options: new() { Risk = "kl:0.1" });
+        Assert.Contains("dro_kl", Assert.Throws<InputException>(() => ExtensiveForm.Of(model)).Cause);
+    }
 }

@@ -1,0 +1,56 @@
+using System.CommandLine;
+
+namespace CompositeOpt.Cli.Flags;
+
+/// <summary>How to reach a cluster. Each flag has a variable, such as <c>COMPOSITEOPT_TLS_KEY</c>.</summary>
+internal sealed class ClusterFlags
+{
+    private readonly Option<string> cluster = new("--cluster")
+    {
+        HelpName = "ADDRESS",
+        Description = "The cluster, such as redis://localhost:6379",
+    };
+
+    private readonly FileOption certificate = new("--tls-certificate")
+    {
+        Description = "This client's certificate for the cluster, in PEM",
+    };
+
+    private readonly FileOption key = new("--tls-key") { Description = "Its private key, in PEM" };
+    private readonly FileOption authority = new("--tls-ca")
+    {
+        Description = "The authority that signed the silos' certificates",
+    };
+
+    private readonly FileOption redisAuthority = new("--redis-ca")
+    {
+        Description = "The authority that signed Redis's certificate",
+    };
+
+    public ClusterFlags(Command command) => command.AddRange([cluster, certificate, key, authority, redisAuthority]);
+
+    public bool IsGiven(ParseResult flags) => flags.GetValue(cluster) is not null;
+
+    public Optimizer Connect(ParseResult flags) => new(new OptimizerOptions
+    {
+        Cluster = new ClusterConnection
+        {
+            Address = Value(flags, cluster)
+                ?? throw new InputException("name the cluster with --cluster or COMPOSITEOPT_CLUSTER"),
+            RedisPassword = Variable("redis-password"),
+            RedisAuthorityFile = Value(flags, redisAuthority),
+            CertificateFile = Value(flags, certificate),
+            KeyFile = Value(flags, key),
+            AuthorityFile = Value(flags, authority),
+        },
+    });
+
+    private static string? Value(ParseResult flags, Option<string> option) =>
+        flags.GetValue(option) ?? Variable(option.Name[2..]);
+
+    private static string? Variable(string name)
+    {
+        var value = Environment.GetEnvironmentVariable($"COMPOSITEOPT_{name.Replace('-', '_').ToUpperInvariant()}");
+        return string.IsNullOrEmpty(value) ? null : value;
+    }
+}

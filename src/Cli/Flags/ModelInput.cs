@@ -1,0 +1,154 @@
+using System.CommandLine;
+using CompositeOpt.Client.Tooling;
+
+namespace CompositeOpt.Cli.Flags;
+
+/// <summary>The files of a problem, whether a model file or SMPS, and the options that change what they say.</summary>
+internal sealed class ModelInput
+{
+    /// <summary>A larger model file is not read twice for the sake of a guess.</summary>
+    private const int MostBytesGuessedFrom = 1 << 20;
+
+    private const string Risks = "mean, cvar:ALPHA, mean-cvar:WEIGHT:ALPHA, worst, tv:R, kl:R or chi2:R";
+
+    private readonly Argument<string[]> files = new("MODEL")
+    {
+        Description = "A model file; or an SMPS core file, alone or with its time and stoch files",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly WholeNumberOption samples = new("--samples", least: 1)
+    {
+        HelpName = "N",
+        Description = "Sample this many scenarios",
+    };
+
+    private readonly WholeNumberOption seed = new("--seed", least: 0)
+    {
+        HelpName = "S",
+        Description = "The seed of the sample",
+    };
+
+    private readonly FileOption data = new("--data") { Description = "Replace the model's table of scenarios" };
+    private readonly Option<string[]> set = new("--set")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "Replace a parameter; may be repeated",
+    };
+
+    private readonly Option<bool> relax = new("--relax")
+    {
+        Description = "SMPS: drop integrality, which is otherwise refused",
+    };
+
+    private readonly Option<bool> maximize = new("--maximize")
+    {
+        Description = "SMPS: the objective is a profit, though the file does not say so",
+    };
+
+    private readonly Option<string> risk = new("--risk")
+    {
+        HelpName = "R",
+        Description = $"SMPS: {Risks} [default: mean]",
+    };
+
+    private readonly Option<string> cutSets = new("--cut-sets")
+    {
+        HelpName = "smoothing|dc",
+        Description = "Smooth the minimum over a cut set, or treat it as a concave function [default: smoothing]",
+    };
+
+    public ModelInput(Command command)
+    {
+        command.Add(files);
+        command.AddRange([samples, seed, data, set, cutSets, risk, relax, maximize]);
+    }
+
+    /// <summary>The model file, or the core file.</summary>
+    public string Path(ParseResult flags) => flags.GetRequiredValue(files)[0];
+
+    public bool IsSmps(ParseResult flags) =>
+        flags.GetRequiredValue(files) is not [var only] || UserFiles.IsSmpsCore(only);
+
+    /// <summary>Every file that the problem was read from, with those that the command line does not name.</summary>
+    public string[] Files(ParseResult flags, Problem problem)
+    {
+        if (IsSmps(flags))
+            return UserFiles.FindSmps(flags.GetRequiredValue(files));
+        return problem.DataFile is { } table ? [Path(flags), table] : [Path(flags)];
+    }
+
+    /// <summary>A guess, from the text alone, that the problem has scenarios and leaves the engine to us.</summary>
+    public bool SeemsToNeedGrains(ParseResult flags)
+    {
+        if (IsSmps(flags))
+            return true;
+
+        // A pipe has no length, and must be read only once.
+        if (new FileInfo(Path(flags)) is not { Exists: true, LinkTarget: null, Length: > 0 and < MostBytesGuessedFrom })
+            return false;
+        var text = UserFiles.ReadText(Path(flags));
+        return text.Split('\n').Any(line => line.StartsWith("scenarios:", StringComparison.Ordinal))
+            && !text.Contains("engine:", StringComparison.Ordinal);
+    }
+
+    /// <summary>Reads the problem, with the settings that its file gives.</summary>
+    /// <param name="flags">The command line.</param>
+    /// <param name="varied">A parameter of a model file, and a value that wins over any other.</param>
+    public Problem Load(ParseResult flags, (string Name, double Value)? varied = null)
+    {
+        var options = new ModelFileOptions
+        {
+            Samples = samples.Read(flags),
+            Seed = seed.Read(flags),
+            DataFile = flags.GetValue(data),
+            Parameters = Parameters(flags, varied),
+            CutSets = flags.GetValue(cutSets),
+        };
+        if (IsSmps(flags))
+            return LoadSmps(flags);
+        Refuse(flags, "SMPS files; a model file states this itself", risk, relax, maximize);
+        return Problem.Load(Path(flags), options);
+    }
+
+    private static void Refuse(ParseResult flags, string appliesTo, params Option[] options)
+    {
+        if (options.FirstOrDefault(option => flags.GetResult(option) is { Implicit: false }) is { } given)
+            throw new InputException($"{given.Name} applies to {appliesTo}");
+    }
+
+    private Problem LoadSmps(ParseResult flags)
+    {
+        const string Advice = "give one model file, or SMPS files as CORE or CORE TIME STOCH";
+        var paths = flags.GetRequiredValue(files);
+        if (paths.Length is not (1 or 3))
+            throw new InputException($"{Advice}, but there are {paths.Length} files here");
+        Refuse(flags, "model files, not SMPS", data, set, cutSets);
+        return Problem.LoadSmps(paths[0], new SmpsFileOptions
+        {
+            TimeFile = paths.ElementAtOrDefault(1),
+            StochFile = paths.ElementAtOrDefault(2),
+            Risk = flags.GetValue(risk),
+            Relax = flags.GetValue(relax),
+            Maximize = flags.GetValue(maximize),
+            Samples = samples.Read(flags),
+            Seed = seed.Read(flags),
+        });
+    }
+
+    private Dictionary<string, double> Parameters(ParseResult flags, (string Name, double Value)? varied)
+    {
+        var parameters = new Dictionary<string, double>();
+        foreach (var assignment in flags.GetValue(set) ?? [])
+        {
+            var sides = assignment.Split('=', 2, StringSplitOptions.TrimEntries);
+            if (sides is not [var name, var text] || !UserText.TryNumber(text, out var value))
+                throw new InputException($"--set takes NAME=NUMBER, but was given {UserText.Quote(assignment)}");
+            parameters[name] = value;
+        }
+
+        if (varied is { } winner)
+            parameters[winner.Name] = winner.Value;
+        return parameters;
+    }
+}

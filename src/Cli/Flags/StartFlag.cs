@@ -1,0 +1,33 @@
+using System.CommandLine;
+
+namespace CompositeOpt.Cli.Flags;
+
+/// <summary>Starts a solve from the variables of an earlier result.</summary>
+internal sealed class StartFlag
+{
+    public const string Name = "--start";
+
+    private readonly FileOption start = new(Name)
+    {
+        HelpName = "RESULT.json",
+        Description = "Start from an earlier result",
+    };
+
+    private IReadOnlyList<VariableValue>? decision;
+
+    public StartFlag(Command command) => command.Add(start);
+
+    public Problem Apply(ParseResult flags, Problem problem)
+    {
+        if (flags.GetValue(start) is not { } file)
+            return problem;
+
+        // The file may be a pipe, so a sweep reads it again only if its parameter has changed a variable's size.
+        if (decision is null || !Sizes(decision).SequenceEqual(Sizes(problem.LowerBounds)))
+            decision = problem.ReadDecision(file, isStart: true);
+        return problem.StartingAt(decision);
+    }
+
+    private static IEnumerable<int> Sizes(IEnumerable<VariableValue> variables) =>
+        variables.Select(variable => variable.Values.Count);
+}

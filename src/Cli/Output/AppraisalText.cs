@@ -1,0 +1,111 @@
+using CompositeOpt.Client.Tooling;
+using static System.FormattableString;
+
+namespace CompositeOpt.Cli.Output;
+
+/// <summary>Appraisals and findings in words, for the terminal and the report.</summary>
+internal static class AppraisalText
+{
+    /// <summary>Longer tables are cut short, so that the verdict above them stays on the screen.</summary>
+    private const int MostConstraints = 30, MostCutSets = 10, MostSystems = 10;
+
+    private const string WithinError = "at least one is within sampling error of its limit";
+
+    public static string Verdict(Appraisal appraisal, string scenarios) => appraisal.Standing switch
+    {
+        Standing.Missed => $"On {scenarios}, the decision misses a requirement.",
+        Standing.Unclear => $"On {scenarios}, no constraint is clearly missed, but {WithinError}.",
+        _ => $"On {scenarios}, the decision meets every constraint.",
+    };
+
+    public static string FreshScenarios(Appraisal appraisal) => Invariant($"{appraisal.Scenarios:N0} fresh scenarios");
+
+    /// <summary>A header, the objective, and the constraints: first those in doubt, if not all fit.</summary>
+    public static List<string[]> Rows(Appraisal appraisal)
+    {
+        List<string[]> rows = [["", "Estimate", "95% interval", "Limit", ""], Row("Objective", appraisal.Objective)];
+        var omitted = appraisal.Constraints.Count - MostConstraints;
+        var constraints = omitted > 0
+            ? appraisal.Constraints.OrderByDescending(constraint => (constraint.Standing, constraint.IsUncertain))
+            : appraisal.Constraints.AsEnumerable();
+        foreach (var constraint in constraints.Take(MostConstraints))
+        {
+            var standing = constraint.Standing.ToString().ToLowerInvariant();
+            rows.Add(Row(Shortened(constraint.Text), constraint.Value, Invariant($"{constraint.Limit:G7}"), standing));
+            if (constraint.FailureProbability is { } probability)
+                rows.Add(Row("  ordinary failure probability", probability));
+        }
+
+        if (omitted > 0)
+            rows.Add([$"... and {omitted} more, which --json gives", "", "", "", ""]);
+        return rows;
+    }
+
+    public static List<string[]> CutSetRows(IReadOnlyList<CutSetShare> modes)
+    {
+        static string[] Share(string name, double share) => [Shortened(name), Invariant($"{100 * share:F1}%")];
+        List<string[]> rows = [["Cut set", "Share of the tail"]];
+        rows.AddRange(modes.Take(MostCutSets).Select(mode => Share(mode.Name, mode.Share)));
+        if (modes.Count > MostCutSets)
+            rows.Add(Share($"{modes.Count - MostCutSets} others", modes.Skip(MostCutSets).Sum(mode => mode.Share)));
+        return rows;
+    }
+
+    public static IEnumerable<string> Sentences(Findings findings)
+    {
+        if (findings.Gap is { } gap)
+        {
+            var claim = Invariant($"the decision is within {gap.Bound:G4} of the optimum");
+            var samples = Invariant($"{gap.Replications} replications of {gap.Scenarios:N0} scenarios");
+            var basis = Invariant($"{samples}; mean gap {gap.Mean:G4}");
+            yield return $"With 95% confidence, {claim} under the distributions themselves ({basis}).";
+        }
+
+        if (findings.Vss is { } vss)
+        {
+            var plan = Invariant($"{vss.Value:G7}: the plan for mean data achieves {vss.Objective:G7}");
+            var value = vss.Note is null ? plan : $"not finite: {vss.Note}";
+            yield return $"The value of the stochastic solution is {value}.";
+        }
+
+        if (findings.Evpi is { } evpi)
+        {
+            var foresight = Invariant($"with foresight the objective would be {evpi.Objective:G7}");
+            yield return Invariant($"The value of perfect information is {evpi.Value:G7}: {foresight}.");
+        }
+    }
+
+    public static void Write(TextWriter output, Findings findings)
+    {
+        if (findings.Validation is { } validation)
+        {
+            output.WriteLine();
+            Write(output, validation, FreshScenarios(validation));
+        }
+
+        foreach (var sentence in Sentences(findings))
+            output.WriteLine($"\n{UserText.Printable(sentence)}");
+    }
+
+    public static void Write(TextWriter output, Appraisal appraisal, string scenarios)
+    {
+        output.WriteLine($"{UserText.Printable(Verdict(appraisal, scenarios))}\n");
+        Columns.Write(output, Rows(appraisal));
+        var systems = appraisal.Constraints.Where(constraint => constraint.CutSets.Count > 0).ToList();
+        foreach (var constraint in systems.Take(MostSystems))
+        {
+            output.WriteLine(systems.Count > 1 ? $"\n{UserText.Printable(Shortened(constraint.Text))}" : "");
+            Columns.Write(output, CutSetRows(constraint.CutSets));
+        }
+    }
+
+    private static string[] Row(string name, EstimatedValue estimate, string limit = "", string standing = "")
+    {
+        var interval = estimate is { Lower: { } lower, Upper: { } upper }
+            ? $"{estimate.Format(lower)} to {estimate.Format(upper)}"
+            : "";
+        return [name, estimate.Format(estimate.Value), interval, limit, standing];
+    }
+
+    private static string Shortened(string text) => Columns.Shortened(text, first: 45, last: 20);
+}

@@ -1,0 +1,15 @@
+namespace CompositeOpt.Cli.Output;
+
+/// <summary>Lists a decision one number at a time.</summary>
+internal static class Entries
+{
+    /// <summary>Each entry, named as a model file would name it.</summary>
+    public static IEnumerable<(string Name, double Value)> Of(IEnumerable<VariableValue> decision)
+    {
+        foreach (var (name, isVector, values) in decision)
+        {
+            foreach (var (i, value) in values.Index())
+                yield return (isVector ? $"{name}[{i + 1}]" : name, value);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Studies.Outcomes;
+using CompositeOpt.Studies.Points;
+using CompositeOpt.Studies.Sweeping;
+
+namespace CompositeOpt;
+
+public sealed partial class Optimizer
+{
+    /// <summary>
+    /// Looks further into a solution: validation, replications, VSS and EVPI. They run in this process, even if the
+    /// solve was on a cluster. A study that cannot be finished is null in the findings, and a warning says why.
+    /// </summary>
+    /// <param name="problem">The problem that was solved.</param>
+    /// <param name="result">Its result.</param>
+    /// <param name="studies">Which studies to make.</param>
+    /// <param name="cancellationToken">Ends the studies. The findings are then those that were complete.</param>
+    /// <exception cref="InputException">A study does not apply to this problem.</exception>
+    public Task<Findings> StudyAsync(
+        Problem problem, SolveResult result, StudyOptions studies, CancellationToken cancellationToken = default)
+    {
+        var parallel = Parallelism(problem, cancellationToken);
+        ArgumentNullException.ThrowIfNull(result);
+        ArgumentNullException.ThrowIfNull(studies);
+        return studies.IsEmpty
+            ? Task.FromResult(new Findings(result))
+            : OwnThread.RunAsync(() => RunStudiesAsync(problem, result, studies, parallel)).Unwrap();
+    }
+
+    /// <summary>
+    /// Prices any decision, with confidence intervals, in this process. Listed scenarios are used as they are. A
+    /// sample is replaced by a fresh one of the same size, which no solve of the problem has seen.
+    /// </summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="decision">A value for each variable, such as <see cref="SolveResult.Variables"/>.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
+    /// <exception cref="InputException">The decision does not fit the problem.</exception>
+    public Task<Appraisal> EvaluateAsync(
+        Problem problem, IReadOnlyList<VariableValue> decision, CancellationToken cancellationToken = default)
+    {
+        var parallel = Parallelism(problem, cancellationToken);
+        var tolerance = problem.Options.FeasibilityTolerance;
+        return AtDecisionAsync(problem, decision, (model, at) => Appraiser.Evaluate(model, at, tolerance, parallel));
+    }
+
+    /// <summary>
+    /// Shows how the outcomes of a decision are spread over the problem's own scenarios, for its first few limit
+    /// states and measures. It runs in this process.
+    /// </summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="decision">A value for each variable, such as <see cref="SolveResult.Variables"/>.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
+    /// <exception cref="InputException">The decision does not fit the problem, or an outcome has no value.</exception>
+    public Task<IReadOnlyList<OutcomeProfile>> ProfileAsync(
+        Problem problem, IReadOnlyList<VariableValue> decision, CancellationToken cancellationToken = default)
+    {
+        var parallel = Parallelism(problem, cancellationToken);
+        return AtDecisionAsync(problem, decision, (model, at) => new Profiler(model, at, parallel).Profiles());
+    }
+
+    /// <summary>
+    /// Solves a series of like problems, such as one model at several values of a parameter. Each starts from the
+    /// latest solution, if that has the same variables.
+    /// </summary>
+    /// <param name="problems">The problems. Each is asked for only when its turn comes.</param>
+    /// <param name="cancellationToken">Ends the present solve at its best point so far, and begins no other.</param>
+    /// <returns>A result for each problem, in order.</returns>
+    /// <exception cref="InputException">A problem has a fault.</exception>
+    public async IAsyncEnumerable<SolveResult> SweepAsync(
+        IEnumerable<Problem> problems, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(problems);
+        var sweep = new Sweep();
+        foreach (var problem in problems)
+        {
+            var warmStarted = problem with { Model = sweep.WarmStarted(problem.Model) };
+            var result = await SolveAsync(warmStarted, null, cancellationToken).ConfigureAwait(false);
+            sweep.Add(result);
+            yield return result;
+            if (cancellationToken.IsCancellationRequested)
+                yield break;
+        }
+    }
+
+    private static Task<T> AtDecisionAsync<T>(
+        Problem problem, IReadOnlyList<VariableValue> decision, Func<Model, double[], T> work) =>
+        OwnThread.RunAsync(() => work(problem.Model, DecisionPoint.Of(problem.Model, decision)));
+
+    private Task<Findings> RunStudiesAsync(
+        Problem problem, SolveResult result, StudyOptions studies, ParallelOptions parallel)
+    {
+        var settings = problem.CheckedSettings();
+        problem.CheckStudies(studies);
+        Task<SolveResult> Solve(Model model) => local.SolveDerivedAsync(model, settings, parallel.CancellationToken);
+        var study = new SolutionStudy(problem.Model, result, problem.Options.FeasibilityTolerance, Solve, parallel);
+        return study.RunAsync(studies);
+    }
+
+    private ParallelOptions Parallelism(Problem problem, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        ObjectDisposedException.ThrowIf(disposed, this);
+        return new() { MaxDegreeOfParallelism = local.Threads, CancellationToken = cancellation };
+    }
+}

@@ -1,0 +1,162 @@
+using CompositeOpt.Evaluation.Oracle;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Formats.ModelFiles;
+using CompositeOpt.Formats.Mps;
+using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Smps;
+using CompositeOpt.Formats.Storage;
+using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Studies.Explaining;
+using CompositeOpt.Studies.Extensive;
+using CompositeOpt.Studies.Points;
+
+namespace CompositeOpt;
+
+/// <summary>A model with its data and options. It never changes: use <c>with</c> for other options.</summary>
+public sealed record Problem
+{
+    internal Problem(Model model, RunSettings settings)
+    {
+        Model = model;
+        Settings = settings;
+    }
+
+    /// <summary>The solver's settings. At first they are those of the model file.</summary>
+    public SolverOptions Options
+    {
+        get => Settings.Solver;
+        init => Settings = Settings with { Solver = value };
+    }
+
+    /// <summary>The size of a block of scenarios; null to have it chosen from the model.</summary>
+    public int? ScenariosPerGrain
+    {
+        get => Settings.ScenariosPerGrain;
+        init => Settings = Settings with { ScenariosPerGrain = value };
+    }
+
+    /// <summary>
+    /// A file to which a solve in this process saves its progress every few seconds, and from which it resumes if the
+    /// file exists. It is deleted once the solve has a verdict. A cluster keeps checkpoints of its own.
+    /// </summary>
+    public string? CheckpointFile { get; init; }
+
+    /// <summary>The model's name, if it has one.</summary>
+    public string? Name => Model.Name;
+
+    /// <summary>The number of scenarios.</summary>
+    public long Scenarios => Model.Scenarios?.Count ?? 0;
+
+    /// <summary>Whether the scenarios are drawn from distributions, and not listed.</summary>
+    public bool IsSampled => Model.Scenarios is { IsSample: true };
+
+    /// <summary>The table that the scenarios were read from; null if there is none.</summary>
+    public string? DataFile => (Model.Scenarios as TableScenarios)?.FileName;
+
+    /// <summary>The lower bounds of the variables, laid out as a result's variables are.</summary>
+    public IReadOnlyList<VariableValue> LowerBounds => EachVariable(variable => variable.Lower);
+
+    /// <summary>The upper bounds of the variables, laid out as a result's variables are.</summary>
+    public IReadOnlyList<VariableValue> UpperBounds => EachVariable(variable => variable.Upper);
+
+    /// <summary>What reading it gave cause to say, such as probabilities that had to be scaled.</summary>
+    public IReadOnlyList<string> Warnings => Model.Warnings;
+
+    internal Model Model { get; init; }
+
+    internal RunSettings Settings { get; init; }
+
+    /// <summary>Reads a model file, and its table if it has one.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="options">Changes to what the file says.</param>
+    /// <exception cref="InputException">The file or its table has a fault.</exception>
+    public static Problem Load(string path, ModelFileOptions? options = null) =>
+        Of(ModelFile.Read(path, options?.ToOverrides()));
+
+    /// <summary>Reads the text of a model file. The path of a table starts at the working folder.</summary>
+    /// <param name="yaml">The text.</param>
+    /// <param name="options">Changes to what the text says.</param>
+    /// <exception cref="InputException">The text or its table has a fault.</exception>
+    public static Problem Parse(string yaml, ModelFileOptions? options = null) =>
+        Of(ModelFile.Parse(yaml, "model", options?.ToOverrides()));
+
+    /// <summary>Reads a two-stage problem in the SMPS format.</summary>
+    /// <param name="core">The core file. The other two are found beside it, unless the options name them.</param>
+    /// <param name="options">What the files do not say.</param>
+    /// <exception cref="InputException">A file has a fault.</exception>
+    public static Problem LoadSmps(string core, SmpsFileOptions? options = null)
+    {
+        options ??= new SmpsFileOptions();
+        var files = SmpsFiles.Find([core, .. new[] { options.TimeFile, options.StochFile }.OfType<string>()]);
+        return new Problem(SmpsReader.Read(files, options.ToOptions()), new RunSettings());
+    }
+
+    /// <summary>Finds the faults that show without solving, such as a part that the method cannot take.</summary>
+    /// <exception cref="InputException">There is such a fault.</exception>
+    public void Check()
+    {
+        _ = CheckedSettings();
+        _ = CompositeForm.Of(Model);
+    }
+
+    /// <summary>Finds out before a long solve whether its solution could be studied.</summary>
+    /// <param name="studies">The studies that are planned.</param>
+    /// <exception cref="InputException">One of them does not apply to this problem.</exception>
+    public void CheckStudies(StudyOptions studies)
+    {
+        ArgumentNullException.ThrowIfNull(studies);
+        SolutionStudy.Require(Model, studies);
+    }
+
+    /// <summary>Tells how the problem would be solved, without solving it or drawing its scenarios.</summary>
+    /// <exception cref="InputException">The problem has a fault.</exception>
+    public Explanation Explain() => new Explainer(CompositeForm.Of(Model), Options).Explain();
+
+    /// <summary>Reads a decision from the <c>variables</c> of a result's JSON file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="isStart">
+    /// Whether it is only a start, so that variables may have been added or removed since. A new one keeps its own.
+    /// </param>
+    /// <exception cref="InputException">The file has a fault, or does not fit the problem.</exception>
+    public IReadOnlyList<VariableValue> ReadDecision(string path, bool isStart = false) =>
+        DecisionPoint.Named(Model, DecisionFile.Read(path, Model, isStart));
+
+    /// <summary>The same problem, whose solve begins at a decision.</summary>
+    /// <param name="decision">A value for each variable, such as <see cref="SolveResult.Variables"/>.</param>
+    /// <exception cref="InputException">The decision does not fit the problem.</exception>
+    public Problem StartingAt(IReadOnlyList<VariableValue> decision) =>
+        this with { Model = Decisions.StartingAt(Model, DecisionPoint.Of(Model, decision)) };
+
+    /// <summary>The table of what the second stages do, whose rows can then be read for any decision.</summary>
+    /// <exception cref="InputException">The problem has no second stage, or too many scenarios.</exception>
+    public SecondStageTable GetSecondStageTable() => new(Model);
+
+    /// <summary>Writes the problem as one linear program in free-format MPS, for any other solver.</summary>
+    /// <param name="path">The file. It is replaced only once the whole program is written.</param>
+    /// <returns>The size of the program's matrix.</returns>
+    /// <exception cref="InputException">The problem is not convex and piecewise linear, or is too large.</exception>
+    public (int Rows, int Columns, int Entries) ExportExtensiveForm(string path)
+    {
+        AtomicFile.RequireWritable(path);
+        var form = ExtensiveForm.Of(Model);
+        AtomicFile.WriteText(path, file => MpsWriter.Write(form, file));
+        var matrix = form.Program.Matrix;
+        return (matrix.RowCount, matrix.ColumnCount, matrix.Values.Length);
+    }
+
+    internal RunSettings CheckedSettings()
+    {
+        Options.Validate();
+        if (ScenariosPerGrain is <= 0 and var size)
+            throw new InputException($"a block must have at least one scenario, but ScenariosPerGrain is {size}");
+        return Settings;
+    }
+
+    private static Problem Of(LoadedModel loaded) => new(loaded.Model, SettingTable.Interpret(loaded.Options));
+
+    private List<VariableValue> EachVariable(Func<Variable, double[]> entries) =>
+        DecisionPoint.Named(Model, [.. Model.Variables.SelectMany(entries)]);
+}

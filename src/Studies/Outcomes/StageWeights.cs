@@ -1,0 +1,62 @@
+using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Recourse.Forms;
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Problems;
+
+namespace CompositeOpt.Studies.Outcomes;
+
+/// <summary>
+/// The probabilities under which a plain mean would equal the measures of a second stage: those of the objective,
+/// mixed as it mixes them, or else those of the first constraint that has any.
+/// </summary>
+internal static class StageWeights
+{
+    /// <summary>
+    /// The step of a central difference, relative to a measure's value or to this if that is smaller. It is large,
+    /// because measures are mostly mixed linearly, where only rounding matters.
+    /// </summary>
+    private const double DifferenceStep = 1e-3;
+
+    /// <summary>Null if the stage is under no measure, or if some scenario has no value.</summary>
+    public static double[]? Of(Model model, Pricing pricing, int stage)
+    {
+        List<Node> MeasuresOfStage(Node root) => Pricing.MeasuresIn(root).FindAll(measure => Reads(measure, stage));
+        var roots = Model.Roots(model.Objective, model.Constraints);
+        if (roots.FirstOrDefault(node => !Sheet.Varies(node) && MeasuresOfStage(node).Count > 0) is not { } root)
+            return null;
+        var weights = new double[model.Scenarios!.Count];
+        try
+        {
+            foreach (var measure in MeasuresOfStage(root))
+                AddWeights(weights, root, measure, pricing);
+        }
+        catch (UnpricedException)
+        {
+            return null;
+        }
+
+        var total = weights.Sum();
+        return total > 0 ? Array.ConvertAll(weights, weight => weight / total) : null;
+    }
+
+    private static bool Reads(Node measure, int stage)
+    {
+        var outsideOtherMeasures = Graph.Reachable([measure[0]], node => node.Operation is Measure);
+        return outsideOtherMeasures.Exists(node => node.Operation == Leaf.Recourse && node.Index == stage);
+    }
+
+    private static void AddWeights(double[] weights, Node root, Node measure, Pricing pricing)
+    {
+        var priced = pricing.Price(measure);
+        var outcomes = pricing.Scenarios.Of(priced.Expression);
+        var step = DifferenceStep * Math.Max(Math.Abs(priced.Value), DifferenceStep);
+        double Moved(double by) => pricing.Fold(root, (other, its) => its.Value + (other == measure ? by : 0)).Value;
+
+        // The measure's share is the root's derivative by it. Single precision keeps a share such as one half exact.
+        var share = (double)(float)Math.Abs((Moved(step) - Moved(-step)) / (2 * step));
+        var density = priced.Density;
+        for (var s = 0; s < weights.Length; s++)
+            weights[s] += share * (density.Weights?[s] ?? (density.Of(outcomes.Values[s]) * outcomes.Probability(s)));
+    }
+}
