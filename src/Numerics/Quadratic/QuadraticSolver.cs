@@ -1,6 +1,4 @@
 using CompositeOpt.Numerics.Algebra;
-using CompositeOpt.Numerics.Quadratic.ActiveSet;
-using CompositeOpt.Numerics.Quadratic.InteriorPoint;
 
 namespace CompositeOpt.Numerics.Quadratic;
 

@@ -1,7 +1,5 @@
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Quadratic;
-using CompositeOpt.Numerics.Quadratic.ActiveSet;
-using CompositeOpt.Numerics.Quadratic.InteriorPoint;
 
 namespace CompositeOpt.Numerics.Tests.Quadratic;
 

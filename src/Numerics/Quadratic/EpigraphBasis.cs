@@ -1,6 +1,6 @@
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// One active key row for each epigraph variable, whose equations fix r as a function of d. Subtracting key rows

@@ -1,4 +1,4 @@
-namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// Chooses the keys from which the dual method starts. Each is a row that bounds one epigraph variable below by a

@@ -1,6 +1,6 @@
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// A program over z = (d, r) with every row and bound written as a·z ≤ b or a·z = b, the largest entry of a being 1.

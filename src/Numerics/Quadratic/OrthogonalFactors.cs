@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// The factors of Goldfarb and Idnani (1983) for a Hessian H and independent columns A: a matrix J with JᵀHJ = I and

@@ -1,4 +1,4 @@
-namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// An order of elimination that keeps a Cholesky factor sparse: always a variable with the fewest neighbours.

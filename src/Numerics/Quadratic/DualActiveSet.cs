@@ -1,6 +1,6 @@
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// The dual active-set method of Goldfarb and Idnani (1983), extended to variables without curvature. The multipliers

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// Finds the next row or bound for the dual method to make active. A pass over all of them lists the most violated, as

@@ -1,6 +1,6 @@
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// The program with its active rows held as equations and the others left out. The active rows are independent. Some

@@ -1,6 +1,6 @@
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.ActiveSet;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>A row or a bound that the active-set method holds as an equation.</summary>
 /// <param name="index">The row's index; bounds are numbered after the rows.</param>

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// Solves with H + Σ θ_k·a_k·a_kᵀ for fixed rows a_k and changing weights θ. Short rows go into a sparse LDLᵀ. A few

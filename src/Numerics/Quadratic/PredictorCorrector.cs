@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Numerics.Algebra;
 
-namespace CompositeOpt.Numerics.Quadratic.InteriorPoint;
+namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
 /// Mehrotra's predictor–corrector method (1992), for masters that are large and sparse. It has no absolute scale: every
