@@ -10,7 +10,7 @@ public static class SiloProgram
 {
     /// <summary>Runs a silo until the process is told to stop.</summary>
     /// <param name="args">The command line.</param>
-    /// <param name="simulators">The simulators that jobs may call, by name. Every silo of a cluster must have the same.</param>
+    /// <param name="simulators">The simulators that jobs may call, by name. Give every silo the same.</param>
     /// <returns>The exit code: 0 after a graceful stop, 2 for bad options, and 1 for any other failure.</returns>
     public static async Task<int> RunAsync(string[] args, IReadOnlyDictionary<string, Simulator>? simulators = null)
     {
@@ -31,10 +31,13 @@ public static class SiloProgram
         try
         {
             var parsed = command.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            return parsed.Errors is [var first, ..]
-                ? throw new InputException(first.Message)
-                : await parsed.InvokeAsync(
-                    new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            if (parsed.Errors is [var first, ..])
+                throw new InputException(first.Message);
+            return await parsed.InvokeAsync(new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            });
         }
         catch (Exception error)
         {

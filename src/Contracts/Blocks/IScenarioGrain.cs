@@ -9,8 +9,9 @@ namespace CompositeOpt.Contracts.Blocks;
 internal interface IScenarioGrain : IGrainWithStringKey
 {
     /// <summary>
-    /// Answers a query. If that takes long, the reply is <see cref="BlockReply.Pending"/>, and a call with the same round waits
-    /// on for the same work. A simulation may thus take hours, while a lost message still shows within one response timeout.
+    /// Answers a query. If that takes long, the reply is <see cref="BlockReply.Pending"/>, and a call with the same
+    /// round waits on for the same work. A simulation may thus take hours, while a lost message still shows within one
+    /// response timeout.
     /// </summary>
     [Alias("answer")]
     Task<BlockReply> AnswerAsync(BlockRequest request);
@@ -29,7 +30,7 @@ internal sealed record BlockRequest(
     [property: Id(0)] long Round, [property: Id(1)] byte[] Query, [property: Id(2)] string? TraceParent);
 
 /// <summary>An answer or a fault, or neither while the work goes on.</summary>
-/// <param name="Answer">The answer.</param>
+/// <param name="Answer">The answer, in the wire form that its type defines.</param>
 /// <param name="Fault">Why there can be none.</param>
 [GenerateSerializer, Immutable, Alias("compositeopt.block-reply")]
 internal sealed record BlockReply([property: Id(0)] Numbers? Answer, [property: Id(1)] Fault? Fault)

@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace CompositeOpt.Contracts.Blocks;
 
 /// <summary>
-/// An array that is passed by reference within a process, and as one run of bytes between processes. Orleans would copy a plain
-/// <c>double[]</c>, and write it entry by entry.
+/// An array that is passed by reference within a process, and as one run of bytes between processes. Orleans would copy
+/// a plain <c>double[]</c>, and write it entry by entry.
 /// </summary>
 [Immutable]
 internal sealed record Numbers(double[] Values);

@@ -1,8 +1,8 @@
 namespace CompositeOpt.Contracts.Jobs;
 
 /// <summary>
-/// An error that trying again would not mend. It travels as data, so that every exception from a grain call can be taken for a
-/// failure of the cluster, and the call repeated.
+/// An error that trying again would not mend. It travels as data, so that every exception from a grain call can be
+/// taken for a failure of the cluster, and the call repeated.
 /// </summary>
 [GenerateSerializer, Immutable, Alias("compositeopt.fault")]
 internal sealed record Fault

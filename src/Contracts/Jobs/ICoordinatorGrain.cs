@@ -6,7 +6,7 @@ namespace CompositeOpt.Contracts.Jobs;
 [Alias("compositeopt.coordinator")]
 internal interface ICoordinatorGrain : IGrainWithStringKey
 {
-    /// <summary>Creates the job, or attaches to an equal one. Null if it did, or else the reason for the refusal.</summary>
+    /// <summary>Creates the job, or attaches to an equal one. Null if it did, or else why it refused.</summary>
     [Alias("submit")]
     Task<Fault?> SubmitAsync(JobSubmission submission);
 
@@ -23,8 +23,8 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     Task<JobStatus?> GetStatusAsync();
 
     /// <summary>
-    /// Waits a few seconds at most for the job's end, or for an iteration after the given one. Null if there is no such job.
-    /// With <see cref="int.MaxValue"/> it waits for the end alone.
+    /// Waits a few seconds at most for the job's end, or for an iteration after the given one. Null if there is no such
+    /// job. With <see cref="int.MaxValue"/> it waits for the end alone.
     /// </summary>
     [Alias("watch"), AlwaysInterleave, ResponseTimeout("00:00:15")]
     Task<JobNews?> WatchAsync(int after);

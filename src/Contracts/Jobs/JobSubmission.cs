@@ -5,7 +5,7 @@ namespace CompositeOpt.Contracts.Jobs;
 /// </summary>
 /// <param name="Name">The model's name.</param>
 /// <param name="Model">The model in its stored format; empty for a job that is resident in an embedded silo.</param>
-/// <param name="Settings">The solver's settings, by the names that they have under <c>options</c> in a model file.</param>
+/// <param name="Settings">The solver's settings, by their names under <c>options</c> in a model file.</param>
 /// <param name="TraceParent">The submitter's span, in the W3C format.</param>
 [GenerateSerializer, Immutable, Alias("compositeopt.job-submission")]
 internal sealed record JobSubmission(

@@ -1,7 +1,7 @@
 namespace CompositeOpt.Contracts.Tables;
 
 /// <summary>
-/// Some rows of a table, keyed by the SHA-256 of their bytes. They are stored once, for as long as some job holds them.
+/// Some rows of a table, keyed by the SHA-256 of their bytes. They are stored once, while some job holds them.
 /// </summary>
 [Alias("compositeopt.chunk")]
 internal interface IChunkGrain : IGrainWithStringKey

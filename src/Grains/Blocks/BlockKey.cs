@@ -9,9 +9,9 @@ internal sealed record BlockKey(string Run, ScenarioRange Range, SiloAddress Sil
     public static BlockKey Parse(string key)
     {
         var parts = key.Split(' ');
-        var range = new ScenarioRange(
-            long.Parse(parts[1], CultureInfo.InvariantCulture), int.Parse(parts[2], CultureInfo.InvariantCulture));
-        return new BlockKey(parts[0], range, SiloAddress.FromParsableString(parts[3]));
+        var first = long.Parse(parts[1], CultureInfo.InvariantCulture);
+        var count = int.Parse(parts[2], CultureInfo.InvariantCulture);
+        return new BlockKey(parts[0], new ScenarioRange(first, count), SiloAddress.FromParsableString(parts[3]));
     }
 
     public override string ToString() =>

@@ -4,9 +4,9 @@ namespace CompositeOpt.Grains.Blocks;
 internal static class BlockSpread
 {
     /// <summary>
-    /// Gives each block a silo, so that every leading run of blocks is spread evenly: a growing sample asks only the first of
-    /// them. A block stays where it is unless that silo is gone or already has its share, since moving it loses its data and warm
-    /// starts.
+    /// Gives each block a silo, so that every leading run of blocks is spread evenly: a growing sample asks only the
+    /// first of them. A block stays where it is unless that silo is gone or already has its share, since moving it
+    /// loses its data, its warm starts and its stored cuts.
     /// </summary>
     public static T[] Rebalance<T>(IReadOnlyList<T?> current, IReadOnlyList<T> silos)
         where T : class

@@ -4,8 +4,8 @@ using Orleans.Runtime.Placement;
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
-/// Places a grain on the silo whose address ends its key. The caller thus decides where a block lives, and moves it by asking
-/// another grain, with no activation to migrate and none to be found first on a silo that has failed.
+/// Places a grain on the silo whose address ends its key. The caller thus decides where a block lives, and moves it by
+/// asking another grain, with no activation to migrate and none to be found first on a silo that has failed.
 /// </summary>
 [GenerateSerializer, Immutable, Alias("compositeopt.keyed-silo-placement")]
 internal sealed class KeyedSiloPlacement : PlacementStrategy;
@@ -15,7 +15,8 @@ internal sealed class KeyedSiloPlacementAttribute() : PlacementAttribute(new Key
 
 internal sealed class KeyedSiloDirector : IPlacementDirector
 {
-    public Task<SiloAddress> OnAddActivation(PlacementStrategy strategy, PlacementTarget target, IPlacementContext context)
+    public Task<SiloAddress> OnAddActivation(
+        PlacementStrategy strategy, PlacementTarget target, IPlacementContext context)
     {
         var key = target.GrainIdentity.Key.ToString();
         var silo = SiloAddress.FromParsableString(key[(key.LastIndexOf(' ') + 1)..]);

@@ -10,7 +10,7 @@ using Orleans.Concurrency;
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
-/// Hosts one <see cref="ScenarioBlock"/>. It stores nothing: the block is a cache that any activation can rebuild.
+/// Hosts one <see cref="ScenarioBlock"/>. It stores nothing: any activation can rebuild the block.
 /// </summary>
 [GrainType("compositeopt.scenarios"), Reentrant, KeyedSiloPlacement]
 internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, ComputePool pool)
@@ -55,8 +55,7 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
             latest = work.Reply;
         }
 
-        await ((Task)work.Reply).WaitAsync(Patience)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await work.Reply.WaitAtMost(Patience);
         if (!work.Reply.IsCompleted)
             return BlockReply.Pending;
 

@@ -12,8 +12,9 @@ using Microsoft.Extensions.Logging;
 namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>
-/// The life of one job. Its stored record is the truth, and <see cref="AdvanceAsync"/> brings everything else into line with it.
-/// So all failures are mended in one way: a new activation reads the record, and a watchdog or a reminder advances it.
+/// The life of one job. Its stored record is the truth, and <see cref="AdvanceAsync"/> brings everything else into line
+/// with it. So all failures are mended in one way: a new activation reads the record, and a watchdog or a reminder
+/// advances it.
 /// </summary>
 [GrainType("compositeopt.coordinator")]
 internal sealed partial class CoordinatorGrain(
@@ -25,15 +26,24 @@ internal sealed partial class CoordinatorGrain(
     /// <summary>A job that keeps bringing its silo down must not do so for ever.</summary>
     private const int MostFruitlessStarts = 10;
 
+    /// <summary>The latest iterations that are stored for watchers. They are written with every checkpoint.</summary>
     private const int StoredIterations = 1000;
+
+    /// <summary>The characters of a name that are kept. The registry stores every job's name in one record.</summary>
     private const int LongestName = 200;
+
+    /// <summary>The calls in flight while a table is released, which leaves the storage free for other jobs.</summary>
     private const int ChunksReleasedAtOnce = 64;
+
     private const string Reminder = "advance";
 
+    /// <summary>How long a watcher waits for news: well within the response timeout of that call.</summary>
     private static readonly TimeSpan LongestWatch = TimeSpan.FromSeconds(5);
+
+    /// <summary>The shortest period that Orleans allows a reminder.</summary>
     private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
 
-    /// <summary>Orleans takes no reminder that is due more than 49 days ahead. One that comes early sets the next.</summary>
+    /// <summary>Orleans takes no reminder more than 49 days ahead. One that comes early sets the next.</summary>
     private static readonly TimeSpan LongestReminder = TimeSpan.FromDays(30);
 
     private IterationLog iterations = new([]);
@@ -41,7 +51,7 @@ internal sealed partial class CoordinatorGrain(
     private JobRun? run;
 
     /// <summary>
-    /// The status as last stored. Calls that interleave with a write see this, and so never an end that might be lost.
+    /// The status as last stored. Calls that interleave with a write see this, and never an end that might be lost.
     /// </summary>
     private JobStatus? stored;
 
@@ -56,10 +66,13 @@ internal sealed partial class CoordinatorGrain(
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
         if (Job.Version > JobRecord.LatestVersion)
-            throw new NotSupportedException($"Job {Id} has format {Job.Version}, and needs a later version of CompositeOpt.");
+        {
+            throw new NotSupportedException(
+                $"Job {Id} has format {Job.Version}, and needs a later version of CompositeOpt.");
+        }
+
         stored = Job.Status;
-        if (progress.State.Iterations is { } packed)
-            iterations = new IterationLog(IterationLog.Unpack(packed));
+        iterations = StoredLog();
         return Task.CompletedTask;
     }
 
@@ -76,9 +89,9 @@ internal sealed partial class CoordinatorGrain(
         {
             var id = JobId.Checked(Id);
             offered = residents.ContainsKey(id) ? new JobRecord() : await OwnThread.RunAsync(() => Admit(submission));
+            var identity = new JobIdentity(offered.Fingerprint, submission.Settings);
             if (stored is not null)
-                new JobIdentity(Job.Fingerprint, Job.Settings)
-                    .RequireSame(new JobIdentity(offered.Fingerprint, submission.Settings), id);
+                new JobIdentity(Job.Fingerprint, Job.Settings).RequireSame(identity, id);
         }
         catch (Exception error)
         {
@@ -88,8 +101,10 @@ internal sealed partial class CoordinatorGrain(
         if (stored is not null)
             return null;
         if (!await Registry.HasRoomAsync())
-            return Fault.Of(new InputException(
-                $"this cluster stores {host.Policy.MaxStoredJobs} jobs already (the silo's --max-stored-jobs)"));
+        {
+            var cause = $"this cluster stores {host.Policy.MaxStoredJobs} jobs already (the silo's --max-stored-jobs)";
+            return Fault.Of(new InputException(cause));
+        }
 
         // The reminder comes first, so that whatever is stored after it will be tidied away.
         await RemindAsync(ReminderPeriod);
@@ -137,15 +152,15 @@ internal sealed partial class CoordinatorGrain(
     {
         if (stored is { State: not JobState.Finished })
         {
-            Task news = Task.WhenAny(ended.Task, after == int.MaxValue ? ended.Task : iterations.GrownAsync(after));
-            await news.WaitAsync(LongestWatch)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            var news = after == int.MaxValue ? ended.Task : Task.WhenAny(ended.Task, iterations.GrownAsync(after));
+            await news.WaitAtMost(LongestWatch);
         }
 
         return Status is { } status ? new JobNews(status, IterationLog.Pack(iterations.After(after))) : null;
     }
 
-    public Task<JobOutcome?> GetOutcomeAsync() => Task.FromResult(stored?.State == JobState.Finished ? Job.Outcome : null);
+    public Task<JobOutcome?> GetOutcomeAsync() =>
+        Task.FromResult(stored?.State == JobState.Finished ? Job.Outcome : null);
 
     public Task<byte[]?> GetModelAsync(string run) => Task.FromResult(run == this.run?.Key ? model.State.Bytes : null);
 
@@ -161,7 +176,8 @@ internal sealed partial class CoordinatorGrain(
         }
     }
 
-    public Task FinishAsync(string run, JobOutcome outcome) => run == this.run?.Key ? EndAsync(outcome) : Task.CompletedTask;
+    public Task FinishAsync(string run, JobOutcome outcome) =>
+        run == this.run?.Key ? EndAsync(outcome) : Task.CompletedTask;
 
     public Task ReceiveReminder(string reminderName, TickStatus status) => AdvanceAsync();
 
@@ -177,7 +193,8 @@ internal sealed partial class CoordinatorGrain(
                 await TidyAsync();
                 break;
             case JobState.Queued or JobState.Running when run is null or { IsOver: true }:
-                if (await Registry.ReportAsync(stored) || stored.State == JobState.Running)
+                var hasTurn = await Registry.ReportAsync(stored);
+                if (hasTurn || stored.State == JobState.Running)
                     await StartAsync();
                 break;
         }
@@ -203,13 +220,14 @@ internal sealed partial class CoordinatorGrain(
     private async Task StartAsync()
     {
         run?.Abort();
-        if (Job.FruitlessStarts++ == MostFruitlessStarts)
+        if (Job.FruitlessStarts >= MostFruitlessStarts)
         {
-            await EndAsync(
-                SolveStatus.Failed, $"The job was interrupted {MostFruitlessStarts} times in a row before it made any progress.");
+            var cause = $"The job was interrupted {MostFruitlessStarts} times in a row before it made any progress.";
+            await EndAsync(SolveStatus.Failed, cause);
             return;
         }
 
+        Job.FruitlessStarts++;
         if (Job.Run is { } interrupted)
             host.Release(interrupted);
         Job.Run = RunKey.New(Id);
@@ -220,11 +238,14 @@ internal sealed partial class CoordinatorGrain(
 
         // The log goes back to the checkpoint, as the solver does.
         if (stored.Starts > 1)
-            iterations = new IterationLog(progress.State.Iterations is { } packed ? IterationLog.Unpack(packed) : []);
+            iterations = StoredLog();
         LogStarted(Id, stored.Starts, iterations.Latest?.Number ?? 0);
-        run = new JobRun(host,
-            new RunStart(Job.Run, Job, model.State.Bytes, progress.State.Snapshot, residents.GetValueOrDefault(Id), iterations));
+        var resident = residents.GetValueOrDefault(Id);
+        var start = new RunStart(Job.Run, Job, model.State.Bytes, progress.State.Snapshot, resident, iterations);
+        run = new JobRun(host, start);
     }
+
+    private IterationLog StoredLog() => new(progress.State.Iterations is { } packed ? IterationLog.Unpack(packed) : []);
 
     private Task EndAsync(SolveStatus status, string message) =>
         EndAsync(new JobOutcome(ResultJson.Write(Unsolved.Because(status, message, null)), null));
@@ -241,7 +262,7 @@ internal sealed partial class CoordinatorGrain(
     }
 
     /// <summary>
-    /// Frees all that a finished job no longer needs. Its table stays until it expires, for the next job on the same data.
+    /// Frees all that a finished job no longer needs. Its table stays until it expires, for another job on those data.
     /// </summary>
     private async Task TidyAsync()
     {

@@ -9,7 +9,7 @@ using CompositeOpt.Modeling.Simulation;
 namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>
-/// The largest job that a silo takes. A job is measured before any of its table is sent, and before any work is done.
+/// The largest job that a silo takes. A job is measured before any of its table is sent, or any work is done.
 /// </summary>
 internal sealed record JobLimits
 {
@@ -53,13 +53,15 @@ internal sealed record JobLimits
             Require((double)scenarios.Count / size, MaxBlocks, "blocks", "max-blocks");
         if (scenarios is ChunkedTable table)
             Require(table.Bytes / Megabyte, MaxTableMegabytes, "megabytes of table", "max-table-megabytes");
-        Require(BytesPerSilo(model, silos) / Megabyte, MaxMemoryMegabytes, "megabytes for each silo", "max-memory-megabytes");
+        var memory = BytesPerSilo(model, silos) / Megabyte;
+        Require(memory, MaxMemoryMegabytes, "megabytes for each silo", "max-memory-megabytes");
         return model;
     }
 
     /// <summary>
-    /// An estimate of a silo's share: the data, a probability and a value; for each second stage or simulator a value and a
-    /// gradient; and a basis. Only formulas of scenarios that come from a rule can make do with less, by drawing them again.
+    /// An estimate of a silo's share: the data, a probability and a value; for each second stage or simulator a value
+    /// and a gradient; and a basis. Only formulas of scenarios that come from a rule can make do with less, by drawing
+    /// them again.
     /// </summary>
     private static double BytesPerSilo(Model model, int silos)
     {
@@ -82,10 +84,10 @@ internal sealed record JobLimits
 
     private static void Require(double amount, long limit, string what, string option)
     {
-        if (amount > limit)
-        {
-            throw new InputException(string.Create(CultureInfo.InvariantCulture,
-                $"the job has {Math.Ceiling(amount):N0} {what}, and this cluster allows {limit:N0} (the silo's --{option})"));
-        }
+        if (amount <= limit)
+            return;
+        var excess = string.Create(CultureInfo.InvariantCulture,
+            $"the job has {Math.Ceiling(amount):N0} {what}, and this cluster allows {limit:N0}");
+        throw new InputException($"{excess} (the silo's --{option})");
     }
 }

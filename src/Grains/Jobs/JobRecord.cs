@@ -3,7 +3,7 @@ using CompositeOpt.Contracts.Jobs;
 namespace CompositeOpt.Grains.Jobs;
 
 /// <summary>
-/// What is stored of a job, apart from its model and its checkpoint, which are large and are written at other times.
+/// What is stored of a job, apart from its model and its checkpoint, which are large and written at other times.
 /// </summary>
 /// <remarks>
 /// A field keeps its id for ever. One that is added must be optional, or else raise <see cref="LatestVersion"/>.
@@ -34,7 +34,8 @@ internal sealed class JobRecord
     public string? TraceParent { get; set; }
 
     /// <summary>
-    /// The workers that its blocks are laid out for. It is fixed at the first start, so that a resumed job has the same blocks.
+    /// The workers that its blocks are laid out for. It is fixed at the first start, so that a resumed job has the same
+    /// blocks.
     /// </summary>
     [Id(6)]
     public int Workers { get; set; }

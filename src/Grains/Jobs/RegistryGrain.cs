@@ -3,7 +3,7 @@ using CompositeOpt.Grains.Storage;
 
 namespace CompositeOpt.Grains.Jobs;
 
-/// <summary>Every stored job. Those that are queued or running stand in the order in which they joined the queue.</summary>
+/// <summary>Every stored job. Those that are queued or running stand in the order of the queue.</summary>
 [GenerateSerializer, Alias("compositeopt.job-list")]
 internal sealed class JobList
 {
@@ -12,8 +12,8 @@ internal sealed class JobList
 }
 
 /// <summary>
-/// It is the turn of the first few jobs in the queue. Jobs join it at the back and only ever move forward, so a job keeps its
-/// turn through any failure, and no record of who holds a place can go stale.
+/// It is the turn of the first few jobs in the queue. Jobs join it at the back and only ever move forward, so a job
+/// keeps its turn through any failure, and no record of who holds a place can go stale.
 /// </summary>
 [GrainType("compositeopt.registry")]
 internal sealed class RegistryGrain([PersistentState("jobs")] IPersistentState<JobList> list, JobPolicy policy)
@@ -51,7 +51,11 @@ internal sealed class RegistryGrain([PersistentState("jobs")] IPersistentState<J
         return WhoseTurn.Contains(status.Id);
     }
 
-    public Task ForgetAsync(string id) => Jobs.RemoveAll(job => job.Id == id) > 0 ? this.SaveAsync(list) : Task.CompletedTask;
+    public Task ForgetAsync(string id)
+    {
+        var removed = Jobs.RemoveAll(job => job.Id == id);
+        return removed > 0 ? this.SaveAsync(list) : Task.CompletedTask;
+    }
 
     public Task<JobStatus[]> ListAsync() => Task.FromResult<JobStatus[]>([.. Jobs.OrderBy(job => job.Submitted)]);
 
@@ -61,7 +65,11 @@ internal sealed class RegistryGrain([PersistentState("jobs")] IPersistentState<J
         foreach (var (id, _) in waking.Where(call => call.Value.IsCompleted).ToList())
             waking.Remove(id);
         foreach (var id in WhoseTurn.Where(id => !waking.ContainsKey(id)))
-            (waking[id] = GrainFactory.GetGrain<ICoordinatorGrain>(id).AdvanceAsync()).Ignore();
+        {
+            waking[id] = GrainFactory.GetGrain<ICoordinatorGrain>(id).AdvanceAsync();
+            waking[id].Ignore();
+        }
+
         return Task.CompletedTask;
     }
 

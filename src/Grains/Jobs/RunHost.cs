@@ -14,7 +14,8 @@ internal sealed record RunHost(
     public int Silos => Math.Max(1, Membership.CurrentSnapshot.ActiveSilos().Length);
 
     /// <summary>
-    /// The workers to lay a new job out for. A cluster gets twice its present number, so that a silo that joins finds a share.
+    /// The workers to lay a new job out for. A cluster gets twice its present number, so that a silo that joins finds a
+    /// share.
     /// </summary>
     public int Workers => Silos * Pool.Threads * (Policy.IsDurable ? 2 : 1);
 

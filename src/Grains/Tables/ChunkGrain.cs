@@ -17,12 +17,13 @@ internal sealed class ChunkHolders
 
 /// <summary>Counts the jobs that need a chunk, and deletes its bytes after the last.</summary>
 [GrainType("compositeopt.chunk")]
-internal sealed class ChunkGrain([PersistentState("holders")] IPersistentState<ChunkHolders> holders, ChunkStore store)
-    : Grain, IChunkGrain
+internal sealed class ChunkGrain(
+    [PersistentState("holders")] IPersistentState<ChunkHolders> holders, ChunkStore store) : Grain, IChunkGrain
 {
     public async Task<bool> HoldAsync(string job)
     {
-        if (holders.State.Jobs.Add(job))
+        var isNew = holders.State.Jobs.Add(job);
+        if (isNew)
             await this.SaveAsync(holders);
         return holders.State.IsStored;
     }
@@ -30,7 +31,8 @@ internal sealed class ChunkGrain([PersistentState("holders")] IPersistentState<C
     public async Task<bool> PutAsync(byte[] bytes)
     {
         var hash = this.GetPrimaryKeyString();
-        if (holders.State.Jobs.Count == 0 || bytes.Length > ChunkedTable.LargestChunkBytes || ChunkedTable.HashOf(bytes) != hash)
+        var isWanted = holders.State.Jobs.Count > 0 && bytes.Length <= ChunkedTable.LargestChunkBytes;
+        if (!isWanted || ChunkedTable.HashOf(bytes) != hash)
             return false;
         if (holders.State.IsStored)
             return true;

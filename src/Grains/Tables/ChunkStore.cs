@@ -5,17 +5,21 @@ using Orleans.Storage;
 namespace CompositeOpt.Grains.Tables;
 
 /// <summary>The storage of the cluster could not be read just now.</summary>
-internal sealed class StorageUnavailableException(Exception cause) : Exception("The cluster's storage does not answer.", cause);
+internal sealed class StorageUnavailableException(Exception cause)
+    : Exception("The cluster's storage does not answer.", cause);
 
 /// <summary>
-/// The bytes of tables' chunks. They never change, so a block reads them straight from grain storage, and no grain keeps them in
-/// memory.
+/// The bytes of tables' chunks. They never change, so a block reads them straight from grain storage, and no grain
+/// keeps them in memory.
 /// </summary>
 internal sealed class ChunkStore(IServiceProvider services)
 {
     private const string StateName = "bytes";
 
     private static readonly GrainType Owner = GrainType.Create("compositeopt.chunk");
+
+    /// <summary>The work is tried again after a failed read, and must not spin while the storage is down.</summary>
+    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(200);
 
     private IGrainStorage Storage => services.GetRequiredService<IGrainStorage>();
 
@@ -29,8 +33,7 @@ internal sealed class ChunkStore(IServiceProvider services)
         }
         catch (Exception error)
         {
-            // The work is tried again after this error, and must not spin while the storage is down.
-            Thread.Sleep(TimeSpan.FromMilliseconds(200));
+            Thread.Sleep(PauseAfterFailure);
             throw new StorageUnavailableException(error);
         }
 

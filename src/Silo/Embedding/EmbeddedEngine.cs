@@ -24,10 +24,17 @@ namespace CompositeOpt.Silo.Embedding;
 /// </summary>
 internal sealed class EmbeddedEngine : IEngine
 {
+    /// <summary>The ports that are tried. Another process may take one before the silo binds it.</summary>
     private const int Attempts = 5;
 
-    // The default is a million entries, which take a while to allocate and to scan.
+    /// <summary>The default is a million entries, which take a while to allocate and to scan.</summary>
     private const int DirectoryCacheSize = 4096;
+
+    /// <summary>How long a failing call is repeated. The silo is in this process, so only a stall fails one.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+
+    private static readonly JobPolicy Policy =
+        new() { IsDurable = false, MaxRunningJobs = int.MaxValue, MaxStoredJobs = int.MaxValue };
 
     private readonly TaskCompletionSource<int> threads = new();
     private readonly Task<IHost> started;
@@ -42,12 +49,13 @@ internal sealed class EmbeddedEngine : IEngine
     {
         threads.TrySetResult(settings.Threads ?? Environment.ProcessorCount);
         var workers = await threads.Task;
-        using var headStart = new HeadStart(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, workers), workers);
+        var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, workers);
+        using var headStart = new HeadStart(form, ranges, workers);
 
         var waiting = Stopwatch.GetTimestamp();
         var services = (await started).Services;
         var waited = Stopwatch.GetElapsedTime(waiting);
-        var jobs = new GrainJobs(services.GetRequiredService<IGrainFactory>(), TimeSpan.FromMinutes(1));
+        var jobs = new GrainJobs(services.GetRequiredService<IGrainFactory>(), Patience);
         var residents = services.GetRequiredService<ResidentJobs>();
         var id = JobId.New();
         residents[id] = new ResidentJob(form, hooks, headStart);
@@ -76,7 +84,6 @@ internal sealed class EmbeddedEngine : IEngine
         return ((IPEndPoint)socket.LocalEndPoint!).Port;
     }
 
-    // Another process may take the port between our finding it free and the silo's binding it.
     private async Task<IHost> StartAsync()
     {
         for (var attempt = 1; ; attempt++)
@@ -99,20 +106,21 @@ internal sealed class EmbeddedEngine : IEngine
         var builder = QuietHost.CreateBuilder();
         builder.UseOrleans(silo =>
         {
-            // Orleans drops a connection from any other cluster, so a name that nobody can guess keeps this silo to itself.
+            // Orleans drops a connection from any other cluster, so an unguessable name keeps this silo to itself.
             var name = Guid.NewGuid().ToString("N");
             silo.UseLocalhostClustering(port, gatewayPort: 0, serviceId: name, clusterId: name);
             silo.Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = false);
             silo.Configure<GrainDirectoryOptions>(directory => directory.CacheSize = DirectoryCacheSize);
             silo.Services.AddSingleton<IEnvironmentStatisticsProvider, NoStatistics>();
             silo.AddMemoryGrainStorageAsDefault(memory => memory.NumStorageGrains = 1);
-            silo.AddSolverGrains(() => threads.Task.Result,
-                new JobPolicy { IsDurable = false, MaxRunningJobs = int.MaxValue, MaxStoredJobs = int.MaxValue });
+            silo.AddSolverGrains(() => threads.Task.Result, Policy);
         });
         return builder.Build();
     }
 
-    /// <summary>A lone silo has no load to balance. Orleans' own provider collects garbage, and then polls the runtime.</summary>
+    /// <summary>
+    /// A lone silo has no load to balance. Orleans' own provider collects garbage, and then polls the runtime.
+    /// </summary>
     private sealed class NoStatistics : IEnvironmentStatisticsProvider
     {
         public EnvironmentStatistics GetEnvironmentStatistics() => default;

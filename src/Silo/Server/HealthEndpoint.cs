@@ -4,8 +4,8 @@ using System.Text;
 namespace CompositeOpt.Silo.Server;
 
 /// <summary>
-/// Answers <c>/health/live</c> and <c>/health/ready</c>. The base library's listener serves for that, and spares every user of
-/// the command line, which embeds this assembly, the ASP.NET runtime.
+/// Answers <c>/health/live</c> and <c>/health/ready</c>. The base library's listener serves for that, and spares every
+/// user of the command line, which embeds this assembly, the ASP.NET runtime.
 /// </summary>
 internal sealed class HealthEndpoint : IDisposable
 {
@@ -48,7 +48,8 @@ internal sealed class HealthEndpoint : IDisposable
         var (status, text) = context.Request.Url?.AbsolutePath switch
         {
             "/health/live" => (HttpStatusCode.OK, "live"),
-            "/health/ready" => IsReady() ? (HttpStatusCode.OK, "ready") : (HttpStatusCode.ServiceUnavailable, "not ready"),
+            "/health/ready" when IsReady() => (HttpStatusCode.OK, "ready"),
+            "/health/ready" => (HttpStatusCode.ServiceUnavailable, "not ready"),
             _ => (HttpStatusCode.NotFound, "not found"),
         };
         context.Response.StatusCode = (int)status;

@@ -6,7 +6,6 @@ using CompositeOpt.Silo.Telemetry;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using OpenTelemetry.Logs;
 using Orleans.Configuration;
 using StackExchange.Redis;
 
@@ -19,6 +18,18 @@ internal static partial class SiloServer
 
     /// <summary>Redis may be starting at the same time.</summary>
     private static readonly TimeSpan RedisPatience = TimeSpan.FromMinutes(1);
+
+    /// <summary>Within the grace that Kubernetes gives a pod, which is 30 s by default.</summary>
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(25);
+
+    /// <summary>Three missed probes of between these lengths declare a silo dead, in 9 to 15 s.</summary>
+    private static readonly TimeSpan ShortestProbe = TimeSpan.FromSeconds(3), LongestProbe = TimeSpan.FromSeconds(5);
+
+    /// <summary>
+    /// How often a silo writes and reads the membership. After a crash of the whole cluster, the rows that it left
+    /// count as stale after three such periods, and a silo that is still joining can then vote them out.
+    /// </summary>
+    private static readonly TimeSpan MembershipPeriod = TimeSpan.FromSeconds(5);
 
     /// <summary>Runs until the process is told to stop.</summary>
     public static async Task RunAsync(HostApplicationBuilder builder, SiloSettings settings)
@@ -34,15 +45,16 @@ internal static partial class SiloServer
             ? null
             : new HealthEndpoint(new IPEndPoint(settings.Address, settings.HealthPort));
         await using var redis = await address.ConnectAsync(RedisPatience, CancellationToken.None);
-        ConfigureLogging(builder, settings);
-        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(25));
+        SiloLogging.Configure(builder, Service, settings.LogAsJson);
+        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
         builder.UseOrleans(silo => Configure(silo, settings, redis, tls));
 
         using var host = builder.Build();
         var status = host.Services.GetRequiredService<ISiloStatusOracle>();
         var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
-        health?.IsReady = () =>
-            lifetime.ApplicationStarted.IsCancellationRequested && status.CurrentStatus == SiloStatus.Active && redis.IsConnected;
+        bool HasJoined() => lifetime.ApplicationStarted.IsCancellationRequested
+            && status.CurrentStatus == SiloStatus.Active;
+        health?.IsReady = () => HasJoined() && redis.IsConnected;
 
         var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger("CompositeOpt.Silo");
         try
@@ -59,18 +71,22 @@ internal static partial class SiloServer
         LogStopped(log);
     }
 
-    private static void Configure(ISiloBuilder silo, SiloSettings settings, IConnectionMultiplexer redis, MutualTls? tls)
+    private static void Configure(
+        ISiloBuilder silo, SiloSettings settings, IConnectionMultiplexer redis, MutualTls? tls)
     {
-        silo.Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = RedisAddress.ClusterName);
+        silo.Configure<ClusterOptions>(cluster =>
+        {
+            cluster.ClusterId = RedisAddress.ClusterName;
+            cluster.ServiceId = RedisAddress.ClusterName;
+        });
         silo.ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort, listenOnAnyHostAddress: false);
         silo.Configure<ClusterMembershipOptions>(membership =>
         {
-            // Three missed probes declare a silo dead in 9 to 15 s. After a crash of the whole cluster, the rows that it left
-            // count as stale, and can be voted out by a silo that is still joining, after 15 s.
-            membership.ProbeTimeout = membership.MinProbeTimeout = TimeSpan.FromSeconds(3);
-            membership.MaxProbeTimeout = TimeSpan.FromSeconds(5);
-            membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(5);
-            membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+            membership.ProbeTimeout = ShortestProbe;
+            membership.MinProbeTimeout = ShortestProbe;
+            membership.MaxProbeTimeout = LongestProbe;
+            membership.IAmAliveTablePublishTimeout = MembershipPeriod;
+            membership.TableRefreshTimeout = MembershipPeriod;
         });
 
         // The providers share one connection. They are given no settings, so none with a password can reach a log.
@@ -97,35 +113,6 @@ internal static partial class SiloServer
         silo.AddSolverGrains(() => settings.Threads, settings.Policy with { Limits = settings.Limits });
     }
 
-    private static void ConfigureLogging(HostApplicationBuilder builder, SiloSettings settings)
-    {
-        // These are defaults, which the Logging section of the configuration may replace.
-        builder.Configuration.Sources.Insert(0, new Microsoft.Extensions.Configuration.Memory.MemoryConfigurationSource
-        {
-            InitialData =
-            [
-                new("Logging:LogLevel:Default", "Warning"),
-                new("Logging:LogLevel:CompositeOpt", "Information"),
-
-                // These two warn at every start: that the server garbage collector is off, and of a stall that never was.
-                new("Logging:LogLevel:Orleans.Runtime.Silo", "Error"),
-                new("Logging:LogLevel:Orleans.Runtime.Watchdog", "Error"),
-            ],
-        });
-        builder.Logging.ClearProviders();
-        if (settings.LogAsJson)
-            builder.Logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
-        else
-            builder.Logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "HH:mm:ss "));
-
-        if (TelemetryExport.UsesOtlp("LOGS"))
-        {
-            builder.Logging.AddOpenTelemetry(logs =>
-                logs.SetResourceBuilder(TelemetryExport.Resource(Service))
-                    .AddOtlpExporter(otlp => TelemetryExport.UseOwnEndpoint(otlp, "LOGS")));
-        }
-    }
-
     private static void RequireFree(IPAddress address, int port, string flag)
     {
         try
@@ -143,7 +130,8 @@ internal static partial class SiloServer
 
     [LoggerMessage(LogLevel.Information,
         "Silo {Endpoint} has joined the cluster at {Cluster}, with {Threads} threads (TLS: {Tls})")]
-    private static partial void LogReady(ILogger log, IPEndPoint endpoint, RedisAddress cluster, int threads, bool tls);
+    private static partial void LogReady(
+        ILogger log, IPEndPoint endpoint, RedisAddress cluster, int threads, bool tls);
 
     [LoggerMessage(LogLevel.Information, "The silo has left the cluster")]
     private static partial void LogStopped(ILogger log);

@@ -35,8 +35,11 @@ internal sealed record SiloSettings
         if (Cluster.Address.Length == 0)
             throw new InputException("--cluster is needed, such as --cluster redis://localhost:6379");
         if (Address.Equals(IPAddress.Any) || Address.Equals(IPAddress.IPv6Any))
+        {
             throw new InputException(
                 "--address must be one by which other silos and clients can reach this one, and not a wildcard");
+        }
+
         if (!IPAddress.IsLoopback(Address) && Cluster.CertificateFile is null && !Insecure)
         {
             throw new InputException($"without TLS, anyone who can reach {Address} could run and read jobs; "

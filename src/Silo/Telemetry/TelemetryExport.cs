@@ -7,10 +7,18 @@ using OpenTelemetry.Trace;
 
 namespace CompositeOpt.Silo.Telemetry;
 
-/// <summary>Sends the solver's spans and metrics to the console or over OTLP. Disposing it sends what is left.</summary>
+/// <summary>Sends the solver's spans and metrics to the console or over OTLP. Disposing it sends the rest.</summary>
 internal sealed class TelemetryExport(IDisposable traces, IDisposable metrics) : IDisposable
 {
-    /// <summary>Null if nothing is to be exported. OpenTelemetry is then not even loaded, and no span has a listener.</summary>
+    /// <summary>How often metrics are printed. More often, they would drown the spans.</summary>
+    private const int ConsoleMetricsMilliseconds = 60_000;
+
+    /// <summary>A solve makes spans in bursts, which the default queue of 2,048 would drop.</summary>
+    private const int SpanQueueSize = 1 << 16;
+
+    /// <summary>
+    /// Null if nothing is to be exported. OpenTelemetry is then not even loaded, and no span has a listener.
+    /// </summary>
     public static TelemetryExport? Start(string service, bool console) =>
         console || UsesOtlp("TRACES") || UsesOtlp("METRICS") ? Listen(service, console) : null;
 
@@ -38,23 +46,24 @@ internal sealed class TelemetryExport(IDisposable traces, IDisposable metrics) :
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static TelemetryExport Listen(string service, bool console)
     {
-        var traces = Sdk.CreateTracerProviderBuilder().SetResourceBuilder(Resource(service)).AddSource(SolverTelemetry.Name);
-        var metrics = Sdk.CreateMeterProviderBuilder().SetResourceBuilder(Resource(service)).AddMeter(SolverTelemetry.Name);
+        var traces = Sdk.CreateTracerProviderBuilder().SetResourceBuilder(Resource(service));
+        var metrics = Sdk.CreateMeterProviderBuilder().SetResourceBuilder(Resource(service));
+        traces.AddSource(SolverTelemetry.Name);
+        metrics.AddMeter(SolverTelemetry.Name);
         if (console)
         {
             traces.AddConsoleExporter();
-            metrics.AddConsoleExporter(
-                (_, reader) => reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = 60_000);
+            metrics.AddConsoleExporter((_, reader) =>
+                reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = ConsoleMetricsMilliseconds);
         }
 
-        // A solve makes spans in bursts that the default queue of 2,048 would drop.
         if (UsesOtlp("TRACES"))
         {
             traces.AddOtlpExporter(otlp =>
             {
                 UseOwnEndpoint(otlp, "TRACES");
                 if (Variable("OTEL_BSP_MAX_QUEUE_SIZE") is null)
-                    otlp.BatchExportProcessorOptions.MaxQueueSize = 1 << 16;
+                    otlp.BatchExportProcessorOptions.MaxQueueSize = SpanQueueSize;
             });
         }
 

@@ -5,7 +5,7 @@ namespace CompositeOpt.Evaluation.Tests.Blocks;
 public sealed class ValueScansTests
 {
     [Fact]
-    public Task A_scan_finds_the_values_at_or_above_a_threshold_and_the_undefined_ones() => Property.ForSeeds(200, seed =>
+    public Task A_scan_finds_the_values_that_reach_a_threshold_or_are_undefined() => Property.ForSeeds(200, seed =>
     {
         var random = new Random(seed);
         double Draw() => random.Next(20) == 0 ? double.NaN : random.Next(20);

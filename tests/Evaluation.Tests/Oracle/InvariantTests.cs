@@ -26,10 +26,13 @@ public sealed class InvariantTests
 
     [Theory]
     [MemberData(nameof(Runs))]
-    public async Task Each_step_keeps_the_conditions_of_Algorithm_2(string name, LowerModel lowerModel, BundlePolicy bundle)
+    public async Task Each_step_keeps_the_conditions_of_Algorithm_2(
+        string name, LowerModel lowerModel, BundlePolicy bundle)
     {
         using Bench bench = new(Models.All[name]), second = new(Models.All[name]);
-        var (oracle, proximity, steps) = (await second.OracleAsync(), 0.0, new List<StepKind>());
+        var oracle = await second.OracleAsync();
+        var proximity = 0.0;
+        List<StepKind> steps = [];
         var hooks = new SolveHooks
         {
             OnIteration = iteration => proximity = iteration.Proximity,
@@ -39,13 +42,15 @@ public sealed class InvariantTests
                 return new StepCheck(oracle, lowerModel, trial, state).AssertAsync(step, proximity);
             },
         };
-        await bench.SolveAsync(new SolverOptions { LowerModel = lowerModel, Bundle = bundle, IterationLimit = 60 }, hooks);
+        var options = new SolverOptions { LowerModel = lowerModel, Bundle = bundle, IterationLimit = 60 };
+        await bench.SolveAsync(options, hooks);
         Assert.Contains(StepKind.Serious, steps);
     }
 
     [Theory]
     [MemberData(nameof(Runs))]
-    public async Task No_lower_model_or_bundle_calls_another_value_solved(string name, LowerModel lowerModel, BundlePolicy bundle)
+    public async Task No_lower_model_or_bundle_calls_another_value_solved(
+        string name, LowerModel lowerModel, BundlePolicy bundle)
     {
         var expected = await Bench.SolveAsync(Models.All[name]);
         var found = await Bench.SolveAsync(
@@ -72,7 +77,8 @@ public sealed class InvariantTests
         {
             var before = trial.Merit.Value(trial.Model.Shape, trial.Model.RowValues);
             var now = trial.Merit.Value(shape, shape.RowValues(state.Centre));
-            AtMost(trial.Step.Dot(trial.Step) / (2 * proximity) * trial.Merit.Scaling.Rows[0], trial.PredictedDecrease);
+            var proximalTerm = trial.Step.Dot(trial.Step) / (2 * proximity);
+            AtMost(proximalTerm * trial.Merit.Scaling.Rows[0], trial.PredictedDecrease);
             var required = CompositeBundleMethod.DescentShare / 2 * trial.PredictedDecrease * (1 - 1e-6);
             if (step == StepKind.Serious)
                 Assert.InRange(before - now, required, double.MaxValue);
@@ -88,8 +94,8 @@ public sealed class InvariantTests
             await Property.ForAllAsync(moves, 4, async drawn =>
             {
                 double[] d = [.. drawn.Item1.Select(entry => entry * drawn.Item2)];
-                var h = await oracle.EvaluateLinearisedAsync(
-                    new Probe(centre, [.. centre.Zip(d, (x, move) => x + move)]), state.Stage.Approximation, false, default);
+                var probe = new Probe(centre, [.. centre.Zip(d, (x, move) => x + move)]);
+                var h = await oracle.EvaluateLinearisedAsync(probe, state.Stage.Approximation, false, default);
                 AtMost(Model(d), Composed(h, d));
                 AtMost(CentresLinearisation(d), Model(d));
                 if (atTrial is null || !atTrial.IsFinite())
@@ -111,12 +117,16 @@ public sealed class InvariantTests
         }
 
         /// <summary>The merit at x̂ + d, given the terms there.</summary>
-        private double Composed(TermCuts cuts, double[] d) => trial.Merit.Value(shape, shape.RowValues(
-            row => state.Centre.Smooth[row].Value + state.Centre.Smooth[row].Gradient.Dot(d), cuts.Values(shape.Terms.Length)));
+        private double Composed(TermCuts cuts, double[] d)
+        {
+            double Smooth(int row) => state.Centre.Smooth[row].Value + state.Centre.Smooth[row].Gradient.Dot(d);
+            return trial.Merit.Value(shape, shape.RowValues(Smooth, cuts.Values(shape.Terms.Length)));
+        }
 
         private double CentresLinearisation(double[] d)
         {
-            var (centre, rows) = (state.Centre, shape.RowValues(state.Centre));
+            var centre = state.Centre;
+            var rows = shape.RowValues(centre);
             var changes = shape.RowValues(row => centre.Smooth[row].Gradient.Dot(d),
                 [.. centre.Terms.Highest(shape.Terms.Length).Select(cut => cut.Slope.Dot(d))]);
             return trial.Merit.Value(shape, rows)

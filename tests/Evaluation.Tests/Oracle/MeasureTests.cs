@@ -9,23 +9,28 @@ namespace CompositeOpt.Evaluation.Tests.Oracle;
 /// <summary>Each measure, as blocks compute it, against its definition or its dual formula.</summary>
 public sealed class MeasureTests
 {
+    private static readonly Gen<int> Counts = Property.OneOf(1, 2, 7, 60, 900, 5000, 21_000);
+
     private static readonly Gen<Table> Tables =
-        Gen.Select(
-            Gen.Int.Uniform, Property.OneOf(1, 2, 7, 60, 900, 5000, 21_000), Gen.Int[0, 4], Gen.Bool, Property.OneOf(1, 37, 4096))
+        Gen.Select(Gen.Int.Uniform, Counts, Gen.Int[0, 4], Gen.Bool, Property.OneOf(1, 37, 4096))
             .Select((seed, count, kind, weighted, block) =>
                 new Table(seed, count, kind, weighted, count > 100 ? Math.Max(block, 700) : block));
 
-    private static readonly Gen<double> Levels = Gen.OneOf(Property.Between(0, 1), Property.OneOf(0, 0.5, 0.95, 0.999, 1 - 1e-9));
+    private static readonly Gen<double> Levels =
+        Gen.OneOf(Property.Between(0, 1), Property.OneOf(0, 0.5, 0.95, 0.999, 1 - 1e-9));
+
+    private static readonly Gen<double> Radii =
+        Gen.OneOf(Property.Between(0.001, 1.2), Property.OneOf(0, 1.0, 6, 1e5));
 
     [Fact]
     public Task Mean_total_variance_and_worst_are_their_sums() => Property.ForAllAsync(Tables, 40, async table =>
     {
         var mean = table.Expect(v => v);
+        var variance = table.Expect(v => (v - mean) * (v - mean));
         Property.AssertClose(mean, await table.ValueAsync(Operations.Mean), 1e-12);
         Property.AssertClose(table.Values.Sum(), await table.ValueAsync(Operations.Total), 1e-10);
-        Property.AssertClose(table.Expect(v => (v - mean) * (v - mean)), await table.ValueAsync(Operations.Variance), 1e-12);
-        Property.AssertClose(
-            Math.Sqrt(table.Expect(v => (v - mean) * (v - mean))), await table.ValueAsync(Operations.Std), 1e-12);
+        Property.AssertClose(variance, await table.ValueAsync(Operations.Variance), 1e-12);
+        Property.AssertClose(Math.Sqrt(variance), await table.ValueAsync(Operations.Std), 1e-12);
         Property.AssertClose(table.Values.Max(), await table.ValueAsync(Operations.Worst), 1e-14);
     });
 
@@ -34,21 +39,23 @@ public sealed class MeasureTests
         Property.ForAllAsync(Gen.Select(Tables, Levels), 200, async drawn =>
         {
             var (table, level) = drawn;
-            Property.AssertClose(table.TailSum(1 - level) / (1 - level), await table.ValueAsync(Operations.Cvar, level), 1e-10);
+            var tailMean = table.TailSum(1 - level) / (1 - level);
+            Property.AssertClose(tailMean, await table.ValueAsync(Operations.Cvar, level), 1e-10);
         });
 
     [Fact]
     public Task The_total_variation_ball_moves_the_best_probability_to_the_worst_scenario() =>
-        ForEachBallAsync(Operations.DroTv, (table, r) => (Math.Min(r, 1) * table.Values.Max()) + table.TailSum(Math.Max(1 - r, 0)));
+        ForEachBallAsync(Operations.DroTv, (table, r) =>
+            (Math.Min(r, 1) * table.Values.Max()) + table.TailSum(Math.Max(1 - r, 0)));
 
     [Fact]
-    public Task The_Kullback_Leibler_ball_has_the_value_of_its_dual() => ForEachBallAsync(Operations.DroKl, (table, r) =>
-    {
-        var top = table.Values.Max();
-        return r == 0
-            ? table.Expect(v => v)
-            : Minimum(0, 1e3, scale => top + (scale * (r + Math.Log(table.Expect(v => Math.Exp((v - top) / scale))))));
-    });
+    public Task The_Kullback_Leibler_ball_has_the_value_of_its_dual() =>
+        ForEachBallAsync(Operations.DroKl, (table, r) =>
+        {
+            var top = table.Values.Max();
+            double Dual(double scale) => top + (scale * (r + Math.Log(table.Expect(v => Math.Exp((v - top) / scale)))));
+            return r == 0 ? table.Expect(v => v) : Minimum(0, 1e3, Dual);
+        });
 
     [Fact]
     public Task The_chi_square_ball_has_the_value_of_its_dual() => ForEachBallAsync(Operations.DroChi2, (table, r) =>
@@ -56,16 +63,20 @@ public sealed class MeasureTests
             level + Math.Sqrt((1 + r) * table.Expect(v => Math.Pow(Math.Max(v - level, 0), 2)))));
 
     [Fact]
-    public Task The_Wasserstein_ball_has_the_value_of_its_dual() =>
-        Property.ForAllAsync(Gen.Select(Tables.Where(table => table.Count < 100), Property.Between(0.01, 2)), 30, async drawn =>
+    public Task The_Wasserstein_ball_has_the_value_of_its_dual()
+    {
+        var small = Tables.Where(table => table.Count < 100);
+        return Property.ForAllAsync(Gen.Select(small, Property.Between(0.01, 2)), 30, async drawn =>
         {
             // The ground distance is that between the squares of the outcomes.
             var (table, r) = drawn;
             var dual = Minimum(0, 1e6, price =>
                 (price * r) + table.Expect(v => table.Values.Max(w => w - (price * Math.Abs((v * v) - (w * w))))));
-            Property.AssertClose(dual, await table.ValueAsync(
-                g => g.Apply(Operations.DroWasserstein, Table.Outcome(g), g.Constant(r), g.Column(0) * g.Column(0))), 1e-8);
+            Node Ball(Graph g) =>
+                g.Apply(Operations.DroWasserstein, Table.Outcome(g), g.Constant(r), g.Column(0) * g.Column(0));
+            Property.AssertClose(dual, await table.ValueAsync(Ball), 1e-8);
         });
+    }
 
     [Fact]
     public Task The_failure_probabilities_in_a_result_are_those_of_their_definitions() =>
@@ -73,19 +84,23 @@ public sealed class MeasureTests
         {
             var (table, margin) = drawn;
             var graph = new Graph();
-            var limit = new Constraint(-margin + Table.Outcome(graph), Relation.BufferedProbabilityAtMost, graph.Constant(0.02),
-                new Origin("limit", null));
+            var failure = -margin + Table.Outcome(graph);
+            var origin = new Origin("limit", null);
+            var limit = new Constraint(failure, Relation.BufferedProbabilityAtMost, graph.Constant(0.02), origin);
             using var bench = new Bench(table.ModelOf(graph.Constant(0)) with { Constraints = [limit] }, table.Block);
             var found = (await bench.SolveAsync()).Constraints[0];
             Property.AssertClose(table.Expect(v => v > margin ? 1 : 0), found.FailureProbability!.Value, 1e-12);
-            Property.AssertClose(Minimum(0, 1e6, a => table.Expect(v => Math.Max((a * (v - margin)) + 1, 0))), found.Value, 1e-8);
+            var buffered = Minimum(0, 1e6, a => table.Expect(v => Math.Max((a * (v - margin)) + 1, 0)));
+            Property.AssertClose(buffered, found.Value, 1e-8);
             Property.AssertClose(Math.Max((table.TailSum(0.02) / 0.02) - margin, 0), found.Violation, 1e-10);
         });
 
     private static Task ForEachBallAsync(Operation ball, Func<Table, double, double> reference) =>
-        Property.ForAllAsync(Gen.Select(Tables.Where(table => table.Count <= 5000),
-            Gen.OneOf(Property.Between(0.001, 1.2), Property.OneOf(0, 1.0, 6, 1e5))), 80, async drawn =>
-            Property.AssertClose(reference(drawn.Item1, drawn.Item2), await drawn.Item1.ValueAsync(ball, drawn.Item2), 1e-8));
+        Property.ForAllAsync(Gen.Select(Tables.Where(table => table.Count <= 5000), Radii), 80, async drawn =>
+        {
+            var (table, radius) = drawn;
+            Property.AssertClose(reference(table, radius), await table.ValueAsync(ball, radius), 1e-8);
+        });
 
     /// <summary>Golden-section search for the least value of a convex function.</summary>
     private static double Minimum(double lower, double upper, Func<double, double> convex)
@@ -114,7 +129,11 @@ public sealed class MeasureTests
         {
             double sum = 0;
             foreach (var i in Enumerable.Range(0, Count).OrderByDescending(i => Values[i]))
-                (sum, mass) = (sum + (Math.Min(mass, Probabilities[i]) * Values[i]), Math.Max(mass - Probabilities[i], 0));
+            {
+                sum += Math.Min(mass, Probabilities[i]) * Values[i];
+                mass = Math.Max(mass - Probabilities[i], 0);
+            }
+
             return sum;
         }
 
@@ -149,7 +168,8 @@ public sealed class MeasureTests
 
         private static double[] Weigh(Random random, int count, bool weighted)
         {
-            var weights = Enumerable.Range(0, count).Select(_ => weighted ? Math.Exp(6 * random.NextDouble()) : 1).ToArray();
+            double Weight() => weighted ? Math.Exp(6 * random.NextDouble()) : 1;
+            var weights = Enumerable.Range(0, count).Select(_ => Weight()).ToArray();
             var total = weights.Sum();
             return [.. weights.Select(weight => weight / total)];
         }

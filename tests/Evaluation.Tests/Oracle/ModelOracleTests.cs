@@ -18,22 +18,23 @@ public sealed class ModelOracleTests
         var terms = oracle.Shape.Terms.Length;
         await Property.ForAllAsync(Gen.Select(Points.Array[4], Gen.Bool), 25, async drawn =>
         {
-            var (centre, point, other, next, workingSet) =
-                (drawn.Item1[0], drawn.Item1[1], drawn.Item1[2], drawn.Item1[3], drawn.Item2);
+            var (points, workingSet) = drawn;
+            var (centre, point, other, next) = (points[0], points[1], points[2], points[3]);
             var approximation = Smoothed(oracle.Shape, workingSet ? 0 : 0.05);
             async Task AssertBelowAsync(Cut[] cuts, double[] at, double[] about)
             {
                 var h = (await oracle.EvaluateLinearisedAsync(
                     new Probe(about, other), approximation, workingSet: false, default)).Values(terms);
-                Assert.All(cuts, cut =>
-                    Assert.InRange(
-                        cut.Value + cut.Slope.Dot(new Probe(at, other).Displacement()), double.MinValue, h[cut.Term] + 1e-11));
+                var step = new Probe(at, other).Displacement();
+                foreach (var cut in cuts)
+                    Assert.InRange(cut.Value + cut.Slope.Dot(step), double.MinValue, h[cut.Term] + 1e-11);
             }
 
             var probe = new Probe(centre, point);
-            await AssertBelowAsync((await oracle.EvaluateAsync(centre, approximation, default)).Terms.Cuts, centre, centre);
-            await AssertBelowAsync(
-                (await oracle.EvaluateLinearisedAsync(probe, approximation, workingSet, default)).Cuts, point, centre);
+            var atCentre = await oracle.EvaluateAsync(centre, approximation, default);
+            await AssertBelowAsync(atCentre.Terms.Cuts, centre, centre);
+            var atPoint = await oracle.EvaluateLinearisedAsync(probe, approximation, workingSet, default);
+            await AssertBelowAsync(atPoint.Cuts, point, centre);
             CutSource[] sources = [.. Enumerable.Range(0, terms).Select(term => new CutSource(term))];
             await AssertBelowAsync(await oracle.CarryAsync(
                 probe, sources, new Probe(centre, next), approximation, workingSet, default), next, next);
@@ -47,16 +48,19 @@ public sealed class ModelOracleTests
         using var bench = new Bench(Models.All[name]);
         var oracle = await bench.OracleAsync();
         var shape = oracle.Shape;
-        await Property.ForAllAsync(Gen.Select(Points, Property.Between(-1e-7, 1e-7).Array[3], Gen.Bool), 15, async drawn =>
+        var steps = Property.Between(-1e-7, 1e-7).Array[3];
+        await Property.ForAllAsync(Gen.Select(Points, steps, Gen.Bool), 15, async drawn =>
         {
-            var (centre, step, approximation) = (drawn.Item1, drawn.Item2, Smoothed(shape, drawn.Item3 ? 0.05 : 0));
+            var (centre, step, isSmoothed) = drawn;
+            var approximation = Smoothed(shape, isSmoothed ? 0.05 : 0);
             var probe = new Probe(centre, [.. centre.Zip(step, (x, d) => x + d)]);
-            var (at, actual) = (await oracle.EvaluateAsync(centre, approximation, default),
-                shape.RowValues(await oracle.EvaluateAsync(probe.Point, approximation, default)));
+            var at = await oracle.EvaluateAsync(centre, approximation, default);
+            var actual = shape.RowValues(await oracle.EvaluateAsync(probe.Point, approximation, default));
             double Smooth(int row) => at.Smooth[row].Value + at.Smooth[row].Gradient.Dot(step);
-            var linearised = shape.RowValues(
-                Smooth, (await oracle.EvaluateLinearisedAsync(probe, approximation, true, default)).Values(shape.Terms.Length));
-            var tangent = shape.RowValues(Smooth, [.. at.Terms.Cuts.Select(cut => cut.Value + cut.Slope.Dot(step))]);
+            var terms = await oracle.EvaluateLinearisedAsync(probe, approximation, true, default);
+            var linearised = shape.RowValues(Smooth, terms.Values(shape.Terms.Length));
+            double[] tangents = [.. at.Terms.Cuts.Select(cut => cut.Value + cut.Slope.Dot(step))];
+            var tangent = shape.RowValues(Smooth, tangents);
             for (var row = 0; row < actual.Length; row++)
             {
                 Property.AssertClose(actual[row], linearised[row], 1e-12);
@@ -70,16 +74,19 @@ public sealed class ModelOracleTests
     {
         var text = Models.CutSets(300_000, 0.001);
         using Bench screened = new(text, 1 << 17), plain = new(text);
-        var (fast, reference) = (await screened.OracleAsync(), await plain.OracleAsync(workingSets: false));
-        await Property.ForAllAsync(Gen.Select(
-            Property.Between(-1, 1).Array[3], Property.OneOf(0.001, 0.02, 0.5), Property.OneOf(0, 0, 0.01, 3)), 30, async drawn =>
+        var fast = await screened.OracleAsync();
+        var reference = await plain.OracleAsync(workingSets: false);
+        var distances = Property.OneOf(0.001, 0.02, 0.5);
+        var widths = Property.OneOf(0, 0, 0.01, 3);
+        await Property.ForAllAsync(Gen.Select(Property.Between(-1, 1).Array[3], distances, widths), 30, async drawn =>
         {
-            var (point, approximation) =
-                (drawn.Item1.Select(d => 2 + (d * drawn.Item2)).ToArray(), Smoothed(fast.Shape, drawn.Item3));
-            var (found, expected) = (await fast.EvaluateAsync(point, approximation, default),
-                await reference.EvaluateAsync(point, approximation, default));
-            Property.AssertClose(expected.Terms.Cuts[0].Value, found.Terms.Cuts[0].Value, 1e-12);
-            Property.AssertClose(expected.Terms.Cuts[0].Slope.Dot(point), found.Terms.Cuts[0].Slope.Dot(point), 1e-12);
+            var (direction, distance, width) = drawn;
+            var point = direction.Select(d => 2 + (d * distance)).ToArray();
+            var approximation = Smoothed(fast.Shape, width);
+            var found = (await fast.EvaluateAsync(point, approximation, default)).Terms.Cuts[0];
+            var expected = (await reference.EvaluateAsync(point, approximation, default)).Terms.Cuts[0];
+            Property.AssertClose(expected.Value, found.Value, 1e-12);
+            Property.AssertClose(expected.Slope.Dot(point), found.Slope.Dot(point), 1e-12);
         });
         Assert.Contains(screened.Asked, asked => asked.Query.Kind == QueryKind.Rows);
     }
@@ -115,13 +122,13 @@ public sealed class ModelOracleTests
             """;
         using var bench = new Bench(Text);
         var oracle = await bench.OracleAsync();
-        var (actual, probe) =
-            (Approximation.Actual(oracle.Shape), new Probe(oracle.Shape.Start, [1.01, .. oracle.Shape.Start[1..]]));
+        var actual = Approximation.Actual(oracle.Shape);
+        var probe = new Probe(oracle.Shape.Start, [1.01, .. oracle.Shape.Start[1..]]);
         var partial = await oracle.EvaluateLinearisedAsync(probe, actual, workingSet: true, default);
         Assert.True(partial.IsPartial);
         Assert.All(bench.Asked, asked => Assert.InRange(asked.Numbers, 0, 20_000));
-        Property.AssertClose((await oracle.EvaluateLinearisedAsync(probe, actual, workingSet: false, default)).Cuts[0].Value,
-            partial.Cuts[0].Value, 1e-12);
+        var full = await oracle.EvaluateLinearisedAsync(probe, actual, workingSet: false, default);
+        Property.AssertClose(full.Cuts[0].Value, partial.Cuts[0].Value, 1e-12);
     }
 
     private static Approximation Smoothed(ProblemShape shape, double width) => shape.Smoothing == SmoothingNeed.None

@@ -24,12 +24,15 @@ public sealed class ModelSolverTests
     [InlineData("minimize: x\nsubject_to: [x + 0*d == 2 + d - d]", 2, SolveStatus.Optimal)]
     public async Task Models_with_known_answers_are_solved(string model, double objective, SolveStatus status)
     {
-        var result = await Bench.SolveAsync($"variables: {{x: {{lower: -10, upper: 10, start: 0.5}}}}\n{model}{Demand}");
+        const string Variables = "variables: {x: {lower: -10, upper: 10, start: 0.5}}";
+        var result = await Bench.SolveAsync($"{Variables}\n{model}{Demand}");
         Assert.Equal(status, result.Status);
         Assert.Equal(1, result.Objective / objective, 2e-6);
         Assert.InRange(result.Violation, 0, 1e-6);
-        if (status == SolveStatus.Optimal)
-            Assert.InRange((result.Maximize ? -1 : 1) * (objective - result.Bound!.Value), -1e-9, 2e-6 * objective);
+        if (status != SolveStatus.Optimal)
+            return;
+        var gap = (result.Maximize ? -1 : 1) * (objective - result.Bound!.Value);
+        Assert.InRange(gap, -1e-9, 2e-6 * objective);
     }
 
     [Theory]
@@ -71,7 +74,8 @@ public sealed class ModelSolverTests
     [Fact]
     public async Task A_step_out_of_the_domain_backtracks_and_a_start_on_its_edge_moves_in()
     {
-        var result = await Bench.SolveAsync("variables: {x: {start: 9}, y: {lower: 0}}\nminimize: 5*x - sqrt(x) + y - sqrt(y)");
+        const string Variables = "variables: {x: {start: 9}, y: {lower: 0}}";
+        var result = await Bench.SolveAsync($"{Variables}\nminimize: 5*x - sqrt(x) + y - sqrt(y)");
         Assert.Equal(-0.3, result.Objective, 1e-6);
         Assert.True(result.Iterations.Backtracking > 0);
     }

@@ -29,7 +29,8 @@ internal static class Models
         ["nested mean"] = Assets
             + "minimize: cvar(exp(loss) - mean(exp(loss)), 0.9) + std(loss) + mean(loss)\nsubject_to: [sum(x) == 1]",
         ["function of measures"] = Assets
-            + "minimize: max(cvar(exp(loss), 0.9), worst(loss) + 0.5) + pos(mean(abs(loss)) - 0.03)^2\nsubject_to: [sum(x) >= 1]",
+            + "minimize: max(cvar(exp(loss), 0.9), worst(loss) + 0.5) + pos(mean(abs(loss)) - 0.03)^2\n"
+            + "subject_to: [sum(x) >= 1]",
         ["minimax"] = """
             variables:
               x: {size: 3, lower: -3, upper: 3, start: [2, 2, -1]}

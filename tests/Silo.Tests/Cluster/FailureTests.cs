@@ -7,7 +7,8 @@ using Xunit.Abstractions;
 namespace CompositeOpt.Silo.Tests.Cluster;
 
 /// <summary>
-/// Each test disturbs a formula model and a two-stage LP while they run on two real silos, and compares them with calm solves.
+/// Each test disturbs a formula model and a two-stage LP while they run on two real silos, and compares them with
+/// calm solves.
 /// </summary>
 public sealed class FailureTests(ITestOutputHelper output) : IAsyncLifetime
 {
@@ -35,7 +36,8 @@ public sealed class FailureTests(ITestOutputHelper output) : IAsyncLifetime
     public async Task Jobs_go_on_within_30_seconds_when_a_worker_is_killed()
     {
         await StartJobsAsync();
-        await ResumesAfterAsync(worker.Kill, () => Ids.All(id => Count(coordinator, $"Run {id}/.* blocks on 1 silos") > 0));
+        bool HasMoved(string id) => Count(coordinator, $"Run {id}/.* blocks on 1 silos") > 0;
+        await ResumesAfterAsync(worker.Kill, () => Ids.All(HasMoved));
 
         // Orleans restarts a coordinator too if the dead silo held its entry in the directory.
         await FinishAsync(mustHaveRestarted: false);
@@ -137,7 +139,7 @@ public sealed class FailureTests(ITestOutputHelper output) : IAsyncLifetime
         cluster.Link.Delay = pace;
         jobs = await Task.WhenAll(Ids.Zip(Problems, (id, problem) => client.SubmitAsync(problem, id)));
         foreach (var job in jobs)
-            await Eventually.TrueAsync("the job is under way", async () => (await job.GetStatusAsync()).Iterations >= 3);
+            await Eventually.TrueAsync("the job has begun", async () => (await job.GetStatusAsync()).Iterations >= 3);
         Assert.Equal(0, Count(coordinator, "Job \\w+ finished"));
     }
 
@@ -155,7 +157,8 @@ public sealed class FailureTests(ITestOutputHelper output) : IAsyncLifetime
     {
         var another = cluster.Connect();
         var found = await Task.WhenAll(Ids.Select(id => another.FindJobAsync(id)));
-        var (results, expected) = (await Task.WhenAll(found.Select(job => job!.ResultAsync())), await Undisturbed.Value);
+        var results = await Task.WhenAll(found.Select(job => job!.ResultAsync()));
+        var expected = await Undisturbed.Value;
 
         Assert.Equal(Models.Bits(expected[0]), Models.Bits(results[0]));
         Assert.True(results[0].Status is SolveStatus.Optimal or SolveStatus.Stationary, results[0].Message);

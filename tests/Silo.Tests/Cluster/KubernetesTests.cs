@@ -14,9 +14,11 @@ public sealed class KubernetesTests
     private static readonly string Root = Path.Combine(AppContext.BaseDirectory, "k8s");
 
     [Fact]
-    public void Strict_reading_would_catch_a_misspelt_field() => Assert.ThrowsAny<YamlDotNet.Core.YamlException>(() =>
-        KubernetesYaml.LoadAllFromString(
-            File.ReadAllText($"{Root}/base/silo.yaml").Replace("livenessProbe", "livelinessProbe"), strict: true));
+    public void Strict_reading_would_catch_a_misspelt_field()
+    {
+        var misspelt = File.ReadAllText($"{Root}/base/silo.yaml").Replace("livenessProbe", "livelinessProbe");
+        Assert.ThrowsAny<YamlDotNet.Core.YamlException>(() => KubernetesYaml.LoadAllFromString(misspelt, strict: true));
+    }
 
     [Fact]
     public void Every_manifest_is_part_of_a_kustomization()
@@ -42,20 +44,23 @@ public sealed class KubernetesTests
             Assert.False(container.SecurityContext.AllowPrivilegeEscalation);
             Assert.Contains("memory", container.Resources.Limits.Keys);
         });
-        Assert.Contains(
-            $"USER {One<V1Deployment>().Spec.Template.Spec.SecurityContext.RunAsUser}", File.ReadAllLines($"{Root}/Dockerfile"));
+        var user = One<V1Deployment>().Spec.Template.Spec.SecurityContext.RunAsUser;
+        Assert.Contains($"USER {user}", File.ReadAllLines($"{Root}/Dockerfile"));
     }
 
     [Fact]
     public void The_policies_let_silos_and_clients_reach_just_the_ports_that_they_need()
     {
-        var (silo, redis, client) =
-            (One<V1Deployment>().Spec.Template, One<V1StatefulSet>().Spec.Template, JobNamed("on-cluster"));
-        var stranger = new V1PodTemplateSpec { Metadata = new V1ObjectMeta { Labels = new Dictionary<string, string>() } };
+        var silo = One<V1Deployment>().Spec.Template;
+        var redis = One<V1StatefulSet>().Spec.Template;
+        var client = JobNamed("on-cluster");
+        var stranger = new V1PodTemplateSpec { Metadata = new() { Labels = new Dictionary<string, string>() } };
         Assert.Equal(["silo", "health"], Reachable(silo, silo));
         Assert.Equal(["gateway", "health"], Reachable(client, silo));
         Assert.Equal(["health"], Reachable(stranger, silo));
-        Assert.Equal(["redis", "redis"], [.. Reachable(silo, redis), .. Reachable(client, redis), .. Reachable(stranger, redis)]);
+        Assert.Equal(["redis"], Reachable(silo, redis));
+        Assert.Equal(["redis"], Reachable(client, redis));
+        Assert.Empty(Reachable(stranger, redis));
         Assert.True(Selects(One<V1PodDisruptionBudget>().Spec.Selector.MatchLabels, silo));
         Assert.True(Selects(One<V1Service>().Spec.Selector, redis));
     }
@@ -73,8 +78,9 @@ public sealed class KubernetesTests
         var container = deployment.Spec.Containers[0];
         foreach (var probe in new[] { container.StartupProbe, container.ReadinessProbe, container.LivenessProbe })
         {
-            var port = node.PortFor(container.Ports.Single(named => named.Name == probe.HttpGet.Port.Value).ContainerPort);
-            Assert.Equal(HttpStatusCode.OK, (await http.GetAsync($"http://127.0.0.1:{port}{probe.HttpGet.Path}")).StatusCode);
+            var named = container.Ports.Single(port => port.Name == probe.HttpGet.Port.Value);
+            var url = $"http://127.0.0.1:{node.PortFor(named.ContainerPort)}{probe.HttpGet.Path}";
+            Assert.Equal(HttpStatusCode.OK, (await http.GetAsync(url)).StatusCode);
         }
 
         var results = new List<string>();
@@ -106,13 +112,17 @@ public sealed class KubernetesTests
     private static bool Selects(IDictionary<string, string> selector, V1PodTemplateSpec pod) =>
         !selector.Except(pod.Metadata.Labels).Any();
 
-    private static IEnumerable<string> Reachable(V1PodTemplateSpec from, V1PodTemplateSpec to) =>
-        Manifests().OfType<V1NetworkPolicy>().Single(policy => Selects(policy.Spec.PodSelector.MatchLabels, to)).Spec.Ingress
+    private static IEnumerable<string> Reachable(V1PodTemplateSpec from, V1PodTemplateSpec to)
+    {
+        var policies = Manifests().OfType<V1NetworkPolicy>();
+        var ports = to.Spec.Containers[0].Ports;
+        return policies.Single(policy => Selects(policy.Spec.PodSelector.MatchLabels, to)).Spec.Ingress
             .Where(rule => rule.FromProperty?.Any(peer => Selects(peer.PodSelector.MatchLabels, from)) ?? true)
             .SelectMany(rule => rule.Ports)
-            .Select(open => to.Spec.Containers[0].Ports.Single(port => $"{port.ContainerPort}" == open.Port.Value).Name);
+            .Select(open => ports.Single(port => $"{port.ContainerPort}" == open.Port.Value).Name);
+    }
 
-    /// <summary>Does for a pod what a kubelet would, with folders for its volumes, and free loopback ports for its own.</summary>
+    /// <summary>Does for a pod what a kubelet would, with folders for volumes, and free loopback ports.</summary>
     private sealed class Node : IDisposable
     {
         private readonly Dictionary<int, int> ports = Pods().SelectMany(pod => pod.Spec.Containers[0].Ports ?? [])
@@ -123,7 +133,8 @@ public sealed class KubernetesTests
         public Node()
         {
             Certificates.Create($"{Folder}/tls");
-            File.Copy($"{Root}/jobs/model.yaml", $"{Directory.CreateDirectory($"{Folder}/model").FullName}/model.yaml");
+            Directory.CreateDirectory($"{Folder}/model");
+            File.Copy($"{Root}/jobs/model.yaml", $"{Folder}/model/model.yaml");
         }
 
         public string Folder { get; } = Directory.CreateTempSubdirectory("compositeopt-").FullName;
@@ -139,8 +150,7 @@ public sealed class KubernetesTests
                 mount => mount.MountPath, mount => Directory.CreateDirectory($"{Folder}/{mount.Name}").FullName);
             var arguments = container.Args.Select(argument =>
             {
-                argument = Regex.Replace(argument, @"(?<=^|[=:])\d+$", match =>
-                    int.TryParse(match.Value, out var port) && ports.TryGetValue(port, out var free) ? $"{free}" : match.Value);
+                argument = Regex.Replace(argument, @"(?<=^|[=:])\d+$", match => WithFreePort(match.Value));
                 argument = Regex.Replace(argument, @"(?<=^|=)/\w+", match => mounts[match.Value]);
                 argument = argument.Replace($"//{One<V1Service>().Name()}:", "//localhost:");
                 return Regex.Replace(argument, @"\$\((\w+)\)", match => environment[match.Groups[1].Value]);
@@ -158,6 +168,9 @@ public sealed class KubernetesTests
             children.ForEach(child => child.Dispose());
             Directory.Delete(Folder, recursive: true);
         }
+
+        private string WithFreePort(string number) =>
+            int.TryParse(number, out var port) && ports.TryGetValue(port, out var free) ? $"{free}" : number;
 
         private static string ValueOf(V1EnvVarSource source, V1Container container) => source switch
         {

@@ -12,16 +12,18 @@ public sealed partial class ManualTests
         var root = new DirectoryInfo(AppContext.BaseDirectory);
         while (!File.Exists(Path.Combine(root.FullName, "CompositeOpt.sln")))
             root = root.Parent!;
-        var commands = Command().Matches(await File.ReadAllTextAsync(Path.Combine(root.FullName, "docs", "cluster.md")));
+        var page = await File.ReadAllTextAsync(Path.Combine(root.FullName, "docs", "cluster.md"));
+        var commands = Command().Matches(page);
         Assert.NotEmpty(commands);
 
         using var cluster = await ProcessCluster.StartAsync();
         await cluster.AddSiloAsync();
+        string Located(string word) =>
+            word.StartsWith("examples/", StringComparison.Ordinal) ? Path.Combine(root.FullName, word) : word;
         foreach (Match command in commands)
         {
-            var words = Address().Replace(command.Groups[1].Value, "").Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                .Select(word =>
-                    word.StartsWith("examples/", StringComparison.Ordinal) ? Path.Combine(root.FullName, word) : word);
+            var line = Address().Replace(command.Groups[1].Value, "");
+            var words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(Located);
             var client = cluster.Own(
                 Child.Program("compositeopt", [.. words, "--cluster", cluster.Address], folder: cluster.Folder));
             Assert.True(await client.ExitCodeAsync() == 0, $"{command.Value}\n{client.Error}");

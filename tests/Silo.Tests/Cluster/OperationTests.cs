@@ -15,22 +15,21 @@ public sealed class OperationTests
     public async Task One_trace_spans_the_client_the_coordinator_and_the_blocks_on_both_silos()
     {
         using var cluster = await ProcessCluster.StartAsync();
-        var silos = await Task.WhenAll(cluster.AddSiloAsync("--trace", "console"), cluster.AddSiloAsync("--trace", "console"));
-        var client = cluster.Run(
-            "solve", cluster.Write("model.yaml", Models.DepotsText), "--iteration-limit", "3", "--trace", "console", "--json");
+        string[] traced = ["--trace", "console"];
+        var silos = await Task.WhenAll(cluster.AddSiloAsync(traced), cluster.AddSiloAsync(traced));
+        var model = cluster.Write("model.yaml", Models.DepotsText);
+        var client = cluster.Run(["solve", model, "--iteration-limit", "3", .. traced, "--json"]);
         Assert.True(await client.ExitCodeAsync() == 3, client.Error);
         Assert.Equal(SolveStatus.Limit, ResultJson.Read(Encoding.UTF8.GetBytes(client.Output)).Status);
 
-        await Eventually.TrueAsync(
-            "the job's span is printed", () => silos.Any(silo => Spans(silo.Output).Exists(span => span.Name == "job")));
-        var spans = Spans(client.Error).Concat(silos.SelectMany(silo => Spans(silo.Output))).ToDictionary(span => span.Id);
+        IEnumerable<Span> OnSilos() => silos.SelectMany(silo => Spans(silo.Output));
+        await Eventually.TrueAsync("the job's span is printed", () => OnSilos().Any(span => span.Name == "job"));
+        var spans = Spans(client.Error).Concat(OnSilos()).ToDictionary(span => span.Id);
         Assert.Single(spans.Values.Select(span => span.Trace).Distinct());
+        const string Expected = "oracle call < scenario grain < inner iteration < outer iteration < solve < job"
+            + " < submit < compositeopt solve";
         foreach (var silo in silos)
-        {
-            Assert.Contains(
-                "oracle call < scenario grain < inner iteration < outer iteration < solve < job < submit < compositeopt solve",
-                Spans(silo.Output).Select(Ancestry));
-        }
+            Assert.Contains(Expected, Spans(silo.Output).Select(Ancestry));
 
         string Ancestry(Span span) => span.Parent == "" ? span.Name : $"{span.Name} < {Ancestry(spans[span.Parent])}";
     }
@@ -65,18 +64,19 @@ public sealed class OperationTests
         cluster.Link.Delay = TimeSpan.Zero;
 
         Assert.StartsWith("cancelled: ", await RunAsync(3, "result", "first"), StringComparison.Ordinal);
-        Assert.Matches(@"\n +1 +1  (serious|null|backtrack)[\s\S]*\nObjective ", await RunAsync(0, "watch", "second"));
-        Assert.Equal("finished",
-            JsonDocument.Parse(await RunAsync(0, "status", "second", "--json")).RootElement.GetProperty("state").GetString());
+        var watched = await RunAsync(0, "watch", "second");
+        Assert.Matches(@"\n +1 +1  (serious|null|backtrack)[\s\S]*\nObjective ", watched);
+        using var status = JsonDocument.Parse(await RunAsync(0, "status", "second", "--json"));
+        Assert.Equal("finished", status.RootElement.GetProperty("state").GetString());
 
         // The same model from another file, with another comment, is the same job.
-        var attached = await RunAsync(
-            0, "solve", cluster.Write("copy.yaml", "# A copy.\n" + Models.PortfolioText), "--job-id", "second", "--json");
+        var copy = cluster.Write("copy.yaml", "# A copy.\n" + Models.PortfolioText);
+        var attached = await RunAsync(0, "solve", copy, "--job-id", "second", "--json");
         Assert.Equal(Encoding.UTF8.GetString(ResultJson.Write(await second.ResultAsync())).Split("\"seconds\"")[0],
             attached.Split("\"seconds\"")[0]);
         Assert.Equal(1, (await second.GetStatusAsync()).Starts);
-        Assert.Contains(
-            "another model", await RunAsync(2, "submit", model, "--seed", "4", "--job-id", "second"), StringComparison.Ordinal);
+        var refusal = await RunAsync(2, "submit", model, "--seed", "4", "--job-id", "second");
+        Assert.Contains("another model", refusal, StringComparison.Ordinal);
         Assert.All(silo.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries), line =>
             Assert.True(JsonDocument.Parse(line).RootElement.TryGetProperty("LogLevel", out _), line));
     }
@@ -91,7 +91,8 @@ public sealed class OperationTests
         var jobs = await Task.WhenAll(problems.Select(problem => client.SubmitAsync(problem)));
         var chunks = ((ChunkedTable)ModelFormat.Chunked(problems[0].Model).Scenarios!).Hashes.Count;
         Assert.Equal(4, chunks);
-        Assert.Equal(chunks, (await cluster.KeysAsync()).Count(key => key.EndsWith("/bytes", StringComparison.Ordinal)));
+        var keys = await cluster.KeysAsync();
+        Assert.Equal(chunks, keys.Count(key => key.EndsWith("/bytes", StringComparison.Ordinal)));
 
         await Eventually.TrueAsync("the jobs expire", async () => (await client.ListJobsAsync()).Count == 0);
         await Eventually.TrueAsync("their keys are deleted", async () =>
@@ -105,12 +106,14 @@ public sealed class OperationTests
         using var cluster = await ProcessCluster.StartAsync();
         var alone = cluster.Own(Child.Program("cooling-fin", []));
         await cluster.AddSiloAsync("cooling-fin", ["silo"], null);
-        var result = await cluster.Connect().SolveAsync(Problem.Load(Path.Combine(AppContext.BaseDirectory, "fin.yaml")));
+        var problem = Problem.Load(Path.Combine(AppContext.BaseDirectory, "fin.yaml"));
+        var result = await cluster.Connect().SolveAsync(problem);
 
         Assert.Equal(SolveStatus.Stationary, result.Status);
         Assert.Equal(0.02, result.Constraints[0].Value, 1e-5);
         Assert.Equal(0, await alone.ExitCodeAsync());
-        var length = double.Parse(Regex.Match(alone.Output, @"length = ([\d.]+)").Groups[1].Value, CultureInfo.InvariantCulture);
+        var printed = Regex.Match(alone.Output, @"length = ([\d.]+)").Groups[1].Value;
+        var length = double.Parse(printed, CultureInfo.InvariantCulture);
         Assert.Equal(length, result.Variables[0].Values[0], 0.01 * length);
     }
 
@@ -118,9 +121,9 @@ public sealed class OperationTests
     {
         const string Pattern = @"Activity.TraceId: +(?<trace>\w+)\nActivity.SpanId: +(?<id>\w+)\n"
             + @"(?:Activity.ParentSpanId: +(?<parent>\w+)\n|Activity.Trace.*\n)*Activity.DisplayName: +(?<name>.*)";
-        return Regex.Matches(printed, Pattern).Select(match => match.Groups)
-            .Select(found => new Span(found["trace"].Value, found["id"].Value, found["parent"].Value, found["name"].Value))
-            .ToList();
+        static Span Read(GroupCollection found) =>
+            new(found["trace"].Value, found["id"].Value, found["parent"].Value, found["name"].Value);
+        return [.. Regex.Matches(printed, Pattern).Select(match => Read(match.Groups))];
     }
 
     private sealed record Span(string Trace, string Id, string Parent, string Name);

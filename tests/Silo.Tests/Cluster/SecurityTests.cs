@@ -9,20 +9,25 @@ public sealed class SecurityTests
     private const string Password = "op3n s@same/7";
 
     [Fact]
-    public async Task Only_a_client_with_the_password_and_a_certificate_of_the_authority_is_served_and_no_secret_is_printed()
+    public async Task Only_a_client_with_the_password_and_a_signed_certificate_is_served_and_no_secret_is_printed()
     {
         using var cluster = await ProcessCluster.StartAsync(Password);
-        var (ours, theirs) = (Certificates.Create($"{cluster.Folder}/ours"), Certificates.Create($"{cluster.Folder}/theirs"));
+        var ours = Certificates.Create($"{cluster.Folder}/ours");
+        var theirs = Certificates.Create($"{cluster.Folder}/theirs");
         var verbose = new Dictionary<string, string> { ["Logging__LogLevel__Default"] = "Information" };
         var silos = await Task.WhenAll(Enumerable.Range(0, 2)
             .Select(_ => cluster.AddSiloAsync("compositeopt-silo", [.. ours.Flags, "--trace", "console"], verbose)));
 
         Optimizer With(Certificates own, Certificates trusted) => cluster.Connect(connection =>
-            (connection.CertificateFile, connection.KeyFile, connection.AuthorityFile) =
-                (own.Certificate, own.Key, trusted.Authority));
+        {
+            connection.CertificateFile = own.Certificate;
+            connection.KeyFile = own.Key;
+            connection.AuthorityFile = trusted.Authority;
+        });
 
         var table = Models.Table();
-        Assert.Equal(Models.Bits(await Models.SolveHereAsync(table)), Models.Bits(await With(ours, ours).SolveAsync(table)));
+        var served = await With(ours, ours).SolveAsync(table);
+        Assert.Equal(Models.Bits(await Models.SolveHereAsync(table)), Models.Bits(served));
         Assert.Contains(silos, silo => silo.Output.Contains("blocks on 2 silos", StringComparison.Ordinal));
 
         Optimizer[] strangers =
@@ -35,14 +40,15 @@ public sealed class SecurityTests
         ];
         var refusals = await Task.WhenAll(
             strangers.Select(stranger => Assert.ThrowsAsync<ClusterException>(() => stranger.ListJobsAsync())));
-        string[] causes = ["need a TLS certificate", "certificates do not match", "certificates do not match", "needs a password",
-            "refused the password"];
-        Assert.All(causes.Zip(refusals), pair => Assert.Contains(pair.First, pair.Second.Message, StringComparison.Ordinal));
+        const string Mismatch = "certificates do not match";
+        string[] causes = ["need a TLS certificate", Mismatch, Mismatch, "needs a password", "refused the password"];
+        foreach (var (cause, refusal) in causes.Zip(refusals))
+            Assert.Contains(cause, refusal.Message, StringComparison.Ordinal);
 
         var mistyped = Child.Program("compositeopt", ["jobs", cluster.Address]);
         Assert.Equal(2, await cluster.Own(mistyped).ExitCodeAsync());
-        var printed = string.Concat(
-            [.. silos.Select(silo => silo.Output + silo.Error), .. refusals.Select(error => error.ToString()), mistyped.Error]);
+        var logs = silos.Select(silo => silo.Output + silo.Error);
+        var printed = string.Concat([.. logs, .. refusals.Select(error => error.ToString()), mistyped.Error]);
         foreach (var secret in new[] { "op3n", "n0t-it", File.ReadAllLines(ours.Key)[1] })
             Assert.DoesNotContain(secret, printed, StringComparison.Ordinal);
     }
@@ -63,12 +69,14 @@ public sealed class SecurityTests
 
         async Task<bool> ConnectsAsync(string authorityFile)
         {
-            var connection = new ClusterConnection { Address = $"rediss://localhost:{port}", RedisAuthorityFile = authorityFile };
-            await using var connected = await new RedisAddress(connection).ConnectAsync(TimeSpan.Zero, CancellationToken.None);
+            var url = $"rediss://localhost:{port}";
+            var address = new RedisAddress(new ClusterConnection { Address = url, RedisAuthorityFile = authorityFile });
+            await using var connected = await address.ConnectAsync(TimeSpan.Zero, CancellationToken.None);
             return connected.IsConnected;
         }
 
-        var both = cluster.Write("both.crt", $"{File.ReadAllText(theirs.Authority)}\n{File.ReadAllText(ours.Authority)}");
+        var authorities = $"{File.ReadAllText(theirs.Authority)}\n{File.ReadAllText(ours.Authority)}";
+        var both = cluster.Write("both.crt", authorities);
         Assert.True(await ConnectsAsync(both));
         var refusal = await Assert.ThrowsAsync<ClusterException>(() => ConnectsAsync(theirs.Authority));
         Assert.Contains("its certificate is not trusted", refusal.Message, StringComparison.Ordinal);
@@ -92,6 +100,7 @@ public sealed class SecurityTests
             Assert.ThrowsAsync<ClusterException>(
                 () => empty.Connect(connection => connection.Address = unreachable.Address).ListJobsAsync())));
         Assert.InRange(clock.Elapsed.TotalSeconds, 0, 15);
-        Assert.All(cases.Zip(errors), pair => Assert.Contains(pair.First.Cause, pair.Second.Message, StringComparison.Ordinal));
+        foreach (var (unreachable, error) in cases.Zip(errors))
+            Assert.Contains(unreachable.Cause, error.Message, StringComparison.Ordinal);
     }
 }

@@ -7,15 +7,18 @@ public sealed class BlockSpreadTests
     [Fact]
     public void Every_leading_run_of_blocks_stays_even_as_silos_come_and_go()
     {
-        var (random, homes) = (new Random(1), new string?[97]);
+        var random = new Random(1);
+        var homes = new string?[97];
         for (var change = 0; change < 200; change++)
         {
             string[] silos = ["a", .. "bcdefg".Where(_ => random.Next(2) == 0).Select(name => $"{name}")];
             homes = BlockSpread.Rebalance(homes, silos);
             for (var count = 1; count <= homes.Length; count++)
-                Assert.All(silos, silo =>
-                    Assert.InRange(
-                        homes.Take(count).Count(home => home == silo), count / silos.Length, (count / silos.Length) + 1));
+            {
+                var share = count / silos.Length;
+                foreach (var silo in silos)
+                    Assert.InRange(homes.Take(count).Count(home => home == silo), share, share + 1);
+            }
         }
     }
 

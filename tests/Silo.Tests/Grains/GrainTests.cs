@@ -73,7 +73,8 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
     {
         var failed = await SolveAsync(Simulated("fussy"));
         Assert.Equal(SolveStatus.Failed, failed.Status);
-        Assert.Equal("The simulator 'fussy' failed in scenario 7: ArithmeticException: the mesh is tangled", failed.Message);
+        const string Cause = "ArithmeticException: the mesh is tangled";
+        Assert.Equal($"The simulator 'fussy' failed in scenario 7: {Cause}", failed.Message);
         Assert.Equal(SolveStatus.Stationary, (await SolveAsync(Simulated("fussy", scenarios: 6))).Status);
     }
 
@@ -147,12 +148,15 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
     private static Problem Simulated(string simulator, int scenarios = 10)
     {
         var model = new ModelBuilder();
-        var (x, d) = (model.Variable("x"), model.Column("d", Enumerable.Range(1, scenarios).Select(i => (double)i)));
+        var x = model.Variable("x");
+        var d = model.Column("d", Enumerable.Range(1, scenarios).Select(i => (double)i));
         model.Minimize(Mean(model.Simulate(simulator, 1, x, d)[0]));
         return model.Build();
     }
 
-    private static string NestedSines(int depth) => $"{string.Concat(Enumerable.Repeat("sin(", depth))}x{new string(')', depth)}";
+    private static string NestedSines(int depth) =>
+        $"{string.Concat(Enumerable.Repeat("sin(", depth))}x{new string(')', depth)}";
 
-    private async Task<SolveResult> SolveAsync(Problem problem) => await (await silos.SubmitAsync(problem)).ResultAsync();
+    private async Task<SolveResult> SolveAsync(Problem problem) =>
+        await (await silos.SubmitAsync(problem)).ResultAsync();
 }

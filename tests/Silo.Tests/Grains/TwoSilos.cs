@@ -34,8 +34,8 @@ public sealed class TwoSilos : IAsyncLifetime
         };
         var builder = new InProcessTestClusterBuilder(2);
         builder.Options.ConfigureFileLogging = false;
-        builder.ConfigureSilo(
-            (_, silo) => silo.AddMemoryGrainStorageAsDefault().UseInMemoryReminderService().AddSolverGrains(() => 1, policy));
+        builder.ConfigureSilo((_, silo) =>
+            silo.AddMemoryGrainStorageAsDefault().UseInMemoryReminderService().AddSolverGrains(() => 1, policy));
         cluster = builder.Build();
         await cluster.DeployAsync();
     }
@@ -44,18 +44,23 @@ public sealed class TwoSilos : IAsyncLifetime
 
     internal async Task<Job> SubmitAsync(Problem problem, string? id = null)
     {
-        var (host, chosen) = (new GrainJobs(cluster.Client, TimeSpan.FromSeconds(30)), id ?? Guid.NewGuid().ToString("N"));
+        var host = new GrainJobs(cluster.Client, TimeSpan.FromSeconds(30));
+        var chosen = id ?? Guid.NewGuid().ToString("N");
         await host.SubmitAsync(chosen, problem.Model, problem.CheckedSettings(), CancellationToken.None);
         return new Job(host, chosen);
     }
 
     /// <summary>The number of coordinators and blocks at work on each silo.</summary>
-    internal int[] Members() =>
-        [.. cluster.Silos.Select(silo => silo.ServiceProvider.GetRequiredService<HostedRuns>().CountMembers()).Order()];
+    internal int[] Members()
+    {
+        var runs = cluster.Silos.Select(silo => silo.ServiceProvider.GetRequiredService<HostedRuns>());
+        return [.. runs.Select(hosted => hosted.CountMembers()).Order()];
+    }
 
     private sealed class Fussy : Simulator
     {
-        public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken) =>
+        public override void Evaluate(
+            ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken) =>
             outputs[0] = inputs[1] == 7
                 ? throw new ArithmeticException("the mesh is tangled")
                 : Math.Pow(inputs[0] - inputs[1], 2);
@@ -71,7 +76,8 @@ internal sealed class Gate : Simulator
 
     public void Open() => opened.TrySetResult();
 
-    public override void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
+    public override void Evaluate(
+        ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
     {
         opened.Task.Wait(cancellationToken);
         outputs[0] = Math.Pow(inputs[0] - inputs[1], 2);

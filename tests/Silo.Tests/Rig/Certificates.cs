@@ -4,7 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 namespace CompositeOpt.Silo.Tests.Rig;
 
 /// <summary>
-/// A new authority and a certificate for localhost that it has signed, under the names that a Kubernetes Secret gives them.
+/// A new authority and a certificate for localhost that it has signed, under their names in a Kubernetes Secret.
 /// </summary>
 internal sealed record Certificates(string Folder)
 {
@@ -21,7 +21,8 @@ internal sealed record Certificates(string Folder)
         var files = new Certificates(Directory.CreateDirectory(folder).FullName);
         var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var root = new CertificateRequest($"CN=Authority {Path.GetFileName(folder)}", authorityKey, HashAlgorithmName.SHA256);
+        var subject = $"CN=Authority {Path.GetFileName(folder)}";
+        var root = new CertificateRequest(subject, authorityKey, HashAlgorithmName.SHA256);
         root.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         using var authority = root.CreateSelfSigned(from, until);
 

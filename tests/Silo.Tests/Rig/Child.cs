@@ -58,7 +58,8 @@ internal sealed class Child : IDisposable
     /// <summary>Sends a signal, such as STOP or TERM.</summary>
     public void Signal(string name)
     {
-        using var kill = Process.Start("sh", ["-c", string.Create(CultureInfo.InvariantCulture, $"kill -s {name} {process.Id}")]);
+        var command = string.Create(CultureInfo.InvariantCulture, $"kill -s {name} {process.Id}");
+        using var kill = Process.Start("sh", ["-c", command]);
         kill.WaitForExit();
         Assert.Equal(0, kill.ExitCode);
     }

@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace CompositeOpt.Silo.Tests.Rig;
 
-/// <summary>Waits for what other processes do. The patience only ends a test that has failed anyway, so it is generous.</summary>
+/// <summary>Waits for what other processes do. The patience is generous, as it ends only a failed test.</summary>
 internal static class Eventually
 {
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);

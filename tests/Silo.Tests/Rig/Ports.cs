@@ -5,8 +5,8 @@ namespace CompositeOpt.Silo.Tests.Rig;
 
 internal static class Ports
 {
-    // These lie below the ports that the system gives to outgoing connections, so none is taken before its server binds it.
-    // The process id keeps two test runs at once apart.
+    // These lie below the ports that the system gives to outgoing connections, so none is taken before its server binds
+    // it. The process id keeps two test runs at once apart.
     private static int last = 10_000 + (Environment.ProcessId % 40 * 500);
 
     /// <summary>A loopback port that is free, and that no other test gets.</summary>

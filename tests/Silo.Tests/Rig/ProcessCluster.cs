@@ -21,7 +21,9 @@ internal sealed class ProcessCluster : IDisposable
 
     public SlowLink Link { get; }
 
-    public string Address => $"redis://{(password is null ? "" : $":{Uri.EscapeDataString(password)}@")}127.0.0.1:{Link.Port}";
+    public string Address => $"redis://{Credentials}127.0.0.1:{Link.Port}";
+
+    private string Credentials => password is null ? "" : $":{Uri.EscapeDataString(password)}@";
 
     public static async Task<ProcessCluster> StartAsync(string? password = null)
     {
@@ -33,12 +35,13 @@ internal sealed class ProcessCluster : IDisposable
     /// <summary>Starts a silo of one thread, and waits until it has joined.</summary>
     public Task<Child> AddSiloAsync(params string[] options) => AddSiloAsync("compositeopt-silo", options, null);
 
-    public async Task<Child> AddSiloAsync(string program, string[] options, IReadOnlyDictionary<string, string>? environment)
+    public async Task<Child> AddSiloAsync(
+        string program, string[] options, IReadOnlyDictionary<string, string>? environment)
     {
         string[] health = options.Contains("--health-port") ? [] : ["--health-port", "0"];
-        var silo = Own(Child.Program(program,
-            [.. options, "--cluster", Address, "--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}", "--threads", "1",
-                .. health], environment));
+        string[] ports = ["--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}", .. health];
+        string[] arguments = [.. options, "--cluster", Address, "--threads", "1", .. ports];
+        var silo = Own(Child.Program(program, arguments, environment));
         await silo.PrintsAsync("has joined the cluster");
         return silo;
     }
@@ -51,7 +54,8 @@ internal sealed class ProcessCluster : IDisposable
     }
 
     /// <summary>Starts the command line against this cluster.</summary>
-    public Child Run(params string[] arguments) => Own(Child.Program("compositeopt", [.. arguments, "--cluster", Address]));
+    public Child Run(params string[] arguments) =>
+        Own(Child.Program("compositeopt", [.. arguments, "--cluster", Address]));
 
     public string Write(string name, string text)
     {

@@ -2,12 +2,15 @@ using Garnet;
 
 namespace CompositeOpt.Silo.Tests.Rig;
 
-/// <summary>A Redis on loopback with an append-only file: <c>redis-server</c> if it is installed, and otherwise Garnet.</summary>
+/// <summary>
+/// A Redis on loopback with an append-only file: <c>redis-server</c> if it is installed, and otherwise Garnet.
+/// </summary>
 internal sealed class RedisServer(string folder, string? password) : IDisposable
 {
     private IDisposable? running;
 
-    public static bool IsInstalled { get; } = Environment.GetEnvironmentVariable("COMPOSITEOPT_TESTS_USE_GARNET") is null
+    public static bool IsInstalled { get; } =
+        Environment.GetEnvironmentVariable("COMPOSITEOPT_TESTS_USE_GARNET") is null
         && (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
             .Any(path => File.Exists(Path.Combine(path, "redis-server")));
 
@@ -27,8 +30,8 @@ internal sealed class RedisServer(string folder, string? password) : IDisposable
 
         var garnet = new GarnetServer(
         [
-            .. common, "--lua", "--lua-transaction-mode", "--aof", "--aof-commit-wait", "--recover", "--checkpointdir", folder,
-            "--memory", "256m", "--index", "16m", "--device-type", "RandomAccess",
+            .. common, "--lua", "--lua-transaction-mode", "--aof", "--aof-commit-wait", "--recover",
+            "--checkpointdir", folder, "--memory", "256m", "--index", "16m", "--device-type", "RandomAccess",
             .. password is null ? [] : new[] { "--auth", "Password", "--password", password },
         ]);
         running = garnet;
@@ -43,7 +46,7 @@ internal sealed class RedisServer(string folder, string? password) : IDisposable
     }
 }
 
-/// <summary>A test that starts <c>redis-server</c> with options of Redis's own, for which Garnet cannot stand in.</summary>
+/// <summary>A test that starts <c>redis-server</c> with options that Garnet does not have.</summary>
 internal sealed class RedisServerFactAttribute : FactAttribute
 {
     public RedisServerFactAttribute() =>

@@ -4,8 +4,8 @@ using System.Net.Sockets;
 namespace CompositeOpt.Silo.Tests.Rig;
 
 /// <summary>
-/// A relay in front of Redis that can hold up the writing of checkpoints. A job that stores one in each iteration then lasts long
-/// enough to be disturbed, on a machine of any speed, and uses hardly any processor time meanwhile.
+/// A relay in front of Redis that can hold up the writing of checkpoints. A job that stores one in each iteration then
+/// lasts long enough to be disturbed, on a machine of any speed, and uses hardly any processor time meanwhile.
 /// </summary>
 internal sealed class SlowLink : IDisposable
 {
@@ -47,8 +47,11 @@ internal sealed class SlowLink : IDisposable
     private async Task PassAsync(Stream from, Stream to)
     {
         var buffer = new byte[1 << 16];
-        for (int count; (count = await from.ReadAsync(buffer, closed.Token)) > 0;)
+        while (true)
         {
+            var count = await from.ReadAsync(buffer, closed.Token);
+            if (count == 0)
+                return;
             if (buffer.AsSpan(0, count).IndexOf("/progress"u8) >= 0)
                 await Task.Delay(Delay, closed.Token);
             await to.WriteAsync(buffer.AsMemory(0, count), closed.Token);

@@ -9,15 +9,16 @@ namespace CompositeOpt.Silo.Tests.Server;
 public sealed class SiloOptionsTests
 {
     [Fact]
-    public void A_silo_listens_on_loopback_unless_it_is_told_otherwise() => Assert.Equal(IPAddress.Loopback, Read("").Address);
+    public void A_silo_listens_on_loopback_unless_it_is_told_otherwise() =>
+        Assert.Equal(IPAddress.Loopback, Read("").Address);
 
     [Theory]
     [InlineData("--insecure")]
     [InlineData("--tls-certificate a --tls-key b --tls-ca c")]
     public void Another_address_needs_TLS_or_the_word_insecure(string permission)
     {
-        Assert.Contains(
-            "--insecure", Assert.Throws<InputException>(() => Read("--address 192.0.2.1")).Message, StringComparison.Ordinal);
+        var refusal = Assert.Throws<InputException>(() => Read("--address 192.0.2.1"));
+        Assert.Contains("--insecure", refusal.Message, StringComparison.Ordinal);
         Assert.Equal(IPAddress.Parse("192.0.2.1"), Read($"--address 192.0.2.1 {permission}").Address);
     }
 
@@ -42,7 +43,8 @@ public sealed class SiloOptionsTests
 
     private static SiloSettings Read(string flags, params (string Key, string Value)[] configuration)
     {
-        var (options, command) = (new SiloOptions(), new RootCommand());
+        var options = new SiloOptions();
+        var command = new RootCommand();
         foreach (var flag in options.Flags)
             command.Add(flag);
         var settings = new ConfigurationBuilder()

@@ -1,0 +1,181 @@
+using System.Runtime.InteropServices;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Blocks.Queries;
+using CompositeOpt.Evaluation.Kernels;
+using CompositeOpt.Evaluation.Oracle;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Evaluation.Tests.Oracle;
+
+namespace CompositeOpt.Evaluation.Tests.Blocks;
+
+/// <summary>How answers merge, and how they and their queries travel.</summary>
+public sealed class BlockAnswerTests
+{
+    // Eleven chunks, of which the last is short, so that the tree is not a full one.
+    private const int Scenarios = (10 * Chunk.Capacity) + 77;
+
+    private const string Sample = """
+        variables: {x: {size: 2}}
+        scenarios: {count: 41037, seed: 2, random: {a: "normal(0, 1)", b: "gumbel(0, 1)"}}
+
+        """;
+
+    private const string Tail = Sample + "minimize: cvar(a*x[1] + exp(b*x[2]), 0.9)";
+
+    private const string Stage = """
+        variables: {x: {size: 2, lower: 0, upper: 9}}
+        scenarios: {count: 50, seed: 2, random: {d: "uniform(1, 3)"}}
+        recourse:
+          cost:
+            variables: {y: {lower: 0}}
+            minimize: y
+            subject_to: [y >= d, "y <= x[1] + x[2]"]
+        minimize: sum(x) + mean(cost)
+        """;
+
+    private static readonly Density Upper = new() { Threshold = 1.5, At = 0.5, Above = 2, Top = 9 };
+
+    [Fact]
+    public void Blocks_of_whole_subtrees_merge_to_the_bits_of_one_block()
+    {
+        AssertMergesToWhole(Tail, at => new LoadQuery(at));
+        AssertMergesToWhole(Tail, at => new SummaryQuery(at, Stride: 64));
+        AssertMergesToWhole(Tail, at => new BracketQuery(at, Lower: 1, Upper: 2, Stride: 8));
+        AssertMergesToWhole(Tail, at => new MomentsQuery(at, Upper));
+        AssertMergesToWhole(Tail, at => new ValuesQuery(at));
+        AssertMergesToWhole(Tail, at => new CutQuery(at, Upper));
+        AssertMergesToWhole(Tail, at => new CountQuery(at) { Within = new Selection(at.Inputs, 0, 3) });
+        AssertMergesToWhole(Tail, at => new RowsQuery(at) { Within = new Selection(at.Inputs, 0, 3) });
+        AssertMergesToWhole(Tail, at => new RowsQuery(at, Most: 100));
+        AssertMergesToWhole(Sample + "minimize: mean(sin(a*x[1] + b*x[2]))", at => new CutQuery(at));
+        AssertMergesToWhole(Sample + "minimize: mean((a*x[1] + b*x[2] - 1)^2)", at => new GaussNewtonQuery(at));
+    }
+
+    [Fact]
+    public void The_first_faulty_scenario_is_found_whichever_block_holds_it()
+    {
+        var found = AssertMergesToWhole(Sample + "minimize: mean(log(x[1] + a + 3.3))", at => new FaultQuery(at, 1));
+        Assert.InRange(found.First!.Columns.Min(), double.MinValue, -3.8);
+        Assert.Null(AssertMergesToWhole(Tail, at => new FaultQuery(at, int.MaxValue)).First);
+    }
+
+    [Fact]
+    public void Feasibility_cuts_keep_the_order_of_their_blocks()
+    {
+        using var bench = new Bench(Stage, blockSize: 7);
+        var query = new FunctionsQuery(PointOf(bench));
+        var answers = bench.AskEach(query);
+        var merged = AssertMergesAnywhere(query, answers, bench.Form);
+        Assert.All(answers, answer => Assert.NotEmpty(answer.Cuts));
+        Assert.Equal(answers.SelectMany(answer => answer.Cuts), merged.Cuts);
+    }
+
+    [Fact]
+    public void A_group_that_straddles_blocks_gets_the_sums_of_each()
+    {
+        GroupSumsAnswer[] answers =
+            [new(new GroupRun(0, [1, 2, 3, 4])), new(new GroupRun(1, [10, 20])), new(new GroupRun(1, [1, 1, 5, 6]))];
+        using var bench = new Bench(Stage);
+        var merged = AssertMergesAnywhere(new GroupCutsQuery(PointOf(bench)), answers, bench.Form);
+        Assert.Equal([[2, 4], [28, 50], [10, 12]], merged.Totals(groups: 3, width: 2, weight: 2));
+    }
+
+    [Fact]
+    public void One_block_finds_the_edge_of_a_tail_and_two_do_not_claim_to()
+    {
+        using Bench one = new(Tail, 1 << 20), two = new(Tail, 1 << 15);
+        var query = new EdgeQuery(PointOf(one), Mass: 99.5 / Scenarios);
+        var values = one.AskEach(new ValuesQuery(query.At))[0].Values.Joined();
+        Assert.Equal(new TailEdge(values.OrderDescending().ElementAt(99), 100), one.AskEach(query)[0].Edge);
+        Assert.Null(AssertMergesAnywhere(query, two.AskEach(query), two.Form).Edge);
+    }
+
+    [Fact]
+    public void Rows_are_withheld_if_any_block_has_too_many()
+    {
+        using var bench = new Bench(Tail, Chunk.Capacity);
+        RowsAnswer Ask(double most) => BlockAnswer.MergeAll(bench.AskEach(new RowsQuery(PointOf(bench), most)));
+        Assert.True(Ask(Chunk.Capacity).IsComplete);
+        Assert.False(Ask(Chunk.Capacity - 1).IsComplete);
+        Assert.Equal(Scenarios, Ask(Chunk.Capacity - 1).Count);
+    }
+
+    [Fact]
+    public void Every_kind_of_query_arrives_as_it_was_sent()
+    {
+        using Bench plain = new(Tail), divided = new(Stage);
+        var at = PointOf(plain) with { Mode = LocalMode.Carried, Fidelity = new Fidelity(0.25, 8, true) };
+        BlockQuery[] queries =
+        [
+            new LoadQuery(at), new FunctionsQuery(at), new SummaryQuery(at, 64), new BracketQuery(at, -1, 2, 8),
+            new MomentsQuery(at, Upper), new ValuesQuery(at), new CutQuery(at), new CutQuery(at, Upper),
+            new CountQuery(at), new RowsQuery(at), new RowsQuery(at, 17.5), new FaultQuery(at, int.MaxValue),
+            new GaussNewtonQuery(at), new EdgeQuery(at, 0.01),
+        ];
+        Assert.Equal(Enum.GetValues<QueryKind>(), queries.Select(query => query.Kind).Distinct());
+        foreach (var query in queries)
+        {
+            var arrived = QueryWire.Read(query.ToBytes(), plain.Form);
+            Assert.Equal(at.Inputs, arrived.At.Inputs);
+            Assert.Equal(query, arrived with { At = arrived.At with { Inputs = at.Inputs } });
+        }
+
+        var weighted = new CutQuery(at, new Density { Weights = [0.25, 0.75] });
+        var read = Assert.IsType<CutQuery>(QueryWire.Read(weighted.ToBytes(), plain.Form));
+        Assert.Equal([0.25, 0.75], read.Density!.Weights!);
+        Assert.IsType<GroupCutsQuery>(QueryWire.Read(new GroupCutsQuery(PointOf(divided)).ToBytes(), divided.Form));
+    }
+
+    [Fact]
+    public void A_query_has_the_bytes_that_a_silo_of_version_0_1_reads()
+    {
+        var at = new MeasurePoint(900) { Measure = 1, Fidelity = new Fidelity(0.5, 4, true), Inputs = [7, 8] };
+        var query = new BracketQuery(at, -1, 2, 16) { Within = new Selection([5, 6], Smoothing: 0.25, Threshold: 3) };
+        double[] expected = [7, 3, 900, 1, 0, 0.5, 4, 1, 2, 7, 8, 3, -1, 2, 16, 4, 3, 0.25, 5, 6];
+        Assert.Equal(expected, MemoryMarshal.Cast<byte, double>(query.ToBytes()).ToArray());
+
+        using var bench = new Bench(Tail);
+        Assert.Equal(query.ToBytes(), QueryWire.Read(query.ToBytes(), bench.Form).ToBytes());
+    }
+
+    private static MeasurePoint PointOf(Bench bench)
+    {
+        var form = bench.Form;
+        var approximation = new Approximation(form.Model.Scenarios!.Count, 0, new double[form.Inputs.Rows]);
+        return new MeasureSweep(form, approximation, [0.5, 0.25]).PointOf(form.Measures[0]);
+    }
+
+    private static TAnswer AssertMergesToWhole<TAnswer>(string model, Func<MeasurePoint, BlockQuery<TAnswer>> ask)
+        where TAnswer : BlockAnswer<TAnswer>
+    {
+        using var one = new Bench(model, 1 << 20);
+        var query = ask(PointOf(one));
+        var whole = Assert.Single(one.AskEach(query));
+        foreach (var chunks in (int[])[1, 2, 8])
+        {
+            using var many = new Bench(model, chunks * Chunk.Capacity);
+            Assert.Equal(Bits(whole), Bits(AssertMergesAnywhere(query, many.AskEach(query), many.Form)));
+        }
+
+        return whole;
+    }
+
+    /// <summary>Merges aligned runs and sends them on, as silos would, and compares that with one merge.</summary>
+    private static TAnswer AssertMergesAnywhere<TAnswer>(BlockQuery<TAnswer> query, TAnswer[] all, CompositeForm form)
+        where TAnswer : BlockAnswer<TAnswer>
+    {
+        var before = all.Select(Bits).ToList();
+        var merged = BlockAnswer.MergeAll<TAnswer>([.. all]);
+        foreach (var length in (int[])[2, 4, 8])
+        {
+            var sent = all.Chunk(length).Select(run => query.ReadAnswer(BlockAnswer.MergeAll(run).ToWire(), form));
+            Assert.Equal(Bits(merged), Bits(BlockAnswer.MergeAll<TAnswer>([.. sent])));
+        }
+
+        Assert.Equal(before, all.Select(Bits));
+        return merged;
+    }
+
+    private static long[] Bits(BlockAnswer answer) => Array.ConvertAll(answer.ToWire(), BitConverter.DoubleToInt64Bits);
+}
