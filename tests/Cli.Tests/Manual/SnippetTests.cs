@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Reflection;
 using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -13,6 +15,16 @@ public partial class SnippetTests
         global using System.Linq;
         global using System.Threading;
         global using System.Threading.Tasks;
+        """;
+
+    // It hides the system's console, which all tests share.
+    private const string RecordingConsole = """
+        public static class Console
+        {
+            public static string Text = "";
+
+            public static void WriteLine(string line) => Text += line + "\n";
+        }
         """;
 
     private static readonly string Assemblies = (string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!;
@@ -35,6 +47,20 @@ public partial class SnippetTests
         }
 
         Assert.All(programs, program => Assert.Equal("", string.Join('\n', Errors(Compile(program)))));
+    }
+
+    [Fact]
+    public async Task The_first_program_of_the_SDK_prints_what_its_page_shows()
+    {
+        const string Sdk = "docs/sdk.md";
+        using var image = new MemoryStream();
+        Assert.True(Compile(Page.Blocks(Sdk, "csharp").First() + RecordingConsole).Emit(image).Success);
+        var program = Assembly.Load(image.ToArray());
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+
+        await Task.Run(() => program.EntryPoint!.Invoke(null, [Array.Empty<string>()]));
+
+        Assert.Equal(Page.Blocks(Sdk, "text").First(), program.GetType("Console")!.GetField("Text")!.GetValue(null));
     }
 
     private static IEnumerable<Diagnostic> Errors(Compilation compilation) =>
