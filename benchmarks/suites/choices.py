@@ -1,27 +1,38 @@
 """The choices that the paper leaves open: lower models, bundles, smoothing against DC, and a falling tolerance."""
-from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
-from harness import SOLVED, Bench, Table, require_close
+from harness.bench import SOLVED, Bench
+from harness.checks import require_close
+from harness.tables import Table
+from instances import published
+from instances.systems import MODELS
 
-# The nonconvex systems have local minima this close together, and another path may end in another.
-MODELS = {"reliability/beam-bar": 2e-4, "reliability/truss": 2e-4, "reliability/substation": 2e-4, "reliability/cantilever": 1e-5,
-          "portfolio/min-cvar": 1e-5, "portfolio/dro-kl": 1e-5, "minimax/el-attar": 1e-5}
+# The three systems have local minima that lie this close together, and another choice may end in another.
+NEARBY_MINIMA = 2e-4
+
+# How closely each choice must agree with the defaults.
+TOLERANCES = {
+    "beam-bar": NEARBY_MINIMA,
+    "truss": NEARBY_MINIMA,
+    "substation": NEARBY_MINIMA,
+    "cantilever": published.TOLERANCE,
+    "el-attar": published.TOLERANCE,
+}
 
 
-def entry(found: dict[str, Any] | None, default: dict[str, Any], model: str) -> str:
+def entry(model: str, results: dict[str, Any], choice: str) -> str | None:
+    found = results[choice]
     if found is None:
-        return "–"
+        return None
     if found["status"] not in SOLVED:
         return "unsolved"
-    require_close(found["objective"], default["objective"], MODELS[model], model)
+    require_close(found["objective"], results["The defaults"]["objective"], TOLERANCES[model], f"{choice} on {model}")
     return f"{1e3 * found['seconds']:,.0f} ({found['iterations']:,})"
 
 
 def run(bench: Bench) -> list[Table]:
-    results = {model: bench.in_process("choices", bench.instances / "problems" / f"{model}.yaml").result for model in MODELS}
-    rows = [[choice, *(entry(found[choice], found["The defaults"], model) for model, found in results.items())]
-            for choice in next(iter(results.values()))]
-    return [Table("The paper's choices, in ms (and iterations)", ["Choice", *(Path(model).name for model in MODELS)], rows)]
+    models = ["beam-bar"] if bench.quick else list(TOLERANCES)
+    results = {model: bench.in_process("choices", MODELS / f"{model}.yaml").result for model in models}
+    rows = [[choice, *(entry(model, results[model], choice) for model in models)] for choice in results[models[0]]]
+    return [Table("The paper's choices", ["Choice, in ms (and iterations)", *models], rows)]

@@ -1,25 +1,34 @@
 """What it costs to reach the blocks as grains of a silo in the same process, beside plain threads."""
-from __future__ import annotations
 
 from statistics import median, quantiles
 
-from harness import Bench, Table, require
+from harness.bench import Bench, Case
+from harness.checks import require
+from harness.tables import Row, Table
+from suites import reliability
 
-SAMPLES = 4_000_000
-
-# The difference sought is smaller than the noise of one run. So the engines take turns, many times, and each pair gives a ratio.
+# The difference that is sought is smaller than the noise of one run. So the engines take many turns.
 PAIRS_PER_REPEAT = 7
+
+# The fewest pairs that have quartiles.
+QUICK_PAIRS = 2
+
+
+def row(bench: Bench, case: Case) -> Row:
+    pairs = []
+    for _ in range(QUICK_PAIRS if bench.quick else PAIRS_PER_REPEAT * bench.repeats):
+        threads = bench.solve(case, "--engine", "local")
+        grains = bench.solve(case, "--engine", "embedded")
+        require(threads.result["variables"] == grains.result["variables"], f"{case.name}: the engines disagree")
+        pairs.append((threads, grains))
+
+    times = [median(run.seconds for run in runs) for runs in zip(*pairs, strict=True)]
+    low, ratio, high = quantiles(grains.seconds / threads.seconds for threads, grains in pairs)
+    extra = median(grains.wall - threads.wall for threads, grains in pairs)
+    return [case.name, *times, ratio, f"{low:.2f} to {high:.2f}", extra]
 
 
 def run(bench: Bench) -> list[Table]:
-    rows: list[list[object]] = []
-    for name in ("beam-bar", "truss", "substation"):
-        model = bench.instances / "problems" / "reliability" / f"{name}.yaml"
-        pairs = [[bench.solve(model, "--samples", SAMPLES, "--engine", engine) for engine in ("local", "embedded")]
-                 for _ in range(PAIRS_PER_REPEAT * bench.repeats)]
-        require(all(a.result["variables"] == b.result["variables"] for a, b in pairs), f"{name}: the engines disagree")
-        local, embedded = (median(pair[k].seconds for pair in pairs) for k in (0, 1))
-        low, ratio, high = quantiles(b.seconds / a.seconds for a, b in pairs)
-        rows.append([name, local, embedded, ratio, f"{low:.2f} to {high:.2f}", median(b.wall - a.wall for a, b in pairs)])
-    headers = ["Model", "Threads, s", "Grains, s", "Ratio", "Its quartiles", "More in all, s"]
-    return [Table(f"The embedded silo, {SAMPLES:,} samples", headers, rows)]
+    headers = ["System", "Threads, s", "Grains, s", "Ratio", "Its quartiles", "Added to the whole command, s"]
+    rows = [row(bench, case) for case in reliability.cases(bench)]
+    return [Table(f"The embedded silo at {reliability.samples(bench):,} samples", headers, rows)]

@@ -1,22 +1,30 @@
-"""The large SMPS instances beside HiGHS on their extensive form, which is stopped at 30 times our time."""
-from __future__ import annotations
+"""Large two-stage programs against HiGHS on their extensive form."""
 
-from harness import Bench, Table, require, require_close
-from suites.two_stage import INSTANCES, files_and_optimum, ours
+from functools import partial
 
+from harness.bench import Bench, Case
+from harness.checks import require, require_close
+from harness.runs import Run
+from harness.tables import Row, Table
+from instances import splib
+
+# HiGHS is stopped at this multiple of our time.
 PATIENCE = 30
 
 
-def beside_highs(bench: Bench, name: str) -> tuple[str, float, str, str]:
-    (files, optimum), seconds = files_and_optimum(bench, name), ours(bench, name).seconds
-    peer = bench.peer("smps.py", *files, "--time-limit", PATIENCE * seconds).result
-    if peer["status"] == "time limit":
-        return name, seconds, f"over {PATIENCE * seconds:.1f}", f"over {PATIENCE}"
-    require(peer["status"] == "optimal", f"HiGHS ended {peer['status']} on {name}")
-    require_close(peer["objective"], optimum, 1e-6, f"HiGHS on {name}")
-    return name, seconds, f"{peer['seconds']:.1f}", f"{peer['seconds'] / seconds:.1f}"
+def highs(bench: Bench, case: Case, ours: Run) -> Run:
+    peer = bench.linear_peer("peers.extensive", *case.arguments, PATIENCE * ours.seconds)
+    if peer.result["status"] != "time limit":
+        require(peer.result["status"] == "optimal", f"HiGHS ended {peer.result['status']} on {case.name}")
+        require_close(ours.objective, peer.objective, splib.TOLERANCE, f"{case.name} beside HiGHS")
+    return peer
 
 
 def run(bench: Bench) -> list[Table]:
-    rows = [beside_highs(bench, name) for name in INSTANCES]
-    return [Table("Two-stage programs against the extensive form", ["Instance", "Solve (s)", "HiGHS (s)", "Ratio"], rows)]
+    rows: list[Row] = []
+    for instance in splib.chosen(bench):
+        with bench.if_available():
+            case = instance.case(bench)
+            ours = bench.median_solve(case)
+            rows.append([case.name, *bench.beside(ours, partial(highs, bench, case, ours))])
+    return [Table("Against the extensive form", ["Instance", "CompositeOpt, s", "HiGHS, s", "Times faster"], rows)]

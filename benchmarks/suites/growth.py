@@ -1,24 +1,20 @@
-"""How time and memory grow with the sample. `billion` goes on to 10^9."""
-from __future__ import annotations
+"""How time and memory grow with the sample."""
 
-from harness import Bench, Run, Table, require_close
+from harness.bench import Bench
+from harness.tables import Row, Table
+from instances.systems import BEAM_BAR
 
-# The mean optimum over 12 samples of 399,600, whose standard error is 0.2%.
-BEAM_BAR = 2742.1
-HEADERS = ["Samples", "Solve, s", "In all, s", "Peak memory, GB"]
-
-
-def solve(bench: Bench, samples: int) -> Run:
-    done = bench.solve(bench.instances / "problems" / "reliability" / "beam-bar.yaml", "--samples", samples)
-    require_close(done.result["objective"], BEAM_BAR, 0.01, f"beam-bar at {samples}")
-    return done
+# A sample of this size is solved only once. It does not fit the memory budget, so most of it is drawn in each pass.
+LARGEST = 10**9
 
 
-def row(done: Run) -> list[object]:
-    return [f"{done.result['scenarios']:,}", done.seconds, done.wall, done.peak_bytes / 1e9]
+def row(bench: Bench, samples: int) -> Row:
+    case = BEAM_BAR.case(samples)
+    solve = bench.solve(case) if samples == LARGEST else bench.median_solve(case)
+    return [samples, solve.seconds, solve.wall, solve.peak_bytes / 1e9]
 
 
 def run(bench: Bench) -> list[Table]:
-    small, large = (bench.median(lambda: solve(bench, samples)) for samples in (10**7, 10**8))
-    ratios: list[object] = ["Ratio", large.seconds / small.seconds, large.wall / small.wall, ""]
-    return [Table("Beam-bar as the sample grows", HEADERS, [row(small), row(large), ratios])]
+    sizes = (10**6,) if bench.quick else (10**7, 10**8, LARGEST)
+    headers = ["Samples", "Solve, s", "Whole command, s", "Peak memory, GB"]
+    return [Table("Beam-bar as the sample grows", headers, [row(bench, samples) for samples in sizes])]

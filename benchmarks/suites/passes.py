@@ -1,16 +1,20 @@
-"""One pass over 10,000,000 scenarios, against a plain SIMD sum of the same columns on the same threads."""
-from __future__ import annotations
+"""One evaluation over every scenario, against a plain SIMD sum of the same columns on the same threads."""
 
-from harness import Bench, Table
+from harness.bench import Bench
+from harness.runs import median_run
+from harness.tables import Row, Table
+from instances.systems import BEAM_BAR, REFERENCE_SAMPLES, TRUSS, System
+
+
+def row(bench: Bench, system: System, samples: int) -> Row:
+    runs = [bench.in_process("passes", system.model, samples) for _ in range(bench.repeats)]
+    seconds = median_run(runs, lambda run: run.result["far"] / run.result["sum"]).result
+    passes = [f"{1e3 * seconds[kind]:.3g} ({seconds[kind] / seconds['sum']:.2f})" for kind in ("far", "near")]
+    return [system.name, 1e3 * seconds["sum"], *passes]
 
 
 def run(bench: Bench) -> list[Table]:
-    rows: list[list[object]] = []
-    for name in ("beam-bar", "truss"):
-        model = bench.instances / "problems" / "reliability" / f"{name}.yaml"
-        times = bench.median(lambda: bench.in_process("passes", model, 10**7), lambda done: done.result["far"] / done.result["sum"])
-        plain = times.result["sum"]
-        passes = [times.result[kind] for kind in ("far", "near")]
-        rows.append([name, 1e3 * plain, *(f"{1e3 * seconds:.3g} ({seconds / plain:.2f})" for seconds in passes)])
-    return [Table("One pass over 10,000,000 scenarios, in ms (and as a multiple of the sum)",
-                  ["System", "Sum of the columns", "At a new point", "Near the last point"], rows)]
+    samples = REFERENCE_SAMPLES if bench.quick else 10**7
+    headers = ["System", "Sum of the columns, ms", "At a new point, ms", "Near the last point, ms"]
+    rows = [row(bench, system, samples) for system in (BEAM_BAR, TRUSS)]
+    return [Table(f"One pass over {samples:,} scenarios", headers, rows)]

@@ -1,16 +1,22 @@
-"""Minimum CVaR of 100 assets over 100,000 scenarios, against HiGHS on the linear program of Rockafellar and Uryasev."""
-from __future__ import annotations
+"""The portfolio with the least CVaR over a table of returns, against HiGHS on the linear program."""
 
-import highs
-import numpy as np
-import scipy.sparse as sp
+import operator
+from functools import cache, partial
+from pathlib import Path
+from statistics import fmean
 
-from harness import Bench, Table, require, require_close
+from harness.bench import Bench, Case
+from harness.checks import require, require_close
+from harness.runs import Run
+from harness.tables import Table
 
-ASSETS, SCENARIOS, LEVEL = 100, 100_000, 0.95
+ASSETS, LEVEL = 100, 0.95
 
 # HiGHS is stopped at this multiple of our time.
 PATIENCE = 40
+
+# Two sums of the same tail differ by less than the first share, and two optima by the solver's default tolerance.
+ROUNDING, TOLERANCE = 1e-9, 1e-6
 
 MODEL = f"""
 variables:
@@ -25,38 +31,43 @@ subject_to:
 """
 
 
-def sample_returns() -> np.ndarray:
-    """Returns in percent, from five common factors and heavy-tailed noise."""
-    rng = np.random.default_rng(1)
-    loadings = rng.normal(0, 0.4, (5, ASSETS)) + np.eye(5, 1) * 0.8
-    noise = rng.standard_t(5, (SCENARIOS, ASSETS)) * rng.uniform(0.5, 2, ASSETS)
-    return np.round(rng.uniform(0, 0.1, ASSETS) + rng.normal(size=(SCENARIOS, 5)) @ loadings + noise, 4)
+def scenarios(bench: Bench) -> int:
+    return 2_000 if bench.quick else 100_000
 
 
-def linear_program(returns: np.ndarray) -> highs.Lp:
-    """In the weights x, the threshold t and the excesses u: minimise t + mean(u)/(1 - level), with u >= -r'x - t."""
-    matrix = sp.bmat([[sp.csr_matrix(returns), np.ones((SCENARIOS, 1)), sp.eye(SCENARIOS)], [np.ones((1, ASSETS)), None, None]])
-    many = np.ones(SCENARIOS)
-    return highs.Lp(np.r_[np.zeros(ASSETS), 1, many / (SCENARIOS * (1 - LEVEL))], np.r_[np.zeros(ASSETS), -np.inf, 0 * many],
-                    np.r_[np.ones(ASSETS), np.inf, np.inf * many], matrix, np.r_[0 * many, 1], np.r_[np.inf * many, 1])
+@cache
+def cvar_of(table: Path, weights: tuple[float, ...]) -> float:
+    with table.open() as lines:
+        next(lines)
+        losses = sorted(-sum(map(operator.mul, weights, map(float, line.split(",")))) for line in lines)
+    return fmean(losses[round(LEVEL * len(losses)) :])
+
+
+def cases(bench: Bench) -> list[Case]:
+    table, model = bench.scratch / "returns.csv", bench.scratch / "portfolio.yaml"
+    written = bench.script("instances.sample_returns", ASSETS, scenarios(bench), table)
+    require(written.result["scenarios"] == scenarios(bench), "the returns were not drawn")
+    model.write_text(MODEL)
+
+    def check(run: Run) -> None:
+        require(run.result["status"] == "optimal", "the portfolio was not proved optimal")
+        priced = cvar_of(table, tuple(run.result["variables"]["x"]))
+        require_close(run.objective, priced, ROUNDING, "the CVaR of the portfolio")
+
+    return [Case("least CVaR", [model], check)]
+
+
+def highs(bench: Bench, method: str, ours: Run) -> Run:
+    table = bench.scratch / "returns.csv"
+    peer = bench.linear_peer("peers.least_cvar", table, LEVEL, method, PATIENCE * ours.seconds)
+    if peer.result["status"] != "time limit":
+        require(peer.result["status"] == "optimal", f"HiGHS ended {peer.result['status']}")
+        require_close(ours.objective, peer.objective, TOLERANCE, "the least CVaR")
+    return peer
 
 
 def run(bench: Bench) -> list[Table]:
-    returns, model = sample_returns(), bench.scratch / "portfolio.yaml"
-    header = ",".join(f"a{k + 1}" for k in range(ASSETS))
-    np.savetxt(bench.scratch / "returns.csv", returns, fmt="%.4f", delimiter=",", header=header, comments="")
-    model.write_text(MODEL)
-    ours = bench.median(lambda: bench.solve(model, expect=["optimal"]))
-    losses = np.sort(-returns @ np.array(ours.result["variables"]["x"]))
-    require_close(ours.result["objective"], losses[round(LEVEL * SCENARIOS):].mean(), 1e-9, "the CVaR of our portfolio")
-
-    rows: list[list[object]] = []
-    for method in ("simplex", "ipm"):
-        peer = highs.solve(linear_program(returns), method, time_limit=PATIENCE * ours.seconds)
-        require(peer.status in ("optimal", "time limit"), f"HiGHS ended {peer.status}")
-        if peer.status == "optimal":
-            require_close(ours.result["objective"], peer.objective, 1e-6, "the least CVaR")
-        stopped = "" if peer.status == "optimal" else "over "
-        rows.append([method, ours.seconds, f"{stopped}{peer.seconds:.3g}", f"{stopped}{peer.seconds / ours.seconds:.3g}"])
+    ours = bench.median_solve(*cases(bench))
+    rows = [[method, *bench.beside(ours, partial(highs, bench, method, ours))] for method in ("simplex", "ipm")]
     headers = ["HiGHS method", "CompositeOpt, s", "HiGHS, s", "Times faster"]
-    return [Table("Minimum CVaR, 100 assets, 100,000 scenarios", headers, rows)]
+    return [Table(f"Least CVaR of {ASSETS} assets over {scenarios(bench):,} scenarios", headers, rows)]

@@ -1,22 +1,37 @@
-"""The three published systems at 4,000,000 samples, against NumPy with SLSQP."""
-from __future__ import annotations
+"""The three published systems, against NumPy with SLSQP."""
 
-from harness import Bench, Table, middle, require_close
+from harness.bench import Bench, Case
+from harness.checks import require_close
+from harness.runs import Run, median_run
+from harness.tables import Row, Table
+from instances.systems import REFERENCE_SAMPLES, SYSTEMS, System
 
-SAMPLES = 4_000_000
 
-# The peer draws its own sample. These are four standard deviations of the difference between two optima, relative.
-SPREAD = {"beam-bar": 0.012, "truss": 0.003, "substation": 0.003}
+def samples(bench: Bench) -> int:
+    return REFERENCE_SAMPLES if bench.quick else 4_000_000
+
+
+def cases(bench: Bench) -> list[Case]:
+    return [system.case(samples(bench)) for system in SYSTEMS]
+
+
+def row(bench: Bench, system: System) -> Row:
+    count = samples(bench)
+    ours: list[Run] = []
+    theirs: list[Run] = []
+    for _ in range(bench.repeats):
+        ours.append(bench.solve(system.case(count)))
+        with bench.if_available():
+            theirs.append(bench.script("peers.slsqp", system.name, count))
+
+    solve = median_run(ours)
+    if not theirs:
+        return [system.name, solve.seconds, None, None]
+    peer = median_run(theirs)
+    require_close(peer.objective, solve.objective, system.tolerance(count, count), f"SLSQP on {system.name}")
+    return [system.name, solve.seconds, peer.seconds, peer.seconds / solve.seconds]
 
 
 def run(bench: Bench) -> list[Table]:
-    rows: list[list[object]] = []
-    for name, spread in SPREAD.items():
-        model = bench.instances / "problems" / "reliability" / f"{name}.yaml"
-        pairs = [(bench.solve(model, "--samples", SAMPLES), bench.peer("scipy_peer.py", name, SAMPLES))
-                 for _ in range(bench.repeats)]
-        ours = middle([pair[0] for pair in pairs], lambda done: done.seconds)
-        peer = middle([pair[1] for pair in pairs], lambda done: done.result["seconds"])
-        require_close(ours.result["objective"], peer.result["objective"], spread, name)
-        rows.append([name, ours.seconds, peer.result["seconds"], peer.result["seconds"] / ours.seconds])
-    return [Table("Reliability at 4,000,000 samples", ["System", "CompositeOpt, s", "SciPy, s", "Times faster"], rows)]
+    headers = ["System", "CompositeOpt, s", "SciPy, s", "Times faster"]
+    return [Table(f"Reliability at {samples(bench):,} samples", headers, [row(bench, system) for system in SYSTEMS])]

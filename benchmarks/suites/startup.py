@@ -1,13 +1,20 @@
-"""The time to solve a small model without scenarios, beyond that of starting the program at all."""
-from __future__ import annotations
+"""The time of the whole command for a small model without scenarios, beside that of starting the program at all."""
 
-from harness import Bench, Table, measure, middle, require_close
+from statistics import median
+
+from harness.bench import Bench
+from harness.runs import measure
+from harness.tables import Table
+from instances import published
+
+# These runs last only a moment, and so vary most.
+RUNS_PER_REPEAT = 3
 
 
 def run(bench: Bench) -> list[Table]:
-    model = bench.instances / "problems" / "nlp" / "hs071.yaml"
-    rounds = [(measure([bench.cli, "--version"]), bench.solve(model)) for _ in range(bench.short_repeats)]
-    version, solve = (middle([done[k] for done in rounds], lambda one: one.wall) for k in (0, 1))
-    require_close(solve.result["objective"], 17.0140173, 1e-6, "hs071")
-    row = [version.wall, solve.wall, solve.wall - version.wall]
-    return [Table("Start-up", ["`--version`, s", "`solve` of HS71, s", "More, s"], [row])]
+    starts, solves = [], []
+    for _ in range(RUNS_PER_REPEAT * bench.repeats):
+        starts.append(measure([bench.program, "--version"]).wall)
+        solves.append(bench.solve(published.case("hs071")).wall)
+    row = [median(starts), median(solves), median(solves) - median(starts)]
+    return [Table("Start-up", ["`--version`, s", "`solve` of hs071, s", "Difference, s"], [row])]

@@ -1,0 +1,1 @@
+"""What the suites share: running programs, checking their answers, and printing tables."""
