@@ -1,5 +1,6 @@
-# Stock three relief depots before a storm, when it is not known how hard it will hit each of four towns. Afterwards, supplies
-# are trucked to the towns, and whatever is still missing is flown in. The dearest 5% of storms count for half of the cost.
+# Stock three relief depots before a storm, when it is not known how hard it will hit each of four towns. Afterwards,
+# supplies are trucked to the towns, and whatever is still missing is flown in. The dearest 5% of storms count for half
+# of the cost.
 name: Relief depots
 variables:
   stock: {size: 3, lower: 0, upper: 400}

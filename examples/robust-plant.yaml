@@ -1,5 +1,6 @@
 # Example 2 of the paper: a distributionally robust two-stage program that is not convex in its first stage.
-# Upgrades make two production lines cheaper to run, with returns that first rise and then fall. Demand is met once it is known.
+# Upgrades make two production lines cheaper to run, with returns that first rise and then fall.
+# Demand is met once it is known.
 name: Robust plant upgrade
 variables:
   upgrade: {size: 2, lower: 0, upper: 4, start: 2}

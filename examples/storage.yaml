@@ -1,5 +1,6 @@
 # Example 3 of the paper: distance-to-set penalties beside a hard nonlinear constraint.
-# A pumped-storage plant should not pump and generate at once, and its turbine should be off or at 40% and above. Wear is limited.
+# A pumped-storage plant should not pump and generate at once, and its turbine should be off or at 40% and above.
+# Wear is limited.
 name: Pumped storage
 variables:
   pump: {size: 8, lower: 0, upper: 1, start: 0}

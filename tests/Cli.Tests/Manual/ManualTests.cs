@@ -26,23 +26,21 @@ public sealed partial class ManualTests : IDisposable
 
     public void Dispose() => workspace.Dispose();
 
-    // A page's commands run in order, in one folder.
-    // Those that need a running cluster are only parsed here, and the silo's tests run them.
+    // A page is followed as a reader would: in order, in one folder. A console block shows the output of the block of
+    // commands before it.
     [Theory]
     [MemberData(nameof(PagesWithCommands))]
-    public async Task Every_command_runs(string page)
+    public async Task Every_command_runs_and_prints_what_the_page_shows(string page)
     {
-        var script = string.Concat(Page.Blocks(page, "sh")).Replace("\\\n", " ", StringComparison.Ordinal);
-        foreach (Match command in Command().Matches(script))
+        string? printed = null;
+        foreach (var (language, text) in Page.Blocks(page))
         {
-            string[] words = [.. CommandLineParser.SplitCommandLine(command.Groups[1].Value)];
-            var parsed = Program.Commands(new(TextWriter.Null, TextWriter.Null)).Parse(words);
-            Usage.Check(parsed);
-            var isJobCommand = parsed.CommandResult.Command is JobCommand or JobsCommand or SubmitCommand;
-            if (isJobCommand || words.Contains("--cluster"))
-                continue;
-            var run = await workspace.SpawnAsync(words);
-            Assert.True(run.Code == 0, $"{command.Value} ended with {run.Code}\n{run.Error}");
+            if (language == "yaml")
+                SaveIfNamed(text);
+            else if (language == "sh")
+                printed = await RunAsync(text);
+            else if (language == "console" && printed is not null)
+                ShownOutput.AssertIsPartOf(text, printed);
         }
     }
 
@@ -50,8 +48,7 @@ public sealed partial class ManualTests : IDisposable
     [MemberData(nameof(PagesWithModels))]
     public async Task Every_model_is_solved(string page)
     {
-        foreach (var model in Page.Blocks(page, "yaml").Where(block =>
-            block.Split('\n').Any(line => line.StartsWith("variables:", StringComparison.Ordinal))))
+        foreach (var model in Page.Blocks(page, "yaml").Where(block => WholeModel().IsMatch(block)))
         {
             workspace.Write("model.yaml", model);
             (await workspace.RunAsync("solve ./model.yaml --engine local")).Succeeded();
@@ -70,7 +67,45 @@ public sealed partial class ManualTests : IDisposable
         }
     }
 
-    [GeneratedRegex(@"^ *(?:\w+=\S+ +)*(?:(?:\S*/)?compositeopt|dotnet run [^\n]*src/Cli[^\n]*? --) +([^#|>&\n]+)",
-        RegexOptions.Multiline)]
+    /// <summary>A model whose first line names a file is saved under that name, or must equal that example.</summary>
+    private void SaveIfNamed(string model)
+    {
+        var name = FileName().Match(model).Value;
+        if (name.StartsWith("examples/", StringComparison.Ordinal))
+            Assert.Equal(File.ReadAllText(workspace[name]).ReplaceLineEndings("\n"), model);
+        else if (name != "")
+            workspace.Write(name, model);
+    }
+
+    /// <summary>
+    /// What a script's commands print, or null if none ran. Those that need a cluster are only parsed here, and the
+    /// silo's tests run them.
+    /// </summary>
+    private async Task<string?> RunAsync(string script)
+    {
+        string? printed = null;
+        foreach (Match command in Command().Matches(script.Replace("\\\n", " ", StringComparison.Ordinal)))
+        {
+            string[] words = [.. CommandLineParser.SplitCommandLine(command.Groups[1].Value)];
+            var parsed = Program.Commands(new(TextWriter.Null, TextWriter.Null)).Parse(words);
+            Usage.Check(parsed);
+            var isJobCommand = parsed.CommandResult.Command is JobCommand or JobsCommand or SubmitCommand;
+            if (isJobCommand || words.Contains("--cluster"))
+                continue;
+            var run = await workspace.SpawnAsync(words);
+            Assert.True(run.Code == 0, $"{command.Value} ended with {run.Code}\n{run.Error}");
+            printed += run.Out + run.Error;
+        }
+
+        return printed;
+    }
+
+    [GeneratedRegex(@"^ *(?:\w+=\S+ +)*(?:\S*/)?compositeopt +([^#|>&\n]+)", RegexOptions.Multiline)]
     private static partial Regex Command();
+
+    [GeneratedRegex(@"(?<=\A# )\S+\.yaml")]
+    private static partial Regex FileName();
+
+    [GeneratedRegex("^variables:", RegexOptions.Multiline)]
+    private static partial Regex WholeModel();
 }
