@@ -72,6 +72,11 @@ public sealed record SolverOptions
     /// </summary>
     internal bool FallingTolerance { get; init; } = true;
 
+    /// <summary>The devices that are switched off, which only a benchmark does.</summary>
+    internal Devices Without { get; init; }
+
+    internal bool Uses(Devices device) => (Without & device) == 0;
+
     /// <summary>Throws an error that names the first setting outside its range.</summary>
     internal void Validate()
     {

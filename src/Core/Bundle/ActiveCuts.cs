@@ -1,4 +1,5 @@
-using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Numerics.Algebra;
 
@@ -10,7 +11,7 @@ internal sealed record CarriedCut(int Position, Cut Cut, int Origin, Probe Probe
 /// <summary>
 /// Follows the Lagrangian of a master problem, with its multipliers and its subgradients of h fixed, to other points.
 /// </summary>
-internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, SolverState state)
+internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, BundleState state)
 {
     /// <summary>The trial's active cuts at a point. The oracle is asked once for all that share an origin.</summary>
     public async Task<List<CarriedCut>> CarryAsync(Trial trial, double[] point, CancellationToken cancellation)
@@ -32,7 +33,7 @@ internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel
             var origin = state.Bundle.Origins[key];
             var sources = positions.ConvertAll(k => new CutSource(cuts[k].Term, cuts[k].Piece)).ToArray();
             var renewed = await oracle.CarryAsync(origin, sources, new Probe(trial.Probe.Centre, point),
-                state.Stage.Approximation, options.LowerModel == LowerModel.WorkingSet, cancellation);
+                state.Approximation, options.LowerModel == LowerModel.WorkingSet, cancellation);
             for (var i = 0; i < renewed.Length; i++)
             {
                 if (double.IsFinite(renewed[i].Value) && renewed[i].Slope.IsFinite())

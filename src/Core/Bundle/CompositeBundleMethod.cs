@@ -1,236 +1,236 @@
-using CompositeOpt.Core.Loop;
-using CompositeOpt.Core.Metrics;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Core.Units;
 
 namespace CompositeOpt.Core.Bundle;
 
 /// <summary>
-/// The composite proximal bundle method: de Oliveira and Royset, Algorithm 2. It ends at the centre rather than at the last trial
-/// point, because only the centre has been evaluated.
+/// The composite proximal bundle method: de Oliveira and Royset, Algorithm 2. It ends at the centre rather than at the
+/// last trial point, because only the centre has been evaluated.
 /// </summary>
 internal sealed class CompositeBundleMethod
 {
-    /// <summary>κ: the share of the predicted decrease that h must confirm. The actual decrease must be half as much.</summary>
-    public const double DescentShare = 0.1;
-
-    // Null steps on a working set cost far less than a pass over the scenarios, so a trial point must be better to earn a pass.
-    private const double WorkingSetShare = 0.9;
-
-    // A step that achieves less than this part of what was expected of it is worth a second-order correction.
-    private const double WellShort = 0.75;
-
     private readonly ICompositeOracle oracle;
     private readonly SolverOptions options;
-    private readonly SolverState state;
-    private readonly ILowerModel lowerModel;
+    private readonly DescentTests descent;
     private readonly ActiveCuts active;
     private readonly MetricChoice metrics;
-    private readonly CentreMove centreMove;
+    private readonly SecondOrderCorrection correction;
     private readonly StepRecorder recorder;
 
-    public CompositeBundleMethod(ICompositeOracle oracle, SolverOptions options, SolveHooks hooks, SolverState state)
+    /// <param name="oracle">The problem.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="state">Where to go on from.</param>
+    /// <param name="metric">The metric there.</param>
+    /// <param name="observer">Awaited after each iteration.</param>
+    public CompositeBundleMethod(
+        ICompositeOracle oracle, SolverOptions options, BundleState state, Metric metric,
+        Func<Trial, Iteration, Task> observer)
     {
-        (this.oracle, this.options, this.state) = (oracle, options, state);
-        lowerModel = options.LowerModel == LowerModel.CuttingPlane ? new CuttingPlaneModel(Shape) : new ThreeLayerModel(Shape);
-        active = new ActiveCuts(oracle, lowerModel, options, state);
-        metrics = new MetricChoice(oracle, active, options, state);
-        centreMove = new CentreMove(oracle, lowerModel, active, metrics, options, state);
-        recorder = new StepRecorder(Shape, options, hooks, state);
+        this.oracle = oracle;
+        this.options = options;
+        State = state;
+        Model = new ModelKeeper(Shape, options, state);
         Stopping = new StoppingTest(Shape, options, state);
+        Bounds = new LowerBounds(Shape, options, state);
+        descent = new DescentTests(oracle, options, state);
+        active = new ActiveCuts(oracle, Model.Kind, options, state);
+        metrics = new MetricChoice(oracle, active, options, state, metric);
+        correction = new SecondOrderCorrection(descent, active, state);
+        recorder = new StepRecorder(Shape, options, state, observer);
     }
 
+    public BundleState State { get; }
+
+    public ModelKeeper Model { get; }
+
     public StoppingTest Stopping { get; }
+
+    public LowerBounds Bounds { get; }
+
+    public Metric Metric => metrics.Current;
 
     /// <summary>The latest solution of the master problem at the present centre, if there is one.</summary>
     public Trial? LastTrial { get; private set; }
 
     private ProblemShape Shape => oracle.Shape;
 
-    /// <summary>Whether the devices of nonlinear programming are used, which spend evaluations to save iterations.</summary>
-    private bool IsRefined => oracle is { IsCheap: true, Shape.IsAffine: false } && lowerModel is ThreeLayerModel;
-
-    private Merit Merit => state.Merit();
-
-    private bool UsesWorkingSets => options.LowerModel == LowerModel.WorkingSet;
-
-    private bool HasStoredCuts => UsesWorkingSets && Shape.HasStoredCuts && state.Stage.Approximation.IsActual(Shape);
+    /// <summary>Whether the devices of nonlinear programming are used, which spend evaluations to save steps.</summary>
+    private bool IsRefined => oracle is { IsCheap: true, Shape.IsAffine: false } && Model.IsThreeLayer;
 
     public async Task<InnerEnd> RunAsync(CancellationToken cancellation)
     {
         await metrics.BeginAsync(cancellation);
         while (true)
         {
-            cancellation.ThrowIfCancellationRequested();
-            if (Stopping.IsUnbounded())
-                return InnerEnd.Unbounded;
-            if (state.Scaling.IsDiverging(state.Centre.Point, state.Stage.Start))
-                return InnerEnd.Diverging;
-            if (ObjectiveUnit.TryRenew(Shape, state))
-                RestartModel();
+            if (Stopping.Obstacle(Metric) is { } obstacle)
+                return obstacle;
 
-            var trial = LastTrial = SolveMaster();
-            var ruling = Stopping.Judge(trial);
-            if (ruling.IsTrialVoid || (RestsOnMetric(ruling) && await metrics.TryReplaceLearntAsync(trial, cancellation)))
-                continue;
-            if (ruling.End is { } end)
-                return end;
-            if (state.InnerIterations() >= options.IterationLimit)
+            // Lines 4 and 5.
+            var trial = SolveMaster(cancellation);
+            if (trial is null)
+                return InnerEnd.MasterFailed;
+            LastTrial = trial;
+
+            // Lines 6 to 8.
+            Bounds.RaiseFrom(trial, cancellation);
+            if (Bounds.IsGapClosed)
+                return InnerEnd.Converged;
+            if (Stopping.IsMet(trial, Metric))
+            {
+                var isInDoubt = await DoubtAsync(trial, cancellation);
+                if (isInDoubt)
+                    continue;
+                return InnerEnd.Converged;
+            }
+
+            if (State.Counts.Inner() >= options.IterationLimit)
                 return InnerEnd.IterationLimit;
 
             using var span = SolverTelemetry.Source.StartActivity("inner iteration");
-            var proximity = state.Proximity.Value;
+            var proximity = State.Proximity.Value;
             var step = await StepAsync(trial, cancellation);
             await recorder.RecordAsync(span, trial, step, proximity);
         }
     }
 
-    /// <summary>Starts the lower model afresh at the centre, as a new approximation or a lower ρ requires.</summary>
-    public void RestartModel()
+    /// <summary>Takes up another approximation, from a centre that was evaluated in it. The units stay.</summary>
+    public void Begin(Subproblem subproblem, EvaluatedPoint centre)
     {
-        state.Bundle.Cuts.RemoveAll(cut => cut.Term != BundleCut.Domain);
-        TouchCentre();
+        State.Proximity.AfterNewFunction(wasThinned: State.Approximation.Thinning > 1);
+        Jump(subproblem, centre, isSameFunction: false);
     }
 
-    /// <summary>The three-layer model at the centre; from the centre's cuts alone if the bundle is of another kind.</summary>
-    public LocalModel ThreeLayers()
+    /// <summary>The one way to change the units. What was learnt in the old ones goes, and the valid cuts stay.</summary>
+    public void Restart(EvaluatedPoint centre, Scaling scaling)
     {
-        List<BundleCut> cuts = lowerModel is ThreeLayerModel
-            ? [.. state.Bundle.Cuts]
-            : [.. state.Centre.Terms.Cuts.Select(cut => BundleCut.AtCentre(cut, BundleCut.NoOrigin))];
-        return new ThreeLayerModel(Shape).Around(state.Centre, Merit, cuts);
+        State.Scaling = scaling;
+        State.Proximity.AfterNewUnits();
+        metrics.Forget();
+        Jump(State.Subproblem with { Start = centre.Point }, centre, isSameFunction: true);
     }
 
-    /// <summary>Gives the model the centre's cuts at the present ρ.</summary>
-    public void TouchCentre()
+    /// <summary>Keeps the centre and what has been learnt, and takes up the next function of Algorithm 3.</summary>
+    public void Reanchor(Approximation approximation, EvaluatedPoint centre)
     {
-        var centre = state.Centre;
-        state.Bundle.AddAtCentre(lowerModel.CutsFrom(centre.Terms, centre, new double[centre.Point.Length], Merit), centre.Point);
+        State.Proximity.AfterAnchoring(Metric.Source == MetricSource.GaussNewton && Shape.Terms.Length == 0);
+        metrics.AfterAnchoring();
+        Jump(State.Subproblem with { Approximation = approximation }, centre, isSameFunction: false);
     }
 
-    /// <summary>Whether a ruling would end the solve with no bound to vouch for it, so that the metric has to be right.</summary>
-    private bool RestsOnMetric(Ruling ruling) =>
-        ruling.End is InnerEnd.Stationary or InnerEnd.Stalled && state.Stage is { IsLast: true, Approximation.Anchor: null };
+    /// <summary>Moves to a better point close by that was found in another way, and keeps all else.</summary>
+    public void Adopt(EvaluatedPoint centre) => Jump(State.Subproblem, centre, isSameFunction: true);
 
-    /// <summary>Finds x_{k+1} and v_k. ρ is steered on the three-layer model, whichever model gives the step.</summary>
-    private Trial SolveMaster()
+    /// <summary>Asks for a smaller Tol, on the same approximation.</summary>
+    public void Tighten(double tolerance) => State.Subproblem = State.Subproblem with { Tolerance = tolerance };
+
+    /// <summary>Raises ρ sharply, unless it is as high as it may be.</summary>
+    public bool TryRaisePenalty()
     {
-        var steered = PenaltySteering.Solve(Confine(ThreeLayers()), Merit, state.Metric, state.Proximity.Value);
-        var isRaised = steered.Merit.Penalty > state.Penalty;
-        state.Penalty = steered.Merit.Penalty;
-        if (lowerModel is ThreeLayerModel)
-            return steered;
-
-        if (isRaised)
-            TouchCentre();
-        var model = Confine(lowerModel.Around(state.Centre, Merit, [.. state.Bundle.Cuts]));
-        return MasterProblem.Solve(model, Merit, state.Metric, state.Proximity.Value);
+        var isRaised = State.Penalty.TryRaise();
+        if (!isRaised)
+            return false;
+        State.Proximity.AfterNewFunction();
+        Model.TouchCentre();
+        return true;
     }
 
-    private LocalModel Confine(LocalModel model) =>
-        state.Stage.Approximation.Box is { } box
-            ? model with { Shape = model.Shape with { Region = Shape.Region.Within(box) } }
-            : model;
+    public void CountOuterIteration() => State.Counts = State.Counts with { Outer = State.Counts.Outer + 1 };
 
-    /// <summary>Puts the trial to the two descent tests. A share is the part of v_k by which the merit function falls.</summary>
+    /// <summary>Lines 9 to 23.</summary>
     private async Task<StepKind> StepAsync(Trial trial, CancellationToken cancellation)
     {
-        // Line 9: h at z_{k+1}, the linearised F, must confirm κv_k.
-        var linearised = HasStoredCuts
-            ? await BoundByStoredCutsAsync(trial, cancellation)
-            : await EvaluateLinearisedAsync(trial, UsesWorkingSets, cancellation);
-        var linearisedShare = LinearisedShare(trial, linearised);
-        if (linearisedShare < (linearised.IsPartial ? WorkingSetShare : DescentShare))
-            return Reject(trial, linearised, linearisedShare, StepKind.Null);
+        var linearised = await descent.LinearisedAsync(trial, cancellation);
+        if (!linearised.Descends)
+            return NullStep(trial, linearised.Cuts, linearised.Share);
 
-        // Line 10: h at F(x_{k+1}) must confirm κv_k/2.
-        var (actual, share) = await EvaluateAsync(trial, cancellation);
-        if (await CorrectAsync(trial, actual, share, cancellation) is var (corrected, atCorrected, correctedShare))
-            return await MoveAsync(corrected, atCorrected, correctedShare, ExpectedShare(trial), cancellation);
-        if (share >= DescentShare / 2)
-            return await MoveAsync(trial, actual, share, ExpectedShare(trial), cancellation);
+        var actual = await descent.ActualAsync(trial, cancellation);
+        if (IsRefined && options.Uses(Devices.SecondOrderCorrection))
+            actual = await correction.ImproveAsync(actual, Metric, cancellation);
+        if (actual.Descends)
+            return await SeriousStepAsync(actual, Metric.ExpectedShare(trial), cancellation);
 
         // Where F is affine, that evaluation was one of h at z, and only the working set can have been at fault.
-        if (linearised.IsPartial)
-            linearised = Shape.IsAffine ? actual.Terms : await EvaluateLinearisedAsync(trial, workingSet: false, cancellation);
-        return Reject(trial, linearised, share, Shape.IsAffine ? StepKind.Null : StepKind.Backtracking);
+        var cuts = await descent.WholeCutsAsync(linearised, actual, cancellation);
+        return Shape.IsAffine ? NullStep(trial, cuts, actual.Share) : BacktrackingStep(trial, cuts);
     }
 
-    private async Task<(EvaluatedPoint Actual, double Share)> EvaluateAsync(Trial trial, CancellationToken cancellation)
+    /// <summary>Lines 11 to 13.</summary>
+    private async Task<StepKind> SeriousStepAsync(ActualStep step, double expected, CancellationToken cancellation)
     {
-        state.Evaluations++;
-        var actual = await oracle.EvaluateAsync(trial.Probe.Point, state.Stage.Approximation, cancellation);
-        return (actual, actual.IsFinite() ? Share(trial, Shape.RowValues(actual)) : double.NegativeInfinity);
-    }
-
-    /// <summary>A second-order correction of a step that fell well short, if it does better and descends enough.</summary>
-    private async Task<(Trial, EvaluatedPoint, double)?> CorrectAsync(
-        Trial trial, EvaluatedPoint actual, double share, CancellationToken cancellation)
-    {
-        if (!IsRefined || !double.IsFinite(share) || share >= WellShort * ExpectedShare(trial))
-            return null;
-        var shortfall = (ExpectedShare(trial) - share) * trial.PredictedDecrease;
-        if (await new SecondOrderCorrection(active, state).OfAsync(trial, actual, shortfall, cancellation) is not { } corrected)
-            return null;
-
-        var (there, better) = await EvaluateAsync(corrected, cancellation);
-        return better >= Math.Max(share, DescentShare / 2) ? (corrected, there, better) : null;
-    }
-
-    private async Task<StepKind> MoveAsync(
-        Trial trial, EvaluatedPoint next, double share, double expected, CancellationToken cancellation)
-    {
-        await centreMove.ToAsync(next, trial, cancellation);
-        state.Proximity.AfterSerious(IsRefined || state.Metric.Source == MetricSource.GaussNewton ? share / expected : share);
-        state.Penalty = IsRefined ? PenaltySteering.Relaxed(trial) : state.Penalty;
-        ObjectiveUnit.FollowFit(Shape, state);
+        var (trial, next, share) = step;
+        var carried = await active.CarryAsync(trial, next.Point, cancellation);
+        await metrics.AfterStepAsync(trial, next, active.GradientChange(trial, next, carried), cancellation);
+        State.Centre = next;
         LastTrial = null;
+        Model.Follow(trial, carried);
+
+        var trustsMetric = IsRefined || Metric.Source == MetricSource.GaussNewton;
+        State.Proximity.AfterSerious(trial, trustsMetric ? share / expected : share);
+        if (IsRefined && options.Uses(Devices.PenaltyRelaxation))
+            State.Penalty.RelaxAfter(trial);
         return StepKind.Serious;
     }
 
-    /// <summary>The share of v that is left once the metric's curvature is paid for. It is ½ for a Newton step.</summary>
-    private double ExpectedShare(Trial trial) =>
-        Math.Clamp(1 - (state.Metric.Along(trial.Step) * state.Scaling.Rows[0] / (2 * trial.PredictedDecrease)), 0.5, 1);
-
-    private async Task<TermCuts> EvaluateLinearisedAsync(Trial trial, bool workingSet, CancellationToken cancellation) =>
-        Shape.Terms.Length == 0
-            ? new TermCuts([])
-            : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, cancellation);
-
-    /// <summary>The cuts that the scenarios gave earlier are a lower model too, and serve as a working set does.</summary>
-    private async Task<TermCuts> BoundByStoredCutsAsync(Trial trial, CancellationToken cancellation)
+    /// <summary>Lines 15 to 17.</summary>
+    private StepKind BacktrackingStep(Trial trial, TermCuts cuts)
     {
-        var stored = state.Stage.Approximation with { UsesStoredCuts = true };
-        return (await oracle.EvaluateAsync(trial.Probe.Point, stored, cancellation)).Terms with { IsPartial = true };
-    }
-
-    /// <summary>Keeps the centre and improves the model. A null step with no new cut would recur, so it backtracks.</summary>
-    private StepKind Reject(Trial trial, TermCuts linearised, double share, StepKind kind)
-    {
-        var cuts = linearised.IsFinite()
-            ? lowerModel.CutsFrom(linearised, state.Centre, trial.Probe.Displacement(), trial.Merit)
-            : [];
-        state.Bundle.Prune(trial, options.Bundle);
-        if (state.Bundle.Add(cuts, linearised.DomainCuts, trial.Probe, trial.Model) && kind == StepKind.Null)
-        {
-            state.Proximity.AfterNull(share);
-            return StepKind.Null;
-        }
-
-        state.Proximity.AfterBacktracking(trial);
+        Model.Improve(trial, cuts);
+        State.Proximity.AfterBacktracking(trial);
         return StepKind.Backtracking;
     }
 
-    private double LinearisedShare(Trial trial, TermCuts linearised)
+    /// <summary>Lines 20 to 22. A null step with no new cut would recur, so it backtracks instead.</summary>
+    private StepKind NullStep(Trial trial, TermCuts cuts, double share)
     {
-        if (!linearised.IsFinite())
-            return double.NegativeInfinity;
-        var (smooth, displacement) = (state.Centre.Smooth, trial.Probe.Displacement());
-        return Share(trial, Shape.RowValues(
-            row => smooth[row].Value + smooth[row].Gradient.Dot(displacement), linearised.Values(Shape.Terms.Length)));
+        var isImproved = Model.Improve(trial, cuts);
+        if (isImproved)
+            State.Proximity.AfterNull(share);
+        else
+            State.Proximity.AfterBacktracking(trial);
+        return isImproved ? StepKind.Null : StepKind.Backtracking;
     }
 
-    /// <summary>The share of the predicted decrease that the given row values achieve.</summary>
-    private double Share(Trial trial, double[] rowValues) =>
-        (trial.Merit.Value(Shape, Shape.RowValues(state.Centre)) - trial.Merit.Value(Shape, rowValues)) / trial.PredictedDecrease;
+    /// <summary>Finds x_{k+1} and v_k. ρ is steered on the three-layer model, whichever model gives the step.</summary>
+    private Trial? SolveMaster(CancellationToken cancellation)
+    {
+        var proximity = State.Proximity.Value;
+        if (options.Uses(Devices.PenaltySteering))
+        {
+            var before = State.Penalty.Value;
+            var steered = State.Penalty.Steer(Model.ThreeLayers(), State.Scaling, Metric, proximity, cancellation);
+            if (Model.IsThreeLayer)
+                return steered;
+            if (State.Penalty.Value > before)
+                Model.TouchCentre();
+        }
+
+        return new MasterProblem(Model.Current(), State.Merit, cancellation).Solve(Metric, proximity);
+    }
+
+    /// <summary>
+    /// A small v may only mean a small t, or a metric that overstates the curvature. This removes one such doubt, and
+    /// says whether there was any.
+    /// </summary>
+    private async Task<bool> DoubtAsync(Trial trial, CancellationToken cancellation)
+    {
+        var isLengthened = options.Uses(Devices.Lengthening) && State.Proximity.TryLengthen(Stopping.ProximityToTry(Metric));
+        if (isLengthened || State.Subproblem is not { IsLast: true, Approximation.Anchor: null })
+            return isLengthened;
+
+        var isMeasured = await metrics.TryReplaceLearntAsync(trial, cancellation);
+        if (isMeasured)
+            State.Proximity.AfterMeasuring();
+        return isMeasured;
+    }
+
+    private void Jump(Subproblem subproblem, EvaluatedPoint centre, bool isSameFunction)
+    {
+        var from = State.Centre.Point;
+        State.Subproblem = subproblem;
+        State.Centre = centre;
+        LastTrial = null;
+        Model.Restart(from, isSameFunction);
+    }
 }

@@ -1,30 +1,22 @@
 namespace CompositeOpt.Core.Bundle;
 
-/// <summary>Why an inner loop ended.</summary>
+/// <summary>Why an inner loop ended. None of these is a verdict.</summary>
 internal enum InnerEnd
 {
-    /// <summary>The centre is feasible, and a lower bound is within the tolerance of it.</summary>
-    Certified,
+    /// <summary>v ≤ Tol, or a bound has closed the gap.</summary>
+    Converged,
 
-    /// <summary>The centre is stationary for the penalised approximation.</summary>
-    Stationary,
+    /// <summary>Rounding defeated the solvers of the master problem.</summary>
+    MasterFailed,
 
-    /// <summary>No step makes progress, though the residual is not small.</summary>
-    Stalled,
-
-    /// <summary>The centre has moved too far for the scaling.</summary>
+    /// <summary>The centre has moved too far for the units.</summary>
     Diverging,
+
+    /// <summary>The objective has fallen too far for its unit.</summary>
+    ObjectiveShrunk,
 
     /// <summary>The centre is feasible, and its objective is −∞.</summary>
     Unbounded,
 
     IterationLimit,
-}
-
-/// <summary>What the stopping test makes of a trial.</summary>
-/// <param name="End">How the inner loop ends; null if it goes on.</param>
-/// <param name="IsTrialVoid">Whether t has changed, so that the master problem must be solved again.</param>
-internal sealed record Ruling(InnerEnd? End, bool IsTrialVoid = false)
-{
-    public static readonly Ruling TakeStep = new(End: null), SolveAgain = new(End: null, IsTrialVoid: true);
 }

@@ -1,4 +1,5 @@
-using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Numerics.Algebra;
 
@@ -9,39 +10,53 @@ namespace CompositeOpt.Core.Bundle;
 /// so good steps are refused (the Maratos effect). Fletcher's remedy solves the master problem again with each function shifted
 /// by the error that its linearisation made at the trial point, which bends the step back.
 /// </summary>
-internal sealed class SecondOrderCorrection(ActiveCuts active, SolverState state)
+internal sealed class SecondOrderCorrection(DescentTests descent, ActiveCuts active, BundleState state)
 {
+    /// <summary>A step that achieves less than this part of what was expected of it is worth a correction.</summary>
+    private const double WellShort = 0.75;
+
+    /// <summary>A correction is evaluated only if it promises to win back this part of the shortfall.</summary>
     private const double WorthwhileShare = 0.2;
 
-    /// <summary>The trial with a corrected point; null unless that promises to win back a good part of the shortfall.</summary>
-    /// <param name="trial">The trial.</param>
-    /// <param name="actual">The problem at its point.</param>
-    /// <param name="shortfall">By how much the decrease there fell short of what was expected.</param>
-    /// <param name="cancellation">Stops the oracle.</param>
-    public async Task<Trial?> OfAsync(Trial trial, EvaluatedPoint actual, double shortfall, CancellationToken cancellation)
+    /// <summary>The corrected step if that does better and descends enough; otherwise the step as it was.</summary>
+    public async Task<ActualStep> ImproveAsync(ActualStep step, Metric metric, CancellationToken cancellation)
     {
-        var (model, merit) = (trial.Model, trial.Merit);
-        if (model.Smooth.Length == 1 && !model.Shape.Terms.Any(term => term.Life == CutLife.Carried))
-            return null;
+        var trial = step.Trial;
+        var expected = metric.ExpectedShare(trial);
+        var isCurved = trial.RowValues.Length > 1 || trial.Model.Shape.Terms.Any(term => term.Life == CutLife.Carried);
+        if (!isCurved || !double.IsFinite(step.Share) || step.Share >= WellShort * expected)
+            return step;
 
-        var shifted = Shifted(trial, actual, await active.CarryAsync(trial, actual.Point, cancellation));
-        var corrected = MasterProblem.Solve(shifted, merit, state.Metric, state.Proximity.Value);
-        var uncorrected = shifted.RowsAt(trial.Probe.Displacement());
-        var gain = merit.Value(model.Shape, uncorrected) - merit.Value(model.Shape, corrected.RowValues);
-        var bend = ClosedSet.Distance(corrected.Step, trial.Step);
-        return gain > WorthwhileShare * shortfall && bend * bend < trial.Step.Dot(trial.Step)
-            ? trial with { Probe = corrected.Probe, Step = corrected.Step }
-            : null;
+        var shifted = Shifted(trial, step.At, await active.CarryAsync(trial, step.At.Point, cancellation));
+        var corrected = new MasterProblem(shifted, trial.Merit, cancellation).Solve(metric, state.Proximity.Value);
+        if (corrected is null || !IsWorthwhile(trial, corrected, (expected - step.Share) * trial.PredictedDecrease))
+            return step;
+
+        var bent = trial with { Probe = corrected.Probe, Step = corrected.Step };
+        var better = await descent.ActualAsync(bent, cancellation);
+        return better.Descends && better.Share >= step.Share ? better : step;
+    }
+
+    /// <summary>Whether a correction promises enough, and is shorter than the step that it corrects.</summary>
+    private static bool IsWorthwhile(Trial trial, Trial corrected, double shortfall)
+    {
+        var shape = trial.Model.Shape;
+        var uncorrected = corrected.Model.RowsAt(trial.Probe.Displacement());
+        var gain = trial.Merit.Value(shape, uncorrected) - trial.Merit.Value(shape, corrected.RowValues);
+        var bend = new Probe(trial.Step, corrected.Step).Displacement();
+        return gain > WorthwhileShare * shortfall && bend.Dot(bend) < trial.Step.Dot(trial.Step);
     }
 
     /// <summary>The trial's model, with each smooth part and each carried cut made exact at the trial point.</summary>
     private static LocalModel Shifted(Trial trial, EvaluatedPoint actual, List<CarriedCut> carried)
     {
         var (model, displacement) = (trial.Model, trial.Probe.Displacement());
-        var cuts = model.Cuts.ConvertAll(
-            cut => new BundleCut { Term = cut.Term, Level = cut.Level, Slope = cut.Slope, Idle = cut.Idle });
+        List<BundleCut> cuts = [.. model.Cuts];
         foreach (var (k, cut, _, _) in carried)
-            cuts[k].Level = cut.Value - cuts[k].Slope.Dot(displacement);
+        {
+            var level = cut.Value - cuts[k].Slope.Dot(displacement);
+            cuts[k] = new BundleCut { Term = cut.Term, Level = level, Slope = cuts[k].Slope, Idle = cuts[k].Idle };
+        }
 
         // An idle cut has no known shift, and could hide the active ones of its term.
         var shiftedTerms = carried.Select(cut => cut.Cut.Term).ToHashSet();

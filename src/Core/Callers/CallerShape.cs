@@ -62,6 +62,7 @@ internal static class CallerShape
             ],
             IsConvex = problem.IsConvex && !isDc,
             IsDc = isDc,
+            NeedsRowsMet = linear.Count > 0,
         };
     }
 

@@ -1,3 +1,5 @@
+using CompositeOpt.Core.Units;
+
 namespace CompositeOpt;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Callers;
+using CompositeOpt.Core.Drivers;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Sets;

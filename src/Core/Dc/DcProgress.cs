@@ -10,7 +10,7 @@ namespace CompositeOpt.Core.Dc;
 internal sealed record DcStep(
     double[] From, double[] To, double Before, double After, double PredictedDecrease, double LinearisationError);
 
-/// <summary>The part of a <see cref="Loop.SolverState"/> that belongs to Algorithm 3.</summary>
+/// <summary>How far Algorithm 3 has come in the present approximation.</summary>
 internal sealed record DcProgress
 {
     /// <summary>The rows' values at the start of the master problem under way.</summary>

@@ -1,65 +1,71 @@
 using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Certificates;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Units;
 using CompositeOpt.Numerics.Algebra;
 using static System.FormattableString;
 
 namespace CompositeOpt.Core.Loop;
 
 /// <summary>
-/// What to do when the iterates have run so far that the units no longer suit them. That may be the fault of a small sample or
-/// a small ρ, and the stage is then begun again; or it may be a ray, or simply the way to the solution.
+/// What to do when the iterates have run so far that the units no longer suit them. That may be the fault of a small
+/// sample or a small ρ, and the approximation is then begun again; or it may be a ray, or just the way to the solution.
 /// </summary>
 internal sealed class Divergence(
-    ProblemShape shape, Schedule schedule, Stages stages, CompositeBundleMethod inner, SolverState state)
+    ProblemShape shape, Transitions transitions, CompositeBundleMethod inner, SolverOptions options)
 {
-    // Scaled violations: one that is more than a passing lapse, one that has run away too, and one that is rounding.
-    private const double Clear = 1e-3, Vast = 1e3, Rounding = 1e-12;
+    /// <summary>In units that suit the point, a violation above this is more than a passing lapse.</summary>
+    private const double Clear = 1e-3;
 
-    private const double PenaltyGrowth = 100;
+    /// <summary>In the old units, a violation above this has diverged along with the iterates.</summary>
+    private const double Vast = 1e3;
+
+    private BundleState State => inner.State;
 
     /// <summary>Prepares the next outer iteration and gives null, or gives the verdict that ends the solve.</summary>
     public async Task<Verdict?> RecoverAsync(CancellationToken cancellation)
     {
-        state.Metric = new Metric();
-        state.Proximity.Restart();
-        if (!state.Stage.Approximation.IsWhole(shape))
-            return await stages.BeginAsync(Confine() ?? schedule.WholeSample(state.Stage, state.Scaling), cancellation);
+        if (!State.Approximation.IsWhole(shape))
+            return await BeginAgainAsync(transitions.Confine(), cancellation);
 
-        var rows = shape.RowValues(state.Centre);
-        var rescaled = Scaling.At(state.Centre, shape, state.Scaling);
-        var infeasibility = new Merit(rescaled, state.Penalty).Infeasibility(shape, rows);
-        var isAstray = infeasibility > Clear && state.Merit().Infeasibility(shape, rows) > Vast;
-        var hasLostFeasibility = infeasibility > Clear && state.Incumbent is not null;
-        if ((isAstray || hasLostFeasibility) && Confine() is { } confined)
-            return await stages.BeginAsync(confined, cancellation);
-        if (isAstray && state.Penalty < PenaltySteering.Largest)
-        {
-            state.Penalty *= PenaltyGrowth;
-            return await stages.BeginAsync(state.Stage, cancellation);
-        }
+        var rows = shape.RowValues(State.Centre);
+        var rescaled = await transitions.LargerUnitsAsync(cancellation);
+        var isInfeasible = new Merit(rescaled, Penalty: 1).Infeasibility(shape, rows) > Clear;
+        var isAstray = isInfeasible && State.Merit.Infeasibility(shape, rows) > Vast;
+        var confined = isAstray || (isInfeasible && State.Incumbent is not null) ? transitions.Confine() : null;
+        if (confined is not null)
+            return await BeginAgainAsync(confined, cancellation);
 
-        if (Judge(rows[0], isFeasible: infeasibility <= Rounding) is { } verdict)
-            return verdict;
+        var isRaised = isAstray && inner.TryRaisePenalty();
+        if (isRaised)
+            return await BeginAgainAsync(State.Subproblem, cancellation);
 
-        state.Scaling = rescaled;
-        state.Stage = state.Stage with { Start = state.Centre.Point };
-        inner.RestartModel();
-        return null;
+        var verdict = Judge();
+        if (verdict is null)
+            inner.Restart(State.Centre, rescaled);
+        return verdict;
     }
 
-    private Stage? Confine() => schedule.Confined(state.Stage, state.Scaling, state.Confinements++);
-
-    private Verdict? Judge(double objective, bool isFeasible)
+    /// <summary>Forgets what was learnt on the way out, and goes back: to the given subproblem, or else to all.</summary>
+    private async Task<Verdict?> BeginAgainAsync(Subproblem? subproblem, CancellationToken cancellation)
     {
-        var size = state.Centre.Point.Largest();
-        if (size > shape.Divergence && objective < 0 && isFeasible)
+        var verdict = await (subproblem is null
+            ? transitions.TakeWholeSampleAsync(cancellation)
+            : transitions.BeginAsync(subproblem, cancellation));
+        inner.Restart(State.Centre, State.Scaling);
+        return verdict;
+    }
+
+    private Verdict? Judge()
+    {
+        if (Checker.HasDiverged(shape, State.Subproblem.Start, State.Centre, State.Tolerances(options)))
         {
-            return new Verdict(SolveStatus.Unbounded,
-                Invariant($"The objective keeps improving at feasible points beyond {shape.Divergence:0e0} in size."));
+            var reason = Invariant($"The objective keeps improving at feasible points beyond {shape.Divergence:0e0} in size.");
+            return new Verdict(SolveStatus.Unbounded, reason);
         }
 
-        return size > shape.Divergence * shape.Divergence
-            ? new Verdict(SolveStatus.Limit, "The iterates diverge, and neither a solution nor a feasible ray was found.")
-            : null;
+        const string Lost = "The iterates diverge, and neither a solution nor a feasible ray was found.";
+        var isLost = State.Centre.Point.Largest() > shape.Divergence * shape.Divergence;
+        return isLost ? new Verdict(SolveStatus.Limit, Lost) : null;
     }
 }

@@ -1,4 +1,9 @@
-using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Certificates;
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Units;
+using CompositeOpt.Numerics.Algebra;
+using static System.FormattableString;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -18,7 +23,7 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     public double Stationarity { get; init; } = double.NaN;
 
     /// <summary>The tolerance was relative to the objective's size, but to no less than this.</summary>
-    public double SmallestScale { get; init; } = StoppingTest.SmallestScale;
+    public double SmallestScale { get; init; } = Scaling.SmallestShare;
 
     public double? LowerBound { get; init; }
 
@@ -35,7 +40,43 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     /// <summary>With several starts, the distinct outcomes, the best first.</summary>
     public IReadOnlyList<StartOutcome> Starts { get; init; } = [];
 
-    /// <summary>The outcome of a solve that had only a part of the limits, with a message that names the whole.</summary>
-    public Outcome AsPartOf(SolverOptions whole) =>
-        Interruption == Interruption.None ? this : this with { Message = Verdict.Of(Interruption, whole).Message };
+    /// <summary>The rows at a point as a result shows them; all NaN if the point was never evaluated.</summary>
+    public static double[] RowsOf(ProblemShape shape, EvaluatedPoint? at)
+    {
+        var rows = at is null ? SlopeArithmetic.Filled(shape.Rows.Length, double.NaN) : shape.RowValues(at);
+        if (EvaluatedPoint.IsUnbounded(rows[0]))
+            rows[0] = double.NegativeInfinity;
+        return rows;
+    }
+
+    /// <summary>
+    /// The gate that every outcome passes on its way out, so that none contradicts itself: a solved one is feasible and
+    /// finite, an optimal one is within the tolerance of its bound, and no bound lies above the objective.
+    /// </summary>
+    /// <param name="options">The settings of the whole solve, of which this may have been a part.</param>
+    public Outcome Reconciled(SolverOptions options)
+    {
+        var objective = RowValues[0];
+        var bound = LowerBound is { } known && double.IsFinite(known) && Status != SolveStatus.Infeasible ? known : double.NaN;
+        var outcome = this with { LowerBound = double.IsNaN(bound) ? null : objective < bound ? objective : bound };
+        if (Interruption != Interruption.None)
+            return outcome with { Message = Verdict.Of(Interruption, options, objective < double.PositiveInfinity).Message };
+
+        var fault = IsSolved ? FaultOf(objective, bound, options) : null;
+        return fault is null ? outcome : outcome with { Status = SolveStatus.Limit, Message = fault };
+    }
+
+    private string? FaultOf(double objective, double bound, SolverOptions options)
+    {
+        var tolerances = new Tolerances(options.Tolerance, SmallestScale, options.FeasibilityTolerance);
+        if (!double.IsFinite(objective))
+            return "The point that was found could not be judged on the actual problem.";
+        if (!(Violation <= tolerances.Feasibility))
+            return Invariant($"The point that was found has a violation of {Violation:0.0e0} in the actual problem.");
+
+        var needsBound = Status == SolveStatus.Optimal || !double.IsNaN(bound);
+        return needsBound && !Checker.ClosesGap(objective, bound, tolerances)
+            ? "The point that was found is not within the tolerance of the proved bound."
+            : null;
+    }
 }

@@ -4,33 +4,33 @@ using CompositeOpt.Core.Oracles;
 namespace CompositeOpt.Core.Loop;
 
 /// <summary>
-/// A default start such as 0 is often a saddle or a maximum, of the objective or of the violation, and no slope leads away from
-/// it. This looks for a clearly better point close by.
+/// A default start such as 0 is often a saddle or a maximum, of the objective or of the violation, on a bound or at a
+/// kink where curvature cannot be measured. No slope leads away from it, so this tries a few points close by.
 /// </summary>
-internal sealed class SaddleEscape(ICompositeOracle oracle, StoppingTest stopping, SolverOptions options, SolverState state)
+internal sealed class SaddleEscape(ICompositeOracle oracle, SolverOptions options, BundleState state)
 {
-    // The gain beside a saddle is of second order, so it takes a longer nudge than leaving the edge of a domain does.
+    /// <summary>The gain beside a saddle is of second order, so it takes a nudge so many times the usual.</summary>
     private const double Reach = 30;
 
     public async Task<EvaluatedPoint?> FindLowerNeighbourAsync(CancellationToken cancellation)
     {
         // A convex problem has no saddle, and Algorithm 3 has tried nearby points of its own.
         var shape = oracle.Shape;
-        if (shape.IsConvex || shape.IsDc)
+        if (shape.IsConvex || shape.IsDc || !options.Uses(Devices.SaddleNudges))
             return null;
 
-        var (centre, merit) = (state.Centre.Point, state.Merit());
-        var here = merit.Value(shape, shape.RowValues(state.Centre));
-        var clearlyLower = here - (options.Tolerance * stopping.Scale(here));
+        var centre = state.Centre.Point;
+        var here = state.Merit.Value(shape, shape.RowValues(state.Centre));
+        var clearlyLower = here - state.Tolerances(options).Accuracy(here);
         var units = Array.ConvertAll(state.Scaling.Variables, unit => Reach * unit);
         for (var attempt = 1; attempt <= StartingPoint.MostNudges; attempt++)
         {
             var nudged = StartingPoint.Nudge(shape.Region, centre, units, attempt);
             if (shape.Region.Violation(nudged) > shape.Region.Violation(centre))
                 continue;
-            state.Evaluations++;
-            var there = await oracle.EvaluateAsync(nudged, state.Stage.Approximation, cancellation);
-            if (there.IsFinite() && merit.Value(shape, shape.RowValues(there)) < clearlyLower)
+
+            var there = await oracle.EvaluateAsync(nudged, state.Approximation, cancellation);
+            if (there.IsFinite() && state.Merit.Value(shape, shape.RowValues(there)) < clearlyLower)
                 return there;
         }
 

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Dc;
+using CompositeOpt.Core.Master;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -17,7 +18,7 @@ internal sealed record SolveHooks
     public byte[]? Resume { get; init; }
 
     /// <summary>Awaited after each iteration, with the trial that it judged and the state that it left.</summary>
-    public Func<Trial, StepKind, SolverState, Task>? OnStep { get; init; }
+    public Func<Trial, StepKind, BundleState, Task>? OnStep { get; init; }
 
     /// <summary>Told of each step of Algorithms 3 and 4.</summary>
     public Action<DcStep>? OnDcStep { get; init; }

@@ -1,44 +1,43 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Certificates;
+using CompositeOpt.Core.Checkpoints;
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
-using static System.FormattableString;
+using CompositeOpt.Core.Units;
 
 namespace CompositeOpt.Core.Loop;
 
-/// <summary>One solve from end to end: it starts or resumes the outer loop, stops it on request, and prices the result.</summary>
-internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, SolveHooks hooks)
+/// <summary>One solve from end to end: it starts or resumes the outer loop, stops it on request, and prices the end.</summary>
+internal sealed class Solver(ICompositeOracle problem, SolverOptions options, SolveHooks hooks)
 {
-    // A timer cannot count much further, and a longer limit is as good as none.
-    private const int LongestTimerDays = 24;
-
-    private double[] start = oracle.Shape.Region.Clamp(oracle.Shape.Start);
-    private SolverState? state;
+    private readonly CountedOracle oracle = new(problem);
+    private double[] start = problem.Shape.Region.Clamp(problem.Shape.Start);
     private GlobalApproximationMethod? outer;
 
     private ProblemShape Shape => oracle.Shape;
+
+    private BundleState? State => outer?.Inner.State;
 
     /// <summary>Begins the span of a solve, which may also cover the work that prepares its oracle.</summary>
     public static Activity? StartSpan() => SolverTelemetry.Source.StartActivity("solve");
 
     public async Task<Outcome> RunAsync(Activity? span, CancellationToken cancellation)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        if (options.TimeLimit is { TotalDays: < LongestTimerDays } time)
-            limit.CancelAfter(time);
-
+        using var deadline = new Deadline(options.TimeLimit, cancellation);
         Verdict verdict;
         try
         {
-            verdict = await StartAsync(limit.Token) ?? await outer!.RunAsync(limit.Token);
+            verdict = await StartAsync(deadline.Token) ?? await outer!.RunAsync(deadline.Token);
         }
-        catch (OperationCanceledException) when (limit.IsCancellationRequested)
+        catch (OperationCanceledException) when (deadline.Token.IsCancellationRequested)
         {
-            var cause = cancellation.IsCancellationRequested ? Interruption.Cancellation : Interruption.TimeLimit;
-            verdict = Verdict.Of(cause, options);
+            verdict = Verdict.Of(deadline.Cause, options);
         }
 
-        var outcome = await PriceAsync(verdict);
+        var outcome = await PriceAsync(verdict, deadline);
         SolverTelemetry.RecordEnd(span, outcome.Status, Shape.Scenarios);
         return outcome;
     }
@@ -47,95 +46,72 @@ internal sealed class Solver(ICompositeOracle oracle, SolverOptions options, Sol
     {
         if (hooks.Resume is { } checkpoint)
         {
-            state = Checkpoint.Read(checkpoint, Shape);
-            outer = OuterLoopOn(state);
+            var resumed = Checkpoint.Read(checkpoint, Shape);
+            oracle.Evaluations = resumed.Evaluations;
+            outer = new GlobalApproximationMethod(oracle, options, hooks, resumed);
             return null;
         }
 
         // The smoothing is relative to the rows' units, so those come from an evaluation without it.
-        var (schedule, search) = (new Schedule(Shape, options), new StartingPoint(oracle));
+        var schedule = new Schedule(Shape, options);
+        var search = new StartingPoint(oracle);
         var first = Approximation.Actual(Shape) with { Scenarios = schedule.FirstSample, Thinning = Shape.FirstThinning };
         var foothold = await search.FindAsync(start, first, cancellation);
         start = foothold.Point;
         if (foothold.Centre is not { } centre)
             return foothold.Failure;
 
-        var scaling = Scaling.At(centre, Shape);
-        var stage = schedule.First(start, scaling);
-        state = new SolverState
-        {
-            Stage = stage,
-            Scaling = scaling,
-            Centre = centre,
-            Penalty = PenaltySteering.First,
-            Evaluations = search.Evaluations,
-        };
+        var scaling = await new UnitChoice(oracle, options).FirstAsync(centre, first, cancellation);
+        var state = new BundleState { Subproblem = schedule.First(start, scaling), Scaling = scaling, Centre = centre };
         foreach (var row in Shape.HasGlobalDomainCuts ? search.DomainRows : [])
-        {
-            var level = row.Slope.Dot(start) - row.Upper;
-            state.Bundle.Cuts.Add(new BundleCut { Term = BundleCut.Domain, Level = level, Slope = row.Slope });
-        }
+            state.Bundle.Cuts.Add(new() { Term = BundleCut.Domain, Level = row.Violation(start), Slope = row.Slope });
 
-        outer = OuterLoopOn(state);
-        if (stage.Approximation.Smoothing > 0)
-            return await outer.Stages.BeginAsync(stage, cancellation);
-
-        outer.Inner.RestartModel();
+        var fresh = new SolverState(state, new Metric(), Dc: null, new Setbacks(), oracle.Evaluations);
+        outer = new GlobalApproximationMethod(oracle, options, hooks, fresh);
+        if (state.Approximation.Smoothing > 0)
+            return await outer.Transitions.BeginAsync(state.Subproblem, cancellation);
+        outer.Inner.Model.TouchCentre();
         return null;
     }
 
-    private GlobalApproximationMethod OuterLoopOn(SolverState from) =>
-        new(new RegularisedOracle(new SteepEdgeOracle(oracle)), options, hooks, from);
-
     /// <summary>Judges the best point on the actual problem, whichever approximation the solve ended in.</summary>
-    private async Task<Outcome> PriceAsync(Verdict verdict)
+    private async Task<Outcome> PriceAsync(Verdict verdict, Deadline deadline)
     {
-        var last = state is not null && state.Stage.Approximation.IsActual(Shape)
-            ? state.Centre
-            : await oracle.EvaluateAsync(state?.Centre.Point ?? start, Approximation.Actual(Shape), CancellationToken.None);
-        var best = verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded ? BestOf(last) : last;
-        var rows = Shape.RowValues(best);
-        var violation = Shape.LargestViolation(rows, best.Point);
-        foreach (var cut in best.Terms.DomainCuts)
-            violation = Math.Max(violation, cut.Value);
-        if (verdict.Status.IsSolved() && !(violation <= options.FeasibilityTolerance))
-            verdict = SpoiltByRounding(violation);
+        var point = State?.Centre.Point ?? start;
+        var isPriced = State is not null && State.Approximation.IsActual(Shape);
+        var last = isPriced ? State!.Centre : await deadline.PriceAsync(problem, point);
+        var isOpen = verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded;
+        var best = isOpen ? BestOf(last) : last;
 
-        var trial = outer?.Inner.LastTrial is { } latest && latest.Probe.Centre.SequenceEqual(best.Point) ? latest : null;
-        return new Outcome(verdict.Status, verdict.Message, best.Point)
+        var trial = outer?.Inner.LastTrial is { } latest && latest.Probe.Centre == best?.Point ? latest : null;
+        var outcome = new Outcome(verdict.Status, verdict.Message, best?.Point ?? point)
         {
-            RowValues = EvaluatedPoint.IsUnbounded(rows[0]) ? [double.NegativeInfinity, .. rows[1..]] : rows,
-            Violation = violation,
+            RowValues = Outcome.RowsOf(Shape, best),
+            Violation = best is null ? double.NaN : Shape.Violation(best),
             Interruption = verdict.Interruption,
-            Stationarity = trial is null ? double.NaN : outer!.Inner.Stopping.Stationarity(trial),
-            SmallestScale = outer?.Inner.Stopping.Scale(0) ?? StoppingTest.SmallestScale,
-            LowerBound = BoundToReport(verdict.Status, rows[0]),
+            Stationarity = verdict.Residual ?? (trial is null ? double.NaN : ResidualOf(trial)),
+            SmallestScale = State?.Scaling.SmallestScale ?? Scaling.SmallestShare,
+            LowerBound = State?.LowerBound,
             Multipliers = trial?.Multipliers,
-            Counts = state?.Counts ?? new IterationCounts(0, 0, 0, 0),
-            Evaluations = state?.Evaluations ?? 0,
+            Counts = State?.Counts ?? new IterationCounts(0, 0, 0, 0),
+            Evaluations = oracle.Evaluations,
         };
+        return outcome.Reconciled(options);
     }
 
-    /// <summary>The last centre, unless an earlier one was feasible and this is not, or is worse.</summary>
-    private EvaluatedPoint BestOf(EvaluatedPoint last)
+    private double ResidualOf(Trial trial)
     {
-        if (state?.Incumbent is not { } incumbent)
+        var scaling = trial.Merit.Scaling;
+        var size = Math.Max(scaling.Scale(trial.Model.RowValues[0]), Math.Min(scaling.Rows[0], 1));
+        return Stationarity.Estimate(trial.Evidence, scaling.Variables, size);
+    }
+
+    /// <summary>The last centre, unless an earlier one was feasible and this is not, or is worse or unknown.</summary>
+    private EvaluatedPoint? BestOf(EvaluatedPoint? last)
+    {
+        if (State?.Incumbent is not { } incumbent)
             return last;
-        var rows = Shape.RowValues(last);
-        var isFeasible = Shape.LargestViolation(rows, last.Point) <= options.FeasibilityTolerance;
-        return isFeasible && rows[0] <= Shape.RowValues(incumbent)[0] ? last : incumbent;
+        var isFeasible = last is not null && Shape.Violation(last) <= options.FeasibilityTolerance;
+        return isFeasible && Shape.RowValues(last!)[0] <= Shape.RowValues(incumbent)[0] ? last : incumbent;
     }
-
-    private double? BoundToReport(SolveStatus status, double objective)
-    {
-        if (state is not { LowerBound: > double.NegativeInfinity } || status == SolveStatus.Infeasible)
-            return null;
-
-        // A point that is feasible only within the tolerance can lie a little below the bound.
-        return status == SolveStatus.Optimal ? Math.Min(state.LowerBound, objective) : state.LowerBound;
-    }
-
-    private Verdict SpoiltByRounding(double violation) => new(SolveStatus.Limit,
-        Invariant($"Rounding leaves a linear constraint violated by {violation:0.0e0}, ")
-        + Invariant($"above the tolerance of {options.FeasibilityTolerance:0.#e0}."));
 }

@@ -1,4 +1,8 @@
+using CompositeOpt.Core.Certificates;
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Units;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Quadratic;
 
@@ -13,51 +17,53 @@ internal sealed record Foothold(double[] Point, EvaluatedPoint? Centre, Verdict?
 /// <summary>Finds a point of X near a given one at which an approximation has finite values and derivatives.</summary>
 internal sealed class StartingPoint(ICompositeOracle oracle)
 {
+    /// <summary>Two pairs of opposite directions.</summary>
     public const int MostNudges = 4;
 
-    private const int MostProjections = 500, MostNames = 8;
+    /// <summary>The most rounds of feasibility cuts.</summary>
+    private const int MostProjections = 500;
+
+    /// <summary>The most constraints that a message names.</summary>
+    private const int MostNames = 8;
+
+    /// <summary>In units: short enough to stay by the start, and long enough for a slope there to be moderate.</summary>
     private const double NudgeLength = 1e-3;
 
     /// <summary>The domain cuts met on the way.</summary>
     public List<LinearRow> DomainRows { get; } = [];
 
-    public int Evaluations { get; private set; }
+    private ProblemShape Shape => oracle.Shape;
 
     public async Task<Foothold> FindAsync(double[] wanted, Approximation approximation, CancellationToken cancellation)
     {
-        var (shape, point, nudges) = (oracle.Shape, oracle.Shape.Region.Clamp(wanted), 0);
-        var units = Array.ConvertAll(Scaling.NaturalUnits(point, shape.Region), unit => unit > 0 ? unit : 1);
+        var point = Shape.Region.Clamp(wanted);
         double[]? firstUndefined = null;
-        for (var round = 0; round < MostProjections; round++)
+        for (int round = 0, nudges = 0; round < MostProjections; round++)
         {
-            var projected = Project(point, units, out var conflict);
-            if (projected is null)
-            {
-                var isProved = DomainRows.Count == 0 || shape.HasGlobalDomainCuts;
-                var status = isProved ? SolveStatus.Infeasible : SolveStatus.LocallyInfeasible;
-                return new Foothold(point, null, new Verdict(status, conflict));
-            }
+            var projected = Project(point, cancellation);
+            if (projected.Failure is not null)
+                return projected;
 
-            point = projected;
-            Evaluations++;
+            point = projected.Point;
             var centre = await oracle.EvaluateAsync(point, approximation, cancellation);
             if (centre.IsFinite())
                 return new Foothold(point, centre);
-
             if (centre.Terms.DomainCuts.Length > 0)
             {
-                if (!shape.HasGlobalDomainCuts)
+                if (!Shape.HasGlobalDomainCuts)
                     DomainRows.Clear();
                 foreach (var cut in centre.Terms.DomainCuts)
                     DomainRows.Add(LinearRow.AtMostZero(cut.Value, cut.Slope, point, cut.Reason));
                 continue;
             }
 
-            // Finite values with an infinite slope, as of sqrt(x) at 0, mean that the point is on the edge of the domain.
+            // Finite values with an infinite slope, as of sqrt(x) at 0, mean the edge of the domain.
+            var isOnEdge = firstUndefined is not null || double.IsFinite(Shape.RowValues(centre).Largest());
             firstUndefined ??= point;
-            if (++nudges > MostNudges || (nudges == 1 && !double.IsFinite(shape.RowValues(centre).Largest())))
+            nudges++;
+            if (nudges > MostNudges || !isOnEdge)
                 throw await oracle.ExplainUndefinedAsync(firstUndefined, approximation, cancellation);
-            point = Nudge(shape.Region, firstUndefined, units, nudges);
+            point = Nudge(Shape.Region, firstUndefined, UnitsAt(firstUndefined, Shape.Region), nudges);
         }
 
         var message = $"No point at which the problem is finite was found in {MostProjections} rounds.";
@@ -84,28 +90,51 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
         return region.Clamp(moved);
     }
 
-    /// <summary>The nearest point that meets X and the domain cuts; or null, with the rows that contradict each other.</summary>
-    private double[]? Project(double[] point, double[] units, out string conflict)
+    private static double[] UnitsAt(double[] point, Polyhedron region) => new UnitSuggestion(point, region, []).Bold;
+
+    /// <summary>The weighted sum of a polyhedron's rows, as evidence that they contradict each other.</summary>
+    private static Evidence Contradiction(Polyhedron region, double[] point, double[] multipliers)
     {
-        var region = oracle.Shape.Region;
-        List<LinearRow> named = [.. region.Rows, .. DomainRows];
-        var rows = named.ConvertAll(row => Polyhedron.OnStep(row, point, units));
-        conflict = "";
-        if (rows.TrueForAll(row => row.Lower <= 0 && row.Upper >= 0))
-            return point;
+        var shape = new ProblemShape { Start = point, Region = region, Rows = [RowKind.Objective], Terms = [] };
+        var model = new LocalModel(shape, point, [new Tangent(0, SparseVector.Empty)], [], []);
+        return new Evidence(model, new Multipliers([0], [], multipliers));
+    }
 
-        var nearest = region.ShortestStep(point, units, rows);
-        if (nearest.Status != QuadraticStatus.Infeasible)
-            return region.Advance(point, units, nearest.Step);
+    /// <summary>A point that meets X and the domain cuts, the nearest if that can be found; or why there is none.</summary>
+    private Foothold Project(double[] point, CancellationToken cancellation)
+    {
+        // No implied bounds, so that a proof rests on just the rows that it names.
+        var region = Polyhedron.AsGiven(Shape.Region.Lower, Shape.Region.Upper, [.. Shape.Region.Rows, .. DomainRows]);
+        if (region.Violation(point) == 0)
+            return new Foothold(point, null);
 
-        var noise = 1e-9 * nearest.RowMultipliers.Largest();
-        var culprits = named.Where((_, k) => Math.Abs(nearest.RowMultipliers[k]) > noise);
-        var names = culprits.Select(row => row.Name).Distinct().ToList();
+        var projection = new Projection(region, point, UnitsAt(point, Shape.Region.With(DomainRows)), cancellation);
+        foreach (var solve in (Func<ProjectionAttempt?>[])[projection.Nearest, projection.LeastViolated])
+        {
+            var attempt = solve();
+            if (attempt is null)
+                continue;
+            if (attempt.IsFound)
+                return new Foothold(attempt.Point, null);
+
+            var evidence = Refinement.Of(Contradiction(region, point, attempt.Multipliers), 0, cancellation).Evidence;
+            if (Checker.ProvesInfeasible(evidence))
+                return new Foothold(point, null, Conflict(region, evidence.Multipliers.Region));
+        }
+
+        const string Message = "No point that meets the linear constraints was found, nor a proof that there is none.";
+        return new Foothold(point, null, new Verdict(SolveStatus.Limit, Message));
+    }
+
+    private Verdict Conflict(Polyhedron region, double[] multipliers)
+    {
+        var names = region.Rows.Where((_, k) => multipliers[k] != 0).Select(row => row.Name).Distinct().ToList();
+        var listed = string.Join("; ", names.Take(MostNames));
+        var rest = names.Count > MostNames ? $"; and {names.Count - MostNames} more" : "";
 
         // Cuts of a domain that is not convex hold only near the point at which they were made.
-        var where = oracle.Shape.HasGlobalDomainCuts || DomainRows.Count == 0 ? "within the bounds" : "found near the start";
-        conflict = $"No point {where} meets these together: {string.Join("; ", names.Take(MostNames))}"
-            + (names.Count > MostNames ? $"; and {names.Count - MostNames} more." : ".");
-        return null;
+        return Shape.HasGlobalDomainCuts || DomainRows.Count == 0
+            ? new(SolveStatus.Infeasible, $"No point within the bounds meets these together: {listed}{rest}.")
+            : new(SolveStatus.LocallyInfeasible, $"No point found near the start meets these together: {listed}{rest}.");
     }
 }

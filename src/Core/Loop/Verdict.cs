@@ -14,15 +14,22 @@ internal enum Interruption
 /// <summary>A status, and the reason for it in a sentence.</summary>
 internal sealed record Verdict(SolveStatus Status, string Message, Interruption Interruption = Interruption.None)
 {
-    public static Verdict Of(Interruption cause, SolverOptions options) => cause switch
+    /// <summary>The stationarity residual that the checker measured, if the verdict rests on one.</summary>
+    public double? Residual { get; init; }
+
+    /// <param name="cause">What stopped the solve.</param>
+    /// <param name="options">The limits.</param>
+    /// <param name="hasValue">Whether the objective is known, and a number, at the point that is returned.</param>
+    public static Verdict Of(Interruption cause, SolverOptions options, bool hasValue = true)
     {
-        Interruption.Cancellation => new(SolveStatus.Cancelled, "The solve was cancelled. This is the best point so far.", cause),
-        Interruption.TimeLimit => new(
-            SolveStatus.Limit,
-            Invariant($"The time limit of {options.TimeLimit?.TotalSeconds} s was reached. This is the best point so far."),
-            cause),
-        Interruption.IterationLimit =>
-            new(SolveStatus.Limit, $"The limit of {options.IterationLimit} iterations was reached.", cause),
-        _ => throw new ArgumentOutOfRangeException(nameof(cause)),
-    };
+        var point = hasValue ? "This is the best point so far." : "No point has a known objective yet.";
+        var message = cause switch
+        {
+            Interruption.Cancellation => $"The solve was cancelled. {point}",
+            Interruption.TimeLimit => Invariant($"The time limit of {options.TimeLimit?.TotalSeconds} s was reached. {point}"),
+            Interruption.IterationLimit => $"The limit of {options.IterationLimit} iterations was reached.",
+            _ => throw new ArgumentOutOfRangeException(nameof(cause)),
+        };
+        return new(cause == Interruption.Cancellation ? SolveStatus.Cancelled : SolveStatus.Limit, message, cause);
+    }
 }

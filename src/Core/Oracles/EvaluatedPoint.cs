@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Oracles;
@@ -10,7 +9,6 @@ internal sealed record Probe(double[] Centre, double[] Point);
 internal sealed record Cut(int Term, double Value, SparseVector Slope)
 {
     /// <inheritdoc cref="CutSource.Piece"/>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Piece { get; init; }
 }
 

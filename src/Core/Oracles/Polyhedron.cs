@@ -9,6 +9,13 @@ internal sealed record LinearRow(SparseVector Slope, double Lower, double Upper,
     /// <summary>The demand that the affine function with a given value at a point be at most 0.</summary>
     public static LinearRow AtMostZero(double value, SparseVector slope, double[] point, string name) =>
         new(slope, double.NegativeInfinity, slope.Dot(point) - value, name);
+
+    /// <summary>How far a point is beyond the nearer side; negative if it is between the two.</summary>
+    public double Violation(double[] point)
+    {
+        var value = Slope.Dot(point);
+        return Math.Max(value - Upper, Lower - value);
+    }
 }
 
 /// <summary>A lower and an upper bound for each variable.</summary>
@@ -20,11 +27,25 @@ internal sealed class Polyhedron
     // A violation of a row this small, relative to the sizes of its terms, is rounding.
     private const double Rounding = 1e-13;
 
+    // The same for a point that came from a factorisation, which loses a few more digits.
+    private const double SolverRounding = 1e-10;
+
+    // How often bounds are passed through the rows. More sweeps seldom find a bound where there was none.
+    private const int Sweeps = 3;
+
     public Polyhedron(double[] lower, double[] upper, IReadOnlyList<LinearRow> rows)
+        : this(lower, upper, rows, Sweeps)
     {
-        (Lower, Upper, Rows) = (lower, upper, rows);
-        (ImpliedLower, ImpliedUpper) = ([.. lower], [.. upper]);
-        for (var sweep = 0; sweep < 3; sweep++)
+    }
+
+    private Polyhedron(double[] lower, double[] upper, IReadOnlyList<LinearRow> rows, int sweeps)
+    {
+        Lower = lower;
+        Upper = upper;
+        Rows = rows;
+        ImpliedLower = [.. lower];
+        ImpliedUpper = [.. upper];
+        for (var sweep = 0; sweep < sweeps; sweep++)
         {
             foreach (var row in rows)
             {
@@ -46,6 +67,12 @@ internal sealed class Polyhedron
     /// <inheritdoc cref="ImpliedLower"/>
     public double[] ImpliedUpper { get; }
 
+    /// <summary>A polyhedron whose implied bounds are only its own.</summary>
+    public static Polyhedron AsGiven(double[] lower, double[] upper, IReadOnlyList<LinearRow> rows) =>
+        new(lower, upper, rows, sweeps: 0);
+
+    public Polyhedron With(IReadOnlyList<LinearRow> more) => more.Count == 0 ? this : new(Lower, Upper, [.. Rows, .. more]);
+
     public Polyhedron Within(Box box) => new([.. Lower.Zip(box.Lower, Math.Max)], [.. Upper.Zip(box.Upper, Math.Min)], Rows);
 
     public double[] Clamp(double[] point)
@@ -60,13 +87,13 @@ internal sealed class Polyhedron
     {
         double largest = 0;
         foreach (var row in Rows)
-        {
-            var value = row.Slope.Dot(point);
-            largest = Math.Max(largest, Math.Max(value - row.Upper, row.Lower - value));
-        }
-
+            largest = Math.Max(largest, row.Violation(point));
         return largest;
     }
+
+    /// <summary>Whether a point meets each row as closely as a solver can be expected to.</summary>
+    public bool MeetsRowsToRounding(double[] point) =>
+        Rows.All(row => row.Violation(point) <= SolverRounding * row.Slope.Size(point));
 
     /// <summary>
     /// A row as a condition on the step d, where x = centre + units ∘ d, scaled so that its largest entry is 1.
@@ -92,21 +119,6 @@ internal sealed class Polyhedron
         }
 
         return (lower, upper);
-    }
-
-    /// <summary>The shortest step that keeps within the bounds and meets some rows, as <see cref="OnStep"/> gives them.</summary>
-    public QuadraticSolution ShortestStep(double[] centre, double[] units, List<QuadraticRow> rows)
-    {
-        var (lower, upper) = StepBounds(centre, units);
-        return QuadraticSolver.Solve(new QuadraticProgram
-        {
-            Diagonal = SlopeArithmetic.Filled(centre.Length, 1),
-            Cost = new double[centre.Length],
-            EpigraphCost = [],
-            Lower = lower,
-            Upper = upper,
-            Rows = rows,
-        });
     }
 
     /// <summary>The point centre + units ∘ step, exactly on any bound that the step reaches.</summary>

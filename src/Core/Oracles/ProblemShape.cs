@@ -84,8 +84,11 @@ internal sealed record ProblemShape
     /// <summary>Feasible iterates beyond this size that still improve the objective show that it is unbounded.</summary>
     public double Divergence { get; init; } = 1e20;
 
-    /// <summary>Solves a master problem without its quadratic term, or gives null. Core has no such solver of its own.</summary>
-    public Func<QuadraticProgram, QuadraticSolution?>? LinearSolver { get; init; }
+    /// <summary>Whether the oracle was promised that every point meets the rows of X, and not only the bounds.</summary>
+    public bool NeedsRowsMet { get; init; }
+
+    /// <summary>Whether the oracle may be asked about a point that is within the bounds.</summary>
+    public bool Allows(double[] point) => !NeedsRowsMet || Region.MeetsRowsToRounding(point);
 
     /// <summary>The value of each row, from its smooth part and the values of the terms.</summary>
     public double[] RowValues(Func<int, double> smooth, double[] termValues)
@@ -118,4 +121,13 @@ internal sealed record ProblemShape
     /// <summary>The largest violation of the rows and of X.</summary>
     public double LargestViolation(double[] rowValues, double[] point) =>
         Math.Max(LargestViolation(rowValues), Region.Violation(point));
+
+    /// <summary>The same, with the depth of any feasibility cuts.</summary>
+    public double Violation(EvaluatedPoint at)
+    {
+        var violation = LargestViolation(RowValues(at), at.Point);
+        foreach (var cut in at.Terms.DomainCuts)
+            violation = Math.Max(violation, cut.Value);
+        return violation;
+    }
 }

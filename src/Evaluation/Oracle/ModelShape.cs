@@ -4,7 +4,6 @@ using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Numerics.Algebra;
-using CompositeOpt.Numerics.Linear.Native;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
@@ -65,7 +64,6 @@ internal static class ModelShape
             FirstThinning = FirstThinning(form, centres),
             HasStoredCuts = HasStoredCuts(form),
             Divergence = model.SecondStages.Count > 0 ? DivergenceWithStages : Divergence,
-            LinearSolver = LinearMaster.Solve,
         };
     }
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using CompositeOpt.Core.Drivers;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;

@@ -1,4 +1,4 @@
-using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Certificates;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Tests.Oracle;
@@ -103,12 +103,13 @@ public sealed class GeneralProblemTests
     public async Task The_stationarity_residual_falls_along_the_outer_loop()
     {
         using var bench = new Bench(Of("4, -3", "(2 + x[2]^2)*abs(x[1] - x[2]^3) + (x[1] - 1)^4 + exp(x[2])"));
-        var (residuals, shape) = (new SortedDictionary<int, double>(), (await bench.OracleAsync()).Shape);
+        var residuals = new SortedDictionary<int, double>();
         var result = await bench.SolveAsync(hooks: new SolveHooks
         {
             OnStep = (trial, _, state) =>
             {
-                residuals[state.Counts.Outer] = new StoppingTest(shape, new SolverOptions(), state).Stationarity(trial);
+                var size = state.Scaling.Scale(trial.Model.RowValues[0]);
+                residuals[state.Counts.Outer] = Stationarity.Estimate(trial.Evidence, state.Scaling.Variables, size);
                 return Task.CompletedTask;
             },
         });
@@ -161,7 +162,7 @@ public sealed class GeneralProblemTests
     {
         using var bench = new Bench(model);
         List<Approximation> seen = [];
-        var hooks = new SolveHooks { OnStep = (_, _, state) => Task.Run(() => seen.Add(state.Stage.Approximation)) };
+        var hooks = new SolveHooks { OnStep = (_, _, state) => Task.Run(() => seen.Add(state.Approximation)) };
         return (await bench.SolveAsync(hooks: hooks), seen);
     }
 }

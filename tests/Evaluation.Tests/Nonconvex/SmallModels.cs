@@ -19,6 +19,15 @@ internal static class SmallModels
         var result = await Bench.SolveAsync(model);
         Assert.True(result.Status.IsSolved(), result.Message);
         Property.AssertClose(expected, result.Objective, tolerance);
+        Assert.True(result.Bound is not null || result.Status != SolveStatus.Optimal, "It is optimal without a bound.");
+        if (result.Bound is not { } bound)
+            return result;
+
+        // The bound lies on the better side of the objective, close to it, and does not cut the optimum off.
+        var sign = result.Maximize ? -1 : 1;
+        var scale = Math.Max(Math.Abs(result.Objective), 1e-3);
+        Assert.InRange(sign * (result.Objective - bound) / scale, 0, 1e-6);
+        Assert.InRange(sign * (bound - expected), double.MinValue, tolerance / 10 * Math.Max(Math.Abs(expected), 1));
         return result;
     }
 }

@@ -1,5 +1,7 @@
 using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Cuts;
 using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Numerics.Algebra;
 using CsCheck;
@@ -65,7 +67,7 @@ public sealed class InvariantTests
             Assert.Equal(1, found.Objective / expected.Objective, 2e-2);
     }
 
-    private sealed class StepCheck(ICompositeOracle oracle, LowerModel kind, Trial trial, SolverState state)
+    private sealed class StepCheck(ICompositeOracle oracle, LowerModel kind, Trial trial, BundleState state)
     {
         private readonly ProblemShape shape = oracle.Shape;
         private readonly ILowerModel lower = kind == LowerModel.CuttingPlane
@@ -79,7 +81,7 @@ public sealed class InvariantTests
             var now = trial.Merit.Value(shape, shape.RowValues(state.Centre));
             var proximalTerm = trial.Step.Dot(trial.Step) / (2 * proximity);
             AtMost(proximalTerm * trial.Merit.Scaling.Rows[0], trial.PredictedDecrease);
-            var required = CompositeBundleMethod.DescentShare / 2 * trial.PredictedDecrease * (1 - 1e-6);
+            var required = DescentTests.DescentShare / 2 * trial.PredictedDecrease * (1 - 1e-6);
             if (step == StepKind.Serious)
                 Assert.InRange(before - now, required, double.MaxValue);
             else
@@ -89,13 +91,13 @@ public sealed class InvariantTests
             var workingSet = kind == LowerModel.WorkingSet && step == StepKind.Null;
             var atTrial = step == StepKind.Serious
                 ? null
-                : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Stage.Approximation, workingSet, default);
+                : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Approximation, workingSet, default);
             var moves = Gen.Select(Property.Between(-1, 1).Array[centre.Length], Property.OneOf(0, 1e-3, 0.3));
             await Property.ForAllAsync(moves, 4, async drawn =>
             {
                 double[] d = [.. drawn.Item1.Select(entry => entry * drawn.Item2)];
                 var probe = new Probe(centre, [.. centre.Zip(d, (x, move) => x + move)]);
-                var h = await oracle.EvaluateLinearisedAsync(probe, state.Stage.Approximation, false, default);
+                var h = await oracle.EvaluateLinearisedAsync(probe, state.Approximation, false, default);
                 AtMost(Model(d), Composed(h, d));
                 AtMost(CentresLinearisation(d), Model(d));
                 if (atTrial is null || !atTrial.IsFinite())

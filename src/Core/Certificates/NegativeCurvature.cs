@@ -1,0 +1,194 @@
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Core.Certificates;
+
+/// <summary>
+/// Looks for a direction along the active constraints in which the Lagrangian of a smooth problem clearly bends down,
+/// so that a stationary point is a saddle or a maximum. Conjugate gradients meet such a direction if there is one, and
+/// need only differences of gradients. It counts only if the Lagrangian really falls along it.
+/// </summary>
+internal sealed class NegativeCurvature
+{
+    /// <summary>In units of the variables and the function, a curvature is clearly negative below minus this.</summary>
+    private const double Clear = 1e-2;
+
+    /// <summary>The length of a difference, in units; and how near to its side a constraint counts as active.</summary>
+    private const double Difference = 1e-6;
+
+    /// <summary>The most directions to try, which are all of them in a problem with no more degrees of freedom.</summary>
+    private const int MostDirections = 30;
+
+    /// <summary>The most operations to spend on an orthonormal basis of the active constraints: about a second.</summary>
+    private const double MostWork = 2e9;
+
+    /// <summary>A vector that keeps less than this part of its length, once projected, lay in the others' span.</summary>
+    private const double Dependent = 1e-8;
+
+    /// <summary>The lengths, in units, at which a direction is tried.</summary>
+    private static readonly double[] Lengths = [0.3, 0.1, 1e-2, 1e-3];
+
+    private readonly Landscape landscape;
+    private readonly Multipliers multipliers;
+    private readonly double size, accuracy;
+    private readonly List<double[]> normals = [];
+
+    // A variable at a bound has the unit 0, and stays there.
+    private readonly double[] units;
+
+    /// <param name="landscape">The problem around the centre, which has no terms.</param>
+    /// <param name="multipliers">Its multipliers there.</param>
+    /// <param name="units">The variables' units, or 0 for one that has none.</param>
+    /// <param name="tolerances">They give the objective's size, and the least fall that counts.</param>
+    public NegativeCurvature(Landscape landscape, Multipliers multipliers, double[] units, Tolerances tolerances)
+    {
+        this.landscape = landscape;
+        this.multipliers = multipliers;
+        size = tolerances.Scale(Centre.Smooth[0].Value);
+        accuracy = tolerances.Accuracy(Centre.Smooth[0].Value);
+        this.units = new double[units.Length];
+        for (var j = 0; j < units.Length; j++)
+        {
+            var magnitude = Math.Abs(Centre.Point[j]);
+            var unit = Math.Min(units[j] > 0 ? units[j] : 1, Region.ImpliedUpper[j] - Region.ImpliedLower[j]);
+            var room = Math.Min(Centre.Point[j] - Region.Lower[j], Region.Upper[j] - Centre.Point[j]);
+            this.units[j] = room > Difference * unit ? unit : room > Difference * magnitude ? magnitude : 0;
+        }
+    }
+
+    private EvaluatedPoint Centre => landscape.Centre;
+
+    private Polyhedron Region => landscape.Shape.Region;
+
+    /// <summary>A point at which the Lagrangian is clearly lower; null if none is found.</summary>
+    public async Task<EvaluatedPoint?> FindLowerPointAsync(CancellationToken cancellation)
+    {
+        var active = ActiveSlopes();
+        if ((double)active.Count * active.Count * units.Length > MostWork)
+            return null;
+        foreach (var slope in active)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            AddNormal(slope);
+        }
+
+        var random = new Random(1);
+        var residual = Projected(Array.ConvertAll(units, unit => unit > 0 ? random.NextDouble() - 0.5 : 0));
+        double[] direction = [.. residual];
+        for (var tried = 0; tried < MostDirections && Dense.Norm(residual) > Dependent; tried++)
+        {
+            var length = Dense.Norm(direction);
+            var unitDirection = Array.ConvertAll(direction, entry => entry / length);
+            var image = await HessianTimesAsync(unitDirection, cancellation);
+            if (image is null)
+                return null;
+
+            var curvature = unitDirection.Dot(image);
+            if (curvature <= -Clear)
+                return await ConfirmAsync(unitDirection, curvature, cancellation);
+
+            // A step of conjugate gradients on the Hessian plus the margin, which is definite if nothing is to be found.
+            Dense.Add(image, Clear, unitDirection);
+            var before = residual.Dot(residual);
+            Dense.Add(residual, -before / (length * (curvature + Clear)), image);
+            var kept = residual.Dot(residual) / before;
+            for (var j = 0; j < direction.Length; j++)
+                direction[j] = residual[j] + (kept * direction[j]);
+        }
+
+        return null;
+    }
+
+    private List<SparseVector> ActiveSlopes()
+    {
+        List<SparseVector> active = [];
+        for (var row = 1; row < Centre.Smooth.Length; row++)
+        {
+            var (value, slope) = Centre.Smooth[row];
+            var isEquality = landscape.Shape.Rows[row] == RowKind.Equality;
+            if (isEquality || multipliers.Rows[row] != 0 || -value <= Difference * slope.Largest(units))
+                active.Add(slope);
+        }
+
+        for (var k = 0; k < Region.Rows.Count; k++)
+        {
+            var row = Region.Rows[k];
+            if (multipliers.Region[k] != 0 || -row.Violation(Centre.Point) <= Difference * row.Slope.Largest(units))
+                active.Add(row.Slope);
+        }
+
+        return active;
+    }
+
+    private void AddNormal(SparseVector slope)
+    {
+        var normal = new double[units.Length];
+        slope.Scaled(units, 1).AddTo(normal, 1);
+        var before = Dense.Norm(normal);
+
+        // Once leaves the rounding of the first projection, and twice is enough.
+        var after = Dense.Norm(Projected(Projected(normal)));
+        if (after > Dependent * before)
+            normals.Add(Array.ConvertAll(normal, entry => entry / after));
+    }
+
+    /// <summary>Takes the active constraints' normals out of a vector, in place.</summary>
+    private double[] Projected(double[] vector)
+    {
+        foreach (var normal in normals)
+            Dense.Add(vector, -Dense.Dot(normal, vector), normal);
+        return vector;
+    }
+
+    private async Task<double[]?> HessianTimesAsync(double[] direction, CancellationToken cancellation)
+    {
+        var there = await AlongAsync(direction, Difference, cancellation);
+        if (there is null)
+            return null;
+
+        var change = new double[units.Length];
+        for (var row = 0; row < there.Smooth.Length; row++)
+        {
+            there.Smooth[row].Gradient.AddTo(change, multipliers.Rows[row]);
+            Centre.Smooth[row].Gradient.AddTo(change, -multipliers.Rows[row]);
+        }
+
+        for (var j = 0; j < change.Length; j++)
+            change[j] *= units[j] / (Difference * size);
+        return Projected(change);
+    }
+
+    /// <summary>The first point along a direction, either way, that falls by about what the curvature promised.</summary>
+    private async Task<EvaluatedPoint?> ConfirmAsync(double[] direction, double curvature, CancellationToken cancellation)
+    {
+        foreach (var length in Lengths)
+        {
+            var promised = -curvature * length * length * size / 2;
+            if (promised < 4 * accuracy)
+                break;
+
+            var ahead = await AlongAsync(direction, length, cancellation);
+            var behind = await AlongAsync(direction, -length, cancellation);
+            if (ahead is null || behind is null)
+                continue;
+
+            var lower = landscape.Rise(ahead) <= landscape.Rise(behind) ? ahead : behind;
+            var fall = -(landscape.Rise(ahead) + landscape.Rise(behind)) / 2;
+            if (fall >= promised / 2 && fall <= 2 * promised)
+                return lower;
+        }
+
+        return null;
+    }
+
+    /// <summary>The problem at a distance along a direction; null if that is outside X, or it is undefined there.</summary>
+    private async Task<EvaluatedPoint?> AlongAsync(double[] direction, double length, CancellationToken cancellation)
+    {
+        var point = new double[units.Length];
+        for (var j = 0; j < point.Length; j++)
+            point[j] = Centre.Point[j] + (length * units[j] * direction[j]);
+        var isInside = Region.Clamp(point).AsSpan().SequenceEqual(point) && Region.MeetsRowsToRounding(point);
+        return isInside ? await landscape.AtAsync(point, cancellation) : null;
+    }
+}

@@ -1,0 +1,88 @@
+using CompositeOpt.Core.Master;
+using CompositeOpt.Core.Units;
+
+namespace CompositeOpt.Core.Checkpoints;
+
+// These records are the format of a checkpoint, name for name, and serve nothing else. A change to any of them needs a
+// new version, and a migration in Checkpoint.
+
+internal sealed record StoredEnvelope<T>(int Version, T State);
+
+internal sealed record StoredState(
+    StoredStage Stage,
+    StoredScaling Scaling,
+    StoredPoint Centre,
+    double Penalty,
+    StoredProximity Proximity,
+    StoredMetric Metric,
+    StoredBundle Bundle,
+    StoredDc? Dc,
+    int Confinements,
+    StoredPoint? Incumbent,
+    double LowerBound,
+    StoredCounts Counts,
+    int Restarts,
+    int Evaluations,
+    double[]? RowsAtRestart = null);
+
+internal sealed record StoredStage(StoredApproximation Approximation, double Tolerance, bool IsLast, double[] Start);
+
+internal sealed record StoredApproximation(
+    long Scenarios,
+    double Smoothing,
+    double[] Widths,
+    int Thinning,
+    double[]? Anchor,
+    StoredRegulariser? Regulariser,
+    StoredBox? Box);
+
+internal sealed record StoredRegulariser(double[] Centre, double[] Weights);
+
+internal sealed record StoredBox(double[] Lower, double[] Upper);
+
+internal sealed record StoredScaling(double[] Variables, double[] Rows);
+
+internal sealed record StoredVector(int[] Indices, double[] Values);
+
+internal sealed record StoredPoint(double[] Point, StoredTangent[] Smooth, StoredTerms Terms);
+
+internal sealed record StoredTangent(double Value, StoredVector Gradient);
+
+/// <summary>A centre is finite and evaluated in full, so it has cuts and nothing else.</summary>
+internal sealed record StoredTerms(StoredCut[] Cuts);
+
+internal sealed record StoredCut(int Term, double Value, StoredVector Slope, int Piece = 0);
+
+internal sealed record StoredProximity(double Value, double Floor, bool HasBacktracked, int NullRun, double Earned);
+
+/// <summary>The source is 0 for learnt, 1 for unmeasurable, 2 for Gauss–Newton and 3 for measured.</summary>
+internal sealed record StoredMetric(double[]? Matrix, double Multiple, int Source, bool IsOfFit);
+
+internal sealed record StoredBundle(StoredBundleCut[] Cuts, Dictionary<int, StoredProbe> Origins, int NextOrigin);
+
+internal sealed record StoredBundleCut(
+    int Term, double Level, StoredVector Slope, int Origin, bool IsCentres, int Idle, int Piece = 0);
+
+internal sealed record StoredProbe(double[] Centre, double[] Point);
+
+internal sealed record StoredDc(
+    double[] RowsBefore, int Steps, double LastDecrease, bool IsDirect, bool HasStopped, int Probes);
+
+internal sealed record StoredCounts(int Outer, int Serious, int Null, int Backtracking);
+
+/// <summary>The checkpoint of a solve with hard sets, which holds that of the solve under way.</summary>
+internal sealed record StoredPath(
+    int PathVersion,
+    double[] Point,
+    double Growth,
+    double[] FirstWeights,
+    double[]? PiecesOf,
+    double[]? BestPiecesOf,
+    double BestObjective,
+    bool IsFinal,
+    StoredCounts Counts,
+    int Evaluations,
+    byte[]? Inner);
+
+/// <summary>What is read first of either kind of checkpoint, to learn how to read the rest.</summary>
+internal sealed record StoredVersion(int Version = 0, int PathVersion = 0);

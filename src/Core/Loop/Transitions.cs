@@ -1,0 +1,89 @@
+using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Checkpoints;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Units;
+
+namespace CompositeOpt.Core.Loop;
+
+/// <summary>
+/// Moves a solve from one outer iteration to the next. A move to another approximation gives null, or the verdict that
+/// ends the solve because that approximation is finite nowhere near its start.
+/// </summary>
+internal sealed class Transitions(
+    ICompositeOracle oracle, CompositeBundleMethod inner, SolverOptions options, Setbacks resumed)
+{
+    /// <summary>Each restart must gain something, and a problem that still needs more is creeping.</summary>
+    private const int MostRestarts = 30;
+
+    private readonly Schedule schedule = new(oracle.Shape, options);
+
+    public Setbacks Setbacks { get; private set; } = resumed;
+
+    private BundleState State => inner.State;
+
+    private ProblemShape Shape => oracle.Shape;
+
+    /// <summary>Whether a restart could help: there has been none yet, or the last one gained something.</summary>
+    public bool MayRestart
+    {
+        get
+        {
+            if (Setbacks.RowsAtRestart is not { } before)
+                return true;
+            var now = Shape.RowValues(State.Centre);
+            var isLower = now[0] < before[0] - (State.Tolerances(options).Accuracy(before[0]) / 2);
+            var wasInfeasible = Shape.LargestViolation(before) > options.FeasibilityTolerance;
+            var isCloser = Shape.LargestViolation(now) < Shape.LargestViolation(before) / 2;
+            return Setbacks.Restarts < MostRestarts && (wasInfeasible ? isCloser : isLower);
+        }
+    }
+
+    /// <summary>Makes the point nearest to a subproblem's start at which its approximation is finite the centre.</summary>
+    public async Task<Verdict?> BeginAsync(Subproblem subproblem, CancellationToken cancellation)
+    {
+        var search = new StartingPoint(oracle);
+        var foothold = await search.FindAsync(subproblem.Start, subproblem.Approximation, cancellation);
+        if (foothold.Centre is { } centre)
+            inner.Begin(subproblem with { Start = centre.Point }, centre);
+        return foothold.Failure;
+    }
+
+    /// <summary>Goes on to the next approximation of the schedule, from the present centre.</summary>
+    public Task<Verdict?> RefineAsync(CancellationToken cancellation)
+    {
+        if (inner.Model.IsThreeLayer && inner.LastTrial is { } trial)
+            State.Penalty.InheritFrom(trial);
+        return BeginAsync(schedule.After(State.Subproblem, State.Centre.Point, State.Scaling), cancellation);
+    }
+
+    /// <summary>Begins the present approximation again, on every scenario.</summary>
+    public Task<Verdict?> TakeWholeSampleAsync(CancellationToken cancellation) =>
+        BeginAsync(schedule.WholeSample(State.Subproblem, State.Scaling), cancellation);
+
+    /// <summary>The present approximation, held near its start; null if that has been tried often enough.</summary>
+    public Subproblem? Confine()
+    {
+        var confined = schedule.Confined(State.Subproblem, State.Scaling, Setbacks.Confinements);
+        Setbacks = Setbacks with { Confinements = Setbacks.Confinements + 1 };
+        return confined;
+    }
+
+    /// <summary>The units that suit the centre, and are no smaller than the present ones.</summary>
+    public Task<Scaling> LargerUnitsAsync(CancellationToken cancellation) =>
+        new UnitChoice(oracle, options).AtAsync(State.Centre, State.Approximation, State.Scaling.Variables, cancellation);
+
+    /// <summary>
+    /// After an answer that the checker refused: begins again from a point, with ρ and the units chosen afresh. No unit
+    /// is smaller than the way from the centre to that point.
+    /// </summary>
+    public async Task RestartAsync(EvaluatedPoint from, CancellationToken cancellation)
+    {
+        Setbacks = Setbacks with { Restarts = Setbacks.Restarts + 1, RowsAtRestart = Shape.RowValues(State.Centre) };
+        var chosen = await new UnitChoice(oracle, options).AtAsync(from, State.Approximation, null, cancellation);
+        var way = new Probe(State.Centre.Point, from.Point).Displacement();
+        double[] units = [.. chosen.Variables.Select((unit, j) => Math.Max(unit, Math.Abs(way[j])))];
+        State.Penalty.Restart();
+        inner.Restart(from, Scaling.Of(units, from, Shape));
+        inner.Tighten(schedule.LastTolerance);
+    }
+}

@@ -1,0 +1,77 @@
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Units;
+using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Quadratic;
+
+namespace CompositeOpt.Core.Master;
+
+/// <summary>The answer to a <see cref="LevelProblem"/>.</summary>
+/// <param name="Way">From the centre to the nearest point, which may be too short to add to it; null if none was found.</param>
+/// <param name="Multipliers">Otherwise those that should show that there is none, up to a common factor.</param>
+internal sealed record LevelSolution(double[]? Way, Multipliers Multipliers);
+
+/// <summary>Finds the point of X nearest to the centre at which the model of each row is within a limit.</summary>
+internal static class LevelProblem
+{
+    /// <summary>The part of the metric's diagonal that is added to it, to make it positive definite.</summary>
+    private const double Lightness = 1e-8;
+
+    /// <param name="model">The model.</param>
+    /// <param name="limits">The limit on each row, which for an equality holds on both sides.</param>
+    /// <param name="scaling">Units in which the limits lie about 1 from the centre.</param>
+    /// <param name="metric">What measures the distance.</param>
+    /// <param name="cancellation">Stops the solver.</param>
+    public static LevelSolution Solve(
+        LocalModel model, double[] limits, Scaling scaling, Metric metric, CancellationToken cancellation)
+    {
+        var common = new ModelRows(model, scaling);
+        var (rows, likelyActive) = common.Cuts();
+        var terms = common.TermsOfRows();
+        for (var row = 0; row < limits.Length; row++)
+        {
+            var floor = model.Shape.Rows[row] == RowKind.Equality ? -limits[row] : double.NegativeInfinity;
+            var sum = new SparseVector([.. terms[row]], SlopeArithmetic.Filled(terms[row].Count, 1));
+            double Room(double side) => (side - model.RowValues[row]) / scaling.Rows[row];
+            rows.Add(new QuadraticRow(common.SlopeOf(row), sum, Room(floor), Room(limits[row])));
+        }
+
+        common.AddRegion(rows);
+        var (lower, upper) = model.Shape.Region.StepBounds(model.Centre, scaling.Variables);
+        cancellation.ThrowIfCancellationRequested();
+        var solution = QuadraticSolver.Solve(new QuadraticProgram
+        {
+            Diagonal = Diagonal(metric, lower.Length),
+            Curvature = metric.Matrix,
+            Cost = new double[lower.Length],
+            EpigraphCost = new double[model.TermValues.Length],
+            Lower = lower,
+            Upper = upper,
+            Rows = rows,
+            LikelyActiveRows = likelyActive,
+        });
+
+        var weights = new double[limits.Length];
+        for (var row = 0; row < weights.Length; row++)
+            weights[row] = solution.RowMultipliers[model.Cuts.Count + row] * scaling.Rows[0] / scaling.Rows[row];
+        var isFound = solution.Status == QuadraticStatus.Solved && double.IsFinite(solution.Step.Largest());
+        double[]? way = isFound ? [.. solution.Step.Zip(scaling.Variables, (step, unit) => step * unit)] : null;
+        return new LevelSolution(way, common.Unscale(solution.RowMultipliers, weights));
+    }
+
+    /// <summary>A variable without curvature gets a part of the mean, and without any metric each gets 1.</summary>
+    private static double[] Diagonal(Metric metric, int n)
+    {
+        var diagonal = new double[n];
+        double mean = 0;
+        for (var j = 0; j < n && metric.Matrix is { } matrix; j++)
+        {
+            diagonal[j] = matrix[(j * n) + j];
+            mean += diagonal[j] / n;
+        }
+
+        for (var j = 0; j < n; j++)
+            diagonal[j] = mean > 0 ? Lightness * Math.Max(diagonal[j], Lightness * mean) + (diagonal[j] > 0 ? 0 : Lightness * mean) : 1;
+        return diagonal;
+    }
+}
