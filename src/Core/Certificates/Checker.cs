@@ -39,8 +39,7 @@ internal static class Checker
     /// <summary>Whether the constraints alone add up to a function that is positive all over X, as Farkas asks.</summary>
     public static bool ProvesInfeasible(Evidence evidence)
     {
-        var withoutObjective = evidence.Multipliers with { Rows = [0, .. evidence.Multipliers.Rows.AsSpan(1)] };
-        var sum = new Lagrangian(evidence with { Multipliers = withoutObjective });
+        var sum = new Lagrangian(evidence with { Multipliers = evidence.Multipliers.WithoutObjective() });
         return sum.Minimum() > Contradiction * sum.Size();
     }
 

@@ -63,14 +63,38 @@ internal sealed class Stationarity
     private bool IsOfViolation => sum.Multipliers.Rows[0] == 0;
 
     /// <summary>The residual; or, as soon as a part of it exceeds the tolerance, that part.</summary>
-    public async Task<double> ResidualAsync(CancellationToken cancellation)
+    public Task<double> ResidualAsync(CancellationToken cancellation) => MeasureAsync(tolerance, cancellation);
+
+    /// <summary>The units of all the variables, however large the residual. They are fit to go on with.</summary>
+    public async Task<double[]> AllUnitsAsync(CancellationToken cancellation)
+    {
+        await MeasureAsync(enough: double.PositiveInfinity, cancellation);
+        return Units;
+    }
+
+    /// <summary>A residual from the evidence alone, in given units, for a result that makes no claim of it.</summary>
+    public static double Estimate(Evidence evidence, double[] units, double size)
+    {
+        var sum = new Lagrangian(evidence);
+        double largest = 0;
+        for (var j = 0; j < units.Length; j++)
+        {
+            var slope = Math.Abs(sum.Slope[j]) / size;
+            if (slope > 0)
+                largest = Math.Max(largest, Math.Min(Square(slope * units[j]), 2 * slope * sum.Room(j, sum.Slope[j])));
+        }
+
+        return Math.Sqrt(largest + (2 * Error(evidence.Model, sum, countsViolation: true) / size));
+    }
+
+    private async Task<double> MeasureAsync(double enough, CancellationToken cancellation)
     {
         var error = 2 * Error() / size;
         var largest = LargestUnit * Math.Max(model.Centre.Largest(), 1);
         double gradient = 0;
         foreach (var (j, inherited) in InOrderOfLinks())
         {
-            if (!(error + (gradient * gradient) <= tolerance * tolerance))
+            if (!(error + (gradient * gradient) <= enough * enough))
                 break;
 
             var slope = Math.Abs(sum.Slope[j]);
@@ -93,21 +117,6 @@ internal sealed class Stationarity
         }
 
         return Math.Sqrt(error + (gradient * gradient));
-    }
-
-    /// <summary>A residual from the evidence alone, in given units, for a result that makes no claim of it.</summary>
-    public static double Estimate(Evidence evidence, double[] units, double size)
-    {
-        var sum = new Lagrangian(evidence);
-        double largest = 0;
-        for (var j = 0; j < units.Length; j++)
-        {
-            var slope = Math.Abs(sum.Slope[j]) / size;
-            if (slope > 0)
-                largest = Math.Max(largest, Math.Min(Square(slope * units[j]), 2 * slope * sum.Room(j, sum.Slope[j])));
-        }
-
-        return Math.Sqrt(largest + (2 * Error(evidence.Model, sum, countsViolation: true) / size));
     }
 
     private static double Square(double value) => value * value;

@@ -4,7 +4,10 @@ namespace CompositeOpt.Core.Cuts;
 /// <param name="Rows">For each row; the objective's is its weight.</param>
 /// <param name="Cuts">For each cut. Those of a term sum to the multiplier of its row.</param>
 /// <param name="Region">For each linear constraint of X: positive on its upper side, negative on its lower.</param>
-internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region);
+internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region)
+{
+    public Multipliers WithoutObjective() => this with { Rows = [0, .. Rows.AsSpan(1)] };
+}
 
 /// <summary>What is offered in support of a verdict: affine functions, and the weights with which to add them.</summary>
 internal sealed record Evidence(LocalModel Model, Multipliers Multipliers);

@@ -1,9 +1,6 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Certificates;
-using CompositeOpt.Core.Cuts;
-using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Numerics.Algebra;
 using static System.FormattableString;
 
 namespace CompositeOpt.Core.Loop;
@@ -27,6 +24,8 @@ internal sealed class Examination(
 
     private const string MasterFailed = "The master problem could not be solved, for rounding, in any units tried.";
 
+    private const string Stalled = "No step makes progress";
+
     private ProblemShape Shape => oracle.Shape;
 
     private BundleState State => inner.State;
@@ -34,6 +33,8 @@ internal sealed class Examination(
     private Tolerances Tolerances => State.Tolerances(options);
 
     private double Objective => Shape.RowValues(State.Centre)[0];
+
+    private double Gap => Math.Abs(Objective - State.LowerBound) / Tolerances.Scale(Objective);
 
     private SaddleEscape Saddle => new(oracle, options, State);
 
@@ -56,65 +57,59 @@ internal sealed class Examination(
 
     private Verdict Optimal()
     {
-        var gap = Math.Abs(Objective - State.LowerBound) / Tolerances.Scale(Objective);
-        var measured = Invariant($"{gap:0.0e0}, within {options.Tolerance:0.#e0}");
-        return new(SolveStatus.Optimal, $"The problem is convex, and the relative gap to a proved bound is {measured}.");
+        var measured = Invariant($"{Gap:0.0e0}, within {options.Tolerance:0.#e0}");
+        var message = $"The problem is convex, and the relative gap to a proved bound is {measured}.";
+        return new Verdict(SolveStatus.Optimal, message);
     }
 
-    /// <summary>A convex problem is solved when a bound says so. Only one with curves and no bound may do without.</summary>
+    /// <summary>A convex problem is solved when a bound says so. Only a curved one with no bound may do without.</summary>
     private async Task<Verdict?> ConcludeConvexAsync(InnerEnd end, CancellationToken cancellation)
     {
         var found = await new ProofSearch(oracle, inner, options).ForBoundAsync(cancellation);
-        if (found.IsFar && transitions.MayRestart)
+        inner.Bounds.Raise(found.Bound);
+        if (found.IsFar)
+            return await RestartAsync(found.Best, "The method keeps stopping short of better points.", cancellation);
+
+        // The inner loop finds the multipliers at the better point, and sees whether the gap is closed there.
+        if (found.Best != State.Centre)
         {
-            await transitions.RestartAsync(found.Best, cancellation);
+            inner.Adopt(found.Best);
             return null;
         }
 
-        inner.Bounds.Raise(found.Bound);
-        if (Checker.ClosesGap(Shape.RowValues(found.Best)[0], State.LowerBound, Tolerances) && !found.IsFar)
-        {
-            if (found.Best != State.Centre)
-                inner.Adopt(found.Best);
-            return found.Best == State.Centre && inner.LastTrial is null ? null : Optimal();
-        }
-
-        var isBounded = double.IsFinite(State.LowerBound);
-        if (!isBounded && !Shape.IsAffine && found.Best == State.Centre)
-            return await ConcludeLocallyAsync(end, cancellation);
-
-        var gap = Math.Abs(Objective - State.LowerBound) / Tolerances.Scale(Objective);
-        var reason = isBounded
-            ? Invariant($"No step makes progress, though the relative gap to a proved bound is {gap:0.0e0}.")
-            : "No step makes progress, but no bound could be proved, so a better point may lie far away.";
-        return await RefuseAsync(end, reason, cancellation);
+        if (inner.Bounds.IsGapClosed)
+            return Optimal();
+        if (double.IsFinite(State.LowerBound))
+            return await RefuseAsync(end, Invariant($"{Stalled}, though the gap to a bound is {Gap:0.0e0}."), cancellation);
+        return Shape.IsAffine
+            ? await RefuseAsync(end, $"{Stalled}, but no bound is proved. A better point may lie far away.", cancellation)
+            : await ConcludeLocallyAsync(end, cancellation);
     }
 
     private async Task<Verdict?> ConcludeLocallyAsync(InnerEnd end, CancellationToken cancellation)
     {
-        if (inner.LastTrial is not { } trial)
-            return await RefuseAsync(end, MasterFailed, cancellation);
+        if (Checks() is not { } checks)
+            return await RestartAsync(State.Centre, MasterFailed, cancellation);
 
-        var landscape = LandscapeOf(trial, trial.Multipliers);
-        var check = new Stationarity(trial.Evidence, landscape, Tolerances.Scale(Objective), Tolerances.Residual);
-        var residual = await check.ResidualAsync(cancellation);
+        var residual = await checks.Stationarity.ResidualAsync(cancellation);
         var measured = Invariant($"the stationarity residual is {residual:0.0e0}");
         var sought = Invariant($"{Tolerances.Residual:0.#e0}");
+        const string Cause = "A function may be undefined or not differentiable next to this point.";
         if (!(residual <= Tolerances.Residual))
-        {
-            const string Cause = "A function may be undefined or not differentiable next to this point.";
-            return await RefuseAsync(end, $"No step makes progress, though {measured}, above {sought}. {Cause}", cancellation);
-        }
+            return await RefuseAsync(end, $"{Stalled}, though {measured}, above {sought}. {Cause}", cancellation);
 
-        var lower = await FindLowerPointAsync(trial, landscape, check.Units, cancellation);
+        // Steps seldom end on a saddle at a kink or a bound, so a costly problem looks for one only at its start.
+        var lower = await checks.FindDownhillCurveAsync(cancellation);
+        if (lower is null && (oracle.IsCheap || State.Counts.Serious == 0))
+            lower = await Saddle.FindLowerNeighbourAsync(cancellation);
         if (lower is not null)
             return await RestartAsync(lower, "The method keeps returning to a saddle or a maximum.", cancellation);
 
-        var agrees = await AgreesWithActualAsync(trial, cancellation);
+        var agrees = await checks.AgreesWithActualAsync(cancellation);
         if (!agrees)
             return await SharpenAsync(cancellation);
 
-        var gain = Invariant($"{Math.Min(State.Subproblem.Tolerance, options.Tolerance):0.#e0}");
+        var gain = Invariant($"{State.Subproblem.Tolerance:0.#e0}");
         var message = $"No step promises a relative gain above {gain}, and {measured}, within {sought}.";
         return new Verdict(SolveStatus.Stationary, message) { Residual = residual };
     }
@@ -126,74 +121,25 @@ internal sealed class Examination(
         var found = inner.Bounds.CanBound
             ? await new ProofSearch(oracle, inner, options).ForInfeasibilityAsync(cancellation)
             : null;
+        const string Proved = "The constraints are convex, and their cuts prove that no point meets them";
         if (found?.Bound == double.PositiveInfinity)
-        {
-            const string Proved = "The constraints are convex, and their cuts prove that no point meets them";
             return new Verdict(SolveStatus.Infeasible, Invariant($"{Proved}; the violation here is {violation:G6}."));
-        }
 
         var isRaised = inner.TryRaisePenalty();
         if (isRaised)
             return null;
 
-        var stalled = Invariant($"The violation stalled at {violation:0.0e0}, above {options.FeasibilityTolerance:0.#e0}.");
+        // A convex problem has no minimum of the violation that is merely local, so only a proof will do for it.
         var lower = found?.Best ?? await Saddle.FindLowerNeighbourAsync(cancellation);
-        if (transitions.MayRestart || found is not null)
-            return await RestartAsync(lower ?? State.Centre, stalled, cancellation);
-
-        var isLeast = lower is null && await IsViolationStationaryAsync(cancellation);
+        var residual = lower is null && Checks() is { } checks
+            ? await checks.Stationarity.ResidualAsync(cancellation)
+            : double.PositiveInfinity;
         var local = Invariant($"No nearby point has a violation below {violation:G6}, however high the penalty.");
-        return isLeast
-            ? new Verdict(SolveStatus.LocallyInfeasible, $"{local} A feasible point may exist elsewhere.")
-            : new Verdict(SolveStatus.Limit, stalled);
-    }
+        if (residual <= Tolerances.Residual)
+            return new Verdict(SolveStatus.LocallyInfeasible, $"{local} A feasible point may exist elsewhere.");
 
-    private async Task<bool> IsViolationStationaryAsync(CancellationToken cancellation)
-    {
-        if (inner.LastTrial is not { } trial)
-            return false;
-
-        // At the highest penalty the objective hardly counts, so the multipliers are those of the violation alone.
-        var weights = inner.Model.IsThreeLayer
-            ? trial.Multipliers with { Rows = [0, .. trial.Multipliers.Rows.AsSpan(1)] }
-            : trial.Multipliers;
-        var size = trial.Merit.Charge(Shape, Shape.RowValues(State.Centre));
-        var check = new Stationarity(new Evidence(trial.Model, weights), LandscapeOf(trial, weights), size, Tolerances.Residual);
-        return await check.ResidualAsync(cancellation) <= Tolerances.Residual;
-    }
-
-    /// <summary>The plain cutting-plane model has no multipliers for rows, and its Lagrangian is the merit function.</summary>
-    private Landscape LandscapeOf(Trial trial, Multipliers weights)
-    {
-        double Weigh(double[] rows) => inner.Model.IsThreeLayer ? weights.Rows.Dot(rows) : trial.Merit.Value(Shape, rows);
-        return new Landscape(oracle, State.Approximation, State.Centre, Weigh, weights.Region);
-    }
-
-    /// <summary>A point that shows a stationary centre to be no minimum; null if none is found.</summary>
-    private async Task<EvaluatedPoint?> FindLowerPointAsync(
-        Trial trial, Landscape landscape, double[] units, CancellationToken cancellation)
-    {
-        var isSmooth = Shape is { IsConvex: false, Terms: [] } && inner.Model.IsThreeLayer;
-        var lower = isSmooth
-            ? await new NegativeCurvature(landscape, trial.Multipliers, units, Tolerances).FindLowerPointAsync(cancellation)
-            : null;
-
-        // Steps seldom end on a saddle at a kink or a bound, so a costly problem looks for one only at its start.
-        var isWorthNudging = oracle.IsCheap || State.Counts.Serious == 0;
-        return lower is null && isWorthNudging ? await Saddle.FindLowerNeighbourAsync(cancellation) : lower;
-    }
-
-    /// <summary>Whether the centre is feasible without smoothing, and smoothing moves the Lagrangian but little.</summary>
-    private async Task<bool> AgreesWithActualAsync(Trial trial, CancellationToken cancellation)
-    {
-        if (State.Approximation.Smoothing == 0)
-            return true;
-
-        var smoothed = Shape.RowValues(State.Centre);
-        var at = await oracle.EvaluateAsync(State.Centre.Point, Approximation.Actual(Shape), cancellation);
-        var actual = Shape.RowValues(at);
-        var error = trial.Multipliers.Rows.Select((weight, row) => Math.Abs(weight * (actual[row] - smoothed[row]))).Sum();
-        return error <= Tolerances.Accuracy(actual[0]) && Checker.IsFeasible(Shape, at, Tolerances);
+        var excess = Invariant($"{violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}");
+        return await RestartAsync(lower ?? State.Centre, $"The violation stalled at {excess}.", cancellation);
     }
 
     private async Task<Verdict?> SharpenAsync(CancellationToken cancellation)
@@ -204,11 +150,13 @@ internal sealed class Examination(
             : new Verdict(SolveStatus.Limit, Differs);
     }
 
+    /// <summary>The master problem meets X only to rounding, which a start projected afresh may do better.</summary>
     private async Task<Verdict?> MendRoundingAsync(CancellationToken cancellation)
     {
         var violation = Shape.Region.Violation(State.Centre.Point);
         var excess = Invariant($"{violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}");
-        return await RestartAsync(State.Centre, $"Rounding leaves a linear constraint violated by {excess}.", cancellation);
+        var verdict = await RestartAsync(State.Centre, $"Rounding leaves a linear constraint violated by {excess}.", cancellation);
+        return verdict ?? await transitions.BeginAsync(State.Subproblem, cancellation);
     }
 
     /// <summary>Goes on with a smaller Tol while v means anything, and then with new units.</summary>
@@ -224,11 +172,15 @@ internal sealed class Examination(
         return null;
     }
 
+    /// <summary>Begins again in the checker's units; or, if that has been tried in vain, ends for a reason.</summary>
     private async Task<Verdict?> RestartAsync(EvaluatedPoint from, string reason, CancellationToken cancellation)
     {
         if (!transitions.MayRestart)
             return new Verdict(SolveStatus.Limit, reason);
-        await transitions.RestartAsync(from, cancellation);
+        var units = Checks() is { } checks ? await checks.Stationarity.AllUnitsAsync(cancellation) : null;
+        await transitions.RestartAsync(from, units, cancellation);
         return null;
     }
+
+    private LocalChecks? Checks() => inner.LastTrial is { } trial ? new(oracle, trial, inner, Tolerances) : null;
 }

@@ -72,16 +72,22 @@ internal sealed class Transitions(
     public Task<Scaling> LargerUnitsAsync(CancellationToken cancellation) =>
         new UnitChoice(oracle, options).AtAsync(State.Centre, State.Approximation, State.Scaling.Variables, cancellation);
 
-    /// <summary>
-    /// After an answer that the checker refused: begins again from a point, with ρ and the units chosen afresh. No unit
-    /// is smaller than the way from the centre to that point.
-    /// </summary>
-    public async Task RestartAsync(EvaluatedPoint from, CancellationToken cancellation)
+    /// <summary>After an answer that the checker refused: begins again from a point, with a fresh ρ and new units.</summary>
+    /// <param name="from">The point. No unit will be smaller than the way to it.</param>
+    /// <param name="measured">The checker's units, with 0 where it has none; null if it had nothing to check.</param>
+    /// <param name="cancellation">Stops the oracle.</param>
+    public async Task RestartAsync(EvaluatedPoint from, double[]? measured, CancellationToken cancellation)
     {
         Setbacks = Setbacks with { Restarts = Setbacks.Restarts + 1, RowsAtRestart = Shape.RowValues(State.Centre) };
-        var chosen = await new UnitChoice(oracle, options).AtAsync(from, State.Approximation, null, cancellation);
-        var way = new Probe(State.Centre.Point, from.Point).Displacement();
-        double[] units = [.. chosen.Variables.Select((unit, j) => Math.Max(unit, Math.Abs(way[j])))];
+        var choice = new UnitChoice(oracle, options);
+        measured ??= (await choice.AtAsync(from, State.Approximation, least: null, cancellation)).Variables;
+        var units = new Probe(State.Centre.Point, from.Point).Displacement();
+        for (var j = 0; j < units.Length; j++)
+        {
+            var wanted = Math.Min(measured[j], Shape.Region.ImpliedUpper[j] - Shape.Region.ImpliedLower[j]);
+            units[j] = Math.Max(Math.Abs(units[j]), wanted > 0 ? wanted : State.Scaling.Variables[j]);
+        }
+
         State.Penalty.Restart();
         inner.Restart(from, Scaling.Of(units, from, Shape));
         inner.Tighten(schedule.LastTolerance);
