@@ -28,6 +28,7 @@ internal sealed class ActiveEquations
     private readonly OrthogonalFactors factors;
     private readonly SparseVector epigraphCost;
     private readonly int[] allIndices;
+    private readonly CancellationToken cancellation;
 
     // The cost of d once the keys have removed r.
     private readonly double[] reducedCost;
@@ -41,12 +42,13 @@ internal sealed class ActiveEquations
 
     private bool keysChanged = true;
 
-    public ActiveEquations(QuadraticProgram program)
+    public ActiveEquations(QuadraticProgram program, CancellationToken cancellation)
     {
         var n = program.Cost.Length;
         var m = program.EpigraphCost.Length;
         this.program = program;
-        factors = new OrthogonalFactors(program.Diagonal, program.Curvature);
+        this.cancellation = cancellation;
+        factors = new OrthogonalFactors(program.Diagonal, program.Curvature, cancellation);
         Basis = new EpigraphBasis(m);
         allIndices = Indices(n);
         epigraphCost = new SparseVector(Indices(m), program.EpigraphCost);
@@ -74,6 +76,7 @@ internal sealed class ActiveEquations
     public bool TryAdd(ActiveRow row, double independence)
     {
         Reduce(row);
+        cancellation.ThrowIfCancellationRequested();
         if (Others.Count == image.Length)
             return false;
 
@@ -319,12 +322,14 @@ internal sealed class ActiveEquations
 
     private void Append(ActiveRow row)
     {
+        cancellation.ThrowIfCancellationRequested();
         factors.Append(image, Math.Max(Dense.Epsilon * row.ReducedSize, LeastPivot));
         Others.Add(row);
     }
 
     private void RemoveAt(int position)
     {
+        cancellation.ThrowIfCancellationRequested();
         Others.RemoveAt(position);
         factors.RemoveAt(position);
     }

@@ -13,11 +13,6 @@ internal sealed class DualActiveSet
     /// <summary>A row that is only guessed to be active must have this share outside the span of the others.</summary>
     private const double GuessIndependence = 1e-7;
 
-    /// <summary>
-    /// Rows that contradict each other by less than this, relative to their size, are taken to agree.
-    /// </summary>
-    private const double Contradiction = 1e-10;
-
     /// <summary>The relative error of a short sum of products.</summary>
     private const double Rounding = 4 * Dense.Epsilon;
 
@@ -31,11 +26,13 @@ internal sealed class DualActiveSet
     private readonly ActiveEquations equations;
     private readonly Violations violations;
     private readonly double[] step;
+    private readonly CancellationToken cancellation;
 
-    private DualActiveSet(QuadraticProgram program)
+    private DualActiveSet(QuadraticProgram program, CancellationToken cancellation)
     {
         this.program = program;
-        equations = new ActiveEquations(program);
+        this.cancellation = cancellation;
+        equations = new ActiveEquations(program, cancellation);
         step = new double[program.Cost.Length];
         violations = new Violations(program, equations.Basis, step);
     }
@@ -43,9 +40,9 @@ internal sealed class DualActiveSet
     /// <summary>
     /// Returns null if the rows offer no dual feasible start, which those of a master problem always do.
     /// </summary>
-    public static QuadraticSolution? Solve(QuadraticProgram program)
+    public static QuadraticSolution? Solve(QuadraticProgram program, CancellationToken cancellation = default)
     {
-        var method = new DualActiveSet(program);
+        var method = new DualActiveSet(program, cancellation);
         if (!FirstKeys.Choose(program, method.equations))
             return null;
 
@@ -96,6 +93,7 @@ internal sealed class DualActiveSet
         var limit = SpareIterations + IterationsPerVariable * (step.Length + program.EpigraphCost.Length);
         for (var iteration = 0; iteration < limit; iteration++)
         {
+            cancellation.ThrowIfCancellationRequested();
             var (index, side) = violations.Next();
             if (side == 0)
             {
@@ -113,7 +111,7 @@ internal sealed class DualActiveSet
                 // A dependent row can enter only in place of an active one. If none can leave, they contradict it.
                 var (leaving, length) = FirstToVanish(double.PositiveInfinity, null, anyKey: true);
                 var (gap, noise, scale) = Disagreement(row);
-                if (leaving is null && gap > Contradiction * scale)
+                if (leaving is null && gap > FarkasCertificate.Contradiction * scale)
                     return Certificate(row);
                 if (leaving is null || gap <= noise)
                 {
@@ -154,6 +152,7 @@ internal sealed class DualActiveSet
     {
         while (true)
         {
+            cancellation.ThrowIfCancellationRequested();
             equations.AimMultipliers();
             var (leaving, length) = FirstToVanish(1, entered, anyKey: false);
             if (leaving is null)
@@ -227,10 +226,10 @@ internal sealed class DualActiveSet
 
     private QuadraticSolution Certificate(ActiveRow dependent)
     {
-        var solution = Blank(QuadraticStatus.Infeasible);
+        var combination = Blank(QuadraticStatus.Inaccurate);
         foreach (var row in (ActiveRow[])[dependent, .. equations.Basis.Keys, .. equations.Others])
-            Record(solution, row, row.Change);
-        return solution;
+            Record(combination, row, row.Change);
+        return FarkasCertificate.Verify(program, combination.RowMultipliers) ?? Solution(QuadraticStatus.Inaccurate);
     }
 
     private QuadraticSolution Solution(QuadraticStatus status)

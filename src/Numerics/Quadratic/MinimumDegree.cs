@@ -9,7 +9,8 @@ internal static class MinimumDegree
     /// <returns>
     /// Each variable's position, and for each position the rising positions below the diagonal of its column.
     /// </returns>
-    public static (int[] Positions, int[][] Columns) Order(int count, IEnumerable<int[]> blocks)
+    public static (int[] Positions, int[][] Columns) Order(
+        int count, IEnumerable<int[]> blocks, CancellationToken cancellation)
     {
         var neighbours = new HashSet<int>[count];
         for (var j = 0; j < count; j++)
@@ -18,7 +19,7 @@ internal static class MinimumDegree
         foreach (var block in blocks)
         {
             if (!block.AsSpan().SequenceEqual(previous))
-                Join(neighbours, block);
+                Join(neighbours, block, cancellation);
             previous = block;
         }
 
@@ -45,7 +46,7 @@ internal static class MinimumDegree
             placed++;
             foreach (var j in column)
                 neighbours[j].Remove(next);
-            Join(neighbours, column);
+            Join(neighbours, column, cancellation);
             foreach (var j in column)
                 queue.Enqueue(j, Priority(j));
         }
@@ -70,10 +71,11 @@ internal static class MinimumDegree
         return (positions, columns);
     }
 
-    private static void Join(HashSet<int>[] neighbours, int[] block)
+    private static void Join(HashSet<int>[] neighbours, int[] block, CancellationToken cancellation)
     {
         foreach (var i in block)
         {
+            cancellation.ThrowIfCancellationRequested();
             foreach (var j in block)
             {
                 if (i != j)

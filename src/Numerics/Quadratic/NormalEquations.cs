@@ -23,19 +23,22 @@ internal sealed class NormalEquations
     private readonly SparseVector[] rows, hessian, factor;
     private readonly List<(int Owner, int Offset)>[] rowsAt, columnsAt;
     private readonly double[] pivots, work;
+    private readonly CancellationToken cancellation;
     private readonly (double[] Direction, double[] Gain)[] products;
 
     /// <summary>Finds the order of elimination and the pattern of the factor.</summary>
     /// <param name="hessian">The rows of H.</param>
     /// <param name="rows">The rows a_k.</param>
-    public NormalEquations(SparseVector[] hessian, SparseVector[] rows)
+    /// <param name="cancellation">Stops the ordering, and each factorisation.</param>
+    public NormalEquations(SparseVector[] hessian, SparseVector[] rows, CancellationToken cancellation)
     {
+        this.cancellation = cancellation;
         var count = hessian.Length;
         longRows = LongRowsOf(rows, count);
         var shortRows = Enumerable.Range(0, rows.Length).Except(longRows).ToArray();
         var pairs = hessian.SelectMany((row, i) => row.Indices.Where(j => j > i).Select(j => new[] { i, j }));
         var blocks = shortRows.Select(k => rows[k].Indices).Concat(pairs);
-        (positions, var columns) = MinimumDegree.Order(count, blocks);
+        (positions, var columns) = MinimumDegree.Order(count, blocks, cancellation);
 
         this.rows = new SparseVector[rows.Length];
         this.hessian = new SparseVector[count];
@@ -61,6 +64,7 @@ internal sealed class NormalEquations
         Array.Clear(work);
         for (var j = 0; j < pivots.Length; j++)
         {
+            cancellation.ThrowIfCancellationRequested();
             Dense.Add(work, 1, hessian[j]);
             foreach (var (k, offset) in rowsAt[j])
                 AddTail(work, weights[k] * rows[k].Values[offset], rows[k], offset);
@@ -81,6 +85,7 @@ internal sealed class NormalEquations
 
         for (var p = 0; p < products.Length; p++)
         {
+            cancellation.ThrowIfCancellationRequested();
             var (direction, gain) = products[p];
             Array.Clear(direction);
             Dense.Add(direction, 1, rows[longRows[p]]);

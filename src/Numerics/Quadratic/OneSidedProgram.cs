@@ -62,6 +62,13 @@ internal sealed class OneSidedProgram
         return new QuadraticSolution(status, step, point[StepLength..], all[..^StepLength], ofBounds);
     }
 
+    /// <summary>The proof of infeasibility that some multipliers give; null if they give none.</summary>
+    public QuadraticSolution? Refute(double[] multipliers)
+    {
+        var restated = Restate(QuadraticStatus.Inaccurate, new double[Cost.Length], multipliers);
+        return FarkasCertificate.Verify(program, restated.RowMultipliers);
+    }
+
     private SparseVector HessianRow(int j)
     {
         if (program.Curvature is null)

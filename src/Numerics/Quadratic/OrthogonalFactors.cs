@@ -21,7 +21,7 @@ internal sealed class OrthogonalFactors
     private readonly double[] reach;
     private readonly double[] work;
 
-    public OrthogonalFactors(double[] diagonal, double[]? curvature)
+    public OrthogonalFactors(double[] diagonal, double[]? curvature, CancellationToken cancellation)
     {
         var n = diagonal.Length;
         directions = new double[n][];
@@ -36,7 +36,7 @@ internal sealed class OrthogonalFactors
         }
 
         if (curvature is not null)
-            InvertCholeskyFactor(diagonal, curvature);
+            InvertCholeskyFactor(diagonal, curvature, cancellation);
     }
 
     /// <summary>The number of columns in A.</summary>
@@ -180,11 +180,12 @@ internal sealed class OrthogonalFactors
     // With H = LLᵀ, the columns of J = L⁻ᵀ are the rows of L⁻¹, and each follows from the same row of L and those
     // before it.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void InvertCholeskyFactor(double[] diagonal, double[] curvature)
+    private void InvertCholeskyFactor(double[] diagonal, double[] curvature, CancellationToken cancellation)
     {
         var n = diagonal.Length;
         for (var i = 0; i < n; i++)
         {
+            cancellation.ThrowIfCancellationRequested();
             triangle[i] = new double[n];
             var row = triangle[i];
             var remainder = Cholesky.EliminateRow(curvature, triangle, i);

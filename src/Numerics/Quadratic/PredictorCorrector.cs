@@ -47,10 +47,10 @@ internal sealed class PredictorCorrector
     // The present scales: of the step, of the largest stationarity equation, and of slack·multiplier.
     private double length, force, meanGap;
 
-    private PredictorCorrector(QuadraticProgram program)
+    private PredictorCorrector(QuadraticProgram program, CancellationToken cancellation)
     {
         this.program = new OneSidedProgram(program);
-        equations = new NormalEquations(this.program.Hessian, this.program.Rows);
+        equations = new NormalEquations(this.program.Hessian, this.program.Rows, cancellation);
         leastDiagonal = program.Diagonal.DefaultIfEmpty(1).Min();
         leastForce = 1e-6 * program.EpigraphCost.Where(cost => cost > 0).Append(leastDiagonal).Min();
 
@@ -73,7 +73,8 @@ internal sealed class PredictorCorrector
         targets = new double[slacks.Length];
     }
 
-    public static QuadraticSolution Solve(QuadraticProgram program) => new PredictorCorrector(program).Iterate();
+    public static QuadraticSolution Solve(QuadraticProgram program, CancellationToken cancellation = default) =>
+        new PredictorCorrector(program, cancellation).Iterate();
 
     private QuadraticSolution Iterate()
     {
@@ -87,8 +88,8 @@ internal sealed class PredictorCorrector
             var error = Measure();
             if (!double.IsFinite(error))
                 break;
-            if (ProvesInfeasibility())
-                return program.Restate(QuadraticStatus.Infeasible, point, multipliers);
+            if (SuggestsInfeasibility() && program.Refute(multipliers) is { } proof)
+                return proof;
 
             idle = error < 0.5 * leastError || leastError > Accepted ? 0 : idle + 1;
             if (error < leastError)
@@ -181,7 +182,7 @@ internal sealed class PredictorCorrector
     }
 
     /// <summary>Whether the multipliers have become a Farkas certificate: Aᵀy all but 0, and b·y below 0.</summary>
-    private bool ProvesInfeasibility()
+    private bool SuggestsInfeasibility()
     {
         var contradiction = -Dense.Dot(multipliers, program.Levels);
         if (!(contradiction > 1e-10 * force))

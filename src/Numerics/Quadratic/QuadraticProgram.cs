@@ -45,6 +45,22 @@ internal sealed record QuadraticProgram
         }
     }
 
+    /// <summary>
+    /// The ordinary size of each entry of d. It is 1 where the diagonal is least, and elsewhere the step that the
+    /// diagonal resists as much.
+    /// </summary>
+    public double[] Units()
+    {
+        var least = double.PositiveInfinity;
+        foreach (var entry in Diagonal)
+            least = Math.Min(least, entry);
+
+        var units = new double[Diagonal.Length];
+        for (var j = 0; j < units.Length; j++)
+            units[j] = Diagonal[j] == least ? 1 : Math.Sqrt(least / Diagonal[j]);
+        return units;
+    }
+
     /// <summary>A row; or, for an index past the rows, the bounds of an entry of d as a row.</summary>
     public QuadraticRow RowOrBound(int index)
     {
@@ -59,10 +75,15 @@ internal enum QuadraticStatus
 {
     Solved,
 
-    /// <summary>No point meets the rows and bounds. The multipliers are a Farkas certificate of that.</summary>
+    /// <summary>
+    /// No point meets the rows and bounds. The multipliers are a verified Farkas certificate of that.
+    /// </summary>
     Infeasible,
 
-    /// <summary>Rounding stopped the method short. The point and multipliers are the best that it found.</summary>
+    /// <summary>
+    /// The solve failed, and nothing is claimed. The point and multipliers are the best that it found, and the point
+    /// may violate rows.
+    /// </summary>
     Inaccurate,
 }
 

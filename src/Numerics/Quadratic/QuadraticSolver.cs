@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Numerics.Quadratic;
@@ -17,22 +18,27 @@ internal static class QuadraticSolver
     /// <summary>Beyond this many entries of d, dense factors are too costly even as a fallback.</summary>
     private const int LargestDenseStep = 3000;
 
-    public static QuadraticSolution Solve(QuadraticProgram program)
+    /// <summary>Solves a program, proves it infeasible, or says that it could do neither.</summary>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static QuadraticSolution Solve(QuadraticProgram program, CancellationToken cancellation = default)
     {
         if (SuitsActiveSet(program))
         {
-            var exact = DualActiveSet.Solve(program);
-            return exact is { Status: not QuadraticStatus.Inaccurate } ? exact : PredictorCorrector.Solve(program);
+            var exact = DualActiveSet.Solve(program, cancellation);
+            return IsConclusive(exact) ? exact : PredictorCorrector.Solve(program, cancellation);
         }
 
-        var interior = PredictorCorrector.Solve(program);
-        if (interior.Status != QuadraticStatus.Inaccurate || program.Cost.Length > LargestDenseStep)
+        var interior = PredictorCorrector.Solve(program, cancellation);
+        if (IsConclusive(interior) || program.Cost.Length > LargestDenseStep)
             return interior;
 
         int[] active = [.. Enumerable.Range(0, program.Rows.Count).Where(i => interior.RowMultipliers[i] != 0)];
-        var finished = DualActiveSet.Solve(program with { LikelyActiveRows = active });
-        return finished is { Status: not QuadraticStatus.Inaccurate } ? finished : interior;
+        var finished = DualActiveSet.Solve(program with { LikelyActiveRows = active }, cancellation);
+        return IsConclusive(finished) ? finished : interior;
     }
+
+    private static bool IsConclusive([NotNullWhen(true)] QuadraticSolution? solution) =>
+        solution is { Status: not QuadraticStatus.Inaccurate };
 
     private static bool SuitsActiveSet(QuadraticProgram program) =>
         program.EpigraphCost.Length <= FewTerms
