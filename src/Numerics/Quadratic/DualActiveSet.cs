@@ -245,7 +245,10 @@ internal sealed class DualActiveSet
             Record(solution, row, row.Multiplier);
         foreach (var row in equations.Others)
             Record(solution, row, row.Multiplier);
-        return solution;
+
+        // Rounding is judged against the whole step, which excuses too much if its entries differ widely in size.
+        var isFeasible = program.Violation(step) <= QuadraticProgram.Feasibility;
+        return isFeasible ? solution : solution with { Status = QuadraticStatus.Inaccurate };
     }
 
     private QuadraticSolution Blank(QuadraticStatus status)

@@ -44,10 +44,9 @@ internal static class FarkasCertificate
         }
 
         var ofBounds = new double[n];
-        var units = program.Units();
         for (var j = 0; j < slope.Length; j++)
         {
-            scale += j < n ? sizes[j] * units[j] : 0;
+            scale += j < n ? sizes[j] : 0;
             if (Math.Abs(slope[j]) <= Cancellation * sizes[j])
                 continue;
             if (j >= n)

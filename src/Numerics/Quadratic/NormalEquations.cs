@@ -19,6 +19,11 @@ internal sealed class NormalEquations
     /// <summary>The pivot of a variable that is in no row and has no curvature.</summary>
     private const double LeastPivot = 1e-100;
 
+    /// <summary>
+    /// Without H the matrix is singular, and its diagonal is raised by this share, which is well clear of rounding.
+    /// </summary>
+    private const double Ridge = 1e-12;
+
     private readonly int[] positions, longRows;
     private readonly SparseVector[] rows, hessian, factor;
     private readonly List<(int Owner, int Offset)>[] rowsAt, columnsAt;
@@ -58,16 +63,26 @@ internal sealed class NormalEquations
         products = [.. longRows.Select(_ => (new double[count], new double[count]))];
     }
 
+    public void Factor(double[] weights) => Factor(weights, withHessian: true);
+
+    /// <summary>
+    /// Factors Σ θ_k·a_k·a_kᵀ alone, for right-hand sides that are sums of the rows. A weight may be 0.
+    /// </summary>
+    public void FactorWithoutHessian(double[] weights) => Factor(weights, withHessian: false);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Factor(double[] weights)
+    private void Factor(double[] weights, bool withHessian)
     {
         Array.Clear(work);
         for (var j = 0; j < pivots.Length; j++)
         {
             cancellation.ThrowIfCancellationRequested();
-            Dense.Add(work, 1, hessian[j]);
+            if (withHessian)
+                Dense.Add(work, 1, hessian[j]);
             foreach (var (k, offset) in rowsAt[j])
                 AddTail(work, weights[k] * rows[k].Values[offset], rows[k], offset);
+            if (!withHessian)
+                work[j] *= 1 + Ridge;
             var leastPivot = Rounding * work[j] + LeastPivot;
             foreach (var (k, offset) in columnsAt[j])
                 AddTail(work, -pivots[k] * factor[k].Values[offset], factor[k], offset);
@@ -88,6 +103,12 @@ internal sealed class NormalEquations
             cancellation.ThrowIfCancellationRequested();
             var (direction, gain) = products[p];
             Array.Clear(direction);
+            if (weights[longRows[p]] == 0)
+            {
+                Array.Clear(gain);
+                continue;
+            }
+
             Dense.Add(direction, 1, rows[longRows[p]]);
             SolveLower(direction, p);
             var before = 1 / weights[longRows[p]];
@@ -105,6 +126,7 @@ internal sealed class NormalEquations
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(double[] vector)
     {
+        cancellation.ThrowIfCancellationRequested();
         for (var j = 0; j < vector.Length; j++)
             work[positions[j]] = vector[j];
         SolveLower(work, products.Length);
@@ -175,13 +197,14 @@ internal sealed class NormalEquations
         return asProducts < asFill ? longRows : [];
     }
 
-    private static List<(int, int)>[] Occurrences(SparseVector[] vectors, IEnumerable<int> owners, int count)
+    private List<(int, int)>[] Occurrences(SparseVector[] vectors, IEnumerable<int> owners, int count)
     {
         var occurrences = new List<(int, int)>[count];
         for (var j = 0; j < count; j++)
             occurrences[j] = [];
         foreach (var owner in owners)
         {
+            cancellation.ThrowIfCancellationRequested();
             var indices = vectors[owner].Indices;
             for (var offset = 0; offset < indices.Length; offset++)
                 occurrences[indices[offset]].Add((owner, offset));
@@ -192,6 +215,7 @@ internal sealed class NormalEquations
 
     private SparseVector Permuted(SparseVector vector)
     {
+        cancellation.ThrowIfCancellationRequested();
         var indices = Array.ConvertAll(vector.Indices, j => positions[j]);
         var values = (double[])vector.Values.Clone();
         Array.Sort(indices, values);

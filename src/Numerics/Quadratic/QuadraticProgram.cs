@@ -14,6 +14,18 @@ internal readonly record struct QuadraticRow(SparseVector Slope, SparseVector Ep
 /// </summary>
 internal sealed record QuadraticProgram
 {
+    /// <summary>
+    /// The violation that a solved program may have, relative to a row's terms and to its slope over a unit step. It
+    /// leaves room for rows that contradict each other by rounding.
+    /// </summary>
+    public const double Feasibility = 10 * FarkasCertificate.Contradiction;
+
+    /// <summary>
+    /// The share of a step's largest entry that counts as a term of every row. A variable whose own size is within
+    /// twelve orders of magnitude of the largest is still held to that size.
+    /// </summary>
+    private const double LeastShare = 1e-12;
+
     /// <summary>Positive, one entry for each entry of d.</summary>
     public required double[] Diagonal { get; init; }
 
@@ -46,19 +58,29 @@ internal sealed record QuadraticProgram
     }
 
     /// <summary>
-    /// The ordinary size of each entry of d. It is 1 where the diagonal is least, and elsewhere the step that the
-    /// diagonal resists as much.
+    /// The size that the variables of a row count as having, however small they are: a unit step, or a share of the
+    /// whole step if that is vast.
     /// </summary>
-    public double[] Units()
-    {
-        var least = double.PositiveInfinity;
-        foreach (var entry in Diagonal)
-            least = Math.Min(least, entry);
+    public static double LeastTerm(double stepLength) => Math.Max(1, LeastShare * stepLength);
 
-        var units = new double[Diagonal.Length];
-        for (var j = 0; j < units.Length; j++)
-            units[j] = Diagonal[j] == least ? 1 : Math.Sqrt(least / Diagonal[j]);
-        return units;
+    /// <summary>The largest violation of a row that has no epigraph variable, relative to its own terms.</summary>
+    public double Violation(double[] step)
+    {
+        var leastTerm = LeastTerm(step.Largest());
+        double worst = 0;
+        for (var i = 0; i < Rows.Count; i++)
+        {
+            var row = Rows[i];
+            if (Dense.CountNonzero(row.Epigraph.Values) > 0)
+                continue;
+            var value = row.Slope.Dot(step);
+            var excess = Math.Max(value - row.Upper, row.Lower - value);
+            if (excess <= 0)
+                continue;
+            worst = Math.Max(worst, excess / (row.Slope.Size(step) + leastTerm * row.Slope.Values.Largest()));
+        }
+
+        return double.IsFinite(leastTerm) ? worst : double.PositiveInfinity;
     }
 
     /// <summary>A row; or, for an index past the rows, the bounds of an entry of d as a row.</summary>

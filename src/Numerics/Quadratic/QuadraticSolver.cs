@@ -22,10 +22,19 @@ internal static class QuadraticSolver
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public static QuadraticSolution Solve(QuadraticProgram program, CancellationToken cancellation = default)
     {
+        if (Equilibration.Of(program) is { } equilibration)
+            return equilibration.Restore(SolveEquilibrated(equilibration.Scaled, cancellation));
+        return SolveEquilibrated(program, cancellation);
+    }
+
+    private static QuadraticSolution SolveEquilibrated(QuadraticProgram program, CancellationToken cancellation)
+    {
         if (SuitsActiveSet(program))
         {
             var exact = DualActiveSet.Solve(program, cancellation);
-            return IsConclusive(exact) ? exact : PredictorCorrector.Solve(program, cancellation);
+            if (IsConclusive(exact))
+                return exact;
+            return Better(program, PredictorCorrector.Solve(program, cancellation), exact);
         }
 
         var interior = PredictorCorrector.Solve(program, cancellation);
@@ -34,7 +43,18 @@ internal static class QuadraticSolver
 
         int[] active = [.. Enumerable.Range(0, program.Rows.Count).Where(i => interior.RowMultipliers[i] != 0)];
         var finished = DualActiveSet.Solve(program with { LikelyActiveRows = active }, cancellation);
-        return IsConclusive(finished) ? finished : interior;
+        return Better(program, interior, finished);
+    }
+
+    /// <summary>The answer that is conclusive, or else the one that comes nearer to meeting the rows.</summary>
+    private static QuadraticSolution Better(
+        QuadraticProgram program, QuadraticSolution interior, QuadraticSolution? exact)
+    {
+        if (IsConclusive(exact))
+            return exact;
+        if (exact is null || IsConclusive(interior))
+            return interior;
+        return program.Violation(exact.Step) < program.Violation(interior.Step) ? exact : interior;
     }
 
     private static bool IsConclusive([NotNullWhen(true)] QuadraticSolution? solution) =>

@@ -20,6 +20,34 @@ public sealed class QuadraticSolverTests
         Property.ForSeeds(8, seed => AssertOptimal(new RandomMasters(seed).Make(300, 300, 3, 3), 1e-7, interior: true));
 
     [Fact]
+    public Task Masters_meet_the_KKT_conditions_in_any_units() => Property.ForSeeds(1000, seed =>
+        AssertOptimalRescaled(new RandomMasters(seed).Small(), seed, 1e-10, interior: false));
+
+    [Fact]
+    public Task Large_masters_meet_the_KKT_conditions_in_any_units() => Property.ForSeeds(8, seed =>
+        AssertOptimalRescaled(new RandomMasters(seed).Make(300, 300, 3, 3), seed, 1e-7, interior: true));
+
+    // Either method takes seconds over these dense rows, so the token is cancelled in the middle of the work.
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_solve_under_way_can_be_cancelled(bool byActiveSet)
+    {
+        var program = new RandomMasters(1).Make(1200, 1200, 1, 1000);
+        using var source = new CancellationTokenSource();
+        var canceller = new Thread(() =>
+        {
+            Thread.Sleep(20);
+            source.Cancel();
+        });
+        canceller.Start();
+
+        Assert.Throws<OperationCanceledException>(() =>
+            byActiveSet ? DualActiveSet.Solve(program, source.Token) : QuadraticSolver.Solve(program, source.Token));
+        canceller.Join();
+    }
+
+    [Fact]
     public Task The_two_methods_agree_on_a_sparse_master_with_long_rows() => Property.ForSeeds(5, seed =>
     {
         const int N = 120;
@@ -95,9 +123,18 @@ public sealed class QuadraticSolverTests
         Assert.Equal(0, solution.Step[0], 1e-15);
     }
 
-    private static void AssertOptimal(QuadraticProgram program, double tolerance, bool interior = false)
+    private static void AssertOptimal(QuadraticProgram program, double tolerance, bool interior = false) =>
+        AssertOptimal(program, QuadraticSolver.Solve(program), tolerance, interior);
+
+    private static void AssertOptimalRescaled(QuadraticProgram program, int seed, double tolerance, bool interior)
     {
-        var solution = QuadraticSolver.Solve(program);
+        var rescaling = new Rescaling(program, seed);
+        AssertOptimal(program, rescaling.Restore(QuadraticSolver.Solve(rescaling.Program)), tolerance, interior);
+    }
+
+    private static void AssertOptimal(
+        QuadraticProgram program, QuadraticSolution solution, double tolerance, bool interior)
+    {
         Assert.Equal(QuadraticStatus.Solved, solution.Status);
         var (stationarity, feasibility, complementarity) = Optimality.Errors(program, solution, interior);
         Assert.InRange(stationarity, 0, tolerance);
