@@ -1,45 +1,37 @@
-using System.Runtime.ExceptionServices;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Formats.Text;
 
 namespace CompositeOpt.Formats.ModelFiles;
 
-/// <summary>Reads model files. Any fault in one, or in its table, is an <see cref="InputException"/>.</summary>
+/// <summary>
+/// Reads model files. Any fault in one, or in its table, is an <see cref="InputException"/>. Cancellation is an
+/// <see cref="OperationCanceledException"/>, which comes at once.
+/// </summary>
 internal static class ModelFile
 {
     /// <summary>The most that a model file may hold. Data of that size belongs in a table.</summary>
     private const int MostBytes = 64_000_000;
 
-    /// <summary>Enough for the deepest nesting that the limits allow, whatever the caller's own stack.</summary>
-    private const int StackBytes = 256 << 20;
-
-    public static LoadedModel Read(string path, ModelOverrides? overrides = null) =>
-        Parse(TextFile.ReadAllText(path, MostBytes), path, overrides);
+    public static LoadedModel Read(
+        string path, ModelOverrides? overrides = null, CancellationToken cancellation = default)
+    {
+        string Text() => TextFile.ReadAllText(path, MostBytes, cancellation);
+        return ReaderThread.Run(() => Load(Text(), path, overrides ?? new(), cancellation), cancellation);
+    }
 
     /// <param name="text">The YAML.</param>
     /// <param name="fileName">The file that messages name, and from whose folder a table's path starts.</param>
     /// <param name="overrides">Changes to what the text says.</param>
-    public static LoadedModel Parse(string text, string fileName, ModelOverrides? overrides = null)
-    {
-        LoadedModel? loaded = null;
-        ExceptionDispatchInfo? failure = null;
-        void Load()
-        {
-            try
-            {
-                var asWritten = new ModelReader(YamlReader.Read(text, fileName), overrides ?? new()).Read();
-                loaded = CutSets.Apply(asWritten, overrides?.CutSets);
-            }
-            catch (Exception e)
-            {
-                failure = ExceptionDispatchInfo.Capture(e);
-            }
-        }
+    /// <param name="cancellation">Stops the reading.</param>
+    public static LoadedModel Parse(
+        string text, string fileName, ModelOverrides? overrides = null, CancellationToken cancellation = default) =>
+        ReaderThread.Run(() => Load(text, fileName, overrides ?? new(), cancellation), cancellation);
 
-        var reader = new Thread(Load, StackBytes) { IsBackground = true };
-        reader.Start();
-        reader.Join();
-        failure?.Throw();
-        return loaded!;
+    private static LoadedModel Load(string text, string file, ModelOverrides overrides, CancellationToken cancellation)
+    {
+        var document = YamlReader.Read(text, file, cancellation);
+        var asWritten = new ModelReader(document, overrides, cancellation).Read();
+        cancellation.ThrowIfCancellationRequested();
+        return CutSets.Apply(asWritten, overrides.CutSets);
     }
 }

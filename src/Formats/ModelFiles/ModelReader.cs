@@ -22,15 +22,16 @@ internal sealed class ModelReader
 
     private readonly YamlMap root;
     private readonly ModelOverrides overrides;
-    private readonly Binder binder = new(new(), new());
+    private readonly Binder binder;
     private readonly VariableReader firstStage;
     private readonly VariableReader secondStage;
     private readonly List<(SecondStage Program, List<Meaning> Variables)> stages = [];
 
-    public ModelReader(YamlItem document, ModelOverrides overrides)
+    public ModelReader(YamlItem document, ModelOverrides overrides, CancellationToken cancellation)
     {
         root = document.AsMap("a model").Allowing(Keys);
         this.overrides = overrides;
+        binder = new(new(), new(), cancellation);
         firstStage = new(binder, Leaf.Variable);
         secondStage = new(binder, Leaf.SecondStageVariable);
     }

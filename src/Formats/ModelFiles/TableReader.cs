@@ -47,6 +47,7 @@ internal sealed partial class TableReader : ScenarioReader
         var path = replacement ?? Resolve(file!);
         var options = new TableOptions(Words(model).Select(Table.Loosely).ToHashSet())
         {
+            Cancellation = model.Source.Cancellation,
             Sheet = section?["sheet"]?.AsScalar("'sheet'").Text,
             DecimalMark = section?["decimal"] is { } mark ? DecimalMark(mark.AsScalar("'decimal'")) : null,
         };

@@ -3,7 +3,7 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Formats.Smps;
 
 /// <summary>The text of one file of an SMPS problem, which is read as free format, or else as fixed format.</summary>
-internal sealed class CardDeck(string name, string text)
+internal sealed class CardDeck(string name, string text, CancellationToken cancellation = default)
 {
     /// <summary>The most characters in a line. It holds six fields at most, so a longer one is not MPS.</summary>
     private const int LongestLine = 10_000;
@@ -26,6 +26,9 @@ internal sealed class CardDeck(string name, string text)
     private static readonly int[] FixedGaps = [0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48];
 
     public string Name => name;
+
+    /// <summary>Stops all work on the file.</summary>
+    public CancellationToken Cancellation => cancellation;
 
     /// <summary>
     /// Reads the lines up to ENDATA. Only fixed format allows blanks in names, and it fails as free format when it has
@@ -89,6 +92,7 @@ internal sealed class CardDeck(string name, string text)
         var section = "";
         while (reader.ReadLine() is { } line)
         {
+            cancellation.ThrowIfCancellationRequested();
             number++;
             if (line.AsSpan().TrimStart() is [] or ['*', ..])
                 continue;

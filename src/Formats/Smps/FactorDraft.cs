@@ -64,13 +64,13 @@ internal sealed class FactorDraft(CoreProblem core, string title, Card start, Fa
             throw card.Error($"{core.Describe(entry)} has two values in one outcome of {title}");
     }
 
-    public RandomFactor Finish(List<string> warnings)
+    public RandomFactor Finish(List<string> warnings, CancellationToken cancellation)
     {
         if (kind != FactorKind.Discrete)
             return new(kind, 1, [], Parameters, []);
 
         var total = TotalProbability(warnings);
-        var possible = outcomes.Zip(Rows()).Where(pair => pair.First.Probability > 0).ToList();
+        var possible = outcomes.Zip(Rows(cancellation)).Where(pair => pair.First.Probability > 0).ToList();
         return new RandomFactor(
             Kind: kind,
             Width: Entries.Count,
@@ -91,7 +91,7 @@ internal sealed class FactorDraft(CoreProblem core, string title, Card start, Fa
     }
 
     /// <summary>The value of every entry in each outcome.</summary>
-    private List<double[]> Rows()
+    private List<double[]> Rows(CancellationToken cancellation)
     {
         if ((long)Entries.Count * outcomes.Count > MostNumbers)
         {
@@ -103,6 +103,7 @@ internal sealed class FactorDraft(CoreProblem core, string title, Card start, Fa
         var rows = new List<double[]>();
         foreach (var outcome in outcomes)
         {
+            cancellation.ThrowIfCancellationRequested();
             double[] row = outcome.Parent == Root ? [.. neutral] : [.. rows[outcome.Parent]];
             foreach (var (column, value) in outcome.Values)
                 row[column] = value;

@@ -14,9 +14,11 @@ internal sealed class SmpsModel
     private readonly Dictionary<Entry, Node> random = [];
     private readonly Node[] variables;
     private readonly ILookup<int, Entry> coefficients;
+    private readonly CancellationToken cancellation;
 
-    private SmpsModel(CoreProblem core, Periods periods, Randomness randomness)
+    private SmpsModel(CoreProblem core, Periods periods, Randomness randomness, CancellationToken cancellation)
     {
+        this.cancellation = cancellation;
         this.core = core;
         this.periods = periods;
         var (first, second) = (0, 0);
@@ -32,9 +34,10 @@ internal sealed class SmpsModel
     }
 
     public static Model Of(
-        CoreProblem core, Periods periods, Randomness randomness, ProductScenarios scenarios, SmpsOptions options)
+        CoreProblem core, Periods periods, Randomness randomness, ProductScenarios scenarios, SmpsOptions options,
+        CancellationToken cancellation)
     {
-        var parts = new SmpsModel(core, periods, randomness);
+        var parts = new SmpsModel(core, periods, randomness, cancellation);
         var maximize = core.Maximize || options.Maximize;
         var sign = maximize ? -1 : 1;
 
@@ -102,7 +105,11 @@ internal sealed class SmpsModel
         return isRangeOfObjective ? "is given, but an objective has none" : null;
     }
 
-    private Node Number(Entry entry) => random.GetValueOrDefault(entry) ?? graph.Constant(core[entry]);
+    private Node Number(Entry entry)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return random.GetValueOrDefault(entry) ?? graph.Constant(core[entry]);
+    }
 
     private SourceLocation Place(Entry entry) => new(core.File, core.Entries.GetValueOrDefault(entry).Line);
 

@@ -16,8 +16,12 @@ internal static class SmpsReader
     /// <summary>The count below which a message gives every digit, since a double holds it exactly.</summary>
     private const double LargestExactCount = 1e15;
 
-    public static Model Read(SmpsFiles files, SmpsOptions options) =>
-        Read(Open(files.Core), Open(files.Time), Open(files.Stoch), options);
+    public static Model Read(SmpsFiles files, SmpsOptions options, CancellationToken cancellation = default)
+    {
+        CardDeck Open(string path) => new(path, TextFile.ReadAllText(path, cancellation: cancellation), cancellation);
+        Model Load() => Read(Open(files.Core), Open(files.Time), Open(files.Stoch), options);
+        return ReaderThread.Run(Load, cancellation);
+    }
 
     public static Model Read(CardDeck coreDeck, CardDeck timeDeck, CardDeck stochDeck, SmpsOptions options)
     {
@@ -36,10 +40,8 @@ internal static class SmpsReader
 
         string[] columns = [.. randomness.Entries.Select(random => core.Describe(random.Entry))];
         var scenarios = new ProductScenarios(columns, [.. randomness.Factors], options.Samples, options.Seed ?? 1);
-        return SmpsModel.Of(core, periods, randomness, scenarios, options);
+        return SmpsModel.Of(core, periods, randomness, scenarios, options, coreDeck.Cancellation);
     }
-
-    private static CardDeck Open(string path) => new(path, TextFile.ReadAllText(path));
 
     private static void RefuseOrRelax(CoreProblem core, SmpsOptions options)
     {

@@ -16,7 +16,7 @@ internal sealed class StochReader
     private StochReader(CoreProblem core) => this.core = core;
 
     public static Randomness Read(CardDeck deck, CoreProblem core) =>
-        deck.Read(cards => new StochReader(core).Read(cards));
+        deck.Read(cards => new StochReader(core).Read(cards, deck.Cancellation));
 
     private static InputException UnknownSection(Card card) => card.Error(card.Section switch
     {
@@ -32,7 +32,7 @@ internal sealed class StochReader
     private static double[] UniformParameters(double lower, double upper, Card card) =>
         lower <= upper ? [lower, upper] : throw card.Error("the ends of a uniform distribution are in the wrong order");
 
-    private Randomness Read(IEnumerable<Card> cards)
+    private Randomness Read(IEnumerable<Card> cards, CancellationToken cancellation)
     {
         foreach (var card in cards)
         {
@@ -51,7 +51,7 @@ internal sealed class StochReader
         var randomness = new Randomness([], [], []);
         foreach (var draft in drafts.Values)
         {
-            randomness.Factors.Add(draft.Finish(randomness.Warnings));
+            randomness.Factors.Add(draft.Finish(randomness.Warnings, cancellation));
             randomness.Entries.AddRange(draft.Entries);
         }
 

@@ -17,10 +17,11 @@ internal static class DecisionFile
     /// <param name="path">The file.</param>
     /// <param name="model">The model whose variables it gives.</param>
     /// <param name="isStart">Whether it is only a start, so that variables may have come or gone since.</param>
-    public static double[] Read(string path, Model model, bool isStart)
+    /// <param name="cancellation">Stops the reading.</param>
+    public static double[] Read(string path, Model model, bool isStart, CancellationToken cancellation = default)
     {
         var place = new SourceLocation(path);
-        var given = Variables(path);
+        var given = ReaderThread.Run(() => Variables(path, cancellation), cancellation);
         var names = model.Variables.Select(variable => variable.Name).ToList();
         var unknown = given.Keys.Except(names).ToList();
         if (unknown.Count > 0 && (!isStart || unknown.Count == given.Count))
@@ -59,9 +60,9 @@ internal static class DecisionFile
     private static bool IsFiniteNumber(JsonElement entry) =>
         entry.ValueKind == JsonValueKind.Number && double.IsFinite(entry.GetDouble());
 
-    private static Dictionary<string, JsonElement> Variables(string path)
+    private static Dictionary<string, JsonElement> Variables(string path, CancellationToken cancellation)
     {
-        using var document = Parse(path);
+        using var document = Parse(path, cancellation);
         return document.RootElement is { ValueKind: JsonValueKind.Object } root
             && root.TryGetProperty("variables", out var variables)
             && variables.ValueKind == JsonValueKind.Object
@@ -69,11 +70,11 @@ internal static class DecisionFile
             : throw new InputException($"there are no 'variables' here; {Advice}", new(path));
     }
 
-    private static JsonDocument Parse(string path)
+    private static JsonDocument Parse(string path, CancellationToken cancellation)
     {
         try
         {
-            var text = TextFile.ReadAllText(path, MostBytes);
+            var text = TextFile.ReadAllText(path, MostBytes, cancellation);
             return JsonDocument.Parse(text, new() { AllowDuplicateProperties = false });
         }
         catch (JsonException error)

@@ -31,6 +31,7 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         using var rows = Rows();
         while (rows.MoveNext())
         {
+            options.Cancellation.ThrowIfCancellationRequested();
             if (rows.Line <= Header.Line)
                 continue;
             if (IsBlank(rows, 0))

@@ -38,6 +38,7 @@ internal sealed class ParquetTable : Table
             CheckSize(rows + group.RowCount, columns.Count);
             for (var j = 0; j < columns.Count && group.RowCount > 0; j++)
             {
+                options.Cancellation.ThrowIfCancellationRequested();
                 if (reader.Schema.Fields[columns[j]] is not DataField { IsArray: false } field
                     || Copy(new(group, field, numbers[j], rows)) is not { } copy)
                     throw Error(1, columns[j], "does not hold one number in each row");
@@ -83,7 +84,7 @@ internal sealed class ParquetTable : Table
         {
             return RunAsync().GetAwaiter().GetResult();
         }
-        catch (Exception e) when (e is not InputException)
+        catch (Exception e) when (e is not (InputException or OperationCanceledException))
         {
             throw Error($"this Parquet file is damaged or of an unknown kind ({Spelling.Printable(e.Message)})");
         }

@@ -27,7 +27,7 @@ internal abstract class Table(string fileName)
 
     /// <summary>Opens a file in the format that its content shows.</summary>
     public static Table Open(string path, TableOptions options) =>
-        Open(TextFile.ReadAllBytes(path, MostBytes), path, options);
+        Open(TextFile.ReadAllBytes(path, MostBytes, options.Cancellation), path, options);
 
     public static Table Open(ArraySegment<byte> bytes, string fileName, TableOptions options) => bytes switch
     {

@@ -1,6 +1,6 @@
 namespace CompositeOpt.Formats.Tables;
 
-/// <summary>What a model says about its table.</summary>
+/// <summary>How a table is to be read.</summary>
 /// <param name="LikelyHeaders">Names that the model may mean as columns, in <see cref="Table.Loosely"/> form.</param>
 internal sealed record TableOptions(IReadOnlySet<string> LikelyHeaders)
 {
@@ -9,4 +9,7 @@ internal sealed record TableOptions(IReadOnlySet<string> LikelyHeaders)
 
     /// <summary>The decimal mark; null to tell it from the numbers.</summary>
     public char? DecimalMark { get; init; }
+
+    /// <summary>Stops the reading.</summary>
+    public CancellationToken Cancellation { get; init; }
 }

@@ -20,10 +20,12 @@ internal static class TextFile
     /// <summary>The whole text, with every line end made a line feed.</summary>
     /// <param name="path">The file.</param>
     /// <param name="limit">The most bytes that it may hold, once unzipped.</param>
-    public static string ReadAllText(string path, int limit = MostBytes) => Decode(ReadAllBytes(path, limit), path);
+    /// <param name="cancellation">Stops the reading.</param>
+    public static string ReadAllText(string path, int limit = MostBytes, CancellationToken cancellation = default) =>
+        Decode(ReadAllBytes(path, limit, cancellation), path);
 
     /// <summary>The content of a file, unzipped if it is gzip.</summary>
-    public static ArraySegment<byte> ReadAllBytes(string path, int limit)
+    public static ArraySegment<byte> ReadAllBytes(string path, int limit, CancellationToken cancellation)
     {
         try
         {
@@ -31,8 +33,8 @@ internal static class TextFile
                 throw new InputException("this is a folder, not a file", new(path));
             const FileShare Sharing = FileShare.ReadWrite | FileShare.Delete;
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, Sharing, bufferSize: 0);
-            var bytes = Drain(file, file.CanSeek ? file.Length : 0, limit, path);
-            return bytes is [0x1f, 0x8b, ..] ? Unzip(bytes, limit, path) : bytes;
+            var bytes = Drain(file, file.CanSeek ? file.Length : 0, limit, path, cancellation);
+            return bytes is [0x1f, 0x8b, ..] ? Unzip(bytes, limit, path, cancellation) : bytes;
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -88,13 +90,14 @@ internal static class TextFile
         return zeros[1] == high ? Encoding.Unicode : Encoding.BigEndianUnicode;
     }
 
-    private static ArraySegment<byte> Unzip(ArraySegment<byte> zipped, int limit, string path)
+    private static ArraySegment<byte> Unzip(
+        ArraySegment<byte> zipped, int limit, string path, CancellationToken cancellation)
     {
         try
         {
             var source = new MemoryStream(zipped.Array!, 0, zipped.Count);
             using var stream = new GZipStream(source, CompressionMode.Decompress);
-            var bytes = Drain(stream, Math.Min(4L * zipped.Count, limit), limit, path);
+            var bytes = Drain(stream, Math.Min(4L * zipped.Count, limit), limit, path, cancellation);
 
             // The stream ends quietly where a file was cut short. A whole one ends in the checksum and size of its last
             // member.
@@ -112,13 +115,18 @@ internal static class TextFile
 
     private static uint Checksum(ReadOnlySpan<byte> bytes) => System.IO.Hashing.Crc32.HashToUInt32(bytes);
 
-    private static ArraySegment<byte> Drain(Stream stream, long expected, int limit, string path)
+    private static ArraySegment<byte> Drain(
+        Stream stream, long expected, int limit, string path, CancellationToken cancellation)
     {
         InputException TooLarge() => new($"the file holds more than the limit of {limit / 1_000_000} MB", new(path));
         using var content = expected <= limit ? new MemoryStream((int)expected) : throw TooLarge();
         var buffer = ArrayPool<byte>.Shared.Rent(1 << 16);
         for (int read; (read = stream.Read(buffer)) > 0;)
+        {
+            cancellation.ThrowIfCancellationRequested();
             content.Write(buffer, 0, content.Length + read <= limit ? read : throw TooLarge());
+        }
+
         ArrayPool<byte>.Shared.Return(buffer);
         return new(content.GetBuffer(), 0, (int)content.Length);
     }

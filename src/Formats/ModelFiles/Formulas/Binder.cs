@@ -8,7 +8,7 @@ namespace CompositeOpt.Formats.ModelFiles.Formulas;
 /// <summary>
 /// Gives formulas their meaning: looks up their names, writes out generators and vectors, and makes the nodes.
 /// </summary>
-internal sealed partial class Binder(Graph graph, Names names)
+internal sealed partial class Binder(Graph graph, Names names, CancellationToken cancellation)
 {
     /// <summary>The size below which a whole number is taken as exact. Doubles skip some from 9e15 on.</summary>
     private const double LargestInteger = 1e15;
@@ -111,9 +111,10 @@ internal sealed partial class Binder(Graph graph, Names names)
 
     public Value Constant(double number) => new(Graph.Constant(number));
 
-    /// <summary>Counts work against the limits on expansion.</summary>
+    /// <summary>Counts work against the limits on expansion, and stops it if it was cancelled.</summary>
     public void Spend(long work, Syntax syntax)
     {
+        cancellation.ThrowIfCancellationRequested();
         steps += work;
         if (steps > Limits.ExpansionSteps || Graph.Count > Limits.Operations)
             throw TooLarge(syntax);

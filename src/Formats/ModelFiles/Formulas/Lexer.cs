@@ -23,6 +23,7 @@ internal sealed class Lexer(YamlScalar source)
 
     public Token Next()
     {
+        source.Source.Cancellation.ThrowIfCancellationRequested();
         while (char.IsWhiteSpace(Peek()))
             at++;
         var start = at;

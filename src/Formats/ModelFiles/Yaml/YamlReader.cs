@@ -31,10 +31,11 @@ internal sealed partial class YamlReader
         parser = new Parser(new StringReader(source.Text));
     }
 
-    public static YamlItem Read(string text, string fileName)
+    public static YamlItem Read(string text, string fileName, CancellationToken cancellation = default)
     {
         // Text that is pasted from a page or a word processor is often indented with no-break spaces.
-        var reader = new YamlReader(new(TextFile.WithLineFeeds(text).Replace('\u00a0', ' '), fileName));
+        var plain = TextFile.WithLineFeeds(text).Replace('\u00a0', ' ');
+        var reader = new YamlReader(new(plain, fileName, cancellation));
         try
         {
             return reader.ReadDocument();
@@ -72,6 +73,7 @@ internal sealed partial class YamlReader
 
     private YamlItem ReadItem(int depth, bool inFlow)
     {
+        source.Cancellation.ThrowIfCancellationRequested();
         var next = parser.Consume<ParsingEvent>();
         var start = (int)next.Start.Index;
         position = start;

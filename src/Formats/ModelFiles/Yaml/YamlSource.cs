@@ -9,8 +9,9 @@ internal sealed class YamlSource
     private readonly List<int> lineStarts = [0];
     private readonly List<string> warnings = [];
 
-    public YamlSource(string text, string fileName)
+    public YamlSource(string text, string fileName, CancellationToken cancellation)
     {
+        Cancellation = cancellation;
         Text = text;
         FileName = fileName;
         for (var end = text.IndexOf('\n'); end >= 0; end = text.IndexOf('\n', end + 1))
@@ -20,6 +21,9 @@ internal sealed class YamlSource
     public string Text { get; }
 
     public string FileName { get; }
+
+    /// <summary>Stops all work on the text.</summary>
+    public CancellationToken Cancellation { get; }
 
     public IReadOnlyList<string> Warnings => warnings;
 
