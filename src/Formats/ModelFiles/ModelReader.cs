@@ -41,7 +41,7 @@ internal sealed class ModelReader
         binder.Names.Add(new("pi", "the number pi", () => binder.Constant(Math.PI)));
         DeclareParameters();
         var variables = firstStage.Declare(root, null);
-        var scenarios = ScenarioReader.Declare(root, binder, overrides);
+        using var scenarios = ScenarioReader.Declare(root, binder, overrides);
         foreach (var (key, item) in Section("simulators"))
             binder.DeclareSimulator(key, item);
         DeclareDefinitions();

@@ -7,7 +7,7 @@ namespace CompositeOpt.Formats.ModelFiles;
 /// <summary>
 /// Reads a model's <c>scenarios</c>: it first declares the names of all columns, and later loads those in use.
 /// </summary>
-internal abstract class ScenarioReader
+internal abstract class ScenarioReader : IDisposable
 {
     public static readonly string[] TableKeys = ["file", "weight", "vectors", "sheet", "decimal"];
 
@@ -45,4 +45,9 @@ internal abstract class ScenarioReader
 
     /// <summary>The scenarios, with the columns that the given leaves stand for.</summary>
     public abstract ScenarioSource Load(IReadOnlyList<int> columns, List<string> warnings);
+
+    /// <summary>Closes the table, if there is one.</summary>
+    public virtual void Dispose()
+    {
+    }
 }

@@ -16,7 +16,7 @@ internal sealed partial class TableReader : ScenarioReader
     private readonly Binder binder;
     private readonly Table table;
     private readonly ILookup<string, int> columnsByLooseName;
-    private readonly int? weight;
+    private int? weight;
 
     public TableReader(YamlMap model, YamlMap? section, Binder binder, string? replacement)
     {
@@ -24,7 +24,29 @@ internal sealed partial class TableReader : ScenarioReader
         table = Open(model, section, replacement);
         var columns = Enumerable.Range(0, table.Headers.Count);
         columnsByLooseName = columns.ToLookup(column => Table.Loosely(table.Headers[column]));
-        Meaning[] meanings = [.. columns.Select(MeaningOf)];
+        try
+        {
+            DeclareNames(section);
+        }
+        catch
+        {
+            table.Dispose();
+            throw;
+        }
+    }
+
+    public override ScenarioSource Load(IReadOnlyList<int> columns, List<string> warnings) =>
+        ScenarioTable.Load(table, columns, weight, warnings);
+
+    public override void Dispose()
+    {
+        table.Dispose();
+        base.Dispose();
+    }
+
+    private void DeclareNames(YamlMap? section)
+    {
+        Meaning[] meanings = [.. Enumerable.Range(0, table.Headers.Count).Select(MeaningOf)];
         foreach (var meaning in meanings.Where(meaning => meaning.Name.Length > 0))
             binder.Names.Add(meaning);
         binder.Names.Fallback = name => columnsByLooseName[Table.Loosely(name)].Select(column => meanings[column]);
@@ -35,9 +57,6 @@ internal sealed partial class TableReader : ScenarioReader
         foreach (var (key, input) in section?["random"]?.AsMap("'random'").Entries ?? [])
             DeclareSampledVector(key, input);
     }
-
-    public override ScenarioSource Load(IReadOnlyList<int> columns, List<string> warnings) =>
-        ScenarioTable.Load(table, columns, weight, warnings);
 
     private static Table Open(YamlMap model, YamlMap? section, string? replacement)
     {

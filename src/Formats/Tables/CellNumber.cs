@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using csFastFloat;
 
 namespace CompositeOpt.Formats.Tables;
 
@@ -23,7 +24,7 @@ internal static class CellNumber
     /// <summary>The finite number that a cell holds if its decimal mark is the given one; else null.</summary>
     public static double? Parse(ReadOnlySpan<char> cell, char decimalMark)
     {
-        if (decimalMark == '.' && !cell.ContainsAnyExcept(PlainCharacters) && Finite(cell) is { } plain)
+        if (decimalMark == '.' && !cell.ContainsAnyExcept(PlainCharacters) && Plain(cell) is { } plain)
             return plain;
         cell = cell.Trim().Trim("\u200b\u200e\u200f\ufeff");
         if (cell.Length > Longest)
@@ -105,6 +106,13 @@ internal static class CellNumber
         }
 
         return true;
+    }
+
+    // This parser gives the nearest double as the framework's does, much faster. It stops where a number ends.
+    private static double? Plain(ReadOnlySpan<char> text)
+    {
+        var isNumber = FastDoubleParser.TryParseDouble(text, out var length, out var number);
+        return isNumber && length == text.Length && double.IsFinite(number) ? number : Finite(text);
     }
 
     private static double? Finite(ReadOnlySpan<char> text)

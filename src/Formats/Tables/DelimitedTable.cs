@@ -1,4 +1,3 @@
-using System.Text;
 using CompositeOpt.Formats.Text;
 using nietras.SeparatedValues;
 
@@ -12,21 +11,16 @@ internal sealed class DelimitedTable : GridTable
     // Stands for no separator at all: a single column, whose numbers may hold commas and spaces.
     private const char NoSeparator = '~';
 
-    /// <summary>Enough of the file's start to hold a <c>sep=</c> line in any encoding.</summary>
-    private const int StatementBytes = 64;
-
     private const int BufferBytes = 1 << 14;
 
-    private readonly ArraySegment<byte> bytes;
-    private readonly Encoding encoding;
+    private readonly TextSurvey survey;
     private readonly char separator;
 
-    public DelimitedTable(ArraySegment<byte> content, string fileName, TableOptions options)
-        : base(fileName, options)
+    public DelimitedTable(FileContent content, TableOptions options)
+        : base(content, options)
     {
-        (encoding, var markLength) = TextFile.Detect(content, fileName);
-        bytes = content[markLength..];
-        var start = encoding.GetString(bytes[..Math.Min(bytes.Count, StatementBytes)]);
+        survey = TextSurvey.Of(content);
+        var start = survey.Encoding.GetString(content.Head).TrimStart('\ufeff');
         char[] candidates = StatedSeparator(start) is { } stated ? [stated] : [',', ';', '\t', '|', NoSeparator];
         InputException? fault = null;
         HeaderRow? HeaderWith(char candidate)
@@ -55,6 +49,8 @@ internal sealed class DelimitedTable : GridTable
 
     protected override char? Separator => separator == NoSeparator ? null : separator;
 
+    protected override int LineCount => survey.Lines;
+
     protected override IRows Rows() => new TextRows(this, separator);
 
     // Excel's first line of sep=; may itself be in quotes.
@@ -69,7 +65,7 @@ internal sealed class DelimitedTable : GridTable
 
     private sealed class TextRows : IRows
     {
-        private readonly string fileName;
+        private readonly FileContent content;
         private readonly CleanRows text;
         private readonly Sep separator;
         private SepReader? reader;
@@ -77,11 +73,12 @@ internal sealed class DelimitedTable : GridTable
 
         public TextRows(DelimitedTable table, char separator)
         {
-            var stream = new MemoryStream(table.bytes.Array!, table.bytes.Offset, table.bytes.Count);
-            var decoded = new StreamReader(stream, table.encoding, false, BufferBytes);
-            fileName = table.FileName;
+            // The reader passes over the encoding's own byte-order mark.
+            content = table.Content;
+            var encoding = table.survey.Encoding;
+            var decoded = new StreamReader(content.FromStart(), encoding, false, BufferBytes, leaveOpen: true);
             this.separator = new(separator);
-            text = new(decoded, separator, separator != NoSeparator, fileName);
+            text = new(decoded, separator, separator != NoSeparator, content.Name);
         }
 
         public int Line { get; private set; }
@@ -106,7 +103,11 @@ internal sealed class DelimitedTable : GridTable
             catch (NotSupportedException)
             {
                 const string Cause = "this row passes the limit of 16 million characters; is a quote left open?";
-                throw new InputException(Cause, new(fileName, nextLine));
+                throw new InputException(Cause, new(content.Name, nextLine));
+            }
+            catch (Exception error) when (FileContent.IsFailure(error))
+            {
+                throw content.Failure(error);
             }
 
             // Without a header, Sep gives the first row the line number of the second, so lines are counted here.

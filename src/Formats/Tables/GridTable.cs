@@ -1,9 +1,10 @@
+using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.Tables;
 
 /// <summary>A table as people lay it out: perhaps under a title, with empty rows here and there.</summary>
-internal abstract class GridTable(string fileName, TableOptions options) : Table(fileName)
+internal abstract class GridTable(FileContent content, TableOptions options) : Table(content, options)
 {
     private const string BlankInOneColumn =
         "is empty here; in a table of one column a blank line may be a missing value, so fill or remove it";
@@ -20,10 +21,14 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
     /// <summary>The character between cells; null if there is none, as in a sheet or a single column.</summary>
     protected abstract char? Separator { get; }
 
-    public override TableColumns Read(IReadOnlyList<int> columns, List<string> warnings)
+    /// <summary>About how many lines there are, with the header and the blank ones.</summary>
+    protected abstract int LineCount { get; }
+
+    protected override TableColumns ReadColumns(IReadOnlyList<int> columns, List<string> warnings)
     {
-        NumberColumn[] numbers = [.. columns.Select(column => new NumberColumn(this, column, options.DecimalMark))];
-        var lines = new List<int>();
+        var expectedRows = ExpectedRows(columns.Count);
+        var numbers = NumberColumns(columns, expectedRows);
+        var lines = new ColumnBuffer<int>(expectedRows);
         var lastNamed = Headers.ToList().FindLastIndex(header => header.Length > 0);
         var firstBlank = 0;
         var firstShort = 0;
@@ -31,7 +36,7 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         using var rows = Rows();
         while (rows.MoveNext())
         {
-            options.Cancellation.ThrowIfCancellationRequested();
+            Options.Cancellation.ThrowIfCancellationRequested();
             if (rows.Line <= Header.Line)
                 continue;
             if (IsBlank(rows, 0))
@@ -62,13 +67,13 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         }
 
         if (lines.Count > 1 && totals.Count > 0)
-            QuestionTotals(totals, lines[^1], warnings);
+            QuestionTotals(totals, lines.Items[^1], warnings);
         if (firstShort > 0)
             warnings.Add($"{Place(firstShort)}: this row is short; its last cells were taken as empty");
 
         // Semicolons between cells go with decimal commas, and commas between cells leave little doubt of points.
         var values = NumberColumn.Finish(numbers, pointIsUsual: Separator != ';', Separator == ',' ? null : warnings);
-        return new(values, [.. lines]);
+        return new(values, lines.Finish());
     }
 
     protected abstract IRows Rows();
@@ -84,17 +89,47 @@ internal abstract class GridTable(string fileName, TableOptions options) : Table
         return true;
     }
 
+    // Where the lines are too many, the rows among them are counted, so that a refusal needs no memory.
+    private int ExpectedRows(int columns)
+    {
+        var lines = Math.Max(LineCount - Header.Line, 0);
+        if (!IsTooLarge(lines, columns))
+            return lines;
+        var count = 0;
+        using var rows = Rows();
+        while (rows.MoveNext())
+        {
+            Options.Cancellation.ThrowIfCancellationRequested();
+            if (rows.Line > Header.Line && !IsBlank(rows, 0))
+                count++;
+            CheckSize(count, columns);
+        }
+
+        return count;
+    }
+
     // A label stands in one of the first two cells. This runs for every row, so cheap tests come first.
     private static bool IsTotal(IRows row, IReadOnlyList<int> used)
     {
         for (var column = 0; column < Math.Min(row.Width, 2); column++)
         {
             if (row.Number(column) is null && row.Text(column) is [>= 'A', _, _, ..] label
-                && label.Length <= LongestLabel && !used.Contains(column)
+                && label.Length <= LongestLabel && MentionsTotal(label) && !used.Contains(column)
                 && Totals.Contains(Loosely(label.TrimEnd(':').ToString())))
             {
                 return true;
             }
+        }
+
+        return false;
+    }
+
+    private static bool MentionsTotal(ReadOnlySpan<char> label)
+    {
+        foreach (var total in Totals)
+        {
+            if (label.Contains(total, StringComparison.OrdinalIgnoreCase))
+                return true;
         }
 
         return false;

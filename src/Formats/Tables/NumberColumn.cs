@@ -6,16 +6,20 @@ namespace CompositeOpt.Formats.Tables;
 /// Collects the numbers of one column. A cell such as 1,234 has two readings, so both are kept until a cell such as 0,5
 /// or 1,234.5 shows which is the column's decimal mark.
 /// </summary>
-internal sealed class NumberColumn(Table table, int column, char? statedMark)
+internal sealed class NumberColumn(Table table, int column, char? statedMark, int expectedRows)
 {
     private const string Remedy = "add 'decimal: point' or 'decimal: comma' under 'scenarios'";
 
-    private readonly List<double> values = [];
-    private readonly List<(int Row, double WithComma)> doubtful = [];
+    private readonly ColumnBuffer<double> values = new(expectedRows);
+
+    /// <summary>From the first doubtful cell on, the readings with a decimal comma; null without a doubt.</summary>
+    private ColumnBuffer<double>? commaReadings;
     private (int Line, string Text) firstDoubt;
     private char? mark = statedMark;
     private int markLine;
     private bool doubtsHaveCommas;
+
+    public int Count => values.Count;
 
     /// <summary>The numbers of columns that were read together.</summary>
     /// <param name="columns">The columns. One that does not show its decimal mark takes that of the others.</param>
@@ -33,6 +37,7 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
         if (!double.IsFinite(number))
             throw table.Error(line, column, "holds something that is not a finite number");
         values.Add(number);
+        commaReadings?.Add(number);
     }
 
     public void Add(ReadOnlySpan<char> cell, int line)
@@ -45,24 +50,37 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
 
         var withPoint = CellNumber.Parse(cell, '.');
         var withComma = cell.ContainsAny('.', ',') ? CellNumber.Parse(cell, ',') : withPoint;
-        values.Add(withPoint ?? withComma ?? throw Refusal(cell, line));
-        if (withPoint is null || withComma is null)
+        if (withPoint is not { } point || withComma is not { } comma)
         {
+            var number = withPoint ?? withComma ?? throw Refusal(cell, line);
             mark = withPoint is null ? ',' : '.';
             markLine = line;
+            Resolve(mark);
+            values.Add(number);
+            return;
         }
-        else if (withPoint != withComma)
+
+        if (point != comma && commaReadings is null)
         {
-            if (doubtful.Count == 0)
-                firstDoubt = (line, cell.ToString());
-            doubtsHaveCommas |= cell.Contains(',');
-            doubtful.Add((values.Count - 1, withComma.Value));
+            firstDoubt = (line, cell.ToString());
+            commaReadings = new(expected: 0);
         }
+
+        doubtsHaveCommas |= point != comma && cell.Contains(',');
+        values.Add(point);
+        commaReadings?.Add(comma);
+    }
+
+    private void Resolve(char? decimalMark)
+    {
+        if (decimalMark == ',' && commaReadings is not null)
+            commaReadings.Items.CopyTo(values.Items[^commaReadings.Count..]);
+        commaReadings = null;
     }
 
     private double[] Finish(char? markOfOthers, bool pointIsUsual, List<string>? warnings)
     {
-        if (doubtful.Count > 0 && (mark ?? markOfOthers) is null)
+        if (commaReadings is not null && markOfOthers is null)
         {
             var (line, text) = firstDoubt;
             var doubt =
@@ -72,12 +90,8 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark)
             warnings?.Add(table.Error(line, column, $"{doubt}; it was read as decimal. To be sure, {Remedy}").Message);
         }
 
-        if ((mark ?? markOfOthers) == ',')
-            doubtful.ForEach(doubt => values[doubt.Row] = doubt.WithComma);
-        double[] numbers = [.. values];
-        values.Clear();
-        values.TrimExcess();
-        return numbers;
+        Resolve(markOfOthers);
+        return values.Finish();
     }
 
     private InputException Refusal(ReadOnlySpan<char> cell, int line)

@@ -1,133 +1,167 @@
-using System.Globalization;
-using System.Numerics;
+using System.Buffers;
 using System.Runtime.CompilerServices;
+using CompositeOpt.Formats.Tables.Pages;
+using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
 using Parquet;
+using Parquet.Meta;
 using Parquet.Schema;
+using Encoding = System.Text.Encoding;
+using PhysicalType = Parquet.Meta.Type;
 
 namespace CompositeOpt.Formats.Tables;
 
 /// <summary>A Parquet file. A line is a row, counted from 1.</summary>
 internal sealed class ParquetTable : Table
 {
-    private readonly ArraySegment<byte> bytes;
-    private readonly TableOptions options;
-
-    private ParquetTable(ArraySegment<byte> bytes, string fileName, TableOptions options)
-        : base(fileName)
+    private ParquetTable(FileContent content, TableOptions options)
+        : base(content, options)
     {
-        this.bytes = bytes;
-        this.options = options;
-        Headers = Use(reader => Task.FromResult(reader.Schema.Fields.Select(field => field.Name).ToList()));
+        Headers = Use(file => file.Fields.Select(field => field.Name).ToList());
     }
 
     public override IReadOnlyList<string> Headers { get; }
 
     // Not inlined, so that the library loads only for a Parquet file.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static Table Load(ArraySegment<byte> bytes, string fileName, TableOptions options) =>
-        new ParquetTable(bytes, fileName, options);
+    public static Table Load(FileContent content, TableOptions options) => new ParquetTable(content, options);
 
-    public override TableColumns Read(IReadOnlyList<int> columns, List<string> warnings) => Use(async reader =>
+    protected override TableColumns ReadColumns(IReadOnlyList<int> columns, List<string> warnings) => Use(file =>
     {
-        NumberColumn[] numbers = [.. columns.Select(column => new NumberColumn(this, column, options.DecimalMark))];
-        var rows = 0;
-        for (var index = 0; index < reader.RowGroupCount; index++)
-        {
-            using var group = reader.OpenRowGroupReader(index);
-            CheckSize(rows + group.RowCount, columns.Count);
-            for (var j = 0; j < columns.Count && group.RowCount > 0; j++)
-            {
-                options.Cancellation.ThrowIfCancellationRequested();
-                if (reader.Schema.Fields[columns[j]] is not DataField { IsArray: false } field
-                    || Copy(new(group, field, numbers[j], rows)) is not { } copy)
-                    throw Error(1, columns[j], "does not hold one number in each row");
-                await copy.ConfigureAwait(false);
-            }
-
-            rows += (int)group.RowCount;
-        }
-
+        var rows = file.Groups.Sum(group => (long)checked((uint)group.RowCount));
+        if (rows < file.StatedRows)
+            throw new InvalidDataException("some of its rows are missing");
+        CheckSize(rows, columns.Count);
+        var numbers = NumberColumns(columns, (int)rows);
+        for (var j = 0; j < columns.Count; j++)
+            ReadColumn(file, columns[j], numbers[j]);
         var values = NumberColumn.Finish(numbers, pointIsUsual: true, warnings);
-        return new TableColumns(values, [.. Enumerable.Range(1, rows)]);
+        return new TableColumns(values, [.. Enumerable.Range(1, (int)rows)]);
     });
 
-    private static Task? Copy(Chunk chunk) => Type.GetTypeCode(chunk.Field.ClrType) switch
+    private void ReadColumn(OpenFile file, int column, NumberColumn numbers)
     {
-        TypeCode.Double => chunk.CopyAsync<double>(),
-        TypeCode.Single => chunk.CopyAsync<float>(),
-        TypeCode.Decimal => chunk.CopyAsync<decimal>(),
-        TypeCode.Int64 => chunk.CopyAsync<long>(),
-        TypeCode.Int32 => chunk.CopyAsync<int>(),
-        TypeCode.Int16 => chunk.CopyAsync<short>(),
-        TypeCode.SByte => chunk.CopyAsync<sbyte>(),
-        TypeCode.UInt64 => chunk.CopyAsync<ulong>(),
-        TypeCode.UInt32 => chunk.CopyAsync<uint>(),
-        TypeCode.UInt16 => chunk.CopyAsync<ushort>(),
-        TypeCode.Byte => chunk.CopyAsync<byte>(),
-        _ => chunk.Field.ClrType == typeof(string) || chunk.Field.ClrType == typeof(ReadOnlyMemory<char>)
-            ? chunk.CopyTextAsync()
-            : null,
-    };
+        if (file.Fields[column] is not DataField { IsArray: false } field)
+            throw Error(1, column, "does not hold one number in each row");
+        var type = file.TypeOf(field);
+        if (type.OtherContent is { } other)
+            throw Error(1, column, $"holds {other}, not numbers");
 
-    // The file is in memory, so nothing here waits. The library has no one type of exception for a damaged file.
-    private T Use<T>(Func<ParquetReader, Task<T>> read)
-    {
-        async Task<T> RunAsync()
-        {
-            var stream = new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count);
-            await using var reader = await ParquetReader.CreateAsync(stream).ConfigureAwait(false);
-            return await read(reader).ConfigureAwait(false);
-        }
-
+        // The library finds a column by its name.
+        if (Headers.Count(header => header == field.Name) > 1)
+            throw Error(1, column, "has the name of another; rename one");
         try
         {
-            return RunAsync().GetAwaiter().GetResult();
+            foreach (var group in file.Groups.Where(group => group.RowCount > 0))
+            {
+                var chunk = group.GetMetadata(field) ?? throw new InvalidDataException("a column is missing");
+                foreach (var rows in file.Window.Batches(chunk, field, group.RowCount))
+                {
+                    Options.Cancellation.ThrowIfCancellationRequested();
+                    new Batch(group, field, rows, numbers).Copy(type);
+                }
+            }
         }
-        catch (Exception e) when (e is not (InputException or OperationCanceledException))
+        catch (UnreadableColumnException unreadable)
+        {
+            const string Advice = "write the file again with the usual settings";
+            throw Error(numbers.Count + 1, column, $"{unreadable.Message}, which cannot be read; {Advice}");
+        }
+    }
+
+    // The library has no one type of exception for a damaged file.
+    private T Use<T>(Func<OpenFile, T> read)
+    {
+        try
+        {
+            using var window = new PageWindow(Content.Seekable());
+            return read(new OpenFile(window));
+        }
+        catch (Exception e) when (IsDamage(e))
         {
             throw Error($"this Parquet file is damaged or of an unknown kind ({Spelling.Printable(e.Message)})");
         }
     }
 
-    /// <summary>One column of one group of rows, and where its numbers go.</summary>
-    private sealed record Chunk(ParquetRowGroupReader Group, DataField Field, NumberColumn Numbers, int RowsBefore)
+    /// <summary>The library's view of the file, in which every column has its physical type.</summary>
+    private sealed class OpenFile
     {
-        public async Task CopyAsync<T>()
-            where T : struct, INumber<T>
+        private readonly Dictionary<SchemaElement, ParquetType> types = new(ReferenceEqualityComparer.Instance);
+
+        // The window is in memory, so the library never waits. The reader holds nothing else that must be closed.
+        public OpenFile(PageWindow window)
         {
-            var cells = new T?[Group.RowCount];
-            if (Field.IsNullable)
+            var reader = ParquetReader.CreateAsync(window.Stream).GetAwaiter().GetResult();
+            foreach (var column in reader.Metadata!.Schema.Where(element => element.Type is not null))
             {
-                await Group.ReadAsync(Field, cells.AsMemory()).ConfigureAwait(false);
-            }
-            else
-            {
-                var sure = new T[cells.Length];
-                await Group.ReadAsync(Field, sure.AsMemory()).ConfigureAwait(false);
-                cells = Array.ConvertAll(sure, cell => (T?)cell);
+                types[column] = new ParquetType(column);
+                column.LogicalType = null;
+                column.ConvertedType = null;
             }
 
-            for (var row = 0; row < cells.Length; row++)
+            Window = window;
+            StatedRows = reader.Metadata.NumRows;
+            Fields = reader.Schema.Fields;
+            Groups = [.. Enumerable.Range(0, reader.RowGroupCount).Select(reader.OpenRowGroupReader)];
+        }
+
+        public PageWindow Window { get; }
+
+        public long StatedRows { get; }
+
+        public IReadOnlyList<Field> Fields { get; }
+
+        public ParquetRowGroupReader[] Groups { get; }
+
+        public ParquetType TypeOf(DataField field) => types[field.SchemaElement!];
+    }
+
+    /// <summary>The rows of one column that the window shows, and where their numbers go.</summary>
+    private sealed record Batch(ParquetRowGroupReader Group, DataField Field, int Rows, NumberColumn Numbers)
+    {
+        private int Line => Numbers.Count + 1;
+
+        public void Copy(ParquetType type)
+        {
+            switch (Field.SchemaElement!.Type)
             {
-                var line = RowsBefore + row + 1;
-                if (cells[row] is { } cell)
-                    Numbers.Add(cell is decimal exact ? Nearest(exact) : double.CreateChecked(cell), line);
-                else
-                    Numbers.Add([], line);
+                case PhysicalType.DOUBLE:
+                    Copy<double>(value => Numbers.Add(value, Line));
+                    break;
+                case PhysicalType.FLOAT:
+                    Copy<float>(value => Numbers.Add(value, Line));
+                    break;
+                case PhysicalType.INT32:
+                    Copy<int>(value => Numbers.Add(type.Number(value), Line));
+                    break;
+                case PhysicalType.INT64:
+                    Copy<long>(value => Numbers.Add(type.Number(value), Line));
+                    break;
+                case PhysicalType.BYTE_ARRAY when type.IsText:
+                    Copy<ReadOnlyMemory<byte>>(text => Numbers.Add(Encoding.UTF8.GetString(text.Span), Line));
+                    break;
+                default:
+                    Copy<ReadOnlyMemory<byte>>(value => Numbers.Add(type.Number(value.Span), Line));
+                    break;
             }
         }
 
-        // A decimal goes through its digits, since the direct conversion can miss the nearest double.
-        private static double Nearest(decimal exact) =>
-            double.Parse(exact.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
-
-        public async Task CopyTextAsync()
+        // The values leave out the nulls, whose level is 0. The first null is an error, so up to it the two agree.
+        private void Copy<T>(Action<T> add)
+            where T : struct
         {
-            var cells = new string?[Group.RowCount];
-            await Group.ReadAsync(Field, cells.AsMemory()).ConfigureAwait(false);
-            for (var row = 0; row < cells.Length; row++)
-                Numbers.Add(cells[row], RowsBefore + row + 1);
+            using var valueMemory = MemoryPool<T>.Shared.Rent(Rows);
+            using var levelMemory = MemoryPool<int>.Shared.Rent(Rows);
+            var values = valueMemory.Memory[..Rows];
+            var levels = levelMemory.Memory[..Rows];
+            var levelsIfAny = Field.IsNullable ? levels : default(Memory<int>?);
+            Group.ReadRawAsync(Field, values, levelsIfAny, null).AsTask().GetAwaiter().GetResult();
+
+            var firstNull = Field.IsNullable ? levels.Span.IndexOf(0) : -1;
+            foreach (var value in firstNull < 0 ? values.Span : values.Span[..firstNull])
+                add(value);
+            if (firstNull >= 0)
+                Numbers.Add([], Line);
         }
     }
 }

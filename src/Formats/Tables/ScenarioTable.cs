@@ -24,9 +24,30 @@ internal static class ScenarioTable
         // Scaling by a power of two keeps the sum finite and rounds nothing.
         var scale = -Math.ILogB(largest);
         var total = weights.Sum(w => Math.ScaleB(w, scale));
-        var shares = Array.ConvertAll(weights, w => Math.ScaleB(w, scale) / total);
-        T[] Kept<T>(T[] column) => [.. column.Where((_, row) => shares[row] > 0)];
-        var kept = Array.ConvertAll(values[..^1], Kept);
-        return new(names, kept, shares.Count(p => p > 0), Kept(shares), table.FileName, Kept(lines));
+        var shares = weights;
+        for (var row = 0; row < shares.Length; row++)
+            shares[row] = Math.ScaleB(weights[row], scale) / total;
+
+        // Each column takes the place of its original before the next is copied.
+        var count = shares.Count(share => share > 0);
+        for (var j = 0; j < columns.Count; j++)
+            values[j] = Kept(values[j], shares, count);
+        return new(names, values[..^1], count, Kept(shares, shares, count), table.FileName, Kept(lines, shares, count));
+    }
+
+    /// <summary>The rows, <paramref name="count"/> in number, whose share is above 0.</summary>
+    private static T[] Kept<T>(T[] column, double[] shares, int count)
+        where T : struct
+    {
+        if (count == column.Length)
+            return column;
+        var kept = new ColumnBuffer<T>(count);
+        for (var row = 0; row < column.Length; row++)
+        {
+            if (shares[row] > 0)
+                kept.Add(column[row]);
+        }
+
+        return kept.Finish();
     }
 }

@@ -10,6 +10,15 @@ internal sealed record TableOptions(IReadOnlySet<string> LikelyHeaders)
     /// <summary>The decimal mark; null to tell it from the numbers.</summary>
     public char? DecimalMark { get; init; }
 
+    /// <summary>The most bytes that the file may hold, once unzipped, so that an int can count its lines.</summary>
+    public int MostBytes { get; init; } = 2_000_000_000;
+
+    /// <summary>The most that a workbook's parts may hold. It is less, since their texts are kept in memory.</summary>
+    public int MostWorkbookBytes { get; init; } = 1_000_000_000;
+
+    /// <summary>The most numbers that may be loaded, which take 4 GB.</summary>
+    public int MostValues { get; init; } = 500_000_000;
+
     /// <summary>Stops the reading.</summary>
     public CancellationToken Cancellation { get; init; }
 }

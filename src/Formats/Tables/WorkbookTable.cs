@@ -2,60 +2,58 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Runtime.CompilerServices;
 using System.Text;
-using System.Text.RegularExpressions;
+using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
 using ExcelDataReader;
 
 namespace CompositeOpt.Formats.Tables;
 
 /// <summary>A sheet of an <c>.xlsx</c> workbook. A line is a row of the sheet.</summary>
-internal sealed partial class WorkbookTable : GridTable
+internal sealed class WorkbookTable : GridTable
 {
-    /// <summary>The most that the parts may hold together, since a sheet must fit in one string.</summary>
-    private const int MostUnzippedBytes = 1_000_000_000;
+    private readonly Stream workbook;
+    private readonly Sheet sheet;
 
-    private const string EmptyEnd = "</f>(?:<v ?/>|<v></v>)?</c>";
-
-    private readonly byte[] workbook;
-    private readonly int sheet;
-
-    private WorkbookTable(byte[] workbook, int sheet, HeaderRow header, string fileName, TableOptions options)
-        : base(fileName, options)
+    private WorkbookTable(FileContent content, TableOptions options)
+        : base(content, options)
     {
-        this.workbook = workbook;
-        this.sheet = sheet;
-        Header = header;
+        using var source = Guarded(FileName, () => new ZipArchive(content.Seekable(), ZipArchiveMode.Read, true));
+        workbook = Guarded(FileName, () => Spool.For(UnzippedSize(source)));
+        try
+        {
+            sheet = Choose(Guarded(FileName, () => CopySheets(source)), options.Sheet, new(FileName));
+        }
+        catch
+        {
+            workbook.Dispose();
+            throw;
+        }
     }
 
-    protected override HeaderRow Header { get; }
+    protected override HeaderRow Header => sheet.Header!;
 
     protected override char? Separator => null;
 
+    protected override int LineCount => sheet.Rows;
+
     // Not inlined, so that the library loads only for a workbook.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static Table Load(ArraySegment<byte> bytes, string fileName, TableOptions options)
+    public static Table Load(FileContent content, TableOptions options)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        var workbook = Guarded(fileName, () => WithErrorsAsText(bytes, fileName));
-        var sheets = new List<Sheet>();
-        using (var rows = new SheetRows(workbook, fileName))
-        {
-            do
-            {
-                var header = HeaderRow.Find(rows, options.LikelyHeaders);
-                sheets.Add(new(sheets.Count, rows.SheetName, rows.IsVisible, header));
-            }
-            while (rows.NextSheet());
-        }
+        return new WorkbookTable(content, options);
+    }
 
-        var chosen = Choose(sheets, options.Sheet, new(fileName));
-        return new WorkbookTable(workbook, chosen.Index, chosen.Header!, fileName, options);
+    public override void Dispose()
+    {
+        workbook.Dispose();
+        base.Dispose();
     }
 
     protected override IRows Rows()
     {
         var rows = new SheetRows(workbook, FileName);
-        for (var skipped = 0; skipped < sheet; skipped++)
+        for (var skipped = 0; skipped < sheet.Index; skipped++)
             rows.NextSheet();
         return rows;
     }
@@ -83,47 +81,6 @@ internal sealed partial class WorkbookTable : GridTable
         return best.First();
     }
 
-    // The library reads #N/A, and a formula that was saved without its value, as an empty cell, so a whole row of them
-    // would pass for a blank one. They are made text first.
-    private static byte[] WithErrorsAsText(ArraySegment<byte> bytes, string fileName)
-    {
-        InputException Refusal(string cause) => new(cause, new(fileName));
-        using var source = new ZipArchive(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count));
-        if (source.Entries.Sum(entry => (double)entry.Length) > MostUnzippedBytes)
-            throw Refusal($"unzipped, the workbook holds more than the limit of {MostUnzippedBytes / 1_000_000} MB");
-        if (source.GetEntry("xl/workbook.xml") is null)
-            throw Refusal("this zip file is not an .xlsx workbook; unzip it, or save it as .xlsx or CSV");
-        var result = new MemoryStream();
-        using (var copy = new ZipArchive(result, ZipArchiveMode.Create))
-        {
-            foreach (var entry in source.Entries)
-            {
-                using var from = entry.Open();
-                using var to = copy.CreateEntry(entry.FullName, CompressionLevel.NoCompression).Open();
-                if (entry.FullName.StartsWith("xl/worksheets/", StringComparison.Ordinal))
-                {
-                    var xml = new StreamReader(from, Encoding.Latin1, false).ReadToEnd();
-                    xml = ErrorType().Replace(xml, "$1\"str\"");
-                    xml = MissingValue().Replace(xml, "</f><v>a formula with no saved value</v></c>");
-                    to.Write(Encoding.Latin1.GetBytes(xml));
-                }
-                else
-                {
-                    from.CopyTo(to);
-                }
-            }
-        }
-
-        return result.ToArray();
-    }
-
-    [GeneratedRegex("""( t=)["']e["']""")]
-    private static partial Regex ErrorType();
-
-    // The end of a cell with a formula and no value, unless it is of type str, whose value may be the empty text.
-    [GeneratedRegex($$"""{{EmptyEnd}}(?<! t="str"[^<]{0,80}<f[^<]{0,8200}{{EmptyEnd}})""")]
-    private static partial Regex MissingValue();
-
     // The library has no one type of exception for a damaged file.
     private static T Guarded<T>(string fileName, Func<T> read)
     {
@@ -131,25 +88,70 @@ internal sealed partial class WorkbookTable : GridTable
         {
             return read();
         }
-        catch (Exception e) when (e is not InputException)
+        catch (Exception e) when (IsDamage(e))
         {
             throw new InputException($"this workbook is damaged ({Spelling.Printable(e.Message)})", new(fileName));
         }
     }
 
-    private sealed record Sheet(int Index, string Name, bool IsVisible, HeaderRow? Header);
+    // ZipArchive gives no more of a part than the size that it declares.
+    private long UnzippedSize(ZipArchive source)
+    {
+        var size = source.Entries.Sum(entry => (double)entry.Length);
+        var limit = Options.MostWorkbookBytes;
+        if (size > limit)
+            throw Error($"unzipped, the workbook holds more than the limit of {limit / 1_000_000} MB");
+        if (source.GetEntry("xl/workbook.xml") is null)
+            throw Error("this zip file is not an .xlsx workbook; unzip it, or save it as .xlsx or CSV");
+        return (long)size;
+    }
 
-    private sealed class SheetRows(byte[] workbook, string fileName) : IRows
+    /// <summary>Fills <see cref="workbook"/> with a filtered copy, and finds the header of each sheet.</summary>
+    private List<Sheet> CopySheets(ZipArchive source)
+    {
+        using (var copy = new ZipArchive(workbook, ZipArchiveMode.Create, leaveOpen: true))
+        {
+            foreach (var entry in source.Entries)
+                CopyPart(entry, copy);
+        }
+
+        var sheets = new List<Sheet>();
+        using var rows = new SheetRows(workbook, FileName);
+        do
+        {
+            Options.Cancellation.ThrowIfCancellationRequested();
+            var header = HeaderRow.Find(rows, Options.LikelyHeaders);
+            sheets.Add(new(sheets.Count, rows.SheetName, rows.IsVisible, rows.Count, header));
+        }
+        while (rows.NextSheet());
+        return sheets;
+    }
+
+    private void CopyPart(ZipArchiveEntry entry, ZipArchive copy)
+    {
+        using var from = entry.Open();
+        using var to = copy.CreateEntry(entry.FullName, CompressionLevel.NoCompression).Open();
+        if (entry.FullName.StartsWith("xl/worksheets/", StringComparison.Ordinal))
+            SheetFilter.Copy(from, to, Options.Cancellation);
+        else
+            from.CopyTo(to);
+    }
+
+    private sealed record Sheet(int Index, string Name, bool IsVisible, int Rows, HeaderRow? Header);
+
+    private sealed class SheetRows(Stream workbook, string fileName) : IRows
     {
         /// <summary>As many as a sheet of Excel has.</summary>
         private const int MostRows = 1 << 20;
 
-        private readonly IExcelDataReader reader = Guarded(fileName, () =>
-            ExcelReaderFactory.CreateOpenXmlReader(new MemoryStream(workbook)));
+        private readonly IExcelDataReader reader =
+            Guarded(fileName, () => ExcelReaderFactory.CreateOpenXmlReader(workbook, new() { LeaveOpen = true }));
 
         public int Line { get; private set; }
 
         public int Width => reader.FieldCount;
+
+        public int Count => Math.Min(reader.RowCount, MostRows);
 
         public string SheetName => reader.Name ?? "";
 

@@ -1,5 +1,6 @@
 using System.Text;
 using CompositeOpt.Formats.Tables;
+using CompositeOpt.Formats.Text;
 using static CompositeOpt.Tests.ModelText;
 
 namespace CompositeOpt.Formats.Tests.ModelFiles;
@@ -62,7 +63,8 @@ public class RobustnessTests
 
     private static void ReadTable(string text)
     {
-        var table = Table.Open(Encoding.UTF8.GetBytes(text), "t.csv", new(new HashSet<string> { "A", "B" }));
+        var content = FileContent.Open(() => new MemoryStream(Encoding.UTF8.GetBytes(text)), "t.csv", 1000, default);
+        using var table = Table.Open(content, new(new HashSet<string> { "A", "B" }));
         var used = Enumerable.Range(0, table.Headers.Count).Where(j => table.Headers[j] is "a" or "b");
         var (values, lines) = table.Read([.. used], []);
         Assert.All(values, column => Assert.Equal(lines.Length, column.Count(double.IsFinite)));

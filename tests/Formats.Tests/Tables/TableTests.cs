@@ -1,6 +1,8 @@
 using System.IO.Compression;
 using System.Text;
 using CompositeOpt.Formats.ModelFiles;
+using CompositeOpt.Formats.Tables;
+using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 using Parquet;
@@ -166,6 +168,35 @@ public sealed class TableTests : IDisposable
         AssertRefused(() => Load(workbook), 4, 1, cause);
     }
 
+    [Theory]
+    [InlineData("<c r=\"A1\" t=\"e\"><v>#N/A</v></c>", "t=\"str\"")]
+    [InlineData("<c r=\"A1\"><f>1+1</f><v></v></c>", "no saved value")]
+    public void A_cell_without_a_value_is_found_where_a_sheet_is_cut_into_pieces(string cell, string mark)
+    {
+        for (var before = 0; before <= cell.Length; before++)
+        {
+            var xml = "<c/>".PadRight(SheetFilter.PieceBytes - before) + cell;
+            var filtered = new MemoryStream();
+            SheetFilter.Copy(new MemoryStream(Encoding.UTF8.GetBytes(xml)), filtered, default);
+            Assert.Contains(mark, Encoding.UTF8.GetString(filtered.ToArray()), StringComparison.Ordinal);
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(Spool.MostInMemory / 1000)]
+    public void A_workbook_of_any_size_is_read_up_to_its_limit(int rows)
+    {
+        string[] row = ["1", new('x', 1000)];
+        var bytes = Workbook([["v", "note"], .. Enumerable.Repeat(row, rows)]);
+        using var parts = new ZipArchive(new MemoryStream(bytes));
+        var size = (int)parts.Entries.Sum(part => part.Length);
+        var options = TableBytes.Naming("v");
+        double[] Read(int limit) => TableBytes.Column(bytes, "v", options with { MostWorkbookBytes = limit });
+        Assert.Equal(rows, Read(size).Sum());
+        AssertRefused(() => Read(size - 1), 0, 0, "more than the limit");
+    }
+
     private static void AssertClean(TableScenarios table) => Assert.Equal([[1234.5, -2], [0.123, 0.5]], table.Values);
 
     private static void AssertRefused(Func<object> load, int line, int column, string cause)
@@ -195,7 +226,7 @@ public sealed class TableTests : IDisposable
         return stream.ToArray();
     }
 
-    private static byte[] Workbook(params string[][][] sheets)
+    internal static byte[] Workbook(params string[][][] sheets)
     {
         const string Main = "xmlns=\"http://schemas.openxmlformats.org/spreadsheetml/2006/main\"";
         const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
