@@ -21,9 +21,10 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
 
     public BlockAnswer Answer(BlockQuery query, CancellationToken cancellation) => query switch
     {
-        SummaryQuery summary => ValuesAt(query.At, cancellation).Summary(summary.Stride),
-        BracketQuery about => ValuesAt(query.At, cancellation).Bracket(about.Lower, about.Upper, about.Stride),
-        MomentsQuery moments => ValuesAt(query.At, cancellation).Moments(moments.Density),
+        SummaryQuery summary => ValuesAt(query.At, cancellation).Summary(summary.Stride, cancellation),
+        BracketQuery(var at, var lower, var upper, var stride) =>
+            ValuesAt(at, cancellation).Bracket(lower, upper, stride, cancellation),
+        MomentsQuery moments => ValuesAt(query.At, cancellation).Moments(moments.Density, cancellation),
         ValuesQuery => ValuesAt(query.At, cancellation).All(),
         CountQuery => new CountAnswer(RowCount()),
         RowsQuery rows => Rows(rows.Most),
@@ -35,7 +36,7 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
     public ChunkSet Select(MeasurePoint at, double threshold, CancellationToken cancellation)
     {
         var selected = at.SharesValuesWith(valued)
-            ? SelectByKeptValues(at.ScenarioLimit, threshold)
+            ? SelectByKeptValues(at.ScenarioLimit, threshold, cancellation)
             : SelectByEvaluating(at, threshold, cancellation);
         return new ChunkSet(form, new ScenarioChunks(form, selected));
     }
@@ -43,8 +44,17 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
     /// <summary>Tells it that the functions' columns have changed.</summary>
     public void ForgetValues() => valued = null;
 
-    private List<Chunk> SelectByKeptValues(long scenarioLimit, double threshold) =>
-        [.. Enumerable.Range(0, chunks.Used(scenarioLimit)).Select(k => chunks[k].Copy(values.AtLeast(k, threshold)))];
+    private List<Chunk> SelectByKeptValues(long scenarioLimit, double threshold, CancellationToken cancellation)
+    {
+        List<Chunk> selected = [];
+        for (int k = 0, used = chunks.Used(scenarioLimit); k < used; k++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            selected.Add(chunks[k].Copy(values.AtLeast(k, threshold)));
+        }
+
+        return selected;
+    }
 
     private List<Chunk> SelectByEvaluating(MeasurePoint at, double threshold, CancellationToken cancellation)
     {

@@ -51,7 +51,7 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
         return new ValuesAnswer(new Pieces(copies));
     }
 
-    public SummaryAnswer Summary(long stride)
+    public SummaryAnswer Summary(long stride, CancellationToken cancellation)
     {
         var sampled = 0L;
         for (var k = 0; k < used; k++)
@@ -62,6 +62,7 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
         var top = double.NegativeInfinity;
         for (var k = 0; k < used; k++)
         {
+            cancellation.ThrowIfCancellationRequested();
             top = Math.Max(top, largest[k]);
             var weights = chunks.Weights(k);
             for (long i = Phase(k, stride), rows = chunks.Rows(k, limit); i < rows; i += stride)
@@ -74,12 +75,13 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
         return new SummaryAnswer(least, top, new WeightedSample(pairs));
     }
 
-    public BracketAnswer Bracket(double lower, double upper, long stride)
+    public BracketAnswer Bracket(double lower, double upper, long stride, CancellationToken cancellation)
     {
         var parts = new double[used][];
         List<double> pairs = [];
         for (var k = 0; k < used; k++)
         {
+            cancellation.ThrowIfCancellationRequested();
             var weights = chunks.Weights(k);
             var reaching = AtLeast(k, lower);
             parts[k] = new double[BracketAnswer.SumCount];
@@ -90,11 +92,12 @@ internal sealed class ChunkValues(ScenarioChunks chunks)
         return BracketAnswer.Of(PairwiseSum.Of(parts, BracketAnswer.SumCount), new WeightedSample([.. pairs]));
     }
 
-    public MomentsAnswer Moments(Density density)
+    public MomentsAnswer Moments(Density density, CancellationToken cancellation)
     {
         var parts = new double[used][];
         for (var k = 0; k < used; k++)
         {
+            cancellation.ThrowIfCancellationRequested();
             parts[k] = new double[MomentsAnswer.SumCount];
             ValueScans.Moments(Of(k), chunks.Weights(k), AtLeast(k, density.Threshold), density, parts[k]);
         }

@@ -25,6 +25,7 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
     /// <summary>The answer, of the type that the query names.</summary>
     public BlockAnswer Answer(BlockQuery query, CancellationToken cancellation)
     {
+        cancellation.ThrowIfCancellationRequested();
         using var span = StartSpan(query);
         scenarios ??= Load(cancellation);
         if (query is LoadQuery)

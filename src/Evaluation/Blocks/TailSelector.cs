@@ -114,11 +114,15 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
     }
 
     /// <summary>How many scenarios of the trial chunks reach a level.</summary>
-    private int Reaching(KernelRun run, double level)
+    private int Reaching(KernelRun run, double level, CancellationToken cancellation)
     {
         var count = 0;
         for (var k = 0; k < TrialChunks; k++)
+        {
+            cancellation.ThrowIfCancellationRequested();
             count += NotBelow(run, level, chunks[k], Chunk.Capacity).Length;
+        }
+
         return count;
     }
 
@@ -129,7 +133,7 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         UpperBound bound, KernelRun values, MeasurePoint at, double threshold, CancellationToken cancellation)
     {
         const double Allowed = CandidateShare * TrialChunks * Chunk.Capacity;
-        var reaching = Reaching(values, threshold);
+        var reaching = Reaching(values, threshold, cancellation);
         if (LeastRoom * reaching > Allowed)
             return null;
 
@@ -141,7 +145,7 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         var sample = new OutcomeSample(trial, SlopeArithmetic.Filled(trial.Length, 1), Stride: 1);
         var aboveFloor = (FloorMultiple * reaching / TrialChunks) + FloorSurplus;
         var floor = Math.Min(Quantile.Select(sample, default, aboveFloor).Value, threshold);
-        var widest = WidestBox(bound, at.Inputs, box => Reaching(bound.Over(box), floor) <= Allowed);
+        var widest = WidestBox(bound, at.Inputs, box => Reaching(bound.Over(box), floor, cancellation) <= Allowed);
         if (widest is null)
             return null;
 

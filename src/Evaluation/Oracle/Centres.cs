@@ -25,6 +25,12 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
     public MeasureEvaluator[] Evaluators { get; } =
         [.. form.Measures.Select(measure => new MeasureEvaluator(form, measure, blocks))];
 
+    public SolveLimits Limits { get; init; } = SolveLimits.None;
+
+    /// <summary>
+    /// The measures at a point. The method prices its last point with no token, so that it always gets an answer. If
+    /// that pass outlasts the grace of a stopped solve, the answer is that the measures are NaN.
+    /// </summary>
     public async Task<MeasureSweep> AtAsync(
         double[] point, Approximation approximation, bool needsWorkingSets, CancellationToken cancellation)
     {
@@ -35,7 +41,10 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
         if (found is not null && !needsWorkingSets)
             return found;
 
-        var sweep = found ?? await SweepAsync(point, approximation, cancellation);
+        var sweep = found ?? await SweepInTimeAsync(point, approximation, cancellation);
+        if (sweep is null)
+            return Unknown(point, approximation);
+
         Remember(sweep);
         return sweep;
     }
@@ -108,11 +117,30 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
             old.WorkingSets = null;
     }
 
-    private async Task<MeasureSweep> SweepAsync(
+    private MeasureSweep Unknown(double[] point, Approximation approximation)
+    {
+        var sweep = NewSweep(point, approximation);
+        foreach (var measure in form.Measures)
+        {
+            var sums = Evaluators[measure.Index].Undefined(sweep.PointOf(measure));
+            sweep.Set(measure, sweep.ValueOf(measure, sums), double.NaN);
+        }
+
+        return sweep;
+    }
+
+    private MeasureSweep NewSweep(double[] point, Approximation approximation) =>
+        new(form, approximation, point) { WorkingSets = new ScenarioView?[form.Measures.Count] };
+
+    private Task<MeasureSweep?> SweepInTimeAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation) => cancellation.CanBeCanceled
+        ? SweepAsync(point, approximation, cancellation)
+        : Limits.UnlessOverdueAsync(SweepAsync(point, approximation, Limits.Overdue), null);
+
+    private async Task<MeasureSweep?> SweepAsync(
         double[] point, Approximation approximation, CancellationToken cancellation)
     {
-        var workingSets = new ScenarioView?[form.Measures.Count];
-        var sweep = new MeasureSweep(form, approximation, point) { WorkingSets = workingSets };
+        var sweep = NewSweep(point, approximation);
         foreach (var measure in form.Measures)
             await AddAsync(sweep, measure, null, cancellation);
         return sweep;

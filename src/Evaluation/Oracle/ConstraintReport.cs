@@ -42,9 +42,10 @@ internal static class ConstraintReport
             {
                 var superquantile = isLinear ? constraint.Body : form.Rows[row];
                 var isRandom = double.IsFinite(body) && constraint.Source.Left.DependsOn(Dependence.Scenario);
-                var (found, quantile) = isRandom
-                    ? await FailureAsync(form.MeasureOf(superquantile), centres, entry.Limit, shape, outcome)
-                    : (OfSureOutcome(body), body);
+                var tail = isRandom
+                    ? FailureAsync(form.MeasureOf(superquantile), centres, entry.Limit, shape, outcome)
+                    : Task.FromResult(OfSureOutcome(body));
+                var (found, quantile) = await centres.Limits.UnlessOverdueAsync(tail, OfSureOutcome(double.NaN));
 
                 // A wider tail takes in outcomes at its quantile, which draw its mean towards that.
                 rate = (quantile - body) / entry.Limit;
@@ -102,29 +103,33 @@ internal static class ConstraintReport
         return (entry, isLimitOnLeft ? sign : -sign);
     }
 
-    private static FailureProbabilities OfSureOutcome(double outcome)
+    private static Failure OfSureOutcome(double outcome)
     {
-        var failure = outcome > 0 ? 1.0 : 0;
-        return double.IsNaN(outcome) ? new(double.NaN, double.NaN) : new(failure, failure);
+        var probability = double.IsNaN(outcome) ? double.NaN : outcome > 0 ? 1 : 0;
+        return new Failure(new FailureProbabilities(probability, probability), outcome);
     }
 
-    private static async Task<(FailureProbabilities, double Quantile)> FailureAsync(
+    private static async Task<Failure> FailureAsync(
         FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
     {
+        var overdue = centres.Limits.Overdue;
         var actual = Approximation.Actual(shape);
-        var sweep = await centres.AtAsync(outcome.Point, actual, needsWorkingSets: true, CancellationToken.None);
+        var sweep = await centres.AtAsync(outcome.Point, actual, needsWorkingSets: true, overdue);
         var evaluator = centres.Evaluators[measure.Index];
         var at = sweep.PointOf(measure);
 
         // A working set whose mean is negative holds the whole of the tail whose mean is 0.
         var set = sweep.WorkingSets?[measure.Index];
-        var outcomes = set is null ? null : await evaluator.OutcomesAsync(at, set, CancellationToken.None);
+        var outcomes = set is null ? null : await evaluator.OutcomesAsync(at, set, overdue);
         var holdsTail = outcomes is not null && (await outcomes.MomentsAsync(Density.One)).First < 0;
         if (!holdsTail)
-            outcomes = await evaluator.OutcomesAsync(at, null, CancellationToken.None);
+            outcomes = await evaluator.OutcomesAsync(at, null, overdue);
 
         var probabilities = await FailureProbabilities.OfAsync(outcomes!, target);
         var quantile = await Quantile.FindAsync(outcomes!, target);
-        return (probabilities, quantile.Value);
+        return new Failure(probabilities, quantile.Value);
     }
+
+    /// <summary>How likely a limit state is to fail, and its quantile at the target.</summary>
+    private sealed record Failure(FailureProbabilities Probabilities, double Quantile);
 }

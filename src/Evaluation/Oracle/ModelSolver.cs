@@ -24,7 +24,8 @@ internal static class ModelSolver
         var clock = Stopwatch.StartNew();
         var model = form.Model;
         var usesWorkingSets = options.LowerModel == LowerModel.WorkingSet;
-        var centres = new Centres(form, blocks, usesWorkingSets);
+        using var limits = new SolveLimits(options, cancellation);
+        var centres = new Centres(form, blocks, usesWorkingSets) { Limits = limits };
         double load;
         ProblemShape shape;
         try
@@ -32,51 +33,45 @@ internal static class ModelSolver
             if (form.Measures.Count > 0)
                 await blocks.AskAsync(new LoadQuery(new MeasurePoint(model.Scenarios!.Count)), cancellation);
             load = clock.Elapsed.TotalSeconds;
+            limits.StartClock();
             KernelLookahead.Start(form, centres);
-            shape = await ModelShape.OfAsync(form, blocks, centres, cancellation);
+            shape = await ModelShape.OfAsync(form, blocks, centres, limits.Overdue);
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        catch (OperationCanceledException) when (limits.HasStopped)
         {
             var elapsed = clock.Elapsed.TotalSeconds;
-            return ResultOf(model, CancelledAtStart(model), [], new Timing(elapsed, elapsed, 0));
+            var stopped = limits.StoppedAt([.. model.Variables.SelectMany(variable => variable.Start)]);
+            return ResultOf(model, stopped, [], new Timing(elapsed, elapsed, 0));
         }
 
         using var shared = new SharedBlocks(blocks);
         ModelOracle NewOracle() => options.Starts == 1
             ? new ModelOracle(form, blocks, centres, shape)
-            : new ModelOracle(form, shared, new Centres(form, shared, usesWorkingSets), shape);
-        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks)
+            : new ModelOracle(form, shared, new Centres(form, shared, usesWorkingSets) { Limits = limits }, shape);
+        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, limits.Remaining(), hooks)
             .RunAsync(Environment.ProcessorCount, span, cancellation);
+        outcome = limits.Worded(outcome);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
-            outcome = WithUnboundedStage(form, outcome, options);
+            outcome = limits.UnlessOverdue(overdue => WithUnboundedStage(form, outcome, options, overdue), outcome);
 
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
         var measures = await MeasureReport.OfAsync(form, centres, shape, outcome);
         var seconds = new Timing(clock.Elapsed.TotalSeconds, load, solve);
-        return ResultOf(model, outcome, constraints, seconds) with { Measures = measures };
+        return ResultOf(model, outcome, constraints, seconds) with { Measures = measures, Warnings = [.. model.Warnings, .. limits.Warnings] };
     }
 
     private static Iteration Negated(Iteration iteration) => iteration with { Objective = 0 - iteration.Objective };
 
-    private static Outcome CancelledAtStart(Model model)
-    {
-        double[] start = [.. model.Variables.SelectMany(variable => variable.Start)];
-        return new Outcome(SolveStatus.Cancelled, "The solve was cancelled before any point was evaluated.", start)
-        {
-            RowValues = [double.NaN],
-            Violation = double.NaN,
-        };
-    }
-
     /// <summary>Names the second stage, if there is one, that makes the objective −∞.</summary>
-    private static Outcome WithUnboundedStage(CompositeForm form, Outcome outcome, SolverOptions options)
+    private static Outcome WithUnboundedStage(
+        CompositeForm form, Outcome outcome, SolverOptions options, CancellationToken cancellation)
     {
         foreach (var place in form.Functions)
         {
             if (place.Function is not StageFunction stage)
                 continue;
-            var cause = ScenarioOutcomes.ExplainUnbounded(stage, outcome.Point);
+            var cause = ScenarioOutcomes.ExplainUnbounded(stage, outcome.Point, cancellation);
             if (cause is null)
                 continue;
 

@@ -40,9 +40,9 @@ internal static class ScenarioOutcomes
     /// <summary>
     /// A sentence that names the first scenario in which the stage is unbounded, and its ray; null if none is.
     /// </summary>
-    public static string? ExplainUnbounded(StageFunction stage, double[] point)
+    public static string? ExplainUnbounded(StageFunction stage, double[] point, CancellationToken cancellation)
     {
-        var outcomes = Chunks(stage.Source).SelectMany(chunk => Of(stage, point, chunk, CancellationToken.None));
+        var outcomes = Chunks(stage.Source).SelectMany(chunk => Of(stage, point, chunk, cancellation));
         foreach (var (scenario, outcome) in outcomes.Index())
         {
             if (outcome.Status != StageStatus.Unbounded)

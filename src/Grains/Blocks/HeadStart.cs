@@ -11,6 +11,7 @@ internal sealed class HeadStart : IDisposable
 {
     private readonly ConcurrentDictionary<ScenarioRange, Task<ScenarioBlock>> begun = [];
     private readonly Lock gate = new();
+    private readonly CancellationTokenSource unwanted = new();
     private bool isOver;
 
     /// <summary>
@@ -34,9 +35,11 @@ internal sealed class HeadStart : IDisposable
         return block?.GetAwaiter().GetResult();
     }
 
+    /// <summary>Stops the blocks that are still loading, and frees those that no grain has taken.</summary>
     public void Dispose()
     {
         End();
+        unwanted.Cancel();
         foreach (var range in begun.Keys)
         {
             begun.TryRemove(range, out var block);
@@ -45,10 +48,10 @@ internal sealed class HeadStart : IDisposable
         }
     }
 
-    private static ScenarioBlock Loaded(CompositeForm form, ScenarioRange range)
+    private ScenarioBlock Loaded(CompositeForm form, ScenarioRange range)
     {
         var block = new ScenarioBlock(form, range);
-        block.Answer(new LoadQuery(new MeasurePoint(form.Model.Scenarios!.Count)), CancellationToken.None);
+        block.Answer(new LoadQuery(new MeasurePoint(form.Model.Scenarios!.Count)), unwanted.Token);
         return block;
     }
 

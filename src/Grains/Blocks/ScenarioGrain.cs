@@ -55,9 +55,13 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
             latest = work.Reply;
         }
 
-        await work.Reply.WaitAtMost(Patience);
+        // A simulator may ignore the cancellation, and a call that waited for it would hold up the silo's shutdown.
+        await work.Reply.WaitAtMost(Patience, work.Cancellation);
         if (!work.Reply.IsCompleted)
+        {
+            work.Cancellation.ThrowIfCancellationRequested();
             return BlockReply.Pending;
+        }
 
         undelivered.Remove(request.Round);
         work.Unwanted.Dispose();
@@ -116,5 +120,8 @@ internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, Com
         block = null;
     }
 
-    private sealed record Work(Task<BlockReply> Reply, CancellationTokenSource Unwanted);
+    private sealed record Work(Task<BlockReply> Reply, CancellationTokenSource Unwanted)
+    {
+        public CancellationToken Cancellation { get; } = Unwanted.Token;
+    }
 }

@@ -136,9 +136,10 @@ internal sealed partial class CoordinatorGrain(
     {
         if (stored?.State == JobState.Running)
         {
+            // The run stops at once, however slow the storage. Its outcome is heard only after this call.
+            run?.Cancel();
             Job.IsCancelled = true;
             await SaveAsync(stored);
-            run?.Cancel();
         }
         else if (stored?.State is JobState.Uploading or JobState.Queued)
         {

@@ -17,6 +17,6 @@ public sealed class ChunkValuesTests
         using var store = new ScenarioChunks(form, chunks);
         var values = new ChunkValues(store);
         values.Evaluate(new Kernel([new Graph().Column(0)]).Bind([]), long.MaxValue, default);
-        Assert.InRange(values.Summary(stride: 256).Sample.Count, 500, 750);
+        Assert.InRange(values.Summary(stride: 256, default).Sample.Count, 500, 750);
     }
 }
