@@ -53,6 +53,9 @@ public readonly struct Expr
         if (Objection(operation, nodes) is { } objection)
             throw new InputException($"in {operation.Name}, {objection}");
 
+        if (SureArguments.Complaint(operation, nodes) is { } complaint)
+            graph.Warnings.Add($"{operation.Name} {complaint}");
+
         var made = graph.Apply(operation, nodes);
         if (made.IsConstant && !double.IsFinite(made.Value))
             throw new InputException($"{operation.Name} of these constants is not a finite number");

@@ -146,6 +146,7 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
             Maximize = IsMaximized,
             Constraints = constraints,
             Scenarios = source,
+            Warnings = [.. Graph.Warnings.Distinct()],
             SecondStages = stages.ConvertAll(stage =>
             {
                 var copy = Copy(graph, stage.Program.Objective, stage.Program.Constraints, stage.FirstIndex);

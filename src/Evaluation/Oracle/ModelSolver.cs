@@ -57,8 +57,9 @@ internal static class ModelSolver
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
         var measures = await MeasureReport.OfAsync(form, centres, shape, outcome);
+        var warnings = await SolveWarnings.OfAsync(form, centres, shape, outcome);
         var seconds = new Timing(clock.Elapsed.TotalSeconds, load, solve);
-        return ResultOf(model, outcome, constraints, seconds) with { Measures = measures, Warnings = [.. model.Warnings, .. limits.Warnings] };
+        return ResultOf(model, outcome, constraints, seconds) with { Measures = measures, Warnings = warnings };
     }
 
     private static Iteration Negated(Iteration iteration) => iteration with { Objective = 0 - iteration.Objective };

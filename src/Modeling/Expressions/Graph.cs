@@ -14,10 +14,15 @@ internal sealed class Graph
 {
     private readonly NodeTable nodes;
     private readonly Dictionary<Node, Origin> origins = [];
+    private HashSet<Node>? unwritten;
+    private List<string>? warnings;
 
     public Graph() => nodes = new NodeTable(this);
 
     public int Count => nodes.Count;
+
+    /// <summary>What a program that builds a model in this graph should be told.</summary>
+    public List<string> Warnings => warnings ??= [];
 
     // Adding 0 turns −0 into 0, so that there is one zero.
     public Node Constant(double value) => nodes.Intern(Expressions.Leaf.Constant, [], value + 0.0);
@@ -69,7 +74,25 @@ internal sealed class Graph
     }
 
     /// <summary>Records where a node was written. The first place given is kept.</summary>
-    public void Note(Node node, Origin origin) => origins.TryAdd(node, origin);
+    public void Note(Node node, Origin origin)
+    {
+        var wasUnwritten = unwritten?.Remove(node) == true;
+        if (wasUnwritten || !origins.ContainsKey(node))
+            origins[node] = origin;
+    }
+
+    /// <summary>
+    /// Lends a part the origin of the whole, as the mean within a variance has, until the part itself is written.
+    /// </summary>
+    public void NoteAsPart(Node part, Origin whole)
+    {
+        origins.Add(part, whole);
+        unwritten ??= [];
+        unwritten.Add(part);
+    }
+
+    /// <summary>Whether a node has an origin that is not merely lent.</summary>
+    public bool IsWritten(Node node) => origins.ContainsKey(node) && unwritten?.Contains(node) != true;
 
     public Origin? OriginOf(Node node) => origins.Count == 0 ? null : origins.GetValueOrDefault(node);
 

@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;

@@ -90,7 +90,6 @@ internal sealed class SolutionStudy(
     private Appraisal Validate(long scenarios)
     {
         var appraisal = Appraiser.Validate(model, Point, scenarios, tolerance, parallel);
-        warnings.AddRange(ThinTails.Warnings(model, "the solve"));
         warnings.AddRange(appraisal.Warnings.Select(warning => $"Out of sample: {warning}"));
         return appraisal;
     }

@@ -9,7 +9,6 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Studies.Assessment;
 using static System.FormattableString;
 
 namespace CompositeOpt.Studies.Explaining;

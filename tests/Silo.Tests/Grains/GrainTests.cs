@@ -68,6 +68,39 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
         Assert.Equal(SolveStatus.Stationary, results[3].Status);
     }
 
+    [Theory]
+    [InlineData(SolveStatus.Cancelled)]
+    [InlineData(SolveStatus.Limit)]
+    public async Task A_job_is_stopped_while_calls_that_never_end_are_in_flight(SolveStatus expected)
+    {
+        silos.Gate.Close();
+        var options = new SolverOptions { TimeLimit = expected == SolveStatus.Limit ? TimeSpan.FromSeconds(1) : null };
+        var job = await silos.SubmitAsync(Simulated("gate") with { Options = options });
+        await silos.Gate.Reached.WaitAsync(Eventually.Patience);
+        if (expected == SolveStatus.Cancelled)
+            await job.CancelAsync();
+
+        var result = await job.ResultAsync();
+        Assert.Equal(expected, result.Status);
+        Assert.Equal(double.NaN, result.Objective);
+        Assert.Contains("no time to evaluate", result.Message, StringComparison.Ordinal);
+        await Eventually.TrueAsync("the blocks are freed", () => silos.Members().Sum() == 0);
+    }
+
+    [Fact]
+    public async Task Warnings_of_the_model_and_of_the_solve_come_back_from_a_cluster()
+    {
+        var model = new ModelBuilder();
+        var x = model.Variable("x", 0, 1);
+        var d = model.Column("d", [1, 2, 3]);
+        model.Minimize(Cvar(Cvar(d * x, 0.9), 0.5));
+        var result = await SolveAsync(model.Build());
+
+        Assert.Collection(result.Warnings,
+            warning => Assert.StartsWith("cvar has an argument that does not vary", warning, StringComparison.Ordinal),
+            warning => Assert.Contains("the tail of 'cvar' held only 0.3", warning, StringComparison.Ordinal));
+    }
+
     [Fact]
     public async Task An_exception_in_a_simulator_fails_its_job_with_the_scenario_and_spares_the_silos()
     {

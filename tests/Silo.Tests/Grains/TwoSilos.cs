@@ -71,14 +71,23 @@ public sealed class TwoSilos : IAsyncLifetime
 internal sealed class Gate : Simulator
 {
     private TaskCompletionSource opened = new();
+    private TaskCompletionSource reached = new();
 
-    public void Close() => opened = new TaskCompletionSource();
+    /// <summary>Ends once a call has come since the gate was closed.</summary>
+    public Task Reached => reached.Task;
+
+    public void Close()
+    {
+        opened = new TaskCompletionSource();
+        reached = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
 
     public void Open() => opened.TrySetResult();
 
     public override void Evaluate(
         ReadOnlySpan<double> inputs, Span<double> outputs, CancellationToken cancellationToken)
     {
+        reached.TrySetResult();
         opened.Task.Wait(cancellationToken);
         outputs[0] = Math.Pow(inputs[0] - inputs[1], 2);
     }

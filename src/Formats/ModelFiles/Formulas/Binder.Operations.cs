@@ -53,6 +53,9 @@ internal sealed partial class Binder
         if (hasInfinity && operation is not SetOperation && Array.Exists(arguments, argument => !argument.IsConstant))
             arguments = WithoutInfinity(operation, arguments, syntax, scope);
 
+        if (SureArguments.Complaint(operation, arguments) is { } complaint)
+            syntax.Extent.Source.Source.Warn(syntax.Extent.Location, $"{syntax.Quoted} {complaint}");
+
         var node = Graph.Apply(operation, arguments);
         if (node.IsConstant && (double.IsNaN(node.Value) || (IsInfinite(node) && !hasInfinity)))
             throw syntax.Error($"{syntax.Quoted} is {(IsInfinite(node) ? "infinite" : "undefined")}{scope.Where}");
@@ -79,7 +82,7 @@ internal sealed partial class Binder
     // What a shorthand or a simplification made on the way to the node was written in the same place.
     private void Note(Node node, Syntax syntax, Node[] arguments)
     {
-        if (node.Operation is Leaf || Graph.OriginOf(node) is not null)
+        if (node.Operation is Leaf || Graph.IsWritten(node))
             return;
         Graph.Note(node, syntax.Origin);
         if (ReferenceEquals(node.Arguments, arguments))
@@ -89,7 +92,7 @@ internal sealed partial class Binder
         {
             if (part.Operation is Leaf || Graph.OriginOf(part) is not null)
                 continue;
-            Graph.Note(part, syntax.Origin);
+            Graph.NoteAsPart(part, syntax.Origin);
             Array.ForEach(part.Arguments, pending.Push);
         }
     }
