@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Studies.Interrupting;
 using CompositeOpt.Studies.Outcomes;
 using CompositeOpt.Studies.Points;
 using CompositeOpt.Studies.Sweeping;
@@ -22,12 +23,12 @@ public sealed partial class Optimizer
     public Task<Findings> StudyAsync(
         Problem problem, SolveResult result, StudyOptions studies, CancellationToken cancellationToken = default)
     {
-        var parallel = Parallelism(problem, cancellationToken);
+        var pricer = PricerFor(problem, cancellationToken);
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(studies);
         return studies.IsEmpty
             ? Task.FromResult(new Findings(result))
-            : OwnThread.RunAsync(() => RunStudiesAsync(problem, result, studies, parallel)).Unwrap();
+            : OwnThread.RunAsync(() => RunStudies(problem, result, studies, pricer));
     }
 
     /// <summary>
@@ -41,9 +42,10 @@ public sealed partial class Optimizer
     public Task<Appraisal> EvaluateAsync(
         Problem problem, IReadOnlyList<VariableValue> decision, CancellationToken cancellationToken = default)
     {
-        var parallel = Parallelism(problem, cancellationToken);
+        var pricer = PricerFor(problem, cancellationToken);
         var tolerance = problem.Options.FeasibilityTolerance;
-        return AtDecisionAsync(problem, decision, (model, at) => Appraiser.Evaluate(model, at, tolerance, parallel));
+        Appraisal Evaluate() => Appraiser.Evaluate(problem.Model, PointOf(problem, decision), tolerance, pricer);
+        return Interruptible.RunAsync(Evaluate, cancellationToken);
     }
 
     /// <summary>
@@ -57,8 +59,9 @@ public sealed partial class Optimizer
     public Task<IReadOnlyList<OutcomeProfile>> ProfileAsync(
         Problem problem, IReadOnlyList<VariableValue> decision, CancellationToken cancellationToken = default)
     {
-        var parallel = Parallelism(problem, cancellationToken);
-        return AtDecisionAsync(problem, decision, (model, at) => new Profiler(model, at, parallel).Profiles());
+        var pricer = PricerFor(problem, cancellationToken);
+        Profiler NewProfiler() => new(problem.Model, PointOf(problem, decision), pricer);
+        return Interruptible.RunAsync(() => NewProfiler().Profiles(), cancellationToken);
     }
 
     /// <summary>
@@ -85,24 +88,21 @@ public sealed partial class Optimizer
         }
     }
 
-    private static Task<T> AtDecisionAsync<T>(
-        Problem problem, IReadOnlyList<VariableValue> decision, Func<Model, double[], T> work) =>
-        OwnThread.RunAsync(() => work(problem.Model, DecisionPoint.Of(problem.Model, decision)));
+    private static double[] PointOf(Problem problem, IReadOnlyList<VariableValue> decision) =>
+        DecisionPoint.Of(problem.Model, decision);
 
-    private Task<Findings> RunStudiesAsync(
-        Problem problem, SolveResult result, StudyOptions studies, ParallelOptions parallel)
+    private Findings RunStudies(Problem problem, SolveResult result, StudyOptions studies, Pricer pricer)
     {
         var settings = problem.CheckedSettings();
-        problem.CheckStudies(studies);
-        Task<SolveResult> Solve(Model model) => local.SolveDerivedAsync(model, settings, parallel.CancellationToken);
-        var study = new SolutionStudy(problem.Model, result, problem.Options.FeasibilityTolerance, Solve, parallel);
-        return study.RunAsync(studies);
+        Task<SolveResult> Solve(Model model) => local.SolveDerivedAsync(model, settings, pricer.Cancellation);
+        var study = new SolutionStudy(problem.Model, result, problem.Options.FeasibilityTolerance, Solve, pricer);
+        return study.Run(studies);
     }
 
-    private ParallelOptions Parallelism(Problem problem, CancellationToken cancellation)
+    private Pricer PricerFor(Problem problem, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(problem);
         ObjectDisposedException.ThrowIf(disposed, this);
-        return new() { MaxDegreeOfParallelism = local.Threads, CancellationToken = cancellation };
+        return local.NewPricer(cancellation);
     }
 }

@@ -20,6 +20,7 @@ public sealed partial class Optimizer : IAsyncDisposable, IDisposable
     private readonly ClusterConnection? cluster;
     private readonly LocalSolver local;
     private readonly Lock gate = new();
+    private readonly CancellationTokenSource leaving = new();
     private LocalJobs? localJobs;
     private Task<ClusterLink>? link;
     private bool disposed;
@@ -119,8 +120,9 @@ public sealed partial class Optimizer : IAsyncDisposable, IDisposable
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
 
-    private static async Task LeaveAsync(Task<ClusterLink> connecting)
+    private async Task LeaveAsync(Task<ClusterLink> connecting)
     {
+        await leaving.CancelAsync().ConfigureAwait(false);
         await ((Task)connecting).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!connecting.IsCompletedSuccessfully)
             return;
@@ -153,9 +155,9 @@ public sealed partial class Optimizer : IAsyncDisposable, IDisposable
             if (cluster is null)
                 return localJobs ??= new LocalJobs(local);
 
-            // All callers share the connection, so the token of none of them may stop it.
+            // All callers share the connection, so only disposal may stop it.
             if (link is null or { IsFaulted: true })
-                link = Task.Run(() => ClusterLink.ConnectAsync(cluster, default), CancellationToken.None);
+                link = Task.Run(() => ClusterLink.ConnectAsync(cluster, leaving.Token), CancellationToken.None);
             connecting = link;
         }
 

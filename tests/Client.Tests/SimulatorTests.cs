@@ -32,6 +32,22 @@ public sealed class SimulatorTests
     }
 
     [Fact]
+    public async Task A_simulator_is_priced_as_its_formulas_are()
+    {
+        await using var optimizer = new Optimizer(new() { Simulators = { ["beam"] = new Beam(differentiates: true) } });
+        var formulas = Problem.Parse(Head + "define:\n  r: [6*load/(w*t*t), load/(w^3*t*t)]");
+        VariableValue[] design = [new("w", false, [2]), new("t", false, [3])];
+
+        var expected = (await optimizer.EvaluateAsync(formulas, design)).Constraints;
+        var simulated = (await optimizer.EvaluateAsync(Simulated, design)).Constraints;
+
+        Assert.Equal(expected[0].Value.Value, simulated[0].Value.Value, 1e-9);
+        Assert.Equal(expected[1].Value.Upper!.Value, simulated[1].Value.Upper!.Value, 1e-9);
+        await using var without = new Optimizer();
+        await Assert.ThrowsAsync<InputException>(() => without.EvaluateAsync(Simulated, design));
+    }
+
+    [Fact]
     public async Task A_missing_simulator_is_named_with_its_place()
     {
         await using var optimizer = new Optimizer();

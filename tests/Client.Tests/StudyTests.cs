@@ -90,6 +90,21 @@ public sealed class StudyTests : IDisposable
     }
 
     [Fact]
+    public async Task The_values_of_a_model_that_is_not_convex_are_not_called_proved()
+    {
+        var problem = Problem.Parse("""
+            variables: {x: {start: 2}}
+            scenarios: {count: 5, random: {d: "uniform(1, 2)"}}
+            minimize: mean((x^2 - d)^2) + x
+            """);
+
+        var findings = await StudyAsync(problem, new() { Vss = true, Evpi = true });
+
+        Assert.Equal((false, false), (findings.Vss!.IsProved, findings.Evpi!.IsProved));
+        Assert.False(Json(findings.ToJson()).GetProperty("evpi").GetProperty("proved").GetBoolean());
+    }
+
+    [Fact]
     public async Task A_study_of_an_unfinished_solve_is_left_out_with_a_warning()
     {
         var problem = Stock.Sampled() with { Options = new() { IterationLimit = 1 } };
@@ -134,6 +149,19 @@ public sealed class StudyTests : IDisposable
         var results = await optimizer.SweepAsync([Wells(1, 2), Wells(1.5, -1), Wells(2, -1)]).ToListAsync();
 
         Assert.Equal([1, 1.5, 2], results.Select(result => Math.Round(result.Variables[0].Values[0], 2)));
+    }
+
+    [Fact]
+    public async Task A_sweep_does_not_start_from_a_solve_that_stopped_at_a_limit()
+    {
+        static Problem Wells(int start) =>
+            Problem.Parse($"variables: {{x: {{start: {start}}}}}\nminimize: (x^2 - 1)^2");
+        var unfinished = Wells(9) with { Options = new() { IterationLimit = 1 } };
+
+        var results = await optimizer.SweepAsync([unfinished, Wells(-2)]).ToListAsync();
+
+        Assert.Equal(SolveStatus.Limit, results[0].Status);
+        Assert.Equal(-1, results[1].Variables[0].Values[0], 1e-3);
     }
 
     private static void AssertCovers(double truth, EstimatedValue estimate) =>

@@ -45,7 +45,7 @@ internal sealed class EvaluateCommand : Command
 
     private async Task<int> RunAsync(ParseResult flags)
     {
-        var problem = settings.Read(flags).Apply(input.Load(flags));
+        var problem = settings.Read(flags).Apply(input.Load(flags, CancellationToken.None));
         OutputFiles.Check(flags, output, input.Files(flags, problem));
         var decision = problem.ReadDecision(flags.GetRequiredValue(at));
         await using var optimizer = new Optimizer(new() { Threads = ProcessSettings.Of(problem).Threads });

@@ -29,7 +29,7 @@ internal sealed class ExplainCommand : Command
 
     private int Run(ParseResult flags)
     {
-        var problem = settings.Read(flags).Apply(input.Load(flags));
+        var problem = settings.Read(flags).Apply(input.Load(flags, CancellationToken.None));
         var explanation = problem.Explain();
         var title = UserText.Printable(problem.Name ?? input.Path(flags));
         terminal.Out.WriteLine($"{title}: minimise f0(x) + h(F(x)) over x in X\n");

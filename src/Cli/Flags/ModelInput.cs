@@ -94,8 +94,9 @@ internal sealed class ModelInput
 
     /// <summary>Reads the problem, with the settings that its file gives.</summary>
     /// <param name="flags">The command line.</param>
+    /// <param name="cancellation">Stops the reading.</param>
     /// <param name="varied">A parameter of a model file, and a value that wins over any other.</param>
-    public Problem Load(ParseResult flags, (string Name, double Value)? varied = null)
+    public Problem Load(ParseResult flags, CancellationToken cancellation, (string Name, double Value)? varied = null)
     {
         var options = new ModelFileOptions
         {
@@ -104,9 +105,10 @@ internal sealed class ModelInput
             DataFile = flags.GetValue(data),
             Parameters = Parameters(flags, varied),
             CutSets = flags.GetValue(cutSets),
+            CancellationToken = cancellation,
         };
         if (IsSmps(flags))
-            return LoadSmps(flags);
+            return LoadSmps(flags, cancellation);
         Refuse(flags, "SMPS files; a model file states this itself", risk, relax, maximize);
         return Problem.Load(Path(flags), options);
     }
@@ -117,7 +119,7 @@ internal sealed class ModelInput
             throw new InputException($"{given.Name} applies to {appliesTo}");
     }
 
-    private Problem LoadSmps(ParseResult flags)
+    private Problem LoadSmps(ParseResult flags, CancellationToken cancellation)
     {
         const string Advice = "give one model file, or SMPS files as CORE or CORE TIME STOCH";
         var paths = flags.GetRequiredValue(files);
@@ -133,6 +135,7 @@ internal sealed class ModelInput
             Maximize = flags.GetValue(maximize),
             Samples = samples.Read(flags),
             Seed = seed.Read(flags),
+            CancellationToken = cancellation,
         });
     }
 

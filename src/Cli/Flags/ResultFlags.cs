@@ -58,18 +58,26 @@ internal sealed class ResultFlags
     /// <param name="findings">The studies of that result, which join it in its JSON.</param>
     public int Present(ParseResult flags, SolveResult result, Findings? findings = null)
     {
-        string Json() => findings?.ToJson() ?? result.ToJson();
-
         // The result is printed first, so that a disk that has filled up cannot lose it.
+        var exitCode = Print(flags, result, findings);
+        if (flags.GetValue(output) is { } file)
+            UserFiles.Write(file, findings?.ToJson() ?? result.ToJson());
+        return exitCode;
+    }
+
+    /// <summary>Prints a result without storing it, and gives the exit code.</summary>
+    public int Print(ParseResult flags, SolveResult result, Findings? findings = null)
+    {
         if (IsJson(flags))
-            terminal.Out.Write(Json());
+            terminal.Out.Write(findings?.ToJson() ?? result.ToJson());
         else
             Summary.Write(terminal.Out, result);
-        terminal.Warn(result.Warnings);
+
+        // The summary has the warnings too, so that a saved one is not read without them.
+        if (IsJson(flags) || !terminal.IsOneScreen)
+            terminal.Warn(result.Warnings);
         if (result.Status == SolveStatus.Failed)
             terminal.Complain(result.Message);
-        if (flags.GetValue(output) is { } file)
-            UserFiles.Write(file, Json());
         return ExitCode.Of(result);
     }
 }

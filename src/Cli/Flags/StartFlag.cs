@@ -17,14 +17,14 @@ internal sealed class StartFlag
 
     public StartFlag(Command command) => command.Add(start);
 
-    public Problem Apply(ParseResult flags, Problem problem)
+    public Problem Apply(ParseResult flags, Problem problem, CancellationToken cancellation)
     {
         if (flags.GetValue(start) is not { } file)
             return problem;
 
         // The file may be a pipe, so a sweep reads it again only if its parameter has changed a variable's size.
         if (decision is null || !Sizes(decision).SequenceEqual(Sizes(problem.LowerBounds)))
-            decision = problem.ReadDecision(file, isStart: true);
+            decision = problem.ReadDecision(file, isStart: true, cancellation);
         return problem.StartingAt(decision);
     }
 

@@ -26,8 +26,8 @@ internal sealed class SubmitCommand : Command
         {
             await using var optimizer = cluster.Connect(flags);
             using var tracing = trace.Start(flags, terminal, outputIsJson: true);
-            var problem = settings.Read(flags).Apply(input.Load(flags));
-            problem.Check();
+            var problem = settings.Read(flags).Apply(input.Load(flags, cancellation));
+            problem.Check(cancellation);
             var job = await optimizer.SubmitAsync(problem, flags.GetValue(jobId), cancellation);
             if (flags.GetValue(json))
                 terminal.Out.Write(JobListing.Json(await job.GetStatusAsync(cancellation)));

@@ -31,7 +31,8 @@ internal static class AppraisalText
         foreach (var constraint in constraints.Take(MostConstraints))
         {
             var standing = constraint.Standing.ToString().ToLowerInvariant();
-            rows.Add(Row(Shortened(constraint.Text), constraint.Value, Invariant($"{constraint.Limit:G7}"), standing));
+            var row = Row(Shortened(constraint.Text), constraint.Value, Invariant($"{constraint.Limit:G7}"), standing);
+            rows.Add(UnseenFailure.HidesValue(constraint) ? [row[0], UnseenFailure.Value, .. row[2..]] : row);
             if (constraint.FailureProbability is { } probability)
                 rows.Add(Row("  ordinary failure probability", probability));
         }
@@ -65,13 +66,13 @@ internal static class AppraisalText
         {
             var plan = Invariant($"{vss.Value:G7}: the plan for mean data achieves {vss.Objective:G7}");
             var value = vss.Note is null ? plan : $"not finite: {vss.Note}";
-            yield return $"The value of the stochastic solution is {value}.";
+            yield return $"The value of the stochastic solution is {value}.{Doubt(vss)}";
         }
 
         if (findings.Evpi is { } evpi)
         {
             var foresight = Invariant($"with foresight the objective would be {evpi.Objective:G7}");
-            yield return Invariant($"The value of perfect information is {evpi.Value:G7}: {foresight}.");
+            yield return Invariant($"The value of perfect information is {evpi.Value:G7}: {foresight}.{Doubt(evpi)}");
         }
     }
 
@@ -98,6 +99,8 @@ internal static class AppraisalText
             Columns.Write(output, CutSetRows(constraint.CutSets));
         }
     }
+
+    private static string Doubt(Comparison comparison) => comparison.IsProved ? "" : " This is not proved.";
 
     private static string[] Row(string name, EstimatedValue estimate, string limit = "", string standing = "")
     {

@@ -15,9 +15,14 @@ internal static class Summary
     public static void Write(TextWriter output, SolveResult result)
     {
         output.WriteLine($"{UserText.NameOf(result.Status)}: {UserText.Printable(result.Message)}");
-        if (result.Variables.Count == 0)
-            return;
+        if (result.Variables.Count > 0)
+            WriteTables(output, result);
+        foreach (var warning in result.Warnings)
+            output.WriteLine($"\nwarning: {UserText.Printable(warning)}");
+    }
 
+    private static void WriteTables(TextWriter output, SolveResult result)
+    {
         output.WriteLine();
         Columns.Write(output, Figures(result));
         var variables = result.Variables.Select(variable => new[] { variable.Name, Entries(variable) });
@@ -28,7 +33,8 @@ internal static class Summary
         var constraints = result.Constraints.Count <= MostRows
             ? result.Constraints.AsEnumerable()
             : result.Constraints.OrderByDescending(constraint => constraint.Violation);
-        WriteTable(output, ["Constraint", "Value", "Limit", ""], constraints.Select(Row), result.Constraints.Count);
+        var rows = constraints.Select(constraint => Row(constraint, result));
+        WriteTable(output, ["Constraint", "Value", "Limit", ""], rows, result.Constraints.Count);
     }
 
     private static void WriteTable(TextWriter output, string[] header, IEnumerable<string[]> rows, int count)
@@ -69,21 +75,24 @@ internal static class Summary
             : $"[{entries}, ... {variable.Values.Count} in all]";
     }
 
-    private static string[] Row(ConstraintValue constraint)
+    private static string[] Row(ConstraintValue constraint, SolveResult result)
     {
         var text = string.Join(' ', constraint.Text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         string?[] notes =
         [
-            constraint.FailureProbability is { } ordinary
-                ? Invariant($"buffered; the ordinary failure probability is {ordinary:G4}")
-                : null,
+            constraint.FailureProbability switch
+            {
+                null => null,
+                0 => $"buffered; {UnseenFailure.Remark(result)}",
+                var ordinary => Invariant($"buffered; the ordinary failure probability is {ordinary:G4}"),
+            },
             constraint.Violation > 0 ? Invariant($"violated by {constraint.Violation:G3}") : null,
             constraint.Multiplier is { } rate and not 0 ? Invariant($"multiplier {rate:G4}") : null,
         ];
         return
         [
             Columns.Shortened(text, first: 40, last: 15),
-            Invariant($"{constraint.Value:G7}"),
+            UnseenFailure.HidesValue(constraint) ? UnseenFailure.Value : Invariant($"{constraint.Value:G7}"),
             Invariant($"{constraint.Limit:G7}"),
             string.Join("; ", notes.OfType<string>()),
         ];

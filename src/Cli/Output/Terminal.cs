@@ -6,7 +6,8 @@ namespace CompositeOpt.Cli.Output;
 /// <param name="Out">Standard output.</param>
 /// <param name="Error">Standard error.</param>
 /// <param name="IsInteractive">Whether standard error is a screen, on which a line can be redrawn.</param>
-internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false)
+/// <param name="IsOneScreen">Whether both go to a screen, where what is written to both would show twice.</param>
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false, bool IsOneScreen = false)
 {
     /// <summary>A note is padded to this width, to cover a status line that says the solve is starting.</summary>
     private const int NoteWidth = 40;
@@ -18,7 +19,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInterac
             ? Console.Out
             : TextWriter.Synchronized(new StreamWriter(Console.OpenStandardOutput()) { AutoFlush = true });
         var isInteractive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
-        return new(output, Console.Error, isInteractive);
+        return new(output, Console.Error, isInteractive, !Console.IsOutputRedirected && !Console.IsErrorRedirected);
     }
 
     public void Complain(string message) => Error.WriteLine($"error: {Safe(message)}");

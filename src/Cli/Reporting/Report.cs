@@ -15,7 +15,7 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
     /// <summary>What had to be left out.</summary>
     public List<string> Omissions { get; } = [];
 
-    public async Task<string> ToHtmlAsync(Optimizer optimizer)
+    public async Task<string> ToHtmlAsync(Optimizer optimizer, CancellationToken cancellation)
     {
         WriteVerdict();
         if (result.Variables.Count > 0)
@@ -25,7 +25,7 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
         if (findings.Validation is { } validation)
             WriteValidation(validation);
         if (problem.Scenarios > 0 && double.IsFinite(result.Objective))
-            await WriteOutcomesAsync(optimizer);
+            await WriteOutcomesAsync(optimizer, cancellation);
         WriteConvergence();
         page.Paragraph($"Made by CompositeOpt {typeof(Report).Assembly.GetName().Version!.ToString(3)}.", "note");
         return page.ToString();
@@ -54,10 +54,11 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
         const string LocallyBest = "no small change improves it, though a quite different one might";
         var sample = result.Scenarios > 0 ? Invariant($", on {result.Scenarios:N0} scenarios") : "";
         var objective = Invariant($"The objective is {result.Objective:G7}{sample}.");
+        var solved = result.Warnings.Count == 0 ? "good" : "doubt";
         var (words, kind) = result.Status switch
         {
-            SolveStatus.Optimal => ($"{Feasible}, and is proved to be the best. {objective}", "good"),
-            SolveStatus.Stationary => ($"{Feasible}, and {LocallyBest}. {objective}", "good"),
+            SolveStatus.Optimal => ($"{Feasible}, and is proved to be the best. {objective}", solved),
+            SolveStatus.Stationary => ($"{Feasible}, and {LocallyBest}. {objective}", solved),
             SolveStatus.Infeasible => ("There is no solution: no decision meets all the constraints.", "bad"),
             SolveStatus.LocallyInfeasible =>
                 ("No decision was found that meets all the constraints. Another start might find one.", "bad"),
@@ -73,7 +74,7 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
         }
 
         foreach (var warning in result.Warnings)
-            page.Paragraph(warning, "doubt");
+            page.Paragraph($"Warning: {warning}", "doubt");
         foreach (var sentence in AppraisalText.Sentences(findings))
             page.Paragraph(sentence);
     }
@@ -103,10 +104,15 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
     private string[] ConstraintRow(ConstraintValue constraint)
     {
         var isMet = constraint.Violation <= problem.Options.FeasibilityTolerance;
-        var failure = constraint.FailureProbability is { } p ? Invariant($"fails with probability {p:G3}") : "";
+        var failure = constraint.FailureProbability switch
+        {
+            null => "",
+            0 => UnseenFailure.Remark(result),
+            var probability => Invariant($"fails with probability {probability:G3}"),
+        };
+        var value = UnseenFailure.HidesValue(constraint) ? UnseenFailure.Value : Number(constraint.Value);
         var multiplier = Invariant($"{constraint.Multiplier:G4}");
-        var remark = isMet ? failure : "violated";
-        return [constraint.Text, Number(constraint.Value), Number(constraint.Limit), multiplier, remark];
+        return [constraint.Text, value, Number(constraint.Limit), multiplier, isMet ? failure : "violated"];
     }
 
     private void WriteValidation(Appraisal validation)
@@ -122,11 +128,11 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
     }
 
     // Outcomes need memory. The rest of the page is worth having without them.
-    private async Task WriteOutcomesAsync(Optimizer optimizer)
+    private async Task WriteOutcomesAsync(Optimizer optimizer, CancellationToken cancellation)
     {
         try
         {
-            var profiles = await optimizer.ProfileAsync(problem, result.Variables);
+            var profiles = await optimizer.ProfileAsync(problem, result.Variables, cancellation);
             if (profiles.Count > 0)
                 page.Heading("Outcomes, and the worst scenarios");
             foreach (var profile in profiles)
@@ -197,7 +203,8 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
 
     private void Omit(string part, Exception error)
     {
-        Omissions.Add($"{part} could not be put in the report: {error.GetBaseException().Message}");
+        var cause = error is OperationCanceledException ? "it was interrupted" : error.GetBaseException().Message;
+        Omissions.Add($"{part} could not be put in the report: {cause}");
         page.Paragraph(Omissions[^1], "doubt");
     }
 }

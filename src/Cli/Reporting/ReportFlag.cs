@@ -25,12 +25,13 @@ internal sealed class ReportFlag
         flags.GetValue(report) is null ? others : others + iterations.Add;
 
     public async Task WriteAsync(
-        ParseResult flags, Terminal terminal, string title, Optimizer optimizer, Problem problem, Findings findings)
+        ParseResult flags, Terminal terminal, string title, Optimizer optimizer, Problem problem, Findings findings,
+        CancellationToken cancellation)
     {
         if (flags.GetValue(report) is not { } file)
             return;
         var page = new Report(title, problem, findings, iterations);
-        UserFiles.Write(file, await page.ToHtmlAsync(optimizer));
+        UserFiles.Write(file, await page.ToHtmlAsync(optimizer, cancellation));
         terminal.Warn(page.Omissions.Distinct());
     }
 }

@@ -11,6 +11,19 @@ namespace CompositeOpt.Cli.Solving;
 
 internal sealed class SolveCommand : Command
 {
+    private static readonly SolveResult CancelledWhileLoading = new()
+    {
+        Status = SolveStatus.Cancelled,
+        Message = "The solve was cancelled while the problem was loading, and no file was written.",
+        Objective = double.NaN,
+        Variables = [],
+        Violation = double.NaN,
+        Stationarity = double.NaN,
+        Scenarios = 0,
+        Iterations = new IterationCounts(0, 0, 0, 0),
+        Seconds = new Timing(0, 0, 0),
+    };
+
     private readonly FileOption checkpoint = new("--checkpoint")
     {
         Description = "Save progress here every few seconds, and resume from it if it exists",
@@ -79,13 +92,20 @@ internal sealed class SolveCommand : Command
             engines.StartEmbedded();
 
         using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
-        var problem = Load(flags);
-        if (onCluster)
-            problem.Check();
-        var loading = Stopwatch.GetElapsedTime(began);
-
-        var here = engines.OptimizerFor(problem);
         using var interruption = new Interruption(alsoOnTerminate: !onCluster);
+        Problem problem;
+        try
+        {
+            problem = Load(flags, interruption.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            // This result has no variables, so it must not replace a stored one.
+            return output.Print(flags, Timed(CancelledWhileLoading, began, Stopwatch.GetElapsedTime(began)));
+        }
+
+        var loading = Stopwatch.GetElapsedTime(began);
+        var here = engines.OptimizerFor(problem);
         var result = await output.FollowAsync(flags, onIteration =>
         {
             var progress = Listener.Of(report.Observe(flags, onIteration));
@@ -100,7 +120,7 @@ internal sealed class SolveCommand : Command
         if (!output.IsJson(flags))
             AppraisalText.Write(terminal.Out, findings);
         var title = problem.Name ?? Path.GetFileName(input.Path(flags));
-        await report.WriteAsync(flags, terminal, title, here, problem, findings);
+        await report.WriteAsync(flags, terminal, title, here, problem, findings, interruption.Token);
         secondStage.Write(flags, problem, result, terminal, interruption.Token);
         return exitCode;
     }
@@ -116,15 +136,17 @@ internal sealed class SolveCommand : Command
     }
 
     /// <summary>Reads the problem, and refuses any flag that could not be honoured once it is solved.</summary>
-    private Problem Load(ParseResult flags)
+    private Problem Load(ParseResult flags, CancellationToken cancellation)
     {
-        var problem = settings.Read(flags).Apply(input.Load(flags));
+        var problem = settings.Read(flags).Apply(input.Load(flags, cancellation));
         var problemFiles = input.Files(flags, problem);
         secondStage.Check(flags, problem, problemFiles);
         output.Check(flags, problemFiles);
-        problem.CheckStudies(studies.Read(flags));
+        problem.CheckStudies(studies.Read(flags), cancellation);
         report.Check(flags, problemFiles);
-        return start.Apply(flags, problem) with { CheckpointFile = flags.GetValue(checkpoint) };
+        if (cluster.IsGiven(flags))
+            problem.Check(cancellation);
+        return start.Apply(flags, problem, cancellation) with { CheckpointFile = flags.GetValue(checkpoint) };
     }
 
     private async Task<SolveResult> SolveOnClusterAsync(

@@ -54,15 +54,15 @@ internal sealed class SweepCommand : Command
         if (flags.GetValue(plot) is { } picture && !HasEnding(picture, ".png") && !HasEnding(picture, ".svg"))
             throw new InputException("--plot needs a name that ends in .png or .svg", new(picture));
 
-        // A value out of range shows at an end, and is refused before any time is spent.
-        var last = Load(flags, range, range.Values[^1]);
-        var problemFiles = input.Files(flags, last);
-        OutputFiles.Check(flags, output, problemFiles);
-        OutputFiles.Check(flags, plot, problemFiles);
+        using var interruption = new Interruption();
         var results = new List<SolveResult>();
         try
         {
-            await SolveEachAsync(flags, range, new Engines().OptimizerFor(last), results);
+            await SolveEachAsync(flags, range, results, interruption.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            terminal.Warn("the sweep was interrupted while a problem was loading");
         }
         finally
         {
@@ -77,12 +77,19 @@ internal sealed class SweepCommand : Command
     }
 
     private async Task SolveEachAsync(
-        ParseResult flags, SweepRange range, Optimizer optimizer, List<SolveResult> results)
+        ParseResult flags, SweepRange range, List<SolveResult> results, CancellationToken cancellation)
     {
-        using var interruption = new Interruption();
+        Problem At(double value) => settings.Read(flags).Apply(input.Load(flags, cancellation, (range.Name, value)));
+
+        // A value out of range shows at an end, and is refused before any time is spent.
+        var last = At(range.Values[^1]);
+        var problemFiles = input.Files(flags, last);
+        OutputFiles.Check(flags, output, problemFiles);
+        OutputFiles.Check(flags, plot, problemFiles);
+
         var warned = new HashSet<string>();
-        var problems = range.Values.Select(value => start.Apply(flags, Load(flags, range, value)));
-        await foreach (var result in optimizer.SweepAsync(problems, interruption.Token))
+        var problems = range.Values.Select(value => start.Apply(flags, At(value), cancellation));
+        await foreach (var result in new Engines().OptimizerFor(last).SweepAsync(problems, cancellation))
         {
             var value = Invariant($"{range.Name} = {range.Values[results.Count]:G6}");
             var outcome = result.IsSolved() ? Invariant($"objective {result.Objective:G8}") : result.Message;
@@ -92,9 +99,6 @@ internal sealed class SweepCommand : Command
             results.Add(result);
         }
     }
-
-    private Problem Load(ParseResult flags, SweepRange range, double value) =>
-        settings.Read(flags).Apply(input.Load(flags, (range.Name, value)));
 
     private void Present(ParseResult flags, SweepRange range, List<SolveResult> results)
     {

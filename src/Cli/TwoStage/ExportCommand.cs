@@ -33,9 +33,12 @@ internal sealed class ExportCommand : Command
 
     private int Run(ParseResult flags)
     {
-        var problem = input.Load(flags);
+        // A process that the signal ended would leave its temporary file behind.
+        using var interruption = new Interruption();
+        var problem = input.Load(flags, interruption.Token);
         OutputFiles.Check(flags, extensive, input.Files(flags, problem));
-        var (rows, columns, entries) = problem.ExportExtensiveForm(flags.GetRequiredValue(extensive));
+        var path = flags.GetRequiredValue(extensive);
+        var (rows, columns, entries) = problem.ExportExtensiveForm(path, interruption.Token);
         terminal.Warn(problem.Warnings);
         terminal.Note($"Wrote {rows} rows, {columns} columns and {entries} entries.");
         return ExitCode.Success;

@@ -31,12 +31,21 @@ internal sealed class SecondStageFlag
     {
         if (flags.GetValue(table) is not { } path)
             return;
-        if (result.Status == SolveStatus.Cancelled)
-            terminal.Warn("the solve was cancelled, so --second-stage was not written");
-        else if (result.Variables.Count == 0)
-            terminal.Warn("the solve gave no decision, so --second-stage was not written");
-        else
+        if (result.Status == SolveStatus.Cancelled || result.Variables.Count == 0)
+        {
+            var cause = result.Status == SolveStatus.Cancelled ? "was cancelled" : "gave no decision";
+            terminal.Warn($"the solve {cause}, so --second-stage was not written");
+            return;
+        }
+
+        try
+        {
             UserFiles.Write(path, file => WriteCsv(file, problem.GetSecondStageTable(), result, cancellation));
+        }
+        catch (OperationCanceledException)
+        {
+            terminal.Warn("--second-stage was interrupted, and was not written");
+        }
     }
 
     private static void WriteCsv(

@@ -49,7 +49,7 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
         }
         catch (Exception)
         {
-            var silos = await CountSilosAsync(host).ConfigureAwait(false);
+            var silos = await CountSilosAsync(host, cancellation).ConfigureAwait(false);
             host.Dispose();
             await redis.DisposeAsync().ConfigureAwait(false);
             cancellation.ThrowIfCancellationRequested();
@@ -111,11 +111,12 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
         return builder.Build();
     }
 
-    private static async Task<int?> CountSilosAsync(IHost host)
+    private static async Task<int?> CountSilosAsync(IHost host, CancellationToken cancellation)
     {
         var gateways = host.Services.GetRequiredService<IGatewayListProvider>();
         var asking = gateways.GetGatewaysAsync(CancellationToken.None);
-        await ((Task)asking).WaitAsync(LongestCount).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Task waiting = asking.WaitAsync(LongestCount, cancellation);
+        await waiting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return asking.IsCompletedSuccessfully ? (await asking.ConfigureAwait(false)).Count : null;
     }
 }

@@ -1,12 +1,14 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Loop;
-using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
+using CompositeOpt.Studies.Assessment;
+using CompositeOpt.Studies.Interrupting;
+using CompositeOpt.Studies.Points;
 
 namespace CompositeOpt.Client.InProcess;
 
@@ -20,7 +22,8 @@ internal sealed class LocalSolver(
     private readonly Lazy<LocalEngine> plainThreads = new(() => new LocalEngine(threads));
     private readonly CancellationTokenSource closing = new();
 
-    public int Threads => threads;
+    public Pricer NewPricer(CancellationToken cancellation) =>
+        new(new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation }, simulators);
 
     public async Task<SolveResult> SolveAsync(
         Problem problem, Action<Iteration>? onIteration, CancellationToken cancellation)
@@ -28,7 +31,17 @@ internal sealed class LocalSolver(
         var began = Stopwatch.GetTimestamp();
         var settings = problem.CheckedSettings() with { Threads = threads };
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, closing.Token);
-        var form = await OwnThread.RunAsync(() => CompositeForm.Of(problem.Model, simulators)).ConfigureAwait(false);
+        CompositeForm form;
+        try
+        {
+            CompositeForm Split() => CompositeForm.Of(problem.Model, simulators);
+            form = await Interruptible.RunAsync(Split, either.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException error)
+        {
+            return AtStart(problem.Model, error).Since(began);
+        }
+
         var loading = Stopwatch.GetElapsedTime(began);
 
         var checkpoint = problem.CheckpointFile is { } path ? new CheckpointFile(path, form.Model, settings) : null;
@@ -61,5 +74,12 @@ internal sealed class LocalSolver(
         await CancelAllAsync().ConfigureAwait(false);
         if (plainThreads.IsValueCreated)
             await plainThreads.Value.DisposeAsync().ConfigureAwait(false);
+    }
+
+    // The result keeps the start, because its file may replace the one that the start came from.
+    private static SolveResult AtStart(Model model, OperationCanceledException error)
+    {
+        var start = DecisionPoint.Named(model, [.. model.Variables.SelectMany(variable => variable.Start)]);
+        return Unsolved.After(error, model) with { Variables = start, Warnings = model.Warnings };
     }
 }

@@ -20,6 +20,9 @@ public sealed record ModelFileOptions
     /// <summary>Replaces the option <c>cut_sets</c>, with <c>smoothing</c> or <c>dc</c>.</summary>
     public string? CutSets { get; init; }
 
+    /// <summary>Stops the reading, with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken CancellationToken { get; init; }
+
     internal ModelOverrides ToOverrides() => new()
     {
         Samples = Samples,

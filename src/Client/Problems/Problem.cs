@@ -11,6 +11,7 @@ using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Studies.Assessment;
 using CompositeOpt.Studies.Explaining;
 using CompositeOpt.Studies.Extensive;
+using CompositeOpt.Studies.Interrupting;
 using CompositeOpt.Studies.Points;
 
 namespace CompositeOpt;
@@ -74,14 +75,14 @@ public sealed record Problem
     /// <param name="options">Changes to what the file says.</param>
     /// <exception cref="InputException">The file or its table has a fault.</exception>
     public static Problem Load(string path, ModelFileOptions? options = null) =>
-        Of(ModelFile.Read(path, options?.ToOverrides()));
+        Of(ModelFile.Read(path, options?.ToOverrides(), options?.CancellationToken ?? default));
 
     /// <summary>Reads the text of a model file. The path of a table starts at the working folder.</summary>
     /// <param name="yaml">The text.</param>
     /// <param name="options">Changes to what the text says.</param>
     /// <exception cref="InputException">The text or its table has a fault.</exception>
     public static Problem Parse(string yaml, ModelFileOptions? options = null) =>
-        Of(ModelFile.Parse(yaml, "model", options?.ToOverrides()));
+        Of(ModelFile.Parse(yaml, "model", options?.ToOverrides(), options?.CancellationToken ?? default));
 
     /// <summary>Reads a two-stage problem in the SMPS format.</summary>
     /// <param name="core">The core file. The other two are found beside it, unless the options name them.</param>
@@ -91,38 +92,44 @@ public sealed record Problem
     {
         options ??= new SmpsFileOptions();
         var files = SmpsFiles.Find([core, .. new[] { options.TimeFile, options.StochFile }.OfType<string>()]);
-        return new Problem(SmpsReader.Read(files, options.ToOptions()), new RunSettings());
+        return new Problem(SmpsReader.Read(files, options.ToOptions(), options.CancellationToken), new RunSettings());
     }
 
     /// <summary>Finds the faults that show without solving, such as a part that the method cannot take.</summary>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="InputException">There is such a fault.</exception>
-    public void Check()
+    public void Check(CancellationToken cancellationToken = default)
     {
         _ = CheckedSettings();
-        _ = CompositeForm.Of(Model);
+        _ = Interruptible.Run(() => CompositeForm.Of(Model), cancellationToken);
     }
 
     /// <summary>Finds out before a long solve whether its solution could be studied.</summary>
     /// <param name="studies">The studies that are planned.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="InputException">One of them does not apply to this problem.</exception>
-    public void CheckStudies(StudyOptions studies)
+    public void CheckStudies(StudyOptions studies, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(studies);
-        SolutionStudy.Require(Model, studies);
+        SolutionStudy.Require(Model, studies, cancellationToken);
     }
 
     /// <summary>Tells how the problem would be solved, without solving it or drawing its scenarios.</summary>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="InputException">The problem has a fault.</exception>
-    public Explanation Explain() => new Explainer(CompositeForm.Of(Model), Options).Explain();
+    public Explanation Explain(CancellationToken cancellationToken = default) =>
+        Interruptible.Run(() => new Explainer(CompositeForm.Of(Model), Options).Explain(), cancellationToken);
 
     /// <summary>Reads a decision from the <c>variables</c> of a result's JSON file.</summary>
     /// <param name="path">The file.</param>
     /// <param name="isStart">
     /// Whether it is only a start, so that variables may have been added or removed since. A new one keeps its own.
     /// </param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="InputException">The file has a fault, or does not fit the problem.</exception>
-    public IReadOnlyList<VariableValue> ReadDecision(string path, bool isStart = false) =>
-        DecisionPoint.Named(Model, DecisionFile.Read(path, Model, isStart));
+    public IReadOnlyList<VariableValue> ReadDecision(
+        string path, bool isStart = false, CancellationToken cancellationToken = default) =>
+        DecisionPoint.Named(Model, DecisionFile.Read(path, Model, isStart, cancellationToken));
 
     /// <summary>The same problem, whose solve begins at a decision.</summary>
     /// <param name="decision">A value for each variable, such as <see cref="SolveResult.Variables"/>.</param>
@@ -136,13 +143,15 @@ public sealed record Problem
 
     /// <summary>Writes the problem as one linear program in free-format MPS, for any other solver.</summary>
     /// <param name="path">The file. It is replaced only once the whole program is written.</param>
+    /// <param name="cancellationToken">Stops the call, and leaves the file as it was.</param>
     /// <returns>The size of the program's matrix.</returns>
     /// <exception cref="InputException">The problem is not convex and piecewise linear, or is too large.</exception>
-    public (int Rows, int Columns, int Entries) ExportExtensiveForm(string path)
+    public (int Rows, int Columns, int Entries) ExportExtensiveForm(
+        string path, CancellationToken cancellationToken = default)
     {
         AtomicFile.RequireWritable(path);
-        var form = ExtensiveForm.Of(Model);
-        AtomicFile.WriteText(path, file => MpsWriter.Write(form, file));
+        var form = Interruptible.Run(() => ExtensiveForm.Of(Model, cancellationToken), cancellationToken);
+        AtomicFile.WriteText(path, file => MpsWriter.Write(form, new InterruptibleWriter(file, cancellationToken)));
         var matrix = form.Program.Matrix;
         return (matrix.RowCount, matrix.ColumnCount, matrix.Values.Length);
     }

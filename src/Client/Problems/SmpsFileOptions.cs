@@ -28,6 +28,9 @@ public sealed record SmpsFileOptions
     /// <summary>The seed of the draws.</summary>
     public long? Seed { get; init; }
 
+    /// <summary>Stops the reading, with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken CancellationToken { get; init; }
+
     internal SmpsOptions ToOptions() =>
         new() { Risk = Risk, Relax = Relax, Maximize = Maximize, Samples = Samples, Seed = Seed };
 }

@@ -38,6 +38,7 @@ internal static class FindingsJson
         json.WriteStartObject(name);
         ResultJson.WriteNumber(json, "value", comparison.Value);
         ResultJson.WriteNumber(json, "objective", comparison.Objective);
+        json.WriteBoolean("proved", comparison.IsProved);
         if (comparison.Note is not null)
             json.WriteString("note", comparison.Note);
         json.WriteEndObject();

@@ -50,6 +50,7 @@ public sealed class ConstraintAppraisal
         Text = constraint.Origin.Text;
         Limit = LimitOf(constraint);
         IsUncertain = constraint.IsUncertain;
+        IsBuffered = constraint.Relation == Relation.BufferedProbabilityAtMost;
         Value = new(value);
         Standing = standing;
     }
@@ -71,6 +72,9 @@ public sealed class ConstraintAppraisal
 
     /// <summary>Whether the scenarios have any part in it.</summary>
     public bool IsUncertain { get; }
+
+    /// <summary>Whether it limits a buffered failure probability, with <c>bpf</c>.</summary>
+    public bool IsBuffered { get; }
 
     /// <summary>
     /// For <c>bpf</c>, the ordinary probability of failure. For a constraint on every scenario, that of breaking it.

@@ -1,6 +1,5 @@
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
@@ -14,33 +13,37 @@ namespace CompositeOpt.Studies.Assessment;
 /// <param name="model">The model, with the scenarios to judge on.</param>
 /// <param name="point">The decision.</param>
 /// <param name="tolerance">The violation that still counts as none.</param>
-/// <param name="parallel">The threads and the cancellation.</param>
+/// <param name="pricer">The threads, the cancellation and the simulators.</param>
 /// <param name="totalCount">The number of scenarios that a <c>total</c> stands for, if not that of the model.</param>
-internal sealed class Appraiser(
-    Model model, double[] point, double tolerance, ParallelOptions parallel, long? totalCount = null)
+internal sealed class Appraiser(Model model, double[] point, double tolerance, Pricer pricer, long? totalCount = null)
 {
     /// <summary>Further complaints are only counted, so that they cannot scroll the verdict off the screen.</summary>
     private const int MostComplaints = 10;
 
-    private readonly Pricing pricing = StageFunction.PricingOf(model, point, parallel, totalCount);
+    /// <summary>
+    /// A small buffered probability is about this many times the ordinary one: exactly so for an exponential tail, and
+    /// a little less for a lighter one, such as the normal.
+    /// </summary>
+    private const double BufferedPerOrdinary = Math.E;
+
+    private readonly Pricing pricing = pricer.At(model, point, totalCount);
     private readonly List<string> complaints = [];
 
     // A table's rows are taken for independent draws. A full list of a distribution's outcomes estimates nothing.
     private bool HasSamplingError => model.Scenarios is { Count: > 1 } and ({ IsSample: true } or TableScenarios);
 
     /// <summary>Judges a decision on a table as it is, but in place of a sample on a fresh one of its size.</summary>
-    public static Appraisal Evaluate(Model model, double[] point, double tolerance, ParallelOptions parallel)
+    public static Appraisal Evaluate(Model model, double[] point, double tolerance, Pricer pricer)
     {
         var judged = model.Scenarios is { IsSample: true } own ? FreshSample.ForValidation(model, own.Count) : model;
-        return new Appraiser(judged, point, tolerance, parallel).Appraise(model.Warnings);
+        return new Appraiser(judged, point, tolerance, pricer).Appraise(model.Warnings);
     }
 
     /// <summary>Judges a decision on a fresh sample of any size.</summary>
-    public static Appraisal Validate(
-        Model model, double[] point, long count, double tolerance, ParallelOptions parallel)
+    public static Appraisal Validate(Model model, double[] point, long count, double tolerance, Pricer pricer)
     {
         var fresh = FreshSample.ForValidation(model, count);
-        return new Appraiser(fresh, point, tolerance, parallel, model.Scenarios!.Count).Appraise();
+        return new Appraiser(fresh, point, tolerance, pricer, model.Scenarios!.Count).Appraise();
     }
 
     /// <param name="earlierWarnings">Warnings to put before those of the appraisal itself.</param>
@@ -188,7 +191,7 @@ internal sealed class Appraiser(
         if (reliability.Excess > tolerance)
             return Standing.Missed;
 
-        // Where nothing fails, the buffered probability has no interval. It is at least the ordinary one, which has.
-        return reliability.Ordinary.Upper > target ? Standing.Unclear : Standing.Met;
+        // Where nothing fails, the buffered probability has no interval, and only that of the ordinary one speaks.
+        return BufferedPerOrdinary * reliability.Ordinary.Upper > target ? Standing.Unclear : Standing.Met;
     }
 }

@@ -48,10 +48,11 @@ public sealed class OptimalityGap
 /// <summary>Another way to decide, compared with the solution.</summary>
 public sealed class Comparison
 {
-    internal Comparison(double objective, double value, string? note = null)
+    internal Comparison(double objective, double value, bool isProved, string? note = null)
     {
         Objective = objective;
         Value = value;
+        IsProved = isProved;
         Note = note;
     }
 
@@ -60,6 +61,12 @@ public sealed class Comparison
 
     /// <summary>How much worse the poorer of the two is, in the objective's units.</summary>
     public double Value { get; }
+
+    /// <summary>
+    /// Whether every solve behind it was proved optimal. If one was only stationary, a better point may exist, and the
+    /// true value may be larger or smaller.
+    /// </summary>
+    public bool IsProved { get; }
 
     /// <summary>Why <see cref="Value"/> is infinite; null if it is not.</summary>
     public string? Note { get; }

@@ -1,5 +1,4 @@
 using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
@@ -26,32 +25,35 @@ internal static class InformationValue
 
     /// <summary>Plans for the mean of the data, and prices that plan on every scenario.</summary>
     public static async Task<Comparison> OfStochasticSolutionAsync(
-        Model model, double optimum, SolveModel solve, ParallelOptions parallel)
+        Model model, SolveResult solution, SolveModel solve, Pricer pricer)
     {
-        var data = new ScenarioValues(model, _ => null, [], parallel);
+        var data = new ScenarioValues(model, _ => null, [], pricer.Parallel);
         var graph = new Graph();
         double[] means = [.. model.Scenarios!.Columns.Select((_, j) => data.Of(graph.Column(j)).Mean(v => v))];
         var plan = await solve(WithOneScenario(model, means)).ConfigureAwait(false);
         RequireSolved(plan, "the problem with mean data");
+        var isProved = IsProved(solution) && IsProved(plan);
         try
         {
-            var pricing = StageFunction.PricingOf(model, Decisions.PointOf(plan), parallel);
+            var pricing = pricer.At(model, Decisions.PointOf(plan));
             var objective = pricing.Estimate(model.Objective, null, withInterval: false).Value;
-            return new(objective, Sense(model) * (objective - optimum));
+            return new(objective, Sense(model) * (objective - solution.Objective), isProved);
         }
         catch (UnpricedException failure)
         {
-            return new(double.NaN, double.PositiveInfinity, $"with the plan for mean data, {failure.Message}");
+            var note = $"with the plan for mean data, {failure.Message}";
+            return new(double.NaN, double.PositiveInfinity, isProved, note);
         }
     }
 
     /// <summary>Solves each scenario as if it were known beforehand, and takes the expectation.</summary>
     public static async Task<Comparison> OfPerfectInformationAsync(
-        Model model, double optimum, SolveModel solve, ParallelOptions parallel)
+        Model model, SolveResult solution, SolveModel solve, Pricer pricer)
     {
         var source = model.Scenarios!;
         var terms = new double[source.Count];
-        await Parallel.ForAsync(0, terms.Length, parallel, async (scenario, _) =>
+        var areProved = new bool[source.Count];
+        await Parallel.ForAsync(0, terms.Length, pricer.Parallel, async (scenario, _) =>
         {
             // The last entry is an equal probability, unless the scenario writes its own over it.
             var row = new double[source.Columns.Count + 1];
@@ -60,9 +62,11 @@ internal static class InformationValue
             var alone = await solve(WithOneScenario(model, row[..^1])).ConfigureAwait(false);
             RequireSolved(alone, $"{source.Describe(scenario)} alone");
             terms[scenario] = row[^1] * alone.Objective;
+            areProved[scenario] = IsProved(alone);
         }).ConfigureAwait(false);
         var expectation = terms.Sum();
-        return new(expectation, Sense(model) * (optimum - expectation));
+        var isProved = IsProved(solution) && !areProved.Contains(false);
+        return new(expectation, Sense(model) * (solution.Objective - expectation), isProved);
     }
 
     private static string? Objection(Model model, bool foresight)
@@ -99,6 +103,8 @@ internal static class InformationValue
     }
 
     private static int Sense(Model model) => model.Maximize ? -1 : 1;
+
+    private static bool IsProved(SolveResult result) => result.Status == SolveStatus.Optimal;
 
     private static void RequireSolved(SolveResult result, string problem)
     {

@@ -1,11 +1,11 @@
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
+using CompositeOpt.Studies.Interrupting;
 using MathNet.Numerics.Statistics;
 
 namespace CompositeOpt.Studies.Assessment;
@@ -20,33 +20,41 @@ internal static class Replications
     private const double Confidence = 0.95;
 
     /// <summary>Refuses a model for which the bound would not be valid.</summary>
-    public static void Require(Model model)
+    public static void Require(Model model, CancellationToken cancellation = default)
     {
-        if (Objection(model) is { } objection)
+        if (Interruptible.Run(() => Objection(model), cancellation) is { } objection)
             throw new InputException($"replications cannot bound the gap of this model: {objection}");
     }
 
-    /// <exception cref="UnpricedException">A sample could not be solved, or the decision has no cost on it.</exception>
+    /// <exception cref="UnpricedException">A sample got no proved bound, or the decision has no cost on it.</exception>
     public static async Task<OptimalityGap> EstimateGapAsync(
-        Model model, double[] point, int replications, SolveModel solve, ParallelOptions parallel)
+        Model model, double[] point, int replications, SolveModel solve, Pricer pricer)
     {
         var scenarios = model.Scenarios!.Count;
         var sense = model.Maximize ? -1 : 1;
-        var own = StageFunction.PricingOf(model, point, parallel);
+        var own = pricer.At(model, point);
         var gaps = new double[replications];
         for (var m = 0; m < replications; m++)
         {
             var sample = FreshSample.Of(Decisions.StartingAt(model, point), scenarios, "replication", m);
-            var optimum = await solve(sample).ConfigureAwait(false);
-            if (!optimum.Status.IsSolved())
-                throw new UnpricedException($"replication {m + 1} was not solved: {optimum.Message.TrimEnd('.')}");
-            var cost = Cost(model.Objective, own, StageFunction.PricingOf(sample, point, parallel));
-            gaps[m] = Math.Max(sense * (cost - (optimum.Bound ?? optimum.Objective)), 0);
+            var bound = BoundOf(await solve(sample).ConfigureAwait(false), $"replication {m + 1}");
+            var cost = Cost(model.Objective, own, pricer.At(sample, point));
+            if (!double.IsFinite(cost))
+                throw new UnpricedException($"the objective is undefined at this decision in replication {m + 1}");
+            gaps[m] = Math.Max(sense * (cost - bound), 0);
         }
 
         var score = Estimate.StudentQuantile(Confidence, replications - 1);
         var margin = score * gaps.StandardDeviation() / Math.Sqrt(replications);
         return new(replications, scenarios, gaps.Mean(), gaps.Mean() + margin);
+    }
+
+    // The objective that a solve reached may be short of the sample's optimum, and would then make the gap too small.
+    private static double BoundOf(SolveResult result, string replication)
+    {
+        if (!result.Status.IsSolved())
+            throw new UnpricedException($"{replication} was not solved: {result.Message.TrimEnd('.')}");
+        return result.Bound ?? throw new UnpricedException($"{replication} got no proved bound on its optimum");
     }
 
     // A risk measure's scalars, such as the threshold of cvar, count as part of the decision and keep their values.

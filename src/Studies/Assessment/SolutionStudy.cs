@@ -1,6 +1,7 @@
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
+using CompositeOpt.Studies.Interrupting;
 using CompositeOpt.Studies.Points;
 
 namespace CompositeOpt.Studies.Assessment;
@@ -10,9 +11,8 @@ namespace CompositeOpt.Studies.Assessment;
 /// <param name="result">Its result.</param>
 /// <param name="tolerance">The violation that still counts as none.</param>
 /// <param name="solve">Solves the models that the studies derive.</param>
-/// <param name="parallel">The threads and the cancellation.</param>
-internal sealed class SolutionStudy(
-    Model model, SolveResult result, double tolerance, SolveModel solve, ParallelOptions parallel)
+/// <param name="pricer">The threads, the cancellation and the simulators.</param>
+internal sealed class SolutionStudy(Model model, SolveResult result, double tolerance, SolveModel solve, Pricer pricer)
 {
     /// <summary>A standard deviation needs two draws.</summary>
     private const int FewestDraws = 2;
@@ -25,7 +25,7 @@ internal sealed class SolutionStudy(
     private double[] Point => DecisionPoint.Of(model, result.Variables);
 
     /// <summary>Refuses a study that the model does not allow.</summary>
-    public static void Require(Model model, StudyOptions studies)
+    public static void Require(Model model, StudyOptions studies, CancellationToken cancellation)
     {
         if (studies.Validate is { } scenarios)
         {
@@ -38,7 +38,7 @@ internal sealed class SolutionStudy(
         if (studies.Replications is { } replications)
         {
             RequireCount("--replications", replications, MostReplications);
-            Replications.Require(model);
+            Replications.Require(model, cancellation);
         }
 
         if (studies.Vss)
@@ -47,18 +47,27 @@ internal sealed class SolutionStudy(
             InformationValue.Require(model, foresight: true);
     }
 
-    public async Task<Findings> RunAsync(StudyOptions studies)
+    /// <summary>Blocks until the studies are done or cancelled.</summary>
+    /// <exception cref="InputException">A study does not apply to the model.</exception>
+    public Findings Run(StudyOptions studies)
     {
+        try
+        {
+            Require(model, studies, pricer.Cancellation);
+        }
+        catch (OperationCanceledException)
+        {
+            // Each study is then left out with its own warning.
+        }
+
         var isSolved = result.Status.IsSolved();
         var hasPoint = double.IsFinite(result.Objective) && (isSolved || result.Status == SolveStatus.Limit);
-        var validation = studies.Validate is { } scenarios
-            ? await TryAsync("--validate", hasPoint, () => Task.FromResult(Validate(scenarios))).ConfigureAwait(false)
-            : null;
-        var gap = studies.Replications is { } count
-            ? await TryAsync("--replications", isSolved, () => GapAsync((int)count)).ConfigureAwait(false)
-            : null;
-        var vss = studies.Vss ? await TryAsync("--vss", isSolved, VssAsync).ConfigureAwait(false) : null;
-        var evpi = studies.Evpi ? await TryAsync("--evpi", isSolved, EvpiAsync).ConfigureAwait(false) : null;
+        var validation = studies.Validate is { } size ? Try("--validate", hasPoint, () => Validate(size)) : null;
+        if (validation is not null)
+            WarnOf(validation);
+        var gap = studies.Replications is { } count ? Try("--replications", isSolved, () => Gap((int)count)) : null;
+        var vss = studies.Vss ? Compare("--vss", VssAsync) : null;
+        var evpi = studies.Evpi ? Compare("--evpi", EvpiAsync) : null;
         return new(result with { Warnings = warnings }) { Validation = validation, Gap = gap, Vss = vss, Evpi = evpi };
     }
 
@@ -70,39 +79,45 @@ internal sealed class SolutionStudy(
             throw new InputException($"{study} takes at most {most}{unit}");
     }
 
-    private async Task<T?> TryAsync<T>(string name, bool canRun, Func<Task<T>> study)
+    private T? Try<T>(string name, bool canRun, Func<T> study)
         where T : class
     {
         try
         {
             if (!canRun)
                 throw new UnpricedException("the solve gave no solution");
-            return await study().ConfigureAwait(false);
+            return Interruptible.Run(study, pricer.Cancellation);
         }
         catch (Exception error)
         {
-            var reason = parallel.CancellationToken.IsCancellationRequested ? "it was interrupted" : error.Message;
+            var cause = (error is AggregateException ? error.InnerException! : error).Message.TrimEnd('.');
+            var reason = pricer.Cancellation.IsCancellationRequested ? "it was interrupted" : cause;
             warnings.Add($"{name} was left out: {reason}.");
             return null;
         }
     }
 
-    private Appraisal Validate(long scenarios)
+    private Comparison? Compare(string name, Func<Task<Comparison>> study)
     {
-        var appraisal = Appraiser.Validate(model, Point, scenarios, tolerance, parallel);
-        warnings.AddRange(appraisal.Warnings.Select(warning => $"Out of sample: {warning}"));
-        return appraisal;
+        const string Doubt = "a solve behind it reached only a stationary point, so the true value may differ";
+        var comparison = Try(name, result.Status.IsSolved(), () => study().GetAwaiter().GetResult());
+        if (comparison is { IsProved: false })
+            warnings.Add($"{name} is not proved: {Doubt}.");
+        return comparison;
     }
 
-    private Task<OptimalityGap> GapAsync(int replications) =>
-        Replications.EstimateGapAsync(model, Point, replications, solve, parallel);
-
-    private Task<Comparison> VssAsync() =>
-        InformationValue.OfStochasticSolutionAsync(model, result.Objective, solve, parallel);
-
-    private Task<Comparison> EvpiAsync()
+    private void WarnOf(Appraisal validation)
     {
-        var warmStarted = Decisions.StartingAt(model, Point);
-        return InformationValue.OfPerfectInformationAsync(warmStarted, result.Objective, solve, parallel);
+        warnings.AddRange(validation.Warnings.Select(warning => $"Out of sample: {warning}"));
     }
+
+    private Appraisal Validate(long scenarios) => Appraiser.Validate(model, Point, scenarios, tolerance, pricer);
+
+    private OptimalityGap Gap(int replications) =>
+        Replications.EstimateGapAsync(model, Point, replications, solve, pricer).GetAwaiter().GetResult();
+
+    private Task<Comparison> VssAsync() => InformationValue.OfStochasticSolutionAsync(model, result, solve, pricer);
+
+    private Task<Comparison> EvpiAsync() =>
+        InformationValue.OfPerfectInformationAsync(Decisions.StartingAt(model, Point), result, solve, pricer);
 }

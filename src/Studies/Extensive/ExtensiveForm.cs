@@ -15,7 +15,7 @@ namespace CompositeOpt.Studies.Extensive;
 /// </summary>
 internal sealed class ExtensiveForm
 {
-    private readonly LinearProgramBuilder program = new();
+    private readonly LinearProgramBuilder program;
     private readonly Dictionary<Node, Affine> common = [];
     private readonly Dictionary<(int Stage, int Scenario), Affine> recourse = [];
     private readonly (StageForm Form, string[] Names, List<Node> Varying)[] stages;
@@ -23,8 +23,9 @@ internal sealed class ExtensiveForm
     private readonly double[] data, probabilities;
     private readonly int count;
 
-    private ExtensiveForm(Model model)
+    private ExtensiveForm(Model model, CancellationToken cancellation)
     {
+        program = new LinearProgramBuilder(cancellation);
         var lower = model.Variables.SelectMany(variable => variable.Lower);
         var upper = model.Variables.SelectMany(variable => variable.Upper);
         var entries = StageForm.NamesOf(model.Variables).Zip(lower, upper);
@@ -48,9 +49,9 @@ internal sealed class ExtensiveForm
         stages = [.. model.SecondStages.Select(stage => Prepare(new StageForm(stage, model)))];
     }
 
-    public static NamedProgram Of(Model model)
+    public static NamedProgram Of(Model model, CancellationToken cancellation = default)
     {
-        var form = new ExtensiveForm(model);
+        var form = new ExtensiveForm(model, cancellation);
         foreach (var (i, constraint) in model.Constraints.Index())
             form.Add(constraint, RowName(constraint.Origin, $"c{i + 1}"));
         var origin = model.Objective.Graph.OriginOf(model.Objective) ?? new Origin("the objective", null);

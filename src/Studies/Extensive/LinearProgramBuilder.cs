@@ -7,7 +7,8 @@ using CompositeOpt.Numerics.Linear;
 namespace CompositeOpt.Studies.Extensive;
 
 /// <summary>Gathers the columns and rows of a linear program.</summary>
-internal sealed class LinearProgramBuilder
+/// <param name="cancellation">Stops the gathering at the next row.</param>
+internal sealed class LinearProgramBuilder(CancellationToken cancellation)
 {
     /// <summary>The most entries of a program that is written out. Other solvers give up well before this.</summary>
     public const int MostEntries = 100_000_000;
@@ -40,6 +41,7 @@ internal sealed class LinearProgramBuilder
     /// <summary>Adds the row that puts <paramref name="residual"/> in a relation to 0.</summary>
     public void Row(string name, Affine residual, Relation relation, Origin origin)
     {
+        cancellation.ThrowIfCancellationRequested();
         var pushedDown = relation switch { Relation.AtMost => 1, Relation.AtLeast => -1, _ => 0 };
         var row = Expand(residual, pushedDown, origin);
         if (entries.Count + row.Terms.Length > MostEntries)

@@ -1,5 +1,4 @@
 using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
@@ -8,7 +7,7 @@ using CompositeOpt.Studies.Assessment;
 namespace CompositeOpt.Studies.Outcomes;
 
 /// <summary>Makes the <see cref="OutcomeProfile"/>s of a decision.</summary>
-internal sealed class Profiler(Model model, double[] point, ParallelOptions parallel)
+internal sealed class Profiler(Model model, double[] point, Pricer pricer)
 {
     /// <summary>Each costs a pass over the scenarios, and half a page of a report.</summary>
     private const int MostProfiles = 4;
@@ -28,7 +27,7 @@ internal sealed class Profiler(Model model, double[] point, ParallelOptions para
     /// <summary>The relative move of a measure that shows, well above rounding, which way the objective goes.</summary>
     private const double ProbeStep = 1e-6;
 
-    private readonly Pricing pricing = StageFunction.PricingOf(model, point, parallel);
+    private readonly Pricing pricing = pricer.At(model, point);
 
     /// <summary>The profiles of the first few limit states and measures.</summary>
     /// <exception cref="InputException">An outcome has no value.</exception>

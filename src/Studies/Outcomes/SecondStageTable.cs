@@ -4,6 +4,7 @@ using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Studies.Interrupting;
 using CompositeOpt.Studies.Outcomes;
 using CompositeOpt.Studies.Points;
 
@@ -60,12 +61,14 @@ public sealed class SecondStageTable
         var stages = model.SecondStages.Select(stage => new StageFunction(model, stage)).ToList();
         var parallel = new ParallelOptions { CancellationToken = cancellation };
         var pricing = StageFunction.PricingOf(model, point, parallel);
-        var weights = stages.Select((_, index) => StageWeights.Of(model, pricing, index)).ToList();
+        List<double[]?> Weights() => [.. stages.Select((_, index) => StageWeights.Of(model, pricing, index))];
+        var weights = Interruptible.Run(Weights, cancellation);
         foreach (var chunk in ScenarioOutcomes.Chunks(source))
         {
             var outcomes = stages.ConvertAll(stage => ScenarioOutcomes.Of(stage, point, chunk, cancellation).ToList());
             for (var s = 0; s < chunk.Count; s++)
             {
+                cancellation.ThrowIfCancellationRequested();
                 var scenario = chunk.First + s;
                 var cells = new List<double>();
                 for (var k = 0; k < stages.Count; k++)

@@ -47,6 +47,22 @@ public sealed class AssessingTests : IDisposable
     }
 
     [Fact]
+    public async Task A_failure_that_no_scenario_shows_is_not_given_a_probability_of_0()
+    {
+        workspace.Write("m.yaml", Model.Replace("lower: 0", "lower: 19", StringComparison.Ordinal));
+
+        var run = await workspace.RunAsync("solve ./m.yaml --samples 500 --validate 500 --report ./r.html");
+
+        const string Remark = "none of the 500 scenarios fails, so they give no estimate";
+        Assert.Matches($"<= target +unknown +0.01 +buffered; {Remark}", run.Succeeded().Out);
+        Assert.Matches("<= target +unknown +0.01 +unclear", run.Out);
+        Assert.Matches("warning: .*held only 5 scenarios", run.Out);
+        var html = await File.ReadAllTextAsync(workspace["r.html"]);
+        Assert.Matches($"<td>unknown</td><td>0.01</td>.*<td>{Remark}</td>", html);
+        Assert.Matches(@"""doubt"">Solved\.[\s\S]*Warning: .*held only 5 scenarios", html);
+    }
+
+    [Fact]
     public async Task A_typed_decision_is_priced_on_another_table()
     {
         workspace.Write("r.json", """{"variables": {"x": 3}}""");

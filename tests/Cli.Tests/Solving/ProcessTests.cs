@@ -10,6 +10,9 @@ namespace CompositeOpt.Cli.Tests.Solving;
 /// <summary>What only a process of its own can show: signals, telemetry, and which assemblies are loaded.</summary>
 public sealed class ProcessTests : IDisposable
 {
+    /// <summary>Ends a test that would otherwise hang.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+
     private readonly Workspace workspace = new();
 
     public ProcessTests() => workspace.Write("rod.yaml", SolveCommandTests.Rod);
@@ -32,9 +35,7 @@ public sealed class ProcessTests : IDisposable
         Assert.Contains("objective", await process.StandardError.ReadLineAsync(), StringComparison.Ordinal);
         var rest = process.StandardError.ReadToEndAsync();
 
-        // SIGTERM does what Ctrl-C does, and reaches a process whose parent has had SIGINT ignored.
-        using (var kill = Process.Start("sh", ["-c", $"kill -s TERM {process.Id}"]))
-            await kill.WaitForExitAsync();
+        await TerminateAsync(process);
         var result = JsonDocument.Parse(await process.StandardOutput.ReadToEndAsync()).RootElement;
         await Task.WhenAll(rest, process.WaitForExitAsync());
 
@@ -42,6 +43,55 @@ public sealed class ProcessTests : IDisposable
 
         // Each of the 29 terms is about 4004 at the start.
         Assert.InRange(result.GetProperty("objective").GetDouble(), 0, 29 * 4005);
+    }
+
+    // The table is a pipe to which nothing is written, so its reading would never end.
+    [Theory]
+    [InlineData("solve m.yaml --engine local --output kept", 3, "cancelled while the problem was loading")]
+    [InlineData("sweep m.yaml --vary p=0:1:2 --output kept", 3, "interrupted while a problem was loading")]
+    [InlineData("export m.yaml --extensive kept", 1, "interrupted")]
+    public async Task A_signal_stops_the_loading_and_leaves_the_output_alone(string command, int code, string words)
+    {
+        workspace.Write("kept", "old");
+        workspace.Write("m.yaml", """
+            variables: {x: }
+            parameters: {p: 0}
+            scenarios: {file: t.csv}
+            minimize: mean(abs(x - d - p))
+            """);
+        using (var making = Process.Start("mkfifo", [workspace["t.csv"]]))
+            await making.WaitForExitAsync();
+        using var process = Start(command.Split(' '));
+
+        // Opening a pipe waits for its reader.
+        FileStream Open() => File.Open(workspace["t.csv"], FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        await using var pipe = await Task.Run(Open).WaitAsync(Patience);
+        await TerminateAsync(process);
+        await process.WaitForExitAsync().WaitAsync(Patience);
+
+        var printed = await process.StandardOutput.ReadToEndAsync() + await process.StandardError.ReadToEndAsync();
+        Assert.Contains(words, printed, StringComparison.Ordinal);
+        Assert.Equal((code, "old"), (process.ExitCode, await File.ReadAllTextAsync(workspace["kept"])));
+    }
+
+    [Fact]
+    public async Task A_signal_during_the_studies_keeps_the_solution_and_ends_all_that_follows()
+    {
+        const string Model = "solve depots.yaml --engine local --samples 200";
+        File.Copy(Path.Combine(Workspace.Repository, "examples", "depots.yaml"), workspace["depots.yaml"]);
+        using var process = Start($"{Model} --replications 10000 --report r.html --second-stage s.csv".Split(' '));
+
+        // A blank line ends the table of iterations.
+        while (await process.StandardOutput.ReadLineAsync() is not ("" or null))
+            continue;
+        await TerminateAsync(process);
+        var printed = await process.StandardOutput.ReadToEndAsync().WaitAsync(Patience);
+        await process.WaitForExitAsync();
+
+        Assert.StartsWith("optimal", printed, StringComparison.Ordinal);
+        Assert.Contains("--replications was left out: it was interrupted", printed, StringComparison.Ordinal);
+        Assert.Contains("report: it was interrupted", await File.ReadAllTextAsync(workspace["r.html"]));
+        Assert.Equal((0, false), (process.ExitCode, File.Exists(workspace["s.csv"])));
     }
 
     [Fact]
@@ -116,6 +166,13 @@ public sealed class ProcessTests : IDisposable
         })!;
         Assert.Equal("", await process.StandardError.ReadToEndAsync());
         Assert.Contains("Objective", await process.StandardOutput.ReadToEndAsync(), StringComparison.Ordinal);
+    }
+
+    // SIGTERM does what Ctrl-C does, and reaches a process whose parent has had SIGINT ignored.
+    private static async Task TerminateAsync(Process process)
+    {
+        using var kill = Process.Start("sh", ["-c", $"kill -s TERM {process.Id}"]);
+        await kill.WaitForExitAsync();
     }
 
     private static int FreePort()

@@ -10,7 +10,7 @@ public class AppraisalTests
 {
     private const int Trials = 1000;
 
-    private static readonly ParallelOptions OneThread = new() { MaxDegreeOfParallelism = 1 };
+    private static readonly Pricer OneThread = new(new ParallelOptions { MaxDegreeOfParallelism = 1 });
 
     // With z standard normal, u uniform on (0, 1) and x = 2. Tilting a normal by a divergence r moves its mean by
     // √(2r), and a χ² ball that leaves every weight positive adds √r standard deviations.
@@ -88,6 +88,25 @@ public class AppraisalTests
         var appraisal = Appraise(Sampled($"minimize: x\nsubject_to:\n- {constraint}"));
         Assert.Equal(standing, appraisal.Standing.ToString());
         Assert.Equal(standing != "Met", appraisal.Warnings.Count > 0);
+    }
+
+    // The buffered probability is e⁻³ = 0.0498, just above the target. In a quarter of such samples nothing fails.
+    [Fact]
+    public void A_missed_target_is_seldom_called_met_because_nothing_failed()
+    {
+        var model = Sampled("minimize: x\nsubject_to:\n- bpf(-log(u) - 2*x) <= 0.049");
+        var found = Enumerable.Range(0, Trials).Select(trial => Appraise(FreshSample.Of(model, 80, "test", trial)));
+        Assert.InRange(found.Count(appraisal => appraisal.Standing == Standing.Met), 0, Trials / 20);
+    }
+
+    // Wilson's bound for no failure in 20,000 scenarios is 1.92e-4, and e times that is 5.22e-4.
+    [Theory]
+    [InlineData("5.1e-4", Standing.Unclear)]
+    [InlineData("5.3e-4", Standing.Met)]
+    public void Without_a_failure_a_target_is_met_only_if_the_sample_is_large_for_it(string target, Standing standing)
+    {
+        var model = Sampled($"minimize: x\nsubject_to:\n- bpf(z - 9*x) <= {target}");
+        Assert.Equal(standing, Appraise(model).Standing);
     }
 
     [Fact]

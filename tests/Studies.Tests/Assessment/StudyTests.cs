@@ -17,7 +17,7 @@ public sealed class StudyTests : IDisposable
     private const string Averaging = "recourse: {q: {variables: {y: {lower: 0}}, minimize: y*mean(d)}}\n";
 
     private readonly ComputePool pool = new(1);
-    private readonly ParallelOptions oneThread = new() { MaxDegreeOfParallelism = 1 };
+    private readonly Pricer oneThread = new(new ParallelOptions { MaxDegreeOfParallelism = 1 });
 
     public void Dispose() => pool.Dispose();
 
@@ -57,11 +57,48 @@ public sealed class StudyTests : IDisposable
         var table = new TableScenarios(["d"], [[10, 50, 50]], 3, [0.5, 0.2, 0.3]);
         var model = Read(Demand + Rush + objective) with { Scenarios = table };
         InformationValue.Require(model, foresight: true);
-        var optimum = (await SolveAsync(model)).Objective;
+        var optimum = await SolveAsync(model);
         var plan = await InformationValue.OfStochasticSolutionAsync(model, optimum, SolveAsync, oneThread);
         var known = await InformationValue.OfPerfectInformationAsync(model, optimum, SolveAsync, oneThread);
         Assert.Equal([70 * sign, 20, 30 * sign, 20], [plan.Objective, plan.Value, known.Objective, known.Value],
             (double a, double b) => Math.Abs(a - b) < 1e-3);
+    }
+
+    [Theory]
+    [InlineData(SolveStatus.Limit)]
+    [InlineData(SolveStatus.Infeasible)]
+    [InlineData(SolveStatus.LocallyInfeasible)]
+    [InlineData(SolveStatus.Unbounded)]
+    [InlineData(SolveStatus.Failed)]
+    public async Task A_study_with_an_inner_solve_that_was_not_solved_is_left_out(SolveStatus status)
+    {
+        var findings = await StudyAsync(inner => inner with { Status = status, Message = "It gave up." });
+
+        Assert.Equal((null, null, null), (findings.Gap, findings.Vss, findings.Evpi));
+        Assert.Equal(3, findings.Result.Warnings.Count(warning => warning.Contains("was not solved: It gave up.")));
+    }
+
+    [Fact]
+    public async Task A_stationary_inner_solve_proves_nothing()
+    {
+        var findings = await StudyAsync(inner => inner with { Status = SolveStatus.Stationary, Bound = null });
+
+        const string NoBound = "--replications was left out: replication 1 got no proved bound on its optimum.";
+        Assert.Null(findings.Gap);
+        Assert.Contains(NoBound, findings.Result.Warnings);
+        Assert.Equal((false, false), (findings.Vss!.IsProved, findings.Evpi!.IsProved));
+        Assert.Equal(2, findings.Result.Warnings.Count(warning => warning.Contains("is not proved")));
+    }
+
+    [Fact]
+    public async Task A_gap_is_measured_to_the_bound_of_each_sample_and_not_to_its_objective()
+    {
+        var tight = await StudyAsync(inner => inner);
+        var loose = await StudyAsync(inner => inner with { Status = SolveStatus.Stationary, Bound = inner.Bound - 5 });
+
+        Assert.Equal((true, true), (tight.Vss!.IsProved, tight.Evpi!.IsProved));
+        Assert.Empty(tight.Result.Warnings);
+        Assert.Equal(tight.Gap!.Bound + 5, loose.Gap!.Bound, 1e-9);
     }
 
     [Theory]
@@ -89,6 +126,15 @@ public sealed class StudyTests : IDisposable
             new() { Parameters = new Dictionary<string, double> { ["LIMIT"] = value } }));
         var slope = ((await At(limit * 1.01)).Objective - (await At(limit * 0.99)).Objective) / (0.02 * limit);
         Assert.Equal(slope, (await At(limit)).Constraints[0].Multiplier!.Value, 0.01 * Math.Abs(slope));
+    }
+
+    /// <summary>Studies a solution, with each inner solve's result changed.</summary>
+    private async Task<Findings> StudyAsync(Func<SolveResult, SolveResult> change)
+    {
+        var model = Read(Demand + "minimize: x + mean(4*pos(d - x))", new() { Samples = 10 });
+        async Task<SolveResult> ChangedAsync(Model derived) => change(await SolveAsync(derived));
+        var study = new SolutionStudy(model, await SolveAsync(model), 1e-6, ChangedAsync, oneThread);
+        return study.Run(new() { Replications = 3, Vss = true, Evpi = true });
     }
 
     private async Task<SolveResult> SolveAsync(Model model)
