@@ -96,6 +96,8 @@ public static class CompositeSolver
         PlacedSet[] hard = [.. sets.Where(penalty => double.IsInfinity(penalty.Weight)).Select(penalty => penalty.Set)];
         ICompositeOracle penalised = soft.Length > 0 ? new ProximalDistance(oracle, soft, oracle.Shape.Start) : oracle;
         using var span = Solver.StartSpan();
-        return await new Multistart(() => penalised, hard, options, hooks).RunAsync(workers: 1, span, cancellation);
+        using var deadline = new Deadline(cancellation);
+        deadline.StartClock(options.TimeLimit);
+        return await new Multistart(() => penalised, hard, options, hooks).RunAsync(workers: 1, span, deadline);
     }
 }

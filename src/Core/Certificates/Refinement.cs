@@ -78,8 +78,7 @@ internal sealed class Refinement
         ChooseUnitsAndKeys();
         ListChanges();
         var (lower, upper) = Directions();
-        cancellation.ThrowIfCancellationRequested();
-        var solution = QuadraticSolver.Solve(new QuadraticProgram
+        var program = new QuadraticProgram
         {
             Diagonal = SlopeArithmetic.Filled(units.Length, 1),
             Cost = [.. cost.Select((_, j) => lower[j] < upper[j] ? sum.Slope[j] * units[j] / excess : 0)],
@@ -87,7 +86,8 @@ internal sealed class Refinement
             Lower = lower,
             Upper = upper,
             Rows = changes,
-        });
+        };
+        var solution = QuadraticSolver.Solve(program, cancellation);
         if (solution.Status == QuadraticStatus.Infeasible || !double.IsFinite(solution.RowMultipliers.Largest()))
             return null;
 

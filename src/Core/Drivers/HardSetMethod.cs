@@ -16,7 +16,7 @@ namespace CompositeOpt.Core.Drivers;
 /// solve from there shows whether a neighbouring piece is better.
 /// </summary>
 internal sealed class HardSetMethod(
-    ICompositeOracle oracle, IReadOnlyList<PlacedSet> sets, SolverOptions options, SolveHooks hooks)
+    ICompositeOracle oracle, IReadOnlyList<PlacedSet> sets, SolverOptions options, SolveHooks hooks, Deadline deadline)
 {
     /// <summary>The first penalty, where the variables and the objective are scaled to 1.</summary>
     private const double Gentle = 0.01;
@@ -51,32 +51,31 @@ internal sealed class HardSetMethod(
     private bool HasBest => path.BestPiecesOf is not null;
 
     /// <summary>Solves a problem with any number of hard sets, or none.</summary>
-    public async Task<Outcome> RunAsync(Activity? span, CancellationToken cancellation)
+    public async Task<Outcome> RunAsync(Activity? span)
     {
         if (sets.Count == 0)
-            return await new Solver(oracle, options, hooks).RunAsync(span, cancellation);
+            return await new Solver(oracle, options, hooks).RunAsync(span, deadline);
 
-        using var deadline = new Deadline(options.TimeLimit, cancellation);
         path = hooks.Resume is { } stored
             ? HardSetPath.Read(stored, Shape.Start.Length, sets.Count)
-            : await FirstPathAsync(deadline.Token);
+            : await FirstPathAsync();
         Outcome? outcome = null;
         while (outcome is null)
         {
             outcome = path.PiecesOf is { } guide
-                ? await SolveOnPiecesAsync(guide, cancellation)
-                : await SolvePenalisedAsync(deadline, cancellation);
+                ? await SolveOnPiecesAsync(guide)
+                : await SolvePenalisedAsync();
         }
 
-        outcome = await PriceAsync(outcome, deadline);
+        outcome = await PriceAsync(outcome);
         SolverTelemetry.RecordEnd(span, outcome.Status, Shape.Scenarios);
         return outcome;
     }
 
-    private async Task<HardSetPath> FirstPathAsync(CancellationToken cancellation)
+    private async Task<HardSetPath> FirstPathAsync()
     {
         var start = Shape.Region.Clamp(Shape.Start);
-        var scaling = await UnitsAtAsync(start, cancellation) ?? new Scaling(SlopeArithmetic.Filled(start.Length, 1), [1]);
+        var scaling = await UnitsAtAsync(start) ?? new Scaling(SlopeArithmetic.Filled(start.Length, 1), [1]);
 
         // A set that is far from the start, in the variables' units, sets the scale itself.
         double Reach(PlacedSet set) => Math.Max(set.Coordinates(scaling.Variables).Largest(), set.Distance(start));
@@ -88,28 +87,28 @@ internal sealed class HardSetMethod(
     }
 
     /// <summary>The units at the start; null if it is undefined, or the solve is to stop. The first solve says which.</summary>
-    private async Task<Scaling?> UnitsAtAsync(double[] start, CancellationToken cancellation)
+    private async Task<Scaling?> UnitsAtAsync(double[] start)
     {
         var first = Approximation.Actual(Shape) with { Scenarios = new Schedule(Shape, options).FirstSample };
         try
         {
-            var centre = await oracle.EvaluateAsync(start, first, cancellation);
+            var centre = await oracle.EvaluateAsync(start, first, deadline.Token);
             var choice = new UnitChoice(oracle, options);
-            return centre.IsFinite() ? await choice.FirstAsync(centre, first, cancellation) : null;
+            return centre.IsFinite() ? await choice.FirstAsync(centre, first, deadline.Token) : null;
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        catch (OperationCanceledException) when (deadline.HasCome)
         {
             return null;
         }
     }
 
     /// <summary>Solves with the present penalty. Gives the outcome if it is the last, and otherwise advances the path.</summary>
-    private async Task<Outcome?> SolvePenalisedAsync(Deadline deadline, CancellationToken cancellation)
+    private async Task<Outcome?> SolvePenalisedAsync()
     {
         var penalties = sets.Select((set, k) => new DistancePenalty(set, path.Growth * path.FirstWeights[k])).ToList();
         var isGuide = !HasBest && PiecesNear(path.Point) is not null;
         var settings = isGuide ? options with { Tolerance = Math.Max(options.Tolerance, GuideTolerance) } : options;
-        var outcome = await SolveAsync(new ProximalDistance(oracle, penalties, path.Point), settings, cancellation);
+        var outcome = await SolveAsync(new ProximalDistance(oracle, penalties, path.Point), settings);
         if (outcome.Interruption != Interruption.None)
             return HasBest ? AtBestPoint(outcome) : outcome;
 
@@ -123,7 +122,7 @@ internal sealed class HardSetMethod(
 
         if (outcome.Status == SolveStatus.Infeasible)
             return outcome;
-        if (pieces is null && outcome.IsSolved && await ProjectionIsAsGoodAsync(outcome, deadline))
+        if (pieces is null && outcome.IsSolved && await ProjectionIsAsGoodAsync(outcome))
             return outcome;
         if (path.Growth > GivenUpAt || (outcome.Status == SolveStatus.LocallyInfeasible && path.Growth > InfeasibilityBelievedAt))
             return Stranded(outcome);
@@ -150,13 +149,13 @@ internal sealed class HardSetMethod(
     }
 
     /// <summary>Solves on the pieces near a point. Gives the outcome if it is the last, or else advances the path.</summary>
-    private async Task<Outcome?> SolveOnPiecesAsync(double[] guide, CancellationToken cancellation)
+    private async Task<Outcome?> SolveOnPiecesAsync(double[] guide)
     {
         // The point is projected onto the shells in the end, so it must leave them room within the tolerance.
         var strict = sets.Any(set => set.Set is Shell)
             ? options with { FeasibilityTolerance = options.FeasibilityTolerance / NearlyMet }
             : options;
-        var outcome = await SolveAsync(PiecesNear(guide)!, strict, cancellation);
+        var outcome = await SolveAsync(PiecesNear(guide)!, strict);
         if (outcome.Interruption != Interruption.None)
             return HasBest && !path.IsFinal ? AtBestPoint(outcome) : outcome;
         if (path.IsFinal || outcome.Status == SolveStatus.Unbounded)
@@ -181,15 +180,11 @@ internal sealed class HardSetMethod(
     private double LargestDistance(double[] point) => sets.Max(set => set.Distance(point));
 
     /// <summary>One solve, whose iterations, limits and checkpoints carry on from those before it.</summary>
-    private async Task<Outcome> SolveAsync(ICompositeOracle problem, SolverOptions settings, CancellationToken cancellation)
+    private async Task<Outcome> SolveAsync(ICompositeOracle problem, SolverOptions settings)
     {
         var elapsed = Stopwatch.GetElapsedTime(startedAt);
-        var remaining = settings with
-        {
-            TimeLimit = options.TimeLimit is { } limit ? TimeSpan.FromTicks(Math.Max(1, (limit - elapsed).Ticks)) : null,
-            IterationLimit = Math.Max(1, options.IterationLimit - path.Counts.Inner()),
-        };
-        var outcome = await new Solver(problem, remaining, HooksAfter(path, elapsed)).RunAsync(null, cancellation);
+        var remaining = settings with { IterationLimit = Math.Max(1, options.IterationLimit - path.Counts.Inner()) };
+        var outcome = await new Solver(problem, remaining, HooksAfter(path, elapsed)).RunAsync(null, deadline);
         path = path with
         {
             Inner = null,
@@ -253,22 +248,22 @@ internal sealed class HardSetMethod(
     }
 
     /// <summary>For sets without known pieces: whether projecting a solution costs less than the tolerance.</summary>
-    private async Task<bool> ProjectionIsAsGoodAsync(Outcome outcome, Deadline deadline)
+    private async Task<bool> ProjectionIsAsGoodAsync(Outcome outcome)
     {
         var point = outcome.Point;
         if (sets.Any(set => set.Distance(point) > Math.Sqrt(options.Tolerance) * Math.Max(set.Coordinates(point).Largest(), 1)))
             return false;
-        var (before, _) = await EvaluateAsync(point, deadline);
-        var (after, violation) = await EvaluateAsync(Projected(point), deadline);
+        var (before, _) = await EvaluateAsync(point);
+        var (after, violation) = await EvaluateAsync(Projected(point));
         return violation <= options.FeasibilityTolerance
             && after[0] - before[0] <= options.Tolerance * Math.Max(Math.Abs(after[0]), outcome.SmallestScale);
     }
 
     /// <summary>Puts a solution in the sets, and judges it on the problem without penalties.</summary>
-    private async Task<Outcome> PriceAsync(Outcome outcome, Deadline deadline)
+    private async Task<Outcome> PriceAsync(Outcome outcome)
     {
         var point = outcome.IsSolved ? Projected(outcome.Point) : outcome.Point;
-        var (rows, violation) = await EvaluateAsync(point, deadline);
+        var (rows, violation) = await EvaluateAsync(point);
         var priced = outcome with
         {
             Point = point,
@@ -280,7 +275,7 @@ internal sealed class HardSetMethod(
         return priced.Reconciled(options);
     }
 
-    private async Task<(double[] Rows, double Violation)> EvaluateAsync(double[] point, Deadline deadline)
+    private async Task<(double[] Rows, double Violation)> EvaluateAsync(double[] point)
     {
         var at = await deadline.PriceAsync(oracle, point);
         return (Outcome.RowsOf(Shape, at), at is null ? double.NaN : Math.Max(Shape.Violation(at), LargestDistance(point)));

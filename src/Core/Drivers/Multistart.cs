@@ -27,37 +27,32 @@ internal sealed class Multistart(
     /// <summary>The kinds of outcome, the best first.</summary>
     private enum Rank { Unbounded, Solved, Feasible, Infeasible, Undefined }
 
-    public async Task<Outcome> RunAsync(int workers, Activity? span, CancellationToken cancellation)
+    public async Task<Outcome> RunAsync(int workers, Activity? span, Deadline deadline)
     {
         var first = newOracle();
         if (options.Starts == 1)
-            return await new HardSetMethod(first, hardSets, options, hooks).RunAsync(span, cancellation);
+            return await new HardSetMethod(first, hardSets, options, hooks, deadline).RunAsync(span);
 
         var starts = Spread(first.Shape);
         var outcomes = new Outcome?[options.Starts];
-        var clock = Stopwatch.StartNew();
-        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        await Parallel.ForAsync(0, options.Starts, new ParallelOptions { MaxDegreeOfParallelism = workers }, async (k, _) =>
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = workers };
+        await Parallel.ForAsync(0, options.Starts, parallel, async (k, _) =>
         {
-            var left = options.TimeLimit - clock.Elapsed;
-            if (k > 0 && (abandon.IsCancellationRequested || left <= TimeSpan.Zero))
+            if (k > 0 && deadline.HasCome)
                 return;
             try
             {
-                var method = k == 0 ? new HardSetMethod(first, hardSets, options, hooks) : FurtherStart(starts[k], left);
-                outcomes[k] = (await method.RunAsync(null, abandon.Token)).Reconciled(options);
+                var oracle = k == 0 ? first : new Restarted(newOracle(), starts[k]);
+                var method = new HardSetMethod(oracle, hardSets, options, k == 0 ? hooks : new SolveHooks(), deadline);
+                outcomes[k] = await method.RunAsync(null);
             }
             catch (InputException fault) when (k > 0)
             {
-                outcomes[k] = new Outcome(SolveStatus.Failed, fault.Message, starts[k])
-                {
-                    RowValues = [double.NaN],
-                    Violation = double.NaN,
-                };
+                outcomes[k] = Outcome.Unevaluated(new Verdict(SolveStatus.Failed, fault.Message), starts[k]);
             }
             catch
             {
-                await abandon.CancelAsync();
+                await deadline.AbandonAsync();
                 throw;
             }
         });
@@ -66,9 +61,6 @@ internal sealed class Multistart(
         SolverTelemetry.RecordEnd(span, best.Status, first.Shape.Scenarios);
         return best;
     }
-
-    private HardSetMethod FurtherStart(double[] start, TimeSpan? timeLeft) =>
-        new(new Restarted(newOracle(), start), hardSets, options with { TimeLimit = timeLeft }, new SolveHooks());
 
     /// <summary>A Latin hypercube over each variable's bounds, or, where those are missing or vast, around its start.</summary>
     private double[][] Spread(ProblemShape shape)
@@ -98,11 +90,12 @@ internal sealed class Multistart(
         var distinct = Distinct(ranked);
         var solved = outcomes.Count(outcome => outcome.IsSolved);
         var values = distinct.Count(known => known.Status.IsSolved());
-        var starts = outcomes.Count == options.Starts ? $"{options.Starts}" : $"{outcomes.Count} of the {options.Starts}";
+        var starts = (outcomes.Count == options.Starts ? "" : $"{outcomes.Count} of the ") + $"{options.Starts} starts";
+        var tally = $"of which {solved} were solved, to {values} distinct {(values == 1 ? "value" : "values")}";
+        var isRanked = RankOf(ranked[0]) != Rank.Undefined;
         return ranked[0] with
         {
-            Message = $"{ranked[0].Message} It is the best of {starts} starts, of which {solved} were solved, "
-                + $"to {values} distinct {(values == 1 ? "value" : "values")}.",
+            Message = isRanked ? $"{ranked[0].Message} It is the best of {starts}, {tally}." : ranked[0].Message,
             Counts = outcomes.Select(outcome => outcome.Counts).Aggregate((sum, counts) => sum.Plus(counts)),
             Evaluations = outcomes.Sum(outcome => outcome.Evaluations),
             Starts = distinct,

@@ -2,49 +2,83 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Loop;
 
-/// <summary>When a solve must stop, by the clock or on request, and the moment after that in which it is priced.</summary>
+/// <summary>When a whole solve must stop, by the clock or on request. Every part of it shares one.</summary>
+/// <remarks>
+/// A stopped solve should return a point that is priced on every scenario, but one pass may take hours. So pricing gets
+/// a short grace, and what it has not found by then is reported as not known.
+/// </remarks>
 internal sealed class Deadline : IDisposable
 {
     /// <summary>A timer cannot count much further, and a longer limit is as good as none.</summary>
     private const int LongestTimerDays = 24;
 
-    /// <summary>How long an interrupted solve may spend on judging its point, so that it ends within two seconds.</summary>
+    /// <summary>A solve ends within 2 s of being stopped. This leaves the rest for delivering its result.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
 
     private readonly CancellationToken request;
-    private readonly CancellationTokenSource stop, end = new();
-    private readonly CancellationTokenRegistration link;
+    private readonly CancellationTokenSource stop, overdue = new();
+    private readonly CancellationTokenRegistration grace;
+    private volatile bool hasGivenUp;
 
-    public Deadline(TimeSpan? limit, CancellationToken request)
+    public Deadline(CancellationToken request)
     {
         this.request = request;
         stop = CancellationTokenSource.CreateLinkedTokenSource(request);
-        link = stop.Token.Register(() => end.CancelAfter(Grace));
+        grace = stop.Token.Register(() => overdue.CancelAfter(Grace));
+    }
+
+    /// <summary>One that never comes, for an oracle that is used outside a solve.</summary>
+    public static Deadline Never { get; } = new(CancellationToken.None);
+
+    /// <summary>Set when the solve is cancelled, or its time is up.</summary>
+    public CancellationToken Token => stop.Token;
+
+    /// <summary>Set once the grace after that has passed.</summary>
+    public CancellationToken Overdue => overdue.Token;
+
+    public bool HasCome => request.IsCancellationRequested || stop.IsCancellationRequested;
+
+    /// <summary>Whether some work was left undone for want of time.</summary>
+    public bool HasGivenUp => hasGivenUp;
+
+    public Interruption Cause => request.IsCancellationRequested ? Interruption.Cancellation : Interruption.TimeLimit;
+
+    /// <summary>Starts the time limit, if there is one. What came before, such as loading, does not count.</summary>
+    public void StartClock(TimeSpan? limit)
+    {
         if (limit is { TotalDays: < LongestTimerDays } time)
             stop.CancelAfter(time);
     }
 
-    public CancellationToken Token => stop.Token;
-
-    public Interruption Cause => request.IsCancellationRequested ? Interruption.Cancellation : Interruption.TimeLimit;
+    /// <summary>Stops the other parts of a solve, one of which has failed.</summary>
+    public Task AbandonAsync() => stop.CancelAsync();
 
     /// <summary>The actual problem at a point; null if there was no time left to evaluate it.</summary>
-    public async Task<EvaluatedPoint?> PriceAsync(ICompositeOracle oracle, double[] point)
+    public Task<EvaluatedPoint?> PriceAsync(ICompositeOracle oracle, double[] point)
+    {
+        async Task<EvaluatedPoint?> EvaluateAsync() =>
+            await oracle.EvaluateAsync(point, Approximation.Actual(oracle.Shape), Overdue);
+        return UnlessOverdueAsync(EvaluateAsync(), null);
+    }
+
+    /// <summary>The result of work that heeds <see cref="Overdue"/>, or a stand-in if that has ended it.</summary>
+    public async Task<T> UnlessOverdueAsync<T>(Task<T> work, T unknown)
     {
         try
         {
-            return await oracle.EvaluateAsync(point, Approximation.Actual(oracle.Shape), end.Token);
+            return await work;
         }
-        catch (OperationCanceledException) when (end.IsCancellationRequested)
+        catch (OperationCanceledException) when (overdue.IsCancellationRequested)
         {
-            return null;
+            hasGivenUp = true;
+            return unknown;
         }
     }
 
     public void Dispose()
     {
-        link.Dispose();
+        grace.Dispose();
         stop.Dispose();
-        end.Dispose();
+        overdue.Dispose();
     }
 }

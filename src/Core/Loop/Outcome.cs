@@ -40,6 +40,14 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     /// <summary>With several starts, the distinct outcomes, the best first.</summary>
     public IReadOnlyList<StartOutcome> Starts { get; init; } = [];
 
+    /// <summary>The outcome of a solve that ended before it evaluated anything.</summary>
+    public static Outcome Unevaluated(Verdict verdict, double[] start) => new(verdict.Status, verdict.Message, start)
+    {
+        RowValues = [double.NaN],
+        Violation = double.NaN,
+        Interruption = verdict.Interruption,
+    };
+
     /// <summary>The rows at a point as a result shows them; all NaN if the point was never evaluated.</summary>
     public static double[] RowsOf(ProblemShape shape, EvaluatedPoint? at)
     {

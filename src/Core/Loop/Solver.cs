@@ -24,15 +24,23 @@ internal sealed class Solver(ICompositeOracle problem, SolverOptions options, So
     /// <summary>Begins the span of a solve, which may also cover the work that prepares its oracle.</summary>
     public static Activity? StartSpan() => SolverTelemetry.Source.StartActivity("solve");
 
+    /// <summary>Runs as a solve by itself.</summary>
     public async Task<Outcome> RunAsync(Activity? span, CancellationToken cancellation)
     {
-        using var deadline = new Deadline(options.TimeLimit, cancellation);
+        using var deadline = new Deadline(cancellation);
+        deadline.StartClock(options.TimeLimit);
+        return await RunAsync(span, deadline);
+    }
+
+    /// <summary>Runs as a part of a solve, whose clock is running.</summary>
+    public async Task<Outcome> RunAsync(Activity? span, Deadline deadline)
+    {
         Verdict verdict;
         try
         {
             verdict = await StartAsync(deadline.Token) ?? await outer!.RunAsync(deadline.Token);
         }
-        catch (OperationCanceledException) when (deadline.Token.IsCancellationRequested)
+        catch (OperationCanceledException) when (deadline.HasCome)
         {
             verdict = Verdict.Of(deadline.Cause, options);
         }

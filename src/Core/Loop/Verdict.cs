@@ -22,14 +22,24 @@ internal sealed record Verdict(SolveStatus Status, string Message, Interruption 
     /// <param name="hasValue">Whether the objective is known, and a number, at the point that is returned.</param>
     public static Verdict Of(Interruption cause, SolverOptions options, bool hasValue = true)
     {
-        var point = hasValue ? "This is the best point so far." : "No point has a known objective yet.";
-        var message = cause switch
+        if (cause == Interruption.IterationLimit)
+            return Of(cause, options, " was reached.");
+        return Of(cause, options, hasValue ? ". This is the best point so far." : ". The objective here is not known.");
+    }
+
+    public static Verdict BeforeAnyPoint(Interruption cause, SolverOptions options) =>
+        Of(cause, options, " before any point was evaluated.");
+
+    private static Verdict Of(Interruption cause, SolverOptions options, string ending)
+    {
+        var opening = cause switch
         {
-            Interruption.Cancellation => $"The solve was cancelled. {point}",
-            Interruption.TimeLimit => Invariant($"The time limit of {options.TimeLimit?.TotalSeconds} s was reached. {point}"),
-            Interruption.IterationLimit => $"The limit of {options.IterationLimit} iterations was reached.",
+            Interruption.Cancellation => "The solve was cancelled",
+            Interruption.TimeLimit => Invariant($"The time limit of {options.TimeLimit?.TotalSeconds} s was reached"),
+            Interruption.IterationLimit => $"The limit of {options.IterationLimit} iterations",
             _ => throw new ArgumentOutOfRangeException(nameof(cause)),
         };
-        return new(cause == Interruption.Cancellation ? SolveStatus.Cancelled : SolveStatus.Limit, message, cause);
+        var status = cause == Interruption.Cancellation ? SolveStatus.Cancelled : SolveStatus.Limit;
+        return new Verdict(status, opening + ending, cause);
     }
 }

@@ -38,8 +38,7 @@ internal static class LevelProblem
 
         common.AddRegion(rows);
         var (lower, upper) = model.Shape.Region.StepBounds(model.Centre, scaling.Variables);
-        cancellation.ThrowIfCancellationRequested();
-        var solution = QuadraticSolver.Solve(new QuadraticProgram
+        var program = new QuadraticProgram
         {
             Diagonal = Diagonal(metric, lower.Length),
             Curvature = metric.Matrix,
@@ -49,7 +48,8 @@ internal static class LevelProblem
             Upper = upper,
             Rows = rows,
             LikelyActiveRows = likelyActive,
-        });
+        };
+        var solution = QuadraticSolver.Solve(program, cancellation);
 
         var weights = new double[limits.Length];
         for (var row = 0; row < weights.Length; row++)

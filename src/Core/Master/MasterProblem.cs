@@ -36,7 +36,7 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
     {
         var started = Stopwatch.GetTimestamp();
         cancellation.ThrowIfCancellationRequested();
-        var solution = QuadraticSolver.Solve(Pose(metric, proximity, radius));
+        var solution = QuadraticSolver.Solve(Pose(metric, proximity, radius), cancellation);
         SolverTelemetry.RecordMaster(started);
         return TrialOf(solution);
     }
@@ -53,10 +53,16 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
             return null;
 
         var point = Shape.Region.Advance(model.Centre, merit.Scaling.Variables, solution.Step);
+        if (solution.Status != QuadraticStatus.Solved && !StaysInRegion(point))
+            return null;
+
         var probe = new Probe(model.Centre, point);
         var multipliers = common.Unscale(solution.RowMultipliers, RowMultipliers(solution.RowMultipliers));
         return new Trial(model, merit, probe, solution.Step, model.RowsAt(probe.Displacement()), multipliers);
     }
+
+    private bool StaysInRegion(double[] point) =>
+        Shape.Region.Violation(point) <= Shape.Region.Violation(model.Centre) || Shape.Region.MeetsRowsToRounding(point);
 
     private QuadraticProgram Pose(Metric metric, double proximity, double radius)
     {

@@ -25,8 +25,7 @@ internal sealed class Projection(Polyhedron region, double[] point, double[] uni
             return new ProjectionAttempt(point, IsFound: true, []);
 
         var (lower, upper) = region.StepBounds(point, units);
-        cancellation.ThrowIfCancellationRequested();
-        var solution = QuadraticSolver.Solve(new QuadraticProgram
+        var program = new QuadraticProgram
         {
             Diagonal = SlopeArithmetic.Filled(point.Length, 1),
             Cost = new double[point.Length],
@@ -34,7 +33,8 @@ internal sealed class Projection(Polyhedron region, double[] point, double[] uni
             Lower = lower,
             Upper = upper,
             Rows = rows,
-        });
+        };
+        var solution = QuadraticSolver.Solve(program, cancellation);
         return Attempt(solution.Step, solution.Status == QuadraticStatus.Solved, solution.RowMultipliers);
     }
 

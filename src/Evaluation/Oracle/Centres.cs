@@ -1,3 +1,4 @@
+using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Splitting;
@@ -25,12 +26,9 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
     public MeasureEvaluator[] Evaluators { get; } =
         [.. form.Measures.Select(measure => new MeasureEvaluator(form, measure, blocks))];
 
-    public SolveLimits Limits { get; init; } = SolveLimits.None;
+    /// <summary>What bounds the passes that describe a result, after the method has ended.</summary>
+    public Deadline Deadline { get; init; } = Deadline.Never;
 
-    /// <summary>
-    /// The measures at a point. The method prices its last point with no token, so that it always gets an answer. If
-    /// that pass outlasts the grace of a stopped solve, the answer is that the measures are NaN.
-    /// </summary>
     public async Task<MeasureSweep> AtAsync(
         double[] point, Approximation approximation, bool needsWorkingSets, CancellationToken cancellation)
     {
@@ -41,10 +39,7 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
         if (found is not null && !needsWorkingSets)
             return found;
 
-        var sweep = found ?? await SweepInTimeAsync(point, approximation, cancellation);
-        if (sweep is null)
-            return Unknown(point, approximation);
-
+        var sweep = found ?? await SweepAsync(point, approximation, cancellation);
         Remember(sweep);
         return sweep;
     }
@@ -117,30 +112,11 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
             old.WorkingSets = null;
     }
 
-    private MeasureSweep Unknown(double[] point, Approximation approximation)
-    {
-        var sweep = NewSweep(point, approximation);
-        foreach (var measure in form.Measures)
-        {
-            var sums = Evaluators[measure.Index].Undefined(sweep.PointOf(measure));
-            sweep.Set(measure, sweep.ValueOf(measure, sums), double.NaN);
-        }
-
-        return sweep;
-    }
-
-    private MeasureSweep NewSweep(double[] point, Approximation approximation) =>
-        new(form, approximation, point) { WorkingSets = new ScenarioView?[form.Measures.Count] };
-
-    private Task<MeasureSweep?> SweepInTimeAsync(
-        double[] point, Approximation approximation, CancellationToken cancellation) => cancellation.CanBeCanceled
-        ? SweepAsync(point, approximation, cancellation)
-        : Limits.UnlessOverdueAsync(SweepAsync(point, approximation, Limits.Overdue), null);
-
-    private async Task<MeasureSweep?> SweepAsync(
+    private async Task<MeasureSweep> SweepAsync(
         double[] point, Approximation approximation, CancellationToken cancellation)
     {
-        var sweep = NewSweep(point, approximation);
+        var workingSets = new ScenarioView?[form.Measures.Count];
+        var sweep = new MeasureSweep(form, approximation, point) { WorkingSets = workingSets };
         foreach (var measure in form.Measures)
             await AddAsync(sweep, measure, null, cancellation);
         return sweep;

@@ -45,7 +45,7 @@ internal static class ConstraintReport
                 var tail = isRandom
                     ? FailureAsync(form.MeasureOf(superquantile), centres, entry.Limit, shape, outcome)
                     : Task.FromResult(OfSureOutcome(body));
-                var (found, quantile) = await centres.Limits.UnlessOverdueAsync(tail, OfSureOutcome(double.NaN));
+                var (found, quantile) = await centres.Deadline.UnlessOverdueAsync(tail, OfSureOutcome(double.NaN));
 
                 // A wider tail takes in outcomes at its quantile, which draw its mean towards that.
                 rate = (quantile - body) / entry.Limit;
@@ -112,7 +112,7 @@ internal static class ConstraintReport
     private static async Task<Failure> FailureAsync(
         FormMeasure measure, Centres centres, double target, ProblemShape shape, Outcome outcome)
     {
-        var overdue = centres.Limits.Overdue;
+        var overdue = centres.Deadline.Overdue;
         var actual = Approximation.Actual(shape);
         var sweep = await centres.AtAsync(outcome.Point, actual, needsWorkingSets: true, overdue);
         var evaluator = centres.Evaluators[measure.Index];

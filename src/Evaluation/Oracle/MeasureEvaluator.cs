@@ -71,9 +71,6 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
             : await WorstCaseAsync(at, within, cancellation);
     }
 
-    public MeasureSums Undefined(MeasurePoint at) =>
-        new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(at), double.NaN), measure.Groups)]);
-
     private static double[] Scaled(double[] sums, double factor) => Array.ConvertAll(sums, sum => sum * factor);
 
     private async Task<MeasureSums> PlainSumsAsync(MeasurePoint at, CancellationToken cancellation)
@@ -133,6 +130,9 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     private double Unit(MeasurePoint at) => BlockOutcomes.Unit(form, at);
 
     private int Width(MeasurePoint at) => measure.Kernels.Slopes(at.Mode, at.IsSmoothed).Kernel.Outputs;
+
+    private MeasureSums Undefined(MeasurePoint at) =>
+        new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(at), double.NaN), measure.Groups)]);
 
     private DomainCut DomainCutOf(FunctionCut found)
     {

@@ -18,13 +18,13 @@ internal static class MeasureReport
         CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome) =>
         form.Measures.Count == 0 || !double.IsFinite(outcome.RowValues[0])
             ? Task.FromResult<List<MeasureResult>>([])
-            : centres.Limits.UnlessOverdueAsync(ListAsync(form, centres, shape, outcome), []);
+            : centres.Deadline.UnlessOverdueAsync(ListAsync(form, centres, shape, outcome), []);
 
     private static async Task<List<MeasureResult>> ListAsync(
         CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
     {
         var actual = Approximation.Actual(shape);
-        var sweep = await centres.AtAsync(outcome.Point, actual, needsWorkingSets: false, centres.Limits.Overdue);
+        var sweep = await centres.AtAsync(outcome.Point, actual, needsWorkingSets: false, centres.Deadline.Overdue);
         Node[] roots = [.. form.Rows, .. form.Linear.Select(constraint => constraint.Body)];
         var nodes = Graph.Reachable(roots, IsMeasure);
         var outermost = nodes.FindAll(IsMeasure);

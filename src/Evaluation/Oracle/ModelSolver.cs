@@ -24,8 +24,8 @@ internal static class ModelSolver
         var clock = Stopwatch.StartNew();
         var model = form.Model;
         var usesWorkingSets = options.LowerModel == LowerModel.WorkingSet;
-        using var limits = new SolveLimits(options, cancellation);
-        var centres = new Centres(form, blocks, usesWorkingSets) { Limits = limits };
+        using var deadline = new Deadline(cancellation);
+        var centres = new Centres(form, blocks, usesWorkingSets) { Deadline = deadline };
         double load;
         ProblemShape shape;
         try
@@ -33,26 +33,29 @@ internal static class ModelSolver
             if (form.Measures.Count > 0)
                 await blocks.AskAsync(new LoadQuery(new MeasurePoint(model.Scenarios!.Count)), cancellation);
             load = clock.Elapsed.TotalSeconds;
-            limits.StartClock();
+            deadline.StartClock(options.TimeLimit);
             KernelLookahead.Start(form, centres);
-            shape = await ModelShape.OfAsync(form, blocks, centres, limits.Overdue);
+            shape = await ModelShape.OfAsync(form, blocks, centres, deadline.Overdue);
         }
-        catch (OperationCanceledException) when (limits.HasStopped)
+        catch (OperationCanceledException) when (deadline.HasCome)
         {
             var elapsed = clock.Elapsed.TotalSeconds;
-            var stopped = limits.StoppedAt([.. model.Variables.SelectMany(variable => variable.Start)]);
+            double[] start = [.. model.Variables.SelectMany(variable => variable.Start)];
+            var stopped = Outcome.Unevaluated(Verdict.BeforeAnyPoint(deadline.Cause, options), start);
             return ResultOf(model, stopped, [], new Timing(elapsed, elapsed, 0));
         }
 
         using var shared = new SharedBlocks(blocks);
         ModelOracle NewOracle() => options.Starts == 1
             ? new ModelOracle(form, blocks, centres, shape)
-            : new ModelOracle(form, shared, new Centres(form, shared, usesWorkingSets) { Limits = limits }, shape);
-        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, limits.Remaining(), hooks)
-            .RunAsync(Environment.ProcessorCount, span, cancellation);
-        outcome = limits.Worded(outcome);
+            : new ModelOracle(form, shared, new Centres(form, shared, usesWorkingSets) { Deadline = deadline }, shape);
+        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks)
+            .RunAsync(Environment.ProcessorCount, span, deadline);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
-            outcome = limits.UnlessOverdue(overdue => WithUnboundedStage(form, outcome, options, overdue), outcome);
+        {
+            var explaining = Task.Run(() => WithUnboundedStage(form, outcome, options, deadline.Overdue), deadline.Overdue);
+            outcome = await deadline.UnlessOverdueAsync(explaining, outcome);
+        }
 
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);

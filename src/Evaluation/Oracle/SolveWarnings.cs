@@ -10,6 +10,9 @@ namespace CompositeOpt.Evaluation.Oracle;
 /// <summary>What to know before relying on a result.</summary>
 internal static class SolveWarnings
 {
+    private const string Unfinished =
+        "The solve was stopped before every figure of its result was found. Evaluate its point to get the rest.";
+
     /// <summary>One family of constraints may hold thousands, and a few make the point.</summary>
     private const int MostSureLimitStates = 3;
 
@@ -17,7 +20,8 @@ internal static class SolveWarnings
         CompositeForm form, Centres centres, ProblemShape shape, Outcome outcome)
     {
         var thinTails = await ThinTails.OfSolveAsync(form, centres, shape, outcome);
-        return [.. form.Model.Warnings, .. SureLimitStates(form.Model), .. thinTails, .. centres.Limits.Warnings];
+        string[] stopped = centres.Deadline.HasGivenUp ? [Unfinished] : [];
+        return [.. form.Model.Warnings, .. SureLimitStates(form.Model), .. thinTails, .. stopped];
     }
 
     private static List<string> SureLimitStates(Model model)

@@ -70,7 +70,7 @@ internal static class ThinTails
         foreach (var measure in withTails)
         {
             var counting = CountInTailAsync(measure, centres, Approximation.Actual(shape), outcome.Point);
-            var held = await centres.Limits.UnlessOverdueAsync(counting, double.NaN);
+            var held = await centres.Deadline.UnlessOverdueAsync(counting, double.NaN);
             if (IsTooFew(held, enough))
                 warnings.Add(Warning(model, Occasion, TextOf(measure.Node), held, remedy));
         }
@@ -123,7 +123,7 @@ internal static class ThinTails
     private static async Task<double> CountInTailAsync(
         FormMeasure measure, Centres centres, Approximation actual, double[] point)
     {
-        var overdue = centres.Limits.Overdue;
+        var overdue = centres.Deadline.Overdue;
         var sweep = await centres.AtAsync(point, actual, needsWorkingSets: false, overdue);
         var outcomes = await centres.Evaluators[measure.Index].OutcomesAsync(sweep.PointOf(measure), null, overdue);
         if (outcomes is null)

@@ -8,7 +8,7 @@ using CompositeOpt.Modeling.Scenarios;
 namespace CompositeOpt.Evaluation.Tests.Oracle;
 
 /// <summary>Here some passes never end unless they are cancelled, so a solve that ends has heeded its limit.</summary>
-public sealed class SolveLimitsTests
+public sealed class DeadlineTests
 {
     private const int Scenarios = 100_000;
 
