@@ -5,22 +5,27 @@ using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Bundle;
 
-/// <summary>An active cut, by its position in a trial's model, composed with the linearisation of F at another point.</summary>
+/// <summary>
+/// An active cut, by its position in a trial's model, composed with the linearisation of F at another point.
+/// </summary>
 internal sealed record CarriedCut(int Position, Cut Cut, int Origin, Probe Probe);
 
 /// <summary>
 /// Follows the Lagrangian of a master problem, with its multipliers and its subgradients of h fixed, to other points.
 /// </summary>
-internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, BundleState state)
+internal sealed class ActiveCuts(
+    ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, BundleState state)
 {
     /// <summary>The trial's active cuts at a point. The oracle is asked once for all that share an origin.</summary>
     public async Task<List<CarriedCut>> CarryAsync(Trial trial, double[] point, CancellationToken cancellation)
     {
-        var (cuts, multipliers) = (trial.Model.Cuts, trial.Multipliers.Cuts);
+        var cuts = trial.Model.Cuts;
+        var multipliers = trial.Multipliers.Cuts;
         var byOrigin = new Dictionary<int, List<int>>();
         for (var k = 0; k < cuts.Count; k++)
         {
-            if (multipliers[k] > 0 && cuts[k].Origin != BundleCut.NoOrigin && lowerModel.LifeOf(cuts[k].Term) == CutLife.Carried)
+            var hasOrigin = cuts[k].Origin != BundleCut.NoOrigin;
+            if (multipliers[k] > 0 && hasOrigin && lowerModel.LifeOf(cuts[k].Term) == CutLife.Carried)
             {
                 byOrigin.TryAdd(cuts[k].Origin, []);
                 byOrigin[cuts[k].Origin].Add(k);
@@ -47,7 +52,9 @@ internal sealed class ActiveCuts(ICompositeOracle oracle, ILowerModel lowerModel
     /// <summary>The change in the Lagrangian's gradient from the trial's centre to a point, in scaled units.</summary>
     public double[] GradientChange(Trial trial, EvaluatedPoint at, List<CarriedCut> carried)
     {
-        var (model, multipliers, change) = (trial.Model, trial.Multipliers, new double[at.Point.Length]);
+        var model = trial.Model;
+        var multipliers = trial.Multipliers;
+        var change = new double[at.Point.Length];
         for (var row = 0; row < model.Smooth.Length; row++)
         {
             at.Smooth[row].Gradient.AddTo(change, multipliers.Rows[row]);

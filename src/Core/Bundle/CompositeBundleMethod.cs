@@ -102,7 +102,9 @@ internal sealed class CompositeBundleMethod
         Jump(subproblem, centre, isSameFunction: false);
     }
 
-    /// <summary>The one way to change the units. What was learnt in the old ones goes, and the valid cuts stay.</summary>
+    /// <summary>
+    /// The one way to change the units. What was learnt in the old ones goes, and the valid cuts stay.
+    /// </summary>
     public void Restart(EvaluatedPoint centre, Scaling scaling)
     {
         State.Scaling = scaling;
@@ -215,7 +217,8 @@ internal sealed class CompositeBundleMethod
     /// </summary>
     private async Task<bool> DoubtAsync(Trial trial, CancellationToken cancellation)
     {
-        var isLengthened = options.Uses(Devices.Lengthening) && State.Proximity.TryLengthen(Stopping.ProximityToTry(Metric));
+        var limit = options.Uses(Devices.Lengthening) ? Stopping.ProximityToTry(Metric) : 0;
+        var isLengthened = State.Proximity.TryLengthen(limit);
         if (isLengthened || State.Subproblem is not { IsLast: true, Approximation.Anchor: null })
             return isLengthened;
 

@@ -6,7 +6,9 @@ namespace CompositeOpt.Core.Bundle;
 /// <summary>What h gave at the linearised F, and the share of v_k by which the merit function falls there.</summary>
 internal sealed record LinearisedStep(TermCuts Cuts, double Share)
 {
-    /// <summary>Null steps on a working set cost far less than a pass, so a trial must be this good to earn one.</summary>
+    /// <summary>
+    /// Null steps on a working set cost far less than a pass, so a trial must be this good to earn one.
+    /// </summary>
     private const double WorkingSetShare = 0.9;
 
     /// <summary>Line 9: h at z_{k+1} confirms κv_k.</summary>
@@ -53,7 +55,8 @@ internal sealed class DescentTests(ICompositeOracle oracle, SolverOptions option
     }
 
     /// <summary>The cuts of h itself at the linearised F. Where F is affine, the actual step has found them.</summary>
-    public async Task<TermCuts> WholeCutsAsync(LinearisedStep linearised, ActualStep actual, CancellationToken cancellation)
+    public async Task<TermCuts> WholeCutsAsync(
+        LinearisedStep linearised, ActualStep actual, CancellationToken cancellation)
     {
         if (!linearised.Cuts.IsPartial)
             return linearised.Cuts;
@@ -65,7 +68,9 @@ internal sealed class DescentTests(ICompositeOracle oracle, SolverOptions option
             ? new TermCuts([])
             : await oracle.EvaluateLinearisedAsync(trial.Probe, state.Approximation, workingSet, cancellation);
 
-    /// <summary>The cuts that the scenarios gave earlier are a lower model too, and serve as a working set does.</summary>
+    /// <summary>
+    /// The cuts that the scenarios gave earlier are a lower model too, and serve as a working set does.
+    /// </summary>
     private async Task<TermCuts> StoredCutsAsync(Trial trial, CancellationToken cancellation)
     {
         var stored = state.Approximation with { UsesStoredCuts = true };

@@ -4,7 +4,9 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Bundle;
 
-/// <summary>Offers the multipliers of each master problem to the checker, and keeps the best bound that it finds.</summary>
+/// <summary>
+/// Offers the multipliers of each master problem to the checker, and keeps the best bound that it finds.
+/// </summary>
 internal sealed class LowerBounds(ProblemShape shape, SolverOptions options, BundleState state)
 {
     private int linearAt = -1;

@@ -12,7 +12,9 @@ namespace CompositeOpt.Core.Bundle;
 internal sealed class MetricChoice(
     ICompositeOracle oracle, ActiveCuts active, SolverOptions options, BundleState state, Metric first)
 {
-    /// <summary>The most evaluations to spend on one Hessian. Each is a probe, which measures a group of columns.</summary>
+    /// <summary>
+    /// The most evaluations to spend on one Hessian. Each is a probe, which measures a group of columns.
+    /// </summary>
     private const int MostProbes = 120;
 
     /// <summary>The Hessian is measured at every step if it takes so few probes, each for so many variables.</summary>
@@ -36,7 +38,9 @@ internal sealed class MetricChoice(
     /// <summary>The relative length of a difference: about the root of the rounding.</summary>
     private const double Difference = 1e-7;
 
-    /// <summary>That length is relative to at least this part of a unit, and is at most this part of the smoothing.</summary>
+    /// <summary>
+    /// That length is relative to at least this part of a unit, and is at most this part of the smoothing.
+    /// </summary>
     private const double Slight = 1e-3;
 
     /// <summary>It is also at least this part of the variable, or rounding would lose it.</summary>
@@ -101,7 +105,9 @@ internal sealed class MetricChoice(
         return measured is not null;
     }
 
-    /// <summary>Large residuals add curvature, which shows once progress is slow (after Fletcher and Xu, 1987).</summary>
+    /// <summary>
+    /// Large residuals add curvature, which shows once progress is slow (after Fletcher and Xu, 1987).
+    /// </summary>
     private bool Explains(Metric fit, Trial trial, EvaluatedPoint next, double[] change)
     {
         var before = trial.Model.RowValues[0];
@@ -117,7 +123,8 @@ internal sealed class MetricChoice(
         if (matrix is null)
             return null;
 
-        var (units, unit) = (state.Scaling.Variables, state.Scaling.Rows[0]);
+        var units = state.Scaling.Variables;
+        var unit = state.Scaling.Rows[0];
         for (var i = 0; i < units.Length; i++)
         {
             for (var j = 0; j < units.Length; j++)
@@ -129,11 +136,15 @@ internal sealed class MetricChoice(
             : null;
     }
 
-    /// <summary>The Hessian of the trial's Lagrangian at a point, by forward differences, made convex; null at a kink.</summary>
+    /// <summary>
+    /// The Hessian of the trial's Lagrangian at a point, by forward differences, made convex; null at a kink.
+    /// </summary>
     private async Task<Metric?> MeasureAsync(
         Trial trial, double[] point, double[] gradientAtPoint, CancellationToken cancellation)
     {
-        var (n, units, region) = (point.Length, state.Scaling.Variables, oracle.Shape.Region);
+        var n = point.Length;
+        var units = state.Scaling.Variables;
+        var region = oracle.Shape.Region;
         var matrix = new double[n * n];
         foreach (var group in pattern.Value!.Groups)
         {
@@ -150,15 +161,21 @@ internal sealed class MetricChoice(
             }
         }
 
-        return Convexification.TrySymmetrise(matrix, n)
-            ? new Metric(Convexification.Of(matrix, n, IsSparse || n > MostProbes ? LargestDenseBlock : n)) { Source = MetricSource.Measured }
-            : null;
+        var isSymmetric = Convexification.TrySymmetrise(matrix, n);
+        if (!isSymmetric)
+            return null;
+        var largestDense = IsSparse || n > MostProbes ? LargestDenseBlock : n;
+        return new Metric(Convexification.Of(matrix, n, largestDense)) { Source = MetricSource.Measured };
     }
 
-    /// <summary>A point with a group of its variables moved within their bounds, by far less than the smoothing.</summary>
+    /// <summary>
+    /// A point with a group of its variables moved within their bounds, by far less than the smoothing.
+    /// </summary>
     private double[] Displaced(double[] point, int[] group)
     {
-        var (units, region, smoothing) = (state.Scaling.Variables, oracle.Shape.Region, state.Approximation.Smoothing);
+        var units = state.Scaling.Variables;
+        var region = oracle.Shape.Region;
+        var smoothing = state.Approximation.Smoothing;
         var relative = smoothing > 0 ? Math.Min(Difference, Slight * smoothing) : Difference;
         double[] near = [.. point];
         foreach (var j in group)

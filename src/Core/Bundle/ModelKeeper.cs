@@ -4,7 +4,9 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Bundle;
 
-/// <summary>Constructs the lower model of h after each kind of step, as lines 13, 17 and 22 of Algorithm 2 ask.</summary>
+/// <summary>
+/// Constructs the lower model of h after each kind of step, as lines 13, 17 and 22 of Algorithm 2 ask.
+/// </summary>
 internal sealed class ModelKeeper(ProblemShape shape, SolverOptions options, BundleState state)
 {
     public ILowerModel Kind { get; } =
@@ -61,7 +63,9 @@ internal sealed class ModelKeeper(ProblemShape shape, SolverOptions options, Bun
         TouchCentre();
     }
 
-    /// <summary>After any other step: adds the cuts at its point, and says whether any of them raised the model.</summary>
+    /// <summary>
+    /// After any other step: adds the cuts at its point, and says whether any of them raised the model.
+    /// </summary>
     public bool Improve(Trial trial, TermCuts found)
     {
         var cuts = found.IsFinite() ? Kind.CutsFrom(found, state.Centre, trial.Probe.Displacement(), trial.Merit) : [];

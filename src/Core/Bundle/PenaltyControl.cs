@@ -21,7 +21,9 @@ internal sealed class PenaltyControl(double value = PenaltyControl.First)
     /// <summary>The factor of one round of steering, and that after a whole inner loop has ended infeasible.</summary>
     private const double Growth = 4, Leap = 30;
 
-    /// <summary>What an approximation needed, above all an infeasible one, says little of the next beyond this.</summary>
+    /// <summary>
+    /// What an approximation needed, above all an infeasible one, says little of the next beyond this.
+    /// </summary>
     private const double LargestInherited = 1e3;
 
     /// <summary>The share of the possible progress towards feasibility that a step must make.</summary>
@@ -46,7 +48,8 @@ internal sealed class PenaltyControl(double value = PenaltyControl.First)
     public double Value { get; private set; } = value;
 
     /// <summary>Solves the master problem at the least ρ, from the present one up, that is high enough.</summary>
-    public Trial? Steer(LocalModel model, Scaling scaling, Metric metric, double proximity, CancellationToken cancellation)
+    public Trial? Steer(
+        LocalModel model, Scaling scaling, Metric metric, double proximity, CancellationToken cancellation)
     {
         Trial? SolveAt(double penalty) =>
             new MasterProblem(model, new Merit(scaling, penalty), cancellation).Solve(metric, proximity);
@@ -100,7 +103,9 @@ internal sealed class PenaltyControl(double value = PenaltyControl.First)
 
     public void Restart() => Value = First;
 
-    /// <summary>The modelled violation. A row that is not paid for has none, whatever rounding in steep cuts says.</summary>
+    /// <summary>
+    /// The modelled violation. A row that is not paid for has none, whatever rounding in steep cuts says.
+    /// </summary>
     private static double Remaining(Trial trial)
     {
         var units = trial.Merit.Scaling.Rows;
@@ -119,7 +124,8 @@ internal sealed class PenaltyControl(double value = PenaltyControl.First)
     /// The violation that a step may leave: none if it can, and else a share of the way to the least within its reach.
     /// A metric's curvature grows with ρ, so a reach that ignored it would ask for more than any ρ can give.
     /// </summary>
-    private static double Target(Trial trial, double now, Metric metric, double proximity, CancellationToken cancellation)
+    private static double Target(
+        Trial trial, double now, Metric metric, double proximity, CancellationToken cancellation)
     {
         var reach = Math.Min(proximity, 1);
         if (metric is not { Matrix: null, Multiple: 0 })

@@ -63,7 +63,8 @@ internal sealed class ProximityControl
 
     /// <summary>The function has changed, by its approximation or by ρ, so a long step is no longer trusted.</summary>
     /// <param name="wasThinned">A thinned problem has taught the scale of t, but its cuts are void.</param>
-    public void AfterNewFunction(bool wasThinned = false) => Begin(wasThinned ? Earned / FullGrowth : Math.Min(Value, 1));
+    public void AfterNewFunction(bool wasThinned = false) =>
+        Begin(wasThinned ? Earned / FullGrowth : Math.Min(Value, 1));
 
     /// <summary>Algorithm 3 has moved its anchor. An exact metric needs no help from t.</summary>
     public void AfterAnchoring(bool isMetricExact) =>
@@ -94,7 +95,9 @@ internal sealed class ProximityControl
         NullRun = 1;
     }
 
-    /// <summary>A step that constraints or the metric cut short does not feel t, so the t to lower is the one felt.</summary>
+    /// <summary>
+    /// A step that constraints or the metric cut short does not feel t, so the t to lower is the one felt.
+    /// </summary>
     public void AfterBacktracking(Trial trial)
     {
         var felt = Felt(trial);

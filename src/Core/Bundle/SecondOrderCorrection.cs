@@ -6,9 +6,9 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Core.Bundle;
 
 /// <summary>
-/// A step along a curved constraint or kink leaves it by an amount of second order, for which an exact penalty charges in full,
-/// so good steps are refused (the Maratos effect). Fletcher's remedy solves the master problem again with each function shifted
-/// by the error that its linearisation made at the trial point, which bends the step back.
+/// A step along a curved constraint or kink leaves it by an amount of second order, for which an exact penalty charges
+/// in full, so good steps are refused (the Maratos effect). Fletcher's remedy solves the master problem again with each
+/// function shifted by the error that its linearisation made at the trial point, which bends the step back.
 /// </summary>
 internal sealed class SecondOrderCorrection(DescentTests descent, ActiveCuts active, BundleState state)
 {
@@ -50,7 +50,8 @@ internal sealed class SecondOrderCorrection(DescentTests descent, ActiveCuts act
     /// <summary>The trial's model, with each smooth part and each carried cut made exact at the trial point.</summary>
     private static LocalModel Shifted(Trial trial, EvaluatedPoint actual, List<CarriedCut> carried)
     {
-        var (model, displacement) = (trial.Model, trial.Probe.Displacement());
+        var model = trial.Model;
+        var displacement = trial.Probe.Displacement();
         List<BundleCut> cuts = [.. model.Cuts];
         foreach (var (k, cut, _, _) in carried)
         {

@@ -5,7 +5,9 @@ using CompositeOpt.Core.Telemetry;
 
 namespace CompositeOpt.Core.Bundle;
 
-/// <summary>Counts each step, keeps the best feasible centre, and gives the iteration's record to an observer.</summary>
+/// <summary>
+/// Counts each step, keeps the best feasible centre, and gives the iteration's record to an observer.
+/// </summary>
 internal sealed class StepRecorder(
     ProblemShape shape, SolverOptions options, BundleState state, Func<Trial, Iteration, Task> observer)
 {

@@ -16,7 +16,9 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, Bu
     /// <summary>So is any step with a t below this.</summary>
     private const double SmallestProximity = 1e-30;
 
-    /// <summary>However small v is, a step that takes this part of the penalty away is needed for feasibility.</summary>
+    /// <summary>
+    /// However small v is, a step that takes this part of the penalty away is needed for feasibility.
+    /// </summary>
     private const double Restoring = 0.01;
 
     /// <summary>The t up to which v must stay small in a step of Algorithm 3, whose own t is ten times this.</summary>
@@ -77,7 +79,9 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, Bu
         return HasShrunk(rows[0], metric) ? InnerEnd.ObjectiveShrunk : null;
     }
 
-    /// <summary>In a unit that is far too coarse even the largest t allows only short steps, and the solve creeps.</summary>
+    /// <summary>
+    /// In a unit that is far too coarse even the largest t allows only short steps, and the solve creeps.
+    /// </summary>
     private bool HasShrunk(double objective, Metric metric)
     {
         if (!options.Uses(Devices.ObjectiveRescaling) || metric.IsOfFit)

@@ -4,16 +4,20 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Core.Callers;
 
 /// <summary>
-/// A caller's h(f¹ − f²) as the convex term h(F̄) of Algorithm 3. With one component, h need not be monotone: the component lies
-/// between f¹ less the linearisation of f² and the linearisation of f¹ less f², and the term is the larger of h at those two
-/// bounds.
+/// A caller's h(f¹ − f²) as the convex term h(F̄) of Algorithm 3. With one component, h need not be monotone: the
+/// component lies between f¹ less the linearisation of f² and the linearisation of f¹ less f², and the term is the
+/// larger of h at those two bounds.
 /// </summary>
 internal sealed class CallerDcTerm(DcComposition term, string name)
 {
+    /// <summary>A part may lie below its tangent by this share of the numbers involved, and still be convex.</summary>
+    private const double Rounding = 1e-8;
+
     /// <summary>The cut at a probe's point; or that cut carried to a new centre, with its value there.</summary>
     public Cut CutAt(int index, Probe probe, double[]? newCentre, double[]? anchor)
     {
-        var (point, count) = (probe.Point, term.Components.Count);
+        var point = probe.Point;
+        var count = term.Components.Count;
         double[] Bounds(bool isUpper) =>
             [.. term.Components.Select(f => Bound(f, isUpper, point, anchor ?? probe.Centre, target: point))];
         var z = Bounds(isUpper: true);
@@ -23,21 +27,28 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
             var lower = Bounds(isUpper: false);
             var atLower = Outer(lower);
             if (atLower.Value > value)
-                (z, value, weights) = (lower, atLower.Value, atLower.Weights);
+            {
+                z = lower;
+                value = atLower.Value;
+                weights = atLower.Weights;
+            }
         }
 
         if (count > 1 && weights.Min() < 0)
         {
             throw new InputException(
-                $"the outer function of {name} has several arguments, so it must be nondecreasing, but it falls in one");
+                $"the outer function of {name} has several arguments, so it must be nondecreasing, "
+                + "but it falls in one");
         }
 
         // h lies above its tangent at z, and each component is replaced by the bound that its weight keeps convex.
-        var (target, newAnchor) = (newCentre ?? point, anchor ?? newCentre ?? probe.Centre);
+        var target = newCentre ?? point;
+        var newAnchor = anchor ?? newCentre ?? probe.Centre;
         var slope = new double[point.Length];
         for (var i = 0; i < count; i++)
         {
-            var bound = Bound(term.Components[i], isUpper: weights[i] >= 0, point, newAnchor, target, slope, weights[i]);
+            var weight = weights[i];
+            var bound = Bound(term.Components[i], isUpper: weight >= 0, point, newAnchor, target, slope, weight);
             value += weights[i] * (bound - z[i]);
         }
 
@@ -61,7 +72,7 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
             var slope = new double[from.Length];
             var tangent = Tangent(part, from, to, slope, 1);
             var value = Tangent(part, to, to, null, 0);
-            if (tangent - value > 1e-8 * (1 + Math.Abs(value) + SparseVector.Of(slope).Size(from)))
+            if (tangent - value > Rounding * (1 + Math.Abs(value) + SparseVector.Of(slope).Size(from)))
             {
                 throw new InputException(FormattableString.Invariant(
                     $"{partName} is declared convex, but is not: it lies {tangent - value:G3} below a tangent"));
@@ -70,11 +81,12 @@ internal sealed class CallerDcTerm(DcComposition term, string name)
     }
 
     /// <summary>
-    /// A bound on a component at a target, with the part that is kept convex cut at a point, and the other at the anchor. The
-    /// bound's gradient, times a weight, is added to the slope if one is given.
+    /// A bound on a component at a target, with the part that is kept convex cut at a point, and the other at the
+    /// anchor. The bound's gradient, times a weight, is added to the slope if one is given.
     /// </summary>
     private static double Bound(
-        DcFunction f, bool isUpper, double[] point, double[] anchor, double[] target, double[]? slope = null, double weight = 0)
+        DcFunction f, bool isUpper, double[] point, double[] anchor, double[] target, double[]? slope = null,
+        double weight = 0)
     {
         var (firstAt, secondAt) = isUpper ? (point, anchor) : (anchor, point);
         return Tangent(f.First, firstAt, target, slope, weight) - Tangent(f.Second, secondAt, target, slope, -weight);

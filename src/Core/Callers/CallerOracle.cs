@@ -5,25 +5,29 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Core.Callers;
 
 /// <summary>
-/// A caller's own functions as the solver's oracle. It keeps F and its Jacobian at the centre, so a null step calls only h.
+/// A caller's own functions as the solver's oracle. It keeps F and its Jacobian at the centre, so a null step calls
+/// only h.
 /// </summary>
 internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
 {
     private readonly CompositeFunction[] rows = CallerShape.Rows(problem);
     private readonly Composition[] terms = [.. CallerShape.Rows(problem).SelectMany(row => row.Terms)];
     private readonly CallerDcTerm[] dcTerms = [.. CallerShape.Rows(problem).SelectMany((function, row) =>
-        function.DcTerms.Select((term, k) => new CallerDcTerm(term, $"DcTerms[{k}] of {CallerShape.Name(problem, row)}")))];
+        function.DcTerms.Select((term, k) => new CallerDcTerm(term, CallerShape.DcName(problem, row, k))))];
 
-    // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives as long as it is needed.
+    // The solver keeps the arrays of the points that it may ask about again, so a linearisation lives as long as it is
+    // needed.
     private readonly ConditionalWeakTable<double[], Linearisation[]> linearisations = [];
 
     public ProblemShape Shape { get; } = CallerShape.Of(problem);
 
     public bool IsCheap => true;
 
-    public int[][]? Couplings() => problem.LinearConstraints.Count > 0 ? null : [[.. Enumerable.Range(0, problem.Start.Count)]];
+    public int[][]? Couplings() =>
+        problem.LinearConstraints.Count > 0 ? null : [[.. Enumerable.Range(0, problem.Start.Count)]];
 
-    public Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public Task<EvaluatedPoint> EvaluateAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var smooth = Array.ConvertAll(rows, row =>
         {
@@ -42,7 +46,8 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
         CancellationToken cancellation) =>
         Task.FromResult(Array.ConvertAll(sources, source => CutOf(source.Term, origin, move.Point, approximation)));
 
-    public void CheckConvexity(Probe chord, bool isMajorantBelow) => Array.ForEach(dcTerms, term => term.CheckConvexity(chord));
+    public void CheckConvexity(Probe chord, bool isMajorantBelow) =>
+        Array.ForEach(dcTerms, term => term.CheckConvexity(chord));
 
     public async Task<InputException> ExplainUndefinedAsync(
         double[] point, Approximation approximation, CancellationToken cancellation)
@@ -58,20 +63,25 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
     private TermCuts CutsAt(Probe probe, Approximation approximation) =>
         new([.. Shape.Terms.Select((_, term) => CutOf(term, probe, null, approximation))]);
 
-    /// <summary>The cut of a term at a probe, with its value there; or carried to a new centre, with its value at that.</summary>
+    /// <summary>
+    /// The cut of a term at a probe, with its value there; or carried to a new centre, with its value at that.
+    /// </summary>
     private Cut CutOf(int term, Probe probe, double[]? newCentre, Approximation approximation)
     {
         if (term >= terms.Length)
             return dcTerms[term - terms.Length].CutAt(term, probe, newCentre, approximation.Anchor);
 
-        // With z the linearised F at the probe and s ∈ ∂h(z), the cut is h(z) + s·(F − z), for F linearised at either centre.
-        var (from, step) = (Linearised(probe.Centre)[term], probe.Displacement());
+        // With z the linearised F at the probe and s ∈ ∂h(z), the cut is h(z) + s·(F − z), for F linearised at either
+        // centre.
+        var from = Linearised(probe.Centre)[term];
+        var step = probe.Displacement();
         double[] z = [.. from.Values], subgradient = new double[z.Length];
         for (var i = 0; i < z.Length; i++)
             z[i] += from.Gradients[i].Dot(step);
 
         var value = double.IsFinite(z.Largest()) ? terms[term].Outer(z, subgradient) : double.NaN;
-        var (to, slope) = (newCentre is null ? from : Linearised(newCentre)[term], new double[step.Length]);
+        var to = newCentre is null ? from : Linearised(newCentre)[term];
+        var slope = new double[step.Length];
         for (var i = 0; i < z.Length; i++)
         {
             to.Gradients[i].AddTo(slope, subgradient[i]);
@@ -86,7 +96,8 @@ internal sealed class CallerOracle(CompositeProblem problem) : ICompositeOracle
 
     private static Linearisation Linearise(Composition term, double[] point)
     {
-        var (n, values) = (point.Length, new double[term.Components]);
+        var n = point.Length;
+        var values = new double[term.Components];
         var jacobian = new double[term.Components * n];
         term.Inner(point, values, jacobian);
         return new Linearisation(values, [.. values.Select((_, i) => SparseVector.Of(jacobian.AsSpan(i * n, n)))]);

@@ -17,6 +17,8 @@ internal static class CallerShape
             : row <= problem.Inequalities.Count ? $"Inequalities[{row - 1}]"
             : $"Equalities[{row - 1 - problem.Inequalities.Count}]";
 
+    public static string DcName(CompositeProblem problem, int row, int k) => $"DcTerms[{k}] of {Name(problem, row)}";
+
     public static ProblemShape Of(CompositeProblem problem)
     {
         var n = problem.Start.Count;
@@ -25,7 +27,8 @@ internal static class CallerShape
                 ? [.. entries]
                 : throw new InputException($"{name} has {entries.Count} entries, and Start has {n}");
 
-        Require(n > 0 && problem.Start.All(double.IsFinite), "Start must have at least one entry, and each must be finite");
+        var hasStart = n > 0 && problem.Start.All(double.IsFinite);
+        Require(hasStart, "Start must have at least one entry, and each must be finite");
         var lower = Vector(problem.Lower ?? SlopeArithmetic.Filled(n, double.NegativeInfinity), "Lower");
         var upper = Vector(problem.Upper ?? SlopeArithmetic.Filled(n, double.PositiveInfinity), "Upper");
         for (var j = 0; j < n; j++)
@@ -44,7 +47,8 @@ internal static class CallerShape
         var rows = Rows(problem);
         foreach (var (row, function) in rows.Index())
         {
-            Require(function.Terms.All(term => term.Components > 0) && function.DcTerms.All(term => term.Components.Count > 0),
+            var hasComponents = function.Terms.All(term => term.Components > 0);
+            Require(hasComponents && function.DcTerms.All(term => term.Components.Count > 0),
                 $"a term of {Name(problem, row)} has no components");
         }
 
@@ -71,7 +75,8 @@ internal static class CallerShape
     {
         int[] variables = [.. membership.Variables ?? Enumerable.Range(0, problem.Start.Count)];
         Require(membership.Penalty > 0, $"the penalty of Sets[{k}] must be positive");
-        Require(variables.Length > 0 && variables.Distinct().Count(j => j >= 0 && j < problem.Start.Count) == variables.Length,
+        var valid = variables.Distinct().Count(j => j >= 0 && j < problem.Start.Count);
+        Require(variables.Length > 0 && valid == variables.Length,
             $"the variables of Sets[{k}] must be distinct indices of Start");
         return new DistancePenalty(new PlacedSet(membership.Set, variables, $"Sets[{k}]"), membership.Penalty);
     })];

@@ -3,7 +3,8 @@ using CompositeOpt.Core.Units;
 namespace CompositeOpt;
 
 /// <summary>
-/// Returns a function's value at a point, and writes a gradient or subgradient. A value that is not finite means "undefined".
+/// Returns a function's value at a point, and writes a gradient or subgradient. A value that is not finite means
+/// "undefined".
 /// </summary>
 /// <param name="point">Where to evaluate.</param>
 /// <param name="gradient">As long as the point, and 0 on entry.</param>
@@ -39,7 +40,8 @@ public sealed record DcComposition(IReadOnlyList<DcFunction> Components, ScalarO
 /// ρ, with which (ρ/2)·dist²(x, K) is added to the objective. Infinity makes the set a hard constraint.
 /// </param>
 /// <param name="Variables">The indices of the variables that are the set's coordinates; null for all.</param>
-public sealed record SetMembership(ClosedSet Set, double Penalty = double.PositiveInfinity, IReadOnlyList<int>? Variables = null);
+public sealed record SetMembership(
+    ClosedSet Set, double Penalty = double.PositiveInfinity, IReadOnlyList<int>? Variables = null);
 
 /// <summary>A smooth function plus any number of compositions.</summary>
 public sealed record CompositeFunction
@@ -88,8 +90,9 @@ public sealed record CompositeProblem
     public IReadOnlyList<SetMembership> Sets { get; init; } = [];
 
     /// <summary>
-    /// The caller's word that the smooth parts are convex, that any equalities are affine, and that each component of an F is
-    /// affine, or convex with h nondecreasing in it. The solver then proves a lower bound, and can end as optimal.
+    /// The caller's word that the smooth parts are convex, that any equalities are affine, and that each component of
+    /// an F is affine, or convex with h nondecreasing in it. The solver then proves a lower bound, and can end as
+    /// optimal.
     /// </summary>
     public bool IsConvex { get; init; }
 }

@@ -9,9 +9,15 @@ namespace CompositeOpt;
 /// <summary>Solves problems that are given by oracles, in the calling process.</summary>
 public static class CompositeSolver
 {
+    /// <summary>An earlier problem of a sequence is solved at least so well, to be of use as a start.</summary>
     private const double LoosestTolerance = 1e-2;
 
-    /// <summary>Solves a problem. The oracles are called one at a time. Cancellation returns the best point so far.</summary>
+    private const string BadSequence =
+        "a sequence needs at least one problem, and all must have the same number of variables";
+
+    /// <summary>
+    /// Solves a problem. The oracles are called one at a time. Cancellation returns the best point so far.
+    /// </summary>
     /// <param name="problem">The problem.</param>
     /// <param name="options">The settings, or null for the defaults.</param>
     /// <param name="progress">Told of each iteration.</param>
@@ -45,9 +51,9 @@ public static class CompositeSolver
     }
 
     /// <summary>
-    /// Solves the caller's own sequence of global approximations, each from where the one before it ended: Algorithm 1. The
-    /// tolerance falls tenfold from one to the next, down to that of the options for the last. Each answer is about its own
-    /// problem.
+    /// Solves the caller's own sequence of global approximations, each from where the one before it ended: Algorithm 1.
+    /// The tolerance falls tenfold from one to the next, down to that of the options for the last. Each answer is about
+    /// its own problem.
     /// </summary>
     /// <param name="approximations">The problems, in the same variables. Only the first one's start is used.</param>
     /// <param name="options">The settings, or null for the defaults. Limits apply to each problem by itself.</param>
@@ -66,7 +72,7 @@ public static class CompositeSolver
         options ??= new SolverOptions();
         options.Validate();
         if (approximations.DistinctBy(problem => problem.Start.Count).Count() != 1)
-            throw new InputException("a sequence needs at least one problem, and all must have the same number of variables");
+            throw new InputException(BadSequence);
 
         List<Solution> solutions = [];
         var start = approximations[0].Start;

@@ -31,8 +31,8 @@ public sealed record Solution
     public required IterationCounts Iterations { get; init; }
 
     /// <summary>
-    /// The Lagrange multipliers of the linear constraints, then the inequalities, then the equalities; null if none were found.
-    /// That of a linear constraint is positive on its upper side.
+    /// The Lagrange multipliers of the linear constraints, then the inequalities, then the equalities; null if none
+    /// were found. That of a linear constraint is positive on its upper side.
     /// </summary>
     public IReadOnlyList<double>? Multipliers { get; init; }
 

@@ -10,7 +10,9 @@ namespace CompositeOpt.Core.Certificates;
 /// <param name="Feasibility">The violation of a constraint, in the user's units.</param>
 internal sealed record Tolerances(double Relative, double SmallestScale, double Feasibility)
 {
-    /// <summary>The residual that is allowed. Near a minimum, the error in the objective goes with its square.</summary>
+    /// <summary>
+    /// The residual that is allowed. Near a minimum, the error in the objective goes with its square.
+    /// </summary>
     public double Residual => Math.Sqrt(Relative);
 
     public double Scale(double objective) => Math.Max(Math.Abs(objective), SmallestScale);
@@ -26,7 +28,9 @@ internal sealed record Tolerances(double Relative, double SmallestScale, double 
 /// </summary>
 internal static class Checker
 {
-    /// <summary>A contradiction must exceed this part of the numbers that gave it, or it may be their rounding.</summary>
+    /// <summary>
+    /// A contradiction must exceed this part of the numbers that gave it, or it may be their rounding.
+    /// </summary>
     private const double Contradiction = 1e-12;
 
     /// <summary>A lower bound on a convex problem; −∞ if the evidence shows none.</summary>
@@ -36,7 +40,9 @@ internal static class Checker
         return weight > 0 ? new Lagrangian(evidence).Minimum() / weight : double.NegativeInfinity;
     }
 
-    /// <summary>Whether the constraints alone add up to a function that is positive all over X, as Farkas asks.</summary>
+    /// <summary>
+    /// Whether the constraints alone add up to a function that is positive all over X, as Farkas asks.
+    /// </summary>
     public static bool ProvesInfeasible(Evidence evidence)
     {
         var sum = new Lagrangian(evidence with { Multipliers = evidence.Multipliers.WithoutObjective() });
@@ -46,7 +52,9 @@ internal static class Checker
     public static bool IsFeasible(ProblemShape shape, EvaluatedPoint at, Tolerances tolerances) =>
         shape.Violation(at) <= tolerances.Feasibility;
 
-    /// <summary>Whether a bound closes the gap. One that lies too far above the objective shows a fault instead.</summary>
+    /// <summary>
+    /// Whether a bound closes the gap. One that lies too far above the objective shows a fault instead.
+    /// </summary>
     public static bool ClosesGap(double objective, double bound, Tolerances tolerances) =>
         double.IsFinite(objective) && Math.Abs(objective - bound) <= tolerances.Accuracy(objective);
 

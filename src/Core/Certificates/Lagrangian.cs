@@ -30,13 +30,21 @@ internal sealed class Lagrangian
         for (var row = 0; row < model.Smooth.Length; row++)
             Add(Multipliers.Rows[row], model.Smooth[row].Value, model.Smooth[row].Gradient);
 
+        var hasCut = new bool[model.TermValues.Length];
         for (var k = 0; k < model.Cuts.Count; k++)
         {
-            // No valid cut passes above its term at the centre.
             var cut = model.Cuts[k];
+            if (cut.Term != BundleCut.Domain)
+                hasCut[cut.Term] = true;
+
+            // No valid cut passes above its term at the centre.
             var ceiling = cut.Term == BundleCut.Domain ? double.PositiveInfinity : model.TermValues[cut.Term];
             Add(Multipliers.Cuts[k], Math.Min(cut.Level, ceiling), cut.Slope);
         }
+
+        // Nothing bounds a term that has no cut.
+        if (hasCut.Contains(false))
+            Level = double.NegativeInfinity;
 
         for (var k = 0; k < Multipliers.Region.Length; k++)
         {

@@ -3,7 +3,9 @@ using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Certificates;
 
-/// <summary>The true Lagrangian around a centre, with its multipliers fixed, for the checks that must look there.</summary>
+/// <summary>
+/// The true Lagrangian around a centre, with its multipliers fixed, for the checks that must look there.
+/// </summary>
 /// <param name="oracle">The problem.</param>
 /// <param name="approximation">Which approximation of it.</param>
 /// <param name="centre">The point that is being checked.</param>

@@ -17,13 +17,19 @@ internal sealed class NegativeCurvature
     /// <summary>The length of a difference, in units; and how near to its side a constraint counts as active.</summary>
     private const double Difference = 1e-6;
 
-    /// <summary>The most directions to try, which are all of them in a problem with no more degrees of freedom.</summary>
+    /// <summary>
+    /// The most directions to try, which are all of them in a problem with no more degrees of freedom.
+    /// </summary>
     private const int MostDirections = 30;
 
-    /// <summary>The most operations to spend on an orthonormal basis of the active constraints: about a second.</summary>
+    /// <summary>
+    /// The most operations to spend on an orthonormal basis of the active constraints: about a second.
+    /// </summary>
     private const double MostWork = 2e9;
 
-    /// <summary>A vector that keeps less than this part of its length, once projected, lay in the others' span.</summary>
+    /// <summary>
+    /// A vector that keeps less than this part of its length, once projected, lay in the others' span.
+    /// </summary>
     private const double Dependent = 1e-8;
 
     /// <summary>The lengths, in units, at which a direction is tried.</summary>
@@ -88,7 +94,8 @@ internal sealed class NegativeCurvature
             if (curvature <= -Clear)
                 return await ConfirmAsync(unitDirection, curvature, cancellation);
 
-            // A step of conjugate gradients on the Hessian plus the margin, which is definite if nothing is to be found.
+            // A step of conjugate gradients on the Hessian plus the margin, which is definite if nothing is to be
+            // found.
             Dense.Add(image, Clear, unitDirection);
             var before = residual.Dot(residual);
             Dense.Add(residual, -before / (length * (curvature + Clear)), image);
@@ -159,8 +166,11 @@ internal sealed class NegativeCurvature
         return Projected(change);
     }
 
-    /// <summary>The first point along a direction, either way, that falls by about what the curvature promised.</summary>
-    private async Task<EvaluatedPoint?> ConfirmAsync(double[] direction, double curvature, CancellationToken cancellation)
+    /// <summary>
+    /// The first point along a direction, either way, that falls by about what the curvature promised.
+    /// </summary>
+    private async Task<EvaluatedPoint?> ConfirmAsync(
+        double[] direction, double curvature, CancellationToken cancellation)
     {
         foreach (var length in Lengths)
         {
@@ -182,13 +192,15 @@ internal sealed class NegativeCurvature
         return null;
     }
 
-    /// <summary>The problem at a distance along a direction; null if that is outside X, or it is undefined there.</summary>
+    /// <summary>
+    /// The problem at a distance along a direction; null if that is outside X, or it is undefined there.
+    /// </summary>
     private async Task<EvaluatedPoint?> AlongAsync(double[] direction, double length, CancellationToken cancellation)
     {
         var point = new double[units.Length];
         for (var j = 0; j < point.Length; j++)
             point[j] = Centre.Point[j] + (length * units[j] * direction[j]);
-        var isInside = Region.Clamp(point).AsSpan().SequenceEqual(point) && Region.MeetsRowsToRounding(point);
+        var isInside = Region.Clamp(point).AsSpan().SequenceEqual(point) && Region.IsAsWellMetAt(point, Centre.Point);
         return isInside ? await landscape.AtAsync(point, cancellation) : null;
     }
 }

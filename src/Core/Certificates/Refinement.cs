@@ -20,10 +20,14 @@ internal sealed record Refined(Evidence Evidence, double[]? Way = null);
 /// </remarks>
 internal sealed class Refinement
 {
-    /// <summary>Each pass gains as many digits as the solver has, and a later one mends a weight that changed sign.</summary>
+    /// <summary>
+    /// Each pass gains as many digits as the solver has, and a later one mends a weight that changed sign.
+    /// </summary>
     private const int MostPasses = 3;
 
-    /// <summary>A weight that keeps less than this part of itself was noise, and so is a way that is this short.</summary>
+    /// <summary>
+    /// A weight that keeps less than this part of itself was noise, and so is a way that is this short.
+    /// </summary>
     private const double Noise = 1e-7;
 
     private readonly LocalModel model;
@@ -102,10 +106,12 @@ internal sealed class Refinement
     private static double[] Denoised(double[] weights, double[] before) =>
         [.. weights.Zip(before, (weight, old) => Math.Abs(weight) < Noise * Math.Abs(old) ? 0 : weight)];
 
-    private bool IsCostly(int j) => !sum.HasCancelled(j) && Math.Abs(sum.Slope[j]) * sum.Room(j, sum.Slope[j]) > affordable;
+    private bool IsCostly(int j) =>
+        !sum.HasCancelled(j) && Math.Abs(sum.Slope[j]) * sum.Room(j, sum.Slope[j]) > affordable;
 
     /// <summary>Each slope that costs too much, relative to its variable's coefficients.</summary>
-    private double[] CostlySlopes() => [.. sum.Slope.Select((slope, j) => IsCostly(j) ? slope / sum.Coefficients[j] : 0)];
+    private double[] CostlySlopes() =>
+        [.. sum.Slope.Select((slope, j) => IsCostly(j) ? slope / sum.Coefficients[j] : 0)];
 
     /// <summary>A variable that has no weighted coefficient takes the unit of the coarsest that has.</summary>
     private void ChooseUnitsAndKeys()
@@ -125,7 +131,9 @@ internal sealed class Refinement
         }
     }
 
-    /// <summary>A variable whose slope is paid for may take any other; and one at a bound, any slope towards that.</summary>
+    /// <summary>
+    /// A variable whose slope is paid for may take any other; and one at a bound, any slope towards that.
+    /// </summary>
     private (double[] Lower, double[] Upper) Directions()
     {
         double[] lower = new double[units.Length], upper = new double[units.Length];

@@ -7,8 +7,8 @@ namespace CompositeOpt.Core.Certificates;
 
 /// <summary>
 /// Checks the paper's optimality condition, 0 ∈ S(x, y, z), in units of its own. The evidence gives y ∈ ∂_e h(F(x̂))
-/// and a slope g. By the Brøndsted–Rockafellar theorem some z within √e of F(x̂) has a subgradient within √e of y, which
-/// leaves a residual of √(‖g‖² + 2e). The norm is the largest entry.
+/// and a slope g. By the Brøndsted–Rockafellar theorem some z within √e of F(x̂) has a subgradient within √e of y,
+/// which leaves a residual of √(‖g‖² + 2e). The norm is the largest entry.
 /// </summary>
 /// <remarks>
 /// The function's unit is its size. A variable's unit is the move by which its own coefficients would change the
@@ -30,7 +30,9 @@ internal sealed class Stationarity
     /// <summary>A slope that would need so many times the point's size to matter is the rounding of 0.</summary>
     private const double LargestUnit = 1e13;
 
-    /// <summary>A probe moves a variable by at least this part of itself, so that rounding leaves the move intact.</summary>
+    /// <summary>
+    /// A probe moves a variable by at least this part of itself, so that rounding leaves the move intact.
+    /// </summary>
     private const double ShortestProbe = 1e-12;
 
     /// <summary>A change below this part of the numbers in the Lagrangian is their rounding.</summary>
@@ -123,7 +125,9 @@ internal sealed class Stationarity
 
     private double Error() => Math.Max(Error(model, sum, countsViolation: !IsOfViolation) - noise, 0);
 
-    /// <summary>e: how far the weighted cuts lie below their terms, and the weighted constraints from their sides.</summary>
+    /// <summary>
+    /// e: how far the weighted cuts lie below their terms, and the weighted constraints from their sides.
+    /// </summary>
     private static double Error(LocalModel model, Lagrangian sum, bool countsViolation)
     {
         var weights = sum.Multipliers.Rows;
@@ -208,7 +212,8 @@ internal sealed class Stationarity
 
     /// <summary>
     /// The move by which the curvature in one variable would change the function by its size; ∞ if the slope lasts.
-    /// Beside a singularity the curvature is vast but brief, so only a probe that spends the slope ends the search early.
+    /// Beside a singularity the curvature is vast but brief, so only a probe that spends the slope ends the search
+    /// early.
     /// </summary>
     private async Task<double> UnitOfCurvatureAsync(int variable, CancellationToken cancellation)
     {
@@ -241,10 +246,11 @@ internal sealed class Stationarity
         double[] point = [.. model.Centre];
         point[variable] -= Math.CopySign(length, sum.Slope[variable]);
         point = region.Clamp(point);
-        if (landscape.Shape.Allows(point))
+        if (landscape.Shape.Allows(point, model.Centre))
             return point;
 
-        var nearest = new Projection(region, point, SlopeArithmetic.Filled(point.Length, length), cancellation).Nearest();
+        var units = SlopeArithmetic.Filled(point.Length, length);
+        var nearest = new Projection(region, point, units, cancellation).Nearest();
         return nearest.IsFound ? nearest.Point : model.Centre;
     }
 }

@@ -4,7 +4,9 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Checkpoints;
 
-/// <summary>The stored form of a <see cref="SolverState"/>: versioned JSON, in which every number keeps its bits.</summary>
+/// <summary>
+/// The stored form of a <see cref="SolverState"/>: versioned JSON, in which every number keeps its bits.
+/// </summary>
 internal static class Checkpoint
 {
     /// <summary>Version 2 added <c>RowsAtRestart</c>, and its lower bound is one that the checker verified.</summary>

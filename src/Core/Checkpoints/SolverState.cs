@@ -11,4 +11,5 @@ namespace CompositeOpt.Core.Checkpoints;
 internal sealed record Setbacks(int Confinements = 0, int Restarts = 0, double[]? RowsAtRestart = null);
 
 /// <summary>All that a solve carries from one iteration to the next, gathered from its owners.</summary>
-internal sealed record SolverState(BundleState Inner, Metric Metric, DcProgress? Dc, Setbacks Setbacks, int Evaluations);
+internal sealed record SolverState(
+    BundleState Inner, Metric Metric, DcProgress? Dc, Setbacks Setbacks, int Evaluations);

@@ -103,7 +103,9 @@ internal static class StateMapping
         new(metric.Matrix, metric.Multiple, Array.IndexOf(Sources, metric.Source), metric.IsOfFit);
 
     private static Metric Load(StoredMetric metric) =>
-        new(metric.Matrix, metric.Multiple) { Source = Sources.ElementAtOrDefault(metric.Source), IsOfFit = metric.IsOfFit };
+        new(metric.Matrix, metric.Multiple) { Source = SourceOf(metric.Source), IsOfFit = metric.IsOfFit };
+
+    private static MetricSource SourceOf(int code) => Sources.ElementAtOrDefault(code);
 
     private static StoredBundle Store(CutBundle bundle) => new(
         [.. bundle.Cuts.Select(Store)],

@@ -6,6 +6,12 @@ namespace CompositeOpt.Core.Cuts;
 /// <summary>The cuts of the lower model, and the rules by which they come and go.</summary>
 internal sealed class CutBundle
 {
+    /// <summary>A vertex of the master has a cut for each variable and term, and there is room for so many.</summary>
+    private const int Vertices = 3;
+
+    /// <summary>So many more cuts cost a small master problem next to nothing.</summary>
+    private const int LeastRoom = 40;
+
     public List<BundleCut> Cuts { get; init; } = [];
 
     /// <summary>The probes at which the cuts were found.</summary>
@@ -36,7 +42,9 @@ internal sealed class CutBundle
     /// <summary>Adds those cuts that raise the model at the probe's point, and says whether any did.</summary>
     public bool Add(IEnumerable<Cut> cuts, IEnumerable<DomainCut> domainCuts, Probe probe, LocalModel model)
     {
-        var (displacement, before, origin) = (probe.Displacement(), Cuts.Count, Remember(probe));
+        var displacement = probe.Displacement();
+        var before = Cuts.Count;
+        var origin = Remember(probe);
         var modelled = model.TermsAt(displacement);
         foreach (var cut in cuts)
         {
@@ -45,13 +53,13 @@ internal sealed class CutBundle
         }
 
         foreach (var cut in domainCuts)
-            Cuts.Add(BundleCut.Through(new Cut(BundleCut.Domain, cut.Value, cut.Slope), displacement, BundleCut.NoOrigin));
+            Cuts.Add(BundleCut.Through(cut, displacement));
         return Cuts.Count > before;
     }
 
     /// <summary>
-    /// Drops cuts after a master problem. Each policy keeps the centre's cuts, and either every active cut or their aggregate,
-    /// which with the cut that the step adds is the paper's condition on the next model.
+    /// Drops cuts after a master problem. Each policy keeps the centre's cuts, and either every active cut or their
+    /// aggregate, which with the cut that the step adds is the paper's condition on the next model.
     /// </summary>
     public void Prune(Evidence solved, BundlePolicy policy)
     {
@@ -59,11 +67,10 @@ internal sealed class CutBundle
         for (var k = 0; k < multipliers.Length; k++)
             solved.Model.Cuts[k].Idle = multipliers[k] > 0 ? 0 : solved.Model.Cuts[k].Idle + 1;
 
-        // A vertex of the master problem has a cut for each variable and term, and there is room for a few vertices.
         if (policy == BundlePolicy.Economical)
             ReplaceByAggregates(solved);
         else if (policy == BundlePolicy.Active)
-            DropLongIdle(room: 40 + (3 * (solved.Model.Centre.Length + solved.Model.TermValues.Length)));
+            DropLongIdle(room: LeastRoom + (Vertices * (solved.Model.Centre.Length + solved.Model.TermValues.Length)));
 
         var used = Cuts.Select(cut => cut.Origin).ToHashSet();
         foreach (var origin in Origins.Keys.Where(origin => !used.Contains(origin)).ToList())
@@ -97,13 +104,15 @@ internal sealed class CutBundle
 
     private void ReplaceByAggregates(Evidence solved)
     {
-        var (old, multipliers) = (solved.Model.Cuts, solved.Multipliers.Cuts);
+        var old = solved.Model.Cuts;
+        var multipliers = solved.Multipliers.Cuts;
         var dropped = old.Where(cut => !cut.IsCentres && cut.Term != BundleCut.Domain).ToHashSet();
         Cuts.RemoveAll(dropped.Contains);
         var active = Enumerable.Range(0, old.Count).Where(k => multipliers[k] > 0 && old[k].Term != BundleCut.Domain);
         foreach (var term in active.GroupBy(k => old[k].Term).Where(term => term.Any(k => !old[k].IsCentres)))
         {
-            var (total, slope) = (term.Sum(k => multipliers[k]), new double[solved.Model.Centre.Length]);
+            var total = term.Sum(k => multipliers[k]);
+            var slope = new double[solved.Model.Centre.Length];
             foreach (var k in term)
                 old[k].Slope.AddTo(slope, multipliers[k] / total);
             Cuts.Add(new BundleCut

@@ -9,5 +9,7 @@ internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region
     public Multipliers WithoutObjective() => this with { Rows = [0, .. Rows.AsSpan(1)] };
 }
 
-/// <summary>What is offered in support of a verdict: affine functions, and the weights with which to add them.</summary>
+/// <summary>
+/// What is offered in support of a verdict: affine functions, and the weights with which to add them.
+/// </summary>
 internal sealed record Evidence(LocalModel Model, Multipliers Multipliers);

@@ -31,7 +31,18 @@ internal sealed class BundleCut
     public int Idle { get; set; }
 
     public static BundleCut AtCentre(Cut cut, int origin) =>
-        new() { Term = cut.Term, Level = cut.Value, Slope = cut.Slope, Origin = origin, Piece = cut.Piece, IsCentres = true };
+        new()
+        {
+            Term = cut.Term,
+            Level = cut.Value,
+            Slope = cut.Slope,
+            Origin = origin,
+            Piece = cut.Piece,
+            IsCentres = true,
+        };
+
+    public static BundleCut Through(DomainCut cut, double[] displacement) =>
+        Through(new Cut(Domain, cut.Value, cut.Slope), displacement, NoOrigin);
 
     /// <summary>The cut that has the given one's value at x̂ + displacement.</summary>
     public static BundleCut Through(Cut cut, double[] displacement, int origin) => new()
@@ -65,8 +76,8 @@ internal sealed class BundleCut
 }
 
 /// <summary>
-/// The convex model around a centre: each row's smooth part linearised, and each term replaced by the largest of its cuts. The
-/// outer function h0, which sums the terms into rows and penalises the constraints, is exact.
+/// The convex model around a centre: each row's smooth part linearised, and each term replaced by the largest of its
+/// cuts. The outer function h0, which sums the terms into rows and penalises the constraints, is exact.
 /// </summary>
 /// <param name="Shape">The rows and terms of the model, which need not be those of the problem.</param>
 /// <param name="Centre">x̂.</param>

@@ -29,11 +29,13 @@ internal sealed class ThreeLayerModel(ProblemShape shape) : ILowerModel
 }
 
 /// <summary>
-/// The plain cutting-plane model of section 4: all of h, with its penalties, is a single term. Its cuts stay valid as ρ rises.
+/// The plain cutting-plane model of section 4: all of h, with its penalties, is a single term. Its cuts stay valid as ρ
+/// rises.
 /// </summary>
 internal sealed class CuttingPlaneModel(ProblemShape shape) : ILowerModel
 {
-    private readonly ProblemShape whole = shape with { Rows = [RowKind.Objective], Terms = [new Term(0, CutLife.Local)] };
+    private readonly ProblemShape whole =
+        shape with { Rows = [RowKind.Objective], Terms = [new Term(0, CutLife.Local)] };
 
     public LocalModel Around(EvaluatedPoint centre, Merit merit, List<BundleCut> cuts)
     {
@@ -46,7 +48,8 @@ internal sealed class CuttingPlaneModel(ProblemShape shape) : ILowerModel
         if (found.DomainCuts.Length > 0)
             return [];
 
-        double Smooth(int row) => row == 0 ? 0 : centre.Smooth[row].Value + centre.Smooth[row].Gradient.Dot(displacement);
+        var smooth = centre.Smooth;
+        double Smooth(int row) => row == 0 ? 0 : smooth[row].Value + smooth[row].Gradient.Dot(displacement);
         var rows = shape.RowValues(Smooth, found.Values(shape.Terms.Length));
         var slope = new double[displacement.Length];
         for (var row = 1; row < rows.Length; row++)

@@ -25,7 +25,7 @@ internal sealed class TangentModel
         curved = [.. rows.Where(row => problem.Rows[row] != RowKind.Equality)];
         shape = problem with { Terms = [.. problem.Terms, .. curved.Select(row => new Term(row, CutLife.Global))] };
         Centre = centre;
-        cuts = [.. known.Select(cut => cut.Copy()), .. SmoothCuts(centre).Select(cut => BundleCut.AtCentre(cut, BundleCut.NoOrigin))];
+        cuts = [.. known.Select(cut => cut.Copy()), .. SmoothCuts(centre).Select(AtCentre)];
     }
 
     public EvaluatedPoint Centre { get; private set; }
@@ -35,16 +35,19 @@ internal sealed class TangentModel
         Tangent[] smooth = [.. Centre.Smooth];
         foreach (var row in curved)
             smooth[row] = new Tangent(0, SparseVector.Empty);
-        double[] values = [.. Centre.Terms.Values(problem.Terms.Length), .. curved.Select(row => Centre.Smooth[row].Value)];
+        var smoothValues = curved.Select(row => Centre.Smooth[row].Value);
+        double[] values = [.. Centre.Terms.Values(problem.Terms.Length), .. smoothValues];
         return new LocalModel(shape, Centre.Point, smooth, values, [.. cuts]);
     }
 
-    /// <summary>Adds those cuts from a point that raise the model at a way's end, and any that bound the domain.</summary>
+    /// <summary>
+    /// Adds those cuts from a point that raise the model at a way's end, and any that bound the domain.
+    /// </summary>
     public void Add(EvaluatedPoint at, double[] way)
     {
         var displacement = new Probe(Centre.Point, at.Point).Displacement();
         foreach (var cut in problem.HasGlobalDomainCuts ? at.Terms.DomainCuts : [])
-            cuts.Add(BundleCut.Through(new Cut(BundleCut.Domain, cut.Value, cut.Slope), displacement, BundleCut.NoOrigin));
+            cuts.Add(BundleCut.Through(cut, displacement));
         if (!at.IsFinite())
             return;
 
@@ -62,16 +65,20 @@ internal sealed class TangentModel
     {
         var displacement = new Probe(Centre.Point, centre.Point).Displacement();
         cuts = cuts.ConvertAll(cut => cut.Moved(displacement));
-        cuts.AddRange(centre.Terms.Cuts.Concat(SmoothCuts(centre)).Select(cut => BundleCut.AtCentre(cut, BundleCut.NoOrigin)));
+        cuts.AddRange(centre.Terms.Cuts.Concat(SmoothCuts(centre)).Select(AtCentre));
         Centre = centre;
     }
 
-    /// <summary>Notes which cuts a program on the model found active, so that the next one can start from them.</summary>
+    /// <summary>
+    /// Notes which cuts a program on the model found active, so that the next one can start from them.
+    /// </summary>
     public void Note(Multipliers multipliers)
     {
         for (var k = 0; k < multipliers.Cuts.Length; k++)
             cuts[k].Idle = multipliers.Cuts[k] > 0 ? 0 : 1;
     }
+
+    private static BundleCut AtCentre(Cut cut) => BundleCut.AtCentre(cut, BundleCut.NoOrigin);
 
     private IEnumerable<Cut> SmoothCuts(EvaluatedPoint at) =>
         curved.Select((row, k) => new Cut(problem.Terms.Length + k, at.Smooth[row].Value, at.Smooth[row].Gradient));

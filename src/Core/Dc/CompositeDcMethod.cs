@@ -26,7 +26,9 @@ internal sealed class CompositeDcMethod(
     /// <inheritdoc cref="StepsBeforeCreep"/>
     private const double Creep = 0.3;
 
-    /// <summary>How many other subgradients of f² are tried, and tried anew after a gain of so many tolerances.</summary>
+    /// <summary>
+    /// How many other subgradients of f² are tried, and tried anew after a gain of so many tolerances.
+    /// </summary>
     private const int MostProbes = 6, RealGain = 100;
 
     /// <summary>In scaled units: how far away those are sought, and by how much they must differ.</summary>
@@ -141,7 +143,8 @@ internal sealed class CompositeDcMethod(
         {
             var anchor = NearbyAnchor(Progress.Probes);
             Progress = Progress with { Probes = Progress.Probes + 1 };
-            var other = await oracle.EvaluateAsync(State.Centre.Point, Unanchored with { Anchor = anchor }, cancellation);
+            var anchored = Unanchored with { Anchor = anchor };
+            var other = await oracle.EvaluateAsync(State.Centre.Point, anchored, cancellation);
             if (other.IsFinite() && SlopesDiffer(State.Centre, other))
             {
                 await AnchorAsync(anchor, cancellation);

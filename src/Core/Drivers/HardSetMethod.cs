@@ -10,10 +10,10 @@ using static System.FormattableString;
 namespace CompositeOpt.Core.Drivers;
 
 /// <summary>
-/// Reaches sets that are hard constraints by raising the penalty on their squared distances, each solve starting where the last
-/// ended. A gentle first penalty lets the objective choose among the pieces of a nonconvex set. A quadratic penalty never quite
-/// arrives, so once the point is close the problem is solved on the nearest pieces, as ordinary constraints. A further penalised
-/// solve from there shows whether a neighbouring piece is better.
+/// Reaches sets that are hard constraints by raising the penalty on their squared distances, each solve starting where
+/// the last ended. A gentle first penalty lets the objective choose among the pieces of a nonconvex set. A quadratic
+/// penalty never quite arrives, so once the point is close the problem is solved on the nearest pieces, as ordinary
+/// constraints. A further penalised solve from there shows whether a neighbouring piece is better.
 /// </summary>
 internal sealed class HardSetMethod(
     ICompositeOracle oracle, IReadOnlyList<PlacedSet> sets, SolverOptions options, SolveHooks hooks, Deadline deadline)
@@ -30,7 +30,9 @@ internal sealed class HardSetMethod(
     /// <summary>Beyond this multiple, a solve that is locally infeasible is not so for want of a higher one.</summary>
     private const double InfeasibilityBelievedAt = 1e3;
 
-    /// <summary>Beyond this multiple the objective is lost in the penalty's rounding, and the sets are given up.</summary>
+    /// <summary>
+    /// Beyond this multiple the objective is lost in the penalty's rounding, and the sets are given up.
+    /// </summary>
     private const double GivenUpAt = 1e16;
 
     /// <summary>A distance within so many feasibility tolerances is a stall, and no sign of infeasibility.</summary>
@@ -47,7 +49,9 @@ internal sealed class HardSetMethod(
 
     private ProblemShape Shape => oracle.Shape;
 
-    /// <summary>Whether some pieces have given a feasible solution, so that what remains is to look for better ones.</summary>
+    /// <summary>
+    /// Whether some pieces have given a feasible solution, so that what remains is to look for better ones.
+    /// </summary>
     private bool HasBest => path.BestPiecesOf is not null;
 
     /// <summary>Solves a problem with any number of hard sets, or none.</summary>
@@ -86,10 +90,12 @@ internal sealed class HardSetMethod(
         };
     }
 
-    /// <summary>The units at the start; null if it is undefined, or the solve is to stop. The first solve says which.</summary>
+    /// <summary>
+    /// The units at the start; null if it is undefined, or the solve is to stop. The first solve says which.
+    /// </summary>
     private async Task<Scaling?> UnitsAtAsync(double[] start)
     {
-        var first = Approximation.Actual(Shape) with { Scenarios = new Schedule(Shape, options).FirstSample };
+        var first = new Schedule(Shape, options).Unsmoothed;
         try
         {
             var centre = await oracle.EvaluateAsync(start, first, deadline.Token);
@@ -102,7 +108,9 @@ internal sealed class HardSetMethod(
         }
     }
 
-    /// <summary>Solves with the present penalty. Gives the outcome if it is the last, and otherwise advances the path.</summary>
+    /// <summary>
+    /// Solves with the present penalty. Gives the outcome if it is the last, and otherwise advances the path.
+    /// </summary>
     private async Task<Outcome?> SolvePenalisedAsync()
     {
         var penalties = sets.Select((set, k) => new DistancePenalty(set, path.Growth * path.FirstWeights[k])).ToList();
@@ -116,7 +124,8 @@ internal sealed class HardSetMethod(
         if (HasBest)
         {
             var isNothingNew = pieces is null || pieces.HasSamePieces(PiecesNear(path.BestPiecesOf!));
-            path = isNothingNew ? path with { PiecesOf = path.BestPiecesOf, IsFinal = true } : Advanced(outcome, pieces);
+            var finishing = path with { PiecesOf = path.BestPiecesOf, IsFinal = true };
+            path = isNothingNew ? finishing : Advanced(outcome, pieces);
             return null;
         }
 
@@ -124,31 +133,38 @@ internal sealed class HardSetMethod(
             return outcome;
         if (pieces is null && outcome.IsSolved && await ProjectionIsAsGoodAsync(outcome))
             return outcome;
-        if (path.Growth > GivenUpAt || (outcome.Status == SolveStatus.LocallyInfeasible && path.Growth > InfeasibilityBelievedAt))
+        var isInfeasible = outcome.Status == SolveStatus.LocallyInfeasible;
+        if (path.Growth > (isInfeasible ? InfeasibilityBelievedAt : GivenUpAt))
             return Stranded(outcome);
         path = Advanced(outcome, pieces);
         return null;
     }
 
-    /// <summary>The path after a penalised solve: a higher penalty, and a solve on the pieces first if it is time.</summary>
+    /// <summary>
+    /// The path after a penalised solve: a higher penalty, and a solve on the pieces first if it is time.
+    /// </summary>
     private HardSetPath Advanced(Outcome outcome, PieceOracle? pieces)
     {
         var point = outcome.Point;
         var isUnbounded = outcome.Status == SolveStatus.Unbounded;
         var isClose = sets.All(set => set.Distance(point) <= Close * Math.Max(set.Coordinates(point).Largest(), Close));
 
-        // Once the distance falls in step with the penalty, the pieces are chosen, and the rest of the way can be hurried.
+        // Once the distance falls in step with the penalty, the pieces are chosen, and the rest of the way can be
+        // hurried.
         var isSettled = pieces is not null && pieces.HasSamePieces(PiecesNear(path.Point))
             && LargestDistance(point) < 0.5 * LargestDistance(path.Point);
+        var isTimeForPieces = isClose || isUnbounded || HasBest || path.Growth > PiecesChosenAt;
         return path with
         {
             Point = isUnbounded || HasBest ? path.Point : point,
             Growth = path.Growth * (isUnbounded || isSettled || path.Growth > PiecesChosenAt ? Haste : Growth),
-            PiecesOf = pieces is not null && (isClose || isUnbounded || HasBest || path.Growth > PiecesChosenAt) ? point : null,
+            PiecesOf = pieces is not null && isTimeForPieces ? point : null,
         };
     }
 
-    /// <summary>Solves on the pieces near a point. Gives the outcome if it is the last, or else advances the path.</summary>
+    /// <summary>
+    /// Solves on the pieces near a point. Gives the outcome if it is the last, or else advances the path.
+    /// </summary>
     private async Task<Outcome?> SolveOnPiecesAsync(double[] guide)
     {
         // The point is projected onto the shells in the end, so it must leave them room within the tolerance.
@@ -203,7 +219,7 @@ internal sealed class HardSetMethod(
             Outer = before.Counts.Outer + iteration.Outer,
             Seconds = elapsed.TotalSeconds + iteration.Seconds,
         }),
-        OnCheckpoint = hooks.OnCheckpoint is not { } save ? null : make => save(() => (before with { Inner = make() }).Write()),
+        OnCheckpoint = hooks.OnCheckpoint is not { } save ? null : make => save(() => before.Write(inner: make())),
     };
 
     /// <summary>An interrupted search for better pieces, taken back to the best solution so far.</summary>
@@ -251,7 +267,8 @@ internal sealed class HardSetMethod(
     private async Task<bool> ProjectionIsAsGoodAsync(Outcome outcome)
     {
         var point = outcome.Point;
-        if (sets.Any(set => set.Distance(point) > Math.Sqrt(options.Tolerance) * Math.Max(set.Coordinates(point).Largest(), 1)))
+        var residual = Math.Sqrt(options.Tolerance);
+        if (sets.Any(set => set.Distance(point) > residual * Math.Max(set.Coordinates(point).Largest(), 1)))
             return false;
         var (before, _) = await EvaluateAsync(point);
         var (after, violation) = await EvaluateAsync(Projected(point));
@@ -278,6 +295,7 @@ internal sealed class HardSetMethod(
     private async Task<(double[] Rows, double Violation)> EvaluateAsync(double[] point)
     {
         var at = await deadline.PriceAsync(oracle, point);
-        return (Outcome.RowsOf(Shape, at), at is null ? double.NaN : Math.Max(Shape.Violation(at), LargestDistance(point)));
+        var violation = at is null ? double.NaN : Math.Max(Shape.Violation(at), LargestDistance(point));
+        return (Outcome.RowsOf(Shape, at), violation);
     }
 }

@@ -60,7 +60,7 @@ internal sealed record HardSetPath
         };
     }
 
-    public byte[] Write() => Checkpoint.Encode(new StoredPath(
+    public byte[] Write(byte[] inner) => Checkpoint.Encode(new StoredPath(
         CurrentVersion,
         Point,
         Growth,
@@ -71,5 +71,5 @@ internal sealed record HardSetPath
         IsFinal,
         StateMapping.Store(Counts),
         Evaluations,
-        Inner));
+        inner));
 }

@@ -8,8 +8,9 @@ using CompositeOpt.Core.Units;
 namespace CompositeOpt.Core.Drivers;
 
 /// <summary>
-/// Solves from the given start and from further ones, and returns the best. Each start is solved as if alone, so the answer does
-/// not depend on how many run at once. Progress and checkpoints are those of the first; after a resumption the others run again.
+/// Solves from the given start and from further ones, and returns the best. Each start is solved as if alone, so the
+/// answer does not depend on how many run at once. Progress and checkpoints are those of the first; after a resumption
+/// the others run again.
 /// </summary>
 /// <param name="newOracle">Makes the oracle for one start.</param>
 /// <param name="hardSets">The sets that are constraints.</param>
@@ -62,10 +63,14 @@ internal sealed class Multistart(
         return best;
     }
 
-    /// <summary>A Latin hypercube over each variable's bounds, or, where those are missing or vast, around its start.</summary>
+    /// <summary>
+    /// A Latin hypercube over each variable's bounds, or, where those are missing or vast, around its start.
+    /// </summary>
     private double[][] Spread(ProblemShape shape)
     {
-        var (random, region, given) = (new Random(options.StartSeed), shape.Region, shape.Region.Clamp(shape.Start));
+        var random = new Random(options.StartSeed);
+        var region = shape.Region;
+        var given = shape.Region.Clamp(shape.Start);
         double[][] starts = [.. Enumerable.Range(0, options.Starts).Select(_ => (double[])given.Clone())];
         int[] strata = [.. Enumerable.Range(0, options.Starts - 1)];
         for (var j = 0; j < given.Length; j++)

@@ -46,7 +46,9 @@ internal sealed class Divergence(
         return verdict;
     }
 
-    /// <summary>Forgets what was learnt on the way out, and goes back: to the given subproblem, or else to all.</summary>
+    /// <summary>
+    /// Forgets what was learnt on the way out, and goes back: to the given subproblem, or else to all.
+    /// </summary>
     private async Task<Verdict?> BeginAgainAsync(Subproblem? subproblem, CancellationToken cancellation)
     {
         var verdict = await (subproblem is null
@@ -60,7 +62,8 @@ internal sealed class Divergence(
     {
         if (Checker.HasDiverged(shape, State.Subproblem.Start, State.Centre, State.Tolerances(options)))
         {
-            var reason = Invariant($"The objective keeps improving at feasible points beyond {shape.Divergence:0e0} in size.");
+            var threshold = Invariant($"{shape.Divergence:0e0}");
+            var reason = $"The objective keeps improving at feasible points beyond {threshold} in size.";
             return new Verdict(SolveStatus.Unbounded, reason);
         }
 

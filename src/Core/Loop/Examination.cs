@@ -9,7 +9,9 @@ namespace CompositeOpt.Core.Loop;
 /// Puts the answer to the last approximation before the checker. What that verifies becomes the verdict. Otherwise the
 /// solve goes on, with a smaller Tol, a higher ρ or new units, and when none of those helps it ends as a limit.
 /// </summary>
-/// <remarks>Each method gives the verdict that ends the solve, or null once it has prepared the next iteration.</remarks>
+/// <remarks>
+/// Each method gives the verdict that ends the solve, or null once it has prepared the next iteration.
+/// </remarks>
 internal sealed class Examination(
     ICompositeOracle oracle, Transitions transitions, CompositeBundleMethod inner, SolverOptions options)
 {
@@ -19,7 +21,9 @@ internal sealed class Examination(
     /// <summary>After a refusal Tol falls to this part of the last v, so that some steps must follow.</summary>
     private const double Tightening = 0.1;
 
-    /// <summary>It falls no lower than this part of the tolerance, beyond which new units are the better remedy.</summary>
+    /// <summary>
+    /// It falls no lower than this part of the tolerance, beyond which new units are the better remedy.
+    /// </summary>
     private const double Tightest = 1e-8;
 
     private const string MasterFailed = "The master problem could not be solved, for rounding, in any units tried.";
@@ -62,7 +66,9 @@ internal sealed class Examination(
         return new Verdict(SolveStatus.Optimal, message);
     }
 
-    /// <summary>A convex problem is solved when a bound says so. Only a curved one with no bound may do without.</summary>
+    /// <summary>
+    /// A convex problem is solved when a bound says so. Only a curved one with no bound may do without.
+    /// </summary>
     private async Task<Verdict?> ConcludeConvexAsync(InnerEnd end, CancellationToken cancellation)
     {
         var found = await new ProofSearch(oracle, inner, options).ForBoundAsync(cancellation);
@@ -79,11 +85,14 @@ internal sealed class Examination(
 
         if (inner.Bounds.IsGapClosed)
             return Optimal();
-        if (double.IsFinite(State.LowerBound))
-            return await RefuseAsync(end, Invariant($"{Stalled}, though the gap to a bound is {Gap:0.0e0}."), cancellation);
-        return Shape.IsAffine
-            ? await RefuseAsync(end, $"{Stalled}, but no bound is proved. A better point may lie far away.", cancellation)
-            : await ConcludeLocallyAsync(end, cancellation);
+        var isBounded = double.IsFinite(State.LowerBound);
+        if (!isBounded && !Shape.IsAffine)
+            return await ConcludeLocallyAsync(end, cancellation);
+
+        var reason = isBounded
+            ? Invariant($"{Stalled}, though the relative gap to a proved bound is {Gap:0.0e0}.")
+            : $"{Stalled}, but no bound is proved. A better point may lie far away.";
+        return await RefuseAsync(end, reason, cancellation);
     }
 
     private async Task<Verdict?> ConcludeLocallyAsync(InnerEnd end, CancellationToken cancellation)
@@ -114,7 +123,9 @@ internal sealed class Examination(
         return new Verdict(SolveStatus.Stationary, message) { Residual = residual };
     }
 
-    /// <summary>The violation stays: ρ is too small, the units hide a way down, it is a saddle, or no ρ will do.</summary>
+    /// <summary>
+    /// The violation stays: ρ is too small, the units hide a way down, it is a saddle, or no ρ will do.
+    /// </summary>
     private async Task<Verdict?> ConcludeInfeasibleAsync(CancellationToken cancellation)
     {
         var violation = Shape.Violation(State.Centre);
@@ -155,7 +166,8 @@ internal sealed class Examination(
     {
         var violation = Shape.Region.Violation(State.Centre.Point);
         var excess = Invariant($"{violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}");
-        var verdict = await RestartAsync(State.Centre, $"Rounding leaves a linear constraint violated by {excess}.", cancellation);
+        var reason = $"Rounding leaves a linear constraint violated by {excess}.";
+        var verdict = await RestartAsync(State.Centre, reason, cancellation);
         return verdict ?? await transitions.BeginAsync(State.Subproblem, cancellation);
     }
 

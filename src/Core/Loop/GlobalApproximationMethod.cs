@@ -42,6 +42,8 @@ internal sealed class GlobalApproximationMethod
 
     private BundleState State => Inner.State;
 
+    private bool IsWhole => State.Approximation.IsWhole(Shape);
+
     public async Task<Verdict> RunAsync(CancellationToken cancellation)
     {
         while (true)
@@ -65,7 +67,7 @@ internal sealed class GlobalApproximationMethod
     {
         InnerEnd.IterationLimit => Verdict.Of(Interruption.IterationLimit, options),
         InnerEnd.Diverging or InnerEnd.ObjectiveShrunk => await divergence.RecoverAsync(cancellation),
-        InnerEnd.Unbounded when !State.Approximation.IsWhole(Shape) => await Transitions.TakeWholeSampleAsync(cancellation),
+        InnerEnd.Unbounded when !IsWhole => await Transitions.TakeWholeSampleAsync(cancellation),
         InnerEnd.Unbounded => examination.OfUnbounded(),
         _ when !State.Subproblem.IsLast => await Transitions.RefineAsync(cancellation),
         _ => await examination.ConcludeAsync(end, cancellation),

@@ -44,7 +44,9 @@ internal sealed class LocalChecks
 
     private ProblemShape Shape => oracle.Shape;
 
-    /// <summary>Once the residual has passed: a point down a direction of negative curvature, if one is found.</summary>
+    /// <summary>
+    /// Once the residual has passed: a point down a direction of negative curvature, if one is found.
+    /// </summary>
     public async Task<EvaluatedPoint?> FindDownhillCurveAsync(CancellationToken cancellation)
     {
         if (Shape is not { IsConvex: false, Terms: [] } || !hasRows)
@@ -53,7 +55,9 @@ internal sealed class LocalChecks
         return await curvature.FindLowerPointAsync(cancellation);
     }
 
-    /// <summary>Whether the centre is feasible without smoothing, and smoothing moves the Lagrangian but little.</summary>
+    /// <summary>
+    /// Whether the centre is feasible without smoothing, and smoothing moves the Lagrangian but little.
+    /// </summary>
     public async Task<bool> AgreesWithActualAsync(CancellationToken cancellation)
     {
         if (state.Approximation.Smoothing == 0)

@@ -35,7 +35,8 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     public int Evaluations { get; init; }
 
     /// <summary>The multiplier of each of the problem's own rows, if the last master problem had them.</summary>
-    public double[]? RowMultipliers => Multipliers?.Rows.Length >= RowValues.Length ? Multipliers.Rows[..RowValues.Length] : null;
+    public double[]? RowMultipliers =>
+        Multipliers?.Rows.Length >= RowValues.Length ? Multipliers.Rows[..RowValues.Length] : null;
 
     /// <summary>With several starts, the distinct outcomes, the best first.</summary>
     public IReadOnlyList<StartOutcome> Starts { get; init; } = [];
@@ -65,10 +66,12 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
     public Outcome Reconciled(SolverOptions options)
     {
         var objective = RowValues[0];
-        var bound = LowerBound is { } known && double.IsFinite(known) && Status != SolveStatus.Infeasible ? known : double.NaN;
+        var hasBound = LowerBound is { } known && double.IsFinite(known) && Status != SolveStatus.Infeasible;
+        var bound = hasBound ? LowerBound!.Value : double.NaN;
         var outcome = this with { LowerBound = double.IsNaN(bound) ? null : objective < bound ? objective : bound };
+        var hasValue = objective < double.PositiveInfinity;
         if (Interruption != Interruption.None)
-            return outcome with { Message = Verdict.Of(Interruption, options, objective < double.PositiveInfinity).Message };
+            return outcome with { Message = Verdict.Of(Interruption, options, hasValue).Message };
 
         var fault = IsSolved ? FaultOf(objective, bound, options) : null;
         return fault is null ? outcome : outcome with { Status = SolveStatus.Limit, Message = fault };

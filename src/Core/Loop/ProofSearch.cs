@@ -27,10 +27,14 @@ internal sealed record Finding(EvaluatedPoint Best, double Bound = double.Negati
 /// </remarks>
 internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod inner, SolverOptions options)
 {
-    /// <summary>The rounds allowed, and those added for each variable: enclosing a point takes at least one each.</summary>
+    /// <summary>
+    /// The rounds allowed, and those added for each variable: enclosing a point takes at least one each.
+    /// </summary>
     private const int Rounds = 40, RoundsPerVariable = 6;
 
-    /// <summary>Beyond so many variables the rounds are too costly to be added for, and the metric must do the work.</summary>
+    /// <summary>
+    /// Beyond so many variables the rounds are too costly to be added for, and the metric must do the work.
+    /// </summary>
     private const int MostVariablesCounted = 60;
 
     /// <summary>The most points tried on one line, and the factor from one to the next.</summary>
@@ -39,7 +43,9 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
     /// <summary>As parts of the gain that matters: what is to be ruled out, and what makes a point better.</summary>
     private const double RuledOut = 0.9, Better = 0.5;
 
-    /// <summary>A point is cut off once the model allows it less than this part, which lies between those two.</summary>
+    /// <summary>
+    /// A point is cut off once the model allows it less than this part, which lies between those two.
+    /// </summary>
     private const double CutOff = 0.7;
 
     /// <summary>A point that is better by so many tolerances is a matter for the bundle method.</summary>
@@ -141,7 +147,8 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
 
         var sum = new Lagrangian(evidence);
         var length = (SeeksBound ? weight * gain : sum.Level) / -sum.Slope.Dot(way);
-        return (length is > 0 and < double.PositiveInfinity ? Array.ConvertAll(way, entry => length * entry) : null, bound);
+        var isUsable = length is > 0 and < double.PositiveInfinity;
+        return (isUsable ? Array.ConvertAll(way, entry => length * entry) : null, bound);
     }
 
     /// <summary>The method's units, shrunk until the gain is 1.</summary>
@@ -161,25 +168,24 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         double defined = 0, undefined = double.PositiveInfinity;
         for (var tried = 0; tried < MostPoints; tried++)
         {
-            var there = await EvaluateAsync(way, share, cancellation);
-            tangents.Add(there, way);
-            if (there.Terms.DomainCuts.Length > 0)
+            var there = await VisitAsync(way, share, cancellation);
+            if (there?.Terms.DomainCuts.Length > 0)
                 return null;
-            if (there.IsFinite() && MeritOf(there) < here - (Better * gain))
-                return await FollowAsync(way, share, there, cancellation);
 
-            var model = tangents.Current();
-            if (there.IsFinite() && (share >= 1 || merit.Value(model.Shape, model.RowsAt(way)) >= here - (CutOff * gain)))
+            var rise = there?.IsFinite() == true ? MeritOf(there) - here : double.NaN;
+            if (rise < -Better * gain)
+                return await FollowAsync(way, share, there!, cancellation);
+            if (!double.IsNaN(rise) && (share >= 1 || IsCutOff(way, here)))
             {
-                // A tangent from where the problem has risen by more than the gain is of little use at the centre.
-                radius = share * length * (MeritOf(there) - here > gain ? 1.0 / Stride : 1);
+                // The best tangents are from where the problem has risen by a good part of the gain, but no more.
+                radius = share * length * (rise > gain ? 1.0 / Stride : rise < gain / (Stride * Stride) ? Stride : 1);
                 return null;
             }
 
-            if (there.IsFinite())
-                defined = share;
-            else
+            if (double.IsNaN(rise))
                 undefined = share;
+            else
+                defined = share;
             share = Math.Min(Math.Min(Stride * share, 1), (defined + undefined) / 2);
             radius = share * length;
         }
@@ -187,7 +193,15 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         return null;
     }
 
-    /// <summary>Where the metric says that the problem has risen by half the gain, if that is short of the target.</summary>
+    private bool IsCutOff(double[] way, double here)
+    {
+        var model = tangents.Current();
+        return merit.Value(model.Shape, model.RowsAt(way)) >= here - (CutOff * gain);
+    }
+
+    /// <summary>
+    /// Where the metric says that the problem has risen by half the gain, if that is short of the target.
+    /// </summary>
     private double FirstShare(double length) =>
         inner.Metric.Matrix is null ? 1 : Math.Min(Math.Sqrt(gain / merit.Scaling.Rows[0]) / length, 1);
 
@@ -204,18 +218,16 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         return Math.Sqrt(inner.Metric.Matrix is null ? step.Dot(step) : Math.Max(inner.Metric.Along(step), 0));
     }
 
-    /// <summary>Goes on along a way that descends, for as long as it does, and gives the lowest point.</summary>
+    /// <summary>Goes on along a way that descends, until it has shown its scale, and gives the lowest point.</summary>
     private async Task<EvaluatedPoint> FollowAsync(
         double[] way, double share, EvaluatedPoint best, CancellationToken cancellation)
     {
-        for (var tried = 0; tried < MostPoints && MeritOf(best) > MeritOf(tangents.Centre) - (Far * Far * gain); tried++)
+        var enough = MeritOf(tangents.Centre) - (Far * Far * gain);
+        for (var tried = 0; tried < MostPoints && MeritOf(best) > enough; tried++)
         {
             share *= Stride;
-            if (!Shape.Region.MeetsRowsToRounding(PointAt(way, share)))
-                break;
-            var there = await EvaluateAsync(way, share, cancellation);
-            tangents.Add(there, way);
-            if (!there.IsFinite() || MeritOf(there) >= MeritOf(best))
+            var there = await VisitAsync(way, share, cancellation);
+            if (there?.IsFinite() != true || MeritOf(there) >= MeritOf(best))
                 break;
             best = there;
         }
@@ -223,12 +235,17 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         return best;
     }
 
-    private double[] PointAt(double[] way, double share) =>
-        Shape.Region.Clamp([.. tangents.Centre.Point.Select((x, j) => x + (share * way[j]))]);
-
-    private Task<EvaluatedPoint> EvaluateAsync(double[] way, double share, CancellationToken cancellation)
+    /// <summary>Adds the tangents at a share of a way. Null if that is outside X, where they may not hold.</summary>
+    private async Task<EvaluatedPoint?> VisitAsync(double[] way, double share, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        return oracle.EvaluateAsync(PointAt(way, share), inner.State.Approximation, cancellation);
+        var centre = tangents.Centre.Point;
+        var point = Shape.Region.Clamp([.. centre.Select((x, j) => x + (share * way[j]))]);
+        if (!double.IsFinite(point.Largest()) || !Shape.Region.IsAsWellMetAt(point, centre))
+            return null;
+
+        var there = await oracle.EvaluateAsync(point, inner.State.Approximation, cancellation);
+        tangents.Add(there, way);
+        return there;
     }
 }

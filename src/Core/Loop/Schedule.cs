@@ -29,7 +29,13 @@ internal sealed class Schedule(ProblemShape shape, SolverOptions options)
     /// <summary>The Tol of the last approximation. It leaves a margin, as v only estimates the error.</summary>
     public double LastTolerance => options.Tolerance / Refinement;
 
-    public long FirstSample => Sample(shape.FirstSample ?? shape.Scenarios);
+    /// <summary>
+    /// The first approximation without its smoothing, which is relative to units that come from this.
+    /// </summary>
+    public Approximation Unsmoothed =>
+        Approximation.Actual(shape) with { Scenarios = FirstSample, Thinning = shape.FirstThinning };
+
+    private long FirstSample => Sample(shape.FirstSample ?? shape.Scenarios);
 
     /// <summary>A sample of more than a third of the scenarios would save too little, so all are taken.</summary>
     public static bool IsWorthSampling(long sample, long scenarios) => sample * 3 <= scenarios;

@@ -10,7 +10,9 @@ using CompositeOpt.Core.Units;
 
 namespace CompositeOpt.Core.Loop;
 
-/// <summary>One solve from end to end: it starts or resumes the outer loop, stops it on request, and prices the end.</summary>
+/// <summary>
+/// One solve from end to end: it starts or resumes the outer loop, stops it on request, and prices the end.
+/// </summary>
 internal sealed class Solver(ICompositeOracle problem, SolverOptions options, SolveHooks hooks)
 {
     private readonly CountedOracle oracle = new(problem);
@@ -60,10 +62,9 @@ internal sealed class Solver(ICompositeOracle problem, SolverOptions options, So
             return null;
         }
 
-        // The smoothing is relative to the rows' units, so those come from an evaluation without it.
         var schedule = new Schedule(Shape, options);
         var search = new StartingPoint(oracle);
-        var first = Approximation.Actual(Shape) with { Scenarios = schedule.FirstSample, Thinning = Shape.FirstThinning };
+        var first = schedule.Unsmoothed;
         var foothold = await search.FindAsync(start, first, cancellation);
         start = foothold.Point;
         if (foothold.Centre is not { } centre)

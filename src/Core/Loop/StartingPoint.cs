@@ -26,8 +26,13 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
     /// <summary>The most constraints that a message names.</summary>
     private const int MostNames = 8;
 
-    /// <summary>In units: short enough to stay by the start, and long enough for a slope there to be moderate.</summary>
+    /// <summary>
+    /// In units: short enough to stay by the start, and long enough for a slope there to be moderate.
+    /// </summary>
     private const double NudgeLength = 1e-3;
+
+    /// <summary>Its multiples give each variable a length of its own.</summary>
+    private const double GoldenRatio = 0.618;
 
     /// <summary>The domain cuts met on the way.</summary>
     public List<LinearRow> DomainRows { get; } = [];
@@ -80,8 +85,7 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
         var moved = new double[point.Length];
         for (var j = 0; j < moved.Length; j++)
         {
-            // Multiples of the golden ratio give each variable a length of its own.
-            var unevenness = 1 + (j * 0.618 * (alternates ? -1 : 1) % 1 / 2);
+            var unevenness = 1 + (j * GoldenRatio * (alternates ? -1 : 1) % 1 / 2);
             var rises = (attempt + (alternates ? j : 0)) % 2 == 1;
             var direction = point[j] == region.Lower[j] || (rises && point[j] != region.Upper[j]) ? 1 : -1;
             moved[j] = point[j] + (NudgeLength * direction * unevenness * units[j]);
@@ -100,7 +104,9 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
         return new Evidence(model, new Multipliers([0], [], multipliers));
     }
 
-    /// <summary>A point that meets X and the domain cuts, the nearest if that can be found; or why there is none.</summary>
+    /// <summary>
+    /// A point that meets X and the domain cuts, the nearest if that can be found; or why there is none.
+    /// </summary>
     private Foothold Project(double[] point, CancellationToken cancellation)
     {
         // No implied bounds, so that a proof rests on just the rows that it names.
@@ -131,10 +137,11 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
         var names = region.Rows.Where((_, k) => multipliers[k] != 0).Select(row => row.Name).Distinct().ToList();
         var listed = string.Join("; ", names.Take(MostNames));
         var rest = names.Count > MostNames ? $"; and {names.Count - MostNames} more" : "";
+        var conflict = $"meets these together: {listed}{rest}.";
 
         // Cuts of a domain that is not convex hold only near the point at which they were made.
         return Shape.HasGlobalDomainCuts || DomainRows.Count == 0
-            ? new(SolveStatus.Infeasible, $"No point within the bounds meets these together: {listed}{rest}.")
-            : new(SolveStatus.LocallyInfeasible, $"No point found near the start meets these together: {listed}{rest}.");
+            ? new(SolveStatus.Infeasible, $"No point within the bounds {conflict}")
+            : new(SolveStatus.LocallyInfeasible, $"No point found near the start {conflict}");
     }
 }

@@ -16,6 +16,7 @@ internal sealed class Transitions(
     private const int MostRestarts = 30;
 
     private readonly Schedule schedule = new(oracle.Shape, options);
+    private readonly UnitChoice choice = new(oracle, options);
 
     public Setbacks Setbacks { get; private set; } = resumed;
 
@@ -38,7 +39,9 @@ internal sealed class Transitions(
         }
     }
 
-    /// <summary>Makes the point nearest to a subproblem's start at which its approximation is finite the centre.</summary>
+    /// <summary>
+    /// Makes the point nearest to a subproblem's start at which its approximation is finite the centre.
+    /// </summary>
     public async Task<Verdict?> BeginAsync(Subproblem subproblem, CancellationToken cancellation)
     {
         var search = new StartingPoint(oracle);
@@ -70,16 +73,17 @@ internal sealed class Transitions(
 
     /// <summary>The units that suit the centre, and are no smaller than the present ones.</summary>
     public Task<Scaling> LargerUnitsAsync(CancellationToken cancellation) =>
-        new UnitChoice(oracle, options).AtAsync(State.Centre, State.Approximation, State.Scaling.Variables, cancellation);
+        choice.AtAsync(State.Centre, State.Approximation, State.Scaling.Variables, cancellation);
 
-    /// <summary>After an answer that the checker refused: begins again from a point, with a fresh ρ and new units.</summary>
+    /// <summary>
+    /// After an answer that the checker refused: begins again from a point, with a fresh ρ and new units.
+    /// </summary>
     /// <param name="from">The point. No unit will be smaller than the way to it.</param>
     /// <param name="measured">The checker's units, with 0 where it has none; null if it had nothing to check.</param>
     /// <param name="cancellation">Stops the oracle.</param>
     public async Task RestartAsync(EvaluatedPoint from, double[]? measured, CancellationToken cancellation)
     {
         Setbacks = Setbacks with { Restarts = Setbacks.Restarts + 1, RowsAtRestart = Shape.RowValues(State.Centre) };
-        var choice = new UnitChoice(oracle, options);
         measured ??= (await choice.AtAsync(from, State.Approximation, least: null, cancellation)).Variables;
         var units = new Probe(State.Centre.Point, from.Point).Displacement();
         for (var j = 0; j < units.Length; j++)

@@ -13,13 +13,17 @@ internal static class Convexification
     /// <summary>A block whose entries are all below this is 0, as their squares would be.</summary>
     private const double Underflow = 1e-200;
 
-    /// <summary>As parts of the largest entry: the shift that covers rounding, and the least that covers more.</summary>
+    /// <summary>
+    /// As parts of the largest entry: the shift that covers rounding, and the least that covers more.
+    /// </summary>
     private const double Rounding = 1e-14, LeastShift = 1e-8;
 
     /// <summary>The factor from one shift to the next, and so by how much the last may exceed what is needed.</summary>
     private const double ShiftGrowth = 4;
 
-    /// <summary>Averages a matrix with its transpose. Says false if they disagree, as differences across a kink do.</summary>
+    /// <summary>
+    /// Averages a matrix with its transpose. Says false if they disagree, as differences across a kink do.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TrySymmetrise(double[] matrix, int n)
     {
@@ -28,11 +32,13 @@ internal static class Convexification
         {
             for (var j = 0; j <= i; j++)
             {
-                var (below, above) = (matrix[(i * n) + j], matrix[(j * n) + i]);
+                var below = matrix[(i * n) + j];
+                var above = matrix[(j * n) + i];
                 if (below == 0 && above == 0)
                     continue;
                 var mean = matrix[(i * n) + j] = matrix[(j * n) + i] = (below + above) / 2;
-                (largest, mismatch) = (Math.Max(largest, Math.Abs(mean)), Math.Max(mismatch, Math.Abs(below - above)));
+                largest = Math.Max(largest, Math.Abs(mean));
+                mismatch = Math.Max(mismatch, Math.Abs(below - above));
             }
         }
 
@@ -40,8 +46,8 @@ internal static class Convexification
     }
 
     /// <summary>
-    /// Raises a symmetric matrix, in place, to a semidefinite one. Each block of variables that it couples is treated by
-    /// itself, so that one which bends down steeply does not slow the steps in all the others.
+    /// Raises a symmetric matrix, in place, to a semidefinite one. Each block of variables that it couples is treated
+    /// by itself, so that one which bends down steeply does not slow the steps in all the others.
     /// </summary>
     /// <param name="matrix">The matrix.</param>
     /// <param name="n">Its order.</param>
@@ -62,7 +68,9 @@ internal static class Convexification
         return matrix;
     }
 
-    /// <summary>The connected components of the matrix's graph, each in rising order, which keeps a band narrow.</summary>
+    /// <summary>
+    /// The connected components of the matrix's graph, each in rising order, which keeps a band narrow.
+    /// </summary>
     private static IEnumerable<List<int>> Blocks(double[] matrix, int n)
     {
         var isPlaced = new bool[n];
@@ -117,7 +125,8 @@ internal static class Convexification
         var positive = new double[n * n];
         for (var k = 0; k < n; k++)
         {
-            var (value, vector) = (spectrum.EigenValues[k].Real, spectrum.EigenVectors.Column(k).ToArray());
+            var value = spectrum.EigenValues[k].Real;
+            var vector = spectrum.EigenVectors.Column(k).ToArray();
             for (var i = 0; i < n && value > 0; i++)
                 Dense.Add(positive.AsSpan(i * n, n), value * vector[i], vector);
         }

@@ -4,7 +4,9 @@ namespace CompositeOpt.Core.Master;
 /// Where a Hessian may not be 0, and groups of columns that share no row, so that one difference finds a group.
 /// </summary>
 /// <param name="Neighbours">For each column, its rows.</param>
-/// <param name="Groups">The groups, found greedily (Curtis, Powell and Reid, 1974). A column of zeros is in none.</param>
+/// <param name="Groups">
+/// The groups, found greedily (Curtis, Powell and Reid, 1974). A column of zeros is in none.
+/// </param>
 internal sealed record HessianPattern(HashSet<int>[] Neighbours, int[][] Groups)
 {
     /// <summary>The pattern of a sum of dense blocks; null if it needs more than the given number of groups.</summary>

@@ -7,7 +7,9 @@ using CompositeOpt.Numerics.Quadratic;
 namespace CompositeOpt.Core.Master;
 
 /// <summary>The answer to a <see cref="LevelProblem"/>.</summary>
-/// <param name="Way">From the centre to the nearest point, which may be too short to add to it; null if none was found.</param>
+/// <param name="Way">
+/// From the centre to the nearest point, which may be too short to add to it; null if none was found.
+/// </param>
 /// <param name="Multipliers">Otherwise those that should show that there is none, up to a common factor.</param>
 internal sealed record LevelSolution(double[]? Way, Multipliers Multipliers);
 
@@ -70,8 +72,9 @@ internal static class LevelProblem
             mean += diagonal[j] / n;
         }
 
+        var floor = Lightness * mean;
         for (var j = 0; j < n; j++)
-            diagonal[j] = mean > 0 ? Lightness * Math.Max(diagonal[j], Lightness * mean) + (diagonal[j] > 0 ? 0 : Lightness * mean) : 1;
+            diagonal[j] = mean > 0 ? Lightness * (diagonal[j] > 0 ? Math.Max(diagonal[j], floor) : mean) : 1;
         return diagonal;
     }
 }

@@ -28,7 +28,9 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
 
     private ProblemShape Shape => model.Shape;
 
-    /// <summary>The trial; null if rounding defeated the solvers, as the centre is feasible and a solution exists.</summary>
+    /// <summary>
+    /// The trial; null if rounding defeated the solvers, as the centre is feasible and a solution exists.
+    /// </summary>
     /// <param name="metric">B.</param>
     /// <param name="proximity">t.</param>
     /// <param name="radius">A limit on each entry of the step.</param>
@@ -41,7 +43,9 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
         return TrialOf(solution);
     }
 
-    /// <summary>The trial without any proximal term; null if there is none, as the model may have no least value.</summary>
+    /// <summary>
+    /// The trial without any proximal term; null if there is none, as the model may have no least value.
+    /// </summary>
     public Trial? SolveLinear() =>
         TrialOf(LinearMaster.Solve(Pose(new Metric(), double.PositiveInfinity, double.PositiveInfinity)));
 
@@ -53,16 +57,13 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
             return null;
 
         var point = Shape.Region.Advance(model.Centre, merit.Scaling.Variables, solution.Step);
-        if (solution.Status != QuadraticStatus.Solved && !StaysInRegion(point))
+        if (solution.Status != QuadraticStatus.Solved && !Shape.Region.IsAsWellMetAt(point, model.Centre))
             return null;
 
         var probe = new Probe(model.Centre, point);
         var multipliers = common.Unscale(solution.RowMultipliers, RowMultipliers(solution.RowMultipliers));
         return new Trial(model, merit, probe, solution.Step, model.RowsAt(probe.Displacement()), multipliers);
     }
-
-    private bool StaysInRegion(double[] point) =>
-        Shape.Region.Violation(point) <= Shape.Region.Violation(model.Centre) || Shape.Region.MeetsRowsToRounding(point);
 
     private QuadraticProgram Pose(Metric metric, double proximity, double radius)
     {

@@ -19,16 +19,22 @@ internal enum MetricSource
 }
 
 /// <summary>
-/// The curvature that linearising F leaves out, in scaled units: an estimate B of the Hessian of the Lagrangian. The proximal
-/// term is ½ dᵀ(B + I/t)d, so t still governs the step where B is wrong or 0.
+/// The curvature that linearising F leaves out, in scaled units: an estimate B of the Hessian of the Lagrangian. The
+/// proximal term is ½ dᵀ(B + I/t)d, so t still governs the step where B is wrong or 0.
 /// </summary>
-/// <param name="Matrix">B, row by row; null until some curvature is seen. BFGS updates it only for few variables.</param>
+/// <param name="Matrix">
+/// B, row by row; null until some curvature is seen. BFGS updates it only for few variables.
+/// </param>
 /// <param name="Multiple">
 /// For many variables, the multiple of the identity that stands for B, which keeps the master sparse.
 /// </param>
 internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
 {
+    // Beyond so many variables a dense matrix costs the master problem more than it saves in steps.
     private const int LargestDense = 250;
+
+    // A curvature below this has no safe reciprocal; and the diagonal grows by this part, to stay definite in rounding.
+    private const double Underflow = 1e-200, Rounding = 1e-14;
 
     // Powell's damping: one update leaves at least this share of the curvature along the step.
     private const double Damping = 0.2;
@@ -59,8 +65,8 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
 
     /// <summary>The metric after a step over which the gradient of the Lagrangian changed as given.</summary>
     /// <remarks>
-    /// With s the step and y the damped change, BFGS gives B + yyᵀ/sᵀy − (Bs)(Bs)ᵀ/sᵀBs. Bs is the image of the step, and sᵀBs
-    /// the curvature that was expected.
+    /// With s the step and y the damped change, BFGS gives B + yyᵀ/sᵀy − (Bs)(Bs)ᵀ/sᵀBs. Bs is the image of the step,
+    /// and sᵀBs the curvature that was expected.
     /// </remarks>
     public Metric Updated(double[] step, double[] gradientChange)
     {
@@ -82,7 +88,7 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
         }
 
         var expected = step.Dot(image);
-        if (!(expected > 1e-200))
+        if (!(expected > Underflow))
             return isCurved && Matrix is not null ? new Metric().Updated(step, gradientChange) : this;
 
         var change = Damped(gradientChange, image, seen, expected);
@@ -92,8 +98,7 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
             for (var j = 0; j < n; j++)
                 matrix[(i * n) + j] += (change[i] * change[j] / learnt) - (image[i] * image[j] / expected);
 
-            // Keeps the matrix positive definite in spite of rounding.
-            matrix[(i * n) + i] = Math.Abs(matrix[(i * n) + i]) * (1 + 1e-14);
+            matrix[(i * n) + i] = Math.Abs(matrix[(i * n) + i]) * (1 + Rounding);
         }
 
         return double.IsFinite(matrix.Largest()) ? new Metric(matrix) : new Metric();
@@ -102,7 +107,8 @@ internal sealed record Metric(double[]? Matrix = null, double Multiple = 0)
     /// <summary>The change in the gradient, blended with the step's image until it shows enough curvature.</summary>
     private static double[] Damped(double[] gradientChange, double[] image, double seen, double expected)
     {
-        // Where the Lagrangian bends the wrong way, as at a concave kink, the change in its gradient is no guide at all.
+        // Where the Lagrangian bends the wrong way, as at a concave kink, the change in its gradient is no guide at
+        // all.
         var isGuide = seen > 0;
         var trust = seen >= Damping * expected ? 1 : (1 - Damping) * expected / (expected - seen);
         var change = new double[image.Length];

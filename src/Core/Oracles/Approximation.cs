@@ -6,14 +6,17 @@ namespace CompositeOpt.Core.Oracles;
 /// <param name="Widths">η in the units of each row.</param>
 internal sealed record Approximation(long Scenarios, double Smoothing, double[] Widths)
 {
-    /// <summary>A costly function is evaluated in one of each run of so many scenarios, which stands for the others.</summary>
+    /// <summary>
+    /// A costly function is evaluated in one of each run of so many scenarios, which stands for the others.
+    /// </summary>
     public int Thinning { get; init; } = 1;
 
     /// <summary>Whether a costly function is not evaluated, but bounded below by each scenario's stored cuts.</summary>
     public bool UsesStoredCuts { get; init; }
 
     /// <summary>
-    /// The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of F.
+    /// The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of
+    /// F.
     /// </summary>
     public double[]? Anchor { get; init; }
 

@@ -17,13 +17,17 @@ internal sealed record Cut(int Term, double Value, SparseVector Slope)
 /// <param name="Piece">0 for the whole term, or the number of one of the functions of which it is the maximum.</param>
 internal sealed record CutSource(int Term, int Piece = 0);
 
-/// <summary>An affine function that is positive at the point asked about, and at most 0 wherever the terms are finite.</summary>
+/// <summary>
+/// An affine function that is positive at the point asked about, and at most 0 wherever the terms are finite.
+/// </summary>
 internal sealed record DomainCut(double Value, SparseVector Slope, string Reason);
 
 /// <summary>The value and gradient of a smooth function.</summary>
 internal sealed record Tangent(double Value, SparseVector Gradient);
 
-/// <summary>At least one cut for each term, of which the first is the highest and gives the term's value; or else domain cuts.</summary>
+/// <summary>
+/// At least one cut for each term, of which the first is the highest and gives the term's value; or else domain cuts.
+/// </summary>
 internal sealed record TermCuts(Cut[] Cuts)
 {
     /// <summary>Whether a term was restricted to a working set, so that its true value may be higher.</summary>
@@ -54,12 +58,14 @@ internal sealed record TermCuts(Cut[] Cuts)
 internal sealed record EvaluatedPoint(double[] Point, Tangent[] Smooth, TermCuts Terms)
 {
     /// <summary>
-    /// What an oracle gives for −∞, such as the value of an unbounded second stage. Being finite, it passes through measures, and
-    /// reaches the objective only if it counts there.
+    /// What an oracle gives for −∞, such as the value of an unbounded second stage. Being finite, it passes through
+    /// measures, and reaches the objective only if it counts there.
     /// </summary>
     public const double Unbounded = -1e100;
 
-    /// <summary>Whether a value holds <see cref="Unbounded"/>, with any weight that a probability could give it.</summary>
+    /// <summary>
+    /// Whether a value holds <see cref="Unbounded"/>, with any weight that a probability could give it.
+    /// </summary>
     public static bool IsUnbounded(double value) => value < Unbounded / 1e50;
 
     public bool IsFinite() =>

@@ -1,10 +1,10 @@
 namespace CompositeOpt.Core.Oracles;
 
 /// <summary>
-/// A problem as the solver sees it. Each row, the objective or a constraint, is a smooth function plus terms h_i(F(x)) with h_i
-/// convex. F and the subgradients of h stay behind the oracle, which answers only in the space of x.
+/// A problem as the solver sees it. Each row, the objective or a constraint, is a smooth function plus terms h_i(F(x))
+/// with h_i convex. F and the subgradients of h stay behind the oracle, which answers only in the space of x.
 /// </summary>
-/// <remarks>Every answer is a function of the arguments alone, so a solve can resume on a new oracle.</remarks>
+/// <remarks>Every answer is valid whatever was asked before, so a solve can resume on a new oracle.</remarks>
 internal interface ICompositeOracle
 {
     ProblemShape Shape { get; }
@@ -23,22 +23,24 @@ internal interface ICompositeOracle
     Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation);
 
     /// <summary>
-    /// Cuts of x ↦ h_i(F(x̂) + ∇F(x̂)(x − x̂)) at a point, without evaluating F there. With <paramref name="workingSet"/> the
-    /// oracle may restrict h_i to the scenarios that matter near the centre x̂.
+    /// Cuts of x ↦ h_i(F(x̂) + ∇F(x̂)(x − x̂)) at a point, without evaluating F there. With
+    /// <paramref name="workingSet"/> the oracle may restrict h_i to the scenarios that matter near the centre x̂.
     /// </summary>
     Task<TermCuts> EvaluateLinearisedAsync(
         Probe probe, Approximation approximation, bool workingSet, CancellationToken cancellation);
 
     /// <summary>
-    /// Takes the cuts of the sources that were found at <paramref name="origin"/>, which are linear in z, and composes them
-    /// with the linearisation of F at the new centre, the point of <paramref name="move"/>. Their values are given there.
+    /// Takes the cuts of the sources that were found at <paramref name="origin"/>, which are linear in z, and composes
+    /// them with the linearisation of F at the new centre, the point of <paramref name="move"/>. Their values are given
+    /// there.
     /// </summary>
     Task<Cut[]> CarryAsync(
         Probe origin, CutSource[] sources, Probe move, Approximation approximation, bool workingSet,
         CancellationToken cancellation);
 
     /// <summary>The error to report because the problem is undefined at its start.</summary>
-    Task<InputException> ExplainUndefinedAsync(double[] point, Approximation approximation, CancellationToken cancellation);
+    Task<InputException> ExplainUndefinedAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation);
 
     /// <summary>
     /// If all the problem's curvature is that of a fit, its Gauss–Newton matrix at a point, row by row; else null.

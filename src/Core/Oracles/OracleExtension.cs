@@ -5,6 +5,7 @@ namespace CompositeOpt.Core.Oracles;
 /// <summary>Another oracle with changes to its smooth parts or to X. The terms of h stay as they are.</summary>
 internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape shape) : ICompositeOracle
 {
+    /// <summary>A Gauss–Newton matrix is dense, and takes 72 MB at this size.</summary>
     private const int MostDenseVariables = 3000;
 
     public ProblemShape Shape => shape;
@@ -13,7 +14,8 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
 
     public int[][]? Couplings() => inner.Couplings() is { } own ? [.. own, .. AddedCouplings()] : null;
 
-    public async Task<EvaluatedPoint> EvaluateAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public async Task<EvaluatedPoint> EvaluateAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var found = await inner.EvaluateAsync(point, ForInner(approximation), cancellation);
         return found with { Smooth = Extend(found.Smooth, point, approximation) };
@@ -34,10 +36,14 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) => inner.CheckConvexity(chord, isMajorantBelow);
 
-    public async Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation)
+    public async Task<double[]?> GaussNewtonAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation)
     {
-        var matrix = shape.Rows.Length == 1 ? await inner.GaussNewtonAsync(point, ForInner(approximation), cancellation) : null;
-        var isAllAdded = shape.Rows.Length == 1 && inner.Shape.IsAffine && point.Length <= MostDenseVariables;
+        if (shape.Rows.Length > 1)
+            return null;
+
+        var matrix = await inner.GaussNewtonAsync(point, ForInner(approximation), cancellation);
+        var isAllAdded = inner.Shape.IsAffine && point.Length <= MostDenseVariables;
         if ((matrix is not null || isAllAdded) && AddedCurvature(point, approximation) is { } diagonal)
         {
             matrix ??= new double[point.Length * point.Length];
@@ -58,9 +64,11 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
     protected abstract Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation);
 
     /// <summary>Adds Σ weights_j·(x_j − centre_j)²/2 + constant to the objective.</summary>
-    protected static Tangent[] WithQuadratic(Tangent[] smooth, double[] point, double[] centre, double[] weights, double constant)
+    protected static Tangent[] WithQuadratic(
+        Tangent[] smooth, double[] point, double[] centre, double[] weights, double constant)
     {
-        var (gradient, sum) = (new double[point.Length], constant);
+        var gradient = new double[point.Length];
+        var sum = constant;
         for (var j = 0; j < point.Length; j++)
         {
             gradient[j] = weights[j] * (point[j] - centre[j]);

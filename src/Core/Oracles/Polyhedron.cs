@@ -71,9 +71,11 @@ internal sealed class Polyhedron
     public static Polyhedron AsGiven(double[] lower, double[] upper, IReadOnlyList<LinearRow> rows) =>
         new(lower, upper, rows, sweeps: 0);
 
-    public Polyhedron With(IReadOnlyList<LinearRow> more) => more.Count == 0 ? this : new(Lower, Upper, [.. Rows, .. more]);
+    public Polyhedron With(IReadOnlyList<LinearRow> more) =>
+        more.Count == 0 ? this : new(Lower, Upper, [.. Rows, .. more]);
 
-    public Polyhedron Within(Box box) => new([.. Lower.Zip(box.Lower, Math.Max)], [.. Upper.Zip(box.Upper, Math.Min)], Rows);
+    public Polyhedron Within(Box box) =>
+        new([.. Lower.Zip(box.Lower, Math.Max)], [.. Upper.Zip(box.Upper, Math.Min)], Rows);
 
     public double[] Clamp(double[] point)
     {
@@ -91,25 +93,43 @@ internal sealed class Polyhedron
         return largest;
     }
 
-    /// <summary>Whether a point meets each row as closely as a solver can be expected to.</summary>
-    public bool MeetsRowsToRounding(double[] point) =>
-        Rows.All(row => row.Violation(point) <= SolverRounding * row.Slope.Size(point));
+    /// <summary>
+    /// Whether a point meets each row as well as another does, but for the rounding of a step between them.
+    /// </summary>
+    public bool IsAsWellMetAt(double[] point, double[] other)
+    {
+        var step = new Probe(other, point).Displacement().Largest();
+        foreach (var row in Rows)
+        {
+            var rounding = SolverRounding * (row.Slope.Size(point) + (step * row.Slope.Values.Largest()));
+            if (row.Violation(point) > Math.Max(row.Violation(other), 0) + rounding)
+                return false;
+        }
+
+        return true;
+    }
 
     /// <summary>
     /// A row as a condition on the step d, where x = centre + units ∘ d, scaled so that its largest entry is 1.
     /// </summary>
     public static QuadraticRow OnStep(LinearRow row, double[] centre, double[] units)
     {
-        var (value, size) = (row.Slope.Dot(centre), row.Slope.Size(centre));
+        var value = row.Slope.Dot(centre);
+        var size = row.Slope.Size(centre);
         var largest = UnitOf(row.Slope, units);
         double Room(double side) => Math.Abs(side - value) <= Rounding * size ? 0 : (side - value) / largest;
-        return new QuadraticRow(row.Slope.Scaled(units, 1 / largest), SparseVector.Empty, Room(row.Lower), Room(row.Upper));
+        var slope = row.Slope.Scaled(units, 1 / largest);
+        return new QuadraticRow(slope, SparseVector.Empty, Room(row.Lower), Room(row.Upper));
     }
 
-    public static double UnitOf(SparseVector slope, double[] units) => slope.Largest(units) is > 0 and var entry ? entry : 1;
+    public static double UnitOf(SparseVector slope, double[] units) =>
+        slope.Largest(units) is > 0 and var entry ? entry : 1;
 
-    /// <summary>The bounds on the step d, where x = centre + units ∘ d, with no entry beyond <paramref name="radius"/>.</summary>
-    public (double[] Lower, double[] Upper) StepBounds(double[] centre, double[] units, double radius = double.PositiveInfinity)
+    /// <summary>
+    /// The bounds on the step d, where x = centre + units ∘ d, with no entry beyond <paramref name="radius"/>.
+    /// </summary>
+    public (double[] Lower, double[] Upper) StepBounds(
+        double[] centre, double[] units, double radius = double.PositiveInfinity)
     {
         var (lower, upper) = (new double[centre.Length], new double[centre.Length]);
         for (var j = 0; j < centre.Length; j++)
@@ -136,8 +156,8 @@ internal sealed class Polyhedron
     }
 
     /// <summary>
-    /// In a·x ≤ limit, with a = sign·slope, each a_j·x_j is at most the limit less the least that the other terms can be. That
-    /// bounds every variable if no term is unbounded below, and only the one that is if there is one.
+    /// In a·x ≤ limit, with a = sign·slope, each a_j·x_j is at most the limit less the least that the other terms can
+    /// be. That bounds every variable if no term is unbounded below, and only the one that is if there is one.
     /// </summary>
     private void Tighten(SparseVector slope, int sign, double limit)
     {
@@ -151,18 +171,27 @@ internal sealed class Polyhedron
             _ => 0,
         };
 
-        var (sum, size, unbounded) = (0.0, Math.Abs(limit), 0);
+        var sum = 0.0;
+        var size = Math.Abs(limit);
+        var unbounded = 0;
         for (var k = 0; k < slope.Indices.Length; k++)
         {
             if (double.IsFinite(Least(k)))
-                (sum, size) = (sum + Least(k), size + Math.Abs(Least(k)));
+            {
+                sum = sum + Least(k);
+                size = size + Math.Abs(Least(k));
+            }
             else
+            {
                 unbounded++;
+            }
         }
 
         for (var k = 0; k < slope.Indices.Length && unbounded <= 1; k++)
         {
-            var (j, a, own) = (slope.Indices[k], sign * slope.Values[k], Least(k));
+            var j = slope.Indices[k];
+            var a = sign * slope.Values[k];
+            var own = Least(k);
             if (a == 0 || (unbounded == 1 && double.IsFinite(own)))
                 continue;
             var bound = (limit - (unbounded == 1 ? sum : sum - own) + (Rounding * size)) / a;

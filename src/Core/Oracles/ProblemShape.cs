@@ -32,7 +32,9 @@ internal enum SmoothingNeed
 {
     None,
 
-    /// <summary>Every kink is concave, so the linearisation of its active piece lies above it, and the last η is 0.</summary>
+    /// <summary>
+    /// Every kink is concave, so the linearisation of its active piece lies above it, and the last η is 0.
+    /// </summary>
     Temporary,
 
     /// <summary>η stays positive, and falls until the approximation agrees with the actual problem.</summary>
@@ -60,7 +62,9 @@ internal sealed record ProblemShape
     /// <summary>Whether F and the smooth parts are affine, so that linearising changes nothing.</summary>
     public bool IsAffine { get; init; }
 
-    /// <summary>Whether F has differences of convex functions, which follow an <see cref="Approximation.Anchor"/>.</summary>
+    /// <summary>
+    /// Whether F has differences of convex functions, which follow an <see cref="Approximation.Anchor"/>.
+    /// </summary>
     public bool IsDc { get; init; }
 
     /// <summary>Whether domain cuts hold at every centre.</summary>
@@ -81,14 +85,18 @@ internal sealed record ProblemShape
     /// </summary>
     public bool HasStoredCuts { get; init; }
 
-    /// <summary>Feasible iterates beyond this size that still improve the objective show that it is unbounded.</summary>
+    /// <summary>
+    /// Feasible iterates beyond this size that still improve the objective show that it is unbounded.
+    /// </summary>
     public double Divergence { get; init; } = 1e20;
 
-    /// <summary>Whether the oracle was promised that every point meets the rows of X, and not only the bounds.</summary>
+    /// <summary>
+    /// Whether the oracle was promised that every point meets the rows of X, and not only the bounds.
+    /// </summary>
     public bool NeedsRowsMet { get; init; }
 
-    /// <summary>Whether the oracle may be asked about a point that is within the bounds.</summary>
-    public bool Allows(double[] point) => !NeedsRowsMet || Region.MeetsRowsToRounding(point);
+    /// <summary>Whether the oracle may be asked about a point within the bounds, as it was about a centre.</summary>
+    public bool Allows(double[] point, double[] centre) => !NeedsRowsMet || Region.IsAsWellMetAt(point, centre);
 
     /// <summary>The value of each row, from its smooth part and the values of the terms.</summary>
     public double[] RowValues(Func<int, double> smooth, double[] termValues)
@@ -101,7 +109,8 @@ internal sealed record ProblemShape
         return values;
     }
 
-    public double[] RowValues(EvaluatedPoint at) => RowValues(row => at.Smooth[row].Value, at.Terms.Values(Terms.Length));
+    public double[] RowValues(EvaluatedPoint at) =>
+        RowValues(row => at.Smooth[row].Value, at.Terms.Values(Terms.Length));
 
     public double Violation(int row, double value) => Rows[row] switch
     {

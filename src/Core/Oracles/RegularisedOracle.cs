@@ -7,7 +7,8 @@ internal sealed record Regulariser(double[] Centre, double[] Weights)
     public static Regulariser Of(double[] centre, double proximity, double[] units, double objectiveUnit) =>
         new(centre, Array.ConvertAll(units, unit => objectiveUnit / (proximity * unit * unit)));
 
-    public double At(double[] point) => point.Select((x, j) => Weights[j] * (x - Centre[j]) * (x - Centre[j]) / 2).Sum();
+    public double At(double[] point) =>
+        point.Select((x, j) => Weights[j] * (x - Centre[j]) * (x - Centre[j]) / 2).Sum();
 }
 
 /// <summary>Adds an approximation's regulariser, if it has one, to f0.</summary>

@@ -3,11 +3,14 @@ using CompositeOpt.Numerics.Algebra;
 namespace CompositeOpt.Core.Oracles;
 
 /// <summary>
-/// Lets a step end on a bound from which a cost rises vertically, as x^0.6 does from 0. Such a point is a minimum in that
-/// variable, and any steep finite slope says the same to the master problem.
+/// Lets a step end on a bound from which a cost rises vertically, as x^0.6 does from 0. Such a point is a minimum in
+/// that variable, and any steep finite slope says the same to the master problem.
 /// </summary>
 internal sealed class SteepEdgeOracle(ICompositeOracle inner) : OracleExtension(inner, inner.Shape)
 {
+    /// <summary>
+    /// The stand-in slope is so many times the row's largest finite one, so no step leaves the bound.
+    /// </summary>
     private const double Steepness = 1e4;
 
     protected override Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation) =>

@@ -16,7 +16,8 @@ internal sealed class PieceOracle : OracleExtension
     /// <summary>
     /// The problem on the pieces near a point, from a given start; null if a piece is unknown or outside the bounds.
     /// </summary>
-    public static PieceOracle? Near(ICompositeOracle inner, IReadOnlyList<PlacedSet> sets, double[] point, double[] start)
+    public static PieceOracle? Near(
+        ICompositeOracle inner, IReadOnlyList<PlacedSet> sets, double[] point, double[] start)
     {
         var shape = inner.Shape;
         double[] lower = [.. shape.Region.Lower], upper = [.. shape.Region.Upper];
@@ -49,7 +50,8 @@ internal sealed class PieceOracle : OracleExtension
         other is not null && Shape.Region.Lower.SequenceEqual(other.Shape.Region.Lower)
         && Shape.Region.Upper.SequenceEqual(other.Shape.Region.Upper);
 
-    protected override IEnumerable<int[]> AddedCouplings() => shells.SelectMany(set => set.Variables).Select(j => new[] { j });
+    protected override IEnumerable<int[]> AddedCouplings() =>
+        shells.SelectMany(set => set.Variables).Select(j => new[] { j });
 
     protected override Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation) =>
         [.. smooth, .. shells.Select(set => RowOf(set, point))];
@@ -64,9 +66,11 @@ internal sealed class PieceOracle : OracleExtension
     {
         var shell = ShellOf(set);
         var (radius, sign) = double.IsFinite(shell.Outer) ? (shell.Outer, 1) : (shell.Inner, -1);
-        var (distance, indices) = (ClosedSet.Distance(set.Coordinates(point), shell.Centre), (int[])set.Variables.Clone());
+        var distance = ClosedSet.Distance(set.Coordinates(point), shell.Centre);
+        int[] indices = [.. set.Variables];
         double[] slope = [.. indices.Select((j, k) => sign * (point[j] - shell.Centre[k]) / radius)];
         Array.Sort(indices, slope);
-        return new Tangent(sign * (distance - radius) * (distance + radius) / (2 * radius), new SparseVector(indices, slope));
+        var value = sign * (distance - radius) * (distance + radius) / (2 * radius);
+        return new Tangent(value, new SparseVector(indices, slope));
     }
 }

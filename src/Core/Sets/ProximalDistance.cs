@@ -6,9 +6,10 @@ namespace CompositeOpt.Core.Sets;
 internal sealed record DistancePenalty(PlacedSet Set, double Weight);
 
 /// <summary>
-/// Adds distance penalties to a problem, in the form that makes Algorithm 3 the proximal distance algorithm: de Oliveira and
-/// Royset, Algorithm 4. With p_i the projection of the anchor on K_i, the penalties lie below Σ (ρ_i/2)‖x − p_i‖², which is one
-/// quadratic about the weighted mean of the p_i. A set need not involve every variable, so each variable has its own weight μ.
+/// Adds distance penalties to a problem, in the form that makes Algorithm 3 the proximal distance algorithm: de
+/// Oliveira and Royset, Algorithm 4. With p_i the projection of the anchor on K_i, the penalties lie below Σ (ρ_i/2)‖x
+/// − p_i‖², which is one quadratic about the weighted mean of the p_i. A set need not involve every variable, so each
+/// variable has its own weight μ.
 /// </summary>
 internal sealed class ProximalDistance(ICompositeOracle inner, IReadOnlyList<DistancePenalty> penalties, double[] start)
     : OracleExtension(inner, inner.Shape with { Start = start, IsDc = true, IsConvex = false, IsAffine = false })
@@ -30,7 +31,9 @@ internal sealed class ProximalDistance(ICompositeOracle inner, IReadOnlyList<Dis
 
     protected override Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation)
     {
-        var (weights, mean, spread) = (new double[point.Length], new double[point.Length], 0.0);
+        var weights = new double[point.Length];
+        var mean = new double[point.Length];
+        var spread = 0.0;
         foreach (var (set, weight) in penalties)
         {
             // The running weighted mean and sum of squares about it, by West's update, which has no cancellation.
@@ -38,7 +41,8 @@ internal sealed class ProximalDistance(ICompositeOracle inner, IReadOnlyList<Dis
             for (var k = 0; k < nearest.Length; k++)
             {
                 var j = set.Variables[k];
-                var (offset, before) = (nearest[k] - mean[j], weights[j]);
+                var offset = nearest[k] - mean[j];
+                var before = weights[j];
                 weights[j] += weight;
                 mean[j] += offset * (weight / weights[j]);
                 spread += before * weight / weights[j] * offset * offset;

@@ -15,7 +15,9 @@ internal sealed record Coefficients(SparseVector Slope, double Constant)
         return new Coefficients(sizes, Math.Max(Math.Abs(side), sizes.Largest(point)));
     }
 
-    /// <summary>The objective and the nonlinear constraints. The parts of a row add up by size, and never cancel.</summary>
+    /// <summary>
+    /// The objective and the nonlinear constraints. The parts of a row add up by size, and never cancel.
+    /// </summary>
     public static Coefficients[] At(EvaluatedPoint at, ProblemShape shape)
     {
         var values = shape.RowValues(at);

@@ -2,7 +2,9 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Units;
 
-/// <summary>The exact penalty function that stands for h: the objective plus ρ times the sum of the scaled violations.</summary>
+/// <summary>
+/// The exact penalty function that stands for h: the objective plus ρ times the sum of the scaled violations.
+/// </summary>
 /// <param name="Scaling">The units of the variables and rows.</param>
 /// <param name="Penalty">ρ.</param>
 /// <param name="ObjectiveWeight">1, or 0 to seek feasibility alone.</param>
@@ -21,9 +23,11 @@ internal sealed record Merit(Scaling Scaling, double Penalty, double ObjectiveWe
     }
 
     /// <summary>The penalty term, in the objective's units.</summary>
-    public double Charge(ProblemShape shape, double[] rowValues) => Penalty * Scaling.Rows[0] * Infeasibility(shape, rowValues);
+    public double Charge(ProblemShape shape, double[] rowValues) =>
+        Penalty * Scaling.Rows[0] * Infeasibility(shape, rowValues);
 
-    public double Value(ProblemShape shape, double[] rowValues) => (ObjectiveWeight * rowValues[0]) + Charge(shape, rowValues);
+    public double Value(ProblemShape shape, double[] rowValues) =>
+        (ObjectiveWeight * rowValues[0]) + Charge(shape, rowValues);
 
     /// <summary>A subgradient's entry for one row.</summary>
     public double Slope(ProblemShape shape, int row, double value)

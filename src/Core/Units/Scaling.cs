@@ -14,7 +14,9 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
     /// <summary>The least unit that counts for that, so that an optimum of 0 need not be met exactly.</summary>
     private const double SmallestUnit = 1e-12;
 
-    /// <summary>An objective may be mostly a constant, so only this part of its value counts towards its unit.</summary>
+    /// <summary>
+    /// An objective may be mostly a constant, so only this part of its value counts towards its unit.
+    /// </summary>
     private const double ObjectiveShare = 1e-6;
 
     /// <summary>A row whose value and slopes are all below this is taken for 0, and gets the unit 1.</summary>
@@ -23,10 +25,14 @@ internal sealed record Scaling(double[] Variables, double[] Rows)
     /// <summary>A variable that has travelled so many units is diverging, and the units are chosen again.</summary>
     private const double Range = 1e3;
 
-    /// <summary>One that passes the threshold of divergence, beyond which rounding rules, need travel only so many.</summary>
+    /// <summary>
+    /// One that passes the threshold of divergence, beyond which rounding rules, need travel only so many.
+    /// </summary>
     private const double ShortestRange = 10;
 
-    /// <summary>The least size that the tolerance is relative to. It is never above <see cref="SmallestShare"/>.</summary>
+    /// <summary>
+    /// The least size that the tolerance is relative to. It is never above <see cref="SmallestShare"/>.
+    /// </summary>
     public double SmallestScale => SmallestShare * Math.Clamp(Rows[0], SmallestUnit, 1);
 
     /// <summary>Gives each row the unit by which one unit of a variable can change it at a point.</summary>

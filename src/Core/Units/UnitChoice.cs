@@ -9,7 +9,9 @@ namespace CompositeOpt.Core.Units;
 /// </summary>
 internal sealed class UnitChoice(ICompositeOracle oracle, SolverOptions options)
 {
-    /// <summary>Each probe halves the logarithm of a unit's error, so these mend any factor that a double holds.</summary>
+    /// <summary>
+    /// Each probe halves the logarithm of a unit's error, so these mend any factor that a double holds.
+    /// </summary>
     private const int MostProbes = 8;
 
     /// <summary>A unit is accepted once a probe would change it by less than this factor.</summary>
@@ -21,7 +23,8 @@ internal sealed class UnitChoice(ICompositeOracle oracle, SolverOptions options)
     /// The units at the start. A nonconvex problem is often flat there by accident, and a long step would leave the
     /// valley that the user chose, so none of its units is raised until the steps or the checker show the need.
     /// </summary>
-    public Task<Scaling> FirstAsync(EvaluatedPoint centre, Approximation approximation, CancellationToken cancellation) =>
+    public Task<Scaling> FirstAsync(
+        EvaluatedPoint centre, Approximation approximation, CancellationToken cancellation) =>
         Shape.IsConvex || Shape.IsAffine
             ? AtAsync(centre, approximation, least: null, cancellation)
             : Task.FromResult(Scaling.Of(Suggest(centre, least: null).Units.Cautious, centre, Shape));
@@ -54,7 +57,7 @@ internal sealed class UnitChoice(ICompositeOracle oracle, SolverOptions options)
         for (var probe = 0; probe < MostProbes; probe++)
         {
             var moved = Moved(point, units, suggestion.Cautious);
-            if (!Shape.Allows(moved))
+            if (!Shape.Allows(moved, point))
                 return Shape.IsAffine ? units : suggestion.Cautious;
 
             // A feasibility cut shows where the domain ends, and says nothing against the units.
@@ -87,7 +90,9 @@ internal sealed class UnitChoice(ICompositeOracle oracle, SolverOptions options)
         return region.Clamp(moved);
     }
 
-    /// <summary>The units at which the slopes at a probe change no row by more than its size, or than was foreseen.</summary>
+    /// <summary>
+    /// The units at which the slopes at a probe change no row by more than its size, or than was foreseen.
+    /// </summary>
     private double[] Suited(Coefficients[] here, EvaluatedPoint probe, UnitSuggestion suggestion)
     {
         double[] suited = [.. suggestion.Bold];

@@ -53,7 +53,8 @@ internal static class ModelSolver
             .RunAsync(Environment.ProcessorCount, span, deadline);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
         {
-            var explaining = Task.Run(() => WithUnboundedStage(form, outcome, options, deadline.Overdue), deadline.Overdue);
+            var overdue = deadline.Overdue;
+            var explaining = Task.Run(() => WithUnboundedStage(form, outcome, options, overdue), overdue);
             outcome = await deadline.UnlessOverdueAsync(explaining, outcome);
         }
 

@@ -43,7 +43,8 @@ public sealed class CompositeSolverTests
     {
         var (calls, seen) = (0, new List<(StepKind Step, int Calls)>());
         var problem = OnCircle((_, _, _) => calls++) with { Start = [5, 0.9], Equalities = [] };
-        await CompositeSolver.SolveAsync(problem, progress: new Immediately(iteration => seen.Add((iteration.Step, calls))));
+        var progress = new Immediately(iteration => seen.Add((iteration.Step, calls)));
+        await CompositeSolver.SolveAsync(problem, progress: progress);
         Assert.Contains(seen.Skip(1), entry => entry.Step == StepKind.Null);
         Assert.All(seen.Zip(seen.Skip(1)), pair =>
             Assert.Equal(pair.Second.Step == StepKind.Null, pair.Second.Calls == pair.First.Calls));
@@ -64,7 +65,8 @@ public sealed class CompositeSolverTests
         var solution = await CompositeSolver.SolveAsync(problem);
         Assert.Equal(SolveStatus.Optimal, solution.Status);
         Assert.InRange(solution.LowerBound!.Value, 1 - 2e-6, 1 + 1e-12);
-        Assert.Equal(SolveStatus.Infeasible, (await CompositeSolver.SolveAsync(problem with { Lower = [-3, 0.9] })).Status);
+        var twin = await CompositeSolver.SolveAsync(problem with { Lower = [-3, 0.9] });
+        Assert.Equal(SolveStatus.Infeasible, twin.Status);
     }
 
     [Fact]
@@ -83,11 +85,12 @@ public sealed class CompositeSolverTests
 
         Assert.Equal("Lower has 1 entries, and Start has 2", await CauseAsync(OnCircle() with { Lower = [0] }));
         Assert.Equal(
-            "no number lies between Lower[1] and Upper[1]", await CauseAsync(OnCircle() with { Lower = [0, 2], Upper = [1, 1] }));
+            "no number lies between Lower[1] and Upper[1]",
+            await CauseAsync(OnCircle() with { Lower = [0, 2], Upper = [1, 1] }));
         Assert.StartsWith("the smooth part of Equalities[0]",
             await CauseAsync(OnCircle() with { Equalities = [(_, _) => double.NaN] }), StringComparison.Ordinal);
         Assert.StartsWith(
-            "the tolerance must", await CauseAsync(OnCircle(), new SolverOptions { Tolerance = 0 }), StringComparison.Ordinal);
+            "the tolerance must", await CauseAsync(OnCircle(), new() { Tolerance = 0 }), StringComparison.Ordinal);
     }
 
     private static double SumOfSizes(ReadOnlySpan<double> z, Span<double> subgradient)

@@ -20,7 +20,7 @@ public sealed class CheckerTests
     [Theory]
     [InlineData(-1e-12, -Infinity)]
     [InlineData(-1e-14, 5)]
-    public void Without_a_range_only_the_rounding_of_the_variables_own_coefficients_is_forgiven(double tilt, double bound) =>
+    public void Without_a_range_only_rounding_is_forgiven(double tilt, double bound) =>
         Assert.Equal(bound, Checker.Bound(Kink(tilt, Infinity, [0.5, 0.5])));
 
     [Fact]
@@ -68,7 +68,8 @@ public sealed class CheckerTests
     public void An_outcome_that_contradicts_itself_is_a_limit(
         SolveStatus claimed, double objective, double violation, double bound, SolveStatus expected)
     {
-        var outcome = new Outcome(claimed, "", []) { RowValues = [objective], Violation = violation, LowerBound = bound };
+        var outcome = new Outcome(claimed, "", []) { RowValues = [objective], Violation = violation };
+        outcome = outcome with { LowerBound = bound };
         var reconciled = outcome.Reconciled(new SolverOptions());
         Assert.Equal(expected, reconciled.Status);
         Assert.False(reconciled.LowerBound > objective);

@@ -22,7 +22,8 @@ public sealed class CompositeDcMethodTests
             return value + 2 * (x[0] * x[0] + x[1] * x[1]);
         };
         DcFunction[] concave = [new((_, _) => 0, SecondPart(Circle, 3)), new((_, _) => 0, SecondPart(Axes, 1))];
-        var byDifferences = await StepsAsync(problem with { Objective = new() { Smooth = smooth, DcTerms = [new(concave)] } });
+        var difference = new CompositeFunction { Smooth = smooth, DcTerms = [new(concave)] };
+        var byDifferences = await StepsAsync(problem with { Objective = difference });
 
         Assert.InRange(byProjections.Count, 5, 100);
         foreach (var (fourth, third) in byProjections.Zip(byDifferences).Take(5))
@@ -119,7 +120,8 @@ public sealed class CompositeDcMethodTests
         double[] widths = [1, 0.1, 0.01, 0.001];
         var solutions = await CompositeSolver.SolveSequenceAsync([.. widths.Select(Smoothed)]);
         Assert.All(
-            solutions.Zip(widths), pair => Assert.Equal(0.6 + 0.8 * pair.Second, pair.First.Objective, 1e-3 * pair.Second));
+            solutions.Zip(widths),
+            pair => Assert.Equal(0.6 + 0.8 * pair.Second, pair.First.Objective, 1e-3 * pair.Second));
     }
 
     private static async Task<List<DcStep>> StepsAsync(CompositeProblem problem)

@@ -21,7 +21,9 @@ public sealed class MultistartTests
         Assert.Contains("the best of 1 of the 8 starts", solution.Message, StringComparison.Ordinal);
     }
 
-    /// <summary>A multiple of (x² − 1)² + x/2, which has a negative minimum near −1 and a positive one near 1.</summary>
+    /// <summary>
+    /// A multiple of (x² − 1)² + x/2, which has a negative minimum near −1 and a positive one near 1.
+    /// </summary>
     private static CompositeProblem TiltedWells(double unit) => new()
     {
         Start = [1.5],

@@ -9,7 +9,8 @@ public sealed class DeadlineTests
     public async Task A_point_that_there_was_no_time_to_evaluate_is_not_called_the_best()
     {
         var options = new SolverOptions { TimeLimit = TimeSpan.FromMilliseconds(50) };
-        var outcome = await new Solver(new EndlessOracle(), options, new SolveHooks()).RunAsync(null, CancellationToken.None);
+        var solver = new Solver(new EndlessOracle(), options, new SolveHooks());
+        var outcome = await solver.RunAsync(null, CancellationToken.None);
         Assert.Equal(SolveStatus.Limit, outcome.Status);
         Assert.Equal(double.NaN, outcome.RowValues[0]);
         Assert.EndsWith("The objective here is not known.", outcome.Message, StringComparison.Ordinal);

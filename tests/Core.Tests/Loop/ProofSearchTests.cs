@@ -48,13 +48,15 @@ public sealed class ProofSearchTests
         {
             for (var j = 0; j < centre.Length; j++)
                 slope[j] = 2 * (x[j] - centre[j]);
-            return Math.Pow(ClosedSet.Distance(x.ToArray(), centre), 2) - Math.Pow(ClosedSet.Distance(point, centre), 2);
+            var radius = ClosedSet.Distance(point, centre);
+            return Math.Pow(ClosedSet.Distance(x.ToArray(), centre), 2) - (radius * radius);
         },
     };
 
     private static async Task<bool> IsProvedAsync(double[] centre, CompositeFunction[] constraints)
     {
-        var oracle = new CallerOracle(new() { Start = centre, Objective = new(), Inequalities = constraints, IsConvex = true });
+        var problem = new CompositeProblem { Start = centre, Objective = new(), Inequalities = constraints };
+        var oracle = new CallerOracle(problem with { IsConvex = true });
         var actual = Approximation.Actual(oracle.Shape);
         var state = new BundleState
         {

@@ -11,12 +11,14 @@ public sealed class MasterProblemTests
     [Theory]
     [InlineData(0.5, true)]
     [InlineData(2, false)]
-    public void A_master_that_its_solver_cannot_solve_gives_no_trial_rather_than_a_step_of_0(double least, bool isSolved)
+    public void A_master_that_cannot_be_solved_gives_no_trial_rather_than_a_step_of_0(double least, bool isSolved)
     {
-        var region = new Polyhedron([0], [1], [new LinearRow(SparseVector.Of([1]), least, double.PositiveInfinity, "")]);
+        var row = new LinearRow(SparseVector.Of([1]), least, double.PositiveInfinity, "");
+        var region = new Polyhedron([0], [1], [row]);
         var shape = new ProblemShape { Start = [0], Region = region, Rows = [RowKind.Objective], Terms = [] };
         var model = new LocalModel(shape, [0], [new Tangent(0, SparseVector.Of([1]))], [], []);
-        var trial = new MasterProblem(model, new Merit(new Scaling([1], [1]), Penalty: 1), default).Solve(new Metric(), 1);
+        var merit = new Merit(new Scaling([1], [1]), Penalty: 1);
+        var trial = new MasterProblem(model, merit, default).Solve(new Metric(), 1);
         Assert.Equal(isSolved ? 0.5 : null, trial?.Probe.Point[0]);
     }
 

@@ -17,7 +17,7 @@ public sealed class FalseVerdictTests
     [InlineData(201)]
     [InlineData(2000)]
     public Task A_fixed_entry_is_feasible_at_any_size(int n) =>
-        AssertOptimalAsync(70, $"variables:\n  x: {{size: {n}, lower: 0}}\nminimize: sum(x)\nsubject_to: ['x[2] == 70']");
+        AssertOptimalAsync(70, $"variables:\n  x: {{size: {n}, lower: 0}}\nminimize: sum(x)\nsubject_to:\n- x[2] == 70");
 
     [Theory]
     [InlineData(99)]
@@ -72,7 +72,8 @@ public sealed class FalseVerdictTests
     [Fact]
     public async Task A_steep_limit_that_is_met_only_far_away_is_not_infeasible()
     {
-        var result = await Bench.SolveAsync($"{Positive}minimize: x\nsubject_to: ['1e6*abs(x - y) + 1e-3*abs(y - 2e7) <= 1']");
+        const string Limit = "1e6*abs(x - y) + 1e-3*abs(y - 2e7) <= 1";
+        var result = await Bench.SolveAsync($"{Positive}minimize: x\nsubject_to: ['{Limit}']");
         Assert.True(result.Status is SolveStatus.Optimal or SolveStatus.Limit, result.Message);
         Assert.InRange(result.Objective, 2e7 - 1100, 2e7);
     }
@@ -86,11 +87,11 @@ public sealed class FalseVerdictTests
 
     [Theory]
     [InlineData("(x - 2)^2 + (x + y - 1)^2 + abs(y)", "", 0.5)]
-    [InlineData("log(1 + exp(x)) + log(1 + exp(-x - y)) + log(1 + exp(y - x)) + log(1 + exp(x))", "", 2.772588722239781)]
+    [InlineData("2*log(1 + exp(x)) + log(1 + exp(-x - y)) + log(1 + exp(y - x))", "", 2.772588722239781)]
     [InlineData("-x - y", "'sqrt(x^2 + y^2) <= 2'", -2.8284271247461903)]
     [InlineData("-log(2 + x) - log(2 + y)", "abs(x) + abs(y) <= 2", -2.1972245773362196)]
     public Task Free_variables_in_curved_terms_get_a_certificate(string objective, string constraint, double optimum) =>
-        AssertOptimalAsync(optimum, $"{Free}minimize: {objective}\n{(constraint == "" ? "" : $"subject_to: [{constraint}]")}");
+        AssertOptimalAsync(optimum, $"{Free}minimize: {objective}\nsubject_to: [{constraint}]");
 
     [Fact]
     public Task A_constrained_maximum_that_the_steps_lead_to_is_left() =>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using CompositeOpt.Evaluation.Tests.Oracle;
 using CsCheck;
 
@@ -7,9 +6,12 @@ namespace CompositeOpt.Evaluation.Tests.Claims;
 /// <summary>The status and the answer do not depend on the units, the order of the variables, or unused ones.</summary>
 public sealed class RescalingTests
 {
-    private const string Sample = "scenarios: {count: 60, seed: 5, random: {p: 'normal(4, 1)', q: 'uniform(0.5, 1)'}}\n";
+    private const string Sample =
+        "scenarios: {count: 60, seed: 5, random: {p: 'normal(4, 1)', q: 'uniform(0.5, 1)'}}\n";
 
-    /// <summary>In variables A, B and C, which are at least 0 or free. Each constraint is a left side that is ≤ 0.</summary>
+    /// <summary>
+    /// In variables A, B and C, which are at least 0 or free. Each constraint is a left side that is ≤ 0.
+    /// </summary>
     private static readonly Dictionary<string, (bool IsFree, string Objective, string[] Constraints)> Models = new()
     {
         ["linear"] = (false, "3*A + 2*B + 4*C", ["5 - A - B - C", "B - 2", "1 + A - 3*C"]),
@@ -38,7 +40,8 @@ public sealed class RescalingTests
             Assert.True(plain.Status == result.Status, $"{result.Message}\n{text}");
             if (!plain.Status.IsSolved())
                 return;
-            Assert.True(Math.Abs((result.Objective / objectiveUnit / plain.Objective) - 1) < 3e-6, $"{result.Objective}\n{text}");
+            var error = Math.Abs((result.Objective / objectiveUnit / plain.Objective) - 1);
+            Assert.True(error < 3e-6, $"{result.Objective}\n{text}");
             Assert.False(result.Bound / objectiveUnit > plain.Objective * (1 + 1e-7), text);
         });
     }
@@ -50,10 +53,11 @@ public sealed class RescalingTests
     private static (string Text, double ObjectiveUnit, double Feasibility) Text(string name, Random random, int spread)
     {
         double Unit() => random.Next(4) == 0 ? 1 : Math.Pow(10, random.Next(-spread, spread + 1));
-        static string Times(double unit, string formula) => $"{unit.ToString("R", CultureInfo.InvariantCulture)}*({formula})";
+        static string Times(double unit, string formula) => FormattableString.Invariant($"{unit:R}*({formula})");
 
         var (isFree, objective, constraints) = Models[name];
-        string[] variables = ["a", "b", "c", .. Enumerable.Range(0, spread == 0 ? 0 : random.Next(3)).Select(k => $"u{k}")];
+        var unused = Enumerable.Range(0, spread == 0 ? 0 : random.Next(3)).Select(k => $"u{k}");
+        string[] variables = ["a", "b", "c", .. unused];
         random.Shuffle(variables);
         var objectiveUnit = Unit();
         var rowUnits = Array.ConvertAll(constraints, _ => Unit());
@@ -62,7 +66,8 @@ public sealed class RescalingTests
 
         var text = "variables:\n" + string.Concat(variables.Select(v => $"  {v}: {{{(isFree ? "" : "lower: 0")}}}\n"))
             + Sample + $"define:\n  A: {Times(Unit(), "a")}\n  B: {Times(Unit(), "b")}\n  C: {Times(Unit(), "c")}\n"
-            + $"minimize: {Times(objectiveUnit, objective)}\n" + (rows.Length > 0 ? "subject_to:\n" + string.Concat(rows) : "");
+            + $"minimize: {Times(objectiveUnit, objective)}\n"
+            + (rows.Length > 0 ? "subject_to:\n" + string.Concat(rows) : "");
         return (text, objectiveUnit, 1e-6 * (name == "infeasible" ? rowUnits.Min() : rowUnits.DefaultIfEmpty(1).Max()));
     }
 }

@@ -17,7 +17,8 @@ public sealed class DifferenceTests
     [InlineData(1.51, "0, 0", "(x[1] - 5)^2 + (x[2] - 0.1)^2 + sum(mcp(abs(x), 1, 3))", "")]
     [InlineData(2.36, "0, 0", "(x[1] - 5)^2 + (x[2] - 0.1)^2 + sum(scad(abs(x), 1, 3.7))", "")]
     [InlineData(0.7556471805599453, "0", "(x[1] - 1.25)^2 + log_penalty(abs(x[1]), 1)", "")]
-    public Task Differences_reach_their_known_minima(double expected, string start, string objective, string constraints) =>
+    public Task Differences_reach_their_known_minima(
+        double expected, string start, string objective, string constraints) =>
         AssertSolvedAsync(expected, Of(start, objective, constraints));
 
     [Fact]
@@ -43,7 +44,9 @@ public sealed class DifferenceTests
             Assert.InRange(step.LinearisationError, -1e-10, double.MaxValue);
         });
         Assert.InRange(
-            Math.Max(steps[^1].PredictedDecrease, steps[^1].LinearisationError), -1e-7, 1e-7 * Math.Abs(result.Objective));
+            Math.Max(steps[^1].PredictedDecrease, steps[^1].LinearisationError),
+            -1e-7,
+            1e-7 * Math.Abs(result.Objective));
     }
 
     [Theory]
@@ -66,7 +69,8 @@ public sealed class DifferenceTests
     {
         const string Limit = "bpf(max(min(a - x[1], 2*a - 3 - x[2]), a - 2*x[2])) <= 0.1";
         var smoothed = await Bench.SolveAsync(Of("5, 1", "x[1] + 3*x[2]", $"{Limit}; x >= 0", Sample));
-        using var bench = new Bench(Of("5, 1", "x[1] + 3*x[2]", $"{Limit}; x >= 0", Sample + "options: {cut_sets: dc}\n"));
+        const string AsDifferences = Sample + "options: {cut_sets: dc}\n";
+        using var bench = new Bench(Of("5, 1", "x[1] + 3*x[2]", $"{Limit}; x >= 0", AsDifferences));
         var (steps, smoothing) = (0, 0.0);
         var result = await bench.SolveAsync(
             hooks: new() { OnDcStep = _ => steps++, OnIteration = step => smoothing += step.Smoothing });

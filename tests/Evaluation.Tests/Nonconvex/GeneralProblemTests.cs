@@ -9,7 +9,8 @@ namespace CompositeOpt.Evaluation.Tests.Nonconvex;
 public sealed class GeneralProblemTests
 {
     /// <summary>
-    /// Problems 27, 46 and 56 of Hock and Schittkowski (1981), on which an exact penalty alone takes thousands of steps.
+    /// Problems 27, 46 and 56 of Hock and Schittkowski (1981), on which an exact penalty alone takes thousands of
+    /// steps.
     /// </summary>
     [Theory]
     [InlineData(0.04, "2, 2, 2", "0.01*(x[1] - 1)^2 + (x[2] - x[1]^2)^2", "x[1] + x[3]^2 == -1")]
@@ -19,7 +20,7 @@ public sealed class GeneralProblemTests
         "x[i] == 4.2*sin(x[i + 3])^2 for i in 1..3; x[1] + 2*x[2] + 2*x[3] == 7.2*sin(x[7])^2")]
     public async Task Curved_equalities_are_followed_in_few_steps(
         double expected, string start, string objective, string constraints) =>
-        Assert.InRange((await AssertSolvedAsync(expected, Of(start, objective, constraints))).Iterations.Serious, 1, 100);
+        Assert.InRange(await SeriousStepsAsync(expected, Of(start, objective, constraints)), 1, 100);
 
     /// <summary>Meyer's problem, MGH10 of the NIST Statistical Reference Datasets, from both starts.</summary>
     [Theory]
@@ -42,11 +43,13 @@ public sealed class GeneralProblemTests
     [InlineData(2, "50, 45", "exp(x[1]) + exp(x[2])", "exp(-x[1] - x[2]) <= 1")]
     public async Task An_objective_that_falls_by_twenty_orders_does_not_creep(
         double expected, string start, string objective, string constraints) =>
-        Assert.InRange((await AssertSolvedAsync(expected, Of(start, objective, constraints))).Iterations.Serious, 1, 300);
+        Assert.InRange(await SeriousStepsAsync(expected, Of(start, objective, constraints)), 1, 300);
 
     [Fact]
     public Task An_ill_conditioned_fit_over_scenarios_is_taken_to_its_last_digits() => AssertSolvedAsync(0, Of(
-        "0.5, 0.7, 3.6, 4.2", "total((exp(-a) + 2*exp(-1.5*a) - x[1]*exp(-x[2]*a) - x[3]*exp(-x[4]*a))^2)", rest: Sample), 1e-16);
+        "0.5, 0.7, 3.6, 4.2",
+        "total((exp(-a) + 2*exp(-1.5*a) - x[1]*exp(-x[2]*a) - x[3]*exp(-x[4]*a))^2)",
+        rest: Sample), 1e-16);
 
     [Theory]
     [InlineData(1, "0.5", "(x[1]^2 + 11)*abs(x[1] - 2) + 1", "")]
@@ -95,7 +98,7 @@ public sealed class GeneralProblemTests
             rest: "scenarios: {count: 400000, seed: 1, random: {u: 'uniform(0, 1)'}}\n"));
         Assert.True(result.Status is SolveStatus.Optimal or SolveStatus.Stationary, result.Message);
         Assert.Equal(-2 * result.Variables[0].Values[0], result.Objective, 1e-2);
-        Assert.Contains(approximations, approximation => approximation is { Regulariser: not null, Scenarios: < 400000 });
+        Assert.Contains(approximations, seen => seen is { Regulariser: not null, Scenarios: < 400000 });
         Assert.Null(approximations[^1].Regulariser);
     }
 
@@ -142,21 +145,28 @@ public sealed class GeneralProblemTests
         Assert.Equal(3, measures["mean((x[1] - a)^2)"].Multiplier!.Value, 1e-12);
         Assert.Equal(result.Objective / 3, measures["mean((x[1] - a)^2)"].Value, 1e-12);
         Assert.InRange(result.Constraints[0].Multiplier!.Value, -10, -1);
-        Assert.Equal(-2 * result.Constraints[0].Multiplier!.Value, measures["cvar(a - x[1], 0.9)"].Multiplier!.Value, 1e-12);
+        var ofMeasure = measures["cvar(a - x[1], 0.9)"].Multiplier!.Value;
+        Assert.Equal(-2 * result.Constraints[0].Multiplier!.Value, ofMeasure, 1e-12);
     }
 
     [Fact]
     public async Task Several_starts_find_each_local_minimum_and_return_the_best()
     {
         var model = Of("2", "mean((x[1]^2 - a)^2) + x[1]", rest: Sample);
-        var (one, many) = (await Bench.SolveAsync(model), await Bench.SolveAsync(model, new SolverOptions { Starts = 10 }));
+        var one = await Bench.SolveAsync(model);
+        var many = await Bench.SolveAsync(model, new SolverOptions { Starts = 10 });
 
         Assert.Equal(
-            [many.Objective, one.Objective], many.Starts.Select(start => start.Objective), (a, b) => Math.Abs(a - b) < 1e-6);
+            [many.Objective, one.Objective],
+            many.Starts.Select(start => start.Objective),
+            (a, b) => Math.Abs(a - b) < 1e-6);
         Assert.Equal(10, many.Starts.Sum(start => start.Count));
         Assert.InRange(many.Variables[0].Values[0], -2, -1);
         Assert.Equal(many.Starts, (await Bench.SolveAsync(model, new SolverOptions { Starts = 10 })).Starts);
     }
+
+    private static async Task<int> SeriousStepsAsync(double expected, string model) =>
+        (await AssertSolvedAsync(expected, model)).Iterations.Serious;
 
     private static async Task<(SolveResult Result, List<Approximation> Approximations)> FollowAsync(string model)
     {

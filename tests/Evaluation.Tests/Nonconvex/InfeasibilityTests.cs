@@ -3,7 +3,9 @@ using static CompositeOpt.Evaluation.Tests.Nonconvex.SmallModels;
 
 namespace CompositeOpt.Evaluation.Tests.Nonconvex;
 
-/// <summary>Without bounds on the variables, convexity alone tells a proof of infeasibility from a local finding.</summary>
+/// <summary>
+/// Without bounds on the variables, convexity alone tells a proof of infeasibility from a local finding.
+/// </summary>
 public sealed class InfeasibilityTests
 {
     [Theory]

@@ -46,7 +46,8 @@ public sealed class SetTests
     [InlineData("x[1]", "ball(x, [1, 2, 3], 1)", "the centre has 3 entries, and the vector has 2")]
     public async Task A_misused_set_is_explained(string objective, string constraints, string complaint)
     {
-        var error = await Assert.ThrowsAsync<InputException>(() => Bench.SolveAsync(Of("1, 1", objective, constraints)));
+        var model = Of("1, 1", objective, constraints);
+        var error = await Assert.ThrowsAsync<InputException>(() => Bench.SolveAsync(model));
         Assert.Contains(complaint, error.Message);
         Assert.NotNull(error.Location);
     }
@@ -69,14 +70,16 @@ public sealed class SetTests
         var error = await Assert.ThrowsAsync<InputException>(
             () => Resume(Stored.Replace("\"PathVersion\":1", "\"PathVersion\":2")));
         Assert.Contains("version 2", error.Message);
-        error = await Assert.ThrowsAsync<InputException>(() => Resume(Stored.Replace("\"Point\":[3,0.1]", "\"Point\":null")));
+        var damaged = Stored.Replace("\"Point\":[3,0.1]", "\"Point\":null");
+        error = await Assert.ThrowsAsync<InputException>(() => Resume(damaged));
         Assert.Contains("is damaged", error.Message);
     }
 
     [Fact]
     public async Task A_limit_that_falls_in_a_later_solve_is_named_as_it_was_given()
     {
-        var result = await Bench.SolveAsync(Of("3, 4", Wanted, "sparse(x, 1)"), new SolverOptions { IterationLimit = 12 });
+        var options = new SolverOptions { IterationLimit = 12 };
+        var result = await Bench.SolveAsync(Of("3, 4", Wanted, "sparse(x, 1)"), options);
         Assert.Equal((SolveStatus.Limit, "The limit of 12 iterations was reached."), (result.Status, result.Message));
         Assert.InRange(result.Iterations.Outer, 2, 12);
     }
