@@ -20,8 +20,11 @@ internal sealed class Iterate
     /// </summary>
     private const double GapWeight = 1e3;
 
-    /// <summary>A violation may mean that the program is infeasible, so it counts for more than a force does.</summary>
-    private const double ViolationWeight = 10;
+    /// <summary>
+    /// A violation may mean that the program is infeasible, and it stays with the caller's point. So it counts for so
+    /// much more than a force that only about 3e-11 is accepted.
+    /// </summary>
+    private const double ViolationWeight = 300;
 
     /// <summary>The share of a stationarity equation below which a slack row's multiplier is 0.</summary>
     private const double NegligibleShare = 1e-13;
