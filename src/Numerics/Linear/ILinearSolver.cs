@@ -4,5 +4,6 @@ namespace CompositeOpt.Numerics.Linear;
 internal interface ILinearSolver
 {
     /// <summary>Solves a program, from a basis of one with the same shape if one is given.</summary>
-    LinearSolution Solve(LinearProgram program, Basis? start = null);
+    /// <exception cref="OperationCanceledException">It was cancelled, which it notices between two pivots.</exception>
+    LinearSolution Solve(LinearProgram program, Basis? start = null, CancellationToken cancellation = default);
 }

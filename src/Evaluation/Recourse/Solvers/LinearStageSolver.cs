@@ -70,7 +70,7 @@ internal sealed class LinearStageSolver : IStageSolver
             cancellation.ThrowIfCancellationRequested();
             var areRandomEntriesFinite = Load(random, s);
             if (areSureEntriesFinite && areRandomEntriesFinite)
-                SolveLoaded(batch, s, own);
+                SolveLoaded(batch, s, own, cancellation);
             else
                 batch.Statuses[s] = StageStatus.Undefined;
         }
@@ -83,13 +83,13 @@ internal sealed class LinearStageSolver : IStageSolver
     /// Solves the scenario that the simplex holds. <paramref name="own"/> has the batch's last bases.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SolveLoaded(StageBatch batch, int s, Span<Basis?> own)
+    private void SolveLoaded(StageBatch batch, int s, Span<Basis?> own, CancellationToken cancellation)
     {
         var start = own[s] ?? stored?.Best() ?? latest;
-        var status = simplex.Solve(start, own[s] is null ? common : StateOf(batch.First + s));
+        var status = simplex.Solve(start, own[s] is null ? common : StateOf(batch.First + s), cancellation);
         if (status == LinearStatus.Failed)
         {
-            own[s] = SolveNatively(batch, s, own[s] ?? latest);
+            own[s] = SolveNatively(batch, s, own[s] ?? latest, cancellation);
             latest = own[s] ?? latest;
             return;
         }
@@ -144,10 +144,11 @@ internal sealed class LinearStageSolver : IStageSolver
         return double.IsFinite(check);
     }
 
-    private Basis? SolveNatively(StageBatch batch, int scenario, Basis start)
+    private Basis? SolveNatively(StageBatch batch, int scenario, Basis start, CancellationToken cancellation)
     {
+        var program = simplex.ToProgram();
         var (status, solution) =
-            Verdicts.Reach(NativeSolvers.Default, simplex.ToProgram(), start, DualSimplex.ToleratedViolation);
+            Verdicts.Reach(NativeSolvers.Default, program, start, DualSimplex.ToleratedViolation, cancellation);
         if (status != StageStatus.Undefined)
             batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);
         else

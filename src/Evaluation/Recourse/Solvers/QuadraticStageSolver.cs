@@ -87,7 +87,7 @@ internal sealed class QuadraticStageSolver(
             if (isHessianNew && hessian is not null && !Semidefinite.Is(hessian, n))
                 throw form.Refusal($"the cost is not convex in its own variables in {describe(batch.First + s)}");
             isHessianNew = Array.Exists(entries.Hessian, cell => cell.Varies);
-            Solve(batch, s, linear, regularisation);
+            Solve(batch, s, linear, regularisation, cancellation);
         }
     }
 
@@ -103,7 +103,8 @@ internal sealed class QuadraticStageSolver(
         return new LinearProgram(costs, form.Lower, form.Upper, matrix.ByColumn, rowLower, rowUpper);
     }
 
-    private void Solve(StageBatch batch, int s, LinearProgram linear, double regularisation)
+    private void Solve(
+        StageBatch batch, int s, LinearProgram linear, double regularisation, CancellationToken cancellation)
     {
         var y = last[batch.First + s] ?? latest;
         var slopes = RowSlopes();
@@ -112,11 +113,12 @@ internal sealed class QuadraticStageSolver(
         var previousLength = double.PositiveInfinity;
         for (var steps = 0; steps < MostSteps && Largest(y) < Divergence; steps++)
         {
+            cancellation.ThrowIfCancellationRequested();
             var gradient = Gradient(linear.Cost, y, regularisation);
             var solution = QuadraticSolver.Solve(StepProblem(linear, slopes, y, gradient, regularisation, weight));
             if (solution.Status == QuadraticStatus.Infeasible)
             {
-                var elastic = NativeSolvers.Default.Solve(linear.Elastic());
+                var elastic = NativeSolvers.Default.Solve(linear.Elastic(), null, cancellation);
                 if (elastic.Status != LinearStatus.Optimal || !mayStretch)
                     break;
                 if (elastic.Objective > DualSimplex.ToleratedViolation)

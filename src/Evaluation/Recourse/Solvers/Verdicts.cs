@@ -16,14 +16,14 @@ internal static class Verdicts
     /// with a ray. Rows that are missed by no more than <paramref name="tolerated"/> in all count as met.
     /// </summary>
     public static (StageStatus Status, LinearSolution Solution) Reach(
-        ILinearSolver solver, LinearProgram program, Basis? start, double tolerated)
+        ILinearSolver solver, LinearProgram program, Basis? start, double tolerated, CancellationToken cancellation)
     {
         var scale = CostScale(program.Cost);
         if (scale == 1)
-            return ReachAsScaled(solver, program, start, tolerated);
+            return ReachAsScaled(solver, program, start, tolerated, cancellation);
 
         var scaled = program with { Cost = Array.ConvertAll(program.Cost, cost => cost * scale) };
-        var (status, solution) = ReachAsScaled(solver, scaled, start, tolerated);
+        var (status, solution) = ReachAsScaled(solver, scaled, start, tolerated, cancellation);
         if (status != StageStatus.Optimal)
             return (status, solution);
         var duals = Array.ConvertAll(solution.Duals, dual => dual / scale);
@@ -46,24 +46,24 @@ internal static class Verdicts
     }
 
     private static (StageStatus, LinearSolution) ReachAsScaled(
-        ILinearSolver solver, LinearProgram program, Basis? start, double tolerated)
+        ILinearSolver solver, LinearProgram program, Basis? start, double tolerated, CancellationToken cancellation)
     {
-        var solution = solver.Solve(program, start);
+        var solution = solver.Solve(program, start, cancellation);
         if (solution.Status == LinearStatus.Optimal)
             return (StageStatus.Optimal, solution);
 
-        var elastic = solver.Solve(program.Elastic());
+        var elastic = solver.Solve(program.Elastic(), null, cancellation);
         if (elastic.Status != LinearStatus.Optimal)
             return (StageStatus.Undefined, elastic);
         if (elastic.Objective > tolerated)
             return (StageStatus.Infeasible, elastic);
 
         if (elastic.Objective > 0)
-            solution = solver.Solve(program.Widened(elastic.Objective));
+            solution = solver.Solve(program.Widened(elastic.Objective), null, cancellation);
         if (solution.Status == LinearStatus.Optimal)
             return (StageStatus.Optimal, solution);
 
-        var ray = solver.Solve(program.Recession());
+        var ray = solver.Solve(program.Recession(), null, cancellation);
         var isUnbounded = ray is { Status: LinearStatus.Optimal, Objective: < 0 };
         return (isUnbounded ? StageStatus.Unbounded : StageStatus.Undefined, ray);
     }

@@ -27,7 +27,7 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
 
     static ClpSolver() => NativeSolvers.Register();
 
-    public LinearSolution Solve(LinearProgram program, Basis? start = null)
+    public LinearSolution Solve(LinearProgram program, Basis? start = null, CancellationToken cancellation = default)
     {
         var a = program.Matrix;
         var (m, n) = (a.RowCount, a.ColumnCount);
@@ -44,7 +44,12 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
         if (start is not null)
             Clp_copyinStatus(clp, Array.ConvertAll(Codes.Encode(start, program), code => (byte)code));
 
-        Clp_dual(clp, 0);
+        // Clp has no callback that can stop it, but reads its limit at every pivot, as its own Ctrl-C handler relies
+        // on.
+        using (cancellation.Register(() => Clp_setMaximumIterations(clp, 0)))
+            Clp_dual(clp, 0);
+        cancellation.ThrowIfCancellationRequested();
+
         var status = Clp_status(clp) switch
         {
             Optimal when Clp_secondaryStatus(clp) is 0 or NoEntries => LinearStatus.Optimal,

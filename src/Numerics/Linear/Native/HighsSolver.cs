@@ -4,10 +4,11 @@ using Microsoft.Win32.SafeHandles;
 namespace CompositeOpt.Numerics.Linear.Native;
 
 /// <summary>The simplex method of HiGHS, through its C interface.</summary>
-internal sealed partial class HighsSolver : ILinearSolver
+internal sealed unsafe partial class HighsSolver : ILinearSolver
 {
     private const string Library = NativeSolvers.Highs;
     private const int ByColumns = 1, Minimize = 1, Error = -1;
+    private const int SimplexInterrupt = 1;
     private const int Empty = 6, Optimal = 7, Infeasible = 8, UnboundedOrInfeasible = 9, Unbounded = 10;
 
     /// <summary>HiGHS drops entries of the matrix up to this size. It is the least that the option allows.</summary>
@@ -17,7 +18,7 @@ internal sealed partial class HighsSolver : ILinearSolver
 
     static HighsSolver() => NativeSolvers.Register();
 
-    public LinearSolution Solve(LinearProgram program, Basis? start = null)
+    public LinearSolution Solve(LinearProgram program, Basis? start = null, CancellationToken cancellation = default)
     {
         var a = program.Matrix;
         var (m, n) = (a.RowCount, a.ColumnCount);
@@ -42,7 +43,7 @@ internal sealed partial class HighsSolver : ILinearSolver
             Highs_setBasis(highs, given, given.AsSpan(n));
         }
 
-        Highs_run(highs);
+        Run(highs, cancellation);
         var status = Highs_getModelStatus(highs) switch
         {
             Optimal or Empty => LinearStatus.Optimal,
@@ -60,6 +61,32 @@ internal sealed partial class HighsSolver : ILinearSolver
         Highs_getBasis(highs, codes, codes.AsSpan(n));
         return new LinearSolution(status, Highs_getObjectiveValue(highs), point, duals, Codes.Decode(codes, n));
     }
+
+    private static void Run(Handle highs, CancellationToken cancellation)
+    {
+        // HiGHS calls back only during the run, so the flag can live on this stack.
+        var isCancelled = stackalloc int[] { 0 };
+        Highs_setCallback(highs, &OnPivot, isCancelled);
+        Highs_startCallback(highs, SimplexInterrupt);
+        using (cancellation.Register(() => Volatile.Write(ref *isCancelled, 1)))
+            Highs_run(highs);
+        cancellation.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>The first field of the structure <paramref name="reply"/> tells HiGHS whether to stop.</summary>
+    [UnmanagedCallersOnly]
+    private static void OnPivot(int kind, void* message, void* progress, int* reply, int* isCancelled)
+    {
+        if (kind == SimplexInterrupt)
+            *reply = Volatile.Read(ref *isCancelled);
+    }
+
+    [LibraryImport(Library)]
+    private static partial void Highs_setCallback(
+        Handle highs, delegate* unmanaged<int, void*, void*, int*, int*, void> callback, int* data);
+
+    [LibraryImport(Library)]
+    private static partial void Highs_startCallback(Handle highs, int kind);
 
     [LibraryImport(Library)]
     private static partial Handle Highs_create();

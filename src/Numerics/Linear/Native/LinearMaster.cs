@@ -8,8 +8,10 @@ namespace CompositeOpt.Numerics.Linear.Native;
 /// </summary>
 internal static class LinearMaster
 {
+    public static QuadraticSolution? Solve(QuadraticProgram master) => Solve(master, CancellationToken.None);
+
     /// <summary>The solution; null if the program is unbounded or was not solved.</summary>
-    public static QuadraticSolution? Solve(QuadraticProgram master)
+    public static QuadraticSolution? Solve(QuadraticProgram master, CancellationToken cancellation)
     {
         var n = master.Cost.Length;
         var epigraphs = master.EpigraphCost.Length;
@@ -23,13 +25,14 @@ internal static class LinearMaster
             Add(i, row.Epigraph, n);
         }
 
-        var solution = NativeSolvers.Default.Solve(new LinearProgram(
+        var program = new LinearProgram(
             Cost: [.. master.Cost, .. master.EpigraphCost],
             Lower: [.. master.Lower, .. SlopeArithmetic.Filled(epigraphs, double.NegativeInfinity)],
             Upper: [.. master.Upper, .. SlopeArithmetic.Filled(epigraphs, double.PositiveInfinity)],
             Matrix: SparseMatrix.Of(lower.Length, n + epigraphs, entries),
             RowLower: lower,
-            RowUpper: upper));
+            RowUpper: upper);
+        var solution = NativeSolvers.Default.Solve(program, null, cancellation);
         if (solution.Status != LinearStatus.Optimal)
             return null;
 

@@ -33,10 +33,10 @@ internal sealed class NativeSolvers : ILinearSolver
     /// </summary>
     public static void Register() => GC.KeepAlive(Default);
 
-    public LinearSolution Solve(LinearProgram program, Basis? start = null)
+    public LinearSolution Solve(LinearProgram program, Basis? start = null, CancellationToken cancellation = default)
     {
-        var byClp = HasClp ? new ClpSolver().Solve(program, start) : null;
-        return byClp is { Status: LinearStatus.Optimal } ? byClp : new HighsSolver().Solve(program);
+        var byClp = HasClp ? new ClpSolver().Solve(program, start, cancellation) : null;
+        return byClp is { Status: LinearStatus.Optimal } ? byClp : new HighsSolver().Solve(program, null, cancellation);
     }
 
     private static nint Load(string name)

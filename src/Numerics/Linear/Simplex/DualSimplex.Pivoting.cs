@@ -24,12 +24,13 @@ internal sealed partial class DualSimplex
     private const int PivotsPerRow = 5, SparePivots = 100;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private LinearStatus PivotUntilFeasible(int row)
+    private LinearStatus PivotUntilFeasible(int row, CancellationToken cancellation)
     {
         PerturbReducedCosts();
         var mostPivots = Pivots + SparePivots + (PivotsPerRow * m) + n;
         for (; row >= 0; row = ChooseLeavingRow())
         {
+            cancellation.ThrowIfCancellationRequested();
             var direction = BasicValues[row] > BasicUpper[row] ? 1.0 : -1.0;
             var excess = BasicValues[row] - (direction > 0 ? BasicUpper[row] : BasicLower[row]);
             FindPivotRow(row);

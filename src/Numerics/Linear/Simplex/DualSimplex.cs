@@ -149,7 +149,7 @@ internal sealed partial class DualSimplex
 
     /// <summary>Solves from a basis, working in the given state, which the properties then describe.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public LinearStatus Solve(Basis start, SimplexState workspace)
+    public LinearStatus Solve(Basis start, SimplexState workspace, CancellationToken cancellation = default)
     {
         state = workspace;
         if (!TryBeginAt(start))
@@ -162,7 +162,7 @@ internal sealed partial class DualSimplex
         {
             state.Basis = null;
             state.CostEdition = 0;
-            var status = PivotUntilFeasible(row);
+            var status = PivotUntilFeasible(row, cancellation);
             if (status != LinearStatus.Optimal)
                 return status;
             var isDualFeasible = TryPrice(mayFlip: false);
