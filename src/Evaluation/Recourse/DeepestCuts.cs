@@ -8,13 +8,19 @@ namespace CompositeOpt.Evaluation.Recourse;
 /// <summary>
 /// Keeps, of the feasibility cuts of many scenarios, the few that lie farthest from the point and are not parallel.
 /// </summary>
-internal sealed class DeepestCuts
+/// <param name="rowUnits">The units in which the stage's rows are solved; null for those of the model.</param>
+internal sealed class DeepestCuts(double[]? rowUnits)
 {
     /// <summary>A few cuts from one pass save passes, and many would crowd the master problem.</summary>
     private const int Most = 12;
 
     /// <summary>Slopes whose angle has at least this cosine differ by rounding alone.</summary>
     private const double ParallelCosine = 1 - 1e-12;
+
+    /// <summary>
+    /// A ray's largest entry is about 1, and a row whose entry is below this is in it by rounding alone.
+    /// </summary>
+    private const double RayNoise = 1e-9;
 
     private double[] slope = [];
 
@@ -38,7 +44,25 @@ internal sealed class DeepestCuts
             return;
         if (rival >= 0)
             Deepest.RemoveAt(rival);
-        Deepest.Add(new FeasibilityCut(scenario, value, [.. slope], batch.RowsAtFault[position]));
+        Deepest.Add(AsWritten(scenario, value, batch.Rays[position]));
+    }
+
+    /// <summary>
+    /// The cut whose largest multiplier on the model's own rows is 1, so that its value is a violation of those.
+    /// </summary>
+    private FeasibilityCut AsWritten(long scenario, double value, double[] ray)
+    {
+        List<double> rowsAtFault = [];
+        double largest = 0;
+        for (var i = 0; i < ray.Length; i++)
+        {
+            if (Math.Abs(ray[i]) <= RayNoise)
+                continue;
+            rowsAtFault.Add(i);
+            largest = Math.Max(largest, Math.Abs(ray[i]) / (rowUnits?[i] ?? 1));
+        }
+
+        return new(scenario, value / largest, Array.ConvertAll(slope, entry => entry / largest), [.. rowsAtFault]);
     }
 
     private bool IsParallel(double[] other, double length)

@@ -73,6 +73,8 @@ internal sealed class StageEvaluator : IScenarioFunction
         }
     }
 
+    private double CostUnit => function.Units?.Cost ?? 1;
+
     public IReadOnlyList<FeasibilityCut> Evaluate(
         Probe probe, Fidelity fidelity, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
     {
@@ -102,7 +104,7 @@ internal sealed class StageEvaluator : IScenarioFunction
             for (var s = 0; s < batch.Count; s++)
             {
                 var y = Array.ConvertAll(decisions, decision => decision.Cell[s]);
-                yield return new StageOutcome(batch.Statuses[s], batch.Values[s], y);
+                yield return new StageOutcome(batch.Statuses[s], CostUnit * batch.Values[s], y);
             }
         }
     }
@@ -149,7 +151,7 @@ internal sealed class StageEvaluator : IScenarioFunction
         }
 
         var point = function.IsLinearised ? probe.Centre : probe.Point;
-        var feasibilityCuts = new DeepestCuts();
+        var feasibilityCuts = new DeepestCuts(function.Units?.Rows);
         entrySheet.MoveTo(point, probe.Displacement());
         slopeSheet.MoveTo(point, []);
         foreach (var (chunk, first) in Batches(chunks))
@@ -221,6 +223,13 @@ internal sealed class StageEvaluator : IScenarioFunction
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Multiply(Span<double> numbers, double factor)
+    {
+        foreach (ref var number in numbers)
+            number *= factor;
+    }
+
     private void SaveDecisions(double[][] atCentre)
     {
         for (var k = 0; k < decisions.Length; k++)
@@ -250,6 +259,9 @@ internal sealed class StageEvaluator : IScenarioFunction
 
         var values = chunk.Column(firstColumn).Slice(first, batch.Count);
         batch.Values.AsSpan(0, batch.Count).CopyTo(values);
+        for (var column = firstColumn; column <= firstColumn + slopes.Length && CostUnit != 1; column++)
+            Multiply(chunk.Column(column).Slice(first, batch.Count), CostUnit);
+
         for (var s = 0; s < statuses.Length; s++)
         {
             if (statuses[s] is StageStatus.Optimal or StageStatus.Skipped)

@@ -7,6 +7,7 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Text;
+using CompositeOpt.Numerics.Linear.Scaling;
 
 namespace CompositeOpt.Evaluation.Recourse;
 
@@ -53,8 +54,8 @@ internal sealed class StageFunction : ScenarioFunction
     {
         this.model = model;
         var written = new StageForm(stage, model);
-        Units = StageUnits.For(written);
-        Form = Units is null ? written : new StageForm(Units.Restate(stage), model);
+        Units = StageUnits.For(written, model);
+        Form = Units is null ? written : new StageForm(StageUnits.Restate(stage, Units), model);
         var (isCostConvex, areRowsConvex) = Convexity();
         IsConvex = isCostConvex && areRowsConvex;
         HasGlobalFeasibilityCuts = IsConvex || (areRowsConvex && !Form.HasDecisionInMatrix) || !Form.HasDecisionInRows;
@@ -68,7 +69,7 @@ internal sealed class StageFunction : ScenarioFunction
     /// <summary>The stage as it is solved, which is in <see cref="Units"/> if there are any.</summary>
     public StageForm Form { get; }
 
-    public StageUnits? Units { get; }
+    public ProgramUnits? Units { get; }
 
     public StageExpansion Expansion { get; }
 

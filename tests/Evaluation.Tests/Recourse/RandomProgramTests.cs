@@ -32,7 +32,7 @@ public class RandomProgramTests
         {
             var model = RandomModel(new Random(seed), risk, hasCompleteRecourse);
             var extensive = ExtensiveForm.Of(model);
-            var (verdict, solution) = Verdicts.Reach(new HighsSolver(), extensive.Program, null, 1e-7, default);
+            var (verdict, solution) = Verdicts.Reach([new HighsSolver()], extensive.Program, null, default);
             var optimum = solution.Objective + extensive.Offset;
             var expected = Enum.Parse<SolveStatus>(verdict.ToString());
 

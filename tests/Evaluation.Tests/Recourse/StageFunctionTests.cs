@@ -78,6 +78,43 @@ public class StageFunctionTests
     }
 
     [Fact]
+    public async Task A_smooth_stage_with_a_flat_minimum_is_solved()
+    {
+        var result = await SolveAsync(Parse("lower: 1, upper: 2", "", "(y - d)^4 + z", "", "x + mean(q)"));
+
+        Assert.Equal(1, result.Objective, 1e-9);
+    }
+
+    // The steps of the larger one go to the interior-point method.
+    [Theory]
+    [InlineData(200)]
+    [InlineData(201)]
+    public async Task A_large_quadratic_stage_is_solved_to_rounding(int size)
+    {
+        var model = Formats.ModelFiles.ModelFile.Parse($$"""
+            variables:
+              x: {lower: 0, upper: 4}
+            scenarios:
+              count: 2
+              random:
+                d: uniform(0, 1)
+            recourse:
+              q:
+                variables:
+                  y: {size: {{size}}, lower: 0}
+                minimize: sum((y[i] - d)^2 for i in 1..100) + sum(i*y[i] for i in 101..{{size}})
+                subject_to: ["sum(y) >= 100*(d + 2 - x)"]
+            minimize: 100*x + mean(q)
+            """, "m.yaml").Model;
+
+        var result = await SolveAsync(model);
+
+        // The second stage costs 100(2 − x)², so x is 1.5.
+        Assert.Equal(SolveStatus.Optimal, result.Status);
+        Assert.Equal(175, result.Objective, 1e-6 * 175);
+    }
+
+    [Fact]
     public async Task A_second_stage_can_be_limited_by_a_constraint()
     {
         var result = await SolveAsync(Parse(Box, Positive, "3*y + z", "y >= d - x", "x", "cvar(q, 0.5) <= 4"));
@@ -115,6 +152,9 @@ public class StageFunctionTests
     [Theory]
     [InlineData("(3 - d)*y + z")]
     [InlineData("(3 - d)*y + z^2")]
+    [InlineData("(3 - d)*y + (y - z)^2")]
+    [InlineData("(3 - d)*y + exp(z)")]
+    [InlineData("(3 - d)*y + (y - z)^2 + (y - z)^4")]
     public async Task An_unbounded_second_stage_is_named_with_its_ray(string cost)
     {
         var result = await SolveAsync(Parse(Box, "", cost, "y >= x", "x + mean(q)"));

@@ -41,6 +41,7 @@ internal sealed class StageForm
         Stage = stage;
         Lower = [.. stage.Variables.SelectMany(variable => variable.Lower)];
         Upper = [.. stage.Variables.SelectMany(variable => variable.Upper)];
+        Start = [.. stage.Variables.SelectMany(variable => variable.Start)];
 
         var roots = ImportWithMeasuresAsNumbers(model);
         Objective = roots[0];
@@ -87,6 +88,8 @@ internal sealed class StageForm
     public double[] Lower { get; }
 
     public double[] Upper { get; }
+
+    public double[] Start { get; }
 
     public Node Objective { get; }
 

@@ -1,13 +1,13 @@
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Recourse.Smooth;
 
 /// <summary>
-/// One scenario's smooth second stage as a problem for Core. Its elastic form instead minimises a last variable t, by
-/// which each nonlinear row may be violated.
+/// One scenario's smooth second stage, or its elastic form, as a problem for Core. No other part of a second stage
+/// calls Core.
 /// </summary>
 internal sealed class SmoothOracle : ICompositeOracle
 {
@@ -33,7 +33,7 @@ internal sealed class SmoothOracle : ICompositeOracle
         var rows = Enumerable.Range(0, form.Rows.Length).ToArray();
         linear = Array.FindAll(rows, program.IsLinear);
         curved = Array.FindAll(rows, row => !program.IsLinear(row));
-        var atZero = program.At(new double[start.Length], []);
+        var atZero = program.At(new double[start.Length]);
         LinearRow AsRow(int i)
         {
             var residual = atZero[i + 1];
@@ -55,31 +55,33 @@ internal sealed class SmoothOracle : ICompositeOracle
     public ProblemShape Shape { get; }
 
     /// <summary>
-    /// Solves the problem, and gives the multiplier of each row of the stage. The oracle never waits, so neither does
+    /// Where Core's method ends, and whether it took the problem for unbounded. The oracle never waits, so neither does
     /// this.
     /// </summary>
-    public (Outcome Outcome, double[] Multipliers) Solve(CancellationToken cancellation)
+    public (ConvexSolution Found, bool IsDiverging) Solve(CancellationToken cancellation)
     {
         var outcome = new Solver(this, Options, new SolveHooks()).RunAsync(null, cancellation).GetAwaiter().GetResult();
         cancellation.ThrowIfCancellationRequested();
-        var multipliers = new double[program.Form.Rows.Length];
+        var duals = new double[program.Form.Rows.Length];
         for (var k = 0; k < linear.Length; k++)
-            multipliers[linear[k]] = outcome.Multipliers?.Region[k] ?? 0;
+            duals[linear[k]] = -(outcome.Multipliers?.Region[k] ?? 0);
         for (var k = 0; k < curved.Length; k++)
-            multipliers[curved[k]] = Sign(curved[k]) * (outcome.Multipliers?.Rows[k + 1] ?? 0);
-        return (outcome, multipliers);
+            duals[curved[k]] = -program.Sign(curved[k]) * (outcome.Multipliers?.Rows[k + 1] ?? 0);
+        var found = new ConvexSolution(outcome.RowValues[0], outcome.Point, duals);
+        return (found, outcome.Status == SolveStatus.Unbounded);
     }
 
     public Task<EvaluatedPoint> EvaluateAsync(
         double[] point, Approximation approximation, CancellationToken cancellation)
     {
-        var at = program.At(point, []);
+        var at = program.At(point);
         var t = point.Length - 1;
         Tangent Row(int i)
         {
-            var value = Sign(i) * at[i + 1].Value;
+            var sign = program.Sign(i);
+            var value = (sign * at[i + 1].Value) - program.Room;
             var indices = at[i + 1].Gradient.Indices;
-            var slopes = Array.ConvertAll(at[i + 1].Gradient.Values, slope => Sign(i) * slope);
+            var slopes = Array.ConvertAll(at[i + 1].Gradient.Values, slope => sign * slope);
             return isElastic
                 ? new(value - point[t], new SparseVector([.. indices, t], [.. slopes, -1]))
                 : new(value, new SparseVector(indices, slopes));
@@ -102,6 +104,4 @@ internal sealed class SmoothOracle : ICompositeOracle
         double[] point, Approximation approximation, CancellationToken cancellation) =>
         Task.FromResult(program.Form.Refusal(
             "a function is undefined at the start of its variables; give them a start, or bounds, inside its domain"));
-
-    private int Sign(int row) => program.Form.Rows[row].Relation == Relation.AtLeast ? -1 : 1;
 }

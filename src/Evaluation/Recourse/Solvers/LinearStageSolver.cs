@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Linear;
-using CompositeOpt.Numerics.Linear.Native;
 using CompositeOpt.Numerics.Linear.Simplex;
 
 namespace CompositeOpt.Evaluation.Recourse.Solvers;
@@ -11,6 +10,11 @@ namespace CompositeOpt.Evaluation.Recourse.Solvers;
 /// Solves a linear second stage in the cheapest way that works: by a basis that another scenario has shown to be
 /// optimal, by dual pivots from the scenario's own last basis, or by a native solver.
 /// </summary>
+/// <remarks>
+/// Whatever has new duals passes <see cref="LinearCheck"/>. A basis that has passed stays dual feasible while only
+/// right-hand sides change, so its cuts stay valid, and a scenario that reuses it need only keep its basic variables
+/// within their bounds.
+/// </remarks>
 internal sealed class LinearStageSolver : IStageSolver
 {
     /// <summary>
@@ -87,8 +91,9 @@ internal sealed class LinearStageSolver : IStageSolver
     {
         var start = own[s] ?? stored?.Best() ?? latest;
         var status = simplex.Solve(start, own[s] is null ? common : StateOf(batch.First + s), cancellation);
-        if (status == LinearStatus.Failed)
+        if (!IsVerified(status))
         {
+            simplex.Forget();
             own[s] = SolveNatively(batch, s, own[s] ?? latest, cancellation);
             latest = own[s] ?? latest;
             return;
@@ -105,6 +110,19 @@ internal sealed class LinearStageSolver : IStageSolver
         stored?.Add();
         if (!batch.WantsDecisions)
             bunching?.Spread(batch, s, own);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsVerified(LinearStatus status)
+    {
+        if (status == LinearStatus.Infeasible)
+            return LinearCheck.ProvesInfeasible(simplex.ToProgram(), simplex.Duals, simplex.Objective);
+        if (status != LinearStatus.Optimal)
+            return false;
+        if (!simplex.HasNewDuals)
+            return true;
+        simplex.GetPoint(point);
+        return LinearCheck.IsOptimal(simplex.ToProgram(), point, simplex.Duals);
     }
 
     private SimplexState StateOf(int scenario)
@@ -146,9 +164,7 @@ internal sealed class LinearStageSolver : IStageSolver
 
     private Basis? SolveNatively(StageBatch batch, int scenario, Basis start, CancellationToken cancellation)
     {
-        var program = simplex.ToProgram();
-        var (status, solution) =
-            Verdicts.Reach(NativeSolvers.Default, program, start, DualSimplex.ToleratedViolation, cancellation);
+        var (status, solution) = Verdicts.Reach(simplex.ToProgram(), start, cancellation);
         if (status != StageStatus.Undefined)
             batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);
         else

@@ -11,7 +11,26 @@ internal static class Semidefinite
     /// <summary>The pivot of a row of zeros. Any entry that is divided by its root then fails the test.</summary>
     private const double LeastPivot = 1e-200;
 
-    /// <summary>Whether a symmetric matrix, row by row, is definite once its diagonal is raised by rounding.</summary>
-    public static bool Is(double[] matrix, int size) =>
-        Cholesky.TryFactor(matrix, new double[size][], shift: LeastPivot, relativeShift: Rounding);
+    /// <summary>
+    /// Whether a symmetric matrix is finite, and not definite even with its diagonal raised by rounding.
+    /// </summary>
+    public static bool IsDisproved((int Row, int Column, double Value)[] entries, int size)
+    {
+        if (!Array.TrueForAll(entries, entry => double.IsFinite(entry.Value)))
+            return false;
+        return DenseOf(entries, size) is { } matrix
+            ? !Cholesky.TryFactor(matrix, new double[size][], shift: LeastPivot, relativeShift: Rounding)
+            : Array.Exists(entries, entry => entry.Value < 0);
+    }
+
+    /// <summary>The matrix row by row; null if it is diagonal.</summary>
+    public static double[]? DenseOf((int Row, int Column, double Value)[] entries, int size)
+    {
+        if (Array.TrueForAll(entries, entry => entry.Row == entry.Column))
+            return null;
+        var matrix = new double[size * size];
+        foreach (var (row, column, value) in entries)
+            matrix[(row * size) + column] += value;
+        return matrix;
+    }
 }

@@ -9,11 +9,6 @@ namespace CompositeOpt.Evaluation.Recourse.Solvers;
 /// </summary>
 internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (int Variable, Cell Cell)[] decisions)
 {
-    /// <summary>
-    /// A ray's largest entry is about 1, and a row whose entry is below this is in it by rounding alone.
-    /// </summary>
-    private const double RayNoise = 1e-9;
-
     /// <summary>The position in its block of the batch's first scenario.</summary>
     public int First { get; private set; }
 
@@ -23,8 +18,8 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
 
     public double[] Values { get; } = new double[capacity + Vector<double>.Count];
 
-    /// <summary>For an infeasible scenario, the numbers of the rows in its ray.</summary>
-    public double[][] RowsAtFault { get; } = new double[capacity][];
+    /// <summary>For an infeasible scenario, the multipliers of the rows that prove it.</summary>
+    public double[][] Rays { get; } = new double[capacity][];
 
     public bool WantsDecisions => decisions.Length > 0;
 
@@ -40,7 +35,7 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
         Statuses[scenario] = status;
         Values[scenario] = value;
         if (status == StageStatus.Infeasible)
-            RowsAtFault[scenario] = Support(rowDuals);
+            Rays[scenario] = [.. rowDuals];
         foreach (var (row, cell) in duals)
             cell[scenario] = rowDuals[row];
         foreach (var (variable, cell) in decisions)
@@ -57,17 +52,5 @@ internal sealed class StageBatch(int capacity, (int Row, Cell Cell)[] duals, (in
             var dual = new Vector<double>(rowDuals[row]);
             cell.SetLanes(scenario, Vector.ConditionalSelect(mask, dual, cell.Lanes(scenario)));
         }
-    }
-
-    private static double[] Support(double[] ray)
-    {
-        List<double> rows = [];
-        for (var i = 0; i < ray.Length; i++)
-        {
-            if (Math.Abs(ray[i]) > RayNoise)
-                rows.Add(i);
-        }
-
-        return [.. rows];
     }
 }

@@ -1,70 +1,90 @@
+using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;
+using CompositeOpt.Numerics.Linear.Native;
+using CompositeOpt.Numerics.Linear.Scaling;
 
 namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
-/// Tells an infeasible second stage from an unbounded one, and from one that misses feasibility only by rounding.
+/// Settles a linear program by native solvers, one after another, until one gives evidence that
+/// <see cref="LinearCheck"/> accepts. What a solver itself says of the program counts for nothing.
 /// </summary>
 internal static class Verdicts
 {
-    // A native solver takes a reduced cost below its absolute tolerance for 0. So the costs are scaled up until the
-    // least is safely above that, but not so far that rounding in the largest reaches it.
-    private const double LeastCost = 1e-4, LargestCost = 1e5;
+    /// <summary>Clp starts a small program several times sooner, so it comes first where the platform has it.</summary>
+    private static readonly ILinearSolver[] Solvers =
+    [
+        NativeSolvers.HasClp ? new ClpSolver() : new HighsSolver(),
+        new EquilibratedSolver(new HighsSolver()),
+        new EquilibratedSolver(NativeSolvers.Default),
+        new HighsSolver(),
+    ];
 
     /// <summary>
     /// The status of a program with its solution; if it is infeasible, with that of its elastic form, and if unbounded,
-    /// with a ray. Rows that are missed by no more than <paramref name="tolerated"/> in all count as met.
+    /// with a ray. It is undefined if no solver's evidence holds.
     /// </summary>
     public static (StageStatus Status, LinearSolution Solution) Reach(
-        ILinearSolver solver, LinearProgram program, Basis? start, double tolerated, CancellationToken cancellation)
-    {
-        var scale = CostScale(program.Cost);
-        if (scale == 1)
-            return ReachAsScaled(solver, program, start, tolerated, cancellation);
+        LinearProgram program, Basis? start, CancellationToken cancellation) =>
+        Reach(Solvers, program, start, cancellation);
 
-        var scaled = program with { Cost = Array.ConvertAll(program.Cost, cost => cost * scale) };
-        var (status, solution) = ReachAsScaled(solver, scaled, start, tolerated, cancellation);
-        if (status != StageStatus.Optimal)
-            return (status, solution);
-        var duals = Array.ConvertAll(solution.Duals, dual => dual / scale);
-        return (status, solution with { Objective = solution.Objective / scale, Duals = duals });
-    }
-
-    /// <summary>A power of two, so that scaling loses nothing.</summary>
-    private static double CostScale(double[] costs)
+    public static (StageStatus Status, LinearSolution Solution) Reach(
+        ILinearSolver[] solvers, LinearProgram program, Basis? start, CancellationToken cancellation)
     {
-        double least = LeastCost, largest = 0;
-        foreach (var cost in costs)
+        foreach (var solver in solvers)
         {
-            if (cost != 0)
-                least = Math.Min(least, Math.Abs(cost));
-            largest = Math.Max(largest, Math.Abs(cost));
+            var verdict = ReachBy(solver, program, solver == solvers[0] ? start : null, cancellation);
+            if (verdict.Status != StageStatus.Undefined)
+                return verdict;
         }
 
-        var wanted = Math.Min(LeastCost / least, LargestCost / largest);
-        return wanted > 1 && double.IsFinite(wanted) ? Math.ScaleB(1, Math.ILogB(wanted)) : 1;
+        return (StageStatus.Undefined, LinearSolution.Without(LinearStatus.Failed));
     }
 
-    private static (StageStatus, LinearSolution) ReachAsScaled(
-        ILinearSolver solver, LinearProgram program, Basis? start, double tolerated, CancellationToken cancellation)
+    /// <summary>The same for the rows and bounds alone, which are optimal if any point meets them.</summary>
+    public static (StageStatus Status, LinearSolution Solution) OfRows(
+        LinearProgram program, CancellationToken cancellation) =>
+        Reach(program with { Cost = new double[program.Cost.Length] }, null, cancellation);
+
+    /// <summary>
+    /// A direction along which the cost falls and nothing stops a feasible point; null if none is found.
+    /// </summary>
+    public static double[]? RayOf(LinearProgram program, CancellationToken cancellation)
+    {
+        var (status, cheapest) = Reach(program.Recession(), null, cancellation);
+        return status == StageStatus.Optimal && LinearCheck.IsRay(program, cheapest.Point) ? cheapest.Point : null;
+    }
+
+    private static (StageStatus Status, LinearSolution Solution) ReachBy(
+        ILinearSolver solver, LinearProgram program, Basis? start, CancellationToken cancellation)
     {
         var solution = solver.Solve(program, start, cancellation);
         if (solution.Status == LinearStatus.Optimal)
-            return (StageStatus.Optimal, solution);
+            return Checked(program, solution);
 
         var elastic = solver.Solve(program.Elastic(), null, cancellation);
         if (elastic.Status != LinearStatus.Optimal)
             return (StageStatus.Undefined, elastic);
-        if (elastic.Objective > tolerated)
+        var violation = elastic.Objective;
+        var isBeyondRounding = violation > LinearCheck.ToleratedViolation;
+        if (isBeyondRounding && LinearCheck.ProvesInfeasible(program, elastic.Duals, violation))
             return (StageStatus.Infeasible, elastic);
 
-        if (elastic.Objective > 0)
-            solution = solver.Solve(program.Widened(elastic.Objective), null, cancellation);
+        // The rows may be missed by rounding alone, which the check of the eased program's solution will show.
+        if (violation > 0)
+            solution = solver.Solve(program.Widened(violation), null, cancellation);
         if (solution.Status == LinearStatus.Optimal)
-            return (StageStatus.Optimal, solution);
+            return Checked(program, solution);
 
         var ray = solver.Solve(program.Recession(), null, cancellation);
-        var isUnbounded = ray is { Status: LinearStatus.Optimal, Objective: < 0 };
+        var isUnbounded = ray.Status == LinearStatus.Optimal
+            && LinearCheck.IsFeasible(program, elastic.Point.AsSpan(0, program.Cost.Length))
+            && LinearCheck.IsRay(program, ray.Point);
         return (isUnbounded ? StageStatus.Unbounded : StageStatus.Undefined, ray);
     }
+
+    private static (StageStatus, LinearSolution) Checked(LinearProgram program, LinearSolution solution) =>
+        LinearCheck.IsOptimal(program, solution.Point, solution.Duals)
+            ? (StageStatus.Optimal, solution with { Objective = Dense.Dot(program.Cost, solution.Point) })
+            : (StageStatus.Undefined, solution);
 }

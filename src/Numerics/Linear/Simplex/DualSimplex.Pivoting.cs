@@ -210,7 +210,7 @@ internal sealed partial class DualSimplex
             rounding += Negligible * Math.Abs(inverseRow[i] * RightSide[i]);
         }
 
-        if (Math.Abs(excess) <= (ToleratedViolation * largest) + rounding)
+        if (Math.Abs(excess) <= (LinearCheck.ToleratedViolation * largest) + rounding)
             return false;
 
         Objective = Math.Abs(excess) / largest;

@@ -20,9 +20,6 @@ internal sealed partial class DualSimplex
     /// </summary>
     private const double LeastTypicalCost = 1e-5;
 
-    /// <summary>The duality gap, relative to the terms of the dual value, that is put down to rounding.</summary>
-    private const double RelativeGap = 1e-9;
-
     private long measuredEdition;
     private double typicalCost, dualTolerance;
 
@@ -34,6 +31,7 @@ internal sealed partial class DualSimplex
     private bool TryPrice(bool mayFlip = true)
     {
         var (side, reduced) = (Sides, state.ReducedCosts);
+        HasNewDuals = true;
         if (measuredEdition != costEdition)
             MeasureCosts();
         for (var i = 0; i < m; i++)
@@ -101,28 +99,5 @@ internal sealed partial class DualSimplex
         Array.Copy(multipliers, 0, pivotRow, n, m);
         foreach (var i in places.AsSpan(0, Support(multipliers, negligible, places)))
             AddColumn(matrix.ByRow, i, multipliers[i], pivotRow);
-    }
-
-    // With feasible duals and a feasible point, equal primal and dual values leave no room for an error in the factors
-    // to matter.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool ClosesGap()
-    {
-        double dual = 0, size = typicalCost;
-        for (var i = 0; i < m; i++)
-        {
-            var term = Duals[i] * RightSide[i];
-            dual += term;
-            size += Math.Abs(term);
-        }
-
-        foreach (var j in displaced)
-        {
-            var term = state.ReducedCosts[j] * RestingValue(j);
-            dual += term;
-            size += Math.Abs(term);
-        }
-
-        return Math.Abs(CostOfPoint() - dual) <= RelativeGap * size;
     }
 }

@@ -11,18 +11,14 @@ namespace CompositeOpt.Numerics.Linear.Simplex;
 /// </summary>
 /// <remarks>
 /// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed
-/// against stalling. An answer is checked against the true costs and for a duality gap. Whatever is hard ends as
-/// <see cref="LinearStatus.Failed"/>, and is left to a general solver.
+/// against stalling. An answer is priced again with the true costs, and a caller verifies it by
+/// <see cref="LinearCheck"/>. Whatever is hard ends as <see cref="LinearStatus.Failed"/>, and is left to a general
+/// solver.
 /// </remarks>
 internal sealed partial class DualSimplex
 {
     /// <summary>How far a basic variable may pass its bound.</summary>
     public const double PrimalTolerance = 1e-9;
-
-    /// <summary>
-    /// The violation of rows that is put down to rounding in the first stage, when no pivot can remove it.
-    /// </summary>
-    public const double ToleratedViolation = 1e-7;
 
     /// <summary>The size of the noise on the reduced costs, relative to a typical cost.</summary>
     private const double Perturbation = 1e-7;
@@ -32,6 +28,7 @@ internal sealed partial class DualSimplex
 
     private readonly int m, n;
     private readonly TwoWayMatrix matrix;
+    private readonly LinearProgram program;
     private readonly Factoriser factoriser;
 
     // The variables with no bound, with two, and with one that is not 0.
@@ -59,6 +56,7 @@ internal sealed partial class DualSimplex
         (m, n) = (entries.RowCount, entries.ColumnCount);
         (this.lower, this.upper) = (lower, upper);
         matrix = new TwoWayMatrix(entries);
+        program = new(new double[n], lower[..n], upper[..n], matrix.ByColumn, new double[m], new double[m]);
         factoriser = new Factoriser(matrix);
         state = NewState();
         cost = Padded(n + m);
@@ -104,6 +102,11 @@ internal sealed partial class DualSimplex
     /// <summary>The optimal basis, which is the very object that the solve began from if no pivot was needed.</summary>
     public Basis Basis => state.Basis ??= new Basis([.. Factor.Basic], AtUpperBounds());
 
+    /// <summary>
+    /// Whether the last solve worked out its duals, and did not find them in its state from an earlier one.
+    /// </summary>
+    public bool HasNewDuals { get; private set; }
+
     /// <summary>The pivots of all solves so far.</summary>
     public long Pivots { get; private set; }
 
@@ -116,6 +119,7 @@ internal sealed partial class DualSimplex
         if (cost[variable] == value)
             return;
         cost[variable] = value;
+        program.Cost[variable] = value;
         costEdition++;
     }
 
@@ -126,13 +130,18 @@ internal sealed partial class DualSimplex
             matrixEdition++;
     }
 
-    /// <summary>The present program, for a general solver.</summary>
+    /// <summary>The present program. It shares this solver's arrays, and so holds only until the next change.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public LinearProgram ToProgram()
     {
-        double[] rowLower = [.. RightSide.Select((b, i) => b - upper[n + i])];
-        double[] rowUpper = [.. RightSide.Select((b, i) => b - lower[n + i])];
-        return new(cost[..n], lower[..n], upper[..n], matrix.ByColumn, rowLower, rowUpper);
+        var (sides, rowLower, rowUpper) = (RightSide, program.RowLower, program.RowUpper);
+        for (var i = 0; i < sides.Length; i++)
+            (rowLower[i], rowUpper[i]) = (sides[i] - upper[n + i], sides[i] - lower[n + i]);
+        return program;
     }
+
+    /// <summary>Makes the next solve in the present state begin afresh, since its last answer proved wrong.</summary>
+    public void Forget() => state.MatrixEdition = 0;
 
     /// <summary>Writes the optimal y.</summary>
     public void GetPoint(Span<double> point)
@@ -152,6 +161,7 @@ internal sealed partial class DualSimplex
     public LinearStatus Solve(Basis start, SimplexState workspace, CancellationToken cancellation = default)
     {
         state = workspace;
+        HasNewDuals = false;
         if (!TryBeginAt(start))
             return LinearStatus.Failed;
 
@@ -165,8 +175,7 @@ internal sealed partial class DualSimplex
             var status = PivotUntilFeasible(row, cancellation);
             if (status != LinearStatus.Optimal)
                 return status;
-            var isDualFeasible = TryPrice(mayFlip: false);
-            if (!isDualFeasible || !ClosesGap())
+            if (!TryPrice(mayFlip: false))
                 return LinearStatus.Failed;
         }
 
