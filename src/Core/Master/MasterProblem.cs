@@ -46,8 +46,11 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
     /// <summary>
     /// The trial without any proximal term; null if there is none, as the model may have no least value.
     /// </summary>
-    public Trial? SolveLinear() =>
-        TrialOf(LinearMaster.Solve(Pose(new Metric(), double.PositiveInfinity, double.PositiveInfinity)));
+    public Trial? SolveLinear()
+    {
+        var program = Pose(new Metric(), double.PositiveInfinity, double.PositiveInfinity);
+        return TrialOf(LinearMaster.Solve(program, cancellation));
+    }
 
     private Trial? TrialOf(QuadraticSolution? solution)
     {

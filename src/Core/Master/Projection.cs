@@ -56,7 +56,7 @@ internal sealed class Projection(Polyhedron region, double[] point, double[] uni
         var matrix = SparseMatrix.Of(rows.Count, point.Length, entries);
         double[] rowLower = [.. rows.Select(row => row.Lower)], rowUpper = [.. rows.Select(row => row.Upper)];
         var program = new LinearProgram(new double[point.Length], lower, upper, matrix, rowLower, rowUpper);
-        var solution = NativeSolvers.Default.Solve(program.Elastic());
+        var solution = NativeSolvers.Default.Solve(program.Elastic(), cancellation: cancellation);
         if (solution.Status != LinearStatus.Optimal)
             return null;
 

@@ -16,8 +16,8 @@ public sealed class FalseVerdictTests
     [InlineData(200)]
     [InlineData(201)]
     [InlineData(2000)]
-    public Task A_fixed_entry_is_feasible_at_any_size(int n) =>
-        AssertOptimalAsync(70, $"variables:\n  x: {{size: {n}, lower: 0}}\nminimize: sum(x)\nsubject_to:\n- x[2] == 70");
+    public Task A_fixed_entry_is_feasible_at_any_size(int n) => AssertOptimalAsync(
+        70, $"variables:\n  x: {{size: {n}, lower: 0}}\nminimize: sum(x)\nsubject_to:\n- x[2] == 70");
 
     [Theory]
     [InlineData(99)]

@@ -8,8 +8,6 @@ namespace CompositeOpt.Numerics.Linear.Native;
 /// </summary>
 internal static class LinearMaster
 {
-    public static QuadraticSolution? Solve(QuadraticProgram master) => Solve(master, CancellationToken.None);
-
     /// <summary>The solution; null if the program is unbounded or was not solved.</summary>
     public static QuadraticSolution? Solve(QuadraticProgram master, CancellationToken cancellation)
     {
