@@ -37,7 +37,8 @@ internal static class Checker
     public static double Bound(Evidence evidence)
     {
         var weight = evidence.Multipliers.Rows[0];
-        return weight > 0 ? new Lagrangian(evidence).Minimum() / weight : double.NegativeInfinity;
+        var bound = new Lagrangian(evidence).Minimum() / weight;
+        return weight > 0 && double.IsFinite(bound) ? bound : double.NegativeInfinity;
     }
 
     /// <summary>

@@ -87,7 +87,8 @@ internal sealed class Lagrangian
         var minimum = Level;
         for (var j = 0; j < Slope.Length; j++)
             minimum -= HasCancelled(j) ? 0 : Math.Abs(Slope[j]) * Room(j, Slope[j]);
-        return double.IsNaN(minimum) ? double.NegativeInfinity : minimum;
+        // Weights so vast that the sums overflow show nothing.
+        return double.IsFinite(minimum) && double.IsFinite(Size()) ? minimum : double.NegativeInfinity;
     }
 
     public bool HasCancelled(int variable) => Math.Abs(Slope[variable]) <= Rounding * Coefficients[variable];

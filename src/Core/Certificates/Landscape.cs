@@ -1,3 +1,4 @@
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Numerics.Algebra;
 
@@ -21,12 +22,30 @@ internal sealed class Landscape(
 
     public EvaluatedPoint Centre => centre;
 
+    /// <summary>Groups of variables that can be moved together, as none changes another's slope; null if unknown.</summary>
+    public int[][]? IndependentGroups(int most) => Shape.Terms.Length == 0 && oracle.Couplings() is { } couplings
+        ? HessianPattern.Of(centre.Point.Length, couplings, most)?.Groups
+        : null;
+
     /// <summary>The problem at a point; null if it is undefined there.</summary>
     public async Task<EvaluatedPoint?> AtAsync(double[] point, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         var there = await oracle.EvaluateAsync(point, approximation, cancellation);
         return there.IsFinite() ? there : null;
+    }
+
+    /// <summary>The change in the Lagrangian's gradient from the centre to a point, for a problem without terms.</summary>
+    public double[] GradientChange(EvaluatedPoint there, double[] rowWeights)
+    {
+        var change = new double[there.Point.Length];
+        for (var row = 0; row < rowWeights.Length; row++)
+        {
+            there.Smooth[row].Gradient.AddTo(change, rowWeights[row]);
+            centre.Smooth[row].Gradient.AddTo(change, -rowWeights[row]);
+        }
+
+        return change;
     }
 
     /// <summary>By how much the Lagrangian is higher at a point than at the centre.</summary>

@@ -154,13 +154,7 @@ internal sealed class NegativeCurvature
         if (there is null)
             return null;
 
-        var change = new double[units.Length];
-        for (var row = 0; row < there.Smooth.Length; row++)
-        {
-            there.Smooth[row].Gradient.AddTo(change, multipliers.Rows[row]);
-            Centre.Smooth[row].Gradient.AddTo(change, -multipliers.Rows[row]);
-        }
-
+        var change = landscape.GradientChange(there, multipliers.Rows);
         for (var j = 0; j < change.Length; j++)
             change[j] *= units[j] / (Difference * size);
         return Projected(change);

@@ -1,6 +1,4 @@
 using CompositeOpt.Core.Cuts;
-using CompositeOpt.Core.Master;
-using CompositeOpt.Core.Oracles;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Certificates;
@@ -18,29 +16,15 @@ namespace CompositeOpt.Core.Certificates;
 /// </remarks>
 internal sealed class Stationarity
 {
-    /// <summary>
-    /// The longest probe would gain so many tolerances if the slope lasted. Between 1 and 2, a slope that still falls
-    /// at its end fails, and one that a kink ends at once passes.
-    /// </summary>
-    private const double ProbeGain = 1.5;
-
-    /// <summary>A probe that was too short to tell is followed by one so many times as long.</summary>
-    private const double Lengthening = 1e3;
-
     /// <summary>A slope that would need so many times the point's size to matter is the rounding of 0.</summary>
     private const double LargestUnit = 1e13;
-
-    /// <summary>
-    /// A probe moves a variable by at least this part of itself, so that rounding leaves the move intact.
-    /// </summary>
-    private const double ShortestProbe = 1e-12;
 
     /// <summary>A change below this part of the numbers in the Lagrangian is their rounding.</summary>
     private const double Rounding = 1e-14;
 
     private readonly LocalModel model;
     private readonly Lagrangian sum;
-    private readonly Landscape landscape;
+    private readonly CurvatureProbes probes;
     private readonly double size, tolerance, noise;
 
     /// <param name="evidence">The model at the centre, and the multipliers.</param>
@@ -53,7 +37,7 @@ internal sealed class Stationarity
         sum = new Lagrangian(evidence);
         noise = Rounding * sum.Size();
         Units = new double[model.Centre.Length];
-        this.landscape = landscape;
+        probes = new CurvatureProbes(landscape, sum, size, tolerance, noise);
         this.size = size;
         this.tolerance = tolerance;
     }
@@ -114,7 +98,7 @@ internal sealed class Stationarity
             }
 
             if (slope * Units[j] / size > tolerance / 2)
-                Units[j] = Math.Min(Units[j], await UnitOfCurvatureAsync(j, cancellation));
+                Units[j] = Math.Min(Units[j], await probes.UnitAsync(j, cancellation));
             gradient = Math.Max(gradient, slope * Units[j] / size);
         }
 
@@ -208,49 +192,5 @@ internal sealed class Stationarity
 
         links.AddRange(model.Shape.Region.Rows.Where((_, k) => weights.Region[k] != 0).Select(row => row.Slope));
         return (own, links);
-    }
-
-    /// <summary>
-    /// The move by which the curvature in one variable would change the function by its size; ∞ if the slope lasts.
-    /// Beside a singularity the curvature is vast but brief, so only a probe that spends the slope ends the search
-    /// early.
-    /// </summary>
-    private async Task<double> UnitOfCurvatureAsync(int variable, CancellationToken cancellation)
-    {
-        var slope = Math.Abs(sum.Slope[variable]);
-        var magnitude = Math.Abs(model.Centre[variable]);
-        var gaining = Math.Max(ProbeGain * tolerance * tolerance * size / slope, ShortestProbe * magnitude);
-        var longest = Math.Min(gaining, Math.Min(sum.Room(variable, sum.Slope[variable]), model.Shape.Divergence));
-        var length = magnitude > 0 ? Math.Min(magnitude, longest) : longest;
-        while (true)
-        {
-            var point = Moved(variable, length, cancellation);
-            var expected = sum.Slope.Dot(new Probe(model.Centre, point).Displacement());
-            var there = expected < 0 ? await landscape.AtAsync(point, cancellation) : null;
-
-            // Where the domain ends first, or X allows no such move, the slope can gain only what this would.
-            if (there is null)
-                return Math.Sqrt(size * length / slope) / 4;
-
-            var bend = Math.Abs(landscape.Rise(there) - expected);
-            var isLast = length == longest;
-            if (isLast || bend > noise - expected)
-                return length * Math.Sqrt(size / (2 * Math.Max(bend, isLast ? noise : 0)));
-            length = Math.Min(Lengthening * length, longest);
-        }
-    }
-
-    private double[] Moved(int variable, double length, CancellationToken cancellation)
-    {
-        var region = model.Shape.Region;
-        double[] point = [.. model.Centre];
-        point[variable] -= Math.CopySign(length, sum.Slope[variable]);
-        point = region.Clamp(point);
-        if (landscape.Shape.Allows(point, model.Centre))
-            return point;
-
-        var units = SlopeArithmetic.Filled(point.Length, length);
-        var nearest = new Projection(region, point, units, cancellation).Nearest();
-        return nearest.IsFound ? nearest.Point : model.Centre;
     }
 }

@@ -68,7 +68,7 @@ internal sealed class Divergence(
         }
 
         const string Lost = "The iterates diverge, and neither a solution nor a feasible ray was found.";
-        var isLost = State.Centre.Point.Largest() > shape.Divergence * shape.Divergence;
+        var isLost = State.Centre.Point.Largest() > Math.Min(shape.Horizon, shape.Divergence * shape.Divergence);
         return isLost ? new Verdict(SolveStatus.Limit, Lost) : null;
     }
 }

@@ -32,10 +32,8 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
     /// </summary>
     private const int Rounds = 40, RoundsPerVariable = 6;
 
-    /// <summary>
-    /// Beyond so many variables the rounds are too costly to be added for, and the metric must do the work.
-    /// </summary>
-    private const int MostVariablesCounted = 60;
+    /// <summary>Tangents are dense, so a round takes about n³ operations. This many take a few seconds.</summary>
+    private const double MostWork = 2e9;
 
     /// <summary>The most points tried on one line, and the factor from one to the next.</summary>
     private const int MostPoints = 40, Stride = 4;
@@ -83,8 +81,7 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
     private async Task<Finding> SearchAsync(CancellationToken cancellation)
     {
         var first = MeritOf(tangents.Centre);
-        var rounds = Rounds + (RoundsPerVariable * Math.Min(Shape.Start.Length, MostVariablesCounted));
-        for (var round = 0; round < (options.Uses(Devices.ProofSearch) ? rounds : 0); round++)
+        for (var left = options.Uses(Devices.ProofSearch) ? MostRounds() : 0; left > 0; left--)
         {
             var (way, bound) = NextWay(cancellation);
             if (way is null)
@@ -100,6 +97,13 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         }
 
         return new Finding(tangents.Centre);
+    }
+
+    private int MostRounds()
+    {
+        var n = Shape.Start.Length;
+        var wanted = Rounds + (RoundsPerVariable * n);
+        return (int)Math.Min(wanted, Math.Max(MostWork / Math.Pow(n, 3), Shape.IsAffine ? Rounds : 0));
     }
 
     private double MeritOf(EvaluatedPoint at) => merit.Value(Shape, Shape.RowValues(at));
@@ -241,7 +245,7 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         cancellation.ThrowIfCancellationRequested();
         var centre = tangents.Centre.Point;
         var point = Shape.Region.Clamp([.. centre.Select((x, j) => x + (share * way[j]))]);
-        if (!double.IsFinite(point.Largest()) || !Shape.Region.IsAsWellMetAt(point, centre))
+        if (!(point.Largest() < Shape.Horizon) || !Shape.Region.IsAsWellMetAt(point, centre))
             return null;
 
         var there = await oracle.EvaluateAsync(point, inner.State.Approximation, cancellation);

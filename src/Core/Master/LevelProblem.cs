@@ -53,12 +53,15 @@ internal static class LevelProblem
         };
         var solution = QuadraticSolver.Solve(program, cancellation);
 
+        // Where there is no point the multipliers grow without end, and only their proportions count.
+        var largest = solution.RowMultipliers.Largest();
+        var scaled = Array.ConvertAll(solution.RowMultipliers, multiplier => largest > 0 ? multiplier / largest : 0);
         var weights = new double[limits.Length];
         for (var row = 0; row < weights.Length; row++)
-            weights[row] = solution.RowMultipliers[model.Cuts.Count + row] * scaling.Rows[0] / scaling.Rows[row];
+            weights[row] = scaled[model.Cuts.Count + row] * scaling.Rows[0] / scaling.Rows[row];
         var isFound = solution.Status == QuadraticStatus.Solved && double.IsFinite(solution.Step.Largest());
         double[]? way = isFound ? [.. solution.Step.Zip(scaling.Variables, (step, unit) => step * unit)] : null;
-        return new LevelSolution(way, common.Unscale(solution.RowMultipliers, weights));
+        return new LevelSolution(way, common.Unscale(scaled, weights));
     }
 
     /// <summary>A variable without curvature gets a part of the mean, and without any metric each gets 1.</summary>

@@ -90,6 +90,9 @@ internal sealed record ProblemShape
     /// </summary>
     public double Divergence { get; init; } = 1e20;
 
+    /// <summary>Beyond this size the oracle's answers mean nothing, so the search ends there without a verdict.</summary>
+    public double Horizon { get; init; } = double.PositiveInfinity;
+
     /// <summary>
     /// Whether the oracle was promised that every point meets the rows of X, and not only the bounds.
     /// </summary>

@@ -28,6 +28,9 @@ internal static class ModelShape
     /// <summary>The same with a second stage, whose data would be lost in rounding beside a larger decision.</summary>
     private const double DivergenceWithStages = 1e13;
 
+    /// <summary>Beyond this its cuts are lost too: a slope that falls as 1/x can no longer be told from 0.</summary>
+    private const double HorizonWithStages = 1e17;
+
     /// <summary>A linear constraint may hold means, so X is known only after a pass over the scenarios.</summary>
     public static async Task<ProblemShape> OfAsync(
         CompositeForm form, IScenarioBlocks blocks, Centres centres, CancellationToken cancellation)
@@ -64,6 +67,7 @@ internal static class ModelShape
             FirstThinning = FirstThinning(form, centres),
             HasStoredCuts = HasStoredCuts(form),
             Divergence = model.SecondStages.Count > 0 ? DivergenceWithStages : Divergence,
+            Horizon = model.SecondStages.Count > 0 ? HorizonWithStages : double.PositiveInfinity,
         };
     }
 

@@ -32,6 +32,14 @@ public sealed class CheckerTests
     });
 
     [Fact]
+    public void Weights_that_overflow_give_no_bound()
+    {
+        var evidence = Kink(tilt: 0, Infinity, [0.5, 0.5]);
+        var vast = evidence.Multipliers with { Rows = [1e308] };
+        Assert.Equal(-Infinity, Checker.Bound(evidence with { Multipliers = vast }));
+    }
+
+    [Fact]
     public void Refinement_mends_weights_that_are_a_little_off()
     {
         var rough = Kink(tilt: 0.25, Infinity, [0.375 + 1e-9, 0.625]);
