@@ -1,5 +1,3 @@
-using CompositeOpt.Core.Units;
-
 namespace CompositeOpt;
 
 /// <summary>

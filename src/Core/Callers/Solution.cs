@@ -1,6 +1,3 @@
-using CompositeOpt.Core.Certificates;
-using CompositeOpt.Core.Cuts;
-
 namespace CompositeOpt;
 
 /// <summary>The answer to a <see cref="CompositeProblem"/>.</summary>

@@ -44,10 +44,15 @@ internal static class Checker
     /// <summary>
     /// Whether the constraints alone add up to a function that is positive all over X, as Farkas asks.
     /// </summary>
-    public static bool ProvesInfeasible(Evidence evidence)
+    /// <param name="evidence">The evidence.</param>
+    /// <param name="slack">
+    /// A violation of each nonlinear constraint that is forgiven, as an oracle may err by it.
+    /// </param>
+    public static bool ProvesInfeasible(Evidence evidence, double slack = 0)
     {
         var sum = new Lagrangian(evidence with { Multipliers = evidence.Multipliers.WithoutObjective() });
-        return sum.Minimum() > Contradiction * sum.Size();
+        var allowed = slack * sum.Multipliers.Rows.Sum(Math.Abs);
+        return sum.Minimum() > allowed + (Contradiction * sum.Size());
     }
 
     public static bool IsFeasible(ProblemShape shape, EvaluatedPoint at, Tolerances tolerances) =>

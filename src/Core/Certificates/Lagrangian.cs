@@ -1,6 +1,5 @@
 using CompositeOpt.Core.Cuts;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Core.Units;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Certificates;

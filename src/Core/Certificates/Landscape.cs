@@ -1,6 +1,5 @@
 using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Certificates;
 
@@ -22,7 +21,9 @@ internal sealed class Landscape(
 
     public EvaluatedPoint Centre => centre;
 
-    /// <summary>Groups of variables that can be moved together, as none changes another's slope; null if unknown.</summary>
+    /// <summary>
+    /// Groups of variables that can be moved together, as none changes another's slope; null if unknown.
+    /// </summary>
     public int[][]? IndependentGroups(int most) => Shape.Terms.Length == 0 && oracle.Couplings() is { } couplings
         ? HessianPattern.Of(centre.Point.Length, couplings, most)?.Groups
         : null;
@@ -35,7 +36,9 @@ internal sealed class Landscape(
         return there.IsFinite() ? there : null;
     }
 
-    /// <summary>The change in the Lagrangian's gradient from the centre to a point, for a problem without terms.</summary>
+    /// <summary>
+    /// The change in the Lagrangian's gradient from the centre to a point, for a problem without terms.
+    /// </summary>
     public double[] GradientChange(EvaluatedPoint there, double[] rowWeights)
     {
         var change = new double[there.Point.Length];

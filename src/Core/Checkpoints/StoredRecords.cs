@@ -1,6 +1,3 @@
-using CompositeOpt.Core.Master;
-using CompositeOpt.Core.Units;
-
 namespace CompositeOpt.Core.Checkpoints;
 
 // These records are the format of a checkpoint, name for name, and serve nothing else. A change to any of them needs a

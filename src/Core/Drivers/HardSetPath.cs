@@ -1,4 +1,3 @@
-using System.Text.Json;
 using CompositeOpt.Core.Checkpoints;
 
 namespace CompositeOpt.Core.Drivers;

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Bundle;
 using CompositeOpt.Core.Certificates;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using static System.FormattableString;
 
@@ -77,11 +78,9 @@ internal sealed class Examination(
             return await RestartAsync(found.Best, "The method keeps stopping short of better points.", cancellation);
 
         // The inner loop finds the multipliers at the better point, and sees whether the gap is closed there.
-        if (found.Best != State.Centre)
-        {
-            inner.Adopt(found.Best);
+        var isAdopted = found.Best != State.Centre && transitions.TryAdopt(found.Best);
+        if (isAdopted)
             return null;
-        }
 
         if (inner.Bounds.IsGapClosed)
             return Optimal();
@@ -161,14 +160,22 @@ internal sealed class Examination(
             : new Verdict(SolveStatus.Limit, Differs);
     }
 
-    /// <summary>The master problem meets X only to rounding, which a start projected afresh may do better.</summary>
+    /// <summary>Steps meet X only to rounding, which in a large row exceeds the tolerance. This steps inside.</summary>
     private async Task<Verdict?> MendRoundingAsync(CancellationToken cancellation)
     {
-        var violation = Shape.Region.Violation(State.Centre.Point);
+        var centre = State.Centre.Point;
+        var tightened = Shape.Region.Inside(centre);
+        var inside = new Projection(tightened, centre, State.Scaling.Variables, cancellation).Nearest();
+        var isMended = inside.IsFound && Shape.Region.Violation(inside.Point) <= options.FeasibilityTolerance;
+        var there = isMended ? await oracle.EvaluateAsync(inside.Point, State.Approximation, cancellation) : null;
+        var isAdopted = there?.IsFinite() == true && transitions.TryAdopt(there);
+        if (isAdopted)
+            return null;
+
+        var violation = Shape.Region.Violation(centre);
         var excess = Invariant($"{violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}");
         var reason = $"Rounding leaves a linear constraint violated by {excess}.";
-        var verdict = await RestartAsync(State.Centre, reason, cancellation);
-        return verdict ?? await transitions.BeginAsync(State.Subproblem, cancellation);
+        return await RestartAsync(State.Centre, reason, cancellation);
     }
 
     /// <summary>Goes on with a smaller Tol while v means anything, and then with new units.</summary>

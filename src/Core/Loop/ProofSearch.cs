@@ -144,7 +144,7 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         var needed = SeeksBound ? weight * (offered.Model.RowValues[0] - gain) : 0;
         var (evidence, way) = Refinement.Of(offered, needed, cancellation);
         var bound = SeeksBound ? Checker.Bound(evidence)
-            : Checker.ProvesInfeasible(evidence) ? double.PositiveInfinity
+            : Checker.ProvesInfeasible(evidence, options.FeasibilityTolerance / 2) ? double.PositiveInfinity
             : double.NegativeInfinity;
         if (way is null)
             return (null, bound);

@@ -1,5 +1,4 @@
 using CompositeOpt.Core.Bundle;
-using CompositeOpt.Core.Certificates;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Units;
 

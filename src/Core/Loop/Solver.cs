@@ -108,7 +108,7 @@ internal sealed class Solver(ICompositeOracle problem, SolverOptions options, So
         return outcome.Reconciled(options);
     }
 
-    private double ResidualOf(Trial trial)
+    private static double ResidualOf(Trial trial)
     {
         var scaling = trial.Merit.Scaling;
         var size = Math.Max(scaling.Scale(trial.Model.RowValues[0]), Math.Min(scaling.Rows[0], 1));

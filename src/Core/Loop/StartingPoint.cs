@@ -4,7 +4,6 @@ using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Units;
 using CompositeOpt.Numerics.Algebra;
-using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Core.Loop;
 

@@ -71,6 +71,18 @@ internal sealed class Transitions(
         return confined;
     }
 
+    /// <summary>
+    /// Moves to a point close by that the examination found, unless there have been too many restarts.
+    /// </summary>
+    public bool TryAdopt(EvaluatedPoint centre)
+    {
+        if (Setbacks.Restarts >= MostRestarts)
+            return false;
+        Setbacks = Setbacks with { Restarts = Setbacks.Restarts + 1 };
+        inner.Adopt(centre);
+        return true;
+    }
+
     /// <summary>The units that suit the centre, and are no smaller than the present ones.</summary>
     public Task<Scaling> LargerUnitsAsync(CancellationToken cancellation) =>
         choice.AtAsync(State.Centre, State.Approximation, State.Scaling.Variables, cancellation);

@@ -1,4 +1,3 @@
-using CompositeOpt.Core.Cuts;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;

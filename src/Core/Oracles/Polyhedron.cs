@@ -74,6 +74,18 @@ internal sealed class Polyhedron
     public Polyhedron With(IReadOnlyList<LinearRow> more) =>
         more.Count == 0 ? this : new(Lower, Upper, [.. Rows, .. more]);
 
+    /// <summary>The same with each inequality tightened by more than its rounding near a point.</summary>
+    public Polyhedron Inside(double[] point)
+    {
+        LinearRow Tightened(LinearRow row)
+        {
+            var margin = Math.Min(2 * Rounding * row.Slope.Size(point), (row.Upper - row.Lower) / 2);
+            return row with { Lower = row.Lower + margin, Upper = row.Upper - margin };
+        }
+
+        return AsGiven(Lower, Upper, [.. Rows.Select(Tightened)]);
+    }
+
     public Polyhedron Within(Box box) =>
         new([.. Lower.Zip(box.Lower, Math.Max)], [.. Upper.Zip(box.Upper, Math.Min)], Rows);
 

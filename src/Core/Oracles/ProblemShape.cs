@@ -1,5 +1,3 @@
-using CompositeOpt.Numerics.Quadratic;
-
 namespace CompositeOpt.Core.Oracles;
 
 internal enum RowKind
@@ -90,7 +88,9 @@ internal sealed record ProblemShape
     /// </summary>
     public double Divergence { get; init; } = 1e20;
 
-    /// <summary>Beyond this size the oracle's answers mean nothing, so the search ends there without a verdict.</summary>
+    /// <summary>
+    /// Beyond this size the oracle's answers mean nothing, so the search ends there without a verdict.
+    /// </summary>
     public double Horizon { get; init; } = double.PositiveInfinity;
 
     /// <summary>

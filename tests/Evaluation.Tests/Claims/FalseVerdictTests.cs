@@ -65,6 +65,23 @@ public sealed class FalseVerdictTests
         Assert.Null(result.Bound);
     }
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(40)]
+    public Task A_row_whose_rounding_exceeds_the_tolerance_is_met_from_inside(int n) => AssertOptimalAsync(
+        -7.77e12 / 1.1,
+        $"variables:\n  x: {{size: {n}, lower: 0}}\nminimize: -sum(x) + sum((x[j] - x[1])^2 for j in 2..{n})\n"
+        + "subject_to:\n- sum(1.1*x) <= 7.77e12");
+
+    [Fact]
+    public async Task A_limit_that_is_met_only_beyond_a_second_stages_horizon_is_not_infeasible()
+    {
+        var result = await Bench.SolveAsync(
+            "variables: {x: {lower: 0}}\n" + Demand + "recourse:\n  use:\n    variables: {z: {lower: 0}}\n"
+            + "    minimize: -d*log(1 + z)\n    subject_to: [z <= x]\nminimize: x\nsubject_to: ['worst(use) <= -300']");
+        Assert.Equal(SolveStatus.Limit, result.Status);
+    }
+
     [Fact]
     public Task A_distant_bound_is_no_ray() =>
         AssertOptimalAsync(-1e24, "variables: {x: {lower: 0, upper: 1e24}}\nminimize: -x");
