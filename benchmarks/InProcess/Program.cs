@@ -10,7 +10,8 @@ object figures = args switch
 {
     ["passes", var path, var samples] => await PassTimes.MeasureAsync(Sampled(path, samples), pool),
     ["choices", var path] => await Choices.MeasureAsync(path, pool),
-    _ => throw new ArgumentException("Usage: passes MODEL SAMPLES, or choices MODEL"),
+    ["devices", _, ..] => await Ablation.MeasureAsync(args[1..]),
+    _ => throw new ArgumentException("Usage: passes MODEL SAMPLES, choices MODEL, or devices MODEL..."),
 };
 Console.WriteLine(JsonSerializer.Serialize(figures, JsonSerializerOptions.Web));
 
