@@ -91,7 +91,11 @@ internal sealed class SolveCommand : Command
         if (!onCluster && (flagged.IsEmbedded ?? input.SeemsToNeedGrains(flags)))
             engines.StartEmbedded();
 
+        // A traced process reports every solve in it, so it does without the warm-up.
         using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
+        if (tracing is null && !onCluster)
+            WarmUp.Start();
+
         using var interruption = new Interruption(alsoOnTerminate: !onCluster);
         Problem problem;
         try
