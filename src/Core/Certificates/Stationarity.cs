@@ -22,6 +22,9 @@ internal sealed class Stationarity
     /// <summary>A change below this part of the numbers in the Lagrangian is their rounding.</summary>
     private const double Rounding = 1e-14;
 
+    /// <summary>A residual above this is no inaccuracy, but a way down.</summary>
+    private const double Plain = 0.1;
+
     private readonly LocalModel model;
     private readonly Lagrangian sum;
     private readonly CurvatureProbes probes;
@@ -50,6 +53,12 @@ internal sealed class Stationarity
 
     /// <summary>The residual; or, as soon as a part of it exceeds the tolerance, that part.</summary>
     public Task<double> ResidualAsync(CancellationToken cancellation) => MeasureAsync(tolerance, cancellation);
+
+    /// <summary>
+    /// Whether some variable has a slope that nothing opposes, which the method's units must have hidden.
+    /// </summary>
+    public async Task<bool> HasPlainSlopeAsync(CancellationToken cancellation) =>
+        await MeasureAsync(Plain, cancellation) > Plain;
 
     /// <summary>The units of all the variables, however large the residual. They are fit to go on with.</summary>
     public async Task<double[]> AllUnitsAsync(CancellationToken cancellation)

@@ -72,10 +72,17 @@ internal sealed class Examination(
     /// </summary>
     private async Task<Verdict?> ConcludeConvexAsync(InnerEnd end, CancellationToken cancellation)
     {
+        // The search would find such a slope too, but only after it had closed every other way.
+        const string Short = "The method keeps stopping short of better points.";
+        var checks = transitions.MayRestart && (Shape.IsAffine || oracle.IsCheap) ? Checks() : null;
+        var isShort = checks is not null && await checks.Stationarity.HasPlainSlopeAsync(cancellation);
+        if (isShort)
+            return await RestartAsync(State.Centre, Short, cancellation);
+
         var found = await new ProofSearch(oracle, inner, options).ForBoundAsync(cancellation);
         inner.Bounds.Raise(found.Bound);
         if (found.IsFar)
-            return await RestartAsync(found.Best, "The method keeps stopping short of better points.", cancellation);
+            return await RestartAsync(found.Best, Short, cancellation);
 
         // The inner loop finds the multipliers at the better point, and sees whether the gap is closed there.
         var isAdopted = found.Best != State.Centre && transitions.TryAdopt(found.Best);

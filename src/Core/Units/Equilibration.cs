@@ -168,14 +168,35 @@ internal sealed class Equilibration
         for (var group = 0; group < common.Length; group++)
             common[group] = (factors[group] ?? fallbacks[group]) is { } votes ? LowerMedian(votes) : double.NaN;
 
+        var floors = Floors();
         var anchored = new double[units.Length];
         for (var j = 0; j < units.Length; j++)
         {
-            var unit = parents[j] < 0 ? 0 : Math.Exp(units[j] + common[GroupOf(j)]);
+            var unit = parents[j] < 0 ? 0 : Math.Exp(Math.Max(units[j] + common[GroupOf(j)], floors[j]));
             anchored[j] = double.IsFinite(unit) ? unit : 0;
         }
 
         return anchored;
+    }
+
+    /// <summary>
+    /// The unit at which each variable first has its share in some row's constant. Where whole rows of slopes are only
+    /// rounding, the fit would leave other variables with units at which they count in none.
+    /// </summary>
+    private double[] Floors()
+    {
+        var floors = SlopeArithmetic.Filled(units.Length, double.PositiveInfinity);
+        for (var i = 0; i < entries.Length; i++)
+        {
+            var (indices, values) = entries[i];
+            var share = Math.Log(rows[i].Constant / indices.Length);
+            for (var k = 0; k < indices.Length && rows[i].Constant > 0; k++)
+                floors[indices[k]] = Math.Min(floors[indices[k]], share - values[k]);
+        }
+
+        for (var j = 0; j < floors.Length; j++)
+            floors[j] = double.IsFinite(floors[j]) ? floors[j] : double.NegativeInfinity;
+        return floors;
     }
 
     /// <summary>For each group, the factors at which a row's largest term would match its constant.</summary>

@@ -22,6 +22,14 @@ public sealed class EquilibrationTests
     });
 
     [Fact]
+    public void Slopes_that_are_only_rounding_do_not_shrink_the_units_of_other_variables()
+    {
+        Coefficients Row(double constant, params double[] slope) => new(SparseVector.Of(slope), constant);
+        Coefficients[] rows = [Row(1e5, 1e-13, 1e-13, 100), Row(600, 1, 0, 0), Row(400, 0, 1, 0), Row(1e4, 0, 0, 1)];
+        Assert.InRange(Equilibration.Units(rows, [600, 400, 1e4], new double[3])[2], 100, 1e4);
+    }
+
+    [Fact]
     public void A_coefficient_that_is_only_rounding_does_not_set_a_unit()
     {
         Coefficients Row(double second) => new(SparseVector.Of([1, second, 1]), 1);
