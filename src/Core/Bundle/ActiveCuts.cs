@@ -24,7 +24,7 @@ internal sealed class ActiveCuts(
         var byOrigin = new Dictionary<int, List<int>>();
         for (var k = 0; k < cuts.Count; k++)
         {
-            var hasOrigin = cuts[k].Origin != BundleCut.NoOrigin;
+            var hasOrigin = state.Bundle.Origins.ContainsKey(cuts[k].Origin);
             if (multipliers[k] > 0 && hasOrigin && lowerModel.LifeOf(cuts[k].Term) == CutLife.Carried)
             {
                 byOrigin.TryAdd(cuts[k].Origin, []);

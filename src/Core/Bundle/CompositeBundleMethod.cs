@@ -14,7 +14,6 @@ internal sealed class CompositeBundleMethod
     private readonly ICompositeOracle oracle;
     private readonly SolverOptions options;
     private readonly DescentTests descent;
-    private readonly ActiveCuts active;
     private readonly MetricChoice metrics;
     private readonly SecondOrderCorrection correction;
     private readonly StepRecorder recorder;
@@ -35,9 +34,9 @@ internal sealed class CompositeBundleMethod
         Stopping = new StoppingTest(Shape, options, state);
         Bounds = new LowerBounds(Shape, options, state);
         descent = new DescentTests(oracle, options, state);
-        active = new ActiveCuts(oracle, Model.Kind, options, state);
-        metrics = new MetricChoice(oracle, active, options, state, metric);
-        correction = new SecondOrderCorrection(descent, active, state);
+        Active = new ActiveCuts(oracle, Model.Kind, options, state);
+        metrics = new MetricChoice(oracle, Active, options, state, metric);
+        correction = new SecondOrderCorrection(descent, Active, state);
         recorder = new StepRecorder(Shape, options, state, observer);
     }
 
@@ -46,6 +45,8 @@ internal sealed class CompositeBundleMethod
     public ModelKeeper Model { get; }
 
     public StoppingTest Stopping { get; }
+
+    public ActiveCuts Active { get; }
 
     public LowerBounds Bounds { get; }
 
@@ -162,8 +163,8 @@ internal sealed class CompositeBundleMethod
     private async Task<StepKind> SeriousStepAsync(ActualStep step, double expected, CancellationToken cancellation)
     {
         var (trial, next, share) = step;
-        var carried = await active.CarryAsync(trial, next.Point, cancellation);
-        await metrics.AfterStepAsync(trial, next, active.GradientChange(trial, next, carried), cancellation);
+        var carried = await Active.CarryAsync(trial, next.Point, cancellation);
+        await metrics.AfterStepAsync(trial, next, Active.GradientChange(trial, next, carried), cancellation);
         State.Centre = next;
         LastTrial = null;
         Model.Follow(trial, carried);

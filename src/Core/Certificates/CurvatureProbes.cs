@@ -74,7 +74,7 @@ internal sealed class CurvatureProbes(Landscape landscape, Lagrangian sum, doubl
             if (there is null)
                 return Math.Sqrt(size * length / (2 * Math.Abs(sum.Slope[variable])));
 
-            var bend = Math.Abs(landscape.Rise(there) - expected);
+            var bend = Math.Abs(await landscape.RiseAsync(there, cancellation) - expected);
             if (length == longest || bend > noise - expected)
                 return length * Math.Sqrt(size / (2 * Math.Max(bend, noise)));
         }

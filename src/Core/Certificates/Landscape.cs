@@ -3,20 +3,19 @@ using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Certificates;
 
-/// <summary>
-/// The true Lagrangian around a centre, with its multipliers fixed, for the checks that must look there.
-/// </summary>
+/// <summary>By how much the Lagrangian, without the rows of X, is higher at a point than at the centre.</summary>
+internal delegate Task<double> LagrangianRise(EvaluatedPoint there, CancellationToken cancellation);
+
+/// <summary>The Lagrangian around a centre, with its multipliers fixed, for the checks that look there.</summary>
 /// <param name="oracle">The problem.</param>
 /// <param name="approximation">Which approximation of it.</param>
 /// <param name="centre">The point that is being checked.</param>
-/// <param name="weigh">The weighted sum of the rows' values.</param>
+/// <param name="weighted">The rise in the weighted rows.</param>
 /// <param name="region">The multipliers of the rows of X.</param>
 internal sealed class Landscape(
-    ICompositeOracle oracle, Approximation approximation, EvaluatedPoint centre, Func<double[], double> weigh,
+    ICompositeOracle oracle, Approximation approximation, EvaluatedPoint centre, LagrangianRise weighted,
     double[] region)
 {
-    private readonly double atCentre = weigh(oracle.Shape.RowValues(centre));
-
     public ProblemShape Shape => oracle.Shape;
 
     public EvaluatedPoint Centre => centre;
@@ -52,9 +51,9 @@ internal sealed class Landscape(
     }
 
     /// <summary>By how much the Lagrangian is higher at a point than at the centre.</summary>
-    public double Rise(EvaluatedPoint there)
+    public async Task<double> RiseAsync(EvaluatedPoint there, CancellationToken cancellation)
     {
-        var rise = weigh(Shape.RowValues(there)) - atCentre;
+        var rise = await weighted(there, cancellation);
         var displacement = new Probe(centre.Point, there.Point).Displacement();
         for (var k = 0; k < region.Length; k++)
             rise += region[k] == 0 ? 0 : region[k] * Shape.Region.Rows[k].Slope.Dot(displacement);

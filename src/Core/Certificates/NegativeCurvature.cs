@@ -177,10 +177,11 @@ internal sealed class NegativeCurvature
             if (ahead is null || behind is null)
                 continue;
 
-            var lower = landscape.Rise(ahead) <= landscape.Rise(behind) ? ahead : behind;
-            var fall = -(landscape.Rise(ahead) + landscape.Rise(behind)) / 2;
+            var riseAhead = await landscape.RiseAsync(ahead, cancellation);
+            var riseBehind = await landscape.RiseAsync(behind, cancellation);
+            var fall = -(riseAhead + riseBehind) / 2;
             if (fall >= promised / 2 && fall <= 2 * promised)
-                return lower;
+                return riseAhead <= riseBehind ? ahead : behind;
         }
 
         return null;

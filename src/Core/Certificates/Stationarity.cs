@@ -106,7 +106,7 @@ internal sealed class Stationarity
                 continue;
             }
 
-            if (slope * Units[j] / size > tolerance / 2)
+            if (slope * Units[j] / size > tolerance / 2 && !model.Shape.IsAffine)
                 Units[j] = Math.Min(Units[j], await probes.UnitAsync(j, cancellation));
             gradient = Math.Max(gradient, slope * Units[j] / size);
         }

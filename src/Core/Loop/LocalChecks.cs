@@ -3,7 +3,6 @@ using CompositeOpt.Core.Certificates;
 using CompositeOpt.Core.Cuts;
 using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
-using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Loop;
 
@@ -18,6 +17,8 @@ internal sealed class LocalChecks
     private readonly BundleState state;
     private readonly Tolerances tolerances;
     private readonly Landscape landscape;
+    private readonly Multipliers weights;
+    private readonly ActiveCuts active;
 
     // The plain cutting-plane model has no multipliers for rows, and its Lagrangian is the merit function.
     private readonly bool hasRows;
@@ -28,14 +29,14 @@ internal sealed class LocalChecks
         this.trial = trial;
         this.tolerances = tolerances;
         state = inner.State;
+        active = inner.Active;
         hasRows = inner.Model.IsThreeLayer;
 
         // The solve ends infeasible only at the highest penalty, where the multipliers are those of the violation.
         var rows = Shape.RowValues(state.Centre);
         var isFeasible = Shape.LargestViolation(rows) <= tolerances.Feasibility;
-        var weights = isFeasible || !hasRows ? trial.Multipliers : trial.Multipliers.WithoutObjective();
-        double Weigh(double[] values) => hasRows ? weights.Rows.Dot(values) : trial.Merit.Value(Shape, values);
-        landscape = new Landscape(oracle, state.Approximation, state.Centre, Weigh, weights.Region);
+        weights = isFeasible || !hasRows ? trial.Multipliers : trial.Multipliers.WithoutObjective();
+        landscape = new Landscape(oracle, state.Approximation, state.Centre, RiseAsync, weights.Region);
         var size = isFeasible ? tolerances.Scale(rows[0]) : trial.Merit.Charge(Shape, rows);
         Stationarity = new Stationarity(new Evidence(trial.Model, weights), landscape, size, tolerances.Residual);
     }
@@ -69,4 +70,37 @@ internal sealed class LocalChecks
         var errors = trial.Multipliers.Rows.Select((weight, row) => Math.Abs(weight * (actual[row] - smoothed[row])));
         return errors.Sum() <= tolerances.Accuracy(actual[0]) && Checker.IsFeasible(Shape, at, tolerances);
     }
+
+    /// <summary>
+    /// The subgradients of h stay fixed, so each cut follows F where it can. The rise of h itself would show a kink
+    /// along every axis, also at a point from which a way leads down between the axes.
+    /// </summary>
+    private async Task<double> RiseAsync(EvaluatedPoint there, CancellationToken cancellation)
+    {
+        if (!hasRows)
+            return MeritAt(there) - MeritAt(state.Centre);
+
+        double rise = 0;
+        for (var row = 0; row < weights.Rows.Length; row++)
+            rise += weights.Rows[row] * (there.Smooth[row].Value - state.Centre.Smooth[row].Value);
+
+        var cuts = trial.Model.Cuts;
+        var termValues = there.Terms.Values(Shape.Terms.Length);
+        var displacement = new Probe(state.Centre.Point, there.Point).Displacement();
+        var changes = cuts.ConvertAll(cut => IsLinear(cut)
+            ? cut.Slope.Dot(displacement)
+            : termValues[cut.Term] - trial.Model.TermValues[cut.Term]);
+        foreach (var carried in await active.CarryAsync(trial, there.Point, cancellation))
+            changes[carried.Position] = carried.Cut.Value - cuts[carried.Position].Level;
+
+        var shares = trial.Model.Normalised(weights.Rows, weights.Cuts);
+        for (var k = 0; k < shares.Length; k++)
+            rise += shares[k] == 0 ? 0 : shares[k] * changes[k];
+        return rise;
+    }
+
+    private double MeritAt(EvaluatedPoint at) => trial.Merit.Value(Shape, Shape.RowValues(at));
+
+    private bool IsLinear(BundleCut cut) =>
+        cut.Term == BundleCut.Domain || Shape.Terms[cut.Term].Life == CutLife.Global;
 }

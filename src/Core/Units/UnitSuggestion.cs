@@ -61,8 +61,9 @@ internal sealed class UnitSuggestion
         var units = new double[sizes.Length];
         for (var j = 0; j < units.Length; j++)
         {
-            var expected = balanced[j] > 0 ? balanced[j] : 1;
-            if (widths[j] > 0 && !IsVast(widths[j], Math.Max(sizes[j], expected)))
+            var modest = balanced[j] > 0 ? Math.Min(balanced[j], 1) : 1;
+            var isMeant = !IsVast(widths[j], Math.Max(sizes[j], modest)) || widths[j] <= Gross * balanced[j];
+            if (widths[j] > 0 && isMeant)
                 units[j] = widths[j];
             else if (sizes[j] > (balanced[j] > 0 ? balanced[j] / Vast : Negligible))
                 units[j] = sizes[j];

@@ -17,7 +17,7 @@ internal static class UndefinedPoint
 
     // A stage that no solver can settle has no value either.
     private const string StageAdvice =
-        "If its numbers are all finite there, no solver gave an answer that passed the check.";
+        "If its numbers are all finite there, no solver could settle it to within the tolerances.";
 
     public static async Task<InputException> ExplainAsync(
         CompositeForm form, IScenarioBlocks blocks, MeasureSweep sweep, CancellationToken cancellation)

@@ -92,7 +92,9 @@ public sealed class StationarityTests
         var actual = Approximation.Actual(oracle.Shape);
         var centre = await oracle.EvaluateAsync([x], actual, default);
         var model = new LocalModel(oracle.Shape, centre.Point, centre.Smooth, [], []);
-        var landscape = new Landscape(oracle, actual, centre, rows => rows[0], []);
+        Task<double> Rise(EvaluatedPoint there, CancellationToken _) =>
+            Task.FromResult(there.Smooth[0].Value - centre.Smooth[0].Value);
+        var landscape = new Landscape(oracle, actual, centre, Rise, []);
         var check = new Stationarity(new Evidence(model, new Multipliers([1], [], [])), landscape, size: 1, Tolerance);
         return await check.ResidualAsync(default);
     }

@@ -21,6 +21,7 @@ public sealed class RescalingTests
         ["ball"] = (true, "A + 2*B - C + 9", ["(A - 1)^2 + (B - A)^2 + (C - 2)^2 - 4"]),
         ["smooth"] = (true, "exp(A - 1) - 2*A + (B - A)^2 + log(1 + exp(C - B)) - 0.3*C + 5", []),
         ["nonconvex"] = (true, "1 + (A - 2)^2 + (B - A^2)^2 + (C - sin(B))^2", []),
+        ["kinked"] = (true, "1 + 10*abs(A - B) + 10*abs(B - C) + (A - 2)^2 + 0.1*sin(C)", []),
         ["infeasible"] = (false, "A + B + C", ["worst(p - A - B)", "A + B + C - 2"]),
         ["unbounded"] = (false, "1 + mean(abs(q*A - q*B)) + C - 0.01*B", []),
     };
