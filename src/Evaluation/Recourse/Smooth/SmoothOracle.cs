@@ -14,6 +14,11 @@ internal sealed class SmoothOracle : ICompositeOracle
     /// <summary>
     /// Near enough for Newton's method to finish, and within the violation that a second stage may have.
     /// </summary>
+    /// <summary>
+    /// Past the size at which a stage counts as unbounded, and short of where rounding stalls the steps.
+    /// </summary>
+    private const double Divergence = 1e13;
+
     private static readonly SolverOptions Options = new()
     {
         Tolerance = 1e-9,
@@ -49,6 +54,7 @@ internal sealed class SmoothOracle : ICompositeOracle
                 Array.ConvertAll(linear, AsRow)),
             Rows = [RowKind.Objective, .. curved.Select(_ => RowKind.Inequality)],
             Terms = [],
+            Divergence = Divergence,
         };
     }
 
