@@ -27,13 +27,15 @@ internal static class Ablation
         var all = await SolveAllAsync(paths, Devices.None);
         int[] kept = [.. paths.Index().Select(path => path.Index).Where(k => IsQuick(all[k]))];
         string[] quick = [.. kept.Select(k => paths[k])];
+        SolveResult[] with = [.. kept.Select(k => all[k]!)];
         Dictionary<string, DeviceWorth> worth = [];
         foreach (var device in Enum.GetValues<Devices>().Where(device => device != Devices.None))
-            worth[device.ToString()] = Compare(quick, [.. kept.Select(k => all[k]!)], await SolveAllAsync(quick, device));
+            worth[device.ToString()] = Compare(quick, with, await SolveAllAsync(quick, device));
         return new { Models = quick.Length, Worth = worth };
     }
 
-    private static bool IsQuick(SolveResult? result) => result?.Seconds.Solve < Limits.TimeLimit!.Value.TotalSeconds / 6;
+    private static bool IsQuick(SolveResult? result) =>
+        result?.Seconds.Solve < Limits.TimeLimit!.Value.TotalSeconds / 6;
 
     private static DeviceWorth Compare(string[] paths, SolveResult[] with, SolveResult?[] without)
     {

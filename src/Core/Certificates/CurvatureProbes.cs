@@ -50,6 +50,26 @@ internal sealed class CurvatureProbes(Landscape landscape, Lagrangian sum, doubl
         return inGroups?[variable] > 0 ? inGroups[variable] : await AloneAsync(variable, cancellation);
     }
 
+    /// <summary>
+    /// The residual in a direction down which the Lagrangian slopes, in the unit of its curvature there. It is 0 if the
+    /// problem cannot be followed that way.
+    /// </summary>
+    public async Task<double> ResidualAlongAsync(double[] direction, CancellationToken cancellation)
+    {
+        var share = ProbeGain * tolerance * tolerance * size / -sum.Slope.Dot(direction);
+        double[] point = [.. Centre];
+        Dense.Add(point, share, direction);
+        point = Region.Clamp(point);
+        var expected = sum.Slope.Dot(new Probe(Centre, point).Displacement());
+        var isOpen = expected < 0 && landscape.Shape.Allows(point, Centre);
+        var there = isOpen ? await landscape.AtAsync(point, cancellation) : null;
+        if (there is null)
+            return 0;
+
+        var bend = Math.Abs(await landscape.RiseAsync(there, cancellation) - expected);
+        return -expected / Math.Sqrt(2 * size * Math.Max(bend, noise));
+    }
+
     private double Longest(int variable)
     {
         var slope = sum.Slope[variable];

@@ -111,7 +111,28 @@ internal sealed class Stationarity
             gradient = Math.Max(gradient, slope * Units[j] / size);
         }
 
+        if (error + (gradient * gradient) <= enough * enough)
+            gradient = Math.Max(gradient, await OutwardsAsync(cancellation));
         return Math.Sqrt(error + (gradient * gradient));
+    }
+
+    /// <summary>
+    /// The residual along the point itself. Iterates that diverge down a narrow valley leave each variable by itself
+    /// hemmed in, and all of them together free to go on.
+    /// </summary>
+    private async Task<double> OutwardsAsync(CancellationToken cancellation)
+    {
+        double[] direction = [.. model.Centre];
+        for (var j = 0; j < direction.Length; j++)
+        {
+            if (double.IsFinite(sum.Room(j, -direction[j])))
+                direction[j] = 0;
+        }
+
+        var residual = -sum.Slope.Dot(direction) / size;
+        if (residual <= tolerance / 2 || model.Shape.IsAffine)
+            return Math.Max(residual, 0);
+        return Math.Min(residual, await probes.ResidualAlongAsync(direction, cancellation));
     }
 
     private static double Square(double value) => value * value;

@@ -83,6 +83,14 @@ public sealed class FalseVerdictTests
     }
 
     [Fact]
+    public async Task A_narrow_valley_that_falls_for_ever_is_not_stationary_far_out()
+    {
+        const string Far = "variables: {x: {start: 3e12}, y: {start: 1e12}}\n";
+        var result = await Bench.SolveAsync($"{Far}minimize: (x - 3*y)^2 - y + 1e-3*sin(x - 3*y)");
+        Assert.True(result.Status is SolveStatus.Unbounded or SolveStatus.Limit, result.Message);
+    }
+
+    [Fact]
     public Task A_distant_bound_is_no_ray() =>
         AssertOptimalAsync(-1e24, "variables: {x: {lower: 0, upper: 1e24}}\nminimize: -x");
 

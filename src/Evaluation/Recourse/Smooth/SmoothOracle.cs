@@ -14,10 +14,8 @@ internal sealed class SmoothOracle : ICompositeOracle
     /// <summary>
     /// Near enough for Newton's method to finish, and within the violation that a second stage may have.
     /// </summary>
-    /// <summary>
-    /// Past the size at which a stage counts as unbounded, and short of where rounding stalls the steps.
-    /// </summary>
-    private const double Divergence = 1e13;
+    /// <summary>A stage diverges if, at so many times its typical decision, its cost still falls steeply.</summary>
+    public const double Divergence = 1e12;
 
     private static readonly SolverOptions Options = new()
     {

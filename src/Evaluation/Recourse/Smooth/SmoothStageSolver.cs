@@ -22,9 +22,6 @@ internal sealed class SmoothStageSolver(
     /// </summary>
     private const int QuickSteps = 25;
 
-    /// <summary>A stage diverges if, at so many times its typical decision, its cost still falls steeply.</summary>
-    private const double Divergence = 1e12;
-
     /// <summary>The share of the cost that is steep, for a doubling of that point. Even −log y falls by more.</summary>
     private const double SteepFall = 1e-3;
 
@@ -123,7 +120,7 @@ internal sealed class SmoothStageSolver(
         var y = found.Point;
         var local = program.Expand(y, found.Duals);
         var fall = -Dense.Dot(local.Tangent.Cost, y);
-        return Dense.Norm(y) >= Divergence
+        return Dense.Norm(y) >= SmoothOracle.Divergence
             && fall >= SteepFall * (1 + Math.Abs(local.At.Value))
             && LinearCheck.IsFeasible(local.Tangent, y);
     }
@@ -138,7 +135,7 @@ internal sealed class SmoothStageSolver(
         if (!local.IsFinite || Verdicts.RayOf(local.WithoutCurvature(), cancellation) is not { } ray)
             return null;
         double[] far = [.. from];
-        Dense.Add(far, 2 * Divergence / Dense.Norm(ray), ray);
+        Dense.Add(far, 2 * SmoothOracle.Divergence / Dense.Norm(ray), ray);
         return new ConvexSolution(double.NegativeInfinity, far, duals);
     }
 
