@@ -23,12 +23,12 @@ internal static class StateMapping
         Store(state.Metric),
         Store(state.Inner.Bundle),
         state.Dc is { } dc ? Store(dc) : null,
-        state.Setbacks.Confinements,
         state.Inner.Incumbent is { } incumbent ? Store(incumbent) : null,
         state.Inner.LowerBound,
         Store(state.Inner.Counts),
-        state.Setbacks.Restarts,
         state.Evaluations,
+        state.Setbacks.Confinements,
+        state.Setbacks.Restarts,
         state.Setbacks.RowsAtRestart);
 
     public static SolverState Load(StoredState stored)

@@ -1,7 +1,7 @@
 namespace CompositeOpt.Core.Checkpoints;
 
 // These records are the format of a checkpoint, name for name, and serve nothing else. A change to any of them needs a
-// new version, and a migration in Checkpoint.
+// new version, and a migration in Checkpoint. A field with a default may be missing from version 1.
 
 internal sealed record StoredEnvelope<T>(int Version, T State);
 
@@ -14,12 +14,12 @@ internal sealed record StoredState(
     StoredMetric Metric,
     StoredBundle Bundle,
     StoredDc? Dc,
-    int Confinements,
     StoredPoint? Incumbent,
     double LowerBound,
     StoredCounts Counts,
-    int Restarts,
     int Evaluations,
+    int Confinements = 0,
+    int Restarts = 0,
     double[]? RowsAtRestart = null);
 
 internal sealed record StoredStage(StoredApproximation Approximation, double Tolerance, bool IsLast, double[] Start);
@@ -31,7 +31,7 @@ internal sealed record StoredApproximation(
     int Thinning,
     double[]? Anchor,
     StoredRegulariser? Regulariser,
-    StoredBox? Box);
+    StoredBox? Box = null);
 
 internal sealed record StoredRegulariser(double[] Centre, double[] Weights);
 
@@ -53,7 +53,7 @@ internal sealed record StoredCut(int Term, double Value, StoredVector Slope, int
 internal sealed record StoredProximity(double Value, double Floor, bool HasBacktracked, int NullRun, double Earned);
 
 /// <summary>The source is 0 for learnt, 1 for unmeasurable, 2 for Gauss–Newton and 3 for measured.</summary>
-internal sealed record StoredMetric(double[]? Matrix, double Multiple, int Source, bool IsOfFit);
+internal sealed record StoredMetric(double[]? Matrix, double Multiple, int Source = 0, bool IsOfFit = false);
 
 internal sealed record StoredBundle(StoredBundleCut[] Cuts, Dictionary<int, StoredProbe> Origins, int NextOrigin);
 

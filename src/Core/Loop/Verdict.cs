@@ -24,7 +24,8 @@ internal sealed record Verdict(SolveStatus Status, string Message, Interruption 
     {
         if (cause == Interruption.IterationLimit)
             return Of(cause, options, " was reached.");
-        return Of(cause, options, hasValue ? ". This is the best point so far." : ". The objective here is not known.");
+        const string Unknown = ". The objective is undefined at this point, or there was no time to evaluate it.";
+        return Of(cause, options, hasValue ? ". This is the best point so far." : Unknown);
     }
 
     public static Verdict BeforeAnyPoint(Interruption cause, SolverOptions options) =>

@@ -17,7 +17,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
     private const long Budget = 200_000_000;
 
     /// <summary>
-    /// A recall tries each of a scenario's cuts, and more than this cost time without raising the bound.
+    /// A bound tries each of a scenario's cuts, and more than this cost time without raising the bound.
     /// </summary>
     private const int MostCuts = 32;
 
@@ -49,7 +49,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
             var value = chunk.Column(firstColumn)[s];
             if (!(value > EvaluatedPoint.Unbounded))
                 continue;
-            var highest = RecallHighest(first + s);
+            var highest = HighestCut(first + s);
             if (highest >= value - (Rounding * Math.Abs(value)))
                 continue;
 
@@ -74,7 +74,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
         var slopes = chunk.Data[((firstColumn + 1) * chunk.Stride)..];
         for (var s = 0; s < chunk.Count; s++)
         {
-            chunk.Column(firstColumn)[s] = RecallHighest(first + s);
+            chunk.Column(firstColumn)[s] = HighestCut(first + s);
             var cut = cuts[first + s]![^1];
             for (var k = 0; k < variables.Length; k++)
                 slopes[(k * chunk.Stride) + s] = cut[k];
@@ -90,7 +90,7 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
 
     /// <summary>The value of a scenario's highest cut, which becomes its last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double RecallHighest(int scenario)
+    private double HighestCut(int scenario)
     {
         if (cuts[scenario] is not { } own)
             return double.NegativeInfinity;

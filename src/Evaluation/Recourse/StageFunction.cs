@@ -33,10 +33,10 @@ internal sealed class StageFunction : ScenarioFunction
     /// <summary>Up to so many scenarios each have their own cuts in the master, and so need no stored ones.</summary>
     private const int MostWithoutStoredCuts = 100;
 
-    /// <summary>With room for fewer cuts in each scenario, their bound is too weak to pay for its recall.</summary>
+    /// <summary>With room for fewer cuts in each scenario, their bound is too weak to pay for itself.</summary>
     private const int FewestStoredCuts = 8;
 
-    /// <summary>Recalling a scenario's cuts pays if its matrix has so many entries for each entry of a cut.</summary>
+    /// <summary>Stored cuts pay if a scenario's matrix has so many entries for each entry of a cut.</summary>
     private const int EntriesPerSlope = 4;
 
     /// <summary>More rows than this would not be read in one sentence.</summary>
@@ -93,7 +93,7 @@ internal sealed class StageFunction : ScenarioFunction
     // A tiny linear stage has few bases, so that all its scenarios together cost little more than a sample.
     public override bool CanBeThinned => Form.Kind != StageKind.Linear || Form.Matrix.Length > MostTinyEntries;
 
-    // A solve takes time with the size of the matrix, and a recall with that of a cut.
+    // A solve takes time with the size of the matrix, and a bound from stored cuts with that of a cut.
     public override bool HasStoredCuts => IsConvex && CanBeThinned && Source.Count > MostWithoutStoredCuts
         && ScenarioCuts.Room(Source.Count, Variables.Length) >= FewestStoredCuts
         && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= EntriesPerSlope * Variables.Length);

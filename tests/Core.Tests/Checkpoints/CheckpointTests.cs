@@ -20,10 +20,9 @@ public sealed class CheckpointTests
         "Bundle":{"Cuts":[{"Term":0,"Level":1,"Slope":{"Indices":[0],"Values":[-1]},"Origin":5,"IsCentres":true,
         "Idle":1,"Piece":2}],"Origins":{"5":{"Centre":[1],"Point":[2]}},"NextOrigin":6},
         "Dc":{"RowsBefore":[5],"Steps":2,"LastDecrease":0.25,"IsDirect":false,"HasStopped":true,"Probes":4},
-        "Confinements":1,
         "Incumbent":{"Point":[2],"Smooth":[{"Value":2,"Gradient":{"Indices":[],"Values":[]}}],"Terms":{"Cuts":[]}},
         "LowerBound":-7,"Counts":{"Outer":2,"Serious":3,"Null":4,"Backtracking":5},
-        "Restarts":6,"Evaluations":17,"RowsAtRestart":[9]}}
+        "Evaluations":17,"Confinements":1,"Restarts":6,"RowsAtRestart":[9]}}
         """.ReplaceLineEndings("");
 
     private static readonly ProblemShape Shape =

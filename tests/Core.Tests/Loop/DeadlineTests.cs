@@ -13,7 +13,7 @@ public sealed class DeadlineTests
         var outcome = await solver.RunAsync(null, CancellationToken.None);
         Assert.Equal(SolveStatus.Limit, outcome.Status);
         Assert.Equal(double.NaN, outcome.RowValues[0]);
-        Assert.EndsWith("The objective here is not known.", outcome.Message, StringComparison.Ordinal);
+        Assert.EndsWith("no time to evaluate it.", outcome.Message, StringComparison.Ordinal);
     }
 
     /// <summary>Never answers, but heeds its token.</summary>
