@@ -62,8 +62,7 @@ internal sealed class UnitSuggestion
         for (var j = 0; j < units.Length; j++)
         {
             var modest = balanced[j] > 0 ? Math.Min(balanced[j], 1) : 1;
-            var isMeant = !IsVast(widths[j], Math.Max(sizes[j], modest)) || widths[j] <= Gross * balanced[j];
-            if (widths[j] > 0 && isMeant)
+            if (widths[j] > 0 && !IsVast(widths[j], Math.Max(sizes[j], modest)))
                 units[j] = widths[j];
             else if (sizes[j] > (balanced[j] > 0 ? balanced[j] / Vast : Negligible))
                 units[j] = sizes[j];
