@@ -43,7 +43,7 @@ internal static class LevelProblem
         var program = new QuadraticProgram
         {
             Diagonal = Diagonal(metric, lower.Length),
-            Curvature = metric.Matrix,
+            Curvature = Hessian.OfDense(metric.Matrix),
             Cost = new double[lower.Length],
             EpigraphCost = new double[model.TermValues.Length],
             Lower = lower,

@@ -81,7 +81,7 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
         return new QuadraticProgram
         {
             Diagonal = SlopeArithmetic.Filled(units.Length, (1 / proximity) + metric.Multiple),
-            Curvature = metric.Matrix,
+            Curvature = Hessian.OfDense(metric.Matrix),
             Cost = cost,
             EpigraphCost = EpigraphCost(),
             Lower = lower,

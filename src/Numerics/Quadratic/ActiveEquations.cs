@@ -48,7 +48,7 @@ internal sealed class ActiveEquations
         var m = program.EpigraphCost.Length;
         this.program = program;
         this.cancellation = cancellation;
-        factors = new OrthogonalFactors(program.Diagonal, program.Curvature, cancellation);
+        factors = new OrthogonalFactors(program.Diagonal, program.Curvature?.ToDense(), cancellation);
         Basis = new EpigraphBasis(m);
         allIndices = Indices(n);
         epigraphCost = new SparseVector(Indices(m), program.EpigraphCost);

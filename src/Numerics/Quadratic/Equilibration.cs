@@ -21,7 +21,7 @@ internal sealed class Equilibration
         Scaled = program with
         {
             Diagonal = Times(Times(program.Diagonal)),
-            Curvature = program.Curvature is { } curvature ? TimesOnBothSides(curvature) : null,
+            Curvature = program.Curvature?.Scaled(units),
             Cost = Times(program.Cost),
             Lower = Over(program.Lower),
             Upper = Over(program.Upper),
@@ -47,17 +47,4 @@ internal sealed class Equilibration
     private double[] Times(double[] vector) => [.. vector.Select((entry, j) => entry * units[j])];
 
     private double[] Over(double[] vector) => [.. vector.Select((entry, j) => entry / units[j])];
-
-    private double[] TimesOnBothSides(double[] matrix)
-    {
-        var n = units.Length;
-        var scaled = new double[matrix.Length];
-        for (var i = 0; i < n; i++)
-        {
-            for (var j = 0; j < n; j++)
-                scaled[i * n + j] = matrix[i * n + j] * units[i] * units[j];
-        }
-
-        return scaled;
-    }
 }

@@ -112,7 +112,7 @@ internal sealed class OneSidedProgram
         if (program.Curvature is null)
             return new SparseVector([j], [program.Diagonal[j]]);
 
-        var row = program.Curvature[(j * StepLength)..((j + 1) * StepLength)];
+        var row = program.Curvature.ToDense()[(j * StepLength)..((j + 1) * StepLength)];
         row[j] += program.Diagonal[j];
         return SparseVector.Of(row);
     }

@@ -29,8 +29,8 @@ internal sealed record QuadraticProgram
     /// <summary>Positive, one entry for each entry of d.</summary>
     public required double[] Diagonal { get; init; }
 
-    /// <summary>A symmetric positive semidefinite matrix, row by row, or null for none.</summary>
-    public double[]? Curvature { get; init; }
+    /// <summary>A symmetric positive semidefinite matrix, or null for none.</summary>
+    public Hessian? Curvature { get; init; }
 
     public required double[] Cost { get; init; }
 
@@ -49,12 +49,9 @@ internal sealed record QuadraticProgram
     /// <summary>Adds the product of the Hessian and <paramref name="step"/> to <paramref name="sum"/>.</summary>
     public void AddHessianProduct(double[] sum, double[] step)
     {
-        var n = Diagonal.Length;
-        for (var j = 0; j < n; j++)
-        {
-            var curved = Curvature is null ? 0 : Dense.Dot(Curvature.AsSpan(j * n, n), step);
-            sum[j] += Diagonal[j] * step[j] + curved;
-        }
+        for (var j = 0; j < Diagonal.Length; j++)
+            sum[j] += Diagonal[j] * step[j];
+        Curvature?.AddProduct(sum, step);
     }
 
     /// <summary>

@@ -29,6 +29,8 @@ internal static class QuadraticSolver
 
     private static QuadraticSolution SolveEquilibrated(QuadraticProgram program, CancellationToken cancellation)
     {
+        if (program.Curvature is not (null or DenseHessian))
+            program = program with { Curvature = Hessian.OfDense(program.Curvature.ToDense()) };
         if (SuitsActiveSet(program))
         {
             var exact = DualActiveSet.Solve(program, cancellation);
@@ -63,5 +65,5 @@ internal static class QuadraticSolver
     private static bool SuitsActiveSet(QuadraticProgram program) =>
         program.EpigraphCost.Length <= FewTerms
         && (program.Cost.Length <= SmallStep
-            || (program.Curvature is { } entries && 2 * Dense.CountNonzero(entries) > entries.Length));
+            || (program.Curvature?.ToDense() is { } entries && 2 * Dense.CountNonzero(entries) > entries.Length));
 }

@@ -28,7 +28,7 @@ internal static class Optimality
         {
             Add(j, program.Diagonal[j] * d[j]);
             for (var k = 0; k < n && program.Curvature is not null; k++)
-                Add(j, program.Curvature[j * n + k] * d[k]);
+                Add(j, program.Curvature.ToDense()[j * n + k] * d[k]);
         }
 
         var rows = RowsAndBounds(program);

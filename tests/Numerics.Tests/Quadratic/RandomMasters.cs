@@ -31,7 +31,7 @@ internal sealed class RandomMasters(int seed)
         return new QuadraticProgram
         {
             Diagonal = [.. inside.Select(_ => proximity * (uneven ? Scale(-1, 1) : 1))],
-            Curvature = entriesPerRow >= n && random.Next(3) == 0 ? Gram(n) : null,
+            Curvature = entriesPerRow >= n && random.Next(3) == 0 ? Hessian.OfDense(Gram(n)) : null,
             Cost = Vector(n, random.Next(3) == 0 ? 0 : Scale(-3, 1)),
             EpigraphCost = [.. costs],
             Lower = [.. inside.Select(x => x - Room(reach))],

@@ -25,7 +25,8 @@ internal sealed class Rescaling
         Program = program with
         {
             Diagonal = [.. program.Diagonal.Select((entry, j) => Curved(entry, j, j))],
-            Curvature = program.Curvature?.Select((entry, k) => Curved(entry, k / n, k % n)).ToArray(),
+            Curvature = Hessian.OfDense(
+                program.Curvature?.ToDense().Select((entry, k) => Curved(entry, k / n, k % n)).ToArray()),
             Cost = Times(program.Cost, units, objectiveFactor),
             EpigraphCost = Times(program.EpigraphCost, epigraphUnits, objectiveFactor),
             Lower = Over(program.Lower, units),

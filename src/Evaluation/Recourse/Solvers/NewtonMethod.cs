@@ -161,7 +161,7 @@ internal static class NewtonMethod
         return new QuadraticProgram
         {
             Diagonal = diagonal,
-            Curvature = curvature,
+            Curvature = Hessian.OfDense(curvature),
             Cost = tangent.Cost,
             EpigraphCost = [],
             Lower = lower,
