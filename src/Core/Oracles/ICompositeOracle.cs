@@ -1,3 +1,5 @@
+using CompositeOpt.Numerics.Algebra;
+
 namespace CompositeOpt.Core.Oracles;
 
 /// <summary>
@@ -47,6 +49,12 @@ internal interface ICompositeOracle
     /// </summary>
     Task<double[]?> GaussNewtonAsync(double[] point, Approximation approximation, CancellationToken cancellation) =>
         Task.FromResult<double[]?>(null);
+
+    /// <summary>
+    /// The constant Hessian of the objective's smooth part in the actual problem, with both triangles; null unless that
+    /// part is exactly quadratic. An oracle that changes another's smooth parts has none.
+    /// </summary>
+    Task<SparseMatrix?> ObjectiveHessianAsync(CancellationToken cancellation) => Task.FromResult<SparseMatrix?>(null);
 
     /// <summary>
     /// Throws an <see cref="InputException"/> if a step of Algorithm 3 shows that a part declared convex is not.
