@@ -10,7 +10,7 @@ namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
 /// The blocks of a run, reached as grains. A call that fails is made again, on another silo once the membership has
-/// changed, so the solver above never learns of a failure.
+/// changed, so the solver above learns only of a failure that lasts.
 /// </summary>
 /// <param name="form">The form that the blocks evaluate.</param>
 /// <param name="places">Where the blocks are.</param>
@@ -93,6 +93,7 @@ internal sealed partial class GrainBlocks(
         for (var block = round.Take(); block < round.Replies.Length; block = round.Take())
         {
             var grain = places.GrainOf(block);
+            var faults = default(CallFaults);
             while (round.Replies[block] is null)
             {
                 stop.ThrowIfCancellationRequested();
@@ -104,6 +105,7 @@ internal sealed partial class GrainBlocks(
                 }
                 catch (Exception error) when (!stop.IsCancellationRequested)
                 {
+                    faults.ThrowIfLasting(error);
                     Warn(block, error);
                     await Task.Delay(RetryDelay, stop).ConfigureAwait(false);
                     grain = places.GrainOf(block);
