@@ -14,7 +14,11 @@ internal sealed record ValueAndSlope(double Value, double CarriedValue, SparseVe
 }
 
 /// <summary>A measure's value and slope, as a whole and by group.</summary>
-internal sealed record MeasureValue(ValueAndSlope Whole, ValueAndSlope[] Groups);
+internal sealed record MeasureValue(ValueAndSlope Whole, ValueAndSlope[] Groups)
+{
+    /// <summary>The linearisation after a step.</summary>
+    public MeasureValue After(double[] step) => new(Whole.After(step), [.. Groups.Select(group => group.After(step))]);
+}
 
 /// <summary>
 /// The measures at one point, filled in from the innermost out. Each becomes an input of the kernels after it, and

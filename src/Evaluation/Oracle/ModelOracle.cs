@@ -36,6 +36,7 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
         // Where F is affine, the linearised measure is the measure at the point, which needs no forward derivatives.
         var atPoint = new MeasureSweep(form, approximation, probe.Point);
+        var reversed = RatioSigns.Reversed(form, centre);
         foreach (var measure in form.Measures)
         {
             var atCentre = centre.Values[measure.Index]!.Whole;
@@ -43,6 +44,7 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
                 await centres.AddAsync(atPoint, measure, sets[measure.Index], cancellation);
             var value = measure switch
             {
+                _ when reversed.Contains(measure.Index) => centre.Values[measure.Index]!.After(step),
                 { IsOwnModel: true } => atPoint.Values[measure.Index]!,
                 { Role: MeasureRole.Outer } => await SumAsync(sweep, measure, sets[measure.Index], cancellation),
                 _ => new MeasureValue(atCentre.After(step), []),
@@ -66,12 +68,14 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         move.Point.CopyTo(sweep.Inputs, form.Inputs.Target);
         var targetAnchor = form.Inputs.Anchors + form.Inputs.AnchorLength;
         form.Anchoring.Write(approximation.Anchor ?? move.Point, sweep.Inputs.AsSpan(targetAnchor));
+        var reversed = RatioSigns.Reversed(form, to);
         var needed = sources.SelectMany(source => form.Terms[source.Term].Measures).ToHashSet();
         foreach (var measure in form.Measures.Where(measure => needed.Contains(measure.Index)))
         {
             var before = from.Values[measure.Index]!.Whole;
             var after = to.Values[measure.Index]!.Whole;
-            var value = measure.Role == MeasureRole.Outer
+            sweep.Inputs[form.Inputs.TargetMeasures + measure.Index] = after.Value;
+            var value = measure.Role == MeasureRole.Outer && !reversed.Contains(measure.Index)
                 ? await SumAsync(sweep, measure, workingSet ? sets[measure.Index] : null, cancellation)
                 : new MeasureValue(new ValueAndSlope(before.After(step).Value, after.Value, after.Slope), []);
             sweep.Set(measure, value, before.Value);

@@ -51,6 +51,8 @@ internal sealed class CompositeForm
         SmoothKernels = new LocalKernels(this, [.. summands.Select((row, index) => new Root(row.Smooth, index))]);
         TermKernels = new LocalKernels(this, [.. atoms, .. pieces]);
         LinearKernels = new LocalKernels(this, [.. Linear.Select(constraint => new Root(constraint.Body, 0))]);
+        AssumedSigns = splitter.AssumedSigns;
+        SignKernels = new LocalKernels(this, AssumedSigns.ConvertAll(sign => new Root(sign.Parts[sign.Other], 0)));
 
         Smoothing = SmoothingFor(splitter);
         IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0 && IsProvedConvex(standard.Objective)
@@ -100,6 +102,11 @@ internal sealed class CompositeForm
 
     /// <summary>For each linear constraint.</summary>
     public LocalKernels LinearKernels { get; }
+
+    public List<AssumedSign> AssumedSigns { get; }
+
+    /// <summary>For each part of a ratio whose sign is assumed.</summary>
+    public LocalKernels SignKernels { get; }
 
     public SmoothingNeed Smoothing { get; }
 
@@ -198,7 +205,7 @@ internal sealed class CompositeForm
     {
         var nodes = Graph.Reachable([summand.Atom]);
         var life = IsOwnModel(summand.Atom) ? CutLife.Global
-            : nodes.Exists(node => node.Operation is TangentOf || functionOf.ContainsKey(node)) ? CutLife.Local
+            : nodes.Exists(functionOf.ContainsKey) ? CutLife.Local
             : CutLife.Carried;
         var term = new FormTerm(new Term(row, life), summand, [.. MeasuresIn(nodes)], null);
         if (term.Measures.Length == 0)

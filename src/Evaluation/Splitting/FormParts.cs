@@ -61,7 +61,8 @@ internal sealed record FormFunction(Node Leaf, ScenarioFunction Function, int Fi
 /// <summary>
 /// The inputs of every kernel of a form. The variables followed by the measures appear three times: at the centre, as
 /// the step from it, and at the centre to which a cut is carried. The smoothing width of each row follows, and then the
-/// anchor of the centre and that of the new centre.
+/// anchor of the centre and that of the new centre. There a measure is given as its carried cut, so the measures' own
+/// values at the new centre come last.
 /// </summary>
 internal sealed record InputLayout(int Variables, int Measures, int Rows, int AnchorLength)
 {
@@ -73,5 +74,7 @@ internal sealed record InputLayout(int Variables, int Measures, int Rows, int An
 
     public int Anchors => Widths + Rows;
 
-    public int Length => Anchors + (2 * AnchorLength);
+    public int TargetMeasures => Anchors + (2 * AnchorLength);
+
+    public int Length => TargetMeasures + Measures;
 }

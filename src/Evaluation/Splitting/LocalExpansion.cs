@@ -25,7 +25,12 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
             return Components([root.Node], root.Row)[0];
 
         var leaves = Graph.Reachable([root.Node], IsLeafOfH).FindAll(IsLeafOfH);
-        var atCentre = Outer(root.Node, leaves, Inner(leaves, 0, root.Row), null);
+
+        // A cut that is carried to a new centre must lie below the model there, so it takes that centre's tangents.
+        var centre = mode == LocalMode.Carried
+            ? Inner(leaves, inputs.Target, root.Row, inputs.TargetMeasures)
+            : Inner(leaves, 0, root.Row);
+        var atCentre = Outer(root.Node, leaves, centre, null);
         return mode == LocalMode.Centre
             ? atCentre[root.Node]
             : Outer(root.Node, leaves, Components(leaves, root.Row), atCentre)[root.Node];
@@ -116,8 +121,9 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
         : null;
 
     /// <summary>Components of F^ν at the point whose inputs begin at <paramref name="offset"/>.</summary>
-    private Node[] Inner(List<Node> components, int offset, int row)
+    private Node[] Inner(List<Node> components, int offset, int row, int? firstMeasure = null)
     {
+        var measures = firstMeasure ?? (offset + inputs.Variables);
         Node Input(int index) => graph.Leaf(Leaf.Input, offset + index);
 
         // A function has the value in its first column, and the derivatives of a linear form in the rest.
@@ -131,7 +137,7 @@ internal sealed class LocalExpansion(CompositeForm form, LocalMode mode, bool is
         return graph.Import(components, (node, arguments) => node.Operation switch
         {
             _ when form.FunctionOf(node) is { } place => Columns(place),
-            Measure => Input(inputs.Variables + form.MeasureOf(node).Index),
+            Measure => graph.Leaf(Leaf.Input, measures + form.MeasureOf(node).Index),
             Function { HasKinks: true } kinked when isSmoothed && node.DependsOn(Dependence.Decision) =>
                 kinked.Smoothed(arguments, graph.Leaf(Leaf.Input, inputs.Widths + row)),
             _ when node.Operation == Leaf.Variable => Input(node.Index),

@@ -25,6 +25,9 @@ internal sealed class Splitter(Facts facts)
     /// <summary>Whether some kink in F is not concave in its position.</summary>
     public bool HasConvexKinkInF { get; private set; }
 
+    /// <summary>The signs under which the ratios that it has kept in h are convex in their local models.</summary>
+    public List<AssumedSign> AssumedSigns { get; } = [];
+
     /// <summary>The expression with its components marked, such that the position times it is convex in them.</summary>
     public Node Split(Node root, int position)
     {
@@ -59,9 +62,11 @@ internal sealed class Splitter(Facts facts)
         var around = place.Node == rigid ? null : rigid.Graph.OriginOf(place.Node);
         var why = place.Position < 0 ? "here a larger value is better" : "here a larger value can be better or worse";
         var where = around is null ? "" : $" (in '{around.Text}')";
+        var isSpread = place.Position == 0 && rigid.Operation == Leaf.Recourse;
+        var advice = isSpread ? "; to guard against its spread, use mean_semideviation, entropic or cvar" : "";
         return new InputException(
             $"'{origin?.Text ?? rigid.Operation.Name}' may stand only where a larger value is worse, "
-            + $"such as in a cost or on the lesser side of an inequality, but {why}{where}", origin?.Location);
+            + $"such as in a cost or on the lesser side of an inequality, but {why}{where}{advice}", origin?.Location);
     }
 
     /// <summary>The values that each argument of a node can take once it is linearised.</summary>
@@ -106,6 +111,10 @@ internal sealed class Splitter(Facts facts)
         for (var i = 0; i < positions.Length; i++)
             positions[i] = facts[node[i]].HasKinks ? position * function.Monotonicity(i, ranges) : 0;
 
+        var signs = AssumedSign.For(node, position, positions, facts);
+        if (signs.Length > 0)
+            return new Plan(positions, null, IsTangent: true) { Signs = signs };
+
         // A linearised argument can leave the range of the true one. The function must keep its shape wherever that
         // goes: either on the whole line, or on the half that holds the true values, to which the argument is then
         // clamped.
@@ -144,6 +153,8 @@ internal sealed class Splitter(Facts facts)
 
         if (!keepsKink)
             return Component(node);
+        foreach (var sign in plan.Signs)
+            AssumedSigns.Add(sign with { Parts = arguments });
         if (plan.IsTangent)
             return graph.Apply(new TangentOf((Function)node.Operation), arguments);
         return graph.Copy(node, arguments);
@@ -182,5 +193,8 @@ internal sealed class Splitter(Facts facts)
     /// <param name="Positions">The position of each argument.</param>
     /// <param name="Clamp">The ranges to which the arguments are clamped, if they must be.</param>
     /// <param name="IsTangent">Whether the operation is not convex, so that its tangent is kept.</param>
-    private sealed record Plan(int[] Positions, Interval[]? Clamp, bool IsTangent);
+    private sealed record Plan(int[] Positions, Interval[]? Clamp, bool IsTangent)
+    {
+        public AssumedSign[] Signs { get; init; } = [];
+    }
 }
