@@ -56,7 +56,7 @@ public readonly struct Expr
         if (SureArguments.Complaint(operation, nodes) is { } complaint)
             graph.Warnings.Add($"{operation.Name} {complaint}");
 
-        var made = graph.Apply(operation, nodes);
+        var made = Idioms.Apply(graph, operation, nodes);
         if (made.IsConstant && !double.IsFinite(made.Value))
             throw new InputException($"{operation.Name} of these constants is not a finite number");
         if (owner is not null)
@@ -71,6 +71,9 @@ public readonly struct Expr
     /// <summary>The graph that some expressions belong to; null if they are all plain numbers.</summary>
     internal static Graph? GraphOf(IEnumerable<Expr> expressions) =>
         expressions.Select(e => e.node?.Graph).FirstOrDefault(graph => graph is not null);
+
+    /// <summary>The number that it stands for; null if it is not a constant.</summary>
+    internal double? AsNumber() => node is null ? constant : node.IsConstant ? node.Value : null;
 
     internal Node In(Graph graph)
     {

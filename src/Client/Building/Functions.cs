@@ -93,6 +93,12 @@ public static class Functions
     /// <summary>The superquantile: the mean of the worst 1 − alpha of the probability.</summary>
     public static Expr Cvar(Expr e, double alpha) => Expr.Apply(Operations.Cvar, e, alpha);
 
+    /// <summary>The entropic risk log(mean(exp(theta·e)))/theta, computed without overflow.</summary>
+    public static Expr Entropic(Expr e, double theta) => Expr.Apply(Operations.Entropic, e, theta);
+
+    /// <summary>The mean, plus c times the mean excess over it, for c from 0 to 1.</summary>
+    public static Expr MeanSemideviation(Expr e, double c) => Expr.Apply(Operations.MeanSemideviation, e, c);
+
     /// <summary>The largest expectation within a total-variation distance of the scenarios' probabilities.</summary>
     public static Expr DroTv(Expr e, double radius) => Expr.Apply(Operations.DroTv, e, radius);
 

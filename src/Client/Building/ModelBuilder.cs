@@ -41,8 +41,7 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     /// <summary>Adds a random input, independent of the others unless you <see cref="Correlate"/> it.</summary>
     /// <param name="name">Its name, which chooses its stream of random numbers.</param>
     /// <param name="distribution">Its distribution.</param>
-    public Expr Random(string name, Marginal distribution) =>
-        new(Graph.Column(scenarios.AddRandom(name, distribution)));
+    public Expr Random(string name, Marginal distribution) => new(scenarios.AddRandom(name, distribution, Graph));
 
     /// <summary>
     /// Correlates some <see cref="Random"/> inputs through a Gaussian copula, so that each keeps its distribution. As
@@ -54,10 +53,7 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
     {
         ArgumentNullException.ThrowIfNull(inputs);
         ArgumentNullException.ThrowIfNull(matrix);
-        var nodes = inputs.Select(input => input.In(Graph)).ToList();
-        if (nodes.Exists(node => node.Operation != Leaf.Column))
-            throw new InputException("Correlate takes random inputs as Random gives them, and no other expression");
-        scenarios.Correlate(nodes.ConvertAll(node => node.Index), matrix);
+        scenarios.Correlate([.. inputs.Select(input => input.In(Graph))], matrix);
     }
 
     /// <summary>Demands that the decision lie in a set.</summary>
@@ -137,7 +133,8 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
             throw new InputException($"Bpf needs scenarios; {AddScenarios}");
 
         var graph = new Graph();
-        var (objective, constraints) = Copy(graph, Objective, Constraints, 0);
+        var limits = scenarios.ParameterLimits;
+        var (objective, constraints) = Copy(graph, Objective, [.. Constraints, .. limits.Constraints], 0);
         var model = new Model
         {
             Name = name,
@@ -153,7 +150,7 @@ public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph
                 return stage.Program with { Objective = copy.Objective, Constraints = copy.Constraints };
             }),
         };
-        return new Problem(model, new RunSettings());
+        return new Problem(limits.WithoutImplied(model), new RunSettings());
     }
 
     private static (Node Objective, Constraint[] Constraints) Copy(

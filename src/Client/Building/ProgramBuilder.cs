@@ -48,6 +48,23 @@ public class ProgramBuilder
         double? start = null) =>
         Add(name, isVector: false, 1, _ => (lower, upper, start))[0];
 
+    /// <summary>Adds a variable of a second stage, with bounds that may use the data and the first stage.</summary>
+    /// <param name="name">Its name.</param>
+    /// <param name="lower">Its lower bound, which may be minus infinity.</param>
+    /// <param name="upper">Its upper bound, which may be infinity.</param>
+    public Expr Variable(string name, Expr lower, Expr upper)
+    {
+        var (low, high) = (lower.AsNumber(), upper.AsNumber());
+        if (kind == Leaf.Variable && (low is null || high is null))
+            throw new InputException($"the bounds of {Spelling.Quote(name)} must be constants; use SubjectTo");
+        var variable = Variable(name, low ?? double.NegativeInfinity, high ?? double.PositiveInfinity);
+        if (low is null)
+            SubjectTo(variable >= lower, $"the lower bound of {name}");
+        if (high is null)
+            SubjectTo(variable <= upper, $"the upper bound of {name}");
+        return variable;
+    }
+
     /// <summary>Adds a vector of variables that share their bounds and their start.</summary>
     /// <param name="name">Its name in the result.</param>
     /// <param name="size">The number of entries.</param>

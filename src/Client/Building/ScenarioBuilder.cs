@@ -1,3 +1,5 @@
+using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Scenarios.Sampling;
 using CompositeOpt.Modeling.Text;
@@ -12,7 +14,10 @@ internal sealed class ScenarioBuilder
     private readonly List<string> names = [];
     private readonly List<double[]> columns = [];
     private readonly List<SampledColumn> inputs = [];
+    private readonly Dictionary<Node, string> inputNames = [];
     private Correlation? correlation;
+
+    public ParameterLimits ParameterLimits { get; } = new();
 
     public double[]? Weights { get; set; }
 
@@ -38,30 +43,39 @@ internal sealed class ScenarioBuilder
         return index;
     }
 
-    public int AddRandom(string name, Marginal distribution)
+    /// <summary>Adds a random input, and gives its value.</summary>
+    public Node AddRandom(string name, Marginal distribution, Graph graph)
     {
+        ArgumentNullException.ThrowIfNull(distribution);
+        if (distribution.Graph is { } other && other != graph)
+            throw new InputException($"the distribution of {Spelling.Quote(name)} uses another model's variables");
         if (columns.Count > 0)
             throw new InputException(NotBoth);
         var index = AddName(name);
-        inputs.Add(new SampledColumn(name, distribution.Distribution));
-        return index;
+        inputs.Add(new SampledColumn(name, distribution.Input.Distribution));
+        ParameterLimits.Add(distribution.Input, name, null);
+        var value = distribution.Input.ValueOf(graph.Column(index));
+        inputNames[value] = name;
+        return value;
     }
 
-    /// <param name="indices">The inputs, as <see cref="AddRandom"/> numbered them.</param>
+    /// <param name="values">The inputs, as <see cref="AddRandom"/> gave them.</param>
     /// <param name="matrix">The correlations of their normal scores.</param>
-    public void Correlate(List<int> indices, double[,] matrix)
+    public void Correlate(List<Node> values, double[,] matrix)
     {
-        var n = indices.Count;
+        var n = values.Count;
         if (columns.Count > 0)
             throw new InputException("Correlate is for random inputs, and this model has columns of data");
+        if (!values.TrueForAll(inputNames.ContainsKey))
+            throw new InputException("Correlate takes random inputs as Random gives them, and no other expression");
         if (correlation is not null)
             throw new InputException("there is a correlation already; give all correlated inputs in one call");
-        if (n is < 2 or > Correlation.MostColumns || indices.Distinct().Count() < n)
+        if (n is < 2 or > Correlation.MostColumns || values.Distinct().Count() < n)
             throw new InputException($"Correlate takes from 2 to {Correlation.MostColumns} different random inputs");
         if (matrix.GetLength(0) != n || matrix.GetLength(1) != n)
             throw new InputException($"the correlation matrix must have {n} rows of {n} numbers, one for each input");
 
-        var correlated = indices.ConvertAll(index => names[index]);
+        var correlated = values.ConvertAll(value => inputNames[value]);
         double[] entries = [.. matrix.Cast<double>()];
         if (Correlation.Objection(correlated, entries) is { } objection)
             throw new InputException(objection);

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using CompositeOpt.Client.Cluster;
 using CompositeOpt.Formats.Settings;
+using CompositeOpt.Formats.Smps;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
@@ -11,6 +12,9 @@ namespace CompositeOpt.Client.Tooling;
 /// <summary>The library's conventions for text, lent to the command line so that the two agree.</summary>
 internal static class UserText
 {
+    /// <summary>The measures that can be chosen for an SMPS problem.</summary>
+    public const string Risks = RiskOption.Forms;
+
     /// <inheritdoc cref="Spelling.Quote"/>
     public static string Quote(string text) => Spelling.Quote(text);
 

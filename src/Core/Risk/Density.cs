@@ -2,7 +2,7 @@ namespace CompositeOpt.Core.Risk;
 
 /// <summary>
 /// A reweighting of the scenarios by their outcomes: scenario i gets pᵢ·ω(vᵢ). The worst case of each risk measure has
-/// this form, so a few numbers tell every block its weights, and the measure is the reweighted mean.
+/// this form, so a few numbers tell every block its weights, and the measure is the reweighted mean less any penalty.
 /// </summary>
 internal sealed record Density
 {
@@ -37,6 +37,9 @@ internal sealed record Density
     /// The weight of every scenario, for a measure that needs more than the outcomes. The rest is then unused.
     /// </summary>
     public double[]? Weights { get; init; }
+
+    /// <summary>What the measure charges for this reweighting. Blocks have no need of it.</summary>
+    public double Penalty { get; init; }
 
     public double Of(double outcome)
     {

@@ -1,8 +1,8 @@
 namespace CompositeOpt.Core.Risk;
 
 /// <summary>
-/// The largest expectation over a set of probability vectors. Any vector of the set gives a cut, and the worst one
-/// gives the value.
+/// The largest expectation over a set of probability vectors, each of which may carry a penalty. Any vector of the set
+/// gives a cut, and the worst one gives the value.
 /// </summary>
 internal abstract class RiskMeasure
 {

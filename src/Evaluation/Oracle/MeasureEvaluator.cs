@@ -124,7 +124,10 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
         }
 
         var unit = density.Weights is null ? Unit(at) : 1;
-        return new MeasureSums([Scaled(cut.Sums, unit)]) { Threshold = density.Threshold };
+        var sums = Scaled(cut.Sums, unit);
+        for (var k = 0; k < SlopeKernel.Values; k++)
+            sums[k] -= density.Penalty;
+        return new MeasureSums([sums]) { Threshold = density.Threshold };
     }
 
     private double Unit(MeasurePoint at) => BlockOutcomes.Unit(form, at);

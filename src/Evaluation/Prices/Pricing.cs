@@ -129,7 +129,7 @@ internal sealed class Pricing(
         // The outcomes are in memory, so the task is complete.
         var density = risk.WorstCaseAsync(outcomes).GetAwaiter().GetResult();
         var value = density.Weights?.Zip(outcomes.Values, (weight, v) => weight * v).Sum()
-            ?? outcomes.Mean(v => density.Of(v) * v);
+            ?? (outcomes.Mean(v => density.Of(v) * v) - density.Penalty);
         var isAverage = density is { Weights: null, AtTop: 0 } && density.Threshold < outcomes.Summary.Largest;
         return new(arguments[0], value, density, risk.Tail, isAverage);
     }

@@ -64,7 +64,7 @@ internal sealed class SimulatorCalls(Model model, IReadOnlyDictionary<string, Si
             return simulator;
 
         var advice = simulators?.Count > 0
-            ? Spelling.Suggest(name, simulators.Keys)
+            ? Spelling.SuggestOrList(name, [.. simulators.Keys])
             : "; register it with the SDK, or use a cluster whose silos have it";
         var cause = $"no simulator {Spelling.Quote(name)} is registered where this model runs{advice}";
         throw new InputException(cause, use.Graph.OriginOf(use)?.Location);

@@ -51,6 +51,9 @@ internal sealed class ModelReader
         binder.Names.ComputeAll();
         var (objective, maximize, formula) = ReadObjective(root, Scope.Model);
         var constraints = new ConstraintReader(binder).Read(root["subject_to"], Scope.Model);
+        constraints.AddRange(scenarios?.ParameterLimits.Constraints ?? []);
+        if (overrides.DataFile is not null)
+            DistributionCall.RequireReplaceable(root["scenarios"] as YamlMap, binder);
         CheckVariables(objective, formula, constraints, null);
         if (objective.DependsOn(Dependence.Scenario))
         {
@@ -69,6 +72,7 @@ internal sealed class ModelReader
         };
         var positions = stages.SelectMany(stage => secondStage.Positions(stage.Variables)).ToDictionary();
         model = Renumbering.Apply(model, firstStage.Positions(variables), positions, scenarios);
+        model = scenarios?.ParameterLimits.WithoutImplied(model) ?? model;
         return new(model with { Warnings = [.. root.Source.Warnings, .. model.Warnings] }, ReadOptions());
     }
 
@@ -139,6 +143,7 @@ internal sealed class ModelReader
         {
             var (objective, maximize, formula) = ReadObjective(program, new(name));
             var constraints = new ConstraintReader(binder).Read(program["subject_to"], new(name));
+            constraints.AddRange(StageBounds.Constraints(program, variables, binder));
             CheckVariables(objective, formula, constraints, name);
             var origin = new Origin(name, key.Location);
             var loss = maximize ? -objective : objective;

@@ -4,8 +4,6 @@ using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Scenarios.Sampling;
-using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
-using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles;
 
@@ -20,6 +18,7 @@ internal sealed class SampleReader : ScenarioReader
     private readonly ModelOverrides overrides;
     private readonly List<SampledColumn> columns = [];
     private readonly Dictionary<string, Meaning> inputs = [];
+    private readonly Dictionary<Node, string> columnNames = [];
 
     public SampleReader(YamlMap section, Binder binder, ModelOverrides overrides)
     {
@@ -35,7 +34,7 @@ internal sealed class SampleReader : ScenarioReader
 
     /// <summary>The size of an entry of <c>random</c>; null if it is not a vector.</summary>
     public static int? SizeOf(YamlItem input, string name, Binder binder) =>
-        binder.Size((input as YamlMap)?.Allowing("size", "distribution")["size"], name);
+        binder.Size((input as YamlMap)?.Allowing("size", "distribution", "lower", "upper")["size"], name);
 
     public override ScenarioSource Load(IReadOnlyList<int> used, List<string> warnings)
     {
@@ -65,59 +64,20 @@ internal sealed class SampleReader : ScenarioReader
     private Value ReadInput(string name, YamlItem item)
     {
         var size = SizeOf(item, name, binder);
-        var text = item is YamlMap fields ? fields["distribution"] : item;
-        if (text is null)
-            throw item.Error($"{name} needs a 'distribution'");
-        var formula = FormulaParser.Parse(text.AsScalar($"the distribution of {name}"));
-        var distributions = ReadDistributions(formula, size);
-        if (columns.Count + distributions.Length > Limits.VectorSize)
+        var distribution = new DistributionCall(name, item, binder);
+        var first = columns.Count;
+        if (first + (size ?? 1) > Limits.VectorSize)
             throw item.Error($"the random inputs have more than the limit of {Limits.VectorSize} entries");
-        var leaves = Enumerable.Range(columns.Count, distributions.Length).Select(binder.Graph.Column).ToList();
-        columns.AddRange(distributions.Select((distribution, i) =>
-            new SampledColumn(size is null ? name : $"{name}[{i + 1}]", distribution)));
-        return size is null ? new(leaves[0]) : Value.Vector(leaves);
-    }
-
-    // A vector's entries share one distribution, unless a list gives each its own parameter.
-    private Distribution[] ReadDistributions(Syntax formula, int? size)
-    {
-        if (formula is not CallSyntax call)
+        var leaves = Enumerable.Range(first, size ?? 1).Select(binder.Graph.Column).ToList();
+        return distribution.Apply(size is null ? new(leaves[0]) : Value.Vector(leaves), (leaf, input) =>
         {
-            var cause = $"expected a distribution such as normal(0, 1), but found {formula.Quoted}";
-            throw formula.Error($"{cause}; formulas go under 'define'");
-        }
-
-        if (DistributionFamilies.Find(call.Name) is not { } family)
-        {
-            var hint = Spelling.Suggest(call.Name, DistributionFamilies.All.Select(known => known.Name));
-            throw call.Error($"unknown distribution {Spelling.Quote(call.Name)}{hint}");
-        }
-
-        if (call.Arguments.Count != family.Parameters.Length)
-            throw call.Error($"{call.Quoted} has the wrong arguments; write {family.Usage}");
-        var arguments = call.Arguments
-            .Select((argument, i) => binder.Constants(argument, Scope.Model, family.Parameters[i]))
-            .ToList();
-        Distribution Make(IEnumerable<Value> values)
-        {
-            double[] numbers = [.. values.SelectMany(value => value.Flatten()).Select(node => node.Value)];
-            return family.Objection(numbers) is { } objection
-                ? throw call.Error($"in {call.Quoted}, {objection}")
-                : family.Create(numbers);
-        }
-
-        if (family.TakesLists && !arguments.TrueForAll(list => IsList(list, arguments[0].Items.Length)))
-            throw call.Error($"{family.Usage} needs lists of numbers that have the same length");
-        if (family.TakesLists || arguments.TrueForAll(argument => argument.Node is not null))
-            return [.. Enumerable.Repeat(Make(arguments), size ?? 1)];
-        if (arguments.Exists(argument => argument.Node is null && !IsList(argument, size)))
-        {
-            const string Kinds = "a number, or for a vector a list as long as its 'size'";
-            throw call.Error($"each parameter of {family.Usage} must be {Kinds}");
-        }
-
-        Distribution OfEntry(int i) => Make(arguments.Select(value => value.Node is null ? value.Items[i] : value));
-        return [.. Enumerable.Range(0, size!.Value).Select(OfEntry)];
+            var entry = size is null ? name : $"{name}[{leaf.Index - first + 1}]";
+            columns.Add(new SampledColumn(entry, input.Distribution));
+            ParameterLimits.Add(input, entry, distribution.Location);
+            var value = input.ValueOf(leaf);
+            columnNames[value] = entry;
+            return value;
+        });
     }
 
     private static bool IsList(Value value, int? length) => value.Height == 1 && value.Items.Length == length;
@@ -153,8 +113,6 @@ internal sealed class SampleReader : ScenarioReader
             ? binder.Names.ValueOf(input, name)
             : binder.Evaluate(formula, Scope.Model);
         return value.Flatten().Select(node =>
-            node.Operation == Leaf.Column
-                ? columns[node.Index].Name
-                : throw formula.Error($"{formula.Quoted} is not a random input"));
+            columnNames.GetValueOrDefault(node) ?? throw formula.Error($"{formula.Quoted} is not a random input"));
     }
 }

@@ -1,5 +1,6 @@
 using CompositeOpt.Formats.ModelFiles.Formulas;
 using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Formats.ModelFiles;
@@ -12,6 +13,9 @@ internal abstract class ScenarioReader : IDisposable
     public static readonly string[] TableKeys = ["file", "weight", "vectors", "sheet", "decimal"];
 
     public static readonly string[] SampleKeys = ["count", "seed", "random", "correlation"];
+
+    /// <summary>What keeps the distributions' parameters allowed, once every name has been worked out.</summary>
+    public ParameterLimits ParameterLimits { get; } = new();
 
     /// <summary>Null if the model has no scenarios.</summary>
     public static ScenarioReader? Declare(YamlMap model, Binder binder, ModelOverrides overrides)

@@ -49,7 +49,7 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         Meaning? meaning = null;
         Value Compute()
         {
-            var variable = Read(name, fields);
+            var variable = Read(name, fields, stage);
             read[meaning!] = new(variable, entries);
             var leaves = Enumerable.Range(entries, variable.Size).Select(index => binder.Graph.Leaf(kind, index));
             entries += variable.Size;
@@ -62,11 +62,22 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         return binder.Names.Add(meaning);
     }
 
-    private Variable Read(string name, YamlMap fields)
+    private Variable Read(string name, YamlMap fields, string? stage)
     {
         var size = binder.Size(fields["size"], name);
-        double[]? Field(string key) =>
-            fields[key] is { IsEmpty: false } field ? Numbers(field, $"'{key}' of {name}", size) : null;
+        Value Constants(YamlItem field, string key, string what) => (stage, key) switch
+        {
+            ({ }, "lower") => StageBounds.ConstantPart(field, what, stage, double.NegativeInfinity, binder),
+            ({ }, "upper") => StageBounds.ConstantPart(field, what, stage, double.PositiveInfinity, binder),
+            _ => binder.Constants(field, what),
+        };
+        double[]? Field(string key)
+        {
+            var what = $"'{key}' of {name}";
+            var field = fields[key];
+            return field is { IsEmpty: false } ? Numbers(Constants(field, key, what), field, what, size) : null;
+        }
+
         var lower = Field("lower") ?? [.. Enumerable.Repeat(double.NegativeInfinity, size ?? 1)];
         var upper = Field("upper") ?? [.. Enumerable.Repeat(double.PositiveInfinity, size ?? 1)];
         for (var i = 0; i < lower.Length; i++)
@@ -86,7 +97,7 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
             : throw fields["start"]!.Error($"the start of {name} must be finite");
     }
 
-    private double[] Numbers(YamlItem field, string what, int? size) => binder.Constants(field, what) switch
+    private static double[] Numbers(Value value, YamlItem field, string what, int? size) => value switch
     {
         { Node: { } number } => [.. Enumerable.Repeat(number.Value, size ?? 1)],
         { Height: > 1 } => throw field.Error($"{what} must be a number or a list of numbers, not a list of lists"),

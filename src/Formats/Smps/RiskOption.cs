@@ -8,7 +8,8 @@ namespace CompositeOpt.Formats.Smps;
 /// <summary>The short names by which a user chooses the measure of an SMPS problem's second-stage cost.</summary>
 internal static class RiskOption
 {
-    public const string Forms = "mean, cvar:ALPHA, mean-cvar:WEIGHT:ALPHA, worst, tv:R, kl:R or chi2:R";
+    public const string Forms =
+        "mean, cvar:ALPHA, mean-cvar:WEIGHT:ALPHA, semideviation:C, entropic:THETA, worst, tv:R, kl:R or chi2:R";
 
     /// <summary>The measure that <paramref name="text"/> names, of a cost.</summary>
     public static Node Apply(string text, Node cost)
@@ -22,6 +23,8 @@ internal static class RiskOption
             ("mean-cvar", [>= 0 and <= 1 and var weight, var alpha]) =>
                 ((1 - weight) * Measure(Operations.Mean)) + (weight * Measure(Operations.Cvar, alpha)),
             ("mean-cvar", [_, _]) => throw Refusal("the weight must lie between 0 and 1"),
+            ("semideviation", [var weight]) => Measure(Operations.MeanSemideviation, weight),
+            ("entropic", [var aversion]) => Measure(Operations.Entropic, aversion),
             ("tv", [var radius]) => Measure(Operations.DroTv, radius),
             ("kl", [var radius]) => Measure(Operations.DroKl, radius),
             ("chi2", [var radius]) => Measure(Operations.DroChi2, radius),

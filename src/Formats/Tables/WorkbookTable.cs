@@ -64,7 +64,7 @@ internal sealed class WorkbookTable : GridTable
         var eligible = sheets.FindAll(sheet => name is null ? sheet.IsVisible : Loosely(sheet.Name) == Loosely(name));
         if (eligible.Count == 0 && name is not null)
         {
-            var hint = Spelling.Suggest(name, sheets.Select(sheet => sheet.Name));
+            var hint = Spelling.SuggestOrList(name, sheets.ConvertAll(sheet => sheet.Name));
             throw new InputException($"there is no sheet {Spelling.Quote(name)}{hint}", file);
         }
 

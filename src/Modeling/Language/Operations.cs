@@ -61,6 +61,8 @@ internal static class Operations
     public static readonly Measure DroKl = Register(new DroKl());
     public static readonly Measure DroChi2 = Register(new DroChi2());
     public static readonly Measure DroWasserstein = Register(new DroWasserstein());
+    public static readonly Measure Entropic = Register(new Entropic(Mean));
+    public static readonly Operation MeanSemideviation = Register(new MeanSemideviation());
 
     public static readonly Operation Prod = Register(
         new Shorthand("prod", Signature.List, (g, a) => a.Aggregate(g.Constant(1), (p, q) => p * q)));
@@ -73,6 +75,10 @@ internal static class Operations
         new Shorthand("std", Signature.Unary, (g, a) => g.Apply(Sqrt, g.Apply(Variance, a[0]))));
 
     public static IReadOnlyCollection<Operation> All => ByName.Values;
+
+    /// <summary>Whether an operation ranges over the scenarios, by itself or through what it stands for.</summary>
+    public static bool IsMeasure(Operation operation) =>
+        operation is Measure || operation == Variance || operation == Std || operation == MeanSemideviation;
 
     public static Operation? Find(string name) => ByName.GetValueOrDefault(name);
 

@@ -1,5 +1,4 @@
 using CompositeOpt.Modeling.Expressions;
-using CompositeOpt.Modeling.Expressions.Measures;
 
 namespace CompositeOpt.Modeling.Language;
 
@@ -15,14 +14,13 @@ internal static class SureArguments
     public static string? Complaint(Operation operation, Node[] arguments)
     {
         // A total of a sure value counts the scenarios, which has its uses.
-        var isSpread = operation == Operations.Variance || operation == Operations.Std;
-        var isMeasure = isSpread || (operation is Measure && operation != Operations.Total);
+        var isMeasure = Operations.IsMeasure(operation) && operation != Operations.Total;
         if (!isMeasure || arguments[0].DependsOn(Dependence.Scenario))
             return null;
 
-        var effect = isSpread ? "it is always 0"
+        var effect = operation == Operations.Variance || operation == Operations.Std ? "it is always 0"
             : operation == Operations.Cvar ? "its level has no effect"
-            : operation.Signature!.Constants.Length > 0 ? "its radius has no effect"
+            : operation.Signature!.Constants is ["r"] ? "its radius has no effect"
             : "it has no effect";
         return Complaint(effect);
     }

@@ -11,13 +11,29 @@ internal static class Spelling
 
     private const string Ellipsis = "...";
 
-    /// <summary>The end of a message about an unknown name: a suggestion, or nothing if no name is known.</summary>
+    // A name is near another if at most one letter in so many is wrong. With one in two, any word is near some other.
+    private const int LettersPerEdit = 3;
+
+    // A name of at least this length is also near a longer one that it abbreviates.
+    private const int ShortestAbbreviation = 3;
+
+    // So many names are about two lines of them.
+    private const int MostListed = 16;
+
+    /// <summary>The end of a message about an unknown name: a suggestion, or nothing if no name is near.</summary>
     public static string Suggest(string name, IEnumerable<string> known)
     {
-        var nearest = known.MinBy(candidate => (Distance(name, candidate), char.IsUpper(candidate.FirstOrDefault())));
-        return nearest is null ? ""
-            : Distance(name, nearest) <= Math.Max(1, name.Length / 2) ? $"; did you mean {Quote(nearest)}?"
-            : $"; the nearest known name is {Quote(nearest)}";
+        List<string> names = [.. known];
+        var meant = Misspelt(name, names) ?? Abbreviated(name, names);
+        return meant is null ? "" : $"; did you mean {Quote(meant)}?";
+    }
+
+    /// <summary>The same for one of a few choices, which are listed if none is near.</summary>
+    public static string SuggestOrList(string name, IReadOnlyCollection<string> choices)
+    {
+        var suggestion = Suggest(name, choices);
+        var isListed = suggestion.Length == 0 && choices.Count is > 0 and <= MostListed;
+        return isListed ? $"; the choices are {string.Join(", ", choices.Select(Quote))}" : suggestion;
     }
 
     /// <summary>
@@ -31,6 +47,24 @@ internal static class Spelling
 
     /// <summary>Replaces control characters, and those that reorder text, by their escapes.</summary>
     public static string Printable(string text) => text.Any(IsUnprintable) ? string.Concat(text.Select(Escaped)) : text;
+
+    private static string? Misspelt(string name, List<string> known)
+    {
+        var nearest = known.MinBy(candidate => (Distance(name, candidate), char.IsUpper(candidate.FirstOrDefault())));
+        if (nearest is null)
+            return null;
+
+        // One edit is always allowed, unless it would leave nothing of the name.
+        var length = Math.Min(Math.Max(name.Length, nearest.Length), LongestCompared);
+        var allowed = Math.Min(Math.Max(length / LettersPerEdit, 1), length - 1);
+        return Distance(name, nearest) <= allowed ? nearest : null;
+    }
+
+    private static string? Abbreviated(string name, List<string> known)
+    {
+        var longer = known.FindAll(candidate => candidate.StartsWith(name, StringComparison.OrdinalIgnoreCase));
+        return name.Length >= ShortestAbbreviation && longer is [var only] ? only : null;
+    }
 
     private static string Escaped(char c) => IsUnprintable(c) ? $"\\u{(int)c:x4}" : c.ToString();
 

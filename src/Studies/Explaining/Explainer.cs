@@ -77,6 +77,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         string Component(Node node) =>
             $"{names[node]} = {plain.Of(node)}{(node.DependsOn(Dependence.Scenario) ? "   in each scenario" : "")}";
         var linearRows = form.Linear.Select(row => row.Source.Origin.Text);
+        var inputs = InputText.Of(Model.Scenarios, MostListed);
         var negation = Model.Maximize ? "   (the objective is negated, to be minimised)" : "";
         return
         [
@@ -88,7 +89,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
             ("Convex", [Convexity()]),
             ("Algorithm", [.. Algorithm()]),
             ("Approximations", [.. Approximations(centres)]),
-            ("Scenarios", [Scenarios(), .. Model.SecondStages.Select(SecondStage)]),
+            ("Scenarios", [Scenarios(), .. inputs, .. Model.SecondStages.Select(SecondStage)]),
             ("Memory", [.. Memory(centres)]),
         ];
     }
@@ -97,6 +98,8 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
     {
         if (!objective.Is(0))
             yield return text.Of(objective);
+        foreach (var sign in form.AssumedSigns)
+            yield return $"a ratio assumes that {text.Of(sign.Ratio[sign.Other])} {(sign.Sign > 0 ? ">=" : "<=")} 0";
         foreach (var (k, constraint) in form.Nonlinear.Index())
             yield return $"rho*{(constraint.IsEquality ? "abs" : "pos")}({text.Of(form.Rows[k + 1])})";
     }

@@ -44,6 +44,40 @@ public sealed class MeasureTests
         });
 
     [Fact]
+    public Task The_entropic_risk_is_its_formula_without_overflow() =>
+        Property.ForAllAsync(Gen.Select(Tables, Property.OneOf(-1e4, -0.7, 0.01, 2, 1e4)), 80, async drawn =>
+        {
+            var (table, theta) = drawn;
+            var shift = theta > 0 ? table.Values.Max() : table.Values.Min();
+            var risk = shift + (Math.Log(table.Expect(v => Math.Exp(theta * (v - shift)))) / theta);
+
+            // With a negative θ it is the worth of a gain, and cannot be minimised.
+            var sign = Math.Sign(theta);
+            Node Cost(Graph g) => sign * g.Apply(Operations.Entropic, Table.Outcome(g), g.Constant(theta));
+            Property.AssertClose(sign * risk, await table.ValueAsync(Cost), 1e-10);
+        });
+
+    [Fact]
+    public Task A_slight_aversion_adds_half_of_it_times_the_variance() =>
+        Property.ForAllAsync(Gen.Select(Tables, Property.OneOf(0, 1e-14, 1e-9, 5e-7, 1e-5)), 60, async drawn =>
+        {
+            var (table, theta) = drawn;
+            var mean = table.Expect(v => v);
+            var risk = mean + (theta / 2 * table.Expect(v => (v - mean) * (v - mean)));
+            Assert.Equal(risk, await table.ValueAsync(Operations.Entropic, theta), 1e-8);
+        });
+
+    [Fact]
+    public Task The_mean_semideviation_is_its_formula() =>
+        Property.ForAllAsync(Gen.Select(Tables, Property.OneOf(0, 0.3, 1)), 40, async drawn =>
+        {
+            var (table, c) = drawn;
+            var mean = table.Expect(v => v);
+            var risk = mean + (c * table.Expect(v => Math.Max(v - mean, 0)));
+            Property.AssertClose(risk, await table.ValueAsync(Operations.MeanSemideviation, c), 1e-12);
+        });
+
+    [Fact]
     public Task The_total_variation_ball_moves_the_best_probability_to_the_worst_scenario() =>
         ForEachBallAsync(Operations.DroTv, (table, r) =>
             (Math.Min(r, 1) * table.Values.Max()) + table.TailSum(Math.Max(1 - r, 0)));

@@ -31,6 +31,9 @@ internal static class Models
         ["function of measures"] = Assets
             + "minimize: max(cvar(exp(loss), 0.9), worst(loss) + 0.5) + pos(mean(abs(loss)) - 0.03)^2\n"
             + "subject_to: [sum(x) >= 1]",
+        ["entropy and semideviation"] = Assets
+            + "minimize: entropic(exp(loss), 3) + mean_semideviation(loss, 0.5)\nsubject_to: [sum(x) == 1]",
+        ["ratio"] = Assets + "maximize: mean(-loss)/cvar(loss, 0.9)\nsubject_to: [sum(x) == 1]",
         ["minimax"] = """
             variables:
               x: {size: 3, lower: -3, upper: 3, start: [2, 2, -1]}

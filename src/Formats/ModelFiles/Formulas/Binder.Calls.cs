@@ -1,5 +1,5 @@
+using CompositeOpt.Formats.ModelFiles.Hints;
 using CompositeOpt.Modeling.Expressions;
-using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Expressions.Sets;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
@@ -21,14 +21,14 @@ internal sealed partial class Binder
         if (!hasRightCount || call.Arguments.Take(leading).Any(argument => argument is GeneratorSyntax))
             throw call.Error($"{call.Quoted} has the wrong arguments; write {Usage(call.Name, signature)}");
 
+        Syntax Written(string name, int i) => NamedSyntax.Bare(call.Arguments[signature.Operands + i], name);
         Value[] arguments =
         [
             .. call.Arguments.Take(signature.Operands).Select(operand => Evaluate(operand, scope)),
-            .. signature.Constants.Select((name, i) =>
-                Constants(call.Arguments[signature.Operands + i], scope, $"{name} in {call.Name}")),
+            .. signature.Constants.Select((name, i) => Constants(Written(name, i), scope, $"{name} in {call.Name}")),
             .. signature.TakesList ? List(call, leading, scope) : [],
         ];
-        if (operation is Measure || operation == Operations.Variance || operation == Operations.Std)
+        if (Operations.IsMeasure(operation))
             CheckMeasured(call, arguments[0]);
         if (operation == Operations.Max && arguments.Length > 0)
             return Remember(Apply(operation, arguments, call, scope), call, scope);
@@ -85,7 +85,7 @@ internal sealed partial class Binder
         }
 
         var callable = Operations.All.Where(known => known.Signature is not null || known is SetOperation);
-        var hint = Spelling.Suggest(name, [.. callable.Select(known => known.Name), "bpf"]);
+        var hint = FunctionHints.For(name, [.. callable.Select(known => known.Name), "bpf"]);
         return call.Error($"unknown function {quoted}{hint}");
     }
 }

@@ -56,7 +56,7 @@ internal sealed partial class Binder
         if (SureArguments.Complaint(operation, arguments) is { } complaint)
             syntax.Extent.Source.Source.Warn(syntax.Extent.Location, $"{syntax.Quoted} {complaint}");
 
-        var node = Graph.Apply(operation, arguments);
+        var node = Idioms.Apply(Graph, operation, arguments);
         if (node.IsConstant && (double.IsNaN(node.Value) || (IsInfinite(node) && !hasInfinity)))
             throw syntax.Error($"{syntax.Quoted} is {(IsInfinite(node) ? "infinite" : "undefined")}{scope.Where}");
         Note(node, syntax, arguments);

@@ -53,6 +53,7 @@ internal sealed partial class Binder(Graph graph, Names names, CancellationToken
             ChainSyntax { Level: Precedence.Sum } sum => Add(sum, scope),
             ChainSyntax { Level: Precedence.Product or Precedence.Power } product => Multiply(product, scope),
             ChainSyntax { Level: Precedence.Range } range => Range(range, scope),
+            NamedSyntax named => throw named.Misplaced(),
             GeneratorSyntax => throw syntax.Error(StrayGenerator),
             _ => throw syntax.Error($"{syntax.Quoted} is {StrayComparison}"),
         };

@@ -1,3 +1,4 @@
+using CompositeOpt.Formats.ModelFiles.Hints;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
@@ -189,7 +190,7 @@ internal sealed class FormulaParser
         var items = new List<Syntax>();
         while (!Sees(closing))
         {
-            items.Add(ParseItem());
+            items.Add(closing == ")" ? ParseArgument() : ParseItem());
             if (items[^1] is GeneratorSyntax && Sees(","))
                 throw next.Extent.Error(GeneratorNotLast);
             if (!Take(","))
@@ -200,6 +201,16 @@ internal sealed class FormulaParser
         if (DecimalCommas.Find(formula.Text, items.ConvertAll(item => item.Extent.Start)) is { } comma)
             formula.Source.Warn(formula.Locate(comma), DecimalCommas.Warning);
         return items;
+    }
+
+    private Syntax ParseArgument()
+    {
+        if (next.Kind != TokenKind.Name || !lexer.IsBeforeAssignment)
+            return ParseItem();
+        var name = Advance();
+        Advance();
+        var argument = ParseChain(Precedence.Or);
+        return new NamedSyntax(name.Extent.To(last.Extent), name.Text, argument);
     }
 
     private NameSyntax ParseName()
@@ -275,6 +286,8 @@ internal sealed class FormulaParser
     {
         if (Sees(",") && last.Kind == TokenKind.Number)
             return $"; {DecimalCommas.Advice}";
+        if (Sees("if") || last is { Kind: TokenKind.Name, Text: "if" })
+            return $"; {FunctionHints.Conditional}";
         var endsOperand = last.Kind is TokenKind.Number or TokenKind.Name or TokenKind.QuotedName
             || last.Text is ")" or "]";
         var startsOperand = next.Kind != TokenKind.Symbol || Sees("(");

@@ -1,4 +1,5 @@
 using System.Globalization;
+using CompositeOpt.Formats.ModelFiles.Hints;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Text;
 
@@ -18,6 +19,9 @@ internal sealed class Lexer(YamlScalar source)
 
     private readonly string text = source.Text;
     private int at;
+
+    /// <summary>Whether a single '=' follows the latest token.</summary>
+    public bool IsBeforeAssignment => text.AsSpan(at).TrimStart() is ['='] or ['=', not '=', ..];
 
     public static bool IsName(string text) => text.Length > 0 && StartsName(text[0]) && text.All(ContinuesName);
 
@@ -109,6 +113,7 @@ internal sealed class Lexer(YamlScalar source)
         var advice = Peek() switch
         {
             '%' => "; write a percentage as a fraction, such as 0.05",
+            '?' => $"; {FunctionHints.Conditional}",
             '|' => "; write abs(...) or norm2(...)",
             '#' => "; a comment needs a space before it, and cannot stand inside a quoted or block value",
             '\'' or '"' => "; a column's name goes in backticks",

@@ -1,3 +1,4 @@
+using CompositeOpt.Formats.ModelFiles.Hints;
 using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
 
@@ -26,6 +27,6 @@ internal sealed class YamlMap(YamlSource source, int start, IReadOnlyList<(YamlS
         // {lower: 0,5} has the key 5, without a value.
         if (value.IsEmpty && unknown.Text.All(char.IsAsciiDigit))
             throw unknown.Error($"a comma ends a value inside {{...}}; {DecimalCommas.Advice}");
-        throw unknown.Error($"unknown key {Spelling.Quote(unknown.Text)}{Spelling.Suggest(unknown.Text, keys)}");
+        throw unknown.Error($"unknown key {Spelling.Quote(unknown.Text)}{KeyHints.For(unknown.Text, keys)}");
     }
 }

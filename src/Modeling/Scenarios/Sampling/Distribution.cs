@@ -17,9 +17,11 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
     protected const double LargestExponent = 700;
 
     /// <summary>The least number that a <see cref="RandomStream"/> gives. The greatest is 1 less this.</summary>
-    private const double SmallestUniform = 1.0 / (1L << 53);
+    protected const double SmallestUniform = 1.0 / (1L << 53);
 
-    public string Name => family.Name;
+    public DistributionFamily Kind => family;
+
+    public virtual string Name => family.Name;
 
     /// <summary>The parameters in order, with lists written out one after the other.</summary>
     public IReadOnlyList<double> Numbers => numbers;
@@ -41,6 +43,18 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
         FromUniform(values);
     }
 
+    /// <summary>The quantile of one probability in (0, 1).</summary>
+    public double Quantile(double probability)
+    {
+        Span<double> lanes = stackalloc double[Vector<double>.Count];
+        lanes.Fill(probability);
+        FromUniform(lanes);
+        return lanes[0];
+    }
+
+    /// <summary>The distribution as a model file would name it.</summary>
+    public override string ToString() => family.Describe(numbers);
+
     protected static Span<Vector<double>> Vectors(Span<double> values) =>
         MemoryMarshal.Cast<double, Vector<double>>(values);
 
@@ -51,32 +65,4 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static Vector<double> Exp(Vector<double> x) =>
         Vector.Exp(Vector.ClampNative(x, new Vector<double>(-LargestExponent), new Vector<double>(LargestExponent)));
-}
-
-/// <summary>A kind of distribution, such as the normal.</summary>
-/// <param name="Name">Its name in model files and in stored jobs.</param>
-/// <param name="Parameters">The names of its parameters.</param>
-/// <param name="Check">Why finite parameters are not allowed; null if they are.</param>
-/// <param name="Create">Makes the distribution from allowed parameters.</param>
-/// <param name="TakesLists">Whether each parameter is a list, all of one length.</param>
-internal sealed record DistributionFamily(
-    string Name,
-    string[] Parameters,
-    Func<double[], string?> Check,
-    Func<double[], Distribution> Create,
-    bool TakesLists = false)
-{
-    public string Usage =>
-        $"{Name}({string.Join(", ", Parameters.Select(parameter => TakesLists ? $"[{parameter}]" : parameter))})";
-
-    /// <summary>Why these numbers are not parameters of this family; null if they are.</summary>
-    public string? Objection(double[] numbers)
-    {
-        var fits = TakesLists
-            ? numbers.Length > 0 && numbers.Length % Parameters.Length == 0
-            : numbers.Length == Parameters.Length;
-        if (!fits)
-            return $"the parameters must be those of {Usage}";
-        return Array.TrueForAll(numbers, double.IsFinite) ? Check(numbers) : "the parameters must be finite";
-    }
 }

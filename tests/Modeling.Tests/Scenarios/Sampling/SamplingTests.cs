@@ -17,6 +17,8 @@ public class SamplingTests
         { "gamma", [0.2, 3] }, { "gamma", [2, 3] }, { "gamma", [500, 0.1] },
         { "beta", [0.5, 0.9] }, { "beta", [2, 5] }, { "beta", [300, 1] },
         { "triangular", [1, 2, 6] }, { "triangular", [0, 0, 1] },
+        { "student_t", [0.5, 0, 1] }, { "student_t", [6, 20, 2] }, { "student_t", [3000, 0, 1] },
+        { "truncated normal", [10, 4, 5, 16] }, { "truncated gumbel", [0, 1, double.NegativeInfinity, 2] },
     };
 
     [Theory]
@@ -44,14 +46,18 @@ public class SamplingTests
     }
 
     [Theory]
-    [InlineData("gamma", 1e-6, 1)]
-    [InlineData("gamma", 1e9, 1)]
-    [InlineData("beta", 1e-6, 1e-6)]
-    [InlineData("beta", 1e-6, 1e9)]
-    [InlineData("beta", 1e9, 1e9)]
-    public void Extreme_shapes_give_ordered_draws_within_the_support(string name, double a, double b)
+    [InlineData("gamma", new[] { 1e-6, 1 })]
+    [InlineData("gamma", new[] { 1e9, 1 })]
+    [InlineData("beta", new[] { 1e-6, 1e-6 })]
+    [InlineData("beta", new[] { 1e-6, 1e9 })]
+    [InlineData("beta", new[] { 1e9, 1e9 })]
+    [InlineData("student_t", new[] { 0.1, 0, 1e-200 })]
+    [InlineData("student_t", new[] { 1e9, 0, 1 })]
+    [InlineData("truncated normal", new[] { 0.0, 1, 6, 7 })]
+    [InlineData("truncated normal", new[] { 0.0, 1, -7, -6 })]
+    public void Extreme_shapes_give_ordered_draws_within_the_support(string name, double[] numbers)
     {
-        var distribution = DistributionFamilies.Create(name, a, b);
+        var distribution = DistributionFamilies.Create(name, numbers);
         double[] values = [Math.Pow(2, -53), 1e-9, 0.01, 0.4, 0.6, 0.99, 1 - 1e-9, 1 - Math.Pow(2, -53)];
         distribution.FromUniform(values);
         Assert.Equal(values.Order(), values);
@@ -68,6 +74,34 @@ public class SamplingTests
 
         // The critical value at the 1% level.
         Assert.InRange(distance * Math.Sqrt(draws.Count), 0, 1.63);
+    }
+
+    [Theory]
+    [InlineData(0.01)]
+    [InlineData(3.5)]
+    [InlineData(800)]
+    [InlineData(20_000)]
+    public void A_Poisson_quantile_is_the_least_count_with_that_probability(double mean)
+    {
+        var counts = DistributionFamilies.Create("poisson", mean);
+        foreach (var p in (double[])[1e-9, 0.01, 0.3, 0.5, 0.9, 1 - 1e-9])
+        {
+            var count = counts.Quantile(p);
+            Assert.InRange(p, count == 0 ? 0 : Poisson.CDF(mean, count - 1), Poisson.CDF(mean, count));
+        }
+    }
+
+    [Theory]
+    [InlineData("poisson", new[] { 0.0 }, new[] { 1.0, 0, 0 })]
+    [InlineData("bernoulli", new[] { 0.3 }, new[] { 0.7, 0.3, 0 })]
+    [InlineData("bernoulli", new[] { 1.0 }, new[] { 0.0, 1, 0 })]
+    [InlineData("truncated poisson", new[] { 3.0, 1, 2 }, new[] { 0, 0.4, 0.6 })]
+    [InlineData("truncated discrete", new[] { 0, 1, 9, 0.1, 0.3, 0.6, -5, 1 }, new[] { 0.25, 0.75, 0 })]
+    public void Small_counts_have_their_probabilities(string name, double[] numbers, double[] shares)
+    {
+        var draws = Draw(new(100_000, 1, [new("a", DistributionFamilies.Create(name, numbers))]))[0];
+        Assert.DoesNotContain(draws, x => x is not (0 or 1 or 2));
+        Assert.Equal(shares, shares.Select((_, k) => Math.Round(draws.Count(x => x == k) / 1e5, 2)));
     }
 
     [Fact]
@@ -142,6 +176,12 @@ public class SamplingTests
         return [.. values.Chunk((int)source.Count)];
     }
 
+    private static double TruncatedCdf(string name, double[] p, double x)
+    {
+        var below = double.IsFinite(p[^2]) ? Cdf(name, p, p[^2]) : 0;
+        return (Cdf(name, p, x) - below) / (Cdf(name, p, p[^1]) - below);
+    }
+
     private static double Cdf(string name, double[] p, double x) => name switch
     {
         "normal" => Normal.CDF(p[0], p[1], x),
@@ -154,6 +194,8 @@ public class SamplingTests
         "gumbel" => 1 - Exponential.CDF(1, Math.Exp((p[0] - x) / p[1])),
         "gamma" => Gamma.CDF(p[0], 1 / p[1], x),
         "beta" => Beta.CDF(p[0], p[1], x),
+        "student_t" => StudentT.CDF(p[1], p[2], p[0], x),
+        "truncated normal" or "truncated gumbel" => TruncatedCdf(name.Split(' ')[1], p, x),
         _ => Triangular.CDF(p[0], p[2], p[1], x),
     };
 }

@@ -13,7 +13,10 @@ internal sealed class Beta(double[] numbers) : Distribution(Family, numbers)
     public static DistributionFamily Family { get; } = new(
         "beta", ["a", "b"],
         p => Array.TrueForAll(p, QuantileTable.IsAllowedShape) ? null : "a and b must be from 1e-6 to 1e9",
-        numbers => new Beta(numbers));
+        numbers => new Beta(numbers))
+    {
+        FromMoments = Shapes,
+    };
 
     public override Interval Support => new(0, 1);
 
@@ -39,4 +42,12 @@ internal sealed class Beta(double[] numbers) : Distribution(Family, numbers)
             return new(value, Slope: (a * rest) - (b * x), Curvature: -(a + b) * x * rest);
         });
     });
+
+    // The variance is mean·(1 − mean)/(a + b + 1).
+    private static Node[] Shapes(Moments moments)
+    {
+        var (mean, deviation) = (moments.Mean, moments.Deviation);
+        var total = -1 + (mean * (1 - mean) / (deviation * deviation));
+        return [mean * total, (1 - mean) * total];
+    }
 }

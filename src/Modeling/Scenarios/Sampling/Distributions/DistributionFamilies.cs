@@ -16,7 +16,10 @@ internal static class DistributionFamilies
         Gamma.Family,
         Beta.Family,
         Triangular.Family,
+        StudentT.Family,
         Discrete.Family,
+        Poisson.Family,
+        Bernoulli.Family,
     ];
 
     public static DistributionFamily? Find(string name) => All.FirstOrDefault(family => family.Name == name);
@@ -25,6 +28,13 @@ internal static class DistributionFamilies
     /// The distribution with a stored <see cref="Distribution.Name"/> and <see cref="Distribution.Numbers"/>.
     /// </summary>
     public static Distribution Create(string name, params double[] numbers)
+    {
+        if (name.StartsWith(Truncated.Prefix, StringComparison.Ordinal) && numbers is [.. var own, var low, var high])
+            return Truncated.Of(Whole(name[Truncated.Prefix.Length..], own), low, high);
+        return Whole(name, numbers);
+    }
+
+    private static Distribution Whole(string name, double[] numbers)
     {
         var family = Find(name) ?? throw new InputException($"unknown distribution {Spelling.Quote(name)}");
         return family.Objection(numbers) is { } objection

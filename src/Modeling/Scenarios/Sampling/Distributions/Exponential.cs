@@ -16,7 +16,11 @@ internal sealed class Exponential(double[] numbers) : Distribution(Family, numbe
     public static DistributionFamily Family { get; } = new(
         "exponential", ["rate"],
         p => p[0] > LeastRate ? null : "the rate must be positive",
-        numbers => new Exponential(numbers));
+        numbers => new Exponential(numbers))
+    {
+        FromMoments = moments => [1 / moments.Mean],
+        Varying = p => new RandomInput(new Exponential([1]), draw => draw / p[0]).Requiring("the rate", p[0]),
+    };
 
     public override Interval Support => Interval.Nonnegative;
 

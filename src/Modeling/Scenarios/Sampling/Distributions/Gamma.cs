@@ -14,7 +14,11 @@ internal sealed class Gamma(double[] numbers) : Distribution(Family, numbers)
         p => QuantileTable.IsAllowedShape(p[0]) && p[1] > 0
             ? null
             : "the shape must be from 1e-6 to 1e9, and the scale positive",
-        numbers => new Gamma(numbers));
+        numbers => new Gamma(numbers))
+    {
+        FromMoments = ShapeAndScale,
+        Varying = Scaled,
+    };
 
     public override Interval Support => Interval.Nonnegative;
 
@@ -33,4 +37,17 @@ internal sealed class Gamma(double[] numbers) : Distribution(Family, numbers)
         var x = Math.Exp(y);
         return new(k * (distance + 1 - Math.Exp(distance)), k - x, -x);
     }));
+
+    private static Node[] ShapeAndScale(Moments moments)
+    {
+        var variation = RandomInput.Fixed(moments.Variation, "the shape of gamma, and so its cov,");
+        var squared = variation * variation;
+        return [moments.Mean.Graph.Constant(1 / squared), squared * moments.Mean];
+    }
+
+    private static RandomInput Scaled(Node[] p)
+    {
+        var unit = Family.With(RandomInput.Fixed(p[0], "the shape of gamma"), 1);
+        return new RandomInput(unit, draw => p[1] * draw).Requiring("the scale", p[1]);
+    }
 }

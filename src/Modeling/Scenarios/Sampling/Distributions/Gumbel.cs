@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Functions;
+using MathNet.Numerics;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
@@ -16,7 +17,12 @@ internal sealed class Gumbel(double[] numbers) : Distribution(Family, numbers)
     public static DistributionFamily Family { get; } = new(
         "gumbel", ["location", "scale"],
         p => p[1] > 0 ? null : "the scale must be positive",
-        numbers => new Gumbel(numbers));
+        numbers => new Gumbel(numbers))
+    {
+        FromMoments = LocationAndScale,
+        IsLocationScale = true,
+        Varying = p => new RandomInput(new Gumbel([0, 1]), draw => p[0] + (p[1] * draw)).Requiring("the scale", p[1]),
+    };
 
     public override Interval Support => Interval.All;
 
@@ -25,5 +31,12 @@ internal sealed class Gumbel(double[] numbers) : Distribution(Family, numbers)
     {
         foreach (ref var p in Vectors(values))
             p = new Vector<double>(location) - (scale * Logarithm.Of(-Logarithm.Of(p)));
+    }
+
+    // The deviation is π·scale/√6, and the mean is location + γ·scale, with Euler's constant γ.
+    private static Node[] LocationAndScale(Moments moments)
+    {
+        var scale = Math.Sqrt(6) / Math.PI * moments.Deviation;
+        return [moments.Mean - (Constants.EulerMascheroni * scale), scale];
     }
 }

@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Functions;
+using MathNet.Numerics;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling.Distributions;
 
@@ -19,7 +21,12 @@ internal sealed class Lognormal(double[] numbers) : Distribution(Family, numbers
             : Math.Abs(p[0]) + (LargestScore * p[1]) > LargestExponent
                 ? "the draws would overflow; mu and sigma belong to the logarithm"
             : null,
-        numbers => new Lognormal(numbers));
+        numbers => new Lognormal(numbers))
+    {
+        FromMoments = OfLogarithm,
+        Varying = p => new RandomInput(new Normal([0, 1]), z => z.Graph.Apply(Elementary.Exp, p[0] + (p[1] * z)))
+            .Requiring("sigma", p[1]),
+    };
 
     public override Interval Support => Interval.Nonnegative;
 
@@ -35,5 +42,16 @@ internal sealed class Lognormal(double[] numbers) : Distribution(Family, numbers
     {
         foreach (ref var z in Vectors(values))
             z = Exp(new Vector<double>(mu) + (sigma * z));
+    }
+
+    // The mean is exp(mu + sigma²/2), and 1 + cov² is exp(sigma²).
+    private static Node[] OfLogarithm(Moments moments)
+    {
+        var graph = moments.Mean.Graph;
+        var squared = moments.Variation * moments.Variation;
+        var variance = squared.IsConstant
+            ? graph.Constant(SpecialFunctions.Log1p(squared.Value))
+            : graph.Apply(Elementary.Log, 1 + squared);
+        return [graph.Apply(Elementary.Log, moments.Mean) - (0.5 * variance), graph.Apply(Elementary.Sqrt, variance)];
     }
 }

@@ -13,7 +13,12 @@ internal sealed class Normal(double[] numbers) : Distribution(Family, numbers)
     public static DistributionFamily Family { get; } = new(
         "normal", ["mean", "sd"],
         p => p[1] >= 0 ? null : "the standard deviation must be 0 or more",
-        numbers => new Normal(numbers));
+        numbers => new Normal(numbers))
+    {
+        FromMoments = moments => [moments.Mean, moments.Deviation],
+        IsLocationScale = true,
+        Varying = p => new RandomInput(new Normal([0, 1]), z => p[0] + (p[1] * z)).Requiring("sd", p[1]),
+    };
 
     public override Interval Support => deviation == 0 ? new(mean, mean) : Interval.All;
 

@@ -13,7 +13,13 @@ internal sealed class Uniform(double[] numbers) : Distribution(Family, numbers)
     public static DistributionFamily Family { get; } = new(
         "uniform", ["a", "b"],
         p => p[0] <= p[1] && double.IsFinite(p[1] - p[0]) ? null : "a must not be above b, nor infinitely far from it",
-        numbers => new Uniform(numbers));
+        numbers => new Uniform(numbers))
+    {
+        FromMoments = Ends,
+        IsLocationScale = true,
+        Varying = p => new RandomInput(new Uniform([0, 1]), u => p[0] + ((p[1] - p[0]) * u))
+            .Requiring("b - a", p[1] - p[0]),
+    };
 
     public override Interval Support => new(low, high);
 
@@ -22,5 +28,12 @@ internal sealed class Uniform(double[] numbers) : Distribution(Family, numbers)
     {
         foreach (ref var p in Vectors(values))
             p = Vector.MinNative(new Vector<double>(low) + ((high - low) * p), new Vector<double>(high));
+    }
+
+    // The variance is (b − a)²/12.
+    private static Node[] Ends(Moments moments)
+    {
+        var reach = Math.Sqrt(3) * moments.Deviation;
+        return [moments.Mean - reach, moments.Mean + reach];
     }
 }
