@@ -9,11 +9,9 @@ internal sealed class ModelInput
     /// <summary>A larger model file is not read twice for the sake of a guess.</summary>
     private const int MostBytesGuessedFrom = 1 << 20;
 
-    private const string Risks = "mean, cvar:ALPHA, mean-cvar:WEIGHT:ALPHA, worst, tv:R, kl:R or chi2:R";
-
     private readonly Argument<string[]> files = new("MODEL")
     {
-        Description = "A model file; or an SMPS core file, alone or with its time and stoch files",
+        Description = "A model, MPS or .smps file; or an SMPS core file, alone or with its time and stoch files",
         Arity = ArgumentArity.OneOrMore,
     };
 
@@ -49,7 +47,7 @@ internal sealed class ModelInput
     private readonly Option<string> risk = new("--risk")
     {
         HelpName = "R",
-        Description = $"SMPS: {Risks} [default: mean]",
+        Description = $"SMPS: {UserText.Risks} [default: mean]",
     };
 
     private readonly Option<string> cutSets = new("--cut-sets")
@@ -82,7 +80,7 @@ internal sealed class ModelInput
     public bool SeemsToNeedGrains(ParseResult flags)
     {
         if (IsSmps(flags))
-            return true;
+            return !UserFiles.IsPlainMps(flags.GetRequiredValue(files));
 
         // A pipe has no length, and must be read only once.
         if (new FileInfo(Path(flags)) is not { Exists: true, LinkTarget: null, Length: > 0 and < MostBytesGuessedFrom })

@@ -84,8 +84,11 @@ public sealed record Problem
     public static Problem Parse(string yaml, ModelFileOptions? options = null) =>
         Of(ModelFile.Parse(yaml, "model", options?.ToOverrides(), options?.CancellationToken ?? default));
 
-    /// <summary>Reads a two-stage problem in the SMPS format.</summary>
-    /// <param name="core">The core file. The other two are found beside it, unless the options name them.</param>
+    /// <summary>Reads a two-stage problem in the SMPS format, or a linear program in MPS.</summary>
+    /// <param name="core">
+    /// The core file, or a <c>.smps</c> file that lists all three. The other two are found beside a core, unless the
+    /// options name them. A <c>.mps</c> file that has neither is a model without scenarios.
+    /// </param>
     /// <param name="options">What the files do not say.</param>
     /// <exception cref="InputException">A file has a fault.</exception>
     public static Problem LoadSmps(string core, SmpsFileOptions? options = null)

@@ -10,12 +10,11 @@ internal static class UserFiles
     /// <inheritdoc cref="SmpsFiles.IsCore"/>
     public static bool IsSmpsCore(string path) => SmpsFiles.IsCore(path);
 
-    /// <summary>The core, time and stoch files that a user means by all three paths, or by the first alone.</summary>
-    public static string[] FindSmps(IReadOnlyList<string> paths)
-    {
-        var (core, time, stoch) = SmpsFiles.Find(paths);
-        return [core, time, stoch];
-    }
+    /// <summary>Every file that is read for these paths of an MPS or SMPS problem.</summary>
+    public static string[] FindSmps(IReadOnlyList<string> paths) => [.. paths.Union(SmpsFiles.Find(paths).Paths)];
+
+    /// <summary>Whether these paths are those of an MPS file without scenarios.</summary>
+    public static bool IsPlainMps(IReadOnlyList<string> paths) => SmpsFiles.IsPlain(paths);
 
     /// <summary>A file's text, in whatever encoding it has.</summary>
     public static string ReadText(string path) => TextFile.ReadAllText(path);

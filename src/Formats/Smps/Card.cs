@@ -23,6 +23,15 @@ internal readonly record struct Card(string File, int Line, string Section, bool
     /// <summary>A field as a keyword: in upper case, without quotes.</summary>
     public string Word(int field) => Fields[field].Trim('\'', '"').ToUpperInvariant();
 
+    /// <summary>The fields from one on, as a name that may hold blanks.</summary>
+    public string Rest(int field) => string.Join(' ', Fields[field..]);
+
+    /// <summary>The line with the words of a name, if they stand at a field, made one field.</summary>
+    public Card Joining(string[] words, int field) =>
+        words.Length > 1 && field < Count && Fields.AsSpan(field).StartsWith(words)
+            ? this with { Fields = [.. Fields[..field], string.Join(' ', words), .. Fields[(field + words.Length)..]] }
+            : this;
+
     public InputException Error(string cause) => new(cause, Location);
 
     /// <summary>Throws unless the line has the right number of fields.</summary>

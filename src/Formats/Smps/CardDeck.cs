@@ -21,6 +21,11 @@ internal sealed class CardDeck(string name, string text, CancellationToken cance
         "SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
     ];
 
+    private static readonly HashSet<string> LpSenses = new(StringComparer.OrdinalIgnoreCase)
+    {
+        "min", "minimize", "minimise", "minimum", "max", "maximize", "maximise", "maximum",
+    };
+
     // The six fields of fixed format, and the positions between them that must be blank, counted from 0.
     private static readonly Range[] FixedFields = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
     private static readonly int[] FixedGaps = [0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48];
@@ -53,11 +58,27 @@ internal sealed class CardDeck(string name, string text, CancellationToken cance
         }
     }
 
+    /// <summary>Whether it opens with a comment or an objective of the LP format, as no MPS file can.</summary>
+    public bool IsInLpFormat()
+    {
+        foreach (var line in text.AsSpan().EnumerateLines())
+        {
+            var opening = line.TrimStart();
+            if (opening is [] or ['*', ..])
+                continue;
+            var end = opening.IndexOfAny(" \t:");
+            var word = end < 0 ? opening : opening[..end];
+            return opening is ['\\', ..] or ['/', '*' or '/', ..] || LpSenses.Contains(word.ToString());
+        }
+
+        return false;
+    }
+
+    public static string[] Words(string line) => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+
     // A fault of the whole file, which has no line, is found only after every line has been read.
     private static bool GotFurther(InputException fault, InputException other) =>
         fault.Location?.Line is 0 || fault.Location?.Line > other.Location!.Line;
-
-    private static string[] Words(string line) => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 
     private static string[]? FixedColumns(string line)
     {

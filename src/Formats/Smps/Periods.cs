@@ -3,9 +3,13 @@ using CompositeOpt.Modeling.Text;
 namespace CompositeOpt.Formats.Smps;
 
 /// <summary>Which rows and columns of a core problem belong to the second stage, as its time file says.</summary>
-internal sealed record Periods(string SecondName, bool[] IsSecondRow, bool[] IsSecondColumn)
+internal sealed record Periods(string FirstName, string SecondName, bool[] IsSecondRow, bool[] IsSecondColumn)
 {
     private const string Order = "CORE TIME STOCH";
+
+    /// <summary>Puts everything in the first stage.</summary>
+    public static Periods Single(CoreProblem core) =>
+        new("", "", new bool[core.Rows.Count], new bool[core.Columns.Count]);
 
     public static Periods Read(CardDeck deck, CoreProblem core) => deck.Read(cards =>
     {
@@ -48,24 +52,24 @@ internal sealed record Periods(string SecondName, bool[] IsSecondRow, bool[] IsS
             throw second.Error(Rule);
         bool[] isSecondRow = [.. core.Rows.Select((_, i) => i >= row)];
         bool[] isSecondColumn = [.. core.Columns.Select((_, j) => j >= column)];
-        return new Periods(second[2], isSecondRow, isSecondColumn);
+        return new Periods(first.Rest(2), second.Rest(2), isSecondRow, isSecondColumn);
     }
 
     private static (int Column, int Row) Start(Card period, CoreProblem core)
     {
-        period.Expect(period.Count == 3, "COLUMN ROW PERIOD");
+        period.Expect(period.Count >= 3, "COLUMN ROW PERIOD");
         return (core.Column(period, 0), core.Row(period, 1));
     }
 
     private static Periods Explicit(Card first, Card second, List<Card> members, CoreProblem core)
     {
-        string[] names = [first.Fields[^1], second.Fields[^1]];
+        string[] names = [NameOf(first, members), NameOf(second, members)];
         var rows = new bool?[core.Rows.Count];
         var columns = new bool?[core.Columns.Count];
         foreach (var card in members)
         {
-            card.Expect(card.Count == 2, "NAME PERIOD");
-            var period = card[1];
+            card.Expect(card.Count >= 2, "NAME PERIOD");
+            var period = card.Rest(1);
             if (!names.Contains(period))
             {
                 var known = $"the periods are {names[0]} and {names[1]}";
@@ -88,6 +92,13 @@ internal sealed record Periods(string SecondName, bool[] IsSecondRow, bool[] IsS
             throw new InputException($"{missing} is put in no period", new SourceLocation(first.File));
         if (!columns.Contains(true) || !columns.Contains(false))
             throw new InputException("each of the two periods needs a column", new SourceLocation(first.File));
-        return new Periods(names[1], [.. rows.Select(r => r == true)], [.. columns.Select(c => c == true)]);
+        return new Periods(names[0], names[1], [.. rows.Select(r => r == true)], [.. columns.Select(c => c == true)]);
+    }
+
+    // The name ends the line, perhaps after a column and a row. How many words it has shows where it is used.
+    private static string NameOf(Card period, List<Card> members)
+    {
+        var used = members.Where(member => member.Count > 1).Select(member => member.Rest(1)).ToHashSet();
+        return Enumerable.Range(0, period.Count).Select(period.Rest).FirstOrDefault(used.Contains, period.Fields[^1]);
     }
 }

@@ -33,6 +33,24 @@ internal sealed class SmpsModel
             .ToLookup(entry => entry.Row);
     }
 
+    /// <summary>The right-hand side of the objective is minus its constant.</summary>
+    private Node Constant => -Number(Entry.RightSide(core.Objective));
+
+    /// <summary>A core without a second stage.</summary>
+    public static Model Of(CoreProblem core, SmpsOptions options, CancellationToken cancellation)
+    {
+        var parts = new SmpsModel(core, Periods.Single(core), new Randomness([], [], []), cancellation);
+        return new Model
+        {
+            Name = core.Name,
+            Variables = [.. parts.Variables(isSecond: false)],
+            Objective = parts.Cost(isSecond: false) + parts.Constant,
+            Maximize = core.Maximize || options.Maximize,
+            Constraints = [.. parts.Constraints(isSecond: false)],
+            Warnings = core.Warnings,
+        };
+    }
+
     public static Model Of(
         CoreProblem core, Periods periods, Randomness randomness, ProductScenarios scenarios, SmpsOptions options,
         CancellationToken cancellation)
@@ -40,9 +58,7 @@ internal sealed class SmpsModel
         var parts = new SmpsModel(core, periods, randomness, cancellation);
         var maximize = core.Maximize || options.Maximize;
         var sign = maximize ? -1 : 1;
-
-        // The right-hand side of the objective is minus its constant.
-        var constant = -parts.Number(Entry.RightSide(core.Objective));
+        var constant = parts.Constant;
         var zero = parts.graph.Constant(0);
         var (fixedConstant, randomConstant) = constant.IsConstant ? (constant, zero) : (zero, constant);
         var origin = new Origin(periods.SecondName, new SourceLocation(core.File));

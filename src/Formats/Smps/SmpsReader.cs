@@ -19,17 +19,29 @@ internal static class SmpsReader
     public static Model Read(SmpsFiles files, SmpsOptions options, CancellationToken cancellation = default)
     {
         CardDeck Open(string path) => new(path, TextFile.ReadAllText(path, cancellation: cancellation), cancellation);
-        Model Load() => Read(Open(files.Core), Open(files.Time), Open(files.Stoch), options);
+        Model Load() => files is (var core, { } time, { } stoch)
+            ? Read(Open(core), Open(time), Open(stoch), options)
+            : Read(Open(files.Core), options);
         return ReaderThread.Run(Load, cancellation);
+    }
+
+    /// <summary>Reads a plain MPS file, which is a first stage alone.</summary>
+    public static Model Read(CardDeck deck, SmpsOptions options)
+    {
+        const string Reason = "this MPS file has no time and stoch files beside it";
+        var core = ReadCore(deck, options);
+        if (options is not { Risk: null, Samples: null, Seed: null })
+            throw new InputException($"a measure, sample or seed needs scenarios, and {Reason}", new(deck.Name));
+        if (core.Columns.Count == 0)
+            throw new InputException("there is no column", new(deck.Name));
+        return SmpsModel.Of(core, options, deck.Cancellation);
     }
 
     public static Model Read(CardDeck coreDeck, CardDeck timeDeck, CardDeck stochDeck, SmpsOptions options)
     {
-        var core = CoreReader.Read(coreDeck);
-        if (core.Integers.Count > 0)
-            RefuseOrRelax(core, options);
+        var core = ReadCore(coreDeck, options);
         var periods = Periods.Read(timeDeck, core);
-        var randomness = StochReader.Read(stochDeck, core);
+        var randomness = StochReader.Read(stochDeck, core, periods);
 
         if (options.Samples is not { } samples)
             RequireFewScenarios(randomness.Factors, new SourceLocation(stochDeck.Name));
@@ -41,6 +53,17 @@ internal static class SmpsReader
         string[] columns = [.. randomness.Entries.Select(random => core.Describe(random.Entry))];
         var scenarios = new ProductScenarios(columns, [.. randomness.Factors], options.Samples, options.Seed ?? 1);
         return SmpsModel.Of(core, periods, randomness, scenarios, options, coreDeck.Cancellation);
+    }
+
+    private static CoreProblem ReadCore(CardDeck deck, SmpsOptions options)
+    {
+        const string Advice = "have the program that wrote it write MPS instead";
+        if (deck.IsInLpFormat())
+            throw new InputException($"this file is in LP format, which is not read; {Advice}", new(deck.Name));
+        var core = CoreReader.Read(deck);
+        if (core.Integers.Count > 0)
+            RefuseOrRelax(core, options);
+        return core;
     }
 
     private static void RefuseOrRelax(CoreProblem core, SmpsOptions options)

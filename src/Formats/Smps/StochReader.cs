@@ -7,16 +7,21 @@ namespace CompositeOpt.Formats.Smps;
 internal sealed class StochReader
 {
     private readonly CoreProblem core;
+    private readonly string[][] periodWords;
     private readonly OrderedDictionary<(string Section, object Key), FactorDraft> drafts = [];
     private readonly Dictionary<string, int> scenarios = [];
     private FactorKind kind;
     private Modifier modifier;
     private FactorDraft? current;
 
-    private StochReader(CoreProblem core) => this.core = core;
+    private StochReader(CoreProblem core, Periods periods)
+    {
+        this.core = core;
+        periodWords = [CardDeck.Words(periods.FirstName), CardDeck.Words(periods.SecondName)];
+    }
 
-    public static Randomness Read(CardDeck deck, CoreProblem core) =>
-        deck.Read(cards => new StochReader(core).Read(cards, deck.Cancellation));
+    public static Randomness Read(CardDeck deck, CoreProblem core, Periods periods) =>
+        deck.Read(cards => new StochReader(core, periods).Read(cards, deck.Cancellation));
 
     private static InputException UnknownSection(Card card) => card.Error(card.Section switch
     {
@@ -41,9 +46,9 @@ internal sealed class StochReader
             else if (card.Section == "INDEP")
                 ReadIndependent(card);
             else if (card.Section == "BLOCKS" && IsCode(card, "BL"))
-                BeginBlock(card);
+                BeginBlock(WithPeriodAt(card, 2));
             else if (card.Section == "SCENARIOS" && IsCode(card, "SC"))
-                BeginScenario(card);
+                BeginScenario(WithPeriodAt(card, 4));
             else
                 ReadValues(card);
         }
@@ -84,6 +89,10 @@ internal sealed class StochReader
         }
     }
 
+    // A period's name may hold blanks.
+    private Card WithPeriodAt(Card card, int field) =>
+        card.Joining(periodWords[1], field).Joining(periodWords[0], field);
+
     // A column may be called BL or SC, but then a row's name follows it.
     private bool IsCode(Card card, string code) => card.Word(0) == code && !NamesCoefficient(card);
 
@@ -93,6 +102,7 @@ internal sealed class StochReader
     private void ReadIndependent(Card card)
     {
         var valueField = IsBound(card) ? BoundColumnField(card) + 1 : 2;
+        card = WithPeriodAt(card, valueField + 1);
         var lastField = kind == FactorKind.Discrete ? "PROBABILITY" : "VALUE";
         card.Expect(card.Count - valueField is 2 or 3, $"COLUMN ROW VALUE [PERIOD] {lastField}");
         var entries = IsBound(card) ? Bounds(card) : [EntryAt(card, 1)];
@@ -124,7 +134,11 @@ internal sealed class StochReader
 
     private void BeginScenario(Card card)
     {
-        card.Expect(card.Count is 4 or 5, "SC SCENARIO PARENT PROBABILITY [PERIOD]");
+        card.Expect(card.Count is >= 4 and <= 6, "SC SCENARIO PARENT PROBABILITY [PERIOD [BOUND]]");
+
+        // SCIP's sixth field is a lower bound on the scenario's cost. It must be a number, but is not relied on.
+        if (card.Count == 6)
+            _ = card.Limit(5);
         var parent = Parent(card);
         var name = card[1].Trim('\'', '"');
         current = Find("", "the scenarios", card);

@@ -55,6 +55,8 @@ public class SmpsReaderTests
     [InlineData("cvar:0.2", -21.25)]
     [InlineData("mean-cvar:0.2:0.5", -22)]
     [InlineData("tv:0.1", -22)]
+    [InlineData("semideviation:0.4", -22)]
+    [InlineData("entropic:0", -25)]
     public void A_risk_measure_applies_to_the_loss_under_either_sense(string risk, double optimum)
     {
         var profit = CoreText.Replace("COST      1.0", "COST      -1.0").Replace("-3.0", "3.0");
