@@ -41,6 +41,20 @@ internal static class Dense
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
+    /// <summary>The largest size of an entry, or NaN if there is one.</summary>
+    public static double Largest(ReadOnlySpan<double> x)
+    {
+        // Few entries raise it, so a test first is far faster on a long vector.
+        double largest = 0;
+        foreach (var value in x)
+        {
+            if (!(Math.Abs(value) <= largest))
+                largest = Math.Max(largest, Math.Abs(value));
+        }
+
+        return largest;
+    }
+
     public static int CountNonzero(ReadOnlySpan<double> x)
     {
         var count = 0;
@@ -60,6 +74,19 @@ internal static class Dense
             ys[k] += factors * xs[k];
         for (var j = xs.Length * Vector<double>.Count; j < x.Length; j++)
             y[j] += factor * x[j];
+    }
+
+    /// <summary>y += factor·x², entry by entry, over the length of <paramref name="x"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddSquares(Span<double> y, double factor, ReadOnlySpan<double> x)
+    {
+        var xs = MemoryMarshal.Cast<double, Vector<double>>(x);
+        var ys = MemoryMarshal.Cast<double, Vector<double>>(y[..x.Length]);
+        var factors = new Vector<double>(factor);
+        for (var k = 0; k < xs.Length; k++)
+            ys[k] += factors * xs[k] * xs[k];
+        for (var j = xs.Length * Vector<double>.Count; j < x.Length; j++)
+            y[j] += factor * x[j] * x[j];
     }
 
     /// <summary>(x, y) becomes (cosine·x + sine·y, cosine·y − sine·x).</summary>

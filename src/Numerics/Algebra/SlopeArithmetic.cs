@@ -52,18 +52,7 @@ internal static class SlopeArithmetic
     }
 
     /// <summary>The largest size of an entry, or NaN if there is one.</summary>
-    public static double Largest(this double[] vector)
-    {
-        // Few entries raise it, so a test first is far faster on a dense metric.
-        double largest = 0;
-        foreach (var value in vector)
-        {
-            if (!(Math.Abs(value) <= largest))
-                largest = Math.Max(largest, Math.Abs(value));
-        }
-
-        return largest;
-    }
+    public static double Largest(this double[] vector) => Dense.Largest(vector);
 
     public static double[] Filled(int length, double value)
     {

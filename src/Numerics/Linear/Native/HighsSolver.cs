@@ -14,9 +14,18 @@ internal sealed unsafe partial class HighsSolver : ILinearSolver
     /// <summary>HiGHS drops entries of the matrix up to this size. It is the least that the option allows.</summary>
     private const double DroppedEntry = 1e-12;
 
+    /// <summary>The bit of the one rule of presolve whose postsolve can print with output_flag off.</summary>
+    private const int ParallelRowsAndColumns = 1 << 13;
+
     private static readonly BasisCodes Codes = new(Basic: 1, AtLower: 0, AtUpper: 2, Free: 3);
 
     static HighsSolver() => NativeSolvers.Register();
+
+    /// <summary>Whether to presolve, which pays on a large program that has no starting basis.</summary>
+    public bool Presolves { get; init; }
+
+    /// <summary>The pivots after which a solve fails.</summary>
+    public int PivotLimit { get; init; } = int.MaxValue;
 
     public LinearSolution Solve(LinearProgram program, Basis? start = null, CancellationToken cancellation = default)
     {
@@ -24,9 +33,10 @@ internal sealed unsafe partial class HighsSolver : ILinearSolver
         var (m, n) = (a.RowCount, a.ColumnCount);
         using var highs = Highs_create();
 
-        // Postsolve can print even with output_flag off, so there is no presolve.
         Highs_setStringOptionValue(highs, "output_flag", "false");
-        Highs_setStringOptionValue(highs, "presolve", "off");
+        Highs_setStringOptionValue(highs, "presolve", Presolves ? "on" : "off");
+        Highs_setIntOptionValue(highs, "presolve_rule_off", ParallelRowsAndColumns);
+        Highs_setIntOptionValue(highs, "simplex_iteration_limit", PivotLimit);
         Highs_setStringOptionValue(highs, "solver", "simplex");
         Highs_setStringOptionValue(highs, "threads", "1");
         Highs_setDoubleOptionValue(highs, "primal_feasibility_tolerance", NativeSolvers.Tolerance);
@@ -99,6 +109,9 @@ internal sealed unsafe partial class HighsSolver : ILinearSolver
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     private static partial void Highs_setDoubleOptionValue(Handle highs, string option, double value);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial void Highs_setIntOptionValue(Handle highs, string option, int value);
 
     [LibraryImport(Library)]
     private static partial int Highs_passLp(
