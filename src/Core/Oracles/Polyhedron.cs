@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Quadratic;
 
@@ -176,6 +177,7 @@ internal sealed class Polyhedron
         if (!double.IsFinite(limit))
             return;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         double Least(int k) => (sign * slope.Values[k]) switch
         {
             > 0 and var a => a * ImpliedLower[slope.Indices[k]],
@@ -186,12 +188,13 @@ internal sealed class Polyhedron
         var sum = 0.0;
         var size = Math.Abs(limit);
         var unbounded = 0;
-        for (var k = 0; k < slope.Indices.Length; k++)
+        for (var k = 0; k < slope.Indices.Length && unbounded <= 1; k++)
         {
-            if (double.IsFinite(Least(k)))
+            var least = Least(k);
+            if (double.IsFinite(least))
             {
-                sum = sum + Least(k);
-                size = size + Math.Abs(Least(k));
+                sum += least;
+                size += Math.Abs(least);
             }
             else
             {

@@ -29,6 +29,7 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         CountQuery => new CountAnswer(RowCount()),
         RowsQuery rows => Rows(rows.Most),
         EdgeQuery edge => Edge(edge, cancellation),
+        GaussNewtonQuery products => GaussNewton(products, cancellation),
         _ => Sum(query, cancellation),
     };
 
@@ -85,11 +86,19 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         BlockAnswer answer = query switch
         {
             CutQuery { Density: { } density } => sums.Reweighted(density, ValuesAt(query.At, cancellation)),
-            CutQuery or GaussNewtonQuery => sums.Plain(),
+            CutQuery => sums.Plain(),
             GroupCutsQuery => sums.ByGroup(),
             FaultQuery fault => new FaultAnswer(sums.FirstFault(fault.Outputs)),
             _ => throw new ArgumentOutOfRangeException(nameof(query), query.Kind, "Only a block answers this query."),
         };
+        Evaluated += sums.Evaluated;
+        return answer;
+    }
+
+    private SumsAnswer GaussNewton(GaussNewtonQuery query, CancellationToken cancellation)
+    {
+        var sums = new GaussNewtonSums(form, chunks, query, cancellation);
+        var answer = sums.Answer();
         Evaluated += sums.Evaluated;
         return answer;
     }

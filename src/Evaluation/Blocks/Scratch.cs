@@ -16,11 +16,11 @@ internal sealed class Scratch
 
     public double[] Numbers { get; } = new double[Chunk.Capacity + 1];
 
-    /// <summary>A copy of some rows of a chunk, which lasts until the next.</summary>
-    public Chunk Take(Chunk source, ReadOnlySpan<int> positions)
+    /// <summary>A copy of some rows and columns of a chunk, which lasts until the next.</summary>
+    public Chunk Take(Chunk source, ReadOnlySpan<int> positions, int[] columns)
     {
         rows = rows?.Columns == source.Columns ? rows : new Chunk(0, Chunk.Capacity, source.Columns);
-        rows.Take(source, positions);
+        rows.Take(source, positions, columns);
         return rows;
     }
 }

@@ -24,9 +24,7 @@ internal sealed class SlopeSums
         this.cancellation = cancellation;
         measure = form.Measures[at.Measure];
         limit = at.ScenarioLimit;
-        var kernel = query is GaussNewtonQuery
-            ? SumOfSquares.Of(form).First(part => part.Measure?.Index == at.Measure).Kernel
-            : measure.Kernels.Slopes(at.Mode, at.IsSmoothed).Kernel;
+        var kernel = measure.Kernels.Slopes(at.Mode, at.IsSmoothed).Kernel;
         run = kernel.Bind(at.Inputs);
         width = kernel.Outputs;
         weightColumn = measure.Node.Operation == Operations.Total ? null : form.ProbabilityColumn;
@@ -84,7 +82,7 @@ internal sealed class SlopeSums
                 continue;
 
             var isWhole = kept == values.Of(k).Length;
-            var rows = isWhole ? chunks[k] : space.Take(chunks[k], space.Positions.AsSpan(0, kept));
+            var rows = isWhole ? chunks[k] : space.Take(chunks[k], space.Positions.AsSpan(0, kept), run.Columns);
             run.Accumulate(rows, 0, kept, space.Numbers, parts[k]);
         }
 

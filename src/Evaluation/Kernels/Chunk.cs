@@ -60,11 +60,23 @@ internal sealed class Chunk
         First = source.First;
         Count = rows.Length;
         for (var column = 0; column < Columns; column++)
-        {
-            var from = source.Column(column);
-            var to = Column(column);
-            for (var i = 0; i < rows.Length; i++)
-                to[i] = from[rows[i]];
-        }
+            TakeColumn(source, rows, column);
+    }
+
+    /// <summary>The same for some of the columns. The others keep what they held.</summary>
+    public void Take(Chunk source, ReadOnlySpan<int> rows, int[] columns)
+    {
+        First = source.First;
+        Count = rows.Length;
+        foreach (var column in columns)
+            TakeColumn(source, rows, column);
+    }
+
+    private void TakeColumn(Chunk source, ReadOnlySpan<int> rows, int column)
+    {
+        var from = source.Column(column);
+        var to = Column(column);
+        for (var i = 0; i < rows.Length; i++)
+            to[i] = from[rows[i]];
     }
 }

@@ -15,6 +15,10 @@ internal static class FusedLoop
     // The time to compile a loop grows faster than its length, and a longer one would seldom repay it.
     private const int MostSteps = 3000;
 
+    // The loop reads a vector from every column in turn. With more columns than this, their cache lines push each other
+    // out before they are read again, and it is slower than the steps.
+    private const int MostColumns = 256;
+
     private static readonly Type Lanes = typeof(Vector<double>);
 
     // Inlining takes most of the compiler's time, so the commonest functions are called by the intrinsic that they come
@@ -40,14 +44,14 @@ internal static class FusedLoop
 
     private delegate Vector<double> Instruction(Vector<double> a, Vector<double> b);
 
-    /// <summary>Null if some step has no SIMD form, or there are too many for the compiler to do well.</summary>
+    /// <summary>Null if some step has no SIMD form, or the kernel is too long or too wide to gain.</summary>
     public static Loop? Compile(Kernel kernel)
     {
-        if (!RuntimeFeature.IsDynamicCodeCompiled || kernel.Steps.Length > MostSteps
-            || Array.Exists(kernel.Steps, step => step.Quick is { LanesMethod: null }))
-        {
+        var isWide = kernel.Products.Length > 0 || kernel.Columns.Length > MostColumns;
+        if (!RuntimeFeature.IsDynamicCodeCompiled || isWide || kernel.Steps.Length > MostSteps)
             return null;
-        }
+        if (Array.Exists(kernel.Steps, step => step.Quick is { LanesMethod: null }))
+            return null;
 
         var pointer = typeof(double).MakePointerType();
         var method = new DynamicMethod("fused kernel", null, [pointer, pointer, typeof(nint), pointer, typeof(nint)],

@@ -18,6 +18,7 @@ internal sealed class Kernel
     private readonly int[] inputPositions;
     private readonly int[] inputSources;
     private readonly ScalarStep[] scalarSteps;
+    private readonly int mostOperands;
     private long rowsRun;
     private volatile FusedLoop.Loop? fused;
 
@@ -33,7 +34,11 @@ internal sealed class Kernel
         inputSources = [.. compiled.Inputs.Values];
         Registers = compiled.Registers;
         Outputs = expressions.Count;
-        Deliveries = Array.FindAll(Steps, step => step.Function is null);
+        Deliveries = Array.FindAll(Steps, step => step is { Function: null, Product: null });
+        Products = [.. compiled.Products];
+        Columns = [.. compiled.Columns];
+        foreach (var step in scalarSteps)
+            mostOperands = Math.Max(mostOperands, step.Operands?.Length ?? 0);
     }
 
     public int Outputs { get; }
@@ -46,6 +51,11 @@ internal sealed class Kernel
 
     /// <summary>The steps that deliver an output.</summary>
     public TileStep[] Deliveries { get; }
+
+    public InnerProduct[] Products { get; }
+
+    /// <summary>The columns that it reads.</summary>
+    public int[] Columns { get; }
 
     /// <summary>
     /// Counts scenarios about to be run, and gives the fused loop if there is one. Once they would have paid for it, it
@@ -94,8 +104,21 @@ internal sealed class Kernel
         var scalars = (double[])constants.Clone();
         for (var k = 0; k < inputPositions.Length; k++)
             scalars[inputPositions[k]] = inputs[inputSources[k]];
+        var gathered = mostOperands == 0 ? [] : new double[mostOperands];
         foreach (var step in scalarSteps)
-            scalars[step.Result] = step.Function.Evaluate(scalars[step.A], scalars[step.B]);
+        {
+            scalars[step.Result] = step.Operands is { } operands
+                ? step.Function.Evaluate(Gather(scalars, operands, gathered))
+                : step.Function.Evaluate(scalars[step.A], scalars[step.B]);
+        }
+
         return scalars;
+    }
+
+    private static ReadOnlySpan<double> Gather(double[] scalars, int[] operands, double[] gathered)
+    {
+        for (var k = 0; k < operands.Length; k++)
+            gathered[k] = scalars[operands[k]];
+        return gathered.AsSpan(0, operands.Length);
     }
 }

@@ -19,7 +19,11 @@ internal readonly record struct Operand(Storage Storage, int Index);
 /// <summary>
 /// One step of the part that does not depend on the scenario. Operands and result are positions among the scalars.
 /// </summary>
-internal sealed record ScalarStep(Function Function, int A, int B, int Result);
+internal sealed record ScalarStep(Function Function, int A, int B, int Result)
+{
+    /// <summary>All the operands, if there are more than two.</summary>
+    public int[]? Operands { get; init; }
+}
 
 /// <summary>
 /// One step over a tile of scenarios; or, without a function, the delivery of <paramref name="A"/> as an output.
@@ -29,7 +33,13 @@ internal sealed record ScalarStep(Function Function, int A, int B, int Result);
 /// <param name="A">The first operand.</param>
 /// <param name="B">The second, or the first again.</param>
 /// <param name="Result">The register that it writes, or the number of the output.</param>
-internal sealed record TileStep(Function? Function, Function? Quick, Operand A, Operand B, int Result);
+internal sealed record TileStep(Function? Function, Function? Quick, Operand A, Operand B, int Result)
+{
+    /// <summary>
+    /// If the step is one of the kernel's inner products, which. It then has no function, and is no delivery.
+    /// </summary>
+    public int? Product { get; init; }
+}
 
 /// <summary>
 /// Turns expressions into straight-line steps. What does not depend on the scenario is hoisted into scalar steps. The
@@ -43,13 +53,14 @@ internal sealed class KernelCompiler
     private readonly int[] usesLeft;
 
     private readonly Stack<int> freeRegisters = [];
+    private readonly Stack<Node> pending = [];
     private readonly int finiteColumns;
 
     /// <inheritdoc cref="Kernel(IReadOnlyList{Node}, int)"/>
     public KernelCompiler(IReadOnlyList<Node> expressions, int finiteColumns)
     {
         this.finiteColumns = finiteColumns;
-        var outputs = Lowering.Of(expressions);
+        var outputs = Lowering.Of(expressions, finiteColumns);
         var nodes = outputs.Length == 0 ? 0 : outputs[0].Graph.Count;
         places = new Operand[nodes];
         usesLeft = new int[nodes];
@@ -75,11 +86,16 @@ internal sealed class KernelCompiler
 
     public List<TileStep> TileSteps { get; } = [];
 
+    public List<InnerProduct> Products { get; } = [];
+
+    /// <summary>The columns that the steps read.</summary>
+    public List<int> Columns { get; } = [];
+
     public int Registers { get; private set; }
 
     private void CountUses(Node[] outputs)
     {
-        var pending = new Stack<Node>(outputs);
+        Array.ForEach(outputs, pending.Push);
         while (pending.TryPop(out var node))
         {
             usesLeft[node.Id]++;
@@ -92,35 +108,32 @@ internal sealed class KernelCompiler
 
     private void Emit(Node root)
     {
-        var pending = new Stack<Node>();
         pending.Push(root);
         while (pending.TryPeek(out var node))
         {
             if (isEmitted[node.Id])
             {
                 pending.Pop();
+                continue;
             }
-            else if (FirstMissing(node.Arguments) is { } missing)
-            {
-                pending.Push(missing);
-            }
-            else
-            {
-                places[node.Id] = node.DependsOn(Dependence.Scenario) ? EmitTileStep(node) : EmitScalar(node);
-                isEmitted[node.Id] = true;
-            }
+
+            var waiting = pending.Count;
+            PushMissing(node.Arguments);
+            if (pending.Count > waiting)
+                continue;
+            places[node.Id] = node.DependsOn(Dependence.Scenario) ? EmitTileStep(node) : EmitScalar(node);
+            isEmitted[node.Id] = true;
         }
     }
 
-    private Node? FirstMissing(Node[] arguments)
+    /// <summary>Leaves the first argument that has no place yet on top.</summary>
+    private void PushMissing(Node[] arguments)
     {
-        foreach (var argument in arguments)
+        for (var i = arguments.Length - 1; i >= 0; i--)
         {
-            if (!isEmitted[argument.Id])
-                return argument;
+            if (!isEmitted[arguments[i].Id])
+                pending.Push(arguments[i]);
         }
-
-        return null;
     }
 
     private Operand EmitScalar(Node node)
@@ -135,7 +148,10 @@ internal sealed class KernelCompiler
     }
 
     private ScalarStep ScalarStepOf(Node node, int result) =>
-        new((Function)node.Operation, IndexOf(node[0]), IndexOf(node.Arguments[^1]), result);
+        new((Function)node.Operation, IndexOf(node[0]), IndexOf(node.Arguments[^1]), result)
+        {
+            Operands = node.Arguments.Length > 2 ? Array.ConvertAll(node.Arguments, IndexOf) : null,
+        };
 
     private int IndexOf(Node node) => places[node.Id].Index;
 
@@ -144,8 +160,12 @@ internal sealed class KernelCompiler
         if (node.Operation == Leaf.Column)
         {
             maybeUndefined[node.Id] = node.Index >= finiteColumns;
+            Columns.Add(node.Index);
             return new Operand(Storage.Column, node.Index);
         }
+
+        if (node.Operation == InnerProduct.Marker)
+            return EmitProduct(node.Arguments);
 
         var function = (Function)node.Operation;
         var (a, b) = (node[0].Id, node.Arguments[^1].Id);
@@ -158,6 +178,21 @@ internal sealed class KernelCompiler
         var quick = inheritsNaN ? function : function.WithoutNaN;
         TileSteps.Add(new TileStep(function, quick, places[a], places[b], register));
         return new Operand(Storage.Register, register);
+    }
+
+    private Operand EmitProduct(Node[] pairs)
+    {
+        var product = new InnerProduct(new int[pairs.Length / 2], new int[pairs.Length / 2]);
+        for (var k = 0; k < product.Columns.Length; k++)
+        {
+            product.Scalars[k] = IndexOf(pairs[2 * k]);
+            product.Columns[k] = IndexOf(pairs[(2 * k) + 1]);
+        }
+
+        var place = new Operand(Storage.Register, TakeRegister());
+        TileSteps.Add(new TileStep(null, null, place, place, place.Index) { Product = Products.Count });
+        Products.Add(product);
+        return place;
     }
 
     private static bool IsSafeQuotient(Node node) =>

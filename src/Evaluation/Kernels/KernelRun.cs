@@ -24,6 +24,7 @@ internal sealed unsafe class KernelRun
 
     private readonly Kernel kernel;
     private readonly double[] broadcast;
+    private readonly InnerProduct.Bound[] products = [];
     private readonly bool isQuick = true;
 
     public KernelRun(Kernel kernel, double[] scalars)
@@ -34,6 +35,14 @@ internal sealed unsafe class KernelRun
             broadcast[k] = scalars[k / Chunk.Slack];
         foreach (var step in kernel.Steps)
             isQuick &= IsModerate(step.A) && IsModerate(step.B);
+        if (kernel.Products.Length > 0)
+            products = new InnerProduct.Bound[kernel.Products.Length];
+        for (var k = 0; k < products.Length; k++)
+        {
+            products[k] = kernel.Products[k].Bind(scalars);
+            foreach (var scalar in kernel.Products[k].Scalars)
+                isQuick &= IsModerate(new Operand(Storage.Scalar, scalar));
+        }
 
         bool IsModerate(Operand operand) =>
             operand.Storage != Storage.Scalar || Math.Abs(scalars[operand.Index]) < Kernel.LargestQuickScalar;
@@ -42,11 +51,22 @@ internal sealed unsafe class KernelRun
     /// <summary>The number of scenarios that it has run over.</summary>
     public long Rows { get; private set; }
 
+    /// <inheritdoc cref="Kernel.Columns"/>
+    public int[] Columns => kernel.Columns;
+
     /// <summary>Writes the only output for each scenario of the chunk.</summary>
     public void Store(Chunk chunk, Span<double> values)
     {
         fixed (double* destination = values[..chunk.Count])
             Run(chunk, 0, chunk.Count, null, null, destination);
+    }
+
+    /// <summary>Writes each output in turn for some rows of the chunk, at most a <see cref="Tile"/>.</summary>
+    public void Tabulate(Chunk chunk, int first, int count, Span<double> table)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, Math.Min(Tile, chunk.Count - first));
+        fixed (double* destination = table[..(count * kernel.Outputs)])
+            Run(chunk, first, count, null, null, destination);
     }
 
     /// <summary>
@@ -93,9 +113,8 @@ internal sealed unsafe class KernelRun
             var strides = stackalloc nint[] { Chunk.Slack, chunk.Stride, Tile };
 
             // The fused loop can write a lone output straight to its place, as far as whole vectors go.
-            var direct = fused is not null && values != null && kernel.Deliveries[0].A.Storage == Storage.Register
-                ? count & -Chunk.Slack
-                : 0;
+            var isLone = values != null && kernel.Deliveries is [{ A.Storage: Storage.Register }];
+            var direct = fused is not null && isLone ? count & -Chunk.Slack : 0;
             if (direct > 0)
                 fused!(scalars, data + first, chunk.Stride * sizeof(double), values, direct);
             for (var done = direct; done < count; done += Tile)
@@ -126,12 +145,14 @@ internal sealed unsafe class KernelRun
             nint maskB = step.B.Storage == Storage.Scalar ? 0 : -1;
             if ((isQuick ? step.Quick : step.Function) is { } function)
                 function.Run(a, maskA, b, maskB, registers + (step.Result * Tile), padded);
+            else if (step.Product is { } product)
+                products[product].Run(starts[(int)Storage.Column], strides[(int)Storage.Column], a, padded);
             else if (values == null)
                 sums[step.Result] += WeightedSum(a, maskA, weights, count);
             else if (maskA == 0)
-                new Span<double>(values, count).Fill(*a);
+                new Span<double>(values + (step.Result * count), count).Fill(*a);
             else
-                new Span<double>(a, count).CopyTo(new Span<double>(values, count));
+                new Span<double>(a, count).CopyTo(new Span<double>(values + (step.Result * count), count));
         }
     }
 }

@@ -3,10 +3,13 @@ using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Kernels;
 
-/// <summary>Rewrites expressions into the cheapest nodes of at most two arguments, and drops the markers.</summary>
+/// <summary>
+/// Rewrites expressions into the cheapest nodes, and drops the markers. Only inner products, and long sums that do not
+/// depend on the scenario, keep more than two arguments.
+/// </summary>
 internal static class Lowering
 {
-    public static Node[] Of(IReadOnlyList<Node> expressions)
+    public static Node[] Of(IReadOnlyList<Node> expressions, int finiteColumns)
     {
         // Derivatives need each minimum by itself, so factoring would only add to their steps.
         if (expressions is [var value] && value.DependsOn(Dependence.Scenario))
@@ -18,8 +21,17 @@ internal static class Lowering
                 return arguments[0];
             if (node.Operation == Operations.Divide && IsPerScenario(arguments[0]) && IsVaryingScalar(arguments[1]))
                 return arguments[0] * (1 / arguments[1]);
-            return arguments.Length > 2 ? InPairs(node.Operation, arguments) : null;
+            if (arguments.Length <= 2 || node.Operation is WeightedSum)
+                return null;
+            return node.Operation is Sum ? SumOf(arguments, finiteColumns) : InPairs(node.Operation, arguments);
         });
+    }
+
+    private static Node SumOf(Node[] terms, int finiteColumns)
+    {
+        if (terms.Length >= WeightedSum.FewestTerms && !Array.Exists(terms, IsPerScenario))
+            return terms[0].Graph.Sum(terms);
+        return InPairs(Operations.Sum, InnerProduct.Gather(terms, finiteColumns));
     }
 
     private static bool IsPerScenario(Node node) => node.DependsOn(Dependence.Scenario);

@@ -1,7 +1,7 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
-using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
@@ -11,6 +11,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 {
     /// <summary>Formulas over this many scenarios, four chunks, take no longer than a small master problem.</summary>
     private const int MostCheapScenarios = 16_384;
+
+    private readonly GaussNewtonMatrix gaussNewton = new(form, blocks, centres);
 
     public ProblemShape Shape => shape;
 
@@ -91,31 +93,12 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
         return await UndefinedPoint.ExplainAsync(form, blocks, sweep, cancellation);
     }
 
-    public async Task<double[]?> GaussNewtonAsync(
-        double[] point, Approximation approximation, CancellationToken cancellation)
-    {
-        if (SumOfSquares.Of(form) is not [_, ..] parts)
-            return null;
+    public Task<double[]?> GaussNewtonAsync(
+        double[] point, Approximation approximation, CancellationToken cancellation) =>
+        gaussNewton.AtAsync(point, approximation, cancellation);
 
-        var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
-        var n = point.Length;
-        var matrix = new double[n * n];
-        foreach (var (measure, factor, entries, kernel) in parts)
-        {
-            var at = measure is null ? null : sweep.PointOf(measure);
-            var sums = at is null
-                ? kernel.Evaluate(sweep.Inputs)
-                : (await blocks.AskAsync(new GaussNewtonQuery(at), cancellation)).Sums;
-            var weight = factor * (at is null ? 1 : centres.Evaluators[at.Measure].Weight(at));
-            foreach (var (k, (i, j)) in entries.Index())
-            {
-                matrix[(i * n) + j] += weight * sums[k];
-                matrix[(j * n) + i] = matrix[(i * n) + j];
-            }
-        }
-
-        return matrix;
-    }
+    public Task<SparseMatrix?> ObjectiveHessianAsync(CancellationToken cancellation) =>
+        ObjectiveHessian.OfAsync(form, centres, gaussNewton, cancellation);
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) =>
         form.Anchoring.Claims.ForEach(claim => claim.Check(form.Model, chord, isMajorantBelow));

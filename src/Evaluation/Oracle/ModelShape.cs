@@ -3,6 +3,7 @@ using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Modeling.Convexity;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Oracle;
@@ -38,16 +39,16 @@ internal static class ModelShape
         var model = form.Model;
         var scenarios = model.Scenarios?.Count ?? 0;
         var origin = await centres.OriginAsync(scenarios, cancellation);
-        var pieces = origin.Evaluate(form.LinearKernels);
+        var computed = ComputedForms(form, origin);
         List<LinearRow> rows = [];
         foreach (var constraint in form.Linear)
         {
-            var piece = pieces(rows.Count);
-            if (!double.IsFinite(piece.Value) || !piece.Slope.IsFinite())
+            var (constant, slope) = form.LinearForms[rows.Count] ?? computed.Dequeue();
+            if (!double.IsFinite(constant) || !slope.IsFinite())
                 throw await UndefinedPoint.ExplainAsync(form, blocks, origin, cancellation);
-            var limit = -piece.Value;
+            var limit = -constant;
             var lower = constraint.IsEquality ? limit : double.NegativeInfinity;
-            rows.Add(new LinearRow(piece.Slope, lower, limit, NameOf(constraint)));
+            rows.Add(new LinearRow(slope, lower, limit, NameOf(constraint)));
         }
 
         return new ProblemShape
@@ -94,6 +95,14 @@ internal static class ModelShape
 
         var wanted = Math.Max(SmallestTail, TailPerVariable * form.Inputs.Variables) / ThinnestTail(centres);
         return (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(wanted, Chunk.Capacity, LargestFirstSample));
+    }
+
+    /// <summary>The linear constraints whose coefficients cannot be read off, in order.</summary>
+    private static Queue<AffineForm> ComputedForms(CompositeForm form, MeasureSweep origin)
+    {
+        var pieces = Enumerable.Range(0, form.LinearForms.Count(known => known is null))
+            .Select(origin.Evaluate(form.LinearKernels));
+        return new(pieces.Select(piece => new AffineForm(piece.Value, piece.Slope)));
     }
 
     private static string NameOf(StandardConstraint constraint)

@@ -50,9 +50,12 @@ internal sealed class CompositeForm
         var pieces = Terms.SelectMany(term => term.Pieces.Select(piece => new Root(piece, term.Term.Row)));
         SmoothKernels = new LocalKernels(this, [.. summands.Select((row, index) => new Root(row.Smooth, index))]);
         TermKernels = new LocalKernels(this, [.. atoms, .. pieces]);
-        LinearKernels = new LocalKernels(this, [.. Linear.Select(constraint => new Root(constraint.Body, 0))]);
         AssumedSigns = splitter.AssumedSigns;
         SignKernels = new LocalKernels(this, AssumedSigns.ConvertAll(sign => new Root(sign.Parts[sign.Other], 0)));
+        SmoothObjective = summands[0].Smooth;
+        LinearForms = Array.ConvertAll(Linear, constraint => AffineForm.Of(constraint.Body));
+        var withoutForm = Linear.Where((_, k) => LinearForms[k] is null);
+        LinearKernels = new LocalKernels(this, [.. withoutForm.Select(constraint => new Root(constraint.Body, 0))]);
 
         Smoothing = SmoothingFor(splitter);
         IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0 && IsProvedConvex(standard.Objective)
@@ -100,7 +103,13 @@ internal sealed class CompositeForm
     /// <summary>For each term, without its factor; and then for the pieces of each in turn.</summary>
     public LocalKernels TermKernels { get; }
 
-    /// <summary>For each linear constraint.</summary>
+    /// <summary>The objective without its terms of h.</summary>
+    public Node SmoothObjective { get; }
+
+    /// <summary>The coefficients of each linear constraint; null if they must be computed, as for a mean.</summary>
+    public AffineForm?[] LinearForms { get; }
+
+    /// <summary>For each linear constraint whose coefficients must be computed.</summary>
     public LocalKernels LinearKernels { get; }
 
     public List<AssumedSign> AssumedSigns { get; }
@@ -141,9 +150,9 @@ internal sealed class CompositeForm
 
     private void MarkOuter(IEnumerable<Node> roots)
     {
-        foreach (var node in Graph.Reachable(roots))
+        foreach (var node in Graph.Reachable(roots, Markers.IsComponent))
         {
-            if (node.Operation == Markers.Component || Array.Exists(node.Arguments, outer.Contains))
+            if (node.Operation == Markers.Component || outer.Overlaps(node.Arguments))
                 outer.Add(node);
         }
     }
@@ -166,7 +175,8 @@ internal sealed class CompositeForm
         var firstRow = new Dictionary<Node, int>();
         foreach (var (row, root) in Rows.Concat(Linear.Select(constraint => constraint.Body)).Index())
         {
-            foreach (var node in Graph.Reachable([root]).Where(node => node.Operation is Measure))
+            var holders = Graph.Reachable([root], node => !node.DependsOn(Dependence.Runtime));
+            foreach (var node in holders.Where(node => node.Operation is Measure))
                 firstRow.TryAdd(node, row < Rows.Length ? row : 0);
         }
 

@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 
@@ -15,10 +16,12 @@ internal sealed record StandardRows(Node Objective, StandardConstraint[] Constra
     public static StandardRows Of(Model model, IFunctionSource? functions = null)
     {
         var graph = new Graph();
-        Node? Replace(Node node, Node[] arguments) =>
-            node.Operation == Operations.Total && !arguments[0].DependsOn(Dependence.Scenario)
-                ? (model.Scenarios?.Count ?? 1) * arguments[0]
-                : functions?.LeafFor(node, graph);
+        Node? Replace(Node node, Node[] arguments) => node.Operation switch
+        {
+            Total when !arguments[0].DependsOn(Dependence.Scenario) => (model.Scenarios?.Count ?? 1) * arguments[0],
+            Sum => WrittenForms.Gathered(arguments),
+            _ => functions?.LeafFor(node, graph),
+        };
         var sides = graph.Import([.. Model.Roots(model.Objective, model.Constraints)], Replace);
         if (sides[0].DependsOn(Dependence.Scenario))
         {

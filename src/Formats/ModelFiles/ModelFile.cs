@@ -1,5 +1,6 @@
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Formats.Text;
+using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Formats.ModelFiles;
 
@@ -30,8 +31,15 @@ internal static class ModelFile
     private static LoadedModel Load(string text, string file, ModelOverrides overrides, CancellationToken cancellation)
     {
         var document = YamlReader.Read(text, file, cancellation);
-        var asWritten = new ModelReader(document, overrides, cancellation).Read();
+        var reader = new ModelReader(document, overrides, cancellation);
+        var asWritten = reader.Read();
         cancellation.ThrowIfCancellationRequested();
-        return CutSets.Apply(asWritten, overrides.CutSets);
+        var loaded = CutSets.Apply(asWritten, overrides.CutSets);
+        return reader.HasPackedMatrix
+            ? loaded with { Model = loaded.Model with { WrittenOut = ReadingAgain(text, file, overrides) } }
+            : loaded;
     }
+
+    private static Func<Model> ReadingAgain(string text, string file, ModelOverrides overrides) =>
+        () => Parse(text, file, overrides with { WritesOutMatrices = true }).Model;
 }

@@ -17,4 +17,7 @@ internal sealed record ModelOverrides
 
     /// <summary>Replaces parameters that are single numbers.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>Whether each entry of a large matrix becomes a node, as those of a small one do.</summary>
+    public bool WritesOutMatrices { get; init; }
 }

@@ -31,10 +31,12 @@ internal sealed class ModelReader
     {
         root = document.AsMap("a model").Allowing(Keys);
         this.overrides = overrides;
-        binder = new(new(), new(), cancellation);
+        binder = new(new(), new(), cancellation) { PacksMatrices = !overrides.WritesOutMatrices };
         firstStage = new(binder, Leaf.Variable);
         secondStage = new(binder, Leaf.SecondStageVariable);
     }
+
+    public bool HasPackedMatrix => binder.HasPackedMatrix;
 
     public LoadedModel Read()
     {
@@ -103,7 +105,7 @@ internal sealed class ModelReader
 
     private Value ReadParameter(string name, YamlScalar key, YamlItem item)
     {
-        var value = binder.Constants(item, $"the parameter {name}");
+        var value = binder.LargeMatrix(name, item) ?? binder.Constants(item, $"the parameter {name}");
         if (!overrides.Parameters.TryGetValue(name, out var number))
             return value;
         if (value.Node is null)

@@ -17,6 +17,8 @@ internal sealed class CheckpointFile
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private readonly string path;
+    private readonly Model model;
+    private readonly string writtenOptions;
     private readonly string problem;
     private long saved;
 
@@ -26,7 +28,8 @@ internal sealed class CheckpointFile
         var unlimited = settings.Solver with { TimeLimit = null, IterationLimit = new SolverOptions().IterationLimit };
         var options = SettingTable.Store(settings with { Solver = unlimited });
         this.path = path;
-        var writtenOptions = string.Concat(options.Select(entry => $" {entry.Key}={entry.Value}"));
+        this.model = model;
+        writtenOptions = string.Concat(options.Select(entry => $" {entry.Key}={entry.Value}"));
         problem = ModelFormat.Fingerprint(model) + writtenOptions;
         AtomicFile.RequireWritable(path);
     }
@@ -72,6 +75,22 @@ internal sealed class CheckpointFile
 
     public void Delete() => File.Delete(path);
 
+    /// <summary>The problem with its large matrices written out; null if it has none, or they do not fit.</summary>
+    private string? ProblemWrittenOut()
+    {
+        try
+        {
+            if (model.WrittenOut?.Invoke() is not { } read)
+                return null;
+            var earlier = read with { Variables = model.Variables, Scenarios = model.Scenarios };
+            return ModelFormat.Fingerprint(earlier) + writtenOptions;
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
     private byte[] Open(byte[] bytes) => BinaryFormat.Read(bytes, What, reader =>
     {
         var signature = reader.ReadBytes(Signature.Length);
@@ -79,7 +98,7 @@ internal sealed class CheckpointFile
             throw new InputException("this file is not a checkpoint, and is left as it is");
         reader.ReadVersion(Version, What);
         var storedProblem = reader.ReadString();
-        if (storedProblem != problem)
+        if (storedProblem != problem && storedProblem != ProblemWrittenOut())
             throw new InputException(OfAnother);
         var hash = reader.ReadBytes(SHA256.HashSizeInBytes);
         var snapshot = reader.ReadBytes(reader.ReadLength(1));

@@ -20,11 +20,12 @@ internal static class GraphFormat
     {
         var nodes = Graph.Reachable(roots);
         var operations = nodes.Select(node => node.Operation).Distinct().ToList();
+        var codes = operations.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         var numbers = new Dictionary<Node, int>(nodes.Count);
-        writer.WriteList(operations, operation => writer.Write(operation.Name));
+        writer.WriteList(operations, operation => WriteOperation(writer, operation));
         writer.WriteList(nodes, node =>
         {
-            writer.Write7BitEncodedInt(operations.IndexOf(node.Operation));
+            writer.Write7BitEncodedInt(codes[node.Operation]);
             if (node.Operation is Leaf)
                 writer.Write(node.Value);
             else
@@ -38,7 +39,7 @@ internal static class GraphFormat
     /// <summary>Makes the nodes in a new graph. <paramref name="admit"/> may refuse their number first.</summary>
     public static Node[] Read(BinaryReader reader, Func<Origin?> readOrigin, Action<int> admit)
     {
-        var operations = reader.ReadList(() => Find(reader.ReadString()));
+        var operations = reader.ReadList(() => ReadOperation(reader));
 
         // A node takes at least a byte each for its operation, its arguments and its origin.
         var count = reader.ReadLength(bytesEach: 3);
@@ -62,6 +63,24 @@ internal static class GraphFormat
         return nodes;
     }
 
+    private static void WriteOperation(BinaryWriter writer, Operation operation)
+    {
+        writer.Write(operation.Name);
+        if (operation is WeightedSum sum)
+            writer.WriteNumbers(sum.Weights);
+    }
+
+    private static Operation ReadOperation(BinaryReader reader)
+    {
+        var name = reader.ReadString();
+        if (name != WeightedSum.StoredName)
+            return Find(name);
+        var weights = reader.ReadNumbers();
+        var areValid = Array.TrueForAll(weights, weight => weight != 0 && double.IsFinite(weight));
+        BinaryFormat.Require(areValid, "a weight is 0 or is not finite");
+        return new WeightedSum(weights);
+    }
+
     private static Operation Find(string name) =>
         Array.Find(Leaves, leaf => leaf.Name == name) ?? Operations.Find(name) ?? SimulatorOutput.Parse(name)
         ?? throw new InputException($"the stored model uses '{name}', which needs a later version of CompositeOpt");
@@ -83,6 +102,13 @@ internal static class GraphFormat
             BinaryFormat.Require(
                 signature.TakesList ? arguments.Length > required : arguments.Length == required,
                 $"'{operation.Name}' has the wrong number of arguments");
+        }
+
+        if (operation is WeightedSum sum)
+        {
+            var areVariables = Array.TrueForAll(arguments, argument => argument.Operation == Leaf.Variable);
+            var fits = areVariables && arguments.Length == sum.Weights.Length;
+            BinaryFormat.Require(fits, "a weighted sum does not have a variable for each weight");
         }
 
         return graph.Apply(operation, arguments);

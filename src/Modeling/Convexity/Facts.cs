@@ -31,10 +31,12 @@ internal sealed record Fact(Interval Range, Curvature Curvature, bool HasKinks, 
 /// </remarks>
 internal sealed class Facts
 {
-    private readonly Dictionary<Node, Fact> facts = [];
+    // By the number of a node.
+    private readonly Fact[] facts;
     private readonly Model model;
     private readonly Interval[] bounds;
     private LinearRows? rows;
+    private Interval[] lastRanges = [];
 
     /// <param name="model">The model, whose bounds and data give the ranges of the leaves.</param>
     /// <param name="expressions">The expressions.</param>
@@ -45,37 +47,46 @@ internal sealed class Facts
         bounds = BoundsOf(model);
         List<Node> roots = [.. expressions];
         var nodes = Graph.Reachable(roots);
+        facts = new Fact[nodes.Count == 0 ? 0 : nodes[^1].Id + 1];
         var anchored = new HashSet<Node>();
         WholeExpressions? wholes = null;
         foreach (var node in nodes)
         {
             var fact = ByComposition(node, given);
-            facts[node] = fact;
+            facts[node.Id] = fact;
 
             // What follows the anchor changes from one centre to the next.
-            if (node.Operation == Leaf.Anchor || Array.Exists(node.Arguments, anchored.Contains))
+            if (node.Operation == Leaf.Anchor || (anchored.Count > 0 && anchored.Overlaps(node.Arguments)))
             {
                 anchored.Add(node);
-                facts[node] = new Fact(fact.Range, Curvature.Unknown, fact.HasKinks, fact.Rigid);
+                facts[node.Id] = new Fact(fact.Range, Curvature.Unknown, fact.HasKinks, fact.Rigid);
                 continue;
             }
 
             if (fact.Curvature != Curvature.Affine && !fact.HasKinks)
-                facts[node] = WithSignRules(node, fact);
-            if (facts[node].Curvature != Curvature.Unknown)
+                facts[node.Id] = WithSignRules(node, fact);
+            if (facts[node.Id].Curvature != Curvature.Unknown)
                 continue;
             wholes ??= new WholeExpressions(this, roots, nodes);
-            facts[node] = facts[node] with { Curvature = wholes.CurvatureOf(node) };
+            if (wholes.CurvatureOf(node) is not Curvature.Unknown and var proved)
+                facts[node.Id] = facts[node.Id] with { Curvature = proved };
         }
     }
 
-    public Fact this[Node node] => facts[node];
+    public Fact this[Node node] => facts[node.Id];
 
     /// <summary>Whether a curvature, times a sign, is convex.</summary>
     public static bool IsConvex(Curvature curvature, int sign) =>
         curvature.Is(sign == 0 ? Curvature.Affine : Curvature.Convex.Times(sign));
 
-    public Interval[] ArgumentRanges(Node node) => Array.ConvertAll(node.Arguments, argument => facts[argument].Range);
+    public Interval[] ArgumentRanges(Node node) => ArgumentRanges(node, new Interval[node.Arguments.Length]);
+
+    private Interval[] ArgumentRanges(Node node, Interval[] ranges)
+    {
+        for (var i = 0; i < ranges.Length; i++)
+            ranges[i] = facts[node[i].Id].Range;
+        return ranges;
+    }
 
     private static Interval[] BoundsOf(Model model)
     {
@@ -121,7 +132,7 @@ internal sealed class Facts
 
     private Fact OfMeasure(Node node)
     {
-        var body = facts[node[0]];
+        var body = facts[node[0].Id];
         var count = model.Scenarios?.Count ?? 1;
         var range = node.Operation is Total ? body.Range * new Interval(count, count) : body.Range;
         if (!node.DependsOn(Dependence.Decision))
@@ -138,13 +149,16 @@ internal sealed class Facts
         if (function is Divide or Power)
             SettleSignOfDivisor(node);
 
-        var ranges = ArgumentRanges(node);
+        // The rows of a matrix would otherwise each leave an array as long as itself.
+        if (lastRanges.Length != node.Arguments.Length)
+            lastRanges = new Interval[node.Arguments.Length];
+        var ranges = ArgumentRanges(node, lastRanges);
         var curvature = function.CurvatureOn(node, ranges);
         var hasKinks = function.HasKinks;
         Node? rigid = null;
         for (var i = 0; i < ranges.Length; i++)
         {
-            var argument = facts[node[i]];
+            var argument = facts[node[i].Id];
             var direction = function.Monotonicity(i, ranges);
             if (!IsConvex(argument.Curvature, direction))
                 curvature &= ~Curvature.Convex;
@@ -164,14 +178,14 @@ internal sealed class Facts
         if (!isQuotient && !(node[1].IsConstant && node[1].Value < 0))
             return;
         var divisor = node[isQuotient ? 1 : 0];
-        var fact = facts[divisor];
+        var fact = facts[divisor.Id];
         if (fact.Range.Sign != 0 || fact.Curvature != Curvature.Affine || !divisor.DependsOn(Dependence.Decision))
             return;
 
         // Only the sign is kept, so that every later fact holds as far as the pole, and not merely on X.
         rows ??= new LinearRows(model.Constraints, bounds);
         if (rows.ProvePositive(divisor, this))
-            facts[divisor] = Varying(fact.Range.AtLeast(0), fact.Curvature, fact.HasKinks, fact.Rigid);
+            facts[divisor.Id] = Varying(fact.Range.AtLeast(0), fact.Curvature, fact.HasKinks, fact.Rigid);
     }
 
     /// <summary>Adds what follows from the logarithms and the square roots of a smooth node's arguments.</summary>
@@ -181,8 +195,8 @@ internal sealed class Facts
         var isLogConvex = ofLogarithm.Is(Curvature.Convex);
         var curvature = node.Operation switch
         {
-            Log => facts[node[0]].LogCurvature,
-            Sqrt when facts[node[0]].IsSquaredNorm => Curvature.Convex,
+            Log => facts[node[0].Id].LogCurvature,
+            Sqrt when facts[node[0].Id].IsSquaredNorm => Curvature.Convex,
             _ => isLogConvex ? Curvature.Convex : Curvature.Unknown,
         };
 

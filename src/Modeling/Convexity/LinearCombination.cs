@@ -15,9 +15,19 @@ internal sealed record LinearTerm(Node Node, Coefficient Weight, Curvature Needs
 internal static class LinearCombination
 {
     public static bool Opens(Node node) =>
-        node.Operation == Arithmetic.Sum || node.Operation == Arithmetic.Subtract
+        node.Operation is Sum or Subtract or WeightedSum
         || (node.Operation == Arithmetic.Multiply && node[0].IsConstant)
         || (node.Operation == Arithmetic.Divide && node[1].IsConstant);
+
+    /// <summary>What a node that <see cref="Opens"/> multiplies an argument by; 0 for its own constant.</summary>
+    public static double FactorOf(Node node, int argument) => node.Operation switch
+    {
+        WeightedSum sum => sum.Weights[argument],
+        Multiply => argument == 1 ? node[0].Value : 0,
+        Divide => argument == 0 ? 1 / node[1].Value : 0,
+        Subtract when argument == 1 => -1,
+        _ => 1,
+    };
 
     /// <summary>
     /// The terms whose sum is the expression. A shared part is visited once, however often it is used.
@@ -32,13 +42,15 @@ internal static class LinearCombination
             return [Share(whole, 1)!];
 
         List<LinearTerm> terms = [];
-        var reached = new Dictionary<Node, LinearTerm> { [root] = whole };
-        foreach (var node in Enumerable.Reverse(Graph.Reachable([root], node => !Opens(node))))
+        using var parts = new Subgraph([root], node => !Opens(node));
+        var reached = new LinearTerm?[parts.Count];
+        reached[^1] = whole;
+        for (var k = reached.Length - 1; k >= 0; k--)
         {
-            if (reached.GetValueOrDefault(node) is not { } term)
+            if (reached[k] is not { } term)
                 continue;
-            if (Opens(node))
-                Spread(term, reached);
+            if (Opens(term.Node))
+                Spread(term, parts, reached);
             else
                 terms.Add(term);
         }
@@ -46,13 +58,14 @@ internal static class LinearCombination
         return terms;
     }
 
-    private static void Spread(LinearTerm term, Dictionary<Node, LinearTerm> reached)
+    private static void Spread(LinearTerm term, Subgraph parts, LinearTerm?[] reached)
     {
         for (var i = 0; i < term.Node.Arguments.Length; i++)
         {
             if (Share(term, i) is not { } share)
                 continue;
-            reached[share.Node] = reached.GetValueOrDefault(share.Node) is { } known
+            var position = parts.PositionOf(share.Node);
+            reached[position] = reached[position] is { } known
                 ? new LinearTerm(share.Node, known.Weight + share.Weight, known.Needs | share.Needs)
                 : share;
         }
@@ -66,8 +79,7 @@ internal static class LinearCombination
         {
             Multiply => argument == 1 ? new Coefficient(node[0].Value) : null,
             Divide => argument == 0 ? Coefficient.Reciprocal(node[1].Value) : null,
-            Subtract when argument == 1 => new Coefficient(-1),
-            _ => Coefficient.One,
+            _ => new Coefficient(FactorOf(node, argument)),
         };
         return factor is { } by ? new(node[argument], term.Weight * by, term.Needs.Times(by.Value)) : null;
     }

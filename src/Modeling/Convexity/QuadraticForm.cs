@@ -161,9 +161,11 @@ internal sealed class QuadraticForm
 
     private int CoordinateOf(Node node)
     {
-        if (!coordinates.ContainsKey(node))
-            coordinates.Add(node, matrix.Extend());
-        return coordinates[node];
+        if (coordinates.TryGetValue(node, out var known))
+            return known;
+        var coordinate = matrix.Extend();
+        coordinates.Add(node, coordinate);
+        return coordinate;
     }
 
     private sealed record Entry(int Coordinate, Coefficient Weight);

@@ -15,8 +15,10 @@ internal sealed class WholeExpressions
     private const int MostPasses = 16;
 
     private readonly Facts facts;
-    private readonly HashSet<Node> endsOfSums;
-    private readonly HashSet<Node> endsOfProducts;
+
+    // By the number of a node.
+    private readonly bool[] endsSum, endsProduct;
+
     private long allowance;
 
     /// <param name="facts">The facts so far.</param>
@@ -25,20 +27,19 @@ internal sealed class WholeExpressions
     public WholeExpressions(Facts facts, IReadOnlyList<Node> roots, List<Node> nodes)
     {
         this.facts = facts;
-        endsOfSums = [.. roots];
-        endsOfProducts = [.. roots];
+        endsSum = new bool[nodes[^1].Id + 1];
+        foreach (var root in roots)
+            endsSum[root.Id] = true;
+        endsProduct = [.. endsSum];
         foreach (var node in nodes)
         {
             allowance += MostPasses * (1L + node.Arguments.Length);
             var isSum = LinearCombination.Opens(node);
+            var isProduct = !isSum && Monomial.Opens(node);
             foreach (var argument in node.Arguments)
             {
-                if (argument.Operation is Leaf)
-                    continue;
-                if (!isSum)
-                    endsOfSums.Add(argument);
-                if (isSum || !Monomial.Opens(node))
-                    endsOfProducts.Add(argument);
+                endsSum[argument.Id] |= !isSum;
+                endsProduct[argument.Id] |= !isProduct;
             }
         }
     }
@@ -54,7 +55,7 @@ internal sealed class WholeExpressions
 
     private Curvature AsSum(Node node)
     {
-        if (!endsOfSums.Contains(node) || !(LinearCombination.Opens(node) || QuadraticForm.IsProduct(node, facts)))
+        if (!endsSum[node.Id] || !(LinearCombination.Opens(node) || QuadraticForm.IsProduct(node, facts)))
             return Curvature.Unknown;
         var form = QuadraticForm.Of(node, facts);
         var curvature = form.ProveCurvature();
@@ -65,7 +66,7 @@ internal sealed class WholeExpressions
     private Curvature AsProduct(Node node)
     {
         // A kink inside is linearised together with the product, which then has no tangent to give a bound.
-        if (!endsOfProducts.Contains(node) || !Monomial.Opens(node) || facts[node].HasKinks || IsTermOfForm(node))
+        if (!endsProduct[node.Id] || !Monomial.Opens(node) || facts[node].HasKinks || IsTermOfForm(node))
             return Curvature.Unknown;
         var monomial = new Monomial(node, facts);
         var curvature = monomial.ProveCurvature();

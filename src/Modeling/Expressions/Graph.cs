@@ -13,13 +13,18 @@ internal sealed record Origin(string Text, SourceLocation? Location);
 internal sealed class Graph
 {
     private readonly NodeTable nodes;
-    private readonly Dictionary<Node, Origin> origins = [];
+
+    // By the number of a node. It ends after the last node that has one, or later.
+    private Origin?[] origins = [];
     private HashSet<Node>? unwritten;
     private List<string>? warnings;
 
     public Graph() => nodes = new NodeTable(this);
 
     public int Count => nodes.Count;
+
+    /// <summary>The node with an <see cref="Node.Id"/>.</summary>
+    public Node this[int id] => nodes[id];
 
     /// <summary>What a program that builds a model in this graph should be told.</summary>
     public List<string> Warnings => warnings ??= [];
@@ -62,23 +67,27 @@ internal sealed class Graph
     public Node[] Import(
         IReadOnlyList<Node> roots, Func<Node, Node[], Node?>? replace = null, Func<Node, bool>? isOpaque = null)
     {
-        var originals = Reachable(roots, isOpaque);
-        var copies = new Dictionary<Node, Node>(originals.Count);
-        foreach (var node in originals)
+        using var originals = new Subgraph(roots, isOpaque);
+        var copies = new Node[originals.Count];
+        for (var k = 0; k < copies.Length; k++)
         {
-            var arguments = isOpaque?.Invoke(node) == true ? [] : Array.ConvertAll(node.Arguments, a => copies[a]);
-            copies[node] = replace?.Invoke(node, arguments) ?? Copy(node, arguments);
+            var node = originals.Nodes[k];
+            var isWhole = isOpaque?.Invoke(node) == true || node.Arguments.Length == 0;
+            var arguments = isWhole ? [] : originals.Pick(node.Arguments, copies);
+            copies[k] = replace?.Invoke(node, arguments) ?? Copy(node, arguments);
         }
 
-        return [.. roots.Select(root => copies[root])];
+        return originals.Pick([.. roots], copies);
     }
 
     /// <summary>Records where a node was written. The first place given is kept.</summary>
     public void Note(Node node, Origin origin)
     {
         var wasUnwritten = unwritten?.Remove(node) == true;
-        if (wasUnwritten || !origins.ContainsKey(node))
-            origins[node] = origin;
+        if (node.Id >= origins.Length)
+            Array.Resize(ref origins, 2 * Count);
+        if (wasUnwritten || origins[node.Id] is null)
+            origins[node.Id] = origin;
     }
 
     /// <summary>
@@ -86,33 +95,20 @@ internal sealed class Graph
     /// </summary>
     public void NoteAsPart(Node part, Origin whole)
     {
-        origins.Add(part, whole);
+        Note(part, whole);
         unwritten ??= [];
         unwritten.Add(part);
     }
 
     /// <summary>Whether a node has an origin that is not merely lent.</summary>
-    public bool IsWritten(Node node) => origins.ContainsKey(node) && unwritten?.Contains(node) != true;
+    public bool IsWritten(Node node) => OriginOf(node) is not null && unwritten?.Contains(node) != true;
 
-    public Origin? OriginOf(Node node) => origins.Count == 0 ? null : origins.GetValueOrDefault(node);
+    public Origin? OriginOf(Node node) => node.Graph == this && node.Id < origins.Length ? origins[node.Id] : null;
 
     /// <summary>The roots and all that they are computed from, in an order of evaluation.</summary>
     public static List<Node> Reachable(IEnumerable<Node> roots, Func<Node, bool>? isOpaque = null)
     {
-        var seen = new HashSet<Node>();
-        var found = roots.Where(seen.Add).ToList();
-        for (var next = 0; next < found.Count; next++)
-        {
-            if (isOpaque?.Invoke(found[next]) == true)
-                continue;
-            foreach (var argument in found[next].Arguments)
-            {
-                if (seen.Add(argument))
-                    found.Add(argument);
-            }
-        }
-
-        found.Sort((a, b) => a.Id.CompareTo(b.Id));
-        return found;
+        using var reached = new Subgraph(roots, isOpaque);
+        return reached.Nodes;
     }
 }

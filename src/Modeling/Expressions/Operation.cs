@@ -17,7 +17,10 @@ internal sealed record Signature(int Operands, string[] Constants, bool TakesLis
     public static Signature List { get; } = new(0, [], TakesList: true);
 }
 
-/// <summary>What a node does with its arguments. There is one instance of each, listed in <c>Operations</c>.</summary>
+/// <summary>
+/// What a node does with its arguments. There is one instance of each, listed in <c>Operations</c>, except of those
+/// that hold data of their own.
+/// </summary>
 internal abstract class Operation(string name, Signature? signature)
 {
     /// <summary>The name in model files and in stored jobs.</summary>

@@ -28,6 +28,11 @@ internal sealed record Model
     /// <summary>What the reader wants the user to know, such as probabilities that it had to scale.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>
+    /// If its file has a large matrix, reads that again entry by entry, the form that version 0.1 fingerprints.
+    /// </summary>
+    public Func<Model>? WrittenOut { get; init; }
+
     /// <summary>The expressions of one stage: its objective, and then the two sides of each constraint.</summary>
     public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
         constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);

@@ -48,7 +48,7 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
 
     private static Binding BindingOf(Node node) => node.Operation switch
     {
-        Sum or Subtract => Binding.Sum,
+        Sum or Subtract or WeightedSum => Binding.Sum,
         Multiply or Divide => Binding.Product,
         Power or Square or Cube => Binding.Power,
         _ => node is { IsConstant: true, Value: < 0 } ? Binding.Product : Binding.Atom,
@@ -90,7 +90,7 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
             Write(text, node[0], Binding.Atom, depth);
             text.Append(operation == Operations.Square ? "^2" : "^3");
         }
-        else if (operation == Operations.Sum)
+        else if (operation is Sum or WeightedSum)
         {
             WriteArguments(text, node, " + ", depth);
         }
@@ -113,7 +113,9 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
         for (var i = 0; i < Math.Min(node.Arguments.Length, MostArguments); i++)
         {
             text.Append(i > 0 ? separator : "");
-            Write(text, node[i], Binding.Sum, depth);
+            if (node.Operation is WeightedSum sum)
+                text.Append(CultureInfo.InvariantCulture, $"{sum.Weights[i]:G6}*");
+            Write(text, node[i], node.Operation is WeightedSum ? Binding.Product : Binding.Sum, depth);
         }
 
         if (node.Arguments.Length > MostArguments)

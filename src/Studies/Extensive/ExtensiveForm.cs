@@ -140,6 +140,7 @@ internal sealed class ExtensiveForm
             (Function function, _) when Array.TrueForAll(arguments, a => a.IsConstant) =>
                 function.Evaluate(Array.ConvertAll(arguments, a => a.Constant)),
             ({ Name: "sum" }, _) => Affine.Sum(arguments).Collected(),
+            (WeightedSum sum, _) => Affine.Sum([.. arguments.Select((a, i) => sum.Weights[i] * a)]).Collected(),
             ({ Name: "-" }, [var a, var b]) => (a - b).Collected(),
             ({ Name: "*" }, [{ IsConstant: true } a, var b]) => a.Constant * b,
             ({ Name: "*" }, [var a, { IsConstant: true } b]) => b.Constant * a,

@@ -49,7 +49,8 @@ public sealed class BlockAnswerTests
         AssertMergesToWhole(Tail, at => new RowsQuery(at) { Within = new Selection(at.Inputs, 0, 3) });
         AssertMergesToWhole(Tail, at => new RowsQuery(at, Most: 100));
         AssertMergesToWhole(Sample + "minimize: mean(sin(a*x[1] + b*x[2]))", at => new CutQuery(at));
-        AssertMergesToWhole(Sample + "minimize: mean((a*x[1] + b*x[2] - 1)^2)", at => new GaussNewtonQuery(at));
+        const string Fit = Sample + "minimize: mean((a*x[1] + b*x[2] - 1)^2)";
+        AssertMergesToWhole(Fit, at => new GaussNewtonQuery(at, IsSigned: false, []));
     }
 
     [Fact]
@@ -111,7 +112,7 @@ public sealed class BlockAnswerTests
             new LoadQuery(at), new FunctionsQuery(at), new SummaryQuery(at, 64), new BracketQuery(at, -1, 2, 8),
             new MomentsQuery(at, Upper), new ValuesQuery(at), new CutQuery(at), new CutQuery(at, Upper),
             new CountQuery(at), new RowsQuery(at), new RowsQuery(at, 17.5), new FaultQuery(at, int.MaxValue),
-            new GaussNewtonQuery(at), new EdgeQuery(at, 0.01),
+            new GaussNewtonQuery(at, IsSigned: true, []), new EdgeQuery(at, 0.01),
         ];
         Assert.Equal(Enum.GetValues<QueryKind>(), queries.Select(query => query.Kind).Distinct());
         foreach (var query in queries)

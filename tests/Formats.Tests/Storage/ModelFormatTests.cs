@@ -1,3 +1,4 @@
+using System.Reflection;
 using CompositeOpt.Formats.ModelFiles;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
@@ -47,7 +48,9 @@ public sealed class ModelFormatTests
     [Fact]
     public void The_format_holds_every_part_of_a_model() => Assert.Equal(
         ["Constraints", "Maximize", "Name", "Objective", "Scenarios", "SecondStages", "Variables", "Warnings"],
-        typeof(Model).GetProperties().Where(part => part.CanWrite).Select(part => part.Name).Order());
+        typeof(Model).GetProperties().Where(IsData).Select(part => part.Name).Order());
+
+    private static bool IsData(PropertyInfo part) => part.CanWrite && !part.PropertyType.IsSubclassOf(typeof(Delegate));
 
     [Fact]
     public void Every_relation_and_kind_of_step_can_be_stored()

@@ -70,7 +70,7 @@ internal static class QueryWire
             (QueryKind.Rows, []) => new RowsQuery(at),
             (QueryKind.Rows, [var most]) => new RowsQuery(at, most),
             (QueryKind.Fault, [var outputs]) => new FaultQuery(at, (int)outputs),
-            (QueryKind.GaussNewton, []) => new GaussNewtonQuery(at),
+            (QueryKind.GaussNewton, [var isSigned, .. var slopes]) => new GaussNewtonQuery(at, isSigned != 0, slopes),
             (QueryKind.Edge, [var mass]) => new EdgeQuery(at, mass),
             _ => throw new InvalidDataException(
                 $"This version of CompositeOpt knows no query of kind {kind} with {parameters.Length} parameters."),

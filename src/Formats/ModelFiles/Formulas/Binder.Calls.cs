@@ -14,6 +14,8 @@ internal sealed partial class Binder
     {
         if (SquaredDistance(call, scope) is { } distance)
             return distance;
+        if (SumOverMatrix(call, scope) is { } sum)
+            return sum;
         if (Operations.Find(call.Name) is not { Signature: { } signature } operation)
             throw UnknownFunction(call, scope);
         var leading = signature.Operands + signature.Constants.Length;

@@ -7,16 +7,19 @@ namespace CompositeOpt.Formats.ModelFiles.Formulas;
 /// </summary>
 internal sealed class Value
 {
+    private readonly Graph? graph;
+    private Value[]? items;
+
     public Value(Node node)
     {
         Node = node;
-        Items = [];
+        items = [];
         Size = 1;
     }
 
     public Value(Value[] items, int first = 1)
     {
-        Items = items;
+        this.items = items;
         First = first;
         foreach (var item in items)
         {
@@ -27,10 +30,23 @@ internal sealed class Value
         Height++;
     }
 
+    /// <summary>A row of a large matrix, whose entries become nodes only if they are asked for.</summary>
+    public Value(double[] numbers, Graph graph)
+    {
+        this.graph = graph;
+        Numbers = numbers;
+        First = 1;
+        Size = numbers.Length;
+        Height = 1;
+    }
+
     /// <summary>Null for a vector.</summary>
     public Node? Node { get; }
 
-    public Value[] Items { get; }
+    public Value[] Items => items ??= ItemsOfNumbers();
+
+    /// <summary>The entries, if this is a row of a large matrix.</summary>
+    public double[]? Numbers { get; }
 
     /// <summary>The index of the first item.</summary>
     public int First { get; }
@@ -44,4 +60,6 @@ internal sealed class Value
     public static Value Vector(IEnumerable<Node> entries) => new([.. entries.Select(entry => new Value(entry))]);
 
     public IEnumerable<Node> Flatten() => Node is null ? Items.SelectMany(item => item.Flatten()) : [Node];
+
+    private Value[] ItemsOfNumbers() => Array.ConvertAll(Numbers!, number => new Value(graph!.Constant(number)));
 }

@@ -19,36 +19,58 @@ internal sealed partial class YamlReader
         "or that has a comma or a bracket inside {...} or [...]";
 
     private readonly YamlSource source;
+    private readonly AbridgedText shown;
     private readonly Parser parser;
     private readonly Dictionary<AnchorName, (YamlItem Item, int Height)> anchors = [];
     private long aliased;
     private int deepest;
     private int position;
 
-    private YamlReader(YamlSource source)
+    private YamlReader(YamlSource source, List<NumberList> hidden)
     {
         this.source = source;
-        parser = new Parser(new StringReader(source.Text));
+        shown = new AbridgedText(source.Text, hidden);
+        parser = new Parser(new StringReader(shown.Text));
     }
 
     public static YamlItem Read(string text, string fileName, CancellationToken cancellation = default)
     {
         // Text that is pasted from a page or a word processor is often indented with no-break spaces.
         var plain = TextFile.WithLineFeeds(text).Replace('\u00a0', ' ');
-        var reader = new YamlReader(new(plain, fileName, cancellation));
+        var hidden = NumberList.FindAll(plain, cancellation);
+        while (true)
+        {
+            var reader = new YamlReader(new(plain, fileName, cancellation), hidden);
+            try
+            {
+                var root = reader.ReadOrExplain();
+                if (reader.shown.HasMetAll)
+                    return root;
+            }
+            catch (InputException) when (!reader.shown.HasMetAll)
+            {
+                // The fault is reported from a text in which no formula is abridged.
+            }
+
+            hidden = reader.shown.Met;
+        }
+    }
+
+    private YamlItem ReadOrExplain()
+    {
         try
         {
-            return reader.ReadDocument();
+            return ReadDocument();
         }
         catch (YamlException e)
         {
-            throw reader.Explain(e.Message, Math.Max((int)e.Start.Index, reader.position));
+            throw Explain(e.Message, Math.Max(shown.InWhole(e.Start.Index), position));
         }
         catch (Exception e) when (e is InvalidOperationException or ArgumentException or OverflowException)
         {
             // The scanner reports some unclosed brackets and bad escapes in this way.
             const string Complaint = "a bracket or a quote is not closed, or something stands out of place after this";
-            throw reader.Explain(Complaint, reader.position);
+            throw Explain(Complaint, position);
         }
     }
 
@@ -75,7 +97,7 @@ internal sealed partial class YamlReader
     {
         source.Cancellation.ThrowIfCancellationRequested();
         var next = parser.Consume<ParsingEvent>();
-        var start = (int)next.Start.Index;
+        var start = shown.InWhole(next.Start.Index);
         position = start;
         if (next is AnchorAlias alias)
             return Resolve(alias, depth);
@@ -132,11 +154,19 @@ internal sealed partial class YamlReader
 
     private YamlList ReadList(int start, int depth, bool inFlow)
     {
+        if (inFlow && parser.Accept<Scalar>(out var first) && shown.Meet(first.Start.Index) is { } numbers)
+        {
+            Reach(depth);
+            parser.Consume<Scalar>();
+            parser.Consume<SequenceEnd>();
+            return new(source, start, numbers);
+        }
+
         var items = new List<YamlItem>();
         var starts = new List<int>();
         while (!parser.TryConsume<SequenceEnd>(out _))
         {
-            starts.Add((int)parser.Current!.Start.Index);
+            starts.Add(shown.InWhole(parser.Current!.Start.Index));
             items.Add(ReadItem(depth, inFlow));
         }
 

@@ -1,0 +1,210 @@
+using CompositeOpt.Formats.ModelFiles.Yaml;
+using CompositeOpt.Modeling.Expressions;
+
+namespace CompositeOpt.Formats.ModelFiles.Formulas;
+
+// Large matrices of parameters. Their entries stay plain numbers, and a sum of their products with variables becomes a
+// node for each row. Any other use of a row makes nodes of its entries.
+internal sealed partial class Binder
+{
+    /// <summary>A matrix of fewer numbers is written out in a few hundredths of a second.</summary>
+    public const int FewestPacked = 10_000;
+
+    private readonly HashSet<string> packedNames = [];
+
+    /// <summary>Whether large matrices are kept as numbers.</summary>
+    public bool PacksMatrices { get; init; } = true;
+
+    public bool HasPackedMatrix => packedNames.Count > 0;
+
+    /// <summary>The value of a parameter that is a large matrix; null for any other.</summary>
+    public Value? LargeMatrix(string name, YamlItem item)
+    {
+        if (!PacksMatrices || item is not YamlList { IsNested: true, Size: >= FewestPacked } matrix)
+            return null;
+        packedNames.Add(name);
+        return Packed(matrix, $"the parameter {name}");
+    }
+
+    private Value Packed(YamlItem item, string what) => item switch
+    {
+        YamlList { IsNested: true } rows => new([.. rows.Items.Select(row => Packed(row, what))]),
+        YamlList row when row.AsNumbers() is { } numbers => new(numbers, Graph),
+        _ => Constants(item, what),
+    };
+
+    /// <summary>A sum of products with a large matrix's entries; null for any other call.</summary>
+    private Value? SumOverMatrix(CallSyntax call, Scope scope)
+    {
+        if (!HasPackedMatrix || call is not { Name: "sum", Arguments: [var argument] })
+            return null;
+        var (body, loops) = GeneratorSyntax.Split(argument);
+        var product = new Product(body);
+        if (!product.Factors.Exists(factor => IsOfMatrix(factor, scope)))
+            return null;
+
+        var polynomial = loops.Count > 0 ? CollectTurns(product, loops, scope) : CollectEntries(product, scope);
+        if (polynomial is null)
+            return null;
+
+        // The ordinary way reports a constant that is not finite.
+        var sum = polynomial.Sum();
+        if (sum.IsConstant && !double.IsFinite(sum.Value))
+            return null;
+        Note(sum, call, []);
+        return new(sum);
+    }
+
+    private bool IsOfMatrix(Syntax factor, Scope scope) => factor switch
+    {
+        IndexSyntax entry => IsOfMatrix(entry.Target, scope),
+        NameSyntax name => packedNames.Contains(name.Name) || scope.Find(name.Name)?.Numbers is not null,
+        _ => false,
+    };
+
+    /// <summary>The product over the turns of a generator; null if one is a vector, or is infinite.</summary>
+    private Polynomial? CollectTurns(Product product, IReadOnlyList<Loop> loops, Scope scope)
+    {
+        var polynomial = new Polynomial(Graph);
+        var areOfMatrix = product.Factors.ConvertAll(factor => IsOfMatrix(factor, scope));
+        foreach (var turn in Turns(loops, scope))
+        {
+            var before = steps;
+            var term = new Term(product.Sign);
+            for (var k = 0; k < areOfMatrix.Count; k++)
+            {
+                var factor = product.Factors[k];
+                if (areOfMatrix[k] && EntryOf(factor, turn) is { } number)
+                    term.Multiply(number);
+                else
+                    term.Multiply(Evaluate(factor, turn).Node);
+            }
+
+            // A term that makes no node counts as one step.
+            if (term.TryAddTo(polynomial))
+                steps = before + 1;
+            else if (Evaluate(product.Whole, turn).Node is { } other && !IsInfinite(other))
+                polynomial.Add(other);
+            else
+                return null;
+        }
+
+        return polynomial;
+    }
+
+    /// <summary>A product of vectors over their entries; null unless each is a multiple of variables.</summary>
+    private Polynomial? CollectEntries(Product product, Scope scope)
+    {
+        var factors = product.Factors.ConvertAll(factor => Evaluate(factor, scope));
+        if (factors.Find(factor => factor.Numbers is not null) is not { Numbers.Length: var length } row)
+            return null;
+        bool Fits(Value factor) => factor.Node is not null
+            || (factor.First == row.First && (factor.Numbers?.Length ?? factor.Items.Length) == length);
+        if (!factors.TrueForAll(Fits))
+            return null;
+
+        Spend(length, product.Whole);
+        var polynomial = new Polynomial(Graph, length);
+        for (var i = 0; i < length; i++)
+        {
+            var term = new Term(product.Sign);
+            foreach (var factor in factors)
+            {
+                if (factor.Numbers is { } numbers)
+                    term.Multiply(numbers[i]);
+                else
+                    term.Multiply(factor.Node ?? factor.Items[i].Node);
+            }
+
+            if (!term.TryAddTo(polynomial))
+                return null;
+        }
+
+        return polynomial;
+    }
+
+    /// <summary>The number that a factor picks from a large matrix; null if it picks anything else.</summary>
+    private double? EntryOf(Syntax factor, Scope scope)
+    {
+        if (factor is not IndexSyntax { Indices: var indices } entry)
+            return null;
+        var vector = Evaluate(entry.Target, scope);
+        for (var level = 0; level < indices.Count; level++)
+        {
+            if (Evaluate(indices[level], scope).Node is not { IsConstant: true, Value: var index })
+                return null;
+            var place = index - vector.First;
+            if (!double.IsInteger(place) || place < 0 || place >= (vector.Numbers?.Length ?? vector.Items.Length))
+                return null;
+            if (vector.Numbers is { } numbers)
+                return level == indices.Count - 1 ? numbers[(int)place] : null;
+            vector = vector.Items[(int)place];
+        }
+
+        return null;
+    }
+
+    /// <summary>A formula as a sign times some factors.</summary>
+    private sealed class Product
+    {
+        public Product(Syntax whole)
+        {
+            Whole = whole;
+            Open(whole);
+        }
+
+        public Syntax Whole { get; }
+
+        public int Sign { get; private set; } = 1;
+
+        public List<Syntax> Factors { get; } = [];
+
+        private void Open(Syntax part)
+        {
+            if (part is PrefixSyntax { Operator: "-" } minus)
+            {
+                Sign = -Sign;
+                Open(minus.Operand);
+            }
+            else if (part is ChainSyntax { Level: Precedence.Product } chain && chain.Operators.All(by => by == "*"))
+            {
+                foreach (var operand in chain.Operands)
+                    Open(operand);
+            }
+            else
+            {
+                Factors.Add(part);
+            }
+        }
+    }
+
+    /// <summary>A constant times one or two first-stage variables. Any other factor makes the constant NaN.</summary>
+    private struct Term(double sign)
+    {
+        private double weight = sign;
+        private Node? first, second;
+
+        public void Multiply(double number) => weight *= number;
+
+        public void Multiply(Node? factor)
+        {
+            if (factor?.Operation != Leaf.Variable || second is not null)
+                weight *= factor is { IsConstant: true } ? factor.Value : double.NaN;
+            else if (first is null)
+                first = factor;
+            else
+                second = factor;
+        }
+
+        public readonly bool TryAddTo(Polynomial polynomial)
+        {
+            if (first is null || !double.IsFinite(weight))
+                return false;
+            if (second is null)
+                polynomial.Add(weight, first);
+            else
+                polynomial.Add(weight, first, second);
+            return true;
+        }
+    }
+}
