@@ -21,7 +21,7 @@ internal sealed class SymmetricMatrix
     private const int MostSparseEntries = 48;
 
     /// <summary>A larger dense block would take more than a few seconds, and is left unproved.</summary>
-    private const int LargestBlock = 3000;
+    private const int LargestBlock = 5000;
 
     private readonly List<Coefficient> diagonal = [];
 
@@ -55,7 +55,8 @@ internal sealed class SymmetricMatrix
         var pivots = new double[diagonal.Count];
         if (Scaled(sign, pivots) is not { } rows || !EliminateSparseRows(rows, pivots))
             return false;
-        return Blocks(rows).TrueForAll(block => IsDefinite(block, rows, pivots));
+        var places = new int[rows.Length];
+        return Blocks(rows).TrueForAll(block => IsDefinite(block, rows, pivots, places));
     }
 
     /// <summary>Eliminates the rows with few entries, the shortest first, and leaves null in their place.</summary>
@@ -120,13 +121,14 @@ internal sealed class SymmetricMatrix
         return blocks;
     }
 
-    private static bool IsDefinite(List<int> block, Dictionary<int, double>?[] rows, double[] pivots)
+    private static bool IsDefinite(List<int> block, Dictionary<int, double>?[] rows, double[] pivots, int[] places)
     {
         var n = block.Count;
         if (n > LargestBlock)
             return false;
 
-        var places = block.Index().ToDictionary(row => row.Item, row => row.Index);
+        for (var i = 0; i < n; i++)
+            places[block[i]] = i;
         var dense = new double[n * n];
         for (var i = 0; i < n; i++)
         {
@@ -135,7 +137,7 @@ internal sealed class SymmetricMatrix
                 dense[(i * n) + places[j]] = entry;
         }
 
-        return Cholesky.TryFactor(dense, new double[n][], shift: 0);
+        return Definiteness.IsPositive(dense, n);
     }
 
     /// <summary>
@@ -146,9 +148,10 @@ internal sealed class SymmetricMatrix
     {
         var rows = new Dictionary<int, double>[pivots.Length];
         var units = new double[pivots.Length];
+        var lengths = RowLengths();
         for (var i = 0; i < rows.Length; i++)
         {
-            rows[i] = [];
+            rows[i] = new Dictionary<int, double>(lengths[i]);
             units[i] = Math.Sqrt(sign * diagonal[i].Value);
             var noise = diagonal[i].IsZero ? 0 : diagonal[i].Error / Math.Abs(diagonal[i].Value);
             pivots[i] = 1 + RoundingPerEntry - noise;
@@ -171,5 +174,18 @@ internal sealed class SymmetricMatrix
         }
 
         return rows;
+    }
+
+    private int[] RowLengths()
+    {
+        var lengths = new int[crossTerms.Count];
+        for (var i = 0; i < lengths.Length; i++)
+        {
+            lengths[i] += crossTerms[i].Count;
+            foreach (var j in crossTerms[i].Keys)
+                lengths[j]++;
+        }
+
+        return lengths;
     }
 }

@@ -54,10 +54,10 @@ public sealed class SymmetricMatrixTests
 
     // A band is quick to factor, and its rows are too long for the sparse elimination.
     [Theory]
-    [InlineData(3000, 1, true)]
-    [InlineData(3001, 1, false)]
-    [InlineData(1600, 2, true)]
-    public void Only_a_dense_block_of_over_3000_rows_is_left_unproved(int size, int blocks, bool isProved)
+    [InlineData(5000, 1, true)]
+    [InlineData(5001, 1, false)]
+    [InlineData(2600, 2, true)]
+    public void Only_a_dense_block_of_over_5000_rows_is_left_unproved(int size, int blocks, bool isProved)
     {
         var matrix = OfSize(size * blocks);
         for (var i = 0; i < size * blocks; i++)
