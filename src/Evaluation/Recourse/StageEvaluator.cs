@@ -203,15 +203,17 @@ internal sealed class StageEvaluator : IScenarioFunction
         return curvedSolver ??= NewCurvedSolver();
     }
 
+    private StageProgram NewProgram() => new(function.Form, function.Folding, entries);
+
     private LinearStageSolver NewLinearSolver() =>
-        new(function.Form, entries, range.Count, share: (double)range.Count / function.Source.Count, capacity);
+        new(NewProgram(), entries, range.Count, share: (double)range.Count / function.Source.Count, capacity);
 
     private IStageSolver NewCurvedSolver()
     {
         string Describe(int scenario) => function.Source.Describe(range.First + scenario);
         return expansion.Smooth is { } smooth
             ? new SmoothStageSolver(function.Form, smooth, entries, range.Count, function.IsConvex, Describe)
-            : new QuadraticStageSolver(function.Form, entries, range.Count, Describe);
+            : new QuadraticStageSolver(function.Form, NewProgram(), entries, range.Count, Describe);
     }
 
     private void CopyData(Chunk chunk, int first, Sheet sheet)

@@ -48,6 +48,7 @@ internal sealed class StageFunction : ScenarioFunction
     private const double NoLimit = 1e9;
 
     private readonly Model model;
+    private readonly Lazy<RowFolding> folding;
     private readonly Lazy<double> regularisationUnit;
 
     public StageFunction(Model model, SecondStage stage)
@@ -63,6 +64,7 @@ internal sealed class StageFunction : ScenarioFunction
         IsRegularised = !IsConvex && Form.HasDecisionInCosts
             && (IsSmooth || Form.Kind != StageKind.Linear || Form.Lower.Length <= LargestRegularised);
         Expansion = new StageExpansion(Form, Source.Columns.Count, IsLinearised);
+        folding = new(() => new RowFolding(Form));
         regularisationUnit = new(MeasureRegularisationUnit);
     }
 
@@ -72,6 +74,9 @@ internal sealed class StageFunction : ScenarioFunction
     public ProgramUnits? Units { get; }
 
     public StageExpansion Expansion { get; }
+
+    /// <summary>The rows that are solved as bounds, in a stage whose rows are linear.</summary>
+    public RowFolding Folding => folding.Value;
 
     public ScenarioSource Source => model.Scenarios!;
 

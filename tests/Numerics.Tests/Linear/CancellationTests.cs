@@ -16,7 +16,8 @@ public class CancellationTests
     [InlineData("dual simplex")]
     public void A_solve_of_minutes_stops_soon_after_it_is_cancelled(string solver)
     {
-        var simplex = CoveringProgram();
+        var program = CoveringProgram();
+        var simplex = new DualSimplex(program);
         var slacks = new Basis([.. Enumerable.Range(Columns, Rows)], []);
         using var source = new CancellationTokenSource();
         var sinceCancelled = new Stopwatch();
@@ -28,9 +29,9 @@ public class CancellationTests
         });
         object Solve() => solver switch
         {
-            "HiGHS" => new HighsSolver().Solve(simplex.ToProgram(), null, source.Token),
+            "HiGHS" => new HighsSolver().Solve(program.ToLinearProgram(), null, source.Token),
             "dual simplex" => simplex.Solve(slacks, simplex.NewState(), source.Token),
-            _ => NativeSolvers.Default.Solve(simplex.ToProgram(), null, source.Token),
+            _ => NativeSolvers.Default.Solve(program.ToLinearProgram(), null, source.Token),
         };
 
         canceller.Start();
@@ -41,7 +42,7 @@ public class CancellationTests
     }
 
     /// <summary>A random pattern fills the factors in, which makes every simplex method slow.</summary>
-    private static DualSimplex CoveringProgram()
+    private static StandardProgram CoveringProgram()
     {
         var random = new Random(1);
         IEnumerable<(int, int, double)> Column(int j) => Enumerable.Range(0, EntriesPerColumn)
@@ -49,10 +50,10 @@ public class CancellationTests
         var matrix = SparseMatrix.Of(Rows, Columns, [.. Enumerable.Range(0, Columns).SelectMany(Column)]);
         double[] lower = [.. new double[Columns], .. Enumerable.Repeat(double.NegativeInfinity, Rows)];
         double[] upper = [.. Enumerable.Repeat(double.PositiveInfinity, Columns), .. new double[Rows]];
-        var simplex = new DualSimplex(matrix, lower, upper);
+        var program = new StandardProgram(matrix, lower, upper);
         for (var j = 0; j < Columns; j++)
-            simplex.SetCost(j, 1 + random.NextDouble());
-        Array.Fill(simplex.RightSide, 1);
-        return simplex;
+            program.SetCost(j, 1 + random.NextDouble());
+        Array.Fill(program.RightSide, 1);
+        return program;
     }
 }

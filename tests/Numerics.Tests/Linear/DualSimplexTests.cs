@@ -16,14 +16,15 @@ public class DualSimplexTests
         for (var seed = 0; seed < 150; seed++)
         {
             var random = new Random(seed);
-            var (simplex, m, n) = RandomProgram(random);
+            var (standard, m, n) = RandomProgram(random);
+            var simplex = new DualSimplex(standard);
             var state = simplex.NewState();
             var basis = new Basis([.. Enumerable.Range(n, m)], []);
             for (var round = 0; round < 8; round++)
             {
                 for (var i = 0; i < m; i++)
                     simplex.RightSide[i] = random.Next(-3, 4);
-                var program = simplex.ToProgram();
+                var program = standard.ToLinearProgram();
                 var status = simplex.Solve(basis, state);
                 var reference = new HighsSolver().Solve(program);
                 verdicts.Add(status);
@@ -53,13 +54,68 @@ public class DualSimplexTests
     }
 
     [Fact]
+    public void New_costs_and_bounds_are_solved_from_any_basis_unless_there_is_a_ray()
+    {
+        var verdicts = new List<LinearStatus>();
+        for (var seed = 0; seed < 150; seed++)
+        {
+            var random = new Random(seed);
+            var program = RandomStandardPrograms.Small(random);
+            var simplex = new DualSimplex(program);
+            var (state, basis) = (simplex.NewState(), RandomStandardPrograms.Slacks(program));
+            for (var round = 0; round < 6; round++)
+            {
+                RandomStandardPrograms.Change(program, random, round);
+
+                var status = simplex.Solve(basis, state);
+
+                verdicts.Add(status);
+                var linear = program.ToLinearProgram();
+                if (status == LinearStatus.Optimal)
+                    Assert.True(IsOptimal(linear, simplex), $"seed {seed}");
+                else if (status == LinearStatus.Infeasible)
+                    Assert.True(LinearCheck.ProvesInfeasible(linear, simplex.Duals, simplex.Objective), $"seed {seed}");
+                else
+                    Assert.True(new HighsSolver().Solve(linear.Recession()).Objective < -1e-6, $"seed {seed}");
+                basis = status == LinearStatus.Optimal ? simplex.Basis : basis;
+            }
+        }
+
+        Assert.True(verdicts.Count(status => status == LinearStatus.Optimal) > 200);
+        Assert.True(verdicts.Count(status => status == LinearStatus.Infeasible) > 50);
+    }
+
+    [Theory]
+    [InlineData(3, 12)]
+    [InlineData(8, 48)]
+    [InlineData(30, 168)]
+    public void A_large_sparse_program_is_solved_in_fewer_pivots_than_it_has_variables(int units, int hours)
+    {
+        var random = new Random(1);
+        var program = RandomStandardPrograms.Dispatch(random, units, hours);
+        var simplex = new DualSimplex(program);
+        var (state, basis) = (simplex.NewState(), RandomStandardPrograms.Slacks(program));
+        for (var round = 1; round <= 3; round++)
+        {
+            RandomStandardPrograms.DrawDemands(program, random, units, hours);
+
+            Assert.Equal(LinearStatus.Optimal, simplex.Solve(basis, state));
+
+            Assert.True(IsOptimal(program.ToLinearProgram(), simplex));
+            Assert.InRange(simplex.Pivots, 1, round * (program.ColumnCount + program.RowCount));
+            basis = simplex.Basis;
+        }
+    }
+
+    [Fact]
     public void A_basis_that_is_still_feasible_needs_no_pivot()
     {
         var matrix = SparseMatrix.Of(1, 2, [(0, 0, 1), (0, 1, 1)]);
-        var simplex = new DualSimplex(matrix, [0, 0, -Infinity], [4, Infinity, 0]);
+        var standard = new StandardProgram(matrix, [0, 0, -Infinity], [4, Infinity, 0]);
+        var simplex = new DualSimplex(standard);
         var state = simplex.NewState();
-        simplex.SetCost(0, 1);
-        simplex.SetCost(1, 3);
+        standard.SetCost(0, 1);
+        standard.SetCost(1, 3);
         simplex.RightSide[0] = 6;
         simplex.Solve(new Basis([2], []), state);
         var basis = simplex.Basis;
@@ -80,13 +136,14 @@ public class DualSimplexTests
         var trials = solvers.SelectMany(solver => Enumerable.Range(0, 40).Select(seed => (solver, seed)));
         foreach (var (solver, seed) in trials)
         {
-            var (simplex, _, _) = RandomProgram(new Random(seed));
+            var (standard, _, _) = RandomProgram(new Random(seed));
+            var simplex = new DualSimplex(standard);
             Array.Fill(simplex.RightSide, 1);
-            if (solver.Solve(simplex.ToProgram()) is not { Basis: { } basis } native)
+            if (solver.Solve(standard.ToLinearProgram()) is not { Basis: { } basis } native)
                 continue;
 
-            Assert.Equal(native.Objective, DualValue(simplex.ToProgram(), native.Duals), 1e-7);
-            Assert.Equal(native.Objective, solver.Solve(simplex.ToProgram(), basis).Objective, 1e-7);
+            Assert.Equal(native.Objective, DualValue(standard.ToLinearProgram(), native.Duals), 1e-7);
+            Assert.Equal(native.Objective, solver.Solve(standard.ToLinearProgram(), basis).Objective, 1e-7);
             Assert.Equal(LinearStatus.Optimal, simplex.Solve(basis, simplex.NewState()));
             Assert.Equal(native.Objective, simplex.Objective, 1e-7);
             compared++;
@@ -96,7 +153,7 @@ public class DualSimplexTests
     }
 
     /// <summary>Small whole numbers make it degenerate, and the costs make the slack basis dual feasible.</summary>
-    private static (DualSimplex Simplex, int Rows, int Columns) RandomProgram(Random random)
+    private static (StandardProgram Program, int Rows, int Columns) RandomProgram(Random random)
     {
         var m = random.Next(1, 25);
         var n = m + random.Next(1, 2 * m + 3);
@@ -112,12 +169,20 @@ public class DualSimplexTests
         };
         var columns = Enumerable.Range(0, n).Select(_ => Column()).ToArray();
         var senses = Enumerable.Range(0, m).Select(_ => random.Next(-1, 2)).ToArray();
-        var simplex = new DualSimplex(SparseMatrix.Of(m, n, [.. entries]),
+        var standard = new StandardProgram(SparseMatrix.Of(m, n, [.. entries]),
             [.. columns.Select(c => c.Lower), .. senses.Select(s => s > 0 ? -Infinity : 0)],
             [.. columns.Select(c => c.Upper), .. senses.Select(s => s < 0 ? Infinity : 0)]);
         for (var j = 0; j < n; j++)
-            simplex.SetCost(j, columns[j].Cost);
-        return (simplex, m, n);
+            standard.SetCost(j, columns[j].Cost);
+        return (standard, m, n);
+    }
+
+    private static bool IsOptimal(LinearProgram program, DualSimplex simplex)
+    {
+        var point = new double[program.Cost.Length];
+        simplex.GetPoint(point);
+        var hasItsCost = Math.Abs(Dense.Dot(program.Cost, point) - simplex.Objective) < 1e-7;
+        return hasItsCost && LinearCheck.IsOptimal(program, point, simplex.Duals);
     }
 
     /// <summary>The lower bound that any duals prove.</summary>

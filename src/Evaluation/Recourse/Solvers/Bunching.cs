@@ -44,9 +44,10 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
 
     /// <summary>
     /// Settles the scenarios after <paramref name="solved"/> that share the basis which the simplex just found for it.
+    /// They get the given <paramref name="duals"/>, which are those of the stage's own rows.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Spread(StageBatch batch, int solved, Span<Basis?> bases)
+    public void Spread(StageBatch batch, int solved, Span<Basis?> bases, double[] duals)
     {
         wait--;
         if (wait >= 0 || solved + 1 == batch.Count)
@@ -57,7 +58,7 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
         var size = simplex.Factor.Size + simplex.RightSide.Length;
         long work = random.Length * size;
         MakeTests();
-        var settled = Apply(batch, solved, bases, ref work);
+        var settled = Apply(batch, solved, bases, duals, ref work);
 
         var cost = (long)SolveCost * (size + SolveOverhead);
         credit = Math.Min(credit + (settled * cost) - work, MostSolvesInCredit * cost);
@@ -132,7 +133,7 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Apply(StageBatch batch, int solved, Span<Basis?> bases, ref long work)
+    private int Apply(StageBatch batch, int solved, Span<Basis?> bases, double[] duals, ref long work)
     {
         var basis = simplex.Basis;
         var settled = 0;
@@ -162,7 +163,7 @@ internal sealed class Bunching(DualSimplex simplex, (int Row, Cell Cell)[] rando
             foreach (var (row, cell) in random)
                 values += simplex.Duals[row] * (cell.Lanes(s) - new Vector<double>(simplex.RightSide[row]));
             mask &= Vector.AsVectorInt64(Vector.IsFinite(values));
-            batch.RecordLanes(s, mask, values, simplex.Duals);
+            batch.RecordLanes(s, mask, values, duals);
             Vector.AndNot(new Vector<long>(pending, s), mask).CopyTo(pending, s);
             for (var lane = 0; lane < Vector<long>.Count; lane++)
             {

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Evaluation.Recourse.Forms;
-using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Simplex;
 
@@ -8,12 +7,12 @@ namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
 /// <summary>
 /// Solves a linear second stage in the cheapest way that works: by a basis that another scenario has shown to be
-/// optimal, by dual pivots from the scenario's own last basis, or by a native solver.
+/// optimal, by pivots from the scenario's own last basis, or by a native solver.
 /// </summary>
 /// <remarks>
 /// Whatever has new duals passes <see cref="LinearCheck"/>. A basis that has passed stays dual feasible while only
-/// right-hand sides change, so its cuts stay valid, and a scenario that reuses it need only keep its basic variables
-/// within their bounds.
+/// sides and bounds change, so its cuts stay valid, and a scenario that reuses it need only keep its basic
+/// variables within their bounds.
 /// </remarks>
 internal sealed class LinearStageSolver : IStageSolver
 {
@@ -22,6 +21,7 @@ internal sealed class LinearStageSolver : IStageSolver
     /// </summary>
     private const long StateBudget = 300_000_000;
 
+    private readonly StageProgram stage;
     private readonly DualSimplex simplex;
     private readonly SimplexState common;
     private readonly Dictionary<int, SimplexState> states = [];
@@ -29,7 +29,6 @@ internal sealed class LinearStageSolver : IStageSolver
     private readonly Bunching? bunching;
     private readonly StoredDuals? stored;
     private readonly Basis?[] bases;
-    private readonly Group sure, random;
     private readonly Cell offset;
     private readonly double[] point;
     private Basis latest;
@@ -37,18 +36,15 @@ internal sealed class LinearStageSolver : IStageSolver
     /// <summary>
     /// A solver for a block of <paramref name="scenarios"/>, which are the given <paramref name="share"/> of all.
     /// </summary>
-    public LinearStageSolver(StageForm form, StageEntries entries, int scenarios, double share, int capacity)
+    public LinearStageSolver(StageProgram stage, StageEntries entries, int scenarios, double share, int capacity)
     {
-        var (m, n) = (form.Rows.Length, form.Lower.Length);
-        var slackLower = form.Rows.Select(row => row.Relation == Relation.AtLeast ? double.NegativeInfinity : 0);
-        var slackUpper = form.Rows.Select(row => row.Relation == Relation.AtMost ? double.PositiveInfinity : 0);
-        simplex = new DualSimplex(form.Pattern, [.. form.Lower, .. slackLower], [.. form.Upper, .. slackUpper]);
-        sure = Group.Of(entries, varying: false);
-        random = Group.Of(entries, varying: true);
-        if (random is { Costs: [], Matrix: [] })
+        this.stage = stage;
+        var (m, n) = (stage.Program.RowCount, stage.Program.ColumnCount);
+        simplex = new DualSimplex(stage.Program);
+        if (stage.HasSureCoefficients)
         {
-            bunching = new Bunching(simplex, random.RightSides, capacity);
-            stored = new StoredDuals(simplex, Array.ConvertAll(random.RightSides, side => side.Row));
+            bunching = stage.HasRandomBounds ? null : new Bunching(simplex, stage.RandomSides, capacity);
+            stored = new StoredDuals(entries.RightSides);
             mostStates = (long)(share * StateBudget / SimplexState.Bytes(m, n + m));
         }
 
@@ -62,7 +58,7 @@ internal sealed class LinearStageSolver : IStageSolver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
     {
-        var areSureEntriesFinite = Load(sure, 0);
+        stage.BeginBatch();
         var own = bases.AsSpan(batch.First, batch.Count);
         bunching?.BeginBatch();
         if (batch.First == 0)
@@ -72,11 +68,8 @@ internal sealed class LinearStageSolver : IStageSolver
             if (batch.Statuses[s] != StageStatus.Pending)
                 continue;
             cancellation.ThrowIfCancellationRequested();
-            var areRandomEntriesFinite = Load(random, s);
-            if (areSureEntriesFinite && areRandomEntriesFinite)
+            if (stage.TryLoad(batch, s))
                 SolveLoaded(batch, s, own, cancellation);
-            else
-                batch.Statuses[s] = StageStatus.Undefined;
         }
 
         for (var s = 0; s < batch.Count; s++)
@@ -84,16 +77,15 @@ internal sealed class LinearStageSolver : IStageSolver
     }
 
     /// <summary>
-    /// Solves the scenario that the simplex holds. <paramref name="own"/> has the batch's last bases.
+    /// Solves the scenario that the program holds. <paramref name="own"/> has the batch's last bases.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SolveLoaded(StageBatch batch, int s, Span<Basis?> own, CancellationToken cancellation)
     {
-        var start = own[s] ?? stored?.Best() ?? latest;
-        var status = simplex.Solve(start, own[s] is null ? common : StateOf(batch.First + s), cancellation);
-        if (!IsVerified(status))
+        var start = own[s] ?? stored?.Best(s) ?? latest;
+        var status = Pivot(start, own[s] is null ? common : StateOf(batch.First + s), cancellation);
+        if (status == LinearStatus.Failed)
         {
-            simplex.Forget();
             own[s] = SolveNatively(batch, s, own[s] ?? latest, cancellation);
             latest = own[s] ?? latest;
             return;
@@ -102,27 +94,47 @@ internal sealed class LinearStageSolver : IStageSolver
         if (batch.WantsDecisions)
             simplex.GetPoint(point);
         var verdict = status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible;
-        batch.Record(s, verdict, simplex.Objective, simplex.Duals, point);
+        var duals = Unfold(verdict, simplex.Duals);
+        batch.Record(s, verdict, simplex.Objective, duals, point);
         if (status != LinearStatus.Optimal)
             return;
         latest = simplex.Basis;
         own[s] = latest;
-        stored?.Add();
+        stored?.Add(s, latest, simplex.Objective, duals);
         if (!batch.WantsDecisions)
-            bunching?.Spread(batch, s, own);
+            bunching?.Spread(batch, s, own, duals);
     }
+
+    /// <summary>An optimum that fails the check is tried once more, from new factors of its own basis.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private LinearStatus Pivot(Basis start, SimplexState state, CancellationToken cancellation)
+    {
+        for (var isRepeated = false; ; isRepeated = true)
+        {
+            var status = simplex.Solve(start, state, cancellation);
+            if (IsVerified(status))
+                return status;
+            simplex.Forget();
+            if (isRepeated || status != LinearStatus.Optimal)
+                return LinearStatus.Failed;
+            start = simplex.Basis;
+        }
+    }
+
+    private double[] Unfold(StageStatus status, double[] duals) =>
+        stage.Unfold(duals, status == StageStatus.Optimal ? stage.Program.Cost : []);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool IsVerified(LinearStatus status)
     {
         if (status == LinearStatus.Infeasible)
-            return LinearCheck.ProvesInfeasible(simplex.ToProgram(), simplex.Duals, simplex.Objective);
+            return LinearCheck.ProvesInfeasible(stage.Program.ToLinearProgram(), simplex.Duals, simplex.Objective);
         if (status != LinearStatus.Optimal)
             return false;
         if (!simplex.HasNewDuals)
             return true;
         simplex.GetPoint(point);
-        return LinearCheck.IsOptimal(simplex.ToProgram(), point, simplex.Duals);
+        return LinearCheck.IsOptimal(stage.Program.ToLinearProgram(), point, simplex.Duals);
     }
 
     private SimplexState StateOf(int scenario)
@@ -136,50 +148,13 @@ internal sealed class LinearStageSolver : IStageSolver
         return state;
     }
 
-    /// <summary>Gives the simplex some entries of a scenario, and says whether they are all finite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Load(Group group, int scenario)
-    {
-        double check = 0;
-        foreach (var (row, cell) in group.RightSides)
-        {
-            simplex.RightSide[row] = cell[scenario];
-            check += cell[scenario];
-        }
-
-        foreach (var (variable, cell) in group.Costs)
-        {
-            simplex.SetCost(variable, cell[scenario]);
-            check += cell[scenario];
-        }
-
-        foreach (var (place, cell) in group.Matrix)
-        {
-            simplex.SetEntry(place, cell[scenario]);
-            check += cell[scenario];
-        }
-
-        return double.IsFinite(check);
-    }
-
     private Basis? SolveNatively(StageBatch batch, int scenario, Basis start, CancellationToken cancellation)
     {
-        var (status, solution) = Verdicts.Reach(simplex.ToProgram(), start, cancellation);
+        var (status, solution) = Verdicts.Reach(stage.Program.ToLinearProgram(), start, cancellation);
         if (status != StageStatus.Undefined)
-            batch.Record(scenario, status, solution.Objective, solution.Duals, solution.Point);
+            batch.Record(scenario, status, solution.Objective, Unfold(status, solution.Duals), solution.Point);
         else
             batch.Statuses[scenario] = status;
         return status == StageStatus.Optimal ? solution.Basis : null;
-    }
-
-    /// <summary>The entries that vary with the scenario, or those that do not.</summary>
-    private sealed record Group(
-        (int Row, Cell Cell)[] RightSides, (int Variable, Cell Cell)[] Costs, (int Place, Cell Cell)[] Matrix)
-    {
-        public static Group Of(StageEntries entries, bool varying)
-        {
-            (int, Cell)[] Pick(Cell[] cells) => [.. cells.Index().Where(pair => pair.Item.Varies == varying)];
-            return new Group(Pick(entries.RightSides), Pick(entries.Costs), Pick(entries.Matrix));
-        }
     }
 }

@@ -39,6 +39,9 @@ internal sealed record LocalProgram(
         }
     }
 
+    public bool IsOptimal(double accuracy) =>
+        double.IsFinite(At.Value) && LinearCheck.IsOptimal(Tangent, At.Point, At.Duals, SlopeTerms(), accuracy);
+
     /// <summary>For each variable, the size of the terms that curvature adds to its slope.</summary>
     public double[] SlopeTerms()
     {

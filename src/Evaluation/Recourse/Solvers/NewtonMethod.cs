@@ -63,12 +63,11 @@ internal static class NewtonMethod
             var duals = Array.ConvertAll(solution.RowMultipliers, multiplier => -multiplier);
             local = expand(Advance(local, solution.Step), duals);
             var length = Largest(solution.Step);
-            var slopeTerms = local.SlopeTerms();
-            if (IsOptimal(local, slopeTerms, Aim))
+            if (local.IsOptimal(Aim))
                 return local;
             if (acceptable is not null)
                 break;
-            if (IsOptimal(local, slopeTerms, LinearCheck.Accuracy))
+            if (local.IsOptimal(LinearCheck.Accuracy))
                 acceptable = local;
 
             if (length > previousLength / ExpectedShrinking && IsHeldBack(local, solution.Step, weights))
@@ -78,10 +77,6 @@ internal static class NewtonMethod
 
         return acceptable;
     }
-
-    private static bool IsOptimal(LocalProgram local, double[] slopeTerms, double accuracy) =>
-        double.IsFinite(local.At.Value)
-        && LinearCheck.IsOptimal(local.Tangent, local.At.Point, local.At.Duals, slopeTerms, accuracy);
 
     private static double[] Advance(LocalProgram local, double[] step)
     {

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
+using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;
-using CompositeOpt.Numerics.Linear.Simplex;
 
 namespace CompositeOpt.Evaluation.Recourse.Solvers;
 
@@ -9,7 +9,7 @@ namespace CompositeOpt.Evaluation.Recourse.Solvers;
 /// The latest optimal bases at one point, where only right-hand sides vary. The duals of each bound any scenario's
 /// value from below, and the basis with the highest bound is the best one to begin that scenario from.
 /// </summary>
-internal sealed class StoredDuals(DualSimplex simplex, int[] randomRows)
+internal sealed class StoredDuals
 {
     /// <summary>
     /// Each basis costs a dot product for every scenario, and more than this save too few pivots to pay.
@@ -18,36 +18,45 @@ internal sealed class StoredDuals(DualSimplex simplex, int[] randomRows)
 
     private readonly Basis[] bases = new Basis[Capacity];
     private readonly double[] constants = new double[Capacity];
-    private readonly double[] rates = new double[Capacity * randomRows.Length];
-    private readonly double[] sides = new double[randomRows.Length];
+    private readonly Cell[] rightSides;
+    private readonly int[] randomRows;
+    private readonly double[] rates, sides;
     private int added;
+
+    public StoredDuals(Cell[] rightSides)
+    {
+        this.rightSides = rightSides;
+        randomRows = [.. Enumerable.Range(0, rightSides.Length).Where(row => rightSides[row].Varies)];
+        rates = new double[Capacity * randomRows.Length];
+        sides = new double[randomRows.Length];
+    }
 
     public void Clear() => added = 0;
 
-    /// <summary>Stores the solution that the simplex has just found.</summary>
+    /// <summary>Stores the solution of a scenario of the batch.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add()
+    public void Add(int scenario, Basis basis, double value, double[] duals)
     {
         var slot = added % Capacity;
-        var constant = simplex.Objective;
+        var constant = value;
         for (var k = 0; k < randomRows.Length; k++)
         {
-            var dual = simplex.Duals[randomRows[k]];
+            var dual = duals[randomRows[k]];
             rates[(slot * randomRows.Length) + k] = dual;
-            constant -= dual * simplex.RightSide[randomRows[k]];
+            constant -= dual * rightSides[randomRows[k]][scenario];
         }
 
-        bases[slot] = simplex.Basis;
+        bases[slot] = basis;
         constants[slot] = constant;
         added++;
     }
 
-    /// <summary>The best basis for the simplex's present right-hand side; null if none is stored.</summary>
+    /// <summary>The best basis for a scenario of the batch; null if none is stored.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Basis? Best()
+    public Basis? Best(int scenario)
     {
         for (var k = 0; k < sides.Length; k++)
-            sides[k] = simplex.RightSide[randomRows[k]];
+            sides[k] = rightSides[randomRows[k]][scenario];
 
         Basis? best = null;
         var highest = double.NegativeInfinity;

@@ -9,8 +9,10 @@ internal readonly record struct BasisCodes(int Basic, int AtLower, int AtUpper, 
         var codes = new int[lower.Length];
         for (var j = 0; j < codes.Length; j++)
             codes[j] = double.IsFinite(lower[j]) ? AtLower : double.IsFinite(upper[j]) ? AtUpper : Free;
+
+        // A slack at its upper bound holds its row at the lower side.
         foreach (var j in basis.AtUpper)
-            codes[j] = AtUpper;
+            codes[j] = j < program.Cost.Length ? AtUpper : AtLower;
         foreach (var j in basis.Basic)
             codes[j] = Basic;
         return codes;

@@ -4,13 +4,14 @@ using static CompositeOpt.Numerics.Linear.Simplex.Lanes;
 
 namespace CompositeOpt.Numerics.Linear.Simplex;
 
-// The dual pivots: a basic variable that is beyond its bound leaves, and the ratio test picks the one that enters.
+// The dual pivots: a basic variable that is beyond its bound leaves, by Devex weights, and the ratio test picks the one
+// that enters.
 internal sealed partial class DualSimplex
 {
-    /// <summary>A pivot below this would magnify rounding past the tolerances, so the solve is given up.</summary>
+    /// <summary>A pivot below this would magnify rounding past the tolerances.</summary>
     private const double SmallestPivot = 1e-9;
 
-    /// <summary>What rounding may leave of 0 in a row of the tableau, or relative to the terms of a sum.</summary>
+    /// <summary>What rounding may leave of 0, relative to the terms of a sum.</summary>
     private const double Negligible = 1e-12;
 
     /// <summary>
@@ -18,204 +19,192 @@ internal sealed partial class DualSimplex
     /// </summary>
     private const double PivotMismatch = 1e-7;
 
-    /// <summary>
-    /// A re-solve takes a few pivots. One that takes so many is stalling, and is left to a general solver.
-    /// </summary>
-    private const int PivotsPerRow = 5, SparePivots = 100;
+    /// <summary>The size of the noise on the reduced costs, relative to a typical cost.</summary>
+    private const double Perturbation = 1e-7;
+
+    private readonly double[] noise;
+
+    /// <summary>Every variable gets a different perturbation, and the same one in every solve.</summary>
+    private static double[] Noise(int variables)
+    {
+        var noise = Padded(variables);
+        for (var j = 0; j < variables; j++)
+            noise[j] = Perturbation * (1 + Uneven(j));
+        return noise;
+    }
+
+    private int ChooseLeavingRow() => leavingRows.Choose(BasicValues, BasicLower, BasicUpper);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private LinearStatus PivotUntilFeasible(int row, CancellationToken cancellation)
     {
+        state.Basis = null;
+        state.CostEdition = 0;
         PerturbReducedCosts();
-        var mostPivots = Pivots + SparePivots + (PivotsPerRow * m) + n;
         for (; row >= 0; row = ChooseLeavingRow())
         {
             cancellation.ThrowIfCancellationRequested();
-            var direction = BasicValues[row] > BasicUpper[row] ? 1.0 : -1.0;
-            var excess = BasicValues[row] - (direction > 0 ? BasicUpper[row] : BasicLower[row]);
-            FindPivotRow(row);
-            var entering = ChooseEnteringVariable(direction, out var largestPivot);
-            if (largestPivot == 0)
-            {
-                var isInfeasible = TryProveInfeasible(direction, excess);
-                if (isInfeasible)
-                    return LinearStatus.Infeasible;
+            if (--pivotsLeft < 0)
+                return LinearStatus.Failed;
 
+            var direction = BasicValues[row] > BasicUpper[row] ? 1.0 : -1.0;
+            var bounds = direction > 0 ? BasicUpper : BasicLower;
+            FindPivotRow(row);
+            ratioTest.Run(state, pivotRow, BasicValues[row] - bounds[row], dualTolerance / 2);
+            if (ratioTest.Shortfall > 0 && TryProveInfeasible(direction, ratioTest.Shortfall))
+            {
+                Flip(ratioTest.Passed);
+                BasicValues[row] = bounds[row];
+                return LinearStatus.Infeasible;
+            }
+
+            if (ratioTest.Entering < 0)
+            {
                 // The violation is rounding, so the bound gives way, and this state is not used again.
-                (direction > 0 ? BasicUpper : BasicLower)[row] = BasicValues[row];
+                bounds[row] = BasicValues[row];
+                leavingRows.Touch(row);
                 state.MatrixEdition = 0;
                 continue;
             }
 
-            if (largestPivot < SmallestPivot || Pivots == mostPivots)
+            var hasPivoted = ratioTest.Pivot >= SmallestPivot && TryDualPivot(row, direction, bounds[row]);
+            if (!TryKeepFactorsSound(hasPivoted))
                 return LinearStatus.Failed;
-            if (!TryPivot(row, entering, direction, excess))
-                return LinearStatus.Failed;
-            if (Factor.NeedsRefactorising)
-            {
-                if (!TryFactorise(Factor.Basic))
-                    return LinearStatus.Failed;
-                FindBasicValues();
-                Array.Fill(weights, 1);
-            }
         }
 
         return LinearStatus.Optimal;
     }
 
+    /// <summary>Renews factors that are due, or that gave no sound pivot. False if they are new already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryKeepFactorsSound(bool hasPivoted) => hasPivoted
+        ? !Factor.NeedsRefactorising || TryRefactorise()
+        : !Factor.IsFresh && TryRefactorise();
+
+    /// <summary>Moves each reduced cost to its feasible side of 0, and a little further.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void PerturbReducedCosts()
     {
         var (side, reduced) = (Sides, state.ReducedCosts);
         for (var j = 0; j < reduced.Length; j += Vector<double>.Count)
-            reduced.Put(j, reduced.At(j) + (typicalCost * side.At(j) * noise.At(j)));
-        foreach (var j in free)
+        {
+            var shift = Vector.MaxNative(-side.At(j) * reduced.At(j), default) + (typicalCost * noise.At(j));
+            reduced.Put(j, reduced.At(j) + (side.At(j) * shift));
+        }
+
+        foreach (var j in program.Free)
             reduced[j] = 0;
     }
 
-    /// <summary>Finds a row of B⁻¹, and the same row of B⁻¹[W I].</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindPivotRow(int row)
     {
-        Array.Clear(inverseRow);
-        inverseRow[row] = 1;
-        Factor.SolveTransposed(inverseRow);
-        MultiplyRows(inverseRow, EtaFile.Negligible);
+        inverseRow.Clear();
+        inverseRow.Add(row, 1);
+        solver.SolveTransposed(Factor, inverseRow);
+        MultiplyRows(inverseRow);
     }
 
-    /// <summary>The row with the largest squared violation over its Devex weight; −1 if none is violated.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ChooseLeavingRow()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FindColumn(int entering)
     {
-        var values = BasicValues;
-        var (below, above) = (BasicLower, BasicUpper);
-        var excess = column;
-        for (nint i = 0; i < values.Length; i += Vector<double>.Count)
-        {
-            var beyond = Vector.MaxNative(below.At(i) - values.At(i), values.At(i) - above.At(i));
-            excess.Put(i, Vector.MaxNative(beyond, Vector<double>.Zero));
-        }
-
-        var (best, bestScore) = (-1, 0.0);
-        foreach (var i in places.AsSpan(0, Support(excess, PrimalTolerance, places)))
-        {
-            if (excess[i] * excess[i] > bestScore * weights[i])
-                (best, bestScore) = (i, excess[i] * excess[i] / weights[i]);
-        }
-
-        return best;
+        column.Clear();
+        column.AddColumn(program.Matrix.ByColumn, entering, 1);
+        solver.Solve(Factor, column);
     }
 
-    // The first pass finds the longest dual step that stays within the tolerance; the second takes the largest pivot up
-    // to it.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ChooseEnteringVariable(double direction, out double largestPivot)
-    {
-        var (side, reduced) = (Sides, state.ReducedCosts);
-
-        // A free variable can move either way, so it is put on the side from which it blocks.
-        foreach (var j in free)
-        {
-            if (side[j] != 0)
-                side[j] = direction * pivotRow[j] > 0 ? 1 : -1;
-        }
-
-        // The longest step is the reciprocal of the greatest rate over room, which is 0 for a variable that does not
-        // block.
-        var alpha = pivotRow;
-        var slack = new Vector<double>(dualTolerance / 2);
-        var greatest = Vector<double>.Zero;
-        for (nint j = 0; j < alpha.Length; j += Vector<double>.Count)
-        {
-            var sides = side.At(j);
-            var rates = direction * sides * alpha.At(j);
-            var blocking = rates & Vector.AsVectorDouble(Vector.GreaterThan(rates, new(Negligible)));
-            var room = Vector.MaxNative(sides * reduced.At(j), default) + slack;
-            greatest = Vector.MaxNative(greatest, blocking / room);
-        }
-
-        double steepest = 0;
-        for (var lane = 0; lane < Vector<double>.Count; lane++)
-            steepest = double.MaxNative(steepest, greatest[lane]);
-
-        var best = -1;
-        largestPivot = 0;
-        for (var j = 0; j < alpha.Length && steepest > 0; j += Vector<double>.Count)
-        {
-            var sides = side.At(j);
-            var rates = direction * sides * alpha.At(j);
-            var within = Vector.GreaterThan(rates, new(Negligible))
-                & Vector.LessThanOrEqual(steepest * sides * reduced.At(j), rates * (1 + Negligible));
-            for (var bits = Bits(within); bits != 0; bits &= bits - 1)
-            {
-                var k = j + BitOperations.TrailingZeroCount(bits);
-                if (Math.Abs(alpha[k]) > largestPivot)
-                    (best, largestPivot) = (k, Math.Abs(alpha[k]));
-            }
-        }
-
-        return best;
-    }
+    /// <summary>The pivot is found both along its row and down its column, which agree unless factors decay.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsPivotSound(int row, int entering) =>
+        Math.Abs(column.Values[row] - pivotRow.Values[entering]) <= PivotMismatch * Math.Abs(column.Values[row]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryPivot(int row, int entering, double direction, double excess)
+    private bool TryDualPivot(int row, double direction, double bound)
     {
-        var (side, reduced) = (Sides, state.ReducedCosts);
-        Array.Clear(column);
-        if (entering < n)
-            AddColumn(matrix.ByColumn, entering, 1, column);
-        else
-            column[entering - n] = 1;
-        Factor.Solve(column);
-
-        // The pivot was found both along its row and down its column, and a difference means that the factors have
-        // decayed.
-        var pivot = column[row];
-        if (!(Math.Abs(pivot - pivotRow[entering]) <= PivotMismatch * Math.Abs(pivot)))
+        var entering = ratioTest.Entering;
+        FindColumn(entering);
+        if (!IsPivotSound(row, entering))
             return false;
+        if (!ratioTest.Flips.IsEmpty)
+            Flip(ratioTest.Flips);
+
+        var (weights, alpha) = (leavingRows.Weights, column.Values);
+        var weight = weights[row] / (alpha[row] * alpha[row]);
+        foreach (var i in column.Support)
+            weights[i] = double.MaxNative(weights[i], weight * alpha[i] * alpha[i]);
+        weights[row] = Math.Max(weight, 1);
 
         // Harris's test may choose a reduced cost that is just past 0, and the duals must not then step backwards.
-        var dualStep = side[entering] * reduced[entering] > 0 ? reduced[entering] / pivot : 0;
-        if (dualStep != 0)
-            SubtractMultiple(reduced, dualStep, pivotRow);
-        var leaving = Factor.Basic[row];
-        reduced[entering] = 0;
-        reduced[leaving] = -dualStep;
-
-        var primalStep = excess / pivot;
-        SubtractMultiple(BasicValues, primalStep, column);
-        BasicValues[row] = RestingValue(entering) + primalStep;
-        (BasicLower[row], BasicUpper[row]) = (lower[entering], upper[entering]);
-        side[entering] = 0;
-        side[leaving] = lower[leaving] == upper[leaving] ? 0 : -direction;
-
-        var weight = weights[row] / (pivot * pivot);
-        var support = places.AsSpan(0, Support(column, EtaFile.Negligible, places));
-        foreach (var i in support)
-            weights[i] = double.MaxNative(weights[i], weight * column[i] * column[i]);
-
-        weights[row] = Math.Max(weight, 1);
-        Factor.Replace(row, entering, column, support);
-        Pivots++;
+        if (Sides[entering] * state.ReducedCosts[entering] < 0)
+            state.ReducedCosts[entering] = 0;
+        Exchange(row, entering, -direction, bound);
         return true;
     }
 
-    // No variable can move the row's basic one towards its bound, so this row of B⁻¹ is a ray of the dual.
-    private bool TryProveInfeasible(double direction, double excess)
+    /// <summary>Moves some variables to their other bounds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Flip(ReadOnlySpan<int> variables)
     {
-        double largest = 0, rounding = 0;
-        for (var i = 0; i < m; i++)
+        var change = inverseRow;
+        change.Clear();
+        foreach (var j in variables)
         {
-            largest = Math.Max(largest, Math.Abs(inverseRow[i]));
-            rounding += Negligible * Math.Abs(inverseRow[i] * RightSide[i]);
+            if (program.Range(j) > 0)
+                change.AddColumn(program.Matrix.ByColumn, j, Sides[j] * program.Range(j));
+            Sides[j] = -Sides[j];
         }
 
-        if (Math.Abs(excess) <= (LinearCheck.ToleratedViolation * largest) + rounding)
+        if (change.Count == 0)
+            return;
+        solver.Solve(Factor, change);
+        change.SubtractFrom(BasicValues, 1);
+        leavingRows.Touch(change);
+    }
+
+    /// <summary>
+    /// Makes a variable basic in a row, whose own variable goes to rest at a value on the given side.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Exchange(int row, int entering, double side, double value)
+    {
+        var (reduced, leaving, pivot) = (state.ReducedCosts, Factor.Basic[row], column.Values[row]);
+        var dualStep = reduced[entering] / pivot;
+        if (dualStep != 0)
+            pivotRow.SubtractFrom(reduced, dualStep);
+        reduced[entering] = 0;
+        reduced[leaving] = -dualStep;
+
+        var primalStep = (BasicValues[row] - value) / pivot;
+        column.SubtractFrom(BasicValues, primalStep);
+        BasicValues[row] = RestingValue(entering) + primalStep;
+        (BasicLower[row], BasicUpper[row]) = (program.Lower[entering], program.Upper[entering]);
+        leavingRows.Touch(column);
+
+        Sides[entering] = 0;
+        Sides[leaving] = program.RestingSides[leaving] == 0 ? 0 : side;
+        state.IsBasic[entering] = true;
+        state.IsBasic[leaving] = false;
+        Factor.Replace(row, entering, column);
+        Pivots++;
+    }
+
+    // No variable can move the row's basic one to its bound, so this row of B⁻¹ is a ray of the dual.
+    private bool TryProveInfeasible(double direction, double violation)
+    {
+        var ray = inverseRow.Values;
+        double largest = 0, rounding = 0;
+        foreach (var i in inverseRow.Support)
+        {
+            largest = Math.Max(largest, Math.Abs(ray[i]));
+            rounding += Negligible * Math.Abs(ray[i] * RightSide[i]);
+        }
+
+        if (violation <= (LinearCheck.ToleratedViolation * largest) + rounding)
             return false;
 
-        Objective = Math.Abs(excess) / largest;
+        Objective = violation / largest;
         for (var i = 0; i < m; i++)
-            Duals[i] = Math.Abs(inverseRow[i]) > Negligible * largest ? direction * inverseRow[i] / largest : 0;
+            Duals[i] = Math.Abs(ray[i]) > Negligible * largest ? direction * ray[i] / largest : 0;
         return true;
     }
 }

@@ -1,86 +1,62 @@
 using System.Runtime.CompilerServices;
-using CompositeOpt.Numerics.Algebra;
 using static CompositeOpt.Numerics.Linear.Simplex.Lanes;
 
 namespace CompositeOpt.Numerics.Linear.Simplex;
 
 /// <summary>
-/// Re-solves <c>min c·y</c> subject to <c>W y + s = b</c> and bounds on y and the slacks s, from a basis that was
-/// optimal for another b. Such a basis is still dual feasible, so a few dual pivots finish it, with none of a general
-/// solver's set-up.
+/// Re-solves a program from a basis that was optimal for other sides and bounds. Such a basis is still dual feasible,
+/// so a few dual pivots finish it, with none of a general solver's set-up.
 /// </summary>
 /// <remarks>
-/// Rows are priced by dual Devex weights and columns by Harris's two passes, on reduced costs that are perturbed
-/// against stalling. An answer is priced again with the true costs, and a caller verifies it by
-/// <see cref="LinearCheck"/>. Whatever is hard ends as <see cref="LinearStatus.Failed"/>, and is left to a general
-/// solver.
+/// The dual pivots work on reduced costs that are shifted until they are feasible, and perturbed against stalling.
+/// Their answer is priced with the true costs, and primal pivots remove what those leave to gain. A caller verifies the
+/// result by <see cref="LinearCheck"/>. Whatever is hard ends as <see cref="LinearStatus.Failed"/>, and is left to a
+/// general solver.
 /// </remarks>
 internal sealed partial class DualSimplex
 {
     /// <summary>How far a basic variable may pass its bound.</summary>
     public const double PrimalTolerance = 1e-9;
 
-    /// <summary>The size of the noise on the reduced costs, relative to a typical cost.</summary>
-    private const double Perturbation = 1e-7;
+    /// <summary>
+    /// Each kind of pivot may leave the other a rounding to mend. If that goes on for longer, the program is too
+    /// ill-conditioned for these tolerances.
+    /// </summary>
+    private const int MostRounds = 8;
 
-    /// <summary>The fractional parts of its multiples are all different, and evenly spread.</summary>
-    private const double GoldenRatio = 0.6180339887498949;
+    /// <summary>A solve that takes so many pivots is stalling, and is left to a general solver.</summary>
+    private const int PivotsPerRow = 5, SparePivots = 100;
 
     private readonly int m, n;
-    private readonly TwoWayMatrix matrix;
-    private readonly LinearProgram program;
+    private readonly StandardProgram program;
     private readonly Factoriser factoriser;
+    private readonly BasisSolver solver;
+    private readonly LeavingRows leavingRows;
+    private readonly DualRatioTest ratioTest;
 
-    // The variables with no bound, with two, and with one that is not 0.
-    private readonly int[] free, boxed, displaced;
-
-    // Room for the places of a vector's entries that are not 0.
-    private readonly int[] places;
-
-    // By variable. The resting side is where one stands when it is not basic, unless the basis says otherwise.
-    private readonly double[] lower, upper, restingSide, cost, noise, pivotRow;
-
-    // By row, padded to whole vectors: the Devex weights, B⁻¹ times the entering column, and the leaving row of B⁻¹.
-    private readonly double[] weights, column, inverseRow;
+    // B⁻¹ times the entering column, the leaving row of B⁻¹, and the same row of B⁻¹[W I].
+    private readonly WorkVector column, inverseRow, pivotRow;
 
     private SimplexState state;
+    private long pivotsLeft;
 
-    // Each change to the matrix or the costs makes a new edition, by which a state knows that it is out of date.
-    private long matrixEdition = 1, costEdition = 1;
-
-    /// <param name="entries">The matrix W.</param>
-    /// <param name="lower">The lower bounds of y, and then of the slacks. A slack's bounds are 0 or infinite.</param>
-    /// <param name="upper">The upper bounds.</param>
-    public DualSimplex(SparseMatrix entries, double[] lower, double[] upper)
+    public DualSimplex(StandardProgram program)
     {
-        (m, n) = (entries.RowCount, entries.ColumnCount);
-        (this.lower, this.upper) = (lower, upper);
-        matrix = new TwoWayMatrix(entries);
-        program = new(new double[n], lower[..n], upper[..n], matrix.ByColumn, new double[m], new double[m]);
-        factoriser = new Factoriser(matrix);
-        state = NewState();
-        cost = Padded(n + m);
-        pivotRow = Padded(n + m);
-        places = new int[n + m];
-        RightSide = new double[m];
+        this.program = program;
+        (m, n) = (program.RowCount, program.ColumnCount);
+        factoriser = new Factoriser(program.Matrix);
+        solver = new BasisSolver(m);
+        leavingRows = new LeavingRows(m, PrimalTolerance);
+        ratioTest = new DualRatioTest(program);
+        column = new WorkVector(m);
+        inverseRow = new WorkVector(m);
+        pivotRow = new WorkVector(n + m);
         BasicValues = Padded(m);
-        weights = Padded(m);
-        column = Padded(m);
-        inverseRow = Padded(m);
-
-        var all = Enumerable.Range(0, n + m).ToArray();
-        restingSide = Array.ConvertAll(all, RestingSide);
-
-        // Every variable gets a different perturbation, and the same one in every solve.
-        noise = [.. cost.Select((_, j) => Perturbation * (1 + (j * GoldenRatio % 1)))];
-        free = Array.FindAll(all, IsFree);
-        boxed = Array.FindAll(all, j => lower[j] < upper[j] && double.IsFinite(upper[j] - lower[j]));
-        static bool IsAwayFromZero(double bound) => double.IsFinite(bound) && bound != 0;
-        displaced = Array.FindAll(all, j => IsAwayFromZero(lower[j]) || IsAwayFromZero(upper[j]));
+        noise = Noise(n + m);
+        state = NewState();
     }
 
-    /// <summary>The vector b, which the caller fills before each solve.</summary>
-    public double[] RightSide { get; }
+    public double[] RightSide => program.RightSide;
 
     /// <summary>The optimal value; after an infeasible solve, the violation that <see cref="Duals"/> proves.</summary>
     public double Objective { get; private set; }
@@ -99,7 +75,7 @@ internal sealed partial class DualSimplex
 
     public double[] BasicUpper => state.BasicUpper;
 
-    /// <summary>The optimal basis, which is the very object that the solve began from if no pivot was needed.</summary>
+    /// <summary>The last basis, which is the very object that the solve began from if no pivot was needed.</summary>
     public Basis Basis => state.Basis ??= new Basis([.. Factor.Basic], AtUpperBounds());
 
     /// <summary>
@@ -112,47 +88,29 @@ internal sealed partial class DualSimplex
 
     private double[] Sides => state.Sides;
 
+    private bool IsDualFeasible => state.CostEdition == program.CostEdition;
+
     public SimplexState NewState() => new(m, n + m);
-
-    public void SetCost(int variable, double value)
-    {
-        if (cost[variable] == value)
-            return;
-        cost[variable] = value;
-        program.Cost[variable] = value;
-        costEdition++;
-    }
-
-    public void SetEntry(int place, double value)
-    {
-        var hasChanged = matrix.Set(place, value);
-        if (hasChanged)
-            matrixEdition++;
-    }
-
-    /// <summary>The present program. It shares this solver's arrays, and so holds only until the next change.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public LinearProgram ToProgram()
-    {
-        var (sides, rowLower, rowUpper) = (RightSide, program.RowLower, program.RowUpper);
-        for (var i = 0; i < sides.Length; i++)
-            (rowLower[i], rowUpper[i]) = (sides[i] - upper[n + i], sides[i] - lower[n + i]);
-        return program;
-    }
 
     /// <summary>Makes the next solve in the present state begin afresh, since its last answer proved wrong.</summary>
     public void Forget() => state.MatrixEdition = 0;
 
-    /// <summary>Writes the optimal y.</summary>
+    /// <summary>Writes the optimal y; after an infeasible solve, one that violates the ray's sum least.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void GetPoint(Span<double> point)
     {
         point.Clear();
-        foreach (var j in displaced)
-            point[j] = RestingValue(j);
-        for (var i = 0; i < m; i++)
+        foreach (var j in program.Displaced)
         {
-            if (Factor.Basic[i] < n)
-                point[Factor.Basic[i]] = BasicValues[i];
+            if (j < n)
+                point[j] = RestingValue(j);
+        }
+
+        var basic = Factor.Basic;
+        for (var i = 0; i < basic.Length; i++)
+        {
+            if (basic[i] < n)
+                point[basic[i]] = BasicValues[i];
         }
     }
 
@@ -162,36 +120,34 @@ internal sealed partial class DualSimplex
     {
         state = workspace;
         HasNewDuals = false;
+        pivotsLeft = SparePivots + (PivotsPerRow * m) + n;
         if (!TryBeginAt(start))
             return LinearStatus.Failed;
 
         FindBasicValues();
-        Array.Fill(weights, 1);
-        var row = ChooseLeavingRow();
-        if (row >= 0)
+        for (var round = 0; round < MostRounds; round++)
         {
-            state.Basis = null;
-            state.CostEdition = 0;
-            var status = PivotUntilFeasible(row, cancellation);
-            if (status != LinearStatus.Optimal)
-                return status;
-            if (!TryPrice(mayFlip: false))
+            if (ChooseLeavingRow() is >= 0 and var row)
+            {
+                var status = PivotUntilFeasible(row, cancellation);
+                if (status != LinearStatus.Optimal)
+                    return status;
+            }
+            else if (IsDualFeasible)
+            {
+                Objective = CostOfPoint();
+                return double.IsFinite(Objective) ? LinearStatus.Optimal : LinearStatus.Failed;
+            }
+            else if (!TryPivotUntilOptimal(cancellation))
+            {
+                return LinearStatus.Failed;
+            }
+
+            if (!TryPrice())
                 return LinearStatus.Failed;
         }
 
-        Objective = CostOfPoint();
-        return double.IsFinite(Objective) ? LinearStatus.Optimal : LinearStatus.Failed;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void AddColumn(SparseMatrix of, int index, double factor, double[] to)
-    {
-        fixed (double* sum = to, values = of.Values)
-        fixed (int* rows = of.Rows)
-        {
-            for (nint k = of.Starts[index], end = of.Starts[index + 1]; k < end; k++)
-                sum[rows[k]] += factor * values[k];
-        }
+        return LinearStatus.Failed;
     }
 
     /// <summary>
@@ -200,94 +156,114 @@ internal sealed partial class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryBeginAt(Basis start)
     {
-        var isLoaded = ReferenceEquals(start, state.Basis) && state.MatrixEdition == matrixEdition;
+        var isLoaded = ReferenceEquals(start, state.Basis) && state.MatrixEdition == program.MatrixEdition;
         if (!isLoaded)
             isLoaded = TryLoad(start);
         if (!isLoaded)
             return false;
-        if (state.CostEdition == costEdition)
-            return true;
-        return TryPrice();
+        if (state.BoundEdition != program.BoundEdition)
+            LoadBounds();
+        return IsDualFeasible || TryPrice(mayFlip: true);
     }
 
-    private int[] AtUpperBounds() => boxed.Length == 0 ? [] : Array.FindAll(boxed, j => Sides[j] < 0);
-
-    private double RestingSide(int j)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int[] AtUpperBounds()
     {
-        if (lower[j] == upper[j])
-            return 0;
-        return double.IsFinite(lower[j]) || IsFree(j) ? 1 : -1;
-    }
+        var (sides, found) = (Sides, pivotRow.Places);
+        var count = 0;
+        pivotRow.Untrack();
+        foreach (var j in program.Boxed)
+        {
+            found[count] = j;
+            count += sides[j] < 0 ? 1 : 0;
+        }
 
-    private bool IsFree(int j) => double.IsInfinity(lower[j]) && double.IsInfinity(upper[j]);
+        return found[..count];
+    }
 
     /// <summary>The value of a variable that is not basic, and 0 for one that is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double RestingValue(int j)
-    {
-        if (Sides[j] < 0)
-            return double.IsFinite(upper[j]) ? upper[j] : 0;
-        if (Sides[j] > 0)
-            return double.IsFinite(lower[j]) ? lower[j] : 0;
-
-        // A fixed variable has no side whether it is basic or not.
-        return lower[j] == upper[j] && (lower[j] == 0 || Array.IndexOf(Factor.Basic, j) < 0) ? lower[j] : 0;
-    }
+    private double RestingValue(int j) => state.IsBasic[j] ? 0 : program.BoundAt(j, Sides[j]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryLoad(Basis basis)
     {
-        var side = Sides;
         state.Basis = null;
-        state.MatrixEdition = matrixEdition;
+        state.MatrixEdition = program.MatrixEdition;
         state.CostEdition = 0;
-        restingSide.CopyTo(side, 0);
+        var (sides, isBasic) = (Sides, state.IsBasic);
+        program.RestingSides.CopyTo(sides, 0);
+        Array.Clear(isBasic);
         foreach (var j in basis.AtUpper)
-            side[j] = lower[j] < upper[j] && double.IsFinite(upper[j]) ? -1 : side[j];
-        if (!TryFactorise(basis.Basic))
+            sides[j] = program.IsBoxed(j) ? -1 : sides[j];
+        foreach (var j in basis.Basic)
+        {
+            sides[j] = 0;
+            isBasic[j] = true;
+        }
+
+        if (!factoriser.TryFactorise(basis.Basic, Factor))
             return false;
+        LoadBounds();
         state.Basis = basis;
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryFactorise(int[] variables)
+    /// <summary>
+    /// Makes the factors anew, and from them the basic values, which is rid of the updates' rounding.
+    /// </summary>
+    private bool TryRefactorise()
     {
-        var side = Sides;
-        if (!factoriser.TryFactorise(variables, Factor))
+        if (!factoriser.TryFactorise(Factor.Basic, Factor))
             return false;
-        for (var i = 0; i < m; i++)
-        {
-            var j = Factor.Basic[i];
-            side[j] = 0;
-            (BasicLower[i], BasicUpper[i]) = (lower[j], upper[j]);
-        }
-
+        LoadBounds();
+        FindBasicValues();
         return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void LoadBounds()
+    {
+        var (basic, lower, upper) = (Factor.Basic, program.Lower, program.Upper);
+        var (basicLower, basicUpper) = (BasicLower, BasicUpper);
+        for (var i = 0; i < basic.Length; i++)
+            (basicLower[i], basicUpper[i]) = (lower[basic[i]], upper[basic[i]]);
+        state.BoundEdition = program.BoundEdition;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindBasicValues()
     {
         RightSide.CopyTo(BasicValues, 0);
-        foreach (var j in displaced)
+        foreach (var j in program.Displaced)
         {
             var value = RestingValue(j);
-            if (value != 0)
-                AddColumn(matrix.ByColumn, j, -value, BasicValues);
+            if (value == 0)
+                continue;
+            if (j < n)
+                AddColumn(program.Matrix.ByColumn, j, -value, BasicValues);
+            else
+                BasicValues[j - n] -= value;
         }
 
         Factor.Solve(BasicValues);
+        Array.Fill(leavingRows.Weights, 1);
+        leavingRows.TouchAll();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double CostOfPoint()
     {
+        var (cost, basic, values) = (program.Cost, Factor.Basic, BasicValues);
         double sum = 0;
-        for (var i = 0; i < m; i++)
-            sum += cost[Factor.Basic[i]] * BasicValues[i];
-        foreach (var j in displaced)
-            sum += cost[j] * RestingValue(j);
+        for (var i = 0; i < basic.Length; i++)
+            sum += cost[basic[i]] * values[i];
+        foreach (var j in program.Displaced)
+        {
+            if (cost[j] != 0)
+                sum += cost[j] * RestingValue(j);
+        }
+
         return sum;
     }
 }

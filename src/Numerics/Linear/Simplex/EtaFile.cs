@@ -7,7 +7,7 @@ namespace CompositeOpt.Numerics.Linear.Simplex;
 /// The inverse of a matrix as a product of eliminations. Each divides one entry of a vector by its pivot, and subtracts
 /// multiples of the result from other entries.
 /// </summary>
-internal sealed unsafe class EtaFile
+internal sealed unsafe partial class EtaFile
 {
     /// <summary>An entry this small is what rounding leaves of 0.</summary>
     public const double Negligible = 1e-14;

@@ -16,6 +16,9 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
     /// <summary>The least pivot, relative to its column's largest: the usual trade of stability for sparsity.</summary>
     private const double PivotThreshold = 0.1;
 
+    /// <summary>A column is worth a list of its entries while the rows outnumber them so many times.</summary>
+    private const int RowsPerSparseEntry = 8;
+
     private const int Unassigned = -1;
 
     private readonly int[] starts = matrix.ByColumn.Starts, rows = matrix.ByColumn.Rows;
@@ -33,7 +36,8 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
     private readonly int[] queue = new int[matrix.ByColumn.RowCount + 1];
     private readonly long[] order = new long[matrix.ByColumn.RowCount];
     private readonly int[] basic = new int[matrix.ByColumn.RowCount];
-    private readonly double[] work = new double[matrix.ByColumn.RowCount];
+    private readonly WorkVector work = new(matrix.ByColumn.RowCount);
+    private readonly EtaIndex nucleus = new(matrix.ByColumn.RowCount);
 
     /// <summary>Factorises the basis of the given variables; false if it is singular.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -66,8 +70,9 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
         var isRegular = TryEliminate(ref count);
         foreach (var j in columns.AsSpan(0, count))
             columnCounts[j] = 0;
+        var lowerCount = inverse.Count;
         inverse.AppendReversed(upper);
-        factor.Restart(basic, inverse);
+        factor.Restart(basic, inverse, lowerCount);
         return isRegular;
     }
 
@@ -184,65 +189,77 @@ internal sealed class Factoriser(TwoWayMatrix matrix)
             return true;
 
         Array.Sort(order, 0, size);
-        var open = 0;
-        for (var i = 0; i < basic.Length; i++)
+        nucleus.Restart(inverse.Count);
+        foreach (var key in order.AsSpan(0, size))
         {
-            if (basic[i] == Unassigned)
-                queue[open++] = i;
-        }
+            var j = (int)key;
+            FindReducedColumn(j);
+            var row = ChoosePivot();
+            if (row == Unassigned)
+                return false;
 
-        var before = inverse.Count;
-        for (var done = 0; done < size; done++)
-        {
-            var j = (int)order[done];
-            for (var k = starts[j]; k < starts[j + 1]; k++)
+            var reduced = work.Values;
+            var reciprocal = 1 / reduced[row];
+            foreach (var i in work.Support)
             {
-                work[rows[k]] = values[k];
-                rowCounts[rows[k]]--;
+                if (basic[i] != Unassigned)
+                    upper.Add(i, reduced[i]);
+                else if (i != row)
+                    inverse.Add(i, reduced[i] * reciprocal);
             }
 
-            inverse.Apply(work, before);
-            var place = ChoosePivot(done, open);
-            (queue[done], queue[place]) = (queue[place], queue[done]);
-            var (row, pivot) = (queue[done], work[queue[done]]);
-            work[row] = 0;
-            foreach (var i in queue.AsSpan(done + 1, open - done - 1))
-                Move(i, inverse, 1 / pivot);
             inverse.Close(row, 1);
-            foreach (var i in queue.AsSpan(0, done))
-                Move(i, upper, 1);
-            for (var k = starts[j]; k < starts[j + 1]; k++)
-                Move(rows[k], upper, 1);
-            if (!TryAssign(upper, row, j, pivot))
+            if (inverse.Count > nucleus.Skipped + nucleus.Count)
+                nucleus.Add(row);
+            if (!TryAssign(upper, row, j, reduced[row]))
                 return false;
         }
 
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ChoosePivot(int from, int to)
+    /// <summary>
+    /// Applies the nucleus's eliminations so far to a column, sparsely if the last one came out sparse.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FindReducedColumn(int j)
     {
-        double largest = 0;
-        for (var place = from; place < to; place++)
-            largest = double.MaxNative(largest, Math.Abs(work[queue[place]]));
+        var isSparse = RowsPerSparseEntry * work.Count < basic.Length;
+        work.Clear();
+        work.AddColumn(matrix.ByColumn, j, 1);
+        for (var k = starts[j]; k < starts[j + 1]; k++)
+            rowCounts[rows[k]]--;
 
-        var (best, shortest) = (from, int.MaxValue);
-        for (var place = from; place < to; place++)
+        if (isSparse)
         {
-            if (Math.Abs(work[queue[place]]) >= PivotThreshold * largest && rowCounts[queue[place]] < shortest)
-                (best, shortest) = (place, rowCounts[queue[place]]);
+            inverse.Apply(work, nucleus);
+            work.Prune();
         }
-
-        return best;
+        else
+        {
+            inverse.Apply(work.Values, nucleus.Skipped);
+            work.Scan();
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Move(int row, EtaFile file, double factor)
+    private int ChoosePivot()
     {
-        if (Math.Abs(work[row]) > EtaFile.Negligible)
-            file.Add(row, work[row] * factor);
-        work[row] = 0;
+        var reduced = work.Values;
+        double largest = 0;
+        foreach (var i in work.Support)
+            largest = double.MaxNative(largest, basic[i] == Unassigned ? Math.Abs(reduced[i]) : 0);
+
+        // Ties go to the first row, so that the choice does not depend on the order of the list.
+        var (best, shortest) = (Unassigned, long.MaxValue);
+        foreach (var i in work.Support)
+        {
+            var rank = ((long)rowCounts[i] << 32) | (uint)i;
+            if (rank < shortest && basic[i] == Unassigned && Math.Abs(reduced[i]) >= PivotThreshold * largest)
+                (best, shortest) = (i, rank);
+        }
+
+        return best;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Numerics.Linear.Simplex;
 
@@ -10,6 +11,13 @@ namespace CompositeOpt.Numerics.Linear.Simplex;
 /// </summary>
 internal static class Lanes
 {
+    /// <summary>The fractional parts of its multiples are all different, and evenly spread.</summary>
+    private const double GoldenRatio = 0.6180339887498949;
+
+    /// <summary>A number between 0 and 1 that differs for each index, by which ties are broken.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Uneven(int index) => (index * GoldenRatio) - Math.Floor(index * GoldenRatio);
+
     public static double[] Padded(int length) =>
         new double[(length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
 
@@ -47,6 +55,17 @@ internal static class Lanes
         }
 
         return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void AddColumn(SparseMatrix of, int index, double factor, double[] to)
+    {
+        fixed (double* sum = to, values = of.Values)
+        fixed (int* rows = of.Rows)
+        {
+            for (nint k = of.Starts[index], end = of.Starts[index + 1]; k < end; k++)
+                sum[rows[k]] += factor * values[k];
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -13,6 +13,8 @@ internal sealed class SimplexState(int rows, int variables)
     /// <summary>For each variable: 1 at its lower bound, −1 at its upper one, and 0 if it is basic or fixed.</summary>
     public double[] Sides { get; } = Padded(variables);
 
+    public bool[] IsBasic { get; } = new bool[variables];
+
     public double[] ReducedCosts { get; } = Padded(variables);
 
     public double[] Duals { get; } = Padded(rows);
@@ -30,9 +32,12 @@ internal sealed class SimplexState(int rows, int variables)
     /// </summary>
     public long MatrixEdition { get; set; }
 
-    /// <summary>The edition of the costs for which the duals and reduced costs hold; 0 for none.</summary>
+    /// <summary>The edition of the costs for which the reduced costs hold and are feasible; 0 for none.</summary>
     public long CostEdition { get; set; }
 
+    /// <summary>The edition from which the basic variables' bounds were copied.</summary>
+    public long BoundEdition { get; set; }
+
     /// <summary>About how much memory a state takes.</summary>
-    public static long Bytes(int rows, int variables) => 600 + (150L * rows) + (16L * variables);
+    public static long Bytes(int rows, int variables) => 600 + (150L * rows) + (17L * variables);
 }

@@ -11,15 +11,24 @@ internal sealed class TwoWayMatrix
     {
         ByColumn = matrix with { Values = [.. matrix.Values] };
 
-        // Each entry's place stands in for its value while the matrix is transposed, which shows where it goes.
-        var transposed = matrix.Entries().Select((entry, place) => (entry.Column, entry.Row, (double)place));
-        ByRow = SparseMatrix.Of(matrix.ColumnCount, matrix.RowCount, [.. transposed]);
-        placeByRow = new int[matrix.Values.Length];
-        for (var k = 0; k < placeByRow.Length; k++)
+        var starts = new int[matrix.RowCount + 1];
+        foreach (var row in matrix.Rows)
+            starts[row + 1]++;
+        for (var i = 0; i < matrix.RowCount; i++)
+            starts[i + 1] += starts[i];
+
+        var next = starts[..^1];
+        ByRow = new SparseMatrix(matrix.ColumnCount, starts, new int[starts[^1]], new double[starts[^1]]);
+        placeByRow = new int[starts[^1]];
+        for (var j = 0; j < matrix.ColumnCount; j++)
         {
-            var place = (int)ByRow.Values[k];
-            placeByRow[place] = k;
-            ByRow.Values[k] = matrix.Values[place];
+            for (var k = matrix.Starts[j]; k < matrix.Starts[j + 1]; k++)
+            {
+                var place = next[matrix.Rows[k]]++;
+                placeByRow[k] = place;
+                ByRow.Rows[place] = j;
+                ByRow.Values[place] = matrix.Values[k];
+            }
         }
     }
 
