@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Relaxations;
 using CompositeOpt.Core.Sets;
 using CompositeOpt.Core.Telemetry;
 using CompositeOpt.Core.Units;
@@ -58,7 +59,7 @@ internal sealed class HardSetMethod(
     public async Task<Outcome> RunAsync(Activity? span)
     {
         if (sets.Count == 0)
-            return await new Solver(oracle, options, hooks).RunAsync(span, deadline);
+            return await RelaxationMethod.SolveAsync(oracle, options, hooks, span, deadline);
 
         path = hooks.Resume is { } stored
             ? HardSetPath.Read(stored, Shape.Start.Length, sets.Count)

@@ -139,6 +139,8 @@ internal sealed class Multistart(
     private sealed class Restarted(ICompositeOracle inner, double[] start)
         : OracleExtension(inner, inner.Shape with { Start = start })
     {
+        protected override bool IsSameProblem => true;
+
         protected override Tangent[] Extend(Tangent[] smooth, double[] point, Approximation approximation) => smooth;
     }
 }

@@ -60,12 +60,7 @@ internal sealed class Examination(
         return await ConcludeLocallyAsync(end, cancellation);
     }
 
-    private Verdict Optimal()
-    {
-        var measured = Invariant($"{Gap:0.0e0}, within {options.Tolerance:0.#e0}");
-        var message = $"The problem is convex, and the relative gap to a proved bound is {measured}.";
-        return new Verdict(SolveStatus.Optimal, message);
-    }
+    private Verdict Optimal() => Verdict.Optimal(Gap, options);
 
     /// <summary>
     /// A convex problem is solved when a bound says so. Only a curved one with no bound may do without.
@@ -138,9 +133,8 @@ internal sealed class Examination(
         var found = inner.Bounds.CanBound
             ? await new ProofSearch(oracle, inner, options).ForInfeasibilityAsync(cancellation)
             : null;
-        const string Proved = "The constraints are convex, and their cuts prove that no point meets them";
         if (found?.Bound == double.PositiveInfinity)
-            return new Verdict(SolveStatus.Infeasible, Invariant($"{Proved}; the violation here is {violation:G6}."));
+            return Verdict.Infeasible(violation);
 
         var isRaised = inner.TryRaisePenalty();
         if (isRaised)

@@ -10,13 +10,21 @@ using CompositeOpt.Core.Units;
 
 namespace CompositeOpt.Core.Loop;
 
+/// <summary>What another method has found, for the bundle method to go on from.</summary>
+/// <param name="Point">Its best point.</param>
+/// <param name="Bound">A lower bound that the checker has verified.</param>
+/// <param name="Counts">Its iterations.</param>
+/// <param name="Evaluations">Its evaluations.</param>
+internal sealed record EarlierWork(double[] Point, double Bound, IterationCounts Counts, int Evaluations);
+
 /// <summary>
 /// One solve from end to end: it starts or resumes the outer loop, stops it on request, and prices the end.
 /// </summary>
-internal sealed class Solver(ICompositeOracle problem, SolverOptions options, SolveHooks hooks)
+internal sealed class Solver(
+    ICompositeOracle problem, SolverOptions options, SolveHooks hooks, EarlierWork? earlier = null)
 {
-    private readonly CountedOracle oracle = new(problem);
-    private double[] start = problem.Shape.Region.Clamp(problem.Shape.Start);
+    private readonly CountedOracle oracle = new(problem) { Evaluations = earlier?.Evaluations ?? 0 };
+    private double[] start = earlier?.Point ?? problem.Shape.Region.Clamp(problem.Shape.Start);
     private GlobalApproximationMethod? outer;
 
     private ProblemShape Shape => oracle.Shape;
@@ -72,6 +80,8 @@ internal sealed class Solver(ICompositeOracle problem, SolverOptions options, So
 
         var scaling = await new UnitChoice(oracle, options).FirstAsync(centre, first, cancellation);
         var state = new BundleState { Subproblem = schedule.First(start, scaling), Scaling = scaling, Centre = centre };
+        state.Counts = earlier?.Counts ?? state.Counts;
+        state.LowerBound = earlier?.Bound ?? state.LowerBound;
         foreach (var row in Shape.HasGlobalDomainCuts ? search.DomainRows : [])
             state.Bundle.Cuts.Add(new() { Term = BundleCut.Domain, Level = row.Violation(start), Slope = row.Slope });
 

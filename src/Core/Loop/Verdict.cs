@@ -28,6 +28,19 @@ internal sealed record Verdict(SolveStatus Status, string Message, Interruption 
         return Of(cause, options, hasValue ? ". This is the best point so far." : Unknown);
     }
 
+    public static Verdict Optimal(double gap, SolverOptions options)
+    {
+        var measured = Invariant($"{gap:0.0e0}, within {options.Tolerance:0.#e0}");
+        var message = $"The problem is convex, and the relative gap to a proved bound is {measured}.";
+        return new(SolveStatus.Optimal, message);
+    }
+
+    public static Verdict Infeasible(double violation)
+    {
+        const string Proved = "The constraints are convex, and their cuts prove that no point meets them";
+        return new(SolveStatus.Infeasible, Invariant($"{Proved}; the violation here is {violation:G6}."));
+    }
+
     public static Verdict BeforeAnyPoint(Interruption cause, SolverOptions options) =>
         Of(cause, options, " before any point was evaluated.");
 

@@ -12,6 +12,14 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
 
     public bool IsCheap => inner.IsCheap;
 
+    /// <summary>Whether it leaves the rows and X as they are.</summary>
+    protected virtual bool IsSameProblem => false;
+
+    public IRelaxation? Relax() => IsSameProblem ? inner.Relax() : null;
+
+    public Task<SparseMatrix?> ObjectiveHessianAsync(CancellationToken cancellation) =>
+        IsSameProblem ? inner.ObjectiveHessianAsync(cancellation) : Task.FromResult<SparseMatrix?>(null);
+
     public int[][]? Couplings() => inner.Couplings() is { } own ? [.. own, .. AddedCouplings()] : null;
 
     public async Task<EvaluatedPoint> EvaluateAsync(

@@ -30,6 +30,8 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         RowsQuery rows => Rows(rows.Most),
         EdgeQuery edge => Edge(edge, cancellation),
         GaussNewtonQuery products => GaussNewton(products, cancellation),
+        SidesQuery sides => new SideScan(form, sides).Over(chunks, cancellation),
+        FeaturesQuery features => new FeatureScan(form, features).Over(chunks, cancellation),
         _ => Sum(query, cancellation),
     };
 

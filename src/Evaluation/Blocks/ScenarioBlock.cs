@@ -31,7 +31,8 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
         if (query is LoadQuery)
             return LoadAnswer.Done;
 
-        functions.Update(scenarios, query.At, cancellation);
+        if (query is not FeaturesQuery)
+            functions.Update(scenarios, query.At, cancellation);
         var beforeSelecting = scenarios.Evaluated;
         var asked = query.Within is { } within ? WorkingSetOf(scenarios, query.At, within, cancellation) : scenarios;
         var selecting = scenarios.Evaluated - beforeSelecting;

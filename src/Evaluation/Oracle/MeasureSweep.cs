@@ -110,6 +110,13 @@ internal sealed class MeasureSweep
         return k => ReadOff(outputs.AsSpan(slopes.Offsets[k]), slopes.Patterns[k]);
     }
 
+    /// <summary>The smooth part of each row, once the measures in those are known.</summary>
+    public Tangent[] SmoothParts()
+    {
+        var parts = Enumerable.Range(0, form.Rows.Length).Select(Evaluate(form.SmoothKernels));
+        return [.. parts.Select(part => new Tangent(part.Value, part.Slope))];
+    }
+
     private static Fidelity FidelityOf(Approximation approximation) =>
         new(approximation.Smoothing, approximation.Thinning, approximation.UsesStoredCuts);
 

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Numerics.Algebra;
 
@@ -20,13 +21,13 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
     public int[][] Couplings() => Splitting.Couplings.Of(form);
 
+    public IRelaxation? Relax() => HoldingChoice.Of(form).Holds ? new ModelRelaxation(form, blocks, centres) : null;
+
     public async Task<EvaluatedPoint> EvaluateAsync(
         double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var sweep = await centres.AtAsync(point, approximation, needsWorkingSets: false, cancellation);
-        var smooth = Enumerable.Range(0, shape.Rows.Length).Select(sweep.Evaluate(form.SmoothKernels));
-        Tangent[] tangents = [.. smooth.Select(part => new Tangent(part.Value, part.Slope))];
-        return new EvaluatedPoint(point, tangents, new SweepCuts(form, sweep).All());
+        return new EvaluatedPoint(point, sweep.SmoothParts(), new SweepCuts(form, sweep).All());
     }
 
     public async Task<TermCuts> EvaluateLinearisedAsync(

@@ -54,8 +54,7 @@ internal static class ModelShape
         return new ProblemShape
         {
             Start = [.. model.Variables.SelectMany(variable => variable.Start)],
-            Region = new Polyhedron(
-                [.. model.Variables.SelectMany(v => v.Lower)], [.. model.Variables.SelectMany(v => v.Upper)], rows),
+            Region = new Polyhedron(form.Bounds.Lower, form.Bounds.Upper, rows),
             Rows = [RowKind.Objective, .. form.Nonlinear.Select(KindOf)],
             Terms = Array.ConvertAll(form.Terms, term => term.Term),
             IsConvex = form.IsConvex,

@@ -4,6 +4,7 @@ using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Blocks.Queries;
+using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Problems;
@@ -23,9 +24,9 @@ internal static class ModelSolver
         using var span = Solver.StartSpan();
         var clock = Stopwatch.StartNew();
         var model = form.Model;
-        var usesWorkingSets = options.LowerModel == LowerModel.WorkingSet;
         using var deadline = new Deadline(cancellation);
-        var centres = new Centres(form, blocks, usesWorkingSets) { Deadline = deadline };
+        bool usesWorkingSets;
+        Centres centres;
         double load;
         ProblemShape shape;
         try
@@ -34,6 +35,10 @@ internal static class ModelSolver
                 await blocks.AskAsync(new LoadQuery(new MeasurePoint(model.Scenarios!.Count)), cancellation);
             load = clock.Elapsed.TotalSeconds;
             deadline.StartClock(options.TimeLimit);
+
+            // A master problem that holds the scenarios has working sets of its own.
+            usesWorkingSets = options.LowerModel == LowerModel.WorkingSet && !HoldingChoice.Of(form).Holds;
+            centres = new Centres(form, blocks, usesWorkingSets) { Deadline = deadline };
             KernelLookahead.Start(form, centres);
             shape = await ModelShape.OfAsync(form, blocks, centres, deadline.Overdue);
         }

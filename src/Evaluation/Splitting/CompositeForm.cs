@@ -61,6 +61,8 @@ internal sealed class CompositeForm
         IsConvex = Smoothing == SmoothingNeed.None && Anchoring.Length == 0 && IsProvedConvex(standard.Objective)
             && Array.TrueForAll(Nonlinear, constraint => !constraint.IsEquality && IsProvedConvex(constraint.Body));
         IsAffine = Array.TrueForAll(Rows, IsOwnModel);
+        HasAffineSmoothPart = [.. summands.Select(row => IsOwnModel(row.Smooth))];
+        Bounds = new Box([.. model.Variables.SelectMany(v => v.Lower)], [.. model.Variables.SelectMany(v => v.Upper)]);
     }
 
     public Model Model { get; }
@@ -124,8 +126,17 @@ internal sealed class CompositeForm
     /// <summary>Whether all of F is affine.</summary>
     public bool IsAffine { get; }
 
+    /// <summary>For each row, whether all that is not among its terms is affine.</summary>
+    public bool[] HasAffineSmoothPart { get; }
+
+    /// <summary>The bounds of the variables.</summary>
+    public Box Bounds { get; }
+
     /// <summary>Whether a node of a row is a marked component of F, or lies above one.</summary>
     public bool IsOuter(Node node) => outer.Contains(node);
+
+    /// <summary>The values that a node of the model's rows can take.</summary>
+    public Interval RangeOf(Node node) => facts[node].Range;
 
     public FormMeasure MeasureOf(Node node) => measureOf[node];
 

@@ -16,9 +16,20 @@ internal static class Summands
     /// <summary>The row's smooth part, and its parts in h.</summary>
     public static (Node Smooth, List<Summand> Terms) Of(Node row, Func<Node, bool> isOuter)
     {
+        bool IsSmooth(Summand summand) => !isOuter(summand.Atom) || summand.Atom.Operation == Markers.Component;
+        var all = All(row, isOuter);
+
+        // Nodes are numbered as they are made, and sums follow their numbers, so the last summand is made first.
+        List<Node> smooth = [.. all.Where(IsSmooth).Reverse().Select(summand => summand.Factor * summand.Atom)];
+        smooth.Reverse();
+        return (row.Graph.Sum(smooth), all.FindAll(summand => !IsSmooth(summand)));
+    }
+
+    /// <summary>Every summand, smooth or not. It adds nothing to the graph.</summary>
+    public static List<Summand> All(Node row, Func<Node, bool> isOuter)
+    {
         var nodes = Graph.Reachable([row], node => !isOuter(node) || Weights(node) is null);
         var factors = new Dictionary<Node, double> { [row] = 1 };
-        List<Node> smooth = [];
         List<Summand> terms = [];
         for (var k = nodes.Count - 1; k >= 0; k--)
         {
@@ -26,17 +37,14 @@ internal static class Summands
             var factor = factors.GetValueOrDefault(nodes[k]);
             if (factor == 0)
                 continue;
-            if (!isOuter(node) || node.Operation == Markers.Component)
-                smooth.Add(factor * node);
-            else if (Weights(node) is not { } weights)
+            if (!isOuter(node) || Weights(node) is not { } weights)
                 terms.Add(new Summand(factor, node));
             else
                 Spread(node, weights, factor, factors);
         }
 
-        smooth.Reverse();
         terms.Reverse();
-        return (row.Graph.Sum(smooth), terms);
+        return terms;
     }
 
     private static void Spread(Node node, double[] weights, double factor, Dictionary<Node, double> factors)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace CompositeOpt.Numerics.Algebra;
 
 /// <summary>A matrix by columns: column j holds the entries from <c>Starts[j]</c> up to <c>Starts[j + 1]</c>.</summary>
@@ -28,6 +30,36 @@ internal sealed record SparseMatrix(int RowCount, int[] Starts, int[] Rows, doub
         }
 
         return new SparseMatrix(rowCount, starts, rows, values);
+    }
+
+    /// <summary>The matrix with the given rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static SparseMatrix OfRows(SparseVector[] rows, int columnCount)
+    {
+        var starts = new int[columnCount + 1];
+        foreach (var row in rows)
+        {
+            foreach (var column in row.Indices)
+                starts[column + 1]++;
+        }
+
+        for (var j = 0; j < columnCount; j++)
+            starts[j + 1] += starts[j];
+
+        var next = starts[..^1];
+        var matrix = new SparseMatrix(rows.Length, starts, new int[starts[^1]], new double[starts[^1]]);
+        for (var i = 0; i < rows.Length; i++)
+        {
+            var (columns, values) = rows[i];
+            for (var k = 0; k < columns.Length; k++)
+            {
+                var place = next[columns[k]]++;
+                matrix.Rows[place] = i;
+                matrix.Values[place] = values[k];
+            }
+        }
+
+        return matrix;
     }
 
     public IEnumerable<(int Row, int Column, double Value)> Entries()

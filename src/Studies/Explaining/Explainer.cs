@@ -2,6 +2,7 @@ using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Kernels;
+using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Evaluation.Splitting;
@@ -24,7 +25,11 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
 
     private const double Megabyte = 1e6, Gigabyte = 1e9;
 
+    private readonly HoldingChoice choice = HoldingChoice.Of(form);
+
     private Model Model => form.Model;
+
+    private bool IsHeld => choice.Holds && options.LowerModel == LowerModel.WorkingSet;
 
     public Explanation Explain()
     {
@@ -88,6 +93,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
             ("F", ListedOrNone(components.Select(Component))),
             ("Convex", [Convexity()]),
             ("Algorithm", [.. Algorithm()]),
+            ("Lower model", [.. LowerModelLines()]),
             ("Approximations", [.. Approximations(centres)]),
             ("Scenarios", [Scenarios(), .. inputs, .. Model.SecondStages.Select(SecondStage)]),
             ("Memory", [.. Memory(centres)]),
@@ -120,9 +126,39 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
             yield return $"concave parts and distances to sets are fixed at {Anchor}";
         if (form.Anchoring.HardSets.Length > 0)
             yield return "the sets are approached through their squared distances, and then met exactly";
-        if (form.Terms.Length > 0)
-            yield return Cuts();
         yield return Linearisation();
+    }
+
+    private IEnumerable<string> LowerModelLines()
+    {
+        if (IsHeld && form.Terms.Length == 0)
+        {
+            yield return form.IsAffine
+                ? "none: it is a linear program, and is solved in one piece"
+                : "none: if the objective is quadratic, it is solved in one piece";
+            yield break;
+        }
+
+        if (form.Terms.Length == 0)
+            yield break;
+        yield return IsHeld ? Held() : Cuts();
+        var reason = options.LowerModel == LowerModel.WorkingSet ? choice.Reason : "it was asked for";
+        yield return $"because {reason}";
+    }
+
+    private string Held()
+    {
+        var templates = Array.FindAll(LiftedForm.Of(form).Templates, template => !template.IsLinear);
+        if (templates.Length == 0)
+            return "h itself, with a row in the master problem for each piece of a kink";
+
+        var count = Model.Scenarios!.Count;
+        var groups = templates.Max(template => HoldingChoice.FirstGroups(form, template));
+        var hasStages = Array.Exists(templates, template => template.HasStages);
+        var what = hasStages ? "the second stages" : "the scenarios";
+        return groups == count
+            ? Invariant($"h itself, with {what} in the master problem, all {count:N0} of them")
+            : Invariant($"{what} in the master problem, in {groups:N0} groups that are split until they are exact");
     }
 
     private string Cuts()
@@ -147,6 +183,12 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
 
     private IEnumerable<string> Approximations(Centres centres)
     {
+        if (IsHeld && form.Terms.Length > 0)
+        {
+            yield return "none: each iteration is judged on every scenario";
+            yield break;
+        }
+
         if (form.Nonlinear.Length > 0)
             yield return "an exact penalty, whose weight rho rises until the constraints hold";
         if (form.Smoothing != SmoothingNeed.None)

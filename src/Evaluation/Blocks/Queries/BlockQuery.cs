@@ -17,6 +17,8 @@ internal enum QueryKind
     Fault = 9,
     GaussNewton = 10,
     Edge = 11,
+    Sides = 20,
+    Features = 21,
 }
 
 /// <summary>The scenarios whose value at a centre is at least a threshold.</summary>

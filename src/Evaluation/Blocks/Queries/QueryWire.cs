@@ -72,6 +72,9 @@ internal static class QueryWire
             (QueryKind.Fault, [var outputs]) => new FaultQuery(at, (int)outputs),
             (QueryKind.GaussNewton, [var isSigned, .. var slopes]) => new GaussNewtonQuery(at, isSigned != 0, slopes),
             (QueryKind.Edge, [var mass]) => new EdgeQuery(at, mass),
+            (QueryKind.Sides, [var template, .. var shared]) => new SidesQuery(at, (int)template, shared),
+            (QueryKind.Features, [var template, .. var groups]) =>
+                new FeaturesQuery(at, (int)template, Array.ConvertAll(groups, group => (int)group)),
             _ => throw new InvalidDataException(
                 $"This version of CompositeOpt knows no query of kind {kind} with {parameters.Length} parameters."),
         };

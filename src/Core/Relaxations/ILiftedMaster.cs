@@ -1,0 +1,24 @@
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Numerics.Linear;
+
+namespace CompositeOpt.Core.Relaxations;
+
+/// <summary>How the solve of a <see cref="LiftedProblem"/> ended.</summary>
+/// <param name="Status">Optimal if there is a point.</param>
+/// <param name="Point">The point (x, w).</param>
+/// <param name="Multipliers">Its multipliers. That of the objective is 0 if the point is the least infeasible.</param>
+internal sealed record LiftedSolution(LinearStatus Status, double[]? Point = null, Multipliers? Multipliers = null)
+{
+    /// <summary>What the checker has already verified of the whole lifted problem, if anything.</summary>
+    public Outcome? Verified { get; init; }
+}
+
+/// <summary>Solves one lifted problem after another.</summary>
+internal interface ILiftedMaster
+{
+    /// <summary>Whether the objective's curvature couples most variables with most others.</summary>
+    bool IsDense { get; }
+
+    Task<LiftedSolution> SolveAsync(LiftedProblem problem, Restriction restriction);
+}

@@ -1,0 +1,210 @@
+using System.Diagnostics;
+using CompositeOpt.Core.Certificates;
+using CompositeOpt.Core.Checkpoints;
+using CompositeOpt.Core.Cuts;
+using CompositeOpt.Core.Loop;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Numerics.Linear;
+
+namespace CompositeOpt.Core.Relaxations;
+
+/// <summary>
+/// Algorithm 2 for many decisions, where a cut tells the master too little. Its lower model is an
+/// <see cref="IRelaxation"/>. Each round solves that, evaluates the actual problem at the solution, and takes in the
+/// scenarios and variables that were missing there.
+/// </summary>
+/// <remarks>
+/// The checker gives the verdict, from the master's multipliers. Where the rounds end without one, the bundle method
+/// goes on from their best point and bound, and it also explains whatever is wrong with a model.
+/// </remarks>
+internal sealed class RelaxationMethod(
+    ICompositeOracle oracle, IRelaxation relaxation, SolverOptions options, SolveHooks hooks, Deadline deadline)
+{
+    private readonly RoundRecord record = new(oracle.Shape, options);
+    private readonly List<double[]?> refinements = [];
+    private WorkingColumns? columns;
+
+    private ProblemShape Shape => oracle.Shape;
+
+    /// <summary>Solves a problem by this method if its oracle offers a relaxation, and else by cuts.</summary>
+    public static Task<Outcome> SolveAsync(
+        ICompositeOracle oracle, SolverOptions options, SolveHooks hooks, Activity? span, Deadline deadline)
+    {
+        var relaxation = options.LowerModel == LowerModel.WorkingSet ? oracle.Relax() : null;
+        var variables = oracle.Shape.Start.Length;
+        var stored = hooks.Resume is { } bytes && relaxation is not null ? StoredRounds.Read(bytes, variables) : null;
+        return relaxation is null || (hooks.Resume is not null && stored is null)
+            ? new Solver(oracle, options, hooks).RunAsync(span, deadline)
+            : new RelaxationMethod(oracle, relaxation, options, hooks, deadline).RunAsync(stored, span);
+    }
+
+    private async Task<Outcome> RunAsync(StoredRounds? stored, Activity? span)
+    {
+        var start = Shape.Region.Clamp(Shape.Start);
+        Verdict? verdict;
+        try
+        {
+            using var outer = SolverTelemetry.StartOuterIteration(1, double.PositiveInfinity, 0, Shape.Scenarios);
+            verdict = await IterateAsync(stored, deadline.Token);
+        }
+        catch (OperationCanceledException) when (deadline.HasCome)
+        {
+            verdict = Verdict.Of(deadline.Cause, options);
+        }
+
+        if (verdict is null)
+        {
+            var earlier = new EarlierWork(record.Best?.Point ?? start, record.Bound, record.Counts, record.Evaluations);
+            return await new Solver(oracle, options, hooks with { Resume = null }, earlier).RunAsync(span, deadline);
+        }
+
+        if (record.Best is null && await deadline.PriceAsync(oracle, start) is { } priced)
+            record.Offer(priced);
+        var outcome = record.OutcomeOf(verdict, start);
+        SolverTelemetry.RecordEnd(span, outcome.Status, Shape.Scenarios);
+        return outcome;
+    }
+
+    /// <summary>The verdict; null if the rounds cannot reach one.</summary>
+    private async Task<Verdict?> IterateAsync(StoredRounds? stored, CancellationToken cancellation)
+    {
+        if (await MasterAsync(cancellation) is not { } master)
+            return null;
+        if (stored is not null)
+            await ResumeAsync(stored, master, cancellation);
+
+        while (record.Counts.Inner() < options.IterationLimit)
+        {
+            using var span = SolverTelemetry.Source.StartActivity("inner iteration");
+            if (await relaxation.TermsAsync(cancellation) is not { } terms)
+                return null;
+            columns ??= new WorkingColumns(Shape.Region, terms, master.IsDense);
+            var problem = new LiftedProblem(Shape, terms);
+            var solution = await master.SolveAsync(problem, new Restriction(problem, columns));
+            if (solution is not { Point: { } point, Multipliers: { } multipliers })
+            {
+                var isMended = await MendAsync(solution.Status, cancellation);
+                if (isMended)
+                    continue;
+                return null;
+            }
+
+            var at = await EvaluateAsync(point[..problem.Decisions], cancellation);
+            var evidence = problem.EvidenceOf(point, multipliers, at.Smooth);
+            Report(span, at, evidence, solution.Verified?.LowerBound);
+            if (VerdictOf(at, evidence, solution.Verified) is { } verdict)
+                return verdict;
+
+            var isCloser = await AdvanceAsync(at, evidence, cancellation);
+            if (!isCloser)
+                return null;
+            if (hooks.OnCheckpoint is { } onCheckpoint)
+                await onCheckpoint(WriteCheckpoint);
+        }
+
+        return Verdict.Of(Interruption.IterationLimit, options);
+    }
+
+    /// <summary>What solves the lifted problems; null if they are no easier for it than the problem itself.</summary>
+    private async Task<ILiftedMaster?> MasterAsync(CancellationToken cancellation)
+    {
+        var areRowsAffine = Enumerable.Range(1, Shape.Rows.Length - 1).All(relaxation.IsAffine);
+        var isCurved = !relaxation.IsAffine(0);
+        var hessian = areRowsAffine && isCurved ? await oracle.ObjectiveHessianAsync(cancellation) : null;
+        if (!areRowsAffine || (isCurved && hessian is null))
+            return Shape.Terms.Length > 0 ? new CurvedMaster(oracle, relaxation, options, deadline) : null;
+
+        var origin = new double[Shape.Start.Length];
+        var smooth = await relaxation.SmoothPartsAsync(origin, cancellation);
+        var isFinite = new EvaluatedPoint(origin, smooth, new TermCuts([])).IsFinite();
+        return isFinite ? new ProgramMaster(smooth, hessian, cancellation) : null;
+    }
+
+    private Task<EvaluatedPoint> EvaluateAsync(double[] point, CancellationToken cancellation)
+    {
+        record.Evaluations++;
+        return oracle.EvaluateAsync(point, Approximation.Actual(Shape), cancellation);
+    }
+
+    private void Report(Activity? span, EvaluatedPoint at, Evidence evidence, double? verifiedBound)
+    {
+        var isBetter = record.Offer(at);
+        record.Offer(evidence, verifiedBound ?? double.NegativeInfinity);
+        var iteration = record.Count(isBetter ? StepKind.Serious : StepKind.Null, evidence.Model.RowValues[0]);
+        SolverTelemetry.Record(span, iteration);
+        hooks.OnIteration?.Invoke(iteration);
+    }
+
+    private Verdict? VerdictOf(EvaluatedPoint at, Evidence evidence, Outcome? verified)
+    {
+        if (record.IsGapClosed)
+            return Verdict.Optimal(record.Gap, options);
+
+        // A point that is stationary for a lower model which touches the problem there is so for the problem.
+        if (verified is { Status: SolveStatus.Stationary } && record.Incumbent == at && IsExact(at, evidence))
+            return new Verdict(verified.Status, verified.Message) { Residual = verified.Stationarity };
+        var isElastic = evidence.Multipliers.Rows[0] == 0;
+        var isInfeasible = isElastic && Checker.ProvesInfeasible(evidence, options.FeasibilityTolerance / 2);
+        return isInfeasible ? Verdict.Infeasible(Shape.Violation(record.Best!)) : null;
+    }
+
+    /// <summary>Takes in what was missing at a solution, and says whether anything was.</summary>
+    private async Task<bool> AdvanceAsync(EvaluatedPoint at, Evidence evidence, CancellationToken cancellation)
+    {
+        var point = evidence.Model.Centre;
+        var hasCheaperColumn = columns!.Reprice(new Lagrangian(evidence), point);
+        var isRefined = at.IsFinite() && await RefineAsync(point[..relaxation.Leading], cancellation);
+        if (hasCheaperColumn || isRefined)
+            return true;
+
+        // The model may be too low for a reason that no scenario shows by itself, such as a second stage's domain.
+        return IsExact(at, evidence) ? columns.TryTakeAll() : await RefineAsync(null, cancellation);
+    }
+
+    /// <summary>Whether the solution of a model is feasible, and has the value that the model gave it.</summary>
+    private bool IsExact(EvaluatedPoint at, Evidence evidence) => Checker.IsFeasible(Shape, at, record.Tolerances)
+        && Checker.ClosesGap(Shape.RowValues(at)[0], evidence.Model.RowValues[0], record.Tolerances);
+
+    /// <summary>A master may be infeasible for want of variables, and unbounded for want of scenarios.</summary>
+    private async Task<bool> MendAsync(LinearStatus status, CancellationToken cancellation)
+    {
+        var isWidened = status != LinearStatus.Unbounded && columns!.TryWiden();
+        return isWidened || (status != LinearStatus.Infeasible && await RefineAsync(null, cancellation));
+    }
+
+    private async Task<bool> RefineAsync(double[]? point, CancellationToken cancellation)
+    {
+        var isRefined = await relaxation.RefineAsync(point, cancellation);
+        refinements.Add(point);
+        return isRefined;
+    }
+
+    private async Task ResumeAsync(StoredRounds stored, ILiftedMaster master, CancellationToken cancellation)
+    {
+        if (Array.Exists(stored.Refinements, point => point is not null && point.Length != relaxation.Leading))
+            throw Checkpoint.OfAnotherProblem();
+        if (stored.Incumbent is { } incumbent)
+            record.Offer(await EvaluateAsync(incumbent, cancellation));
+        record.Counts = new IterationCounts(1, stored.Serious, stored.Null, 0);
+        record.Evaluations = stored.Evaluations;
+        if (master is CurvedMaster curved && Array.FindLast(stored.Refinements, point => point is not null) is { } last)
+            curved.Start = last[..Shape.Start.Length];
+        if (await relaxation.TermsAsync(cancellation) is { } first)
+            columns = new WorkingColumns(Shape.Region, first, master.IsDense) { State = stored.Columns };
+
+        // Each model is made, though not solved, so that the further variables are numbered as they were.
+        foreach (var point in stored.Refinements)
+        {
+            await RefineAsync(point, cancellation);
+            await relaxation.TermsAsync(cancellation);
+        }
+    }
+
+    private byte[] WriteCheckpoint()
+    {
+        var (_, serious, nulls, _) = record.Counts;
+        var best = record.Incumbent?.Point;
+        return new StoredRounds([.. refinements], columns!.State, best, serious, nulls, record.Evaluations).Write();
+    }
+}

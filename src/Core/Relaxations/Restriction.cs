@@ -1,0 +1,123 @@
+using System.Runtime.CompilerServices;
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Core.Relaxations;
+
+/// <summary>The variables of a lifted problem that a master problem moves, while the others rest on a bound.</summary>
+internal sealed class Restriction
+{
+    private const int Resting = -1;
+
+    // For each variable its place among those that move; and the value of each that rests, or else 0.
+    private readonly int[] places;
+    private readonly double[] rest;
+
+    public Restriction(LiftedProblem problem, WorkingColumns columns)
+    {
+        places = new int[problem.Lower.Length];
+        rest = new double[places.Length];
+        for (var j = 0; j < places.Length; j++)
+        {
+            var isFixed = problem.Lower[j] == problem.Upper[j];
+            if (isFixed || !columns.Holds(j))
+            {
+                IsWhole &= isFixed;
+                places[j] = Resting;
+                rest[j] = Math.Clamp(0, problem.Lower[j], problem.Upper[j]);
+            }
+            else
+            {
+                places[j] = Count;
+                Count++;
+            }
+        }
+    }
+
+    /// <summary>The number of variables that move.</summary>
+    public int Count { get; }
+
+    /// <summary>Whether every variable moves that can.</summary>
+    public bool IsWhole { get; } = true;
+
+    /// <summary>The places of those of some variables that move.</summary>
+    public int[] PlacesOf(int[] variables) =>
+        Array.FindAll(Array.ConvertAll(variables, j => places[j]), place => place != Resting);
+
+    /// <summary>The entries of the variables that move, followed by some more of one value.</summary>
+    public double[] Of(double[] whole, int more = 0, double value = 0)
+    {
+        var part = SlopeArithmetic.Filled(Count + more, value);
+        for (var j = 0; j < places.Length; j++)
+        {
+            if (places[j] != Resting)
+                part[places[j]] = whole[j];
+        }
+
+        return part;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SparseVector Of(SparseVector whole)
+    {
+        var (indices, values) = whole;
+        var count = 0;
+        for (var k = 0; k < indices.Length; k++)
+            count += places[indices[k]] != Resting && values[k] != 0 ? 1 : 0;
+
+        var part = new SparseVector(new int[count], new double[count]);
+        for (int k = 0, next = 0; next < count; k++)
+        {
+            if (places[indices[k]] == Resting || values[k] == 0)
+                continue;
+            part.Indices[next] = places[indices[k]];
+            part.Values[next] = values[k];
+            next++;
+        }
+
+        return part;
+    }
+
+    /// <summary>The row that is left, once the resting variables have gone into its sides.</summary>
+    public LinearRow Of(LinearRow row)
+    {
+        var resting = row.Slope.Dot(rest);
+        return new LinearRow(Of(row.Slope), row.Lower - resting, row.Upper - resting, row.Name);
+    }
+
+    /// <summary>The matrix of a quadratic form that is left of the sum of some, which share no variable.</summary>
+    /// <param name="hessians">The symmetric matrices, the one in the earlier variables first.</param>
+    /// <param name="cost">The linear part in the variables that move, to which the resting ones add.</param>
+    public SparseMatrix Of(IReadOnlyList<SparseMatrix> hessians, double[] cost)
+    {
+        var columns = new SparseVector[Count];
+        Array.Fill(columns, SparseVector.Empty);
+        foreach (var hessian in hessians)
+        {
+            for (var j = 0; j < hessian.ColumnCount; j++)
+            {
+                var entries = hessian.Starts[j]..hessian.Starts[j + 1];
+                if (places[j] == Resting || hessian.Starts[j] == hessian.Starts[j + 1])
+                    continue;
+                var column = new SparseVector(hessian.Rows[entries], hessian.Values[entries]);
+                cost[places[j]] += column.Dot(rest);
+                columns[places[j]] = Of(column);
+            }
+        }
+
+        return SparseMatrix.OfRows(columns, Count);
+    }
+
+    /// <summary>The whole point, from the values of the variables that move.</summary>
+    public double[] Whole(double[] part)
+    {
+        var whole = (double[])rest.Clone();
+        for (var j = 0; j < places.Length; j++)
+        {
+            if (places[j] != Resting)
+                whole[j] = part[places[j]];
+        }
+
+        return whole;
+    }
+}

@@ -1,0 +1,108 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Core.Relaxations;
+using CompositeOpt.Evaluation.Splitting;
+using static System.FormattableString;
+
+namespace CompositeOpt.Evaluation.Lifting;
+
+/// <summary>Whether the master problem holds a model's terms as they are, or only cuts of them; and why.</summary>
+internal sealed record HoldingChoice(bool Holds, string Reason)
+{
+    /// <summary>The most numbers that a master holds. With its solver's copies they take about a gigabyte.</summary>
+    public const long MostHeld = 25_000_000;
+
+    /// <summary>The most groups that second stages begin in, which is as many as would get cuts of their own.</summary>
+    private const int MostStageGroups = 100;
+
+    /// <summary>
+    /// Cuts take null steps in proportion to the decisions. From so many on they are slower than the handful of larger
+    /// master problems that holding takes.
+    /// </summary>
+    private const int FewestDecisions = 32;
+
+    /// <summary>A pass gives second stages a cut for each group, which is too few for so many decisions each.</summary>
+    private const int DecisionsPerCut = 3;
+
+    /// <summary>
+    /// Below so many operations, n²(n + m), the dense master of the bundle method has solved a linear or quadratic
+    /// program before a sparse solver has been loaded.
+    /// </summary>
+    private const double SmallProgram = 1e6;
+
+    /// <summary>The most outcomes that travel in a pass, over all the templates.</summary>
+    private const long MostOutcomes = 1 << 23;
+
+    /// <summary>
+    /// A vertex has a scenario on a kink for each decision in use, and this many times that are held.
+    /// </summary>
+    private const int ScenariosPerDecision = 4;
+
+    /// <summary>The factor on the band that a pilot's error spans, as trials on tails and medians set it.</summary>
+    private const double BandFactor = 0.7;
+
+    public static HoldingChoice Of(CompositeForm form)
+    {
+        var n = form.Inputs.Variables;
+        if (form.Anchoring.HardSets.Length > 0)
+            return new(false, "the model has sets");
+        if (form.Terms.Length == 0)
+        {
+            var isLarge = (double)n * n * (n + form.Linear.Length) >= SmallProgram;
+            return new(isLarge && form.IsConvex && form.Nonlinear.Length == 0, "the model has no kinks or tails");
+        }
+
+        var reason = n < FewestDecisions ? "cuts are fast with so few decisions" : ObstacleOf(form);
+        return reason is null ? new(true, Invariant($"cuts would be slow with {n:N0} decisions")) : new(false, reason);
+    }
+
+    /// <summary>
+    /// The number of groups that a template begins with, and of scenarios that its first working set has. Where n
+    /// decisions are fitted to m scenarios near a kink, a pilot of √n m^⅔ of them errs by a band of as many (Portnoy
+    /// and Koenker, 1997).
+    /// </summary>
+    public static int FirstGroups(CompositeForm form, Template template)
+    {
+        var scenarios = (int)form.Model.Scenarios!.Count;
+        if (!template.IsAveraged || template.IsLinear)
+            return template.IsLinear ? 1 : scenarios;
+        if (template.HasStages)
+            return Math.Min(scenarios, MostStageGroups);
+
+        var inUse = DecisionsInUse(form, template);
+        var near = scenarios * Math.Min(1, ScenariosPerDecision * template.Outcomes.Max(outcome => outcome.Tail));
+        var band = BandFactor * Math.Sqrt(inUse) * Math.Pow(near, 2.0 / 3);
+        var groups = (int)Math.Max(band, ScenariosPerDecision * inUse);
+        return 2 * groups >= scenarios ? scenarios : groups;
+    }
+
+    /// <summary>The free decisions of a template, and as many of the others as a first working set has.</summary>
+    private static int DecisionsInUse(CompositeForm form, Template template)
+    {
+        var decisions = template.Decisions(form.Inputs.Variables);
+        var (lower, upper) = form.Bounds;
+        var free = decisions.Count(j => lower[j] < 0 && upper[j] > 0);
+        return 1 + free + Math.Min(decisions.Count - free, WorkingColumns.Spare);
+    }
+
+    private static string? ObstacleOf(CompositeForm form)
+    {
+        if (!form.IsConvex)
+            return "the model is not proved convex";
+        if (!Array.TrueForAll(form.Terms, term => term.Term.Life == CutLife.Global))
+            return "its kinks and tails are of functions that are not affine";
+
+        var scenarios = form.Measures.Count > 0 ? form.Model.Scenarios!.Count : 0;
+        const string TooMany = "the scenarios are too many to hold";
+        if (scenarios > MostOutcomes)
+            return TooMany;
+        var cuts = Math.Min(scenarios, MostStageGroups);
+        if (form.Functions.Exists(place => place.Function.Variables.Length < DecisionsPerCut * cuts))
+            return $"a pass gives {cuts} cuts, which is enough for the decisions of a second stage";
+
+        var lifted = LiftedForm.Of(form);
+        var templates = Array.FindAll(lifted.Templates, template => !template.IsLinear);
+        long Copies(Template template) => template.HasStages ? scenarios : FirstGroups(form, template);
+        var held = templates.Sum(template => template.Size * Copies(template));
+        return lifted.Obstacle ?? (scenarios * templates.Length > MostOutcomes || 2 * held > MostHeld ? TooMany : null);
+    }
+}

@@ -1,0 +1,128 @@
+using CompositeOpt.Core.Oracles;
+using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
+using CompositeOpt.Evaluation.Lifting;
+using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Numerics.Algebra;
+
+namespace CompositeOpt.Evaluation.Oracle;
+
+/// <summary>The copy of a template that stands for one group of scenarios.</summary>
+/// <param name="Mass">The sum of the members' weights.</param>
+/// <param name="Means">The mean of each feature.</param>
+/// <param name="FirstOwn">The number of its first own variable.</param>
+/// <param name="Rows">Its rows.</param>
+internal sealed record GroupCopy(double Mass, double[] Means, int FirstOwn, LinearRow[] Rows);
+
+/// <summary>The scenarios of one template as a master problem holds them. Their data stay in the blocks.</summary>
+internal sealed class HeldScenarios
+{
+    /// <summary>The most numbers in one answer of the blocks: 32 MB, well within what a message may hold.</summary>
+    private const int LargestAnswer = 1 << 22;
+
+    /// <summary>A refinement adds at most this share to the groups as single scenarios.</summary>
+    private const double Growth = 0.5;
+
+    private readonly IScenarioBlocks blocks;
+    private readonly int index, scenarios, firstGroups;
+    private readonly Partition partition;
+    private readonly RowPattern[] patterns;
+    private Dictionary<int[], GroupCopy> copies = [];
+
+    // The first groups of a formula only serve to find a point from which to choose better ones.
+    private bool isPilot;
+
+    public HeldScenarios(CompositeForm form, int index, IScenarioBlocks blocks)
+    {
+        this.index = index;
+        this.blocks = blocks;
+        Template = LiftedForm.Of(form).Templates[index];
+        scenarios = (int)form.Model.Scenarios!.Count;
+        firstGroups = HoldingChoice.FirstGroups(form, Template);
+        partition = new Partition(scenarios, firstGroups);
+        patterns = [.. Template.Rows.Select(row => new RowPattern(row.Body))];
+        isPilot = !Template.HasStages;
+        SizeOfCopy = Template.Size;
+    }
+
+    public Template Template { get; }
+
+    /// <summary>The copies of the groups that have any weight, as of the last fetch.</summary>
+    public List<GroupCopy> Copies { get; private set; } = [];
+
+    /// <summary>The numbers that the copies of its present groups take.</summary>
+    public long Size => SizeOfCopy * partition.Groups.Count;
+
+    private long SizeOfCopy { get; }
+
+    /// <summary>Makes copies for the groups that are new, and says whether all their numbers are finite.</summary>
+    /// <param name="inputs">The form's inputs, with the measures of the data.</param>
+    /// <param name="allot">Sets aside so many variables, and gives the number of the first.</param>
+    /// <param name="cancellation">Stops the pass.</param>
+    public async Task<bool> FetchAsync(double[] inputs, Func<int, int> allot, CancellationToken cancellation)
+    {
+        var missing = partition.Groups.FindAll(group => !copies.ContainsKey(group));
+        foreach (var batch in missing.Chunk(Math.Max(1, LargestAnswer / Template.Features.Count)))
+        {
+            var query = new FeaturesQuery(PointOf(inputs), index, Labels(batch));
+            foreach (var (group, sums) in (await blocks.AskAsync(query, cancellation)).Groups)
+            {
+                if (!double.IsFinite(sums.Largest()))
+                    return false;
+                copies[batch[group]] = CopyOf(sums, allot(Template.Lower.Count));
+            }
+        }
+
+        copies = partition.Groups.ToDictionary(group => group, group => copies[group]);
+        Copies = partition.Groups.ConvertAll(group => copies[group]).FindAll(copy => copy.Mass > 0);
+        return true;
+    }
+
+    /// <inheritdoc cref="IRelaxation.RefineAsync"/>
+    public async Task<bool> RefineAsync(double[] inputs, double[]? point, CancellationToken cancellation)
+    {
+        if (Template.IsLinear || partition.IsFinest)
+            return false;
+        if (point is null)
+            return partition.RefineEverywhere();
+
+        var answer = await blocks.AskAsync(new SidesQuery(PointOf(inputs), index, point), cancellation);
+        var sides = new Sides(Template, answer.Values.Joined(), isPilot ? null : point);
+        if (!isPilot)
+            return partition.Refine(sides, (int)Math.Ceiling(Growth * Math.Max(firstGroups, partition.Groups.Count)));
+
+        isPilot = false;
+        partition.Regroup(sides, partition.Groups.Count);
+        return true;
+    }
+
+    private MeasurePoint PointOf(double[] inputs) =>
+        new(scenarios) { Measure = Template.Measure!.Index, Inputs = inputs };
+
+    private int[] Labels(int[][] groups)
+    {
+        var labels = new int[scenarios];
+        labels.AsSpan().Fill(FeaturesQuery.Unasked);
+        for (var group = 0; group < groups.Length; group++)
+        {
+            foreach (var scenario in groups[group])
+                labels[scenario] = group;
+        }
+
+        return labels;
+    }
+
+    private GroupCopy CopyOf(double[] sums, int firstOwn)
+    {
+        var mass = sums[Features.One];
+        var means = mass == 1 ? sums : Array.ConvertAll(sums, sum => sum / mass);
+        var rows = new LinearRow[patterns.Length];
+        for (var i = 0; i < rows.Length; i++)
+        {
+            var (constant, slope) = patterns[i].Copy(means, firstOwn);
+            rows[i] = new LinearRow(slope, Template.Rows[i].Lower - constant, Template.Rows[i].Upper - constant, "");
+        }
+
+        return new GroupCopy(mass, means, firstOwn, rows);
+    }
+}
