@@ -1,24 +1,11 @@
-using System.Runtime.InteropServices;
-
 namespace CompositeOpt.Numerics.Factoring;
 
 /// <summary>
-/// The nodes that are eliminated before any ordering, and the graph of the core that is left. First go the singletons,
-/// which change only their one neighbour's diagonal. Then go the leaves: nodes with few neighbours, no two of them
-/// adjacent. A leaf's column of the factor is its column of the matrix, so it is never computed, and leaves with
-/// like patterns form a group that is one dense block.
+/// What a <see cref="Peeling"/> leaves: its leaves in groups with like patterns, each of which is one dense block and
+/// one rank-k update, and the graph of the core.
 /// </summary>
-/// <remarks>
-/// In a program with many dense rows the leaves are the rows, and with many columns they are the columns. Either way
-/// the core is the smaller of the two normal matrices, and one rank-k update forms it.
-/// </remarks>
 internal sealed class Condensation
 {
-    /// <summary>
-    /// A leaf has at most this many times the degree of any neighbour, so minimum degree would take it early too.
-    /// </summary>
-    private const double DegreeRatio = 1.25;
-
     /// <summary>From this degree on, dense arithmetic repays the zeros of a group whose patterns differ.</summary>
     private const int LongLeaf = 16;
 
@@ -29,49 +16,37 @@ internal sealed class Condensation
     private const int HashMultiplier = 1000003;
 
     private readonly Graph graph;
-    private readonly Role[] roles;
     private readonly int[] degrees;
 
-    /// <summary>Chooses the singletons and leaves.</summary>
-    /// <param name="graph">The pattern of the matrix.</param>
-    /// <param name="isWeak">The nodes whose own diagonal is next to nothing. They are not made leaves.</param>
-    /// <param name="cancellation">Stops the work.</param>
-    public Condensation(Graph graph, bool[] isWeak, CancellationToken cancellation)
+    public Condensation(Peeling peeling, CancellationToken cancellation)
     {
-        this.graph = graph;
-        roles = new Role[graph.Count];
-        degrees = new int[graph.Count];
-        for (var node = 0; node < graph.Count; node++)
-            degrees[node] = graph.Degree(node);
+        graph = peeling.Graph;
+        degrees = peeling.Degrees;
+        Twigs = [.. peeling.Twigs];
+        Leaves = Sorted(peeling);
 
-        var isStillWeak = (bool[])isWeak.Clone();
-        Singletons = TakeSingletons(isStillWeak);
-        Leaves = TakeLeaves(isStillWeak);
         List<int> core = [];
-        var coreIndices = Graph.Unset(graph.Count);
+        var coreIndices = new int[graph.Count];
+        foreach (var node in (int[])[.. Twigs, .. Leaves])
+            coreIndices[node] = -1;
         for (var node = 0; node < graph.Count; node++)
         {
-            if (roles[node] is Role.Singleton or Role.Leaf)
+            if (coreIndices[node] < 0)
                 continue;
             coreIndices[node] = core.Count;
             core.Add(node);
         }
 
         Core = [.. core];
-        IsCoreWeak = Array.ConvertAll(Core, node => isStillWeak[node]);
+        IsCoreWeak = Array.ConvertAll(Core, node => peeling.IsWeak[node]);
         (GroupStarts, Patterns) = GroupLeaves(coreIndices);
         CoreGraph = JoinCore(coreIndices, cancellation);
     }
 
-    private enum Role : byte
-    {
-        Open,
-        Singleton,
-        Leaf,
-        BesideLeaf,
-    }
+    /// <summary>The pattern of the whole matrix, as <see cref="Peeling.Graph"/> has it.</summary>
+    public Graph Graph => graph;
 
-    public int[] Singletons { get; }
+    public int[] Twigs { get; }
 
     /// <summary>The leaves, group by group.</summary>
     public int[] Leaves { get; }
@@ -89,63 +64,24 @@ internal sealed class Condensation
     /// <summary>The pattern of the core once the others are eliminated.</summary>
     public Graph CoreGraph { get; }
 
-    private int[] TakeSingletons(bool[] isWeak)
-    {
-        List<int> singletons = [];
-        for (var node = 0; node < graph.Count; node++)
-        {
-            if (graph.Degree(node) != 1 || degrees[node] != 1)
-                continue;
-            var neighbour = graph[node][0];
-            if (isWeak[node] && graph.Degree(neighbour) == 1 && !isWeak[neighbour])
-                continue;
-            roles[node] = Role.Singleton;
-            singletons.Add(node);
-            degrees[neighbour]--;
-            isWeak[neighbour] = false;
-        }
-
-        return [.. singletons];
-    }
-
     /// <summary>The leaves, with short ones of one pattern together, and long ones in the order of the nodes.</summary>
-    private int[] TakeLeaves(bool[] isWeak)
+    private int[] Sorted(Peeling peeling)
     {
-        List<long> keys = [];
-        foreach (var node in Graph.Ranking(degrees, graph.Count))
+        var keys = new long[peeling.Leaves.Count];
+        for (var k = 0; k < keys.Length; k++)
         {
-            if (roles[node] != Role.Open || isWeak[node] || !HasLowDegree(node))
-                continue;
-            roles[node] = Role.Leaf;
-            var hash = 0;
-            foreach (var neighbour in graph[node])
-            {
-                if (roles[neighbour] == Role.Singleton)
-                    continue;
-                roles[neighbour] = Role.BesideLeaf;
-                hash = unchecked(hash * HashMultiplier + neighbour + 1);
-            }
-
-            keys.Add(((long)(degrees[node] < LongLeaf ? hash : int.MaxValue) << 32) + node);
+            var node = peeling.Leaves[k];
+            var hash = int.MaxValue;
+            foreach (var neighbour in degrees[node] < LongLeaf ? graph[node] : [])
+                hash = peeling.IsTwig[neighbour] ? hash : unchecked(hash * HashMultiplier + neighbour);
+            keys[k] = ((long)hash << 32) + node;
         }
 
-        keys.Sort();
-        var leaves = new int[keys.Count];
+        Array.Sort(keys);
+        var leaves = new int[keys.Length];
         for (var k = 0; k < leaves.Length; k++)
             leaves[k] = unchecked((int)keys[k]);
         return leaves;
-    }
-
-    private bool HasLowDegree(int node)
-    {
-        var least = (int)Math.Ceiling(degrees[node] / DegreeRatio);
-        foreach (var neighbour in graph[node])
-        {
-            if (degrees[neighbour] < least && roles[neighbour] != Role.Singleton)
-                return false;
-        }
-
-        return true;
     }
 
     private (int[] GroupStarts, Graph Patterns) GroupLeaves(int[] coreIndices)
@@ -223,7 +159,7 @@ internal sealed class Condensation
             starts[index + 1] = neighbours.Count;
         }
 
-        return new Graph(starts, CollectionsMarshal.AsSpan(neighbours).ToArray());
+        return new Graph(starts, [.. neighbours]);
 
         void Reach(int index, int other)
         {

@@ -22,23 +22,27 @@ internal sealed class Elimination
     /// <summary>A factor with more entries than this would take over a gigabyte.</summary>
     private const double MostEntries = 1 << 27;
 
-    /// <summary>Orders a matrix.</summary>
-    /// <param name="graph">Its pattern.</param>
-    /// <param name="isWeak">The nodes whose own diagonal is next to nothing, which should not come first.</param>
-    /// <param name="cancellation">Stops the ordering.</param>
-    public Elimination(Graph graph, bool[] isWeak, CancellationToken cancellation)
+    /// <summary>
+    /// A node with more neighbours than this times the root of the number of nodes would be visited at most steps of an
+    /// ordering, and would come last anyway.
+    /// </summary>
+    private const double DenseDegree = 10;
+
+    /// <summary>A node with this many times the mean degree may link blocks, as a first-stage variable does.</summary>
+    private const double LinkingDegree = 3;
+
+    /// <summary>The work of an ordering for each entry of the matrix.</summary>
+    private const double OrderingWork = 200;
+
+    public Elimination(Peeling peeling, CancellationToken cancellation)
     {
-        Condensation = new Condensation(graph, isWeak, cancellation);
-        var core = Condensation.CoreGraph;
-        Tree = new EliminationTree(core, MinimumDegree.Order(core, Condensation.IsCoreWeak, cancellation));
+        var graph = peeling.Graph;
+        Condensation = new Condensation(peeling, cancellation);
+        Tree = OrderCore(cancellation);
 
-        double entries = 0, leafEntries = 0, products = 0;
-        foreach (double height in Tree.Heights)
-        {
+        double entries = 0, leafEntries = 0, products = ProductsOf(Tree);
+        foreach (var height in Tree.Heights)
             entries += height;
-            products += height * height / 2;
-        }
-
         for (var group = 0; group < Condensation.Patterns.Count; group++)
         {
             double height = Condensation.Patterns.Degree(group);
@@ -63,4 +67,35 @@ internal sealed class Elimination
     public double FactorWork { get; }
 
     public double SolveWork { get; }
+
+    /// <summary>The work of factoring a full matrix of the given size.</summary>
+    public static double WorkOfDense(double size) => size * size * (EntryWork / 2 + size / (6 * BlockedSpeed));
+
+    private static double ProductsOf(EliminationTree tree)
+    {
+        double products = 0;
+        foreach (double height in tree.Heights)
+            products += height * height / 2;
+        return products;
+    }
+
+    /// <summary>
+    /// A greedy order may take a linking node early, and so merge blocks that were better kept apart. If a
+    /// factorisation is more work than an ordering, one that leaves such nodes until last is tried as well.
+    /// </summary>
+    private EliminationTree OrderCore(CancellationToken cancellation)
+    {
+        var core = Condensation.CoreGraph;
+        EliminationTree TreeOf(double mostDegree) =>
+            new(core, MinimumDegree.Order(core, mostDegree, Condensation.IsCoreWeak, cancellation));
+
+        var denseDegree = DenseDegree * Math.Sqrt(core.Count);
+        var greedy = TreeOf(denseDegree);
+        var linkingDegree = LinkingDegree * core.Neighbours.Length / Math.Max(1, core.Count);
+        var isCostly = ProductsOf(greedy) / BlockedSpeed > OrderingWork * core.Neighbours.Length;
+        if (!isCostly || linkingDegree >= denseDegree)
+            return greedy;
+        var bordered = TreeOf(linkingDegree);
+        return ProductsOf(bordered) < ProductsOf(greedy) ? bordered : greedy;
+    }
 }

@@ -3,16 +3,11 @@ namespace CompositeOpt.Numerics.Factoring;
 /// <summary>
 /// An order of elimination that keeps a factor sparse: the approximate minimum degree method of Amestoy, Davis and
 /// Duff (1996). An eliminated node becomes an element, which stands for the clique of its neighbours, so the graph
-/// never grows. Variables with the same neighbours are merged, and leave together.
+/// never grows. Variables with the same neighbours are merged, and leave together. The pivot is the one with the least
+/// fill for each node that it stands for, as Rothberg and Eisenstat (1998) estimate that from the degrees.
 /// </summary>
 internal sealed class MinimumDegree
 {
-    /// <summary>
-    /// A node with more neighbours than this times the root of their number would be visited at most steps, and would
-    /// come last anyway. It is set aside.
-    /// </summary>
-    private const double DenseDegree = 10;
-
     // A variable's list holds its elements, and then its neighbouring variables.
     private readonly int[] starts, lists, lengths, elementCounts;
 
@@ -23,14 +18,14 @@ internal sealed class MinimumDegree
     private readonly int[]?[] members;
     private readonly int[] sizes, outside;
 
-    // The variables of each degree, doubly linked.
-    private readonly int[] degrees, firstOfDegree, next, previous;
+    // A bound on each variable's degree, its score, and the variables of each score, doubly linked.
+    private readonly int[] degrees, scores, firstOfScore, next, previous;
 
     // The pivot that last reached each node, and the variable with whose list it was last compared.
     private readonly int[] reachedBy;
     private readonly long[] comparedIn;
     private readonly int[] front, hashes, firstOfHash, nextOfHash, order;
-    private int placed, remaining, leastDegree;
+    private int placed, remaining, leastScore;
     private long comparison;
 
     private MinimumDegree(Graph graph)
@@ -41,7 +36,8 @@ internal sealed class MinimumDegree
         (lengths, elementCounts) = (new int[n], new int[n]);
         (weights, nextMerged, lastMerged) = (new int[n], Graph.Unset(n), new int[n]);
         (members, sizes, outside) = (new int[n][], new int[n], new int[n]);
-        (degrees, firstOfDegree, next, previous) = (new int[n], Graph.Unset(n + 1), new int[n], new int[n]);
+        (degrees, scores) = (new int[n], new int[n]);
+        (firstOfScore, next, previous) = (Graph.Unset(n + 1), new int[n], new int[n]);
         (reachedBy, comparedIn) = (Graph.Unset(n), new long[n]);
         (hashes, firstOfHash, nextOfHash) = (new int[n], Graph.Unset(n), new int[n]);
         (front, order) = (new int[n], new int[n]);
@@ -49,12 +45,13 @@ internal sealed class MinimumDegree
 
     /// <summary>The nodes in their order of elimination.</summary>
     /// <param name="graph">The pattern.</param>
+    /// <param name="mostDegree">The degree above which a node is set aside, to come last.</param>
     /// <param name="isWeak">The nodes that make poor pivots, and so come last among those set aside.</param>
     /// <param name="cancellation">Stops the ordering.</param>
-    public static int[] Order(Graph graph, bool[] isWeak, CancellationToken cancellation)
+    public static int[] Order(Graph graph, double mostDegree, bool[] isWeak, CancellationToken cancellation)
     {
         var method = new MinimumDegree(graph);
-        var dense = method.Start(graph);
+        var dense = method.Start(graph, mostDegree);
         while (method.remaining > 0)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -68,10 +65,9 @@ internal sealed class MinimumDegree
     }
 
     /// <summary>Enters the sparse nodes, and returns the dense ones.</summary>
-    private int[] Start(Graph graph)
+    private int[] Start(Graph graph, double mostDegree)
     {
         List<int> dense = [];
-        var mostDegree = DenseDegree * Math.Sqrt(graph.Count);
         for (var node = 0; node < graph.Count; node++)
         {
             lengths[node] = graph.Degree(node);
@@ -89,7 +85,7 @@ internal sealed class MinimumDegree
                 continue;
             foreach (var neighbour in graph[node])
                 degrees[node] += weights[neighbour];
-            Link(node);
+            Link(node, 0);
         }
 
         return [.. dense];
@@ -97,9 +93,9 @@ internal sealed class MinimumDegree
 
     private int TakePivot()
     {
-        while (firstOfDegree[leastDegree] < 0)
-            leastDegree++;
-        var pivot = firstOfDegree[leastDegree];
+        while (firstOfScore[leastScore] < 0)
+            leastScore++;
+        var pivot = firstOfScore[leastScore];
         Unlink(pivot);
         return pivot;
     }
@@ -126,7 +122,7 @@ internal sealed class MinimumDegree
         foreach (var variable in variables[..count])
         {
             degrees[variable] = Math.Min(degrees[variable] + sizes[pivot], remaining) - weights[variable];
-            Link(variable);
+            Link(variable, sizes[pivot] - weights[variable]);
         }
     }
 
@@ -266,16 +262,19 @@ internal sealed class MinimumDegree
             order[placed++] = node;
     }
 
-    private void Link(int variable)
+    /// <summary>Files a variable by the root of its fill, in which the clique of its newest element is no part.</summary>
+    private void Link(int variable, double clique)
     {
-        var degree = degrees[variable];
-        var first = firstOfDegree[degree];
+        double degree = degrees[variable];
+        var score = (int)Math.Sqrt(Math.Max(0, degree * degree - clique * clique) / weights[variable]);
+        var first = firstOfScore[score];
+        scores[variable] = score;
         next[variable] = first;
         previous[variable] = -1;
         if (first >= 0)
             previous[first] = variable;
-        firstOfDegree[degree] = variable;
-        leastDegree = Math.Min(leastDegree, degree);
+        firstOfScore[score] = variable;
+        leastScore = Math.Min(leastScore, score);
     }
 
     private void Unlink(int variable)
@@ -286,6 +285,6 @@ internal sealed class MinimumDegree
         if (before >= 0)
             next[before] = after;
         else
-            firstOfDegree[degrees[variable]] = after;
+            firstOfScore[scores[variable]] = after;
     }
 }

@@ -11,31 +11,24 @@ internal sealed class PanelMatrix
 {
     private readonly Panels panels;
     private readonly double[] gathered, sums;
+    private readonly Link[] links;
 
     /// <summary>Lays out a matrix that has both triangles stored, and no diagonal.</summary>
     public PanelMatrix(Panels panels, SparseMatrix matrix)
     {
         this.panels = panels;
-        SingletonRows = new int[panels.SingletonCount];
-        SingletonValues = new double[panels.SingletonCount];
-        for (var position = 0; position < panels.SingletonCount; position++)
-        {
-            var entry = matrix.Starts[panels.Nodes[position]];
-            SingletonRows[position] = panels.Positions[matrix.Rows[entry]];
-            SingletonValues[position] = matrix.Values[entry];
-        }
-
+        Twigs = new Twigs(panels, matrix);
         foreach (var panel in panels.All)
             MostHeight = Math.Max(MostHeight, panel.Height);
         (gathered, sums) = (new double[MostHeight], new double[MostHeight]);
         Values = new double[panels.ValueCount];
-        FillGroups(matrix);
-        Core = CoreOf(matrix);
+        var joined = matrix with { Rows = panels.Graph.Neighbours };
+        FillGroups(joined);
+        Core = CoreOf(joined);
+        links = FindLinks();
     }
 
-    public int[] SingletonRows { get; }
-
-    public double[] SingletonValues { get; }
+    public Twigs Twigs { get; }
 
     /// <summary>The blocks of all panels. Those of the supernodes are left for the factor to fill.</summary>
     public double[] Values { get; }
@@ -45,16 +38,21 @@ internal sealed class PanelMatrix
 
     public int MostHeight { get; }
 
-    /// <summary>Adds the product of the matrix, with both its triangles, and a vector.</summary>
+    /// <summary>Writes the entry that each twig of degree 2 leaves between its neighbours.</summary>
+    /// <param name="weights">The reciprocals of the twigs' pivots.</param>
+    public void SetLinks(double[] weights)
+    {
+        foreach (var link in links)
+            EntryOf(link) = -link.Product * weights[link.Twig];
+    }
+
+    /// <summary>Adds the product of the matrix, with both its triangles, and a vector. It clears the links.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddProduct(double[] sum, double[] vector)
     {
-        for (var position = 0; position < SingletonRows.Length; position++)
-        {
-            sum[position] += SingletonValues[position] * vector[SingletonRows[position]];
-            sum[SingletonRows[position]] += SingletonValues[position] * vector[position];
-        }
-
+        foreach (var link in links)
+            EntryOf(link) = 0;
+        Twigs.AddProduct(sum, vector);
         foreach (ref readonly var panel in panels.All.AsSpan(0, panels.GroupCount))
         {
             var rows = panels.RowsOf(panel);
@@ -166,4 +164,30 @@ internal sealed class PanelMatrix
 
         return new SparseMatrix(positions.Length, starts, rows, values);
     }
+
+    private Link[] FindLinks()
+    {
+        var entries = Twigs.Entries;
+        var found = new Link[entries.Length - panels.TwigCount];
+        for (int k = 1, next = 0; k < entries.Length; k++)
+        {
+            var (first, second) = (entries[k - 1], entries[k]);
+            if (first.Column != second.Column)
+                continue;
+            var (column, row) = (Math.Min(first.Row, second.Row), Math.Max(first.Row, second.Row));
+            var isInCore = column >= panels.CoreStart;
+            var panel = panels.All[panels.Owners[column]];
+            var index = isInCore
+                ? Array.IndexOf(Core.Rows, row, Core.Starts[column - panels.CoreStart])
+                : panel.ValueStart + (column - panel.First) * panel.Height + panels.RowsOf(panel).IndexOf(row);
+            found[next++] = new Link(first.Column, first.Value * second.Value, isInCore, index);
+        }
+
+        return found;
+    }
+
+    private ref double EntryOf(in Link link) => ref (link.IsInCore ? Core.Values : Values)[link.Index];
+
+    /// <summary>A twig of degree 2, the product of its entries, and where the entry between its neighbours is.</summary>
+    private readonly record struct Link(int Twig, double Product, bool IsInCore, int Index);
 }

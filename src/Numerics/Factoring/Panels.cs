@@ -11,7 +11,7 @@ namespace CompositeOpt.Numerics.Factoring;
 internal readonly record struct Panel(int First, int Width, int RowStart, int Height, int ValueStart);
 
 /// <summary>
-/// The symbolic factor. Nodes have positions: the singletons, then the leaves, then the core. The panels are the groups
+/// The symbolic factor. Nodes have positions: the twigs, then the leaves, then the core. The panels are the groups
 /// of leaves, and then the supernodes of the core.
 /// </summary>
 internal sealed class Panels
@@ -29,10 +29,11 @@ internal sealed class Panels
     {
         var (condensation, tree) = (elimination.Condensation, elimination.Tree);
         var core = Array.ConvertAll(tree.Order, index => condensation.Core[index]);
-        Nodes = [.. condensation.Singletons, .. condensation.Leaves, .. core];
+        Nodes = [.. condensation.Twigs, .. condensation.Leaves, .. core];
+        Graph = condensation.Graph;
         Positions = Graph.Inverse(Nodes);
-        SingletonCount = condensation.Singletons.Length;
-        CoreStart = SingletonCount + condensation.Leaves.Length;
+        TwigCount = condensation.Twigs.Length;
+        CoreStart = TwigCount + condensation.Leaves.Length;
         GroupCount = condensation.Patterns.Count;
 
         var firsts = Supernodes(tree);
@@ -55,12 +56,15 @@ internal sealed class Panels
         ListSupernodeRows(condensation.CoreGraph, tree);
     }
 
+    /// <summary>The pattern of the matrix, as <see cref="Peeling.Graph"/> has it.</summary>
+    public Graph Graph { get; }
+
     /// <summary>The node at each position.</summary>
     public int[] Nodes { get; }
 
     public int[] Positions { get; }
 
-    public int SingletonCount { get; }
+    public int TwigCount { get; }
 
     /// <summary>The first position of the core.</summary>
     public int CoreStart { get; }
@@ -108,7 +112,7 @@ internal sealed class Panels
     private (int First, int Width, int Height) ShapeOfGroup(Condensation condensation, int group)
     {
         var starts = condensation.GroupStarts;
-        return (SingletonCount + starts[group], starts[group + 1] - starts[group], condensation.Patterns.Degree(group));
+        return (TwigCount + starts[group], starts[group + 1] - starts[group], condensation.Patterns.Degree(group));
     }
 
     private (int First, int Width, int Height) ShapeOfSupernode(EliminationTree tree, int first, int end) =>

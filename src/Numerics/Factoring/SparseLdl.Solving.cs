@@ -11,6 +11,7 @@ internal sealed partial class SparseLdl
         Permute(vector, permuted);
         Array.Clear(permutedSum);
         matrix.AddProduct(permutedSum, permuted);
+        matrix.SetLinks(weights);
         Restore(permutedSum, product);
     }
 
@@ -18,19 +19,26 @@ internal sealed partial class SparseLdl
     public void Solve(double[] rightSide, double[] solution)
     {
         Permute(rightSide, permuted);
-        SolveLower(permuted);
-        SolveUpper(permuted);
+        matrix.Twigs.SolveLower(permuted, weights);
+        SolveLower(permuted, 0);
+        SolveUpper(permuted, 0);
+        matrix.Twigs.SolveUpper(permuted, weights);
         Restore(permuted, solution);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SolveLower(double[] x)
-    {
-        var (singletonRows, singletonValues) = (matrix.SingletonRows, matrix.SingletonValues);
-        for (var position = 0; position < singletonRows.Length; position++)
-            x[singletonRows[position]] -= singletonValues[position] * weights[position] * x[position];
+    /// <summary>The entry of D at a position.</summary>
+    public double PivotAt(int position) => 1 / weights[position];
 
-        foreach (ref readonly var panel in panels.All.AsSpan())
+    /// <summary>Multiplies the core's part of a vector, which is by position, by L⁻¹.</summary>
+    public void SolveCoreLower(double[] x) => SolveLower(x, panels.GroupCount);
+
+    /// <summary>Multiplies it by L⁻ᵀD⁻¹.</summary>
+    public void SolveCoreUpper(double[] x) => SolveUpper(x, panels.GroupCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveLower(double[] x, int firstPanel)
+    {
+        foreach (ref readonly var panel in panels.All.AsSpan(firstPanel))
         {
             var rows = panels.RowsOf(panel);
             var isSupernode = panel.First >= panels.CoreStart;
@@ -60,9 +68,9 @@ internal sealed partial class SparseLdl
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SolveUpper(double[] x)
+    private void SolveUpper(double[] x, int firstPanel)
     {
-        for (var index = panels.All.Length - 1; index >= 0; index--)
+        for (var index = panels.All.Length - 1; index >= firstPanel; index--)
         {
             ref readonly var panel = ref panels.All[index];
             var rows = panels.RowsOf(panel);
@@ -91,10 +99,6 @@ internal sealed partial class SparseLdl
                     local[k] = x[panel.First + k];
             }
         }
-
-        var (singletonRows, singletonValues) = (matrix.SingletonRows, matrix.SingletonValues);
-        for (var position = 0; position < singletonRows.Length; position++)
-            x[position] = (x[position] - singletonValues[position] * x[singletonRows[position]]) * weights[position];
     }
 
     private void Permute(double[] byNode, double[] byPosition)

@@ -23,7 +23,7 @@ internal sealed unsafe partial class SparseLdl
     private readonly PanelUpdates updates;
     private readonly CancellationToken cancellation;
 
-    // By position: the diagonal once the singletons are gone, the sum of the sizes of a pivot's terms, and 1/pivot.
+    // By position: the diagonal once the twigs are gone, the sum of the sizes of a pivot's terms, and 1/pivot.
     private readonly double[] diagonal, sizes, weights;
 
     // The panels that reach each supernode next, as linked lists, and how many of its rows each panel has used.
@@ -56,13 +56,8 @@ internal sealed unsafe partial class SparseLdl
     public void Factor(double[] diagonalByNode)
     {
         Permute(diagonalByNode, diagonal);
-        for (var position = 0; position < panels.SingletonCount; position++)
-        {
-            var value = matrix.SingletonValues[position];
-            weights[position] = 1 / diagonal[position];
-            diagonal[matrix.SingletonRows[position]] -= value * value * weights[position];
-        }
-
+        matrix.Twigs.Eliminate(diagonal, weights);
+        matrix.SetLinks(weights);
         for (var position = panels.CoreStart; position < sizes.Length; position++)
             sizes[position] = Math.Abs(diagonal[position]);
         firstWaiting.AsSpan().Fill(-1);

@@ -57,7 +57,7 @@ internal sealed class InteriorPoint
         at = new InteriorIterate(program, factor);
         var correctors = (int)Math.Log2(elimination.FactorWork / (1 + elimination.SolveWork) + 1);
         step = new InteriorStep(program, factor, at, Math.Clamp(correctors - 1, 1, MostCorrectors));
-        rays = new Rays(program, factor, at);
+        rays = new Rays(program, at);
         InteriorStart.Place(program, factor, at);
         (olderRatios, newerRatios) = (Ratios(), Ratios());
     }
@@ -74,7 +74,7 @@ internal sealed class InteriorPoint
                 : lower == upper;
         }
 
-        return new Elimination(Graph.Of(program.Couplings), isWeak, cancellation);
+        return new Elimination(Peeling.ByDegree(Graph.Of(program.Couplings), isWeak), cancellation);
     }
 
     /// <summary>The work that a solve is likely to take.</summary>
@@ -116,11 +116,11 @@ internal sealed class InteriorPoint
         return new Attempt(best is null ? LinearStatus.Failed : LinearStatus.Optimal, best, iteration);
     }
 
-    /// <summary>The polished point; or the iterate itself, unless polishing gives one that is accepted.</summary>
+    /// <summary>The polished point; or the iterate itself, if that is better.</summary>
     private Candidate Finish()
     {
         var polished = new Polish(program, at.Now.Point, Activities()).Run(cancellation);
-        return polished is { IsAccepted: true } ? polished : Candidate.Of(program, at.Now.Point);
+        return polished is { IsAccepted: true } ? polished : Candidate.Of(program, at.Now.Point).Or(polished);
     }
 
     /// <summary>

@@ -51,14 +51,17 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
     /// <summary>Each step of refinement gains several digits, unless the equations have no solution.</summary>
     private const int MostSteps = 12;
 
-    /// <summary>So many steps that do not halve the residual show that they have none.</summary>
+    /// <summary>So many steps that neither halve the residual nor meet more equations show that they have none.</summary>
     private const int Patience = 2;
 
-    /// <summary>An equation that holds to this share of its terms is left alone, so as not to spread its noise.</summary>
-    private const double Rounding = 8 * Dense.Epsilon;
+    /// <summary>An equation within this share of its tolerance is left alone, so as not to spread its noise.</summary>
+    private const double ToleranceShare = 0.1;
 
     /// <summary>An entry below this share of the largest of its kind is the noise of one that is 0.</summary>
     private const double Noise = 1e-15;
+
+    /// <summary>So is one below this share of what it was, and below its square times the largest.</summary>
+    private const double Collapse = 1e-6;
 
     /// <summary>A guess at the active set that is nearly right is mended in so many rounds.</summary>
     private const int MostRounds = 3;
@@ -105,20 +108,20 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
             return null;
 
         var change = new double[nodes.Length];
-        var (least, idle) = (double.PositiveInfinity, 0);
+        var (least, fewest, idle) = (double.PositiveInfinity, int.MaxValue, 0);
         for (var step = 0; step < MostSteps; step++)
         {
             FindMisses(point, nodes, change);
-            var miss = change.Largest();
-            idle = miss < least / 2 ? 0 : idle + 1;
+            var (miss, count) = (change.Largest(), Dense.CountNonzero(change));
+            idle = miss < least / 2 || count < fewest ? 0 : idle + 1;
+            fewest = Math.Min(fewest, count);
             least = Math.Min(least, miss);
             if (miss == 0 || idle == Patience)
                 break;
             factor.Solve(change, change);
             for (var k = 0; k < nodes.Length; k++)
                 point[nodes[k]] += change[k];
-            DropNoise(point.AsSpan(0, program.ColumnCount), nodes, 0);
-            DropNoise(point.AsSpan(program.ColumnCount), nodes, program.ColumnCount);
+            DropNoise(point, nodes);
         }
 
         return point;
@@ -131,18 +134,20 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
         {
             var node = nodes[k];
             var miss = (node < program.ColumnCount ? 0 : BoundOf(node)) - residuals.Sums[node];
-            misses[k] = Math.Abs(miss) <= Rounding * residuals.Sizes[node] ? 0 : miss;
+            misses[k] = Math.Abs(miss) <= ToleranceShare * residuals.Tolerance(node) ? 0 : miss;
         }
     }
 
-    private static void DropNoise(Span<double> entries, int[] nodes, int firstNode)
+    private void DropNoise(double[] point, int[] nodes)
     {
-        var noise = Noise * Dense.Largest(entries);
+        var largestValue = Dense.Largest(point.AsSpan(0, program.ColumnCount));
+        var largestMultiplier = Dense.Largest(point.AsSpan(program.ColumnCount));
         foreach (var node in nodes)
         {
-            var index = node - firstNode;
-            if (index >= 0 && index < entries.Length && Math.Abs(entries[index]) < noise)
-                entries[index] = 0;
+            var largest = node < program.ColumnCount ? largestValue : largestMultiplier;
+            var collapsed = Collapse * Math.Min(Math.Abs(start[node]), Collapse * largest);
+            if (Math.Abs(point[node]) < Math.Max(Noise * largest, collapsed))
+                point[node] = 0;
         }
     }
 
@@ -150,7 +155,7 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
     {
         var matrix = Restrict(program.Couplings, nodes);
         var isWeak = Array.ConvertAll(nodes, node => node >= program.ColumnCount && !program.IsLinear);
-        var elimination = new Elimination(Graph.Of(matrix), isWeak, cancellation);
+        var elimination = new Elimination(Peeling.ByDegree(Graph.Of(matrix), isWeak), cancellation);
         if (!elimination.Fits)
             return null;
 

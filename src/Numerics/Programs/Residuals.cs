@@ -28,18 +28,25 @@ internal sealed class Residuals
 
     private readonly ScaledProgram program;
     private readonly double[] point;
+    private readonly double largestValue;
 
     public Residuals(ScaledProgram program, double[] point)
+        : this(program, point, program.Cost)
+    {
+    }
+
+    private Residuals(ScaledProgram program, double[] point, double[] cost)
     {
         this.program = program;
         this.point = point;
+        largestValue = Dense.Largest(point.AsSpan(0, program.ColumnCount));
         var (sums, sizes) = (new double[point.Length], new double[point.Length]);
         var (_, starts, neighbours, entries) = program.Couplings;
         for (var node = 0; node < program.ColumnCount; node++)
         {
             var curved = program.Curvature[node] * point[node];
-            sums[node] = program.Cost[node] + curved;
-            sizes[node] = Math.Abs(program.Cost[node]) + Math.Abs(curved);
+            sums[node] = cost[node] + curved;
+            sizes[node] = Math.Abs(cost[node]) + Math.Abs(curved);
         }
 
         for (var node = 0; node < point.Length; node++)
@@ -60,23 +67,35 @@ internal sealed class Residuals
 
     public double[] Sizes { get; }
 
-    public bool HasCancelled(int column) => Math.Abs(Sums[column]) <= Cancelled * Sizes[column];
+    /// <summary>The rates at which the sums change along a direction.</summary>
+    public static Residuals OfRay(ScaledProgram program, double[] ray) => new(program, ray, new double[ray.Length]);
+
+    public bool HasCancelled(int column) => Math.Abs(Sums[column]) <= Tolerance(column);
+
+    /// <summary>What is accepted as the rounding of a column's reduced cost, or of a row's activity.</summary>
+    public double Tolerance(int node) => node < program.ColumnCount
+        ? Cancelled * Sizes[node]
+        : Feasibility * Sizes[node] + Math.Min(Feasibility * largestValue, MostExcused / program.UnitOf(node));
 
     /// <summary>
-    /// The worse of the violation and the duality gap, as a multiple of what is accepted. The gap is infinite if some
-    /// reduced cost or multiplier points to no bound. The columns must be within their bounds.
+    /// The worst of the violations and the duality gap, as a multiple of what is accepted. A reduced cost that points
+    /// to no bound is never accepted, and counts by its size. Values and multipliers must be within their bounds.
     /// </summary>
     public double Error()
     {
-        var largest = Dense.Largest(point.AsSpan(0, program.ColumnCount));
-        double gap = 0, violation = 0, objective = 0, terms = 0;
+        double gap = 0, violation = 0, unpaid = 0, objective = 0, terms = 0;
         for (var node = 0; node < program.ColumnCount; node++)
         {
             var (value, slope) = (point[node], Sums[node]);
+            var bound = slope > 0 ? program.Lower[node] : program.Upper[node];
             objective += value * (slope + program.Cost[node]) / 2;
             terms += Math.Abs(value) * Sizes[node];
-            if (!HasCancelled(node))
-                gap += slope * (value - (slope > 0 ? program.Lower[node] : program.Upper[node]));
+            if (HasCancelled(node))
+                continue;
+            if (double.IsFinite(bound))
+                gap += slope * (value - bound);
+            else
+                unpaid = Math.Max(unpaid, Math.Abs(slope));
         }
 
         for (var node = program.ColumnCount; node < point.Length; node++)
@@ -86,13 +105,14 @@ internal sealed class Residuals
             if (multiplier != 0)
                 gap += Math.Abs(multiplier * (activity - (multiplier < 0 ? program.Lower[node] : program.Upper[node])));
             var excess = Math.Max(program.Lower[node] - activity, activity - program.Upper[node]);
-            var excused = Math.Min(Feasibility * largest, MostExcused / program.UnitOf(node));
             if (excess > 0)
-                violation = Math.Max(violation, excess / (Feasibility * Sizes[node] + excused));
+                violation = Math.Max(violation, excess / Tolerance(node));
         }
 
+        // In these units the largest cost is about 1.
+        var dualViolation = unpaid == 0 ? 0 : 2 + unpaid / Cancelled;
         var accepted = Gap * Math.Max(Math.Abs(objective), LeastObjective * terms) + Dense.Epsilon * Dense.Epsilon;
-        var error = Math.Max(violation, gap / accepted);
+        var error = Math.Max(Math.Max(violation, dualViolation), gap / accepted);
         return double.IsNaN(error) ? double.PositiveInfinity : error;
     }
 }

@@ -1,4 +1,5 @@
 using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Factoring;
 
 namespace CompositeOpt.Numerics.Quadratic;
 
@@ -21,6 +22,15 @@ internal sealed class DualActiveSet
 
     /// <summary>The iterations that any program may take besides, since a few variables may have many cuts.</summary>
     private const int SpareIterations = 1000;
+
+    /// <summary>The iterations that a solve takes even from a good guess.</summary>
+    private const int LeastIterations = 3;
+
+    /// <summary>The share of the variables and terms for which a guess is wrong, and an iteration is needed.</summary>
+    private const double ChangingShare = 0.2;
+
+    /// <summary>The work of an iteration for each key, in scalar multiplications.</summary>
+    private const int KeyWork = 40;
 
     private readonly QuadraticProgram program;
     private readonly ActiveEquations equations;
@@ -48,6 +58,20 @@ internal sealed class DualActiveSet
 
         method.Start();
         return method.Iterate();
+    }
+
+    /// <summary>
+    /// The work that a solve is likely to take, in scalar multiplications. A dense Hessian is factored and inverted.
+    /// Each row that becomes active is transformed by the dense factors, and each iteration visits every key as well.
+    /// </summary>
+    public static double Work(QuadraticProgram program)
+    {
+        double n = program.Cost.Length, terms = program.EpigraphCost.Length;
+        var active = Math.Min(n, program.Rows.Count);
+        var iterations = LeastIterations + ChangingShare * (n + Math.Min(terms, program.Rows.Count - terms));
+        var inversion = program.Curvature is null ? 0 : n / 3;
+        var dense = n * n * (inversion + 2 * active + 3 * iterations) / Elimination.VectorSpeed;
+        return dense + (iterations + active) * terms * KeyWork;
     }
 
     private void Start()

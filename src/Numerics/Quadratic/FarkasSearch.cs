@@ -9,7 +9,7 @@ namespace CompositeOpt.Numerics.Quadratic;
 /// Such multipliers y have Aᵀy = −(Hz + c), which is small beside them but never 0. The least relative change that
 /// makes it 0 is −Y²A(AᵀY²A)⁻¹Aᵀy. It hardly moves the rows that contradict each other, and takes the others to 0.
 /// </remarks>
-internal sealed class FarkasSearch(OneSidedProgram program, NormalEquations equations)
+internal sealed class FarkasSearch(OneSidedProgram program, CancellationToken cancellation)
 {
     /// <summary>
     /// A search costs factorisations. It waits until the multiples of the rows at the present point are this small
@@ -32,9 +32,10 @@ internal sealed class FarkasSearch(OneSidedProgram program, NormalEquations equa
     private const double Growth = 1e2;
 
     private readonly double[] slope = new double[program.Cost.Length];
+    private NormalEquations? equations;
     private double contradictionTried;
 
-    /// <summary>A verified proof; null if the iterate does not yield one. This overwrites the factors.</summary>
+    /// <summary>A verified proof; null if the iterate does not yield one.</summary>
     public QuadraticSolution? TryAt(Iterate at)
     {
         var contradiction = -Dense.Dot(at.Multipliers, program.Levels);
@@ -65,7 +66,8 @@ internal sealed class FarkasSearch(OneSidedProgram program, NormalEquations equa
     {
         var largest = multipliers.Largest();
         var weights = Array.ConvertAll(multipliers, multiplier => Math.Pow(multiplier / largest, 2));
-        equations.FactorWithoutHessian(weights);
+        equations ??= new NormalEquations(slope.Length, null, program.Rows, cancellation);
+        equations.Factor(weights);
         SumRows(multipliers);
         equations.Solve(slope);
         for (var k = 0; k < multipliers.Length; k++)

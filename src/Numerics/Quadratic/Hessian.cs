@@ -12,6 +12,9 @@ internal abstract class Hessian
     /// <summary>The number of rows, and of columns.</summary>
     public abstract int Size { get; }
 
+    /// <summary>The numbers that are stored, and that a product multiplies.</summary>
+    public abstract int EntryCount { get; }
+
     /// <summary>The matrix whose entries are given row by row; null for null.</summary>
     [return: NotNullIfNotNull(nameof(entries))]
     public static Hessian? OfDense(double[]? entries) => entries is null ? null : new DenseHessian(entries);
@@ -43,12 +46,24 @@ internal abstract class Hessian
 
     /// <summary>The matrix with each row and each column multiplied by its unit.</summary>
     public abstract Hessian Scaled(double[] units);
+
+    /// <summary>The sum with a diagonal matrix, in the parts that a factorisation takes.</summary>
+    public abstract HessianParts Plus(double[] added);
 }
+
+/// <summary>A symmetric matrix as a sum of parts.</summary>
+/// <param name="Diagonal">A diagonal matrix.</param>
+/// <param name="OffDiagonal">A sparse one with both triangles stored and no diagonal, if there is one.</param>
+/// <param name="Vectors">The vectors of some outer products.</param>
+/// <param name="Weights">Their weights, with the negative ones last.</param>
+internal sealed record HessianParts(double[] Diagonal, SparseMatrix? OffDiagonal, double[][] Vectors, double[] Weights);
 
 /// <summary>A symmetric matrix with every entry stored, row by row.</summary>
 internal sealed class DenseHessian(double[] entries) : Hessian
 {
     public override int Size { get; } = (int)Math.Sqrt(entries.Length);
+
+    public override int EntryCount => entries.Length;
 
     public override void AddProduct(double[] sum, double[] vector)
     {
@@ -70,6 +85,20 @@ internal sealed class DenseHessian(double[] entries) : Hessian
 
         return new DenseHessian(scaled);
     }
+
+    public override HessianParts Plus(double[] added)
+    {
+        var n = Size;
+        var columns = new SparseMatrix(n, new int[n + 1], new int[entries.Length], entries);
+        for (var j = 0; j < n; j++)
+        {
+            columns.Starts[j + 1] = (j + 1) * n;
+            for (var i = 0; i < n; i++)
+                columns.Rows[j * n + i] = i;
+        }
+
+        return new SparseHessian(columns).Plus(added);
+    }
 }
 
 /// <summary>A symmetric matrix with the nonzero entries of both triangles stored.</summary>
@@ -78,6 +107,8 @@ internal sealed class SparseHessian(SparseMatrix matrix) : Hessian
     public SparseMatrix Matrix => matrix;
 
     public override int Size => matrix.ColumnCount;
+
+    public override int EntryCount => matrix.Values.Length;
 
     public override void AddProduct(double[] sum, double[] vector)
     {
@@ -109,6 +140,57 @@ internal sealed class SparseHessian(SparseMatrix matrix) : Hessian
 
         return new SparseHessian(matrix with { Values = scaled });
     }
+
+    public override HessianParts Plus(double[] added)
+    {
+        var (_, starts, rows, values) = matrix;
+        double[] diagonal = [.. added];
+        var room = Dense.CountNonzero(values);
+        var (keptStarts, keptRows, keptValues) = (new int[Size + 1], new int[room], new double[room]);
+        var kept = 0;
+        for (var j = 0; j < Size; j++)
+        {
+            for (var k = starts[j]; k < starts[j + 1]; k++)
+            {
+                // One triangle decides which entries there are, in case rounding made a zero in only the other.
+                if (rows[k] == j)
+                    diagonal[j] += values[k];
+                if (rows[k] <= j || values[k] == 0)
+                    continue;
+                keptRows[kept] = rows[k];
+                keptValues[kept++] = values[k];
+            }
+
+            keptStarts[j + 1] = kept;
+        }
+
+        return new HessianParts(diagonal, Mirrored(keptStarts, keptRows, keptValues), [], []);
+    }
+
+    /// <summary>The symmetric matrix with the given entries below its diagonal.</summary>
+    private SparseMatrix Mirrored(int[] lowerStarts, int[] lowerRows, double[] lowerValues)
+    {
+        var starts = new int[Size + 1];
+        foreach (var row in lowerRows.AsSpan(0, lowerStarts[Size]))
+            starts[row + 1]++;
+        for (var j = 0; j < Size; j++)
+            starts[j + 1] += starts[j] + lowerStarts[j + 1] - lowerStarts[j];
+
+        var next = starts[..^1];
+        var (rows, values) = (new int[starts[Size]], new double[starts[Size]]);
+        for (var j = 0; j < Size; j++)
+        {
+            for (var k = lowerStarts[j]; k < lowerStarts[j + 1]; k++)
+            {
+                var (below, above) = (next[j]++, next[lowerRows[k]]++);
+                rows[below] = lowerRows[k];
+                rows[above] = j;
+                values[below] = values[above] = lowerValues[k];
+            }
+        }
+
+        return new SparseMatrix(Size, starts, rows, values);
+    }
 }
 
 /// <summary>A diagonal matrix plus a few weighted outer products, as limited-memory BFGS gives.</summary>
@@ -121,6 +203,8 @@ internal sealed class LowRankHessian(double[] diagonal, double[][] vectors, doub
     public double[] Weights => weights;
 
     public override int Size => diagonal.Length;
+
+    public override int EntryCount => Size * (1 + 2 * vectors.Length);
 
     public override void AddProduct(double[] sum, double[] vector)
     {
@@ -149,5 +233,13 @@ internal sealed class LowRankHessian(double[] diagonal, double[][] vectors, doub
     {
         double[] InUnits(double[] vector) => [.. vector.Select((entry, j) => entry * units[j])];
         return new LowRankHessian(InUnits(InUnits(diagonal)), Array.ConvertAll(vectors, InUnits), weights);
+    }
+
+    public override HessianParts Plus(double[] added)
+    {
+        double[] sum = [.. added];
+        Dense.Add(sum, 1, diagonal);
+        int[] order = [.. Enumerable.Range(0, weights.Length).OrderBy(k => weights[k] < 0 ? 1 : 0)];
+        return new(sum, null, Array.ConvertAll(order, k => vectors[k]), Array.ConvertAll(order, k => weights[k]));
     }
 }

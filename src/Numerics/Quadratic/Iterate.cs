@@ -36,10 +36,10 @@ internal sealed class Iterate
     private readonly double leastDiagonal;
     private readonly double leastForce;
 
-    public Iterate(OneSidedProgram program, double leastDiagonal)
+    public Iterate(OneSidedProgram program)
     {
         this.program = program;
-        this.leastDiagonal = leastDiagonal;
+        leastDiagonal = program.LeastDiagonal;
         var epigraphCosts = program.Cost.Skip(program.StepLength).Where(cost => cost > 0);
         leastForce = Resolution * epigraphCosts.Append(leastDiagonal).Min();
 
@@ -116,9 +116,10 @@ internal sealed class Iterate
     private double SumForces()
     {
         var gradient = leastForce;
+        program.MultiplyHessian(Point, DualResidual);
         for (var j = 0; j < Point.Length; j++)
         {
-            var curved = Dense.Dot(program.Hessian[j], Point);
+            var curved = DualResidual[j];
             DualResidual[j] = program.Cost[j] + curved;
             DualSizes[j] = Math.Abs(program.Cost[j]) + Math.Abs(curved);
             if (j < program.StepLength)
@@ -134,7 +135,7 @@ internal sealed class Iterate
 
         for (var k = 0; k < Multipliers.Length; k++)
         {
-            var (indices, values) = program.Rows[k];
+            var (indices, values) = Multipliers[k] == 0 ? SparseVector.Empty : program.Rows[k];
             for (var l = 0; l < indices.Length; l++)
             {
                 DualResidual[indices[l]] += Multipliers[k] * values[l];

@@ -20,6 +20,10 @@ internal sealed class NewtonDirection(OneSidedProgram program, NormalEquations e
     private readonly double[] preconditioned = new double[program.Cost.Length];
     private readonly double[] search = new double[program.Cost.Length];
 
+    // The products of the Hessian with the search direction, and with the point's change.
+    private readonly double[] curvedSearch = new double[program.Cost.Length];
+    private readonly double[] curvedChange = new double[program.Cost.Length];
+
     public double[] PointChange { get; } = new double[program.Cost.Length];
 
     public double[] MultiplierChange { get; } = new double[program.Rows.Length];
@@ -45,6 +49,21 @@ internal sealed class NewtonDirection(OneSidedProgram program, NormalEquations e
         equations.Factor(weights);
     }
 
+    /// <summary>Prepares for directions on the face of the rows that have a weight.</summary>
+    public void Factor(double[] rowWeights)
+    {
+        rowWeights.CopyTo(weights, 0);
+        equations.Factor(weights);
+    }
+
+    /// <summary>Finds a step of the method of multipliers towards the least point of that face.</summary>
+    public void FindOnFace(double accuracy)
+    {
+        for (var k = 0; k < weights.Length; k++)
+            MultiplierChange[k] = weights[k] * at.PrimalResidual[k];
+        Refine(accuracy);
+    }
+
     /// <summary>Finds the direction, and returns the relative error in stationarity that a whole step leaves.</summary>
     /// <param name="targets">For each inequality, the product of slack and multiplier to aim at.</param>
     /// <param name="accuracy">The error that is good enough.</param>
@@ -52,7 +71,6 @@ internal sealed class NewtonDirection(OneSidedProgram program, NormalEquations e
     public double Find(double[] targets, double accuracy)
     {
         var (slacks, multipliers) = (at.Slacks, at.Multipliers);
-        Array.Clear(PointChange);
         for (var k = 0; k < weights.Length; k++)
         {
             var towardsTarget = k < slacks.Length ? targets[k] / multipliers[k] - slacks[k] : 0;
@@ -84,6 +102,8 @@ internal sealed class NewtonDirection(OneSidedProgram program, NormalEquations e
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Refine(double accuracy)
     {
+        Array.Clear(PointChange);
+        Array.Clear(curvedChange);
         double previous = 0;
         for (var round = 0; ; round++)
         {
@@ -103,6 +123,7 @@ internal sealed class NewtonDirection(OneSidedProgram program, NormalEquations e
             if (!double.IsFinite(length))
                 return error;
             Dense.Add(PointChange, length, search);
+            Dense.Add(curvedChange, length, curvedSearch);
             for (var k = 0; k < weights.Length; k++)
                 MultiplierChange[k] += length * weights[k] * alongRows[k];
         }
@@ -115,7 +136,7 @@ internal sealed class NewtonDirection(OneSidedProgram program, NormalEquations e
     private double FindResidual()
     {
         for (var j = 0; j < residual.Length; j++)
-            residual[j] = -at.DualResidual[j] - Dense.Dot(program.Hessian[j], PointChange);
+            residual[j] = -at.DualResidual[j] - curvedChange[j];
         for (var k = 0; k < weights.Length; k++)
             Dense.Add(residual, -MultiplierChange[k], program.Rows[k]);
 
@@ -128,9 +149,8 @@ internal sealed class NewtonDirection(OneSidedProgram program, NormalEquations e
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double CurvatureAlongSearch()
     {
-        double curvature = 0;
-        for (var j = 0; j < search.Length; j++)
-            curvature += search[j] * Dense.Dot(program.Hessian[j], search);
+        program.MultiplyHessian(search, curvedSearch);
+        var curvature = Dense.Dot(search, curvedSearch);
         for (var k = 0; k < weights.Length; k++)
         {
             alongRows[k] = Dense.Dot(program.Rows[k], search);

@@ -1,20 +1,20 @@
-using System.Runtime.CompilerServices;
 using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Factoring;
 
 namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
-/// Solves with H + Σ θ_k·a_k·a_kᵀ for fixed rows a_k and changing weights θ. Short rows go into a sparse LDLᵀ. A few
-/// long ones would fill it, so each is a factor of its own, in the product form of Goldfarb and Scheinberg (2004),
-/// which stays accurate when the rest of the matrix is singular.
+/// Solves with H + Σ θ_k·a_k·a_kᵀ for fixed rows a_k and changing weights θ. The low-rank terms of H are rows too, with
+/// fixed weights. A row is a leaf of a sparse LDLᵀ, with −1/θ on its diagonal. A few long ones would fill that factor,
+/// and go into a <see cref="ProductForm"/> instead if it is less work.
 /// </summary>
 internal sealed class NormalEquations
 {
+    /// <summary>The solves that an iteration usually makes with one factorisation.</summary>
+    private const int UsualSolves = 3;
+
     /// <summary>A row with more entries than this may be worth a factor of its own.</summary>
     private const int LongRow = 50;
-
-    /// <summary>The share of a diagonal entry below which its pivot is lost to cancellation.</summary>
-    private const double Rounding = 4 * Dense.Epsilon;
 
     /// <summary>The pivot of a variable that is in no row and has no curvature.</summary>
     private const double LeastPivot = 1e-100;
@@ -24,201 +24,197 @@ internal sealed class NormalEquations
     /// </summary>
     private const double Ridge = 1e-12;
 
-    private readonly int[] positions, longRows;
-    private readonly SparseVector[] rows, hessian, factor;
-    private readonly List<(int Owner, int Offset)>[] rowsAt, columnsAt;
-    private readonly double[] pivots, work;
+    private readonly int count;
+    private readonly HessianParts? hessian;
+    private readonly SparseVector[] rows;
+    private readonly int[] singleRows, leafRows, longRows;
+    private readonly SparseMatrix couplings;
+    private readonly Elimination elimination;
     private readonly CancellationToken cancellation;
-    private readonly (double[] Direction, double[] Gain)[] products;
+    private readonly double[] weights, diagonal, work;
+    private Factors? factors;
 
-    /// <summary>Finds the order of elimination and the pattern of the factor.</summary>
-    /// <param name="hessian">The rows of H.</param>
+    /// <summary>Finds the order of elimination.</summary>
+    /// <param name="count">The number of variables.</param>
+    /// <param name="hessian">H over the first of them; or null, for right-hand sides that are sums of the rows.</param>
     /// <param name="rows">The rows a_k.</param>
     /// <param name="cancellation">Stops the ordering, and each factorisation.</param>
-    public NormalEquations(SparseVector[] hessian, SparseVector[] rows, CancellationToken cancellation)
+    public NormalEquations(int count, HessianParts? hessian, SparseVector[] rows, CancellationToken cancellation)
     {
+        this.count = count;
+        this.hessian = hessian;
         this.cancellation = cancellation;
-        var count = hessian.Length;
-        longRows = LongRowsOf(rows, count);
-        var shortRows = Enumerable.Range(0, rows.Length).Except(longRows).ToArray();
-        var pairs = hessian.SelectMany((row, i) => row.Indices.Where(j => j > i).Select(j => new[] { i, j }));
-        var blocks = shortRows.Select(k => rows[k].Indices).Concat(pairs);
-        (positions, var columns) = MinimumDegree.Order(count, blocks, cancellation);
-
-        this.rows = new SparseVector[rows.Length];
-        this.hessian = new SparseVector[count];
-        factor = new SparseVector[count];
-        for (var k = 0; k < rows.Length; k++)
-            this.rows[k] = Permuted(rows[k]);
-        for (var j = 0; j < count; j++)
-        {
-            this.hessian[positions[j]] = Permuted(hessian[j]);
-            factor[j] = new SparseVector(columns[j], new double[columns[j].Length]);
-        }
-
-        rowsAt = Occurrences(this.rows, shortRows, count);
-        columnsAt = Occurrences(factor, Enumerable.Range(0, count), count);
-        pivots = new double[count];
-        work = new double[count];
-        products = [.. longRows.Select(_ => (new double[count], new double[count]))];
+        this.rows = [.. rows, .. Array.ConvertAll(hessian?.Vectors ?? [], vector => SparseVector.Of(vector))];
+        weights = [.. new double[rows.Length], .. hessian?.Weights ?? []];
+        var longest = KeepsLongRowsApart() ? LongRow : int.MaxValue;
+        singleRows = RowsOfLength(1, 1);
+        leafRows = RowsOfLength(2, longest);
+        longRows = RowsOfLength(longest + 1L, int.MaxValue);
+        couplings = Couple();
+        elimination = new Elimination(Peeling.From(Graph.Of(couplings), count), cancellation);
+        diagonal = new double[couplings.RowCount];
+        work = new double[couplings.RowCount];
     }
 
-    public void Factor(double[] weights) => Factor(weights, withHessian: true);
+    /// <summary>The work of a factorisation and its solves; infinite if the factor is too large to make.</summary>
+    public double Work => elimination.Fits
+        ? elimination.FactorWork + UsualSolves * elimination.SolveWork
+            + ProductForm.Work(count, longRows.Length, UsualSolves)
+        : double.PositiveInfinity;
 
-    /// <summary>
-    /// Factors Σ θ_k·a_k·a_kᵀ alone, for right-hand sides that are sums of the rows. A weight may be 0.
-    /// </summary>
-    public void FactorWithoutHessian(double[] weights) => Factor(weights, withHessian: false);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Factor(double[] weights, bool withHessian)
+    /// <summary>Factors with a weight for each row, which may be 0.</summary>
+    public void Factor(double[] rowWeights)
     {
-        Array.Clear(work);
-        for (var j = 0; j < pivots.Length; j++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            if (withHessian)
-                Dense.Add(work, 1, hessian[j]);
-            foreach (var (k, offset) in rowsAt[j])
-                AddTail(work, weights[k] * rows[k].Values[offset], rows[k], offset);
-            if (!withHessian)
-                work[j] *= 1 + Ridge;
-            var leastPivot = Rounding * work[j] + LeastPivot;
-            foreach (var (k, offset) in columnsAt[j])
-                AddTail(work, -pivots[k] * factor[k].Values[offset], factor[k], offset);
+        rowWeights.CopyTo(weights, 0);
+        SetDiagonal();
+        factors ??= Allocate();
+        var (sparse, positions, product) = factors;
+        sparse.Factor(diagonal);
+        if (longRows.Length == 0)
+            return;
 
-            // A pivot lost to cancellation is raised to the size of the rounding, and refinement makes up the
-            // difference.
-            pivots[j] = Math.Max(Math.Abs(work[j]), leastPivot);
-            var (indices, values) = factor[j];
-            for (var k = 0; k < indices.Length; k++)
-            {
-                values[k] = work[indices[k]] / pivots[j];
-                work[indices[k]] = 0;
-            }
-        }
-
-        for (var p = 0; p < products.Length; p++)
+        var first = leafRows.Length;
+        for (var j = 0; j < count; j++)
+            product.Pivots[j] = sparse.PivotAt(first + j);
+        for (var p = 0; p < longRows.Length; p++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            var (direction, gain) = products[p];
-            Array.Clear(direction);
             if (weights[longRows[p]] == 0)
-            {
-                Array.Clear(gain);
                 continue;
-            }
-
-            Dense.Add(direction, 1, rows[longRows[p]]);
-            SolveLower(direction, p);
-            var before = 1 / weights[longRows[p]];
-            for (var j = 0; j < pivots.Length; j++)
-            {
-                var after = before + direction[j] * direction[j] / pivots[j];
-                gain[j] = direction[j] / (pivots[j] * after);
-                pivots[j] *= after / before;
-                before = after;
-            }
+            var (indices, values) = rows[longRows[p]];
+            Array.Clear(work, first, count);
+            for (var k = 0; k < indices.Length; k++)
+                work[positions[indices[k]]] = values[k];
+            sparse.SolveCoreLower(work);
+            product.SetVector(p, work.AsSpan(first));
         }
+
+        product.Factor(Array.ConvertAll(longRows, row => weights[row]), cancellation);
     }
 
     /// <summary>Replaces a right-hand side with the solution.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(double[] vector)
     {
         cancellation.ThrowIfCancellationRequested();
-        for (var j = 0; j < vector.Length; j++)
+        var (sparse, positions, product) = factors ?? throw new InvalidOperationException("There is no factor yet.");
+        for (var j = 0; j < count; j++)
             work[positions[j]] = vector[j];
-        SolveLower(work, products.Length);
-        for (var j = 0; j < vector.Length; j++)
-            work[j] /= pivots[j];
-        for (var p = products.Length - 1; p >= 0; p--)
+        sparse.SolveCoreLower(work);
+        if (longRows.Length > 0)
         {
-            var (direction, gain) = products[p];
-            double sum = 0;
-            for (var j = vector.Length - 1; j >= 0; j--)
-            {
-                work[j] -= gain[j] * sum;
-                sum += direction[j] * work[j];
-            }
+            product.Solve(work.AsSpan(leafRows.Length));
+            for (var position = leafRows.Length; position < work.Length; position++)
+                work[position] *= sparse.PivotAt(position);
         }
 
-        for (var j = vector.Length - 1; j >= 0; j--)
-            work[j] -= Dense.Dot(factor[j], work);
-        for (var j = 0; j < vector.Length; j++)
+        sparse.SolveCoreUpper(work);
+        for (var j = 0; j < count; j++)
             vector[j] = work[positions[j]];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SolveLower(double[] vector, int products)
+    private Factors Allocate()
     {
-        for (var j = 0; j < vector.Length; j++)
-            AddTail(vector, -vector[j], factor[j], 0);
-        for (var p = 0; p < products; p++)
+        var panels = new Panels(elimination);
+        var product = new ProductForm(longRows.Length == 0 ? 0 : count, longRows.Length);
+        return new Factors(new SparseLdl(panels, couplings, cancellation), panels.Positions, product);
+    }
+
+    private void SetDiagonal()
+    {
+        diagonal.AsSpan(0, count).Fill(LeastPivot);
+        if (hessian is not null)
+            Dense.Add(diagonal, 1, hessian.Diagonal);
+        foreach (var row in singleRows)
+            AddToDiagonal(row, hessian is null ? 1 + Ridge : 1);
+        for (var leaf = 0; leaf < leafRows.Length; leaf++)
         {
-            var (direction, gain) = this.products[p];
-            double sum = 0;
-            for (var j = 0; j < vector.Length; j++)
-            {
-                vector[j] -= direction[j] * sum;
-                sum += gain[j] * vector[j];
-            }
+            diagonal[count + leaf] = -1 / weights[leafRows[leaf]];
+            if (hessian is null)
+                AddToDiagonal(leafRows[leaf], Ridge);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddTail(double[] sum, double factor, in SparseVector vector, int offset)
+    private void AddToDiagonal(int row, double share)
     {
-        var (indices, values) = (vector.Indices, vector.Values);
-        var length = indices.Length - offset;
-        if (length >= Dense.ShortestVectorised && indices[^1] - indices[offset] == length - 1)
-        {
-            Dense.Add(sum.AsSpan(indices[offset]), factor, values.AsSpan(offset));
-            return;
-        }
-
-        for (var k = offset; k < indices.Length; k++)
-            sum[indices[k]] += factor * values[k];
+        var (indices, values) = rows[row];
+        for (var k = 0; k < indices.Length; k++)
+            diagonal[indices[k]] += share * weights[row] * values[k] * values[k];
     }
 
-    /// <summary>The long rows, if their factors cost less than the fill that they would cause.</summary>
-    private static int[] LongRowsOf(SparseVector[] rows, int count)
+    private int[] RowsOfLength(long least, int most)
     {
-        int[] longRows = [.. Enumerable.Range(0, rows.Length).Where(k => rows[k].Indices.Length > LongRow)];
-        double longest = 0, assembly = 0;
-        foreach (var k in longRows)
+        List<int> chosen = [];
+        for (var row = 0; row < rows.Length; row++)
         {
-            longest = Math.Max(longest, rows[k].Indices.Length);
-            assembly += Math.Pow(rows[k].Indices.Length, 2);
+            if (rows[row].Indices.Length >= least && rows[row].Indices.Length <= most)
+                chosen.Add(row);
         }
 
-        var asProducts = 8.0 * longRows.Length * longRows.Length * count;
-        var asFill = assembly + Math.Pow(longest, 3) / 3;
-        return asProducts < asFill ? longRows : [];
+        return [.. chosen];
     }
 
-    private List<(int, int)>[] Occurrences(SparseVector[] vectors, IEnumerable<int> owners, int count)
+    /// <summary>Whether the long rows cost less in product form than the fill that they would cause.</summary>
+    private bool KeepsLongRowsApart()
     {
-        var occurrences = new List<(int, int)>[count];
-        for (var j = 0; j < count; j++)
-            occurrences[j] = [];
-        foreach (var owner in owners)
+        double longest = 0, products = 0, longCount = 0;
+        foreach (var row in rows)
+        {
+            double length = row.Indices.Length;
+            if (length <= LongRow)
+                continue;
+            longest = Math.Max(longest, length);
+            products += length * length / 2;
+            longCount++;
+        }
+
+        // Where H is as full as the rows would make it, they cause no fill.
+        var isFull = hessian?.OffDiagonal?.Values.Length > count * (double)count / 2;
+        var fill = isFull ? 0 : Elimination.WorkOfDense(longest);
+        return ProductForm.Work(count, longCount, UsualSolves) < fill + products / Elimination.BlockedSpeed;
+    }
+
+    /// <summary>The matrix [H Aᵀ; A 0] of the leaves, without its diagonal.</summary>
+    private SparseMatrix Couple()
+    {
+        var curved = hessian?.OffDiagonal ?? new SparseMatrix(0, [0], [], []);
+        var starts = new int[count + leafRows.Length + 1];
+        for (var j = 0; j < curved.ColumnCount; j++)
+            starts[j + 1] = curved.Starts[j + 1] - curved.Starts[j];
+        for (var leaf = 0; leaf < leafRows.Length; leaf++)
+        {
+            var indices = rows[leafRows[leaf]].Indices;
+            starts[count + leaf + 1] = indices.Length;
+            foreach (var j in indices)
+                starts[j + 1]++;
+        }
+
+        for (var node = 1; node < starts.Length; node++)
+            starts[node] += starts[node - 1];
+        var (neighbours, entries) = (new int[starts[^1]], new double[starts[^1]]);
+        var next = starts[..count];
+        for (var j = 0; j < curved.ColumnCount; j++)
+        {
+            var length = curved.Starts[j + 1] - curved.Starts[j];
+            Array.Copy(curved.Rows, curved.Starts[j], neighbours, starts[j], length);
+            Array.Copy(curved.Values, curved.Starts[j], entries, starts[j], length);
+            next[j] += length;
+        }
+
+        for (var leaf = 0; leaf < leafRows.Length; leaf++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var indices = vectors[owner].Indices;
-            for (var offset = 0; offset < indices.Length; offset++)
-                occurrences[indices[offset]].Add((owner, offset));
+            var (indices, values) = rows[leafRows[leaf]];
+            indices.CopyTo(neighbours, starts[count + leaf]);
+            values.CopyTo(entries, starts[count + leaf]);
+            for (var k = 0; k < indices.Length; k++)
+            {
+                var place = next[indices[k]]++;
+                neighbours[place] = count + leaf;
+                entries[place] = values[k];
+            }
         }
 
-        return occurrences;
+        return new SparseMatrix(starts.Length - 1, starts, neighbours, entries);
     }
 
-    private SparseVector Permuted(SparseVector vector)
-    {
-        cancellation.ThrowIfCancellationRequested();
-        var indices = Array.ConvertAll(vector.Indices, j => positions[j]);
-        var values = (double[])vector.Values.Clone();
-        Array.Sort(indices, values);
-        return new SparseVector(indices, values);
-    }
+    private sealed record Factors(SparseLdl Sparse, int[] Positions, ProductForm Product);
 }

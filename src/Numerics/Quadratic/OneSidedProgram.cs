@@ -17,12 +17,8 @@ internal sealed class OneSidedProgram
         this.program = program;
         epigraphUnits = EpigraphUnits(program);
         Cost = [.. program.Cost, .. program.EpigraphCost.Select((cost, i) => cost * epigraphUnits[i])];
-        Hessian = new SparseVector[Cost.Length];
-        for (var j = 0; j < Cost.Length; j++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            Hessian[j] = j < StepLength ? HessianRow(j) : SparseVector.Empty;
-        }
+        Hessian = program.Curvature?.Plus(program.Diagonal) ?? new HessianParts(program.Diagonal, null, [], []);
+        LeastDiagonal = program.Diagonal.DefaultIfEmpty(1).Min();
 
         List<Side> inequalities = [], equalities = [];
         for (var index = 0; index < program.Rows.Count + StepLength; index++)
@@ -45,7 +41,10 @@ internal sealed class OneSidedProgram
 
     public double[] Cost { get; }
 
-    public SparseVector[] Hessian { get; }
+    /// <summary>The Hessian in d.</summary>
+    public HessianParts Hessian { get; }
+
+    public double LeastDiagonal { get; }
 
     public SparseVector[] Rows { get; }
 
@@ -54,6 +53,22 @@ internal sealed class OneSidedProgram
     public int Inequalities { get; }
 
     public bool IsBound(int row) => sides[row].Index >= program.Rows.Count;
+
+    /// <summary>For each row, whether the caller expects it to be active.</summary>
+    public bool[] LikelyActive()
+    {
+        var isLikely = new bool[program.Rows.Count + StepLength];
+        foreach (var index in program.LikelyActiveRows)
+            isLikely[index] = true;
+        return Array.ConvertAll(sides, side => isLikely[side.Index]);
+    }
+
+    /// <summary>Writes the product of the Hessian and a point.</summary>
+    public void MultiplyHessian(double[] point, double[] product)
+    {
+        Array.Clear(product);
+        program.AddHessianProduct(product, point);
+    }
 
     /// <summary>Restates a point and multipliers in the terms of the original program.</summary>
     public QuadraticSolution Restate(QuadraticStatus status, double[] point, double[] multipliers)
@@ -84,7 +99,10 @@ internal sealed class OneSidedProgram
             foreach (var row in program.Rows)
             {
                 var (indices, values) = row.Epigraph;
-                if (indices.Where((i, k) => known[i] == 0 && values[k] != 0).Count() != 1)
+                var unknown = 0;
+                for (var k = 0; k < indices.Length; k++)
+                    unknown += known[indices[k]] == 0 && values[k] != 0 ? 1 : 0;
+                if (unknown != 1)
                     continue;
                 var size = Math.Max(row.Slope.Values.Largest(), row.Epigraph.Largest(known));
                 for (var k = 0; k < indices.Length; k++)
@@ -105,16 +123,6 @@ internal sealed class OneSidedProgram
         for (var k = 0; k < multipliers.Length; k++)
             all[sides[k].Index] += sides[k].Factor * multipliers[k];
         return all;
-    }
-
-    private SparseVector HessianRow(int j)
-    {
-        if (program.Curvature is null)
-            return new SparseVector([j], [program.Diagonal[j]]);
-
-        var row = program.Curvature.ToDense()[(j * StepLength)..((j + 1) * StepLength)];
-        row[j] += program.Diagonal[j];
-        return SparseVector.Of(row);
     }
 
     private Side SideOf(int index, QuadraticRow row, int sign, double level)

@@ -67,25 +67,19 @@ internal sealed class PredictorCorrector
     private readonly Iterate at;
     private readonly NewtonDirection direction;
     private readonly FarkasSearch farkas;
-    private readonly double leastDiagonal;
     private readonly double[] targets;
     private double stiffness = Stiffest;
 
-    private PredictorCorrector(QuadraticProgram original, CancellationToken cancellation)
+    public PredictorCorrector(OneSidedProgram program, NormalEquations equations, CancellationToken cancellation)
     {
-        program = new OneSidedProgram(original, cancellation);
-        leastDiagonal = original.Diagonal.DefaultIfEmpty(1).Min();
-        at = new Iterate(program, leastDiagonal);
-        var equations = new NormalEquations(program.Hessian, program.Rows, cancellation);
+        this.program = program;
+        at = new Iterate(program);
         direction = new NewtonDirection(program, equations, at);
-        farkas = new FarkasSearch(program, equations);
+        farkas = new FarkasSearch(program, cancellation);
         targets = new double[program.Inequalities];
     }
 
-    public static QuadraticSolution Solve(QuadraticProgram program, CancellationToken cancellation = default) =>
-        new PredictorCorrector(program, cancellation).Run();
-
-    private QuadraticSolution Run()
+    public QuadraticSolution Run()
     {
         Start();
         var point = new double[at.Point.Length];
@@ -124,10 +118,10 @@ internal sealed class PredictorCorrector
     private void Start()
     {
         var push = program.Cost.Largest();
-        var room = push > 0 ? Math.Min(push / leastDiagonal, MostRoom) : LeastRoom;
+        var room = push > 0 ? Math.Min(push / program.LeastDiagonal, MostRoom) : LeastRoom;
         for (var k = 0; k < program.Levels.Length; k++)
             room = Math.Max(room, k < targets.Length ? -program.Levels[k] : Math.Abs(program.Levels[k]));
-        push = Math.Max(push, room * leastDiagonal);
+        push = Math.Max(push, room * program.LeastDiagonal);
         for (var k = 0; k < targets.Length; k++)
         {
             at.Slacks[k] = Math.Max(room, program.Levels[k]);

@@ -1,22 +1,23 @@
 using System.Diagnostics.CodeAnalysis;
-using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Numerics.Quadratic;
 
 /// <summary>
-/// Solves master problems. The active-set method is exact and starts warm, but its factors are dense, so large sparse
-/// programs go to the interior-point method. Each is the other's fallback. The same program always gives the same bits.
+/// Solves master problems. The dual active-set method is exact and starts warm, but its factors are dense and change a
+/// row at a time. Where that is estimated to be much more work, the program goes to the methods with sparse, blocked
+/// factors: a guess at the active set, and then the interior point. Each kind is the other's fallback. The same program
+/// always gives the same bits.
 /// </summary>
 internal static class QuadraticSolver
 {
-    /// <summary>Up to this many entries of d, dense factors cost less than some twenty sparse ones.</summary>
-    private const int SmallStep = 200;
+    /// <summary>The active-set method may take this many times the other's work, since its answer is exact.</summary>
+    private const double Preference = 1.5;
 
-    /// <summary>Each change of the active set visits every epigraph variable, which is slow beyond so many.</summary>
-    private const int FewTerms = 500;
+    /// <summary>Work, in scalar multiplications, that is too little to be worth choosing a method for.</summary>
+    private const double SlightWork = 3e6;
 
-    /// <summary>Beyond this many entries of d, dense factors are too costly even as a fallback.</summary>
-    private const int LargestDenseStep = 3000;
+    /// <summary>Beyond this work, about a minute's, dense factors are too costly even as a fallback.</summary>
+    private const double MostFallbackWork = 3e10;
 
     /// <summary>Solves a program, proves it infeasible, or says that it could do neither.</summary>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
@@ -29,18 +30,22 @@ internal static class QuadraticSolver
 
     private static QuadraticSolution SolveEquilibrated(QuadraticProgram program, CancellationToken cancellation)
     {
-        if (program.Curvature is not (null or DenseHessian))
-            program = program with { Curvature = Hessian.OfDense(program.Curvature.ToDense()) };
-        if (SuitsActiveSet(program))
+        var denseWork = DualActiveSet.Work(program);
+        bool IsCheaperThan(double work) => denseWork <= SlightWork + Preference * work;
+        var sparse = IsCheaperThan(0) || IsCheaperThan(SparseMaster.LeastWork(program))
+            ? null
+            : new SparseMaster(program, cancellation);
+        if (sparse is null || IsCheaperThan(sparse.Work))
         {
             var exact = DualActiveSet.Solve(program, cancellation);
             if (IsConclusive(exact))
                 return exact;
-            return Better(program, PredictorCorrector.Solve(program, cancellation), exact);
+            sparse ??= new SparseMaster(program, cancellation);
+            return Better(program, sparse.Solve(), exact);
         }
 
-        var interior = PredictorCorrector.Solve(program, cancellation);
-        if (IsConclusive(interior) || program.Cost.Length > LargestDenseStep)
+        var interior = sparse.Solve();
+        if (IsConclusive(interior) || denseWork > MostFallbackWork)
             return interior;
 
         int[] active = [.. Enumerable.Range(0, program.Rows.Count).Where(i => interior.RowMultipliers[i] != 0)];
@@ -61,9 +66,4 @@ internal static class QuadraticSolver
 
     private static bool IsConclusive([NotNullWhen(true)] QuadraticSolution? solution) =>
         solution is { Status: not QuadraticStatus.Inaccurate };
-
-    private static bool SuitsActiveSet(QuadraticProgram program) =>
-        program.EpigraphCost.Length <= FewTerms
-        && (program.Cost.Length <= SmallStep
-            || (program.Curvature?.ToDense() is { } entries && 2 * Dense.CountNonzero(entries) > entries.Length));
 }

@@ -18,11 +18,11 @@ internal sealed class PlantedPrograms
     private readonly List<QuadraticRow> rows = [];
     private readonly double[] cost;
 
-    public PlantedPrograms(int seed, int n)
+    public PlantedPrograms(int seed, int n, bool isLinear = false)
     {
         random = new Random(seed);
         var reach = Scale(-2, 3);
-        var proximity = Scale(-6, 2) / reach;
+        var proximity = isLinear ? 0 : Scale(-6, 2) / reach;
         Solution = [.. Enumerable.Range(0, n).Select(_ => random.Next(3) == 0 ? 0 : reach * Entry())];
         cost = Array.ConvertAll(Solution, entry => -proximity * entry);
 

@@ -3,7 +3,7 @@ using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Numerics.Tests.Quadratic;
 
-/// <summary>The active-set method takes up to 200 variables, and the interior-point method takes more.</summary>
+/// <summary>The smallest programs go to the dense active-set method, and the others to the sparse factors.</summary>
 public sealed class PlantedSolutionTests
 {
     public static TheoryData<int, int> Sizes => new() { { 30, 300 }, { 200, 15 }, { 201, 15 }, { 2000, 3 } };
@@ -25,8 +25,8 @@ public sealed class PlantedSolutionTests
     {
         var planted = new PlantedPrograms(seed, n);
 
-        AssertFound(planted, PredictorCorrector.Solve(planted.Program));
-        AssertRefuted(planted.Infeasible(), program => PredictorCorrector.Solve(program));
+        AssertFound(planted, new SparseMaster(planted.Program, default).SolveInterior());
+        AssertRefuted(planted.Infeasible(), program => new SparseMaster(program, default).SolveInterior());
     });
 
     [Theory]

@@ -68,7 +68,7 @@ public sealed class QuadraticSolverTests
             Rows = [.. cuts, .. longCuts, new QuadraticRow(SparseVector.Of(ones), SparseVector.Empty, 1, 1)],
         };
 
-        var interior = PredictorCorrector.Solve(program);
+        var interior = new SparseMaster(program, default).SolveInterior();
         var exact = DualActiveSet.Solve(program)!;
         Assert.Equal(QuadraticStatus.Solved, interior.Status);
         Assert.All(exact.Step.Zip(interior.Step), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
