@@ -34,7 +34,12 @@ internal sealed class Projection(Polyhedron region, double[] point, double[] uni
             Rows = rows,
         };
         var solution = QuadraticSolver.Solve(program, cancellation);
-        return Attempt(solution.Step, solution.Status == QuadraticStatus.Solved, solution.RowMultipliers);
+
+        // A point that meets the rows will do, even if rounding leaves it in doubt whether that is the nearest.
+        var isFound = solution.Status == QuadraticStatus.Inaccurate
+            ? program.Violation(solution.Step) <= QuadraticProgram.Feasibility
+            : solution.Status == QuadraticStatus.Solved;
+        return Attempt(solution.Step, isFound, solution.RowMultipliers);
     }
 
     /// <summary>A point with the least total violation, by the simplex method; null if that fails.</summary>

@@ -58,7 +58,7 @@ internal sealed class EliminationTree
         return parents;
     }
 
-    /// <summary>Each column's number in postorder. A parent hands out its range from the end, to later ones first.</summary>
+    /// <summary>Each column's number in postorder. A parent hands out its range from the end.</summary>
     private static int[] Postorder(int[] parents)
     {
         var sizes = SubtreeSizes(parents);

@@ -262,7 +262,7 @@ internal sealed class MinimumDegree
             order[placed++] = node;
     }
 
-    /// <summary>Files a variable by the root of its fill, in which the clique of its newest element is no part.</summary>
+    /// <summary>Files a variable by the root of its fill, which leaves out the clique of its newest element.</summary>
     private void Link(int variable, double clique)
     {
         double degree = degrees[variable];

@@ -188,6 +188,6 @@ internal sealed class PanelMatrix
 
     private ref double EntryOf(in Link link) => ref (link.IsInCore ? Core.Values : Values)[link.Index];
 
-    /// <summary>A twig of degree 2, the product of its entries, and where the entry between its neighbours is.</summary>
+    /// <summary>A twig of degree 2, the product of its entries, and where its neighbours' shared entry is.</summary>
     private readonly record struct Link(int Twig, double Product, bool IsInCore, int Index);
 }

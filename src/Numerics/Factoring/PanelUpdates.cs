@@ -6,13 +6,13 @@ namespace CompositeOpt.Numerics.Factoring;
 /// <summary>Subtracts from one supernode the products of the earlier panels that reach its columns.</summary>
 internal sealed unsafe class PanelUpdates(int positionCount, int mostHeight, RankUpdate kernel)
 {
-    /// <summary>With fewer multiplications than this, copying for the blocked kernel costs more than it saves.</summary>
+    /// <summary>With fewer multiplications than this, copying for the blocked kernel does not pay.</summary>
     private const int LeastBlocked = 400;
 
     /// <summary>With fewer columns than this, a panel's product costs less than adding it to the target does.</summary>
     private const int LeastRank = 3;
 
-    /// <summary>The columns that are collected from thin panels for one product, which then runs at full speed.</summary>
+    /// <summary>The columns collected from thin panels for one product, which then runs at full speed.</summary>
     private const int BatchWidth = 64;
 
     private readonly int[] places = new int[mostHeight];

@@ -6,7 +6,7 @@ namespace CompositeOpt.Numerics.Factoring;
 /// <param name="First">The position of the first column.</param>
 /// <param name="Width">The number of columns.</param>
 /// <param name="RowStart">Where its rows begin in <see cref="Panels.Rows"/>.</param>
-/// <param name="Height">The number of rows. A supernode's begin with its own columns; a group of leaves' do not.</param>
+/// <param name="Height">The number of rows. Only a supernode's begin with its own columns.</param>
 /// <param name="ValueStart">Where its block begins among the factor's values.</param>
 internal readonly record struct Panel(int First, int Width, int RowStart, int Height, int ValueStart);
 

@@ -151,7 +151,7 @@ internal sealed unsafe partial class SparseLdl
         }
     }
 
-    /// <summary>Eliminates a range of a supernode's columns, with the sizes of its rows in <see cref="local"/>.</summary>
+    /// <summary>Eliminates some columns of a supernode, with the sizes of its rows in <see cref="local"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Eliminate(in Panel panel, Block block, double* reciprocals, int first, int end)
     {

@@ -27,7 +27,7 @@ internal sealed class Twigs
     /// <summary>The entries, column by column.</summary>
     public ReadOnlySpan<Entry> Entries => entries;
 
-    /// <summary>Writes the reciprocals of their pivots, and takes their share from their neighbours' diagonals.</summary>
+    /// <summary>Writes their pivots' reciprocals, and takes their share from the neighbours' diagonals.</summary>
     public void Eliminate(double[] diagonal, double[] weights)
     {
         foreach (var (column, row, value) in entries)

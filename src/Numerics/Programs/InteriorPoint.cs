@@ -3,7 +3,7 @@ using CompositeOpt.Numerics.Linear;
 
 namespace CompositeOpt.Numerics.Programs;
 
-/// <summary>What a method made of a program. An optimal one has a point, which may fall short of being accepted.</summary>
+/// <summary>What a method made of a program. An optimal one has a point, which may not be accepted.</summary>
 internal sealed record Attempt(LinearStatus Status, Candidate? Candidate = null, int Iterations = 0)
 {
     public bool IsConclusive => Status != LinearStatus.Failed && (Candidate is null || Candidate.IsAccepted);

@@ -15,7 +15,7 @@ internal static class InteriorStart
     /// <summary>The first shift is this multiple of the worst violation, as in the paper.</summary>
     private const double Overshoot = 1.5;
 
-    /// <summary>The least shift, for an estimate that is already feasible, in units where the data are about 1.</summary>
+    /// <summary>The least shift, for an estimate that is already feasible. The data are about 1.</summary>
     private const double LeastShift = 1e-4;
 
     /// <summary>A slack beyond this multiple of the values' size is a distant bound's, and sets no shift.</summary>

@@ -3,7 +3,7 @@ using CompositeOpt.Numerics.Factoring;
 
 namespace CompositeOpt.Numerics.Programs;
 
-/// <summary>One iteration: Mehrotra's predictor and corrector (1992), and Gondzio's centrality correctors (1996).</summary>
+/// <summary>One iteration: Mehrotra's predictor and corrector (1992), and Gondzio's correctors (1996).</summary>
 internal sealed class InteriorStep(ScaledProgram program, SparseLdl factor, InteriorIterate at, int mostCorrectors)
 {
     /// <summary>The relative size of the proximal terms at first, and the range in which it is adapted.</summary>

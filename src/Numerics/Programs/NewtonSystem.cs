@@ -29,7 +29,7 @@ internal sealed class NewtonSystem(ScaledProgram program, SparseLdl factor, Inte
     /// <summary>Refinement that has not arrived in so many steps is too slow to be worth more.</summary>
     private const int MostRefinements = 5;
 
-    /// <summary>The least mean size of the values, or of the multipliers, in units where the data are about 1.</summary>
+    /// <summary>The least mean size of the values, or of the multipliers, where the data are about 1.</summary>
     private const double LeastSize = 1e-6;
 
     // By node: the exact diagonal, the one with its proximal term, and 1/Θ for an inequality row.
@@ -40,7 +40,7 @@ internal sealed class NewtonSystem(ScaledProgram program, SparseLdl factor, Inte
     private readonly double[] trial = new double[program.NodeCount];
     private readonly double[] inverseSlacks = new double[at.Sides.Length];
 
-    /// <summary>The mean size of the forces over that of the values, which is the unit of a column's diagonal.</summary>
+    /// <summary>The mean size of the forces over that of the values: the unit of a column's diagonal.</summary>
     public static double Stiffness(ScaledProgram program, double[] point)
     {
         var n = program.ColumnCount;
@@ -56,7 +56,7 @@ internal sealed class NewtonSystem(ScaledProgram program, SparseLdl factor, Inte
         return (forces / Math.Max(1, point.Length) + LeastSize) / (values / Math.Max(1, n) + LeastSize);
     }
 
-    /// <summary>Factors at the iterate as it was last measured, with proximal terms of the given relative size.</summary>
+    /// <summary>Factors at the iterate as last measured, with proximal terms of the given relative size.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Factor(double regularisation)
     {
@@ -74,7 +74,7 @@ internal sealed class NewtonSystem(ScaledProgram program, SparseLdl factor, Inte
         for (var node = 0; node < program.ColumnCount; node++)
         {
             diagonal[node] += program.Curvature[node];
-            regularised[node] = diagonal[node] + primalTerm;
+            regularised[node] = Math.Max(diagonal[node] + regularisation * program.Curvature[node], primalTerm);
         }
 
         for (var node = program.ColumnCount; node < diagonal.Length; node++)

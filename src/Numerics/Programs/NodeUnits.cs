@@ -43,7 +43,7 @@ internal sealed record NodeUnits(double[] Values, double Cost)
         var (_, starts, neighbours, entries) = program.Couplings;
         var n = program.ColumnCount;
 
-        // An entry is the second derivative of the Lagrangian in two nodes, and a multiplier's unit is cost per activity.
+        // An entry is a second derivative of the Lagrangian, and a multiplier's unit is cost per activity.
         var factors = new double[Values.Length];
         for (var node = 0; node < Values.Length; node++)
         {

@@ -48,10 +48,13 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
     /// </summary>
     private const double Regularisation = 1e-8;
 
+    /// <summary>The least share of that weight that an equation has. With less, rounding spoils the factor.</summary>
+    private const double LeastWeight = 1e-2;
+
     /// <summary>Each step of refinement gains several digits, unless the equations have no solution.</summary>
     private const int MostSteps = 12;
 
-    /// <summary>So many steps that neither halve the residual nor meet more equations show that they have none.</summary>
+    /// <summary>So many steps that neither halve the residual nor meet more equations show there is none.</summary>
     private const int Patience = 2;
 
     /// <summary>An equation within this share of its tolerance is left alone, so as not to spread its noise.</summary>
@@ -60,8 +63,11 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
     /// <summary>An entry below this share of the largest of its kind is the noise of one that is 0.</summary>
     private const double Noise = 1e-15;
 
-    /// <summary>So is one below this share of what it was, and below its square times the largest.</summary>
-    private const double Collapse = 1e-6;
+    /// <summary>So is one below this share of the largest, if the projection has made it collapse.</summary>
+    private const double CollapsedNoise = 1e-12;
+
+    /// <summary>An entry has collapsed if it is below this share of what it was.</summary>
+    private const double Collapse = 1e-3;
 
     /// <summary>A guess at the active set that is nearly right is mended in so many rounds.</summary>
     private const int MostRounds = 3;
@@ -145,7 +151,7 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
         foreach (var node in nodes)
         {
             var largest = node < program.ColumnCount ? largestValue : largestMultiplier;
-            var collapsed = Collapse * Math.Min(Math.Abs(start[node]), Collapse * largest);
+            var collapsed = Math.Min(Collapse * Math.Abs(start[node]), CollapsedNoise * largest);
             if (Math.Abs(point[node]) < Math.Max(Noise * largest, collapsed))
                 point[node] = 0;
         }
@@ -159,18 +165,38 @@ internal sealed class Polish(ScaledProgram program, double[] start, Activity[] a
         if (!elimination.Fits)
             return null;
 
+        var factor = new SparseLdl(new Panels(elimination), matrix, cancellation);
+        factor.Factor(Diagonal(nodes));
+        return factor;
+    }
+
+    /// <summary>
+    /// Where dependent equations disagree by rounding, each is left a share that goes as its proximal term. So that
+    /// term is smaller in an equation whose own terms are small.
+    /// </summary>
+    private double[] Diagonal(int[] nodes)
+    {
+        var n = program.ColumnCount;
         var stiffness = NewtonSystem.Stiffness(program, start);
+        var sizes = new Residuals(program, start).Sizes;
+        double force = 0, length = 0;
+        for (var node = 0; node < sizes.Length; node++)
+        {
+            force += node < n ? sizes[node] / n : 0;
+            length += node < n ? 0 : sizes[node] / (sizes.Length - n);
+        }
+
         var diagonal = new double[nodes.Length];
         for (var k = 0; k < nodes.Length; k++)
         {
-            diagonal[k] = nodes[k] < program.ColumnCount
-                ? program.Curvature[nodes[k]] + Regularisation * stiffness
-                : -Regularisation / stiffness;
+            var (node, mean) = (nodes[k], nodes[k] < n ? force : length);
+            var weight = Regularisation * (sizes[node] < mean ? Math.Max(sizes[node] / mean, LeastWeight) : 1);
+            diagonal[k] = node < n
+                ? Math.Max(program.Curvature[node] * (1 + Regularisation), weight * stiffness)
+                : -weight / stiffness;
         }
 
-        var factor = new SparseLdl(new Panels(elimination), matrix, cancellation);
-        factor.Factor(diagonal);
-        return factor;
+        return diagonal;
     }
 
     private static SparseMatrix Restrict(SparseMatrix matrix, int[] nodes)

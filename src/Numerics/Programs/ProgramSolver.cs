@@ -12,6 +12,9 @@ namespace CompositeOpt.Numerics.Programs;
 /// </summary>
 internal static class ProgramSolver
 {
+    /// <summary>The simplex method must promise to be this many times cheaper, since its work may be wasted.</summary>
+    private const double SimplexMargin = 1.5;
+
     /// <summary>Minimises <c>Cost·y + ½ yᵀHy</c> over the rows and bounds of a program.</summary>
     /// <param name="program">The cost, rows and bounds.</param>
     /// <param name="hessian">H, semidefinite, with both triangles stored; null for a linear program.</param>
@@ -40,7 +43,7 @@ internal static class ProgramSolver
         var simplex = new SimplexAttempt(program, scaled);
         var interiorWork = InteriorPoint.Work(elimination);
         var attempt = new Attempt(LinearStatus.Failed);
-        if (simplex.LeastWork < interiorWork)
+        if (SimplexMargin * simplex.LeastWork < interiorWork)
             attempt = simplex.Run(interiorWork, cancellation);
         if (attempt.IsConclusive || !elimination.Fits)
             return attempt;
@@ -52,7 +55,7 @@ internal static class ProgramSolver
         return Better(attempt, simplex.Run(double.PositiveInfinity, cancellation));
     }
 
-    /// <summary>If the interior-point method fails, the simplex method can still show that no point is feasible.</summary>
+    /// <summary>If the interior point fails, the simplex method can still show that no point is feasible.</summary>
     private static Attempt SolveQuadratic(
         LinearProgram program, ScaledProgram scaled, Elimination elimination, CancellationToken cancellation)
     {

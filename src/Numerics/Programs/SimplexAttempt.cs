@@ -16,7 +16,7 @@ internal sealed class SimplexAttempt(LinearProgram program, ScaledProgram scaled
     /// <summary>The share of the nodes that a pivot works on, as measured on sparse programs.</summary>
     private const double NodeShare = 0.1;
 
-    /// <summary>A pivot works on all the entries once there are so many to a node, and on fewer in proportion.</summary>
+    /// <summary>A pivot works on all the entries at so many to a node, and on fewer in proportion.</summary>
     private const double FullDensity = 20;
 
     private readonly double entries = scaled.Couplings.Values.Length / 2.0;

@@ -79,6 +79,9 @@ internal sealed class Iterate
     /// <summary>The mean of slack·multiplier.</summary>
     public double MeanGap { get; private set; }
 
+    /// <summary>The largest relative product of a slack and its multiplier.</summary>
+    public double Gap { get; private set; }
+
     /// <summary>The largest relative error in the KKT conditions.</summary>
     public double Error { get; private set; }
 
@@ -93,6 +96,7 @@ internal sealed class Iterate
         var step = Point[..program.StepLength].Largest();
         var length = step + Resolution * Math.Min(1, gradient / leastDiagonal);
         var (primal, gap) = MeasureRows(length, gradient);
+        Gap = gap;
         Error = Math.Max(dual, Math.Max(ViolationWeight * primal, GapWeight * gap));
     }
 

@@ -22,6 +22,11 @@ internal sealed class PredictorCorrector
     /// <summary>Near a solution that it cannot accept yet, it gives up after so many such iterations.</summary>
     private const int LongPatience = 40;
 
+    /// <summary>
+    /// A gap below this share of the error has fallen for many whole steps that left the residuals as they were.
+    /// </summary>
+    private const double SpentGap = 1e-40;
+
     /// <summary>Several times the iterations that a program takes if it can be solved.</summary>
     private const int IterationLimit = 200;
 
@@ -101,6 +106,8 @@ internal sealed class PredictorCorrector
 
             var patience = leastError <= Accepted ? Patience : LongPatience;
             if (leastError <= Sought || (leastError <= Near && idle >= patience))
+                break;
+            if (at.Gap < SpentGap * leastError && idle >= Patience)
                 break;
             var proof = farkas.TryAt(at);
             if (proof is not null)

@@ -93,7 +93,7 @@ internal sealed class ProductForm(int length, int count)
         }
     }
 
-    /// <summary>Earlier vectors that share a register with the later ones are spoilt, and are not needed again.</summary>
+    /// <summary>Earlier vectors that share a register with later ones are spoilt, but are done with.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ApplyToLater(int p)
     {

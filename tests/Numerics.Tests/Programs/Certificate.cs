@@ -6,7 +6,9 @@ namespace CompositeOpt.Numerics.Tests.Programs;
 /// <summary>What a lower bound needs of a solution, written out apart from the solver.</summary>
 internal static class Certificate
 {
-    public static void AssertHolds(LinearProgram program, SparseMatrix? hessian, LinearSolution solution)
+    /// <summary>A reduced cost must cancel to 1e-13 of its own terms, or of the given size if that is larger.</summary>
+    public static void AssertHolds(
+        LinearProgram program, SparseMatrix? hessian, LinearSolution solution, double leastSize = 0)
     {
         Assert.Equal(LinearStatus.Optimal, solution.Status);
         var (x, duals) = (solution.Point, solution.Duals);
@@ -32,7 +34,7 @@ internal static class Certificate
         for (var j = 0; j < x.Length; j++)
         {
             Assert.InRange(x[j], program.Lower[j], program.Upper[j]);
-            if (Math.Abs(reduced[j]) > 1e-13 * sizes[j])
+            if (Math.Abs(reduced[j]) > 1e-13 * Math.Max(sizes[j], leastSize))
                 gap += reduced[j] * (x[j] - (reduced[j] > 0 ? program.Lower[j] : program.Upper[j]));
         }
 
