@@ -26,11 +26,13 @@ from suites import (
     reliability,
     startup,
     two_stage,
+    wide,
 )
 
 SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "reliability": reliability.run,
     "portfolio": portfolio.run,
+    "wide": wide.run,
     "passes": passes.run,
     "growth": growth.run,
     "two_stage": two_stage.run,

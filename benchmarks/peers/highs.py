@@ -28,7 +28,7 @@ class Solution:
 class Highs:
     """One silent model on one thread, which lasts as long as the process. A solve starts from the last basis."""
 
-    def __init__(self, libraries: Path, program: LinearProgram, **options: str | float) -> None:
+    def __init__(self, libraries: Path, program: LinearProgram | Path, **options: str | float) -> None:
         self.library = load(libraries, "highs")
         self.library.Highs_create.restype = ctypes.c_void_p
         self.library.Highs_getObjectiveValue.restype = ctypes.c_double
@@ -38,9 +38,16 @@ class Highs:
         for name, value in {"output_flag": "false", "threads": 1, **options}.items():
             self.call("setStringOptionValue", name.encode(), str(value).encode())
 
+        if isinstance(program, Path):
+            self.call("readModel", bytes(program))
+        else:
+            self.pass_program(program)
+        self.columns: int = self.library.Highs_getNumCol(self.handle)
+
+    def pass_program(self, program: LinearProgram) -> None:
         matrix = sparse.csc_matrix(program.matrix)
-        rows, self.columns = matrix.shape
-        sizes = self.columns, rows, matrix.nnz
+        rows, columns = matrix.shape
+        sizes = columns, rows, matrix.nnz
         vectors = map(doubles, (program.cost, program.lower, program.upper, program.row_lower, program.row_upper))
         offset = ctypes.c_double(0)
         self.call("passLp", *sizes, BY_COLUMNS, MINIMISE, offset, *vectors, *compressed(matrix))
