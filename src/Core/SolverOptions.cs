@@ -4,7 +4,8 @@ namespace CompositeOpt;
 public enum LowerModel
 {
     /// <summary>
-    /// The three-layer model, with null steps taken on a working set of scenarios where a measure has a thin tail.
+    /// With many decisions, working sets of scenarios and variables that the master problem holds exactly. Otherwise
+    /// the three-layer model, with null steps taken on a working set of scenarios where a measure has a thin tail.
     /// </summary>
     WorkingSet,
 
@@ -71,6 +72,9 @@ public sealed record SolverOptions
     /// Whether early approximations are solved loosely. It is turned off only to measure what that gains.
     /// </summary>
     internal bool FallingTolerance { get; init; } = true;
+
+    /// <summary>Whether the master holds the terms wherever it can, so that small models can test that.</summary>
+    internal bool PrefersHolding { get; init; }
 
     /// <summary>The devices that are switched off, which only a benchmark does.</summary>
     internal Devices Without { get; init; }

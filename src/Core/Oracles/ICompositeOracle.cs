@@ -57,7 +57,7 @@ internal interface ICompositeOracle
     Task<SparseMatrix?> ObjectiveHessianAsync(CancellationToken cancellation) => Task.FromResult<SparseMatrix?>(null);
 
     /// <summary>A new relaxation of the terms, if holding them in the master problem suits this problem.</summary>
-    IRelaxation? Relax() => null;
+    IRelaxation? Relax(SolverOptions options) => null;
 
     /// <summary>
     /// Throws an <see cref="InputException"/> if a step of Algorithm 3 shows that a part declared convex is not.

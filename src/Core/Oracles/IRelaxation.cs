@@ -12,7 +12,11 @@ namespace CompositeOpt.Core.Oracles;
 /// <param name="Sums">For each row of the problem, the affine function that stands for its terms, at 0.</param>
 /// <param name="Hessian">That of a convex quadratic form in w which the objective's sum also has, if any.</param>
 internal sealed record LiftedTerms(
-    double[] Lower, double[] Upper, IReadOnlyList<LinearRow> Rows, Tangent[] Sums, SparseMatrix? Hessian);
+    double[] Lower, double[] Upper, IReadOnlyList<LinearRow> Rows, Tangent[] Sums, SparseMatrix? Hessian)
+{
+    /// <summary>Whether it is instead made of a sample, to find a first point. It then proves nothing.</summary>
+    public bool IsPilot { get; init; }
+}
 
 /// <summary>
 /// The terms of a convex problem as a master problem can hold them, with some scenarios by themselves and the others in

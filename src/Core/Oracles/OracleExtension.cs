@@ -15,7 +15,7 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
     /// <summary>Whether it leaves the rows and X as they are.</summary>
     protected virtual bool IsSameProblem => false;
 
-    public IRelaxation? Relax() => IsSameProblem ? inner.Relax() : null;
+    public IRelaxation? Relax(SolverOptions options) => IsSameProblem ? inner.Relax(options) : null;
 
     public Task<SparseMatrix?> ObjectiveHessianAsync(CancellationToken cancellation) =>
         IsSameProblem ? inner.ObjectiveHessianAsync(cancellation) : Task.FromResult<SparseMatrix?>(null);

@@ -31,7 +31,7 @@ internal sealed class RelaxationMethod(
     public static Task<Outcome> SolveAsync(
         ICompositeOracle oracle, SolverOptions options, SolveHooks hooks, Activity? span, Deadline deadline)
     {
-        var relaxation = options.LowerModel == LowerModel.WorkingSet ? oracle.Relax() : null;
+        var relaxation = oracle.Relax(options);
         var variables = oracle.Shape.Start.Length;
         var stored = hooks.Resume is { } bytes && relaxation is not null ? StoredRounds.Read(bytes, variables) : null;
         return relaxation is null || (hooks.Resume is not null && stored is null)
@@ -84,7 +84,7 @@ internal sealed class RelaxationMethod(
             var solution = await master.SolveAsync(problem, new Restriction(problem, columns));
             if (solution is not { Point: { } point, Multipliers: { } multipliers })
             {
-                var isMended = await MendAsync(solution.Status, cancellation);
+                var isMended = await MendAsync(solution.Status, terms, cancellation);
                 if (isMended)
                     continue;
                 return null;
@@ -92,8 +92,11 @@ internal sealed class RelaxationMethod(
 
             var at = await EvaluateAsync(point[..problem.Decisions], cancellation);
             var evidence = problem.EvidenceOf(point, multipliers, at.Smooth);
-            Report(span, at, evidence, solution.Verified?.LowerBound);
-            if (VerdictOf(at, evidence, solution.Verified) is { } verdict)
+            var isBetter = record.Offer(at);
+            if (!terms.IsPilot)
+                record.Offer(evidence, solution.Verified?.LowerBound ?? double.NegativeInfinity);
+            Report(span, isBetter ? StepKind.Serious : StepKind.Null, evidence);
+            if (!terms.IsPilot && VerdictOf(at, evidence, solution.Verified) is { } verdict)
                 return verdict;
 
             var isCloser = await AdvanceAsync(at, evidence, cancellation);
@@ -127,11 +130,9 @@ internal sealed class RelaxationMethod(
         return oracle.EvaluateAsync(point, Approximation.Actual(Shape), cancellation);
     }
 
-    private void Report(Activity? span, EvaluatedPoint at, Evidence evidence, double? verifiedBound)
+    private void Report(Activity? span, StepKind step, Evidence evidence)
     {
-        var isBetter = record.Offer(at);
-        record.Offer(evidence, verifiedBound ?? double.NegativeInfinity);
-        var iteration = record.Count(isBetter ? StepKind.Serious : StepKind.Null, evidence.Model.RowValues[0]);
+        var iteration = record.Count(step, evidence.Model.RowValues[0]);
         SolverTelemetry.Record(span, iteration);
         hooks.OnIteration?.Invoke(iteration);
     }
@@ -167,10 +168,11 @@ internal sealed class RelaxationMethod(
         && Checker.ClosesGap(Shape.RowValues(at)[0], evidence.Model.RowValues[0], record.Tolerances);
 
     /// <summary>A master may be infeasible for want of variables, and unbounded for want of scenarios.</summary>
-    private async Task<bool> MendAsync(LinearStatus status, CancellationToken cancellation)
+    private async Task<bool> MendAsync(LinearStatus status, LiftedTerms terms, CancellationToken cancellation)
     {
         var isWidened = status != LinearStatus.Unbounded && columns!.TryWiden();
-        return isWidened || (status != LinearStatus.Infeasible && await RefineAsync(null, cancellation));
+        var isFinal = status == LinearStatus.Infeasible && !terms.IsPilot;
+        return isWidened || (!isFinal && await RefineAsync(null, cancellation));
     }
 
     private async Task<bool> RefineAsync(double[]? point, CancellationToken cancellation)

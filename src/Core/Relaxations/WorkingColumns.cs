@@ -15,6 +15,9 @@ internal sealed class WorkingColumns
     /// </summary>
     public const int Spare = 96;
 
+    /// <summary>Once few variables are worth taking in, few will be next time, and so many are held for each.</summary>
+    private const int SparePerCheaper = 4;
+
     /// <summary>A row is dense if it has one of every so many variables.</summary>
     private const int DenseOneIn = 4;
 
@@ -92,8 +95,8 @@ internal sealed class WorkingColumns
         double Price(int j) => sum.HasCancelled(j) ? 0 : WayIn(j) * sum.Slope[j] / sum.Coefficients[j];
         bool IsInUse(int j) => !rests[j] && point[j] != Rest(j) && Price(j) <= Level;
         bool Stays(int j) => IsInUse(j) || (!rests[j] && entries[j] >= MostEntries);
-        var isCheaper = Array.Exists(candidates, j => rests[j] && Price(j) < 0);
-        var room = Math.Max(Spare, candidates.Count(IsInUse));
+        var cheaper = candidates.Count(j => rests[j] && Price(j) < 0);
+        var room = Math.Min((Spare / 2) + (SparePerCheaper * cheaper), Math.Max(Spare, candidates.Count(IsInUse)));
         var others = Array.FindAll(candidates, j => !Stays(j));
         Array.Sort(Array.ConvertAll(others, Price), others);
         for (var k = 0; k < others.Length; k++)
@@ -104,7 +107,7 @@ internal sealed class WorkingColumns
                 rests[others[k]] = true;
         }
 
-        return isCheaper;
+        return cheaper > 0;
     }
 
     private double Rest(int j) => Math.Clamp(0, region.Lower[j], region.Upper[j]);

@@ -14,11 +14,19 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
     /// <summary>The most groups that second stages begin in, which is as many as would get cuts of their own.</summary>
     private const int MostStageGroups = 100;
 
-    /// <summary>
-    /// Cuts take null steps in proportion to the decisions. From so many on they are slower than the handful of larger
-    /// master problems that holding takes.
-    /// </summary>
+    /// <summary>With fewer decisions cuts have always been faster, so the terms are not even read.</summary>
     private const int FewestDecisions = 32;
+
+    /// <summary>
+    /// Cuts take about this factor times the number of decisions to this power in iterations, as measured.
+    /// </summary>
+    private const double StepFactor = 1.8, StepPower = 1.3;
+
+    /// <summary>
+    /// The work of all the master problems for each coefficient of the first, in units of a pass's work for each. A
+    /// master problem on cuts takes about n³ of those.
+    /// </summary>
+    private const double WorkPerHeldEntry = 5000;
 
     /// <summary>A pass gives second stages a cut for each group, which is too few for so many decisions each.</summary>
     private const int DecisionsPerCut = 3;
@@ -37,21 +45,28 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
     /// </summary>
     private const int ScenariosPerDecision = 4;
 
+    /// <summary>So many times a tail's scenarios count as near it.</summary>
+    private const int NearTails = 4;
+
     /// <summary>The factor on the band that a pilot's error spans, as trials on tails and medians set it.</summary>
     private const double BandFactor = 0.7;
 
-    public static HoldingChoice Of(CompositeForm form)
+    public static HoldingChoice Of(CompositeForm form, SolverOptions options)
     {
         var n = form.Inputs.Variables;
+        if (options.LowerModel != LowerModel.WorkingSet)
+            return new(false, "it was asked for");
         if (form.Anchoring.HardSets.Length > 0)
             return new(false, "the model has sets");
         if (form.Terms.Length == 0)
         {
-            var isLarge = (double)n * n * (n + form.Linear.Length) >= SmallProgram;
+            var isLarge = (double)n * n * (n + form.Linear.Length) >= SmallProgram || options.PrefersHolding;
             return new(isLarge && form.IsConvex && form.Nonlinear.Length == 0, "the model has no kinks or tails");
         }
 
-        var reason = n < FewestDecisions ? "cuts are fast with so few decisions" : ObstacleOf(form);
+        const string Few = "cuts are faster with so few decisions";
+        var reason = n < FewestDecisions && !options.PrefersHolding ? Few : ObstacleOf(form);
+        reason ??= options.PrefersHolding || IsFaster(form) ? null : Few;
         return reason is null ? new(true, Invariant($"cuts would be slow with {n:N0} decisions")) : new(false, reason);
     }
 
@@ -69,10 +84,30 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
             return Math.Min(scenarios, MostStageGroups);
 
         var inUse = DecisionsInUse(form, template);
-        var near = scenarios * Math.Min(1, ScenariosPerDecision * template.Outcomes.Max(outcome => outcome.Tail));
-        var band = BandFactor * Math.Sqrt(inUse) * Math.Pow(near, 2.0 / 3);
+        var band = BandFactor * Math.Sqrt(inUse) * Math.Pow(Near(form, template), 2.0 / 3);
         var groups = (int)Math.Max(band, ScenariosPerDecision * inUse);
         return 2 * groups >= scenarios ? scenarios : groups;
+    }
+
+    /// <summary>The scenarios in and near a template's widest tail, which for a mean are all.</summary>
+    private static double Near(CompositeForm form, Template template) =>
+        form.Model.Scenarios!.Count * Math.Min(1, NearTails * template.Outcomes.Max(outcome => outcome.Tail));
+
+    /// <summary>Compares the estimated work of cuts and of holding. Second stages have had their own test.</summary>
+    private static bool IsFaster(CompositeForm form)
+    {
+        double n = form.Inputs.Variables, pass = 0, held = 0;
+        foreach (var template in LiftedForm.Of(form).Templates.Where(template => !template.IsLinear))
+        {
+            if (template.HasStages)
+                return true;
+            var rows = template.Rows.Count;
+            var width = Math.Min(template.Size, rows * DecisionsInUse(form, template));
+            pass += Near(form, template) * template.Features.Count;
+            held += (double)FirstGroups(form, template) * width;
+        }
+
+        return WorkPerHeldEntry * held < StepFactor * Math.Pow(n, StepPower) * (pass + (n * n * n));
     }
 
     /// <summary>The free decisions of a template, and as many of the others as a first working set has.</summary>

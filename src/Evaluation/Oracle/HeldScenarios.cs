@@ -29,9 +29,6 @@ internal sealed class HeldScenarios
     private readonly RowPattern[] patterns;
     private Dictionary<int[], GroupCopy> copies = [];
 
-    // The first groups of a formula only serve to find a point from which to choose better ones.
-    private bool isPilot;
-
     public HeldScenarios(CompositeForm form, int index, IScenarioBlocks blocks)
     {
         this.index = index;
@@ -41,11 +38,17 @@ internal sealed class HeldScenarios
         firstGroups = HoldingChoice.FirstGroups(form, Template);
         partition = new Partition(scenarios, firstGroups);
         patterns = [.. Template.Rows.Select(row => new RowPattern(row.Body))];
-        isPilot = !Template.HasStages;
+        IsPilot = !Template.HasStages && !Template.IsLinear && !partition.IsFinest;
         SizeOfCopy = Template.Size;
     }
 
     public Template Template { get; }
+
+    /// <summary>
+    /// Whether one scenario stands for each group. Means would have too thin tails to find a point from which to choose
+    /// the first working set.
+    /// </summary>
+    public bool IsPilot { get; private set; }
 
     /// <summary>The copies of the groups that have any weight, as of the last fetch.</summary>
     public List<GroupCopy> Copies { get; private set; } = [];
@@ -75,6 +78,12 @@ internal sealed class HeldScenarios
 
         copies = partition.Groups.ToDictionary(group => group, group => copies[group]);
         Copies = partition.Groups.ConvertAll(group => copies[group]).FindAll(copy => copy.Mass > 0);
+        if (!IsPilot)
+            return true;
+
+        var weight = (Template.IsWeighted ? 1 : scenarios) / Copies.Sum(copy => copy.Mass);
+        Copies = Copies.ConvertAll(copy => copy with { Mass = weight * copy.Mass });
+        copies.Clear();
         return true;
     }
 
@@ -84,14 +93,18 @@ internal sealed class HeldScenarios
         if (Template.IsLinear || partition.IsFinest)
             return false;
         if (point is null)
-            return partition.RefineEverywhere();
+        {
+            partition.RefineEverywhere();
+            IsPilot &= !partition.IsFinest;
+            return true;
+        }
 
         var answer = await blocks.AskAsync(new SidesQuery(PointOf(inputs), index, point), cancellation);
-        var sides = new Sides(Template, answer.Values.Joined(), isPilot ? null : point);
-        if (!isPilot)
+        var sides = new Sides(Template, answer.Values.Joined(), IsPilot ? null : point);
+        if (!IsPilot)
             return partition.Refine(sides, (int)Math.Ceiling(Growth * Math.Max(firstGroups, partition.Groups.Count)));
 
-        isPilot = false;
+        IsPilot = false;
         partition.Regroup(sides, partition.Groups.Count);
         return true;
     }
@@ -105,7 +118,7 @@ internal sealed class HeldScenarios
         labels.AsSpan().Fill(FeaturesQuery.Unasked);
         for (var group = 0; group < groups.Length; group++)
         {
-            foreach (var scenario in groups[group])
+            foreach (var scenario in IsPilot ? groups[group].AsSpan(0, 1) : groups[group])
                 labels[scenario] = group;
         }
 

@@ -21,7 +21,8 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
     public int[][] Couplings() => Splitting.Couplings.Of(form);
 
-    public IRelaxation? Relax() => HoldingChoice.Of(form).Holds ? new ModelRelaxation(form, blocks, centres) : null;
+    public IRelaxation? Relax(SolverOptions options) =>
+        HoldingChoice.Of(form, options).Holds ? new ModelRelaxation(form, blocks, centres) : null;
 
     public async Task<EvaluatedPoint> EvaluateAsync(
         double[] point, Approximation approximation, CancellationToken cancellation)

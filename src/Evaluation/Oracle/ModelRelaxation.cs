@@ -76,7 +76,8 @@ internal sealed class ModelRelaxation : IRelaxation
             rows.AddRange(copy.Rows);
         var sums = Array.ConvertAll(lifted.RowTerms, terms => WrittenOut(terms, features, sum));
         var terms = new LiftedTerms(Bounds(own => own.Lower), Bounds(own => own.Upper), rows, sums, Hessian(features));
-        return double.IsFinite(features.Largest()) ? terms : null;
+        var isPilot = Array.Exists(held, scenarios => scenarios.IsPilot);
+        return double.IsFinite(features.Largest()) ? terms with { IsPilot = isPilot } : null;
     }
 
     public async Task<bool> RefineAsync(double[]? point, CancellationToken cancellation)

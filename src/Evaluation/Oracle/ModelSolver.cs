@@ -37,7 +37,7 @@ internal static class ModelSolver
             deadline.StartClock(options.TimeLimit);
 
             // A master problem that holds the scenarios has working sets of its own.
-            usesWorkingSets = options.LowerModel == LowerModel.WorkingSet && !HoldingChoice.Of(form).Holds;
+            usesWorkingSets = options.LowerModel == LowerModel.WorkingSet && !HoldingChoice.Of(form, options).Holds;
             centres = new Centres(form, blocks, usesWorkingSets) { Deadline = deadline };
             KernelLookahead.Start(form, centres);
             shape = await ModelShape.OfAsync(form, blocks, centres, deadline.Overdue);

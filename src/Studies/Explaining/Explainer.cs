@@ -25,11 +25,11 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
 
     private const double Megabyte = 1e6, Gigabyte = 1e9;
 
-    private readonly HoldingChoice choice = HoldingChoice.Of(form);
+    private readonly HoldingChoice choice = HoldingChoice.Of(form, options);
 
     private Model Model => form.Model;
 
-    private bool IsHeld => choice.Holds && options.LowerModel == LowerModel.WorkingSet;
+    private bool IsHeld => choice.Holds;
 
     public Explanation Explain()
     {
@@ -142,8 +142,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         if (form.Terms.Length == 0)
             yield break;
         yield return IsHeld ? Held() : Cuts();
-        var reason = options.LowerModel == LowerModel.WorkingSet ? choice.Reason : "it was asked for";
-        yield return $"because {reason}";
+        yield return $"because {choice.Reason}";
     }
 
     private string Held()
@@ -158,7 +157,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         var what = hasStages ? "the second stages" : "the scenarios";
         return groups == count
             ? Invariant($"h itself, with {what} in the master problem, all {count:N0} of them")
-            : Invariant($"{what} in the master problem, in {groups:N0} groups that are split until they are exact");
+            : Invariant($"{what} in the master problem, {groups:N0} or more by themselves and the rest in groups");
     }
 
     private string Cuts()

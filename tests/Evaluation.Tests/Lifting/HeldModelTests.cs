@@ -14,6 +14,7 @@ public sealed class HeldModelTests
 {
     private const string LeastCvar = "cvar(loss, 0.9)";
 
+    private static readonly SolverOptions Held = new() { PrefersHolding = true };
     private static readonly SolverOptions ByCuts = new() { LowerModel = LowerModel.ThreeLayer };
 
     [Theory]
@@ -103,14 +104,26 @@ public sealed class HeldModelTests
     }
 
     [Theory]
-    [InlineData(31, false)]
-    [InlineData(32, true)]
-    public async Task Few_decisions_are_left_to_cuts_with_the_same_optimum(int assets, bool isHeld)
+    [InlineData(31, 300, false)]
+    [InlineData(32, 300, false)]
+    [InlineData(100, 300, true)]
+    public async Task Few_decisions_are_left_to_cuts_with_the_same_optimum(int assets, int scenarios, bool isHeld)
     {
-        var model = Portfolio(LeastCvar, [Budget], assets);
+        var model = Portfolio(LeastCvar, [Budget], assets, scenarios);
         using var bench = new Bench(model);
-        Assert.Equal(isHeld, HoldingChoice.Of(bench.Form).Holds);
+        Assert.Equal(isHeld, HoldingChoice.Of(bench.Form, new SolverOptions()).Holds);
         Property.AssertClose(ExtensiveOptimum(model), (await bench.SolveAsync()).Objective, 1e-6);
+    }
+
+    [Theory]
+    [InlineData(100, 5_000, true)]
+    [InlineData(100, 100_000, false)]
+    [InlineData(500, 100_000, true)]
+    [InlineData(500, 10_000_000, false)]
+    public void A_huge_tail_is_left_to_cuts_unless_the_decisions_are_many(int assets, int scenarios, bool isHeld)
+    {
+        using var bench = new Bench(Portfolio("cvar(loss, 0.95)", [Budget], assets, scenarios));
+        Assert.Equal(isHeld, HoldingChoice.Of(bench.Form, new SolverOptions()).Holds);
     }
 
     [Theory]
@@ -121,7 +134,7 @@ public sealed class HeldModelTests
     public void A_model_that_cannot_be_held_is_told_why(string objective, string reason)
     {
         using var bench = new Bench(Portfolio(objective, [Budget]));
-        var choice = HoldingChoice.Of(bench.Form);
+        var choice = HoldingChoice.Of(bench.Form, Held);
         Assert.False(choice.Holds);
         Assert.Contains(reason, choice.Reason, StringComparison.Ordinal);
     }
@@ -133,7 +146,7 @@ public sealed class HeldModelTests
         Model Limited(double limit) =>
             Portfolio("mean(loss)", [Budget, FormattableString.Invariant($"{LeastCvar} <= {limit}")]);
         using var bench = new Bench(Limited(least - 1e-4));
-        Assert.Equal(SolveStatus.Infeasible, (await bench.SolveAsync()).Status);
+        Assert.Equal(SolveStatus.Infeasible, (await bench.SolveAsync(Held)).Status);
         await AssertHeldAsync(Limited(least + 1e-4), ExtensiveOptimum(Limited(least + 1e-4)));
     }
 
@@ -141,12 +154,12 @@ public sealed class HeldModelTests
     public async Task Contradicting_rows_and_an_unbounded_objective_get_their_verdicts()
     {
         using var infeasible = new Bench(Portfolio(LeastCvar, [Budget, "x[1] + x[2] >= 2"]));
-        var result = await infeasible.SolveAsync();
+        var result = await infeasible.SolveAsync(Held);
         Assert.Equal(SolveStatus.Infeasible, result.Status);
         Assert.Contains("x[1] + x[2] >= 2", result.Message, StringComparison.Ordinal);
 
         using var unbounded = new Bench(Portfolio("cvar(loss, 0.9) - 9*x[1]", []));
-        Assert.Equal(SolveStatus.Unbounded, (await unbounded.SolveAsync()).Status);
+        Assert.Equal(SolveStatus.Unbounded, (await unbounded.SolveAsync(Held)).Status);
     }
 
     [Fact]
@@ -157,7 +170,7 @@ public sealed class HeldModelTests
             Portfolio("mean(loss)", [Budget, FormattableString.Invariant($"{LeastCvar} <= {limit}")]);
         var rate = (ExtensiveOptimum(Limited(Limit + Step)) - ExtensiveOptimum(Limited(Limit))) / Step;
         using var bench = new Bench(Limited(Limit));
-        Property.AssertClose(rate, (await bench.SolveAsync()).Constraints[1].Multiplier!.Value, 1e-3);
+        Property.AssertClose(rate, (await bench.SolveAsync(Held)).Constraints[1].Multiplier!.Value, 1e-3);
     }
 
     [Fact]
@@ -189,7 +202,7 @@ public sealed class HeldModelTests
     {
         var model = Portfolio(LeastCvar, [Budget]);
         using var bench = new Bench(model);
-        var result = await bench.SolveAsync(new SolverOptions { IterationLimit = 1 });
+        var result = await bench.SolveAsync(Held with { IterationLimit = 2 });
         Assert.Equal(SolveStatus.Limit, result.Status);
         Assert.InRange(result.Violation, 0, 1e-9);
         Assert.InRange(ExtensiveOptimum(model), result.Bound!.Value, result.Objective);
@@ -208,7 +221,7 @@ public sealed class HeldModelTests
     {
         using var bench = new Bench(model);
         List<Iteration> iterations = [];
-        var result = await bench.SolveAsync(hooks: new SolveHooks { OnIteration = iterations.Add });
+        var result = await bench.SolveAsync(Held, new SolveHooks { OnIteration = iterations.Add });
         Assert.True(result.Status == SolveStatus.Optimal, result.Message);
         Property.AssertClose(optimum, result.Objective, 2e-6);
         Assert.InRange(iterations.Count, 1, 20);

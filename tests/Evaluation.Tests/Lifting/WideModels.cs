@@ -13,7 +13,7 @@ internal static class WideModels
 
     /// <summary>Weights x, with a loss that has a common factor m, and a positive weight w for each scenario.</summary>
     public static Model Portfolio(
-        string objective, string[] constraints, int assets = 32, int scenarios = 600, string bounds = "lower: 0") =>
+        string objective, string[] constraints, int assets = 12, int scenarios = 600, string bounds = "lower: 0") =>
         ModelText.Read($$"""
             variables:
               x: {size: {{assets}}, {{bounds}} }
