@@ -20,8 +20,8 @@ public sealed class HeldModelTests
     [Theory]
     [InlineData(LeastCvar, Budget)]
     [InlineData("0.3*cvar(loss, 0.95) + 0.7*mean(loss)", Budget)]
-    [InlineData("mean(loss)", Budget, "cvar(loss, 0.9) <= 0.9")]
-    [InlineData("mean(loss)", Budget, "bpf(loss - 1) <= 0.1")]
+    [InlineData("mean(loss)", Budget, "cvar(loss, 0.9) <= 1.3")]
+    [InlineData("mean(loss)", Budget, "bpf(loss - 1.4) <= 0.1")]
     [InlineData("mean(loss)", Budget, "loss <= 1.6")]
     [InlineData("worst(loss)", Budget)]
     [InlineData("dro_tv(loss, 0.2)", Budget)]
@@ -83,7 +83,7 @@ public sealed class HeldModelTests
     [InlineData("mean(pos(loss)^2) + mean(loss)", Budget)]
     [InlineData("cvar(loss, 0.9) + variance(loss)", Budget)]
     [InlineData("cvar(loss, 0.9) + sum(exp(3*x))", Budget)]
-    [InlineData(LeastCvar, Budget, "sum(x^2) <= 0.05")]
+    [InlineData(LeastCvar, Budget, "sum(x^2) <= 0.1")]
     public async Task A_curved_model_has_the_optimum_that_cuts_find(string objective, params string[] constraints) =>
         await AssertAsByCutsAsync(Portfolio(objective, constraints, bounds: "lower: 0, upper: 1"));
 
@@ -165,7 +165,7 @@ public sealed class HeldModelTests
     [Fact]
     public async Task A_multiplier_is_the_rate_at_which_the_optimum_follows_its_limit()
     {
-        const double Limit = 0.9, Step = 1e-5;
+        const double Limit = 1.3, Step = 1e-5;
         Model Limited(double limit) =>
             Portfolio("mean(loss)", [Budget, FormattableString.Invariant($"{LeastCvar} <= {limit}")]);
         var rate = (ExtensiveOptimum(Limited(Limit + Step)) - ExtensiveOptimum(Limited(Limit))) / Step;
