@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CompositeOpt.Client.Cluster;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Studies.Assessment;
@@ -12,8 +13,9 @@ namespace CompositeOpt;
 public sealed partial class Optimizer
 {
     /// <summary>
-    /// Looks further into a solution: validation, replications, VSS and EVPI. They run in this process, even if the
-    /// solve was on a cluster. A study that cannot be finished is null in the findings, and a warning says why.
+    /// Looks further into a solution: validation, replications, VSS and EVPI. If there is a cluster they run on it,
+    /// but for solves of a single scenario. A study that cannot be finished is null in the findings, and a warning says
+    /// why.
     /// </summary>
     /// <param name="problem">The problem that was solved.</param>
     /// <param name="result">Its result.</param>
@@ -28,24 +30,26 @@ public sealed partial class Optimizer
         ArgumentNullException.ThrowIfNull(studies);
         return studies.IsEmpty
             ? Task.FromResult(new Findings(result))
-            : OwnThread.RunAsync(() => RunStudies(problem, result, studies, pricer));
+            : RunStudiesAsync(problem, result, studies, pricer);
     }
 
     /// <summary>
-    /// Prices any decision, with confidence intervals, in this process. Listed scenarios are used as they are. A
-    /// sample is replaced by a fresh one of the same size, which no solve of the problem has seen.
+    /// Prices any decision, with confidence intervals, on the cluster if there is one. Listed scenarios are used as
+    /// they are. A sample is replaced by a fresh one of the same size, which no solve of the problem has seen.
     /// </summary>
     /// <param name="problem">The problem.</param>
     /// <param name="decision">A value for each variable, such as <see cref="SolveResult.Variables"/>.</param>
     /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="InputException">The decision does not fit the problem.</exception>
+    /// <exception cref="ClusterException">The cluster cannot be reached.</exception>
     public Task<Appraisal> EvaluateAsync(
         Problem problem, IReadOnlyList<VariableValue> decision, CancellationToken cancellationToken = default)
     {
         var pricer = PricerFor(problem, cancellationToken);
         var tolerance = problem.Options.FeasibilityTolerance;
-        Appraisal Evaluate() => Appraiser.Evaluate(problem.Model, PointOf(problem, decision), tolerance, pricer);
-        return Interruptible.RunAsync(Evaluate, cancellationToken);
+        Appraisal Evaluate(Pricer by) => Appraiser.Evaluate(problem.Model, PointOf(problem, decision), tolerance, by);
+        Task<Appraisal> Start(Pricer by, SolveModel _) => Interruptible.RunAsync(() => Evaluate(by), by.Cancellation);
+        return WithClusterAsync(problem, pricer, Start);
     }
 
     /// <summary>
@@ -91,12 +95,35 @@ public sealed partial class Optimizer
     private static double[] PointOf(Problem problem, IReadOnlyList<VariableValue> decision) =>
         DecisionPoint.Of(problem.Model, decision);
 
-    private Findings RunStudies(Problem problem, SolveResult result, StudyOptions studies, Pricer pricer)
+    private Task<Findings> RunStudiesAsync(Problem problem, SolveResult result, StudyOptions studies, Pricer pricer)
+    {
+        var tolerance = problem.Options.FeasibilityTolerance;
+        Findings Run(Pricer by, SolveModel solve) =>
+            new SolutionStudy(problem.Model, result, tolerance, solve, by).Run(studies);
+        return WithClusterAsync(problem, pricer, (by, solve) => OwnThread.RunAsync(() => Run(by, solve)));
+    }
+
+    /// <summary>Runs a study with the ways to price and to solve, which use the cluster if there is one.</summary>
+    private async Task<T> WithClusterAsync<T>(Problem problem, Pricer pricer, Func<Pricer, SolveModel, Task<T>> study)
     {
         var settings = problem.CheckedSettings();
-        Task<SolveResult> Solve(Model model) => local.SolveDerivedAsync(model, settings, pricer.Cancellation);
-        var study = new SolutionStudy(problem.Model, result, problem.Options.FeasibilityTolerance, Solve, pricer);
-        return study.Run(studies);
+        var cancellation = pricer.Cancellation;
+        Task<SolveResult> SolveHere(Model model) => local.SolveDerivedAsync(model, settings, cancellation);
+        if (cluster is null)
+            return await study(pricer, SolveHere).ConfigureAwait(false);
+
+        async Task<GrainJobs> ConnectAsync() => (GrainJobs)await HostAsync(cancellation).ConfigureAwait(false);
+        var jobs = new ClusterStudy(ConnectAsync, settings, cancellation);
+
+        // A solve of one scenario takes less time than it would to submit.
+        async Task<SolveResult> SolveAsync(Model model)
+        {
+            await jobs.EndJobAsync().ConfigureAwait(false);
+            return await (model.Scenarios?.Count > 1 ? jobs.SolveAsync(model) : SolveHere(model)).ConfigureAwait(false);
+        }
+
+        await using (jobs.ConfigureAwait(false))
+            return await study(pricer with { Elsewhere = jobs.BlocksFor }, SolveAsync).ConfigureAwait(false);
     }
 
     private Pricer PricerFor(Problem problem, CancellationToken cancellation)

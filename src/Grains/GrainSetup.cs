@@ -27,6 +27,7 @@ internal static class GrainSetup
         services.AddSingleton<ChunkStore>();
         services.AddSingleton(provider => ActivatorUtilities.CreateInstance<HostedRuns>(provider, policy.Simulators));
         services.AddSingleton<ResidentJobs>();
+        services.AddSingleton<SiloWorker>();
         services.AddSingleton<RunHost>();
         services.AddPlacementDirector<KeyedSiloPlacement, KeyedSiloDirector>();
 

@@ -20,6 +20,7 @@ internal sealed class EvaluateCommand : Command
     private readonly Terminal terminal;
     private readonly ModelInput input;
     private readonly SettingFlags settings;
+    private readonly ClusterFlags cluster;
 
     public EvaluateCommand(Terminal terminal)
         : base("evaluate", "Price a decision on a fresh sample or another table, with confidence intervals")
@@ -29,9 +30,11 @@ internal sealed class EvaluateCommand : Command
         input = new ModelInput(this);
         var applicable = FlaggedSettings.All.Where(setting => setting.Flag is "--feasibility-tolerance" or "--threads");
         settings = new SettingFlags(this, applicable);
+        cluster = new ClusterFlags(this);
         this.AddExamples(
             "evaluate model.yaml --at result.json --samples 1e6",
-            "evaluate model.yaml --at result.json --data next-year.csv");
+            "evaluate model.yaml --at result.json --data next-year.csv",
+            "evaluate model.yaml --at result.json --samples 1e9 --cluster redis://localhost:6379");
         SetAction((flags, _) => RunAsync(flags));
     }
 
@@ -48,7 +51,8 @@ internal sealed class EvaluateCommand : Command
         var problem = settings.Read(flags).Apply(input.Load(flags, CancellationToken.None));
         OutputFiles.Check(flags, output, input.Files(flags, problem));
         var decision = problem.ReadDecision(flags.GetRequiredValue(at));
-        await using var optimizer = new Optimizer(new() { Threads = ProcessSettings.Of(problem).Threads });
+        await using var optimizer = cluster.ConnectIfGiven(flags, settings.Read(flags).OfProcess())
+            ?? new Optimizer(new() { Threads = ProcessSettings.Of(problem).Threads });
         var appraisal = await optimizer.EvaluateAsync(problem, decision);
         if (flags.GetValue(json))
             terminal.Out.Write(appraisal.ToJson());

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using CompositeOpt.Client.Tooling;
 
 namespace CompositeOpt.Cli.Flags;
 
@@ -30,6 +31,19 @@ internal sealed class ClusterFlags
     public ClusterFlags(Command command) => command.AddRange([cluster, certificate, key, authority, redisAuthority]);
 
     public bool IsGiven(ParseResult flags) => flags.GetValue(cluster) is not null;
+
+    /// <summary>The cluster's optimizer, if the flag names one. The variable alone sends no work there.</summary>
+    /// <param name="flags">The command's flags.</param>
+    /// <param name="process">What they ask of this process, which a cluster could not honour.</param>
+    public Optimizer? ConnectIfGiven(ParseResult flags, ProcessSettings process)
+    {
+        if (!IsGiven(flags))
+            return null;
+        var misplaced = process.Threads is not null ? "--threads" : process.IsEmbedded is not null ? "--engine" : null;
+        return misplaced is null
+            ? Connect(flags)
+            : throw new InputException($"{misplaced} applies to work in this process, and not with --cluster");
+    }
 
     public Optimizer Connect(ParseResult flags) => new(new OptimizerOptions
     {

@@ -110,15 +110,16 @@ internal sealed class SolveCommand : Command
 
         var loading = Stopwatch.GetElapsedTime(began);
         var here = engines.OptimizerFor(problem);
+        await using var connected = cluster.ConnectIfGiven(flags, flagged);
         var result = await output.FollowAsync(flags, onIteration =>
         {
             var progress = Listener.Of(report.Observe(flags, onIteration));
-            return onCluster
-                ? SolveOnClusterAsync(flags, problem, progress, interruption.Token)
+            return connected is not null
+                ? SolveOnClusterAsync(connected, flags, problem, progress, interruption.Token)
                 : here.SolveAsync(problem, progress, interruption.Token);
         });
         result = Timed(result, began, loading);
-        var findings = await here.StudyAsync(problem, result, studies.Read(flags), interruption.Token);
+        var findings = await (connected ?? here).StudyAsync(problem, result, studies.Read(flags), interruption.Token);
 
         var exitCode = output.Present(flags, findings.Result, findings);
         if (!output.IsJson(flags))
@@ -154,9 +155,9 @@ internal sealed class SolveCommand : Command
     }
 
     private async Task<SolveResult> SolveOnClusterAsync(
-        ParseResult flags, Problem problem, IProgress<Iteration>? progress, CancellationToken cancellation)
+        Optimizer optimizer, ParseResult flags, Problem problem, IProgress<Iteration>? progress,
+        CancellationToken cancellation)
     {
-        await using var optimizer = cluster.Connect(flags);
         var job = await optimizer.SubmitAsync(problem, flags.GetValue(jobId), cancellation);
         terminal.Note($"Job {job.Id}");
         return await job.FollowAsync(progress, cancellation);

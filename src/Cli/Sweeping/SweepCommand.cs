@@ -28,6 +28,7 @@ internal sealed class SweepCommand : Command
     private readonly ModelInput input;
     private readonly StartFlag start;
     private readonly SettingFlags settings;
+    private readonly ClusterFlags cluster;
 
     public SweepCommand(Terminal terminal)
         : base("sweep", "Trace the optimum against a parameter, starting each solve from the one before")
@@ -37,6 +38,7 @@ internal sealed class SweepCommand : Command
         input = new ModelInput(this);
         start = new StartFlag(this);
         settings = new SettingFlags(this, FlaggedSettings.All);
+        cluster = new ClusterFlags(this);
         this.AddExamples(
             "sweep model.yaml --vary budget=100:200:11",
             "sweep model.yaml --vary target=0.01:0.001:5 --log -o cost.csv --plot cost.png");
@@ -87,9 +89,11 @@ internal sealed class SweepCommand : Command
         OutputFiles.Check(flags, output, problemFiles);
         OutputFiles.Check(flags, plot, problemFiles);
 
+        await using var connected = cluster.ConnectIfGiven(flags, settings.Read(flags).OfProcess());
+        var optimizer = connected ?? new Engines().OptimizerFor(last);
         var warned = new HashSet<string>();
         var problems = range.Values.Select(value => start.Apply(flags, At(value), cancellation));
-        await foreach (var result in new Engines().OptimizerFor(last).SweepAsync(problems, cancellation))
+        await foreach (var result in optimizer.SweepAsync(problems, cancellation))
         {
             var value = Invariant($"{range.Name} = {range.Values[results.Count]:G6}");
             var outcome = result.IsSolved() ? Invariant($"objective {result.Objective:G8}") : result.Message;

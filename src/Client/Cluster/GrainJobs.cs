@@ -19,7 +19,18 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
     /// <summary>Half of Orleans' own delay before it tries a failed connection again.</summary>
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
 
-    public async Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation)
+    public Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation) =>
+        SubmitAsync(id, model, settings, isPricing: false, cancellation);
+
+    /// <summary>Starts a job that solves nothing, but answers <see cref="PriceAsync"/>.</summary>
+    public Task SubmitPricingAsync(string id, Model model, RunSettings settings, CancellationToken cancellation) =>
+        SubmitAsync(id, model, settings, isPricing: true, cancellation);
+
+    public Task<PriceReply> PriceAsync(string id, PriceRequest request, CancellationToken cancellation) =>
+        CallAsync(() => Coordinator(id).PriceAsync(request), cancellation);
+
+    public async Task SubmitAsync(
+        string id, Model model, RunSettings settings, bool isPricing, CancellationToken cancellation)
     {
         var chunked = await Task.Run(() => ModelFormat.Chunked(model), cancellation).ConfigureAwait(false);
         var stored = ModelFormat.Write(chunked);
@@ -29,7 +40,11 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
             throw new InputException($"the model takes {size} megabytes, and no cluster takes more than {most}");
         }
 
-        var submission = new JobSubmission(model.Name, stored, SettingTable.Store(settings), Activity.Current?.Id);
+        var name = isPricing ? $"{model.Name} (pricing)".TrimStart() : model.Name;
+        var submission = new JobSubmission(name, stored, SettingTable.Store(settings), Activity.Current?.Id)
+        {
+            IsPricing = isPricing,
+        };
         await SubmitAsync(id, submission, chunked.Scenarios as ChunkedTable, cancellation).ConfigureAwait(false);
     }
 

@@ -33,6 +33,13 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("outcome"), AlwaysInterleave]
     Task<JobOutcome?> GetOutcomeAsync();
 
+    /// <summary>
+    /// Puts a query to the blocks of a job that prices a decision. It waits a few seconds at most, and the same call
+    /// again waits on for the same work.
+    /// </summary>
+    [Alias("price"), AlwaysInterleave]
+    Task<PriceReply> PriceAsync(PriceRequest request);
+
     /// <summary>Does whatever is due: starts or resumes the job, or tidies up after it.</summary>
     [Alias("advance")]
     Task AdvanceAsync();

@@ -16,4 +16,8 @@ internal sealed record JobSubmission(
 {
     /// <summary>What fits in one message of Orleans, with room to spare.</summary>
     public const int LargestModelBytes = 90 << 20;
+
+    /// <summary>Whether the job solves nothing, but answers <see cref="ICoordinatorGrain.PriceAsync"/>.</summary>
+    [Id(4)]
+    public bool IsPricing { get; init; }
 }

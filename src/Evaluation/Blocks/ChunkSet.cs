@@ -26,8 +26,8 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
             ValuesAt(at, cancellation).Bracket(lower, upper, stride, cancellation),
         MomentsQuery moments => ValuesAt(query.At, cancellation).Moments(moments.Density, cancellation),
         ValuesQuery => ValuesAt(query.At, cancellation).All(),
-        CountQuery => new CountAnswer(RowCount()),
-        RowsQuery rows => Rows(rows.Most),
+        RowsQuery => RowsAnswer.Of(chunks.Leading(long.MaxValue), RowCount(), form.ChunkColumns),
+        WorkingSetQuery { Within: { } selection } set => Pages(selection.PageSize, set.Most),
         EdgeQuery edge => Edge(edge, cancellation),
         GaussNewtonQuery products => GaussNewton(products, cancellation),
         SidesQuery sides => new SideScan(form, sides).Over(chunks, cancellation),
@@ -35,35 +35,35 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         _ => Sum(query, cancellation),
     };
 
-    /// <summary>The scenarios whose value is not below a threshold, by chunk, so that sums keep their tree.</summary>
-    public ChunkSet Select(MeasurePoint at, double threshold, CancellationToken cancellation)
+    /// <summary>The scenarios whose value is not below a threshold, by page, so that sums keep their tree.</summary>
+    public ChunkSet Select(MeasurePoint at, Selection selection, CancellationToken cancellation)
     {
         var selected = at.SharesValuesWith(valued)
-            ? SelectByKeptValues(at.ScenarioLimit, threshold, cancellation)
-            : SelectByEvaluating(at, threshold, cancellation);
+            ? SelectByKeptValues(at.ScenarioLimit, selection, cancellation)
+            : SelectByEvaluating(at, selection, cancellation);
         return new ChunkSet(form, new ScenarioChunks(form, selected));
     }
 
     /// <summary>Tells it that the functions' columns have changed.</summary>
     public void ForgetValues() => valued = null;
 
-    private List<Chunk> SelectByKeptValues(long scenarioLimit, double threshold, CancellationToken cancellation)
+    private List<Chunk> SelectByKeptValues(long scenarioLimit, Selection selection, CancellationToken cancellation)
     {
-        List<Chunk> selected = [];
+        var selected = new PagePacker(selection.PageSize, form.ChunkColumns);
         for (int k = 0, used = chunks.Used(scenarioLimit); k < used; k++)
         {
             cancellation.ThrowIfCancellationRequested();
-            selected.Add(chunks[k].Copy(values.AtLeast(k, threshold)));
+            selected.Add(chunks[k], values.AtLeast(k, selection.Threshold));
         }
 
-        return selected;
+        return selected.Finish();
     }
 
-    private List<Chunk> SelectByEvaluating(MeasurePoint at, double threshold, CancellationToken cancellation)
+    private List<Chunk> SelectByEvaluating(MeasurePoint at, Selection selection, CancellationToken cancellation)
     {
         var selector = selectors[at.Measure] ??= new TailSelector(form.Measures[at.Measure].Kernels, chunks);
         var before = selector.Evaluated;
-        var selected = selector.Select(at, threshold, cancellation);
+        var selected = selector.Select(at, selection, cancellation);
         Evaluated += selector.Evaluated - before;
         return selected;
     }
@@ -113,19 +113,17 @@ internal sealed class ChunkSet(CompositeForm form, ScenarioChunks chunks)
         return new EdgeAnswer(search.GetAwaiter().GetResult());
     }
 
+    private WorkingSetAnswer Pages(long pageSize, long most)
+    {
+        Chunk[] pages = [.. chunks.Leading(long.MaxValue)];
+        return WorkingSetAnswer.Of(pages, hasCrowdedPage: !PagePacker.HaveOwnPages(pages, pageSize), most);
+    }
+
     private int RowCount()
     {
         var count = 0;
         for (var k = 0; k < chunks.Count; k++)
             count += chunks.Rows(k, long.MaxValue);
         return count;
-    }
-
-    private RowsAnswer Rows(double most)
-    {
-        var count = RowCount();
-        return count > most
-            ? RowsAnswer.Withheld(count)
-            : RowsAnswer.Of(chunks.Leading(long.MaxValue), count, form.ChunkColumns);
     }
 }

@@ -41,14 +41,36 @@ internal sealed class ComputePool : IDisposable
     /// Does <paramref name="count"/> pieces of work and waits for them. The caller is one of the workers, so a short
     /// round never waits for a thread to wake, and a busy pool only makes it slower.
     /// </summary>
-    /// <exception cref="Exception">What the first piece that failed threw.</exception>
-    public T[] Map<T>(int count, Func<int, T> work)
+    /// <param name="count">The number of pieces.</param>
+    /// <param name="work">Does a piece.</param>
+    /// <param name="order">The order in which they begin; null for that of their numbers.</param>
+    /// <exception cref="Exception">What the failed piece with the lowest number threw.</exception>
+    public T[] Map<T>(int count, Func<int, T> work, int[]? order = null)
         where T : class
     {
-        var round = new SharedRound<T>(count, work);
+        var round = new SharedRound<T>(count, work, order);
         for (var helpers = Math.Min(Threads, count) - 1; helpers > 0; helpers--)
-            Enqueue(new Chore(round.Help));
+            Enqueue(new Chore(() => round.Help()));
         round.Help();
+        return round.Finish();
+    }
+
+    /// <summary>As <see cref="Map"/>, for at least one piece, but on the pool's own threads alone.</summary>
+    public async Task<T[]> MapAsync<T>(int count, Func<int, T> work, int[]? order = null)
+        where T : class
+    {
+        var round = new SharedRound<T>(count, work, order);
+        var ended = new TaskCompletionSource();
+        void Help()
+        {
+            var isLast = round.Help();
+            if (isLast)
+                ended.SetResult();
+        }
+
+        for (var helpers = Math.Min(Threads, count); helpers > 0; helpers--)
+            Enqueue(new Chore(Help));
+        await ended.Task.ConfigureAwait(false);
         return round.Finish();
     }
 

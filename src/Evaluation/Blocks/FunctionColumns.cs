@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Splitting;
@@ -12,6 +13,9 @@ namespace CompositeOpt.Evaluation.Blocks;
 internal sealed class FunctionColumns(CompositeForm form, ScenarioRange range) : IDisposable
 {
     private readonly OpenFunction?[] functions = new OpenFunction?[form.Functions.Count];
+
+    /// <summary>How long the last evaluation took that was not one of stored cuts.</summary>
+    public double Seconds { get; private set; }
 
     /// <summary>Brings the columns that a measure reads up to date.</summary>
     public void Update(ChunkSet scenarios, MeasurePoint at, CancellationToken cancellation)
@@ -28,9 +32,12 @@ internal sealed class FunctionColumns(CompositeForm form, ScenarioRange range) :
             // An evaluation that is cancelled leaves the columns of no one call.
             open.Held = null;
             scenarios.ForgetValues();
+            var began = Stopwatch.GetTimestamp();
             var used = scenarios.Chunks.Leading(at.ScenarioLimit).ToList();
             open.FeasibilityCuts = open.Evaluator.Evaluate(probe, at.Fidelity, used, place.FirstColumn, cancellation);
             open.Held = call;
+            if (!at.Fidelity.UsesStoredCuts)
+                Seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         }
     }
 

@@ -13,6 +13,9 @@ internal interface IScenarioBlocks
     /// <summary>The threads of this process, which also serve the working sets that are copied here.</summary>
     ComputePool Pool { get; }
 
+    /// <summary>The processes that would share the work on a working set that stays in its blocks.</summary>
+    int Processes => 1;
+
     /// <summary>
     /// Asks every block that begins below the query's scenario limit, in parallel, and merges their answers as
     /// <see cref="BlockAnswer.MergeAll"/> does.

@@ -19,7 +19,8 @@ internal sealed class LocalBlocks(CompositeForm form, IReadOnlyList<ScenarioRang
         where TAnswer : BlockAnswer<TAnswer>
     {
         var asked = BlockLayout.Asked(ranges, query.At.ScenarioLimit);
-        var answers = pool.Map(asked, block => (TAnswer)blocks[block].Answer(query, cancellation));
+        var order = pool.Threads > 1 ? LongestFirst.Order(query, asked, block => blocks[block].FunctionSeconds) : null;
+        var answers = pool.Map(asked, block => (TAnswer)blocks[block].Answer(query, cancellation), order);
         return Task.FromResult(BlockAnswer.MergeAll(answers));
     }
 

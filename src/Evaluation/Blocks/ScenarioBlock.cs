@@ -13,14 +13,17 @@ namespace CompositeOpt.Evaluation.Blocks;
 /// </summary>
 internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, long? memoryBudget = null) : IDisposable
 {
-    /// <summary>A measure needs the working sets of the centre and of the trial point.</summary>
-    private const int WorkingSetsPerMeasure = 2;
+    /// <summary>A measure needs the working sets of the centre and of the trial point, and one to spare.</summary>
+    private const int WorkingSetsPerMeasure = 3;
 
     private readonly FunctionColumns functions = new(form, range);
     private readonly List<WorkingSet> workingSets = [];
     private ChunkSet? scenarios;
 
     public ScenarioRange Range => range;
+
+    /// <summary>How long its second stages and simulators took when they last ran; 0 before that.</summary>
+    public double FunctionSeconds => functions.Seconds;
 
     /// <summary>The answer, of the type that the query names.</summary>
     public BlockAnswer Answer(BlockQuery query, CancellationToken cancellation)
@@ -61,11 +64,10 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
     private ChunkSet WorkingSetOf(ChunkSet all, MeasurePoint at, Selection selection, CancellationToken cancellation)
     {
         var centre = selection.CentreFor(at);
-        var threshold = selection.Threshold;
-        var known = workingSets.FindIndex(set => set.Threshold == threshold && set.Centre.SharesValuesWith(centre));
+        var known = workingSets.FindIndex(set => set.Is(centre, selection));
         var found = known >= 0
             ? workingSets[known]
-            : new WorkingSet(centre, threshold, all.Select(centre, threshold, cancellation));
+            : new WorkingSet(centre, selection, all.Select(centre, selection, cancellation));
 
         if (known >= 0)
             workingSets.RemoveAt(known);
@@ -75,5 +77,9 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
         return found.Scenarios;
     }
 
-    private sealed record WorkingSet(MeasurePoint Centre, double Threshold, ChunkSet Scenarios);
+    private sealed record WorkingSet(MeasurePoint Centre, Selection Selection, ChunkSet Scenarios)
+    {
+        public bool Is(MeasurePoint centre, Selection selection) => Selection.Threshold == selection.Threshold
+            && Selection.PageSize == selection.PageSize && Centre.SharesValuesWith(centre);
+    }
 }

@@ -5,8 +5,8 @@ using CompositeOpt.Modeling.Scenarios;
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>
-/// The chunks of a block or of a working set. A block's chunks stay in memory as far as the process's budget goes, and
-/// the rest are drawn again from their source whenever they are needed.
+/// The chunks of a block or of a working set. A block's chunks stay in memory where that pays and as far as the
+/// process's budget goes, and the rest are drawn again from their source whenever they are needed.
 /// </summary>
 internal sealed class ScenarioChunks : IDisposable
 {
@@ -14,6 +14,15 @@ internal sealed class ScenarioChunks : IDisposable
 
     /// <summary>The default budget is half of the memory, but no more than this: 3 GiB.</summary>
     private const long LargestDefaultBudget = 3L << 30;
+
+    /// <summary>A sample of up to 512 MiB is kept however seldom it is read, as that costs under a second.</summary>
+    private const long LargestAlwaysKept = 512L << 20;
+
+    /// <summary>
+    /// The first touch of memory costs two to four times as much as drawing the numbers that fill it. So a chunk that
+    /// has been drawn so often has cost as much as keeping it would have, and is kept from then on.
+    /// </summary>
+    private const int DrawsBeforeKeeping = 3;
 
     private static long bytesInUse;
 
@@ -23,6 +32,8 @@ internal sealed class ScenarioChunks : IDisposable
     private readonly CompositeForm form;
     private readonly ScenarioRange[] ranges;
     private readonly Chunk?[] resident;
+    private readonly int[] draws = [];
+    private readonly long budget;
     private long reserved;
 
     public ScenarioChunks(CompositeForm form, IReadOnlyList<Chunk> chunks)
@@ -34,11 +45,13 @@ internal sealed class ScenarioChunks : IDisposable
             ranges[k] = new ScenarioRange(chunks[k].First, chunks[k].Count);
     }
 
-    private ScenarioChunks(CompositeForm form, ScenarioRange block)
+    private ScenarioChunks(CompositeForm form, ScenarioRange block, long budget)
     {
         var count = (int)(((long)block.Count + Chunk.Capacity - 1) / Chunk.Capacity);
         this.form = form;
+        this.budget = budget;
         resident = new Chunk?[count];
+        draws = new int[count];
         ranges = new ScenarioRange[count];
         for (var k = 0; k < count; k++)
         {
@@ -66,6 +79,11 @@ internal sealed class ScenarioChunks : IDisposable
         {
             if (resident[k] is { } kept)
                 return kept;
+            var keeps = draws[k] >= DrawsBeforeKeeping && TryReserve(ranges[k]);
+            if (keeps)
+                return resident[k] = Fill(Slabs.Allocate(ranges[k].First, ranges[k].Count, form.ChunkColumns)[0], k);
+
+            draws[k]++;
             if (threadRedrawn?.Columns != form.ChunkColumns)
                 threadRedrawn = new Chunk(0, Chunk.Capacity, form.ChunkColumns);
             return Fill(threadRedrawn, k);
@@ -75,10 +93,9 @@ internal sealed class ScenarioChunks : IDisposable
     public static ScenarioChunks Load(
         CompositeForm form, ScenarioRange block, long budget, CancellationToken cancellation)
     {
-        var store = new ScenarioChunks(form, block);
-
         // The columns of a function cannot be drawn again, so they are all kept.
-        var kept = store.Reserve(form.Functions.Count > 0 ? long.MaxValue : budget);
+        var store = new ScenarioChunks(form, block, form.Functions.Count > 0 ? long.MaxValue : budget);
+        var kept = IsCheaperToDraw(form) ? 0 : store.ReserveLeading();
         var chunks = Slabs.Allocate(block.First, kept, form.ChunkColumns);
         for (var k = 0; k < chunks.Count && !cancellation.IsCancellationRequested; k++)
             store.resident[k] = store.Fill(chunks[k], k);
@@ -88,6 +105,12 @@ internal sealed class ScenarioChunks : IDisposable
         cancellation.ThrowIfCancellationRequested();
         return store;
     }
+
+    /// <summary>Whether the scenarios are a large sample of which a solve reads most only once or twice.</summary>
+    public static bool IsCheaperToDraw(CompositeForm form) =>
+        form is { Model.Scenarios: SampledScenarios sample, Functions: [] }
+        && (double)sizeof(double) * sample.Count * form.ChunkColumns > LargestAlwaysKept
+        && form.Measures.TrueForAll(each => each.Role == MeasureRole.Affine || TailSelector.IsLikelyToScreen(each));
 
     public long First(int k) => ranges[k].First;
 
@@ -116,24 +139,29 @@ internal sealed class ScenarioChunks : IDisposable
     public void Dispose() => Interlocked.Add(ref bytesInUse, -Interlocked.Exchange(ref reserved, 0));
 
     /// <summary>Takes from the budget for as many leading chunks as fit, and counts their scenarios.</summary>
-    private int Reserve(long budget)
+    private int ReserveLeading()
     {
         var kept = 0;
         foreach (var range in ranges)
         {
-            var bytes = (long)sizeof(double) * range.Count * form.ChunkColumns;
-            var inUse = Interlocked.Add(ref bytesInUse, bytes);
-            if (inUse > budget)
-            {
-                Interlocked.Add(ref bytesInUse, -bytes);
+            var fits = TryReserve(range);
+            if (!fits)
                 break;
-            }
-
-            reserved += bytes;
             kept += range.Count;
         }
 
         return kept;
+    }
+
+    private bool TryReserve(ScenarioRange range)
+    {
+        var bytes = (long)sizeof(double) * range.Count * form.ChunkColumns;
+        var fits = Interlocked.Add(ref bytesInUse, bytes) <= budget;
+        if (fits)
+            reserved += bytes;
+        else
+            Interlocked.Add(ref bytesInUse, -bytes);
+        return fits;
     }
 
     private Chunk Fill(Chunk chunk, int k)

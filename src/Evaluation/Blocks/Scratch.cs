@@ -16,11 +16,14 @@ internal sealed class Scratch
 
     public double[] Numbers { get; } = new double[Chunk.Capacity + 1];
 
-    /// <summary>A copy of some rows and columns of a chunk, which lasts until the next.</summary>
+    /// <summary>Room for a chunk's rows, which lasts until the next use.</summary>
+    public Chunk Rows(int columns) => rows = rows?.Columns == columns ? rows : new Chunk(0, Chunk.Capacity, columns);
+
+    /// <summary>A copy of some rows and columns of a chunk, in that room.</summary>
     public Chunk Take(Chunk source, ReadOnlySpan<int> positions, int[] columns)
     {
-        rows = rows?.Columns == source.Columns ? rows : new Chunk(0, Chunk.Capacity, source.Columns);
-        rows.Take(source, positions, columns);
-        return rows;
+        var copy = Rows(source.Columns);
+        copy.Take(source, positions, columns);
+        return copy;
     }
 }

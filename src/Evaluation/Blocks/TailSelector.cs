@@ -2,6 +2,7 @@ using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Blocks;
@@ -51,26 +52,44 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
 
     public long Evaluated { get; private set; }
 
-    public List<Chunk> Select(MeasurePoint at, double threshold, CancellationToken cancellation)
+    /// <summary>Whether a measure's tail is so thin that a few screens will be all that reads the whole data.</summary>
+    public static bool IsLikelyToScreen(FormMeasure measure) =>
+        measure.Role == MeasureRole.Outer
+        && measure.Node.Operation is WorstCaseMeasure { Signature.TakesList: false } operation
+        && operation.Risk(measure.Node, [], []).Tail <= CandidateShare / (LeastRoom * FloorMultiple)
+        && measure.Kernels.UpperBound is not null;
+
+    public List<Chunk> Select(MeasurePoint at, Selection selection, CancellationToken cancellation)
     {
         var run = kernels.Values(LocalMode.Centre, at.IsSmoothed).Bind(at.Inputs);
-        if (at.IsSmoothed || screen?.Covers(at, threshold) != true)
+        if (at.IsSmoothed || screen?.Covers(at, selection) != true)
         {
             // The old screen is let go first, as its candidates take memory.
             screen = null;
             if (!at.IsSmoothed && chunks.Used(at.ScenarioLimit) >= FewestChunks && kernels.UpperBound is { } bound)
-                screen = NewScreen(bound, run, at, threshold, cancellation);
+                screen = NewScreen(bound, run, at, selection, cancellation);
         }
 
-        var selected = screen is null
-            ? FilterAll(run, threshold, at.ScenarioLimit, cancellation)
-            : screen.Candidates.ConvertAll(chunk => Filter(run, threshold, chunk, chunk.Count));
+        var searched = screen?.Candidates ?? chunks.Leading(at.ScenarioLimit);
+        var selected = Filter(run, selection, searched, at.ScenarioLimit, cancellation);
         Evaluated += run.Rows;
         return selected;
     }
 
-    private static Chunk Filter(KernelRun run, double threshold, Chunk chunk, int rows) =>
-        chunk.Copy(NotBelow(run, threshold, chunk, rows));
+    private static List<Chunk> Filter(
+        KernelRun run, Selection selection, IEnumerable<Chunk> searched, long limit, CancellationToken cancellation)
+    {
+        PagePacker? selected = null;
+        foreach (var chunk in searched)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var rows = (int)Math.Min(chunk.Count, limit - chunk.First);
+            selected ??= new PagePacker(selection.PageSize, chunk.Columns);
+            selected.Add(chunk, NotBelow(run, selection.Threshold, chunk, rows));
+        }
+
+        return selected?.Finish() ?? [];
+    }
 
     private static ReadOnlySpan<int> NotBelow(KernelRun run, double threshold, Chunk chunk, int rows)
     {
@@ -101,18 +120,6 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
         return widest;
     }
 
-    private List<Chunk> FilterAll(KernelRun run, double threshold, long limit, CancellationToken cancellation)
-    {
-        List<Chunk> selected = [];
-        for (int k = 0, used = chunks.Used(limit); k < used; k++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            selected.Add(Filter(run, threshold, chunks[k], chunks.Rows(k, limit)));
-        }
-
-        return selected;
-    }
-
     /// <summary>How many scenarios of the trial chunks reach a level.</summary>
     private int Reaching(KernelRun run, double level, CancellationToken cancellation)
     {
@@ -130,10 +137,10 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
     /// The widest box that leaves few candidates among the first scenarios; null if even a narrow one leaves many.
     /// </summary>
     private Screen? NewScreen(
-        UpperBound bound, KernelRun values, MeasurePoint at, double threshold, CancellationToken cancellation)
+        UpperBound bound, KernelRun values, MeasurePoint at, Selection selection, CancellationToken cancellation)
     {
         const double Allowed = CandidateShare * TrialChunks * Chunk.Capacity;
-        var reaching = Reaching(values, threshold, cancellation);
+        var reaching = Reaching(values, selection.Threshold, cancellation);
         if (LeastRoom * reaching > Allowed)
             return null;
 
@@ -144,21 +151,23 @@ internal sealed class TailSelector(LocalKernels kernels, ScenarioChunks chunks)
 
         var sample = new OutcomeSample(trial, SlopeArithmetic.Filled(trial.Length, 1), Stride: 1);
         var aboveFloor = (FloorMultiple * reaching / TrialChunks) + FloorSurplus;
-        var floor = Math.Min(Quantile.Select(sample, default, aboveFloor).Value, threshold);
+        var floor = Math.Min(Quantile.Select(sample, default, aboveFloor).Value, selection.Threshold);
         var widest = WidestBox(bound, at.Inputs, box => Reaching(bound.Over(box), floor, cancellation) <= Allowed);
         if (widest is null)
             return null;
 
         var run = bound.Over(widest);
         var margin = RoundingShare * (Math.Abs(floor) + trial.Largest());
-        var candidates = FilterAll(run, floor - margin, at.ScenarioLimit, cancellation);
+        var widened = selection with { Threshold = floor - margin };
+        var candidates = Filter(run, widened, chunks.Leading(at.ScenarioLimit), at.ScenarioLimit, cancellation);
         Evaluated += run.Rows;
-        return new Screen(widest, floor, at.ScenarioLimit, candidates);
+        return new Screen(widest, floor, at.ScenarioLimit, selection.PageSize, candidates);
     }
 
-    private sealed record Screen(InputBox Box, double Floor, long ScenarioLimit, List<Chunk> Candidates)
+    private sealed record Screen(InputBox Box, double Floor, long ScenarioLimit, long PageSize, List<Chunk> Candidates)
     {
-        public bool Covers(MeasurePoint at, double threshold) =>
-            at.ScenarioLimit == ScenarioLimit && threshold >= Floor && Box.Contains(at.Inputs);
+        public bool Covers(MeasurePoint at, Selection selection) =>
+            at.ScenarioLimit == ScenarioLimit && selection.PageSize == PageSize && selection.Threshold >= Floor
+            && Box.Contains(at.Inputs);
     }
 }

@@ -46,21 +46,12 @@ internal sealed class Chunk
 
     public Span<double> Column(int column) => Data.Slice(column * Stride, Count);
 
-    /// <summary>A new chunk with some of these rows.</summary>
-    public Chunk Copy(ReadOnlySpan<int> rows)
-    {
-        var copy = new Chunk(First, rows.Length, Columns);
-        copy.Take(this, rows);
-        return copy;
-    }
-
     /// <summary>Becomes a copy of some rows of another chunk.</summary>
     public void Take(Chunk source, ReadOnlySpan<int> rows)
     {
         First = source.First;
-        Count = rows.Length;
-        for (var column = 0; column < Columns; column++)
-            TakeColumn(source, rows, column);
+        Count = 0;
+        Append(source, rows);
     }
 
     /// <summary>The same for some of the columns. The others keep what they held.</summary>
@@ -69,13 +60,20 @@ internal sealed class Chunk
         First = source.First;
         Count = rows.Length;
         foreach (var column in columns)
-            TakeColumn(source, rows, column);
+            Gather(source.Column(column), rows, Column(column));
     }
 
-    private void TakeColumn(Chunk source, ReadOnlySpan<int> rows, int column)
+    /// <summary>Adds a copy of some rows of another chunk, for which it must have room.</summary>
+    public void Append(Chunk source, ReadOnlySpan<int> rows)
     {
-        var from = source.Column(column);
-        var to = Column(column);
+        var before = Count;
+        Count += rows.Length;
+        for (var column = 0; column < Columns; column++)
+            Gather(source.Column(column), rows, Column(column)[before..]);
+    }
+
+    private static void Gather(ReadOnlySpan<double> from, ReadOnlySpan<int> rows, Span<double> to)
+    {
         for (var i = 0; i < rows.Length; i++)
             to[i] = from[rows[i]];
     }

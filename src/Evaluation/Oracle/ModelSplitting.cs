@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Simulation;
 using CompositeOpt.Evaluation.Splitting;
@@ -6,7 +7,7 @@ using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
-/// <summary>Joins the split, which knows only formulas, with second stages and simulators.</summary>
+/// <summary>Joins the split and the pricing, which know only formulas, with second stages and simulators.</summary>
 internal static class ModelSplitting
 {
     extension(CompositeForm)
@@ -14,6 +15,16 @@ internal static class ModelSplitting
         /// <exception cref="InputException">The model has no composite form.</exception>
         public static CompositeForm Of(Model model, IReadOnlyDictionary<string, Simulator>? simulators = null) =>
             new(model, new Functions(model, new SimulatorCalls(model, simulators)));
+    }
+
+    extension(PricedModel)
+    {
+        public static PricedModel WithFunctions(Model model, IReadOnlyDictionary<string, Simulator>? simulators)
+        {
+            var functions = new Functions(model, new SimulatorCalls(model, simulators));
+            var leaves = new Graph();
+            return new PricedModel(model, node => functions.FunctionOf(functions.LeafFor(node, leaves) ?? node));
+        }
     }
 
     private sealed class Functions(Model model, SimulatorCalls calls) : IFunctionSource

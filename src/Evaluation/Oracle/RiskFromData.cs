@@ -18,7 +18,7 @@ internal static class RiskFromData
         var operation = (WorstCaseMeasure)measure.Operation;
         var count = outcomes.Summary.Count;
         var rows = await outcomes.AskAsync(new RowsQuery(outcomes.At));
-        var chunks = rows.ToChunks(CopiedRows.ChunkRows);
+        var chunks = rows.ToChunks(Chunk.Capacity);
         double[] ValuesOf(Node expression)
         {
             var run = new Kernel([expression]).Bind([]);

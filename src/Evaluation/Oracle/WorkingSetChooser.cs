@@ -42,6 +42,9 @@ internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks bloc
     /// <summary>A pilot pays only if all the scenarios are at least this many times its own.</summary>
     private const int LeastPilotRatio = 3;
 
+    /// <summary>A page is expected to hold at least so many of a set's scenarios: one tile of a kernel.</summary>
+    private const int LeastPerPage = KernelRun.Tile;
+
     public bool Suits(long scenarios) => scenarios > MostScenariosWithout && Mass(scenarios) <= LargestMass;
 
     /// <summary>Null if ties or weights leave no small set that holds the tail, or some outcome is undefined.</summary>
@@ -83,27 +86,32 @@ internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks bloc
             ? (await blocks.AskAsync(new EdgeQuery(at, mass), cancellation)).Edge
             : await BlockOutcomes.EdgeAsync(form, ScenarioView.All(blocks, at), at, mass, cancellation);
 
-    /// <summary>The scenarios that reach an edge: a copy if they are few enough, and else a view of them.</summary>
+    /// <summary>The scenarios that reach an edge: a copy, or a view of them in their blocks.</summary>
     private async Task<ScenarioView> SelectAsync(
         MeasurePoint at, double edge, double expected, CancellationToken cancellation)
     {
         var selection = new Selection(at.Inputs, at.Smoothing, edge);
-        var allRows = new RowsQuery(at) { Within = selection };
+        var paged = selection with { PageSize = PageSize(at.ScenarioLimit) };
         var mostRows = LargestCopy / Math.Max(form.ChunkColumns, 1);
+        Task<WorkingSetAnswer> AskAsync(Selection set, double most) =>
+            blocks.AskAsync(new WorkingSetQuery(at, (long)most) { Within = set }, cancellation);
 
         // A set that is likely to travel comes with its count, which saves a round.
-        var rows = expected <= mostRows
-            ? await blocks.AskAsync(allRows with { Most = Math.Min(Leeway * expected, mostRows) }, cancellation)
-            : null;
-        var count = rows?.Count ?? await CountAsync(at, selection, cancellation);
-        if (count > mostRows)
-            return ScenarioView.Within(blocks, selection, count);
+        var stays = WorkingSetPlace.IsFasterInBlocks(blocks, expected * form.ChunkColumns, paged.PageSize);
+        var wanted = stays ? 0 : Math.Min(Leeway * expected, mostRows);
+        var found = expected <= mostRows ? await AskAsync(paged, wanted) : null;
 
-        if (rows is not { IsComplete: true })
-            rows = await blocks.AskAsync(allRows, cancellation);
-        return new CopiedRows(form, rows, edge, blocks.Pool);
+        // A set that cannot travel has the smallest pages, which any layout of the blocks keeps whole.
+        if (found is null || found.Count > mostRows)
+            return ScenarioView.Within(blocks, selection, (await AskAsync(selection, 0)).Count);
+        if (stays && !found.HasCrowdedPage)
+            return ScenarioView.Within(blocks, paged, found.Count);
+
+        if (found.Chunks is null)
+            found = await AskAsync(paged, mostRows);
+        return new CopiedRows(form, found, paged, blocks.Pool);
     }
 
-    private async Task<long> CountAsync(MeasurePoint at, Selection selection, CancellationToken cancellation) =>
-        (await blocks.AskAsync(new CountQuery(at) { Within = selection }, cancellation)).Count;
+    private long PageSize(long scenarios) =>
+        (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(LeastPerPage / Mass(scenarios), Chunk.Capacity));
 }

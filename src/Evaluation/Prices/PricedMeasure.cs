@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Evaluation.Prices;
@@ -20,12 +21,5 @@ internal sealed record PricedMeasure(Node Expression, double Value, Density Dens
     /// as the scalars are optimal, their own sampling error has no first-order effect, which makes ψ the influence
     /// function.
     /// </summary>
-    public double Influence(double outcome) => Density switch
-    {
-        { Rate: not 0 } => Density.Above * Math.Exp(Density.Rate * (outcome - Density.Top)) / Density.Rate,
-        { Threshold: double.NegativeInfinity } => Density.Above * outcome,
-        _ when outcome <= Density.Threshold => 0,
-        { Slope: not 0 } => Density.Slope / 2 * (outcome - Density.Threshold) * (outcome - Density.Threshold),
-        _ => Density.Above * (outcome - Density.Threshold),
-    };
+    public OutcomeFunction Influence => new(OutcomeFunctionKind.Integral, Density);
 }

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
@@ -14,16 +15,10 @@ namespace CompositeOpt.Evaluation.Prices;
 /// number.
 /// </summary>
 /// <param name="model">The model, with the scenarios to price on.</param>
-/// <param name="functionOf">The function that a leaf stands for, such as a second stage; null for other nodes.</param>
 /// <param name="point">The decision.</param>
-/// <param name="parallel">The threads and the cancellation.</param>
+/// <param name="blocks">The scenarios at that decision.</param>
 /// <param name="totalCount">The number of scenarios that a <c>total</c> stands for, if not that of the model.</param>
-internal sealed class Pricing(
-    Model model,
-    Func<Node, ScenarioFunction?> functionOf,
-    double[] point,
-    ParallelOptions parallel,
-    long? totalCount = null)
+internal sealed class Pricing(PricedModel model, double[] point, IPriceBlocks blocks, long? totalCount = null)
 {
     /// <summary>
     /// The step of a central difference in a measure, in standard errors: small, so curvature does not show.
@@ -36,7 +31,19 @@ internal sealed class Pricing(
     private readonly Graph graph = new();
     private readonly Dictionary<Node, PricedMeasure> priced = [];
 
-    public ScenarioValues Scenarios { get; } = new(model, functionOf, point, parallel);
+    public ScenarioValues Scenarios { get; } = new(model, blocks);
+
+    /// <summary>A pricing on threads of this process.</summary>
+    /// <param name="model">The model, with the scenarios to price on.</param>
+    /// <param name="functionOf">The function that a leaf stands for, such as a second stage.</param>
+    /// <param name="point">The decision.</param>
+    /// <param name="parallel">The threads and the cancellation.</param>
+    public static Pricing Here(
+        Model model, Func<Node, ScenarioFunction?> functionOf, double[] point, ParallelOptions parallel)
+    {
+        var shared = new PricedModel(model, functionOf);
+        return new Pricing(shared, point, new LocalPriceBlocks(shared, point, parallel));
+    }
 
     public static List<Node> MeasuresIn(params Node[] roots) =>
         Graph.Reachable(roots).FindAll(node => node.Operation is Measure);
@@ -52,7 +59,7 @@ internal sealed class Pricing(
             Measure => graph.Constant(adjust?.Invoke(node, Price(node, arguments)) ?? Price(node, arguments).Value),
             SetOperation set => graph.Constant(set.Place(node, set.Name).Distance(point)),
             Dist2 => arguments[0] * arguments[0],
-            _ => Scenarios.ColumnOf(node) is { } column ? graph.Column(column) : null,
+            _ => model.ColumnOf(node) is { } column ? graph.Column(column) : null,
         };
         return graph.Import([root], AtDecision)[0];
     }
@@ -75,20 +82,20 @@ internal sealed class Pricing(
             return new(value);
 
         // The slope in a measure comes from moving it, which carries through to any measure that has it inside.
-        var influence = new double[model.Scenarios!.Count];
+        List<PricedOutcomes> outcomes = [];
+        List<OutcomeFunction> influences = [];
         foreach (var (node, measure) in measures)
         {
-            var outcomes = Scenarios.Of(measure.Expression);
-            var error = outcomes.StandardError(measure.Influence);
+            outcomes.Add(Scenarios.Of(measure.Expression));
+            var error = outcomes[^1].StandardError(measure.Influence);
             var step = Math.Max(StepInErrors * error, LeastRelativeStep * Math.Abs(measure.Value));
             double Moved(double by) => ValueWith((other, its) => its.Value + (other == node ? by : 0));
             var slope = step > 0 ? (Moved(step) - Moved(-step)) / (2 * step) : 0;
-            for (var i = 0; i < influence.Length; i++)
-                influence[i] += slope * measure.Influence(outcomes.Values[i]);
+            influences.Add(measure.Influence with { Factor = slope });
         }
 
-        var weighted = Scenarios.Of(measures[0].Priced.Expression).With(influence);
-        return Prices.Estimate.Around(value, weighted.StandardError(x => x), weighted.EffectiveCount);
+        var standardError = PricedOutcomes.StandardError([.. outcomes], [.. influences]);
+        return Prices.Estimate.Around(value, standardError, outcomes[0].EffectiveCount);
     }
 
     private PricedMeasure Price(Node measure, Node[] arguments)
@@ -109,27 +116,28 @@ internal sealed class Pricing(
     private PricedMeasure PriceSum(Node expression, bool isTotal)
     {
         var outcomes = Scenarios.Of(expression);
-        var factor = isTotal ? totalCount ?? outcomes.Values.Length : 1;
-        var mean = (isTotal ? new HeldOutcomes(outcomes.Values, null) : outcomes).Mean(v => v);
+        var factor = isTotal ? totalCount ?? outcomes.Summary.Count : 1;
+        var mean = isTotal ? outcomes.PlainMean : outcomes.Mean(OutcomeFunction.Identity);
         return new(expression, factor * mean, new Density { Above = factor }, Tail: 1, IsAverage: true);
     }
 
     private PricedMeasure PriceWorstCase(WorstCaseMeasure operation, Node folded, Node[] arguments)
     {
         var outcomes = Scenarios.Of(arguments[0]);
-        var count = outcomes.Values.Length;
+        var count = outcomes.Summary.Count;
         var limit = operation.ScenarioLimit;
         if (count > limit)
             throw new InputException($"{operation.Name} takes at most {limit} scenarios, not {count}");
         var coordinateNodes = arguments.Skip(1 + operation.Signature!.Constants.Length);
-        double[][] coordinates = [.. coordinateNodes.Select(node => Scenarios.Of(node).Values)];
-        var probabilities = Enumerable.Range(0, coordinates.Length > 0 ? count : 0).Select(outcomes.Probability);
+        double[][] coordinates = [.. coordinateNodes.Select(node => Scenarios.Of(node).Values())];
+        var held = coordinates.Length > 0 ? Scenarios.Hold(arguments[0]) : null;
+        var probabilities = held is null ? [] : Enumerable.Range(0, held.Values.Length).Select(held.Probability);
         var risk = operation.Risk(folded, coordinates, [.. probabilities]);
 
-        // The outcomes are in memory, so the task is complete.
         var density = risk.WorstCaseAsync(outcomes).GetAwaiter().GetResult();
-        var value = density.Weights?.Zip(outcomes.Values, (weight, v) => weight * v).Sum()
-            ?? (outcomes.Mean(v => density.Of(v) * v) - density.Penalty);
+        var reweighted = new OutcomeFunction(OutcomeFunctionKind.WeightedValue, density);
+        var value = density.Weights?.Zip(held!.Values, (weight, v) => weight * v).Sum()
+            ?? (outcomes.Mean(reweighted) - density.Penalty);
         var isAverage = density is { Weights: null, AtTop: 0 } && density.Threshold < outcomes.Summary.Largest;
         return new(arguments[0], value, density, risk.Tail, isAverage);
     }

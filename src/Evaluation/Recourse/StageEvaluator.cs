@@ -6,6 +6,7 @@ using CompositeOpt.Evaluation.Recourse.Smooth;
 using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Numerics.Linear;
 
 namespace CompositeOpt.Evaluation.Recourse;
 
@@ -43,6 +44,7 @@ internal sealed class StageEvaluator : IScenarioFunction
 
     // A linear stage needs both, since it is quadratic while it is regularised.
     private IStageSolver? linearSolver, curvedSolver;
+    private Basis? firstBasis;
 
     /// <param name="function">The second stage.</param>
     /// <param name="range">The block's scenarios.</param>
@@ -57,7 +59,9 @@ internal sealed class StageEvaluator : IScenarioFunction
         var form = function.Form;
 
         var cellsPerScenario = 1 + expansion.DataColumns + form.Rows.Length + (CellsPerSlope * expansion.Slopes.Length);
-        var fitting = Math.Clamp(CellsPerBatch / cellsPerScenario, SmallestBatch, LargestBatch);
+
+        // A batch of a power of two cuts no shorter run of a thinned sample.
+        var fitting = 1 << int.Log2(Math.Clamp(CellsPerBatch / cellsPerScenario, SmallestBatch, LargestBatch));
         capacity = (Math.Min(fitting, range.Count) + Sheet.WidestVector - 1) / Sheet.WidestVector * Sheet.WidestVector;
         entrySheet = new Sheet(expansion.Entries, capacity);
         slopeSheet = new Sheet(expansion.Slopes, capacity);
@@ -151,6 +155,7 @@ internal sealed class StageEvaluator : IScenarioFunction
         }
 
         var point = function.IsLinearised ? probe.Centre : probe.Point;
+        FetchFirstBasis(point, function.Regularisation(fidelity.Smoothing), cancellation);
         var feasibilityCuts = new DeepestCuts(function.Units?.Rows);
         entrySheet.MoveTo(point, probe.Displacement());
         slopeSheet.MoveTo(point, []);
@@ -175,6 +180,23 @@ internal sealed class StageEvaluator : IScenarioFunction
         return feasibilityCuts.Deepest;
     }
 
+    private void FetchFirstBasis(double[] point, double regularisation, CancellationToken cancellation)
+    {
+        Basis? SolveFirstScenario()
+        {
+            var first = new ScenarioRange(0, 1);
+            var chunk = new Chunk(first.First, first.Count, function.Source.Columns.Count + 1);
+            function.Source.Fill(first, chunk.Data, chunk.Stride);
+            using var alone = new StageEvaluator(function, first);
+            _ = alone.Solve(point, chunk, cancellation).First();
+            return (alone.linearSolver as LinearStageSolver)?.Latest;
+        }
+
+        var isFirstLinearSolve = linearSolver is null && function.Form.Kind == StageKind.Linear && regularisation == 0;
+        if (isFirstLinearSolve && range.Count < function.Source.Count)
+            firstBasis = function.FirstBasis.At(point, SolveFirstScenario);
+    }
+
     /// <summary>Begins each batch in turn, and gives its chunk and its place there.</summary>
     private IEnumerable<(Chunk Chunk, int First)> Batches(IReadOnlyList<Chunk> chunks)
     {
@@ -193,7 +215,11 @@ internal sealed class StageEvaluator : IScenarioFunction
         CopyData(chunk, first, entrySheet);
         entrySheet.Compute(batch.Count);
 
-        SolverFor(regularisation).Solve(batch, regularisation, cancellation);
+        var solver = SolverFor(regularisation);
+        if (firstBasis is not null && solver is LinearStageSolver linear)
+            linear.Latest = firstBasis;
+        firstBasis = null;
+        solver.Solve(batch, regularisation, cancellation);
     }
 
     private IStageSolver SolverFor(double regularisation)

@@ -78,6 +78,8 @@ internal sealed class StageFunction : ScenarioFunction
     /// <summary>The rows that are solved as bounds, in a stage whose rows are linear.</summary>
     public RowFolding Folding => folding.Value;
 
+    public FirstBasis FirstBasis { get; } = new();
+
     public ScenarioSource Source => model.Scenarios!;
 
     public override int[] Variables => Expansion.Variables;
@@ -104,11 +106,11 @@ internal sealed class StageFunction : ScenarioFunction
         && (Form.Kind != StageKind.Linear || Form.Matrix.Length >= EntriesPerSlope * Variables.Length);
 
     /// <summary>Prices a model's expressions at a decision, solving its second stages where they are needed.</summary>
-    public static Pricing PricingOf(Model model, double[] point, ParallelOptions parallel, long? totalCount = null)
+    public static Pricing PricingOf(Model model, double[] point, ParallelOptions parallel)
     {
         StageFunction? StageAt(Node node) =>
             node.Operation == Leaf.Recourse ? new(model, model.SecondStages[node.Index]) : null;
-        return new Pricing(model, StageAt, point, parallel, totalCount);
+        return Pricing.Here(model, StageAt, point, parallel);
     }
 
     /// <summary>The η of ½η‖y‖² for a relative smoothing.</summary>

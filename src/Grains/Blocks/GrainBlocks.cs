@@ -9,121 +9,165 @@ using Microsoft.Extensions.Logging;
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
-/// The blocks of a run, reached as grains. A call that fails is made again, on another silo once the membership has
-/// changed, so the solver above learns only of a failure that lasts.
+/// The blocks of a run, reached as grains with one call to each silo in a round. A call that fails is made again, to
+/// other silos once the membership has changed, so the solver above learns only of a failure that lasts.
 /// </summary>
 /// <param name="form">The form that the blocks evaluate.</param>
 /// <param name="places">Where the blocks are.</param>
-/// <param name="pool">The threads of the coordinator's silo.</param>
+/// <param name="here">The coordinator's own silo, which needs no message.</param>
+/// <param name="grains">The way to the others.</param>
 /// <param name="log">The run's log.</param>
 /// <param name="aborted">Ends every query, even one that the solver makes with no token of its own.</param>
 internal sealed partial class GrainBlocks(
-    CompositeForm form, BlockPlaces places, ComputePool pool, ILogger log, CancellationToken aborted)
+    CompositeForm form, BlockPlaces places, SiloWorker here, IGrainFactory grains, ILogger log,
+    CancellationToken aborted)
     : IScenarioBlocks
 {
-    /// <summary>More calls than this at once would wait in queues for longer than their timeout.</summary>
-    private const int MostCallsInFlight = 4096;
-
     /// <summary>Half of the time for which Orleans refuses a connection that has failed.</summary>
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>The least time between two warnings. All the blocks of a lost silo fail at once.</summary>
+    /// <summary>The least time between two warnings. A call to a lost silo fails for many seconds.</summary>
     private static readonly TimeSpan WarningInterval = TimeSpan.FromSeconds(5);
 
+    private readonly Dictionary<SiloAddress, IWorkerGrain> workers = [];
     private long rounds;
     private long calls;
+    private int mostCalls;
     private long bytesSent;
     private long bytesReceived;
     private long warned;
 
     public IReadOnlyList<ScenarioRange> Ranges => places.Ranges;
 
-    public ComputePool Pool => pool;
+    public ComputePool Pool => here.Pool;
+
+    public int Processes => places.Silos;
+
+    /// <summary>Whether the run has a lone silo to itself, so that its own thread may be one of the workers.</summary>
+    public bool IsAlone { get; init; }
 
     public async Task<TAnswer> AskAsync<TAnswer>(BlockQuery<TAnswer> query, CancellationToken cancellation)
-        where TAnswer : BlockAnswer<TAnswer>
-    {
-        var asking = AskAllAsync(query, cancellation);
-        await OwnThread.Keep(asking);
-        return BlockAnswer.MergeAll(Array.ConvertAll(await asking, wire => query.ReadAnswer(wire, form)));
-    }
+        where TAnswer : BlockAnswer<TAnswer> => (TAnswer)await AskAsync(new SolverRound(query, form), cancellation);
 
-    /// <summary>
-    /// Logs what the run's queries have cost. The bytes are those of queries and answers, without Orleans' headers.
-    /// </summary>
-    public void LogTraffic() => LogTraffic(log, places.Run, Ranges.Count, rounds, calls, bytesSent, bytesReceived);
-
-    /// <summary>The answer of each block, as it travelled.</summary>
-    private async Task<double[][]> AskAllAsync(BlockQuery query, CancellationToken cancellation)
+    public async Task<BlockAnswer> AskAsync(RoundQuery query, CancellationToken cancellation)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, aborted);
         stop.Token.ThrowIfCancellationRequested();
 
-        var asked = BlockLayout.Asked(Ranges, query.At.ScenarioLimit);
-        var number = Interlocked.Increment(ref rounds);
-        var round = new Round(new BlockRequest(number, query.ToBytes(), Activity.Current?.Id), asked);
-        var callers = new Task[Math.Min(asked, MostCallsInFlight)];
-        for (var i = 0; i < callers.Length; i++)
-            callers[i] = AskInTurnAsync(round, stop.Token);
-
-        try
-        {
-            await Task.WhenAll(callers).WaitAsync(stop.Token).ConfigureAwait(false);
-        }
-        catch (OperationCanceledException)
+        var round = new Round(query, NextRequest(query), stop.Token);
+        var asking = AskHoldersAsync(round, [new Subtree(0, BlockLayout.Asked(Ranges, query.ScenarioLimit))]);
+        await OwnThread.Keep(asking.EndedOrCancelled(stop.Token));
+        if (!asking.IsCompletedSuccessfully)
         {
             Abandon(round);
             cancellation.ThrowIfCancellationRequested();
-            throw;
+            stop.Token.ThrowIfCancellationRequested();
+            await asking;
         }
 
-        // Blocks are asked in order, so the first fault is the same one in every run.
-        if (Array.Find(round.Replies, reply => reply?.Fault is not null) is { Fault: { } fault })
-            throw fault.ToException();
+        calls += round.Calls;
+        mostCalls = Math.Max(mostCalls, round.Calls);
 
-        var answers = Array.ConvertAll(round.Replies, reply => reply!.Answer!.Values);
-        Interlocked.Add(ref calls, asked);
-        Interlocked.Add(ref bytesSent, (long)asked * round.Request.Query.Length);
-        Interlocked.Add(ref bytesReceived, sizeof(double) * answers.Sum(answer => answer.LongLength));
-        return answers;
+        // The fault of the first block that has one is the same in every run.
+        if (round.Fault is { } first)
+            throw first.Fault.ToException();
+        return SubtreeAnswer.MergeAll(round.Answers);
     }
 
-    private async Task AskInTurnAsync(Round round, CancellationToken stop)
+    /// <summary>
+    /// Logs what the run's queries have cost. The bytes are those that passed between silos, without Orleans' headers.
+    /// </summary>
+    public void LogTraffic() =>
+        LogTraffic(log, places.Run, Ranges.Count, rounds, calls, mostCalls, bytesSent, bytesReceived);
+
+    private SiloRequest NextRequest(RoundQuery query) => new()
     {
-        for (var block = round.Take(); block < round.Replies.Length; block = round.Take())
+        Run = places.Run,
+        Round = Interlocked.Increment(ref rounds),
+        BlockSize = Ranges[0].Count,
+        Scenarios = Ranges[^1].End,
+        IsPricing = query is PricingRound,
+        TraceParent = Activity.Current?.Id,
+    };
+
+    // The other silos are called first, as their answers have the longer way.
+    private Task AskHoldersAsync(Round round, Subtree[] wanted, CallFaults faults = default)
+    {
+        var shares = places.Divide(wanted);
+        shares.Remove(here.Address, out var own);
+        List<Task> asking = [];
+        foreach (var (silo, subtrees) in shares)
+            asking.Add(AskSiloAsync(round, silo, [.. subtrees], faults));
+        if (own is not null)
+            asking.Add(AskSiloAsync(round, here.Address, [.. own], faults));
+        return Task.WhenAll(asking);
+    }
+
+    private async Task AskSiloAsync(Round round, SiloAddress silo, Subtree[] subtrees, CallFaults faults)
+    {
+        var request = round.Request with { Subtrees = subtrees };
+        try
         {
-            var grain = places.GrainOf(block);
-            var faults = default(CallFaults);
-            while (round.Replies[block] is null)
-            {
-                stop.ThrowIfCancellationRequested();
-                try
-                {
-                    var reply = await grain.AnswerAsync(round.Request).ConfigureAwait(false);
-                    if (reply.Answer is not null || reply.Fault is not null)
-                        round.Record(block, reply);
-                }
-                catch (Exception error) when (!stop.IsCancellationRequested)
-                {
-                    faults.ThrowIfLasting(error);
-                    Warn(block, error);
-                    await Task.Delay(RetryDelay, stop).ConfigureAwait(false);
-                    grain = places.GrainOf(block);
-                }
-            }
+            var answer = ShareAnswer.Pending;
+            while (answer == ShareAnswer.Pending)
+                answer = await CallAsync(round, silo, request).ConfigureAwait(false);
+            round.Record(subtrees, answer);
+        }
+        catch (Exception error) when (!round.Stop.IsCancellationRequested)
+        {
+            faults.ThrowIfLasting(error);
+            Warn(silo, error);
+            await Task.Delay(RetryDelay, round.Stop).ConfigureAwait(false);
+            await AskHoldersAsync(round, subtrees, faults).ConfigureAwait(false);
+        }
+    }
+
+    private Task<ShareAnswer> CallAsync(Round round, SiloAddress silo, SiloRequest request)
+    {
+        round.Stop.ThrowIfCancellationRequested();
+        round.CountCall(silo);
+        if (!silo.Equals(here.Address))
+            return CallOtherAsync(round, silo, request with { Query = round.Bytes });
+
+        var share = here.ShareOf(places.Run);
+        return IsAlone
+            ? share.AnswerWithCallerAsync(request, round.Query, round.Stop)
+            : share.AnswerAsync(request, round.Query);
+    }
+
+    private async Task<ShareAnswer> CallOtherAsync(Round round, SiloAddress silo, SiloRequest request)
+    {
+        var (wires, fault) = await WorkerAt(silo).AnswerAsync(request).ConfigureAwait(false);
+        Interlocked.Add(ref bytesSent, request.Query.Length);
+        if (wires is null)
+            return new ShareAnswer(null, fault);
+
+        Interlocked.Add(ref bytesReceived, sizeof(double) * wires.Sum(wire => wire.Values.LongLength));
+        return new ShareAnswer(Array.ConvertAll(wires, wire => round.Query.ReadAnswer(wire.Values)), null);
+    }
+
+    private IWorkerGrain WorkerAt(SiloAddress silo)
+    {
+        lock (workers)
+        {
+            if (!workers.TryGetValue(silo, out var worker))
+                workers[silo] = worker = grains.GetGrain<IWorkerGrain>(silo.ToParsableString());
+            return worker;
         }
     }
 
     private void Abandon(Round round)
     {
-        for (var block = 0; block < round.Taken; block++)
+        foreach (var silo in round.Silos())
         {
-            if (round.Replies[block] is null)
-                places.GrainOf(block).AbandonAsync(round.Request.Round).Ignore();
+            if (silo.Equals(here.Address))
+                here.ShareOf(places.Run).Abandon(round.Request.Round);
+            else
+                WorkerAt(silo).AbandonAsync(places.Run, round.Request.Round).Ignore();
         }
     }
 
-    private void Warn(int block, Exception error)
+    private void Warn(SiloAddress silo, Exception error)
     {
         var last = Interlocked.Read(ref warned);
         if (Stopwatch.GetElapsedTime(last) <= WarningInterval)
@@ -131,36 +175,15 @@ internal sealed partial class GrainBlocks(
 
         var replaced = Interlocked.CompareExchange(ref warned, Stopwatch.GetTimestamp(), last);
         if (replaced == last)
-            LogRetry(log, places.Run, block, error.Message);
+            LogRetry(log, places.Run, silo, error.Message);
     }
 
     [LoggerMessage(LogLevel.Information, "Run {Run} asked {Blocks} blocks in {Rounds} rounds and {Calls} calls, "
-        + "with {BytesSent} bytes out and {BytesReceived} back")]
+        + "at most {MostCalls} in one, with {BytesSent} bytes out and {BytesReceived} back")]
     private static partial void LogTraffic(
-        ILogger log, string run, int blocks, long rounds, long calls, long bytesSent, long bytesReceived);
+        ILogger log, string run, int blocks, long rounds, long calls, int mostCalls, long bytesSent,
+        long bytesReceived);
 
-    [LoggerMessage(LogLevel.Warning, "Run {Run} asks block {Block} again: {Reason}")]
-    private static partial void LogRetry(ILogger log, string run, int block, string reason);
-
-    private sealed class Round(BlockRequest request, int blocks)
-    {
-        private int taken;
-        private volatile bool faulted;
-
-        public BlockRequest Request => request;
-
-        public BlockReply?[] Replies { get; } = new BlockReply[blocks];
-
-        public int Taken => Math.Min(Volatile.Read(ref taken), Replies.Length);
-
-        /// <summary>The next block to ask. It lies past the last when none is left, or once one has faulted.</summary>
-        public int Take() => faulted ? Replies.Length : Interlocked.Increment(ref taken) - 1;
-
-        public void Record(int block, BlockReply reply)
-        {
-            Replies[block] = reply;
-            if (reply.Fault is not null)
-                faulted = true;
-        }
-    }
+    [LoggerMessage(LogLevel.Warning, "Run {Run} asks again for the blocks of {Silo}: {Reason}")]
+    private static partial void LogRetry(ILogger log, string run, SiloAddress silo, string reason);
 }

@@ -1,6 +1,7 @@
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Oracle;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Tables;
@@ -8,7 +9,8 @@ using CompositeOpt.Grains.Tables;
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>A run as one silo knows it. All of the run's blocks on that silo share its composite form.</summary>
-internal sealed record HostedRun(string Key, CompositeForm Form, CancellationToken Released);
+internal sealed record HostedRun(
+    string Key, CompositeForm Form, Lazy<PricedModel> Priced, CancellationToken Released);
 
 /// <summary>
 /// The runs that have a coordinator or blocks on this silo. One is forgotten when it is released, or when the last of
@@ -60,14 +62,14 @@ internal sealed class HostedRuns(
         Entry entry;
         lock (entries)
         {
-            entry = entries.GetValueOrDefault(run) ?? new Entry(load());
+            entry = entries.GetValueOrDefault(run) ?? NewEntry(load());
             entries[run] = entry;
             entry.Members++;
         }
 
         try
         {
-            return new HostedRun(run, await entry.Form, entry.Released.Token);
+            return new HostedRun(run, await entry.Form, entry.Priced, entry.Released.Token);
         }
         catch
         {
@@ -81,6 +83,10 @@ internal sealed class HostedRuns(
         }
     }
 
+    // A priced model is asked for only by a block, which has awaited the form.
+    private Entry NewEntry(Task<CompositeForm> form) =>
+        new(form, new Lazy<PricedModel>(() => PricedModel.WithFunctions(form.Result.Model, simulators)));
+
     private async Task<CompositeForm> FetchAsync(string run)
     {
         var model = await grains.GetGrain<ICoordinatorGrain>(RunKey.JobOf(run)).GetModelAsync(run)
@@ -88,7 +94,7 @@ internal sealed class HostedRuns(
         return await OwnThread.RunAsync(() => CompositeForm.Of(ModelFormat.Read(model, chunks.Fetch), simulators));
     }
 
-    private sealed record Entry(Task<CompositeForm> Form)
+    private sealed record Entry(Task<CompositeForm> Form, Lazy<PricedModel> Priced)
     {
         public CancellationTokenSource Released { get; } = new();
 

@@ -1,127 +1,88 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using CompositeOpt.Contracts.Blocks;
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Core.Telemetry;
-using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Grains.Tables;
-using Orleans.Concurrency;
 
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
-/// Hosts one <see cref="ScenarioBlock"/>. It stores nothing: any activation can rebuild the block.
+/// Hosts one block of scenarios, and answers for it. It stores nothing: any activation can rebuild the block.
 /// </summary>
-[GrainType("compositeopt.scenarios"), Reentrant, KeyedSiloPlacement]
-internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, ComputePool pool)
+[GrainType("compositeopt.scenarios"), KeyedSiloPlacement]
+[SuppressMessage("Design", "CA1001", Justification = "Its block is freed after its last work, which may outlast it.")]
+internal sealed class ScenarioGrain(HostedRuns runs, ResidentJobs residents, SiloWorker worker)
     : Grain, IScenarioGrain
 {
-    /// <summary>Well within the response timeout, and the time after which Orleans warns of a slow call.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
-
-    private readonly Dictionary<long, Work> undelivered = [];
-    private BlockKey key = null!;
-    private HostedRun run = null!;
     private CancellationTokenRegistration release;
-    private Task latest = Task.CompletedTask;
-    private ScenarioBlock? block;
+    private RunShare? share;
+
+    public BlockKey Key { get; private set; } = null!;
+
+    public HostedRun Run { get; private set; } = null!;
+
+    public BlockContents Contents { get; private set; } = null!;
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        key = BlockKey.Parse(this.GetPrimaryKeyString());
-        run = await runs.JoinAsync(key.Run);
-        release = run.Released.UnsafeRegister(
+        Key = BlockKey.Parse(this.GetPrimaryKeyString());
+        Run = await runs.JoinAsync(Key.Run);
+        Contents = new BlockContents(Run, Key.Range, residents.GetValueOrDefault(RunKey.JobOf(Key.Run))?.HeadStart);
+        release = Run.Released.UnsafeRegister(
             _ => GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "The run is over.")), null);
     }
 
     public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
         await release.DisposeAsync();
-        foreach (var work in undelivered.Values)
-            await work.Unwanted.CancelAsync();
 
         // A simulator may ignore the cancellation, and the silo need not wait for it.
-        _ = latest.ContinueWith(_ => DropBlock(), TaskScheduler.Default);
-        runs.Leave(run);
+        var lastWork = share?.Withdraw(this) ?? Task.CompletedTask;
+        _ = lastWork.ContinueWith(_ => Contents.Dispose(), TaskScheduler.Default);
+        runs.Leave(Run);
     }
 
-    public async Task<BlockReply> AnswerAsync(BlockRequest request)
+    public Task EnlistAsync()
     {
-        if (!undelivered.TryGetValue(request.Round, out var work))
-        {
-            var unwanted = CancellationTokenSource.CreateLinkedTokenSource(run.Released);
-            work = new Work(StartAfter(latest, request, unwanted.Token), unwanted);
-            undelivered[request.Round] = work;
-            latest = work.Reply;
-        }
-
-        // A simulator may ignore the cancellation, and a call that waited for it would hold up the silo's shutdown.
-        await work.Reply.WaitAtMost(Patience, work.Cancellation);
-        if (!work.Reply.IsCompleted)
-        {
-            work.Cancellation.ThrowIfCancellationRequested();
-            return BlockReply.Pending;
-        }
-
-        undelivered.Remove(request.Round);
-        work.Unwanted.Dispose();
-        return await work.Reply;
+        share = worker.ShareOf(Key.Run);
+        share.Enlist(this);
+        return Task.CompletedTask;
     }
 
-    public Task AbandonAsync(long round)
-    {
-        undelivered.Remove(round, out var work);
-        return work?.Unwanted.CancelAsync() ?? Task.CompletedTask;
-    }
-
-    // A block takes one query at a time.
-    private Task<BlockReply> StartAfter(Task previous, BlockRequest request, CancellationToken unwanted)
-    {
-        Task<BlockReply> Start() => pool.RunAsync(() => Compute(request, unwanted));
-        return previous.IsCompleted ? Start() : previous.ContinueWith(_ => Start(), TaskScheduler.Default).Unwrap();
-    }
-
-    private BlockReply Compute(BlockRequest request, CancellationToken unwanted)
+    /// <summary>Runs on a compute thread. The share that the grain is enlisted in asks one query at a time.</summary>
+    /// <exception cref="BlockFailedException">Asking again would not help.</exception>
+    public BlockAnswer Answer(RoundQuery query, SiloRequest request, CancellationToken unwanted)
     {
         using var span = StartSpan(request.TraceParent);
         try
         {
             unwanted.ThrowIfCancellationRequested();
-            block ??= residents.GetValueOrDefault(RunKey.JobOf(key.Run))?.HeadStart.Take(key.Range)
-                ?? new ScenarioBlock(run.Form, key.Range);
-            var answer = block.Answer(QueryWire.Read(request.Query, run.Form), unwanted);
-            return new BlockReply(new Numbers(answer.ToWire()), null);
+            return query.AnswerIn(Contents, unwanted);
         }
         catch (StorageUnavailableException)
         {
-            // The block may be half loaded. The coordinator asks again.
-            DropBlock();
-            return BlockReply.Pending;
-        }
-        catch (OperationCanceledException) when (unwanted.IsCancellationRequested)
-        {
+            // The block may be half loaded.
+            Contents.Dispose();
             throw;
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not OperationCanceledException || !unwanted.IsCancellationRequested)
         {
             span?.SetStatus(ActivityStatusCode.Error, error.Message);
-            return new BlockReply(null, Fault.Of(error));
+            var block = (int)(Key.Range.First / request.BlockSize);
+            throw new BlockFailedException(new BlockFault(block, Fault.Of(error)));
         }
     }
 
     private Activity? StartSpan(string? parent) => parent is null
         ? null
         : SolverTelemetry.Source.StartActivity("scenario grain", ActivityKind.Server, parent)
-            ?.SetTag("compositeopt.silo", key.Silo.Endpoint.ToString());
+            ?.SetTag("compositeopt.silo", Key.Silo.Endpoint.ToString());
+}
 
-    private void DropBlock()
-    {
-        block?.Dispose();
-        block = null;
-    }
-
-    private sealed record Work(Task<BlockReply> Reply, CancellationTokenSource Unwanted)
-    {
-        public CancellationToken Cancellation { get; } = Unwanted.Token;
-    }
+/// <summary>Carries a block's fault out of a round, within its silo.</summary>
+internal sealed class BlockFailedException(BlockFault fault) : Exception(fault.Fault.Cause)
+{
+    public BlockFault Fault => fault;
 }

@@ -11,4 +11,17 @@ internal static class Waiting
         this Task task, TimeSpan patience, CancellationToken cancellation = default) =>
         task.WaitAsync(patience, cancellation)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+
+    /// <summary>
+    /// Ends when a task does or a token is set, and throws nothing. What awaits it never runs on the thread that ended
+    /// the task, which may be a compute thread that the next round needs.
+    /// </summary>
+    public static Task EndedOrCancelled(this Task task, CancellationToken cancellation)
+    {
+        const TaskContinuationOptions HandedOver =
+            TaskContinuationOptions.ExecuteSynchronously | TaskContinuationOptions.RunContinuationsAsynchronously;
+        return task.IsCompleted
+            ? Task.CompletedTask
+            : task.WaitAsync(cancellation).ContinueWith(_ => { }, default, HandedOver, TaskScheduler.Default);
+    }
 }

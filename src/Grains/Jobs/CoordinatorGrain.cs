@@ -113,6 +113,7 @@ internal sealed partial class CoordinatorGrain(
         offered.Version = JobRecord.LatestVersion;
         offered.Settings = submission.Settings;
         offered.TraceParent = submission.TraceParent;
+        offered.IsPricing = submission.IsPricing;
         record.State = offered;
         await SaveAsync(new JobStatus
         {
@@ -162,6 +163,9 @@ internal sealed partial class CoordinatorGrain(
 
     public Task<JobOutcome?> GetOutcomeAsync() =>
         Task.FromResult(stored?.State == JobState.Finished ? Job.Outcome : null);
+
+    public Task<PriceReply> PriceAsync(PriceRequest request) =>
+        run is { IsOver: false, Desk: { } desk } ? desk.AnswerAsync(request) : Task.FromResult(PriceReply.Pending);
 
     public Task<byte[]?> GetModelAsync(string run) => Task.FromResult(run == this.run?.Key ? model.State.Bytes : null);
 

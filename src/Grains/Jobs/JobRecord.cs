@@ -47,6 +47,10 @@ internal sealed class JobRecord
     [Id(8)]
     public bool IsCancelled { get; set; }
 
+    /// <summary>Whether it prices a decision for a client, and solves nothing.</summary>
+    [Id(20)]
+    public bool IsPricing { get; set; }
+
     [Id(9)]
     public JobOutcome? Outcome { get; set; }
 

@@ -5,12 +5,14 @@ using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Telemetry;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Oracle;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Grains.Tables;
 using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Scenarios;
 using Microsoft.Extensions.Logging;
 
 namespace CompositeOpt.Grains.Jobs;
@@ -42,6 +44,7 @@ internal sealed partial class JobRun
         this.start = start;
         log = host.Log;
         coordinator = host.Grains.GetGrain<ICoordinatorGrain>(RunKey.JobOf(start.Key));
+        Desk = start.Job.IsPricing ? new PriceDesk() : null;
         if (start.Job.IsCancelled)
             Cancel();
 
@@ -51,6 +54,9 @@ internal sealed partial class JobRun
     }
 
     public string Key => start.Key;
+
+    /// <summary>Where a client's queries go, if the job prices a decision.</summary>
+    public PriceDesk? Desk { get; }
 
     public bool IsOver => completion.IsCompleted;
 
@@ -96,9 +102,10 @@ internal sealed partial class JobRun
                 ?? CompositeForm.Of(ModelFormat.Read(start.Model!, host.Chunks.Fetch), host.Policy.Simulators);
             hosted = await host.Hosted.JoinAsync(Key, form);
 
-            var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers);
-            var places = new BlockPlaces(Key, ranges, host.Grains, host.Membership, log);
-            var blocks = new GrainBlocks(form, places, host.Pool, log, aborted.Token);
+            if (Desk is not null)
+                return await ServePricesAsync(Desk, form);
+
+            var blocks = BlocksOf(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers));
             var hooks = start.Resident?.Hooks ?? new SolveHooks
             {
                 OnIteration = start.Iterations.Add,
@@ -124,6 +131,22 @@ internal sealed partial class JobRun
             if (hosted is not null)
                 host.Hosted.Leave(hosted);
         }
+    }
+
+    private async Task<JobOutcome> ServePricesAsync(PriceDesk desk, CompositeForm form)
+    {
+        const string Message = "The job priced a decision for a client, which has stopped asking.";
+        var blocks = BlocksOf(form, PriceLayout.Of(form.Model));
+        await desk.ServeAsync(blocks, cancelled.Token);
+        blocks.LogTraffic();
+        return new JobOutcome(ResultJson.Write(Unsolved.Because(SolveStatus.Cancelled, Message, form.Model)), null);
+    }
+
+    private GrainBlocks BlocksOf(CompositeForm form, IReadOnlyList<ScenarioRange> ranges)
+    {
+        var places = new BlockPlaces(Key, ranges, host.Membership, log);
+        var isAlone = start.Resident is not null;
+        return new GrainBlocks(form, places, host.Worker, host.Grains, log, aborted.Token) { IsAlone = isAlone };
     }
 
     // The clock decides only which snapshots are kept. For formulas, resuming from any of them gives the same bits.

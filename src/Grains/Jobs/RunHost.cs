@@ -9,7 +9,7 @@ namespace CompositeOpt.Grains.Jobs;
 /// <summary>The parts of a silo that a run uses.</summary>
 internal sealed record RunHost(
     IGrainFactory Grains, IClusterMembershipService Membership, HostedRuns Hosted, ChunkStore Chunks, ComputePool Pool,
-    JobPolicy Policy, ILogger<JobRun> Log)
+    SiloWorker Worker, JobPolicy Policy, ILogger<JobRun> Log)
 {
     public int Silos => Math.Max(1, Membership.CurrentSnapshot.ActiveSilos().Length);
 

@@ -6,6 +6,15 @@ namespace CompositeOpt.Modeling.Scenarios;
 internal readonly record struct ScenarioRange(long First, int Count)
 {
     public long End => First + Count;
+
+    /// <summary>Cuts the leading scenarios into runs of one size, of which the last may be shorter.</summary>
+    public static List<ScenarioRange> Cut(long scenarios, int size)
+    {
+        List<ScenarioRange> ranges = [];
+        for (long first = 0; first < scenarios; first += size)
+            ranges.Add(new ScenarioRange(first, (int)Math.Min(size, scenarios - first)));
+        return ranges;
+    }
 }
 
 /// <summary>Where scenarios come from. Any thread may ask for any of them, and always gets the same bits.</summary>

@@ -1,6 +1,7 @@
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Scenarios;
@@ -159,15 +160,16 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
 
     private ConstraintAppraisal OfEveryScenario(Constraint constraint, double limit)
     {
-        double Excess(double residual) => constraint.Relation switch
+        var residual = pricing.Fold(constraint.Left) - pricing.Fold(constraint.Right);
+        var (least, largest, _, _) = pricing.Scenarios.Of(residual).Summary;
+        var (excess, isWorstBelow) = constraint.Relation switch
         {
-            Relation.AtMost => residual,
-            Relation.AtLeast => -residual,
-            _ => Math.Abs(residual),
+            Relation.AtMost => (residual, false),
+            Relation.AtLeast => (-residual, true),
+            _ => (residual.Graph.Apply(Operations.Abs, residual), -least > largest),
         };
-        var residuals = pricing.Scenarios.Of(pricing.Fold(constraint.Left) - pricing.Fold(constraint.Right));
-        var worst = new Estimate(limit + residuals.Values.MaxBy(Excess));
-        var broken = Reliability.Probability(residuals, residual => Excess(residual) > tolerance, HasSamplingError);
+        var worst = new Estimate(limit + (isWorstBelow ? least : largest));
+        var broken = Reliability.ProbabilityAbove(tolerance, pricing.Scenarios.Of(excess), HasSamplingError);
         return new(constraint, worst, Judge(worst, constraint.Relation, limit, tolerance))
         {
             FailureProbability = new(broken),

@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
@@ -27,9 +28,10 @@ internal static class InformationValue
     public static async Task<Comparison> OfStochasticSolutionAsync(
         Model model, SolveResult solution, SolveModel solve, Pricer pricer)
     {
-        var data = new ScenarioValues(model, _ => null, [], pricer.Parallel);
+        var data = pricer.At(model, []).Scenarios;
         var graph = new Graph();
-        double[] means = [.. model.Scenarios!.Columns.Select((_, j) => data.Of(graph.Column(j)).Mean(v => v))];
+        double MeanOf(int column) => data.Of(graph.Column(column)).Mean(OutcomeFunction.Identity);
+        double[] means = [.. Enumerable.Range(0, model.Scenarios!.Columns.Count).Select(MeanOf)];
         var plan = await solve(WithOneScenario(model, means)).ConfigureAwait(false);
         RequireSolved(plan, "the problem with mean data");
         var isProved = IsProved(solution) && IsProved(plan);
@@ -83,7 +85,7 @@ internal static class InformationValue
         // In a model of one scenario, mean(demand) would be that scenario's demand, which makes it another problem.
         if (foresight && model.SecondStages.FirstOrDefault(HoldsMeasure) is { } stage)
             return $"the second stage '{stage.Name}' holds a measure";
-        var most = foresight ? MostForeseen : ScenarioValues.MostScenarios;
+        var most = foresight ? MostForeseen : PriceLayout.MostScenarios;
         return model.Scenarios.Count > most ? $"it has more than {most} scenarios; take a sample" : null;
     }
 

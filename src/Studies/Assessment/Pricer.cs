@@ -1,8 +1,6 @@
+using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices;
-using CompositeOpt.Evaluation.Recourse;
-using CompositeOpt.Evaluation.Simulation;
-using CompositeOpt.Evaluation.Splitting;
-using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Studies.Assessment;
@@ -12,6 +10,9 @@ namespace CompositeOpt.Studies.Assessment;
 /// <param name="Simulators">The simulators that the model may call.</param>
 internal sealed record Pricer(ParallelOptions Parallel, IReadOnlyDictionary<string, Simulator>? Simulators = null)
 {
+    /// <summary>Gives the blocks of a model at a decision, if they are not to be in this process.</summary>
+    public Func<Model, double[], IPriceBlocks>? Elsewhere { get; init; }
+
     public CancellationToken Cancellation => Parallel.CancellationToken;
 
     /// <param name="model">The model, with the scenarios to price on.</param>
@@ -19,15 +20,8 @@ internal sealed record Pricer(ParallelOptions Parallel, IReadOnlyDictionary<stri
     /// <param name="totalCount">The number of scenarios that a <c>total</c> stands for, if not the model's.</param>
     public Pricing At(Model model, double[] point, long? totalCount = null)
     {
-        var calls = new SimulatorCalls(model, Simulators);
-        var leaves = new Graph();
-        ScenarioFunction? FunctionOf(Node node)
-        {
-            if (node.Operation == Leaf.Recourse)
-                return new StageFunction(model, model.SecondStages[node.Index]);
-            return calls.LeafFor(node, leaves) is { } leaf ? calls.FunctionOf(leaf) : null;
-        }
-
-        return new Pricing(model, FunctionOf, point, Parallel, totalCount);
+        var priced = PricedModel.WithFunctions(model, Simulators);
+        var blocks = Elsewhere?.Invoke(model, point) ?? new LocalPriceBlocks(priced, point, Parallel);
+        return new Pricing(priced, point, blocks, totalCount);
     }
 }

@@ -1,5 +1,6 @@
 using CompositeOpt.Core.Risk;
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 
@@ -21,22 +22,22 @@ internal sealed class Reliability
         Outcomes = pricing.Scenarios.Of(pricing.Fold(constraint.Left));
         var target = constraint.Right.Value;
 
-        // The outcomes are in memory, so each task is complete.
+        // The outcomes wait for their blocks, so each task is complete.
         var buffered = FailureProbabilities.OfAsync(Outcomes, target).GetAwaiter().GetResult().Buffered;
         double EdgeOf(double tail) => Quantile.FindAsync(Outcomes, tail).GetAwaiter().GetResult().Value;
         TailEdge = EdgeOf(buffered > 0 ? buffered : target);
         var edgeOfTarget = EdgeOf(target);
-        Excess = edgeOfTarget + (Outcomes.Mean(v => Math.Max(v - edgeOfTarget, 0)) / target);
-        Ordinary = Probability(Outcomes, v => v > 0, withIntervals);
+        Excess = edgeOfTarget + (Outcomes.Mean(OutcomeFunction.ExcessOver(edgeOfTarget)) / target);
+        Ordinary = ProbabilityAbove(0, Outcomes, withIntervals);
 
         // The buffered probability is the least mean of (1 − v/θ)⁺ over θ < 0, and the least is at the tail's edge.
         Buffered = withIntervals && buffered is > 0 and < 1 && TailEdge < 0
-            ? Estimate.OfRareEvent(buffered, Outcomes.StandardError(v => Math.Max(1 - (v / TailEdge), 0)))
+            ? Estimate.OfRareEvent(buffered, Outcomes.StandardError(OutcomeFunction.ExcessOver(TailEdge)) / -TailEdge)
             : new(buffered);
     }
 
     /// <summary>The values of the limit state.</summary>
-    public HeldOutcomes Outcomes { get; }
+    public PricedOutcomes Outcomes { get; }
 
     public Estimate Buffered { get; }
 
@@ -48,18 +49,18 @@ internal sealed class Reliability
     /// <summary>The superquantile at the target, which the constraint wants at most 0.</summary>
     public double Excess { get; }
 
-    /// <summary>The probability of an event.</summary>
-    public static Estimate Probability(HeldOutcomes outcomes, Func<double, bool> happens, bool withInterval)
+    /// <summary>The probability that an outcome exceeds a level.</summary>
+    public static Estimate ProbabilityAbove(double level, PricedOutcomes outcomes, bool withInterval)
     {
-        double Indicator(double v) => happens(v) ? 1 : 0;
-        var p = Math.Min(outcomes.Mean(Indicator), 1);
+        var indicator = OutcomeFunction.Exceeds(level);
+        var p = Math.Min(outcomes.Mean(indicator), 1);
         if (!withInterval)
             return new(p);
         if (p is not (> 0 and < 1 - Rounding))
             return Estimate.OfProportion(p, outcomes.EffectiveCount);
 
         // Under unequal weights, the count for the interval is that of equal draws with the same variance.
-        return Estimate.OfProportion(p, p * (1 - p) / Math.Pow(outcomes.StandardError(Indicator), 2));
+        return Estimate.OfProportion(p, p * (1 - p) / Math.Pow(outcomes.StandardError(indicator), 2));
     }
 
     /// <summary>The arguments of the limit state's maximum that lead in the tail, the largest share first.</summary>
@@ -68,13 +69,10 @@ internal sealed class Reliability
         var system = constraint.Left;
         if (system.Operation != Operations.Max)
             return [];
-        int[] tail = [.. Enumerable.Range(0, Outcomes.Values.Length).Where(i => Outcomes.Values[i] >= TailEdge)];
-        var leaders = pricing.Scenarios.Largest(Array.ConvertAll(system.Arguments, mode => pricing.Fold(mode)), tail);
-        var total = tail.Sum(Outcomes.Probability);
-        var byMode = tail.Zip(leaders).GroupBy(pair => pair.Second, pair => Outcomes.Probability(pair.First));
-        var shares = byMode.OrderBy(mode => mode.Key)
-            .Select(mode => new CutSetShare(NameOf(mode.Key), mode.Sum() / total));
-        return [.. shares.OrderByDescending(mode => mode.Share)];
+        var modes = Array.ConvertAll(system.Arguments, mode => pricing.Fold(mode));
+        var shares = pricing.Scenarios.SharesOfTail(modes, Outcomes, TailEdge);
+        var named = shares.Select((share, mode) => new CutSetShare(NameOf(mode), share));
+        return [.. named.Where(mode => mode.Share > 0).OrderByDescending(mode => mode.Share)];
     }
 
     private string NameOf(int mode)

@@ -65,8 +65,9 @@ internal static class Replications
         {
             if (own.Price(node) is not { IsAverage: true } fitted)
                 return measured.Value;
+            var onOwn = own.Scenarios.Of(fitted.Expression).Mean(fitted.Influence);
             var onFresh = fresh.Scenarios.Of(measured.Expression).Mean(fitted.Influence);
-            return fitted.Value + onFresh - own.Scenarios.Of(fitted.Expression).Mean(fitted.Influence);
+            return fitted.Value + onFresh - onOwn;
         }
 
         return fresh.Fold(objective, WithOwnScalars).Value;
@@ -76,8 +77,6 @@ internal static class Replications
     {
         if (!FreshSample.CanBeDrawn(model) || !model.Scenarios!.IsSample)
             return "its scenarios are not sampled";
-        if (model.Scenarios.Count > ScenarioValues.MostScenarios)
-            return $"it has more than {ScenarioValues.MostScenarios} scenarios";
         if (model.Constraints.FirstOrDefault(constraint => constraint.IsUncertain) is { } uncertain)
             return $"the constraint '{uncertain.Origin.Text}' changes with the sample";
         var measures = Pricing.MeasuresIn(model.Objective);

@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Prices;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
 using CompositeOpt.Studies.Interrupting;
@@ -32,7 +33,7 @@ internal sealed class SolutionStudy(Model model, SolveResult result, double tole
             const string Advice = "to price a decision on another table, use evaluate --data";
             if (!FreshSample.CanBeDrawn(model))
                 throw new InputException($"--validate needs distributions to draw from; {Advice}");
-            RequireCount("--validate", scenarios, ScenarioValues.MostScenarios, " scenarios");
+            RequireCount("--validate", scenarios, PriceLayout.MostScenarios, " scenarios");
         }
 
         if (studies.Replications is { } replications)
@@ -71,7 +72,7 @@ internal sealed class SolutionStudy(Model model, SolveResult result, double tole
         return new(result with { Warnings = warnings }) { Validation = validation, Gap = gap, Vss = vss, Evpi = evpi };
     }
 
-    private static void RequireCount(string study, long count, int most, string unit = "")
+    private static void RequireCount(string study, long count, long most, string unit = "")
     {
         if (count < FewestDraws)
             throw new InputException($"{study} takes at least {FewestDraws}{unit}");

@@ -33,6 +33,10 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
     /// <exception cref="InputException">An outcome has no value.</exception>
     public IReadOnlyList<OutcomeProfile> Profiles()
     {
+        const int Most = HeldOutcomes.MostScenarios;
+        if (model.Scenarios is { Count: > Most and var count })
+            throw new InputException($"outcomes can be drawn for at most {Most} scenarios, not {count}");
+
         var limitStates = model.Constraints.Where(row => row.Relation == Relation.BufferedProbabilityAtMost);
 
         // A risk measure says more than a mean of the same thing.
@@ -51,7 +55,8 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
 
     private static (double Least, double Width, double[] Bins) Histogram(HeldOutcomes outcomes, double? tailEdge)
     {
-        var (least, largest) = (outcomes.Summary.Least, outcomes.Summary.Largest);
+        var least = outcomes.Values.Min();
+        var largest = outcomes.Values.Max();
         var count = Math.Clamp((int)(2 * Math.Sqrt(outcomes.Values.Length)), FewestBins, MostBins);
         var width = Math.Max(largest - least, LeastRange * Math.Max(Math.Abs(largest), 1)) / count;
 
@@ -69,8 +74,9 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
 
     private OutcomeProfile OfLimitState(Constraint constraint)
     {
+        var outcomes = pricing.Scenarios.Hold(pricing.Fold(constraint.Left));
         var reliability = new Reliability(constraint, pricing, withIntervals: false);
-        var (least, width, bins) = Histogram(reliability.Outcomes, reliability.TailEdge);
+        var (least, width, bins) = Histogram(outcomes, reliability.TailEdge);
         return new(constraint.Origin.Text)
         {
             IsLimitState = true,
@@ -78,7 +84,7 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
             Width = width,
             Bins = bins,
             TailEdge = reliability.TailEdge,
-            Worst = Worst(reliability.Outcomes.Values, highIsBad: true),
+            Worst = Worst(outcomes.Values, highIsBad: true),
             CutSets = reliability.CutSets(),
         };
     }
@@ -87,7 +93,7 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
     {
         var measure = pricing.Price(node);
         var isGain = model.Maximize && measure.Density.Threshold == double.NegativeInfinity && RaisesObjective(node);
-        var outcomes = pricing.Scenarios.Of(measure.Expression);
+        var outcomes = pricing.Scenarios.Hold(measure.Expression);
         double? tailEdge = measure.Tail < 1 ? measure.Density.Threshold : null;
         var (least, width, bins) = Histogram(outcomes, tailEdge);
         return new(node.Graph.OriginOf(node)?.Text ?? node.Operation.Name)

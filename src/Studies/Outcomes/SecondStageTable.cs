@@ -22,8 +22,8 @@ public sealed class SecondStageTable
     {
         if (model.SecondStages.Count == 0)
             throw new InputException("--second-stage needs a model with a second stage, under 'recourse'");
-        if (model.Scenarios!.Count > ScenarioValues.MostScenarios)
-            throw new InputException($"--second-stage writes at most {ScenarioValues.MostScenarios} scenarios");
+        if (model.Scenarios!.Count > HeldOutcomes.MostScenarios)
+            throw new InputException($"--second-stage writes at most {HeldOutcomes.MostScenarios} scenarios");
         this.model = model;
         Columns = [.. model.SecondStages.SelectMany(ColumnsOf)];
     }

@@ -49,7 +49,7 @@ internal static class StageWeights
     private static void AddWeights(double[] weights, Node root, Node measure, Pricing pricing)
     {
         var priced = pricing.Price(measure);
-        var outcomes = pricing.Scenarios.Of(priced.Expression);
+        var outcomes = pricing.Scenarios.Hold(priced.Expression);
         var step = DifferenceStep * Math.Max(Math.Abs(priced.Value), DifferenceStep);
         double Moved(double by) => pricing.Fold(root, (other, its) => its.Value + (other == measure ? by : 0)).Value;
 

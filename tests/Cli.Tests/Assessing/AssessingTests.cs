@@ -97,7 +97,7 @@ public sealed class AssessingTests : IDisposable
 
     [Theory]
     [InlineData("--validate 1", "at least 2")]
-    [InlineData("--validate 1e9", "at most")]
+    [InlineData("--validate 1e12", "at most")]
     [InlineData("--data ./t.csv --validate 100", "use evaluate --data")]
     [InlineData("--replications 5", "changes with the sample")]
     [InlineData("--evpi", "depends on the scenarios")]

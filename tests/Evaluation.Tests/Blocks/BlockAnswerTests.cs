@@ -45,9 +45,9 @@ public sealed class BlockAnswerTests
         AssertMergesToWhole(Tail, at => new MomentsQuery(at, Upper));
         AssertMergesToWhole(Tail, at => new ValuesQuery(at));
         AssertMergesToWhole(Tail, at => new CutQuery(at, Upper));
-        AssertMergesToWhole(Tail, at => new CountQuery(at) { Within = new Selection(at.Inputs, 0, 3) });
         AssertMergesToWhole(Tail, at => new RowsQuery(at) { Within = new Selection(at.Inputs, 0, 3) });
-        AssertMergesToWhole(Tail, at => new RowsQuery(at, Most: 100));
+        AssertMergesToWhole(Tail, at => new WorkingSetQuery(at, 9000) { Within = new Selection(at.Inputs, 0, 3) });
+        AssertMergesToWhole(Tail, at => new WorkingSetQuery(at, 1000) { Within = new Selection(at.Inputs, 0, 3) });
         AssertMergesToWhole(Sample + "minimize: mean(sin(a*x[1] + b*x[2]))", at => new CutQuery(at));
         const string Fit = Sample + "minimize: mean((a*x[1] + b*x[2] - 1)^2)";
         AssertMergesToWhole(Fit, at => new GaussNewtonQuery(at, IsSigned: false, []));
@@ -62,14 +62,25 @@ public sealed class BlockAnswerTests
     }
 
     [Fact]
-    public void Feasibility_cuts_keep_the_order_of_their_blocks()
+    public void Of_parallel_feasibility_cuts_the_deepest_is_kept_whichever_block_found_it()
     {
         using var bench = new Bench(Stage, blockSize: 7);
         var query = new FunctionsQuery(PointOf(bench));
         var answers = bench.AskEach(query);
         var merged = AssertMergesAnywhere(query, answers, bench.Form);
         Assert.All(answers, answer => Assert.NotEmpty(answer.Cuts));
-        Assert.Equal(answers.SelectMany(answer => answer.Cuts), merged.Cuts);
+        Assert.Equal([answers.SelectMany(answer => answer.Cuts).MaxBy(cut => cut.Cut.Value)!], merged.Cuts);
+    }
+
+    [Fact]
+    public void Of_very_many_feasibility_cuts_the_deepest_are_kept_in_the_order_of_their_blocks()
+    {
+        const int Blocks = 1000, Kept = 96;
+        static FunctionCut CutOf(int block) =>
+            new(0, new FeasibilityCut(block, 1 + (block * 37 % Blocks), [Math.Cos(block), Math.Sin(block)], []));
+        FunctionCut[] cuts = [.. Enumerable.Range(0, Blocks).Select(CutOf)];
+        var merged = BlockAnswer.MergeAll(Array.ConvertAll(cuts, cut => new FunctionsAnswer([cut])));
+        Assert.Equal(cuts.Where(cut => cut.Cut.Value > Blocks - Kept), merged.Cuts);
     }
 
     [Fact]
@@ -93,13 +104,16 @@ public sealed class BlockAnswerTests
     }
 
     [Fact]
-    public void Rows_are_withheld_if_any_block_has_too_many()
+    public void A_working_set_is_withheld_if_all_the_blocks_together_have_too_many()
     {
         using var bench = new Bench(Tail, Chunk.Capacity);
-        RowsAnswer Ask(double most) => BlockAnswer.MergeAll(bench.AskEach(new RowsQuery(PointOf(bench), most)));
-        Assert.True(Ask(Chunk.Capacity).IsComplete);
-        Assert.False(Ask(Chunk.Capacity - 1).IsComplete);
-        Assert.Equal(Scenarios, Ask(Chunk.Capacity - 1).Count);
+        var at = PointOf(bench);
+        var everything = new Selection(at.Inputs, 0, double.NegativeInfinity);
+        WorkingSetAnswer Ask(long most) =>
+            BlockAnswer.MergeAll(bench.AskEach(new WorkingSetQuery(at, most) { Within = everything }));
+        Assert.Equal(Scenarios, Ask(Scenarios).Chunks!.Sum(chunk => chunk.Count));
+        Assert.Null(Ask(Scenarios - 1).Chunks);
+        Assert.Equal(Scenarios, Ask(Scenarios - 1).Count);
     }
 
     [Fact]
@@ -111,15 +125,18 @@ public sealed class BlockAnswerTests
         [
             new LoadQuery(at), new FunctionsQuery(at), new SummaryQuery(at, 64), new BracketQuery(at, -1, 2, 8),
             new MomentsQuery(at, Upper), new ValuesQuery(at), new CutQuery(at), new CutQuery(at, Upper),
-            new CountQuery(at), new RowsQuery(at), new RowsQuery(at, 17.5), new FaultQuery(at, int.MaxValue),
+            new RowsQuery(at), new FaultQuery(at, int.MaxValue),
             new GaussNewtonQuery(at, IsSigned: true, []), new EdgeQuery(at, 0.01),
+            new SidesQuery(at, 1, [2, 3]), new FeaturesQuery(at, 1, [0, -1, 4]), new WorkingSetQuery(at, 99),
         ];
         Assert.Equal(Enum.GetValues<QueryKind>(), queries.Select(query => query.Kind).Distinct());
         foreach (var query in queries)
         {
             var arrived = QueryWire.Read(query.ToBytes(), plain.Form);
             Assert.Equal(at.Inputs, arrived.At.Inputs);
-            Assert.Equal(query, arrived with { At = arrived.At with { Inputs = at.Inputs } });
+            Assert.Equal(at, arrived.At with { Inputs = at.Inputs });
+            Assert.IsType(query.GetType(), arrived);
+            Assert.Equal(query.ParametersToWire(), arrived.ParametersToWire());
         }
 
         var weighted = new CutQuery(at, new Density { Weights = [0.25, 0.75] });
@@ -129,11 +146,12 @@ public sealed class BlockAnswerTests
     }
 
     [Fact]
-    public void A_query_has_the_bytes_that_a_silo_of_version_0_1_reads()
+    public void A_query_travels_as_four_lists_of_numbers()
     {
         var at = new MeasurePoint(900) { Measure = 1, Fidelity = new Fidelity(0.5, 4, true), Inputs = [7, 8] };
-        var query = new BracketQuery(at, -1, 2, 16) { Within = new Selection([5, 6], Smoothing: 0.25, Threshold: 3) };
-        double[] expected = [7, 3, 900, 1, 0, 0.5, 4, 1, 2, 7, 8, 3, -1, 2, 16, 4, 3, 0.25, 5, 6];
+        var selection = new Selection([5, 6], Smoothing: 0.25, Threshold: 3) { PageSize = 8192 };
+        var query = new BracketQuery(at, -1, 2, 16) { Within = selection };
+        double[] expected = [7, 3, 900, 1, 0, 0.5, 4, 1, 2, 7, 8, 3, -1, 2, 16, 5, 3, 0.25, 8192, 5, 6];
         Assert.Equal(expected, MemoryMarshal.Cast<byte, double>(query.ToBytes()).ToArray());
 
         using var bench = new Bench(Tail);

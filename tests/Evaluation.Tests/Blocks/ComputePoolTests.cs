@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Blocks.Queries;
 
 namespace CompositeOpt.Evaluation.Tests.Blocks;
 
@@ -58,6 +59,32 @@ public sealed class ComputePoolTests
             var error = Assert.Throws<InputException>(() => pool.Map(50, Work));
             Assert.Equal("20", error.Message);
         }
+    }
+
+    [Fact]
+    public async Task A_round_in_another_order_still_gives_its_answers_and_its_first_failure_by_number()
+    {
+        using var pool = new ComputePool(1);
+        List<int> begun = [];
+        string Work(int piece)
+        {
+            begun.Add(piece);
+            return piece < 2 ? $"{piece}" : throw new InputException($"{piece}");
+        }
+
+        Assert.Equal(["0", "1"], await pool.MapAsync(2, Work, [1, 0]));
+        var error = await Assert.ThrowsAsync<InputException>(() => pool.MapAsync(5, Work, [3, 4, 0, 2, 1]));
+        Assert.Equal("2", error.Message);
+        Assert.Equal([1, 0, 3, 0, 2, 1], begun);
+    }
+
+    [Fact]
+    public void The_blocks_that_took_longest_begin_first_where_second_stages_are_solved()
+    {
+        double[] seconds = [1, 0, 3, 0, 2];
+        var at = new MeasurePoint(5);
+        Assert.Equal([2, 4, 0, 1, 3], LongestFirst.Order(new FunctionsQuery(at), 5, block => seconds[block])!);
+        Assert.Null(LongestFirst.Order(new CutQuery(at), 5, block => seconds[block]));
     }
 
     [Fact]

@@ -33,6 +33,8 @@ internal sealed class Bench : IScenarioBlocks, IDisposable
 
     public ComputePool Pool { get; }
 
+    public int Processes { get; init; } = 1;
+
     public List<(BlockQuery Query, int Numbers)> Asked { get; } = [];
 
     public static async Task<SolveResult> SolveAsync(string text, SolverOptions? options = null)

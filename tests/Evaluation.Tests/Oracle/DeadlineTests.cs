@@ -87,7 +87,8 @@ public sealed class DeadlineTests
         BlockQuery[] scans = [new SummaryQuery(at, 8), new BracketQuery(at, 0, 1, 1), moments];
         foreach (var scan in scans)
             Assert.Throws<OperationCanceledException>(() => scenarios.Answer(scan, cancelled));
-        Assert.Throws<OperationCanceledException>(() => scenarios.Select(at, 0, cancelled));
+        var selection = new Selection(at.Inputs, Smoothing: 0, Threshold: 0);
+        Assert.Throws<OperationCanceledException>(() => scenarios.Select(at, selection, cancelled));
     }
 
     private sealed class Stalling(IScenarioBlocks blocks, Func<BlockQuery, bool> stalls) : IScenarioBlocks

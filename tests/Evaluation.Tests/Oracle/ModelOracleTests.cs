@@ -88,7 +88,7 @@ public sealed class ModelOracleTests
             Property.AssertClose(expected.Value, found.Value, 1e-12);
             Property.AssertClose(expected.Slope.Dot(point), found.Slope.Dot(point), 1e-12);
         });
-        Assert.Contains(screened.Asked, asked => asked.Query.Kind == QueryKind.Rows);
+        Assert.Contains(screened.Asked, asked => asked.Query.Kind == QueryKind.WorkingSet);
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Contracts.Tables;
 using CompositeOpt.Formats.Storage;
+using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Silo.Tests.Rig;
 using static CompositeOpt.Functions;
 
@@ -33,6 +34,31 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
     }
 
     [Fact]
+    public async Task A_two_stage_program_takes_the_same_steps_on_one_thread_on_three_and_on_two_silos()
+    {
+        var problem = Problem.Parse(Models.DepotsText, new ModelFileOptions { Samples = 700 }) with { Options = new() };
+        var alone = await Models.SolveHereAsync(problem, threads: 1);
+
+        Assert.Equal(SolveStatus.Optimal, alone.Status);
+        Assert.Equal(Models.Bits(alone), Models.Bits(await Models.SolveHereAsync(problem, threads: 3)));
+        Assert.Equal(Models.Bits(alone), Models.Bits(await SolveAsync(problem)));
+    }
+
+    [Fact]
+    public async Task A_round_is_one_call_to_the_other_silo_however_many_blocks_it_has()
+    {
+        const int Blocks = 1000;
+        var problem = Models.Table(rows: 10 * Blocks) with { ScenariosPerGrain = 10 };
+        var job = await silos.SubmitAsync(problem, "many");
+        Assert.Equal(Models.Bits(await Models.SolveHereAsync(problem)), Models.Bits(await job.ResultAsync()));
+
+        var requests = silos.Requests.Where(request => RunKey.JobOf(request.Run) == "many").ToList();
+        Assert.Distinct(requests.Select(request => request.Round));
+        Assert.Equal(Blocks / 2, requests.Max(request => request.Subtrees.Sum(subtree => subtree.Count)));
+        Assert.Equal(Blocks, silos.CalledBlocks.Count(block => RunKey.JobOf(block.Run) == "many"));
+    }
+
+    [Fact]
     public async Task A_grain_for_each_scenario_is_spread_evenly_outlasts_a_slow_call_and_is_freed_at_the_end()
     {
         await Eventually.TrueAsync("earlier jobs are freed", () => silos.Members().Sum() == 0);
@@ -42,9 +68,15 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
         // Five blocks on each, and the coordinator on one.
         await Eventually.TrueAsync("the blocks are spread", () => silos.Members() is [5, 6]);
 
-        // Longer than a block waits before it replies that its answer is pending.
+        // Longer than a silo waits before it replies that its answer is pending.
         await Task.Delay(TimeSpan.FromSeconds(11));
         Assert.Equal(JobState.Running, (await job.GetStatusAsync()).State);
+
+        // Grains at work are called now and then, or Orleans would collect them.
+        int Calls() => silos.CalledBlocks.Count(block => RunKey.JobOf(block.Run) == job.Id);
+        Assert.Equal(10, Calls());
+        silos.RenewGrains();
+        await Eventually.TrueAsync("the blocks are renewed", () => Calls() == 20);
         silos.Gate.Open();
 
         Assert.Equal(5.5, (await job.ResultAsync()).Variables[0].Values[0], 1e-3);

@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using CompositeOpt.Client.Cluster;
+using CompositeOpt.Contracts.Blocks;
 using CompositeOpt.Grains;
 using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Grains.Jobs;
@@ -13,6 +15,12 @@ public sealed class TwoSilos : IAsyncLifetime
     private InProcessTestCluster cluster = null!;
 
     internal Gate Gate { get; } = new();
+
+    /// <summary>The requests that have passed between the silos.</summary>
+    internal ConcurrentQueue<SiloRequest> Requests { get; } = [];
+
+    /// <summary>The scenario grain of each call to one.</summary>
+    internal ConcurrentQueue<BlockKey> CalledBlocks { get; } = [];
 
     internal IGrainFactory Grains => cluster.Client;
 
@@ -36,6 +44,7 @@ public sealed class TwoSilos : IAsyncLifetime
         builder.Options.ConfigureFileLogging = false;
         builder.ConfigureSilo((_, silo) =>
             silo.AddMemoryGrainStorageAsDefault().UseInMemoryReminderService().AddSolverGrains(() => 1, policy));
+        builder.ConfigureSilo((_, silo) => silo.AddIncomingGrainCallFilter(RecordAsync));
         cluster = builder.Build();
         await cluster.DeployAsync();
     }
@@ -55,6 +64,22 @@ public sealed class TwoSilos : IAsyncLifetime
     {
         var runs = cluster.Silos.Select(silo => silo.ServiceProvider.GetRequiredService<HostedRuns>());
         return [.. runs.Select(hosted => hosted.CountMembers()).Order()];
+    }
+
+    /// <summary>Does what every silo does once in some minutes.</summary>
+    internal void RenewGrains()
+    {
+        foreach (var silo in cluster.Silos)
+            silo.ServiceProvider.GetRequiredService<SiloWorker>().Renew();
+    }
+
+    private Task RecordAsync(IIncomingGrainCallContext call)
+    {
+        if (call.Grain is IWorkerGrain && call.Request.GetArgument(0) is SiloRequest request)
+            Requests.Enqueue(request);
+        if (call.Grain is ScenarioGrain grain)
+            CalledBlocks.Enqueue(grain.Key);
+        return call.Invoke();
     }
 
     private sealed class Fussy : Simulator

@@ -148,6 +148,20 @@ public class AppraisalTests
         Assert.Contains("of the second stage 'q' in scenario", failed.Warnings[0], StringComparison.Ordinal);
     }
 
+    // Of so many scenarios the blocks keep only the highest values. The tail is exponential, as above.
+    [Fact]
+    public void More_scenarios_than_are_kept_whole_give_the_true_failure_probabilities()
+    {
+        var model = Sampled("minimize: x\nsubject_to:\n- bpf(max(-log(u) - 4*x, u - x)) <= 0.001");
+        var found = Appraise(FreshSample.Of(model, 50_000_001, "test")).Constraints[0];
+        var halfWidth = 1.96 * Math.Sqrt(Math.Exp(-8) / 50_000_001);
+        Assert.Equal(Math.Exp(-7), found.Value.Value, 0.03 * Math.Exp(-7));
+        var ordinary = found.FailureProbability!;
+        Assert.Equal(Math.Exp(-8), ordinary.Value, 2 * halfWidth);
+        Assert.Equal(2 * halfWidth, ordinary.Upper!.Value - ordinary.Lower!.Value, 2e-7);
+        Assert.Equal(1, found.CutSets.Sum(mode => mode.Share), 1e-12);
+    }
+
     // Three standard errors of a proportion of 0.95 in 1000 trials are 0.021.
     private static void AssertCoverage(IEnumerable<EstimatedValue> estimates, double truth) =>
         Assert.InRange(estimates.Count(estimate => estimate.Lower <= truth && truth <= estimate.Upper) / (double)Trials,

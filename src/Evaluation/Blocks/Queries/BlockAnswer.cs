@@ -11,16 +11,19 @@ internal abstract class BlockAnswer
     /// </summary>
     /// <param name="answers">The answers in the blocks' order. The array is overwritten.</param>
     public static TAnswer MergeAll<TAnswer>(TAnswer[] answers)
-        where TAnswer : BlockAnswer<TAnswer>
+        where TAnswer : BlockAnswer
     {
         for (var gap = 1; gap < answers.Length; gap *= 2)
         {
             for (var k = 0; k + gap < answers.Length; k += 2 * gap)
-                answers[k] = answers[k].Merge(answers[k + gap]);
+                answers[k] = (TAnswer)answers[k].MergeWith(answers[k + gap]);
         }
 
         return answers[0];
     }
+
+    /// <summary>The answer for these scenarios and those that follow, given their answer to the same query.</summary>
+    public abstract BlockAnswer MergeWith(BlockAnswer next);
 
     /// <summary>The answer as one run of numbers, which goes between processes as its bytes.</summary>
     public abstract double[] ToWire();
@@ -34,4 +37,6 @@ internal abstract class BlockAnswer<TSelf> : BlockAnswer
     /// The answer for these scenarios and those that follow them. It is associative, but for the rounding of sums.
     /// </summary>
     public abstract TSelf Merge(TSelf next);
+
+    public sealed override BlockAnswer MergeWith(BlockAnswer next) => Merge((TSelf)next);
 }

@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 
 namespace CompositeOpt.Evaluation.Blocks.Queries;
@@ -12,18 +13,21 @@ internal enum QueryKind
     Moments = 4,
     Values = 5,
     Cut = 6,
-    Count = 7,
     Rows = 8,
     Fault = 9,
     GaussNewton = 10,
     Edge = 11,
     Sides = 20,
     Features = 21,
+    WorkingSet = 22,
 }
 
 /// <summary>The scenarios whose value at a centre is at least a threshold.</summary>
 internal sealed record Selection(double[] Inputs, double Smoothing, double Threshold)
 {
+    /// <summary>Those in each aligned run of so many scenarios, a power of two, make one chunk.</summary>
+    public long PageSize { get; init; } = Chunk.Capacity;
+
     /// <summary>Where the scenarios are chosen, for a query about the same measure elsewhere.</summary>
     public MeasurePoint CentreFor(MeasurePoint at) =>
         at with { Mode = LocalMode.Centre, Inputs = Inputs, Fidelity = at.Fidelity with { Smoothing = Smoothing } };
@@ -44,6 +48,9 @@ internal abstract record BlockQuery(QueryKind Kind, MeasurePoint At)
 
     /// <summary>The numbers that this kind of question takes, as they travel.</summary>
     public virtual double[] ParametersToWire() => [];
+
+    /// <summary>Reads its answer, for a caller that does not know the type of that.</summary>
+    public abstract BlockAnswer ReadAnyAnswer(double[] wire, CompositeForm form);
 }
 
 /// <summary>A question, with the type of its answer.</summary>
@@ -52,4 +59,6 @@ internal abstract record BlockQuery<TAnswer>(QueryKind Kind, MeasurePoint At) : 
 {
     /// <summary>The inverse of <see cref="BlockAnswer.ToWire"/>. The answer may keep the array.</summary>
     public abstract TAnswer ReadAnswer(double[] wire, CompositeForm form);
+
+    public sealed override BlockAnswer ReadAnyAnswer(double[] wire, CompositeForm form) => ReadAnswer(wire, form);
 }

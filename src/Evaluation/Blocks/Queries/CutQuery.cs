@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Evaluation.Splitting;
 
 namespace CompositeOpt.Evaluation.Blocks.Queries;

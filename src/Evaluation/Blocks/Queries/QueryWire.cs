@@ -1,12 +1,12 @@
 using System.Runtime.InteropServices;
-using CompositeOpt.Core.Risk;
+using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Evaluation.Splitting;
 
 namespace CompositeOpt.Evaluation.Blocks.Queries;
 
 /// <summary>
 /// A query as bytes. It is four lists of numbers, each after its length: a head, the inputs, the parameters and the
-/// selection. Silos of different versions meet while a cluster is upgraded, so the layout stays as it is.
+/// selection.
 /// </summary>
 internal static class QueryWire
 {
@@ -17,7 +17,7 @@ internal static class QueryWire
         double[] head =
             [(int)query.Kind, at.ScenarioLimit, at.Measure, (int)at.Mode, smoothing, thinning, usesStoredCuts ? 1 : 0];
         var parameters = query.ParametersToWire();
-        double[] selection = query.Within is { } within ? [within.Threshold, within.Smoothing, .. within.Inputs] : [];
+        double[] selection = query.Within is { } set ? [set.Threshold, set.Smoothing, set.PageSize, .. set.Inputs] : [];
         double[] all =
         [
             head.Length, .. head,
@@ -43,16 +43,10 @@ internal static class QueryWire
             Inputs = inputs,
         };
         var query = QueryOf((QueryKind)head[0], at, parameters, form);
-        return selection is [var threshold, var smoothing, .. var centre]
-            ? query with { Within = new Selection(centre, smoothing, threshold) }
+        return selection is [var threshold, var smoothing, var pageSize, .. var centre]
+            ? query with { Within = new Selection(centre, smoothing, threshold) { PageSize = (long)pageSize } }
             : query;
     }
-
-    public static double[] ToWire(this Density density) =>
-    [
-        density.Threshold, density.At, density.Above, density.Slope, density.Rate, density.Top, density.AtTop,
-        .. density.Weights ?? [],
-    ];
 
     private static BlockQuery QueryOf(QueryKind kind, MeasurePoint at, double[] parameters, CompositeForm form) =>
         (kind, parameters) switch
@@ -61,35 +55,22 @@ internal static class QueryWire
             (QueryKind.Functions, []) => new FunctionsQuery(at),
             (QueryKind.Summary, [var stride]) => new SummaryQuery(at, (long)stride),
             (QueryKind.Bracket, [var lower, var upper, var stride]) => new BracketQuery(at, lower, upper, (long)stride),
-            (QueryKind.Moments, _) => new MomentsQuery(at, DensityOf(parameters)),
+            (QueryKind.Moments, _) => new MomentsQuery(at, DensityWire.Read(parameters)),
             (QueryKind.Values, []) => new ValuesQuery(at),
             (QueryKind.Cut, []) when form.Measures[at.Measure].Groups > 1 => new GroupCutsQuery(at),
             (QueryKind.Cut, []) => new CutQuery(at),
-            (QueryKind.Cut, _) => new CutQuery(at, DensityOf(parameters)),
-            (QueryKind.Count, []) => new CountQuery(at),
+            (QueryKind.Cut, _) => new CutQuery(at, DensityWire.Read(parameters)),
             (QueryKind.Rows, []) => new RowsQuery(at),
-            (QueryKind.Rows, [var most]) => new RowsQuery(at, most),
             (QueryKind.Fault, [var outputs]) => new FaultQuery(at, (int)outputs),
             (QueryKind.GaussNewton, [var isSigned, .. var slopes]) => new GaussNewtonQuery(at, isSigned != 0, slopes),
             (QueryKind.Edge, [var mass]) => new EdgeQuery(at, mass),
             (QueryKind.Sides, [var template, .. var shared]) => new SidesQuery(at, (int)template, shared),
             (QueryKind.Features, [var template, .. var groups]) =>
                 new FeaturesQuery(at, (int)template, Array.ConvertAll(groups, group => (int)group)),
+            (QueryKind.WorkingSet, [var most]) => new WorkingSetQuery(at, (long)most),
             _ => throw new InvalidDataException(
                 $"This version of CompositeOpt knows no query of kind {kind} with {parameters.Length} parameters."),
         };
-
-    private static Density DensityOf(double[] wire) => new()
-    {
-        Threshold = wire[0],
-        At = wire[1],
-        Above = wire[2],
-        Slope = wire[3],
-        Rate = wire[4],
-        Top = wire[5],
-        AtTop = wire[6],
-        Weights = wire[7..] is [_, ..] weights ? weights : null,
-    };
 
     private static double[] Take(ref ReadOnlySpan<double> rest)
     {

@@ -4,26 +4,21 @@ using CompositeOpt.Evaluation.Splitting;
 namespace CompositeOpt.Evaluation.Blocks.Queries;
 
 /// <summary>Asks for the scenarios' data.</summary>
-/// <param name="At">The measure and the point, which matter only within a working set.</param>
-/// <param name="Most">A block that has more scenarios than this gives only their number.</param>
-internal sealed record RowsQuery(MeasurePoint At, double Most = double.PositiveInfinity)
-    : BlockQuery<RowsAnswer>(QueryKind.Rows, At)
+internal sealed record RowsQuery(MeasurePoint At) : BlockQuery<RowsAnswer>(QueryKind.Rows, At)
 {
-    public override double[] ParametersToWire() => double.IsPositiveInfinity(Most) ? [] : [Most];
-
     public override RowsAnswer ReadAnswer(double[] wire, CompositeForm form) =>
         RowsAnswer.Read(wire, form.ChunkColumns);
 }
 
-/// <summary>The number of some scenarios and, unless a block withheld them, their columns.</summary>
+/// <summary>The columns of some scenarios.</summary>
 internal sealed class RowsAnswer : BlockAnswer<RowsAnswer>
 {
     // Each table is its number of rows, and then column after column. That is also how it travels, so the rows of a
     // block, which may be many megabytes, are not copied within a process.
-    private readonly double[][]? tables;
+    private readonly double[][] tables;
     private readonly int columns;
 
-    private RowsAnswer(long count, int columns, double[][]? tables)
+    private RowsAnswer(long count, int columns, double[][] tables)
     {
         Count = count;
         this.columns = columns;
@@ -31,11 +26,6 @@ internal sealed class RowsAnswer : BlockAnswer<RowsAnswer>
     }
 
     public long Count { get; }
-
-    /// <summary>Whether it has the data, and not only their number.</summary>
-    public bool IsComplete => tables is not null;
-
-    public static RowsAnswer Withheld(long count) => new(count, columns: 0, tables: null);
 
     /// <summary>A copy of <paramref name="count"/> rows, which are all those of the chunks.</summary>
     public static RowsAnswer Of(IEnumerable<Chunk> chunks, int count, int columns)
@@ -53,13 +43,9 @@ internal sealed class RowsAnswer : BlockAnswer<RowsAnswer>
         return new RowsAnswer(count, columns, [table]);
     }
 
-    public static RowsAnswer Read(double[] wire, int columns)
-    {
-        var count = (long)wire[0];
-        return wire.Length == 1 + (count * columns) ? new RowsAnswer(count, columns, [wire]) : Withheld(count);
-    }
+    public static RowsAnswer Read(double[] wire, int columns) => new((long)wire[0], columns, [wire]);
 
-    /// <summary>The rows of a complete answer, numbered from 0, in chunks of a given length.</summary>
+    /// <summary>The rows, numbered from 0, in chunks of a given length.</summary>
     public List<Chunk> ToChunks(int chunkRows)
     {
         List<Chunk> chunks = [];
@@ -67,7 +53,7 @@ internal sealed class RowsAnswer : BlockAnswer<RowsAnswer>
             chunks.Add(new Chunk(first, (int)Math.Min(chunkRows, Count - first), columns));
 
         var next = 0;
-        foreach (var table in tables!)
+        foreach (var table in tables)
         {
             var rows = (int)table[0];
             for (var done = 0; done < rows;)
@@ -84,14 +70,8 @@ internal sealed class RowsAnswer : BlockAnswer<RowsAnswer>
         return chunks;
     }
 
-    public override RowsAnswer Merge(RowsAnswer next) => tables is null || next.tables is null
-        ? Withheld(Count + next.Count)
-        : new RowsAnswer(Count + next.Count, columns, [.. tables, .. next.tables]);
+    public override RowsAnswer Merge(RowsAnswer next) => new(Count + next.Count, columns, [.. tables, .. next.tables]);
 
-    public override double[] ToWire() => tables switch
-    {
-        null => [Count],
-        [var table] => table,
-        _ => Of(ToChunks(Chunk.Capacity), (int)Count, columns).ToWire(),
-    };
+    public override double[] ToWire() =>
+        tables is [var table] ? table : Of(ToChunks(Chunk.Capacity), (int)Count, columns).ToWire();
 }

@@ -143,7 +143,7 @@ internal sealed class StageForm
     {
         static bool IsNumber(Node node) =>
             node.Operation is Measure && !node.DependsOn(Dependence.Decision | Dependence.SecondStage);
-        Pricing NewPricing() => new(model!, _ => null, [], new ParallelOptions { MaxDegreeOfParallelism = 1 });
+        Pricing NewPricing() => Pricing.Here(model!, _ => null, [], new() { MaxDegreeOfParallelism = 1 });
         var pricing = new Lazy<Pricing>(NewPricing);
         Node Number(Node measure) => graph.Constant(model is null ? double.NaN : ValueOf(measure, pricing.Value));
         Node[] roots = [.. Model.Roots(Stage.Objective, Stage.Constraints)];

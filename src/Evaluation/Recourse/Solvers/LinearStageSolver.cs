@@ -55,6 +55,13 @@ internal sealed class LinearStageSolver : IStageSolver
         latest = new Basis([.. Enumerable.Range(n, m)], []);
     }
 
+    /// <summary>The last optimal basis, from which a scenario begins that has no better one.</summary>
+    public Basis Latest
+    {
+        get => latest;
+        set => latest = value;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
     {
