@@ -17,14 +17,17 @@ from harness.tables import Table
 from suites import (
     choices,
     cluster,
+    coordinator,
     embedded,
     extensive,
     growth,
     literature,
+    loading,
     passes,
     portfolio,
     reliability,
     startup,
+    threads,
     two_stage,
     wide,
 )
@@ -39,7 +42,10 @@ SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "extensive": extensive.run,
     "literature": literature.run,
     "embedded": embedded.run,
+    "loading": loading.run,
+    "threads": threads.run,
     "cluster": cluster.run,
+    "coordinator": coordinator.run,
     "startup": startup.run,
     "choices": choices.run,
 }
@@ -50,6 +56,7 @@ CASES: dict[str, Callable[[Bench], list[Case]]] = {
     "portfolio": portfolio.cases,
     "two_stage": two_stage.cases,
     "literature": literature.cases,
+    "loading": loading.cases,
 }
 
 # Two builds differ by less than a build and its peer do, so comparing them takes more runs.

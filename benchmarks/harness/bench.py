@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from harness.checks import Missing, need_scipy, require
+from harness.cores import one_core
 from harness.runs import BENCHMARKS, Run, measure, median_run, publish
 from harness.tables import Row
 
@@ -57,10 +58,11 @@ class Bench:
         return measure([folder / "CompositeOpt.Benchmarks", *arguments])
 
     def script(self, module: str, *arguments: object) -> Run:
-        """Runs a peer or a generator on one thread."""
+        """Runs a peer or a generator on one thread, and one core."""
         need_scipy()
         environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": str(BENCHMARKS), "PYTHONDONTWRITEBYTECODE": "1"}
-        return measure([sys.executable, "-m", module, *arguments], environment)
+        with one_core():
+            return measure([sys.executable, "-m", module, *arguments], environment)
 
     def linear_peer(self, module: str, *arguments: object) -> Run:
         """Runs a peer that calls HiGHS or Clp. It gets the builds that come with the program."""

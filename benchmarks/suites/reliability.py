@@ -1,8 +1,10 @@
 """The three published systems, against NumPy with SLSQP."""
 
+from functools import partial
+
 from harness.bench import Bench, Case
 from harness.checks import require_close
-from harness.runs import Run, median_run
+from harness.pairs import median_seconds, speed_up, take_turns
 from harness.tables import Row, Table
 from instances.systems import REFERENCE_SAMPLES, SYSTEMS, System
 
@@ -17,21 +19,15 @@ def cases(bench: Bench) -> list[Case]:
 
 def row(bench: Bench, system: System) -> Row:
     count = samples(bench)
-    ours: list[Run] = []
-    theirs: list[Run] = []
-    for _ in range(bench.repeats):
-        ours.append(bench.solve(system.case(count)))
-        with bench.if_available():
-            theirs.append(bench.script("peers.slsqp", system.name, count))
-
-    solve = median_run(ours)
-    if not theirs:
-        return [system.name, solve.seconds, None, None]
-    peer = median_run(theirs)
-    require_close(peer.objective, solve.objective, system.tolerance(count, count), f"SLSQP on {system.name}")
-    return [system.name, solve.seconds, peer.seconds, peer.seconds / solve.seconds]
+    solve = partial(bench.solve, system.case(count))
+    with bench.if_available():
+        pairs = take_turns(partial(bench.script, "peers.slsqp", system.name, count), solve, bench.repeats)
+        for peer, ours in pairs:
+            require_close(peer.objective, ours.objective, system.tolerance(count, count), f"SLSQP on {system.name}")
+        return [system.name, *reversed(median_seconds(pairs)), *speed_up(pairs)]
+    return [system.name, bench.median_solve(system.case(count)).seconds, None, None, None]
 
 
 def run(bench: Bench) -> list[Table]:
-    headers = ["System", "CompositeOpt, s", "SciPy, s", "Times faster"]
+    headers = ["System", "CompositeOpt, s", "SciPy, s", "Times faster", "Its range"]
     return [Table(f"Reliability at {samples(bench):,} samples", headers, [row(bench, system) for system in SYSTEMS])]

@@ -6,6 +6,7 @@ from statistics import geometric_mean
 
 from harness.bench import Bench, Case
 from harness.checks import require_close
+from harness.pairs import median_seconds, speed_up, take_turns
 from harness.runs import Run
 from harness.tables import Row, Table
 from instances import splib
@@ -25,10 +26,15 @@ def cases(bench: Bench) -> list[Case]:
     return found
 
 
-def lshaped(bench: Bench, case: Case, ours: Run) -> Run:
-    peer = bench.linear_peer("peers.lshaped", *case.arguments)
-    require_close(peer.objective, ours.objective, 2 * splib.TOLERANCE, f"the L-shaped method on {case.name}")
-    return peer
+def against_lshaped(bench: Bench, case: Case) -> Row:
+    with bench.if_available():
+        run_peer = partial(bench.linear_peer, "peers.lshaped", *case.arguments)
+        pairs = take_turns(run_peer, partial(bench.solve, case), bench.repeats)
+        for peer, ours in pairs:
+            require_close(peer.objective, ours.objective, 2 * splib.TOLERANCE, f"the L-shaped method on {case.name}")
+        return [case.name, *reversed(median_seconds(pairs)), *speed_up(pairs), pairs[0][1].peak_bytes // 10**6]
+    ours = bench.median_solve(case)
+    return [case.name, ours.seconds, None, None, None, ours.peak_bytes // 10**6]
 
 
 def one_pass(bench: Bench, case: Case, ours: Run) -> Run:
@@ -41,18 +47,20 @@ def run(bench: Bench) -> list[Table]:
     large: list[Row] = []
     million: list[Row] = []
     for case in cases(bench):
-        rows, peer = (million, one_pass) if case.name == splib.LANDS.name else (large, lshaped)
+        if case.name != splib.LANDS.name:
+            large.append(against_lshaped(bench, case))
+            continue
         ours = bench.median_solve(case)
-        rows.append([case.name, *bench.beside(ours, partial(peer, bench, case, ours)), ours.peak_bytes // 10**6])
+        million.append([case.name, *bench.beside(ours, partial(one_pass, bench, case, ours)), ours.peak_bytes // 10**6])
 
-    ratios = [ratio for *_, ratio, _ in large if isinstance(ratio, float)]
+    ratios = [ratio for *_, ratio, _, _ in large if isinstance(ratio, float)]
     if ratios:
-        large.append(["Geometric mean", "", "", geometric_mean(ratios), ""])
+        large.append(["Geometric mean", "", "", geometric_mean(ratios), "", ""])
 
-    def headers(peer: str) -> list[str]:
-        return ["Instance", "CompositeOpt, s", f"{peer}, s", "Times faster", "Peak memory, MB"]
+    def headers(peer: str, *more: str) -> list[str]:
+        return ["Instance", "CompositeOpt, s", f"{peer}, s", "Times faster", *more, "Peak memory, MB"]
 
     return [
-        Table("Against the L-shaped method", headers("L-shaped"), large),
+        Table("Against the L-shaped method", headers("L-shaped", "Its range"), large),
         Table("A million scenarios against one pass of Clp", headers("One pass"), million),
     ]
