@@ -86,7 +86,8 @@ internal sealed unsafe partial class SparseLdl
             Gather(sizes, rows);
         for (var k = 0; k < panel.Width; k++)
         {
-            var weight = weights[panel.First + k] = 1 / diagonal[panel.First + k];
+            var weight = 1 / diagonal[panel.First + k];
+            weights[panel.First + k] = weight;
             var column = ColumnOf(panel, k);
             if (isDense)
             {

@@ -112,7 +112,8 @@ internal sealed class InteriorIterate
         for (var k = 0; k < sides.Length; k++)
         {
             var (node, sign, bound) = sides[k];
-            var residual = SideResiduals[k] = sign * (values[node] - bound) - slacks[k];
+            var residual = sign * (values[node] - bound) - slacks[k];
+            SideResiduals[k] = residual;
             if (node < n)
                 residuals[node] -= sign * duals[k];
 

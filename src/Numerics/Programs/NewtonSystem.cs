@@ -32,7 +32,7 @@ internal sealed class NewtonSystem(ScaledProgram program, SparseLdl factor, Inte
     /// <summary>The least mean size of the values, or of the multipliers, where the data are about 1.</summary>
     private const double LeastSize = 1e-6;
 
-    // By node: the exact diagonal, the one with its proximal term, and 1/Θ for an inequality row.
+    // By node: the exact diagonal, and the one with its proximal term.
     private readonly double[] diagonal = new double[program.NodeCount];
     private readonly double[] regularised = new double[program.NodeCount];
     private readonly double[] rightSide = new double[program.NodeCount];

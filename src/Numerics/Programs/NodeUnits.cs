@@ -1,3 +1,5 @@
+using CompositeOpt.Numerics.Factoring;
+
 namespace CompositeOpt.Numerics.Programs;
 
 /// <summary>
@@ -14,6 +16,12 @@ internal sealed record NodeUnits(double[] Values, double Cost)
     /// <summary>A sweep that changes no unit by more than this factor is the last.</summary>
     private const double Settled = 4;
 
+    /// <summary>A sweep carries a unit one row further, and beyond so many rows it matters little.</summary>
+    private const int MostBalancingSweeps = 20;
+
+    /// <summary>A sweep that changes no binary exponent by more than this is the last.</summary>
+    private const double Balanced = 0.25;
+
     /// <summary>A side below this share of another row's is the rounding of 0, and says nothing about sizes.</summary>
     private const double NegligibleSide = 1e-10;
 
@@ -21,6 +29,7 @@ internal sealed record NodeUnits(double[] Values, double Cost)
     public static NodeUnits Of(ScaledProgram program)
     {
         var values = Equilibrate(program);
+        MatchCurvatures(program, values);
         for (var node = program.ColumnCount; node < values.Length; node++)
             values[node] = 1 / values[node];
         var size = PowerOfTwo(PrimalSize(program, values));
@@ -64,13 +73,55 @@ internal sealed record NodeUnits(double[] Values, double Cost)
         }
     }
 
+    /// <summary>
+    /// Factors that bring the geometric mean of each row and column near 1. Unlike the largest entry, that can be met
+    /// in only one way, so the outcome does not depend on the caller's units.
+    /// </summary>
+    private static double[] Balance(ScaledProgram program)
+    {
+        var (_, starts, neighbours, entries) = program.Couplings;
+        var n = program.ColumnCount;
+        var (sums, counts) = (new double[program.NodeCount], new int[program.NodeCount]);
+        for (var row = n; row < sums.Length; row++)
+        {
+            for (int k = starts[row], end = starts[row + 1]; k < end; k++)
+            {
+                var exponent = entries[k] == 0 ? 0 : Math.ILogB(entries[k]);
+                sums[row] += exponent;
+                sums[neighbours[k]] += exponent;
+                counts[neighbours[k]]++;
+            }
+
+            counts[row] = starts[row + 1] - starts[row];
+        }
+
+        var exponents = new double[sums.Length];
+        var change = double.PositiveInfinity;
+        for (var sweep = 0; sweep < MostBalancingSweeps && change > Balanced; sweep++)
+        {
+            change = 0;
+            for (var node = sums.Length - 1; node >= 0; node--)
+            {
+                var sum = sums[node];
+                foreach (var neighbour in neighbours.AsSpan(starts[node + 1] - counts[node], counts[node]))
+                    sum += exponents[neighbour];
+                var exponent = -sum / Math.Max(1, counts[node]);
+                change = Math.Max(change, Math.Abs(exponent - exponents[node]));
+                exponents[node] = exponent;
+            }
+        }
+
+        for (var node = 0; node < exponents.Length; node++)
+            exponents[node] = Math.ScaleB(1, (int)Math.Round(exponents[node]));
+        return exponents;
+    }
+
     /// <summary>The factor of each column and of each row of A.</summary>
     private static double[] Equilibrate(ScaledProgram program)
     {
         var (_, starts, neighbours, entries) = program.Couplings;
-        var factors = new double[program.NodeCount];
+        var factors = Balance(program);
         var largest = new double[factors.Length];
-        factors.AsSpan().Fill(1);
         var isSettled = false;
         for (var sweep = 0; sweep < MostSweeps && !isSettled; sweep++)
         {
@@ -103,22 +154,49 @@ internal sealed record NodeUnits(double[] Values, double Cost)
         return factors;
     }
 
+    /// <summary>Gives each curved column that is in no row the typical curvature of those that are.</summary>
+    private static void MatchCurvatures(ScaledProgram program, double[] factors)
+    {
+        var graph = Graph.Of(program.Couplings);
+        bool IsInRow(int column) => graph[column] is [.., var last] && last >= program.ColumnCount;
+        double exponents = 0, count = 0;
+        for (var column = 0; column < program.ColumnCount; column++)
+        {
+            if (program.Curvature[column] <= 0 || !IsInRow(column))
+                continue;
+            exponents += Math.ILogB(program.Curvature[column] * factors[column] * factors[column]);
+            count++;
+        }
+
+        var typical = Math.Pow(2, exponents / Math.Max(1, count));
+        for (var column = 0; column < program.ColumnCount; column++)
+        {
+            if (program.Curvature[column] > 0 && !IsInRow(column))
+                factors[column] = PowerOfTwo(Math.Sqrt(typical / program.Curvature[column]));
+        }
+    }
+
     /// <summary>
-    /// The furthest that any range lies from 0. If all hold 0, it is the most room that a row leaves, or else a column.
+    /// The furthest that any range lies from 0. If all hold 0, it is the most room that a row leaves; or else the
+    /// least that a column has, since a wide box stands for no bound.
     /// </summary>
     private static double PrimalSize(ScaledProgram program, double[] units)
     {
-        double furthest = 0, rowRoom = 0, columnRoom = 0;
+        double furthest = 0, rowRoom = 0, columnRoom = double.MaxValue;
         for (var node = 0; node < units.Length; node++)
         {
             var (lower, upper) = (program.Lower[node] / units[node], program.Upper[node] / units[node]);
             furthest = Math.Max(furthest, Math.Max(lower, -upper));
             var room = Math.Min(lower < 0 ? -lower : double.MaxValue, upper > 0 ? upper : double.MaxValue);
-            ref var mostRoom = ref node < program.ColumnCount ? ref columnRoom : ref rowRoom;
-            mostRoom = Math.Max(mostRoom, room < double.MaxValue ? room : 0);
+            if (node < program.ColumnCount)
+                columnRoom = Math.Min(columnRoom, room);
+            else if (room < double.MaxValue)
+                rowRoom = Math.Max(rowRoom, room);
         }
 
-        return furthest > NegligibleSide * rowRoom ? furthest : rowRoom > 0 ? rowRoom : columnRoom;
+        if (furthest > NegligibleSide * rowRoom)
+            return furthest;
+        return rowRoom > 0 || columnRoom == double.MaxValue ? rowRoom : columnRoom;
     }
 
     /// <summary>The nearest power of two; 1 for 0.</summary>

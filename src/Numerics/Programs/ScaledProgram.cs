@@ -59,7 +59,7 @@ internal sealed class ScaledProgram
     /// <summary>The diagonal of H.</summary>
     public double[] Curvature { get; }
 
-    /// <summary>The symmetric matrix [H Aᵀ; A 0] without its diagonal.</summary>
+    /// <summary>The symmetric matrix [H Aᵀ; A 0] without its diagonal. A column has H's entries first.</summary>
     public SparseMatrix Couplings { get; }
 
     public double[] Lower { get; }

@@ -152,9 +152,10 @@ internal sealed class SparseHessian(SparseMatrix matrix) : Hessian
         {
             for (var k = starts[j]; k < starts[j + 1]; k++)
             {
-                // One triangle decides which entries there are, in case rounding made a zero in only the other.
                 if (rows[k] == j)
                     diagonal[j] += values[k];
+
+                // One triangle decides which entries there are, in case rounding made a zero in only the other.
                 if (rows[k] <= j || values[k] == 0)
                     continue;
                 keptRows[kept] = rows[k];

@@ -81,7 +81,8 @@ internal sealed class ProductForm(int length, int count)
         var before = 1 / weight;
         for (var j = 0; j < length; j++)
         {
-            var entry = directions[p * length + j] = table[j * stride + p];
+            var entry = table[j * stride + p];
+            directions[p * length + j] = entry;
             var after = before + entry * entry / Pivots[j];
 
             // Only rounding can take a pivot to 0 or below.

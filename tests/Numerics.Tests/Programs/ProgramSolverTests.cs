@@ -80,6 +80,18 @@ public sealed class ProgramSolverTests
     }
 
     [Fact]
+    public Task The_interior_point_takes_any_units() => Property.ForSeeds(20, seed =>
+    {
+        var planted = new PlantedPrograms(seed, 40, isLinear: true).Program;
+        var program = LinearPart(new Rescaling(planted, seed).Program);
+
+        var attempt = Interior(new ScaledProgram(program, null));
+
+        Assert.Equal(LinearStatus.Optimal, attempt.Status);
+        Assert.InRange(attempt.Iterations, 0, 30);
+    });
+
+    [Fact]
     public void A_dense_singular_Hessian_on_some_columns_is_taken()
     {
         var program = LeastTail(assets: 50, scenarios: 80, unit: 1);
