@@ -8,6 +8,7 @@ variables:
   stay: {size: 2, lower: 2, upper: 12}        # cross-section of each cable, cm^2
 parameters:
   reach: 6                                    # m
+  stay_cost: [45, 60]                         # for each cm^2
 scenarios:
   count: 1000000
   seed: 1
@@ -18,8 +19,8 @@ scenarios:
 define:
   modulus: 4/3*wall*depth^2
   jib: load*reach/(modulus*steel) - 1         # each limit state is positive when its part fails
-  snap[k in 1..2]: 2.2*load/(stay[k]*rope[k]) - 1
-minimize: 9000*4*depth*wall*reach + 300*depth + 45*stay[1] + 60*stay[2]
+  snap: 2.2*load/(stay*rope) - 1              # one for each cable
+minimize: 9000*4*depth*wall*reach + 300*depth + stay_cost @ stay
 subject_to:
-  - bpf(max(jib, min(snap[1], snap[2]))) <= 0.001
+  - bpf(max(jib, min(snap))) <= 0.001
   - depth <= 60*wall                          # against buckling of the plates

@@ -2,28 +2,36 @@
 # supplies are trucked to the towns, and whatever is still missing is flown in. The dearest 5% of storms count for half
 # of the cost.
 name: Relief depots
-variables:
-  stock: {size: 3, lower: 0, upper: 400}
+sets:
+  depots: [West, Central, East]
+  towns: [Alder, Birch Bay, Cedar, Dune End]
 parameters:
-  holding: [4, 3, 5]
-  trucking: [[1, 3, 6, 7], [4, 2, 3, 6], [7, 5, 2, 1]]    # from each depot to each town
+  holding: {over: depots, values: {West: 4, Central: 3, East: 5}}
+  people: {over: towns, values: {Alder: 60, Birch Bay: 110, Cedar: 80, Dune End: 50}}
+  trucking:
+    over: [depots, towns]
+    values:
+      West: [1, 3, 6, 7]
+      Central: [4, 2, 3, 6]
+      East: [7, 5, 2, 1]
   airlift: 30
-  people: [60, 110, 80, 50]
+variables:
+  stock: {over: depots, lower: 0, upper: 400}
 scenarios:
   count: 2000
   seed: 1
   random:
     storm: lognormal(0, 0.4)
-    exposure: {size: 4, distribution: "uniform(0.5, 1.5)"}
+    exposure: {over: towns, distribution: "uniform(0.5, 1.5)"}
 recourse:
   response:
     variables:
-      trucked: {size: 12, lower: 0}                       # entry 4*(d - 1) + t goes from depot d to town t
-      flown: {size: 4, lower: 0}
-    minimize: sum(trucking[d][t]*trucked[4*(d - 1) + t] for d in 1..3 for t in 1..4) + airlift*sum(flown)
+      trucked: {over: [depots, towns], lower: 0}
+      flown: {over: towns, lower: 0}
+    minimize: sum(trucking*trucked) + airlift*sum(flown)
     subject_to:
-      - sum(trucked[4*(d - 1) + t] for t in 1..4) <= stock[d] for d in 1..3
-      - sum(trucked[4*(d - 1) + t] for d in 1..3) + flown[t] >= storm*exposure[t]*people[t] for t in 1..4
-minimize: sum(holding*stock) + 0.5*mean(response) + 0.5*cvar(response, 0.95)
+      - sum(trucked[d, t] for t in towns) <= stock[d] for d in depots
+      - sum(trucked[d, t] for d in depots) + flown[t] >= storm*exposure[t]*people[t] for t in towns
+minimize: holding @ stock + 0.5*mean(response) + 0.5*cvar(response, 0.95)
 subject_to:
   - sum(stock) <= 700

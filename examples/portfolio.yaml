@@ -2,14 +2,14 @@
 #
 # returns.csv is synthetic: 240 months drawn from a one-factor model with occasional crashes, in percent.
 name: Robust portfolio
-variables:
-  share: {size: 5, lower: 0, upper: 0.6}
 scenarios:
   file: returns.csv
   vectors:
     r: {from: bonds, to: gold}
+variables:
+  share: {over: r, lower: 0, upper: 0.6}        # an entry for each of those columns
 define:
-  loss: -sum(r*share)
+  loss: -r @ share
 minimize: dro_kl(loss, 0.01)                  # the mean loss, if the probabilities are a little other than the table's
 subject_to:
   - sum(share) == 1

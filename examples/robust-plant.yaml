@@ -2,8 +2,12 @@
 # Upgrades make two production lines cheaper to run, with returns that first rise and then fall.
 # Demand is met once it is known.
 name: Robust plant upgrade
+sets:
+  lines: [large, small]
+parameters:
+  base_rate: {over: lines, values: {large: 1, small: 2}}
 variables:
-  upgrade: {size: 2, lower: 0, upper: 4, start: 2}
+  upgrade: {over: lines, lower: 0, upper: 4, start: 2}
 scenarios:
   count: 50
   seed: 1
@@ -11,12 +15,12 @@ scenarios:
     demand: lognormal(3, 0.3)
     fuel: uniform(0.8, 1.6)
 define:
-  rate[j in 1..2]: j*(0.4 + 0.6*exp(-upgrade[j]^2/2))
+  rate[j in lines]: base_rate[j]*(0.4 + 0.6*exp(-upgrade[j]^2/2))
 recourse:
   running:
     variables:
-      output: {size: 2, lower: 0, upper: 80}
-    minimize: sum(fuel*rate[j]*output[j] + 0.02*output[j]^2 for j in 1..2)
+      output: {over: lines, lower: 0, upper: 80}
+    minimize: sum(fuel*rate[j]*output[j] + 0.02*output[j]^2 for j in lines)
     subject_to:
       - sum(output) >= demand
 minimize: 1.5*sum(upgrade) + dro_kl(running, 0.1)

@@ -9,11 +9,13 @@ namespace CompositeOpt.Tests;
 /// <remarks>
 /// A folder holds the model and its <c>result.json</c>. <c>checkpoint-K.bin</c> was saved after K inner iterations, and
 /// <c>job.json</c> has the keys that a silo had in Redis in the middle of the job, with their fields in base 64.
+/// <c>examples</c> has the release's examples and templates, each with its result.
 /// </remarks>
 internal static class ReleasedFiles
 {
-    private static readonly string Root = Path.Combine(
-        Repository(new DirectoryInfo(AppContext.BaseDirectory)), "tests", "Shared", "Releases", "0.1");
+    public static readonly string Checkout = Repository(new DirectoryInfo(AppContext.BaseDirectory));
+
+    private static readonly string Root = Path.Combine(Checkout, "tests", "Shared", "Releases", "0.1");
 
     /// <summary>The files whose names match a pattern, each with the kind of model that it belongs to.</summary>
     public static IEnumerable<(string Kind, string File)> Named(string pattern) =>

@@ -31,7 +31,7 @@ internal sealed class ModelInput
     private readonly Option<string[]> set = new("--set")
     {
         HelpName = "NAME=VALUE",
-        Description = "Replace a parameter; may be repeated",
+        Description = "Replace a parameter, or the file of a set or a parameter; may be repeated",
     };
 
     private readonly Option<bool> relax = new("--relax")
@@ -73,7 +73,8 @@ internal sealed class ModelInput
     {
         if (IsSmps(flags))
             return UserFiles.FindSmps(flags.GetRequiredValue(files));
-        return problem.DataFile is { } table ? [Path(flags), table] : [Path(flags)];
+        string[] others = [Path(flags), .. problem.ParameterFiles];
+        return problem.DataFile is { } table ? [.. others, table] : others;
     }
 
     /// <summary>A guess, from the text alone, that the problem has scenarios and leaves the engine to us.</summary>
@@ -96,12 +97,16 @@ internal sealed class ModelInput
     /// <param name="varied">A parameter of a model file, and a value that wins over any other.</param>
     public Problem Load(ParseResult flags, CancellationToken cancellation, (string Name, double Value)? varied = null)
     {
+        var (numbers, tables) = Replacements(flags);
+        if (varied is { } winner)
+            numbers[winner.Name] = winner.Value;
         var options = new ModelFileOptions
         {
             Samples = samples.Read(flags),
             Seed = seed.Read(flags),
             DataFile = flags.GetValue(data),
-            Parameters = Parameters(flags, varied),
+            Parameters = numbers,
+            Files = tables,
             CutSets = flags.GetValue(cutSets),
             CancellationToken = cancellation,
         };
@@ -137,19 +142,23 @@ internal sealed class ModelInput
         });
     }
 
-    private Dictionary<string, double> Parameters(ParseResult flags, (string Name, double Value)? varied)
+    private (Dictionary<string, double> Numbers, Dictionary<string, string> Tables) Replacements(ParseResult flags)
     {
-        var parameters = new Dictionary<string, double>();
+        var numbers = new Dictionary<string, double>();
+        var tables = new Dictionary<string, string>();
         foreach (var assignment in flags.GetValue(set) ?? [])
         {
             var sides = assignment.Split('=', 2, StringSplitOptions.TrimEntries);
-            if (sides is not [var name, var text] || !UserText.TryNumber(text, out var value))
-                throw new InputException($"--set takes NAME=NUMBER, but was given {UserText.Quote(assignment)}");
-            parameters[name] = value;
+            var text = sides.ElementAtOrDefault(1) ?? "";
+            var quoted = UserText.Quote(assignment);
+            if (UserText.TryNumber(text, out var value))
+                numbers[sides[0]] = value;
+            else if (File.Exists(text))
+                tables[sides[0]] = text;
+            else
+                throw new InputException($"--set takes NAME=NUMBER or NAME=FILE, but {quoted} has neither");
         }
 
-        if (varied is { } winner)
-            parameters[winner.Name] = winner.Value;
-        return parameters;
+        return (numbers, tables);
     }
 }

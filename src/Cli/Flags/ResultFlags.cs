@@ -13,6 +13,12 @@ internal sealed class ResultFlags
     };
 
     private readonly FileOption output = new("--output", "-o") { Description = "Write the result's JSON to a file" };
+    private readonly FileOption decision = new("--decision")
+    {
+        HelpName = "FILE.csv",
+        Description = "Write the variables as a table, with a row for each entry",
+    };
+
     private readonly Option<bool> quiet = new("--quiet", "-q") { Description = "Show no iterations" };
     private readonly Option<bool> verbose = new("--verbose", "-v")
     {
@@ -24,14 +30,17 @@ internal sealed class ResultFlags
     public ResultFlags(Command command, Terminal terminal, bool showsIterations = true)
     {
         this.terminal = terminal;
-        command.AddRange(showsIterations ? [json, output, quiet, verbose] : [json, output]);
+        command.AddRange(showsIterations ? [json, output, decision, quiet, verbose] : [json, output, decision]);
     }
 
     public bool IsJson(ParseResult flags) => flags.GetValue(json);
 
     /// <summary>Refuses a file that the result must not go to. It may replace the one that it starts from.</summary>
-    public void Check(ParseResult flags, params string[] problemFiles) =>
+    public void Check(ParseResult flags, params string[] problemFiles)
+    {
         OutputFiles.Check(flags, output, problemFiles, mayReplace: StartFlag.Name);
+        OutputFiles.Check(flags, decision, problemFiles);
+    }
 
     /// <summary>Runs a solve, and shows the iterations that it reports. It gets null if none are shown.</summary>
     public async Task<SolveResult> FollowAsync(ParseResult flags, Func<Action<Iteration>?, Task<SolveResult>> solve)
@@ -62,6 +71,12 @@ internal sealed class ResultFlags
         var exitCode = Print(flags, result, findings);
         if (flags.GetValue(output) is { } file)
             UserFiles.Write(file, findings?.ToJson() ?? result.ToJson());
+        if (flags.GetValue(decision) is not { } table)
+            return exitCode;
+        if (result.Variables.Count == 0)
+            terminal.Warn("the solve gave no decision, so --decision was not written");
+        else
+            UserFiles.Write(table, writer => DecisionTable.Write(writer, result.Variables));
         return exitCode;
     }
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using CompositeOpt.Cli.Output;
 
 namespace CompositeOpt.Cli.Flags;
 
@@ -22,12 +23,12 @@ internal sealed class StartFlag
         if (flags.GetValue(start) is not { } file)
             return problem;
 
-        // The file may be a pipe, so a sweep reads it again only if its parameter has changed a variable's size.
-        if (decision is null || !Sizes(decision).SequenceEqual(Sizes(problem.LowerBounds)))
+        // The file may be a pipe, so a sweep reads it again only if its parameter has changed a variable's entries.
+        if (decision is null || !Names(decision).SequenceEqual(Names(problem.LowerBounds)))
             decision = problem.ReadDecision(file, isStart: true, cancellation);
         return problem.StartingAt(decision);
     }
 
-    private static IEnumerable<int> Sizes(IEnumerable<VariableValue> variables) =>
-        variables.Select(variable => variable.Values.Count);
+    private static IEnumerable<string> Names(IEnumerable<VariableValue> variables) =>
+        Entries.Of(variables).Select(entry => entry.Name);
 }

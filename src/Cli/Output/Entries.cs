@@ -4,12 +4,6 @@ namespace CompositeOpt.Cli.Output;
 internal static class Entries
 {
     /// <summary>Each entry, named as a model file would name it.</summary>
-    public static IEnumerable<(string Name, double Value)> Of(IEnumerable<VariableValue> decision)
-    {
-        foreach (var (name, isVector, values) in decision)
-        {
-            foreach (var (i, value) in values.Index())
-                yield return (isVector ? $"{name}[{i + 1}]" : name, value);
-        }
-    }
+    public static IEnumerable<(string Name, double Value)> Of(IEnumerable<VariableValue> decision) =>
+        decision.SelectMany(variable => variable.Values.Select((value, entry) => (variable.NameOf(entry), value)));
 }

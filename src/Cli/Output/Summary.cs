@@ -9,7 +9,7 @@ internal static class Summary
     /// <summary>A longer table is cut short, so that the verdict above it stays on the screen.</summary>
     private const int MostRows = 30;
 
-    /// <summary>So many entries of a vector fit on its line.</summary>
+    /// <summary>So many entries of a vector fit on its line, and so many with labels have a line each.</summary>
     private const int MostEntries = 10;
 
     public static void Write(TextWriter output, SolveResult result)
@@ -25,8 +25,8 @@ internal static class Summary
     {
         output.WriteLine();
         Columns.Write(output, Figures(result));
-        var variables = result.Variables.Select(variable => new[] { variable.Name, Entries(variable) });
-        WriteTable(output, ["Variable", "Value"], variables, result.Variables.Count);
+        var variables = result.Variables.SelectMany(Rows).ToList();
+        WriteTable(output, ["Variable", "Value"], variables, variables.Count);
         WriteTable(output, ["Starts", "Status", "Objective"], result.Starts.Select(Row), result.Starts.Count);
 
         // Where not all fit, the violated ones are those to see.
@@ -67,6 +67,20 @@ internal static class Summary
     private static string[] Row(StartOutcome start) =>
         [Invariant($"{start.Count}"), UserText.NameOf(start.Status), Invariant($"{start.Objective:G10}")];
 
+    // Of a long variable with labels, such as the flows of a network, the entries to see are those that are not 0.
+    private static IEnumerable<string[]> Rows(VariableValue variable)
+    {
+        if (variable.Labels.Count == 0)
+            return [[variable.Name, Entries(variable)]];
+        var values = variable.Values;
+        var allFit = values.Count <= MostEntries;
+        var telling = Enumerable.Range(0, values.Count).Where(i => allFit || values[i] != 0).ToList();
+        var rows = telling.Take(MostEntries).Select(i => new[] { variable.NameOf(i), Invariant($"{values[i]:G8}") });
+        var omitted = values.Count - Math.Min(telling.Count, MostEntries);
+        var rest = telling.Count > MostEntries ? $"{omitted} more, which --decision writes" : $"0 in {omitted} entries";
+        return omitted == 0 ? rows : rows.Append([$"{variable.Name}[...]", rest]);
+    }
+
     private static string Entries(VariableValue variable)
     {
         var entries = string.Join(", ", variable.Values.Take(MostEntries).Select(value => Invariant($"{value:G8}")));
@@ -91,7 +105,7 @@ internal static class Summary
         ];
         return
         [
-            Columns.Shortened(text, first: 40, last: 15),
+            Columns.Shortened(text, first: 40, last: 30),
             UnseenFailure.HidesValue(constraint) ? UnseenFailure.Value : Invariant($"{constraint.Value:G7}"),
             Invariant($"{constraint.Limit:G7}"),
             string.Join("; ", notes.OfType<string>()),

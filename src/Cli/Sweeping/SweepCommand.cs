@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text;
 using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Solving;
@@ -106,10 +105,9 @@ internal sealed class SweepCommand : Command
 
     private void Present(ParseResult flags, SweepRange range, List<SolveResult> results)
     {
-        // Without a byte-order mark, a spreadsheet takes UTF-8 for its local code page.
         var csv = SweepTable.ToCsv(range, results);
         if (flags.GetValue(output) is { } file)
-            UserFiles.Write(file, Ascii.IsValid(csv) ? csv : "\ufeff" + csv);
+            UserFiles.Write(file, Csv.MarkFor([csv]) + csv);
         else
             terminal.Out.Write(csv);
         if (flags.GetValue(plot) is { } picture)

@@ -1,21 +1,25 @@
 # yaml-language-server: $schema=model.schema.json
 name: Portfolio with a limit on its worst losses
-variables:
-  share: {size: 3, lower: 0, upper: 1}      # bonds, stocks, property
+sets:
+  assets: [bonds, stocks, property]
 parameters:
+  growth: {over: assets, values: {bonds: 0.03, stocks: 0.08, property: 0.06}}
+  volatility: {over: assets, values: {bonds: 0.04, stocks: 0.18, property: 0.12}}
   loss_limit: 0.1
-scenarios:                                  # for data of your own, write instead:
+variables:
+  share: {over: assets, lower: 0, upper: 1}
+scenarios:                                  # for data of your own, with a column for each asset, write instead:
   count: 20000                              #   file: returns.csv
-  seed: 1                                   #   vectors: {r: [bonds, stocks, property]}
+  seed: 1                                   #   vectors: {r: {over: assets}}
   random:
     r:
-      size: 3
-      distribution: normal([0.03, 0.08, 0.06], [0.04, 0.18, 0.12])
+      over: assets
+      distribution: normal(growth, volatility)
   correlation:
     of: [r]
     matrix: [[1, -0.1, 0.1], [-0.1, 1, 0.5], [0.1, 0.5, 1]]
 define:
-  gain: sum(r*share)
+  gain: r @ share
 maximize: mean(gain)
 subject_to:
   - sum(share) == 1

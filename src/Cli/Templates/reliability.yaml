@@ -15,7 +15,7 @@ scenarios:
       distribution: lognormal(log(30), 0.08)
     shear: normal(24, 2)
 define:                                     # a limit state is positive where it fails
-  rods_yield: load - sum(steel*rod)
+  rods_yield: load - steel @ rod
   pin_shears: load - 2*shear*pin
 minimize: sum(rod) + 0.5*pin
 subject_to:

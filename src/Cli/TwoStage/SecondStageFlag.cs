@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using CompositeOpt.Cli.Flags;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Client.Tooling;
@@ -51,12 +50,12 @@ internal sealed class SecondStageFlag
     private static void WriteCsv(
         TextWriter file, SecondStageTable table, SolveResult result, CancellationToken cancellation)
     {
+        file.Write(Csv.MarkFor(table.Columns));
         file.Write(Csv.Line(["scenario", "probability", .. table.Columns.Select(UserText.Cell)]));
         foreach (var row in table.Rows(result.Variables, cancellation))
-            file.Write(Csv.Line([UserText.Cell(row.Scenario), Number(row.Probability), .. row.Values.Select(Number)]));
+        {
+            var numbers = row.Values.Prepend(row.Probability).Select(Csv.Number);
+            file.Write(Csv.Line([UserText.Cell(row.Scenario), .. numbers]));
+        }
     }
-
-    // Adding 0 turns −0 into 0.
-    private static string Number(double value) =>
-        double.IsFinite(value) ? (value + 0.0).ToString("G15", CultureInfo.InvariantCulture) : "";
 }

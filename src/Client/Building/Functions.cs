@@ -75,6 +75,9 @@ public static class Functions
     public static Expr Dot(IReadOnlyList<double> a, IReadOnlyList<Expr> b) =>
         Dot([.. a.Select(number => (Expr)number)], b);
 
+    /// <summary>The sum of the products of the entries that have equal labels.</summary>
+    public static Expr Dot(Indexed a, Indexed b) => Sum(a * b);
+
     /// <summary>The expectation over the scenarios.</summary>
     public static Expr Mean(Expr e) => Expr.Apply(Operations.Mean, e);
 

@@ -14,7 +14,7 @@ namespace CompositeOpt;
 /// be seen.
 /// </summary>
 /// <param name="name">The model's name, which lists of jobs show.</param>
-public sealed class ModelBuilder(string? name = null) : ProgramBuilder(new Graph(), Leaf.Variable)
+public sealed partial class ModelBuilder(string? name = null) : ProgramBuilder(new Graph(), Leaf.Variable)
 {
     private const string AddScenarios = "add a Column or a Random input";
 

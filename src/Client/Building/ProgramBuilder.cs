@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Text;
 using static System.FormattableString;
@@ -87,6 +88,42 @@ public class ProgramBuilder
             ? Add(name, isVector: true, lower.Count, i => (lower[i], upper[i], start?[i]))
             : throw new InputException($"the bounds and the start of {Spelling.Quote(name)} differ in size");
 
+    /// <summary>Adds a variable for each combination of the members of some sets.</summary>
+    /// <param name="name">Its name in the result.</param>
+    /// <param name="over">The sets.</param>
+    /// <param name="lower">The lower bounds; null for none. In a second stage they may use the data.</param>
+    /// <param name="upper">The upper bounds, likewise.</param>
+    /// <param name="start">Where the search begins; null to have it chosen.</param>
+    public Indexed VariablesOver(
+        string name, IReadOnlyList<IndexSet> over, Indexed? lower = null, Indexed? upper = null, Indexed? start = null)
+    {
+        var shape = IndexSet.ShapeOf(over);
+        var quoted = Spelling.Quote(name);
+        if (shape.Size == 0)
+            throw new InputException($"{quoted} has no entries, since it is over an empty set");
+        var lows = (lower ?? double.NegativeInfinity).SpreadOver(shape);
+        var highs = (upper ?? double.PositiveInfinity).SpreadOver(shape);
+        var starts = start?.SpreadOver(shape);
+        Expr[] constants = kind == Leaf.Variable ? [.. lows, .. highs, .. starts ?? []] : starts ?? [];
+        if (Array.Exists(constants, entry => entry.AsNumber() is null))
+            throw new InputException($"the start of {quoted}, and in the first stage its bounds, must be constants");
+
+        (double, double, double?) Entry(int i) => (
+            lows[i].AsNumber() ?? double.NegativeInfinity,
+            highs[i].AsNumber() ?? double.PositiveInfinity,
+            starts?[i].AsNumber());
+        var entries = Add(name, isVector: over.Count > 0, shape.Size, Entry, shape);
+        for (var i = 0; i < entries.Length; i++)
+        {
+            if (lows[i].AsNumber() is null)
+                SubjectTo(entries[i] >= lows[i], $"the lower bound of {shape.NameOf(name, i)}");
+            if (highs[i].AsNumber() is null)
+                SubjectTo(entries[i] <= highs[i], $"the upper bound of {shape.NameOf(name, i)}");
+        }
+
+        return new(shape, entries);
+    }
+
     /// <summary>Sets the objective, to be made small.</summary>
     /// <param name="objective">The expression.</param>
     public void Minimize(Expr objective) => SetObjective(objective, maximize: false);
@@ -101,8 +138,21 @@ public class ProgramBuilder
     public void SubjectTo(Condition condition, [CallerArgumentExpression(nameof(condition))] string text = "")
     {
         ArgumentNullException.ThrowIfNull(condition);
-        var (left, right) = (condition.Left.In(Graph), condition.Right.In(Graph));
-        constraints.Add(new Constraint(left, condition.Relation, right, new Origin(text, null)));
+        constraints.AddRange(condition.In(Graph, text));
+    }
+
+    /// <summary>Adds a constraint for each member of a set, which results and messages name with its label.</summary>
+    /// <param name="members">A set, or some of its members.</param>
+    /// <param name="condition">Gives the comparison for a member, as in <c>d => sent[d] &lt;= stock[d]</c>.</param>
+    /// <param name="text">What results and messages call it. The compiler supplies it as you wrote it.</param>
+    public void SubjectToEach(
+        IEnumerable<IndexLabel> members, Func<IndexLabel, Condition> condition,
+        [CallerArgumentExpression(nameof(condition))] string text = "")
+    {
+        var sides = text.Split("=>", 2, StringSplitOptions.TrimEntries);
+        var prefix = sides is [var index, var body] ? $"{body} for {index} = " : $"{text} for ";
+        foreach (var member in members)
+            SubjectTo(condition(member), prefix + member);
     }
 
     private void SetObjective(Expr expression, bool maximize)
@@ -114,7 +164,8 @@ public class ProgramBuilder
     }
 
     private Expr[] Add(
-        string name, bool isVector, int size, Func<int, (double Lower, double Upper, double? Start)> entry)
+        string name, bool isVector, int size, Func<int, (double Lower, double Upper, double? Start)> entry,
+        Shape? shape = null)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
@@ -126,7 +177,8 @@ public class ProgramBuilder
             if (!(lower <= upper && lower < double.PositiveInfinity && upper > double.NegativeInfinity))
             {
                 var bounds = Invariant($"{lower} and {upper}");
-                throw new InputException($"no number lies within the bounds {bounds} of {quoted}");
+                var subject = Spelling.Quote(shape?.NameOf(name, i) ?? name);
+                throw new InputException($"no number lies within the bounds {bounds} of {subject}");
             }
 
             if (!double.IsFinite(start ?? 0))
@@ -140,7 +192,7 @@ public class ProgramBuilder
         if (names.Contains(name))
             throw new InputException($"there is a variable {quoted} already");
         names.Add(name);
-        variables.Add(variable);
+        variables.Add(shape is null ? variable : variable.Over(shape));
         NextIndex += size;
         return [.. Enumerable.Range(NextIndex - size, size).Select(index => new Expr(Graph.Leaf(kind, index)))];
     }

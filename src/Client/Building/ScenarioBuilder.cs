@@ -15,7 +15,9 @@ internal sealed class ScenarioBuilder
     private readonly List<double[]> columns = [];
     private readonly List<SampledColumn> inputs = [];
     private readonly Dictionary<Node, string> inputNames = [];
+    private readonly HashSet<string> taken = [];
     private Correlation? correlation;
+    private TableScenarios? firstTable;
 
     public ParameterLimits ParameterLimits { get; } = new();
 
@@ -41,6 +43,21 @@ internal sealed class ScenarioBuilder
         var index = AddName(name);
         columns.Add(values);
         return index;
+    }
+
+    /// <summary>Adds the columns of a table whose scenarios have names, and gives their indices.</summary>
+    public List<int> AddTable(TableScenarios table)
+    {
+        firstTable ??= table;
+        var hasSameWeights = (table.Probabilities ?? []).SequenceEqual(firstTable.Probabilities ?? []);
+        if (!hasSameWeights || !table.Names!.SequenceEqual(firstTable.Names!))
+        {
+            var cause = $"the scenarios, their order or their weights differ from those of {firstTable.FileName}";
+            throw new InputException(cause, new(table.FileName!));
+        }
+
+        Weights = table.Probabilities ?? Weights;
+        return [.. table.Columns.Zip(table.Values, AddColumn)];
     }
 
     /// <summary>Adds a random input, and gives its value.</summary>
@@ -100,7 +117,7 @@ internal sealed class ScenarioBuilder
     private int AddName(string name)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
-        if (names.Contains(name))
+        if (!taken.Add(name))
             throw new InputException($"there are data called {Spelling.Quote(name)} already");
         names.Add(name);
         return names.Count - 1;
@@ -109,7 +126,7 @@ internal sealed class ScenarioBuilder
     private TableScenarios Table()
     {
         if (Weights is not { } weights)
-            return new TableScenarios([.. names], [.. columns], columns[0].Length);
+            return new TableScenarios([.. names], [.. columns], columns[0].Length) { Names = firstTable?.Names };
         if (weights.Length != columns[0].Length)
             throw new InputException($"there are {weights.Length} weights for {columns[0].Length} scenarios");
         var total = weights.Sum();
@@ -119,6 +136,9 @@ internal sealed class ScenarioBuilder
         var shares = Array.ConvertAll(weights, weight => weight / total);
         double[] Kept(double[] column) => [.. column.Where((_, row) => shares[row] > 0)];
         var probabilities = Kept(shares);
-        return new TableScenarios([.. names], [.. columns.Select(Kept)], probabilities.Length, probabilities);
+        return new TableScenarios([.. names], [.. columns.Select(Kept)], probabilities.Length, probabilities)
+        {
+            Names = firstTable?.Names!.Where((_, row) => shares[row] > 0).ToArray(),
+        };
     }
 }

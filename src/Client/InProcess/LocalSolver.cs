@@ -8,7 +8,6 @@ using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
 using CompositeOpt.Studies.Assessment;
 using CompositeOpt.Studies.Interrupting;
-using CompositeOpt.Studies.Points;
 
 namespace CompositeOpt.Client.InProcess;
 
@@ -79,7 +78,7 @@ internal sealed class LocalSolver(
     // The result keeps the start, because its file may replace the one that the start came from.
     private static SolveResult AtStart(Model model, OperationCanceledException error)
     {
-        var start = DecisionPoint.Named(model, [.. model.Variables.SelectMany(variable => variable.Start)]);
+        var start = Decisions.At(model, [.. model.Variables.SelectMany(variable => variable.Start)]);
         return Unsolved.After(error, model) with { Variables = start, Warnings = model.Warnings };
     }
 }

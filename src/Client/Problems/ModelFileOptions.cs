@@ -17,6 +17,9 @@ public sealed record ModelFileOptions
     /// <summary>Replaces parameters that are single numbers.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
 
+    /// <summary>Replaces the files of sets and parameters, by the name of the set or parameter.</summary>
+    public IReadOnlyDictionary<string, string> Files { get; init; } = new Dictionary<string, string>();
+
     /// <summary>Replaces the option <c>cut_sets</c>, with <c>smoothing</c> or <c>dc</c>.</summary>
     public string? CutSets { get; init; }
 
@@ -29,6 +32,7 @@ public sealed record ModelFileOptions
         Seed = (ulong?)Seed,
         DataFile = DataFile,
         Parameters = Parameters,
+        Files = Files,
         CutSets = CutSets,
     };
 }

@@ -66,6 +66,9 @@ public sealed record Problem
     /// <summary>What reading it gave cause to say, such as probabilities that had to be scaled.</summary>
     public IReadOnlyList<string> Warnings => Model.Warnings;
 
+    /// <summary>The tables that its sets and parameters were read from.</summary>
+    internal IReadOnlyList<string> ParameterFiles { get; init; } = [];
+
     internal Model Model { get; init; }
 
     internal RunSettings Settings { get; init; }
@@ -132,7 +135,7 @@ public sealed record Problem
     /// <exception cref="InputException">The file has a fault, or does not fit the problem.</exception>
     public IReadOnlyList<VariableValue> ReadDecision(
         string path, bool isStart = false, CancellationToken cancellationToken = default) =>
-        DecisionPoint.Named(Model, DecisionFile.Read(path, Model, isStart, cancellationToken));
+        Decisions.At(Model, DecisionFile.Read(path, Model, isStart, cancellationToken));
 
     /// <summary>The same problem, whose solve begins at a decision.</summary>
     /// <param name="decision">A value for each variable, such as <see cref="SolveResult.Variables"/>.</param>
@@ -167,8 +170,9 @@ public sealed record Problem
         return Settings;
     }
 
-    private static Problem Of(LoadedModel loaded) => new(loaded.Model, SettingTable.Interpret(loaded.Options));
+    private static Problem Of(LoadedModel loaded) =>
+        new(loaded.Model, SettingTable.Interpret(loaded.Options)) { ParameterFiles = loaded.DataFiles };
 
     private List<VariableValue> EachVariable(Func<Variable, double[]> entries) =>
-        DecisionPoint.Named(Model, [.. Model.Variables.SelectMany(entries)]);
+        Decisions.At(Model, [.. Model.Variables.SelectMany(entries)]);
 }

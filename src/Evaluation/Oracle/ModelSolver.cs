@@ -8,6 +8,7 @@ using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
@@ -106,7 +107,7 @@ internal static class ModelSolver
             Message = outcome.Message,
             Objective = (sign * outcome.RowValues[0]) + 0.0,
             Maximize = model.Maximize,
-            Variables = ValuesOf(model, outcome.Point),
+            Variables = Decisions.At(model, outcome.Point),
             Violation = outcome.Violation,
             Stationarity = outcome.Stationarity,
             Bound = (sign * outcome.LowerBound) + 0.0,
@@ -118,18 +119,5 @@ internal static class ModelSolver
             Seconds = seconds,
             Warnings = model.Warnings,
         };
-    }
-
-    private static List<VariableValue> ValuesOf(Model model, double[] point)
-    {
-        List<VariableValue> values = [];
-        var first = 0;
-        foreach (var variable in model.Variables)
-        {
-            values.Add(new VariableValue(variable.Name, variable.IsVector, point[first..(first + variable.Size)]));
-            first += variable.Size;
-        }
-
-        return values;
     }
 }

@@ -109,22 +109,26 @@ internal sealed class ConstraintReader(Binder binder)
 
     private void Add(Value left, Relation relation, Value right, Extent extent, Syntax whole, Scope scope)
     {
-        var isVector = left.Node is null || right.Node is null;
-        var entry = isVector ? (left.Node is null ? left : right).First : 0;
-        var text = scope.Bindings is { Length: > 0 } bindings ? $"{extent.Text} for {bindings}" : extent.Text;
-        binder.Broadcast([left, right], whole, scope, sides =>
+        var pairs = new List<Node[]>();
+        var entries = binder.Broadcast([left, right], whole, scope, sides =>
         {
             binder.Spend(StepsPerConstraint, whole);
-            var origin = new Origin(isVector ? $"{text} (entry {entry})" : text, extent.Location);
-            entry++;
-            var constraint = new Constraint(sides[0], relation, sides[1], origin);
+            pairs.Add(sides);
+            return sides[0];
+        });
+
+        var text = scope.Bindings is { Length: > 0 } bindings ? $"{extent.Text} for {bindings}" : extent.Text;
+        var labels = entries.IsLabelled() ? entries.Indices().ToList() : null;
+        foreach (var (i, sides) in pairs.Index())
+        {
+            var name = entries.Node is null ? $"{text} (entry {labels?[i] ?? $"{entries.First + i}"})" : text;
+            var constraint = new Constraint(sides[0], relation, sides[1], new Origin(name, extent.Location));
             if (relation == Relation.BufferedProbabilityAtMost)
                 constraint = constraint with { CutSets = binder.ArgumentNames(sides[0]) };
             constraint = WithLimitOnRight(constraint);
             if (!IsVoid(constraint))
                 constraints.Add(constraint);
-            return sides[0];
-        });
+        }
     }
 
     private static Constraint WithLimitOnRight(Constraint constraint)

@@ -27,7 +27,7 @@ internal static class CutSets
             var other =>
                 throw new InputException($"{Option} must be smoothing or dc, but is {Spelling.Quote(other)}", place),
         };
-        return new LoadedModel(model, [.. loaded.Options.Where(option => option.Name != Option)]);
+        return loaded with { Model = model, Options = [.. loaded.Options.Where(option => option.Name != Option)] };
     }
 
     private static Model AsDifferences(Model model)

@@ -58,7 +58,7 @@ internal sealed class DistributionCall
         Value[] byEntry = family.TakesLists ? limits : [.. parameters, .. limits];
         if (Array.Exists(byEntry, value => value.Node is null && !Fits(value, draws)))
         {
-            const string Kinds = "a number, or for a vector a list as long as its 'size'";
+            const string Kinds = "a number, or for a vector a list as long as its 'size' or its set";
             throw call.Error($"each parameter and limit of {family.Usage} must be {Kinds}");
         }
 
@@ -80,9 +80,12 @@ internal sealed class DistributionCall
     private static bool Fits(Value list, Value draws) =>
         list.Height <= draws.Height && list.Items.Length == draws.Items.Length;
 
-    // A list goes by position, wherever its indices start.
-    private static Value Aligned(Value value, Value draws) =>
-        value.Node is null && value.First != draws.First ? new Value(value.Items, draws.First) : value;
+    // Without a set, a list goes by position, wherever its indices start.
+    private static Value Aligned(Value value, Value draws)
+    {
+        var isShifted = value.Node is null && value.First != draws.First && draws.Set is null;
+        return isShifted ? new Value(value.Items, draws.First) : value;
+    }
 
     private static CallSyntax AsCall(Syntax formula)
     {

@@ -18,6 +18,9 @@ internal sealed record ModelOverrides
     /// <summary>Replaces parameters that are single numbers.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
 
+    /// <summary>Replaces the files of sets and parameters. A relative path starts at the working folder.</summary>
+    public IReadOnlyDictionary<string, string> Files { get; init; } = new Dictionary<string, string>();
+
     /// <summary>Whether each entry of a large matrix becomes a node, as those of a small one do.</summary>
     public bool WritesOutMatrices { get; init; }
 }

@@ -3,7 +3,6 @@ using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles;
 
@@ -16,8 +15,8 @@ internal sealed class ModelReader
 {
     public static readonly string[] Keys =
     [
-        "name", "variables", "parameters", "scenarios", "define", "recourse", "simulators", "minimize", "maximize",
-        "subject_to", "options", "$schema",
+        "name", "sets", "variables", "parameters", "scenarios", "define", "recourse", "simulators", "minimize",
+        "maximize", "subject_to", "options", "$schema",
     ];
 
     private readonly YamlMap root;
@@ -41,9 +40,13 @@ internal sealed class ModelReader
     public LoadedModel Read()
     {
         binder.Names.Add(new("pi", "the number pi", () => binder.Constant(Math.PI)));
-        DeclareParameters();
+        var file = new SourceLocation(root.Location.File);
+        var tables = new DataFiles(binder, overrides.Files);
+        foreach (var (key, item) in Section("sets"))
+            new SetReader(binder, tables).Declare(key, item);
+        new ParameterReader(binder, tables, overrides.Parameters).Declare(Section("parameters"), file);
         var variables = firstStage.Declare(root, null);
-        using var scenarios = ScenarioReader.Declare(root, binder, overrides);
+        using var scenarios = ScenarioReader.Declare(root, binder, tables, overrides);
         foreach (var (key, item) in Section("simulators"))
             binder.DeclareSimulator(key, item);
         DeclareDefinitions();
@@ -51,6 +54,7 @@ internal sealed class ModelReader
             DeclareSecondStage(key, program);
 
         binder.Names.ComputeAll();
+        tables.RequireReplaced(file);
         var (objective, maximize, formula) = ReadObjective(root, Scope.Model);
         var constraints = new ConstraintReader(binder).Read(root["subject_to"], Scope.Model);
         constraints.AddRange(scenarios?.ParameterLimits.Constraints ?? []);
@@ -75,7 +79,8 @@ internal sealed class ModelReader
         var positions = stages.SelectMany(stage => secondStage.Positions(stage.Variables)).ToDictionary();
         model = Renumbering.Apply(model, firstStage.Positions(variables), positions, scenarios);
         model = scenarios?.ParameterLimits.WithoutImplied(model) ?? model;
-        return new(model with { Warnings = [.. root.Source.Warnings, .. model.Warnings] }, ReadOptions());
+        model = model with { Warnings = [.. root.Source.Warnings, .. tables.Warnings.Distinct(), .. model.Warnings] };
+        return new(model, ReadOptions()) { DataFiles = [.. tables.Paths.Distinct()] };
     }
 
     private IReadOnlyList<(YamlScalar Key, YamlItem Value)> Section(string key) =>
@@ -84,36 +89,6 @@ internal sealed class ModelReader
     private List<ModelOption> ReadOptions() =>
         [.. Section("options").Select(entry =>
             new ModelOption(entry.Key.Text, entry.Value.AsScalar("an option").Text, entry.Key.Location))];
-
-    private void DeclareParameters()
-    {
-        var declared = new List<string>();
-        foreach (var (key, item) in Section("parameters"))
-        {
-            var name = Names.Declared(key);
-            declared.Add(name);
-            binder.Names.Add(new(name, "a parameter", () => ReadParameter(name, key, item)));
-        }
-
-        if (overrides.Parameters.Keys.Except(declared).FirstOrDefault() is { } unknown)
-        {
-            var hint = declared.Count > 0 ? Spelling.Suggest(unknown, declared) : "; declare it under 'parameters'";
-            var cause = $"there is no parameter {Spelling.Quote(unknown)} to set{hint}";
-            throw new InputException(cause, new(root.Location.File));
-        }
-    }
-
-    private Value ReadParameter(string name, YamlScalar key, YamlItem item)
-    {
-        var value = binder.LargeMatrix(name, item) ?? binder.Constants(item, $"the parameter {name}");
-        if (!overrides.Parameters.TryGetValue(name, out var number))
-            return value;
-        if (value.Node is null)
-            throw key.Error($"{name} is a list, so it cannot be set to one number");
-        if (double.IsNaN(number))
-            throw key.Error($"{name} cannot be set to something that is not a number");
-        return binder.Constant(number);
-    }
 
     private void DeclareDefinitions()
     {

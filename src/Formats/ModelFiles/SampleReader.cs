@@ -2,6 +2,7 @@ using System.Globalization;
 using CompositeOpt.Formats.ModelFiles.Formulas;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Scenarios.Sampling;
 
@@ -32,9 +33,10 @@ internal sealed class SampleReader : ScenarioReader
         }
     }
 
-    /// <summary>The size of an entry of <c>random</c>; null if it is not a vector.</summary>
-    public static int? SizeOf(YamlItem input, string name, Binder binder) =>
-        binder.Size((input as YamlMap)?.Allowing("size", "distribution", "lower", "upper")["size"], name);
+    /// <summary>What an entry of <c>random</c> is over.</summary>
+    public static Shape ShapeOf(YamlItem input, string name, Binder binder) => input is YamlMap fields
+        ? binder.ShapeOf(fields.Allowing("size", "over", "distribution", "lower", "upper"), name)
+        : Shape.Scalar;
 
     public override ScenarioSource Load(IReadOnlyList<int> used, List<string> warnings)
     {
@@ -63,21 +65,23 @@ internal sealed class SampleReader : ScenarioReader
 
     private Value ReadInput(string name, YamlItem item)
     {
-        var size = SizeOf(item, name, binder);
+        var shape = ShapeOf(item, name, binder);
         var distribution = new DistributionCall(name, item, binder);
         var first = columns.Count;
-        if (first + (size ?? 1) > Limits.VectorSize)
+        if (first + shape.Size > Limits.VectorSize)
             throw item.Error($"the random inputs have more than the limit of {Limits.VectorSize} entries");
-        var leaves = Enumerable.Range(first, size ?? 1).Select(binder.Graph.Column).ToList();
-        return distribution.Apply(size is null ? new(leaves[0]) : Value.Vector(leaves), (leaf, input) =>
+        var drawn = new SampledColumn[shape.Size];
+        var values = distribution.Apply(Value.Over(shape, entry => binder.Graph.Column(first + entry)), (leaf, input) =>
         {
-            var entry = size is null ? name : $"{name}[{leaf.Index - first + 1}]";
-            columns.Add(new SampledColumn(entry, input.Distribution));
+            var entry = shape.NameOf(name, leaf.Index - first);
+            drawn[leaf.Index - first] = new(entry, input.Distribution);
             ParameterLimits.Add(input, entry, distribution.Location);
             var value = input.ValueOf(leaf);
             columnNames[value] = entry;
             return value;
         });
+        columns.AddRange(drawn);
+        return values;
     }
 
     private static bool IsList(Value value, int? length) => value.Height == 1 && value.Items.Length == length;
@@ -89,12 +93,15 @@ internal sealed class SampleReader : ScenarioReader
             return null;
         if (fields["of"] is not { } of || fields["matrix"] is not { } matrix)
             throw fields.Error($"a correlation needs {Parts}");
-        string[] names = [.. ((of as YamlList)?.Items ?? [of]).SelectMany(ColumnsOf)];
+        var correlated = ((of as YamlList)?.Items ?? [of]).Select(InputsOf).ToList();
+        string[] names = [.. correlated.SelectMany(input => input.Flatten()).Select(node => columnNames[node])];
         if (names.Length is < 2 or > Correlation.MostColumns || names.Distinct().Count() < names.Length)
             throw of.Error($"'of' must name from 2 to {Correlation.MostColumns} different random inputs");
 
         // One number is the correlation of every pair.
         var rows = binder.Constants(matrix, "the correlation matrix");
+        if (correlated is [{ DeclaredSet: SimpleSet set, Height: 1 }] && rows.IsLabelled())
+            rows = InOrderOf(set, rows, matrix);
         var n = names.Length;
         if (rows.Node is null && (rows.Items.Length != n || !rows.Items.All(row => IsList(row, n))))
             throw matrix.Error($"the correlation matrix must have {n} rows of {n} numbers, one for each input in 'of'");
@@ -106,13 +113,21 @@ internal sealed class SampleReader : ScenarioReader
         return new(names, entries);
     }
 
-    private IEnumerable<string> ColumnsOf(YamlItem item)
+    private static Value InOrderOf(SimpleSet set, Value rows, YamlItem matrix)
+    {
+        var square = new Shape([set, set], matrix.Location);
+        var entries = Binder.Entries(rows, square, matrix, "the correlation matrix");
+        return Value.Over(square, entry => entries[entry]);
+    }
+
+    private Value InputsOf(YamlItem item)
     {
         var formula = FormulaParser.Parse(item.AsScalar("a correlated input"));
         var value = formula is NameSyntax name && inputs.TryGetValue(name.Name, out var input)
             ? binder.Names.ValueOf(input, name)
             : binder.Evaluate(formula, Scope.Model);
-        return value.Flatten().Select(node =>
-            columnNames.GetValueOrDefault(node) ?? throw formula.Error($"{formula.Quoted} is not a random input"));
+        return value.Flatten().All(columnNames.ContainsKey)
+            ? value
+            : throw formula.Error($"{formula.Quoted} is not a random input");
     }
 }

@@ -10,7 +10,8 @@ namespace CompositeOpt.Formats.ModelFiles;
 /// </summary>
 internal abstract class ScenarioReader : IDisposable
 {
-    public static readonly string[] TableKeys = ["file", "weight", "vectors", "sheet", "decimal"];
+    public static readonly string[] TableKeys =
+        ["file", "weight", "vectors", "id", "keys", "over", "default", "sheet", "decimal"];
 
     public static readonly string[] SampleKeys = ["count", "seed", "random", "correlation"];
 
@@ -18,7 +19,7 @@ internal abstract class ScenarioReader : IDisposable
     public ParameterLimits ParameterLimits { get; } = new();
 
     /// <summary>Null if the model has no scenarios.</summary>
-    public static ScenarioReader? Declare(YamlMap model, Binder binder, ModelOverrides overrides)
+    public static ScenarioReader? Declare(YamlMap model, Binder binder, DataFiles files, ModelOverrides overrides)
     {
         var section = model["scenarios"]?.AsMap("'scenarios'").Allowing([.. TableKeys, .. SampleKeys]);
         var isSampled = section?["random"] is not null;
@@ -44,7 +45,7 @@ internal abstract class ScenarioReader : IDisposable
 
         return isSampled && overrides.DataFile is null
             ? new SampleReader(section!, binder, overrides)
-            : new TableReader(model, section, binder, overrides.DataFile);
+            : new TableReader(model, section, binder, files, overrides.DataFile);
     }
 
     /// <summary>The scenarios, with the columns that the given leaves stand for.</summary>

@@ -29,34 +29,32 @@ internal static class StageBounds
         foreach (var (variable, (_, item)) in variables.Zip(program["variables"]!.AsMap("'variables'").Entries))
         {
             var fields = item.AsMap(variable.Name);
-            if (fields["lower"] is { IsEmpty: false } lower)
-                Add(constraints, variable, Relation.AtLeast, lower, binder);
-            if (fields["upper"] is { IsEmpty: false } upper)
-                Add(constraints, variable, Relation.AtMost, upper, binder);
+            if (fields["lower"] is { IsEmpty: false })
+                Add(constraints, variable, Relation.AtLeast, fields, binder);
+            if (fields["upper"] is { IsEmpty: false })
+                Add(constraints, variable, Relation.AtMost, fields, binder);
         }
 
         return constraints;
     }
 
     private static void Add(
-        List<Constraint> constraints, Meaning variable, Relation relation, YamlItem bound, Binder binder)
+        List<Constraint> constraints, Meaning variable, Relation relation, YamlMap fields, Binder binder)
     {
         var side = relation == Relation.AtLeast ? "lower" : "upper";
-        var (value, syntax) = Read(bound, $"'{side}' of {variable.Name}", variable.Stage!, binder);
+        var (bound, what) = (fields[side]!, $"'{side}' of {variable.Name}");
+        var value = Read(bound, what, variable.Stage!, binder).Value;
         if (value.Flatten().All(node => node.IsConstant))
             return;
 
-        var entries = binder.Names.ValueOf(variable, null);
-        var position = 0;
-        binder.Broadcast([entries, value], syntax, Scope.Model, sides =>
+        var shape = binder.ShapeOf(fields, variable.Name);
+        var leaves = Binder.Entries(binder.Names.ValueOf(variable, null), shape, bound, what);
+        foreach (var (entry, limit) in Binder.Entries(value, shape, bound, what).Index())
         {
-            position++;
-            var name = entries.Node is null ? $"{variable.Name}[{position}]" : variable.Name;
-            var origin = new Origin($"the {side} bound of {name}", bound.Location);
-            if (!sides[1].IsConstant)
-                constraints.Add(new Constraint(sides[0], relation, sides[1], origin));
-            return sides[0];
-        });
+            var origin = new Origin($"the {side} bound of {shape.NameOf(variable.Name, entry)}", bound.Location);
+            if (!limit.IsConstant)
+                constraints.Add(new Constraint(leaves[entry], relation, limit, origin));
+        }
     }
 
     private static (Value Value, Syntax Syntax) Read(YamlItem bound, string what, string stage, Binder binder)

@@ -2,8 +2,8 @@ using System.Text.RegularExpressions;
 using CompositeOpt.Formats.ModelFiles.Formulas;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Formats.Tables;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles;
 
@@ -11,21 +11,23 @@ namespace CompositeOpt.Formats.ModelFiles;
 internal sealed partial class TableReader : ScenarioReader
 {
     /// <summary>The keys whose values never name a column.</summary>
-    private static readonly string[] KeysWithoutColumns = ["name", "file", "sheet", "parameters", "variables"];
+    private static readonly string[] KeysWithoutColumns = ["name", "file", "sheet", "sets", "parameters", "variables"];
 
     private readonly Binder binder;
     private readonly Table table;
-    private readonly ILookup<string, int> columnsByLooseName;
+    private readonly LongTableReader? longForm;
     private int? weight;
 
-    public TableReader(YamlMap model, YamlMap? section, Binder binder, string? replacement)
+    public TableReader(YamlMap model, YamlMap? section, Binder binder, DataFiles files, string? replacement)
     {
         this.binder = binder;
+        if (section?["keys"] is null && (section?.KeyOf("over") ?? section?.KeyOf("default")) is { } stray)
+            throw stray.Error($"'{stray.Text}' belongs to a table with several rows for each scenario, and 'keys'");
         table = Open(model, section, replacement);
-        var columns = Enumerable.Range(0, table.Headers.Count);
-        columnsByLooseName = columns.ToLookup(column => Table.Loosely(table.Headers[column]));
         try
         {
+            if ((section?["id"] ?? section?["keys"]) is not null)
+                longForm = new(table, section!, binder, files);
             DeclareNames(section);
         }
         catch
@@ -36,7 +38,7 @@ internal sealed partial class TableReader : ScenarioReader
     }
 
     public override ScenarioSource Load(IReadOnlyList<int> columns, List<string> warnings) =>
-        ScenarioTable.Load(table, columns, weight, warnings);
+        longForm?.Load(columns, weight, warnings) ?? ScenarioTable.Load(table, columns, weight, warnings);
 
     public override void Dispose()
     {
@@ -46,14 +48,15 @@ internal sealed partial class TableReader : ScenarioReader
 
     private void DeclareNames(YamlMap? section)
     {
-        Meaning[] meanings = [.. Enumerable.Range(0, table.Headers.Count).Select(MeaningOf)];
-        foreach (var meaning in meanings.Where(meaning => meaning.Name.Length > 0))
+        var columns = Enumerable.Range(0, table.Headers.Count).Where(column => longForm?.IsKey(column) != true);
+        var meanings = columns.ToDictionary(column => column, MeaningOf);
+        foreach (var meaning in meanings.Values.Where(meaning => meaning.Name.Length > 0))
             binder.Names.Add(meaning);
-        binder.Names.Fallback = name => columnsByLooseName[Table.Loosely(name)].Select(column => meanings[column]);
+        binder.Names.Fallback = name => table.Resembling(name).Select(meanings.GetValueOrDefault).OfType<Meaning>();
 
         weight = section?["weight"] is { } item ? Find(item) : null;
         foreach (var (key, vector) in section?["vectors"]?.AsMap("'vectors'").Entries ?? [])
-            DeclareVector(Names.Declared(key), () => ColumnsOf(vector));
+            DeclareVector(Names.Declared(key), vector);
         foreach (var (key, input) in section?["random"]?.AsMap("'random'").Entries ?? [])
             DeclareSampledVector(key, input);
     }
@@ -63,31 +66,16 @@ internal sealed partial class TableReader : ScenarioReader
         var file = section?["file"]?.AsScalar("'file'");
         if (replacement is null && file is null)
             throw section!.Error("'scenarios' needs a table in 'file', or distributions in 'random'");
-        var path = replacement ?? Resolve(file!);
-        var options = new TableOptions(Words(model).Select(Table.Loosely).ToHashSet())
+        var path = replacement ?? DataFiles.Resolve(file!);
+        var keys = (section?["keys"] as YamlMap)?.Entries.Select(key => key.Key.Text) ?? [];
+        var options = new TableOptions(Words(model).Concat(keys).Select(Table.Loosely).ToHashSet())
         {
             Cancellation = model.Source.Cancellation,
             Sheet = section?["sheet"]?.AsScalar("'sheet'").Text,
-            DecimalMark = section?["decimal"] is { } mark ? DecimalMark(mark.AsScalar("'decimal'")) : null,
+            DecimalMark = DataFiles.DecimalMark(section),
+            AllowsBlanks = section?["default"] is not null,
         };
         return Table.Open(path, options);
-    }
-
-    private static char DecimalMark(YamlScalar mark) => mark.Text switch
-    {
-        "point" or "." => '.',
-        "comma" or "," => ',',
-        _ => throw mark.Error("'decimal' must be point or comma"),
-    };
-
-    // A path that was written on Windows works elsewhere too.
-    private static string Resolve(YamlScalar file)
-    {
-        var folder = Path.GetDirectoryName(file.Location.File) ?? "";
-        var path = Path.Combine(folder, file.Text);
-        const string Hint = "a table's path starts at the model file's folder";
-        return new[] { path, path.Replace('\\', '/') }.FirstOrDefault(File.Exists)
-            ?? throw file.Error($"there is no file {Spelling.Quote(file.Text)}; {Hint}");
     }
 
     /// <summary>Whatever in the model might name a column, by which the header is told from a title.</summary>
@@ -107,19 +95,37 @@ internal sealed partial class TableReader : ScenarioReader
     [GeneratedRegex(@"`[^`]+`|\b[\p{L}_]\w*")]
     private static partial Regex Word();
 
-    private Meaning MeaningOf(int column) =>
-        new(table.Headers[column], $"column {column + 1} of {table.FileName}", () => new(binder.Graph.Column(column)));
+    private Meaning MeaningOf(int column)
+    {
+        Value Compute() => longForm?.ValueOf(column) ?? new(binder.Graph.Column(column));
+        return new(table.Headers[column], $"column {column + 1} of {table.FileName}", Compute);
+    }
 
-    private void DeclareVector(string name, Func<IEnumerable<int>> columns) =>
-        binder.Names.Add(new(name, "a vector of columns", () => Value.Vector(columns().Select(binder.Graph.Column))));
+    private void DeclareVector(string name, YamlItem vector) =>
+        binder.Names.Add(new(name, "a vector of columns", () => ReadVector(name, vector)));
+
+    private Value ReadVector(string name, YamlItem vector)
+    {
+        if ((vector as YamlMap)?["over"] is { } over)
+        {
+            var shape = binder.ShapeOf(((YamlMap)vector).Allowing("over"), name);
+            int Column(int entry) => table.Find(LabelText.Join(shape.LabelsOf(entry)), over.Location);
+            return Value.Over(shape, entry => binder.Graph.Column(Column(entry)));
+        }
+
+        var columns = ColumnsOf(vector).ToList();
+        var headers = new SimpleSet(name, columns.ConvertAll(column => LabelText.Tidy(table.Headers[column])));
+        Value[] items = [.. columns.Select(column => new Value(binder.Graph.Column(column)))];
+        return new(items, set: headers) { IsOverHeaders = true };
+    }
 
     private IEnumerable<int> ColumnsOf(YamlItem vector)
     {
         if (vector is YamlList { Items.Count: > 0 } list)
             return list.Items.Select(Find);
-        var ends = (vector as YamlMap)?.Allowing("from", "to");
+        var ends = (vector as YamlMap)?.Allowing("from", "to", "over");
         if (ends?["from"] is not { } from || ends["to"] is not { } to)
-            throw vector.Error("a vector is a list of columns, or {from: FIRST, to: LAST}");
+            throw vector.Error("a vector is a list of columns, or {from: FIRST, to: LAST}, or {over: SET}");
         var (first, last) = (Find(from), Find(to));
         return first <= last
             ? Enumerable.Range(first, last - first + 1)
@@ -129,31 +135,23 @@ internal sealed partial class TableReader : ScenarioReader
     // Where a table replaces a sample, the vector life is in the columns life1, life_1 or life[1], and so on.
     private void DeclareSampledVector(YamlScalar key, YamlItem input)
     {
-        if (input is not YamlMap fields || fields["size"] is null)
+        if (input is not YamlMap fields || (fields["size"] ?? fields["over"]) is null)
             return;
         var name = Names.Declared(key);
-        bool IsHeader(string header) => columnsByLooseName.Contains(Table.Loosely(header));
-        int Entry(int i) => Find(Array.Find([$"{name}[{i}]", $"{name}_{i}"], IsHeader) ?? $"{name}{i}", key);
-        DeclareVector(name, () => Enumerable.Range(1, SampleReader.SizeOf(input, name, binder)!.Value).Select(Entry));
-    }
-
-    private int Find(YamlItem item)
-    {
-        var name = item.AsScalar("a column's name").Text;
-        return Find(name is ['`', .. var inner, '`'] ? inner : name, item);
-    }
-
-    private int Find(string name, YamlItem place)
-    {
-        var loose = columnsByLooseName[Table.Loosely(name)].ToList();
-        var exact = loose.FindAll(column => table.Headers[column] == name);
-        var (file, quoted) = (table.FileName, Spelling.Quote(name));
-        return (exact.Count > 0 ? exact : loose) switch
+        binder.Names.Add(new(name, "a vector of columns", () =>
         {
-            [var column] => column,
-            [] => throw place.Error($"{file} has no column {quoted}{Spelling.Suggest(name, table.Headers)}"),
-            var many =>
-                throw place.Error($"{quoted} names columns {many[0] + 1} and {many[1] + 1} of {file}; rename one"),
-        };
+            var shape = SampleReader.ShapeOf(input, name, binder);
+            return Value.Over(shape, entry => binder.Graph.Column(ColumnOf(shape, entry)));
+        }));
+
+        int ColumnOf(Shape shape, int entry)
+        {
+            var labels = string.Join('_', shape.LabelsOf(entry));
+            string[] spellings = [shape.NameOf(name, entry), $"{name}_{labels}", name + labels];
+            var usual = shape.IsNumbered ? spellings[^1] : spellings[0];
+            return table.Find(Array.Find(spellings, header => table.Resembling(header).Any()) ?? usual, key.Location);
+        }
     }
+
+    private int Find(YamlItem item) => DataFiles.Column(item).In(table);
 }

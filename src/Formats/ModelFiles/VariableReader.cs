@@ -1,6 +1,7 @@
 using CompositeOpt.Formats.ModelFiles.Formulas;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Formats.ModelFiles;
@@ -45,26 +46,33 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
     private Meaning Declare(YamlScalar key, YamlItem item, string? stage)
     {
         var name = Names.Declared(key);
-        var fields = item.AsMap($"the variable {name}").Allowing("size", "lower", "upper", "start");
+        var fields = item.AsMap($"the variable {name}").Allowing("size", "over", "lower", "upper", "start");
         Meaning? meaning = null;
         Value Compute()
         {
-            var variable = Read(name, fields, stage);
-            read[meaning!] = new(variable, entries);
-            var leaves = Enumerable.Range(entries, variable.Size).Select(index => binder.Graph.Leaf(kind, index));
+            var shape = binder.ShapeOf(fields, name);
+            if (shape.Size == 0)
+                throw key.Error($"{name} has no entries, since it is over an empty set");
+            if (shape.Size > Limits.VectorSize)
+                throw TooMany(key);
+            var variable = Read(name, fields, shape, stage);
+            var first = entries;
+            read[meaning!] = new(variable, first);
             entries += variable.Size;
             if (entries > Limits.VectorSize)
-                throw key.Error($"the variables have more than the limit of {Limits.VectorSize} entries");
-            return variable.IsVector ? Value.Vector(leaves) : new(leaves.Single());
+                throw TooMany(key);
+            return Value.Over(shape, entry => binder.Graph.Leaf(kind, first + entry));
         }
 
         meaning = new(name, stage is null ? "a variable" : $"a variable of {stage}", Compute, stage);
         return binder.Names.Add(meaning);
     }
 
-    private Variable Read(string name, YamlMap fields, string? stage)
+    private static InputException TooMany(YamlScalar key) =>
+        key.Error($"the variables have more than the limit of {Limits.VectorSize} entries");
+
+    private Variable Read(string name, YamlMap fields, Shape shape, string? stage)
     {
-        var size = binder.Size(fields["size"], name);
         Value Constants(YamlItem field, string key, string what) => (stage, key) switch
         {
             ({ }, "lower") => StageBounds.ConstantPart(field, what, stage, double.NegativeInfinity, binder),
@@ -75,17 +83,17 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         {
             var what = $"'{key}' of {name}";
             var field = fields[key];
-            return field is { IsEmpty: false } ? Numbers(Constants(field, key, what), field, what, size) : null;
+            return field is { IsEmpty: false } ? Numbers(Constants(field, key, what), field, what, shape) : null;
         }
 
-        var lower = Field("lower") ?? [.. Enumerable.Repeat(double.NegativeInfinity, size ?? 1)];
-        var upper = Field("upper") ?? [.. Enumerable.Repeat(double.PositiveInfinity, size ?? 1)];
+        var lower = Field("lower") ?? [.. Enumerable.Repeat(double.NegativeInfinity, shape.Size)];
+        var upper = Field("upper") ?? [.. Enumerable.Repeat(double.PositiveInfinity, shape.Size)];
         for (var i = 0; i < lower.Length; i++)
         {
             if (lower[i] > upper[i] || double.IsPositiveInfinity(lower[i]) || double.IsNegativeInfinity(upper[i]))
             {
                 var place = (fields["lower"] ?? fields["upper"])!;
-                var entry = size is null ? name : $"{name}[{i + 1}]";
+                var entry = shape.NameOf(name, i);
                 var bounds = $"the lower bound {Binder.Show(lower[i])} and the upper bound {Binder.Show(upper[i])}";
                 throw place.Error($"the bounds of {entry} cross: nothing lies between {bounds}");
             }
@@ -93,19 +101,12 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
 
         var start = Field("start") ?? [.. lower.Zip(upper, Variable.DefaultStart)];
         return Array.TrueForAll(start, double.IsFinite)
-            ? new(name, size is not null, lower, upper, start)
+            ? new Variable(name, shape.Axes.Count > 0, lower, upper, start).Over(shape)
             : throw fields["start"]!.Error($"the start of {name} must be finite");
     }
 
-    private static double[] Numbers(Value value, YamlItem field, string what, int? size) => value switch
-    {
-        { Node: { } number } => [.. Enumerable.Repeat(number.Value, size ?? 1)],
-        { Height: > 1 } => throw field.Error($"{what} must be a number or a list of numbers, not a list of lists"),
-        var list when list.Items.Length == size => [.. list.Flatten().Select(entry => entry.Value)],
-        var list => throw field.Error($"{what} is a list of {list.Items.Length}, but the variable has {Show(size)}"),
-    };
-
-    private static string Show(int? size) => size is null ? "no 'size'" : $"size {size}";
+    private static double[] Numbers(Value value, YamlItem field, string what, Shape shape) =>
+        Array.ConvertAll(Binder.Entries(value, shape, field, what), entry => entry.Value);
 
     /// <summary>A variable, and the first of the consecutive leaves that stand for its entries.</summary>
     private sealed record Numbered(Variable Variable, int FirstLeaf)

@@ -21,6 +21,9 @@ internal sealed class ChunkedTable : ScenarioSource
     /// <summary>How many chunks are kept: small blocks share a chunk, and they load at about the same time.</summary>
     private const int RememberedChunks = 8;
 
+    /// <summary>The most scenarios whose names are kept. Every silo reads them all, unlike the chunks.</summary>
+    private const int MostNames = 100_000;
+
     private readonly Shape shape;
     private readonly Func<int, byte[]> fetch;
     private readonly List<(int Index, byte[] Bytes)> recent = [];
@@ -33,6 +36,9 @@ internal sealed class ChunkedTable : ScenarioSource
     }
 
     public IReadOnlyList<string> Hashes { get; }
+
+    /// <summary>The name of each scenario; empty if they have none, or are too many.</summary>
+    public IReadOnlyList<string> Names { get; set; } = [];
 
     /// <summary>The size of all the chunks together.</summary>
     public double Bytes => (double)Count * shape.Width * sizeof(double);
@@ -53,7 +59,8 @@ internal sealed class ChunkedTable : ScenarioSource
         var shape = new Shape(source.Count, [.. source.Columns], ranges, source.HasProbabilities, source.IsSample);
         var hashes = new string[shape.Chunks];
         Parallel.For(0, hashes.Length, index => hashes[index] = HashOf(Cut(index)));
-        return new ChunkedTable(shape, hashes, Cut);
+        var names = source is TableScenarios { Names: { Length: <= MostNames } given } ? given : [];
+        return new ChunkedTable(shape, hashes, Cut) { Names = names };
 
         byte[] Cut(int index)
         {
@@ -96,6 +103,8 @@ internal sealed class ChunkedTable : ScenarioSource
     public byte[] Chunk(int index) => fetch(index);
 
     public override Interval Range(int column) => shape.Ranges[column];
+
+    public override string? NameOf(long scenario) => Names.Count > 0 ? Names[(int)scenario] : null;
 
     public override void Fill(ScenarioRange scenarios, Span<double> destination, int stride)
     {

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.Storage;
@@ -34,7 +35,7 @@ internal static class DecisionFile
         foreach (var variable in model.Variables)
         {
             if (given.TryGetValue(variable.Name, out var value))
-                decision.AddRange(Entries(variable, value, place));
+                decision.AddRange(Entries(variable, value, isStart, place));
             else if (isStart)
                 decision.AddRange(variable.Start);
             else
@@ -44,17 +45,15 @@ internal static class DecisionFile
         return [.. decision];
     }
 
-    private static double[] Entries(Variable variable, JsonElement value, SourceLocation place)
+    private static IReadOnlyList<double> Entries(
+        Variable variable, JsonElement value, bool isStart, SourceLocation place)
     {
         InputException Error(string cause) => new($"{Spelling.Quote(variable.Name)} {cause}", place);
         double Number(JsonElement entry) => IsFiniteNumber(entry)
             ? entry.GetDouble()
             : throw Error($"holds {Spelling.Quote(entry.GetRawText())}, which is not a finite number");
 
-        JsonElement[] entries = value.ValueKind == JsonValueKind.Array ? [.. value.EnumerateArray()] : [value];
-        if (entries.Length != variable.Size)
-            throw Error($"has {entries.Length} entries here, and {variable.Size} in the model");
-        return Array.ConvertAll(entries, Number);
+        return new EntryMatching(variable, VariableJson.Read(variable.Name, value, Number), place).Arrange(isStart);
     }
 
     private static bool IsFiniteNumber(JsonElement entry) =>

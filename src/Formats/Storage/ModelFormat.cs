@@ -7,7 +7,8 @@ namespace CompositeOpt.Formats.Storage;
 /// <summary>A model as versioned data. One that is read back gives the same bits as the one that was written.</summary>
 internal static class ModelFormat
 {
-    public const int Version = 1;
+    /// <summary>Version 2 added the labels, at the end. A model of version 1 opens as one that has none.</summary>
+    public const int Version = 2;
 
     private const string What = "the stored model";
 
@@ -44,7 +45,11 @@ internal static class ModelFormat
 
         public void Write(Model model)
         {
-            writer.Write(Version);
+            model = Chunked(model);
+
+            // Checkpoints and jobs of version 1 hold a fingerprint, which a model without labels must still have.
+            var version = describe || LabelFormat.HasLabels(model) ? Version : 1;
+            writer.Write(version);
             numbers = GraphFormat.Write(writer, model.AllRoots(), Write);
             writer.WriteOptional(describe ? model.Name : null);
             writer.WriteList(model.Variables, Write);
@@ -54,6 +59,8 @@ internal static class ModelFormat
             ScenarioFormat.Write(writer, model.Scenarios);
             writer.WriteList(model.SecondStages, Write);
             writer.WriteList(describe ? model.Warnings : [], writer.Write);
+            if (version > 1)
+                LabelFormat.Write(writer, model, WriteShared);
         }
 
         private void Write(Node node) => writer.Write7BitEncodedInt(numbers[node]);
@@ -116,7 +123,7 @@ internal static class ModelFormat
 
         public Model Read(Func<string, byte[]> fetchChunk, Action<int> admitNodes)
         {
-            reader.ReadVersion(Version, What);
+            var version = reader.ReadVersion(Version, What);
             nodes = GraphFormat.Read(reader, ReadOrigin, admitNodes);
             var model = new Model
             {
@@ -133,7 +140,7 @@ internal static class ModelFormat
             RequireIndicesBelow(Leaf.Variable, model.Variables.Sum(variable => variable.Size));
             RequireIndicesBelow(Leaf.Column, model.Scenarios?.Columns.Count ?? 0);
             RequireIndicesBelow(Leaf.Recourse, model.SecondStages.Count);
-            return model;
+            return version > 1 ? LabelFormat.Read(reader, model, ReadShared) : model;
         }
 
         private void RequireIndicesBelow(Leaf kind, int count)

@@ -84,6 +84,14 @@ internal static class ResultJson
         WriteNumber(json, value);
     }
 
+    public static void WriteNumber(Utf8JsonWriter json, double? value)
+    {
+        if (value is { } number && double.IsFinite(number))
+            json.WriteNumberValue(number);
+        else
+            json.WriteNullValue();
+    }
+
     private static void WriteFields(Utf8JsonWriter json, SolveResult result)
     {
         json.WriteNumber("format_version", Version);
@@ -94,14 +102,9 @@ internal static class ResultJson
 
         json.WriteStartObject("variables");
         foreach (var variable in result.Variables)
-        {
-            if (variable.IsVector)
-                WriteList(json, variable.Name, variable.Values, value => WriteNumber(json, value));
-            else
-                WriteNumber(json, variable.Name, variable.Values[0]);
-        }
-
+            VariableJson.Write(json, variable);
         json.WriteEndObject();
+        WriteSets(json, result.Variables.Where(variable => variable.Sets.Count > 0).ToList());
         WriteNumber(json, "violation", result.Violation);
         WriteNumber(json, "stationarity", result.Stationarity);
         WriteNumber(json, BoundName(result.Maximize), result.Bound);
@@ -139,7 +142,7 @@ internal static class ResultJson
             Message = Optional(root, "message")?.GetString() ?? "",
             Objective = Number(root, "objective"),
             Maximize = maximize,
-            Variables = [.. Required(root, "variables").EnumerateObject().Select(ReadVariable)],
+            Variables = [.. Required(root, "variables").EnumerateObject().Select(each => ReadVariable(each, root))],
             Violation = Number(root, "violation"),
             Stationarity = Number(root, "stationarity"),
             Bound = Optional(root, BoundName(maximize))?.GetDouble(),
@@ -156,6 +159,16 @@ internal static class ResultJson
             Seconds = new Timing(Number(seconds, "total"), Number(seconds, "load"), Number(seconds, "solve")),
             Warnings = ReadList(root, "warnings", warning => warning.GetString() ?? ""),
         };
+    }
+
+    private static void WriteSets(Utf8JsonWriter json, List<VariableValue> labelled)
+    {
+        if (labelled.Count == 0)
+            return;
+        json.WriteStartObject("over");
+        foreach (var variable in labelled)
+            WriteList(json, variable.Name, variable.Sets, json.WriteStringValue);
+        json.WriteEndObject();
     }
 
     private static void WriteConstraint(Utf8JsonWriter json, ConstraintValue constraint)
@@ -206,9 +219,12 @@ internal static class ResultJson
     private static StartOutcome ReadStart(JsonElement start) =>
         new(Status(start), Number(start, "objective"), Count(start, "count"));
 
-    private static VariableValue ReadVariable(JsonProperty variable) => variable.Value.ValueKind == JsonValueKind.Array
-        ? new VariableValue(variable.Name, IsVector: true, [.. variable.Value.EnumerateArray().Select(Number)])
-        : new VariableValue(variable.Name, IsVector: false, [Number(variable.Value)]);
+    private static VariableValue ReadVariable(JsonProperty variable, JsonElement root)
+    {
+        var over = Optional(root, "over");
+        var sets = over is null ? [] : ReadList(over.Value, variable.Name, set => set.GetString() ?? "");
+        return VariableJson.Read(variable.Name, variable.Value, Number, sets.Length > 0 ? sets : null);
+    }
 
     private static string BoundName(bool maximize) => maximize ? "upper_bound" : "lower_bound";
 
@@ -224,14 +240,6 @@ internal static class ResultJson
         }
 
         throw new FormatException($"'{name}' is not a status");
-    }
-
-    private static void WriteNumber(Utf8JsonWriter json, double? value)
-    {
-        if (value is { } number && double.IsFinite(number))
-            json.WriteNumberValue(number);
-        else
-            json.WriteNullValue();
     }
 
     private static void WriteList<T>(Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> write)

@@ -21,14 +21,14 @@ internal sealed class DelimitedTable : GridTable
     {
         survey = TextSurvey.Of(content);
         var start = survey.Encoding.GetString(content.Head).TrimStart('\ufeff');
-        char[] candidates = StatedSeparator(start) is { } stated ? [stated] : [',', ';', '\t', '|', NoSeparator];
+        char[] candidates = StatedSeparator(start) is { } stated ? [stated] : Separators(options);
         InputException? fault = null;
         HeaderRow? HeaderWith(char candidate)
         {
             using var rows = new TextRows(this, candidate);
             try
             {
-                return HeaderRow.Find(rows, options.LikelyHeaders);
+                return HeaderRow.Find(rows, options);
             }
             catch (InputException error)
             {
@@ -41,7 +41,7 @@ internal sealed class DelimitedTable : GridTable
             .Select(candidate => (Header: HeaderWith(candidate), Separator: candidate))
             .MaxBy(found => (found.Header?.Fit, found.Separator == NoSeparator));
         Header = header ?? throw fault ?? Error("the table is empty");
-        if (Header.Fit is { Names: 0, Words: 0 })
+        if (Header.Fit is { Names: 0, Words: 0 } && !options.IsByPosition)
             throw Error("the table has no header; its first row must name the columns", Header.Line);
     }
 
@@ -52,6 +52,14 @@ internal sealed class DelimitedTable : GridTable
     protected override int LineCount => survey.Lines;
 
     protected override IRows Rows() => new TextRows(this, separator);
+
+    // Without a header to decide, the comma comes last, because it may be the decimal mark.
+    private static char[] Separators(TableOptions options) => options switch
+    {
+        { IsByPosition: false } => [',', ';', '\t', '|', NoSeparator],
+        { DecimalMark: ',' } => [';', '\t', '|'],
+        _ => ['\t', ';', '|', ','],
+    };
 
     // Excel's first line of sep=; may itself be in quotes.
     private static char? StatedSeparator(string start)

@@ -16,6 +16,10 @@ internal abstract class GridTable(FileContent content, TableOptions options) : T
 
     public override IReadOnlyList<string> Headers => Header.Cells;
 
+    public override int HeaderLine => Header.Line;
+
+    public override IReadOnlyList<int> NumberedColumns => Header.NumberedColumns;
+
     protected abstract HeaderRow Header { get; }
 
     /// <summary>The character between cells; null if there is none, as in a sheet or a single column.</summary>
@@ -24,10 +28,14 @@ internal abstract class GridTable(FileContent content, TableOptions options) : T
     /// <summary>About how many lines there are, with the header and the blank ones.</summary>
     protected abstract int LineCount { get; }
 
-    protected override TableColumns ReadColumns(IReadOnlyList<int> columns, List<string> warnings)
+    public override string FirstCell(int column) => Header.Below.ElementAtOrDefault(column) ?? "";
+
+    protected override TableColumns ReadColumns(
+        IReadOnlyList<int> columns, IReadOnlyList<int> labels, List<string> warnings)
     {
         var expectedRows = ExpectedRows(columns.Count);
         var numbers = NumberColumns(columns, expectedRows);
+        var texts = LabelColumns(labels, expectedRows);
         var lines = new ColumnBuffer<int>(expectedRows);
         var lastNamed = Headers.ToList().FindLastIndex(header => header.Length > 0);
         var firstBlank = 0;
@@ -54,6 +62,14 @@ internal abstract class GridTable(FileContent content, TableOptions options) : T
                 firstShort = rows.Line;
             if (IsTotal(rows, columns))
                 totals.Add(rows.Line);
+            foreach (var text in texts)
+            {
+                if (rows.Number(text.Column) is { } number)
+                    text.Add(number, rows.Line);
+                else
+                    text.Add(rows.Text(text.Column), rows.Line);
+            }
+
             for (var j = 0; j < numbers.Length; j++)
             {
                 if (rows.Number(columns[j]) is { } number)
@@ -73,7 +89,7 @@ internal abstract class GridTable(FileContent content, TableOptions options) : T
 
         // Semicolons between cells go with decimal commas, and commas between cells leave little doubt of points.
         var values = NumberColumn.Finish(numbers, pointIsUsual: Separator != ';', Separator == ',' ? null : warnings);
-        return new(values, lines.Finish());
+        return new(values, lines.Finish()) { Labels = texts };
     }
 
     protected abstract IRows Rows();
@@ -138,10 +154,11 @@ internal abstract class GridTable(FileContent content, TableOptions options) : T
     // A lone total at the foot is surely one. Anywhere else, or repeated, the word may be the name of a scenario.
     private void QuestionTotals(List<int> totals, int lastLine, List<string> warnings)
     {
+        var row = Options.HoldsScenarios ? "a scenario" : "an entry";
         if (totals[0] == lastLine)
-            throw Error("the last row is labelled as a total; remove it, or rename it if it is a scenario", lastLine);
+            throw Error($"the last row is labelled as a total; remove it, or rename it if it is {row}", lastLine);
         var others = totals.Count > 1 ? $", like {totals.Count - 1} more," : ",";
-        warnings.Add($"{Place(totals[0])}: this row is labelled as a total{others} but was read as a scenario");
+        warnings.Add($"{Place(totals[0])}: this row is labelled as a total{others} but was read as {row}");
     }
 
     private InputException TooWide(IRows row)

@@ -21,12 +21,20 @@ internal sealed record HeaderRow(int Line, string[] Cells, (int Names, bool Over
     /// <summary>The rows that are looked at however wide they are, which leaves room for a short title.</summary>
     private const int FewestRowsSearched = 10;
 
+    /// <summary>The cells of the next row that is not blank.</summary>
+    public string[] Below { get; init; } = [];
+
+    /// <summary>In a table that is read by position, the columns that are not labels or notes.</summary>
+    public int[] NumberedColumns { get; init; } = [];
+
     /// <summary>The first of the rows that fit best; null if all are blank.</summary>
-    public static HeaderRow? Find(IRows rows, IReadOnlySet<string> likelyHeaders)
+    public static HeaderRow? Find(IRows rows, TableOptions options)
     {
         var top = TopRows(rows);
-        List<HeaderRow> Below(int i) => [.. top.Skip(i + 1).Take(RowsCompared)];
-        var judged = top.Select((row, i) => Judge(row, Below(i), likelyHeaders)).ToList();
+        if (options.IsByPosition && top.Count > 0)
+            return NumberBlock.Find(top);
+        List<HeaderRow> Under(int i) => [.. top.Skip(i + 1).Take(RowsCompared)];
+        var judged = top.Select((row, i) => Judge(row, Under(i), options)).ToList();
         if (judged.MaxBy(row => row.Fit) is not { } best)
             return null;
 
@@ -59,19 +67,22 @@ internal sealed record HeaderRow(int Line, string[] Cells, (int Names, bool Over
         return top;
     }
 
-    private static HeaderRow Judge(HeaderRow row, List<HeaderRow> below, IReadOnlySet<string> likelyHeaders)
+    private static HeaderRow Judge(HeaderRow row, List<HeaderRow> below, TableOptions options)
     {
         var cells = row.Cells;
-        bool IsName(int column) => likelyHeaders.Contains(Table.Loosely(cells[column]));
+        bool IsName(int column) => options.LikelyHeaders.Contains(Table.Loosely(cells[column]));
         bool IsOverNumber(int column) => CellNumber.IsNumber(below[0].Cells.ElementAtOrDefault(column));
         bool IsNoWider(HeaderRow next) => next.Cells.Skip(cells.Length).All(cell => cell.Length == 0);
 
         var named = Enumerable.Range(0, cells.Length).Where(IsName).ToList();
+
+        // Under labels that are numbers, a row of a grid may hold those numbers too, and a word beside them.
+        var isOfNumbers = !options.HoldsScenarios && named.Exists(column => CellNumber.IsNumber(cells[column]));
         var fit = (
             Names: named.DistinctBy(column => cells[column]).Count(),
             OverNumber: below.Count > 0 && named.Exists(IsOverNumber),
             Spans: below.Count > 0 && below.TrueForAll(IsNoWider),
-            Words: cells.Count(cell => cell.Any(char.IsLetter) && !CellNumber.IsNumber(cell)));
-        return row with { Fit = fit };
+            Words: isOfNumbers ? 0 : cells.Count(cell => cell.Any(char.IsLetter) && !CellNumber.IsNumber(cell)));
+        return row with { Fit = fit, Below = below.FirstOrDefault()?.Cells ?? [] };
     }
 }

@@ -6,11 +6,10 @@ namespace CompositeOpt.Formats.Tables;
 /// Collects the numbers of one column. A cell such as 1,234 has two readings, so both are kept until a cell such as 0,5
 /// or 1,234.5 shows which is the column's decimal mark.
 /// </summary>
-internal sealed class NumberColumn(Table table, int column, char? statedMark, int expectedRows)
+internal sealed class NumberColumn(Table table, int column, char? statedMark, int expectedRows) : IColumnCells
 {
-    private const string Remedy = "add 'decimal: point' or 'decimal: comma' under 'scenarios'";
-
     private readonly ColumnBuffer<double> values = new(expectedRows);
+    private readonly bool allowsBlanks = table.Options.AllowsBlanks;
 
     /// <summary>From the first doubtful cell on, the readings with a decimal comma; null without a doubt.</summary>
     private ColumnBuffer<double>? commaReadings;
@@ -20,6 +19,8 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark, in
     private bool doubtsHaveCommas;
 
     public int Count => values.Count;
+
+    private string Remedy => $"add 'decimal: point' or 'decimal: comma' {table.Options.Section}";
 
     /// <summary>The numbers of columns that were read together.</summary>
     /// <param name="columns">The columns. One that does not show its decimal mark takes that of the others.</param>
@@ -42,6 +43,13 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark, in
 
     public void Add(ReadOnlySpan<char> cell, int line)
     {
+        if (allowsBlanks && cell.IsWhiteSpace())
+        {
+            values.Add(double.NaN);
+            commaReadings?.Add(double.NaN);
+            return;
+        }
+
         if (mark is { } known)
         {
             values.Add(CellNumber.Parse(cell, known) ?? throw Refusal(cell, line));

@@ -22,30 +22,47 @@ internal sealed class ParquetTable : Table
 
     public override IReadOnlyList<string> Headers { get; }
 
+    public override IReadOnlyList<int> NumberedColumns =>
+        Use(file => Enumerable.Range(0, Headers.Count).Where(column => !IsLabels(file, column)).ToList());
+
     // Not inlined, so that the library loads only for a Parquet file.
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static Table Load(FileContent content, TableOptions options) => new ParquetTable(content, options);
 
-    protected override TableColumns ReadColumns(IReadOnlyList<int> columns, List<string> warnings) => Use(file =>
+    protected override TableColumns ReadColumns(
+        IReadOnlyList<int> columns, IReadOnlyList<int> labels, List<string> warnings) => Use(file =>
     {
         var rows = file.Groups.Sum(group => (long)checked((uint)group.RowCount));
         if (rows < file.StatedRows)
             throw new InvalidDataException("some of its rows are missing");
         CheckSize(rows, columns.Count);
         var numbers = NumberColumns(columns, (int)rows);
+        var texts = LabelColumns(labels, (int)rows);
+        foreach (var text in texts)
+            ReadColumn(file, text.Column, text);
         for (var j = 0; j < columns.Count; j++)
             ReadColumn(file, columns[j], numbers[j]);
         var values = NumberColumn.Finish(numbers, pointIsUsual: true, warnings);
-        return new TableColumns(values, [.. Enumerable.Range(1, (int)rows)]);
+        return new TableColumns(values, [.. Enumerable.Range(1, (int)rows)]) { Labels = texts };
     });
 
-    private void ReadColumn(OpenFile file, int column, NumberColumn numbers)
+    // A data frame's labels are its first column, or its index, which is written last.
+    private bool IsLabels(OpenFile file, int column)
     {
+        var isAtEdge = column == 0 || column == Headers.Count - 1;
+        var type = file.Fields[column] is DataField field ? file.TypeOf(field) : null;
+        var isText = type is { IsText: true } or { IsDate: true };
+        return (isAtEdge && isText) || Headers[column].StartsWith("__index_level_", StringComparison.Ordinal);
+    }
+
+    private void ReadColumn(OpenFile file, int column, IColumnCells cells)
+    {
+        var kind = cells is LabelColumn ? "label" : "number";
         if (file.Fields[column] is not DataField { IsArray: false } field)
-            throw Error(1, column, "does not hold one number in each row");
+            throw Error(1, column, $"does not hold one {kind} in each row");
         var type = file.TypeOf(field);
-        if (type.OtherContent is { } other)
-            throw Error(1, column, $"holds {other}, not numbers");
+        if (type.OtherContent is { } other && !(type.IsDate && cells is LabelColumn))
+            throw Error(1, column, $"holds {other}, not {kind}s");
 
         // The library finds a column by its name.
         if (Headers.Count(header => header == field.Name) > 1)
@@ -58,14 +75,14 @@ internal sealed class ParquetTable : Table
                 foreach (var rows in file.Window.Batches(chunk, field, group.RowCount))
                 {
                     Options.Cancellation.ThrowIfCancellationRequested();
-                    new Batch(group, field, rows, numbers).Copy(type);
+                    new Batch(group, field, rows, cells).Copy(type);
                 }
             }
         }
         catch (UnreadableColumnException unreadable)
         {
             const string Advice = "write the file again with the usual settings";
-            throw Error(numbers.Count + 1, column, $"{unreadable.Message}, which cannot be read; {Advice}");
+            throw Error(cells.Count + 1, column, $"{unreadable.Message}, which cannot be read; {Advice}");
         }
     }
 
@@ -116,37 +133,43 @@ internal sealed class ParquetTable : Table
         public ParquetType TypeOf(DataField field) => types[field.SchemaElement!];
     }
 
-    /// <summary>The rows of one column that the window shows, and where their numbers go.</summary>
-    private sealed record Batch(ParquetRowGroupReader Group, DataField Field, int Rows, NumberColumn Numbers)
+    /// <summary>The rows of one column that the window shows, and where their cells go.</summary>
+    private sealed record Batch(ParquetRowGroupReader Group, DataField Field, int Rows, IColumnCells Cells)
     {
-        private int Line => Numbers.Count + 1;
+        private int Line => Cells.Count + 1;
 
         public void Copy(ParquetType type)
         {
             switch (Field.SchemaElement!.Type)
             {
                 case PhysicalType.DOUBLE:
-                    Copy<double>(value => Numbers.Add(value, Line));
+                    Copy<double>(value => Cells.Add(value, Line));
                     break;
                 case PhysicalType.FLOAT:
-                    Copy<float>(value => Numbers.Add(value, Line));
+                    Copy<float>(value => Cells.Add(value, Line));
+                    break;
+                case PhysicalType.INT32 when type.IsDate:
+                    Copy<int>(value => Cells.Add(type.Date(value), Line));
+                    break;
+                case PhysicalType.INT64 when type.IsDate:
+                    Copy<long>(value => Cells.Add(type.Date(value), Line));
                     break;
                 case PhysicalType.INT32:
-                    Copy<int>(value => Numbers.Add(type.Number(value), Line));
+                    Copy<int>(value => Cells.Add(type.Number(value), Line));
                     break;
                 case PhysicalType.INT64:
-                    Copy<long>(value => Numbers.Add(type.Number(value), Line));
+                    Copy<long>(value => Cells.Add(type.Number(value), Line));
                     break;
                 case PhysicalType.BYTE_ARRAY when type.IsText:
-                    Copy<ReadOnlyMemory<byte>>(text => Numbers.Add(Encoding.UTF8.GetString(text.Span), Line));
+                    Copy<ReadOnlyMemory<byte>>(text => Cells.Add(Encoding.UTF8.GetString(text.Span), Line));
                     break;
                 default:
-                    Copy<ReadOnlyMemory<byte>>(value => Numbers.Add(type.Number(value.Span), Line));
+                    Copy<ReadOnlyMemory<byte>>(value => Cells.Add(type.Number(value.Span), Line));
                     break;
             }
         }
 
-        // The values leave out the nulls, whose level is 0. The first null is an error, so up to it the two agree.
+        // The values leave out the nulls, whose level is 0.
         private void Copy<T>(Action<T> add)
             where T : struct
         {
@@ -157,11 +180,16 @@ internal sealed class ParquetTable : Table
             var levelsIfAny = Field.IsNullable ? levels : default(Memory<int>?);
             Group.ReadRawAsync(Field, values, levelsIfAny, null).AsTask().GetAwaiter().GetResult();
 
-            var firstNull = Field.IsNullable ? levels.Span.IndexOf(0) : -1;
-            foreach (var value in firstNull < 0 ? values.Span : values.Span[..firstNull])
-                add(value);
-            if (firstNull >= 0)
-                Numbers.Add([], Line);
+            var stored = values.Span;
+            var isPresent = Field.IsNullable ? levels.Span : [];
+            var next = 0;
+            for (var row = 0; row < Rows; row++)
+            {
+                if (isPresent.IsEmpty || isPresent[row] != 0)
+                    add(stored[next++]);
+                else
+                    Cells.Add([], Line);
+            }
         }
     }
 }

@@ -28,6 +28,9 @@ internal sealed class ParquetType
     /// <summary>The number of digits after the point; null unless this is a decimal.</summary>
     private readonly int? scale;
 
+    /// <summary>The units in a day of a date or a timestamp; 0 for any other type.</summary>
+    private readonly long unitsPerDay;
+
     /// <summary>Writers give a logical type, or the converted type that came before it, or both.</summary>
     public ParquetType(SchemaElement column)
     {
@@ -36,6 +39,7 @@ internal sealed class ParquetType
             is ConvertedType.UINT_8 or ConvertedType.UINT_16 or ConvertedType.UINT_32 or ConvertedType.UINT_64;
         isHalf = logical?.FLOAT16 is not null;
         scale = logical?.DECIMAL?.Scale ?? (converted == ConvertedType.DECIMAL ? column.Scale ?? 0 : null);
+        unitsPerDay = UnitsPerDay(column);
         IsText = column.Type == PhysicalType.BYTE_ARRAY && scale is null;
         OtherContent = column.Type switch
         {
@@ -47,6 +51,9 @@ internal sealed class ParquetType
     }
 
     public bool IsText { get; }
+
+    /// <summary>Whether it holds dates, perhaps with times, which can be labels.</summary>
+    public bool IsDate => unitsPerDay > 0;
 
     /// <summary>What the column holds if that is neither numbers nor text; else null.</summary>
     public string? OtherContent { get; }
@@ -62,6 +69,22 @@ internal sealed class ParquetType
         var digits = new BigInteger(stored, isUnsigned: false, isBigEndian: true);
         return digits.GetBitLength() < 64 ? Scaled((long)digits) : Parsed(digits);
     }
+
+    /// <summary>A date and its time, in the form of ISO 8601.</summary>
+    public string Date(long stored)
+    {
+        var ticks = checked((long)((Int128)stored * TimeSpan.TicksPerDay / unitsPerDay));
+        return DateTime.UnixEpoch.AddTicks(ticks).ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
+    }
+
+    private static long UnitsPerDay(SchemaElement column) => (column.LogicalType, column.ConvertedType) switch
+    {
+        ({ DATE: not null }, _) or (_, ConvertedType.DATE) => 1,
+        ({ TIMESTAMP.Unit.NANOS: not null }, _) => TimeSpan.TicksPerDay * TimeSpan.NanosecondsPerTick,
+        ({ TIMESTAMP.Unit.MICROS: not null }, _) or (_, ConvertedType.TIMESTAMP_MICROS) => TimeSpan.MicrosecondsPerDay,
+        ({ TIMESTAMP.Unit.MILLIS: not null }, _) or (_, ConvertedType.TIMESTAMP_MILLIS) => TimeSpan.MillisecondsPerDay,
+        _ => 0,
+    };
 
     private static bool IsTime(SchemaElement column) =>
         column.Type == PhysicalType.INT96

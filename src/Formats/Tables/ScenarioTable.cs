@@ -8,12 +8,21 @@ internal static class ScenarioTable
     /// <summary>Loads columns of a table. Weights are scaled to sum to 1, and rows of weight 0 are left out.</summary>
     public static TableScenarios Load(Table table, IReadOnlyList<int> columns, int? weight, List<string> warnings)
     {
-        var (values, lines) = table.Read(weight is null ? columns : [.. columns, weight.Value], warnings);
-        if (lines.Length == 0)
-            throw table.Error("the table has a header but no rows");
-        string[] names = [.. columns.Select(column => table.Headers[column].Trim())];
+        var rows = table.ReadRows(weight is null ? columns : [.. columns, weight.Value], [], warnings);
+        return Weigh(table, [.. columns.Select(column => table.Headers[column].Trim())], rows, weight, ids: null);
+    }
+
+    /// <summary>Makes scenarios of numbers that were read.</summary>
+    /// <param name="table">Where they came from.</param>
+    /// <param name="names">The names of their columns.</param>
+    /// <param name="rows">A row for each scenario, whose last column is its weight if it has one.</param>
+    /// <param name="weight">The table's column of weights, if any.</param>
+    /// <param name="ids">The name of each scenario, if it has one.</param>
+    public static TableScenarios Weigh(Table table, string[] names, TableColumns rows, int? weight, string[]? ids)
+    {
+        var (values, lines) = rows;
         if (weight is null)
-            return new(names, values, lines.Length, null, table.FileName, lines);
+            return new(names, values, lines.Length, null, table.FileName, lines) { Names = ids };
 
         var weights = values[^1];
         if (Array.FindIndex(weights, w => w < 0) is >= 0 and var negative)
@@ -30,9 +39,12 @@ internal static class ScenarioTable
 
         // Each column takes the place of its original before the next is copied.
         var count = shares.Count(share => share > 0);
-        for (var j = 0; j < columns.Count; j++)
+        for (var j = 0; j < names.Length; j++)
             values[j] = Kept(values[j], shares, count);
-        return new(names, values[..^1], count, Kept(shares, shares, count), table.FileName, Kept(lines, shares, count));
+        return new(names, values[..^1], count, Kept(shares, shares, count), table.FileName, Kept(lines, shares, count))
+        {
+            Names = ids?.Where((_, row) => shares[row] > 0).ToArray(),
+        };
     }
 
     /// <summary>The rows, <paramref name="count"/> in number, whose share is above 0.</summary>

@@ -12,6 +12,9 @@ internal static partial class SheetFilter
     /// <summary>How much is filtered at once: several times the longest formula, of 8,192 characters.</summary>
     public const int PieceBytes = 1 << 15;
 
+    /// <summary>The text that stands for a formula without a value.</summary>
+    public const string NoValue = "a formula with no saved value";
+
     private const string EmptyEnd = "</f>(?:<v ?/>|<v></v>)?</c>";
 
     public static void Copy(Stream from, Stream to, CancellationToken cancellation)
@@ -29,7 +32,7 @@ internal static partial class SheetFilter
             // Latin-1 keeps every byte as it is.
             var xml = Encoding.Latin1.GetString(buffer, 0, cut);
             xml = ErrorType().Replace(xml, "$1\"str\"");
-            xml = MissingValue().Replace(xml, "</f><v>a formula with no saved value</v></c>");
+            xml = MissingValue().Replace(xml, $"</f><v>{NoValue}</v></c>");
             to.Write(Encoding.Latin1.GetBytes(xml));
             buffer.AsSpan(cut..held).CopyTo(buffer);
             held -= cut;

@@ -10,6 +10,18 @@ internal sealed record TableOptions(IReadOnlySet<string> LikelyHeaders)
     /// <summary>The decimal mark; null to tell it from the numbers.</summary>
     public char? DecimalMark { get; init; }
 
+    /// <summary>Whether an empty cell is read as NaN, for the caller to fill, and not refused.</summary>
+    public bool AllowsBlanks { get; init; }
+
+    /// <summary>Whether its numbers are taken by position, so that it needs no header.</summary>
+    public bool IsByPosition { get; init; }
+
+    /// <summary>Whether it is the table of scenarios, and not that of a set or a parameter.</summary>
+    public bool HoldsScenarios { get; init; } = true;
+
+    /// <summary>Where a model file says how to read it, for a message.</summary>
+    public string Section => HoldsScenarios ? "under 'scenarios'" : "beside its 'file'";
+
     /// <summary>The most bytes that the file may hold, once unzipped, so that an int can count its lines.</summary>
     public int MostBytes { get; init; } = 2_000_000_000;
 

@@ -21,7 +21,7 @@ internal sealed class WorkbookTable : GridTable
         workbook = Guarded(FileName, () => Spool.For(UnzippedSize(source)));
         try
         {
-            sheet = Choose(Guarded(FileName, () => CopySheets(source)), options.Sheet, new(FileName));
+            sheet = Choose(Guarded(FileName, () => CopySheets(source)), options, new(FileName));
         }
         catch
         {
@@ -59,8 +59,9 @@ internal sealed class WorkbookTable : GridTable
     }
 
     /// <summary>The sheet of the given name, or else the visible one that has most of the model's columns.</summary>
-    private static Sheet Choose(List<Sheet> sheets, string? name, SourceLocation file)
+    private static Sheet Choose(List<Sheet> sheets, TableOptions options, SourceLocation file)
     {
+        var name = options.Sheet;
         var eligible = sheets.FindAll(sheet => name is null ? sheet.IsVisible : Loosely(sheet.Name) == Loosely(name));
         if (eligible.Count == 0 && name is not null)
         {
@@ -74,7 +75,7 @@ internal sealed class WorkbookTable : GridTable
         if (best.Key.Names > 0 && best.ToList() is [var first, var second, ..])
         {
             var both = $"the sheets {Spelling.Quote(first.Name)} and {Spelling.Quote(second.Name)}";
-            var cause = $"{both} both have the model's columns; choose one with 'sheet' under 'scenarios'";
+            var cause = $"{both} both have the model's columns; choose one with 'sheet' {options.Section}";
             throw new InputException(cause, file);
         }
 
@@ -120,7 +121,7 @@ internal sealed class WorkbookTable : GridTable
         do
         {
             Options.Cancellation.ThrowIfCancellationRequested();
-            var header = HeaderRow.Find(rows, Options.LikelyHeaders);
+            var header = HeaderRow.Find(rows, Options);
             sheets.Add(new(sheets.Count, rows.SheetName, rows.IsVisible, rows.Count, header));
         }
         while (rows.NextSheet());

@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Modeling.Problems;
@@ -57,6 +58,19 @@ internal sealed record Model
 internal sealed record Variable(string Name, bool IsVector, double[] Lower, double[] Upper, double[] Start)
 {
     public int Size => Lower.Length;
+
+    /// <summary>The name of the set of each index; empty unless it is over sets.</summary>
+    public IReadOnlyList<string> Sets { get; init; } = [];
+
+    /// <summary>The labels of each entry; empty for a scalar and for a plain vector.</summary>
+    public IReadOnlyList<IReadOnlyList<string>> Labels { get; init; } = [];
+
+    /// <summary>The same variable, with the labels of a shape. A scalar and a plain vector have none.</summary>
+    public Variable Over(Shape shape) => shape is { IsNumbered: true, Axes.Count: <= 1 } ? this : this with
+    {
+        Sets = shape.IsNumbered ? [] : [.. shape.Components.Select(set => set.Name)],
+        Labels = [.. Enumerable.Range(0, shape.Size).Select(shape.LabelsOf)],
+    };
 
     /// <summary>
     /// The start of a variable that was given none: the middle of two bounds, or else the feasible value nearest 0.

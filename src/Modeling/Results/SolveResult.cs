@@ -55,12 +55,6 @@ public sealed record SolveResult
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 
-/// <summary>The value of a variable.</summary>
-/// <param name="Name">Its name in the model.</param>
-/// <param name="IsVector">Whether it was declared with a size.</param>
-/// <param name="Values">Its entries; a scalar has one.</param>
-public sealed record VariableValue(string Name, bool IsVector, IReadOnlyList<double> Values);
-
 /// <summary>A measure at the returned point.</summary>
 /// <param name="Text">
 /// The measure as it was written; for <c>bpf</c>, the constraint whose <c>cvar</c> form it is.

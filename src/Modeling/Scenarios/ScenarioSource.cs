@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Modeling.Scenarios;
 
@@ -46,5 +47,6 @@ internal abstract class ScenarioSource
     public virtual string? NameOf(long scenario) => null;
 
     /// <summary>A scenario as a message names it.</summary>
-    public virtual string Describe(long scenario) => $"scenario {scenario + 1}";
+    public virtual string Describe(long scenario) =>
+        NameOf(scenario) is { } name ? $"scenario {Spelling.Quote(name)}" : $"scenario {scenario + 1}";
 }

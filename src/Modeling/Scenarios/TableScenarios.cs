@@ -30,6 +30,9 @@ internal sealed class TableScenarios(
 
     public int[]? Lines => lines;
 
+    /// <summary>The id of each scenario; null if the table gives none.</summary>
+    public string[]? Names { get; init; }
+
     public override bool HasProbabilities => probabilities is not null;
 
     public override bool IsSample => false;
@@ -42,6 +45,8 @@ internal sealed class TableScenarios(
             Values[j].AsSpan((int)scenarios.First, scenarios.Count).CopyTo(destination[(j * stride)..]);
         probabilities?.AsSpan((int)scenarios.First, scenarios.Count).CopyTo(destination[(Values.Length * stride)..]);
     }
+
+    public override string? NameOf(long scenario) => Names?[scenario];
 
     public override string Describe(long scenario) =>
         lines is null ? base.Describe(scenario) : $"{base.Describe(scenario)} (line {lines[scenario]} of {fileName})";

@@ -50,7 +50,10 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
 
     private static string Bounds(Variable variable)
     {
-        var name = variable.IsVector ? $"{variable.Name}[1..{variable.Size}]" : variable.Name;
+        var indices = variable.Sets.Count > 0 ? variable.Sets
+            : variable.Labels.Count > 0 ? variable.Labels[^1].Select(last => $"1..{last}")
+            : [$"1..{variable.Size}"];
+        var name = variable.IsVector ? $"{variable.Name}[{string.Join(", ", indices)}]" : variable.Name;
         var lower = variable.Lower.Any(double.IsFinite) ? $"{Show(variable.Lower)} <= " : null;
         var upper = variable.Upper.Any(double.IsFinite) ? $" <= {Show(variable.Upper)}" : null;
         return lower is null && upper is null ? $"{name} free" : lower + name + upper;

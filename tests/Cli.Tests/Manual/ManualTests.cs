@@ -50,8 +50,11 @@ public sealed partial class ManualTests : IDisposable
     {
         foreach (var model in Page.Blocks(page, "yaml").Where(block => WholeModel().IsMatch(block)))
         {
-            workspace.Write("model.yaml", model);
-            (await workspace.RunAsync("solve ./model.yaml --engine local")).Succeeded();
+            // An example's tables lie beside it.
+            var name = FileName().Match(model).Value;
+            var file = name.StartsWith("examples/", StringComparison.Ordinal) ? name : "model.yaml";
+            workspace.Write(file, model);
+            (await workspace.RunAsync($"solve ./{file} --engine local")).Succeeded();
         }
     }
 

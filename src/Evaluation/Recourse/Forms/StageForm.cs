@@ -3,6 +3,7 @@ using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Text;
 using CompositeOpt.Numerics.Algebra;
 
@@ -123,7 +124,7 @@ internal sealed class StageForm
     public IEnumerable<string> VariableNames => NamesOf(Stage.Variables);
 
     public static IEnumerable<string> NamesOf(IEnumerable<Variable> variables) =>
-        variables.SelectMany(v => v.IsVector ? Enumerable.Range(1, v.Size).Select(k => $"{v.Name}[{k}]") : [v.Name]);
+        variables.SelectMany(v => Enumerable.Range(0, v.Size).Select(entry => Decisions.EntryName(v, entry)));
 
     public InputException Refusal(string cause, Origin? origin = null) =>
         new($"in the second stage {Spelling.Quote(Stage.Name)}, {cause}", (origin ?? Stage.Origin).Location);

@@ -1,5 +1,6 @@
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Indexing;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 
@@ -24,6 +25,16 @@ internal sealed partial class Binder
             return null;
         packedNames.Add(name);
         return Packed(matrix, $"the parameter {name}");
+    }
+
+    /// <summary>The value of a parameter that was read from a table, with the numbers of a shape's entries.</summary>
+    public Value TableParameter(string name, Shape shape, double[] numbers)
+    {
+        var isLargeMatrix = shape is { Axes: [_, .., SimpleSet], Size: >= FewestPacked };
+        if (!PacksMatrices || !isLargeMatrix || !Array.TrueForAll(numbers, double.IsFinite))
+            return Value.Over(shape, entry => Graph.Constant(numbers[entry]));
+        packedNames.Add(name);
+        return Value.Packed(shape, numbers, Graph);
     }
 
     private Value Packed(YamlItem item, string what) => item switch
@@ -98,9 +109,9 @@ internal sealed partial class Binder
         var factors = product.Factors.ConvertAll(factor => Evaluate(factor, scope));
         if (factors.Find(factor => factor.Numbers is not null) is not { Numbers.Length: var length } row)
             return null;
-        bool Fits(Value factor) => factor.Node is not null
-            || (factor.First == row.First && (factor.Numbers?.Length ?? factor.Items.Length) == length);
-        if (!factors.TrueForAll(Fits))
+        bool Fits(Value factor) => factor.Node is not null || (factor.First == row.First && factor.Length == length);
+        var sets = factors.Select(factor => factor.Set).OfType<LabelSet>().Distinct();
+        if (!factors.TrueForAll(Fits) || sets.Count() > 1)
             return null;
 
         Spend(length, product.Whole);
@@ -131,10 +142,13 @@ internal sealed partial class Binder
         var vector = Evaluate(entry.Target, scope);
         for (var level = 0; level < indices.Count; level++)
         {
-            if (Evaluate(indices[level], scope).Node is not { IsConstant: true, Value: var index })
-                return null;
-            var place = index - vector.First;
-            if (!double.IsInteger(place) || place < 0 || place >= (vector.Numbers?.Length ?? vector.Items.Length))
+            var place = EvaluateWithLabels(indices[level], scope) switch
+            {
+                { IsVector: false } label when vector.Set is { } set => Find(set, label),
+                { Node: { IsConstant: true, Value: var index } } => index - vector.First,
+                _ => -1,
+            };
+            if (!double.IsInteger(place) || place < 0 || place >= vector.Length)
                 return null;
             if (vector.Numbers is { } numbers)
                 return level == indices.Count - 1 ? numbers[(int)place] : null;

@@ -20,7 +20,7 @@ internal sealed partial class Binder
             if (value.Node is { } single)
                 names.TryAdd(single, name);
             for (var i = 0; i < value.Items.Length; i++)
-                Add(value.Items[i], $"{name}[{value.First + i}]");
+                Add(value.Items[i], $"{name}[{value.IndexOf(i)}]");
         }
 
         foreach (var argument in written.Call.Arguments)

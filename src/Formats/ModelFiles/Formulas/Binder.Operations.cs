@@ -17,25 +17,31 @@ internal sealed partial class Binder
     public Value Broadcast(Value[] values, Syntax syntax, Scope scope, Func<Node[], Node> combine)
     {
         Spend(values.Length, syntax);
-        if (Array.Find(values, value => value.Node is null) is not { } shape)
-            return new(combine(Array.ConvertAll(values, value => value.Node!)));
-        bool Differs(Value value) =>
-            value.Node is null && (value.Items.Length != shape.Items.Length || value.First != shape.First);
-        if (Array.Find(values, Differs) is { } other)
-        {
-            static string Entries(Value vector) => $"{vector.First}..{vector.First + vector.Items.Length - 1}";
-            var sizes = $"{Entries(shape)} and {Entries(other)}";
-            throw syntax.Error($"the vectors in {syntax.Quoted} differ in size: {sizes}{scope.Where}");
-        }
+        return Array.Find(values, value => value.Node is null) is { } vector
+            ? BroadcastVectors(values, vector, syntax, scope, combine)
+            : new(combine(Array.ConvertAll(values, value => value.Node!)));
+    }
+
+    private Value BroadcastVectors(Value[] values, Value shape, Syntax syntax, Scope scope, Func<Node[], Node> combine)
+    {
+        foreach (var value in values)
+            shape = Pairing.Guide(shape, value);
+        Value[]? Aligned(Value value) => value.Node is not null ? null : Pairing.Align(value, shape)
+            ?? throw syntax.Error($"the vectors in {syntax.Quoted} {Pairing.Mismatch(shape, value)}{scope.Where}");
+        var aligned = Array.ConvertAll(values, Aligned);
 
         var items = new Value[shape.Items.Length];
         for (var i = 0; i < items.Length; i++)
         {
-            var entries = Array.ConvertAll(values, value => value.Node is null ? value.Items[i] : value);
+            var entries = new Value[values.Length];
+            for (var k = 0; k < entries.Length; k++)
+                entries[k] = aligned[k]?[i] ?? values[k];
             items[i] = Broadcast(entries, syntax, scope, combine);
         }
 
-        return new(items, shape.First);
+        // Columns that were paired by position with other columns have no one header.
+        bool HasOtherSet(Value value) => value.Set is not null && value.Set != shape.Set;
+        return shape.IsOverHeaders && Array.Exists(values, HasOtherSet) ? new(items) : shape.With(items);
     }
 
     private Value Apply(Operation operation, Value[] arguments, Syntax syntax, Scope scope) =>
@@ -131,13 +137,17 @@ internal sealed partial class Binder
         var value = Evaluate(product.Operands[0], scope);
         for (var i = 1; i < product.Operands.Count; i++)
         {
-            var operation = product.Operators[i - 1] switch
+            var (symbol, written) = (product.Operators[i - 1], UpTo(product, i));
+            var factor = Evaluate(product.Operands[i], scope);
+            if (symbol == "*")
+                QuestionScaling(value, factor, written);
+            value = symbol switch
             {
-                "*" => Operations.Multiply,
-                "/" => Operations.Divide,
-                _ => Operations.Power,
+                "*" => Apply(Operations.Multiply, [value, factor], written, scope),
+                "/" => Apply(Operations.Divide, [value, factor], written, scope),
+                "@" => MatrixProduct(value, factor, written, scope),
+                _ => Apply(Operations.Power, [value, factor], written, scope),
             };
-            value = Apply(operation, [value, Evaluate(product.Operands[i], scope)], UpTo(product, i), scope);
         }
 
         return value;

@@ -1,6 +1,7 @@
 using System.Globalization;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
@@ -31,7 +32,15 @@ internal sealed partial class Binder(Graph graph, Names names, CancellationToken
     /// <summary>Whether the model has scenarios for a measure to range over.</summary>
     public bool HasScenarios { get; set; }
 
+    /// <summary>A formula that must be an expression, or a vector of them at any depth.</summary>
     public Value Evaluate(Syntax syntax, Scope scope)
+    {
+        var value = EvaluateWithLabels(syntax, scope);
+        return value.HasText ? throw NotNumber(syntax, value, scope) : value;
+    }
+
+    /// <summary>A formula that may also be a label, a tuple or a set.</summary>
+    public Value EvaluateWithLabels(Syntax syntax, Scope scope)
     {
         Spend(1, syntax);
         depth++;
@@ -45,9 +54,11 @@ internal sealed partial class Binder(Graph graph, Names names, CancellationToken
         {
             NumberSyntax number => Constant(number.Value),
             NameSyntax name => Look(name, scope),
-            IndexSyntax index => Pick(Evaluate(index.Target, scope), index, 0, scope),
+            IndexSyntax index => Pick(index, scope),
+            LabelSyntax label => ValueOf(label.Label).Items[0],
+            TupleSyntax tuple => Tuple(tuple, scope),
             CallSyntax call => simulators.ContainsKey(call.Name) ? Simulate(call, scope) : Call(call, scope),
-            ListSyntax list => Vector([.. Expand(list.Items, scope)], syntax),
+            ListSyntax list => Vector([.. Expand(list.Items, scope, EvaluateWithLabels)], syntax),
             PrefixSyntax { Operator: "-" } minus =>
                 Apply(Operations.Multiply, [Constant(-1), Evaluate(minus.Operand, scope)], minus, scope),
             ChainSyntax { Level: Precedence.Sum } sum => Add(sum, scope),
@@ -62,25 +73,16 @@ internal sealed partial class Binder(Graph graph, Names names, CancellationToken
     }
 
     /// <summary>A formula that must be one expression, in a role such as "the objective".</summary>
-    public Node Scalar(Syntax syntax, Scope scope, string what)
-    {
-        const string Advice = "index it, or use sum(...) or max(...)";
-        return Evaluate(syntax, scope).Node
-            ?? throw syntax.Error($"{what} must be one number, but {syntax.Quoted} is a vector; {Advice}");
-    }
+    public Node Scalar(Syntax syntax, Scope scope, string what) =>
+        Evaluate(syntax, scope).Node ?? throw NotScalar(syntax, what);
 
     /// <summary>A formula that must be one constant.</summary>
     public double Number(Syntax syntax, Scope scope, string what) =>
         RequireConstant(Scalar(syntax, scope, what), syntax, what);
 
     /// <summary>A formula that must be a whole number.</summary>
-    public long Integer(Syntax syntax, Scope scope, string what)
-    {
-        var number = Number(syntax, scope, what);
-        return Math.Abs(number) < LargestInteger && Math.Abs(number - Math.Round(number)) <= IntegerTolerance
-            ? (long)Math.Round(number)
-            : throw syntax.Error($"{what} must be a whole number, but is {Show(number)}{scope.Where}");
-    }
+    public long Integer(Syntax syntax, Scope scope, string what) =>
+        Whole(Number(syntax, scope, what), syntax, scope, what);
 
     /// <summary>A formula that must be a constant, or a vector of them at any depth.</summary>
     public Value Constants(Syntax syntax, Scope scope, string what)
@@ -131,6 +133,17 @@ internal sealed partial class Binder(Graph graph, Names names, CancellationToken
         return syntax.Error($"written out, the model passes the limit of {limits}; {Advice}");
     }
 
+    private static InputException NotScalar(Syntax syntax, string what)
+    {
+        const string Advice = "index it, or use sum(...) or max(...)";
+        return syntax.Error($"{what} must be one number, but {syntax.Quoted} is a vector; {Advice}");
+    }
+
+    private static long Whole(double number, Syntax syntax, Scope scope, string what) =>
+        Math.Abs(number) < LargestInteger && Math.Abs(number - Math.Round(number)) <= IntegerTolerance
+            ? (long)Math.Round(number)
+            : throw syntax.Error($"{what} must be a whole number, but is {Show(number)}{scope.Where}");
+
     private static double RequireConstant(Node node, Syntax syntax, string what)
     {
         if (node.IsConstant)
@@ -150,33 +163,9 @@ internal sealed partial class Binder(Graph graph, Names names, CancellationToken
             : Names.Unknown(name, scope.Indices);
     }
 
-    // An index that follows a range applies to each entry in that range, so A[1..3, j] is a column.
-    private Value Pick(Value vector, IndexSyntax syntax, int level, Scope scope)
+    private Value Vector(Value[] items, Syntax syntax, int first = 1, LabelSet? set = null)
     {
-        if (level == syntax.Indices.Count)
-            return vector;
-        string Subject() => level == 0 ? syntax.Target.Quoted : $"this part of {syntax.Target.Quoted}";
-        if (vector.Node is not null)
-            throw syntax.Error($"{Subject()} is one number, not a vector, so it takes no index{scope.Where}");
-
-        var written = syntax.Indices[level];
-        Value At(long index)
-        {
-            var last = vector.First + vector.Items.Length - 1;
-            if (index >= vector.First && index <= last)
-                return Pick(vector.Items[index - vector.First], syntax, level + 1, scope);
-            var entries = vector.Items.Length == 0 ? "no entries" : $"entries {vector.First} to {last}";
-            throw written.Error($"index {Show(index)} is out of range: {Subject()} has {entries}{scope.Where}");
-        }
-
-        return written is ChainSyntax { Level: Precedence.Range } range
-            ? Vector([.. Range(range, scope).Flatten().Select(index => At((long)index.Value))], syntax)
-            : At(Integer(written, scope, "an index"));
-    }
-
-    private Value Vector(Value[] items, Syntax syntax, int first = 1)
-    {
-        var vector = new Value(items, first);
+        var vector = new Value(items, first, set);
         Spend(items.Length, syntax);
         if (vector.Size > Limits.ExpansionSteps)
             throw TooLarge(syntax);

@@ -1,6 +1,7 @@
 using CompositeOpt.Formats.ModelFiles.Hints;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Formats.Text;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
@@ -12,7 +13,7 @@ internal sealed class FormulaParser
         "a generator must come last; for a second index, write another 'for' without a comma";
 
     private static readonly string[][] OperatorsByLevel =
-        [["or"], ["and"], ["<=", ">=", "==", "!=", "<", ">", "="], [".."], ["+", "-"], ["*", "/"]];
+        [["or"], ["and"], ["<=", ">=", "==", "!=", "<", ">", "="], [".."], ["+", "-"], ["*", "/", "@"]];
 
     private readonly YamlScalar formula;
     private readonly Lexer lexer;
@@ -68,11 +69,17 @@ internal sealed class FormulaParser
     private Loop ParseLoop(int enclosing)
     {
         CheckDepth(depth + enclosing);
-        var index = ParseName();
+        var opening = next;
+        var isBracketed = Take("(");
+        List<NameSyntax> indices = [ParseName()];
+        while (Take(","))
+            indices.Add(ParseName());
+        if (isBracketed)
+            Close(opening, ")");
         Expect("in");
         var values = ParseChain(Precedence.Range);
         var filter = Take("if") ? ParseChain(Precedence.Or) : null;
-        return new(index, values, filter);
+        return new(indices, values, filter);
     }
 
     private Syntax ParseChain(Precedence level)
@@ -89,6 +96,8 @@ internal sealed class FormulaParser
         }
 
         var first = ParseChain(level + 1);
+        if (level == Precedence.Comparison && (Sees("in") || Sees("not")))
+            return ParseMembership(first);
         if (!SeesOperator(level))
             return first;
         List<Syntax> operands = [first];
@@ -102,6 +111,15 @@ internal sealed class FormulaParser
         }
 
         return new ChainSyntax(start.To(last.Extent), level, operands, operators);
+    }
+
+    private Syntax ParseMembership(Syntax element)
+    {
+        var isDenied = Take("not");
+        Expect("in");
+        var set = ParseChain(Precedence.Range);
+        var membership = new MembershipSyntax(element.Extent.To(last.Extent), element, set);
+        return isDenied ? new PrefixSyntax(membership.Extent, "not", membership) : membership;
     }
 
     // A sign binds less tightly than a power on its right, and an exponent may have a sign: -x^-2 is -(x^(-2)).
@@ -161,11 +179,16 @@ internal sealed class FormulaParser
         var first = next;
         if (first.Kind == TokenKind.Number)
             return new NumberSyntax(Advance().Extent, first.Value);
+        if (first.Kind == TokenKind.Label)
+            return new LabelSyntax(Advance().Extent, new SimpleSet("", [LabelText.Tidy(first.Text)]));
         if (Take("("))
         {
-            var inner = ParseItem();
+            List<Syntax> inner = [ParseItem()];
+            while (inner[0] is not GeneratorSyntax && Take(","))
+                inner.Add(ParseChain(Precedence.Or));
             Close(first, ")");
-            return inner with { Extent = first.Extent.To(last.Extent) };
+            var extent = first.Extent.To(last.Extent);
+            return inner is [var only] ? only with { Extent = extent } : new TupleSyntax(extent, inner);
         }
 
         if (Take("["))

@@ -13,7 +13,7 @@ internal sealed class Lexer(YamlScalar source)
     private static readonly (string Written, string Meant)[] Symbols =
     [
         ("**", "^"), ("..", ".."), ("<=", "<="), (">=", ">="), ("==", "=="), ("!=", "!="),
-        .. "+-*/^()[],<>=".Select(c => (c.ToString(), c.ToString())),
+        .. "+-*/@^()[],<>=".Select(c => (c.ToString(), c.ToString())),
         ("−", "-"), ("–", "-"), ("×", "*"), ("·", "*"), ("⋅", "*"), ("≤", "<="), ("≥", ">="), ("≠", "!="),
     ];
 
@@ -37,6 +37,8 @@ internal sealed class Lexer(YamlScalar source)
             return ReadNumber();
         if (Peek() == '`')
             return ReadQuotedName();
+        if (Peek() is '"' or '\'' or '“' or '‘' or '„')
+            return ReadLabel();
         var startsInfinity = text.AsSpan(at).StartsWith(YamlInfinity, StringComparison.OrdinalIgnoreCase);
         if (startsInfinity && !ContinuesName(Peek(YamlInfinity.Length)))
         {
@@ -100,6 +102,18 @@ internal sealed class Lexer(YamlScalar source)
         return Made(TokenKind.QuotedName, text[(start + 1)..end], start);
     }
 
+    // A word processor curls the quotes.
+    private Token ReadLabel()
+    {
+        var start = at;
+        var closing = Peek() switch { '“' or '„' => "”“", '‘' => "’", var same => same.ToString() };
+        var length = text.AsSpan(start + 1).IndexOfAny(closing);
+        if (length < 0)
+            throw new InputException("this quote is never closed", source.Locate(start));
+        at += length + 2;
+        return Made(TokenKind.Label, text.Substring(start + 1, length), start);
+    }
+
     private Token ReadSymbol()
     {
         foreach (var (written, meant) in Symbols)
@@ -116,7 +130,6 @@ internal sealed class Lexer(YamlScalar source)
             '?' => $"; {FunctionHints.Conditional}",
             '|' => "; write abs(...) or norm2(...)",
             '#' => "; a comment needs a space before it, and cannot stand inside a quoted or block value",
-            '\'' or '"' => "; a column's name goes in backticks",
             '²' or '³' => "; write a power with ^",
             _ => "",
         };

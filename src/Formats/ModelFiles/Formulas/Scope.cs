@@ -38,7 +38,9 @@ internal sealed record Scope(
     {
         if (Outer is null)
             return [];
-        var isShort = Value is { Height: <= 1, Size: <= LongestListShown };
+        if (Value is { Member: not null } or { IsTuple: true })
+            return Outer.ShownBindings().Append($"{Index} = {Binder.TextOf(Value)}");
+        var isShort = Value is { HasText: false, Height: <= 1, Size: <= LongestListShown };
         if (!isShort || !Value!.Flatten().All(entry => entry.IsConstant))
             return Outer.ShownBindings();
         var numbers = string.Join(", ", Value.Flatten().Select(entry => Binder.Show(entry.Value)));

@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Expressions;
+using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
@@ -19,6 +20,15 @@ internal abstract record Syntax(Extent Extent)
 internal sealed record NumberSyntax(Extent Extent, double Value) : Syntax(Extent);
 
 internal sealed record NameSyntax(Extent Extent, string Name) : Syntax(Extent);
+
+/// <summary>A label in quotes, as the one member of a set of its own.</summary>
+internal sealed record LabelSyntax(Extent Extent, SimpleSet Label) : Syntax(Extent);
+
+/// <summary>Labels in round brackets, as in <c>(d, t)</c>.</summary>
+internal sealed record TupleSyntax(Extent Extent, IReadOnlyList<Syntax> Items) : Syntax(Extent);
+
+/// <summary><c>Element in Set</c>, in a filter.</summary>
+internal sealed record MembershipSyntax(Extent Extent, Syntax Element, Syntax Set) : Syntax(Extent);
 
 /// <summary>One pair of brackets, with an index or a range for each level, as in <c>A[1..3, j]</c>.</summary>
 internal sealed record IndexSyntax(Extent Extent, Syntax Target, IReadOnlyList<Syntax> Indices) : Syntax(Extent);
@@ -61,5 +71,5 @@ internal sealed record GeneratorSyntax(Extent Extent, Syntax Body, IReadOnlyList
         formula is GeneratorSyntax generator ? (generator.Body, generator.Loops) : (formula, []);
 }
 
-/// <summary><c>for Index in Values if Filter</c>.</summary>
-internal sealed record Loop(NameSyntax Index, Syntax Values, Syntax? Filter);
+/// <summary><c>for Indices in Values if Filter</c>. Several indices take each value apart.</summary>
+internal sealed record Loop(IReadOnlyList<NameSyntax> Indices, Syntax Values, Syntax? Filter);

@@ -8,6 +8,9 @@ internal enum TokenKind
 
     /// <summary>A name in backticks, which is never a keyword or a function.</summary>
     QuotedName,
+
+    /// <summary>A label of a set, in quotes.</summary>
+    Label,
     Symbol,
 }
 

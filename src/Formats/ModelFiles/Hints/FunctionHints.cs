@@ -36,7 +36,7 @@ internal static class FunctionHints
             + "write a formula such as sum(x[1..t]) or x[t] - x[t-1]"),
         new("round floor ceil ceiling int sign mod",
             "functions with jumps are not supported; the set one_of limits a variable to listed values"),
-        new("dot inner sumproduct matmul quadform", "write sum(a*b), or a sum over a generator"),
+        new("dot inner sumproduct matmul quadform", "write a @ b for an inner or matrix product, as in w @ C @ w"),
         new("norm", "write norm2(x), sum(abs(x)) or max(abs(x))"),
         new("norm1", "write sum(abs(x))"),
         new("norminf", "write max(abs(x))"),
@@ -45,7 +45,8 @@ internal static class FunctionHints
         new("log10 log2", "log is the natural logarithm; divide it by that of the base, as in log(e)/log(10)"),
         new("maximum minimum", "write max(...) or min(...); the largest value in any scenario is worst(e)"),
         new("relu plus positive", "write pos(e), which is max(e, 0)"),
-        new("len length size count card", "keep the number in a parameter; total(1) is the number of scenarios"),
+        new("len length size count card",
+            "sum(1 for d in depots) counts the members of a set, and total(1) the scenarios"),
         new("rand random randn", "give a random input a name under 'random' in 'scenarios', and use that name here"),
     ];
 

@@ -20,6 +20,7 @@ internal static class KeyHints
         ["parameters"] =
         [
             new("param params constants scalars", "write named numbers under 'parameters'"),
+            new("set index indices indexes ranges", "declare index sets under 'sets'"),
             new("data table", "numbers go under 'parameters', and a table of scenarios under 'scenarios'"),
             new("expressions let definitions", "write named expressions under 'define'"),
             new("random distributions uncertainty samples", "write distributions under 'random', inside 'scenarios'"),
@@ -34,6 +35,7 @@ internal static class KeyHints
             new("bounds range", "write 'lower' and 'upper'"),
             new("nonneg nonnegative positive", "write 'lower: 0'"),
             new("shape dim dims length n count", "write 'size'"),
+            new("index indices set sets in for", "name its sets with 'over'"),
         ],
         ["start"] =
         [
