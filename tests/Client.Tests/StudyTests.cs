@@ -25,6 +25,28 @@ public sealed class StudyTests : IDisposable
 
     public void Dispose() => optimizer.Dispose();
 
+    [Theory]
+    [InlineData("mean_semideviation(cost, 0.8)")]
+    [InlineData("mean_semideviation(cost, 1)")]
+    [InlineData("(mean(cost) + mean_semideviation(cost, 0.5))/2")]
+    public async Task A_semideviation_has_its_weights_and_the_profile_of_what_it_measures(string measure)
+    {
+        var problem = Problem.Parse($$"""
+            variables: {x: {lower: 80, upper: 80} }
+            scenarios: {count: 40, random: {demand: "normal(80, 25)"} }
+            recourse: {cost: {variables: {y: {upper: demand} }, minimize: -5*y, subject_to: [y <= x]} }
+            minimize: {{measure}}
+            """);
+        await using var optimizer = new Optimizer();
+
+        var result = await optimizer.SolveAsync(problem);
+        var rows = problem.GetSecondStageTable().Rows(result.Variables).ToList();
+        var profile = Assert.Single(await optimizer.ProfileAsync(problem, result.Variables));
+
+        Assert.Equal(result.Objective, rows.Sum(row => row.Values[0] * row.Values[1]), 1e-8);
+        Assert.Equal(rows.Min(row => row.Values[0]), profile.Least, 1e-8);
+    }
+
     [Fact]
     public async Task Validation_covers_the_true_failure_probabilities_of_the_design()
     {

@@ -64,7 +64,7 @@ internal static class ModelSolver
             outcome = await deadline.UnlessOverdueAsync(explaining, outcome);
         }
 
-        await RatioSigns.RequireAsync(form, centres, shape, outcome);
+        outcome = await RatioSigns.JudgeAsync(form, centres, shape, outcome);
         var solve = clock.Elapsed.TotalSeconds - load;
         var constraints = await ConstraintReport.OfAsync(form, centres, shape, outcome);
         var measures = await MeasureReport.OfAsync(form, centres, shape, outcome);

@@ -51,7 +51,8 @@ internal sealed class CompositeForm
         SmoothKernels = new LocalKernels(this, [.. summands.Select((row, index) => new Root(row.Smooth, index))]);
         TermKernels = new LocalKernels(this, [.. atoms, .. pieces]);
         AssumedSigns = splitter.AssumedSigns;
-        SignKernels = new LocalKernels(this, AssumedSigns.ConvertAll(sign => new Root(sign.Parts[sign.Other], 0)));
+        var ratioParts = AssumedSigns.SelectMany(sign => sign.Parts);
+        RatioKernels = new LocalKernels(this, [.. ratioParts.Select(part => new Root(part, 0))]);
         SmoothObjective = summands[0].Smooth;
         LinearForms = Array.ConvertAll(Linear, constraint => AffineForm.Of(constraint.Body));
         var withoutForm = Linear.Where((_, k) => LinearForms[k] is null);
@@ -116,8 +117,8 @@ internal sealed class CompositeForm
 
     public List<AssumedSign> AssumedSigns { get; }
 
-    /// <summary>For each part of a ratio whose sign is assumed.</summary>
-    public LocalKernels SignKernels { get; }
+    /// <summary>For the numerator and the denominator of each ratio with an assumed sign.</summary>
+    public LocalKernels RatioKernels { get; }
 
     public SmoothingNeed Smoothing { get; }
 

@@ -49,8 +49,8 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
     private static Binding BindingOf(Node node) => node.Operation switch
     {
         Sum or Subtract or WeightedSum => Binding.Sum,
-        Multiply or Divide => Binding.Product,
-        Power or Square or Cube => Binding.Power,
+        Multiply or Divide or TangentOf { Function: Multiply or Divide } => Binding.Product,
+        Power or Square or Cube or TangentOf { Function: Power } => Binding.Power,
         _ => node is { IsConstant: true, Value: < 0 } ? Binding.Product : Binding.Atom,
     };
 

@@ -39,8 +39,9 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
 
         var limitStates = model.Constraints.Where(row => row.Relation == Relation.BufferedProbabilityAtMost);
 
-        // A risk measure says more than a mean of the same thing.
+        // A risk measure says more than a mean of the same thing. A semideviation is shown by the mean inside it.
         var measures = Pricing.MeasuresIn([.. Model.Roots(model.Objective, model.Constraints)])
+            .Where(node => MeanSemideviation.PartsOf(node) is null)
             .OrderBy(node => node.Operation == Operations.Mean)
             .DistinctBy(node => node[0]);
         try

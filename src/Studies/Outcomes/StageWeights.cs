@@ -2,6 +2,7 @@ using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Evaluation.Recourse.Forms;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
+using CompositeOpt.Modeling.Language;
 using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Studies.Outcomes;
@@ -51,12 +52,33 @@ internal static class StageWeights
         var priced = pricing.Price(measure);
         var outcomes = pricing.Scenarios.Hold(priced.Expression);
         var step = DifferenceStep * Math.Max(Math.Abs(priced.Value), DifferenceStep);
-        double Moved(double by) => pricing.Fold(root, (other, its) => its.Value + (other == measure ? by : 0)).Value;
+
+        // A semideviation's own weights allow for the mean inside it, so it does not move with that.
+        double Held(Node other, PricedMeasure its) =>
+            MeanSemideviation.PartsOf(other) is null ? its.Value : pricing.Price(other).Value;
+        double Moved(double by) =>
+            pricing.Fold(root, (other, its) => Held(other, its) + (other == measure ? by : 0)).Value;
 
         // The measure's share is the root's derivative by it. Single precision keeps a share such as one half exact.
         var share = (double)(float)Math.Abs((Moved(step) - Moved(-step)) / (2 * step));
+        if (MeanSemideviation.PartsOf(measure) is var (mean, weight))
+        {
+            AddSemideviation(weights, share, weight, pricing, pricing.Price(mean));
+            return;
+        }
+
         var density = priced.Density;
         for (var s = 0; s < weights.Length; s++)
             weights[s] += share * (density.Weights?[s] ?? (density.Of(outcomes.Values[s]) * outcomes.Probability(s)));
+    }
+
+    // The worst case has the density 1 + c·(1[e > mean] − P(e > mean)).
+    private static void AddSemideviation(double[] weights, double share, double c, Pricing pricing, PricedMeasure mean)
+    {
+        var outcomes = pricing.Scenarios.Hold(mean.Expression);
+        double Above(int s) => outcomes.Values[s] > mean.Value ? 1 : 0;
+        var massAbove = Enumerable.Range(0, weights.Length).Sum(s => Above(s) * outcomes.Probability(s));
+        for (var s = 0; s < weights.Length; s++)
+            weights[s] += share * (1 + (c * (Above(s) - massAbove))) * outcomes.Probability(s);
     }
 }

@@ -56,6 +56,15 @@ public sealed class RatioTests
         Assert.Contains(cause, error.Cause, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task A_risk_that_can_vanish_is_named_as_the_cause()
+    {
+        var market = Market(3, start: "[0, 0, 1]");
+        var result = await Bench.SolveAsync($"{market}maximize: mean(gain)/(cvar(-gain, 0.8) - 1){Budget}");
+        Assert.False(result.Status.IsSolved(), result.Message);
+        Assert.Contains("grows without limit", result.Message, StringComparison.Ordinal);
+    }
+
     private static async Task<double> BestRatioAsync(string market)
     {
         var least = await Bench.SolveAsync($"{market}minimize: cvar(-gain, 0.8)\nsubject_to: [mean(gain) == 1]");
