@@ -69,7 +69,7 @@ internal sealed class ScenarioBuilder
         if (columns.Count > 0)
             throw new InputException(NotBoth);
         var index = AddName(name);
-        inputs.Add(new SampledColumn(name, distribution.Input.Distribution));
+        inputs.Add(SampledColumn.Of(name, distribution.Input));
         ParameterLimits.Add(distribution.Input, name, null);
         var value = distribution.Input.ValueOf(graph.Column(index));
         inputNames[value] = name;

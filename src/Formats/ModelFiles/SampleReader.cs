@@ -74,7 +74,7 @@ internal sealed class SampleReader : ScenarioReader
         var values = distribution.Apply(Value.Over(shape, entry => binder.Graph.Column(first + entry)), (leaf, input) =>
         {
             var entry = shape.NameOf(name, leaf.Index - first);
-            drawn[leaf.Index - first] = new(entry, input.Distribution);
+            drawn[leaf.Index - first] = SampledColumn.Of(entry, input);
             ParameterLimits.Add(input, entry, distribution.Location);
             var value = input.ValueOf(leaf);
             columnNames[value] = entry;

@@ -5,7 +5,15 @@ using CompositeOpt.Modeling.Scenarios.Sampling;
 namespace CompositeOpt.Modeling.Scenarios;
 
 /// <summary>A random input. Its name chooses its stream of random numbers.</summary>
-internal sealed record SampledColumn(string Name, Distribution Distribution);
+internal sealed record SampledColumn(string Name, Distribution Distribution)
+{
+    /// <summary>What a reader sees. It is not stored, since no answer depends on it.</summary>
+    public string Title { get; private init; } = Name;
+
+    /// <summary>The column of an input. A draw that a formula shifts or scales must not pass for the input.</summary>
+    public static SampledColumn Of(string name, RandomInput input) =>
+        new(name, input.Distribution) { Title = input.Formula is null ? name : $"draw({name})" };
+}
 
 /// <summary>
 /// Scenarios that are drawn whenever they are asked for. A draw depends on the seed, the column's name and the
@@ -31,7 +39,7 @@ internal sealed class SampledScenarios(
 
     public Correlation? Correlation => correlation;
 
-    public override IReadOnlyList<string> Columns { get; } = [.. inputs.Select(input => input.Name)];
+    public override IReadOnlyList<string> Columns { get; } = [.. inputs.Select(input => input.Title)];
 
     public override bool HasProbabilities => false;
 

@@ -17,6 +17,6 @@ internal static class InputText
     {
         var drawn = input.Distribution;
         var range = Invariant($"{drawn.Quantile(Tail):G4} to {drawn.Quantile(1 - Tail):G4}");
-        return Invariant($"{input.Name} is drawn from {drawn}: median {drawn.Quantile(0.5):G4}, 90% from {range}");
+        return Invariant($"{input.Title} is drawn from {drawn}: median {drawn.Quantile(0.5):G4}, 90% from {range}");
     }
 }

@@ -84,6 +84,7 @@ public sealed class DistributionCallTests
         const string Correlation = "\n  correlation: {of: [z], matrix: 1}";
         var model = With("{size: 2, distribution: 'normal(d, [1, -2]^2)'}" + Correlation);
         Assert.Equal(["z[1]", "z[2]"], ((SampledScenarios)model.Scenarios!).Correlation!.Columns);
+        Assert.Equal(["draw(z[1])", "draw(z[2])"], model.Scenarios.Columns);
     }
 
     [Theory]
