@@ -81,5 +81,23 @@ internal sealed record StoredPath(
     int Evaluations,
     byte[]? Inner);
 
-/// <summary>What is read first of either kind of checkpoint, to learn how to read the rest.</summary>
-internal sealed record StoredVersion(int Version = 0, int PathVersion = 0);
+/// <summary>The checkpoint of several starts. Each has an outcome, a checkpoint of its own, or neither.</summary>
+internal sealed record StoredStarts(int StartsVersion, StoredOutcome?[] Ended, byte[]?[] UnderWay);
+
+internal sealed record StoredOutcome(
+    string Status,
+    string Message,
+    double[] Point,
+    double[] RowValues,
+    double Violation,
+    double Stationarity,
+    double SmallestScale,
+    double? LowerBound,
+    StoredMultipliers? Multipliers,
+    StoredCounts Counts,
+    int Evaluations);
+
+internal sealed record StoredMultipliers(double[] Rows, double[] Cuts, double[] Region);
+
+/// <summary>What is read first of any kind of checkpoint, to learn how to read the rest.</summary>
+internal sealed record StoredVersion(int Version = 0, int PathVersion = 0, int StartsVersion = 0);

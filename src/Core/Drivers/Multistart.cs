@@ -9,8 +9,8 @@ namespace CompositeOpt.Core.Drivers;
 
 /// <summary>
 /// Solves from the given start and from further ones, and returns the best. Each start is solved as if alone, so the
-/// answer does not depend on how many run at once. Progress and checkpoints are those of the first; after a resumption
-/// the others run again.
+/// answer does not depend on how many run at once. The iterations that are reported are those of the first, and a
+/// checkpoint holds them all.
 /// </summary>
 /// <param name="newOracle">Makes the oracle for one start.</param>
 /// <param name="hardSets">The sets that are constraints.</param>
@@ -36,16 +36,21 @@ internal sealed class Multistart(
 
         var starts = Spread(first.Shape);
         var outcomes = new Outcome?[options.Starts];
+        using var progress = new StartsProgress(options.Starts, hooks);
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = workers };
         await Parallel.ForAsync(0, options.Starts, parallel, async (k, _) =>
         {
-            if (k > 0 && deadline.HasCome)
+            outcomes[k] = progress.OutcomeOf(k);
+            if (outcomes[k] is not null || (k > 0 && deadline.HasCome))
                 return;
             try
             {
                 var oracle = k == 0 ? first : new Restarted(newOracle(), starts[k]);
-                var method = new HardSetMethod(oracle, hardSets, options, k == 0 ? hooks : new SolveHooks(), deadline);
-                outcomes[k] = await method.RunAsync(null);
+                var method = new HardSetMethod(oracle, hardSets, options, progress.HooksOf(k), deadline);
+                var outcome = await method.RunAsync(null);
+                outcomes[k] = outcome;
+                if (outcome.Interruption == Interruption.None && !deadline.HasCome)
+                    await progress.EndAsync(k, outcome);
             }
             catch (InputException fault) when (k > 0)
             {

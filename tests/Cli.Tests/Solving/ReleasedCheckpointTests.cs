@@ -35,7 +35,7 @@ public sealed class ReleasedCheckpointTests : IDisposable
     {
         var saved = int.Parse(Path.GetFileNameWithoutExtension(file).Split('-')[1], CultureInfo.InvariantCulture);
 
-        // Only the first of several starts is saved. Each of the others begins afresh, and takes its one iteration.
+        // The release saved only the first of several starts. Each of the others takes its one iteration afresh.
         var furtherStarts = kind == "starts" ? 11 : 0;
         var counts = (await ResumeAsync(kind, file, " --iteration-limit 1")).Json.GetProperty("iterations");
 

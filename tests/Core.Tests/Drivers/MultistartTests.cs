@@ -1,3 +1,5 @@
+using CompositeOpt.Core.Loop;
+
 namespace CompositeOpt.Core.Tests.Drivers;
 
 public sealed class MultistartTests
@@ -19,6 +21,37 @@ public sealed class MultistartTests
             TiltedWells(1), new SolverOptions { Starts = 8 }, cancellation: new CancellationToken(canceled: true));
         Assert.Equal(SolveStatus.Cancelled, solution.Status);
         Assert.Contains("the best of 1 of the 8 starts", solution.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Any_checkpoint_resumes_to_the_same_outcome_and_repeats_no_iteration_of_any_start()
+    {
+        var options = new SolverOptions { Starts = 4 };
+        async Task<(Outcome Outcome, List<byte[]> Saved)> SolveAsync(byte[]? resume)
+        {
+            List<byte[]> saved = [];
+            Task Save(Func<byte[]> make)
+            {
+                saved.Add(make());
+                return Task.CompletedTask;
+            }
+
+            var hooks = new SolveHooks { OnCheckpoint = Save, Resume = resume };
+            return (await CompositeSolver.RunAsync(TiltedWells(1), options, hooks, CancellationToken.None), saved);
+        }
+
+        // There is a checkpoint after each iteration, and one at the end of each start.
+        var (whole, checkpoints) = await SolveAsync(null);
+        Assert.Equal(whole.Counts.Inner() + options.Starts, checkpoints.Count);
+        foreach (var (index, checkpoint) in checkpoints.Index())
+        {
+            var (resumed, later) = await SolveAsync(checkpoint);
+            Assert.Equal(checkpoints.Count - index - 1, later.Count);
+            Assert.Equal((whole.Message, whole.Counts), (resumed.Message, resumed.Counts));
+            Assert.Equal(whole.Point, resumed.Point);
+            Assert.Equal(whole.RowMultipliers, resumed.RowMultipliers);
+            Assert.Equal(whole.Starts, resumed.Starts);
+        }
     }
 
     /// <summary>
