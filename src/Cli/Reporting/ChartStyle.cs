@@ -22,12 +22,14 @@ internal static class ChartStyle
     /// <summary>A PNG is drawn at twice the size at which it is shown, so that it is sharp on a dense screen.</summary>
     private const int Scale = 2;
 
-    // Where the library finds none of the fonts that it knows, it takes the machine's first, which often has serifs.
+    /// <summary>The program's own font, under a name that no installed font has.</summary>
+    private const string Font = "CompositeOpt charts";
+
+    // A container has no font at all, and the library then draws no text and says nothing.
     static ChartStyle()
     {
-        string[] wanted = ["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Liberation Sans", "Noto Sans"];
-        var installed = SkiaSharp.SKFontManager.Default.FontFamilies;
-        Fonts.Default = wanted.Intersect(installed).FirstOrDefault() ?? Fonts.Default;
+        Fonts.AddFontFile(Font, Path.Combine(AppContext.BaseDirectory, "fonts", "DejaVuSans.ttf"));
+        Fonts.Default = Font;
     }
 
     public static Plot Blank(string across, string up)

@@ -26,6 +26,20 @@ public sealed partial class ReportTests : IDisposable
     }
 
     [Fact]
+    public void Charts_are_lettered_in_a_font_that_comes_with_the_program()
+    {
+        using var plot = Cli.Reporting.ChartStyle.Blank("Iteration", "Größe ρ");
+        var axis = plot.Axes.Left;
+        var typeface = ScottPlot.Fonts.GetTypeface(axis.Label.FontName, bold: false, italic: false);
+
+        Assert.DoesNotContain(axis.Label.FontName, SkiaSharp.SKFontManager.Default.FontFamilies);
+        Assert.Equal(axis.Label.FontName, axis.TickLabelStyle.FontName);
+        using var glyphs = typeface.OpenStream();
+        var shipped = new FileInfo(Path.Combine(AppContext.BaseDirectory, "fonts", "DejaVuSans.ttf"));
+        Assert.Equal(shipped.Length, glyphs.Length);
+    }
+
+    [Fact]
     public async Task Names_stay_text_in_the_report_and_the_terminal()
     {
         workspace.Write("t.csv", "<b>load</b>\u001b[1m\n1\n2\n");
