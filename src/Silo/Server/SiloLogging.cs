@@ -36,7 +36,7 @@ internal static class SiloLogging
         {
             builder.Logging.AddOpenTelemetry(logs =>
                 logs.SetResourceBuilder(TelemetryExport.Resource(service))
-                    .AddOtlpExporter(otlp => TelemetryExport.UseOwnEndpoint(otlp, "LOGS")));
+                    .AddOtlpExporter(otlp => SignalVariables.Apply(otlp, "LOGS")));
         }
     }
 

@@ -40,7 +40,7 @@ internal sealed class TelemetryExport(IDisposable traces, IDisposable metrics) :
         metrics.Dispose();
     }
 
-    private static string? Variable(string name) =>
+    public static string? Variable(string name) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -61,21 +61,14 @@ internal sealed class TelemetryExport(IDisposable traces, IDisposable metrics) :
         {
             traces.AddOtlpExporter(otlp =>
             {
-                UseOwnEndpoint(otlp, "TRACES");
+                SignalVariables.Apply(otlp, "TRACES");
                 if (Variable("OTEL_BSP_MAX_QUEUE_SIZE") is null)
                     otlp.BatchExportProcessorOptions.MaxQueueSize = SpanQueueSize;
             });
         }
 
         if (UsesOtlp("METRICS"))
-            metrics.AddOtlpExporter(otlp => UseOwnEndpoint(otlp, "METRICS"));
+            metrics.AddOtlpExporter(otlp => SignalVariables.Apply(otlp, "METRICS"));
         return new TelemetryExport(traces.Build(), metrics.Build());
-    }
-
-    /// <summary>An exporter that is added for one signal reads only the common variables by itself.</summary>
-    public static void UseOwnEndpoint(OpenTelemetry.Exporter.OtlpExporterOptions otlp, string signal)
-    {
-        if (Uri.TryCreate(Variable($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT"), UriKind.Absolute, out var endpoint))
-            otlp.Endpoint = endpoint;
     }
 }
