@@ -29,6 +29,7 @@ internal static class Program
         new WatchCommand(terminal),
         new ResultCommand(terminal),
         new CancelCommand(terminal),
+        new DeleteCommand(terminal),
         new JobsCommand(terminal),
     };
 

@@ -29,6 +29,17 @@ public sealed class OptimizerTests
     }
 
     [Fact]
+    public async Task Deleting_a_job_in_this_process_frees_its_id()
+    {
+        await using var optimizer = new Optimizer();
+        await (await optimizer.SubmitAsync(Problem.Parse(Valley), "valley")).DeleteAsync();
+        Assert.Empty(await optimizer.ListJobsAsync());
+
+        var another = await optimizer.SubmitAsync(Problem.Parse("{variables: {x: }, minimize: x^2 + 2}"), "valley");
+        Assert.Equal(2, (await another.GetResultAsync()).Objective, 1e-6);
+    }
+
+    [Fact]
     public async Task A_job_in_this_process_has_a_status_a_stream_of_iterations_and_a_result()
     {
         await using var optimizer = new Optimizer();

@@ -41,8 +41,8 @@ spec:
             - /tls/tls.crt
             - --tls-key-file
             - /tls/tls.key
-            - --tls-auth-clients
-            - "no"
+            - --tls-ca-cert-file
+            - /tls/ca.crt
             - --requirepass
             - $(REDIS_PASSWORD)
             - --dir
@@ -52,8 +52,9 @@ spec:
             - "yes"
             - --appendfsync
             - always
+            # The largest table that a silo allows, 4 GiB, takes 5 GiB here, and a tenth is kept for checkpoints.
             - --maxmemory
-            - 5gb
+            - 6gb
             - --maxmemory-policy
             - noeviction
           env:

@@ -4,7 +4,7 @@ kind: Deployment
 metadata:
   name: compositeopt-silo
 spec:
-  replicas: 3
+  # There is no number of replicas here, because applying it would undo kubectl scale.
   strategy:
     rollingUpdate: {maxSurge: 1, maxUnavailable: 0}
   selector:
@@ -69,6 +69,7 @@ spec:
             periodSeconds: 10
             timeoutSeconds: 5
           # No limit on the processor: a silo that is throttled answers its peers' probes late.
+          # .NET lets the heap take 75% of the limit on memory, and half of that, 3 GiB, is for the jobs' scenarios.
           resources:
             requests: {cpu: "4", memory: 8Gi}
             limits: {memory: 8Gi}

@@ -12,6 +12,7 @@ apiVersion: batch/v1
 kind: Job
 metadata:
   name: compositeopt-by-itself
+  labels: {app.kubernetes.io/name: compositeopt-by-itself}
 spec:
   backoffLimit: 6
   podFailurePolicy:
@@ -19,10 +20,15 @@ spec:
       - action: Ignore
         onPodConditions:
           - {type: DisruptionTarget, status: "True"}
+      # A pod that is deleted or suspended gets SIGTERM, and its work is not over.
+      - action: Ignore
+        onExitCodes: {operator: In, values: [143]}
       # Bad input, or an end without a solution, would only happen again.
       - action: FailJob
         onExitCodes: {operator: In, values: [2, 3]}
   template:
+    metadata:
+      labels: {app.kubernetes.io/name: compositeopt-by-itself}
     spec:
       restartPolicy: Never
       automountServiceAccountToken: false
@@ -41,10 +47,15 @@ spec:
             - solve
             - /model/model.yaml
             - --json
+            - --sigterm-exit-code=143
             - --threads=$(THREADS)
-            - --checkpoint=/work/checkpoint
-            - --output=/work/result.json
+            - --checkpoint=/work/$(JOB_NAME).checkpoint
+            - --output=/work/$(JOB_NAME).json
           env:
+            - name: JOB_NAME
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.labels['batch.kubernetes.io/job-name']
             - name: THREADS
               valueFrom:
                 resourceFieldRef: {resource: requests.cpu}
@@ -61,7 +72,7 @@ spec:
             - {name: tmp, mountPath: /tmp}
       volumes:
         - name: model
-          configMap: {name: compositeopt-model}
+          configMap: {name: compositeopt-by-itself}
         - name: work
           persistentVolumeClaim: {claimName: compositeopt-work}
         - name: tmp

@@ -4,6 +4,11 @@ resources:
   - on-cluster.yaml
   - by-itself.yaml
 configMapGenerator:
-  - name: compositeopt-model
+  - name: compositeopt-on-cluster
     files:
       - model.yaml
+  - name: compositeopt-by-itself
+    files:
+      - model.yaml
+configurations:
+  - naming.yaml

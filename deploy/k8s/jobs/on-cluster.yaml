@@ -3,6 +3,7 @@ apiVersion: batch/v1
 kind: Job
 metadata:
   name: compositeopt-on-cluster
+  labels: {app.kubernetes.io/name: compositeopt-on-cluster}
 spec:
   backoffLimit: 6
   podFailurePolicy:
@@ -10,12 +11,15 @@ spec:
       - action: Ignore
         onPodConditions:
           - {type: DisruptionTarget, status: "True"}
+      # A pod that is deleted or suspended gets SIGTERM, and its work is not over.
+      - action: Ignore
+        onExitCodes: {operator: In, values: [143]}
       # Bad input, or an end without a solution, would only happen again.
       - action: FailJob
         onExitCodes: {operator: In, values: [2, 3]}
   template:
     metadata:
-      labels: {compositeopt-client: "true"}
+      labels: {app.kubernetes.io/name: compositeopt-on-cluster, compositeopt-client: "true"}
     spec:
       restartPolicy: Never
       automountServiceAccountToken: false
@@ -34,6 +38,7 @@ spec:
             - solve
             - /model/model.yaml
             - --json
+            - --sigterm-exit-code=143
             - --job-id=$(JOB_UID)
             - --cluster=rediss://compositeopt-redis:6379
             - --redis-ca=/tls/ca.crt
@@ -61,7 +66,7 @@ spec:
             - {name: tmp, mountPath: /tmp}
       volumes:
         - name: model
-          configMap: {name: compositeopt-model}
+          configMap: {name: compositeopt-on-cluster}
         - name: tls
           secret: {secretName: compositeopt-tls, defaultMode: 288}  # 0440
         - name: tmp

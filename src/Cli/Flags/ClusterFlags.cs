@@ -28,7 +28,15 @@ internal sealed class ClusterFlags
         Description = "The authority that signed Redis's certificate",
     };
 
-    public ClusterFlags(Command command) => command.AddRange([cluster, certificate, key, authority, redisAuthority]);
+    private readonly FileOption redisCertificate = new("--redis-certificate")
+    {
+        Description = "The certificate to show Redis, if not that of --tls-certificate",
+    };
+
+    private readonly FileOption redisKey = new("--redis-key") { Description = "Its private key" };
+
+    public ClusterFlags(Command command) =>
+        command.AddRange([cluster, certificate, key, authority, redisAuthority, redisCertificate, redisKey]);
 
     public bool IsGiven(ParseResult flags) => flags.GetValue(cluster) is not null;
 
@@ -53,6 +61,8 @@ internal sealed class ClusterFlags
                 ?? throw new InputException("name the cluster with --cluster or COMPOSITEOPT_CLUSTER"),
             RedisPassword = Variable("redis-password"),
             RedisAuthorityFile = Value(flags, redisAuthority),
+            RedisCertificateFile = Value(flags, redisCertificate),
+            RedisKeyFile = Value(flags, redisKey),
             CertificateFile = Value(flags, certificate),
             KeyFile = Value(flags, key),
             AuthorityFile = Value(flags, authority),

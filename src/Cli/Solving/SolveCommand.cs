@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using CompositeOpt.Cli.Assessing;
 using CompositeOpt.Cli.Flags;
+using CompositeOpt.Cli.Jobs;
 using CompositeOpt.Cli.Output;
 using CompositeOpt.Cli.Reporting;
 using CompositeOpt.Cli.TwoStage;
@@ -61,13 +62,14 @@ internal sealed class SolveCommand : Command
         trace = new TraceFlag(this);
         cluster = new ClusterFlags(this);
         Add(jobId);
+        var sigterm = new SigtermFlag(this);
         this.AddExamples(
             "solve model.yaml",
             "solve model.yaml --samples 1e7 --time-limit 60 --output result.json",
             "solve model.yaml --validate 1e6 --report report.html",
             "solve problem.cor --risk cvar:0.95 --json",
             "solve model.yaml --cluster redis://localhost:6379");
-        SetAction((flags, _) => RunAsync(flags));
+        SetAction((flags, _) => sigterm.RunAsync(flags, endsAtOnce: cluster.IsGiven(flags), () => RunAsync(flags)));
     }
 
     /// <summary>The result, with the command's own time added to that of the solve.</summary>
@@ -160,6 +162,7 @@ internal sealed class SolveCommand : Command
     {
         var job = await optimizer.SubmitAsync(problem, flags.GetValue(jobId), cancellation);
         terminal.Note($"Job {job.Id}");
+        await WaitingNote.WriteAsync(terminal, job);
         return await job.FollowAsync(progress, cancellation);
     }
 }

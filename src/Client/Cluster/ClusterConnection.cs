@@ -6,6 +6,7 @@ public sealed class ClusterConnection
 {
     /// <summary>
     /// The cluster's Redis: <c>redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]</c>, or <c>rediss://</c> for TLS.
+    /// Behind Sentinel it is <c>redis+sentinel://[[USER]:PASSWORD@]HOST[:PORT][,HOST[:PORT]...]/NAME[/DATABASE]</c>.
     /// </summary>
     public string Address { get; set; } = "redis://localhost:6379";
 
@@ -14,6 +15,12 @@ public sealed class ClusterConnection
 
     /// <summary>A PEM file of the authority that signed Redis's certificate; null for the system's own.</summary>
     public string? RedisAuthorityFile { get; set; }
+
+    /// <summary>A PEM file of the certificate to show Redis; null for <see cref="CertificateFile"/>.</summary>
+    public string? RedisCertificateFile { get; set; }
+
+    /// <summary>A PEM file of its private key; null if <see cref="RedisCertificateFile"/> holds that too.</summary>
+    public string? RedisKeyFile { get; set; }
 
     /// <summary>A PEM file of this party's certificate, for mutual TLS with the silos; null for no TLS.</summary>
     public string? CertificateFile { get; set; }

@@ -18,7 +18,14 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
     private const int FewestAttempts = 2;
     private static readonly TimeSpan RedisPatience = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan SiloPatience = TimeSpan.FromSeconds(8);
+    private static readonly TimeSpan LongestAttempt = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>
+    /// For so long after a failure, Orleans fails a connection without trying it. That must be over before the next
+    /// attempt, or the attempt would be none.
+    /// </summary>
+    private static readonly TimeSpan RefusalAfterFailure = RetryDelay / 2;
 
     /// <summary>Ends a start that hangs, and so never counts a failed attempt.</summary>
     private static readonly TimeSpan LongestStart = TimeSpan.FromMinutes(1);
@@ -26,34 +33,33 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
     /// <summary>Leaving in order is only a courtesy to the silos, so it is not waited for longer.</summary>
     private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(2);
 
-    /// <summary>Counting the silos only improves an error's message, so it is not waited for longer.</summary>
-    private static readonly TimeSpan LongestCount = TimeSpan.FromSeconds(1);
-
-    /// <summary>How soon a client learns of a silo that has replaced a lost one.</summary>
-    private static readonly TimeSpan GatewayRefresh = TimeSpan.FromSeconds(3);
+    /// <summary>Listing the silos only improves an error's message, so it is not waited for longer.</summary>
+    private static readonly TimeSpan LongestListing = TimeSpan.FromSeconds(1);
 
     public IGrainFactory Grains => host.Services.GetRequiredService<IClusterClient>();
 
     public static async Task<ClusterLink> ConnectAsync(ClusterConnection connection, CancellationToken cancellation)
     {
-        var address = new RedisAddress(connection);
+        var dialer = new RedisDialer(connection);
         var tls = MutualTls.Of(connection);
-        var redis = await address.ConnectAsync(RedisPatience, cancellation).ConfigureAwait(false);
-        var host = Build(redis, tls);
+        var redis = await dialer.ConnectAsync(RedisPatience, cancellation).ConfigureAwait(false);
+        var attempts = new Attempts();
+        var host = Build(redis, tls, attempts);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(LongestStart);
         try
         {
+            attempts.Begin();
             await host.StartAsync(deadline.Token).WaitAsync(deadline.Token).ConfigureAwait(false);
             return new ClusterLink(host, redis);
         }
         catch (Exception)
         {
-            var silos = await CountSilosAsync(host, cancellation).ConfigureAwait(false);
-            host.Dispose();
-            await redis.DisposeAsync().ConfigureAwait(false);
+            await using var closing = redis.ConfigureAwait(false);
+            using var failed = host;
             cancellation.ThrowIfCancellationRequested();
-            throw new ClusterException(silos == 0 ? NoSilo(address) : NoneAccepted(address, usesTls: tls is not null));
+            var explaining = ExplainAsync(host, dialer.Address, usesTls: tls is not null, attempts.HasTimedOut);
+            throw new ClusterException(await explaining.ConfigureAwait(false));
         }
     }
 
@@ -66,22 +72,8 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
         await redis.DisposeAsync().ConfigureAwait(false);
     }
 
-    private static string NoSilo(RedisAddress address) =>
-        $"the cluster at {address} has no running silo; start one with compositeopt-silo";
-
-    private static string NoneAccepted(RedisAddress address, bool usesTls)
+    private static IHost Build(IConnectionMultiplexer redis, MutualTls? tls, Attempts attempts)
     {
-        var tlsCause = usesTls
-            ? "the TLS certificates do not match theirs"
-            : "they need a TLS certificate (--tls-certificate, --tls-key, --tls-ca)";
-        var causes = $"they are down or out of reach, or {tlsCause}";
-        return $"no silo of the cluster at {address} accepted the connection: {causes}";
-    }
-
-    private static IHost Build(IConnectionMultiplexer redis, MutualTls? tls)
-    {
-        var began = Stopwatch.GetTimestamp();
-        var failures = 0;
         var builder = QuietHost.CreateBuilder();
         builder.UseOrleansClient(client =>
         {
@@ -91,32 +83,67 @@ internal sealed class ClusterLink(IHost host, IConnectionMultiplexer redis) : IA
                 cluster.ClusterId = RedisAddress.ClusterName;
                 cluster.ServiceId = RedisAddress.ClusterName;
             });
-            client.Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = GatewayRefresh);
+            client.Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = GatewayList.Refresh);
             client.UseRedisClustering(clustering =>
             {
                 clustering.ConfigurationOptions = new ConfigurationOptions();
                 clustering.CreateMultiplexer = _ => Task.FromResult((redis, true));
             });
-            client.UseConnectionRetryFilter(async (_, cancellation) =>
+            client.Services.AddSingleton<IGatewayListProvider>(
+                services => new GatewayList(services.GetRequiredService<IMembershipTable>(), redis));
+            client.Configure<ConnectionOptions>(connections =>
             {
-                failures++;
-                if (failures >= FewestAttempts && Stopwatch.GetElapsedTime(began) >= SiloPatience)
-                    return false;
-                await Task.Delay(RetryDelay, cancellation).ConfigureAwait(false);
-                return true;
+                connections.OpenConnectionTimeout = LongestAttempt;
+                connections.ConnectionRetryDelay = RefusalAfterFailure;
             });
+            client.UseConnectionRetryFilter((_, cancellation) => attempts.AgainAsync(cancellation));
             if (tls is not null)
                 client.UseTls(tls.Configure);
         });
         return builder.Build();
     }
 
-    private static async Task<int?> CountSilosAsync(IHost host, CancellationToken cancellation)
+    private static async Task<string> ExplainAsync(IHost host, RedisAddress address, bool usesTls, bool hasTimedOut)
     {
-        var gateways = host.Services.GetRequiredService<IGatewayListProvider>();
-        var asking = gateways.GetGatewaysAsync(CancellationToken.None);
-        Task waiting = asking.WaitAsync(LongestCount, cancellation);
+        var asking = host.Services.GetRequiredService<IGatewayListProvider>().GetGatewaysAsync(CancellationToken.None);
+        Task waiting = asking.WaitAsync(LongestListing);
         await waiting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        return asking.IsCompletedSuccessfully ? (await asking.ConfigureAwait(false)).Count : null;
+        if (!asking.IsCompletedSuccessfully)
+            return $"Redis at {address} has not said in time where the cluster's silos are";
+
+        var gateways = await asking.ConfigureAwait(false);
+        if (gateways.Count == 0)
+            return $"the cluster at {address} has no running silo; start one with compositeopt-silo";
+        var cause = await GatewayDiagnosis.ExplainAsync(gateways, usesTls, hasTimedOut).ConfigureAwait(false);
+        return $"no silo of the cluster at {address} accepted the connection: {cause}";
+    }
+
+    /// <summary>The attempts to reach a silo, from when the client has been built.</summary>
+    private sealed class Attempts
+    {
+        private long began;
+        private long latestBegan;
+        private int failures;
+
+        /// <summary>Whether the last one ran out of time. It is true too of one that has never ended.</summary>
+        public bool HasTimedOut { get; private set; } = true;
+
+        public void Begin()
+        {
+            began = Stopwatch.GetTimestamp();
+            latestBegan = began;
+        }
+
+        /// <summary>Hears of a failure, and pauses if another attempt is to follow.</summary>
+        public async Task<bool> AgainAsync(CancellationToken cancellation)
+        {
+            failures++;
+            HasTimedOut = Stopwatch.GetElapsedTime(latestBegan) >= LongestAttempt - RetryDelay;
+            if (failures >= FewestAttempts && Stopwatch.GetElapsedTime(began) >= SiloPatience)
+                return false;
+            await Task.Delay(RetryDelay, cancellation).ConfigureAwait(false);
+            latestBegan = Stopwatch.GetTimestamp();
+            return true;
+        }
     }
 }

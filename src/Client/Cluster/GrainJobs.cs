@@ -16,7 +16,9 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
     /// <summary>Enough to keep the connection busy, while only a few chunks of a table are held as bytes.</summary>
     private const int ChunksInFlight = 4;
 
-    /// <summary>Half of Orleans' own delay before it tries a failed connection again.</summary>
+    private const string RedisIsFull = "the cluster's Redis is full; delete jobs, or raise its maxmemory";
+
+    /// <summary>Short beside the 10 s in which a dead silo is replaced, and long enough not to flood it.</summary>
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
 
     public Task SubmitAsync(string id, Model model, RunSettings settings, CancellationToken cancellation) =>
@@ -83,6 +85,9 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
     public Task CancelAsync(string id, CancellationToken cancellation) =>
         CallAsync(Coordinator(id).CancelAsync, cancellation);
 
+    public Task DeleteAsync(string id, CancellationToken cancellation) =>
+        CallAsync(Coordinator(id).DeleteAsync, cancellation);
+
     public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation)
     {
         var listed = await CallAsync(grains.GetGrain<IRegistryGrain>(0).ListAsync, cancellation).ConfigureAwait(false);
@@ -103,20 +108,33 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
             return;
         ValueTask Upload(int index, CancellationToken stop) => UploadChunkAsync(id, table, index, stop);
         var limit = new ParallelOptions { MaxDegreeOfParallelism = ChunksInFlight, CancellationToken = cancellation };
-        await Parallel.ForAsync(0, table.Hashes.Count, limit, Upload).ConfigureAwait(false);
+        try
+        {
+            await Parallel.ForAsync(0, table.Hashes.Count, limit, Upload).ConfigureAwait(false);
+        }
+        catch (ClusterException error) when (error.Message == RedisIsFull)
+        {
+            await CallAsync(Coordinator(id).AbandonUploadAsync, cancellation).ConfigureAwait(false);
+            throw;
+        }
     }
 
     private async ValueTask UploadChunkAsync(string id, ChunkedTable table, int index, CancellationToken cancellation)
     {
-        const string Rule = "its data must not change while it is being sent";
         var chunk = grains.GetGrain<IChunkGrain>(table.Hashes[index]);
-        var isStored = await CallAsync(() => chunk.HoldAsync(id), cancellation).ConfigureAwait(false);
+        var isStored = await CallAsync(chunk.IsStoredAsync, cancellation).ConfigureAwait(false);
         if (isStored)
             return;
         var bytes = table.Chunk(index);
         var isAccepted = await CallAsync(() => chunk.PutAsync(bytes), cancellation).ConfigureAwait(false);
-        if (!isAccepted)
-            throw new InputException($"the cluster refused a part of the table; {Rule}");
+        if (isAccepted)
+            return;
+
+        var isUnchanged = ChunkedTable.HashOf(bytes) == table.Hashes[index];
+        if (isUnchanged && bytes.Length <= ChunkedTable.LargestChunkBytes)
+            throw new ClusterException($"job {id} was cancelled, deleted or given up while its table was being sent");
+        const string Rule = "its data must not change while it is being sent";
+        throw new InputException($"the cluster refused a part of the table; {Rule}");
     }
 
     private Task<bool> CallAsync(Func<Task> call, CancellationToken cancellation)
@@ -141,9 +159,11 @@ internal sealed class GrainJobs(IGrainFactory grains, TimeSpan outageTimeout) : 
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested && error is not ObjectDisposedException)
             {
-                // A job in a later format than the silos know is the one error that waiting does not mend.
+                // Waiting mends neither a job in a later format than the silos know, nor a full Redis.
                 if (error is NotSupportedException)
                     throw new ClusterException(error.Message);
+                if (FullStorage.Caused(error))
+                    throw new ClusterException(RedisIsFull);
                 if (Stopwatch.GetElapsedTime(began) >= outageTimeout)
                     throw Outage(error);
             }

@@ -1,4 +1,4 @@
-using System.Security.Cryptography;
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using Orleans.Connections.Security;
 
@@ -8,7 +8,7 @@ namespace CompositeOpt.Client.Cluster;
 /// Mutual TLS, in which each side trusts just the certificates of the cluster's own authority. Silos are reached by
 /// addresses that change, so a certificate's names are not checked, and the authority must serve this cluster alone.
 /// </summary>
-internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Collection authorities)
+internal sealed class MutualTls(SslStreamCertificateContext identity, X509Certificate2Collection authorities)
 {
     private const string Flags = "--tls-certificate, --tls-key, --tls-ca";
 
@@ -17,16 +17,9 @@ internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Co
     {
         { CertificateFile: null, KeyFile: null, AuthorityFile: null } => null,
         { CertificateFile: { } certificate, AuthorityFile: { } authority } =>
-            new MutualTls(ReadCertificate(certificate, connection.KeyFile), ReadAuthorities(authority)),
+            new MutualTls(PemFiles.ReadIdentity(certificate, connection.KeyFile), PemFiles.ReadCertificates(authority)),
         _ => throw new InputException($"TLS needs a certificate, its key and the authority that signed it ({Flags})"),
     };
-
-    public static X509Certificate2Collection ReadAuthorities(string file)
-    {
-        var found = new X509Certificate2Collection();
-        Read(file, "a certificate", () => found.ImportFromPemFile(file));
-        return found.Count > 0 ? found : throw new InputException("this file holds no PEM certificate", new(file));
-    }
 
     public static bool IsSignedBy(X509Certificate2 presented, X509Certificate2Collection authorities, X509Chain? sent)
     {
@@ -41,41 +34,22 @@ internal sealed class MutualTls(X509Certificate2 certificate, X509Certificate2Co
 
     public void Configure(TlsOptions options)
     {
-        options.LocalCertificate = certificate;
+        options.LocalCertificate = identity.TargetCertificate;
         options.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
         options.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
         options.RemoteCertificateValidation = (presented, sent, _) => IsSignedBy(presented, authorities, sent);
-        options.OnAuthenticateAsClient = (_, client) => client.TargetHost = RedisAddress.ClusterName;
-    }
 
-    private static X509Certificate2 ReadCertificate(string file, string? keyFile)
-    {
-        // The certificate is read by itself first, so that a fault in its file is not blamed on the key's.
-        _ = ReadAuthorities(file);
-        X509Certificate2? loaded = null;
-        Read(keyFile ?? file, "the certificate's private key, unencrypted,", () =>
+        // Orleans would send the certificate without its intermediates.
+        options.OnAuthenticateAsServer = (_, server) =>
         {
-            // Windows cannot use for TLS a key that came straight from PEM.
-            using var pem = X509Certificate2.CreateFromPemFile(file, keyFile);
-            loaded = X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null);
-        });
-        return loaded!;
-    }
-
-    private static void Read(string file, string what, Action read)
-    {
-        try
+            server.ServerCertificateSelectionCallback = null;
+            ((SslServerAuthenticationOptions)server.SslServerAuthenticationOptions).ServerCertificateContext = identity;
+        };
+        options.OnAuthenticateAsClient = (_, client) =>
         {
-            read();
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            var cause = File.Exists(file) ? "this file cannot be read" : "there is no such file";
-            throw new InputException(cause, new SourceLocation(file));
-        }
-        catch (Exception error) when (error is CryptographicException or ArgumentException)
-        {
-            throw new InputException($"this file does not hold {what} in the PEM format", new SourceLocation(file));
-        }
+            client.TargetHost = RedisAddress.ClusterName;
+            client.LocalCertificateSelectionCallback = null;
+            ((SslClientAuthenticationOptions)client.SslClientAuthenticationOptions).ClientCertificateContext = identity;
+        };
     }
 }

@@ -35,6 +35,15 @@ internal sealed class LocalJobs(LocalSolver solver) : IJobHost
 
     public Task CancelAsync(string id, CancellationToken cancellation) => Find(id).Cancellation.CancelAsync();
 
+    public async Task DeleteAsync(string id, CancellationToken cancellation)
+    {
+        if (!jobs.TryGetValue(id, out var job))
+            return;
+        await job.Value.Cancellation.CancelAsync().ConfigureAwait(false);
+        await job.Value.Ended.WaitAsync(cancellation).ConfigureAwait(false);
+        jobs.TryRemove(KeyValuePair.Create(id, job));
+    }
+
     public async Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation)
     {
         var statuses = await Task.WhenAll(jobs.Values.Select(job => job.Value.StatusAsync())).ConfigureAwait(false);

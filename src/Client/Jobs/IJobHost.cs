@@ -23,5 +23,7 @@ internal interface IJobHost
 
     Task CancelAsync(string id, CancellationToken cancellation);
 
+    Task DeleteAsync(string id, CancellationToken cancellation);
+
     Task<IReadOnlyList<JobStatus>> ListAsync(CancellationToken cancellation);
 }

@@ -65,6 +65,13 @@ public sealed class Job
     /// <param name="cancellationToken">Stops the call.</param>
     public Task CancelAsync(CancellationToken cancellationToken = default) => host.CancelAsync(Id, cancellationToken);
 
+    /// <summary>
+    /// Stops the job if it has not ended, and forgets it with its result. That frees its id, and its table unless
+    /// another job has the same.
+    /// </summary>
+    /// <param name="cancellationToken">Stops the call.</param>
+    public Task DeleteAsync(CancellationToken cancellationToken = default) => host.DeleteAsync(Id, cancellationToken);
+
     /// <summary>Reports the job's iterations until it ends, and gives its result.</summary>
     /// <param name="progress">Hears of each iteration.</param>
     /// <param name="cancellationToken">Cancels the job itself, whose best point so far is then the result.</param>
@@ -82,5 +89,6 @@ public sealed class Job
         return await GetResultAsync(CancellationToken.None).ConfigureAwait(false);
     }
 
-    internal static InputException Unknown(string id) => new($"there is no job {id}; it may have expired");
+    internal static InputException Unknown(string id) =>
+        new($"there is no job {id}; it may have expired or been deleted");
 }

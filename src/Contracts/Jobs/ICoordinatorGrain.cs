@@ -14,6 +14,14 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("enqueue")]
     Task EnqueueAsync();
 
+    /// <summary>Says that the job's table cannot be sent, which ends the job and frees what has come.</summary>
+    [Alias("abandon-upload")]
+    Task AbandonUploadAsync();
+
+    /// <summary>Stops the job, and erases all that is stored of it. This works while the storage is full.</summary>
+    [Alias("delete")]
+    Task DeleteAsync();
+
     /// <summary>Ends the job soon, at its best point so far.</summary>
     [Alias("cancel")]
     Task CancelAsync();

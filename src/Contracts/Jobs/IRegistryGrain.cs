@@ -6,9 +6,13 @@ namespace CompositeOpt.Contracts.Jobs;
 [Alias("compositeopt.registry")]
 internal interface IRegistryGrain : IGrainWithIntegerKey
 {
-    /// <summary>Whether the cluster can store another job.</summary>
-    [Alias("has-room")]
-    Task<bool> HasRoomAsync();
+    /// <summary>Enters a new job, and sets room aside for its table. Null if it did, or else why it refused.</summary>
+    [Alias("admit")]
+    Task<Fault?> AdmitAsync(JobStatus status, JobDemand demand);
+
+    /// <summary>Says how much of the room that was set aside for a job's table is still needed.</summary>
+    [Alias("report-upload")]
+    Task ReportUploadAsync(string id, int missingChunks);
 
     /// <summary>Records a job's status, and says whether it is the job's turn to run.</summary>
     [Alias("report")]
@@ -21,7 +25,9 @@ internal interface IRegistryGrain : IGrainWithIntegerKey
     [Alias("list")]
     Task<JobStatus[]> ListAsync();
 
-    /// <summary>Wakes the coordinator of every job whose turn it is, which revives those whose silo has died.</summary>
+    /// <summary>
+    /// Wakes the coordinator of every job that uploads or whose turn it is. That revives those whose silo has died.
+    /// </summary>
     [Alias("sweep")]
     Task SweepAsync();
 }

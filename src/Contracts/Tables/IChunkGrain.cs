@@ -10,6 +10,9 @@ internal interface IChunkGrain : IGrainWithStringKey
     [Alias("hold")]
     Task<bool> HoldAsync(string job);
 
+    [Alias("is-stored")]
+    Task<bool> IsStoredAsync();
+
     /// <summary>Stores the bytes. False if they do not match the key, or if no job holds the chunk.</summary>
     [Alias("put")]
     Task<bool> PutAsync([Immutable] byte[] bytes);

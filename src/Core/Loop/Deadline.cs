@@ -47,7 +47,7 @@ internal sealed class Deadline : IDisposable
     public void StartClock(TimeSpan? limit)
     {
         if (limit is { TotalDays: < LongestTimerDays } time)
-            stop.CancelAfter(time);
+            stop.CancelAfter(time < TimeSpan.Zero ? TimeSpan.Zero : time);
     }
 
     /// <summary>Stops the other parts of a solve, one of which has failed.</summary>

@@ -17,6 +17,9 @@ internal sealed record SolveHooks
     /// <summary>A checkpoint of the same problem and options, from which to go on.</summary>
     public byte[]? Resume { get; init; }
 
+    /// <summary>How much of the time limit is gone, if that began before this run did.</summary>
+    public Func<TimeSpan>? TimeSpent { get; init; }
+
     /// <summary>Awaited after each iteration, with the trial that it judged and the state that it left.</summary>
     public Func<Trial, StepKind, BundleState, Task>? OnStep { get; init; }
 

@@ -35,13 +35,18 @@ internal static class ModelSolver
             if (form.Measures.Count > 0)
                 await blocks.AskAsync(new LoadQuery(new MeasurePoint(model.Scenarios!.Count)), cancellation);
             load = clock.Elapsed.TotalSeconds;
-            deadline.StartClock(options.TimeLimit);
+            if (hooks.TimeSpent is null)
+                deadline.StartClock(options.TimeLimit);
 
             // A master problem that holds the scenarios has working sets of its own.
             usesWorkingSets = options.LowerModel == LowerModel.WorkingSet && !HoldingChoice.Of(form, options).Holds;
             centres = new Centres(form, blocks, usesWorkingSets) { Deadline = deadline };
             KernelLookahead.Start(form, centres);
             shape = await ModelShape.OfAsync(form, blocks, centres, deadline.Overdue);
+
+            // A resumed job may have no time left. It must still come as far as its checkpoint's point.
+            if (hooks.TimeSpent is { } spent)
+                deadline.StartClock(options.TimeLimit - spent());
         }
         catch (OperationCanceledException) when (deadline.HasCome)
         {

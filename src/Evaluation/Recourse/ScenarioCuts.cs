@@ -38,6 +38,10 @@ internal sealed class ScenarioCuts(int scenarios, int[] variables, int most)
     public static int Room(long scenarios, int variables) =>
         (int)Math.Min(Budget / (scenarios * (((long)sizeof(double) * variables) + OverheadBytes)), MostCuts);
 
+    /// <summary>The memory that the cuts of so many scenarios may come to.</summary>
+    public static double MostBytes(long scenarios, int variables) =>
+        (double)scenarios * Room(scenarios, variables) * (((double)sizeof(double) * variables) + OverheadBytes);
+
     /// <summary>Keeps the cuts that stand in a chunk's columns, where they are finite and tell something new.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Remember(double[] point, Chunk chunk, int first, int firstColumn)

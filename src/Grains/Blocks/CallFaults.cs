@@ -1,12 +1,12 @@
 using System.Net.Sockets;
-using Orleans.Runtime.Messaging;
 
 namespace CompositeOpt.Grains.Blocks;
 
 /// <summary>
-/// The failures of one call to a block, which tell whether to make it again. A silo that is lost, slow or leaving is a
+/// The failures of one call to a block, which tell whether to make it again. A silo that is lost or leaving is a
 /// passing fault: the membership will change, so the call is repeated for as long as that takes. Any other fault is
-/// lasting if it keeps coming back, as it does from a silo that cannot read the model.
+/// lasting if it keeps coming back. That includes a timeout, which is all that Orleans shows of a message that is too
+/// large: a block replies well in time even while it works, and a frozen silo is declared dead within one timeout.
 /// </summary>
 internal struct CallFaults
 {
@@ -21,18 +21,10 @@ internal struct CallFaults
     /// <summary>Counts a failure, and ends the job with it unless the call should be made again.</summary>
     public void ThrowIfLasting(Exception error)
     {
-        if (IsPassing(error))
+        if (error is OrleansException or OperationCanceledException or SocketException)
             return;
         unexplained++;
         if (unexplained >= MostUnexplained)
             throw new InvalidOperationException($"A silo cannot work on this job: {error.Message}", error);
     }
-
-    private static bool IsPassing(Exception error) => error switch
-    {
-        // A message that is too large will be so again.
-        InvalidMessageFrameException => false,
-        OrleansException or TimeoutException or OperationCanceledException or SocketException => true,
-        _ => false,
-    };
 }

@@ -1,11 +1,9 @@
 using CompositeOpt.Contracts.Jobs;
-using CompositeOpt.Contracts.Tables;
 using CompositeOpt.Evaluation.Blocks;
-using CompositeOpt.Evaluation.Simulation;
-using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Grains.Blocks;
 using CompositeOpt.Grains.Storage;
+using CompositeOpt.Grains.Tables;
 using CompositeOpt.Modeling.Results;
 using Microsoft.Extensions.Logging;
 
@@ -20,20 +18,14 @@ namespace CompositeOpt.Grains.Jobs;
 internal sealed partial class CoordinatorGrain(
     [PersistentState("job")] IPersistentState<JobRecord> record,
     [PersistentState("model")] IPersistentState<StoredBytes> model,
-    [PersistentState("progress")] IPersistentState<JobProgress> progress,
+    [PersistentState("progress")] IPersistentState<JobProgress> progressState,
     RunHost host, ResidentJobs residents, ILogger<CoordinatorGrain> log) : Grain, ICoordinatorGrain, IRemindable
 {
     /// <summary>A job that keeps bringing its silo down must not do so for ever.</summary>
     private const int MostFruitlessStarts = 10;
 
-    /// <summary>The latest iterations that are stored for watchers. They are written with every checkpoint.</summary>
-    private const int StoredIterations = 1000;
-
     /// <summary>The characters of a name that are kept. The registry stores every job's name in one record.</summary>
     private const int LongestName = 200;
-
-    /// <summary>The calls in flight while a table is released, which leaves the storage free for other jobs.</summary>
-    private const int ChunksReleasedAtOnce = 64;
 
     private const string Reminder = "advance";
 
@@ -46,20 +38,29 @@ internal sealed partial class CoordinatorGrain(
     /// <summary>Orleans takes no reminder more than 49 days ahead. One that comes early sets the next.</summary>
     private static readonly TimeSpan LongestReminder = TimeSpan.FromDays(30);
 
+    private readonly StoredProgress progress = new(progressState);
     private IterationLog iterations = new([]);
     private TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private JobRun? run;
+    private Upload? upload;
 
     /// <summary>
     /// The status as last stored. Calls that interleave with a write see this, and never an end that might be lost.
     /// </summary>
     private JobStatus? stored;
 
+    /// <summary>The status as the registry last heard it.</summary>
+    private JobStatus? reported;
+
     private string Id => this.GetPrimaryKeyString();
 
     private JobRecord Job => record.State;
 
     private IRegistryGrain Registry => GrainFactory.GetGrain<IRegistryGrain>(0);
+
+    private JobTable Table => new(GrainFactory, Id, Job.Chunks);
+
+    private bool IsAtWork => run is { IsOver: false };
 
     private JobStatus? Status => stored?.State == JobState.Running ? stored.At(iterations.Latest) : stored;
 
@@ -72,7 +73,7 @@ internal sealed partial class CoordinatorGrain(
         }
 
         stored = Job.Status;
-        iterations = StoredLog();
+        iterations = progress.Log();
         return Task.CompletedTask;
     }
 
@@ -84,13 +85,16 @@ internal sealed partial class CoordinatorGrain(
 
     public async Task<Fault?> SubmitAsync(JobSubmission submission)
     {
-        JobRecord offered;
+        OfferedJob offered;
+        var isNew = stored is null || Job.IsAbandoned;
         try
         {
             var id = JobId.Checked(Id);
-            offered = residents.ContainsKey(id) ? new JobRecord() : await OwnThread.RunAsync(() => Admit(submission));
+            offered = residents.ContainsKey(id)
+                ? OfferedJob.Resident
+                : await OwnThread.RunAsync(() => OfferedJob.Read(submission, host));
             var identity = new JobIdentity(offered.Fingerprint, submission.Settings);
-            if (stored is not null)
+            if (!isNew)
                 new JobIdentity(Job.Fingerprint, Job.Settings).RequireSame(identity, id);
         }
         catch (Exception error)
@@ -98,39 +102,32 @@ internal sealed partial class CoordinatorGrain(
             return Fault.Of(error);
         }
 
-        if (stored is not null)
-            return null;
-        if (!await Registry.HasRoomAsync())
-        {
-            var cause = $"this cluster stores {host.Policy.MaxStoredJobs} jobs already (the silo's --max-stored-jobs)";
-            return Fault.Of(new InputException(cause));
-        }
-
-        // The reminder comes first, so that whatever is stored after it will be tidied away.
-        await RemindAsync(ReminderPeriod);
-        model.State.Bytes = submission.Model;
-        await this.SaveAsync(model);
-        offered.Version = JobRecord.LatestVersion;
-        offered.Settings = submission.Settings;
-        offered.TraceParent = submission.TraceParent;
-        offered.IsPricing = submission.IsPricing;
-        record.State = offered;
-        await SaveAsync(new JobStatus
-        {
-            Id = Id,
-            Name = Shortened(submission.Name),
-            State = JobState.Uploading,
-            Submitted = DateTimeOffset.UtcNow,
-        });
-        await Registry.ReportAsync(stored!);
-        return null;
+        var refusal = isNew ? await CreateAsync(submission, offered) : null;
+        if (stored?.State == JobState.Uploading)
+            upload = await Table.HoldAsync();
+        return refusal;
     }
 
     public async Task EnqueueAsync()
     {
         if (stored?.State == JobState.Uploading)
-            await SaveAsync(stored with { State = JobState.Queued });
+        {
+            var arrived = await LookAtUploadAsync();
+            if (arrived.MissingChunks == 0)
+                await SaveAsync(stored with { State = JobState.Queued });
+        }
+
         await AdvanceAsync();
+    }
+
+    public async Task AbandonUploadAsync()
+    {
+        const string Cause = "The job's table stopped arriving, and what had come of it was freed. Submit it again.";
+        if (stored?.State != JobState.Uploading)
+            return;
+        await DropTableAsync();
+        Job.IsAbandoned = true;
+        await EndAsync(SolveStatus.Failed, Cause);
     }
 
     public async Task CancelAsync()
@@ -144,8 +141,19 @@ internal sealed partial class CoordinatorGrain(
         }
         else if (stored?.State is JobState.Uploading or JobState.Queued)
         {
+            if (stored.State == JobState.Uploading)
+                await DropTableAsync();
             await EndAsync(SolveStatus.Cancelled, "The job was cancelled before it began.");
         }
+    }
+
+    public async Task DeleteAsync()
+    {
+        await EraseAsync();
+        await Registry.ForgetAsync(Id);
+        if (host.Policy.IsDurable && await this.GetReminder(Reminder) is { } reminder)
+            await this.UnregisterReminder(reminder);
+        DeactivateOnIdle();
     }
 
     public Task<JobStatus?> GetStatusAsync() => Task.FromResult(Status);
@@ -173,11 +181,18 @@ internal sealed partial class CoordinatorGrain(
     {
         if (run != this.run?.Key)
             return;
-        await SaveProgressAsync(snapshot);
-        if (Job.FruitlessStarts > 0)
+        try
         {
-            Job.FruitlessStarts = 0;
-            await SaveAsync(stored!);
+            await progress.SaveAsync(snapshot, iterations);
+        }
+        finally
+        {
+            // A start that has come this far was not fruitless, even if the storage would not take its checkpoint.
+            if (Job.FruitlessStarts > 0)
+            {
+                Job.FruitlessStarts = 0;
+                await SaveAsync(stored!);
+            }
         }
     }
 
@@ -191,35 +206,83 @@ internal sealed partial class CoordinatorGrain(
         switch (stored?.State)
         {
             case null:
-            case JobState.Uploading or JobState.Finished when IsPastRetention(stored):
-                await ExpireAsync();
+            case JobState.Finished when DateTimeOffset.UtcNow - stored.Finished >= host.Policy.Retention:
+                await DeleteAsync();
                 break;
             case JobState.Finished:
                 await TidyAsync();
                 break;
-            case JobState.Queued or JobState.Running when run is null or { IsOver: true }:
-                var hasTurn = await Registry.ReportAsync(stored);
+            case JobState.Uploading:
+                await WaitForTableAsync();
+                break;
+            case JobState.Queued or JobState.Running when !IsAtWork:
+                var hasTurn = await ReportAsync();
                 if (hasTurn || stored.State == JobState.Running)
                     await StartAsync();
+                break;
+            case JobState.Running when reported != stored:
+                await ReportAsync();
                 break;
         }
     }
 
     private static string? Shortened(string? name) => name?.Length > LongestName ? name[..LongestName] : name;
 
-    private bool IsPastRetention(JobStatus status) =>
-        DateTimeOffset.UtcNow - (status.Finished ?? status.Submitted) >= host.Policy.Retention;
-
-    private JobRecord Admit(JobSubmission submission)
+    /// <summary>Stores a new job, unless the cluster has no room for it.</summary>
+    private async Task<Fault?> CreateAsync(JobSubmission submission, OfferedJob offered)
     {
-        var admitted = host.Policy.Limits.Admit(
-            submission.Model, SettingTable.Restore(submission.Settings), host.Silos, host.Chunks.Fetch);
-        SimulatorCalls.RequireRegistered(admitted.AllRoots(), host.Policy.Simulators);
-        return new JobRecord
+        var status = new JobStatus
         {
-            Fingerprint = ModelFormat.Fingerprint(admitted),
-            Chunks = admitted.Scenarios is ChunkedTable table ? [.. table.Hashes.Distinct()] : [],
+            Id = Id,
+            Name = Shortened(submission.Name),
+            State = JobState.Uploading,
+            Submitted = DateTimeOffset.UtcNow,
         };
+        var missing = await new JobTable(GrainFactory, Id, offered.Chunks).FindMissingAsync();
+
+        // The registry comes first. It wakes every job that uploads, so whatever is stored after it is tidied away.
+        var refusal = await Registry.AdmitAsync(status, offered.Demand with { MissingChunks = missing.Count });
+        if (refusal is not null)
+            return refusal;
+
+        await EraseAsync();
+        await RemindAsync(ReminderPeriod);
+        model.State.Bytes = submission.Model;
+        await this.SaveAsync(model);
+        record.State = new JobRecord
+        {
+            Version = JobRecord.LatestVersion,
+            Fingerprint = offered.Fingerprint,
+            Chunks = offered.Chunks,
+            Settings = submission.Settings,
+            TraceParent = submission.TraceParent,
+            IsPricing = submission.IsPricing,
+        };
+        await SaveAsync(status);
+        return null;
+    }
+
+    private async Task<Upload> LookAtUploadAsync()
+    {
+        upload ??= await Table.HoldAsync();
+        await upload.LookAsync();
+        return upload;
+    }
+
+    private async Task WaitForTableAsync()
+    {
+        var arrived = await LookAtUploadAsync();
+        if (arrived.Silence >= host.Policy.UploadTimeout)
+            await AbandonUploadAsync();
+        else
+            await Registry.ReportUploadAsync(Id, arrived.MissingChunks);
+    }
+
+    /// <summary>This comes before the write that ends a job, for which the table may have left no room.</summary>
+    private Task DropTableAsync()
+    {
+        upload = null;
+        return Table.ReleaseAsync();
     }
 
     private async Task StartAsync()
@@ -238,19 +301,19 @@ internal sealed partial class CoordinatorGrain(
         Job.Run = RunKey.New(Id);
         if (Job.Workers == 0)
             Job.Workers = host.Workers;
+        var earlier = Job.Began;
+        Job.Began ??= DateTimeOffset.UtcNow;
         await SaveAsync(stored! with { State = JobState.Running, Starts = stored.Starts + 1 });
-        await Registry.ReportAsync(stored!);
 
         // The log goes back to the checkpoint, as the solver does.
         if (stored.Starts > 1)
-            iterations = StoredLog();
+            iterations = progress.Log();
         LogStarted(Id, stored.Starts, iterations.Latest?.Number ?? 0);
         var resident = residents.GetValueOrDefault(Id);
-        var start = new RunStart(Job.Run, Job, model.State.Bytes, progress.State.Snapshot, resident, iterations);
+        var start = new RunStart(Job.Run, Job, model.State.Bytes, progress.Snapshot, earlier, resident, iterations);
         run = new JobRun(host, start);
+        await ReportAsync();
     }
-
-    private IterationLog StoredLog() => new(progress.State.Iterations is { } packed ? IterationLog.Unpack(packed) : []);
 
     private Task EndAsync(SolveStatus status, string message) =>
         EndAsync(new JobOutcome(ResultJson.Write(Unsolved.Because(status, message, null)), null));
@@ -273,44 +336,50 @@ internal sealed partial class CoordinatorGrain(
     {
         if (Job.Run is { } last)
             host.Release(last);
-        await Registry.ReportAsync(stored!);
+        await ReportAsync();
         if (model.RecordExists)
         {
-            await SaveProgressAsync(null);
+            await progress.SaveAsync(null, iterations);
             await this.EraseAsync(model);
         }
 
         await RemindAsync(stored!.Finished!.Value + host.Policy.Retention - DateTimeOffset.UtcNow);
     }
 
-    private async Task ExpireAsync()
+    /// <summary>
+    /// Stops the job and erases it, with no write. The record goes after the table, which it alone lists, and before
+    /// the model, which it would need if the erasing were cut short.
+    /// </summary>
+    private async Task EraseAsync()
     {
-        foreach (var hashes in Job.Chunks.Chunk(ChunksReleasedAtOnce))
-            await Task.WhenAll(hashes.Select(hash => GrainFactory.GetGrain<IChunkGrain>(hash).ReleaseAsync(Id)));
-        await Registry.ForgetAsync(Id);
-        await this.EraseAsync(progress);
-        await this.EraseAsync(model);
+        run?.Abort();
+        run = null;
+        if (Job.Run is { } last)
+            host.Release(last);
+        await DropTableAsync();
+        await progress.EraseAsync();
         await this.EraseAsync(record);
+        record.State = new JobRecord();
         stored = null;
         iterations = new IterationLog([]);
+        ended.TrySetResult();
         ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        if (host.Policy.IsDurable && await this.GetReminder(Reminder) is { } reminder)
-            await this.UnregisterReminder(reminder);
-        DeactivateOnIdle();
+        await this.EraseAsync(model);
     }
 
     private async Task SaveAsync(JobStatus status)
     {
         Job.Status = status;
-        await this.SaveAsync(record);
+        await (IsAtWork ? this.SaveWhileWorkingAsync(record) : this.SaveAsync(record));
         stored = status;
     }
 
-    private Task SaveProgressAsync(byte[]? snapshot)
+    /// <summary>Tells the registry the stored status, and learns whether it is the job's turn.</summary>
+    private async Task<bool> ReportAsync()
     {
-        var latest = iterations.After((iterations.Latest?.Number ?? 0) - StoredIterations);
-        progress.State = new JobProgress { Snapshot = snapshot, Iterations = IterationLog.Pack(latest) };
-        return this.SaveAsync(progress);
+        var hasTurn = await Registry.ReportAsync(stored!);
+        reported = stored;
+        return hasTurn;
     }
 
     private Task RemindAsync(TimeSpan after)

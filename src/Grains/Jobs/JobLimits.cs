@@ -1,10 +1,8 @@
 using System.Globalization;
-using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
-using CompositeOpt.Modeling.Simulation;
 
 namespace CompositeOpt.Grains.Jobs;
 
@@ -32,10 +30,13 @@ internal sealed record JobLimits
     public long MaxTableMegabytes { get; init; } = 4096;
 
     /// <summary>
-    /// What one job's scenarios may take on each silo. The default is half of the memory that the process may use.
+    /// What the scenarios of the running jobs may take on each silo. The default is half of the largest heap that .NET
+    /// allows, which in a container is 75% of the container's limit.
     /// </summary>
     public long MaxMemoryMegabytes { get; init; } =
         (long)Math.Ceiling(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte / 2);
+
+    public double MaxMemoryBytes => MaxMemoryMegabytes * Megabyte;
 
     /// <summary>Reads a stored model, unless it is too large.</summary>
     public Model Admit(byte[] stored, RunSettings settings, int silos, Func<string, byte[]> fetchChunk)
@@ -53,25 +54,9 @@ internal sealed record JobLimits
             Require((double)scenarios.Count / size, MaxBlocks, "blocks", "max-blocks");
         if (scenarios is ChunkedTable table)
             Require(table.Bytes / Megabyte, MaxTableMegabytes, "megabytes of table", "max-table-megabytes");
-        var memory = BytesPerSilo(model, silos) / Megabyte;
+        var memory = MemoryNeeds.BytesPerSilo([MemoryNeeds.AtStart(model)], silos) / Megabyte;
         Require(memory, MaxMemoryMegabytes, "megabytes for each silo", "max-memory-megabytes");
         return model;
-    }
-
-    /// <summary>
-    /// An estimate of a silo's share: the data, a probability and a value; for each second stage or simulator a value
-    /// and a gradient; and a basis. Only formulas of scenarios that come from a rule can make do with less, by drawing
-    /// them again.
-    /// </summary>
-    private static double BytesPerSilo(Model model, int silos)
-    {
-        var functions = model.SecondStages.Count + SimulatorOutput.In(model.AllRoots()).Count();
-        var variables = model.Variables.Sum(variable => variable.Size);
-        var numbers = model.Scenarios!.Columns.Count + 2.0 + (functions * (variables + 1.0));
-        var basisBytes = model.SecondStages
-            .Sum(stage => (double)stage.Variables.Sum(variable => variable.Size) + stage.Constraints.Count);
-        var bytes = ((sizeof(double) * numbers) + basisBytes) * model.Scenarios.Count / silos;
-        return functions == 0 && model.Scenarios is not ChunkedTable ? Math.Min(bytes, ScenarioChunks.Budget) : bytes;
     }
 
     private static int Depth(Model model)

@@ -11,8 +11,13 @@ internal sealed record JobPolicy
 
     public int MaxStoredJobs { get; init; } = 10_000;
 
-    /// <summary>How long a job is kept after it ends, or after an upload that never finished began.</summary>
+    /// <summary>How long a job is kept after it ends.</summary>
     public TimeSpan Retention { get; init; } = TimeSpan.FromDays(7);
+
+    /// <summary>
+    /// How long a job waits for the next chunk of its table. A client that loses a silo pauses for up to a minute.
+    /// </summary>
+    public TimeSpan UploadTimeout { get; init; } = TimeSpan.FromMinutes(2);
 
     /// <summary>The least time between two checkpoints, and so about the most work that a failure loses.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(5);

@@ -54,9 +54,17 @@ internal sealed class JobRecord
     [Id(9)]
     public JobOutcome? Outcome { get; set; }
 
-    /// <summary>The starts since it last stored a checkpoint.</summary>
+    /// <summary>The starts since it last came as far as a checkpoint.</summary>
     [Id(10)]
     public int FruitlessStarts { get; set; }
+
+    /// <summary>When it first started. Its time limit counts from then, if it has to start again.</summary>
+    [Id(11)]
+    public DateTimeOffset? Began { get; set; }
+
+    /// <summary>Whether it ended because its table never came. It may then be submitted afresh.</summary>
+    [Id(12)]
+    public bool IsAbandoned { get; set; }
 }
 
 /// <summary>How far a job has come.</summary>

@@ -17,18 +17,22 @@ using Microsoft.Extensions.Logging;
 
 namespace CompositeOpt.Grains.Jobs;
 
-/// <summary>What a run starts from.</summary>
+/// <summary>What a run starts from. <c>Began</c> is when the job first started; null if that is now.</summary>
 internal sealed record RunStart(
-    string Key, JobRecord Job, byte[]? Model, byte[]? Snapshot, ResidentJob? Resident, IterationLog Iterations);
+    string Key, JobRecord Job, byte[]? Model, byte[]? Snapshot, DateTimeOffset? Began, ResidentJob? Resident,
+    IterationLog Iterations);
 
 /// <summary>
 /// One start of a job: the solver's loops on a thread of their own, so that the coordinator stays free to answer. A run
-/// stores nothing itself, but calls its coordinator. If it cannot deliver its outcome it simply ends, and the job is
-/// started again.
+/// stores nothing itself, but calls its coordinator. While the storage is full it goes on without checkpoints, and then
+/// waits with its outcome. If it cannot deliver that for any other reason it simply ends, and the job is started again.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "Its token sources have no timer, and last as its thread does.")]
 internal sealed partial class JobRun
 {
+    /// <summary>Room in a full storage is made by an operator, so there is no use in asking more often.</summary>
+    private static readonly TimeSpan PauseWhileFull = TimeSpan.FromSeconds(2);
+
     private readonly CancellationTokenSource cancelled = new();
     private readonly CancellationTokenSource aborted = new();
     private readonly RunHost host;
@@ -76,11 +80,29 @@ internal sealed partial class JobRun
         {
             var outcome = await SolveInSpanAsync();
             aborted.Token.ThrowIfCancellationRequested();
-            await coordinator.FinishAsync(Key, outcome);
+            await DeliverAsync(outcome);
         }
         catch (Exception error)
         {
             LogInterrupted(Key, aborted.IsCancellationRequested ? "its coordinator is leaving" : error.Message);
+        }
+    }
+
+    private async Task DeliverAsync(JobOutcome outcome)
+    {
+        while (true)
+        {
+            try
+            {
+                await coordinator.FinishAsync(Key, outcome);
+                return;
+            }
+            catch (Exception error) when (FullStorage.Caused(error))
+            {
+                LogWaitingForRoom(Key);
+            }
+
+            await Task.Delay(PauseWhileFull, aborted.Token);
         }
     }
 
@@ -111,6 +133,7 @@ internal sealed partial class JobRun
                 OnIteration = start.Iterations.Add,
                 OnCheckpoint = CheckpointAsync,
                 Resume = start.Snapshot,
+                TimeSpent = start.Began is { } first ? () => DateTimeOffset.UtcNow - first : null,
             };
             var result = await ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancelled.Token);
             blocks.LogTraffic();
@@ -174,6 +197,9 @@ internal sealed partial class JobRun
 
     [LoggerMessage(LogLevel.Warning, "Run {Run} could not store a checkpoint: {Reason}")]
     private partial void LogNoCheckpoint(string run, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "Run {Run} has ended, and waits for room in Redis to store its result")]
+    private partial void LogWaitingForRoom(string run);
 
     [LoggerMessage(LogLevel.Error, "Run {Run} failed")]
     private partial void LogFailed(Exception error, string run);

@@ -28,6 +28,8 @@ internal sealed class ChunkGrain(
         return holders.State.IsStored;
     }
 
+    public Task<bool> IsStoredAsync() => Task.FromResult(holders.State.IsStored);
+
     public async Task<bool> PutAsync(byte[] bytes)
     {
         var hash = this.GetPrimaryKeyString();
@@ -45,18 +47,19 @@ internal sealed class ChunkGrain(
 
     public async Task ReleaseAsync(string job)
     {
-        holders.State.Jobs.Remove(job);
+        var wasHeld = holders.State.Jobs.Remove(job);
         if (holders.State.Jobs.Count > 0)
         {
-            await this.SaveAsync(holders);
+            if (wasHeld)
+                await this.SaveAsync(holders);
             return;
         }
 
-        // In this order, a crash on the way never leaves a chunk that is said to be stored and is not.
+        // In this order, a crash on the way never leaves a chunk that is said to be stored and is not. Nothing is
+        // written, so a full storage can be emptied.
         holders.State.IsStored = false;
-        await this.SaveAsync(holders);
-        await store.DeleteAsync(this.GetPrimaryKeyString());
         await this.EraseAsync(holders);
+        await store.DeleteAsync(this.GetPrimaryKeyString());
         DeactivateOnIdle();
     }
 }

@@ -41,6 +41,9 @@ internal sealed class SiloOptions
             (s, v) => s.Cluster.AuthorityFile = v),
         Text("redis-ca", "FILE", "The authority that signed Redis's certificate",
             (s, v) => s.Cluster.RedisAuthorityFile = v),
+        Text("redis-certificate", "FILE", "The certificate to show Redis [default: --tls-certificate]",
+            (s, v) => s.Cluster.RedisCertificateFile = v),
+        Text("redis-key", "FILE", "Its private key", (s, v) => s.Cluster.RedisKeyFile = v),
         new("redis-password", null, (s, v) => s.Cluster.RedisPassword = v),
         Switch("insecure", "Listen beyond loopback without TLS", (s, v) => s.Insecure = v),
 
@@ -51,6 +54,8 @@ internal sealed class SiloOptions
             (s, v) => s.Policy = s.Policy with { MaxStoredJobs = (int)v }),
         Duration("retention", "How long a finished job is kept [default: 7d]",
             (s, v) => s.Policy = s.Policy with { Retention = v }),
+        Duration("upload-timeout", "How long a job waits for the next part of its table [default: 2m]",
+            (s, v) => s.Policy = s.Policy with { UploadTimeout = v }),
         Duration("checkpoint-interval", "The least time between checkpoints [default: 5s]",
             (s, v) => s.Policy = s.Policy with { CheckpointInterval = v }),
 
@@ -68,7 +73,7 @@ internal sealed class SiloOptions
             l => l.MaxBlocks, (l, v) => l with { MaxBlocks = v }),
         Limit("max-table-megabytes", "The size of a job's table",
             l => l.MaxTableMegabytes, (l, v) => l with { MaxTableMegabytes = v }),
-        Limit("max-memory-megabytes", "What a job's scenarios may take on each silo",
+        Limit("max-memory-megabytes", "What the running jobs' scenarios may take on each silo",
             l => l.MaxMemoryMegabytes, (l, v) => l with { MaxMemoryMegabytes = v }),
 
         Text("log-format", "json|text", "The format of the log [default: text on a terminal, else json]",

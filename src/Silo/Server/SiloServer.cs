@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using CompositeOpt.Client.Cluster;
 using CompositeOpt.Grains;
+using CompositeOpt.Grains.Storage;
 using CompositeOpt.Silo.Telemetry;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -31,10 +32,10 @@ internal static partial class SiloServer
     /// </summary>
     private static readonly TimeSpan MembershipPeriod = TimeSpan.FromSeconds(5);
 
-    /// <summary>Runs until the process is told to stop.</summary>
+    /// <summary>Runs until the process is told to stop, or Redis has lost the membership.</summary>
     public static async Task RunAsync(HostApplicationBuilder builder, SiloSettings settings)
     {
-        var address = new RedisAddress(settings.Cluster);
+        var dialer = new RedisDialer(settings.Cluster);
         var tls = MutualTls.Of(settings.Cluster);
         RequireFree(settings.Address, settings.Port, "--port");
         RequireFree(settings.Address, settings.GatewayPort, "--gateway-port");
@@ -44,19 +45,27 @@ internal static partial class SiloServer
         using var health = settings.HealthPort == 0
             ? null
             : new HealthEndpoint(new IPEndPoint(settings.Address, settings.HealthPort));
-        await using var redis = await address.ConnectAsync(RedisPatience, CancellationToken.None);
+        await using var redis = await dialer.ConnectAsync(RedisPatience, CancellationToken.None);
+        var redisStatus = new RedisStatus(redis);
+        if (await redisStatus.WriteRefusalAsync() is { } refusal)
+            throw new ClusterException($"Redis at {dialer.Address} refuses a silo's writes: {refusal}");
+
         SiloLogging.Configure(builder, Service, settings.LogAsJson);
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
+        builder.Services.AddSingleton(redisStatus).AddSingleton<IStorageGauge>(redisStatus);
+        builder.Services.AddSingleton<RedisWatch>().AddHostedService<IdleCollector>();
         builder.UseOrleans(silo => Configure(silo, settings, redis, tls));
 
         using var host = builder.Build();
         var status = host.Services.GetRequiredService<ISiloStatusOracle>();
         var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
+        var watch = host.Services.GetRequiredService<RedisWatch>();
         bool HasJoined() => lifetime.ApplicationStarted.IsCancellationRequested
             && status.CurrentStatus == SiloStatus.Active;
-        health?.IsReady = () => HasJoined() && redis.IsConnected;
+        health?.Obstacle = () => HasJoined() ? watch.Trouble : "it is not a member of the cluster";
 
         var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger("CompositeOpt.Silo");
+        await WarnOfRedisAsync(redisStatus, log);
         try
         {
             await host.StartAsync();
@@ -66,9 +75,28 @@ internal static partial class SiloServer
             return;
         }
 
-        LogReady(log, status.SiloAddress.Endpoint, address, settings.Threads, tls is not null);
+        var megabytes = settings.Limits.MaxMemoryMegabytes;
+        LogReady(log, status.SiloAddress.Endpoint, dialer.Address, settings.Threads, megabytes, tls is not null);
+        var forgotten = watch.UntilForgottenAsync(lifetime.ApplicationStopping);
+        await forgotten.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (forgotten.IsCompletedSuccessfully)
+        {
+            // A silo leaves in order by writing to the membership, so one that is not in it can only be cut off.
+            var stopping = host.StopAsync(new CancellationToken(canceled: true)).WaitAsync(ShutdownTimeout);
+            await stopping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            throw new ClusterException($"Redis at {dialer.Address} has lost this silo's membership; start it again");
+        }
+
         await host.WaitForShutdownAsync();
         LogStopped(log);
+    }
+
+    private static async Task WarnOfRedisAsync(RedisStatus redis, ILogger log)
+    {
+        if (await redis.MeasureAsync() is null)
+            LogUnmeasured(log);
+        if (await redis.EvictsAsync())
+            LogEviction(log);
     }
 
     private static void Configure(
@@ -128,10 +156,18 @@ internal static partial class SiloServer
         }
     }
 
-    [LoggerMessage(LogLevel.Information,
-        "Silo {Endpoint} has joined the cluster at {Cluster}, with {Threads} threads (TLS: {Tls})")]
+    [LoggerMessage(LogLevel.Warning, "Redis does not tell how full it is, so a table that will not fit is refused "
+        + "only once it has filled Redis. Give this user the right +info")]
+    private static partial void LogUnmeasured(ILogger log);
+
+    [LoggerMessage(LogLevel.Warning,
+        "Redis evicts keys when it is full, which loses jobs. Set its maxmemory-policy to noeviction")]
+    private static partial void LogEviction(ILogger log);
+
+    [LoggerMessage(LogLevel.Information, "Silo {Endpoint} has joined the cluster at {Cluster}, "
+        + "with {Threads} threads and {Megabytes} megabytes for scenarios (TLS: {Tls})")]
     private static partial void LogReady(
-        ILogger log, IPEndPoint endpoint, RedisAddress cluster, int threads, bool tls);
+        ILogger log, IPEndPoint endpoint, RedisAddress cluster, int threads, long megabytes, bool tls);
 
     [LoggerMessage(LogLevel.Information, "The silo has left the cluster")]
     private static partial void LogStopped(ILogger log);

@@ -46,6 +46,8 @@ internal sealed record SiloSettings
                 + "give --tls-certificate, --tls-key and --tls-ca, or --insecure");
         }
 
+        if (Policy.UploadTimeout <= TimeSpan.Zero)
+            throw new InputException("--upload-timeout must be more than 0s");
         if (new[] { Port, GatewayPort, HealthPort }.Distinct().Count() < 3)
             throw new InputException("--port, --gateway-port and --health-port must differ");
     }

@@ -92,7 +92,8 @@ public sealed partial class ManualTests : IDisposable
             string[] words = [.. CommandLineParser.SplitCommandLine(command.Groups[1].Value)];
             var parsed = Program.Commands(new(TextWriter.Null, TextWriter.Null)).Parse(words);
             Usage.Check(parsed);
-            var isJobCommand = parsed.CommandResult.Command is JobCommand or JobsCommand or SubmitCommand;
+            var isJobCommand = parsed.CommandResult.Command is JobCommand or JobsCommand or SubmitCommand
+                or DeleteCommand;
             if (isJobCommand || words.Contains("--cluster"))
                 continue;
             var run = await workspace.SpawnAsync(words);

@@ -90,9 +90,10 @@ public sealed class FailureTests(ITestOutputHelper output) : IAsyncLifetime
         await StartJobsAsync();
         cluster.Redis.Dispose();
         cluster.Link.Delay = TimeSpan.Zero;
-        await Eventually.TrueAsync("both jobs miss Redis", () => Count(coordinator, "was interrupted") >= 2);
+        bool MissesRedis(string id) => Count(coordinator, $"Run {id}/.* could not store a checkpoint") > 0;
+        await Eventually.TrueAsync("both jobs miss Redis", () => Ids.All(MissesRedis));
         await cluster.Redis.StartAsync();
-        await FinishAsync(mustHaveRestarted: true);
+        await FinishAsync(mustHaveRestarted: false);
     }
 
     [Fact]

@@ -1,7 +1,11 @@
+using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
+using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Formats.Storage;
+using CompositeOpt.Grains.Jobs;
+using CompositeOpt.Grains.Storage;
 using CompositeOpt.Silo.Tests.Rig;
 using k8s;
 using k8s.Models;
@@ -26,7 +30,7 @@ public sealed class KubernetesTests
         foreach (var folder in new[] { "base", "jobs" })
         {
             var listed = Regex.Matches(File.ReadAllText($"{Root}/{folder}/kustomization.yaml"), @"- (\S+\.yaml)")
-                .Select(match => match.Groups[1].Value);
+                .Select(match => match.Groups[1].Value).Distinct();
             Assert.Equal(Directory.GetFiles($"{Root}/{folder}").Select(Path.GetFileName).Order(),
                 listed.Append("kustomization.yaml").Order());
         }
@@ -66,7 +70,7 @@ public sealed class KubernetesTests
     }
 
     [RedisServerFact]
-    public async Task The_containers_work_together_and_a_retried_pod_attaches_to_its_job()
+    public async Task The_containers_work_together_and_a_pod_that_is_deleted_or_retried_loses_no_job()
     {
         using var node = new Node();
         await node.Start(One<V1StatefulSet>().Spec.Template).PrintsAsync("Ready to accept connections");
@@ -93,17 +97,48 @@ public sealed class KubernetesTests
 
         Assert.Single(results.Distinct());
         Assert.Single(Regex.Matches(silo.Output, @"""Message"":""Job \S+ starts"));
-        Assert.True(File.Exists($"{node.Folder}/work/result.json"));
+        Assert.True(File.Exists($"{node.Folder}/work/{node.JobName}.json"));
+
+        // So many starts take long enough for the pods to be deleted meanwhile.
+        node.JobName = "long";
+        var alone = node.Start(JobNamed("by-itself"), "--starts=1000");
+        await Eventually.TrueAsync("it has a checkpoint", () => File.Exists($"{node.Folder}/work/long.checkpoint"));
+        await AssertIsReplacedAfterSigtermAsync(alone, "by-itself");
+        Assert.True(File.Exists($"{node.Folder}/work/long.checkpoint"));
+        var following = node.Start(JobNamed("on-cluster"), "--starts=1000");
+        await following.PrintsAsync("Job long");
+        await AssertIsReplacedAfterSigtermAsync(following, "on-cluster");
+        Assert.DoesNotContain("Job long finished", silo.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Redis_has_room_for_the_largest_table_that_a_silo_allows()
+    {
+        var arguments = One<V1StatefulSet>().Spec.Template.Spec.Containers[0].Args;
+        var gigabytes = arguments[arguments.IndexOf("--maxmemory") + 1].Replace("gb", "");
+        var empty = new StorageLevel(Used: 0, double.Parse(gigabytes, CultureInfo.InvariantCulture) * (1 << 30));
+        var largest = new JobDemand { ChunkBytes = 1 << 20, MissingChunks = (int)new JobLimits().MaxTableMegabytes };
+        Assert.Null(StorageNeeds.Refusal(largest, [], empty));
+    }
+
+    private static async Task AssertIsReplacedAfterSigtermAsync(Child pod, string job)
+    {
+        pod.Signal("TERM");
+        var code = await pod.ExitCodeAsync();
+        var rules = SpecOf(job).PodFailurePolicy.Rules;
+        Assert.Equal("Ignore", rules.First(rule => rule.OnExitCodes?.Values.Contains(code) == true).Action);
     }
 
     private static IEnumerable<object> Manifests() => Directory.GetFiles(Root, "*.yaml", SearchOption.AllDirectories)
-        .Where(file => Path.GetFileName(file) is not ("kustomization.yaml" or "model.yaml"))
+        .Where(file => Path.GetFileName(file) is not ("kustomization.yaml" or "naming.yaml" or "model.yaml"))
         .SelectMany(file => KubernetesYaml.LoadAllFromString(File.ReadAllText(file), strict: true));
 
     private static T One<T>() => Manifests().OfType<T>().Single();
 
-    private static V1PodTemplateSpec JobNamed(string name) =>
-        Manifests().OfType<V1Job>().Single(job => job.Name() == $"compositeopt-{name}").Spec.Template;
+    private static V1JobSpec SpecOf(string name) =>
+        Manifests().OfType<V1Job>().Single(job => job.Name() == $"compositeopt-{name}").Spec;
+
+    private static V1PodTemplateSpec JobNamed(string name) => SpecOf(name).Template;
 
     private static IEnumerable<V1PodTemplateSpec> Pods() =>
         [One<V1Deployment>().Spec.Template, One<V1StatefulSet>().Spec.Template,
@@ -132,16 +167,19 @@ public sealed class KubernetesTests
 
         public Node()
         {
-            Certificates.Create($"{Folder}/tls");
+            Certificates.Create($"{Folder}/tls", hasIntermediate: true);
             Directory.CreateDirectory($"{Folder}/model");
             File.Copy($"{Root}/jobs/model.yaml", $"{Folder}/model/model.yaml");
         }
 
         public string Folder { get; } = Directory.CreateTempSubdirectory("compositeopt-").FullName;
 
+        /// <summary>The name of the Job whose pods start next. It serves as its UID too.</summary>
+        public string JobName { get; set; } = "0b5c1f0e-7d3a-4c57-9a41-6f2f4e8d9c10";
+
         public int PortFor(int containerPort) => ports[containerPort];
 
-        public Child Start(V1PodTemplateSpec pod)
+        public Child Start(V1PodTemplateSpec pod, params string[] moreArguments)
         {
             var container = pod.Spec.Containers[0];
             var environment = container.Env.ToDictionary(
@@ -159,7 +197,7 @@ public sealed class KubernetesTests
             var program = Assert.Single(container.Command);
             children.Add(program == "redis-server"
                 ? new Child(program, [.. arguments, "--bind", "127.0.0.1"], environment)
-                : Child.Program(program, arguments, environment));
+                : Child.Program(program, [.. arguments, .. moreArguments], environment));
             return children[^1];
         }
 
@@ -172,12 +210,12 @@ public sealed class KubernetesTests
         private string WithFreePort(string number) =>
             int.TryParse(number, out var port) && ports.TryGetValue(port, out var free) ? $"{free}" : number;
 
-        private static string ValueOf(V1EnvVarSource source, V1Container container) => source switch
+        private string ValueOf(V1EnvVarSource source, V1Container container) => source switch
         {
             { SecretKeyRef: { Name: "compositeopt-redis", Key: "password" } } => "the password",
             { FieldRef.FieldPath: "status.podIP" } => "127.0.0.1",
-            { FieldRef.FieldPath: "metadata.labels['batch.kubernetes.io/controller-uid']" } =>
-                "0b5c1f0e-7d3a-4c57-9a41-6f2f4e8d9c10",
+            { FieldRef.FieldPath: "metadata.labels['batch.kubernetes.io/controller-uid']" } => JobName,
+            { FieldRef.FieldPath: "metadata.labels['batch.kubernetes.io/job-name']" } => JobName,
             { ResourceFieldRef.Resource: "requests.cpu" } => container.Resources.Requests["cpu"].ToString(),
             _ => throw new InvalidOperationException("The test does not know this source of a variable."),
         };

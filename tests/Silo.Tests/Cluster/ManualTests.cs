@@ -9,17 +9,13 @@ public sealed partial class ManualTests
     [Fact]
     public async Task Every_client_command_of_the_cluster_page_runs()
     {
-        var root = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(root.FullName, "CompositeOpt.sln")))
-            root = root.Parent!;
-        var page = await File.ReadAllTextAsync(Path.Combine(root.FullName, "docs", "cluster.md"));
-        var commands = Command().Matches(page);
+        var commands = Command().Matches(Manual.Read("cluster.md"));
         Assert.NotEmpty(commands);
 
         using var cluster = await ProcessCluster.StartAsync();
         await cluster.AddSiloAsync();
         string Located(string word) =>
-            word.StartsWith("examples/", StringComparison.Ordinal) ? Path.Combine(root.FullName, word) : word;
+            word.StartsWith("examples/", StringComparison.Ordinal) ? Path.Combine(Manual.Repository, word) : word;
         foreach (Match command in commands)
         {
             var line = Address().Replace(command.Groups[1].Value, "");

@@ -12,7 +12,7 @@ public sealed class SecurityTests
     public async Task Only_a_client_with_the_password_and_a_signed_certificate_is_served_and_no_secret_is_printed()
     {
         using var cluster = await ProcessCluster.StartAsync(Password);
-        var ours = Certificates.Create($"{cluster.Folder}/ours");
+        var ours = Certificates.Create($"{cluster.Folder}/ours", hasIntermediate: true);
         var theirs = Certificates.Create($"{cluster.Folder}/theirs");
         var verbose = new Dictionary<string, string> { ["Logging__LogLevel__Default"] = "Information" };
         var silos = await Task.WhenAll(Enumerable.Range(0, 2)
@@ -54,7 +54,7 @@ public sealed class SecurityTests
     }
 
     [RedisServerFact]
-    public async Task Redis_is_trusted_if_any_authority_in_the_file_has_signed_its_certificate()
+    public async Task Redis_and_its_client_each_trust_the_certificates_that_one_of_their_authorities_has_signed()
     {
         using var cluster = await ProcessCluster.StartAsync();
         var ours = Certificates.Create($"{cluster.Folder}/ours");
@@ -62,24 +62,40 @@ public sealed class SecurityTests
         var port = Ports.Next();
         var redis = cluster.Own(new Child("redis-server",
         [
-            "--bind", "127.0.0.1", "--port", "0", "--tls-port", $"{port}", "--tls-auth-clients", "no",
+            "--bind", "127.0.0.1", "--port", "0", "--tls-port", $"{port}", "--tls-ca-cert-file", ours.Authority,
             "--tls-cert-file", ours.Certificate, "--tls-key-file", ours.Key, "--dir", ours.Folder,
         ]));
         await redis.PrintsAsync("Ready to accept connections");
 
-        async Task<bool> ConnectsAsync(string authorityFile)
+        async Task<bool> ConnectsAsync(string authorityFile, Certificates? forSilos, Certificates? forRedis = null)
         {
-            var url = $"rediss://localhost:{port}";
-            var address = new RedisAddress(new ClusterConnection { Address = url, RedisAuthorityFile = authorityFile });
-            await using var connected = await address.ConnectAsync(TimeSpan.Zero, CancellationToken.None);
+            var dialer = new RedisDialer(new ClusterConnection
+            {
+                Address = $"rediss://localhost:{port}",
+                RedisAuthorityFile = authorityFile,
+                CertificateFile = forSilos?.Certificate,
+                KeyFile = forSilos?.Key,
+                RedisCertificateFile = forRedis?.Certificate,
+                RedisKeyFile = forRedis?.Key,
+            });
+            await using var connected = await dialer.ConnectAsync(TimeSpan.Zero, CancellationToken.None);
             return connected.IsConnected;
+        }
+
+        async Task AssertRefusedAsync(string cause, string authorityFile, Certificates? own)
+        {
+            var refusal = await Assert.ThrowsAsync<ClusterException>(() => ConnectsAsync(authorityFile, own));
+            Assert.Contains(cause, refusal.Message, StringComparison.Ordinal);
         }
 
         var authorities = $"{File.ReadAllText(theirs.Authority)}\n{File.ReadAllText(ours.Authority)}";
         var both = cluster.Write("both.crt", authorities);
-        Assert.True(await ConnectsAsync(both));
-        var refusal = await Assert.ThrowsAsync<ClusterException>(() => ConnectsAsync(theirs.Authority));
-        Assert.Contains("its certificate is not trusted", refusal.Message, StringComparison.Ordinal);
+        Assert.True(await ConnectsAsync(both, ours));
+        Assert.True(await ConnectsAsync(both, forSilos: theirs, forRedis: ours));
+        await Task.WhenAll(
+            AssertRefusedAsync("its certificate is not trusted", theirs.Authority, ours),
+            AssertRefusedAsync("needs a client certificate", both, null),
+            AssertRefusedAsync("refused this client's certificate", both, theirs));
     }
 
     [Fact]

@@ -23,7 +23,9 @@ public sealed class StoredJobTests
     public void Its_iterations_and_the_list_of_jobs_open()
     {
         Assert.Equal(1, IterationLog.Unpack(Open<JobProgress>("progress-1.bin").Iterations!)[0].Number);
-        Assert.Equal("fixture", Assert.Single(Open<JobList>("jobs-1.bin").Jobs).Id);
+        var list = Open<JobList>("jobs-1.bin");
+        Assert.Equal("fixture", Assert.Single(list.Jobs).Id);
+        Assert.Empty(list.Demands);
     }
 
     private static T Open<T>(string name)

@@ -43,7 +43,9 @@ internal sealed class Child : IDisposable
 
     public async Task<int> ExitCodeAsync()
     {
-        await process.WaitForExitAsync().WaitAsync(Eventually.Patience);
+        await process.WaitForExitAsync().WaitAsync(Eventually.Patience)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Assert.True(HasExited, $"The process never ended:\n{Output}\n{Error}");
         return process.ExitCode;
     }
 

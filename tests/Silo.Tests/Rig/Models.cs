@@ -51,9 +51,9 @@ internal static class Models
     public static Problem Depots { get; } = Problem.Parse(DepotsText);
 
     /// <summary>A weighted table of several chunks.</summary>
-    public static Problem Table(double level = 0.95, int rows = 100_000)
+    public static Problem Table(double level = 0.95, int rows = 100_000, int seed = 7)
     {
-        var random = new Random(7);
+        var random = new Random(seed);
         var model = new ModelBuilder("Table");
         var order = model.Variable("order", 0, 200);
         var demand = model.Column("demand", Enumerable.Range(0, rows).Select(_ => 50 + (100 * random.NextDouble())));

@@ -11,6 +11,7 @@ internal sealed class ProcessCluster : IDisposable
     private ProcessCluster(string? password)
     {
         this.password = password;
+        Credentials = password is null ? "" : $":{Uri.EscapeDataString(password)}@";
         Redis = Own(new RedisServer(Folder, password));
         Link = Own(new SlowLink(Redis.Port));
     }
@@ -21,9 +22,14 @@ internal sealed class ProcessCluster : IDisposable
 
     public SlowLink Link { get; }
 
-    public string Address => $"redis://{Credentials}127.0.0.1:{Link.Port}";
+    /// <summary>What the next silos and clients are given.</summary>
+    public string Address
+    {
+        get => field ?? $"redis://{Credentials}127.0.0.1:{Link.Port}";
+        set;
+    }
 
-    private string Credentials => password is null ? "" : $":{Uri.EscapeDataString(password)}@";
+    public string Credentials { get; set; }
 
     public static async Task<ProcessCluster> StartAsync(string? password = null)
     {
@@ -38,12 +44,18 @@ internal sealed class ProcessCluster : IDisposable
     public async Task<Child> AddSiloAsync(
         string program, string[] options, IReadOnlyDictionary<string, string>? environment)
     {
-        string[] health = options.Contains("--health-port") ? [] : ["--health-port", "0"];
-        string[] ports = ["--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}", .. health];
-        string[] arguments = [.. options, "--cluster", Address, "--threads", "1", .. ports];
-        var silo = Own(Child.Program(program, arguments, environment));
+        var silo = StartSilo(program, options, environment);
         await silo.PrintsAsync("has joined the cluster");
         return silo;
+    }
+
+    public Child StartSilo(string program, string[] options, IReadOnlyDictionary<string, string>? environment)
+    {
+        string[] Unless(string flag, int port) => options.Contains(flag) ? [] : [flag, $"{port}"];
+        string[] ports =
+            ["--port", $"{Ports.Next()}", .. Unless("--gateway-port", Ports.Next()), .. Unless("--health-port", 0)];
+        string[] arguments = [.. options, "--cluster", Address, "--threads", "1", .. ports];
+        return Own(Child.Program(program, arguments, environment));
     }
 
     public Optimizer Connect(Action<ClusterConnection>? configure = null)
@@ -63,11 +75,18 @@ internal sealed class ProcessCluster : IDisposable
         return Path.Combine(Folder, name);
     }
 
-    public async Task<string[]> KeysAsync()
+    public async Task<string[]> KeysAsync() => (string[])(await AskRedisAsync("KEYS", "*"))!;
+
+    /// <summary>Sends a command straight to Redis, as its administrator.</summary>
+    public async Task<RedisResult> AskRedisAsync(params string[] words)
     {
-        await using var redis = await ConnectionMultiplexer.ConnectAsync(
-            new ConfigurationOptions { EndPoints = { $"127.0.0.1:{Redis.Port}" }, Password = password });
-        return (string[])(await redis.GetDatabase().ExecuteAsync("KEYS", "*"))!;
+        await using var redis = await ConnectionMultiplexer.ConnectAsync(new ConfigurationOptions
+        {
+            EndPoints = { $"127.0.0.1:{Redis.Port}" },
+            Password = password,
+            AllowAdmin = true,
+        });
+        return await redis.GetDatabase().ExecuteAsync(words[0], [.. words[1..]]);
     }
 
     public T Own<T>(T thing)
