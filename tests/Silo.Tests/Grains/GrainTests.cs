@@ -146,7 +146,7 @@ public sealed class GrainTests(TwoSilos silos) : IClassFixture<TwoSilos>
     [Fact]
     public async Task A_simulator_that_the_silos_lack_is_refused_at_once()
     {
-        var refusal = await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(Simulated("fuzzy")));
+        var refusal = await Assert.ThrowsAsync<InputException>(() => silos.SubmitAsync(Simulated("fusy")));
         Assert.Contains("did you mean 'fussy'", refusal.Message, StringComparison.Ordinal);
     }
 
