@@ -78,7 +78,8 @@ internal static class MeasureReport
         var inputs = new Dictionary<Node, Node>();
         foreach (var measure in measures)
             inputs.Add(measure, graph.Leaf(Leaf.Input, inputs.Count));
-        var rows = graph.Import(roots, (node, arguments) => node.Operation switch
+        var holders = roots.Index().Where(root => root.Item.DependsOn(Dependence.Runtime)).ToList();
+        var rows = graph.Import(holders.ConvertAll(root => root.Item), (node, arguments) => node.Operation switch
         {
             _ when inputs.TryGetValue(node, out var input) => input,
             TangentOf tangent => graph.Apply(tangent.Function, arguments),
@@ -86,7 +87,7 @@ internal static class MeasureReport
             _ when node.Operation == Leaf.Anchor => graph.Constant(sweep.Inputs[form.Inputs.Anchors + node.Index]),
             _ => null,
         }, inputs.ContainsKey);
-        var lagrangian = graph.Sum(rows.Select((row, k) => multipliers[k] * row));
+        var lagrangian = graph.Sum(rows.Select((row, k) => multipliers[holders[k].Index] * row));
         var adjoints = Differentiation.Adjoints(lagrangian, node => node.Operation == Leaf.Input);
         Node DerivativeBy(Node measure) => adjoints.GetValueOrDefault(inputs[measure]) ?? graph.Constant(0);
         return new Kernel([.. measures.Select(DerivativeBy)]).Evaluate(values);

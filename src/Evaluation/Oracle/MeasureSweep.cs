@@ -28,6 +28,9 @@ internal sealed class MeasureSweep
 {
     private readonly CompositeForm form;
 
+    // The inputs for every measure that has none inside it. A copy for each would cost the square of their number.
+    private double[]? withoutMeasures;
+
     /// <summary>Begins a sweep at a centre, or from one with a step and perhaps a centre to carry cuts to.</summary>
     public MeasureSweep(
         CompositeForm form, Approximation approximation, double[] centre, LocalMode mode = LocalMode.Centre)
@@ -66,20 +69,17 @@ internal sealed class MeasureSweep
         && MeasurePoint.HaveSameBits(Approximation.Widths, approximation.Widths)
         && MeasurePoint.HaveSameBits(Centre, point);
 
-    /// <summary>What blocks are asked about a measure. It holds only the inputs that come before that.</summary>
-    public MeasurePoint PointOf(FormMeasure measure)
+    /// <summary>
+    /// What blocks are asked about a measure. Of the other measures it holds at most those that come before. All the
+    /// other inputs must have been set by the first call.
+    /// </summary>
+    public MeasurePoint PointOf(FormMeasure measure) => new(Approximation.Scenarios)
     {
-        double[] inputs = [.. Inputs];
-        for (var part = 0; part < form.Inputs.Widths; part += form.Inputs.Step)
-            Array.Clear(inputs, part + form.Inputs.Variables + measure.Index, form.Measures.Count - measure.Index);
-        return new MeasurePoint(Approximation.Scenarios)
-        {
-            Measure = measure.Index,
-            Mode = Mode,
-            Fidelity = FidelityOf(Approximation),
-            Inputs = inputs,
-        };
-    }
+        Measure = measure.Index,
+        Mode = Mode,
+        Fidelity = FidelityOf(Approximation),
+        Inputs = measure.Needs.Length > 1 ? InputsBefore(measure.Index) : withoutMeasures ??= InputsBefore(0),
+    };
 
     /// <summary>A measure's value from its sums, once the measures inside it are known.</summary>
     public MeasureValue ValueOf(FormMeasure measure, MeasureSums sums)
@@ -120,12 +120,26 @@ internal sealed class MeasureSweep
     private static Fidelity FidelityOf(Approximation approximation) =>
         new(approximation.Smoothing, approximation.Thinning, approximation.UsesStoredCuts);
 
+    private double[] InputsBefore(int measure)
+    {
+        double[] inputs = [.. Inputs];
+        for (var part = 0; part < form.Inputs.Widths; part += form.Inputs.Step)
+            Array.Clear(inputs, part + form.Inputs.Variables + measure, form.Measures.Count - measure);
+        Array.Clear(inputs, form.Inputs.TargetMeasures + measure, form.Measures.Count - measure);
+        return inputs;
+    }
+
     private ValueAndSlope ReadOff(ReadOnlySpan<double> outputs, int[] pattern)
     {
         var entries = outputs.Slice(SlopeKernel.Values, pattern.Length);
         var variables = form.Inputs.Variables;
         if (pattern.Length == 0 || pattern[^1] < variables)
             return new ValueAndSlope(outputs[0], outputs[1], new SparseVector(pattern, entries.ToArray()));
+
+        // A limit on one measure has that measure's slope, unless zeros are to be dropped from it.
+        var only = pattern.Length == 1 && entries[0] == 1 ? Values[pattern[0] - variables]!.Whole : null;
+        if (only is not null && Dense.CountNonzero(only.Slope.Values) == only.Slope.Values.Length)
+            return new ValueAndSlope(outputs[0], outputs[1], only.Slope);
 
         var slope = new double[variables];
         for (var k = 0; k < pattern.Length; k++)
