@@ -51,7 +51,7 @@ internal sealed class GaussNewtonSums
             curvature = curvature < 0 ? 0 : curvature;
     }
 
-    /// <summary>Sums chunks over the tree of <see cref="PairwiseSum"/>, depth first, so few matrices are held.</summary>
+    /// <summary>Sums chunks over the tree of <see cref="PairwiseSum"/> depth first, to hold few matrices.</summary>
     private double[] Sum(int first, int count)
     {
         if (count <= 1)

@@ -44,7 +44,7 @@ internal static class ObjectiveHessian
     private static bool IsQuadratic(CompositeForm form, FormMeasure measure) =>
         SumOfSquares.Of(form).Under(measure) is { IsQuadratic: true };
 
-    /// <summary>The smooth part with its affine measures written out, and each other as the input of its index.</summary>
+    /// <summary>The smooth part with affine measures written out, and each other as the input of its index.</summary>
     private static Node InVariables(CompositeForm form, MeasureSweep origin)
     {
         var graph = new Graph();

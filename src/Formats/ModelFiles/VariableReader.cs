@@ -13,6 +13,7 @@ namespace CompositeOpt.Formats.ModelFiles;
 internal sealed class VariableReader(Binder binder, Leaf kind)
 {
     private readonly Dictionary<Meaning, Numbered> read = new(ReferenceEqualityComparer.Instance);
+    private readonly List<Meaning> owners = [];
     private int entries;
 
     public List<Meaning> Declare(YamlMap program, string? stage)
@@ -35,7 +36,7 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         .ToDictionary(leaf => leaf.Item, leaf => leaf.Index);
 
     /// <summary>The variable that a leaf belongs to.</summary>
-    public Meaning Owner(int leaf) => read.First(entry => entry.Value.Has(leaf)).Key;
+    public Meaning Owner(int leaf) => owners[leaf];
 
     private Numbered Of(Meaning meaning)
     {
@@ -61,6 +62,7 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
             entries += variable.Size;
             if (entries > Limits.VectorSize)
                 throw TooMany(key);
+            owners.AddRange(Enumerable.Repeat(meaning!, variable.Size));
             return Value.Over(shape, entry => binder.Graph.Leaf(kind, first + entry));
         }
 
@@ -109,8 +111,5 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
         Array.ConvertAll(Binder.Entries(value, shape, field, what), entry => entry.Value);
 
     /// <summary>A variable, and the first of the consecutive leaves that stand for its entries.</summary>
-    private sealed record Numbered(Variable Variable, int FirstLeaf)
-    {
-        public bool Has(int leaf) => leaf >= FirstLeaf && leaf < FirstLeaf + Variable.Size;
-    }
+    private sealed record Numbered(Variable Variable, int FirstLeaf);
 }

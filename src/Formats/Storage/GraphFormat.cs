@@ -106,9 +106,9 @@ internal static class GraphFormat
 
         if (operation is WeightedSum sum)
         {
-            var areVariables = Array.TrueForAll(arguments, argument => argument.Operation == Leaf.Variable);
-            var fits = areVariables && arguments.Length == sum.Weights.Length;
-            BinaryFormat.Require(fits, "a weighted sum does not have a variable for each weight");
+            var areOfFirstStage = Array.TrueForAll(arguments, argument => argument.Dependence == Dependence.Decision);
+            var fits = areOfFirstStage && arguments.Length == sum.Weights.Length;
+            BinaryFormat.Require(fits, "a weighted sum does not have a first-stage term for each weight");
         }
 
         return graph.Apply(operation, arguments);

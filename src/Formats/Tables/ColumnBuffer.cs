@@ -21,6 +21,14 @@ internal sealed class ColumnBuffer<T>(int expected)
         Count++;
     }
 
+    public void AddRange(ReadOnlySpan<T> more)
+    {
+        if (Count + more.Length > items.Length)
+            Array.Resize(ref items, Count + Math.Max(Count / 2, more.Length));
+        more.CopyTo(items.AsSpan(Count));
+        Count += more.Length;
+    }
+
     public T[] Finish()
     {
         Array.Resize(ref items, Count);

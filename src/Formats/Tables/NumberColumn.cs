@@ -1,4 +1,5 @@
 using CompositeOpt.Modeling.Text;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Formats.Tables;
 
@@ -39,6 +40,15 @@ internal sealed class NumberColumn(Table table, int column, char? statedMark, in
             throw table.Error(line, column, "holds something that is not a finite number");
         values.Add(number);
         commaReadings?.Add(number);
+    }
+
+    /// <summary>Adds many numbers at once, unless the sum of their squares is not finite.</summary>
+    public bool TryAddAll(ReadOnlySpan<double> numbers)
+    {
+        if (commaReadings is not null || !double.IsFinite(Dense.Dot(numbers, numbers)))
+            return false;
+        values.AddRange(numbers);
+        return true;
     }
 
     public void Add(ReadOnlySpan<char> cell, int line)

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using CompositeOpt.Formats.Tables.Pages;
 using CompositeOpt.Formats.Text;
 using CompositeOpt.Modeling.Text;
@@ -14,10 +15,13 @@ namespace CompositeOpt.Formats.Tables;
 /// <summary>A Parquet file. A line is a row, counted from 1.</summary>
 internal sealed class ParquetTable : Table
 {
+    private readonly Dictionary<string, int> namesakes;
+
     private ParquetTable(FileContent content, TableOptions options)
         : base(content, options)
     {
         Headers = Use(file => file.Fields.Select(field => field.Name).ToList());
+        namesakes = Headers.CountBy(header => header).ToDictionary();
     }
 
     public override IReadOnlyList<string> Headers { get; }
@@ -65,7 +69,7 @@ internal sealed class ParquetTable : Table
             throw Error(1, column, $"holds {other}, not {kind}s");
 
         // The library finds a column by its name.
-        if (Headers.Count(header => header == field.Name) > 1)
+        if (namesakes[field.Name] > 1)
             throw Error(1, column, "has the name of another; rename one");
         try
         {
@@ -182,6 +186,10 @@ internal sealed class ParquetTable : Table
 
             var stored = values.Span;
             var isPresent = Field.IsNullable ? levels.Span : [];
+            var isDoubles = typeof(T) == typeof(double) && !isPresent.Contains(0);
+            if (isDoubles && Cells is NumberColumn numbers && numbers.TryAddAll(MemoryMarshal.Cast<T, double>(stored)))
+                return;
+
             var next = 0;
             for (var row = 0; row < Rows; row++)
             {

@@ -15,8 +15,8 @@ namespace CompositeOpt.Modeling.Convexity;
 internal sealed class QuadraticForm
 {
     /// <summary>
-    /// Multiplying out may make this many terms more than are written, which takes a fraction of a second. Beyond it
-    /// squares of sums are left whole, and if that is not enough the form is left unproved.
+    /// Multiplying out may double the terms that are written, and make this many more, which takes a fraction of a
+    /// second. Beyond it squares of sums are left whole, and if that is not enough the form is left unproved.
     /// </summary>
     private const long MostGrowth = 1_000_000;
 
@@ -49,7 +49,7 @@ internal sealed class QuadraticForm
                 others.Add(term);
         }
 
-        if (Growth > MostGrowth)
+        if (GrowsTooMuch)
         {
             others.AddRange(products.Where(product => product.IsSquareOfSum).Select(product => product.Term));
             products.RemoveAll(product => product.IsSquareOfSum);
@@ -59,7 +59,9 @@ internal sealed class QuadraticForm
     /// <summary>The number of terms that were read.</summary>
     public long Size { get; private set; }
 
-    private long Growth => products.Sum(product => (product.Left.Count - 1L) * (product.Right.Count - 1L));
+    private long Growth => products.Sum(product => Further(product.Left) * Further(product.Right));
+
+    private bool GrowsTooMuch => Growth > MostGrowth + Size;
 
     public static QuadraticForm Of(Node root, Facts facts) => new(root, facts, keepsConstants: false);
 
@@ -79,7 +81,7 @@ internal sealed class QuadraticForm
         bool OthersAllow(int sign) => others.TrueForAll(term => facts[term.Node].Curvature.Is(term.Needs.Times(sign)));
         var mayBeConvex = OthersAllow(1);
         var mayBeConcave = OthersAllow(-1);
-        if (products.Count == 0 || !(mayBeConvex || mayBeConcave) || Growth > MostGrowth)
+        if (products.Count == 0 || !(mayBeConvex || mayBeConcave) || GrowsTooMuch)
             return Curvature.Unknown;
 
         MultiplyOut();
@@ -93,7 +95,7 @@ internal sealed class QuadraticForm
     {
         bool IsSquaredNorm(LinearTerm term) => term.Needs == Curvature.Convex && facts[term.Node].IsSquaredNorm;
         var linear = others.FindAll(term => term.Node.IsConstant || !IsSquaredNorm(term));
-        if (linear.Exists(term => facts[term.Node].Curvature != Curvature.Affine) || Growth > MostGrowth)
+        if (linear.Exists(term => facts[term.Node].Curvature != Curvature.Affine) || GrowsTooMuch)
             return false;
 
         MultiplyOut();
@@ -101,6 +103,10 @@ internal sealed class QuadraticForm
             matrix.Add(coordinate, coordinateOfOne, weight);
         return matrix.IsSemidefinite(1);
     }
+
+    /// <summary>The coordinates of a factor beyond its first. Its constants make only one between them.</summary>
+    private static long Further(List<LinearTerm> factor) =>
+        factor.Count <= 1 ? 0 : Math.Max(factor.Count(term => !term.Node.IsConstant) - 1, 0);
 
     private List<LinearTerm> TermsOf(Node factor)
     {
@@ -147,15 +153,19 @@ internal sealed class QuadraticForm
     private List<Entry> InCoordinates(List<LinearTerm> terms)
     {
         var entries = new List<Entry>(terms.Count);
+        var constant = default(Coefficient);
         foreach (var (node, weight, _) in terms)
         {
             if (!keepsConstants && !node.DependsOn(Dependence.Decision))
                 continue;
-            entries.Add(node.IsConstant
-                ? new Entry(coordinateOfOne, weight * new Coefficient(node.Value))
-                : new Entry(CoordinateOf(node), weight));
+            if (node.IsConstant)
+                constant += weight * new Coefficient(node.Value);
+            else
+                entries.Add(new Entry(CoordinateOf(node), weight));
         }
 
+        if (!constant.IsZero)
+            entries.Add(new Entry(coordinateOfOne, constant));
         return entries;
     }
 

@@ -13,10 +13,10 @@ internal sealed class Polynomial(Graph graph, int expected = 0)
 
     public void Add(Node term) => others.Add(term);
 
-    /// <summary>Adds a finite multiple of a first-stage variable.</summary>
+    /// <summary>Adds a finite multiple of a first-stage variable, or of an affine function of them.</summary>
     public void Add(double weight, Node variable) => linear.Add(weight, variable);
 
-    /// <summary>Adds a finite multiple of the product of two first-stage variables.</summary>
+    /// <summary>Adds a finite multiple of the product of two such factors.</summary>
     public void Add(double weight, Node first, Node second)
     {
         if (!rows.TryGetValue(first, out var row))

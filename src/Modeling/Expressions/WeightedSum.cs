@@ -7,8 +7,8 @@ namespace CompositeOpt.Modeling.Expressions;
 /// Σ wᵢ·aᵢ for constants wᵢ: a row of a matrix as one node, where a sum of products would take two for each entry.
 /// </summary>
 /// <remarks>
-/// In a model its arguments are first-stage variables. Derivatives put other expressions there, but never one that
-/// depends on the scenario or on a second stage: such a sum is written out.
+/// In a model its arguments are affine in the first-stage variables. Derivatives put other expressions there, but
+/// never one that depends on the scenario or on a second stage: such a sum is written out.
 /// </remarks>
 /// <param name="weights">Finite numbers other than 0, which are never changed.</param>
 internal sealed class WeightedSum(double[] weights) : Function(StoredName, null)

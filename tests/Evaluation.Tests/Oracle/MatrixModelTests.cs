@@ -21,6 +21,8 @@ public sealed class MatrixModelTests
     [Theory]
     [InlineData($"minimize: {Form}", true)]
     [InlineData($"maximize: {Form}", false)]
+    [InlineData("minimize: sum(C[i][j]*(x[i] - 1/i)*(x[j] - 1/j) for i in 1..n for j in 1..n)", true)]
+    [InlineData("minimize: (x - y) @ C @ (x - y)", true)]
     [InlineData($"minimize: sqrt({Form})", true)]
     [InlineData($"minimize: {Form} - 101*x[1]^2", false)]
     [InlineData("minimize: sum((sum(C[i]*x) - i)^2 for i in 1..n)", true)]

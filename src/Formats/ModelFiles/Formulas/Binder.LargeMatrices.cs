@@ -4,8 +4,8 @@ using CompositeOpt.Modeling.Indexing;
 
 namespace CompositeOpt.Formats.ModelFiles.Formulas;
 
-// Large matrices of parameters. Their entries stay plain numbers, and a sum of their products with variables becomes a
-// node for each row. Any other use of a row makes nodes of its entries.
+// Large matrices of parameters. Their entries stay plain numbers, and a sum of their products with affine factors
+// becomes a node for each row. Any other use of a row makes nodes of its entries.
 internal sealed partial class Binder
 {
     /// <summary>A matrix of fewer numbers is written out in a few hundredths of a second.</summary>
@@ -77,18 +77,19 @@ internal sealed partial class Binder
     private Polynomial? CollectTurns(Product product, IReadOnlyList<Loop> loops, Scope scope)
     {
         var polynomial = new Polynomial(Graph);
-        var areOfMatrix = product.Factors.ConvertAll(factor => IsOfMatrix(factor, scope));
+        var factors = product.Factors.ConvertAll(factor => new Repeated(this, factor, loops));
+        var entries = product.Factors.ConvertAll(factor => IsOfMatrix(factor, scope) ? factor as IndexSyntax : null);
+        var targets = entries.ConvertAll(entry => entry is null ? null : new Repeated(this, entry.Target, loops));
         foreach (var turn in Turns(loops, scope))
         {
             var before = steps;
-            var term = new Term(product.Sign);
-            for (var k = 0; k < areOfMatrix.Count; k++)
+            var term = new Term(this, product.Sign);
+            for (var k = 0; k < factors.Count; k++)
             {
-                var factor = product.Factors[k];
-                if (areOfMatrix[k] && EntryOf(factor, turn) is { } number)
+                if (entries[k] is { } entry && EntryOf(targets[k]!.At(turn), entry.Indices, turn) is { } number)
                     term.Multiply(number);
                 else
-                    term.Multiply(Evaluate(factor, turn).Node);
+                    term.Multiply(factors[k].At(turn).Node);
             }
 
             // A term that makes no node counts as one step.
@@ -103,7 +104,7 @@ internal sealed partial class Binder
         return polynomial;
     }
 
-    /// <summary>A product of vectors over their entries; null unless each is a multiple of variables.</summary>
+    /// <summary>A product of vectors over their entries; null unless each is a multiple of affine factors.</summary>
     private Polynomial? CollectEntries(Product product, Scope scope)
     {
         var factors = product.Factors.ConvertAll(factor => Evaluate(factor, scope));
@@ -118,7 +119,7 @@ internal sealed partial class Binder
         var polynomial = new Polynomial(Graph, length);
         for (var i = 0; i < length; i++)
         {
-            var term = new Term(product.Sign);
+            var term = new Term(this, product.Sign);
             foreach (var factor in factors)
             {
                 if (factor.Numbers is { } numbers)
@@ -134,12 +135,9 @@ internal sealed partial class Binder
         return polynomial;
     }
 
-    /// <summary>The number that a factor picks from a large matrix; null if it picks anything else.</summary>
-    private double? EntryOf(Syntax factor, Scope scope)
+    /// <summary>The number that indices pick from a large matrix; null if they pick anything else.</summary>
+    private double? EntryOf(Value vector, IReadOnlyList<Syntax> indices, Scope scope)
     {
-        if (factor is not IndexSyntax { Indices: var indices } entry)
-            return null;
-        var vector = Evaluate(entry.Target, scope);
         for (var level = 0; level < indices.Count; level++)
         {
             var place = EvaluateWithLabels(indices[level], scope) switch
@@ -156,69 +154,5 @@ internal sealed partial class Binder
         }
 
         return null;
-    }
-
-    /// <summary>A formula as a sign times some factors.</summary>
-    private sealed class Product
-    {
-        public Product(Syntax whole)
-        {
-            Whole = whole;
-            Open(whole);
-        }
-
-        public Syntax Whole { get; }
-
-        public int Sign { get; private set; } = 1;
-
-        public List<Syntax> Factors { get; } = [];
-
-        private void Open(Syntax part)
-        {
-            if (part is PrefixSyntax { Operator: "-" } minus)
-            {
-                Sign = -Sign;
-                Open(minus.Operand);
-            }
-            else if (part is ChainSyntax { Level: Precedence.Product } chain && chain.Operators.All(by => by == "*"))
-            {
-                foreach (var operand in chain.Operands)
-                    Open(operand);
-            }
-            else
-            {
-                Factors.Add(part);
-            }
-        }
-    }
-
-    /// <summary>A constant times one or two first-stage variables. Any other factor makes the constant NaN.</summary>
-    private struct Term(double sign)
-    {
-        private double weight = sign;
-        private Node? first, second;
-
-        public void Multiply(double number) => weight *= number;
-
-        public void Multiply(Node? factor)
-        {
-            if (factor?.Operation != Leaf.Variable || second is not null)
-                weight *= factor is { IsConstant: true } ? factor.Value : double.NaN;
-            else if (first is null)
-                first = factor;
-            else
-                second = factor;
-        }
-
-        public readonly bool TryAddTo(Polynomial polynomial)
-        {
-            if (first is null || !double.IsFinite(weight))
-                return false;
-            if (second is null)
-                polynomial.Add(weight, first);
-            else
-                polynomial.Add(weight, first, second);
-            return true;
-        }
     }
 }

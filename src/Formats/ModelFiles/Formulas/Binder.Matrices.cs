@@ -40,38 +40,38 @@ internal sealed partial class Binder
         }
     }
 
-    /// <summary>A row of a large matrix times first-stage variables, as one node; null for any other product.</summary>
+    /// <summary>A row of a large matrix times an affine vector, as one node; null for any other product.</summary>
     private Value? RowTimes(Value row, Value vector, Syntax syntax) =>
-        row.Numbers is { } numbers && VariablesAlong(row, vector) is { } variables
-            ? WeightedSumOf(variables, i => numbers[i], syntax)
+        row.Numbers is { } numbers && AffineAlong(row, vector) is { } entries
+            ? WeightedSumOf(entries, i => numbers[i], syntax)
             : null;
 
-    /// <summary>First-stage variables times a large matrix, as a node for each column; else null.</summary>
+    /// <summary>An affine vector times a large matrix, as a node for each column; else null.</summary>
     private Value? TimesRows(Value vector, Value matrix, Syntax syntax)
     {
         if (matrix is not { Height: 2, Items: [{ Numbers: not null } first, ..] rows })
             return null;
         var isRectangular = Array.TrueForAll(rows, row => row.Numbers?.Length == first.Length && row.Set == first.Set);
-        if (!isRectangular || VariablesAlong(matrix, vector) is not { } variables)
+        if (!isRectangular || AffineAlong(matrix, vector) is not { } entries)
             return null;
-        Value Column(int j) => WeightedSumOf(variables, i => rows[i].Numbers![j], syntax);
+        Value Column(int j) => WeightedSumOf(entries, i => rows[i].Numbers![j], syntax);
         return first.With([.. Enumerable.Range(0, first.Length).Select(Column)]);
     }
 
-    /// <summary>A vector's entries in another's order; null unless all are first-stage variables.</summary>
-    private static Node[]? VariablesAlong(Value order, Value vector)
+    /// <summary>A vector's entries in another's order; null unless all are affine in the first stage.</summary>
+    private Node[]? AffineAlong(Value order, Value vector)
     {
-        if (vector.Numbers is not null || Array.Exists(vector.Items, item => item.Node?.Operation != Leaf.Variable))
+        if (vector.Numbers is not null || Array.Exists(vector.Items, item => !IsAffine(item.Node)))
             return null;
         return Pairing.Align(vector, order) is { } items ? Array.ConvertAll(items, item => item.Node!) : null;
     }
 
-    private Value WeightedSumOf(Node[] variables, Func<int, double> weight, Syntax syntax)
+    private Value WeightedSumOf(Node[] entries, Func<int, double> weight, Syntax syntax)
     {
-        Spend(variables.Length, syntax);
-        var polynomial = new Polynomial(Graph, variables.Length);
-        for (var i = 0; i < variables.Length; i++)
-            polynomial.Add(weight(i), variables[i]);
+        Spend(entries.Length, syntax);
+        var polynomial = new Polynomial(Graph, entries.Length);
+        for (var i = 0; i < entries.Length; i++)
+            polynomial.Add(weight(i), entries[i]);
         var sum = polynomial.Sum();
         Note(sum, syntax, []);
         return new(sum);
