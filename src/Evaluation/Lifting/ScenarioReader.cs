@@ -116,19 +116,46 @@ internal sealed class ScenarioReader(CompositeForm form, Template template, Shar
 
     private void AddRowsOf(StageForm stage, int first)
     {
-        var bodies = Array.ConvertAll(stage.RightSides, side => Read(side, factor: -1));
+        var bodies = Array.ConvertAll(stage.Rows, List<Entry>? (_) => []);
         var pattern = stage.Pattern;
         for (var j = 0; j < pattern.ColumnCount; j++)
         {
             for (var k = pattern.Starts[j]; k < pattern.Starts[j + 1]; k++)
-                bodies[pattern.Rows[k]].Add(Coefficient(Place.Own, first + j, stage.Matrix[k]));
+                bodies[pattern.Rows[k]]!.Add(Coefficient(Place.Own, first + j, stage.Matrix[k]));
         }
 
+        AddRanges(stage, bodies);
         for (var i = 0; i < bodies.Length; i++)
         {
-            var relation = stage.Rows[i].Relation;
-            var lower = relation == Relation.AtMost ? double.NegativeInfinity : 0;
-            AddRow(bodies[i], lower, upper: relation == Relation.AtLeast ? double.PositiveInfinity : 0);
+            var (lower, upper) = RangeOf(stage.Rows[i].Relation, 0);
+            if (bodies[i] is { } body)
+                AddRow([.. body, .. Read(stage.RightSides[i], factor: -1)], lower, upper);
         }
     }
+
+    /// <summary>Makes one row of those that are multiples of each other and have fixed sides, and removes them.</summary>
+    private void AddRanges(StageForm stage, List<Entry>?[] bodies)
+    {
+        bool IsOfRange(FoldedRow row) => row.Variable >= stage.Lower.Length && stage.RightSides[row.Row].IsConstant;
+        foreach (var parts in new RowFolding(stage).Folded.Where(IsOfRange).GroupBy(row => row.Variable))
+        {
+            var leader = parts.First();
+            var body = bodies[leader.Row]!;
+            var (lower, upper) = (double.NegativeInfinity, double.PositiveInfinity);
+            foreach (var (row, _, factor, _, _) in parts)
+            {
+                var multiple = factor / leader.Factor;
+                var (least, most) = RangeOf(stage.Rows[row].Relation, stage.RightSides[row].Value);
+                lower = Math.Max(lower, (multiple > 0 ? least : most) / multiple);
+                upper = Math.Min(upper, (multiple > 0 ? most : least) / multiple);
+                bodies[row] = null;
+            }
+
+            AddRow(body, lower, upper);
+        }
+    }
+
+    private static (double Lower, double Upper) RangeOf(Relation relation, double side) => (
+        relation == Relation.AtMost ? double.NegativeInfinity : side,
+        relation == Relation.AtLeast ? double.PositiveInfinity : side);
 }
