@@ -2,7 +2,6 @@ using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
-using CompositeOpt.Modeling.Language;
 
 namespace CompositeOpt.Evaluation.Lifting;
 
