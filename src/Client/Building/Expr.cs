@@ -56,7 +56,7 @@ public readonly struct Expr
         if (SureArguments.Complaint(operation, nodes) is { } complaint)
             graph.Warnings.Add($"{operation.Name} {complaint}");
 
-        var made = Idioms.Apply(graph, operation, nodes);
+        var made = graph.Apply(operation, nodes);
         if (made.IsConstant && !double.IsFinite(made.Value))
             throw new InputException($"{operation.Name} of these constants is not a finite number");
         if (owner is not null)

@@ -30,10 +30,12 @@ internal sealed class LocalSolver(
         var began = Stopwatch.GetTimestamp();
         var settings = problem.CheckedSettings() with { Threads = threads };
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, closing.Token);
+        var checkpoint = problem.CheckpointFile is { } path ? new CheckpointFile(path, problem.Model, settings) : null;
+        var snapshot = checkpoint?.Load();
         CompositeForm form;
         try
         {
-            CompositeForm Split() => CompositeForm.Of(problem.Model, simulators);
+            CompositeForm Split() => CompositeForm.Of(checkpoint?.Model ?? problem.Model, simulators);
             form = await Interruptible.RunAsync(Split, either.Token).ConfigureAwait(false);
         }
         catch (OperationCanceledException error)
@@ -42,13 +44,11 @@ internal sealed class LocalSolver(
         }
 
         var loading = Stopwatch.GetElapsedTime(began);
-
-        var checkpoint = problem.CheckpointFile is { } path ? new CheckpointFile(path, form.Model, settings) : null;
         var hooks = new SolveHooks
         {
             OnIteration = onIteration,
             OnCheckpoint = checkpoint is null ? null : checkpoint.OfferAsync,
-            Resume = checkpoint?.Load(),
+            Resume = snapshot,
         };
         var engine = lentEngine?.Invoke() ?? plainThreads.Value;
         var result = await engine.SolveAsync(form, settings, hooks, either.Token).ConfigureAwait(false);

@@ -35,11 +35,11 @@ internal static class ModelFile
         var asWritten = reader.Read();
         cancellation.ThrowIfCancellationRequested();
         var loaded = CutSets.Apply(asWritten, overrides.CutSets);
-        return reader.HasPackedMatrix
+        return reader.HasShortForms
             ? loaded with { Model = loaded.Model with { WrittenOut = ReadingAgain(text, file, overrides) } }
             : loaded;
     }
 
     private static Func<Model> ReadingAgain(string text, string file, ModelOverrides overrides) =>
-        () => Parse(text, file, overrides with { WritesOutMatrices = true }).Model;
+        () => Parse(text, file, overrides with { WritesOut = true }).Model;
 }

@@ -30,12 +30,12 @@ internal sealed class ModelReader
     {
         root = document.AsMap("a model").Allowing(Keys);
         this.overrides = overrides;
-        binder = new(new(), new(), cancellation) { PacksMatrices = !overrides.WritesOutMatrices };
+        binder = new(new(), new(), cancellation) { WritesOut = overrides.WritesOut };
         firstStage = new(binder, Leaf.Variable);
         secondStage = new(binder, Leaf.SecondStageVariable);
     }
 
-    public bool HasPackedMatrix => binder.HasPackedMatrix;
+    public bool HasShortForms => binder.HasPackedMatrix || binder.HasIdiom;
 
     public LoadedModel Read()
     {

@@ -17,9 +17,8 @@ internal sealed class CheckpointFile
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private readonly string path;
-    private readonly Model model;
     private readonly string writtenOptions;
-    private readonly string problem;
+    private string problem;
     private long saved;
 
     public CheckpointFile(string path, Model model, RunSettings settings)
@@ -28,11 +27,14 @@ internal sealed class CheckpointFile
         var unlimited = settings.Solver with { TimeLimit = null, IterationLimit = new SolverOptions().IterationLimit };
         var options = SettingTable.Store(settings with { Solver = unlimited });
         this.path = path;
-        this.model = model;
+        Model = model;
         writtenOptions = string.Concat(options.Select(entry => $" {entry.Key}={entry.Value}"));
         problem = ModelFormat.Fingerprint(model) + writtenOptions;
         AtomicFile.RequireWritable(path);
     }
+
+    /// <summary>The model to solve. After a load, it has the form that the snapshot's cuts belong to.</summary>
+    public Model Model { get; private set; }
 
     private static ReadOnlySpan<byte> Signature => "CompositeOpt checkpoint\n"u8;
 
@@ -75,15 +77,13 @@ internal sealed class CheckpointFile
 
     public void Delete() => File.Delete(path);
 
-    /// <summary>The problem with its large matrices written out; null if it has none, or they do not fit.</summary>
-    private string? ProblemWrittenOut()
+    /// <summary>The model written out; null if it is so already, or would not fit.</summary>
+    private Model? WrittenOut()
     {
         try
         {
-            if (model.WrittenOut?.Invoke() is not { } read)
-                return null;
-            var earlier = read with { Variables = model.Variables, Scenarios = model.Scenarios };
-            return ModelFormat.Fingerprint(earlier) + writtenOptions;
+            var read = Model.WrittenOut?.Invoke();
+            return read is null ? null : read with { Variables = Model.Variables, Scenarios = Model.Scenarios };
         }
         catch (InputException)
         {
@@ -98,7 +98,13 @@ internal sealed class CheckpointFile
             throw new InputException("this file is not a checkpoint, and is left as it is");
         reader.ReadVersion(Version, What);
         var storedProblem = reader.ReadString();
-        if (storedProblem != problem && storedProblem != ProblemWrittenOut())
+        if (storedProblem != problem && WrittenOut() is { } earlier)
+        {
+            Model = earlier;
+            problem = ModelFormat.Fingerprint(earlier) + writtenOptions;
+        }
+
+        if (storedProblem != problem)
             throw new InputException(OfAnother);
         var hash = reader.ReadBytes(SHA256.HashSizeInBytes);
         var snapshot = reader.ReadBytes(reader.ReadLength(1));

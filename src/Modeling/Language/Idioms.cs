@@ -3,16 +3,16 @@ using CompositeOpt.Modeling.Expressions;
 namespace CompositeOpt.Modeling.Language;
 
 /// <summary>
-/// Recognises a measure that an author has written out. This is done where a model is written, and not by the graph,
-/// since a stored job must keep the form that its checkpoint's cuts belong to.
+/// Recognises a measure that an author has written out. This is done only where a file is read, which can be done
+/// again without it, since a stored job or checkpoint must keep the form that its cuts belong to.
 /// </summary>
 internal static class Idioms
 {
-    /// <summary>The node for an operation that an author applies.</summary>
-    public static Node Apply(Graph graph, Operation operation, Node[] arguments) =>
+    /// <summary>The measure that an operation completes; null if it completes none.</summary>
+    public static Node? Recognise(Graph graph, Operation operation, Node[] arguments) =>
         operation == Operations.Log && ExponentOfMean(arguments[0]) is { } exponent && HasSecondStage(exponent)
             ? graph.Apply(Operations.Entropic, exponent, graph.Constant(1))
-            : graph.Apply(operation, arguments);
+            : null;
 
     /// <summary>The u of mean(exp(u)).</summary>
     private static Node? ExponentOfMean(Node node) =>

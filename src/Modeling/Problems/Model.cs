@@ -30,7 +30,7 @@ internal sealed record Model
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>
-    /// If its file has a large matrix, reads that again entry by entry, the form that version 0.1 fingerprints.
+    /// If its file has a large matrix or an idiom, reads it again written out, the form that version 0.1 fingerprints.
     /// </summary>
     public Func<Model>? WrittenOut { get; init; }
 

@@ -7,7 +7,7 @@ namespace CompositeOpt.Cli.Tests.Solving;
 /// Between them the checkpoints hold each optional part of a solve's state: a learnt (smooth), scalar (wide), measured
 /// (chain) and Gauss–Newton (fit) metric, a box, a regulariser, smoothing (kink), a part of the sample (cvar,
 /// reliability), thinning (quadratic-stage), feasibility cuts (two-stage), Algorithm 3's anchor and progress (dc,
-/// soft-set), and each phase of the path to a hard set.
+/// soft-set), each phase of the path to a hard set, and the cuts of a measure that is now recognised (entropic).
 /// </summary>
 public sealed class ReleasedCheckpointTests : IDisposable
 {

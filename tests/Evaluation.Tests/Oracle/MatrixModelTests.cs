@@ -34,7 +34,7 @@ public sealed class MatrixModelTests
     {
         var text = MatrixText.Declarations(Order) + problem;
         using var byRows = new Bench(text);
-        using var byEntries = new Bench(ModelText.Read(text, new ModelOverrides { WritesOutMatrices = true }));
+        using var byEntries = new Bench(ModelText.Read(text, new ModelOverrides { WritesOut = true }));
         Assert.Contains(Graph.Reachable(byRows.Form.Model.AllRoots()), node => node.Operation is WeightedSum);
         Assert.Equal([isConvex, isConvex], [byRows.Form.IsConvex, byEntries.Form.IsConvex]);
 

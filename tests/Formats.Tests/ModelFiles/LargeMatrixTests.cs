@@ -13,7 +13,7 @@ public sealed class LargeMatrixTests
 
     private static readonly string Declarations = MatrixText.Declarations(Order);
 
-    private static readonly ModelOverrides ByEntries = new() { WritesOutMatrices = true };
+    private static readonly ModelOverrides ByEntries = new() { WritesOut = true };
 
     [Theory]
     [InlineData(Form, true)]

@@ -13,15 +13,15 @@ internal sealed partial class Binder
 
     private readonly HashSet<string> packedNames = [];
 
-    /// <summary>Whether large matrices are kept as numbers.</summary>
-    public bool PacksMatrices { get; init; } = true;
+    /// <inheritdoc cref="ModelOverrides.WritesOut"/>
+    public bool WritesOut { get; init; }
 
     public bool HasPackedMatrix => packedNames.Count > 0;
 
     /// <summary>The value of a parameter that is a large matrix; null for any other.</summary>
     public Value? LargeMatrix(string name, YamlItem item)
     {
-        if (!PacksMatrices || item is not YamlList { IsNested: true, Size: >= FewestPacked } matrix)
+        if (WritesOut || item is not YamlList { IsNested: true, Size: >= FewestPacked } matrix)
             return null;
         packedNames.Add(name);
         return Packed(matrix, $"the parameter {name}");
@@ -31,7 +31,7 @@ internal sealed partial class Binder
     public Value TableParameter(string name, Shape shape, double[] numbers)
     {
         var isLargeMatrix = shape is { Axes: [_, .., SimpleSet], Size: >= FewestPacked };
-        if (!PacksMatrices || !isLargeMatrix || !Array.TrueForAll(numbers, double.IsFinite))
+        if (WritesOut || !isLargeMatrix || !Array.TrueForAll(numbers, double.IsFinite))
             return Value.Over(shape, entry => Graph.Constant(numbers[entry]));
         packedNames.Add(name);
         return Value.Packed(shape, numbers, Graph);

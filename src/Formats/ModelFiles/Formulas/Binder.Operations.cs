@@ -7,6 +7,9 @@ namespace CompositeOpt.Formats.ModelFiles.Formulas;
 // Operators, and the nodes that operations make.
 internal sealed partial class Binder
 {
+    /// <summary>Whether a measure has been recognised in its parts.</summary>
+    public bool HasIdiom { get; private set; }
+
     /// <summary>
     /// The most subtractions in a sum that stay subtractions. Each nests the sum a level deeper, so a long sum has
     /// negated terms instead.
@@ -62,7 +65,9 @@ internal sealed partial class Binder
         if (SureArguments.Complaint(operation, arguments) is { } complaint)
             syntax.Extent.Source.Source.Warn(syntax.Extent.Location, $"{syntax.Quoted} {complaint}");
 
-        var node = Idioms.Apply(Graph, operation, arguments);
+        var idiom = WritesOut ? null : Idioms.Recognise(Graph, operation, arguments);
+        HasIdiom |= idiom is not null;
+        var node = idiom ?? Graph.Apply(operation, arguments);
         if (node.IsConstant && (double.IsNaN(node.Value) || (IsInfinite(node) && !hasInfinity)))
             throw syntax.Error($"{syntax.Quoted} is {(IsInfinite(node) ? "infinite" : "undefined")}{scope.Where}");
         Note(node, syntax, arguments);
