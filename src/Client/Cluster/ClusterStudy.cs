@@ -44,7 +44,7 @@ internal sealed class ClusterStudy(Func<Task<GrainJobs>> connect, RunSettings se
         if (Interlocked.Exchange(ref open, null) is not { } job)
             return;
         using var patience = new CancellationTokenSource(LongestRemoval);
-        await job.Jobs.CancelAsync(job.Id, patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await job.Jobs.DeleteAsync(job.Id, patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public ValueTask DisposeAsync() => new(EndJobAsync());
