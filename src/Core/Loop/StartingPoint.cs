@@ -22,6 +22,11 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
     /// <summary>The most rounds of feasibility cuts.</summary>
     private const int MostProjections = 500;
 
+    /// <summary>
+    /// Most searches end within so many rounds, each cheaper than the linear program of <see cref="HeldDomains"/>.
+    /// </summary>
+    private const int RoundsOfCutsAlone = 5;
+
     /// <summary>The most constraints that a message names.</summary>
     private const int MostNames = 8;
 
@@ -42,6 +47,7 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
     {
         var point = Shape.Region.Clamp(wanted);
         double[]? firstUndefined = null;
+        HeldDomains? held = null;
         for (int round = 0, nudges = 0; round < MostProjections; round++)
         {
             var projected = Project(point, cancellation);
@@ -58,6 +64,13 @@ internal sealed class StartingPoint(ICompositeOracle oracle)
                     DomainRows.Clear();
                 foreach (var cut in centre.Terms.DomainCuts)
                     DomainRows.Add(LinearRow.AtMostZero(cut.Value, cut.Slope, point, cut.Reason));
+                if (round + 1 < RoundsOfCutsAlone || !Shape.HasGlobalDomainCuts)
+                    continue;
+
+                held ??= new HeldDomains();
+                var region = Shape.Region.With(DomainRows);
+                var within = held.Enter(centre.Terms.DomainCuts, region, point, UnitsAt(point, region), cancellation);
+                point = within ?? point;
                 continue;
             }
 

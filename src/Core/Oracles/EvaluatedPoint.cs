@@ -1,4 +1,5 @@
 using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Linear;
 
 namespace CompositeOpt.Core.Oracles;
 
@@ -20,7 +21,13 @@ internal sealed record CutSource(int Term, int Piece = 0);
 /// <summary>
 /// An affine function that is positive at the point asked about, and at most 0 wherever the terms are finite.
 /// </summary>
-internal sealed record DomainCut(double Value, SparseVector Slope, string Reason);
+internal sealed record DomainCut(double Value, SparseVector Slope, string Reason)
+{
+    /// <summary>
+    /// Gives the set of which this is a facet, near a point, as linear rows in x and in further variables after it.
+    /// </summary>
+    public Func<double[], LinearProgram?>? Domain { get; init; }
+}
 
 /// <summary>The value and gradient of a smooth function.</summary>
 internal sealed record Tangent(double Value, SparseVector Gradient);

@@ -141,6 +141,9 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     {
         var function = form.Functions[found.Function].Function;
         var slope = new SparseVector(function.Variables, [.. found.Cut.Slope]);
-        return new DomainCut(found.Cut.Value, slope, function.Describe(found.Cut));
+        return new DomainCut(found.Cut.Value, slope, function.Describe(found.Cut))
+        {
+            Domain = point => function.DomainOf(found.Cut.Scenario, point),
+        };
     }
 }

@@ -7,6 +7,7 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Text;
+using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Scaling;
 
 namespace CompositeOpt.Evaluation.Recourse;
@@ -118,6 +119,12 @@ internal sealed class StageFunction : ScenarioFunction
         IsRegularised && smoothing > 0 ? smoothing * regularisationUnit.Value : 0;
 
     public override IScenarioFunction Open(ScenarioRange scenarios) => new StageEvaluator(this, scenarios);
+
+    public override LinearProgram? DomainOf(long scenario, double[] point)
+    {
+        var hasLinearRows = Form.Kind != StageKind.Smooth && !Form.HasDecisionInMatrix;
+        return hasLinearRows ? new StageDomain(Form, Source).In(scenario, point) : null;
+    }
 
     public override string Describe(FeasibilityCut cut)
     {

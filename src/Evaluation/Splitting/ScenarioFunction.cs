@@ -1,6 +1,7 @@
 using CompositeOpt.Modeling.Convexity;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Numerics.Linear;
 
 namespace CompositeOpt.Evaluation.Splitting;
 
@@ -47,6 +48,9 @@ internal abstract class ScenarioFunction
 
     /// <summary>Its evaluator for one block.</summary>
     public abstract IScenarioFunction Open(ScenarioRange scenarios);
+
+    /// <summary>Where it is finite in a scenario, as <see cref="Core.Oracles.DomainCut.Domain"/> gives that.</summary>
+    public virtual LinearProgram? DomainOf(long scenario, double[] point) => null;
 
     /// <summary>Names the scenario and the cause of a feasibility cut that its evaluator reported.</summary>
     public abstract string Describe(FeasibilityCut cut);

@@ -45,29 +45,37 @@ internal static class LinearCheck
     /// that its sign asks for. Then the duals are feasible too, and prove the point's cost to be the least.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool IsOptimal(
+    public static unsafe bool IsOptimal(
         LinearProgram program,
         ReadOnlySpan<double> point,
         ReadOnlySpan<double> duals,
         double[]? slopeTerms = null,
         double accuracy = Accuracy)
     {
-        var (cost, lower, upper, matrix, _, _) = program;
-        var (starts, rows, values) = (matrix.Starts, matrix.Rows, matrix.Values);
+        var matrix = program.Matrix;
+        ArgumentOutOfRangeException.ThrowIfLessThan(point.Length, matrix.ColumnCount);
+        ArgumentOutOfRangeException.ThrowIfLessThan(duals.Length, matrix.RowCount);
         var dualNoise = Rounding * Largest(duals);
-        for (int j = 0, k = 0; j < cost.Length; j++)
+        fixed (double* cost = program.Cost, lower = program.Lower, upper = program.Upper, values = matrix.Values)
+        fixed (double* y = point, multipliers = duals)
+        fixed (int* starts = matrix.Starts, rows = matrix.Rows)
         {
-            var reduced = cost[j];
-            for (var end = starts[j + 1]; k < end; k++)
-                reduced -= duals[rows[k]] * values[k];
-            var allowed = accuracy * (Math.Abs(cost[j]) + (slopeTerms?[j] ?? 0));
+            for (nint j = 0, k = 0, columns = matrix.ColumnCount; j < columns; j++)
+            {
+                var reduced = cost[j];
+                for (nint end = starts[j + 1]; k < end; k++)
+                    reduced -= multipliers[rows[k]] * values[k];
 
-            // One branch for the common cases, since which of them holds cannot be predicted.
-            var isHeld = ((reduced >= 0) & (point[j] - lower[j] <= AtBound))
-                | ((reduced <= 0) & (upper[j] - point[j] <= AtBound))
-                | (Math.Abs(reduced) < allowed) | (reduced == 0);
-            if (!isHeld && !(Math.Abs(reduced) <= allowed + ColumnError(program, j, duals, dualNoise, accuracy)))
-                return false;
+                // One branch for the common cases, since which of them holds cannot be predicted.
+                var size = Math.Abs(reduced);
+                if (((reduced >= 0) & (y[j] - lower[j] <= AtBound)) | (size < accuracy * Math.Abs(cost[j])))
+                    continue;
+                if (reduced == 0 || (reduced < 0 && upper[j] - y[j] <= AtBound))
+                    continue;
+                var allowed = accuracy * (Math.Abs(cost[j]) + (slopeTerms?[j] ?? 0));
+                if (!(size < allowed) && !(size <= allowed + ColumnError(program, (int)j, duals, dualNoise, accuracy)))
+                    return false;
+            }
         }
 
         return IsFeasibleAndComplementary(program, point, duals, accuracy);

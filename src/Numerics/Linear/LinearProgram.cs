@@ -71,5 +71,8 @@ internal sealed record Basis(int[] Basic, int[] AtUpper);
 internal sealed record LinearSolution(
     LinearStatus Status, double Objective, double[] Point, double[] Duals, Basis? Basis)
 {
+    /// <summary>The pivots that a simplex method took.</summary>
+    public int Pivots { get; init; }
+
     public static LinearSolution Without(LinearStatus status) => new(status, double.NaN, [], [], null);
 }

@@ -152,6 +152,24 @@ public class DualSimplexTests
         Assert.True(compared > 15);
     }
 
+    [Fact]
+    public void A_native_solver_counts_its_pivots_and_keeps_to_a_limit()
+    {
+        var random = new Random(1);
+        var standard = RandomStandardPrograms.Dispatch(random, 3, 12);
+        RandomStandardPrograms.DrawDemands(standard, random, 3, 12);
+        var program = standard.ToLinearProgram();
+        List<Func<int, ILinearSolver>> solvers = [limit => new HighsSolver { PivotLimit = limit }];
+        if (NativeSolvers.HasClp)
+            solvers.Add(limit => new ClpSolver { PivotLimit = limit });
+
+        foreach (var limitedTo in solvers)
+        {
+            Assert.InRange(limitedTo(1000).Solve(program).Pivots, 12, 1000);
+            Assert.Equal(LinearStatus.Failed, limitedTo(5).Solve(program).Status);
+        }
+    }
+
     /// <summary>Small whole numbers make it degenerate, and the costs make the slack basis dual feasible.</summary>
     private static (StandardProgram Program, int Rows, int Columns) RandomProgram(Random random)
     {

@@ -67,7 +67,6 @@ internal sealed class FoldedBounds
     private Crossing Worst => sureCrossing.Violation >= randomCrossing.Violation ? sureCrossing : randomCrossing;
 
     /// <summary>Sets the bounds that vary with the scenario, or the others. False if a side is not finite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Load(StandardProgram program, int scenario, bool varying)
     {
         ref var worst = ref varying ? ref randomCrossing : ref sureCrossing;
@@ -117,7 +116,6 @@ internal sealed class FoldedBounds
     /// <summary>
     /// Adds the duals of the folded rows, which follow from the others' and from the cost's gradient.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddDuals(StandardProgram program, ReadOnlySpan<double> gradient, double[] keptDuals, double[] duals)
     {
         var (_, starts, entryRows, values) = program.Matrix.ByColumn;

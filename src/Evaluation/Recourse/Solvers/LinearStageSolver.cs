@@ -21,8 +21,15 @@ internal sealed class LinearStageSolver : IStageSolver
     /// </summary>
     private const long StateBudget = 300_000_000;
 
+    /// <summary>
+    /// The basis at which a scenario proved infeasible is a worse start than a near optimal one, but better than to
+    /// repeat so many pivots.
+    /// </summary>
+    private const int PivotsWorthKeeping = 100;
+
     private readonly StageProgram stage;
     private readonly DualSimplex simplex;
+    private readonly SolverChoice choice;
     private readonly SimplexState common;
     private readonly Dictionary<int, SimplexState> states = [];
     private readonly long mostStates;
@@ -48,6 +55,7 @@ internal sealed class LinearStageSolver : IStageSolver
             mostStates = (long)(share * StateBudget / SimplexState.Bytes(m, n + m));
         }
 
+        choice = new SolverChoice(stage.Program);
         common = simplex.NewState();
         bases = new Basis?[scenarios];
         offset = entries.Offset;
@@ -90,11 +98,24 @@ internal sealed class LinearStageSolver : IStageSolver
     private void SolveLoaded(StageBatch batch, int s, Span<Basis?> own, CancellationToken cancellation)
     {
         var start = own[s] ?? stored?.Best(s) ?? latest;
+        if (choice.IsNativeNext)
+        {
+            var native = Verdicts.Try(stage.Program.ToLinearProgram(), start, choice.NativePivotLimit, cancellation);
+            choice.NoteNative(native?.Pivots ?? choice.NativePivotLimit);
+            if (native is not null)
+            {
+                Record(batch, s, own, StageStatus.Optimal, native);
+                return;
+            }
+        }
+
+        var (pivotsBefore, workBefore) = (simplex.Pivots, simplex.Work);
         var status = Pivot(start, own[s] is null ? common : StateOf(batch.First + s), cancellation);
+        choice.NoteOwn(simplex.Pivots - pivotsBefore, simplex.Work - workBefore);
         if (status == LinearStatus.Failed)
         {
-            own[s] = SolveNatively(batch, s, own[s] ?? latest, cancellation);
-            latest = own[s] ?? latest;
+            var (reached, solution) = Verdicts.Reach(stage.Program.ToLinearProgram(), start, cancellation);
+            Record(batch, s, own, reached, solution);
             return;
         }
 
@@ -103,10 +124,14 @@ internal sealed class LinearStageSolver : IStageSolver
         var verdict = status == LinearStatus.Optimal ? StageStatus.Optimal : StageStatus.Infeasible;
         var duals = Unfold(verdict, simplex.Duals);
         batch.Record(s, verdict, simplex.Objective, duals, point);
+        if (status == LinearStatus.Optimal || simplex.Pivots - pivotsBefore >= PivotsWorthKeeping)
+        {
+            latest = simplex.Basis;
+            own[s] = latest;
+        }
+
         if (status != LinearStatus.Optimal)
             return;
-        latest = simplex.Basis;
-        own[s] = latest;
         stored?.Add(s, latest, simplex.Objective, duals);
         if (!batch.WantsDecisions)
             bunching?.Spread(batch, s, own, duals);
@@ -155,13 +180,17 @@ internal sealed class LinearStageSolver : IStageSolver
         return state;
     }
 
-    private Basis? SolveNatively(StageBatch batch, int scenario, Basis start, CancellationToken cancellation)
+    /// <summary>Records what a native solver has found.</summary>
+    private void Record(StageBatch batch, int s, Span<Basis?> own, StageStatus status, LinearSolution solution)
     {
-        var (status, solution) = Verdicts.Reach(stage.Program.ToLinearProgram(), start, cancellation);
-        if (status != StageStatus.Undefined)
-            batch.Record(scenario, status, solution.Objective, Unfold(status, solution.Duals), solution.Point);
+        if (status == StageStatus.Undefined)
+            batch.Statuses[s] = status;
         else
-            batch.Statuses[scenario] = status;
-        return status == StageStatus.Optimal ? solution.Basis : null;
+            batch.Record(s, status, solution.Objective, Unfold(status, solution.Duals), solution.Point);
+        if (status == StageStatus.Optimal && solution.Basis is not null)
+        {
+            latest = solution.Basis;
+            own[s] = latest;
+        }
     }
 }

@@ -28,7 +28,9 @@ internal sealed class QuadraticStageSolver : IStageSolver
     // The entries of the present scenario's Hessian, row by row, and for each its place in the form's, or −1.
     private readonly (int Row, int Column, double Value)[] hessian;
     private readonly int[] hessianPlaces;
-    private readonly double[] gradient;
+
+    // The last entries that were found convex, and the gradient at the last optimum.
+    private readonly double[] convexValues, gradient;
 
     private sbyte[] latest;
     private ConvexSolution? latestByNewton;
@@ -49,6 +51,7 @@ internal sealed class QuadraticStageSolver : IStageSolver
 
         pivoting = new ParametricActiveSet(stage.Program, pattern);
         activeSets = new sbyte[]?[scenarios];
+        convexValues = new double[hessian.Length];
         gradient = new double[n];
         latest = pivoting.ColdStart;
     }
@@ -106,12 +109,19 @@ internal sealed class QuadraticStageSolver : IStageSolver
 
     private void LoadHessian(int s, double regularisation, int scenario)
     {
+        var isNew = false;
         for (var k = 0; k < hessian.Length; k++)
-            hessian[k].Value = hessianPlaces[k] < 0 ? 0 : entries.Hessian[hessianPlaces[k]][s];
-        if (Semidefinite.IsDisproved(hessian, n))
+        {
+            var value = hessianPlaces[k] < 0 ? 0 : entries.Hessian[hessianPlaces[k]][s];
+            isNew |= value != convexValues[k];
+            hessian[k].Value = value;
+        }
+
+        if (isNew && Semidefinite.IsDisproved(hessian, n))
             throw form.Refusal($"the cost is not convex in its own variables in {describe(scenario)}");
         for (var k = 0; k < hessian.Length; k++)
         {
+            convexValues[k] = hessian[k].Value;
             hessian[k].Value += hessian[k].Row == hessian[k].Column ? regularisation : 0;
             pivoting.SetCurvature(k, hessian[k].Value);
         }

@@ -51,7 +51,6 @@ internal sealed class StageProgram
     public void BeginBatch() => areSureEntriesFinite = Load(sure, 0) & bounds.Load(Program, 0, varying: false);
 
     /// <summary>Takes a scenario's own entries. False if they settle it, which is then recorded.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryLoad(StageBatch batch, int scenario)
     {
         var isFinite = areSureEntriesFinite && Load(random, scenario);
@@ -67,7 +66,6 @@ internal sealed class StageProgram
     /// <summary>The duals of the stage's rows. They hold until the next call.</summary>
     /// <param name="keptDuals">Those of the program's rows, or a ray.</param>
     /// <param name="gradient">That of the cost at the solution; empty for a ray.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Unfold(double[] keptDuals, ReadOnlySpan<double> gradient)
     {
         if (folding.Folded.Length == 0)

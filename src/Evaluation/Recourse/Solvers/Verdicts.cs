@@ -46,6 +46,17 @@ internal static class Verdicts
         LinearProgram program, CancellationToken cancellation) =>
         Reach(program with { Cost = new double[program.Cost.Length] }, null, cancellation);
 
+    /// <summary>The checked optimum that one solver reaches within so many pivots; null if it reaches none.</summary>
+    public static LinearSolution? Try(LinearProgram program, Basis start, int pivots, CancellationToken cancellation)
+    {
+        ILinearSolver solver = NativeSolvers.HasClp
+            ? new ClpSolver { PivotLimit = pivots }
+            : new HighsSolver { PivotLimit = pivots };
+        var solution = solver.Solve(program, start, cancellation);
+        var isSolved = solution.Status == LinearStatus.Optimal;
+        return isSolved && Checked(program, solution) is (StageStatus.Optimal, var verified) ? verified : null;
+    }
+
     /// <summary>
     /// A direction along which the cost falls and nothing stops a feasible point; null if none is found.
     /// </summary>

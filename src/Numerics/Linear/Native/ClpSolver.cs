@@ -27,6 +27,9 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
 
     static ClpSolver() => NativeSolvers.Register();
 
+    /// <summary>A solve that needs more pivots than this fails.</summary>
+    public int PivotLimit { get; init; } = int.MaxValue;
+
     public LinearSolution Solve(LinearProgram program, Basis? start = null, CancellationToken cancellation = default)
     {
         var a = program.Matrix;
@@ -40,7 +43,7 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
         Clp_loadProblem(clp, n, m, a.Starts, a.Rows, a.Values, lower, upper, cost, rowLower, rowUpper);
         Clp_setPrimalTolerance(clp, NativeSolvers.Tolerance);
         Clp_setDualTolerance(clp, NativeSolvers.Tolerance);
-        Clp_setMaximumIterations(clp, SparePivots + (PivotsPerVariable * (m + n)));
+        Clp_setMaximumIterations(clp, Math.Min(PivotLimit, SparePivots + (PivotsPerVariable * (m + n))));
         if (start is not null)
             Clp_copyinStatus(clp, Array.ConvertAll(Codes.Encode(start, program), code => (byte)code));
 
@@ -66,7 +69,9 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
             codes[j] = given[j] & StatusBits;
         var point = new Span<double>(Clp_primalColumnSolution(clp), n).ToArray();
         var duals = new Span<double>(Clp_dualRowSolution(clp), m).ToArray();
-        return new LinearSolution(status, Clp_objectiveValue(clp), point, duals, Codes.Decode(codes, n));
+        var pivots = Clp_numberIterations(clp);
+        var basis = Codes.Decode(codes, n);
+        return new LinearSolution(status, Clp_objectiveValue(clp), point, duals, basis) { Pivots = pivots };
     }
 
     private static bool IsInRange(LinearProgram program)
@@ -110,6 +115,9 @@ internal sealed unsafe partial class ClpSolver : ILinearSolver
 
     [LibraryImport(Library)]
     private static partial int Clp_status(Handle clp);
+
+    [LibraryImport(Library)]
+    private static partial int Clp_numberIterations(Handle clp);
 
     [LibraryImport(Library)]
     private static partial int Clp_secondaryStatus(Handle clp);

@@ -69,7 +69,9 @@ internal sealed unsafe partial class HighsSolver : ILinearSolver
         var codes = new int[n + m];
         Highs_getSolution(highs, point, null, null, duals);
         Highs_getBasis(highs, codes, codes.AsSpan(n));
-        return new LinearSolution(status, Highs_getObjectiveValue(highs), point, duals, Codes.Decode(codes, n));
+        Highs_getIntInfoValue(highs, "simplex_iteration_count", out var pivots);
+        var basis = Codes.Decode(codes, n);
+        return new LinearSolution(status, Highs_getObjectiveValue(highs), point, duals, basis) { Pivots = pivots };
     }
 
     private static void Run(Handle highs, CancellationToken cancellation)
@@ -127,6 +129,9 @@ internal sealed unsafe partial class HighsSolver : ILinearSolver
 
     [LibraryImport(Library)]
     private static partial int Highs_getModelStatus(Handle highs);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial void Highs_getIntInfoValue(Handle highs, string name, out int value);
 
     [LibraryImport(Library)]
     private static partial double Highs_getObjectiveValue(Handle highs);

@@ -32,8 +32,10 @@ internal sealed class BasisSolver(int rows)
     private double waste, columnSize, rowSize;
     private bool isIndexed;
 
+    /// <summary>About how many steps all solves so far have taken.</summary>
+    public long Work { get; private set; }
+
     /// <summary>Overwrites a tracked vector v with B⁻¹v, and lists its entries.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(BasisFactor factor, WorkVector vector)
     {
         if (PrefersSparse(factor, columnSize))
@@ -49,11 +51,11 @@ internal sealed class BasisSolver(int rows)
             vector.Scan();
         }
 
+        Count(factor, vector);
         columnSize += Recency * (vector.Count - columnSize);
     }
 
     /// <summary>Overwrites a tracked vector v with B⁻ᵀv, and lists its entries.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SolveTransposed(BasisFactor factor, WorkVector vector)
     {
         if (PrefersSparse(factor, rowSize))
@@ -69,6 +71,7 @@ internal sealed class BasisSolver(int rows)
             vector.Scan();
         }
 
+        Count(factor, vector);
         rowSize += Recency * (vector.Count - rowSize);
     }
 
@@ -88,6 +91,9 @@ internal sealed class BasisSolver(int rows)
             Index(factor);
         return isIndexed;
     }
+
+    private void Count(BasisFactor factor, WorkVector result) =>
+        Work += result.IsTracked ? StepsToBegin + (StepsPerEntry * result.Count) : factor.Size + rows;
 
     private void Meet(BasisFactor factor)
     {

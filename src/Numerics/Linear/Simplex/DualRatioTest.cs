@@ -52,25 +52,24 @@ internal sealed unsafe class DualRatioTest(StandardProgram program)
         flipCount = 0;
         var left = Math.Abs(excess);
         passedCount = 0;
-        while (count > 0 && left > DualSimplex.PrimalTolerance)
+        while (passedCount < count && left > DualSimplex.PrimalTolerance)
         {
             var longest = LongestStep(count, slack);
-            var (best, largest, groupStart, waiting) = (-1, 0.0, passedCount, 0);
-            foreach (var blocker in blockers.AsSpan(0, count))
-            {
-                if (blocker.Room > longest * blocker.Rate)
-                {
-                    blockers[waiting++] = blocker;
-                    continue;
-                }
+            var (best, largest, groupStart) = (-1, 0.0, passedCount);
 
-                passed[passedCount++] = blocker.Variable;
-                left -= blocker.Rate * program.Range(blocker.Variable);
-                if (blocker.Rate > largest)
-                    (best, largest) = (blocker.Variable, blocker.Rate);
+            // One that is passed gives its place to the first that is not, so that the rest stay together.
+            for (var k = groupStart; k < count; k++)
+            {
+                if (blockers[k].Room > longest * blockers[k].Rate)
+                    continue;
+                var (variable, rate, _) = blockers[k];
+                blockers[k] = blockers[passedCount];
+                passed[passedCount++] = variable;
+                left -= rate * program.Range(variable);
+                if (rate > largest)
+                    (best, largest) = (variable, rate);
             }
 
-            count = waiting;
             if (largest < LeastPivotShare * Math.Min(Pivot, 1))
                 continue;
             Entering = best;
@@ -78,7 +77,7 @@ internal sealed unsafe class DualRatioTest(StandardProgram program)
             flipCount = groupStart;
         }
 
-        Shortfall = count == 0 && left > 0 ? left : 0;
+        Shortfall = passedCount == count && left > 0 ? left : 0;
     }
 
     /// <summary>The step at which a reduced cost first passes 0 by the slack, and a rounding more.</summary>
@@ -86,13 +85,16 @@ internal sealed unsafe class DualRatioTest(StandardProgram program)
     private double LongestStep(int count, double slack)
     {
         var longest = double.PositiveInfinity;
-        foreach (var blocker in blockers.AsSpan(0, count))
-            longest = double.MinNative((blocker.Room + slack) / blocker.Rate, longest);
+        foreach (ref readonly var blocker in blockers.AsSpan(passedCount..count))
+        {
+            if (blocker.Room + slack < longest * blocker.Rate)
+                longest = (blocker.Room + slack) / blocker.Rate;
+        }
+
         return longest * (1 + Negligible);
     }
 
     // A free variable can move either way, so it is put on the side from which it blocks.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TurnFreeVariables(double[] sides, WorkVector pivotRow, double direction)
     {
         foreach (var j in pivotRow.IsTracked ? pivotRow.Support : program.Free)

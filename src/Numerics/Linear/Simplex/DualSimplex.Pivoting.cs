@@ -125,14 +125,9 @@ internal sealed partial class DualSimplex
         FindColumn(entering);
         if (!IsPivotSound(row, entering))
             return false;
+        UpdateWeights(row);
         if (!ratioTest.Flips.IsEmpty)
             Flip(ratioTest.Flips);
-
-        var (weights, alpha) = (leavingRows.Weights, column.Values);
-        var weight = weights[row] / (alpha[row] * alpha[row]);
-        foreach (var i in column.Support)
-            weights[i] = double.MaxNative(weights[i], weight * alpha[i] * alpha[i]);
-        weights[row] = Math.Max(weight, 1);
 
         // Harris's test may choose a reduced cost that is just past 0, and the duals must not then step backwards.
         if (Sides[entering] * state.ReducedCosts[entering] < 0)
@@ -141,8 +136,24 @@ internal sealed partial class DualSimplex
         return true;
     }
 
+    /// <summary>
+    /// A weight estimates the squared length of a row of B⁻¹. That of the leaving row is at hand, and so is exact.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void UpdateWeights(int row)
+    {
+        var (weights, alpha, entries) = (leavingRows.Weights, column.Values, inverseRow.Values);
+        double squaredLength = 0;
+        foreach (var i in inverseRow.Support)
+            squaredLength += entries[i] * entries[i];
+
+        var weight = squaredLength / (alpha[row] * alpha[row]);
+        foreach (var i in column.Support)
+            weights[i] = double.MaxNative(weights[i], weight * alpha[i] * alpha[i]);
+        weights[row] = weight;
+    }
+
     /// <summary>Moves some variables to their other bounds.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Flip(ReadOnlySpan<int> variables)
     {
         var change = inverseRow;

@@ -27,6 +27,9 @@ internal sealed partial class DualSimplex
     /// <summary>A solve that takes so many pivots is stalling, and is left to a general solver.</summary>
     private const int PivotsPerRow = 5, SparePivots = 100;
 
+    /// <summary>The solves with the basis are about a third of a pivot, beside its pricing and its factors.</summary>
+    private const int WorkPerSolveStep = 3;
+
     private readonly int m, n;
     private readonly StandardProgram program;
     private readonly Factoriser factoriser;
@@ -39,6 +42,7 @@ internal sealed partial class DualSimplex
 
     private SimplexState state;
     private long pivotsLeft;
+    private double[]? weightsByVariable;
 
     public DualSimplex(StandardProgram program)
     {
@@ -86,6 +90,9 @@ internal sealed partial class DualSimplex
     /// <summary>The pivots of all solves so far.</summary>
     public long Pivots { get; private set; }
 
+    /// <summary>About how many multiplications they have taken.</summary>
+    public long Work => WorkPerSolveStep * solver.Work;
+
     private double[] Sides => state.Sides;
 
     private bool IsDualFeasible => state.CostEdition == program.CostEdition;
@@ -96,7 +103,6 @@ internal sealed partial class DualSimplex
     public void Forget() => state.MatrixEdition = 0;
 
     /// <summary>Writes the optimal y; after an infeasible solve, one that violates the ray's sum least.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void GetPoint(Span<double> point)
     {
         point.Clear();
@@ -125,6 +131,7 @@ internal sealed partial class DualSimplex
             return LinearStatus.Failed;
 
         FindBasicValues();
+        Array.Fill(leavingRows.Weights, 1);
         for (var round = 0; round < MostRounds; round++)
         {
             if (ChooseLeavingRow() is >= 0 and var row)
@@ -166,7 +173,6 @@ internal sealed partial class DualSimplex
         return IsDualFeasible || TryPrice(mayFlip: true);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[] AtUpperBounds()
     {
         var (sides, found) = (Sides, pivotRow.Places);
@@ -214,14 +220,20 @@ internal sealed partial class DualSimplex
     /// </summary>
     private bool TryRefactorise()
     {
-        if (!factoriser.TryFactorise(Factor.Basic, Factor))
+        // The variables come to other rows, and each takes its weight along.
+        var (basic, weights) = (Factor.Basic, leavingRows.Weights);
+        weightsByVariable ??= new double[n + m];
+        for (var i = 0; i < basic.Length; i++)
+            weightsByVariable[basic[i]] = weights[i];
+        if (!factoriser.TryFactorise(basic, Factor))
             return false;
+        for (var i = 0; i < basic.Length; i++)
+            weights[i] = weightsByVariable[basic[i]];
         LoadBounds();
         FindBasicValues();
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void LoadBounds()
     {
         var (basic, lower, upper) = (Factor.Basic, program.Lower, program.Upper);
@@ -247,7 +259,6 @@ internal sealed partial class DualSimplex
         }
 
         Factor.Solve(BasicValues);
-        Array.Fill(leavingRows.Weights, 1);
         leavingRows.TouchAll();
     }
 

@@ -7,7 +7,6 @@ namespace CompositeOpt.Numerics.Linear.Simplex;
 internal sealed unsafe partial class EtaFile
 {
     /// <summary>Indexes the eliminations after the first <paramref name="skipped"/>, up to the given one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Index(EtaIndex run, int skipped, int last)
     {
         run.Restart(skipped);
@@ -20,7 +19,6 @@ internal sealed unsafe partial class EtaFile
     /// A transposed elimination gathers from its entries' rows. Here each row scatters instead, as soon as its own
     /// value is final: first the rows that have no elimination, and then the others, last first.
     /// </remarks>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AppendTransposed(EtaFile other, EtaIndex run, EtaIndex transpose, int[] counts)
     {
         var (first, last) = (run.Skipped + 1, run.Skipped + run.Count);
@@ -50,7 +48,6 @@ internal sealed unsafe partial class EtaFile
     }
 
     /// <summary>Applies those eliminations of a run that the vector's entries reach.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(WorkVector vector, EtaIndex run)
     {
         nint count = vector.Count;
@@ -89,7 +86,6 @@ internal sealed unsafe partial class EtaFile
     }
 
     /// <summary>Applies the eliminations in order, leaving out the first <paramref name="skipped"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(WorkVector vector, int skipped)
     {
         nint count = vector.Count;
@@ -114,7 +110,6 @@ internal sealed unsafe partial class EtaFile
     }
 
     /// <summary>Applies the transposes of those same eliminations, last first.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ApplyTransposed(WorkVector vector, int skipped)
     {
         fixed (double* v = vector.Values)

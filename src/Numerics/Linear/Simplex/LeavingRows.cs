@@ -23,7 +23,6 @@ internal sealed class LeavingRows(int rows, double tolerance)
     /// <summary>Says that a row's value, bounds or weight has changed.</summary>
     public void Touch(int row) => scores[row / BlockSize] = Unknown;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Touch(WorkVector change)
     {
         if (!change.IsTracked)

@@ -24,7 +24,6 @@ internal sealed unsafe class WorkVector(int length)
 
     public ReadOnlySpan<int> Support => Places.AsSpan(0, Count);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Clear()
     {
         if (IsTracked)
@@ -51,7 +50,6 @@ internal sealed unsafe class WorkVector(int length)
     }
 
     /// <summary>Adds a multiple of a column of a matrix that has the identity to its right.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddColumn(SparseMatrix matrix, int column, double factor)
     {
         if (column >= matrix.ColumnCount)
@@ -92,7 +90,6 @@ internal sealed unsafe class WorkVector(int length)
     }
 
     /// <summary>Drops the listed entries that are only rounding.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Prune()
     {
         var kept = 0;
@@ -107,7 +104,6 @@ internal sealed unsafe class WorkVector(int length)
         Count = kept;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SubtractFrom(double[] padded, double factor)
     {
         if (!IsTracked)
