@@ -131,7 +131,7 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
         if (scenarios > MostOutcomes)
             return TooMany;
         var cuts = Math.Min(scenarios, MostStageGroups);
-        if (form.Functions.Exists(place => place.Function.Variables.Length < DecisionsPerCut * cuts))
+        if (form.Functions.Exists(place => place.Function.SlopeRank < DecisionsPerCut * cuts))
             return $"a pass gives {cuts} cuts, which is enough for the decisions of a second stage";
 
         var lifted = LiftedForm.Of(form);

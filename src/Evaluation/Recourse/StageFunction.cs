@@ -23,7 +23,7 @@ namespace CompositeOpt.Evaluation.Recourse;
 internal sealed class StageFunction : ScenarioFunction
 {
     /// <summary>
-    /// A larger linear stage is not regularised, since that would make each solve a dense quadratic one. The kinks that
+    /// A larger linear stage is not regularised, since that would make each solve a slower, quadratic one. Kinks that
     /// its costs cause are concave, so the envelope slope of any one solution still gives a model that lies above it.
     /// </summary>
     private const int LargestRegularised = 100;
@@ -84,6 +84,11 @@ internal sealed class StageFunction : ScenarioFunction
     public ScenarioSource Source => model.Scenarios!;
 
     public override int[] Variables => Expansion.Variables;
+
+    // Where x is in no coefficient, it acts only through the sides that hold it, and the offset.
+    public override int SlopeRank => Form.Kind == StageKind.Smooth || Form.HasDecisionInCoefficients
+        ? Variables.Length
+        : Math.Min(Variables.Length, 1 + Form.RightSides.Count(side => side.DependsOn(Dependence.Decision)));
 
     public override bool IsSmooth { get; }
 

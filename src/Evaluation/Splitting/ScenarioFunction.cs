@@ -14,6 +14,9 @@ internal abstract class ScenarioFunction
     /// <summary>The variables that it depends on, in rising order.</summary>
     public abstract int[] Variables { get; }
 
+    /// <summary>At most how many independent directions its slopes have in a scenario.</summary>
+    public virtual int SlopeRank => Variables.Length;
+
     /// <summary>
     /// Whether it is a component of F, evaluated at the centre alone. If not it is part of h, with a convex local model
     /// that is evaluated at trial points too, and may stand only where a larger value is worse.

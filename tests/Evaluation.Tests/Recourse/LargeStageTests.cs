@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Evaluation.Splitting;
@@ -24,6 +25,31 @@ public class LargeStageTests
             [(j, j, diagonal), (j - 1, j - 1, diagonal), (j, j - 1, -1), (j - 1, j, -1)];
 
         Assert.Equal(isDisproved, Semidefinite.IsDisproved([.. Enumerable.Range(1, size - 1).SelectMany(Link)], size));
+    }
+
+    [Theory]
+    [InlineData("sum(y) <= sum(x)", false)]
+    [InlineData("y <= x", true)]
+    public void A_stage_is_held_in_the_master_only_if_many_decisions_act_on_it_separately(string row, bool isHeld)
+    {
+        var model = ModelFile.Parse($$"""
+            variables:
+              x: {size: 60, lower: 0}
+            scenarios:
+              count: 10
+              random:
+                d: uniform(1, 2)
+            recourse:
+              q:
+                variables:
+                  y: {size: 60, lower: 0}
+                  short: {lower: 0}
+                minimize: 3*short
+                subject_to: ["{{row}}", sum(y) + short >= d]
+            minimize: sum(x) + mean(q)
+            """, "m.yaml").Model;
+
+        Assert.Equal(isHeld, HoldingChoice.Of(CompositeForm.Of(model), new()).Holds);
     }
 
     /// <summary>The domain is a ball of the 1-norm, whose 2ⁿ facets the cuts would find one at a time.</summary>
