@@ -25,6 +25,9 @@ internal static class ReleasedFiles
 
     public static string PathOf(string kind, string file) => Path.Combine(Root, kind, file);
 
+    /// <summary>A checkpoint of version 2, saved after one iteration on the model of a kind.</summary>
+    public static string SecondVersionOf(string kind) => Path.Combine(Root, "..", "version-2", $"{kind}.bin");
+
     public static string ModelOf(string kind) => PathOf(kind, kind == "smps" ? "model.cor" : "model.yaml");
 
     /// <summary>Checks an objective against the release's. Each may be off by the default tolerance.</summary>

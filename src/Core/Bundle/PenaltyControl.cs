@@ -128,7 +128,7 @@ internal sealed class PenaltyControl(double value = PenaltyControl.First)
         Trial trial, double now, Metric metric, double proximity, CancellationToken cancellation)
     {
         var reach = Math.Min(proximity, 1);
-        if (metric is not { Matrix: null, Multiple: 0 })
+        if (!metric.IsZero)
         {
             var unopposed = new MasterProblem(trial.Model, trial.Merit with { ObjectiveWeight = 0 }, cancellation);
             reach = unopposed.Solve(metric, proximity)?.Step.Largest() ?? 0;

@@ -21,6 +21,9 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, Bu
     /// </summary>
     private const double Restoring = 0.01;
 
+    /// <summary>Without an objective, a feasible point is polished while a step takes this part away.</summary>
+    private const double Polishing = 0.5;
+
     /// <summary>The t up to which v must stay small in a step of Algorithm 3, whose own t is ten times this.</summary>
     private const double ProximityOfDcStep = 1e3;
 
@@ -37,6 +40,8 @@ internal sealed class StoppingTest(ProblemShape shape, SolverOptions options, Bu
     {
         var rows = Rows;
         var charge = trial.Merit.Charge(shape, rows);
+        if (trial.Model.IsLevel && IsFeasible(rows) && trial.PredictedDecrease < Polishing * charge)
+            return true;
         if (trial.PredictedDecrease > state.Subproblem.Tolerance * (Scale(rows[0], metric) + charge))
             return false;
 

@@ -31,10 +31,13 @@ internal sealed class CurvatureProbes(Landscape landscape, Lagrangian sum, doubl
     /// <summary>After so many variables have been probed one by one, the rest are first tried in groups.</summary>
     private const int MostAlone = 30;
 
+    /// <summary>Coupled variables too are tried together, once probing each has taken so many operations.</summary>
+    private const double MostWorkAlone = 2e8;
+
     /// <summary>A slope that has lost this part of itself is spent.</summary>
     private const double Spent = 0.9;
 
-    private double[]? inGroups;
+    private double[]? inGroups, together;
     private int probed;
 
     private double[] Centre => landscape.Centre.Point;
@@ -47,7 +50,12 @@ internal sealed class CurvatureProbes(Landscape landscape, Lagrangian sum, doubl
         probed++;
         if (probed > MostAlone)
             inGroups ??= await InGroupsAsync(cancellation);
-        return inGroups?[variable] > 0 ? inGroups[variable] : await AloneAsync(variable, cancellation);
+        if (inGroups?[variable] > 0)
+            return inGroups[variable];
+
+        if (probed > MostAlone && probed * landscape.EvaluationWork > MostWorkAlone)
+            together ??= await TogetherAsync(cancellation);
+        return together?[variable] > 0 ? together[variable] : await AloneAsync(variable, cancellation);
     }
 
     /// <summary>
@@ -119,6 +127,47 @@ internal sealed class CurvatureProbes(Landscape landscape, Lagrangian sum, doubl
         }
 
         return units;
+    }
+
+    /// <summary>
+    /// The units of the variables whose slopes are spent, and small beside their curvature, when all that are still in
+    /// doubt move at once; and 0 for the others. If a move d changes the gradient by y, the Cauchy–Schwarz inequality
+    /// bounds the curvature of variable j from below by y_j²/dᵀy. The sizes of the terms of dᵀy are summed, so that
+    /// negative curvature cannot shrink it. A slope that lasts is changed by no move, and is left to its own probe.
+    /// </summary>
+    private async Task<double[]> TogetherAsync(CancellationToken cancellation)
+    {
+        var units = new double[Centre.Length];
+        bool IsInDoubt(int j) => !(inGroups?[j] > 0) && sum.Room(j, sum.Slope[j]) > 0
+            && Math.Abs(sum.Slope[j]) * Math.Max(1 / sum.Coefficients[j], Math.Abs(Centre[j]) / size) > tolerance / 2;
+        var open = Enumerable.Range(0, landscape.HasGradient ? units.Length : 0).Where(IsInDoubt).ToList();
+        while (open.Count > 1 && await landscape.AtAsync(Downhill(open), cancellation) is { } there)
+        {
+            var change = landscape.GradientChange(there, sum.Multipliers.Rows);
+            var bend = Math.Max(open.Sum(j => Math.Abs((there.Point[j] - Centre[j]) * change[j])), noise);
+            foreach (var j in open.Where(j => -change[j] / sum.Slope[j] >= Spent))
+            {
+                var unit = Math.Sqrt(size * bend) / Math.Abs(change[j]);
+                units[j] = Math.Abs(sum.Slope[j]) * unit / size <= tolerance / 2 ? unit : 0;
+            }
+
+            var settled = open.RemoveAll(j => units[j] > 0);
+            if (settled == 0)
+                break;
+        }
+
+        return units;
+    }
+
+    /// <summary>The longest probe down the slopes of some variables; the centre if X does not allow it.</summary>
+    private double[] Downhill(List<int> variables)
+    {
+        var share = ProbeGain * tolerance * tolerance * size / variables.Sum(j => sum.Slope[j] * sum.Slope[j]);
+        double[] point = [.. Centre];
+        foreach (var j in variables)
+            point[j] -= share * sum.Slope[j];
+        point = Region.Clamp(point);
+        return point.Largest() < landscape.Shape.Divergence && landscape.Shape.Allows(point, Centre) ? point : Centre;
     }
 
     private double[] Moved(int variable, double length, CancellationToken cancellation)

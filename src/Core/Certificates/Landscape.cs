@@ -20,12 +20,21 @@ internal sealed class Landscape(
 
     public EvaluatedPoint Centre => centre;
 
+    public double EvaluationWork => oracle.EvaluationWork;
+
+    /// <summary>Whether the smooth parts hold all the change in the gradient, as no cut follows F.</summary>
+    public bool HasGradient => Array.TrueForAll(Shape.Terms, term => term.Life == CutLife.Global);
+
     /// <summary>
     /// Groups of variables that can be moved together, as none changes another's slope; null if unknown.
     /// </summary>
-    public int[][]? IndependentGroups(int most) => Shape.Terms.Length == 0 && oracle.Couplings() is { } couplings
-        ? HessianPattern.Of(centre.Point.Length, couplings, most)?.Groups
-        : null;
+    public int[][]? IndependentGroups(int most)
+    {
+        if (!HasGradient || oracle.Couplings() is not { } blocks || Array.Exists(blocks, block => block.Length > most))
+            return null;
+        var pattern = new HessianPattern(centre.Point.Length, blocks);
+        return pattern.Probes <= most ? pattern.Groups : null;
+    }
 
     /// <summary>The problem at a point; null if it is undefined there.</summary>
     public async Task<EvaluatedPoint?> AtAsync(double[] point, CancellationToken cancellation)
@@ -36,7 +45,7 @@ internal sealed class Landscape(
     }
 
     /// <summary>
-    /// The change in the Lagrangian's gradient from the centre to a point, for a problem without terms.
+    /// The change in the Lagrangian's gradient from the centre to a point, if <see cref="HasGradient"/>.
     /// </summary>
     public double[] GradientChange(EvaluatedPoint there, double[] rowWeights)
     {

@@ -22,15 +22,8 @@ internal sealed class NegativeCurvature
     /// </summary>
     private const int MostDirections = 30;
 
-    /// <summary>
-    /// The most operations to spend on an orthonormal basis of the active constraints: about a second.
-    /// </summary>
-    private const double MostWork = 2e9;
-
-    /// <summary>
-    /// A vector that keeps less than this part of its length, once projected, lay in the others' span.
-    /// </summary>
-    private const double Dependent = 1e-8;
+    /// <summary>A residual this short, of a start whose entries are about 1, leaves no direction to try.</summary>
+    private const double Exhausted = 1e-8;
 
     /// <summary>The lengths, in units, at which a direction is tried.</summary>
     private static readonly double[] Lengths = [0.3, 0.1, 1e-2, 1e-3];
@@ -38,7 +31,6 @@ internal sealed class NegativeCurvature
     private readonly Landscape landscape;
     private readonly Multipliers multipliers;
     private readonly double size, accuracy;
-    private readonly List<double[]> normals = [];
 
     // A variable at a bound has the unit 0, and stays there.
     private readonly double[] units;
@@ -46,13 +38,14 @@ internal sealed class NegativeCurvature
     /// <param name="landscape">The problem around the centre, which has no terms.</param>
     /// <param name="multipliers">Its multipliers there.</param>
     /// <param name="units">The variables' units, or 0 for one that has none.</param>
-    /// <param name="tolerances">They give the objective's size, and the least fall that counts.</param>
-    public NegativeCurvature(Landscape landscape, Multipliers multipliers, double[] units, Tolerances tolerances)
+    /// <param name="size">The size of the function that should be least: the objective, or the violation.</param>
+    /// <param name="least">The least fall that counts, as a part of that.</param>
+    public NegativeCurvature(Landscape landscape, Multipliers multipliers, double[] units, double size, double least)
     {
         this.landscape = landscape;
         this.multipliers = multipliers;
-        size = tolerances.Scale(Centre.Smooth[0].Value);
-        accuracy = tolerances.Accuracy(Centre.Smooth[0].Value);
+        this.size = size;
+        accuracy = least * size;
         this.units = new double[units.Length];
         for (var j = 0; j < units.Length; j++)
         {
@@ -70,19 +63,11 @@ internal sealed class NegativeCurvature
     /// <summary>A point at which the Lagrangian is clearly lower; null if none is found.</summary>
     public async Task<EvaluatedPoint?> FindLowerPointAsync(CancellationToken cancellation)
     {
-        var active = ActiveSlopes();
-        if ((double)active.Count * active.Count * units.Length > MostWork)
-            return null;
-        foreach (var slope in active)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            AddNormal(slope);
-        }
-
+        var space = new ActiveSpace(units.Length, ActiveSlopes().Select(slope => slope.Scaled(units, 1)), cancellation);
         var random = new Random(1);
-        var residual = Projected(Array.ConvertAll(units, unit => unit > 0 ? random.NextDouble() - 0.5 : 0));
+        var residual = space.Project(Array.ConvertAll(units, unit => unit > 0 ? random.NextDouble() - 0.5 : 0));
         double[] direction = [.. residual];
-        for (var tried = 0; tried < MostDirections && Dense.Norm(residual) > Dependent; tried++)
+        for (var tried = 0; tried < MostDirections && Dense.Norm(residual) > Exhausted; tried++)
         {
             var length = Dense.Norm(direction);
             var unitDirection = Array.ConvertAll(direction, entry => entry / length);
@@ -90,7 +75,7 @@ internal sealed class NegativeCurvature
             if (image is null)
                 return null;
 
-            var curvature = unitDirection.Dot(image);
+            var curvature = unitDirection.Dot(space.Project(image));
             if (curvature <= -Clear)
                 return await ConfirmAsync(unitDirection, curvature, cancellation);
 
@@ -114,7 +99,11 @@ internal sealed class NegativeCurvature
         {
             var (value, slope) = Centre.Smooth[row];
             var isEquality = landscape.Shape.Rows[row] == RowKind.Equality;
-            if (isEquality || multipliers.Rows[row] != 0 || -value <= Difference * slope.Largest(units))
+            var reach = Difference * slope.Largest(units);
+
+            // A row that is plainly violated is a part of the violation, and no constraint on it.
+            var isFree = multipliers.Rows[0] == 0 && landscape.Shape.Violation(row, value) > reach;
+            if (!isFree && (isEquality || multipliers.Rows[row] != 0 || -value <= reach))
                 active.Add(slope);
         }
 
@@ -128,26 +117,6 @@ internal sealed class NegativeCurvature
         return active;
     }
 
-    private void AddNormal(SparseVector slope)
-    {
-        var normal = new double[units.Length];
-        slope.Scaled(units, 1).AddTo(normal, 1);
-        var before = Dense.Norm(normal);
-
-        // Once leaves the rounding of the first projection, and twice is enough.
-        var after = Dense.Norm(Projected(Projected(normal)));
-        if (after > Dependent * before)
-            normals.Add(Array.ConvertAll(normal, entry => entry / after));
-    }
-
-    /// <summary>Takes the active constraints' normals out of a vector, in place.</summary>
-    private double[] Projected(double[] vector)
-    {
-        foreach (var normal in normals)
-            Dense.Add(vector, -Dense.Dot(normal, vector), normal);
-        return vector;
-    }
-
     private async Task<double[]?> HessianTimesAsync(double[] direction, CancellationToken cancellation)
     {
         var there = await AlongAsync(direction, Difference, cancellation);
@@ -157,7 +126,7 @@ internal sealed class NegativeCurvature
         var change = landscape.GradientChange(there, multipliers.Rows);
         for (var j = 0; j < change.Length; j++)
             change[j] *= units[j] / (Difference * size);
-        return Projected(change);
+        return change;
     }
 
     /// <summary>

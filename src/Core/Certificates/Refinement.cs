@@ -33,25 +33,14 @@ internal sealed class Refinement
     private readonly LocalModel model;
     private readonly Lagrangian sum;
     private readonly double affordable;
-    private readonly double[] rows, cuts, region, units;
-
-    // For each term its heaviest cut, which gives up what the term's other cuts gain.
-    private readonly int[] keys;
-
-    // A row of the program for each way to change the weights, and what a unit of its multiplier does to them.
-    private readonly List<QuadraticRow> changes = [];
-    private readonly List<Action<double>> effects = [];
+    private readonly double[] units;
 
     private Refinement(Evidence evidence, double needed)
     {
         model = evidence.Model;
         sum = new Lagrangian(evidence);
         affordable = sum.Level - needed;
-        rows = [.. sum.Multipliers.Rows];
-        cuts = [.. sum.Multipliers.Cuts];
-        region = [.. sum.Multipliers.Region];
         units = new double[sum.Slope.Length];
-        keys = new int[model.TermValues.Length];
     }
 
     /// <param name="evidence">The evidence as a solver gave it.</param>
@@ -79,8 +68,8 @@ internal sealed class Refinement
         if (!(excess > 0 && affordable > 0))
             return null;
 
-        ChooseUnitsAndKeys();
-        ListChanges();
+        ChooseUnits();
+        var changes = new WeightChanges(model, sum.Multipliers, model.TermValues.Length);
         var (lower, upper) = Directions();
         var program = new QuadraticProgram
         {
@@ -89,14 +78,15 @@ internal sealed class Refinement
             EpigraphCost = [],
             Lower = lower,
             Upper = upper,
-            Rows = changes,
+            Rows = changes.All.ConvertAll(RowOf),
         };
         var solution = QuadraticSolver.Solve(program, cancellation);
         if (solution.Status == QuadraticStatus.Infeasible || !double.IsFinite(solution.RowMultipliers.Largest()))
             return null;
 
-        for (var k = 0; k < effects.Count; k++)
-            effects[k](excess * solution.RowMultipliers[k]);
+        foreach (var (change, multiplier) in changes.All.Zip(solution.RowMultipliers))
+            change.Apply(excess * multiplier / Polyhedron.UnitOf(change.Slope, units));
+        var (rows, cuts, region) = changes.Weights;
         var old = sum.Multipliers;
         var weights = new Multipliers(Denoised(rows, old.Rows), Denoised(cuts, old.Cuts), Denoised(region, old.Region));
         double[]? way = solution.Step.Largest() > Noise ? [.. solution.Step.Zip(units, (d, unit) => d * unit)] : null;
@@ -114,21 +104,13 @@ internal sealed class Refinement
         [.. sum.Slope.Select((slope, j) => IsCostly(j) ? slope / sum.Coefficients[j] : 0)];
 
     /// <summary>A variable that has no weighted coefficient takes the unit of the coarsest that has.</summary>
-    private void ChooseUnitsAndKeys()
+    private void ChooseUnits()
     {
         for (var j = 0; j < units.Length; j++)
             units[j] = sum.Coefficients[j] > 0 ? 1 / sum.Coefficients[j] : 0;
         var coarsest = units.Largest();
         for (var j = 0; j < units.Length; j++)
             units[j] = units[j] > 0 ? units[j] : coarsest;
-
-        Array.Fill(keys, -1);
-        for (var k = 0; k < cuts.Length; k++)
-        {
-            var term = model.Cuts[k].Term;
-            if (term != BundleCut.Domain && (keys[term] < 0 || cuts[k] >= cuts[keys[term]]))
-                keys[term] = k;
-        }
     }
 
     /// <summary>
@@ -150,74 +132,12 @@ internal sealed class Refinement
         return (lower, upper);
     }
 
-    private void ListChanges()
+    /// <summary>A change's condition on a direction, which may lead towards no finite side.</summary>
+    private QuadraticRow RowOf(WeightChange change)
     {
-        for (var k = 0; k < cuts.Length; k++)
-            ListCut(k);
-
-        // Without an objective all weights could shrink to nothing, so the one that shows the most stays as it is.
-        var shown = rows.Zip(model.RowValues, (weight, value) => weight * value).ToList();
-        shown.AddRange(model.Shape.Region.Rows.Select((row, k) => Math.Abs(region[k]) * row.Violation(model.Centre)));
-        var pinned = rows[0] > 0 ? 0 : shown.IndexOf(shown.Max());
-
-        var termsOfRow = Enumerable.Range(0, keys.Length).ToLookup(term => model.Shape.Terms[term].Row);
-        for (var row = 1; row < rows.Length; row++)
-            ListRow(row, row == pinned, [.. termsOfRow[row].Select(term => keys[term])]);
-
-        foreach (var (k, row) in model.Shape.Region.Rows.Index())
-        {
-            var mayRise = region[k] != 0 || double.IsFinite(row.Upper);
-            var mayFall = region[k] != 0 || double.IsFinite(row.Lower);
-            if (rows.Length + k != pinned)
-                List(row.Slope, mayRise, mayFall, change => region[k] += change);
-        }
-    }
-
-    private void ListCut(int k)
-    {
-        var cut = model.Cuts[k];
-        if (cut.Term == BundleCut.Domain)
-        {
-            List(cut.Slope, mayRise: true, mayFall: cuts[k] > 0, change => cuts[k] += change);
-            return;
-        }
-
-        var key = keys[cut.Term];
-        if (key == k || cuts[key] == 0)
-            return;
-        var difference = new double[units.Length];
-        cut.Slope.AddTo(difference, 1);
-        model.Cuts[key].Slope.AddTo(difference, -1);
-        List(SparseVector.Of(difference), mayRise: true, mayFall: cuts[k] > 0, change =>
-        {
-            cuts[k] += change;
-            cuts[key] -= change;
-        });
-    }
-
-    private void ListRow(int row, bool isPinned, int[] ownKeys)
-    {
-        var slope = new double[units.Length];
-        model.Smooth[row].Gradient.AddTo(slope, 1);
-        foreach (var key in ownKeys)
-            model.Cuts[key].Slope.AddTo(slope, 1);
-        var mayFall = rows[row] != 0 || model.Shape.Rows[row] == RowKind.Equality;
-        if (isPinned)
-            return;
-        List(SparseVector.Of(slope), mayRise: true, mayFall, change =>
-        {
-            rows[row] += change;
-            foreach (var key in ownKeys)
-                cuts[key] += change;
-        });
-    }
-
-    private void List(SparseVector slope, bool mayRise, bool mayFall, Action<double> effect)
-    {
-        var unit = Polyhedron.UnitOf(slope, units);
-        var lower = mayFall ? 0 : double.NegativeInfinity;
-        var upper = mayRise ? 0 : double.PositiveInfinity;
-        changes.Add(new QuadraticRow(slope.Scaled(units, 1 / unit), SparseVector.Empty, lower, upper));
-        effects.Add(multiplier => effect(multiplier / unit));
+        var lower = change.IsWeighted || double.IsFinite(change.Lower) ? 0 : double.NegativeInfinity;
+        var upper = change.IsWeighted || double.IsFinite(change.Upper) ? 0 : double.PositiveInfinity;
+        var slope = change.Slope.Scaled(units, 1 / Polyhedron.UnitOf(change.Slope, units));
+        return new QuadraticRow(slope, SparseVector.Empty, lower, upper);
     }
 }

@@ -9,8 +9,11 @@ namespace CompositeOpt.Core.Checkpoints;
 /// </summary>
 internal static class Checkpoint
 {
-    /// <summary>Version 2 added <c>RowsAtRestart</c>, and its lower bound is one that the checker verified.</summary>
-    private const int Version = 2;
+    /// <summary>
+    /// Version 2 added <c>RowsAtRestart</c>, and its lower bound is one that the checker verified. Version 3 added the
+    /// sparse, limited-memory and separable metrics, and <see cref="StoredRounds"/>.
+    /// </summary>
+    private const int Version = 3;
 
     private static readonly JsonSerializerOptions Format = new()
     {
@@ -25,7 +28,7 @@ internal static class Checkpoint
     public static SolverState Read(byte[] bytes, ProblemShape shape)
     {
         var version = Decode<StoredVersion>(bytes).Version;
-        if (version is not (1 or Version))
+        if (version is < 1 or > Version)
             throw OfAnotherVersion(version, Version);
 
         var stored = Decode<StoredEnvelope<StoredState>>(bytes).State;

@@ -5,6 +5,7 @@ using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Units;
 using CompositeOpt.Numerics.Algebra;
+using CompositeOpt.Numerics.Quadratic;
 
 namespace CompositeOpt.Core.Checkpoints;
 
@@ -47,7 +48,8 @@ internal static class StateMapping
         };
         var setbacks = new Setbacks(stored.Confinements, stored.Restarts, stored.RowsAtRestart);
         var dc = stored.Dc is { } progress ? Load(progress) : null;
-        return new SolverState(inner, Load(stored.Metric), dc, setbacks, stored.Evaluations);
+        var metric = Load(stored.Metric, stored.Centre.Point.Length);
+        return new SolverState(inner, metric, dc, setbacks, stored.Evaluations);
     }
 
     public static StoredCounts Store(IterationCounts c) => new(c.Outer, c.Serious, c.Null, c.Backtracking);
@@ -99,11 +101,26 @@ internal static class StateMapping
     private static ProximityControl Load(StoredProximity t) =>
         new(t.Value, t.Floor, t.HasBacktracked, t.NullRun, t.Earned);
 
-    private static StoredMetric Store(Metric metric) =>
-        new(metric.Matrix, metric.Multiple, Array.IndexOf(Sources, metric.Source), metric.IsOfFit);
+    private static StoredMetric Store(Metric metric) => new(
+        (metric.Matrix as DenseHessian)?.ToDense(),
+        Multiple: 0,
+        Array.IndexOf(Sources, metric.Source),
+        metric.IsOfFit,
+        metric.Matrix is SparseHessian { Matrix: var m } ? new StoredSparse(m.Starts, m.Rows, m.Values) : null,
+        metric.Pairs is [] ? null : Array.ConvertAll(metric.Pairs, pair => new StoredPair(pair.Step, pair.Change)),
+        metric.Separable);
 
-    private static Metric Load(StoredMetric metric) =>
-        new(metric.Matrix, metric.Multiple) { Source = SourceOf(metric.Source), IsOfFit = metric.IsOfFit };
+    private static Metric Load(StoredMetric stored, int variables)
+    {
+        var metric = stored switch
+        {
+            { Pairs: [_, ..] pairs } => Bfgs.OfPairs(Array.ConvertAll(pairs, p => new SecantPair(p.Step, p.Change))),
+            { Sparse: { } m } => new Metric(Hessian.OfSparse(new SparseMatrix(variables, m.Starts, m.Rows, m.Values))),
+            _ => new Metric(Hessian.OfDense(stored.Matrix)),
+        };
+        var separable = stored.Multiple > 0 ? SlopeArithmetic.Filled(variables, stored.Multiple) : stored.Separable;
+        return metric with { Separable = separable, Source = SourceOf(stored.Source), IsOfFit = stored.IsOfFit };
+    }
 
     private static MetricSource SourceOf(int code) => Sources.ElementAtOrDefault(code);
 

@@ -1,7 +1,7 @@
 namespace CompositeOpt.Core.Checkpoints;
 
 // These records are the format of a checkpoint, name for name, and serve nothing else. A change to any of them needs a
-// new version, and a migration in Checkpoint. A field with a default may be missing from version 1.
+// new version, and a migration in Checkpoint. A field with a default may be missing from earlier ones.
 
 internal sealed record StoredEnvelope<T>(int Version, T State);
 
@@ -52,8 +52,22 @@ internal sealed record StoredCut(int Term, double Value, StoredVector Slope, int
 
 internal sealed record StoredProximity(double Value, double Floor, bool HasBacktracked, int NullRun, double Earned);
 
-/// <summary>The source is 0 for learnt, 1 for unmeasurable, 2 for Gauss–Newton and 3 for measured.</summary>
-internal sealed record StoredMetric(double[]? Matrix, double Multiple, int Source = 0, bool IsOfFit = false);
+/// <summary>
+/// The source is 0 for learnt, 1 for unmeasurable, 2 for Gauss–Newton and 3 for measured. At most one of the dense
+/// matrix, the sparse one and the pairs is there. Only versions 1 and 2 have a multiple of the identity other than 0.
+/// </summary>
+internal sealed record StoredMetric(
+    double[]? Matrix,
+    double Multiple,
+    int Source = 0,
+    bool IsOfFit = false,
+    StoredSparse? Sparse = null,
+    StoredPair[]? Pairs = null,
+    double[]? Separable = null);
+
+internal sealed record StoredSparse(int[] Starts, int[] Rows, double[] Values);
+
+internal sealed record StoredPair(double[] Step, double[] Change);
 
 internal sealed record StoredBundle(StoredBundleCut[] Cuts, Dictionary<int, StoredProbe> Origins, int NextOrigin);
 

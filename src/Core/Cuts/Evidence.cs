@@ -7,6 +7,10 @@ namespace CompositeOpt.Core.Cuts;
 internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region)
 {
     public Multipliers WithoutObjective() => this with { Rows = [0, .. Rows.AsSpan(1)] };
+
+    /// <summary>Weights that count nothing but the objective's smooth part.</summary>
+    public Multipliers OfObjectiveAlone() =>
+        new([Rows[0], .. new double[Rows.Length - 1]], new double[Cuts.Length], new double[Region.Length]);
 }
 
 /// <summary>

@@ -90,6 +90,9 @@ internal sealed record LocalModel(
     /// <summary>The value of each row at the centre.</summary>
     public double[] RowValues { get; } = Shape.RowValues(row => Smooth[row].Value, TermValues);
 
+    /// <summary>Whether the objective has no slope at all, as in a system of equations that is to be solved.</summary>
+    public bool IsLevel => Smooth[0].Gradient.Indices.Length == 0 && !Array.Exists(Shape.Terms, term => term.Row == 0);
+
     /// <summary>The model of each term at x̂ + displacement.</summary>
     public double[] TermsAt(double[] displacement)
     {

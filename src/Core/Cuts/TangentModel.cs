@@ -9,6 +9,9 @@ namespace CompositeOpt.Core.Cuts;
 /// </summary>
 internal sealed class TangentModel
 {
+    /// <summary>A cut that exceeds the model by less than this part of its own terms is one that it has.</summary>
+    private const double SameValue = 1e-10;
+
     private readonly ProblemShape problem, shape;
 
     // The row of each added term.
@@ -58,6 +61,16 @@ internal sealed class TangentModel
             if (restated.Level + restated.Slope.Dot(way) > modelled[cut.Term])
                 cuts.Add(restated);
         }
+    }
+
+    /// <summary>Adds the tangent of every smooth part at a point, and the cuts that raise a term there.</summary>
+    public void AddAll(EvaluatedPoint at)
+    {
+        var displacement = new Probe(Centre.Point, at.Point).Displacement();
+        var modelled = problem.Terms.Length > 0 ? Current().TermsAt(displacement) : [];
+        bool Raises(Cut cut) => cut.Value > modelled[cut.Term] + (SameValue * cut.Slope.Size(at.Point));
+        foreach (var cut in at.Terms.Cuts.Where(Raises).Concat(SmoothCuts(at)))
+            cuts.Add(BundleCut.Through(cut, displacement, BundleCut.NoOrigin));
     }
 
     /// <summary>Restates the model about another point.</summary>

@@ -67,14 +67,8 @@ internal sealed class Examination(
     /// </summary>
     private async Task<Verdict?> ConcludeConvexAsync(InnerEnd end, CancellationToken cancellation)
     {
-        // The search would find such a slope too, but only after it had closed every other way.
         const string Short = "The method keeps stopping short of better points.";
-        var checks = transitions.MayRestart && (Shape.IsAffine || oracle.IsCheap) ? Checks() : null;
-        var isShort = checks is not null && await checks.Stationarity.HasPlainSlopeAsync(cancellation);
-        if (isShort)
-            return await RestartAsync(State.Centre, Short, cancellation);
-
-        var found = await new ProofSearch(oracle, inner, options).ForBoundAsync(cancellation);
+        var found = await SearchForBoundAsync(cancellation);
         inner.Bounds.Raise(found.Bound);
         if (found.IsFar)
             return await RestartAsync(found.Best, Short, cancellation);
@@ -94,6 +88,22 @@ internal sealed class Examination(
             ? Invariant($"{Stalled}, though the relative gap to a proved bound is {Gap:0.0e0}.")
             : $"{Stalled}, but no bound is proved. A better point may lie far away.";
         return await RefuseAsync(end, reason, cancellation);
+    }
+
+    private async Task<Finding> SearchForBoundAsync(CancellationToken cancellation)
+    {
+        var aggregated = AggregateSearch.Suits(Shape, inner, options)
+            ? await new AggregateSearch(oracle, inner, options).ForBoundAsync(cancellation)
+            : null;
+        if (aggregated is not null)
+            return aggregated;
+
+        // The search would find such a slope too, but only after it had closed every other way.
+        var checks = transitions.MayRestart && (Shape.IsAffine || oracle.IsCheap) ? Checks() : null;
+        var isShort = checks is not null && await checks.Stationarity.HasPlainSlopeAsync(cancellation);
+        return isShort
+            ? new Finding(State.Centre, IsFar: true)
+            : await new ProofSearch(oracle, inner, options).ForBoundAsync(cancellation);
     }
 
     private async Task<Verdict?> ConcludeLocallyAsync(InnerEnd end, CancellationToken cancellation)
@@ -142,11 +152,13 @@ internal sealed class Examination(
 
         // A convex problem has no minimum of the violation that is merely local, so only a proof will do for it.
         var lower = found?.Best ?? await Saddle.FindLowerNeighbourAsync(cancellation);
-        var residual = lower is null && Checks() is { } checks
-            ? await checks.Stationarity.ResidualAsync(cancellation)
-            : double.PositiveInfinity;
+        var checks = lower is null ? Checks() : null;
+        var isStationary = checks is not null
+            && await checks.Stationarity.ResidualAsync(cancellation) <= Tolerances.Residual;
+        if (isStationary && transitions.MayRestart)
+            lower = await checks!.FindDownhillCurveAsync(cancellation);
         var local = Invariant($"No nearby point has a violation below {violation:G6}, however high the penalty.");
-        if (residual <= Tolerances.Residual)
+        if (isStationary && lower is null)
             return new Verdict(SolveStatus.LocallyInfeasible, $"{local} A feasible point may exist elsewhere.");
 
         var excess = Invariant($"{violation:0.0e0}, above the tolerance of {options.FeasibilityTolerance:0.#e0}");

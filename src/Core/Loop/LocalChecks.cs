@@ -19,6 +19,7 @@ internal sealed class LocalChecks
     private readonly Landscape landscape;
     private readonly Multipliers weights;
     private readonly ActiveCuts active;
+    private readonly double size;
 
     // The plain cutting-plane model has no multipliers for rows, and its Lagrangian is the merit function.
     private readonly bool hasRows;
@@ -36,8 +37,10 @@ internal sealed class LocalChecks
         var rows = Shape.RowValues(state.Centre);
         var isFeasible = Shape.LargestViolation(rows) <= tolerances.Feasibility;
         weights = isFeasible || !hasRows ? trial.Multipliers : trial.Multipliers.WithoutObjective();
+        if (isFeasible && trial.Model.IsLevel)
+            weights = weights.OfObjectiveAlone();
         landscape = new Landscape(oracle, state.Approximation, state.Centre, RiseAsync, weights.Region);
-        var size = isFeasible ? tolerances.Scale(rows[0]) : trial.Merit.Charge(Shape, rows);
+        size = isFeasible ? tolerances.Scale(rows[0]) : trial.Merit.Charge(Shape, rows);
         Stationarity = new Stationarity(new Evidence(trial.Model, weights), landscape, size, tolerances.Residual);
     }
 
@@ -52,7 +55,7 @@ internal sealed class LocalChecks
     {
         if (Shape is not { IsConvex: false, Terms: [] } || !hasRows)
             return null;
-        var curvature = new NegativeCurvature(landscape, trial.Multipliers, Stationarity.Units, tolerances);
+        var curvature = new NegativeCurvature(landscape, weights, Stationarity.Units, size, tolerances.Relative);
         return await curvature.FindLowerPointAsync(cancellation);
     }
 

@@ -207,7 +207,7 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
     /// Where the metric says that the problem has risen by half the gain, if that is short of the target.
     /// </summary>
     private double FirstShare(double length) =>
-        inner.Metric.Matrix is null ? 1 : Math.Min(Math.Sqrt(gain / merit.Scaling.Rows[0]) / length, 1);
+        inner.Metric.IsZero ? 1 : Math.Min(Math.Sqrt(gain / merit.Scaling.Rows[0]) / length, 1);
 
     /// <summary>The share of a way at which its largest entry moves its variable by a few last digits.</summary>
     private double LeastShare(double[] way)
@@ -219,7 +219,7 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
     private double LengthOf(double[] displacement)
     {
         double[] step = [.. displacement.Select((entry, j) => entry / merit.Scaling.Variables[j])];
-        return Math.Sqrt(inner.Metric.Matrix is null ? step.Dot(step) : Math.Max(inner.Metric.Along(step), 0));
+        return Math.Sqrt(inner.Metric.IsZero ? step.Dot(step) : Math.Max(inner.Metric.Along(step), 0));
     }
 
     /// <summary>Goes on along a way that descends, until it has shown its scale, and gives the lowest point.</summary>

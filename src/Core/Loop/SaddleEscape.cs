@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Bundle;
+using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 
 namespace CompositeOpt.Core.Loop;
@@ -25,8 +26,8 @@ internal sealed class SaddleEscape(ICompositeOracle oracle, SolverOptions option
         var units = Array.ConvertAll(state.Scaling.Variables, unit => Reach * unit);
         for (var attempt = 1; attempt <= StartingPoint.MostNudges; attempt++)
         {
-            var nudged = StartingPoint.Nudge(shape.Region, centre, units, attempt);
-            if (shape.Region.Violation(nudged) > shape.Region.Violation(centre))
+            var nudged = Within(StartingPoint.Nudge(shape.Region, centre, units, attempt), units, cancellation);
+            if (nudged is null)
                 continue;
 
             var there = await oracle.EvaluateAsync(nudged, state.Approximation, cancellation);
@@ -35,5 +36,15 @@ internal sealed class SaddleEscape(ICompositeOracle oracle, SolverOptions option
         }
 
         return null;
+    }
+
+    /// <summary>The nearest point of X; null if none is found. At a vertex hardly any nudge stays inside.</summary>
+    private double[]? Within(double[] point, double[] units, CancellationToken cancellation)
+    {
+        var region = oracle.Shape.Region;
+        if (region.Violation(point) <= region.Violation(state.Centre.Point))
+            return point;
+        var nearest = new Projection(region, point, units, cancellation).Nearest();
+        return nearest.IsFound ? nearest.Point : null;
     }
 }

@@ -45,7 +45,17 @@ internal sealed class Transitions(
     public async Task<Verdict?> BeginAsync(Subproblem subproblem, CancellationToken cancellation)
     {
         var search = new StartingPoint(oracle);
-        var foothold = await search.FindAsync(subproblem.Start, subproblem.Approximation, cancellation);
+        Foothold foothold;
+        try
+        {
+            foothold = await search.FindAsync(subproblem.Start, subproblem.Approximation, cancellation);
+        }
+        catch (InputException) when (subproblem is { IsLast: false, Approximation.Smoothing: > 0 })
+        {
+            // Smoothing moves a kink's value, perhaps out of the domain of a function that the actual one stays in.
+            return await BeginAsync(schedule.After(subproblem, subproblem.Start, State.Scaling), cancellation);
+        }
+
         if (foothold.Centre is { } centre)
             inner.Begin(subproblem with { Start = centre.Point }, centre);
         return foothold.Failure;

@@ -16,9 +16,6 @@ internal sealed record LevelSolution(double[]? Way, Multipliers Multipliers);
 /// <summary>Finds the point of X nearest to the centre at which the model of each row is within a limit.</summary>
 internal static class LevelProblem
 {
-    /// <summary>The part of the metric's diagonal that is added to it, to make it positive definite.</summary>
-    private const double Lightness = 1e-8;
-
     /// <param name="model">The model.</param>
     /// <param name="limits">The limit on each row, which for an equality holds on both sides.</param>
     /// <param name="scaling">Units in which the limits lie about 1 from the centre.</param>
@@ -42,8 +39,8 @@ internal static class LevelProblem
         var (lower, upper) = model.Shape.Region.StepBounds(model.Centre, scaling.Variables);
         var program = new QuadraticProgram
         {
-            Diagonal = Diagonal(metric, lower.Length),
-            Curvature = Hessian.OfDense(metric.Matrix),
+            Diagonal = metric.DefiniteDiagonal(lower.Length),
+            Curvature = metric.Matrix,
             Cost = new double[lower.Length],
             EpigraphCost = new double[model.TermValues.Length],
             Lower = lower,
@@ -62,22 +59,5 @@ internal static class LevelProblem
         var isFound = solution.Status == QuadraticStatus.Solved && double.IsFinite(solution.Step.Largest());
         double[]? way = isFound ? [.. solution.Step.Zip(scaling.Variables, (step, unit) => step * unit)] : null;
         return new LevelSolution(way, common.Unscale(scaled, weights));
-    }
-
-    /// <summary>A variable without curvature gets a part of the mean, and without any metric each gets 1.</summary>
-    private static double[] Diagonal(Metric metric, int n)
-    {
-        var diagonal = new double[n];
-        double mean = 0;
-        for (var j = 0; j < n && metric.Matrix is { } matrix; j++)
-        {
-            diagonal[j] = matrix[(j * n) + j];
-            mean += diagonal[j] / n;
-        }
-
-        var floor = Lightness * mean;
-        for (var j = 0; j < n; j++)
-            diagonal[j] = mean > 0 ? Lightness * (diagonal[j] > 0 ? Math.Max(diagonal[j], floor) : mean) : 1;
-        return diagonal;
     }
 }

@@ -80,8 +80,8 @@ internal sealed class MasterProblem(LocalModel model, Merit merit, CancellationT
         common.SlopeOf(0).AddTo(cost, merit.ObjectiveWeight);
         return new QuadraticProgram
         {
-            Diagonal = SlopeArithmetic.Filled(units.Length, (1 / proximity) + metric.Multiple),
-            Curvature = Hessian.OfDense(metric.Matrix),
+            Diagonal = metric.ProximalDiagonal(units.Length, proximity),
+            Curvature = metric.Matrix,
             Cost = cost,
             EpigraphCost = EpigraphCost(),
             Lower = lower,

@@ -32,6 +32,9 @@ internal sealed record DomainCut(double Value, SparseVector Slope, string Reason
 /// <summary>The value and gradient of a smooth function.</summary>
 internal sealed record Tangent(double Value, SparseVector Gradient);
 
+/// <summary>The first and second derivative, by each variable, of a sum of functions of one variable each.</summary>
+internal sealed record SeparablePart(double[] Slopes, double[] Curvatures);
+
 /// <summary>
 /// At least one cut for each term, of which the first is the highest and gives the term's value; or else domain cuts.
 /// </summary>

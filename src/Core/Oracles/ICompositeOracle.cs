@@ -16,6 +16,15 @@ internal interface ICompositeOracle
     /// </summary>
     bool IsCheap => false;
 
+    /// <summary>About how many vectorised operations an evaluation takes; infinite if that is unknown.</summary>
+    double EvaluationWork => double.PositiveInfinity;
+
+    /// <summary>
+    /// The summands of one variable each in a weighted sum of the smooth parts; null if none is known. It need not hold
+    /// them all.
+    /// </summary>
+    SeparablePart? SeparablePart(double[] point, double[] rowWeights) => null;
+
     /// <summary>
     /// Sets of variables outside which F's Hessians are 0; null if F may not be evaluated just beyond the rows of X.
     /// </summary>

@@ -20,6 +20,11 @@ internal abstract class OracleExtension(ICompositeOracle inner, ProblemShape sha
     public Task<SparseMatrix?> ObjectiveHessianAsync(CancellationToken cancellation) =>
         IsSameProblem ? inner.ObjectiveHessianAsync(cancellation) : Task.FromResult<SparseMatrix?>(null);
 
+    public double EvaluationWork => inner.EvaluationWork;
+
+    public SeparablePart? SeparablePart(double[] point, double[] rowWeights) =>
+        inner.SeparablePart(point, rowWeights[..inner.Shape.Rows.Length]);
+
     public int[][]? Couplings() => inner.Couplings() is { } own ? [.. own, .. AddedCouplings()] : null;
 
     public async Task<EvaluatedPoint> EvaluateAsync(

@@ -2,6 +2,7 @@ using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
 using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Oracle;
@@ -13,11 +14,23 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
     /// <summary>Formulas over this many scenarios, four chunks, take no longer than a small master problem.</summary>
     private const int MostCheapScenarios = 16_384;
 
+    /// <summary>A node outside the measures is interpreted by itself, at the cost of so many in a scenario.</summary>
+    private const double ScalarWork = 60;
+
+    /// <summary>What any evaluation costs besides, for each variable and row, and once.</summary>
+    private const double WorkPerEntry = 300, FixedWork = 20_000;
+
     private readonly GaussNewtonMatrix gaussNewton = new(form, blocks, centres);
+    private readonly Lazy<SeparableKernel?> separable = new(() => SeparableKernel.Of(form));
+    private double? work;
 
     public ProblemShape Shape => shape;
 
     public bool IsCheap => shape.Scenarios <= MostCheapScenarios && form.Functions.Count == 0;
+
+    public double EvaluationWork => work ??= CountWork();
+
+    public SeparablePart? SeparablePart(double[] point, double[] rowWeights) => separable.Value?.At(point, rowWeights);
 
     public int[][] Couplings() => Splitting.Couplings.Of(form);
 
@@ -104,6 +117,14 @@ internal sealed class ModelOracle(CompositeForm form, IScenarioBlocks blocks, Ce
 
     public void CheckConvexity(Probe chord, bool isMajorantBelow) =>
         form.Anchoring.Claims.ForEach(claim => claim.Check(form.Model, chord, isMajorantBelow));
+
+    /// <summary>Each argument of a node is used once for the value, and about once for the slope.</summary>
+    private double CountWork()
+    {
+        double WorkOf(Node node) => node.DependsOn(Dependence.Scenario) ? shape.Scenarios : ScalarWork;
+        var nodes = Graph.Reachable(form.Rows).Sum(node => node.Arguments.Length * WorkOf(node));
+        return nodes + FixedWork + (WorkPerEntry * (shape.Start.Length + shape.Rows.Length));
+    }
 
     private (MeasureSweep Sweep, double[] Step) Begin(Probe probe, Approximation approximation, LocalMode mode)
     {

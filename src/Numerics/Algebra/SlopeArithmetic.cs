@@ -23,6 +23,41 @@ internal static class SlopeArithmetic
         return new SparseVector(slope.Indices, values);
     }
 
+    /// <summary>The sum with a multiple of another vector. It has an entry wherever either has one.</summary>
+    public static SparseVector Plus(this SparseVector slope, double factor, SparseVector other)
+    {
+        var indices = new int[slope.Indices.Length + other.Indices.Length];
+        var values = new double[indices.Length];
+        var count = 0;
+        for (int a = 0, b = 0; a < slope.Indices.Length || b < other.Indices.Length; count++)
+        {
+            var own = a < slope.Indices.Length ? slope.Indices[a] : int.MaxValue;
+            var added = b < other.Indices.Length ? other.Indices[b] : int.MaxValue;
+            indices[count] = Math.Min(own, added);
+            values[count] = (own <= added ? slope.Values[a] : 0) + (added <= own ? factor * other.Values[b] : 0);
+            a += own <= added ? 1 : 0;
+            b += added <= own ? 1 : 0;
+        }
+
+        return count == indices.Length ? new(indices, values) : new(indices[..count], values[..count]);
+    }
+
+    /// <summary>The entries whose index and value pass a test.</summary>
+    public static SparseVector Where(this SparseVector slope, Func<int, double, bool> isKept)
+    {
+        var indices = new int[slope.Indices.Length];
+        var values = new double[indices.Length];
+        var count = 0;
+        for (var k = 0; k < indices.Length; k++)
+        {
+            indices[count] = slope.Indices[k];
+            values[count] = slope.Values[k];
+            count += isKept(slope.Indices[k], slope.Values[k]) ? 1 : 0;
+        }
+
+        return count == indices.Length ? slope : new(indices[..count], values[..count]);
+    }
+
     /// <summary>The largest size of an entry times its unit.</summary>
     public static double Largest(this SparseVector slope, double[] units)
     {

@@ -32,6 +32,8 @@ internal sealed unsafe partial class SparseLdl
     // Room for vectors by position, and for one over the rows of a panel.
     private readonly double[] permuted, permutedSum, local;
 
+    private bool hasLostPivot;
+
     /// <summary>Prepares to factor.</summary>
     /// <param name="panels">The symbolic factor.</param>
     /// <param name="offDiagonal">The matrix without its diagonal, with both triangles stored.</param>
@@ -48,6 +50,9 @@ internal sealed unsafe partial class SparseLdl
         (permuted, permutedSum, local) = (new double[n], new double[n], new double[matrix.MostHeight]);
     }
 
+    /// <summary>Whether the matrix that was last factored, which may be any symmetric one, is definite.</summary>
+    public bool IsPositiveDefinite => !hasLostPivot && Array.TrueForAll(weights, w => w > 0 && double.IsFinite(w));
+
     /// <summary>
     /// Factors the matrix with the given diagonal, in which no entry is 0. A pivot that is lost to cancellation is
     /// raised to the size of the rounding, so the caller should refine its solutions.
@@ -55,6 +60,7 @@ internal sealed unsafe partial class SparseLdl
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Factor(double[] diagonalByNode)
     {
+        hasLostPivot = false;
         Permute(diagonalByNode, diagonal);
         matrix.Twigs.Eliminate(diagonal, weights);
         matrix.SetLinks(weights);
@@ -175,6 +181,7 @@ internal sealed unsafe partial class SparseLdl
                 Dense.Add(column, -earlier[0] * reciprocals[k], earlier);
             }
 
+            hasLostPivot |= column[0] == 0 || column[0] > 0 != diagonal[panel.First + j] > 0;
             var size = Math.Max(Math.Abs(column[0]), Rounding * local[j]);
             reciprocals[j] = Math.CopySign(1 / size, diagonal[panel.First + j]);
             Dense.AddSquares(local.AsSpan(j + 1), 1 / size, column[1..]);

@@ -42,6 +42,17 @@ public sealed class ReleasedCheckpointTests : IDisposable
         Assert.Equal(saved + furtherStarts, StepKinds.Sum(step => counts.GetProperty(step).GetInt32()));
     }
 
+    [Theory]
+    [InlineData("wide")]
+    [InlineData("chain")]
+    public async Task A_checkpoint_of_version_2_resumes_to_the_optimum(string kind)
+    {
+        File.Copy(ReleasedFiles.SecondVersionOf(kind), workspace["second.bin"]);
+        var result = (await ResumeAsync(kind, "second.bin")).Succeeded().Json;
+
+        ReleasedFiles.AssertOptimum(kind, result.GetProperty("objective").GetDouble());
+    }
+
     private Task<Printed> ResumeAsync(string kind, string file, string flags = "")
     {
         var model = ReleasedFiles.ModelOf(kind);

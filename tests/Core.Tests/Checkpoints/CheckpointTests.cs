@@ -6,7 +6,7 @@ namespace CompositeOpt.Core.Tests.Checkpoints;
 
 public sealed class CheckpointTests
 {
-    /// <summary>Version 2, with every part present. A change that fails this needs a new version.</summary>
+    /// <summary>Version 2, with every part present. Version 3 adds to its metric.</summary>
     private static readonly string Stored = """
         {"Version":2,"State":{
         "Stage":{"Approximation":{"Scenarios":8,"Smoothing":0.01,"Widths":[0.1],"Thinning":2,"Anchor":[1],
@@ -28,9 +28,25 @@ public sealed class CheckpointTests
     private static readonly ProblemShape Shape =
         new() { Start = [0], Region = new([0], [9], []), Rows = [RowKind.Objective], Terms = [] };
 
+    [Theory]
+    [InlineData("[2]", "null", "null", "null")]
+    [InlineData("null", """{"Starts":[0,1],"Rows":[0],"Values":[2]}""", "null", "null")]
+    [InlineData("null", "null", """[{"Step":[1],"Change":[2]}]""", "[5]")]
+    public void Version_3_is_read_and_written_again_unchanged(string dense, string sparse, string pairs, string own)
+    {
+        var stored = Edited("\"Version\":2", "\"Version\":3")
+            .Replace("\"Matrix\":[2]", $"\"Matrix\":{dense}")
+            .Replace("\"IsOfFit\":true", $"\"IsOfFit\":true,\"Sparse\":{sparse},\"Pairs\":{pairs},\"Separable\":{own}");
+        Assert.Equal(stored, Encoding.UTF8.GetString(Checkpoint.Write(Read(stored))));
+    }
+
     [Fact]
-    public void Version_2_is_read_and_written_again_unchanged() =>
-        Assert.Equal(Stored, Encoding.UTF8.GetString(Checkpoint.Write(Read(Stored))));
+    public void Version_2_keeps_its_bound_and_either_form_of_its_metric()
+    {
+        Assert.Equal(-7, Read(Stored).Inner.LowerBound);
+        Assert.Equal(18, Read(Stored).Metric.Along([3]));
+        Assert.Equal(45, Read(Edited("[2],\"Multiple\":0", "null,\"Multiple\":5")).Metric.Along([3]));
+    }
 
     [Fact]
     public void Version_1_keeps_its_point_counts_and_cuts_but_not_its_unverified_bound()
@@ -43,7 +59,7 @@ public sealed class CheckpointTests
     }
 
     [Theory]
-    [InlineData("\"Version\":2", "\"Version\":3", "has version 3")]
+    [InlineData("\"Version\":2", "\"Version\":4", "has version 4")]
     [InlineData("\"Penalty\":8,", "", "damaged")]
     [InlineData("\"Centre\":{\"Point\":[1]", "\"Centre\":{\"Point\":[1,2]", "another problem")]
     public void Any_other_is_refused_with_the_cause(string part, string replacement, string cause)

@@ -22,12 +22,11 @@ public sealed class MasterProblemTests
         Assert.Equal(isSolved ? 0.5 : null, trial?.Probe.Point[0]);
     }
 
-    [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    public void A_block_that_bends_down_leaves_the_curvature_of_the_others_as_it_is(int largestDense)
+    [Fact]
+    public void A_block_that_bends_down_leaves_the_curvature_of_the_others_as_it_is()
     {
-        var convex = Convexification.Of([0, 0, 1e6, 0, 3, 0, 1e6, 0, 0], 3, largestDense);
+        var hessian = SymmetricColumns.Of([0, 0, 1e6, 0, 3, 0, 1e6, 0, 0], 3);
+        var convex = Convexification.Of(hessian, new bool[3], [], default).ToDense();
         Assert.Equal(3, convex[4], 1e-12);
         Assert.InRange((convex[0] * convex[8]) - (convex[2] * convex[6]), -1e-3, double.MaxValue);
         Assert.InRange(convex[0], 1e5, 1e7);

@@ -26,6 +26,14 @@ public sealed class InfeasibilityTests
     public async Task Constraints_that_are_not_convex_get_no_proof() =>
         Assert.Equal(SolveStatus.LocallyInfeasible, await StatusAsync("2 + cos(x[1]) + x[2]^2 <= 0"));
 
+    [Fact]
+    public async Task A_maximum_of_the_violation_at_a_vertex_is_left() =>
+        await AssertSolvedAsync(1, Of("0, 0", "x[2]", "x[2]^2 == 1; x[2] >= 9*x[1]; x[2] >= -9*x[1]; x[1] == 0"));
+
+    [Fact]
+    public async Task A_smoothing_that_leaves_the_domain_is_sharpened() =>
+        await AssertSolvedAsync(1, Of("0.5", "1e6*(x[1] - 2)^2 + sqrt(min(x[1], 1))"));
+
     private static async Task<SolveStatus> StatusAsync(string constraints) =>
         (await Bench.SolveAsync(Of("5, 1", "x[1]", constraints, Sample))).Status;
 }
