@@ -18,10 +18,12 @@ internal sealed class Lagrangian
     public const double Rounding = 1e-13;
 
     private readonly LocalModel model;
+    private readonly double[] curvatures;
 
     public Lagrangian(Evidence evidence)
     {
         model = evidence.Model;
+        curvatures = evidence.Curvatures;
         Slope = new double[model.Centre.Length];
         Coefficients = new double[Slope.Length];
         Multipliers = Admissible(model, evidence.Multipliers);
@@ -85,7 +87,7 @@ internal sealed class Lagrangian
     {
         var minimum = Level;
         for (var j = 0; j < Slope.Length; j++)
-            minimum -= HasCancelled(j) ? 0 : Math.Abs(Slope[j]) * Room(j, Slope[j]);
+            minimum -= HasCancelled(j) ? 0 : Price(j);
         // Weights so vast that the sums overflow show nothing.
         return double.IsFinite(minimum) && double.IsFinite(Size()) ? minimum : double.NegativeInfinity;
     }
@@ -96,6 +98,14 @@ internal sealed class Lagrangian
     public double Room(int variable, double slope) => slope > 0
         ? model.Centre[variable] - model.Shape.Region.ImpliedLower[variable]
         : model.Shape.Region.ImpliedUpper[variable] - model.Centre[variable];
+
+    /// <summary>The most that a slope can take off: over its variable's range, or until curvature has spent it.</summary>
+    private double Price(int j)
+    {
+        var overRange = Math.Abs(Slope[j]) * Room(j, Slope[j]);
+        var curvature = j < curvatures.Length ? Multipliers.Rows[0] * curvatures[j] : 0;
+        return curvature > 0 ? Math.Min(overRange, Slope[j] * Slope[j] / (2 * curvature)) : overRange;
+    }
 
     private static Multipliers Admissible(LocalModel model, Multipliers given)
     {

@@ -16,4 +16,10 @@ internal sealed record Multipliers(double[] Rows, double[] Cuts, double[] Region
 /// <summary>
 /// What is offered in support of a verdict: affine functions, and the weights with which to add them.
 /// </summary>
-internal sealed record Evidence(LocalModel Model, Multipliers Multipliers);
+internal sealed record Evidence(LocalModel Model, Multipliers Multipliers)
+{
+    /// <summary>
+    /// For the leading variables, numbers c such that the objective lies above its tangent by Σ c_j d_j²/2 everywhere.
+    /// </summary>
+    public double[] Curvatures { get; init; } = [];
+}

@@ -20,5 +20,8 @@ internal interface ILiftedMaster
     /// <summary>Whether the objective's curvature couples most variables with most others.</summary>
     bool IsDense { get; }
 
+    /// <summary>A diagonal that is proved to lie below the Hessian of the objective; null if none is.</summary>
+    double[]? LeastCurvatures() => null;
+
     Task<LiftedSolution> SolveAsync(LiftedProblem problem, Restriction restriction);
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using CompositeOpt.Core.Certificates;
 using CompositeOpt.Core.Cuts;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
@@ -19,6 +20,8 @@ internal sealed class ProgramMaster(Tangent[] smooth, SparseMatrix? hessian, Can
     : ILiftedMaster
 {
     public bool IsDense => hessian is { RowCount: var n } && WorkingColumns.IsDense(hessian.Values.Length / n, n);
+
+    public double[]? LeastCurvatures() => hessian is null ? null : StrongConvexity.Of(hessian, cancellation);
 
     /// <summary>The solution; or if constraints that are not of X cannot be met, the least infeasible point.</summary>
     public Task<LiftedSolution> SolveAsync(LiftedProblem problem, Restriction restriction)

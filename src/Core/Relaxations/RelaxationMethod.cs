@@ -100,7 +100,11 @@ internal sealed class RelaxationMethod(
                 return verdict;
 
             var isCloser = await AdvanceAsync(at, evidence, cancellation);
-            if (!isCloser)
+            if (!isCloser && master.LeastCurvatures() is { } curvatures)
+                record.Offer(evidence with { Curvatures = curvatures }, double.NegativeInfinity);
+            if (record.IsGapClosed)
+                return Verdict.Optimal(record.Gap, options);
+            if (!isCloser && !columns.TryTakeAll())
                 return null;
             if (hooks.OnCheckpoint is { } onCheckpoint)
                 await onCheckpoint(WriteCheckpoint);
@@ -160,7 +164,7 @@ internal sealed class RelaxationMethod(
             return true;
 
         // The model may be too low for a reason that no scenario shows by itself, such as a second stage's domain.
-        return IsExact(at, evidence) ? columns.TryTakeAll() : await RefineAsync(null, cancellation);
+        return !IsExact(at, evidence) && await RefineAsync(null, cancellation);
     }
 
     /// <summary>Whether the solution of a model is feasible, and has the value that the model gave it.</summary>

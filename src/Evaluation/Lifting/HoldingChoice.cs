@@ -65,7 +65,7 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
         }
 
         const string Few = "cuts are faster with so few decisions";
-        var reason = n < FewestDecisions && !options.PrefersHolding ? Few : ObstacleOf(form);
+        var reason = n < FewestDecisions && !options.PrefersHolding ? Few : ObstacleOf(form, options);
         reason ??= options.PrefersHolding || IsFaster(form) ? null : Few;
         return reason is null ? new(true, Invariant($"cuts would be slow with {n:N0} decisions")) : new(false, reason);
     }
@@ -119,7 +119,7 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
         return 1 + free + Math.Min(decisions.Count - free, WorkingColumns.Spare);
     }
 
-    private static string? ObstacleOf(CompositeForm form)
+    private static string? ObstacleOf(CompositeForm form, SolverOptions options)
     {
         if (!form.IsConvex)
             return "the model is not proved convex";
@@ -131,7 +131,8 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
         if (scenarios > MostOutcomes)
             return TooMany;
         var cuts = Math.Min(scenarios, MostStageGroups);
-        if (form.Functions.Exists(place => place.Function.SlopeRank < DecisionsPerCut * cuts))
+        var areCutsEnough = form.Functions.Exists(place => place.Function.SlopeRank < DecisionsPerCut * cuts);
+        if (areCutsEnough && !options.PrefersHolding)
             return $"a pass gives {cuts} cuts, which is enough for the decisions of a second stage";
 
         var lifted = LiftedForm.Of(form);

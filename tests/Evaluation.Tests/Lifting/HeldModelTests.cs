@@ -65,8 +65,8 @@ public sealed class HeldModelTests
     public async Task Second_stages_that_begin_in_groups_are_split_until_they_are_exact()
     {
         var model = ModelText.Read("""
-            variables: {x: {size: 300, lower: 0, upper: 0.1}}
-            scenarios: {count: 130, random: {d: "uniform(2, 6)", output: {size: 300, distribution: "uniform(0, 2)"}}}
+            variables: {x: {size: 40, lower: 0, upper: 1}}
+            scenarios: {count: 130, random: {d: "uniform(2, 6)", output: {size: 40, distribution: "uniform(0, 2)"}}}
             recourse:
               q:
                 variables: {bought: {lower: 0, upper: 1}, shed: {lower: 0}}
@@ -86,6 +86,19 @@ public sealed class HeldModelTests
     [InlineData(LeastCvar, Budget, "sum(x^2) <= 0.1")]
     public async Task A_curved_model_has_the_optimum_that_cuts_find(string objective, params string[] constraints) =>
         await AssertAsByCutsAsync(Portfolio(objective, constraints, bounds: "lower: 0, upper: 1"));
+
+    [Theory]
+    [InlineData("mean((loss - m)^2)")]
+    [InlineData("mean((loss - m)^2) + 0.05*sum(abs(x))")]
+    public Task The_curvature_of_a_quadratic_bounds_its_free_variables(string objective) =>
+        AssertAsByCutsAsync(Portfolio(objective, [], bounds: "start: 0"));
+
+    [Fact]
+    public async Task A_quadratic_that_falls_along_its_valley_is_not_called_solved()
+    {
+        const string Valley = "variables: {x: {size: 2}}\nminimize: 1e6*(x[1] - x[2])^2 + 1e-9*x[1]";
+        Assert.NotEqual(SolveStatus.Optimal, (await Bench.SolveAsync(Valley, Held)).Status);
+    }
 
     [Fact]
     public Task A_quadratic_second_stage_has_the_optimum_that_cuts_find() =>
