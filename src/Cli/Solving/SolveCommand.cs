@@ -95,8 +95,9 @@ internal sealed class SolveCommand : Command
 
         // A traced process reports every solve in it, so it does without the warm-up.
         using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
+        using var loaded = new CancellationTokenSource();
         if (tracing is null && !onCluster)
-            WarmUp.Start();
+            WarmUp.Start(loaded.Token);
 
         using var interruption = new Interruption(alsoOnTerminate: !onCluster);
         Problem problem;
@@ -110,6 +111,7 @@ internal sealed class SolveCommand : Command
             return output.Print(flags, Timed(CancelledWhileLoading, began, Stopwatch.GetElapsedTime(began)));
         }
 
+        await loaded.CancelAsync();
         var loading = Stopwatch.GetElapsedTime(began);
         var here = engines.OptimizerFor(problem);
         await using var connected = cluster.ConnectIfGiven(flags, flagged);

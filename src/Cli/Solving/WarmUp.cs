@@ -6,10 +6,33 @@ namespace CompositeOpt.Cli.Solving;
 /// </summary>
 internal static class WarmUp
 {
-    public static void Start()
+    /// <summary>The least model whose scenarios the master holds in working sets.</summary>
+    private const string Wide = """
+        variables: {x: {size: 100, lower: 0}}
+        scenarios: {count: 1000, random: {r: {size: 100, distribution: "uniform(-1, 1)"}}}
+        minimize: cvar(-sum(r*x), 0.9)
+        subject_to: [sum(x) == 1]
+        """;
+
+    /// <summary>A model that takes longer than this to load is large, and may well be wide.</summary>
+    private static readonly TimeSpan LongLoad = TimeSpan.FromMilliseconds(250);
+
+    /// <param name="loaded">Set once the model has loaded, after which the core is wanted for its solve.</param>
+    public static void Start(CancellationToken loaded)
     {
-        if (Environment.ProcessorCount > 1)
-            _ = Task.Run(() => CompositeSolver.SolveAsync(OnCircle()));
+        if (Environment.ProcessorCount == 1)
+            return;
+        _ = Task.Run(() => CompositeSolver.SolveAsync(OnCircle()), CancellationToken.None);
+        _ = SolveWideAsync(loaded);
+    }
+
+    private static async Task SolveWideAsync(CancellationToken loaded)
+    {
+        await Task.Delay(LongLoad, loaded).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (loaded.IsCancellationRequested)
+            return;
+        await using var optimizer = new Optimizer(new OptimizerOptions { Threads = 1 });
+        await optimizer.SolveAsync(Problem.Parse(Wide), cancellationToken: loaded);
     }
 
     /// <summary>The point of a circle that is nearest to (2, 1), which takes the steps of a curved model.</summary>

@@ -12,6 +12,8 @@ internal sealed class Restriction
     // For each variable its place among those that move; and the value of each that rests, or else 0.
     private readonly int[] places;
     private readonly double[] rest;
+    private readonly bool restsAtZero;
+    private readonly SparseVector scratch;
 
     public Restriction(LiftedProblem problem, WorkingColumns columns)
     {
@@ -32,6 +34,9 @@ internal sealed class Restriction
                 Count++;
             }
         }
+
+        restsAtZero = rest.Largest() == 0;
+        scratch = new SparseVector(new int[Count + 1], new double[Count + 1]);
     }
 
     /// <summary>The number of variables that move.</summary>
@@ -61,27 +66,25 @@ internal sealed class Restriction
     public SparseVector Of(SparseVector whole)
     {
         var (indices, values) = whole;
+        var (keptPlaces, keptValues) = (scratch.Indices, scratch.Values);
         var count = 0;
-        for (var k = 0; k < indices.Length; k++)
-            count += places[indices[k]] != Resting && values[k] != 0 ? 1 : 0;
 
-        var part = new SparseVector(new int[count], new double[count]);
-        for (int k = 0, next = 0; next < count; k++)
+        // Every entry is written and only some are counted, as no branch on them could be foreseen.
+        for (var k = 0; k < indices.Length; k++)
         {
-            if (places[indices[k]] == Resting || values[k] == 0)
-                continue;
-            part.Indices[next] = places[indices[k]];
-            part.Values[next] = values[k];
-            next++;
+            var place = places[indices[k]];
+            keptPlaces[count] = place;
+            keptValues[count] = values[k];
+            count += (place != Resting ? 1 : 0) & (values[k] != 0 ? 1 : 0);
         }
 
-        return part;
+        return new SparseVector(keptPlaces[..count], keptValues[..count]);
     }
 
     /// <summary>The row that is left, once the resting variables have gone into its sides.</summary>
     public LinearRow Of(LinearRow row)
     {
-        var resting = row.Slope.Dot(rest);
+        var resting = restsAtZero ? 0 : row.Slope.Dot(rest);
         return new LinearRow(Of(row.Slope), row.Lower - resting, row.Upper - resting, row.Name);
     }
 

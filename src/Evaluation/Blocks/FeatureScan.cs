@@ -67,7 +67,7 @@ internal sealed class FeatureScan
             tiles.MoveTo(chunk, row);
             var (groups, ends) = Sort(query.Groups.AsSpan((int)chunk.First + row, tiles.Count));
             for (var feature = 0; feature < template.Features.Count && groups.Length > 0; feature++)
-                AddTo(groups, ends, feature, tiles[feature], rows, weights);
+                AddTo(groups, ends, feature, tiles.Copied(feature), rows, weights);
             sums = sums.Merge(new FeatureSums([.. groups]));
         }
 

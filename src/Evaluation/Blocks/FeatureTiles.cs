@@ -15,7 +15,7 @@ internal sealed class FeatureTiles
 
     private readonly Node[] features;
     private readonly Sheet sheet;
-    private readonly double[] sure = new double[Capacity];
+    private readonly double[] copy = new double[Capacity];
     private Chunk? chunk;
     private int first;
 
@@ -37,11 +37,21 @@ internal sealed class FeatureTiles
         get
         {
             var node = features[feature];
-            if (node.Operation == Leaf.Column)
-                return Column(node.Index);
-            sheet[node].CopyTo(sure.AsSpan(0, Count));
-            return sure.AsSpan(0, Count);
+            return node.Operation == Leaf.Column ? Column(node.Index) : Copied(feature);
         }
+    }
+
+    /// <summary>
+    /// The same in the cache. Reading a column in order first is far faster than jumping about in memory.
+    /// </summary>
+    public ReadOnlySpan<double> Copied(int feature)
+    {
+        var node = features[feature];
+        if (node.Operation == Leaf.Column)
+            Column(node.Index).CopyTo(copy);
+        else
+            sheet[node].CopyTo(copy.AsSpan(0, Count));
+        return copy.AsSpan(0, Count);
     }
 
     public ReadOnlySpan<double> Column(int column) => chunk!.Column(column).Slice(first, Count);

@@ -72,6 +72,20 @@ internal sealed class Partition
         return true;
     }
 
+    /// <summary>
+    /// Puts the scenarios that are by themselves into groups again, but for so many nearest to a kink.
+    /// </summary>
+    /// <param name="sides">The sides at a solution.</param>
+    /// <param name="kept">How many stay by themselves.</param>
+    public void Merge(Sides sides, int kept)
+    {
+        int[] singles = [.. Groups.Where(group => group.Length == 1).Select(group => group[0])];
+        var stays = new bool[Everyone.Length];
+        Mark(singles, sides.Margins, 1, kept, stays);
+        Groups.RemoveAll(group => group.Length == 1 && !stays[group[0]]);
+        Split(Array.FindAll(singles, s => !stays[s]), sides, stays, Groups);
+    }
+
     /// <summary>Splits every group, and says whether there was any to split.</summary>
     public bool RefineEverywhere()
     {

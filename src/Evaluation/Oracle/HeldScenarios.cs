@@ -23,10 +23,17 @@ internal sealed class HeldScenarios
     /// <summary>A refinement adds at most this share to the groups as single scenarios.</summary>
     private const double Growth = 0.5;
 
+    /// <summary>
+    /// The refinements at which scenarios that have left the edge go back into groups. Earlier points are still far
+    /// apart, and later the groups only split, so that the refinements end.
+    /// </summary>
+    private const int FirstMerge = 3, LastMerge = 5;
+
     private readonly IScenarioBlocks blocks;
     private readonly int index, scenarios, firstGroups;
     private readonly Partition partition;
     private readonly RowPattern[] patterns;
+    private int refinements;
     private Dictionary<int[], GroupCopy> copies = [];
 
     public HeldScenarios(CompositeForm form, int index, IScenarioBlocks blocks)
@@ -101,6 +108,9 @@ internal sealed class HeldScenarios
 
         var answer = await blocks.AskAsync(new SidesQuery(PointOf(inputs), index, point), cancellation);
         var sides = new Sides(Template, answer.Values.Joined(), IsPilot ? null : point);
+        refinements++;
+        if (!IsPilot && refinements is >= FirstMerge and <= LastMerge)
+            partition.Merge(sides, firstGroups);
         if (!IsPilot)
             return partition.Refine(sides, (int)Math.Ceiling(Growth * Math.Max(firstGroups, partition.Groups.Count)));
 

@@ -7,13 +7,20 @@ namespace CompositeOpt.Numerics.Programs;
 /// <summary>
 /// Solves large linear and convex quadratic programs from a cold start, by the interior-point method or the simplex
 /// method. The work of the first is known from its symbolic factor, and that of the second is not. So the simplex
-/// method goes first only if it may well be cheaper, and is stopped once it has done as much work as the other would.
+/// method goes first only if it may well be cheaper, and is stopped once it has done more work than the other would.
 /// Each is the other's fallback, and the same program always gives the same bits.
 /// </summary>
 internal static class ProgramSolver
 {
-    /// <summary>The simplex method must promise to be this many times cheaper, since its work may be wasted.</summary>
-    private const double SimplexMargin = 1.5;
+    /// <summary>
+    /// A unit of the interior point's work on a large sparse program takes about so many of the simplex method's.
+    /// </summary>
+    private const double InteriorWeight = 1.5;
+
+    /// <summary>
+    /// The simplex method may take this many times the other's work, since all is lost if it is stopped.
+    /// </summary>
+    private const double SimplexAllowance = 2;
 
     /// <summary>Minimises <c>Cost·y + ½ yᵀHy</c> over the rows and bounds of a program.</summary>
     /// <param name="program">The cost, rows and bounds.</param>
@@ -41,10 +48,10 @@ internal static class ProgramSolver
         LinearProgram program, ScaledProgram scaled, Elimination elimination, CancellationToken cancellation)
     {
         var simplex = new SimplexAttempt(program, scaled);
-        var interiorWork = InteriorPoint.Work(elimination);
+        var interiorWork = InteriorWeight * InteriorPoint.Work(elimination);
         var attempt = new Attempt(LinearStatus.Failed);
-        if (SimplexMargin * simplex.LeastWork < interiorWork)
-            attempt = simplex.Run(interiorWork, cancellation);
+        if (simplex.LeastWork < interiorWork)
+            attempt = simplex.Run(SimplexAllowance * interiorWork, cancellation);
         if (attempt.IsConclusive || !elimination.Fits)
             return attempt;
 
