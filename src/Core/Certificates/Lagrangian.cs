@@ -99,7 +99,9 @@ internal sealed class Lagrangian
         ? model.Centre[variable] - model.Shape.Region.ImpliedLower[variable]
         : model.Shape.Region.ImpliedUpper[variable] - model.Centre[variable];
 
-    /// <summary>The most that a slope can take off: over its variable's range, or until curvature has spent it.</summary>
+    /// <summary>
+    /// The most that a slope can take off: over its variable's range, or until curvature has spent it.
+    /// </summary>
     private double Price(int j)
     {
         var overRange = Math.Abs(Slope[j]) * Room(j, Slope[j]);

@@ -3,7 +3,9 @@ using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Certificates;
 
-/// <summary>Finds a diagonal that lies below a quadratic objective's Hessian, to pay for slopes that are left.</summary>
+/// <summary>
+/// Finds a diagonal that lies below a quadratic objective's Hessian, to pay for slopes that are left.
+/// </summary>
 internal static class StrongConvexity
 {
     /// <summary>

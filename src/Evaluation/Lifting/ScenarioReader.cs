@@ -133,7 +133,9 @@ internal sealed class ScenarioReader(CompositeForm form, Template template, Shar
         }
     }
 
-    /// <summary>Makes one row of those that are multiples of each other and have fixed sides, and removes them.</summary>
+    /// <summary>
+    /// Makes one row of those that are multiples of each other and have fixed sides, and removes them.
+    /// </summary>
     private void AddRanges(StageForm stage, List<Entry>?[] bodies)
     {
         bool IsOfRange(FoldedRow row) => row.Variable >= stage.Lower.Length && stage.RightSides[row.Row].IsConstant;

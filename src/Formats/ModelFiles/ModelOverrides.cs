@@ -21,6 +21,8 @@ internal sealed record ModelOverrides
     /// <summary>Replaces the files of sets and parameters. A relative path starts at the working folder.</summary>
     public IReadOnlyDictionary<string, string> Files { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>Whether each entry of a large matrix becomes a node, and no measure is recognised in its parts.</summary>
+    /// <summary>
+    /// Whether each entry of a large matrix becomes a node, and no measure is recognised in its parts.
+    /// </summary>
     public bool WritesOut { get; init; }
 }
