@@ -169,6 +169,11 @@ internal sealed class ProofSearch(ICompositeOracle oracle, CompositeBundleMethod
         var length = LengthOf(way);
         var here = MeritOf(tangents.Centre);
         var share = Math.Max(radius > 0 ? Math.Min(radius / length, 1) : FirstShare(length), LeastShare(way));
+
+        // A violation may level off only far away, as exp(x) + 2 does, and no tangent nearer by shows that.
+        if (!SeeksBound && share < 1)
+            await VisitAsync(way, 1, cancellation);
+
         double defined = 0, undefined = double.PositiveInfinity;
         for (var tried = 0; tried < MostPoints; tried++)
         {

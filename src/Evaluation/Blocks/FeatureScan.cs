@@ -3,12 +3,16 @@ using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>Answers a <see cref="FeaturesQuery"/>.</summary>
 internal sealed class FeatureScan
 {
+    /// <summary>From so many members in a tile, a product with all its rows is faster than picking them out.</summary>
+    private const int FewestMasked = 48;
+
     private readonly CompositeForm form;
     private readonly FeaturesQuery query;
     private readonly Template template;
@@ -38,27 +42,6 @@ internal sealed class FeatureScan
         return BlockAnswer.MergeAll(answers);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddTo(
-        GroupFeatures[] groups, int[] ends, int feature, ReadOnlySpan<double> values, int[] rows, double[] weights)
-    {
-        var k = 0;
-        for (var group = 0; group < groups.Length; group++)
-        {
-            // Two sums, so that each addition need not wait for the last.
-            double even = 0, odd = 0;
-            for (var end = ends[group]; k + 1 < end; k += 2)
-            {
-                even += weights[k] * values[rows[k]];
-                odd += weights[k + 1] * values[rows[k + 1]];
-            }
-
-            if (k < ends[group])
-                even += weights[k] * values[rows[k++]];
-            groups[group].Sums[feature] += even + odd;
-        }
-    }
-
     private FeatureSums Over(Chunk chunk)
     {
         var sums = new FeatureSums([]);
@@ -66,12 +49,41 @@ internal sealed class FeatureScan
         {
             tiles.MoveTo(chunk, row);
             var (groups, ends) = Sort(query.Groups.AsSpan((int)chunk.First + row, tiles.Count));
+            var masks = Masks(ends.AsSpan(0, groups.Length));
             for (var feature = 0; feature < template.Features.Count && groups.Length > 0; feature++)
-                AddTo(groups, ends, feature, tiles.Copied(feature), rows, weights);
+                Sum(feature, groups, ends, masks);
             sums = sums.Merge(new FeatureSums([.. groups]));
         }
 
         return sums;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sum(int feature, GroupFeatures[] groups, int[] ends, double[]?[] masks)
+    {
+        var values = tiles.Copied(feature);
+        for (int group = 0, k = 0; group < groups.Length; k = ends[group++])
+        {
+            var mask = masks[group];
+            var sum = mask is null ? 0 : Dense.Dot(mask, values);
+            for (; mask is null && k < ends[group]; k++)
+                sum += weights[k] * values[rows[k]];
+            groups[group].Sums[feature] = sum;
+        }
+    }
+
+    /// <summary>For each large group, the weight in it of every row of the tile.</summary>
+    private double[]?[] Masks(ReadOnlySpan<int> ends)
+    {
+        var masks = new double[]?[ends.Length];
+        for (int group = 0, k = 0; group < ends.Length; k = ends[group++])
+        {
+            var mask = masks[group] = ends[group] - k >= FewestMasked ? new double[tiles.Count] : null;
+            for (; mask is not null && k < ends[group]; k++)
+                mask[rows[k]] = weights[k];
+        }
+
+        return masks;
     }
 
     /// <summary>Orders the tile's asked rows by group, and gives each group with the end of its rows.</summary>

@@ -23,6 +23,7 @@ internal sealed class LiftedForm
         Obstacle = reader.Obstacle;
         Shared = reader.Template;
         Sums = reader.Sums;
+        SumsOver = Sums.ToLookup(sum => sum.Template);
         Templates = Obstacle is null ? [.. reader.Templates] : [];
         foreach (var template in Templates.Append(Shared))
             template.Expressions = template.Features.Expressions(form);
@@ -37,6 +38,8 @@ internal sealed class LiftedForm
     public Template[] Templates { get; }
 
     public List<ScenarioSum> Sums { get; }
+
+    public ILookup<Template, ScenarioSum> SumsOver { get; }
 
     /// <summary>For each row of the form, the sum of its terms.</summary>
     public List<Entry>[] RowTerms { get; }

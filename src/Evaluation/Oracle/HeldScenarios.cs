@@ -9,10 +9,14 @@ namespace CompositeOpt.Evaluation.Oracle;
 
 /// <summary>The copy of a template that stands for one group of scenarios.</summary>
 /// <param name="Mass">The sum of the members' weights.</param>
-/// <param name="Means">The mean of each feature.</param>
 /// <param name="FirstOwn">The number of its first own variable.</param>
 /// <param name="Rows">Its rows.</param>
-internal sealed record GroupCopy(double Mass, double[] Means, int FirstOwn, LinearRow[] Rows);
+/// <param name="Summands">What it adds, for each unit of mass, to each of the sums over its template.</param>
+internal sealed record GroupCopy(
+    double Mass, int FirstOwn, LinearRow[] Rows, Dictionary<ScenarioSum, GroupSummand> Summands);
+
+/// <summary>A linear function at 0, and the values of a <see cref="ScenarioSum.Hessian"/>'s entries.</summary>
+internal sealed record GroupSummand(Tangent Linear, double[] Hessian);
 
 /// <summary>The scenarios of one template as a master problem holds them. Their data stay in the blocks.</summary>
 internal sealed class HeldScenarios
@@ -33,6 +37,7 @@ internal sealed class HeldScenarios
     private readonly int index, scenarios, firstGroups;
     private readonly Partition partition;
     private readonly RowPattern[] patterns;
+    private readonly Dictionary<ScenarioSum, RowPattern> sums;
     private int refinements;
     private Dictionary<int[], GroupCopy> copies = [];
 
@@ -45,6 +50,7 @@ internal sealed class HeldScenarios
         firstGroups = HoldingChoice.FirstGroups(form, Template);
         partition = new Partition(scenarios, firstGroups);
         patterns = [.. Template.Rows.Select(row => new RowPattern(row.Body))];
+        sums = LiftedForm.Of(form).SumsOver[Template].ToDictionary(sum => sum, sum => new RowPattern(sum.Linear));
         IsPilot = !Template.HasStages && !Template.IsLinear && !partition.IsFinest;
         SizeOfCopy = Template.Size;
     }
@@ -75,11 +81,11 @@ internal sealed class HeldScenarios
         foreach (var batch in missing.Chunk(Math.Max(1, LargestAnswer / Template.Features.Count)))
         {
             var query = new FeaturesQuery(PointOf(inputs), index, Labels(batch));
-            foreach (var (group, sums) in (await blocks.AskAsync(query, cancellation)).Groups)
+            foreach (var (group, totals) in (await blocks.AskAsync(query, cancellation)).Groups)
             {
-                if (!double.IsFinite(sums.Largest()))
+                if (!double.IsFinite(totals.Largest()))
                     return false;
-                copies[batch[group]] = CopyOf(sums, allot(Template.Lower.Count));
+                copies[batch[group]] = CopyOf(totals, allot(Template.Lower.Count));
             }
         }
 
@@ -135,10 +141,10 @@ internal sealed class HeldScenarios
         return labels;
     }
 
-    private GroupCopy CopyOf(double[] sums, int firstOwn)
+    private GroupCopy CopyOf(double[] totals, int firstOwn)
     {
-        var mass = sums[Features.One];
-        var means = mass == 1 ? sums : Array.ConvertAll(sums, sum => sum / mass);
+        var mass = totals[Features.One];
+        var means = mass == 1 ? totals : Array.ConvertAll(totals, total => total / mass);
         var rows = new LinearRow[patterns.Length];
         for (var i = 0; i < rows.Length; i++)
         {
@@ -146,6 +152,13 @@ internal sealed class HeldScenarios
             rows[i] = new LinearRow(slope, Template.Rows[i].Lower - constant, Template.Rows[i].Upper - constant, "");
         }
 
-        return new GroupCopy(mass, means, firstOwn, rows);
+        Dictionary<ScenarioSum, GroupSummand> summands = [];
+        foreach (var (sum, pattern) in sums)
+        {
+            double[] hessian = [.. sum.Hessian.Select(entry => entry.Factor * means[entry.Feature])];
+            summands[sum] = new GroupSummand(pattern.Copy(means, firstOwn), hessian);
+        }
+
+        return new GroupCopy(mass, firstOwn, rows, summands);
     }
 }

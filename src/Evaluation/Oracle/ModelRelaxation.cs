@@ -22,7 +22,6 @@ internal sealed class ModelRelaxation : IRelaxation
     private readonly LiftedForm lifted;
     private readonly HeldScenarios[] held;
     private readonly Dictionary<Template, HeldScenarios> heldOf;
-    private readonly RowPattern[] sumPatterns;
     private int variables;
 
     public ModelRelaxation(CompositeForm form, IScenarioBlocks blocks, Centres centres)
@@ -32,7 +31,6 @@ internal sealed class ModelRelaxation : IRelaxation
         lifted = LiftedForm.Of(form);
         held = [.. lifted.Templates.Select((_, index) => new HeldScenarios(form, index, blocks))];
         heldOf = held.ToDictionary(scenarios => scenarios.Template);
-        sumPatterns = [.. lifted.Sums.Select(sum => new RowPattern(sum.Linear))];
         variables = Leading;
     }
 
@@ -128,9 +126,9 @@ internal sealed class ModelRelaxation : IRelaxation
     {
         var (constant, shared) = new RowPattern(function).Copy(features, firstOwn: 0);
         sum.Add(shared, 1);
-        foreach (var (index, copy, weight) in Summed(function, features))
+        foreach (var (over, copy, weight) in Summed(function, features))
         {
-            var (value, slope) = sumPatterns[index].Copy(copy.Means, copy.FirstOwn);
+            var (value, slope) = copy.Summands[over].Linear;
             constant += weight * value;
             sum.Add(slope, weight);
         }
@@ -145,12 +143,14 @@ internal sealed class ModelRelaxation : IRelaxation
             return null;
 
         var rows = new List<SparseVector>?[variables];
-        foreach (var (index, copy, weight) in Summed(lifted.RowTerms[0], features))
+        foreach (var (over, copy, weight) in Summed(lifted.RowTerms[0], features))
         {
-            foreach (var (row, column, feature, factor) in lifted.Sums[index].Hessian)
+            var values = copy.Summands[over].Hessian;
+            for (var k = 0; k < values.Length; k++)
             {
+                var (row, column, _, _) = over.Hessian[k];
                 rows[copy.FirstOwn + row] ??= [];
-                rows[copy.FirstOwn + row]!.Add(new([copy.FirstOwn + column], [weight * factor * copy.Means[feature]]));
+                rows[copy.FirstOwn + row]!.Add(new([copy.FirstOwn + column], [weight * values[k]]));
             }
         }
 
@@ -169,11 +169,11 @@ internal sealed class ModelRelaxation : IRelaxation
     {
         foreach (var (_, index, feature, factor) in function.Where(entry => entry.Place == Place.Sum))
         {
-            var (template, _, _, unit) = lifted.Sums[index];
-            foreach (var copy in heldOf[template].Copies)
-                yield return new WeightedCopy(index, copy, factor * features[feature] * unit * copy.Mass);
+            var sum = lifted.Sums[index];
+            foreach (var copy in heldOf[sum.Template].Copies)
+                yield return new WeightedCopy(sum, copy, factor * features[feature] * sum.Unit * copy.Mass);
         }
     }
 
-    private sealed record WeightedCopy(int Sum, GroupCopy Copy, double Weight);
+    private sealed record WeightedCopy(ScenarioSum Sum, GroupCopy Copy, double Weight);
 }

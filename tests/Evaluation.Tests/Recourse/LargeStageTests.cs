@@ -6,7 +6,6 @@ using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.ModelFiles;
-using CompositeOpt.Modeling.Problems;
 
 namespace CompositeOpt.Evaluation.Tests.Recourse;
 
