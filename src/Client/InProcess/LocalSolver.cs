@@ -52,7 +52,11 @@ internal sealed class LocalSolver(
         };
         var engine = lentEngine?.Invoke() ?? plainThreads.Value;
         var result = await engine.SolveAsync(form, settings, hooks, either.Token).ConfigureAwait(false);
-        if (result.Status is not (SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Failed))
+
+        // With several starts the status is that of the best, which may have ended before the others were stopped.
+        var hasStartsLeft = settings.Solver.Starts > 1
+            && (either.IsCancellationRequested || result.Starts.Sum(start => start.Count) < settings.Solver.Starts);
+        if (!hasStartsLeft && result.Status is not (SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Failed))
             checkpoint?.Delete();
         return result.Since(began, loading);
     }
