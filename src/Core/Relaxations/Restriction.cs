@@ -12,6 +12,8 @@ internal sealed class Restriction
     // For each variable its place among those that move; and the value of each that rests, or else 0.
     private readonly int[] places;
     private readonly double[] rest;
+    private readonly int decisions;
+    private readonly int[] movingDecisions;
     private readonly bool restsAtZero;
     private readonly SparseVector scratch;
 
@@ -35,6 +37,8 @@ internal sealed class Restriction
             }
         }
 
+        decisions = problem.Decisions;
+        movingDecisions = [.. Enumerable.Range(0, decisions).Where(j => places[j] != Resting)];
         restsAtZero = rest.Largest() == 0;
         scratch = new SparseVector(new int[Count + 1], new double[Count + 1]);
     }
@@ -69,8 +73,17 @@ internal sealed class Restriction
         var (keptPlaces, keptValues) = (scratch.Indices, scratch.Values);
         var count = 0;
 
+        // A row that has every decision is read only where they move.
+        var isDense = indices.Length >= decisions && indices[decisions - 1] == decisions - 1;
+        for (var place = 0; isDense && place < movingDecisions.Length; place++)
+        {
+            keptPlaces[count] = place;
+            keptValues[count] = values[movingDecisions[place]];
+            count += keptValues[count] != 0 ? 1 : 0;
+        }
+
         // Every entry is written and only some are counted, as no branch on them could be foreseen.
-        for (var k = 0; k < indices.Length; k++)
+        for (var k = isDense ? decisions : 0; k < indices.Length; k++)
         {
             var place = places[indices[k]];
             keptPlaces[count] = place;
