@@ -6,12 +6,14 @@ namespace CompositeOpt.Core.Checkpoints;
 /// </summary>
 /// <param name="Refinements">The leading entries of each point; null for a refinement everywhere.</param>
 /// <param name="Columns">The working set of variables.</param>
+/// <param name="Master">What the master problem carries from one round to the next.</param>
 /// <param name="Incumbent">The best feasible point, if there is one.</param>
 /// <param name="Serious">The rounds that found a better point.</param>
 /// <param name="Null">The other rounds.</param>
 /// <param name="Evaluations">The evaluations of the actual problem.</param>
 internal sealed record StoredRounds(
-    double[]?[] Refinements, int[] Columns, double[]? Incumbent, int Serious, int Null, int Evaluations)
+    double[]?[] Refinements, int[] Columns, double[] Master, double[]? Incumbent, int Serious, int Null,
+    int Evaluations)
 {
     /// <summary>The version of the checkpoint that introduced this kind.</summary>
     private const int Version = 3;

@@ -1,5 +1,4 @@
 using CompositeOpt.Core.Cuts;
-using CompositeOpt.Core.Loop;
 using CompositeOpt.Numerics.Linear;
 
 namespace CompositeOpt.Core.Relaxations;
@@ -8,11 +7,7 @@ namespace CompositeOpt.Core.Relaxations;
 /// <param name="Status">Optimal if there is a point.</param>
 /// <param name="Point">The point (x, w).</param>
 /// <param name="Multipliers">Its multipliers. That of the objective is 0 if the point is the least infeasible.</param>
-internal sealed record LiftedSolution(LinearStatus Status, double[]? Point = null, Multipliers? Multipliers = null)
-{
-    /// <summary>What the checker has already verified of the whole lifted problem, if anything.</summary>
-    public Outcome? Verified { get; init; }
-}
+internal sealed record LiftedSolution(LinearStatus Status, double[]? Point = null, Multipliers? Multipliers = null);
 
 /// <summary>Solves one lifted problem after another.</summary>
 internal interface ILiftedMaster
@@ -23,5 +18,12 @@ internal interface ILiftedMaster
     /// <summary>A diagonal that is proved to lie below the Hessian of the objective; null if none is.</summary>
     double[]? LeastCurvatures() => null;
 
-    Task<LiftedSolution> SolveAsync(LiftedProblem problem, Restriction restriction);
+    /// <summary>Whether it would give another solution of the same problem if it were asked again.</summary>
+    bool IsMoving => false;
+
+    /// <summary>All that it carries from one problem to the next.</summary>
+    double[] State { get; set; }
+
+    /// <summary>Null if it has given up.</summary>
+    Task<LiftedSolution?> SolveAsync(LiftedProblem problem, Restriction restriction);
 }

@@ -21,14 +21,16 @@ internal sealed class ProgramMaster(Tangent[] smooth, SparseMatrix? hessian, Can
 {
     public bool IsDense => hessian is { RowCount: var n } && WorkingColumns.IsDense(hessian.Values.Length / n, n);
 
+    public double[] State { get; set; } = [];
+
     public double[]? LeastCurvatures() => hessian is null ? null : StrongConvexity.Of(hessian, cancellation);
 
     /// <summary>The solution; or if constraints that are not of X cannot be met, the least infeasible point.</summary>
-    public Task<LiftedSolution> SolveAsync(LiftedProblem problem, Restriction restriction)
+    public Task<LiftedSolution?> SolveAsync(LiftedProblem problem, Restriction restriction)
     {
         var solution = Solve(problem, restriction, isElastic: false);
         var isStretched = solution.Status == LinearStatus.Infeasible && smooth.Length > 1;
-        return Task.FromResult(isStretched ? Solve(problem, restriction, isElastic: true) : solution);
+        return Task.FromResult<LiftedSolution?>(isStretched ? Solve(problem, restriction, isElastic: true) : solution);
     }
 
     private LiftedSolution Solve(LiftedProblem problem, Restriction restriction, bool isElastic)

@@ -55,7 +55,9 @@ internal sealed class RelaxationMethod(
 
         if (verdict is null)
         {
-            var earlier = new EarlierWork(record.Best?.Point ?? start, record.Bound, record.Counts, record.Evaluations);
+            // A whole step may have left a function's domain, and only feasibility cuts lead back from there.
+            var best = record.Best is { } at && (at.IsFinite() || at.Terms.DomainCuts.Length > 0) ? at.Point : start;
+            var earlier = new EarlierWork(best, record.Bound, record.Counts, record.Evaluations);
             return await new Solver(oracle, options, hooks with { Resume = null }, earlier).RunAsync(span, deadline);
         }
 
@@ -84,7 +86,7 @@ internal sealed class RelaxationMethod(
             var solution = await master.SolveAsync(problem, new Restriction(problem, columns));
             if (solution is not { Point: { } point, Multipliers: { } multipliers })
             {
-                var isMended = await MendAsync(solution.Status, terms, cancellation);
+                var isMended = solution is not null && await MendAsync(solution.Status, terms, cancellation);
                 if (isMended)
                     continue;
                 return null;
@@ -94,20 +96,20 @@ internal sealed class RelaxationMethod(
             var evidence = problem.EvidenceOf(point, multipliers, at.Smooth);
             var isBetter = record.Offer(at);
             if (!terms.IsPilot)
-                record.Offer(evidence, solution.Verified?.LowerBound ?? double.NegativeInfinity);
+                record.Offer(evidence);
             Report(span, isBetter ? StepKind.Serious : StepKind.Null, evidence);
-            if (!terms.IsPilot && VerdictOf(at, evidence, solution.Verified) is { } verdict)
+            if (!terms.IsPilot && VerdictOf(evidence) is { } verdict)
                 return verdict;
 
-            var isCloser = await AdvanceAsync(at, evidence, cancellation);
+            var isCloser = await AdvanceAsync(at, evidence, master.IsMoving, cancellation);
             if (!isCloser && master.LeastCurvatures() is { } curvatures)
-                record.Offer(evidence with { Curvatures = curvatures }, double.NegativeInfinity);
+                record.Offer(evidence with { Curvatures = curvatures });
             if (record.IsGapClosed)
                 return Verdict.Optimal(record.Gap, options);
-            if (!isCloser && !columns.TryTakeAll())
+            if (!isCloser)
                 return null;
             if (hooks.OnCheckpoint is { } onCheckpoint)
-                await onCheckpoint(WriteCheckpoint);
+                await onCheckpoint(() => WriteCheckpoint(master));
         }
 
         return Verdict.Of(Interruption.IterationLimit, options);
@@ -120,12 +122,19 @@ internal sealed class RelaxationMethod(
         var isCurved = !relaxation.IsAffine(0);
         var hessian = areRowsAffine && isCurved ? await oracle.ObjectiveHessianAsync(cancellation) : null;
         if (!areRowsAffine || (isCurved && hessian is null))
-            return Shape.Terms.Length > 0 ? new CurvedMaster(oracle, relaxation, options, deadline) : null;
+            return Shape.Terms.Length > 0 ? await NewtonMasterAsync(cancellation) : null;
 
         var origin = new double[Shape.Start.Length];
         var smooth = await relaxation.SmoothPartsAsync(origin, cancellation);
         var isFinite = new EvaluatedPoint(origin, smooth, new TermCuts([])).IsFinite();
         return isFinite ? new ProgramMaster(smooth, hessian, cancellation) : null;
+    }
+
+    private async Task<NewtonMaster?> NewtonMasterAsync(CancellationToken cancellation)
+    {
+        var actual = Approximation.Actual(Shape);
+        var foothold = await new StartingPoint(oracle).FindAsync(Shape.Start, actual, cancellation);
+        return foothold.Centre is null ? null : new(relaxation, foothold.Point, Shape.Rows.Length, cancellation);
     }
 
     private Task<EvaluatedPoint> EvaluateAsync(double[] point, CancellationToken cancellation)
@@ -141,26 +150,23 @@ internal sealed class RelaxationMethod(
         hooks.OnIteration?.Invoke(iteration);
     }
 
-    private Verdict? VerdictOf(EvaluatedPoint at, Evidence evidence, Outcome? verified)
+    private Verdict? VerdictOf(Evidence evidence)
     {
         if (record.IsGapClosed)
             return Verdict.Optimal(record.Gap, options);
-
-        // A point that is stationary for a lower model which touches the problem there is so for the problem.
-        if (verified is { Status: SolveStatus.Stationary } && record.Incumbent == at && IsExact(at, evidence))
-            return new Verdict(verified.Status, verified.Message) { Residual = verified.Stationarity };
         var isElastic = evidence.Multipliers.Rows[0] == 0;
         var isInfeasible = isElastic && Checker.ProvesInfeasible(evidence, options.FeasibilityTolerance / 2);
         return isInfeasible ? Verdict.Infeasible(Shape.Violation(record.Best!)) : null;
     }
 
     /// <summary>Takes in what was missing at a solution, and says whether anything was.</summary>
-    private async Task<bool> AdvanceAsync(EvaluatedPoint at, Evidence evidence, CancellationToken cancellation)
+    private async Task<bool> AdvanceAsync(
+        EvaluatedPoint at, Evidence evidence, bool isMoving, CancellationToken cancellation)
     {
         var point = evidence.Model.Centre;
         var hasCheaperColumn = columns!.Reprice(new Lagrangian(evidence), point);
         var isRefined = at.IsFinite() && await RefineAsync(point[..relaxation.Leading], cancellation);
-        if (hasCheaperColumn || isRefined)
+        if (hasCheaperColumn || isRefined || isMoving)
             return true;
 
         // The model may be too low for a reason that no scenario shows by itself, such as a second stage's domain.
@@ -194,8 +200,9 @@ internal sealed class RelaxationMethod(
             record.Offer(await EvaluateAsync(incumbent, cancellation));
         record.Counts = new IterationCounts(1, stored.Serious, stored.Null, 0);
         record.Evaluations = stored.Evaluations;
-        if (master is CurvedMaster curved && Array.FindLast(stored.Refinements, point => point is not null) is { } last)
-            curved.Start = last[..Shape.Start.Length];
+        if (stored.Master.Length != master.State.Length)
+            throw Checkpoint.OfAnotherProblem();
+        master.State = stored.Master;
         if (await relaxation.TermsAsync(cancellation) is { } first)
             columns = new WorkingColumns(Shape.Region, first, master.IsDense) { State = stored.Columns };
 
@@ -207,10 +214,11 @@ internal sealed class RelaxationMethod(
         }
     }
 
-    private byte[] WriteCheckpoint()
+    private byte[] WriteCheckpoint(ILiftedMaster master)
     {
         var (_, serious, nulls, _) = record.Counts;
         var best = record.Incumbent?.Point;
-        return new StoredRounds([.. refinements], columns!.State, best, serious, nulls, record.Evaluations).Write();
+        double[]?[] points = [.. refinements];
+        return new StoredRounds(points, columns!.State, master.State, best, serious, nulls, record.Evaluations).Write();
     }
 }

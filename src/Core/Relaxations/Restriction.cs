@@ -13,7 +13,6 @@ internal sealed class Restriction
     private readonly int[] places;
     private readonly double[] rest;
     private readonly int decisions;
-    private readonly int[] movingDecisions;
     private readonly bool restsAtZero;
     private readonly SparseVector scratch;
 
@@ -26,7 +25,6 @@ internal sealed class Restriction
             var isFixed = problem.Lower[j] == problem.Upper[j];
             if (isFixed || !columns.Holds(j))
             {
-                IsWhole &= isFixed;
                 places[j] = Resting;
                 rest[j] = Math.Clamp(0, problem.Lower[j], problem.Upper[j]);
             }
@@ -38,7 +36,7 @@ internal sealed class Restriction
         }
 
         decisions = problem.Decisions;
-        movingDecisions = [.. Enumerable.Range(0, decisions).Where(j => places[j] != Resting)];
+        MovingDecisions = [.. Enumerable.Range(0, decisions).Where(j => places[j] != Resting)];
         restsAtZero = rest.Largest() == 0;
         scratch = new SparseVector(new int[Count + 1], new double[Count + 1]);
     }
@@ -46,12 +44,8 @@ internal sealed class Restriction
     /// <summary>The number of variables that move.</summary>
     public int Count { get; }
 
-    /// <summary>Whether every variable moves that can.</summary>
-    public bool IsWhole { get; } = true;
-
-    /// <summary>The places of those of some variables that move.</summary>
-    public int[] PlacesOf(int[] variables) =>
-        Array.FindAll(Array.ConvertAll(variables, j => places[j]), place => place != Resting);
+    /// <summary>The entries of x that move.</summary>
+    public int[] MovingDecisions { get; }
 
     /// <summary>The entries of the variables that move, followed by some more of one value.</summary>
     public double[] Of(double[] whole, int more = 0, double value = 0)
@@ -75,10 +69,10 @@ internal sealed class Restriction
 
         // A row that has every decision is read only where they move.
         var isDense = indices.Length >= decisions && indices[decisions - 1] == decisions - 1;
-        for (var place = 0; isDense && place < movingDecisions.Length; place++)
+        for (var place = 0; isDense && place < MovingDecisions.Length; place++)
         {
             keptPlaces[count] = place;
-            keptValues[count] = values[movingDecisions[place]];
+            keptValues[count] = values[MovingDecisions[place]];
             count += keptValues[count] != 0 ? 1 : 0;
         }
 

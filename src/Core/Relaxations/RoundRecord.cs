@@ -51,10 +51,10 @@ internal sealed class RoundRecord(ProblemShape shape, SolverOptions options)
         return isBetter;
     }
 
-    /// <summary>Keeps the bound that some evidence shows, or one that is verified already, if it is the best.</summary>
-    public void Offer(Evidence evidence, double verified)
+    /// <summary>Keeps the bound that some evidence shows, if it is the best.</summary>
+    public void Offer(Evidence evidence)
     {
-        var bound = Math.Max(Checker.Bound(evidence), verified);
+        var bound = Checker.Bound(evidence);
         if (bound < Bound)
             return;
         Bound = bound;
@@ -94,7 +94,7 @@ internal sealed class RoundRecord(ProblemShape shape, SolverOptions options)
             Interruption = verdict.Interruption,
 
             // The residual of the optimality condition goes with the root of the error, as in Stationarity.
-            Stationarity = verdict.Residual ?? (verdict.Status.IsSolved() ? Math.Sqrt(2 * Gap) : double.NaN),
+            Stationarity = verdict.Status.IsSolved() ? Math.Sqrt(2 * Gap) : double.NaN,
             SmallestScale = Tolerances.SmallestScale,
             LowerBound = Bound,
             Multipliers = multipliers,

@@ -77,15 +77,6 @@ internal sealed class WorkingColumns
         return held < candidates.Length;
     }
 
-    /// <summary>Takes in every variable for good, and says whether any was left.</summary>
-    public bool TryTakeAll()
-    {
-        var wasAnyLeft = Array.Exists(candidates, j => rests[j]);
-        Array.Clear(rests);
-        Array.Fill(entries, MostEntries);
-        return wasAnyLeft;
-    }
-
     /// <summary>
     /// Chooses the next set: the variables in use, and the cheapest of the others. Says whether any that rested would
     /// have lowered the objective.

@@ -82,6 +82,7 @@ public sealed class HeldModelTests
     [InlineData("mean(pos(1 + loss)) + 0.5*sum(x^2)")]
     [InlineData("mean(pos(loss)^2) + mean(loss)", Budget)]
     [InlineData("cvar(loss, 0.9) + variance(loss)", Budget)]
+    [InlineData("cvar(loss, 0.9) + std(loss)", Budget)]
     [InlineData("cvar(loss, 0.9) + sum(exp(3*x))", Budget)]
     [InlineData(LeastCvar, Budget, "sum(x^2) <= 0.1")]
     public async Task A_curved_model_has_the_optimum_that_cuts_find(string objective, params string[] constraints) =>
@@ -98,6 +99,16 @@ public sealed class HeldModelTests
     {
         const string Valley = "variables: {x: {size: 2}}\nminimize: 1e6*(x[1] - x[2])^2 + 1e-9*x[1]";
         Assert.NotEqual(SolveStatus.Optimal, (await Bench.SolveAsync(Valley, Held)).Status);
+    }
+
+    [Fact]
+    public async Task A_Newton_step_that_leaves_a_domain_is_followed_by_cuts()
+    {
+        var model = Portfolio("worst(loss) + x[1] - 0.001*log(x[1])", [Budget], bounds: "lower: 0, start: 0.08");
+        using var bench = new Bench(model);
+        var result = await bench.SolveAsync(Held);
+        Assert.True(result.Status == SolveStatus.Optimal, result.Message);
+        Property.AssertClose((await bench.SolveAsync(ByCuts)).Objective, result.Objective, 2e-6);
     }
 
     [Fact]
