@@ -107,7 +107,7 @@ internal sealed class FeatureScan
             rows[k] = (int)(keys[k] % FeatureTiles.Capacity);
             weights[k] = probabilities.IsEmpty ? 1 : probabilities[rows[k]];
             if (k == 0 || groupOfRow[rows[k]] != groups[^1].Group)
-                groups.Add(new GroupFeatures(groupOfRow[rows[k]], new double[template.Features.Count]));
+                groups.Add(new(groupOfRow[rows[k]], GC.AllocateUninitializedArray<double>(template.Features.Count)));
             ends[groups.Count - 1] = k + 1;
         }
 

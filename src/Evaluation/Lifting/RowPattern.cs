@@ -56,7 +56,11 @@ internal sealed class RowPattern
                 slope[slots[k]] += factors[k] * values[features[k]];
         }
 
-        var indices = sharedCount == variables.Length ? variables : variables.AsSpan().ToArray();
+        if (sharedCount == variables.Length)
+            return new Tangent(constant, new SparseVector(variables, slope));
+
+        var indices = GC.AllocateUninitializedArray<int>(variables.Length);
+        variables.CopyTo(indices, 0);
         for (var k = sharedCount; k < indices.Length; k++)
             indices[k] += firstOwn;
         return new Tangent(constant, new SparseVector(indices, slope));
