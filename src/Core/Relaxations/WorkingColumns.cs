@@ -87,7 +87,7 @@ internal sealed class WorkingColumns
         bool IsInUse(int j) => !rests[j] && point[j] != Rest(j) && Price(j) <= Level;
         bool Stays(int j) => IsInUse(j) || (!rests[j] && entries[j] >= MostEntries);
         var cheaper = candidates.Count(j => rests[j] && Price(j) < 0);
-        var room = Math.Min((Spare / 2) + (SparePerCheaper * cheaper), Math.Max(Spare, candidates.Count(IsInUse)));
+        var room = Math.Min((Spare / 2) + (SparePerCheaper * cheaper), Math.Max(Spare, candidates.Count(IsInUse) / 2));
         var others = Array.FindAll(candidates, j => !Stays(j));
         Array.Sort(Array.ConvertAll(others, Price), others);
         for (var k = 0; k < others.Length; k++)
