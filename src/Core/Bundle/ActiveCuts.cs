@@ -16,6 +16,9 @@ internal sealed record CarriedCut(int Position, Cut Cut, int Origin, Probe Probe
 internal sealed class ActiveCuts(
     ICompositeOracle oracle, ILowerModel lowerModel, SolverOptions options, BundleState state)
 {
+    /// <summary>A cut touches its term if it is below that by less than this part of the predicted decrease.</summary>
+    private const double Touching = 1e-6;
+
     /// <summary>The trial's active cuts at a point. The oracle is asked once for all that share an origin.</summary>
     public async Task<List<CarriedCut>> CarryAsync(Trial trial, double[] point, CancellationToken cancellation)
     {
@@ -32,6 +35,7 @@ internal sealed class ActiveCuts(
             }
         }
 
+        AddWeaklyActive(trial, byOrigin);
         List<CarriedCut> carried = [];
         foreach (var (key, positions) in byOrigin)
         {
@@ -70,5 +74,30 @@ internal sealed class ActiveCuts(
         for (var j = 0; j < change.Length; j++)
             change[j] *= state.Scaling.Variables[j] / state.Scaling.Rows[0];
         return change;
+    }
+
+    /// <summary>
+    /// A cut can touch its term without a multiplier, and the next step would at once cross its kink. So it is carried
+    /// too, if its term counts and the oracle is asked about its origin anyway.
+    /// </summary>
+    private void AddWeaklyActive(Trial trial, Dictionary<int, List<int>> byOrigin)
+    {
+        if (byOrigin.Count == 0)
+            return;
+
+        var (model, multipliers) = trial.Evidence;
+        var displacement = trial.Probe.Displacement();
+        var modelled = model.TermsAt(displacement);
+        for (var k = 0; k < model.Cuts.Count; k++)
+        {
+            var cut = model.Cuts[k];
+            if (multipliers.Cuts[k] > 0 || !byOrigin.TryGetValue(cut.Origin, out var positions))
+                continue;
+            var weight = multipliers.Rows[model.Shape.Terms[cut.Term].Row];
+            var slack = modelled[cut.Term] - cut.Level - cut.Slope.Dot(displacement);
+            var touches = weight > 0 && weight * slack <= Touching * trial.PredictedDecrease;
+            if (touches && lowerModel.LifeOf(cut.Term) == CutLife.Carried)
+                positions.Add(k);
+        }
     }
 }

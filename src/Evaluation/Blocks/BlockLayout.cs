@@ -28,10 +28,10 @@ internal static class BlockLayout
     private const int FewestSmallStageBlocks = 16;
 
     /// <summary>
-    /// The rows and variables of second stages that a block should hold. With fewer, a pass is over in a millisecond or
-    /// two, and too few scenarios share each basis.
+    /// The work that a block should hold, where a second stage counts as the square of its rows and variables. With
+    /// less, a pass is over in a millisecond or two, and too few scenarios share each basis.
     /// </summary>
-    private const double LeastStageWork = 1 << 16;
+    private const double LeastStageWork = 1 << 25;
 
     public static IReadOnlyList<ScenarioRange> Of(Model model, int? scenariosPerBlock, int workers)
     {
@@ -79,7 +79,7 @@ internal static class BlockLayout
     {
         var work = model.SecondStages.Sum(stage => stage.Constraints.Count + stage.Variables.Sum(each => each.Size));
         var forLargeStages = Math.Min(count / FewestLargeStageBlocks, Math.Sqrt(count));
-        var forSmallStages = Math.Min(count / FewestSmallStageBlocks, LeastStageWork / work);
+        var forSmallStages = Math.Min(count / FewestSmallStageBlocks, LeastStageWork / work / work);
         var size = Math.Max(forLargeStages, forSmallStages);
         return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(Math.Ceiling(size), 1, LargestBlock));
     }

@@ -73,6 +73,18 @@ public sealed class GeneralProblemTests
     }
 
     [Fact]
+    public async Task Kinks_that_are_active_without_a_multiplier_do_not_slow_the_last_steps()
+    {
+        var result = await Bench.SolveAsync("""
+            variables: {x: {size: 1000, start: -0.5}}
+            define: {"linear[i in 1..999]": "-x[i] - x[i+1]"}
+            minimize: sum(max(linear[i], linear[i] + x[i]^2 + x[i+1]^2 - 1) for i in 1..999)
+            """);
+        Assert.Equal(SolveStatus.Optimal, result.Status);
+        Assert.InRange(result.Iterations.Serious + result.Iterations.Null, 1, 10);
+    }
+
+    [Fact]
     public async Task A_thousand_chained_variables_take_a_few_dozen_evaluations()
     {
         var result = await AssertSolvedAsync(1998, Of(string.Join(',', Enumerable.Repeat(2, 1000)),
