@@ -17,6 +17,9 @@ internal sealed class RedisDialer
     private readonly X509Certificate2Collection? authorities;
     private readonly SslStreamCertificateContext? identity;
 
+    // Whether the server showed a certificate that is trusted in the latest attempt, and so is there and answers.
+    private volatile bool hasShownCertificate;
+
     public RedisDialer(ClusterConnection connection)
     {
         Address = new RedisAddress(connection);
@@ -68,6 +71,7 @@ internal sealed class RedisDialer
     /// <summary>A connection succeeds even if the database or a right is missing, so both are tried.</summary>
     private async Task<IConnectionMultiplexer> AttemptAsync(TextWriter log)
     {
+        hasShownCertificate = false;
         var redis = await ConnectionMultiplexer.ConnectAsync(Options(), log).ConfigureAwait(false);
         try
         {
@@ -100,8 +104,11 @@ internal sealed class RedisDialer
         if (error.Message.StartsWith("NOPERM", StringComparison.Ordinal))
             return $"{redis} does not let this user read the cluster: {error.Message}";
 
-        // Redis's alert about a certificate may be lost, since it hangs up with our first command unread.
-        var hasHungUp = Mentions("TLS connection established") && Mentions("SocketFailure", "SocketClosed");
+        // Redis's alert about a certificate may be lost, since it hangs up with our first command unread. How the log
+        // then words the end depends on when it came, but a trusted server that gives no connection has refused us.
+        var isLogged = Mentions("TLS connection established") && Mentions("SocketFailure", "SocketClosed");
+        var isShown = hasShownCertificate && Address.Service is null && error is RedisConnectionException;
+        var hasHungUp = isLogged || (isShown && !Mentions("LOADING"));
         if (Mentions("alert certificate", "alert unknown ca") || (isLast && hasHungUp))
         {
             return identity is null
@@ -137,8 +144,12 @@ internal sealed class RedisDialer
         if (authorities is not null)
         {
             options.CertificateValidation += (_, certificate, sent, errors) =>
-                !errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
-                && certificate is X509Certificate2 presented && MutualTls.IsSignedBy(presented, authorities, sent);
+            {
+                var isTrusted = !errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
+                    && certificate is X509Certificate2 presented && MutualTls.IsSignedBy(presented, authorities, sent);
+                hasShownCertificate = isTrusted;
+                return isTrusted;
+            };
         }
 
         return options;
