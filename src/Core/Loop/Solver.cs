@@ -101,6 +101,8 @@ internal sealed class Solver(
         var last = isPriced ? State!.Centre : await deadline.PriceAsync(problem, point);
         var isOpen = verdict.Status is SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Unbounded;
         var best = isOpen ? BestOf(last) : last;
+        if (verdict is { Status: SolveStatus.Limit, Interruption: Interruption.None } && ProvedGap(best) is { } gap)
+            verdict = Verdict.Optimal(gap, options);
 
         var trial = outer?.Inner.LastTrial is { } latest && latest.Probe.Centre == best?.Point ? latest : null;
         var outcome = new Outcome(verdict.Status, verdict.Message, best?.Point ?? point)
@@ -116,6 +118,21 @@ internal sealed class Solver(
             Evaluations = oracle.Evaluations,
         };
         return outcome.Reconciled(options);
+    }
+
+    /// <summary>
+    /// The relative gap at a feasible point, if the verified bound closes it. The last centre may have stalled after an
+    /// earlier one was good enough.
+    /// </summary>
+    private double? ProvedGap(EvaluatedPoint? at)
+    {
+        if (at is null || State is null)
+            return null;
+        var tolerances = State.Tolerances(options);
+        var objective = Shape.RowValues(at)[0];
+        var isProved = Checker.IsFeasible(Shape, at, tolerances)
+            && Checker.ClosesGap(objective, State.LowerBound, tolerances);
+        return isProved ? Math.Abs(objective - State.LowerBound) / tolerances.Scale(objective) : null;
     }
 
     private static double ResidualOf(Trial trial)
