@@ -1,17 +1,20 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using CompositeOpt.Evaluation.Blocks.Queries;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Splitting;
-using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Blocks;
 
 /// <summary>Answers a <see cref="FeaturesQuery"/>.</summary>
 internal sealed class FeatureScan
 {
-    /// <summary>From so many members in a tile, a product with all its rows is faster than picking them out.</summary>
-    private const int FewestMasked = 48;
+    /// <summary>So many features are summed side by side, so that no addition waits for the one before it.</summary>
+    private const int Band = 8;
+
+    /// <summary>The distance between them: a cache line more than a tile, or all would share one cache set.</summary>
+    private const int Stride = FeatureTiles.Capacity + 8;
 
     private readonly CompositeForm form;
     private readonly FeaturesQuery query;
@@ -21,6 +24,9 @@ internal sealed class FeatureScan
     // The asked rows of a tile by group, and each one's weight.
     private readonly int[] rows = new int[FeatureTiles.Capacity];
     private readonly double[] weights = new double[FeatureTiles.Capacity];
+
+    // The values of a band of features. Reading a column in order first is far faster than jumping about in memory.
+    private readonly double[] band = new double[Band * Stride];
 
     public FeatureScan(CompositeForm form, FeaturesQuery query)
     {
@@ -49,41 +55,44 @@ internal sealed class FeatureScan
         {
             tiles.MoveTo(chunk, row);
             var (groups, ends) = Sort(query.Groups.AsSpan((int)chunk.First + row, tiles.Count));
-            var masks = Masks(ends.AsSpan(0, groups.Length));
-            for (var feature = 0; feature < template.Features.Count && groups.Length > 0; feature++)
-                Sum(feature, groups, ends, masks);
+            for (var first = 0; first < template.Features.Count && groups.Length > 0; first += Band)
+                Sum(first, Math.Min(Band, template.Features.Count - first), groups, ends);
             sums = sums.Merge(new FeatureSums([.. groups]));
         }
 
         return sums;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<double> Pair(ref double row, int feature) =>
+        Vector128.Create(Unsafe.Add(ref row, feature * Stride), Unsafe.Add(ref row, (feature + 1) * Stride));
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sum(int feature, GroupFeatures[] groups, int[] ends, double[]?[] masks)
+    private void Sum(int first, int count, GroupFeatures[] groups, int[] ends)
     {
-        var values = tiles.Copied(feature);
-        for (int group = 0, k = 0; group < groups.Length; k = ends[group++])
-        {
-            var mask = masks[group];
-            var sum = mask is null ? 0 : Dense.Dot(mask, values);
-            for (; mask is null && k < ends[group]; k++)
-                sum += weights[k] * values[rows[k]];
-            groups[group].Sums[feature] = sum;
-        }
-    }
+        for (var feature = 0; feature < count; feature++)
+            tiles.CopyTo(first + feature, band.AsSpan(feature * Stride));
 
-    /// <summary>For each large group, the weight in it of every row of the tile.</summary>
-    private double[]?[] Masks(ReadOnlySpan<int> ends)
-    {
-        var masks = new double[]?[ends.Length];
-        for (int group = 0, k = 0; group < ends.Length; k = ends[group++])
+        Span<double> sums = stackalloc double[Band];
+        for (int group = 0, k = 0; group < groups.Length; group++)
         {
-            var mask = masks[group] = ends[group] - k >= FewestMasked ? new double[tiles.Count] : null;
-            for (; mask is not null && k < ends[group]; k++)
-                mask[rows[k]] = weights[k];
-        }
+            Vector128<double> a = default, b = default, c = default, d = default;
+            for (var end = ends[group]; k < end; k++)
+            {
+                ref var row = ref band[rows[k]];
+                var weight = Vector128.Create(weights[k]);
+                a += weight * Pair(ref row, 0);
+                b += weight * Pair(ref row, 2);
+                c += weight * Pair(ref row, 4);
+                d += weight * Pair(ref row, 6);
+            }
 
-        return masks;
+            a.CopyTo(sums);
+            b.CopyTo(sums[2..]);
+            c.CopyTo(sums[4..]);
+            d.CopyTo(sums[6..]);
+            sums[..count].CopyTo(groups[group].Sums.AsSpan(first));
+        }
     }
 
     /// <summary>Orders the tile's asked rows by group, and gives each group with the end of its rows.</summary>

@@ -37,21 +37,20 @@ internal sealed class FeatureTiles
         get
         {
             var node = features[feature];
-            return node.Operation == Leaf.Column ? Column(node.Index) : Copied(feature);
+            if (node.Operation == Leaf.Column)
+                return Column(node.Index);
+            CopyTo(feature, copy);
+            return copy.AsSpan(0, Count);
         }
     }
 
-    /// <summary>
-    /// The same in the cache. Reading a column in order first is far faster than jumping about in memory.
-    /// </summary>
-    public ReadOnlySpan<double> Copied(int feature)
+    public void CopyTo(int feature, Span<double> destination)
     {
         var node = features[feature];
         if (node.Operation == Leaf.Column)
-            Column(node.Index).CopyTo(copy);
+            Column(node.Index).CopyTo(destination);
         else
-            sheet[node].CopyTo(copy.AsSpan(0, Count));
-        return copy.AsSpan(0, Count);
+            sheet[node].CopyTo(destination[..Count]);
     }
 
     public ReadOnlySpan<double> Column(int column) => chunk!.Column(column).Slice(first, Count);
