@@ -19,6 +19,9 @@ internal sealed record Tolerances(double Relative, double SmallestScale, double 
 
     /// <summary>The error that is allowed in the given value of the objective.</summary>
     public double Accuracy(double objective) => Relative * Scale(objective);
+
+    /// <summary>The distance from an objective to a bound, which is to be at most <see cref="Relative"/>.</summary>
+    public double Gap(double objective, double bound) => Math.Abs(objective - bound) / Scale(objective);
 }
 
 /// <summary>

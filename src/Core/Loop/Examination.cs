@@ -39,7 +39,7 @@ internal sealed class Examination(
 
     private double Objective => Shape.RowValues(State.Centre)[0];
 
-    private double Gap => Math.Abs(Objective - State.LowerBound) / Tolerances.Scale(Objective);
+    private double Gap => Tolerances.Gap(Objective, State.LowerBound);
 
     private SaddleEscape Saddle => new(oracle, options, State);
 

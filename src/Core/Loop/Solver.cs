@@ -132,7 +132,7 @@ internal sealed class Solver(
         var objective = Shape.RowValues(at)[0];
         var isProved = Checker.IsFeasible(Shape, at, tolerances)
             && Checker.ClosesGap(objective, State.LowerBound, tolerances);
-        return isProved ? Math.Abs(objective - State.LowerBound) / tolerances.Scale(objective) : null;
+        return isProved ? tolerances.Gap(objective, State.LowerBound) : null;
     }
 
     private static double ResidualOf(Trial trial)

@@ -31,7 +31,7 @@ internal sealed class RoundRecord(ProblemShape shape, SolverOptions options)
 
     public bool IsGapClosed => Incumbent is not null && Checker.ClosesGap(Objective, Bound, Tolerances);
 
-    public double Gap => Math.Abs(Objective - Bound) / Tolerances.Scale(Objective);
+    public double Gap => Tolerances.Gap(Objective, Bound);
 
     private double Objective => shape.RowValues(Best!)[0];
 
