@@ -106,9 +106,8 @@ internal sealed class RedisDialer
 
         // Redis's alert about a certificate may be lost, since it hangs up with our first command unread. How the log
         // then words the end depends on when it came, but a trusted server that gives no connection has refused us.
-        var isLogged = Mentions("TLS connection established") && Mentions("SocketFailure", "SocketClosed");
         var isShown = hasShownCertificate && Address.Service is null && error is RedisConnectionException;
-        var hasHungUp = isLogged || (isShown && !Mentions("LOADING"));
+        var hasHungUp = isShown && !Mentions("LOADING");
         if (Mentions("alert certificate", "alert unknown ca") || (isLast && hasHungUp))
         {
             return identity is null
@@ -141,19 +140,15 @@ internal sealed class RedisDialer
         };
         foreach (var server in Address.Servers)
             options.EndPoints.Add(server.Host, server.Port);
-        if (authorities is not null)
-        {
-            options.CertificateValidation += (_, certificate, sent, errors) =>
-            {
-                var isTrusted = !errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
-                    && certificate is X509Certificate2 presented && MutualTls.IsSignedBy(presented, authorities, sent);
-                hasShownCertificate = isTrusted;
-                return isTrusted;
-            };
-        }
-
+        options.CertificateValidation += (_, certificate, sent, errors) =>
+            hasShownCertificate = IsTrusted(certificate, sent, errors);
         return options;
     }
+
+    private bool IsTrusted(X509Certificate? certificate, X509Chain? sent, SslPolicyErrors errors) => authorities is null
+        ? errors == SslPolicyErrors.None
+        : !errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
+            && certificate is X509Certificate2 presented && MutualTls.IsSignedBy(presented, authorities, sent);
 
     private SslClientAuthenticationOptions TlsWith(string host) => new()
     {
