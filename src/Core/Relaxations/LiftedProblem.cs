@@ -11,6 +11,7 @@ namespace CompositeOpt.Core.Relaxations;
 internal sealed class LiftedProblem
 {
     private readonly ProblemShape original;
+    private readonly SparseSum sum;
 
     public LiftedProblem(ProblemShape shape, LiftedTerms terms)
     {
@@ -18,6 +19,7 @@ internal sealed class LiftedProblem
         Terms = terms;
         Lower = Joined(shape.Region.Lower, terms.Lower);
         Upper = Joined(shape.Region.Upper, terms.Upper);
+        sum = new SparseSum(Lower.Length);
         Rows = [.. shape.Region.Rows, .. terms.Rows];
     }
 
@@ -32,38 +34,47 @@ internal sealed class LiftedProblem
     /// <summary>The number of entries of x.</summary>
     public int Decisions => original.Start.Length;
 
-    /// <summary>The value and gradient of each row at a point, from those of its smooth part.</summary>
-    public Tangent[] Tangents(Tangent[] smooth, double[] point)
-    {
-        var tangents = new Tangent[smooth.Length];
-        var sum = new SparseSum(point.Length);
-        for (var row = 0; row < tangents.Length; row++)
-        {
-            var (constant, slope) = Terms.Sums[row];
-            var value = smooth[row].Value + constant + slope.Dot(point);
-            sum.Add(smooth[row].Gradient, 1);
-            sum.Add(slope, 1);
-            if (row == 0 && Terms.Hessian is { } hessian)
-            {
-                var image = SparseVector.Of(Product(hessian, point));
-                value += image.Dot(point) / 2;
-                sum.Add(image, 1);
-            }
+    /// <summary>The value and gradient of each row at 0, from those of its smooth part.</summary>
+    public Tangent[] AtZero(Tangent[] smooth) => [.. smooth.Select((part, row) => Added(part, Terms.Sums[row]))];
 
-            tangents[row] = new Tangent(value, sum.Take());
-        }
-
-        return tangents;
-    }
-
-    /// <summary>A solution as the checker takes it. The ranges that X implies for x hold here too.</summary>
+    /// <summary>
+    /// A solution as the checker takes it. The ranges that X implies for x hold here too. Each row's sum is a term with
+    /// one cut, so that the checker sees it cancel the smooth part's slope, and knows what is only rounding.
+    /// </summary>
     public Evidence EvidenceOf(double[] point, Multipliers multipliers, Tangent[] smooth)
     {
         var lower = Joined(original.Region.ImpliedLower, Terms.Lower);
         var upper = Joined(original.Region.ImpliedUpper, Terms.Upper);
-        var shape = original with { Start = point, Region = Polyhedron.AsGiven(lower, upper, Rows), Terms = [] };
-        var model = new LocalModel(shape, point, Tangents(smooth, point), [], []);
-        return new Evidence(model, multipliers);
+        var terms = new Term[smooth.Length];
+        var values = new double[smooth.Length];
+        List<BundleCut> cuts = [];
+        for (var row = 0; row < smooth.Length; row++)
+        {
+            var (constant, slope) = Terms.Sums[row];
+            terms[row] = new Term(row, CutLife.Global);
+            values[row] = constant + slope.Dot(point);
+            cuts.Add(new BundleCut { Term = row, Level = values[row], Slope = slope });
+        }
+
+        var shape = original with { Start = point, Region = Polyhedron.AsGiven(lower, upper, Rows), Terms = terms };
+        var model = new LocalModel(shape, point, [WithCurvature(smooth[0], point), .. smooth[1..]], values, cuts);
+        return new Evidence(model, multipliers with { Cuts = multipliers.Rows });
+    }
+
+    /// <summary>Adds the tangent of the terms' quadratic form to that of the objective's smooth part.</summary>
+    private Tangent WithCurvature(Tangent objective, double[] point)
+    {
+        if (Terms.Hessian is not { } hessian)
+            return objective;
+        var image = SparseVector.Of(Product(hessian, point));
+        return Added(objective, new Tangent(image.Dot(point) / 2, image));
+    }
+
+    private Tangent Added(Tangent first, Tangent second)
+    {
+        sum.Add(first.Gradient, 1);
+        sum.Add(second.Gradient, 1);
+        return new Tangent(first.Value + second.Value, sum.Take());
     }
 
     private static double[] Joined(double[] first, double[] second)

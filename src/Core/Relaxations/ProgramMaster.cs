@@ -36,7 +36,7 @@ internal sealed class ProgramMaster(Tangent[] smooth, SparseMatrix? hessian, Can
     private LiftedSolution Solve(LiftedProblem problem, Restriction restriction, bool isElastic)
     {
         var started = Stopwatch.GetTimestamp();
-        var tangents = problem.Tangents(smooth, new double[problem.Lower.Length]);
+        var tangents = problem.AtZero(smooth);
         var constraints = tangents.Length - 1;
         var rows = problem.Rows.ConvertAll(restriction.Of);
         for (var row = 1; row < tangents.Length; row++)

@@ -95,6 +95,10 @@ public sealed class HeldModelTests
         AssertAsByCutsAsync(Portfolio(objective, [], bounds: "start: 0"));
 
     [Fact]
+    public Task A_kink_that_cancels_a_smooth_slope_bounds_a_free_variable() =>
+        AssertAsByCutsAsync(Portfolio("mean(log(1 + exp(loss - m))) + 0.002*sum(abs(x))", [], bounds: "start: 0"));
+
+    [Fact]
     public async Task A_quadratic_that_falls_along_its_valley_is_not_called_solved()
     {
         const string Valley = "variables: {x: {size: 2}}\nminimize: 1e6*(x[1] - x[2])^2 + 1e-9*x[1]";
