@@ -40,7 +40,14 @@ internal sealed class ActiveEquations
     // For each key: its multiplier if no other row were active, and the size of what the other rows take from that.
     private readonly double[] keyShares, keyMagnitudes;
 
+    // The slopes of the keys that wait to be added to the reduced cost together, and their factors.
+    private readonly double[][] denseSlopes;
+    private readonly double[] denseFactors;
+
     private bool keysChanged = true;
+
+    // The leading coordinates that still hold, as no row before them has left.
+    private int knownCoordinates;
 
     public ActiveEquations(QuadraticProgram program, CancellationToken cancellation)
     {
@@ -58,6 +65,8 @@ internal sealed class ActiveEquations
         solved = new double[n];
         keyShares = new double[m];
         keyMagnitudes = new double[m];
+        denseSlopes = new double[m][];
+        denseFactors = new double[m];
     }
 
     public EpigraphBasis Basis { get; }
@@ -165,9 +174,10 @@ internal sealed class ActiveEquations
     {
         if (keysChanged)
             ReduceCost();
-        for (var k = 0; k < Others.Count; k++)
+        for (var k = knownCoordinates; k < Others.Count; k++)
             coordinates[k] = Others[k].ReducedLevel;
-        factors.SolveMultipliers(reducedCost, coordinates, solved);
+        factors.SolveMultipliers(reducedCost, coordinates, knownCoordinates, solved);
+        knownCoordinates = Others.Count;
         AimAtSolved();
     }
 
@@ -192,7 +202,8 @@ internal sealed class ActiveEquations
             coordinates[k] = row.ReducedLevel - Dense.Dot(row.ReducedSlope, step);
         }
 
-        factors.SolveMultipliers(residual, coordinates, solved);
+        knownCoordinates = 0;
+        factors.SolveMultipliers(residual, coordinates, known: 0, solved);
         factors.AddStep(residual, coordinates, step);
         for (var k = 0; k < Others.Count; k++)
             solved[k] += Others[k].Multiplier;
@@ -280,12 +291,20 @@ internal sealed class ActiveEquations
         Array.Copy(program.Cost, reducedCost, reducedCost.Length);
         Array.Clear(keyShares);
         var (slots, weights) = Basis.WeightsOf(epigraphCost);
-        for (var k = 0; k < slots.Length; k++)
+
+        // The leading keys that are dense, which in a two-stage program are all of them, are added together.
+        var dense = 0;
+        for (; dense < slots.Length && Basis.Keys[slots[dense]].Slope.Values.Length == reducedCost.Length; dense++)
         {
-            keyShares[slots[k]] = -weights[k];
-            Dense.Add(reducedCost, -weights[k], Basis.Keys[slots[k]].Slope);
+            denseSlopes[dense] = Basis.Keys[slots[dense]].Slope.Values;
+            denseFactors[dense] = -weights[dense];
         }
 
+        DenseRows.Add(reducedCost, denseFactors, denseSlopes.AsSpan(0, dense));
+        for (var k = dense; k < slots.Length; k++)
+            Dense.Add(reducedCost, -weights[k], Basis.Keys[slots[k]].Slope);
+        for (var k = 0; k < slots.Length; k++)
+            keyShares[slots[k]] = -weights[k];
         keysChanged = false;
     }
 
@@ -330,6 +349,7 @@ internal sealed class ActiveEquations
     private void RemoveAt(int position)
     {
         cancellation.ThrowIfCancellationRequested();
+        knownCoordinates = Math.Min(knownCoordinates, position);
         Others.RemoveAt(position);
         factors.RemoveAt(position);
     }

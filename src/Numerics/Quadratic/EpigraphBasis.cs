@@ -85,6 +85,19 @@ internal sealed class EpigraphBasis(int count)
         return value;
     }
 
+    /// <summary>Writes that value for every variable, given the product of each row's slope with the step.</summary>
+    public void ValuesFrom(double[] products, double[] values)
+    {
+        for (var variable = 0; variable < values.Length; variable++)
+        {
+            var (slots, weights) = (inverse[variable].Indices, inverse[variable].Values);
+            double value = 0;
+            for (var k = 0; k < slots.Length; k++)
+                value += weights[k] * (Keys[slots[k]].Level - products[Keys[slots[k]].Index]);
+            values[variable] = value;
+        }
+    }
+
     public static double EntryOf(in SparseVector vector, int index) =>
         PositionOf(vector, index) is >= 0 and var position ? vector.Values[position] : 0;
 

@@ -62,7 +62,10 @@ internal sealed class OrthogonalFactors
     /// <summary>Writes Jᵀ·column, and returns the length of its part outside the span of A.</summary>
     public double Transform(in SparseVector column, double[] image)
     {
-        for (var k = 0; k < image.Length; k++)
+        var isDense = column.Values.Length >= DenseRows.Shortest && column.IsPrefix;
+        if (isDense)
+            DenseRows.Dot(directions, column.Values, image);
+        for (var k = 0; k < image.Length && !isDense; k++)
             image[k] = Dense.Dot(column, directions[k]);
         return Dense.Norm(image.AsSpan(Count));
     }
@@ -127,27 +130,19 @@ internal sealed class OrthogonalFactors
     }
 
     /// <summary>Multiplies the first <see cref="Count"/> entries by R⁻¹.</summary>
-    public void BackSubstitute(double[] vector)
-    {
-        for (var k = Count - 1; k >= 0; k--)
-        {
-            vector[k] /= triangle[k][k];
-            Dense.Add(vector, -vector[k], triangle[k].AsSpan(0, k));
-        }
-    }
+    public void BackSubstitute(double[] vector) => DenseRows.BackSubstitute(triangle.AsSpan(0, Count), vector);
 
     /// <summary>
     /// Writes the multipliers of: minimise ½dᵀHd + gradient·d subject to Aᵀd = levels. The levels become the first
-    /// coordinates of d in J, for <see cref="AddStep"/>.
+    /// coordinates of d in J, for <see cref="AddStep"/>. The first <paramref name="known"/> are that already.
     /// </summary>
-    public void SolveMultipliers(double[] gradient, double[] levels, double[] multipliers)
+    public void SolveMultipliers(double[] gradient, double[] levels, int known, double[] multipliers)
     {
-        for (var k = 0; k < Count; k++)
-        {
+        for (var k = known; k < Count; k++)
             levels[k] = (levels[k] - Dense.Dot(triangle[k].AsSpan(0, k), levels)) / triangle[k][k];
-            multipliers[k] = -levels[k] - Dense.Dot(directions[k], gradient);
-        }
-
+        DenseRows.Dot(directions.AsSpan(0, Count), gradient, multipliers);
+        for (var k = 0; k < Count; k++)
+            multipliers[k] = -levels[k] - multipliers[k];
         BackSubstitute(multipliers);
     }
 
@@ -157,8 +152,11 @@ internal sealed class OrthogonalFactors
     /// </summary>
     public void AddStep(double[] gradient, double[] coordinates, double[] step)
     {
-        for (var k = 0; k < step.Length; k++)
-            Dense.Add(step, k < Count ? coordinates[k] : -Dense.Dot(directions[k], gradient), directions[k]);
+        Array.Copy(coordinates, work, Count);
+        DenseRows.Dot(directions.AsSpan(Count), gradient, work.AsSpan(Count));
+        for (var k = Count; k < work.Length; k++)
+            work[k] = -work[k];
+        DenseRows.Add(step, work, directions);
     }
 
     private void Reflect(double[] normal, int first, double factor)

@@ -43,6 +43,10 @@ internal sealed class Violations
     private readonly double[] scores;
     private int listedCount, taken;
 
+    // Each row's slope times the step. The leading rows that are dense, as cuts mostly are, are multiplied together.
+    private readonly double[] products;
+    private readonly double[][] denseSlopes;
+
     private double stepNorm;
 
     public Violations(QuadraticProgram program, EpigraphBasis basis, double[] step)
@@ -61,6 +65,8 @@ internal sealed class Violations
         norms = new double[count];
         listed = new int[ListLength()];
         scores = new double[listed.Length];
+        products = new double[rows.Length];
+        denseSlopes = LeadingDenseSlopes();
     }
 
     public bool IsActive(int index) => active[index];
@@ -117,18 +123,34 @@ internal sealed class Violations
         return (int)Math.Min(MostListed, 1 + 4 * passCost / iterationCost);
     }
 
+    private double[][] LeadingDenseSlopes()
+    {
+        var count = 0;
+        var isLong = step.Length >= DenseRows.Shortest;
+        while (isLong && count < rows.Length && rows[count].Slope.Values.Length == step.Length)
+            count++;
+        var slopes = new double[count][];
+        for (var index = 0; index < count; index++)
+            slopes[index] = rows[index].Slope.Values;
+        return slopes;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ListMostViolated()
     {
-        for (var i = 0; i < epigraph.Length; i++)
-            epigraph[i] = basis.ValueOf(i, step);
+        DenseRows.Dot(denseSlopes, step, products);
+        for (var index = denseSlopes.Length; index < rows.Length; index++)
+            products[index] = Dense.Dot(rows[index].Slope, step);
+        basis.ValuesFrom(products, epigraph);
 
         listedCount = 0;
         taken = 0;
         for (var index = 0; index < active.Length; index++)
         {
-            var excess = active[index] ? 0 : Excess(index);
-            var score = excess == 0 ? 0 : Score(index, excess);
+            var excess = active[index] ? 0 : index < rows.Length ? Excess(index, products[index]) : Excess(index);
+            if (excess == 0)
+                continue;
+            var score = Score(index, excess);
             if (!(score > (listedCount == listed.Length ? scores[^1] : 0)))
                 continue;
 
@@ -150,11 +172,17 @@ internal sealed class Violations
     private double Excess(int index)
     {
         var j = index - rows.Length;
-        if (j >= 0)
-            return Beyond(step[j], lower[j], upper[j]);
+        return j >= 0 ? Beyond(step[j], lower[j], upper[j]) : Excess(index, Dense.Dot(rows[index].Slope, step));
+    }
 
+    /// <summary>The same for a row whose slope has the given product with the step. A cut has one term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Excess(int index, double product)
+    {
         ref readonly var row = ref rows[index];
-        return Beyond(Dense.Dot(row.Slope, step) + Dense.Dot(row.Epigraph, epigraph), row.Lower, row.Upper);
+        var (variables, coefficients) = row.Epigraph;
+        var terms = variables is [var only] ? coefficients[0] * epigraph[only] : Dense.Dot(row.Epigraph, epigraph);
+        return Beyond(product + terms, row.Lower, row.Upper);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
