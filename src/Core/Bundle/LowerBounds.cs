@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Certificates;
+using CompositeOpt.Core.Cuts;
 using CompositeOpt.Core.Master;
 using CompositeOpt.Core.Oracles;
 
@@ -9,6 +10,9 @@ namespace CompositeOpt.Core.Bundle;
 /// </summary>
 internal sealed class LowerBounds(ProblemShape shape, SolverOptions options, BundleState state)
 {
+    /// <summary>A cold start on so many dense cuts takes as long as a dozen master problems.</summary>
+    private const int ManyCuts = 300;
+
     private int linearAt = -1;
 
     /// <summary>Whether the model lies below the actual problem everywhere.</summary>
@@ -51,8 +55,24 @@ internal sealed class LowerBounds(ProblemShape shape, SolverOptions options, Bun
         if (linearAt == state.Counts.Inner())
             return;
         linearAt = state.Counts.Inner();
-        var linear = new MasterProblem(trial.Model, trial.Merit, cancellation).SolveLinear();
-        if (linear is not null)
-            Raise(Checker.Bound(Refinement.Of(linear.Evidence, needed, cancellation).Evidence));
+        void RaiseBy(LocalModel model)
+        {
+            var linear = new MasterProblem(model, trial.Merit, cancellation).SolveLinear();
+            if (linear is not null)
+                Raise(Checker.Bound(Refinement.Of(linear.Evidence, needed, cancellation).Evidence));
+        }
+
+        if (trial.Model.Cuts.Count >= ManyCuts && CutsOfLongestStep(trial, cancellation) is { } few)
+            RaiseBy(trial.Model with { Cuts = few });
+        if (!IsGapClosed)
+            RaiseBy(trial.Model);
+    }
+
+    /// <summary>The longest step starts warm, and mostly ends at the same vertex, which few cuts hold.</summary>
+    private static List<BundleCut>? CutsOfLongestStep(Trial trial, CancellationToken cancellation)
+    {
+        var master = new MasterProblem(trial.Model, trial.Merit, cancellation);
+        var longest = master.Solve(new Metric(), ProximityControl.Largest);
+        return longest is null ? null : [.. trial.Model.Cuts.Where((_, k) => longest.Multipliers.Cuts[k] > 0)];
     }
 }

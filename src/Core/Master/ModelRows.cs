@@ -13,7 +13,18 @@ namespace CompositeOpt.Core.Master;
 /// </summary>
 internal sealed class ModelRows(LocalModel model, Scaling scaling)
 {
+    /// <summary>From so many terms on, a step brings too many cuts for most of them to become active.</summary>
+    private const int ManyTerms = 32;
+
+    /// <summary>A slope with this share of the variables is multiplied faster with its zeros than without.</summary>
+    private const double NearlyDense = 0.75;
+
     private static readonly double[] MinusOne = [-1];
+
+    private int[]? everyVariable;
+
+    /// <summary>Whether it is a multicut model, such as that of a two-stage program.</summary>
+    private bool IsMulticut => model.Shape.IsAffine && model.Shape.Terms.Length >= ManyTerms;
 
     /// <summary>The epigraph part of a row that bounds one epigraph variable from below.</summary>
     public static SparseVector Below(int variable) => new([variable], MinusOne);
@@ -23,15 +34,20 @@ internal sealed class ModelRows(LocalModel model, Scaling scaling)
     {
         List<QuadraticRow> rows = [];
         List<int> likelyActive = [];
+        var isMulticut = IsMulticut;
+        var newest = model.Cuts.Count > 0 ? model.Cuts[^1].Origin : BundleCut.NoOrigin;
         foreach (var cut in model.Cuts)
         {
-            if (cut.Idle == 0)
+            var isUntried = isMulticut && cut.Origin == newest && cut.Term != BundleCut.Domain;
+            if (cut.Idle == 0 && !isUntried)
                 likelyActive.Add(rows.Count);
             var unit = UnitOf(cut);
             var isDomain = cut.Term == BundleCut.Domain;
             var error = Math.Max((isDomain ? 0 : model.TermValues[cut.Term]) - cut.Level, 0);
             var epigraph = isDomain ? SparseVector.Empty : Below(cut.Term);
             var slope = cut.Slope.Scaled(scaling.Variables, 1 / unit);
+            if (isMulticut)
+                slope = Padded(slope);
             rows.Add(new QuadraticRow(slope, epigraph, double.NegativeInfinity, error / unit));
         }
 
@@ -71,6 +87,17 @@ internal sealed class ModelRows(LocalModel model, Scaling scaling)
         for (var k = 0; k < region.Length; k++)
             region[k] = scaled[first + k] * scaling.Rows[0] / Polyhedron.UnitOf(linear[k].Slope, scaling.Variables);
         return new Multipliers(rows, model.Normalised(rows, cuts), region);
+    }
+
+    private SparseVector Padded(SparseVector slope)
+    {
+        var variables = model.Centre.Length;
+        if (slope.Values.Length == variables || slope.Values.Length < NearlyDense * variables)
+            return slope;
+        everyVariable ??= [.. Enumerable.Range(0, variables)];
+        var values = new double[variables];
+        slope.AddTo(values, 1);
+        return new SparseVector(everyVariable, values);
     }
 
     private double UnitOf(BundleCut cut) => cut.Term == BundleCut.Domain
