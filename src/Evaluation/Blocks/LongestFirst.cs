@@ -11,7 +11,7 @@ internal static class LongestFirst
     /// <summary>The order in which to ask some blocks; null if the query costs all of them the same.</summary>
     public static int[]? Order(BlockQuery query, int blocks, Func<int, double> secondsOf)
     {
-        if (query is not FunctionsQuery { At.Fidelity.UsesStoredCuts: false })
+        if (query is not (FunctionsQuery or FunctionSumsQuery) || query.At.Fidelity.UsesStoredCuts)
             return null;
 
         var order = new int[blocks];

@@ -40,7 +40,12 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
         var asked = query.Within is { } within ? WorkingSetOf(scenarios, query.At, within, cancellation) : scenarios;
         var selecting = scenarios.Evaluated - beforeSelecting;
         var before = asked.Evaluated;
-        var answer = query is FunctionsQuery ? functions.CutsOf(query.At.Measure) : asked.Answer(query, cancellation);
+        var answer = query switch
+        {
+            FunctionsQuery => functions.CutsOf(query.At.Measure),
+            FunctionSumsQuery => FunctionSums(asked, query.At, cancellation),
+            _ => asked.Answer(query, cancellation),
+        };
         SolverTelemetry.CountOracleCall(selecting + asked.Evaluated - before);
         return answer;
     }
@@ -56,6 +61,13 @@ internal sealed class ScenarioBlock(CompositeForm form, ScenarioRange range, lon
         .SetTag("compositeopt.scenario.first", range.First)
         .SetTag("compositeopt.scenario.count", Math.Min(range.End, query.At.ScenarioLimit) - range.First)
         .SetTag("compositeopt.eta", query.At.Smoothing);
+
+    private FunctionSumsAnswer FunctionSums(ChunkSet asked, MeasurePoint at, CancellationToken cancellation)
+    {
+        var infeasible = functions.CutsOf(at.Measure);
+        var sums = infeasible.Cuts.Length > 0 ? null : asked.Answer(new GroupCutsQuery(at), cancellation);
+        return new FunctionSumsAnswer(infeasible, (GroupSumsAnswer?)sums);
+    }
 
     private ChunkSet Load(CancellationToken cancellation) =>
         new(form, ScenarioChunks.Load(form, range, memoryBudget ?? ScenarioChunks.Budget, cancellation));

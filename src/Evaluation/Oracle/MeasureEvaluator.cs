@@ -57,11 +57,17 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     public async Task<MeasureSums> SumAsync(
         MeasurePoint at, ScenarioView? within, bool choosesWorkingSet, CancellationToken cancellation)
     {
+        if (measure is { Functions.Length: > 0, Groups: > 1 })
+        {
+            var found = await blocks.AskAsync(new FunctionSumsQuery(at), cancellation);
+            return found.Groups is { } groups ? Totals(at, groups) : Infeasible(at, found.Functions);
+        }
+
         if (measure.Functions.Length > 0)
         {
             var infeasible = await blocks.AskAsync(new FunctionsQuery(at), cancellation);
             if (infeasible.Cuts.Length > 0)
-                return Undefined(at) with { DomainCuts = Array.ConvertAll(infeasible.Cuts, DomainCutOf) };
+                return Infeasible(at, infeasible);
         }
 
         if (measure.Node.Operation is not WorstCaseMeasure)
@@ -76,10 +82,7 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
     private async Task<MeasureSums> PlainSumsAsync(MeasurePoint at, CancellationToken cancellation)
     {
         if (measure.Groups > 1)
-        {
-            var groups = await blocks.AskAsync(new GroupCutsQuery(at), cancellation);
-            return new MeasureSums(groups.Totals(measure.Groups, Width(at), Weight(at)));
-        }
+            return Totals(at, await blocks.AskAsync(new GroupCutsQuery(at), cancellation));
 
         var whole = await blocks.AskAsync(new CutQuery(at), cancellation);
         return new MeasureSums([Scaled(whole.Sums, Weight(at))]);
@@ -136,6 +139,12 @@ internal sealed class MeasureEvaluator(CompositeForm form, FormMeasure measure, 
 
     private MeasureSums Undefined(MeasurePoint at) =>
         new([.. Enumerable.Repeat(SlopeArithmetic.Filled(Width(at), double.NaN), measure.Groups)]);
+
+    private MeasureSums Totals(MeasurePoint at, GroupSumsAnswer groups) =>
+        new(groups.Totals(measure.Groups, Width(at), Weight(at)));
+
+    private MeasureSums Infeasible(MeasurePoint at, FunctionsAnswer found) =>
+        Undefined(at) with { DomainCuts = Array.ConvertAll(found.Cuts, DomainCutOf) };
 
     private DomainCut DomainCutOf(FunctionCut found)
     {

@@ -93,6 +93,23 @@ public sealed class BlockAnswerTests
         Assert.Equal([[2, 4], [28, 50], [10, 12]], merged.Totals(groups: 3, width: 2, weight: 2));
     }
 
+    [Theory]
+    [InlineData(0.5, false)]
+    [InlineData(2.5, false)]
+    [InlineData(9, true)]
+    public void One_round_gives_the_feasibility_cuts_of_any_block_or_else_the_sums(double stock, bool isFeasible)
+    {
+        using Bench together = new(Stage, blockSize: 3), apart = new(Stage, blockSize: 3);
+        var at = PointOf(together, [stock, stock == 9 ? stock : 0]);
+        var query = new FunctionSumsQuery(at);
+        var merged = AssertMergesAnywhere(query, together.AskEach(query), together.Form);
+        Assert.Equal(Bits(BlockAnswer.MergeAll(apart.AskEach(new FunctionsQuery(at)))), Bits(merged.Functions));
+        if (isFeasible)
+            Assert.Equal(Bits(BlockAnswer.MergeAll(apart.AskEach(new GroupCutsQuery(at)))), Bits(merged.Groups!));
+        else
+            Assert.Null(merged.Groups);
+    }
+
     [Fact]
     public void One_block_finds_the_edge_of_a_tail_and_two_do_not_claim_to()
     {
@@ -126,7 +143,7 @@ public sealed class BlockAnswerTests
             new LoadQuery(at), new FunctionsQuery(at), new SummaryQuery(at, 64), new BracketQuery(at, -1, 2, 8),
             new MomentsQuery(at, Upper), new ValuesQuery(at), new CutQuery(at), new CutQuery(at, Upper),
             new RowsQuery(at), new FaultQuery(at, int.MaxValue),
-            new GaussNewtonQuery(at, IsSigned: true, []), new EdgeQuery(at, 0.01),
+            new GaussNewtonQuery(at, IsSigned: true, []), new EdgeQuery(at, 0.01), new FunctionSumsQuery(at),
             new SidesQuery(at, 1, [2, 3]), new FeaturesQuery(at, 1, [0, -1, 4]), new WorkingSetQuery(at, 99),
         ];
         Assert.Equal(Enum.GetValues<QueryKind>(), queries.Select(query => query.Kind).Distinct());
@@ -158,11 +175,11 @@ public sealed class BlockAnswerTests
         Assert.Equal(query.ToBytes(), QueryWire.Read(query.ToBytes(), bench.Form).ToBytes());
     }
 
-    private static MeasurePoint PointOf(Bench bench)
+    private static MeasurePoint PointOf(Bench bench, double[]? point = null)
     {
         var form = bench.Form;
         var approximation = new Approximation(form.Model.Scenarios!.Count, 0, new double[form.Inputs.Rows]);
-        return new MeasureSweep(form, approximation, [0.5, 0.25]).PointOf(form.Measures[0]);
+        return new MeasureSweep(form, approximation, point ?? [0.5, 0.25]).PointOf(form.Measures[0]);
     }
 
     private static TAnswer AssertMergesToWhole<TAnswer>(string model, Func<MeasurePoint, BlockQuery<TAnswer>> ask)

@@ -17,6 +17,7 @@ internal enum QueryKind
     Fault = 9,
     GaussNewton = 10,
     Edge = 11,
+    FunctionSums = 12,
     Sides = 20,
     Features = 21,
     WorkingSet = 22,

@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Evaluation.Blocks.Queries;
 
@@ -40,8 +41,8 @@ internal sealed class GroupSumsAnswer(params GroupRun[] runs) : BlockAnswer<Grou
             totals[group] = new double[width];
         foreach (var (firstGroup, sums) in runs)
         {
-            for (var k = 0; k < sums.Length; k++)
-                totals[firstGroup + (k / width)][k % width] += sums[k] * weight;
+            for (var group = 0; group < sums.Length / width; group++)
+                Dense.Add(totals[firstGroup + group], weight, sums.AsSpan(group * width, width));
         }
 
         return totals;

@@ -53,6 +53,7 @@ internal static class QueryWire
         {
             (QueryKind.Load, []) => new LoadQuery(at),
             (QueryKind.Functions, []) => new FunctionsQuery(at),
+            (QueryKind.FunctionSums, []) => new FunctionSumsQuery(at),
             (QueryKind.Summary, [var stride]) => new SummaryQuery(at, (long)stride),
             (QueryKind.Bracket, [var lower, var upper, var stride]) => new BracketQuery(at, lower, upper, (long)stride),
             (QueryKind.Moments, _) => new MomentsQuery(at, DensityWire.Read(parameters)),
