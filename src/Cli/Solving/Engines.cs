@@ -13,6 +13,9 @@ internal sealed class Engines
 {
     private IEngine? embedded;
 
+    /// <summary>Whether a solve of the problem runs on the embedded silo.</summary>
+    public static bool Embeds(Problem problem) => ProcessSettings.Of(problem).IsEmbedded ?? problem.Scenarios > 0;
+
     /// <summary>Begins to start the embedded silo, so that it does so while the model loads.</summary>
     /// <remarks>It is never inlined, so that a solve on plain threads does not load Orleans.</remarks>
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -21,8 +24,7 @@ internal sealed class Engines
     /// <summary>An optimizer in this process, with the engine and threads that a problem's settings ask for.</summary>
     public Optimizer OptimizerFor(Problem problem)
     {
-        var (isEmbedded, threads) = ProcessSettings.Of(problem);
-        var embeds = isEmbedded ?? problem.Scenarios > 0;
-        return new(new OptimizerOptions { Threads = threads, Engine = embeds ? StartEmbedded : null });
+        var threads = ProcessSettings.Of(problem).Threads;
+        return new(new OptimizerOptions { Threads = threads, Engine = Embeds(problem) ? StartEmbedded : null });
     }
 }

@@ -96,7 +96,8 @@ internal sealed class SolveCommand : Command
         // A traced process reports every solve in it, so it does without the warm-up.
         using var tracing = trace.Start(flags, terminal, output.IsJson(flags));
         using var loaded = new CancellationTokenSource();
-        if (tracing is null && !onCluster)
+        var warmsUp = tracing is null && !onCluster;
+        if (warmsUp)
             WarmUp.Start(loaded.Token);
 
         using var interruption = new Interruption(alsoOnTerminate: !onCluster);
@@ -112,6 +113,8 @@ internal sealed class SolveCommand : Command
         }
 
         await loaded.CancelAsync();
+        if (warmsUp && Engines.Embeds(problem))
+            WarmUp.WhileSiloStarts(problem);
         var loading = Stopwatch.GetElapsedTime(began);
         var here = engines.OptimizerFor(problem);
         await using var connected = cluster.ConnectIfGiven(flags, flagged);

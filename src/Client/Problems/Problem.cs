@@ -69,6 +69,8 @@ public sealed record Problem
     /// <summary>The tables that its sets and parameters were read from.</summary>
     internal IReadOnlyList<string> ParameterFiles { get; init; } = [];
 
+    internal bool HasSecondStage => Model.SecondStages.Count > 0;
+
     internal Model Model { get; init; }
 
     internal RunSettings Settings { get; init; }
