@@ -12,6 +12,10 @@ from harness.checks import Missing
 # The name of a silo's compute threads, as far as Linux keeps it.
 COMPUTE_THREAD = "CompositeOpt co"
 
+# That of the thread on which .NET compiles hot methods again, and the setting that keeps it from ending when idle.
+COMPILER_THREAD = ".NET Tiered Com"
+LASTING_COMPILER = {"DOTNET_TC_BackgroundWorkerTimeoutMs": "7fffffff"}
+
 # The places of the user and the system time among the fields that follow the name in a `stat` file.
 USER_TIME, SYSTEM_TIME = 11, 12
 
@@ -43,13 +47,14 @@ def one_core() -> AbstractContextManager[None]:
 
 @dataclass(frozen=True)
 class CpuTime:
-    """The seconds that a silo has used: in all, and on its compute threads."""
+    """The seconds that a silo has used: in all, on its compute threads, and on the runtime's compiler."""
 
     total: float
     compute: float
+    compiler: float
 
     def since(self, earlier: "CpuTime") -> "CpuTime":
-        return CpuTime(self.total - earlier.total, self.compute - earlier.compute)
+        return CpuTime(self.total - earlier.total, self.compute - earlier.compute, self.compiler - earlier.compiler)
 
 
 def seconds_in(stat: str) -> float:
@@ -60,12 +65,14 @@ def seconds_in(stat: str) -> float:
 def cpu_time(process: int) -> CpuTime:
     if sys.platform != "linux":
         raise Missing("Reading the CPU time of threads needs Linux.")
-    compute = 0.0
+    compute = compiler = 0.0
     for thread in Path(f"/proc/{process}/task").iterdir():
         try:
             stat = (thread / "stat").read_text()
         except (FileNotFoundError, ProcessLookupError):
-            continue  # The thread has just ended, which no compute thread does.
+            continue  # The thread has just ended, which neither of the two kinds does.
         if f"({COMPUTE_THREAD})" in stat:
             compute += seconds_in(stat)
-    return CpuTime(seconds_in(Path(f"/proc/{process}/stat").read_text()), compute)
+        if f"({COMPILER_THREAD})" in stat:
+            compiler += seconds_in(stat)
+    return CpuTime(seconds_in(Path(f"/proc/{process}/stat").read_text()), compute, compiler)

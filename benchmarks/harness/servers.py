@@ -1,11 +1,12 @@
 """A cluster on loopback: a Redis, and silos of one thread each."""
 
 import json
+import os
 import shutil
 import socket
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -23,11 +24,12 @@ def free_port() -> int:
 
 
 class Cluster(ExitStack):
-    """Its processes end with the `with` block."""
+    """Its processes end with the `with` block. `variables` are added to their environment."""
 
-    def __init__(self, program: Path, scratch: Path) -> None:
+    def __init__(self, program: Path, scratch: Path, variables: Mapping[str, str] | None = None) -> None:
         super().__init__()
         self.scratch = scratch
+        self.environment = {**os.environ, **(variables or {})}
         self.silo = program.with_name("compositeopt-silo")
         self.port = free_port()
         self.address = f"redis://127.0.0.1:{self.port}"
@@ -57,7 +59,7 @@ class Cluster(ExitStack):
         """Starts a server, waits until its log says `ready`, and gives it with the path of that log."""
         log = self.scratch / f"server-{time.monotonic_ns()}.log"
         output = self.enter_context(log.open("w"))
-        process = subprocess.Popen([str(word) for word in command], stdout=output)
+        process = subprocess.Popen([str(word) for word in command], stdout=output, env=self.environment)
         self.callback(process.wait)
         self.callback(process.kill)
         deadline = time.monotonic() + START_SECONDS

@@ -2,6 +2,9 @@
 
 Its serial time is all the CPU time of its silo outside the compute threads: the solver's loop, the calls to other silos
 with their answers, and what Orleans does meanwhile. Nothing here reads a clock, so two cores can measure four silos.
+
+The runtime compiles hot methods again on a thread for which nothing waits, and only during a silo's first jobs. That
+time is given apart, and counts neither as serial nor as the job's.
 """
 
 from dataclasses import dataclass, replace
@@ -9,7 +12,7 @@ from statistics import median
 
 from harness.bench import Bench, Case
 from harness.checks import require
-from harness.cores import cpu_time, held_to, two_cores
+from harness.cores import LASTING_COMPILER, cpu_time, held_to, two_cores
 from harness.pairs import median_and_range
 from harness.servers import Cluster
 from harness.tables import Row, Table
@@ -32,6 +35,7 @@ class Job:
 
     serial: float
     total: float
+    compiling: float
     blocks: int
     rounds: int
     calls: int
@@ -64,10 +68,11 @@ class FourSilos:
         self.bench.solve(case, "--cluster", self.cluster.address)
         used = [cpu_time(process).since(earlier) for process, earlier in zip(self.processes, before, strict=True)]
         coordinator = next(silo for silo, jobs in enumerate(self.jobs_coordinated()) if jobs > coordinated[silo])
-        serial = used[coordinator].total - used[coordinator].compute
+        serial = used[coordinator].total - used[coordinator].compute - used[coordinator].compiler
+        compiling = sum(silo.compiler for silo in used)
         logged = self.cluster.traffic()
         counts = [logged[key] for key in ("Blocks", "Rounds", "Calls", "MostCalls")]
-        return Job(serial, sum(silo.total for silo in used), *counts)
+        return Job(serial, sum(silo.total for silo in used) - compiling, compiling, *counts)
 
     def warm_up(self, case: Case) -> None:
         """A job's coordinator is placed at random, and a silo compiles the solver when it first coordinates."""
@@ -98,7 +103,7 @@ def many_blocks(silos: FourSilos) -> Row:
 def run(bench: Bench) -> list[Table]:
     shares: list[Row] = []
     projections: list[Row] = []
-    with Cluster(bench.program, bench.scratch) as cluster:
+    with Cluster(bench.program, bench.scratch, LASTING_COMPILER) as cluster:
         silos = FourSilos(bench, cluster)
         silos.warm_up(SUBSTATION.case(REFERENCE_SAMPLES))
         cost, call_row = cost_of_call(silos)
@@ -108,13 +113,14 @@ def run(bench: Bench) -> list[Table]:
             jobs = sorted(map(silos.solve, cases), key=lambda job: job.serial / job.total)
             job = jobs[len(jobs) // 2]
             percentages = median_and_range([100 * each.serial / each.total for each in jobs])
-            shares.append([workload.name, job.blocks, job.rounds, job.total, job.serial, *percentages])
+            shares.append([workload.name, job.blocks, job.rounds, job.compiling, job.total, job.serial, *percentages])
 
             most_blocks = job.blocks if workload.has_fixed_blocks else max(PROJECTED_SILOS)
             projections.append([workload.name, *(job.speed_up(count, cost, most_blocks) for count in PROJECTED_SILOS)])
         calls = many_blocks(silos)
 
-    share_headers = ["Problem", "Blocks", "Rounds", "The job, CPU s", "Serial, CPU s", "Share, %", "Its range"]
+    times = ["Compiler, CPU s", "The job, CPU s", "Serial, CPU s"]
+    share_headers = ["Problem", "Blocks", "Rounds", *times, "Share, %", "Its range"]
     return [
         Table("The coordinator's serial time on four silos", share_headers, shares),
         Table("The cost of a call", ["Calls", "Serial time for each, µs", "Its range"], [call_row]),
