@@ -21,4 +21,5 @@ internal enum Devices
     SteepEdges = 1 << 10,
     SaddleNudges = 1 << 11,
     ProofSearch = 1 << 12,
+    TangentSteps = 1 << 13,
 }

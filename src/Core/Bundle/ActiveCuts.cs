@@ -19,6 +19,21 @@ internal sealed class ActiveCuts(
     /// <summary>A cut touches its term if it is below that by less than this part of the predicted decrease.</summary>
     private const double Touching = 1e-6;
 
+    /// <summary>The tangents at a point, each in the place of its term's cut in the trial's model.</summary>
+    public static List<CarriedCut> Tangents(Trial trial, EvaluatedPoint at)
+    {
+        var cuts = trial.Model.Cuts;
+        var highest = at.Terms.Highest(trial.Model.TermValues.Length);
+        List<CarriedCut> tangents = [];
+        for (var k = 0; k < cuts.Count; k++)
+        {
+            if (cuts[k].Term != BundleCut.Domain)
+                tangents.Add(new CarriedCut(k, highest[cuts[k].Term], BundleCut.NoOrigin, trial.Probe));
+        }
+
+        return tangents;
+    }
+
     /// <summary>The trial's active cuts at a point. The oracle is asked once for all that share an origin.</summary>
     public async Task<List<CarriedCut>> CarryAsync(Trial trial, double[] point, CancellationToken cancellation)
     {

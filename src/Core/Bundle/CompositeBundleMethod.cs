@@ -11,6 +11,11 @@ namespace CompositeOpt.Core.Bundle;
 /// </summary>
 internal sealed class CompositeBundleMethod
 {
+    /// <summary>
+    /// A refused step on tangents teaches the metric, and shortens the next. So many at one centre show a real kink.
+    /// </summary>
+    private const int MostRefusals = 3;
+
     private readonly ICompositeOracle oracle;
     private readonly SolverOptions options;
     private readonly DescentTests descent;
@@ -91,7 +96,9 @@ internal sealed class CompositeBundleMethod
 
             using var span = SolverTelemetry.Source.StartActivity("inner iteration");
             var proximity = State.Proximity.Value;
-            var step = await StepAsync(trial, cancellation);
+            var step = metrics.IsOfTangents
+                ? await TangentStepAsync(trial, cancellation)
+                : await StepAsync(trial, cancellation);
             await recorder.RecordAsync(span, trial, step, proximity);
         }
     }
@@ -99,7 +106,11 @@ internal sealed class CompositeBundleMethod
     /// <summary>Takes up another approximation, from a centre that was evaluated in it. The units stay.</summary>
     public void Begin(Subproblem subproblem, EvaluatedPoint centre)
     {
-        State.Proximity.AfterNewFunction(wasThinned: State.Approximation.Thinning > 1);
+        metrics.AfterApproximation();
+        if (metrics.IsOfTangents)
+            State.Proximity.BeforeTangents();
+        else
+            State.Proximity.AfterNewFunction(wasThinned: State.Approximation.Thinning > 1);
         Jump(subproblem, centre, isSameFunction: false);
     }
 
@@ -125,8 +136,15 @@ internal sealed class CompositeBundleMethod
     /// <summary>Moves to a better point close by that was found in another way, and keeps all else.</summary>
     public void Adopt(EvaluatedPoint centre) => Jump(State.Subproblem, centre, isSameFunction: true);
 
-    /// <summary>Asks for a smaller Tol, on the same approximation.</summary>
-    public void Tighten(double tolerance) => State.Subproblem = State.Subproblem with { Tolerance = tolerance };
+    /// <summary>
+    /// Asks for a smaller Tol, on the same approximation. Tangents that the checker has refused are at a kink.
+    /// </summary>
+    public void Tighten(double tolerance)
+    {
+        State.Subproblem = State.Subproblem with { Tolerance = tolerance };
+        if (metrics.IsOfTangents)
+            ReturnToCuts();
+    }
 
     /// <summary>Raises ρ sharply, unless it is as high as it may be.</summary>
     public bool TryRaisePenalty()
@@ -173,6 +191,10 @@ internal sealed class CompositeBundleMethod
         State.Proximity.AfterSerious(trial, trustsMetric ? share / expected : share);
         if (IsRefined && options.Uses(Devices.PenaltyRelaxation))
             State.Penalty.RelaxAfter(trial);
+
+        metrics.ConsiderTangents();
+        if (metrics.IsOfTangents)
+            Model.Restart(next.Point, isSameFunction: false);
         return StepKind.Serious;
     }
 
@@ -193,6 +215,38 @@ internal sealed class CompositeBundleMethod
         else
             State.Proximity.AfterBacktracking(trial);
         return isImproved ? StepKind.Null : StepKind.Backtracking;
+    }
+
+    /// <summary>
+    /// A step of sequential quadratic programming, which is not in the paper: the model has only the centre's cuts, and
+    /// the metric stands for all the others. It must pass the test of line 10, as any serious step does.
+    /// </summary>
+    private async Task<StepKind> TangentStepAsync(Trial trial, CancellationToken cancellation)
+    {
+        var expected = Metric.ExpectedShare(trial);
+        var first = await descent.ActualAsync(trial, cancellation);
+        var actual = await correction.ImproveAsync(first, Metric, cancellation);
+        if (actual.At.IsFinite())
+            metrics.AfterTangentStep(actual.Trial, actual.At);
+        if (!actual.Descends)
+        {
+            State.Proximity.AfterRefusal(trial);
+            if (State.Proximity.NullRun >= MostRefusals)
+                ReturnToCuts();
+            return StepKind.Backtracking;
+        }
+
+        State.Centre = actual.At;
+        LastTrial = null;
+        Model.Follow(actual.Trial, carried: []);
+        State.Proximity.AfterSerious(actual.Trial, actual.Share / expected);
+        return StepKind.Serious;
+    }
+
+    private void ReturnToCuts()
+    {
+        metrics.Forget();
+        State.Proximity.AfterTangents();
     }
 
     /// <summary>Finds x_{k+1} and v_k. ρ is steered on the three-layer model, whichever model gives the step.</summary>

@@ -21,9 +21,15 @@ internal sealed class MetricChoice(
     /// <summary>The separable part is kept apart while the rest takes back less than this share of it.</summary>
     private const double TolerableCancellation = 0.1;
 
+    /// <summary>Tangents take about twice the passes, so they pay only beyond so many null steps to a pass.</summary>
+    private const int NullStepsPerPass = 2;
+
     private readonly CurvatureCost cost = new(oracle);
 
     public Metric Current { get; private set; } = first;
+
+    /// <summary>Whether the metric holds the curvature of h too, so that the steps are taken on tangents.</summary>
+    public bool IsOfTangents => Current.Source == MetricSource.Tangents;
 
     private bool IsUsed => options.VariableMetric && !oracle.Shape.IsAffine;
 
@@ -40,6 +46,40 @@ internal sealed class MetricChoice(
 
     /// <summary>The metric is in scaled units, and goes with them.</summary>
     public void Forget() => Current = new Metric();
+
+    /// <summary>
+    /// Turns to tangents if cuts have been slow on a part of the sample, where a pass costs little. Each scenario of a
+    /// large sample bends a measure only slightly, so that it looks smooth. Cuts then need a dozen null steps at every
+    /// centre to show a curvature that a quasi-Newton metric carries from one centre to the next.
+    /// </summary>
+    public void ConsiderTangents()
+    {
+        var shape = oracle.Shape;
+        var counts = state.Counts;
+        var areCutsSlow = counts.Null > NullStepsPerPass * (counts.Serious + counts.Backtracking);
+        if (IsOfTangents || !areCutsSlow || state.Approximation.Scenarios == shape.Scenarios)
+            return;
+
+        var isAllowed = IsUsed && options.LowerModel == LowerModel.WorkingSet && options.Uses(Devices.TangentSteps);
+        var looksSmooth = shape is { HasAveragedTerms: true, IsDc: false };
+        if (isAllowed && looksSmooth && Array.TrueForAll(shape.Terms, term => term.Life == CutLife.Carried))
+            Current = new Metric { Source = MetricSource.Tangents };
+    }
+
+    /// <summary>The first sample is so small that tangents learn its single kinks, which the next lacks.</summary>
+    public void AfterApproximation()
+    {
+        if (IsOfTangents && state.Approximation.Scenarios == oracle.Shape.FirstSample)
+            Current = new Metric { Source = MetricSource.Tangents };
+    }
+
+    /// <summary>Learns from a step on tangents, whether it was taken or not.</summary>
+    public void AfterTangentStep(Trial trial, EvaluatedPoint at)
+    {
+        var change = active.GradientChange(trial, at, ActiveCuts.Tangents(trial, at));
+        var learnt = Bfgs.Updated(Current, new SecantPair(trial.Step, change), cost.IsDenseCheaper);
+        Current = learnt with { Source = MetricSource.Tangents };
+    }
 
     /// <summary>A fit's matrix is found anew for the new function, and any other is only a guess for it.</summary>
     public void AfterAnchoring() => Current = Current.IsOfFit ? new() : Current with { Source = MetricSource.Learnt };

@@ -53,7 +53,7 @@ internal sealed class ProximityControl
     /// <summary>Whether a step from this centre has proved too long for the linearisation of F.</summary>
     public bool HasBacktracked { get; private set; }
 
-    /// <summary>The number of null steps since t last changed or the centre moved.</summary>
+    /// <summary>The null steps since t last changed or the centre moved; on tangents, the steps refused here.</summary>
     public int NullRun { get; private set; }
 
     /// <summary>t as the last serious step left it.</summary>
@@ -106,6 +106,20 @@ internal sealed class ProximityControl
         HasBacktracked = true;
         NullRun = 0;
     }
+
+    /// <summary>A step on tangents has been refused. It shortens the next as a backtracking step does.</summary>
+    public void AfterRefusal(Trial trial)
+    {
+        var refused = NullRun + 1;
+        AfterBacktracking(trial);
+        NullRun = refused;
+    }
+
+    /// <summary>A new approximation begins on tangents with the t that steps have earned, not one only tried.</summary>
+    public void BeforeTangents() => AfterAnchoring(isMetricExact: false);
+
+    /// <summary>What t has learnt beside a metric of tangents does not hold for cuts.</summary>
+    public void AfterTangents() => Begin(First);
 
     /// <summary>Raises t, up to a limit, to learn whether a small v is only the result of a small t.</summary>
     public bool TryLengthen(double limit)

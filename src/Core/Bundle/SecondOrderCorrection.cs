@@ -27,7 +27,10 @@ internal sealed class SecondOrderCorrection(DescentTests descent, ActiveCuts act
         if (!isCurved || !double.IsFinite(step.Share) || step.Share >= WellShort * expected)
             return step;
 
-        var shifted = Shifted(trial, step.At, await active.CarryAsync(trial, step.At.Point, cancellation));
+        var carried = metric.Source == MetricSource.Tangents
+            ? ActiveCuts.Tangents(trial, step.At)
+            : await active.CarryAsync(trial, step.At.Point, cancellation);
+        var shifted = Shifted(trial, step.At, carried);
         var corrected = new MasterProblem(shifted, trial.Merit, cancellation).Solve(metric, state.Proximity.Value);
         if (corrected is null || !IsWorthwhile(trial, corrected, (expected - step.Share) * trial.PredictedDecrease))
             return step;

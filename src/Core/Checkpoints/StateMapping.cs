@@ -13,7 +13,10 @@ namespace CompositeOpt.Core.Checkpoints;
 internal static class StateMapping
 {
     private static readonly MetricSource[] Sources =
-        [MetricSource.Learnt, MetricSource.Unmeasurable, MetricSource.GaussNewton, MetricSource.Measured];
+    [
+        MetricSource.Learnt, MetricSource.Unmeasurable, MetricSource.GaussNewton, MetricSource.Measured,
+        MetricSource.Tangents,
+    ];
 
     public static StoredState Store(SolverState state) => new(
         Store(state.Inner.Subproblem),

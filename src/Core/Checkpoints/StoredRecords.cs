@@ -53,8 +53,9 @@ internal sealed record StoredCut(int Term, double Value, StoredVector Slope, int
 internal sealed record StoredProximity(double Value, double Floor, bool HasBacktracked, int NullRun, double Earned);
 
 /// <summary>
-/// The source is 0 for learnt, 1 for unmeasurable, 2 for Gauss–Newton and 3 for measured. At most one of the dense
-/// matrix, the sparse one and the pairs is there. Only versions 1 and 2 have a multiple of the identity other than 0.
+/// The source is 0 for learnt, 1 for unmeasurable, 2 for Gauss–Newton, 3 for measured and 4 for tangents; any other
+/// counts as learnt. At most one of the dense matrix, the sparse one and the pairs is there. Only versions 1 and 2 have
+/// a multiple of the identity other than 0.
 /// </summary>
 internal sealed record StoredMetric(
     double[]? Matrix,

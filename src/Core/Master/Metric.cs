@@ -17,6 +17,9 @@ internal enum MetricSource
 
     /// <summary>From differences of gradients at this centre.</summary>
     Measured,
+
+    /// <summary>From the steps so far, with the curvature of h too, whose terms then have one tangent each.</summary>
+    Tangents,
 }
 
 /// <summary>

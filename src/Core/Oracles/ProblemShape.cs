@@ -75,6 +75,9 @@ internal sealed record ProblemShape
     /// <summary>The fewest leading scenarios that make a useful approximation; null if all are always needed.</summary>
     public long? FirstSample { get; init; }
 
+    /// <summary>Whether every term is a mean, or a tail's mean, whose kinks fade as the sample grows.</summary>
+    public bool HasAveragedTerms { get; init; }
+
     /// <summary>The <see cref="Approximation.Thinning"/> to begin with, a power of two.</summary>
     public int FirstThinning { get; init; } = 1;
 

@@ -64,6 +64,7 @@ internal static class ModelShape
             Smoothing = form.Smoothing,
             Scenarios = scenarios,
             FirstSample = FirstSample(form, centres),
+            HasAveragedTerms = Array.TrueForAll(form.Terms, term => IsAveraged(form, centres, term)),
             FirstThinning = FirstThinning(form, centres),
             HasStoredCuts = HasStoredCuts(form),
             Divergence = model.SecondStages.Count > 0 ? DivergenceWithStages : Divergence,
@@ -112,6 +113,11 @@ internal static class ModelShape
 
     private static RowKind KindOf(StandardConstraint constraint) =>
         constraint.IsEquality ? RowKind.Equality : RowKind.Inequality;
+
+    /// <summary>Whether a term is one measure, and not a worst case, which a single scenario decides.</summary>
+    private static bool IsAveraged(CompositeForm form, Centres centres, FormTerm term) =>
+        term.Measures is [.., var last] && form.Measures[last].Node == term.Summand.Atom
+        && centres.Evaluators[last].Tail > 0;
 
     private static bool HasStoredCuts(CompositeForm form) =>
         form.Functions.Count > 0 && form.Functions.TrueForAll(place => place.Function.HasStoredCuts)
