@@ -7,7 +7,7 @@ namespace CompositeOpt.Cli.Output;
 internal static class AppraisalText
 {
     /// <summary>Longer tables are cut short, so that the verdict above them stays on the screen.</summary>
-    private const int MostConstraints = 30, MostCutSets = 10, MostSystems = 10;
+    private const int MostConstraints = 30, MostCutSets = 10, MostDrivers = 10, MostSystems = 10;
 
     private const string WithinError = "at least one is within sampling error of its limit";
 
@@ -18,7 +18,9 @@ internal static class AppraisalText
         _ => $"On {scenarios}, the decision meets every constraint.",
     };
 
-    public static string FreshScenarios(Appraisal appraisal) => Invariant($"{appraisal.Scenarios:N0} fresh scenarios");
+    public static string FreshScenarios(Appraisal appraisal) => appraisal.Sampling == SamplingMethod.Importance
+        ? Invariant($"a fresh importance sample of {appraisal.Scenarios:N0} scenarios")
+        : Invariant($"{appraisal.Scenarios:N0} fresh scenarios");
 
     /// <summary>A header, the objective, and the constraints: first those in doubt, if not all fit.</summary>
     public static List<string[]> Rows(Appraisal appraisal)
@@ -33,8 +35,7 @@ internal static class AppraisalText
             var standing = constraint.Standing.ToString().ToLowerInvariant();
             var row = Row(Shortened(constraint.Text), constraint.Value, Invariant($"{constraint.Limit:G7}"), standing);
             rows.Add(UnseenFailure.HidesValue(constraint) ? [row[0], UnseenFailure.Value, .. row[2..]] : row);
-            if (constraint.FailureProbability is { } probability)
-                rows.Add(Row("  ordinary failure probability", probability));
+            rows.AddRange(Details(constraint));
         }
 
         if (omitted > 0)
@@ -42,7 +43,7 @@ internal static class AppraisalText
         return rows;
     }
 
-    public static List<string[]> CutSetRows(IReadOnlyList<CutSetShare> modes)
+    private static List<string[]> CutSetRows(IReadOnlyList<CutSetShare> modes)
     {
         static string[] Share(string name, double share) => [Shortened(name), Invariant($"{100 * share:F1}%")];
         List<string[]> rows = [["Cut set", "Share of the tail"]];
@@ -51,6 +52,35 @@ internal static class AppraisalText
             rows.Add(Share($"{modes.Count - MostCutSets} others", modes.Skip(MostCutSets).Sum(mode => mode.Share)));
         return rows;
     }
+
+    private static List<string[]> DriverRows(IReadOnlyList<FailureDriver> drivers)
+    {
+        static string[] Line(FailureDriver driver) =>
+        [
+            Shortened(driver.Name),
+            Invariant($"{100 * driver.Share:F1}%"),
+            Invariant($"{driver.Median:G4}"),
+            Invariant($"{driver.MedianInFailure:G4}"),
+        ];
+
+        List<string[]> rows = [["Input", "Share of the failures", "Median", "Median in a failure"]];
+        rows.AddRange(drivers.Take(MostDrivers).Select(Line));
+        var rest = drivers.Skip(MostDrivers).Sum(driver => driver.Share);
+        if (drivers.Count > MostDrivers)
+            rows.Add([$"{drivers.Count - MostDrivers} others", Invariant($"{100 * rest:F1}%"), "", ""]);
+        return rows;
+    }
+
+    /// <summary>The tables that say what is behind the failures of a limit state; none if nothing is known.</summary>
+    public static IEnumerable<List<string[]>> Causes(IReadOnlyList<CutSetShare> modes, IReadOnlyList<FailureDriver> drivers)
+    {
+        if (modes.Count > 0)
+            yield return CutSetRows(modes);
+        if (drivers.Count > 0)
+            yield return DriverRows(drivers);
+    }
+
+    public static bool HasCauses(ConstraintAppraisal constraint) => constraint.CutSets.Count + constraint.Drivers.Count > 0;
 
     public static IEnumerable<string> Sentences(Findings findings)
     {
@@ -92,12 +122,32 @@ internal static class AppraisalText
     {
         output.WriteLine($"{UserText.Printable(Verdict(appraisal, scenarios))}\n");
         Columns.Write(output, Rows(appraisal));
-        var systems = appraisal.Constraints.Where(constraint => constraint.CutSets.Count > 0).ToList();
+        var systems = appraisal.Constraints.Where(HasCauses).ToList();
         foreach (var constraint in systems.Take(MostSystems))
         {
-            output.WriteLine(systems.Count > 1 ? $"\n{UserText.Printable(Shortened(constraint.Text))}" : "");
-            Columns.Write(output, CutSetRows(constraint.CutSets));
+            var heading = systems.Count > 1 ? $"\n{UserText.Printable(Shortened(constraint.Text))}" : "";
+            foreach (var (k, table) in Causes(constraint.CutSets, constraint.Drivers).Index())
+            {
+                output.WriteLine(k == 0 ? heading : "");
+                Columns.Write(output, table);
+            }
         }
+    }
+
+    /// <summary>The rows under that of a constraint. The failures of a plain <c>bpf</c> need only the first.</summary>
+    private static IEnumerable<string[]> Details(ConstraintAppraisal constraint)
+    {
+        if (constraint is { FailureProbability: { } probability, IsProbability: false })
+        {
+            var row = Row("  ordinary failure probability", probability);
+            yield return probability is { Value: 0, Upper: not null } ? [row[0], UnseenFailure.Value, .. row[2..]] : row;
+        }
+
+        var isTilted = constraint.EffectiveSampleSize is not null;
+        if (constraint.ReliabilityIndex is { } index && (constraint.IsProbability || isTilted))
+            yield return ["  reliability index", Invariant($"{index:F3}"), "", "", ""];
+        if (isTilted)
+            yield return ["  effective sample size", Invariant($"{constraint.EffectiveSampleSize:N0}"), "", "", ""];
     }
 
     private static string Doubt(Comparison comparison) => comparison.IsProved ? "" : " This is not proved.";

@@ -35,6 +35,8 @@ internal static class Summary
             : result.Constraints.OrderByDescending(constraint => constraint.Violation);
         var rows = constraints.Select(constraint => Row(constraint, result));
         WriteTable(output, ["Constraint", "Value", "Limit", ""], rows, result.Constraints.Count);
+        var checks = result.Checks.Count <= MostRows ? result.Checks.AsEnumerable() : result.Checks.OrderBy(c => c.Agrees);
+        WriteTable(output, CheckText.Header, checks.Select(CheckText.Row), result.Checks.Count);
     }
 
     private static void WriteTable(TextWriter output, string[] header, IEnumerable<string[]> rows, int count)
@@ -55,8 +57,9 @@ internal static class Summary
         yield return ["Violation", Invariant($"{result.Violation:G3}")];
         if (double.IsFinite(result.Stationarity))
             yield return ["Stationarity", Invariant($"{result.Stationarity:G3}")];
+        var drawn = result.Sampling == SamplingMethod.Importance ? ", sampled by importance" : "";
         if (result.Scenarios > 0)
-            yield return ["Scenarios", Invariant($"{result.Scenarios:N0}")];
+            yield return ["Scenarios", Invariant($"{result.Scenarios:N0}{drawn}")];
         var counts = result.Iterations;
         var steps = Invariant($"{counts.Serious} serious, {counts.Null} null, {counts.Backtracking} backtracking");
         yield return ["Iterations", Invariant($"{counts.Outer} outer; {steps}")];
@@ -89,6 +92,9 @@ internal static class Summary
             : $"[{entries}, ... {variable.Values.Count} in all]";
     }
 
+    private static string? ReliabilityIndex(ConstraintValue constraint) =>
+        constraint.ReliabilityIndex is { } index ? Invariant($"reliability index {index:F3}") : null;
+
     private static string[] Row(ConstraintValue constraint, SolveResult result)
     {
         var text = string.Join(' ', constraint.Text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
@@ -97,6 +103,8 @@ internal static class Summary
             constraint.FailureProbability switch
             {
                 null => null,
+                0 when constraint.IsProbability => UnseenFailure.Remark(result),
+                _ when constraint.IsProbability => ReliabilityIndex(constraint),
                 0 => $"buffered; {UnseenFailure.Remark(result)}",
                 var ordinary => Invariant($"buffered; the ordinary failure probability is {ordinary:G4}"),
             },

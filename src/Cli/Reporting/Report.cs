@@ -22,6 +22,8 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
             WriteDecision();
         if (result.Constraints.Count > 0)
             WriteConstraints();
+        if (result.Checks.Count > 0)
+            WriteChecks();
         if (findings.Validation is { } validation)
             WriteValidation(validation);
         if (problem.Scenarios > 0 && double.IsFinite(result.Objective))
@@ -52,7 +54,8 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
     {
         const string Feasible = "Solved. The decision meets every constraint";
         const string LocallyBest = "no small change improves it, though a quite different one might";
-        var sample = result.Scenarios > 0 ? Invariant($", on {result.Scenarios:N0} scenarios") : "";
+        var drawn = result.Sampling == SamplingMethod.Importance ? " that were sampled by importance" : "";
+        var sample = result.Scenarios > 0 ? Invariant($", on {result.Scenarios:N0} scenarios{drawn}") : "";
         var objective = Invariant($"The objective is {result.Objective:G7}{sample}.");
         var solved = result.Warnings.Count == 0 ? "good" : "doubt";
         var (words, kind) = result.Status switch
@@ -108,6 +111,8 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
         {
             null => "",
             0 => UnseenFailure.Remark(result),
+            _ when constraint is { IsProbability: true, ReliabilityIndex: { } index } =>
+                Invariant($"reliability index {index:F3}"),
             var probability => Invariant($"fails with probability {probability:G3}"),
         };
         var value = UnseenFailure.HidesValue(constraint) ? UnseenFailure.Value : Number(constraint.Value);
@@ -115,15 +120,30 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
         return [constraint.Text, value, Number(constraint.Limit), multiplier, isMet ? failure : "violated"];
     }
 
+    private void WriteChecks()
+    {
+        const string Terms = "The index is the reliability index of the ordinary failure probability. The effective "
+            + "size is the number of scenarios that a plain sample would need in the tail to be as accurate.";
+        page.Heading("The tails, checked on scenarios that the solve has not seen");
+        WriteTable(CheckText.Header, [.. result.Checks.Select(CheckText.Row)]);
+        page.Paragraph(Terms, "note");
+    }
+
+    private void WriteTables(IEnumerable<List<string[]>> tables)
+    {
+        foreach (var table in tables)
+            page.Table(table);
+    }
+
     private void WriteValidation(Appraisal validation)
     {
         page.Heading($"Validation on {AppraisalText.FreshScenarios(validation)}");
         page.Table(AppraisalText.Rows(validation));
-        var systems = validation.Constraints.Where(constraint => constraint.CutSets.Count > 0);
+        var systems = validation.Constraints.Where(AppraisalText.HasCauses);
         foreach (var system in systems.Take(MostSystems))
         {
             page.Subheading(system.Text);
-            page.Table(AppraisalText.CutSetRows(system.CutSets));
+            WriteTables(AppraisalText.Causes(system.CutSets, system.Drivers));
         }
     }
 
@@ -148,8 +168,8 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
     {
         page.Subheading(profile.Text);
         Draw(() => page.Picture(Charts.Outcomes(profile), "A histogram of the outcomes, with the tail marked"));
-        if (findings.Validation is null && profile.CutSets.Count > 0)
-            page.Table(AppraisalText.CutSetRows(profile.CutSets));
+        if (findings.Validation is null)
+            WriteTables(AppraisalText.Causes(profile.CutSets, profile.Drivers));
         var columns = profile.Worst[0].Data.Take(MostDataColumns).Select(entry => entry.Column);
         page.Table([["Worst scenarios", "Outcome", .. columns], .. profile.Worst.Select(WorstRow)]);
     }

@@ -38,6 +38,11 @@ public sealed partial class ModelBuilder(string? name = null) : ProgramBuilder(n
     /// <param name="seed">The seed. With the same names and seed, a model file draws the same numbers.</param>
     public void Sample(long count, long seed = 1) => scenarios.Sample = (count, seed);
 
+    /// <summary>Says how the scenarios are drawn. The default is <see cref="SamplingMethod.Auto"/>.</summary>
+    /// <param name="method">The way.</param>
+    public void Sampling(SamplingMethod method) =>
+        scenarios.Method = Enum.IsDefined(method) ? method : throw new InputException($"{method} is not a way of sampling");
+
     /// <summary>Adds a random input, independent of the others unless you <see cref="Correlate"/> it.</summary>
     /// <param name="name">Its name, which chooses its stream of random numbers.</param>
     /// <param name="distribution">Its distribution.</param>
@@ -131,6 +136,8 @@ public sealed partial class ModelBuilder(string? name = null) : ProgramBuilder(n
 
         if (source is null && Constraints.Any(row => row.Relation == Relation.BufferedProbabilityAtMost))
             throw new InputException($"Bpf needs scenarios; {AddScenarios}");
+        if (source is null && Constraints.Any(row => row.Relation == Relation.ProbabilityAtMost))
+            throw new InputException($"Probability needs scenarios; {AddScenarios}");
 
         var graph = new Graph();
         var limits = scenarios.ParameterLimits;

@@ -25,6 +25,8 @@ internal sealed class ScenarioBuilder
 
     public (long Count, long Seed)? Sample { get; set; }
 
+    public SamplingMethod? Method { get; set; }
+
     public int AddColumn(string name, double[] values)
     {
         if (inputs.Count > 0)
@@ -105,12 +107,15 @@ internal sealed class ScenarioBuilder
             throw new InputException("Weights are for columns of data, and there is none");
         if (Sample is not null && columns.Count > 0)
             throw new InputException("Sample is for random inputs, and this model has columns of data");
+        if (Method is not null && columns.Count > 0)
+            throw new InputException("Sampling is for random inputs, and this model has columns of data");
         if (columns.Count > 0)
             return Table();
         if (inputs.Count == 0)
             return null;
+        var method = Method ?? SamplingMethod.Auto;
         return Sample is { Count: > 0 } sample
-            ? new SampledScenarios(sample.Count, (ulong)sample.Seed, [.. inputs], correlation)
+            ? new SampledScenarios(sample.Count, (ulong)sample.Seed, [.. inputs], correlation) { Method = method }
             : throw new InputException("random inputs need a number of scenarios, at least 1; call Sample");
     }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Limits;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;
@@ -19,6 +20,13 @@ internal sealed class LocalEngine(int threads) : IEngine
         var began = Stopwatch.GetTimestamp();
         try
         {
+            if (LimitMethod.Applies(form.Model, hooks.Resume))
+            {
+                var host = new ThreadHost(pool, settings.ScenariosPerGrain, form.Simulators);
+                var solving = LimitMethod.SolveAsync(form.Model, host, settings.Solver, hooks, cancellation);
+                return (await solving.ConfigureAwait(false)).Since(began);
+            }
+
             var layout = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, threads);
             using var blocks = new LocalBlocks(form, layout, pool);
             Task<SolveResult> Solve() => ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancellation);

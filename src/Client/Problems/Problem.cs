@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Limits;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.ModelFiles;
@@ -109,6 +110,7 @@ public sealed record Problem
     public void Check(CancellationToken cancellationToken = default)
     {
         _ = CheckedSettings();
+        _ = LimitMethod.Applies(Model);
         _ = Interruptible.Run(() => CompositeForm.Of(Model), cancellationToken);
     }
 

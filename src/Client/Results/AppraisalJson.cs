@@ -21,6 +21,8 @@ internal static class AppraisalJson
     public static void WriteFields(Utf8JsonWriter json, Appraisal appraisal)
     {
         json.WriteNumber("scenarios", appraisal.Scenarios);
+        if (appraisal.Sampling is { } sampling)
+            json.WriteString("sampling", ResultJson.NameOf(sampling));
         json.WriteString("standing", NameOf(appraisal.Standing));
         Write(json, "objective", appraisal.Objective);
         json.WriteStartArray("constraints");
@@ -40,6 +42,12 @@ internal static class AppraisalJson
         ResultJson.WriteNumber(json, "limit", constraint.Limit);
         if (constraint.FailureProbability is { } probability)
             Write(json, "failure_probability", probability);
+        if (constraint.ReliabilityIndex is { } index)
+            ResultJson.WriteNumber(json, "reliability_index", index);
+        if (constraint.EffectiveSampleSize is { } effective)
+            ResultJson.WriteNumber(json, "effective_sample_size", effective);
+        if (constraint.Drivers.Count > 0)
+            Write(json, constraint.Drivers);
         if (constraint.CutSets.Count > 0)
         {
             json.WriteStartArray("cut_sets");
@@ -55,6 +63,22 @@ internal static class AppraisalJson
         }
 
         json.WriteEndObject();
+    }
+
+    private static void Write(Utf8JsonWriter json, IReadOnlyList<FailureDriver> drivers)
+    {
+        json.WriteStartArray("drivers");
+        foreach (var driver in drivers)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", driver.Name);
+            ResultJson.WriteNumber(json, "share", driver.Share);
+            ResultJson.WriteNumber(json, "median", driver.Median);
+            ResultJson.WriteNumber(json, "median_in_failure", driver.MedianInFailure);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
     }
 
     private static void Write(Utf8JsonWriter json, string name, EstimatedValue estimate)

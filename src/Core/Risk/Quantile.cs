@@ -16,6 +16,9 @@ internal sealed record Quantile(double Value, Share Above, Share At)
     /// <summary>The ranks added to that, for the far tail, where a rank is not nearly normal.</summary>
     private const double SpareRanks = 2;
 
+    /// <summary>Where probabilities differ by more than this factor, a rank says little of a tail's probability.</summary>
+    private const double UnequalWeights = 1e4;
+
     /// <summary>The stride, a power of two, that samples a few hundred of so many outcomes.</summary>
     public static long StrideFor(double count) =>
         count <= 4 * SampleSize ? 1 : (long)BitOperations.RoundUpToPowerOf2((ulong)(count / (2 * SampleSize)));
@@ -83,9 +86,16 @@ internal sealed record Quantile(double Value, Share Above, Share At)
         if (count == 0)
             return (floor, ceiling, (double)SampleSize * sample.Stride);
 
-        double mass = 0;
+        double mass = 0, lightest = double.PositiveInfinity, heaviest = 0;
         foreach (var probability in sample.Probabilities)
+        {
             mass += probability;
+            lightest = double.MinNative(lightest, probability);
+            heaviest = double.MaxNative(heaviest, probability);
+        }
+
+        if (heaviest > UnequalWeights * lightest)
+            return NarrowByMass(sample, tail / sample.Stride, floor, ceiling);
 
         var rank = Math.Clamp(tail / sample.Stride / mass, 0, 1) * count;
         var margin = SpareRanks + (StandardErrors * Math.Sqrt(Math.Min(rank, count - rank) + 1));
@@ -93,6 +103,23 @@ internal sealed record Quantile(double Value, Share Above, Share At)
         var lower = rank + margin >= count ? floor : At(rank + margin);
         var upper = rank - margin <= 0 ? ceiling : At(rank - margin);
         return (lower, upper, (Math.Min(rank + margin, count) - Math.Max(rank - margin, 0) + 1) * sample.Stride);
+    }
+
+    /// <summary>The same, with the standard error of the probability in the sample's own tail.</summary>
+    private static (double Lower, double Upper, double Count) NarrowByMass(
+        OutcomeSample sample, double tail, double floor, double ceiling)
+    {
+        var edge = Select(sample, default, tail).Value;
+        double squares = 0;
+        for (var i = 0; i < sample.Values.Length; i++)
+            squares += sample.Values[i] >= edge ? sample.Probabilities[i] * sample.Probabilities[i] : 0;
+
+        var margin = StandardErrors * Math.Sqrt(squares);
+        var low = Select(sample, default, tail + margin);
+        var high = Select(sample, default, Math.Max(tail - margin, 0));
+        var lower = (low.Above + low.At).Count == sample.Values.Length ? floor : low.Value;
+        var upper = high.Above.Count == 0 ? ceiling : high.Value;
+        return (lower, upper, (low.Above.Count - high.Above.Count + 1) * sample.Stride);
     }
 
     /// <summary>Hoare's selection by probability, among outcomes that are all at hand.</summary>

@@ -118,6 +118,12 @@ internal static class ModelSolver
             Bound = (sign * outcome.LowerBound) + 0.0,
             Constraints = constraints,
             Scenarios = model.Scenarios?.Count ?? 0,
+            Sampling = model.Scenarios switch
+            {
+                { IsTilted: true } => SamplingMethod.Importance,
+                { IsSample: true } => SamplingMethod.Plain,
+                _ => null,
+            },
             Iterations = outcome.Counts,
             Evaluations = outcome.Evaluations,
             Starts = [.. outcome.Starts.Select(start => start with { Objective = (sign * start.Objective) + 0.0 })],

@@ -14,14 +14,14 @@ internal static class ModelSplitting
     {
         /// <exception cref="InputException">The model has no composite form.</exception>
         public static CompositeForm Of(Model model, IReadOnlyDictionary<string, Simulator>? simulators = null) =>
-            new(model, new Functions(model, new SimulatorCalls(model, simulators)));
+            new(model, new Functions(model, new SimulatorCalls(model, simulators))) { Simulators = simulators };
     }
 
     extension(PricedModel)
     {
         public static PricedModel WithFunctions(Model model, IReadOnlyDictionary<string, Simulator>? simulators)
         {
-            var functions = new Functions(model, new SimulatorCalls(model, simulators));
+            var functions = new Functions(model, new SimulatorCalls(model, simulators) { NeedsSlopes = false });
             var leaves = new Graph();
             return new PricedModel(model, node => functions.FunctionOf(functions.LeafFor(node, leaves) ?? node));
         }

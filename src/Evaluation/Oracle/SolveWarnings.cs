@@ -24,13 +24,12 @@ internal static class SolveWarnings
         return [.. form.Model.Warnings, .. SureLimitStates(form.Model), .. thinTails, .. stopped];
     }
 
-    private static List<string> SureLimitStates(Model model)
+    public static List<string> SureLimitStates(Model model)
     {
         List<string> warnings = [];
         foreach (var constraint in model.Constraints)
         {
-            var isLimitState = constraint.Relation == Relation.BufferedProbabilityAtMost;
-            var complaint = isLimitState ? SureArguments.ComplaintOfLimitState(constraint.Left) : null;
+            var complaint = constraint.LimitsFailure ? SureArguments.ComplaintOfLimitState(constraint.Left) : null;
             if (complaint is null)
                 continue;
             var warning = $"{Spelling.Quote(constraint.Origin.Text)} {complaint}";

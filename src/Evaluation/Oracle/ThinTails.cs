@@ -15,7 +15,7 @@ namespace CompositeOpt.Evaluation.Oracle;
 internal static class ThinTails
 {
     /// <summary>With 100 scenarios in its tail, a buffered probability has a standard error of about 14%.</summary>
-    private const int EnoughInSample = 100;
+    public const int EnoughInSample = 100;
 
     /// <summary>
     /// A table may be all the data that there are, or the whole distribution. So it brings a warning only when a
@@ -24,7 +24,7 @@ internal static class ThinTails
     private const int EnoughInTable = 10;
 
     /// <summary>More of the probability than this is the body of a distribution, and no tail.</summary>
-    private const double WidestTail = 0.5;
+    public const double WidestTail = 0.5;
 
     /// <summary>All have the same remedy, so a few make the point.</summary>
     private const int MostWarnings = 3;
@@ -59,7 +59,7 @@ internal static class ThinTails
         const string Occasion = "the solve";
         var model = form.Model;
         var withTails = form.Measures.FindAll(measure => TailOf(measure.Node) <= WidestTail);
-        if (withTails.Count == 0)
+        if (withTails.Count == 0 || model.Scenarios!.IsTilted)
             return [];
         if (form.ProbabilityColumn is null)
             return [.. Warnings(model, Occasion)];
@@ -80,7 +80,7 @@ internal static class ThinTails
 
     private static int Enough(Model model) => model.Scenarios!.IsSample ? EnoughInSample : EnoughInTable;
 
-    private static bool IsTooFew(double held, int enough) => held < enough * (1 - Rounding);
+    public static bool IsTooFew(double held, int enough) => held < enough * (1 - Rounding);
 
     private static string Warning(Model model, string occasion, string text, double held, string remedy)
     {
@@ -93,7 +93,7 @@ internal static class ThinTails
     private static IEnumerable<Tail> Tails(Model model)
     {
         var limitStates = model.Constraints
-            .Where(constraint => constraint.Relation == Relation.BufferedProbabilityAtMost)
+            .Where(constraint => constraint.LimitsFailure)
             .Where(constraint => constraint.Left.DependsOn(Dependence.Scenario))
             .Select(constraint => new Tail(constraint.Origin.Text, constraint.Right.Value));
         var measures = Graph.Reachable(Model.Roots(model.Objective, model.Constraints))

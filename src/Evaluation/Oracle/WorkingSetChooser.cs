@@ -45,7 +45,9 @@ internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks bloc
     /// <summary>A page is expected to hold at least so many of a set's scenarios: one tile of a kernel.</summary>
     private const int LeastPerPage = KernelRun.Tile;
 
-    public bool Suits(long scenarios) => scenarios > MostScenariosWithout && Mass(scenarios) <= LargestMass;
+    /// <summary>An importance sample has a large share of its scenarios in any tail, however little they weigh.</summary>
+    public bool Suits(long scenarios) => form.Model.Scenarios is not { IsTilted: true }
+        && scenarios > MostScenariosWithout && Mass(scenarios) <= LargestMass;
 
     /// <summary>Null if ties or weights leave no small set that holds the tail, or some outcome is undefined.</summary>
     public async Task<ScenarioView?> ChooseAsync(MeasurePoint at, CancellationToken cancellation)

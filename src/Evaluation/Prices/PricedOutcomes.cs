@@ -23,6 +23,7 @@ internal sealed class PricedOutcomes : IOutcomes
         Expression = expression;
         totalWeight = source.HasProbabilities ? 1 : source.Count;
         squaredWeights = survey[2];
+        IsTilted = source.IsTilted;
         var sample = SampleIn(survey.AsSpan(SurveyQuery.Head), Quantile.StrideFor(source.Count));
         Summary = new OutcomeSummary(survey[0], survey[1], source.Count, sample);
     }
@@ -30,6 +31,9 @@ internal sealed class PricedOutcomes : IOutcomes
     public PricedExpression Expression { get; }
 
     public OutcomeSummary Summary { get; }
+
+    /// <inheritdoc cref="ScenarioSource.IsTilted"/>
+    public bool IsTilted { get; }
 
     /// <summary>The size of an equally weighted sample that would be as informative (Kish, 1965).</summary>
     public double EffectiveCount => totalWeight * (totalWeight / squaredWeights);
@@ -59,7 +63,27 @@ internal sealed class PricedOutcomes : IOutcomes
     /// <summary>
     /// The standard error of the mean of a function of the outcome, if the scenarios are independent draws.
     /// </summary>
-    public double StandardError(OutcomeFunction function) => StandardError(SpreadOf(function));
+    public double StandardError(OutcomeFunction function)
+    {
+        var spread = SpreadOf(function);
+        if (!IsTilted || double.IsNegativeInfinity(function.Lowest))
+            return StandardError(spread);
+
+        // Likelihood ratios are not scaled by their sum, so those outside a tail add nothing to its error.
+        var squares = spread.Deviations + (spread.SquaredWeights * spread.Centre * spread.Centre);
+        var variance = squares - (spread.Weighted * spread.Weighted / Summary.Count);
+        return Math.Sqrt(Math.Max(variance, 0) * Summary.Count / (Summary.Count - 1));
+    }
+
+    /// <summary>Kish's effective size, (Σw)²/Σw², of the scenarios whose outcome is at least a level.</summary>
+    public double EffectiveCountFrom(double level)
+    {
+        var spread = SpreadOf(OutcomeFunction.Reaches(level));
+        return spread.Weighted > 0 ? spread.Weighted * (spread.Weighted / spread.SquaredWeights) : 0;
+    }
+
+    /// <summary>The outcome at which an upper tail begins.</summary>
+    public double EdgeOf(double tail) => Quantile.FindAsync(this, tail).GetAwaiter().GetResult().Value;
 
     public Task<Moments> MomentsAsync(Density density)
     {

@@ -33,6 +33,9 @@ internal sealed class ScenarioValues(PricedModel model, IPriceBlocks blocks)
         return new HeldOutcomes(values, probabilities);
     }
 
+    /// <inheritdoc cref="TrialQuery"/>
+    public double[] Try(Node expression, double[] data) => blocks.Ask(new TrialQuery(Numbered(expression), data));
+
     /// <summary>
     /// For each of some rivals, the share of a tail's probability in which it is the largest. The tail is where some
     /// outcomes reach an edge.

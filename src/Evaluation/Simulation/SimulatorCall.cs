@@ -29,13 +29,13 @@ internal sealed class SimulatorCall
     private readonly (int Index, Node Value)[][] inputSlopes;
     private readonly List<Node> formulas;
 
-    public SimulatorCall(Node use, ScenarioSource source, Func<Simulator> find)
+    public SimulatorCall(Node use, ScenarioSource source, Func<Simulator> find, bool needsSlopes)
     {
         declared = (SimulatorOutput)use.Operation;
         this.source = source;
         this.find = find;
         inputs = new Graph().Import(use.Arguments);
-        inputSlopes = Array.ConvertAll(inputs, input => Gradients.Of(input, Leaf.Variable));
+        inputSlopes = Array.ConvertAll(inputs, input => needsSlopes ? Gradients.Of(input, Leaf.Variable) : []);
         var slopes = inputSlopes.SelectMany(slope => slope).ToList();
         formulas = Graph.Reachable([.. inputs, .. slopes.Select(entry => entry.Value)]);
         Variables = [.. slopes.Select(entry => entry.Index).Distinct().Order()];
@@ -122,7 +122,7 @@ internal sealed class SimulatorCall
         Array.Clear(derivatives);
         if (!Array.TrueForAll(at, double.IsFinite))
             return;
-        var hasDerivatives = simulator.TryDifferentiate(at, outputs, derivatives, cancellation);
+        var hasDerivatives = Variables.Length > 0 && simulator.TryDifferentiate(at, outputs, derivatives, cancellation);
         if (hasDerivatives)
             return;
 

@@ -18,6 +18,9 @@ internal sealed class SimulatorCalls(Model model, IReadOnlyDictionary<string, Si
 
     private readonly List<(Node Use, SimulatorCall Call)> uses = [];
 
+    /// <summary>False where only values are read, which spares the calls that differences take.</summary>
+    public bool NeedsSlopes { get; init; } = true;
+
     /// <summary>Throws unless every simulator that the expressions call is among those given.</summary>
     public static void RequireRegistered(IEnumerable<Node> roots, IReadOnlyDictionary<string, Simulator> simulators)
     {
@@ -40,7 +43,7 @@ internal sealed class SimulatorCalls(Model model, IReadOnlyDictionary<string, Si
             throw new InputException(objection, origin?.Location);
 
         var call = uses.Find(known => IsSameCall(known.Use, node)).Call
-            ?? new SimulatorCall(node, model.Scenarios, () => Find(node, simulators));
+            ?? new SimulatorCall(node, model.Scenarios, () => Find(node, simulators), NeedsSlopes);
         uses.Add((node, call));
         var leaf = graph.Leaf(Simulated, uses.Count - 1);
         if (origin is not null)

@@ -68,6 +68,9 @@ internal sealed class CompositeForm
 
     public Model Model { get; }
 
+    /// <summary>The simulators that it was made with, which a model that is derived from it needs too.</summary>
+    public IReadOnlyDictionary<string, Simulator>? Simulators { get; init; }
+
     /// <summary>The differences of convex functions and the sets.</summary>
     public Anchoring Anchoring { get; }
 

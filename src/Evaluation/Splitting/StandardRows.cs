@@ -40,7 +40,8 @@ internal sealed record StandardRows(Node Objective, StandardConstraint[] Constra
         var graph = left.Graph;
         var body = constraint.Relation switch
         {
-            Relation.BufferedProbabilityAtMost => graph.Apply(Operations.Cvar, left, graph.Constant(1 - right.Value)),
+            // The buffered limit is the first approximation of an ordinary one, too.
+            _ when constraint.LimitsFailure => graph.Apply(Operations.Cvar, left, graph.Constant(1 - right.Value)),
             Relation.AtLeast => right - left,
             _ => left - right,
         };

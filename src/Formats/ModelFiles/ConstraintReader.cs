@@ -57,7 +57,7 @@ internal sealed class ConstraintReader(Binder binder)
         if (entry is not ChainSyntax { Level: Precedence.Comparison } chain)
         {
             // An unknown function is the more useful thing to report.
-            if (entry is CallSyntax { Name: not "bpf" })
+            if (entry is CallSyntax { Name: not ("bpf" or FailureEvents.Function) })
                 binder.Evaluate(entry, scope);
             const string Rule = "a constraint must be a set or compare two sides with <=, >= or ==";
             throw entry.Error($"{Rule}, and {entry.Quoted} does not");
@@ -80,6 +80,12 @@ internal sealed class ConstraintReader(Binder binder)
                 return;
             case ([var target, CallSyntax { Name: "bpf" } call], Relation.AtLeast):
                 ReadReliability(chain, call, target, scope);
+                return;
+            case ([CallSyntax call, var target], not Relation.Equal) when IsProbability(call):
+                ReadProbability(chain, call, target, isOfFailure: relation == Relation.AtMost, scope);
+                return;
+            case ([var target, CallSyntax call], not Relation.Equal) when IsProbability(call):
+                ReadProbability(chain, call, target, isOfFailure: relation == Relation.AtLeast, scope);
                 return;
         }
 
@@ -107,6 +113,27 @@ internal sealed class ConstraintReader(Binder binder)
         Add(state, Relation.BufferedProbabilityAtMost, limit, chain.Extent, chain, scope);
     }
 
+    /// <summary>A simulator may have the name, as it could before there was such a function.</summary>
+    private bool IsProbability(CallSyntax call) => call.Name == FailureEvents.Function && !binder.IsSimulator(call.Name);
+
+    /// <summary>A ceiling on the probability of an event, or a floor, which is a ceiling on that of its opposite.</summary>
+    private void ReadProbability(ChainSyntax chain, CallSyntax call, Syntax target, bool isOfFailure, Scope scope)
+    {
+        var state = new FailureEvents(binder, scope, isOfFailure).LimitState(call);
+        var limit = binder.Constants(target, scope, "the target of probability");
+        binder.CheckMeasured(call, state);
+        if (limit.Flatten().FirstOrDefault(q => q.Value is not (> 0 and < 1)) is { } outside)
+        {
+            var shown = Binder.Show(outside.Value);
+            throw target.Error($"the target of probability must be above 0 and below 1, but is {shown}{scope.Where}");
+        }
+
+        // In decimals, 1 − 0.95 is 0.05 exactly, and so lets five of a hundred scenarios fail.
+        Node Complement(Node[] floor) => binder.Graph.Constant((double)(1 - (decimal)floor[0].Value));
+        limit = isOfFailure ? limit : binder.Broadcast([limit], target, scope, Complement);
+        Add(state, Relation.ProbabilityAtMost, limit, chain.Extent, chain, scope);
+    }
+
     private void Add(Value left, Relation relation, Value right, Extent extent, Syntax whole, Scope scope)
     {
         var pairs = new List<Node[]>();
@@ -123,7 +150,7 @@ internal sealed class ConstraintReader(Binder binder)
         {
             var name = entries.Node is null ? $"{text} (entry {labels?[i] ?? $"{entries.First + i}"})" : text;
             var constraint = new Constraint(sides[0], relation, sides[1], new Origin(name, extent.Location));
-            if (relation == Relation.BufferedProbabilityAtMost)
+            if (constraint.LimitsFailure)
                 constraint = constraint with { CutSets = binder.ArgumentNames(sides[0]) };
             constraint = WithLimitOnRight(constraint);
             if (!IsVoid(constraint))

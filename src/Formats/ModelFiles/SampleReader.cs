@@ -5,6 +5,7 @@ using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Modeling.Scenarios.Sampling;
+using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles;
 
@@ -50,7 +51,22 @@ internal sealed class SampleReader : ScenarioReader
 
         var seed = ReadSeed();
         var correlation = ReadCorrelation();
-        return new SampledScenarios(count, overrides.Seed ?? seed, [.. used.Select(i => columns[i])], correlation);
+        return new SampledScenarios(count, overrides.Seed ?? seed, [.. used.Select(i => columns[i])], correlation)
+        {
+            Method = ReadMethod(),
+        };
+    }
+
+    private SamplingMethod ReadMethod()
+    {
+        var written = section["sampling"]?.AsScalar("the sampling");
+        return written?.Text.Trim() switch
+        {
+            null or "auto" => SamplingMethod.Auto,
+            "plain" => SamplingMethod.Plain,
+            "importance" => SamplingMethod.Importance,
+            var other => throw written!.Error($"the sampling must be auto, plain or importance, but is {Spelling.Quote(other)}"),
+        };
     }
 
     private ulong ReadSeed()

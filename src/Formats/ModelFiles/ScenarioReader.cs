@@ -13,7 +13,7 @@ internal abstract class ScenarioReader : IDisposable
     public static readonly string[] TableKeys =
         ["file", "weight", "vectors", "id", "keys", "over", "default", "sheet", "decimal"];
 
-    public static readonly string[] SampleKeys = ["count", "seed", "random", "correlation"];
+    public static readonly string[] SampleKeys = ["count", "seed", "sampling", "random", "correlation"];
 
     /// <summary>What keeps the distributions' parameters allowed, once every name has been worked out.</summary>
     public ParameterLimits ParameterLimits { get; } = new();

@@ -7,14 +7,20 @@ namespace CompositeOpt.Formats.Storage;
 /// <summary>A model as versioned data. One that is read back gives the same bits as the one that was written.</summary>
 internal static class ModelFormat
 {
-    /// <summary>Version 2 added the labels, at the end. A model of version 1 opens as one that has none.</summary>
-    public const int Version = 2;
+    /// <summary>
+    /// Version 2 added the labels, at the end. A model of version 1 opens as one that has none. Version 3 added limits
+    /// on probabilities and the ways of sampling. A sample of an earlier version stays plain.
+    /// </summary>
+    public const int Version = 3;
 
     private const string What = "the stored model";
 
     /// <summary>The relations, at the positions by which they are stored.</summary>
     private static readonly Relation[] Relations =
-        [Relation.AtMost, Relation.AtLeast, Relation.Equal, Relation.BufferedProbabilityAtMost];
+    [
+        Relation.AtMost, Relation.AtLeast, Relation.Equal, Relation.BufferedProbabilityAtMost,
+        Relation.ProbabilityAtMost,
+    ];
 
     /// <summary>The same model, with its table cut into chunks. That reads the whole table, so do it once.</summary>
     public static Model Chunked(Model model) =>
@@ -47,8 +53,8 @@ internal static class ModelFormat
         {
             model = Chunked(model);
 
-            // Checkpoints and jobs of version 1 hold a fingerprint, which a model without labels must still have.
-            var version = describe || LabelFormat.HasLabels(model) ? Version : 1;
+            // Checkpoints and jobs of earlier versions hold a fingerprint, which their models must still have.
+            var version = describe ? Version : LabelFormat.HasLabels(model) ? 2 : 1;
             writer.Write(version);
             numbers = GraphFormat.Write(writer, model.AllRoots(), Write);
             writer.WriteOptional(describe ? model.Name : null);
@@ -56,7 +62,7 @@ internal static class ModelFormat
             Write(model.Objective);
             writer.Write(model.Maximize);
             writer.WriteList(model.Constraints, Write);
-            ScenarioFormat.Write(writer, model.Scenarios);
+            ScenarioFormat.Write(writer, model.Scenarios, describe);
             writer.WriteList(model.SecondStages, Write);
             writer.WriteList(describe ? model.Warnings : [], writer.Write);
             if (version > 1)

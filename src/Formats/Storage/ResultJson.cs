@@ -26,6 +26,8 @@ internal static class ResultJson
         _ => throw new ArgumentOutOfRangeException(nameof(status)),
     };
 
+    public static string NameOf(SamplingMethod sampling) => sampling.ToString().ToLowerInvariant();
+
     /// <summary>Writes the result, and after its fields any that <paramref name="more"/> adds.</summary>
     public static byte[] Write(SolveResult result, Action<Utf8JsonWriter>? more = null) => Document(json =>
     {
@@ -115,6 +117,10 @@ internal static class ResultJson
             WriteList(json, "starts", result.Starts, start => WriteStart(json, start));
         json.WriteNumber("scenarios", result.Scenarios);
 
+        if (result.Sampling is { } sampling)
+            json.WriteString("sampling", NameOf(sampling));
+        if (result.Checks.Count > 0)
+            WriteList(json, "checks", result.Checks, check => WriteCheck(json, check));
         json.WriteStartObject("iterations");
         json.WriteNumber("outer", result.Iterations.Outer);
         json.WriteNumber("serious", result.Iterations.Serious);
@@ -150,6 +156,8 @@ internal static class ResultJson
             Measures = ReadList(root, "measures", ReadMeasure),
             Starts = ReadList(root, "starts", ReadStart),
             Scenarios = Required(root, "scenarios").GetInt64(),
+            Sampling = Optional(root, "sampling")?.GetString() is { } name ? SamplingOf(name) : null,
+            Checks = ReadList(root, "checks", ReadCheck),
             Iterations = new IterationCounts(
                 Count(iterations, "outer"),
                 Count(iterations, "serious"),
@@ -180,6 +188,10 @@ internal static class ResultJson
         WriteNumber(json, "violation", constraint.Violation);
         if (constraint.FailureProbability is { } probability)
             WriteNumber(json, "failure_probability", probability);
+        if (constraint.ReliabilityIndex is { } index)
+            WriteNumber(json, "reliability_index", index);
+        if (constraint.IsProbability)
+            json.WriteBoolean("is_probability", true);
         if (constraint.Multiplier is { } multiplier)
             WriteNumber(json, "multiplier", multiplier);
         json.WriteEndObject();
@@ -193,6 +205,39 @@ internal static class ResultJson
         WriteNumber(json, "multiplier", measure.Multiplier);
         json.WriteEndObject();
     }
+
+    private static void WriteCheck(Utf8JsonWriter json, TailCheck check)
+    {
+        json.WriteStartObject();
+        json.WriteString("text", check.Text);
+        WriteNumber(json, "estimate", check.Value);
+        WriteNumber(json, "lower", check.Lower);
+        WriteNumber(json, "upper", check.Upper);
+        WriteNumber(json, "limit", check.Limit);
+        WriteNumber(json, "reliability_index", check.ReliabilityIndex);
+        WriteNumber(json, "effective_sample_size", check.EffectiveSampleSize);
+        json.WriteBoolean("agrees", check.Agrees);
+        json.WriteEndObject();
+    }
+
+    private static TailCheck ReadCheck(JsonElement check) => new()
+    {
+        Text = Text(check),
+        Value = Number(check, "estimate"),
+        Lower = Optional(check, "lower")?.GetDouble(),
+        Upper = Optional(check, "upper")?.GetDouble(),
+        Limit = Optional(check, "limit")?.GetDouble(),
+        ReliabilityIndex = Optional(check, "reliability_index")?.GetDouble(),
+        EffectiveSampleSize = Number(check, "effective_sample_size"),
+        Agrees = Required(check, "agrees").GetBoolean(),
+    };
+
+    private static SamplingMethod SamplingOf(string name) => name switch
+    {
+        "plain" => SamplingMethod.Plain,
+        "importance" => SamplingMethod.Importance,
+        _ => throw new FormatException($"'{name}' is not a way of sampling"),
+    };
 
     private static void WriteStart(Utf8JsonWriter json, StartOutcome start)
     {
@@ -210,6 +255,7 @@ internal static class ResultJson
         Limit = Number(constraint, "limit"),
         Violation = Number(constraint, "violation"),
         FailureProbability = Optional(constraint, "failure_probability")?.GetDouble(),
+        IsProbability = Optional(constraint, "is_probability")?.GetBoolean() ?? false,
         Multiplier = Optional(constraint, "multiplier")?.GetDouble(),
     };
 

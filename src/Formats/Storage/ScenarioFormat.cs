@@ -15,29 +15,52 @@ internal static class ScenarioFormat
     /// <summary>The kinds of factor, at the positions by which they are stored.</summary>
     private static readonly FactorKind[] FactorKinds = [FactorKind.Discrete, FactorKind.Normal, FactorKind.Uniform];
 
+    /// <summary>The ways of sampling, at the positions by which they are stored.</summary>
+    private static readonly SamplingMethod[] Methods =
+        [SamplingMethod.Auto, SamplingMethod.Plain, SamplingMethod.Importance];
+
     private enum Kind : byte
     {
         None = 0,
         Table = 1,
         Sample = 2,
         Product = 3,
+        SampleWithMethod = 4,
+        Importance = 5,
+        Marked = 6,
     }
 
     public static ScenarioSource Storable(ScenarioSource source) => source switch
     {
         ProductScenarios { Samples: null, Factors: [{ Values.Length: > MostListedNumbers }] } =>
             ChunkedTable.Of(source),
-        ChunkedTable or SampledScenarios or ProductScenarios => source,
+        ChunkedTable or SampledScenarios or ProductScenarios or ImportanceSample or MarkedScenarios => source,
         _ => ChunkedTable.Of(source),
     };
 
-    public static void Write(BinaryWriter writer, ScenarioSource? source)
+    /// <summary>Unless <paramref name="describe"/> is set, <c>auto</c> is left out, as it was before there was a choice.</summary>
+    public static void Write(BinaryWriter writer, ScenarioSource? source, bool describe)
     {
         switch (source is null ? null : Storable(source))
         {
             case ChunkedTable table:
                 writer.Write((byte)Kind.Table);
                 table.Write(writer);
+                break;
+            case SampledScenarios { Method: { } method } sample when describe || method != SamplingMethod.Auto:
+                writer.Write((byte)Kind.SampleWithMethod);
+                writer.WriteCode(method, Methods);
+                WriteSample(writer, sample);
+                break;
+            case ImportanceSample tilted:
+                writer.Write((byte)Kind.Importance);
+                WriteSample(writer, tilted.Plain);
+                DerivedScenarioFormat.Write(writer, tilted);
+                break;
+            case MarkedScenarios marked:
+                writer.Write((byte)Kind.Marked);
+                Write(writer, marked.Source, describe);
+                DerivedScenarioFormat.Write(writer, marked);
                 break;
             case SampledScenarios sample:
                 writer.Write((byte)Kind.Sample);
@@ -53,13 +76,16 @@ internal static class ScenarioFormat
         }
     }
 
-    public static ScenarioSource? Read(BinaryReader reader, Func<string, byte[]> fetchChunk)
+    public static ScenarioSource? Read(BinaryReader reader, Func<string, byte[]> fetchChunk, bool mayBeMarked = true)
     {
         ScenarioSource? source = (Kind)reader.ReadByte() switch
         {
             Kind.None => null,
             Kind.Table => ChunkedTable.Read(reader, fetchChunk),
-            Kind.Sample => ReadSample(reader),
+            Kind.Sample => ReadSample(reader, method: null),
+            Kind.SampleWithMethod => ReadSample(reader, reader.ReadCode(Methods, "a way of sampling")),
+            Kind.Importance => DerivedScenarioFormat.ReadImportance(reader, ReadSample(reader, SamplingMethod.Plain)),
+            Kind.Marked when mayBeMarked => DerivedScenarioFormat.ReadMarked(reader, Read(reader, fetchChunk, false)),
             Kind.Product => ReadProduct(reader),
             _ => throw new InvalidDataException("its scenarios are of no known kind"),
         };
@@ -81,7 +107,7 @@ internal static class ScenarioFormat
         writer.WriteNumbers([.. sample.Correlation?.Matrix ?? []]);
     }
 
-    private static SampledScenarios ReadSample(BinaryReader reader)
+    private static SampledScenarios ReadSample(BinaryReader reader, SamplingMethod? method)
     {
         var count = reader.ReadInt64();
         var seed = reader.ReadUInt64();
@@ -92,7 +118,7 @@ internal static class ScenarioFormat
             correlated.Length <= Correlation.MostColumns && matrix.Length == correlated.Length * correlated.Length,
             "its correlations are incomplete");
         var correlation = correlated.Length == 0 ? null : new Correlation(correlated, matrix);
-        return new SampledScenarios(count, seed, inputs, correlation);
+        return new SampledScenarios(count, seed, inputs, correlation) { Method = method };
     }
 
     private static SampledColumn ReadInput(BinaryReader reader)

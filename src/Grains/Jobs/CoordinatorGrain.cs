@@ -175,7 +175,8 @@ internal sealed partial class CoordinatorGrain(
     public Task<PriceReply> PriceAsync(PriceRequest request) =>
         run is { IsOver: false, Desk: { } desk } ? desk.AnswerAsync(request) : Task.FromResult(PriceReply.Pending);
 
-    public Task<byte[]?> GetModelAsync(string run) => Task.FromResult(run == this.run?.Key ? model.State.Bytes : null);
+    public Task<byte[]?> GetModelAsync(string run) =>
+        Task.FromResult(run == this.run?.Key ? model.State.Bytes : this.run?.DerivedModel(run));
 
     public async Task CheckpointAsync(string run, byte[] snapshot)
     {

@@ -4,6 +4,7 @@ using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Telemetry;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Limits;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Evaluation.Splitting;
@@ -41,6 +42,7 @@ internal sealed partial class JobRun
     private readonly ILogger log;
     private readonly Task completion;
     private long checkpointed;
+    private volatile DerivedRuns? derived;
 
     public JobRun(RunHost host, RunStart start)
     {
@@ -63,6 +65,9 @@ internal sealed partial class JobRun
     public PriceDesk? Desk { get; }
 
     public bool IsOver => completion.IsCompleted;
+
+    /// <inheritdoc cref="DerivedRuns.ModelOf"/>
+    public byte[]? DerivedModel(string run) => derived?.ModelOf(run);
 
     /// <summary>Ends the solve at its best point so far.</summary>
     public void Cancel() => _ = cancelled.CancelAsync();
@@ -127,7 +132,6 @@ internal sealed partial class JobRun
             if (Desk is not null)
                 return await ServePricesAsync(Desk, form);
 
-            var blocks = BlocksOf(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers));
             var hooks = start.Resident?.Hooks ?? new SolveHooks
             {
                 OnIteration = start.Iterations.Add,
@@ -135,6 +139,14 @@ internal sealed partial class JobRun
                 Resume = start.Snapshot,
                 TimeSpent = start.Began is { } first ? () => DateTimeOffset.UtcNow - first : null,
             };
+            if (LimitMethod.Applies(form.Model, hooks.Resume))
+            {
+                derived = new DerivedRuns(host, start, settings.ScenariosPerGrain, form.Simulators, aborted.Token);
+                var solving = LimitMethod.SolveAsync(form.Model, derived, settings.Solver, hooks, cancelled.Token);
+                return new JobOutcome(ResultJson.Write((await solving).Since(began)), null);
+            }
+
+            var blocks = BlocksOf(form, BlockLayout.Of(form.Model, settings.ScenariosPerGrain, start.Job.Workers));
             var result = await ModelSolver.SolveAsync(form, blocks, settings.Solver, hooks, cancelled.Token);
             blocks.LogTraffic();
             return new JobOutcome(ResultJson.Write(result.Since(began)), null);

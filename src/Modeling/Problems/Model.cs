@@ -89,15 +89,21 @@ internal enum Relation
     /// The buffered probability that the left side is positive is at most the right side, a constant in (0, 1].
     /// </summary>
     BufferedProbabilityAtMost,
+
+    /// <summary>The probability that the left side is positive is at most the right side, a constant in (0, 1).</summary>
+    ProbabilityAtMost,
 }
 
 /// <summary>A relation between two expressions. If either depends on the scenario, it must hold in every one.</summary>
 internal sealed record Constraint(Node Left, Relation Relation, Node Right, Origin Origin)
 {
     /// <summary>
-    /// For <c>bpf</c> of a maximum, what the author calls each of its arguments; empty if that is not known.
+    /// For a limit state that is a maximum, what the author calls each of its arguments; empty if that is not known.
     /// </summary>
     public IReadOnlyList<string> CutSets { get; init; } = [];
+
+    /// <summary>Whether its left side is a limit state, and its right the target of either kind of probability.</summary>
+    public bool LimitsFailure => Relation is Relation.BufferedProbabilityAtMost or Relation.ProbabilityAtMost;
 
     /// <summary>Whether the scenarios have any part in it, directly or through a measure.</summary>
     public bool IsUncertain => ((Left.Dependence | Right.Dependence) & (Dependence.Scenario | Dependence.Runtime)) != 0;

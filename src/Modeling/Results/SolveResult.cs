@@ -1,3 +1,5 @@
+using CompositeOpt.Modeling.Results;
+
 namespace CompositeOpt;
 
 /// <summary>
@@ -42,6 +44,12 @@ public sealed record SolveResult
     /// <summary>The number of scenarios.</summary>
     public required long Scenarios { get; init; }
 
+    /// <summary>How they were drawn: plainly or by importance; null unless they are a sample.</summary>
+    public SamplingMethod? Sampling { get; init; }
+
+    /// <summary>What a fresh sample says of each tail that was sampled by importance, or limits a probability.</summary>
+    public IReadOnlyList<TailCheck> Checks { get; init; } = [];
+
     /// <summary>The number of iterations of each kind.</summary>
     public required IterationCounts Iterations { get; init; }
 
@@ -81,11 +89,20 @@ public sealed record ConstraintValue
     /// <summary>What <see cref="Value"/> is compared with.</summary>
     public required double Limit { get; init; }
 
-    /// <summary>By how much it is violated; for <c>bpf</c>, in its <c>cvar</c> form.</summary>
+    /// <summary>
+    /// By how much it is violated: for <c>bpf</c>, in its <c>cvar</c> form, and for <c>probability</c>, in the quantile
+    /// of its limit state.
+    /// </summary>
     public required double Violation { get; init; }
 
-    /// <summary>For <c>bpf</c>, the ordinary probability of failure.</summary>
+    /// <summary>For <c>bpf</c> and <c>probability</c>, the ordinary probability of failure.</summary>
     public double? FailureProbability { get; init; }
+
+    /// <summary>−Φ⁻¹ of <see cref="FailureProbability"/>; null unless that lies strictly between 0 and 1.</summary>
+    public double? ReliabilityIndex => ReliabilityIndices.Of(FailureProbability);
+
+    /// <summary>Whether it limits the ordinary probability of failure, with <c>probability</c>.</summary>
+    public bool IsProbability { get; init; }
 
     /// <summary>
     /// The rate at which the optimal objective changes as <see cref="Limit"/> rises, from the last master problem; null

@@ -39,6 +39,11 @@ internal sealed class SampledScenarios(
 
     public Correlation? Correlation => correlation;
 
+    /// <summary>
+    /// How a solve is to draw them. It is null for a model that was stored before there was a choice, and so is plain.
+    /// </summary>
+    public SamplingMethod? Method { get; init; } = SamplingMethod.Auto;
+
     public override IReadOnlyList<string> Columns { get; } = [.. inputs.Select(input => input.Title)];
 
     public override bool HasProbabilities => false;
@@ -46,6 +51,13 @@ internal sealed class SampledScenarios(
     public override bool IsSample => true;
 
     public override Interval Range(int column) => inputs[column].Distribution.Support;
+
+    /// <summary>A seed whose draws are independent of these, and of those for any other purpose or number.</summary>
+    public ulong SeedFor(string purpose, int number) => RandomStream.SeedFrom(seed, purpose, number);
+
+    /// <summary>Other draws of the same inputs, which are plain whatever their tails hold.</summary>
+    public SampledScenarios Redrawn(long otherCount, ulong otherSeed) =>
+        new(otherCount, otherSeed, inputs, correlation) { Method = SamplingMethod.Plain };
 
     public override void Fill(ScenarioRange scenarios, Span<double> destination, int stride)
     {

@@ -34,6 +34,12 @@ internal abstract class ScenarioSource
     /// </summary>
     public abstract bool IsSample { get; }
 
+    /// <summary>
+    /// Whether they are drawn to crowd the tails. Their probabilities then differ by many orders of magnitude, and need
+    /// not sum to 1 exactly.
+    /// </summary>
+    public virtual bool IsTilted => false;
+
     /// <summary>Bounds that hold for a column in every scenario.</summary>
     public abstract Interval Range(int column);
 

@@ -6,6 +6,7 @@ using CompositeOpt.Client.InProcess;
 using CompositeOpt.Contracts.Jobs;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Limits;
 using CompositeOpt.Evaluation.Splitting;
 using CompositeOpt.Formats.Settings;
 using CompositeOpt.Grains;
@@ -50,7 +51,9 @@ internal sealed class EmbeddedEngine : IEngine
         threads.TrySetResult(settings.Threads ?? Environment.ProcessorCount);
         var workers = await threads.Task;
         var ranges = BlockLayout.Of(form.Model, settings.ScenariosPerGrain, workers);
-        using var headStart = new HeadStart(form, ranges, workers);
+
+        // A model that is solved through others has no use for blocks of its own.
+        using var headStart = new HeadStart(form, LimitMethod.Applies(form.Model, hooks.Resume) ? [] : ranges, workers);
 
         var waiting = Stopwatch.GetTimestamp();
         var services = (await started).Services;

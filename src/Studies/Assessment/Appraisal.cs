@@ -1,5 +1,6 @@
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Results;
 
 namespace CompositeOpt;
 
@@ -29,6 +30,9 @@ public sealed class Appraisal
     /// <summary>The number of scenarios.</summary>
     public long Scenarios { get; }
 
+    /// <summary>How the scenarios of the tails were drawn: plainly or by importance; null unless they are a sample.</summary>
+    public SamplingMethod? Sampling { get; internal init; }
+
     /// <summary>The objective; NaN if it has no finite value, which a warning then explains.</summary>
     public EstimatedValue Objective { get; }
 
@@ -51,6 +55,7 @@ public sealed class ConstraintAppraisal
         Limit = LimitOf(constraint);
         IsUncertain = constraint.IsUncertain;
         IsBuffered = constraint.Relation == Relation.BufferedProbabilityAtMost;
+        IsProbability = constraint.Relation == Relation.ProbabilityAtMost;
         Value = new(value);
         Standing = standing;
     }
@@ -76,12 +81,24 @@ public sealed class ConstraintAppraisal
     /// <summary>Whether it limits a buffered failure probability, with <c>bpf</c>.</summary>
     public bool IsBuffered { get; }
 
+    /// <summary>Whether it limits the ordinary probability of failure, with <c>probability</c>.</summary>
+    public bool IsProbability { get; }
+
     /// <summary>
-    /// For <c>bpf</c>, the ordinary probability of failure. For a constraint on every scenario, that of breaking it.
+    /// For a limit state, the ordinary probability of failure. For a constraint on every scenario, that of breaking it.
     /// </summary>
     public EstimatedValue? FailureProbability { get; internal init; }
 
-    /// <summary>For <c>bpf</c> of a maximum, its arguments that lead in the tail, the largest share first.</summary>
+    /// <summary>−Φ⁻¹ of a limit state's <see cref="FailureProbability"/>; null if that is 0 or 1.</summary>
+    public double? ReliabilityIndex => IsBuffered || IsProbability ? ReliabilityIndices.Of(FailureProbability?.Value) : null;
+
+    /// <summary>Under importance sampling, how many scenarios a plain sample would need in the tail to be as accurate.</summary>
+    public double? EffectiveSampleSize { get; internal init; }
+
+    /// <summary>Under importance sampling, the inputs that drive a limit state's failures, the largest share first.</summary>
+    public IReadOnlyList<FailureDriver> Drivers { get; internal init; } = [];
+
+    /// <summary>For a limit state that is a maximum, its arguments that lead in the tail, the largest share first.</summary>
     public IReadOnlyList<CutSetShare> CutSets { get; internal init; } = [];
 
     internal static double LimitOf(Constraint constraint) =>

@@ -1,3 +1,5 @@
+using CompositeOpt.Evaluation.Importance;
+using CompositeOpt.Evaluation.Limits;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Expressions;
@@ -21,14 +23,12 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
     /// <summary>Further complaints are only counted, so that they cannot scroll the verdict off the screen.</summary>
     private const int MostComplaints = 10;
 
-    /// <summary>
-    /// A small buffered probability is about this many times the ordinary one: exactly so for an exponential tail, and
-    /// a little less for a lighter one, such as the normal.
-    /// </summary>
-    private const double BufferedPerOrdinary = Math.E;
-
     private readonly Pricing pricing = pricer.At(model, point, totalCount);
     private readonly List<string> complaints = [];
+    private readonly List<string> doubts = [];
+
+    /// <summary>The sample on which the tails are judged; null if it is the plain one, as for all else.</summary>
+    private TailSample? Tails { get; init; }
 
     // A table's rows are taken for independent draws. A full list of a distribution's outcomes estimates nothing.
     private bool HasSamplingError => model.Scenarios is { Count: > 1 } and ({ IsSample: true } or TableScenarios);
@@ -37,21 +37,24 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
     public static Appraisal Evaluate(Model model, double[] point, double tolerance, Pricer pricer)
     {
         var judged = model.Scenarios is { IsSample: true } own ? FreshSample.ForValidation(model, own.Count) : model;
-        return new Appraiser(judged, point, tolerance, pricer).Appraise(model.Warnings);
+        var tails = TailTarget.NeedImportance(model) ? new TailSample(judged, point, pricer) : null;
+        return new Appraiser(judged, point, tolerance, pricer) { Tails = tails }.Appraise(model.Warnings);
     }
 
     /// <summary>Judges a decision on a fresh sample of any size.</summary>
     public static Appraisal Validate(Model model, double[] point, long count, double tolerance, Pricer pricer)
     {
         var fresh = FreshSample.ForValidation(model, count);
-        return new Appraiser(fresh, point, tolerance, pricer, model.Scenarios!.Count).Appraise();
+        var ownCount = model.Scenarios!.Count;
+        var isThin = TailTarget.NeedImportance(model, Math.Min(count, ownCount));
+        var tails = isThin ? new TailSample(fresh, point, pricer, ownCount) : null;
+        return new Appraiser(fresh, point, tolerance, pricer, ownCount) { Tails = tails }.Appraise();
     }
 
     /// <param name="earlierWarnings">Warnings to put before those of the appraisal itself.</param>
     public Appraisal Appraise(params IEnumerable<string> earlierWarnings)
     {
-        var objective = Guarded("The objective", () => pricing.Estimate(model.Objective, null, HasSamplingError))
-            ?? new(double.NaN);
+        var objective = Guarded("The objective", PriceObjective) ?? new(double.NaN);
         var outOfBounds = OutOfBounds().ToList();
         complaints.AddRange(outOfBounds);
         var constraints = model.Constraints.Select(Appraise).ToList();
@@ -60,21 +63,24 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
             : Standing.Missed;
         return new(model.Scenarios?.Count ?? 0, objective, standing)
         {
+            Sampling = Tails is not null ? SamplingMethod.Importance
+                : model.Scenarios is { IsSample: true } ? SamplingMethod.Plain
+                : null,
             Constraints = constraints,
             Warnings = [.. earlierWarnings, .. Warnings()],
         };
     }
 
-    private static string Complaint(ConstraintAppraisal found, Relation relation)
+    private static string Complaint(ConstraintAppraisal found)
     {
         var name = Spelling.Quote(found.Text);
         var comparison = Invariant($"it comes to {found.Value}, against {found.Limit:G7}.");
         return found switch
         {
-            { Standing: Standing.Unclear, Value.Lower: null } =>
+            { Standing: Standing.Unclear } and ({ Value.Lower: null } or { IsProbability: true, Value.Value: 0 }) =>
                 $"{name} never failed, but the scenarios are too few to show that it is met.",
             { Standing: Standing.Unclear } => $"{name} is neither confirmed nor refuted: {comparison}",
-            { FailureProbability: { } share } when relation != Relation.BufferedProbabilityAtMost =>
+            { FailureProbability: { } share, IsBuffered: false, IsProbability: false } =>
                 Invariant($"{name} is missed with probability {share.Value:G3}; at worst {comparison}"),
             _ => $"{name} is missed: {comparison}",
         };
@@ -96,7 +102,8 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
         List<string> warnings = [.. complaints.Take(MostComplaints)];
         if (complaints.Count > MostComplaints)
             warnings.Add($"{complaints.Count - MostComplaints} more constraints are missed or in doubt.");
-        if (HasSamplingError)
+        warnings.AddRange(doubts.Take(MostComplaints));
+        if (HasSamplingError && Tails is null)
             warnings.AddRange(ThinTails.Warnings(model, "the evaluation"));
         return warnings;
     }
@@ -134,34 +141,42 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
         }
     }
 
-    private ConstraintAppraisal Appraise(Constraint constraint)
+    private Estimate PriceObjective() => Tails is not null && TailSample.Serves(model.Objective)
+        ? Tails.Pricing.Estimate(Tails.Model.Objective, null, HasSamplingError)
+        : pricing.Estimate(model.Objective, null, HasSamplingError);
+
+    private ConstraintAppraisal Appraise(Constraint constraint, int place)
     {
-        var found = Guarded(Spelling.Quote(constraint.Origin.Text), () => Price(constraint));
+        var found = Guarded(Spelling.Quote(constraint.Origin.Text), () => Price(place));
         if (found is { Standing: not Standing.Met })
-            complaints.Add(Complaint(found, constraint.Relation));
+            complaints.Add(Complaint(found));
         return found ?? new(constraint, new(double.NaN), Standing.Missed);
     }
 
-    private ConstraintAppraisal Price(Constraint constraint)
+    private ConstraintAppraisal Price(int place)
     {
-        if (constraint.Relation == Relation.BufferedProbabilityAtMost)
-            return OfReliability(constraint);
+        var tails = TailSample.Serves(model.Constraints[place]) ? Tails : null;
+        var constraint = (tails?.Model ?? model).Constraints[place];
+        if (constraint.LimitsFailure)
+            return OfReliability(constraint, place, tails);
+
+        var by = tails?.Pricing ?? pricing;
         var varies = constraint.Left.DependsOn(Dependence.Scenario) || constraint.Right.DependsOn(Dependence.Scenario);
         var limit = ConstraintAppraisal.LimitOf(constraint);
-        return varies ? OfEveryScenario(constraint, limit) : OfNumbers(constraint, limit);
+        return varies ? OfEveryScenario(constraint, limit, by) : OfNumbers(constraint, limit, by);
     }
 
-    private ConstraintAppraisal OfNumbers(Constraint constraint, double limit)
+    private ConstraintAppraisal OfNumbers(Constraint constraint, double limit, Pricing by)
     {
         var subtracted = constraint.Right.IsConstant ? null : constraint.Right;
-        var value = pricing.Estimate(constraint.Left, subtracted, HasSamplingError);
+        var value = by.Estimate(constraint.Left, subtracted, HasSamplingError);
         return new(constraint, value, Judge(value, constraint.Relation, limit, tolerance));
     }
 
-    private ConstraintAppraisal OfEveryScenario(Constraint constraint, double limit)
+    private ConstraintAppraisal OfEveryScenario(Constraint constraint, double limit, Pricing by)
     {
-        var residual = pricing.Fold(constraint.Left) - pricing.Fold(constraint.Right);
-        var (least, largest, _, _) = pricing.Scenarios.Of(residual).Summary;
+        var residual = by.Fold(constraint.Left) - by.Fold(constraint.Right);
+        var (least, largest, _, _) = by.Scenarios.Of(residual).Summary;
         var (excess, isWorstBelow) = constraint.Relation switch
         {
             Relation.AtMost => (residual, false),
@@ -169,31 +184,36 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
             _ => (residual.Graph.Apply(Operations.Abs, residual), -least > largest),
         };
         var worst = new Estimate(limit + (isWorstBelow ? least : largest));
-        var broken = Reliability.ProbabilityAbove(tolerance, pricing.Scenarios.Of(excess), HasSamplingError);
+        var broken = FailureEstimate.ProbabilityAbove(tolerance, by.Scenarios.Of(excess), HasSamplingError);
         return new(constraint, worst, Judge(worst, constraint.Relation, limit, tolerance))
         {
             FailureProbability = new(broken),
         };
     }
 
-    private ConstraintAppraisal OfReliability(Constraint constraint)
+    private ConstraintAppraisal OfReliability(Constraint constraint, int place, TailSample? tails)
     {
-        var reliability = new Reliability(constraint, pricing, HasSamplingError);
-        return new(constraint, reliability.Buffered, Judge(reliability, target: constraint.Right.Value))
+        var reliability = new Reliability(constraint, tails?.Pricing ?? pricing, HasSamplingError);
+        var failure = reliability.Failure;
+        double? effective = tails is null ? null : reliability.Outcomes.EffectiveCountFrom(failure.TailEdge);
+        if (effective is { } size && failure.Ordinary.Value > 0 && FreshCheck.Distrust(constraint.Origin.Text, size) is { } doubt)
+            doubts.Add(doubt);
+
+        return new(constraint, failure.Limited, Judge(failure, target: constraint.Right.Value))
         {
-            FailureProbability = new(reliability.Ordinary),
+            FailureProbability = new(failure.Ordinary),
+            EffectiveSampleSize = effective,
+            Drivers = tails?.DriversOf(place) ?? [],
             CutSets = reliability.CutSets(),
         };
     }
 
-    private Standing Judge(Reliability reliability, double target)
+    private Standing Judge(FailureEstimate failure, double target)
     {
-        if (reliability.Buffered.Lower is not null)
-            return Judge(reliability.Buffered, Relation.AtMost, target, slack: 0);
-        if (reliability.Excess > tolerance)
+        if (failure.Limited.Lower is not null)
+            return Judge(failure.Limited, Relation.AtMost, target, slack: 0);
+        if (failure.Excess > tolerance)
             return Standing.Missed;
-
-        // Where nothing fails, the buffered probability has no interval, and only that of the ordinary one speaks.
-        return BufferedPerOrdinary * reliability.Ordinary.Upper > target ? Standing.Unclear : Standing.Met;
+        return failure.Ceiling > target ? Standing.Unclear : Standing.Met;
     }
 }

@@ -7,22 +7,18 @@ namespace CompositeOpt.Studies.Assessment;
 /// <summary>Draws new scenarios from a model's distributions, independent of its own and of each other.</summary>
 internal static class FreshSample
 {
-    /// <summary>A uniform draw has 53 random bits, and this factor makes them a whole number.</summary>
-    private const long SeedRange = 1L << 53;
-
     public static bool CanBeDrawn(Model model) => model.Scenarios is SampledScenarios or ProductScenarios;
 
     /// <summary>The sample that validation and evaluation share, so that the two give the same figures.</summary>
     public static Model ForValidation(Model model, long count) => Of(model, count, "validation");
 
-    /// <summary>The model on new scenarios, whose seed follows from its own, the purpose and the number.</summary>
+    /// <summary>The model on new plain scenarios, whose seed follows from its own, the purpose and the number.</summary>
     public static Model Of(Model model, long count, string purpose, int number = 0)
     {
-        long Seed(ulong own) => (long)(new RandomStream(own, purpose)[number] * SeedRange);
+        long Seed(ulong own) => (long)RandomStream.SeedFrom(own, purpose, number);
         ScenarioSource fresh = model.Scenarios switch
         {
-            SampledScenarios sample =>
-                new SampledScenarios(count, (ulong)Seed(sample.Seed), sample.Inputs, sample.Correlation),
+            SampledScenarios sample => sample.Redrawn(count, sample.SeedFor(purpose, number)),
             ProductScenarios product =>
                 new ProductScenarios([.. product.Columns], [.. product.Factors], count, Seed((ulong)product.Seed)),
             _ => throw new InvalidOperationException("These scenarios have no distributions to draw from."),

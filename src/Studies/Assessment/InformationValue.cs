@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Importance;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Evaluation.Prices.Passes;
 using CompositeOpt.Modeling.Expressions;
@@ -37,8 +38,10 @@ internal static class InformationValue
         var isProved = IsProved(solution) && IsProved(plan);
         try
         {
-            var pricing = pricer.At(model, Decisions.PointOf(plan));
-            var objective = pricing.Estimate(model.Objective, null, withInterval: false).Value;
+            var point = Decisions.PointOf(plan);
+            var tails = TailTarget.NeedImportance(model) ? new TailSample(model, point, pricer) : null;
+            var pricing = tails?.Pricing ?? pricer.At(model, point);
+            var objective = pricing.Estimate((tails?.Model ?? model).Objective, null, withInterval: false).Value;
             return new(objective, Sense(model) * (objective - solution.Objective), isProved);
         }
         catch (UnpricedException failure)

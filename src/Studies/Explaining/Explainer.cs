@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Blocks;
+using CompositeOpt.Evaluation.Importance;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Lifting;
 using CompositeOpt.Evaluation.Oracle;
@@ -34,7 +35,8 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
     public Explanation Explain()
     {
         var sections = Sections();
-        var thinTails = Model.Scenarios is { IsSample: true } ? ThinTails.Warnings(Model, "this sample") : [];
+        var isPlainSample = Model.Scenarios is { IsSample: true } && !TailTarget.NeedImportance(Model);
+        var thinTails = isPlainSample ? ThinTails.Warnings(Model, "this sample") : [];
         return new(sections, [.. Model.Warnings, .. thinTails]);
     }
 
@@ -97,7 +99,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
             ("Convex", [Convexity()]),
             ("Algorithm", [.. Algorithm()]),
             ("Lower model", [.. LowerModelLines()]),
-            ("Approximations", [.. Approximations(centres)]),
+            ("Approximations", [.. LimitText.Approximations(Model), .. Approximations(centres)]),
             ("Scenarios", [Scenarios(), .. inputs, .. Model.SecondStages.Select(SecondStage)]),
             ("Memory", [.. Memory(centres)]),
         ];
@@ -115,6 +117,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
 
     private string Convexity() => form switch
     {
+        _ when LimitText.HasProbability(Model) => "no, for a limit on a probability: the answer will be a stationary point",
         { IsConvex: false } => "not proved: the answer will be a stationary point",
         { Anchoring.HardSets.Length: > 0 } => "proved for all but the sets",
         _ => "yes, proved: a bound can certify the optimum",
@@ -171,7 +174,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         var layers = $"the three-layer model, with cuts for {terms} of h";
         var hasTail = form.Measures.Exists(measure =>
             measure is { Role: MeasureRole.Outer, Functions: [], Node.Operation: Cvar or Worst });
-        var usesWorkingSet = hasTail && options.LowerModel == LowerModel.WorkingSet;
+        var usesWorkingSet = hasTail && options.LowerModel == LowerModel.WorkingSet && !TailTarget.NeedImportance(Model);
         return usesWorkingSet ? $"{layers}; a thin tail gets a working set of scenarios" : layers;
     }
 
@@ -203,7 +206,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         if (ModelShape.FirstThinning(form, centres) is > 1 and var thinning)
             yield return $"second stages solved at first in one scenario of every {thinning}";
 
-        var firstSample = ModelShape.FirstSample(form, centres);
+        var firstSample = TailTarget.NeedImportance(Model) ? null : ModelShape.FirstSample(form, centres);
         if (firstSample is { } first && Schedule.IsWorthSampling(first, Model.Scenarios!.Count))
             yield return Invariant($"a growing sample, from the first {first:N0} scenarios to all");
         yield return Invariant($"a tolerance that falls to {options.Tolerance:0.#e0}");
@@ -215,6 +218,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
             return "none";
         var origin = source switch
         {
+            _ when TailTarget.NeedImportance(Model) => "sampled by importance",
             { IsSample: true } => "sampled",
             TableScenarios { FileName: { } file } => $"from {file}",
             _ => "every outcome listed",

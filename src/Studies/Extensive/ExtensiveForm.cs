@@ -76,6 +76,9 @@ internal sealed class ExtensiveForm
     private void Add(Constraint constraint, string name)
     {
         var (left, relation, right, origin) = constraint;
+        if (relation == Relation.ProbabilityAtMost)
+            throw new InputException("a limit on a probability is not linear; bpf is its linear counterpart", origin.Location);
+
         var varying = TranslateCommon([left, right], origin);
         if (relation == Relation.BufferedProbabilityAtMost)
         {

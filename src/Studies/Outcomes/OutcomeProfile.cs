@@ -28,6 +28,9 @@ public sealed class OutcomeProfile
 
     /// <summary>For a limit state that is a maximum, its arguments that lead in the tail.</summary>
     public IReadOnlyList<CutSetShare> CutSets { get; internal init; } = [];
+
+    /// <summary>For a limit state under importance sampling, the inputs that drive its failures.</summary>
+    public IReadOnlyList<FailureDriver> Drivers { get; internal init; } = [];
 }
 
 /// <summary>One of the scenarios with the worst outcomes.</summary>

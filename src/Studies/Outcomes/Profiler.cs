@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Importance;
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Language;
@@ -7,7 +8,7 @@ using CompositeOpt.Studies.Assessment;
 namespace CompositeOpt.Studies.Outcomes;
 
 /// <summary>Makes the <see cref="OutcomeProfile"/>s of a decision.</summary>
-internal sealed class Profiler(Model model, double[] point, Pricer pricer)
+internal sealed class Profiler
 {
     /// <summary>Each costs a pass over the scenarios, and half a page of a report.</summary>
     private const int MostProfiles = 4;
@@ -27,17 +28,29 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
     /// <summary>The relative move of a measure that shows, well above rounding, which way the objective goes.</summary>
     private const double ProbeStep = 1e-6;
 
-    private readonly Pricing pricing = pricer.At(model, point);
+    /// <summary>An importance sample goes far beyond a tail. Outcomes rarer than this part of it are not shown.</summary>
+    private const double RarestShown = 0.01;
 
-    /// <summary>The profiles of the first few limit states and measures.</summary>
-    /// <exception cref="InputException">An outcome has no value.</exception>
-    public IReadOnlyList<OutcomeProfile> Profiles()
+    private readonly TailSample? tails;
+    private readonly Model model;
+    private readonly Pricing pricing;
+
+    public Profiler(Model model, double[] point, Pricer pricer)
     {
         const int Most = HeldOutcomes.MostScenarios;
         if (model.Scenarios is { Count: > Most and var count })
             throw new InputException($"outcomes can be drawn for at most {Most} scenarios, not {count}");
 
-        var limitStates = model.Constraints.Where(row => row.Relation == Relation.BufferedProbabilityAtMost);
+        tails = TailTarget.NeedImportance(model) ? new TailSample(model, point, pricer) : null;
+        this.model = tails?.Model ?? model;
+        pricing = tails?.Pricing ?? pricer.At(model, point);
+    }
+
+    /// <summary>The profiles of the first few limit states and measures.</summary>
+    /// <exception cref="InputException">An outcome has no value.</exception>
+    public IReadOnlyList<OutcomeProfile> Profiles()
+    {
+        var limitStates = Enumerable.Range(0, model.Constraints.Count).Where(k => model.Constraints[k].LimitsFailure);
 
         // A risk measure says more than a mean of the same thing. A semideviation is shown by the mean inside it.
         var measures = Pricing.MeasuresIn([.. Model.Roots(model.Objective, model.Constraints)])
@@ -54,10 +67,11 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
         }
     }
 
-    private static (double Least, double Width, double[] Bins) Histogram(HeldOutcomes outcomes, double? tailEdge)
+    private static (double Least, double Width, double[] Bins) Histogram(
+        HeldOutcomes outcomes, Interval shown, double? tailEdge)
     {
-        var least = outcomes.Values.Min();
-        var largest = outcomes.Values.Max();
+        var least = Math.Max(outcomes.Values.Min(), shown.Lower);
+        var largest = Math.Min(outcomes.Values.Max(), shown.Upper);
         var count = Math.Clamp((int)(2 * Math.Sqrt(outcomes.Values.Length)), FewestBins, MostBins);
         var width = Math.Max(largest - least, LeastRange * Math.Max(Math.Abs(largest), 1)) / count;
 
@@ -66,26 +80,32 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
         var bins = new double[count + 2];
         for (var i = 0; i < outcomes.Values.Length; i++)
         {
-            var bin = (int)(((outcomes.Values[i] - start) / width) + EdgeRounding);
+            var bin = (int)(((Math.Clamp(outcomes.Values[i], least, largest) - start) / width) + EdgeRounding);
             bins[Math.Clamp(bin, 0, bins.Length - 1)] += outcomes.Probability(i);
         }
 
         return (start, width, bins);
     }
 
-    private OutcomeProfile OfLimitState(Constraint constraint)
+    private OutcomeProfile OfLimitState(int place)
     {
-        var outcomes = pricing.Scenarios.Hold(pricing.Fold(constraint.Left));
+        var constraint = model.Constraints[place];
+        var state = pricing.Fold(constraint.Left);
+        var outcomes = pricing.Scenarios.Hold(state);
         var reliability = new Reliability(constraint, pricing, withIntervals: false);
-        var (least, width, bins) = Histogram(outcomes, reliability.TailEdge);
+        var failure = reliability.Failure;
+        var tailEdge = failure.TailEdge == double.Epsilon ? 0 : failure.TailEdge;
+        var shown = Shown(state, failure.Limited.Value > 0 ? failure.Limited.Value : constraint.Right.Value);
+        var (least, width, bins) = Histogram(outcomes, shown, tailEdge);
         return new(constraint.Origin.Text)
         {
             IsLimitState = true,
             Least = least,
             Width = width,
             Bins = bins,
-            TailEdge = reliability.TailEdge,
-            Worst = Worst(outcomes.Values, highIsBad: true),
+            TailEdge = tailEdge,
+            Worst = Worst(outcomes.Values, shown, highIsBad: true),
+            Drivers = tails?.DriversOf(place) ?? [],
             CutSets = reliability.CutSets(),
         };
     }
@@ -96,15 +116,27 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
         var isGain = model.Maximize && measure.Density.Threshold == double.NegativeInfinity && RaisesObjective(node);
         var outcomes = pricing.Scenarios.Hold(measure.Expression);
         double? tailEdge = measure.Tail < 1 ? measure.Density.Threshold : null;
-        var (least, width, bins) = Histogram(outcomes, tailEdge);
+        var shown = Shown(measure.Expression, measure.Tail);
+        var (least, width, bins) = Histogram(outcomes, shown, tailEdge);
         return new(node.Graph.OriginOf(node)?.Text ?? node.Operation.Name)
         {
             Least = least,
             Width = width,
             Bins = bins,
             TailEdge = tailEdge,
-            Worst = Worst(outcomes.Values, highIsBad: !isGain),
+            Worst = Worst(outcomes.Values, shown, highIsBad: !isGain),
         };
+    }
+
+    /// <summary>The outcomes that are shown of an expression whose tail has a given probability.</summary>
+    private Interval Shown(Node expression, double tail)
+    {
+        if (tails is null)
+            return Interval.All;
+
+        var negated = pricing.Scenarios.Of(-expression);
+        var rarest = RarestShown * Math.Min(Math.Max(tail, TailTarget.ThinnestTail), RarestShown);
+        return new Interval(-negated.EdgeOf(RarestShown * RarestShown), pricing.Scenarios.Of(expression).EdgeOf(rarest));
     }
 
     private bool RaisesObjective(Node measure)
@@ -114,11 +146,13 @@ internal sealed class Profiler(Model model, double[] point, Pricer pricer)
         return pricing.Fold(model.Objective, Raised).Value > pricing.Fold(model.Objective).Value;
     }
 
-    private List<WorstScenario> Worst(double[] outcomes, bool highIsBad)
+    private List<WorstScenario> Worst(double[] outcomes, Interval shown, bool highIsBad)
     {
         var worst = new PriorityQueue<int, double>();
         for (var i = 0; i < outcomes.Length; i++)
         {
+            if (outcomes[i] < shown.Lower || outcomes[i] > shown.Upper)
+                continue;
             var loss = highIsBad ? outcomes[i] : -outcomes[i];
             if (worst.Count < WorstShown)
                 worst.Enqueue(i, loss);

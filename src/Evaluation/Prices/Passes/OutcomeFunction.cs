@@ -31,6 +31,10 @@ internal sealed record OutcomeFunction(OutcomeFunctionKind Kind, Density Density
     public static OutcomeFunction Exceeds(double level) =>
         new(OutcomeFunctionKind.Weight, new Density { Threshold = level, Above = 1 });
 
+    /// <summary>1 where v is at least a level, and else 0.</summary>
+    public static OutcomeFunction Reaches(double level) =>
+        new(OutcomeFunctionKind.Weight, new Density { Threshold = level, At = 1, Above = 1 });
+
     /// <summary>(v − level)⁺.</summary>
     public static OutcomeFunction ExcessOver(double level) =>
         new(OutcomeFunctionKind.Integral, new Density { Threshold = level, Above = 1 });

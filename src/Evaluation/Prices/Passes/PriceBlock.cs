@@ -28,6 +28,7 @@ internal sealed class PriceBlock(PricedModel model, double[] point, ScenarioRang
 
     private readonly Dictionary<int, BlockValues> kept = [];
     private readonly Dictionary<int, FunctionValues> functions = [];
+    private readonly Dictionary<long, Chunk> sharedChunks = [];
 
     public ScenarioRange Range => range;
 
@@ -77,6 +78,18 @@ internal sealed class PriceBlock(PricedModel model, double[] point, ScenarioRang
         }
 
         return values;
+    }
+
+    /// <summary>An expression's values in its share of some scenarios that are given; NaN where it has none.</summary>
+    /// <param name="expression">The expression.</param>
+    /// <param name="data">The scenarios, column by column. There are at most as many as a chunk holds.</param>
+    /// <param name="cancellation">Stops the functions.</param>
+    public double[] ValuesIn(PricedExpression expression, double[] data, CancellationToken cancellation)
+    {
+        var rows = data.Length / Source.Columns.Count;
+        var first = (int)(range.First * rows / Source.Count);
+        var end = (int)(range.End * rows / Source.Count);
+        return end > first ? new TrialRows(model, point, data).Evaluate(expression, first, end, cancellation) : [];
     }
 
     private BlockValues Evaluate(PricedExpression expression, CancellationToken cancellation)
@@ -129,8 +142,7 @@ internal sealed class PriceBlock(PricedModel model, double[] point, ScenarioRang
         for (var first = 0; first < range.Count; first += Chunk.Capacity)
         {
             var part = new ScenarioRange(range.First + first, Math.Min(Chunk.Capacity, range.Count - first));
-            var chunk = new Chunk(part.First, part.Count, model.DataColumns + 1 + function.Variables.Length);
-            Source.Fill(part, chunk.Data, chunk.Stride);
+            var chunk = ChunkFor(function, part);
             using var evaluator = function.Open(part);
             var probe = new Probe(point, point);
             var cuts = evaluator.Evaluate(probe, Fidelity.Exact, [chunk], model.DataColumns, cancellation);
@@ -142,6 +154,20 @@ internal sealed class PriceBlock(PricedModel model, double[] point, ScenarioRang
         var unbounded = Array.FindIndex(values, value => value <= EvaluatedPoint.Unbounded);
         var fault = unbounded < 0 ? null : new PriceFault(PriceFaultKind.Unbounded, range.First + unbounded, index, []);
         return new(values, fault);
+    }
+
+    /// <summary>The outputs of a simulator get the same chunk, by which it knows that one call serves them all.</summary>
+    private Chunk ChunkFor(ScenarioFunction function, ScenarioRange part)
+    {
+        var isShared = function.Variables.Length == 0;
+        if (isShared && sharedChunks.TryGetValue(part.First, out var known))
+            return known;
+
+        var chunk = new Chunk(part.First, part.Count, model.DataColumns + 1 + function.Variables.Length);
+        Source.Fill(part, chunk.Data, chunk.Stride);
+        if (isShared)
+            sharedChunks[part.First] = chunk;
+        return chunk;
     }
 
     private sealed record FunctionValues(double[] Values, PriceFault? Fault);

@@ -10,6 +10,7 @@ internal enum PriceQueryKind
     Spread,
     Leaders,
     List,
+    Trial,
 }
 
 /// <summary>

@@ -35,6 +35,7 @@ internal static class PriceWire
             (PriceQueryKind.Spread, _) => new SpreadQuery(expressions, FunctionsIn(parameters)),
             (PriceQueryKind.Leaders, [var edge]) => new LeadersQuery(expressions, edge),
             (PriceQueryKind.List, []) => new ListQuery(expressions[0]),
+            (PriceQueryKind.Trial, _) => new TrialQuery(expressions[0], parameters),
             _ => throw new InvalidDataException($"This version of CompositeOpt knows no price query of kind {kind}."),
         };
 

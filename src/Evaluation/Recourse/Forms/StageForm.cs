@@ -165,7 +165,8 @@ internal sealed class StageForm
 
     private void RequireSmooth(Node root, Origin origin, Relation relation = Relation.AtMost)
     {
-        if (relation == Relation.BufferedProbabilityAtMost || root.DependsOn(Dependence.Runtime))
+        var limitsFailure = relation is Relation.BufferedProbabilityAtMost or Relation.ProbabilityAtMost;
+        if (limitsFailure || root.DependsOn(Dependence.Runtime))
             throw Refusal("a measure may hold only data, since each scenario is solved on its own", origin);
         foreach (var node in Graph.Reachable([root], node => !HoldsY(node)))
         {

@@ -78,6 +78,8 @@ internal sealed partial class Binder
         var (name, quoted) = (call.Name, Spelling.Quote(call.Name));
         if (name == "bpf")
             return call.Error(OnlyInConstraint);
+        if (name == "probability")
+            return call.Error("probability can only stand in a constraint of the form probability(a > b) <= q");
         if (DistributionFamilies.Find(name) is not null)
             return call.Error($"{name} is a distribution: {NameIt}");
         if (scope.Find(name) is not null || Names.Has(name))
@@ -87,7 +89,7 @@ internal sealed partial class Binder
         }
 
         var callable = Operations.All.Where(known => known.Signature is not null || known is SetOperation);
-        var hint = FunctionHints.For(name, [.. callable.Select(known => known.Name), "bpf"]);
+        var hint = FunctionHints.For(name, [.. callable.Select(known => known.Name), "bpf", "probability"]);
         return call.Error($"unknown function {quoted}{hint}");
     }
 }

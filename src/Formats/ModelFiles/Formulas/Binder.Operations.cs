@@ -47,7 +47,7 @@ internal sealed partial class Binder
         return shape.IsOverHeaders && Array.Exists(values, HasOtherSet) ? new(items) : shape.With(items);
     }
 
-    private Value Apply(Operation operation, Value[] arguments, Syntax syntax, Scope scope) =>
+    public Value Apply(Operation operation, Value[] arguments, Syntax syntax, Scope scope) =>
         Broadcast(arguments, syntax, scope, nodes => Make(operation, nodes, syntax, scope));
 
     private Node Make(Operation operation, Node[] arguments, Syntax syntax, Scope scope)

@@ -24,6 +24,8 @@ internal sealed partial class Binder
         simulators[name] = (SimulatorOutput.Declare(name, count), outputs is not null);
     }
 
+    public bool IsSimulator(string name) => simulators.ContainsKey(name);
+
     private Value Simulate(CallSyntax call, Scope scope)
     {
         if (scope.Stage is not null)

@@ -12,12 +12,12 @@ internal static class FunctionHints
     private static readonly Hint[] Hints =
     [
         new("quantile percentile valueatrisk median",
-            "a quantile cannot be optimised; cvar(e, alpha) is the mean beyond it, "
-            + "and bpf(e - limit) <= 1 - alpha keeps it below a limit"),
+            "probability(e > t) <= 1 - alpha keeps a quantile below t, which may be a variable; "
+            + "cvar(e, alpha) is the mean beyond it"),
         new("var",
-            "for the variance write variance(e). The value at risk cannot be optimised, but cvar(e, alpha) bounds it"),
-        new("p pr prob probability chance",
-            "limit a probability with the constraint bpf(g) <= q, which keeps that of g > 0 at most q"),
+            "for the variance write variance(e). For the value at risk, minimise t with probability(e > t) <= q"),
+        new("p pr prob chance",
+            "limit a probability with the constraint probability(a > b) <= q, or with bpf(a - b) <= q, which is safer"),
         new("es expectedshortfall avar tvar superquantile", "write cvar(e, alpha), where e is a loss"),
         new("e expectation expected expect expectedvalue average avg",
             "write mean(e) over the scenarios, or sum(x)/n over the n entries of a vector"),

@@ -52,6 +52,9 @@ internal sealed class Correlation(IReadOnlyList<string> columns, double[] matrix
     public int RowOf(string column) =>
         Enumerable.Range(0, columns.Count).FirstOrDefault(row => columns[row] == column, -1);
 
+    /// <summary>The weight of each independent score, up to its own, in the score of an input.</summary>
+    public IReadOnlyList<double> Loadings(int row) => factor[row];
+
     /// <summary>
     /// Makes one input's scores from independent ones, of which there is a run as long as the result for each input.
     /// </summary>

@@ -43,6 +43,20 @@ internal abstract class Distribution(DistributionFamily family, double[] numbers
         FromUniform(values);
     }
 
+    /// <summary>
+    /// As <see cref="FromNormal"/>, for scores of at most <see cref="NormalTails.LargestScore"/> in size, and as
+    /// accurate far into the upper tail as into the lower. This way suits values that are bounded or discrete, to which
+    /// the rounding of a probability near 1 makes no difference.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public virtual void FromScores(Span<double> values)
+    {
+        NormalTails.LogHazards(values, sign: -1);
+        foreach (ref var h in Vectors(values))
+            h = Vector.MinNative(Exp(-Exp(h)), new Vector<double>(1 - SmallestUniform));
+        FromUniform(values);
+    }
+
     /// <summary>The quantile of one probability in (0, 1).</summary>
     public double Quantile(double probability)
     {

@@ -71,6 +71,20 @@ internal sealed class QuantileTable
     {
         foreach (ref var p in MemoryMarshal.Cast<double, Vector<double>>(values))
             p = Logarithm.Of(p / (Vector<double>.One - p));
+        FromLogOdds(values);
+    }
+
+    /// <summary>Replaces standard normal scores by the quantiles of the same probability.</summary>
+    public void InvertScores(Span<double> values)
+    {
+        foreach (ref var z in values)
+            z = Math.Exp(NormalTails.LogHazard(z)) - Math.Exp(NormalTails.LogHazard(-z));
+        FromLogOdds(values);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FromLogOdds(Span<double> values)
+    {
         foreach (ref var t in values)
         {
             var k = firstKnots[(int)((t + WidestLogOdds) * CellsPerUnit)];

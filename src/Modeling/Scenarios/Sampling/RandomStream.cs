@@ -41,6 +41,10 @@ internal readonly struct RandomStream
         }
     }
 
+    /// <summary>A seed that follows from another, a purpose and a number: the 53 bits of one uniform draw.</summary>
+    public static ulong SeedFrom(ulong seed, string purpose, int number) =>
+        (ulong)(new RandomStream(seed, purpose)[number] * (1L << 53));
+
     /// <summary>Writes the numbers from index <paramref name="first"/> on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(long first, Span<double> destination)

@@ -67,6 +67,23 @@ internal sealed class Truncated : Distribution
             x = Vector.ClampNative(x, new Vector<double>(limits.Lower), new Vector<double>(limits.Upper));
     }
 
+    /// <summary>Each score becomes that of the whole distribution, through the smaller of its two tails.</summary>
+    public override void FromScores(Span<double> values)
+    {
+        var mass = probabilities.Upper - probabilities.Lower;
+        foreach (ref var z in values)
+        {
+            var below = probabilities.Lower + (mass * Math.Exp(-Math.Exp(NormalTails.LogHazard(-z))));
+            var above = 1 - probabilities.Upper + (mass * Math.Exp(-Math.Exp(NormalTails.LogHazard(z))));
+            var size = Math.Min(NormalTails.ScoreOf(Math.Min(below, above)), NormalTails.LargestScore);
+            z = below < above ? -size : size;
+        }
+
+        whole.FromScores(values);
+        foreach (ref var x in values)
+            x = Math.Clamp(x, limits.Lower, limits.Upper);
+    }
+
     public override string ToString() => Invariant($"{whole} from {limits.Lower:G6} to {limits.Upper:G6}");
 
     /// <summary>

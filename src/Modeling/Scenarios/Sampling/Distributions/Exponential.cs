@@ -30,4 +30,12 @@ internal sealed class Exponential(double[] numbers) : Distribution(Family, numbe
         foreach (ref var p in Vectors(values))
             p = -mean * Logarithm.Of(Vector<double>.One - p);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromScores(Span<double> values)
+    {
+        NormalTails.LogHazards(values, sign: 1);
+        foreach (ref var h in Vectors(values))
+            h = mean * Exp(h);
+    }
 }

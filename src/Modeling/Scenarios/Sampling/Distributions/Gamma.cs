@@ -22,10 +22,21 @@ internal sealed class Gamma(double[] numbers) : Distribution(Family, numbers)
 
     public override Interval Support => Interval.Nonnegative;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FromUniform(Span<double> values)
     {
         logarithms.Value.Invert(values);
+        FromLogarithms(values);
+    }
+
+    public override void FromScores(Span<double> values)
+    {
+        logarithms.Value.InvertScores(values);
+        FromLogarithms(values);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FromLogarithms(Span<double> values)
+    {
         foreach (ref var y in Vectors(values))
             y = scale * Exp(y);
     }

@@ -33,6 +33,14 @@ internal sealed class Gumbel(double[] numbers) : Distribution(Family, numbers)
             p = new Vector<double>(location) - (scale * Logarithm.Of(-Logarithm.Of(p)));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromScores(Span<double> values)
+    {
+        NormalTails.LogHazards(values, sign: -1);
+        foreach (ref var h in Vectors(values))
+            h = new Vector<double>(location) - (scale * h);
+    }
+
     // The deviation is π·scale/√6, and the mean is location + γ·scale, with Euler's constant γ.
     private static Node[] LocationAndScale(Moments moments)
     {

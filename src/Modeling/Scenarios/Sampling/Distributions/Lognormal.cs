@@ -37,6 +37,8 @@ internal sealed class Lognormal(double[] numbers) : Distribution(Family, numbers
         FromNormal(values);
     }
 
+    public override void FromScores(Span<double> values) => FromNormal(values);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FromNormal(Span<double> values)
     {

@@ -29,6 +29,8 @@ internal sealed class Normal(double[] numbers) : Distribution(Family, numbers)
         FromNormal(values);
     }
 
+    public override void FromScores(Span<double> values) => FromNormal(values);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FromNormal(Span<double> values)
     {

@@ -27,10 +27,21 @@ internal sealed class StudentT(double[] numbers) : Distribution(Family, numbers)
 
     public override Interval Support => Interval.All;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FromUniform(Span<double> values)
     {
         angles.Value.Invert(values);
+        FromAngles(values);
+    }
+
+    public override void FromScores(Span<double> values)
+    {
+        angles.Value.InvertScores(values);
+        FromAngles(values);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FromAngles(Span<double> values)
+    {
         foreach (ref var y in Vectors(values))
         {
             var growth = Exp(y);

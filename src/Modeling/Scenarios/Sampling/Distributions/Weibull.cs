@@ -39,6 +39,14 @@ internal sealed class Weibull(double[] numbers) : Distribution(Family, numbers)
             p = scale * Exp(Logarithm.Of(-Logarithm.Of(Vector<double>.One - p)) / shape);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FromScores(Span<double> values)
+    {
+        NormalTails.LogHazards(values, sign: 1);
+        foreach (ref var h in Vectors(values))
+            h = scale * Exp(h / shape);
+    }
+
     // With scale 1, the n-th moment is Γ(1 + n/shape).
     private static Node[] ShapeAndScale(Moments moments)
     {

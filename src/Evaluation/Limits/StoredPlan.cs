@@ -1,0 +1,91 @@
+using CompositeOpt.Core.Checkpoints;
+using CompositeOpt.Modeling.Scenarios.Sampling;
+
+namespace CompositeOpt.Evaluation.Limits;
+
+/// <summary>The checkpoint of a <see cref="LimitMethod"/>: its plan, and the checkpoint of the solve under way.</summary>
+internal sealed record StoredPlan(
+    int PlanVersion,
+    double[] Point,
+    StoredPlan.StoredSample? Sample,
+    int Refusals,
+    double Width,
+    int Repeats,
+    StoredPlan.StoredExemption[] Exemptions,
+    double LastObjective,
+    double LastViolation,
+    double[]? BestPoint,
+    double BestObjective,
+    double[]? Unlimited,
+    StoredCounts Counts,
+    int Evaluations,
+    byte[] Inner)
+{
+    private const int Version = 1;
+
+    public static bool IsOne(byte[] checkpoint) => Checkpoint.Decode<Envelope>(checkpoint).PlanVersion != 0;
+
+    public static byte[] Write(Plan plan, byte[] inner) => Checkpoint.Encode(new StoredPlan(
+        Version,
+        plan.Point,
+        plan.Sample is { } sample ? StoredSample.Of(sample) : null,
+        plan.Refusals,
+        plan.Width,
+        plan.Repeats,
+        Array.ConvertAll(plan.Exemptions, each => new StoredExemption(each.Exempt, each.Band, each.Scale, each.Margin)),
+        plan.LastObjective,
+        plan.LastViolation,
+        plan.Best?.Point,
+        plan.Best?.Objective ?? double.NaN,
+        plan.Unlimited,
+        StateMapping.Store(plan.Counts),
+        plan.Evaluations,
+        inner));
+
+    public static StoredPlan Read(byte[] checkpoint)
+    {
+        var version = Checkpoint.Decode<Envelope>(checkpoint).PlanVersion;
+        if (version != Version)
+            throw version == 0 ? Checkpoint.OfAnotherProblem() : Checkpoint.OfAnotherVersion(version, Version);
+        return Checkpoint.Decode<StoredPlan>(checkpoint);
+    }
+
+    public Plan ToPlan() => new()
+    {
+        Point = Point,
+        Sample = Sample?.ToPlan(),
+        Refusals = Refusals,
+        Width = Width,
+        Repeats = Repeats,
+        Exemptions = Array.ConvertAll(Exemptions, each => new Exemption(each.Exempt, each.Band, each.Scale, each.Margin)),
+        LastObjective = LastObjective,
+        LastViolation = LastViolation,
+        Best = BestPoint is null ? null : new Design(BestPoint, BestObjective),
+        Unlimited = Unlimited,
+        Counts = StateMapping.Load(Counts),
+        Evaluations = Evaluations,
+    };
+
+    internal sealed record StoredComponent(double Share, int[] Scores, double[] Means, double[] Deviations);
+
+    internal sealed record StoredExemption(byte[] Exempt, double Band, double Scale, double Margin);
+
+    internal sealed record StoredSample(
+        StoredComponent[] Components, double Reach, int Number, long Count, bool IsPilot, double Mass)
+    {
+        public static StoredSample Of(SamplePlan plan)
+        {
+            static StoredComponent Store(Component part) => new(part.Share, part.Scores, part.Means, part.Deviations);
+            var components = Array.ConvertAll(plan.Proposal.Components, Store);
+            return new(components, plan.Proposal.Reach, plan.Number, plan.Count, plan.IsPilot, plan.Mass);
+        }
+
+        public SamplePlan ToPlan()
+        {
+            static Component Load(StoredComponent part) => new(part.Share, part.Scores, part.Means, part.Deviations);
+            return new(new Proposal(Array.ConvertAll(Components, Load), Reach), Number, Count, IsPilot, Mass);
+        }
+    }
+
+    private sealed record Envelope(int PlanVersion = 0);
+}
