@@ -25,6 +25,9 @@ internal sealed class MixtureFit
     /// <summary>Groups that lie well apart are found in a round or two, and others need not be found exactly.</summary>
     private const int GroupingRounds = 3, FittingRounds = 3;
 
+    /// <summary>With more components than this, each has too few points to tell a shape by.</summary>
+    private const int MostShaped = 16;
+
     private readonly ScoreTable points;
     private readonly ScoreTable squares;
     private readonly double[] weights;
@@ -44,7 +47,9 @@ internal sealed class MixtureFit
     /// <param name="halves">0 or 1 for each, such that the two halves are independent.</param>
     /// <param name="redundancy">How many points are worth one independent point.</param>
     /// <param name="draws">The random numbers.</param>
-    public static Component[] Of(ScoreTable points, double[] weights, int[] halves, double redundancy, Draws draws)
+    /// <param name="triesShapes">Whether the components may be given shapes, if that improves them.</param>
+    public static Component[] Of(
+        ScoreTable points, double[] weights, int[] halves, double redundancy, Draws draws, bool triesShapes = false)
     {
         MixtureFit Half(int half)
         {
@@ -53,8 +58,12 @@ internal sealed class MixtureFit
         }
 
         var whole = new MixtureFit(points, weights, redundancy);
-        var best = Half(0).BestFor(Half(1), draws);
-        return best.Length > 1 ? whole.Improved(best) : whole.Maximise([weights]);
+        var seen = Half(0);
+        var unseen = Half(1);
+        var best = seen.BestFor(unseen, draws);
+        var toShape = triesShapes ? seen.BestToShape(best, unseen) : null;
+        var fitted = (toShape ?? best).Length > 1 ? whole.Improved(toShape ?? best) : whole.Maximise([weights]);
+        return toShape is null ? fitted : whole.Shaped(fitted);
     }
 
     /// <summary>For each component, the weight of each point times the chance that the component drew it.</summary>
@@ -95,6 +104,23 @@ internal sealed class MixtureFit
 
         return best;
     }
+
+    /// <summary>The mixture, or one component in its place, if that gains by a shape; otherwise null.</summary>
+    private Component[]? BestToShape(Component[] mixture, MixtureFit unseen)
+    {
+        if (points.Dimension > ShapeFit.MostScores || ComponentFit.Effective(weights) < PointsPerComponent)
+            return null;
+
+        var single = Maximise([weights]);
+        Component[][] rivals = mixture.Length is > 1 and <= MostShaped ? [single, mixture] : [single];
+        var losses = Array.ConvertAll(rivals, rival => unseen.Loss(Shaped(rival)));
+        var least = losses.Min();
+        var gains = least < unseen.Loss(mixture.Length > 0 ? mixture : single) - LeastGain;
+        return gains ? rivals[Array.IndexOf(losses, least)] : null;
+    }
+
+    private Component[] Shaped(Component[] mixture) =>
+        [.. Apportion(points, weights, mixture).SelectMany((part, k) => ShapeFit.Of(mixture[k], points, part))];
 
     /// <summary>
     /// Rényi's divergence of order 3/2 from a mixture, less a constant. That of order 2 is the weights' variance, but

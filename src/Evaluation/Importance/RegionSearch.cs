@@ -16,7 +16,7 @@ internal sealed class RegionSearch(ScoreFunction function, Effort effort, Draws 
     private const double ChainRedundancy = 8;
 
     /// <summary>One round is usual. A mixture that is not good after so many will not become so.</summary>
-    private const int MostRounds = 5;
+    private const int MostRounds = 4, MostCostlyRounds = 3;
 
     /// <summary>The share of the regions that only scouts have found, before they are weighed and afterwards.</summary>
     private const double FirstScoutShare = 0.5, LastScoutShare = 0.15;
@@ -38,12 +38,13 @@ internal sealed class RegionSearch(ScoreFunction function, Effort effort, Draws 
 
         for (var round = 1; ; round++)
         {
-            if (TailDraws.Of(function, mixture, aim, effort.Draws, draws) is not { } found)
+            var count = function.IsCostly ? effort.Draws : round * effort.Draws;
+            if (TailDraws.Of(function, mixture, aim, count, draws) is not { } found)
                 return null;
 
-            var fitted = Mixtures.Evened(found.Fit(draws));
+            var fitted = Mixtures.Evened(found.Fit(draws, triesShapes: round > 1 || !found.IsGood));
             mixture = With(fitted, missed.FindAll(part => !scouts.Covers(fitted, PointOf(part))), LastScoutShare);
-            if (found.IsGood || round == MostRounds)
+            if (found.IsGood || round == (function.IsCostly ? MostCostlyRounds : MostRounds))
                 return new Region(mixture, aim, found);
         }
     }

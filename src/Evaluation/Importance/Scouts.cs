@@ -85,7 +85,7 @@ internal sealed class Scouts(ScoreFunction function, double level, double probab
 
     /// <summary>A component without its width, by which a wide draw would seem covered in any direction.</summary>
     private static Component Centre(Component component) =>
-        component with { Share = 1, Deviations = SlopeArithmetic.Filled(component.Scores.Length, 1) };
+        new(Share: 1, component.Scores, component.Means, SlopeArithmetic.Filled(component.Scores.Length, 1));
 
     private static Component At(double[] point)
     {

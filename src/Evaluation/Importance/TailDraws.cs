@@ -15,7 +15,7 @@ internal sealed record TailDraws(
     private const double LeastShare = 0.03;
 
     /// <summary>A shifted normal makes a seventh of its draws effective. A mixture is good with this share.</summary>
-    private const double GoodShare = 0.025;
+    private const double GoodShare = 0.04;
 
     /// <summary>With fewer draws than this above a level, it is an atom, and those at it count too.</summary>
     private const int FewestAbove = 5;
@@ -42,10 +42,10 @@ internal sealed record TailDraws(
         return new TailDraws(function, points.Pick(inside), Clipped(weights), weights.Sum(), isGood);
     }
 
-    public Component[] Fit(Draws draws)
+    public Component[] Fit(Draws draws, bool triesShapes)
     {
         int[] halves = [.. Enumerable.Range(0, Points.Count).Select(i => i % 2)];
-        return MixtureFit.Of(Points, Weights, halves, redundancy: 1, draws);
+        return MixtureFit.Of(Points, Weights, halves, redundancy: 1, draws, triesShapes);
     }
 
     /// <summary>Cuts the √n largest of n weights down to the least of them, so that no few points decide a fit.</summary>

@@ -1,6 +1,7 @@
 using CompositeOpt.Evaluation.Prices;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Evaluation.Limits;
 
@@ -39,15 +40,18 @@ internal sealed class BandSchedule(
     /// <summary>The way to the unlimited design is searched from 2^-64 of it, to about a thousandth of the step.</summary>
     private const int Octaves = 64, Halvings = 16;
 
+    /// <summary>So many draws give the scale of a member to about 7%.</summary>
+    private const int ScaleSample = 400;
+
     private Ranking[] ranked = [];
     private double[]? rankedAt;
 
     public ProbabilityLimits Limits { get; } = new(model, options.FeasibilityTolerance);
 
     /// <summary>The scenarios of each limit at a decision. The latest are remembered for the result.</summary>
-    public Ranking[] Rank(Model sampled, double[] point, CancellationToken cancellation)
+    public Ranking[] Rank(Plan plan, Model sampled, double[] point, CancellationToken cancellation)
     {
-        Ranking[] RankAll(Pricing pricing) => [.. Limits.Places.Select((_, k) => Limits.Rank(k, sampled, pricing))];
+        Ranking[] RankAll(Pricing pricing) => [.. Limits.Places.Select((_, k) => Limits.Rank(k, plan, sampled, pricing))];
         if (rankedAt != point)
             ranked = host.Price(sampled, point, RankAll, cancellation);
         rankedAt = point;
@@ -56,6 +60,10 @@ internal sealed class BandSchedule(
 
     /// <summary>Lets go of the remembered rankings, before another sample is asked about the same point.</summary>
     public void Forget() => rankedAt = null;
+
+    /// <summary>The buffered approximation, made at the plan's point.</summary>
+    public Plan Buffered(Plan plan, CancellationToken cancellation) =>
+        Rescaled(plan, cancellation) with { Width = Plan.Buffered, Exemptions = Limits.Buffered(), Best = null };
 
     /// <summary>The first approximation on a new sample, made at the plan's point.</summary>
     public Plan Begin(Plan plan, Model sampled, double width, CancellationToken cancellation)
@@ -73,7 +81,7 @@ internal sealed class BandSchedule(
 
         var objective = model.Maximize ? -result.Objective : result.Objective;
         var isBest = objective < (plan.Best?.Objective ?? double.PositiveInfinity)
-            && IsFeasible(result, Rank(sampled, point, cancellation));
+            && IsFeasible(result, Rank(plan, sampled, point, cancellation));
         var next = plan with
         {
             Point = point,
@@ -121,7 +129,7 @@ internal sealed class BandSchedule(
             return null;
 
         var again = At(next, sampled, width: 0, repeats, cancellation);
-        var rankings = Rank(sampled, next.Point, cancellation);
+        var rankings = Rank(next, sampled, next.Point, cancellation);
         var share = sampled.Scenarios!.IsSample ? LeastChange : 0;
         bool HasChanged(int k) =>
             rankings[k].NewlyMarked(last.Exemptions[k].Exempt, again.Exemptions[k].Exempt) > share * Limits.Target(k);
@@ -135,9 +143,25 @@ internal sealed class BandSchedule(
             && Enumerable.Range(0, Limits.Count).All(k => rankings[k].Quantile(Limits.Target(k)) <= 0);
     }
 
+    /// <summary>The plan with the scales that the members of its systems have at its point.</summary>
+    private Plan Rescaled(Plan plan, CancellationToken cancellation)
+    {
+        var states = Array.ConvertAll(Limits.Places, place => model.Constraints[place].Left);
+        if (Array.TrueForAll(states, state => ModeScales.MembersOf(state).Count == 1))
+            return plan with { Factors = Array.ConvertAll(states, _ => Array.Empty<double>()) };
+
+        Forget();
+        var own = model.Scenarios as SampledScenarios;
+        var few = own is null ? model : model with { Scenarios = own.Redrawn(Math.Min(own.Count, ScaleSample), own.Seed) };
+        double[][] Measure(Pricing pricing) => Array.ConvertAll(states, state => ModeScales.Measure(state, pricing));
+        return plan with { Factors = host.Price(few, plan.Point, Measure, cancellation) };
+    }
+
     private Plan At(Plan plan, Model sampled, double width, int repeats, CancellationToken cancellation)
     {
-        var rankings = Rank(sampled, plan.Point, cancellation);
+        // The start may have been far from any design, and the buffered solution is not.
+        plan = plan.Width == Plan.Buffered ? Rescaled(plan, cancellation) : plan;
+        var rankings = Rank(plan, sampled, plan.Point, cancellation);
         var exemptions = new Exemption[Limits.Count];
         for (var k = 0; k < exemptions.Length; k++)
         {
@@ -149,8 +173,7 @@ internal sealed class BandSchedule(
             }
 
             // A limit state that is never negative, such as a shortage, has no band to average and no room for a margin.
-            var hasRoom = rankings[k].Least < -options.FeasibilityTolerance;
-            var isFlat = !hasRoom && rankings[k].Least <= options.FeasibilityTolerance;
+            var isFlat = Math.Abs(rankings[k].Least) <= options.FeasibilityTolerance;
             exemptions[k] = Limits.Approximate(k, ranking, isFlat ? 0 : width, hasMargin: !isFlat);
         }
 
@@ -183,7 +206,7 @@ internal sealed class BandSchedule(
             double[] point = [.. plan.Point.Zip(plan.Unlimited!, (from, to) => from + (share * (to - from)))];
             try
             {
-                return host.Price(sampled, point, pricing => Limits.Rank(limit, sampled, pricing), cancellation);
+                return host.Price(sampled, point, pricing => Limits.Rank(limit, plan, sampled, pricing), cancellation);
             }
             catch (UnpricedException)
             {

@@ -114,11 +114,11 @@ internal sealed class LimitMethod
         }
     }
 
-    private Plan First(Plan plan) => plan with
+    private Plan First(Plan plan)
     {
-        Sample = TailTarget.NeedImportance(model) ? samples.First(plan.Point, deadline.Token) : null,
-        Exemptions = bands.Limits.Buffered(),
-    };
+        var sample = TailTarget.NeedImportance(model) ? samples.First(plan.Point, deadline.Token) : null;
+        return bands.Buffered(plan with { Sample = sample }, deadline.Token);
+    }
 
     /// <summary>The next approximation; null if this one was the last.</summary>
     private Plan? Advance(Plan plan, Solved solved)
@@ -151,7 +151,7 @@ internal sealed class LimitMethod
         catch (UnpricedException)
         {
             // The point is outside the domain of a new scenario, so there is no order to exempt them by.
-            return next with { Width = Plan.Buffered, Exemptions = bands.Limits.Buffered(), Best = null };
+            return bands.Buffered(next, deadline.Token);
         }
     }
 
@@ -166,7 +166,7 @@ internal sealed class LimitMethod
     private Solved Solve(Plan plan, byte[]? resume)
     {
         var sampled = plan.Sample is { } sample ? samples.ModelOf(sample) : model;
-        var approximation = bands.Limits.Apply(Decisions.StartingAt(sampled, plan.Point), plan.Exemptions);
+        var approximation = bands.Limits.Apply(Decisions.StartingAt(sampled, plan.Point), plan);
         var isGuide = plan.Sample is { IsPilot: true } || (bands.Limits.Count > 0 && plan.Width > 0);
         var settings = options with
         {
@@ -234,8 +234,8 @@ internal sealed class LimitMethod
             return null;
         try
         {
-            var isOwn = solved.Result.Status != SolveStatus.Unbounded;
-            return bands.Rank(solved.Sampled, isOwn ? solved.Point : Decisions.PointOf(solved.Result), stop);
+            var point = solved.Result.Status == SolveStatus.Unbounded ? Decisions.PointOf(solved.Result) : solved.Point;
+            return bands.Rank(solved.Plan, solved.Sampled, point, stop);
         }
         catch (Exception error) when (error is UnpricedException
             || (error is OperationCanceledException && stop == deadline.Overdue))

@@ -44,6 +44,9 @@ internal sealed record Plan
     /// <summary>One for each limit on a probability.</summary>
     public Exemption[] Exemptions { get; init; } = [];
 
+    /// <summary>For each limit on a probability, the factors of its <see cref="ModeScales"/>.</summary>
+    public double[][] Factors { get; init; } = [];
+
     /// <summary>The objective of the last solve, as one to be minimised, and its violation.</summary>
     public double LastObjective { get; init; } = double.PositiveInfinity;
 

@@ -34,8 +34,11 @@ internal sealed class ProbabilityLimits(Model model, double tolerance)
     public double Target(int limit) => model.Constraints[Places[limit]].Right.Value;
 
     /// <summary>Ranks the scenarios of one limit. The pricing is of the model on a sample, which may have other nodes.</summary>
-    public Ranking Rank(int limit, Model sampled, Pricing pricing) =>
-        new(pricing.Scenarios.Hold(pricing.Fold(sampled.Constraints[Places[limit]].Left)));
+    public Ranking Rank(int limit, Plan plan, Model sampled, Pricing pricing)
+    {
+        var state = sampled.Constraints[Places[limit]].Left;
+        return new(pricing.Scenarios.Hold(ModeScales.Apply(state, plan.Factors[limit], node => pricing.Fold(node))));
+    }
 
     /// <summary>The first approximation: no scenario is exempt, and each limit is the buffered one.</summary>
     public Exemption[] Buffered() => [.. Places.Select((_, limit) => new Exemption([], Target(limit), 1, 0))];
@@ -56,7 +59,7 @@ internal sealed class ProbabilityLimits(Model model, double tolerance)
     }
 
     /// <summary>A model on its sample, with each limit replaced by its approximation.</summary>
-    public Model Apply(Model sampled, Exemption[] exemptions)
+    public Model Apply(Model sampled, Plan plan)
     {
         if (Count == 0)
             return sampled;
@@ -65,9 +68,9 @@ internal sealed class ProbabilityLimits(Model model, double tolerance)
         var roots = graph.Import([.. Model.Roots(sampled.Objective, sampled.Constraints)]);
         var constraints = Model.WithSides(sampled.Constraints, roots);
         List<byte[]> marks = [];
-        foreach (var (place, exemption) in Places.Zip(exemptions))
+        foreach (var (place, exemption, factors) in Places.Zip(plan.Exemptions, plan.Factors))
         {
-            var state = constraints[place].Left;
+            var state = ModeScales.Apply(constraints[place].Left, factors, node => node);
             if (exemption.Exempt.Length > 0 && state.DependsOn(Dependence.Scenario))
             {
                 var holds = graph.Column(sampled.Scenarios!.Columns.Count + marks.Count);

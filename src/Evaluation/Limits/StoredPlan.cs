@@ -12,6 +12,7 @@ internal sealed record StoredPlan(
     double Width,
     int Repeats,
     StoredPlan.StoredExemption[] Exemptions,
+    double[][] Factors,
     double LastObjective,
     double LastViolation,
     double[]? BestPoint,
@@ -33,6 +34,7 @@ internal sealed record StoredPlan(
         plan.Width,
         plan.Repeats,
         Array.ConvertAll(plan.Exemptions, each => new StoredExemption(each.Exempt, each.Band, each.Scale, each.Margin)),
+        plan.Factors,
         plan.LastObjective,
         plan.LastViolation,
         plan.Best?.Point,
@@ -58,6 +60,7 @@ internal sealed record StoredPlan(
         Width = Width,
         Repeats = Repeats,
         Exemptions = Array.ConvertAll(Exemptions, each => new Exemption(each.Exempt, each.Band, each.Scale, each.Margin)),
+        Factors = Factors,
         LastObjective = LastObjective,
         LastViolation = LastViolation,
         Best = BestPoint is null ? null : new Design(BestPoint, BestObjective),
@@ -66,7 +69,21 @@ internal sealed record StoredPlan(
         Evaluations = Evaluations,
     };
 
-    internal sealed record StoredComponent(double Share, int[] Scores, double[] Means, double[] Deviations);
+    internal sealed record StoredComponent(
+        double Share, int[] Scores, double[] Means, double[] Deviations, double[][] Directions, double[] Stretches)
+    {
+        public static StoredComponent Of(Component part)
+        {
+            var directions = Array.ConvertAll(part.Axes, axis => axis.Direction);
+            var stretches = Array.ConvertAll(part.Axes, axis => axis.Stretch);
+            return new(part.Share, part.Scores, part.Means, part.Deviations, directions, stretches);
+        }
+
+        public Component ToComponent() => new(Share, Scores, Means, Deviations)
+        {
+            Axes = [.. Directions.Zip(Stretches, (direction, stretch) => new Axis(direction, stretch))],
+        };
+    }
 
     internal sealed record StoredExemption(byte[] Exempt, double Band, double Scale, double Margin);
 
@@ -75,15 +92,14 @@ internal sealed record StoredPlan(
     {
         public static StoredSample Of(SamplePlan plan)
         {
-            static StoredComponent Store(Component part) => new(part.Share, part.Scores, part.Means, part.Deviations);
-            var components = Array.ConvertAll(plan.Proposal.Components, Store);
+            var components = Array.ConvertAll(plan.Proposal.Components, StoredComponent.Of);
             return new(components, plan.Proposal.Reach, plan.Number, plan.Count, plan.IsPilot, plan.Mass);
         }
 
         public SamplePlan ToPlan()
         {
-            static Component Load(StoredComponent part) => new(part.Share, part.Scores, part.Means, part.Deviations);
-            return new(new Proposal(Array.ConvertAll(Components, Load), Reach), Number, Count, IsPilot, Mass);
+            var components = Array.ConvertAll(Components, part => part.ToComponent());
+            return new(new Proposal(components, Reach), Number, Count, IsPilot, Mass);
         }
     }
 

@@ -14,6 +14,11 @@ internal static class DerivedScenarioFormat
             writer.WriteList(component.Scores, writer.Write7BitEncodedInt);
             writer.WriteNumbers(component.Means);
             writer.WriteNumbers(component.Deviations);
+            writer.WriteList(component.Axes, axis =>
+            {
+                writer.WriteNumbers(axis.Direction);
+                writer.Write(axis.Stretch);
+            });
         });
         writer.Write(sample.Proposal.Reach);
         writer.Write(sample.Seed);
@@ -50,9 +55,11 @@ internal static class DerivedScenarioFormat
         var scores = reader.ReadList(reader.Read7BitEncodedInt);
         var means = reader.ReadNumbers();
         var deviations = reader.ReadNumbers();
-        var fits = means.Length == scores.Length && deviations.Length == scores.Length
+        var axes = reader.ReadList(() => new Axis(reader.ReadNumbers(), reader.ReadDouble()));
+        double[][] lists = [means, deviations, .. axes.Select(axis => axis.Direction)];
+        var fits = Array.TrueForAll(lists, list => list.Length == scores.Length)
             && Array.TrueForAll(scores, score => score >= 0 && score < dimension);
         BinaryFormat.Require(fits, "its proposal is not one of its inputs");
-        return new Component(share, scores, means, deviations);
+        return new Component(share, scores, means, deviations) { Axes = axes };
     }
 }

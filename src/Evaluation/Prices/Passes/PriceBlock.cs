@@ -1,6 +1,7 @@
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Evaluation.Splitting;
+using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Evaluation.Prices.Passes;
@@ -94,6 +95,11 @@ internal sealed class PriceBlock(PricedModel model, double[] point, ScenarioRang
 
     private BlockValues Evaluate(PricedExpression expression, CancellationToken cancellation)
     {
+        // Any expression brings the probabilities, which would otherwise cost as much to draw again.
+        var isWeight = expression.Node.Operation == Leaf.Column && expression.Node.Index == Source.Columns.Count;
+        if (isWeight && kept.Values.FirstOrDefault()?.AllProbabilities is { } known)
+            return new BlockValues(known, known);
+
         var (run, readsData, read) = model.Compile(expression);
         var values = GC.AllocateUninitializedArray<double>(range.Count);
         var probabilities = Source.HasProbabilities ? new double[range.Count] : null;

@@ -4,51 +4,6 @@ using System.Runtime.InteropServices;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
-/// <summary>One part of a mixture: independent normal scores, of which all that it does not list are standard.</summary>
-/// <param name="Share">The part of the draws that it makes.</param>
-/// <param name="Scores">The scores that it moves.</param>
-/// <param name="Means">The mean of each.</param>
-/// <param name="Deviations">The standard deviation of each.</param>
-internal sealed record Component(double Share, int[] Scores, double[] Means, double[] Deviations)
-{
-    /// <summary>The standard normal distribution itself.</summary>
-    public static Component Nominal(double share) => new(share, [], [], []);
-
-    /// <summary>The same components, with shares that add up to a total.</summary>
-    public static Component[] Sharing(IReadOnlyCollection<Component> components, double total)
-    {
-        var factor = total / components.Sum(component => component.Share);
-        return [.. components.Select(component => component with { Share = factor * component.Share })];
-    }
-
-    /// <summary>The logarithm of its share times its density, over the standard normal density.</summary>
-    /// <param name="scores">A run as long as the result for each score, in whole SIMD vectors.</param>
-    /// <param name="result">Receives a number for each point.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void LogRatios(ReadOnlySpan<double> scores, Span<double> result)
-    {
-        // For one score it is u²/2 − (u − m)²/2s² − log s.
-        var constant = Math.Log(Share);
-        for (var k = 0; k < Scores.Length; k++)
-        {
-            var scaledMean = Means[k] / Deviations[k];
-            constant -= (scaledMean * scaledMean / 2) + (Deviations[k] == 1 ? 0 : Math.Log(Deviations[k]));
-        }
-
-        result.Fill(constant);
-        var sums = MemoryMarshal.Cast<double, Vector<double>>(result);
-        for (var k = 0; k < Scores.Length; k++)
-        {
-            var precision = 1 / (Deviations[k] * Deviations[k]);
-            var square = (1 - precision) / 2;
-            var linear = new Vector<double>(Means[k] * precision);
-            var u = MemoryMarshal.Cast<double, Vector<double>>(scores.Slice(Scores[k] * result.Length, result.Length));
-            for (var i = 0; i < sums.Length; i++)
-                sums[i] += u[i] * (linear + (square * u[i]));
-        }
-    }
-}
-
 /// <summary>
 /// What an importance sample is drawn from: a mixture of normal distributions over the inputs' independent scores.
 /// </summary>
@@ -96,12 +51,7 @@ internal sealed record Proposal(Component[] Components, double Reach)
             for (var count = ends.Length; count > 1; count -= count / 2)
                 chosen += ends[chosen + (count / 2) - 1] <= turn ? count / 2 : 0;
 
-            var (_, moved, means, deviations) = Components[chosen];
-            for (var k = 0; k < moved.Length; k++)
-            {
-                ref var score = ref scores[(moved[k] * length) + i];
-                score = means[k] + (deviations[k] * score);
-            }
+            Components[chosen].Move(scores[i..], length);
         }
     }
 
