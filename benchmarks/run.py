@@ -25,6 +25,7 @@ from suites import (
     loading,
     passes,
     portfolio,
+    rare,
     reliability,
     startup,
     threads,
@@ -47,6 +48,7 @@ SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "cluster": cluster.run,
     "coordinator": coordinator.run,
     "startup": startup.run,
+    "rare": rare.run,
     "choices": choices.run,
 }
 

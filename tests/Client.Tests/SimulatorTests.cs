@@ -4,7 +4,7 @@ public sealed class SimulatorTests
 {
     private const string Head = """
         variables: {w: {lower: 1, upper: 6}, t: {lower: 1, upper: 6}}
-        scenarios: {count: 300, random: {load: "normal(1000, 100)", limit: "normal(400, 20)"}}
+        scenarios: {count: 300, sampling: plain, random: {load: "normal(1000, 100)", limit: "normal(400, 20)"}}
         minimize: w*t
         subject_to:
           - bpf(r[1] - limit) <= 0.05

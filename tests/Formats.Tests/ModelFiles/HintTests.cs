@@ -7,7 +7,7 @@ public sealed class HintTests
     private const string Head = "variables: {x: {size: 3}}\nscenarios: {count: 9, random: {a: exponential(1)}}\n";
 
     [Theory]
-    [InlineData("§prob(a > x[1])", "bpf(g) <= q")]
+    [InlineData("§prob(a > x[1])", "probability(a > b) <= q")]
     [InlineData("§quantile(a*x[1], 0.9)", "cvar(e, alpha)")]
     [InlineData("§VaR(a*x[1], 0.9)", "variance(e)")]
     [InlineData("§value_at_risk(a*x[1], 0.9)", "cvar(e, alpha)")]
