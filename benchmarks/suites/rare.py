@@ -60,7 +60,8 @@ def against_plain(bench: Bench, samples: int) -> Row:
     plain = 1 / (TARGET * designs.typical_error**2)
     saving = plain / fmean(designs.calls)
     require(saving >= LEAST_SAVING, f"{samples} scenarios save only a factor of {saving:.0f}")
-    return [f"{samples:,}", f"{designs.typical_error:.1%}", f"{fmean(designs.calls):,.0f}", f"{plain:.1e}", f"{saving:,.0f}"]
+    ours = [f"{designs.typical_error:.1%}", f"{fmean(designs.calls):,.0f}"]
+    return [f"{samples:,}", *ours, f"{plain:.1e}", f"{saving:,.0f}"]
 
 
 def of_simulator(bench: Bench, samples: int, slopes: str) -> Row:

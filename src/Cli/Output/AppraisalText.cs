@@ -72,7 +72,8 @@ internal static class AppraisalText
     }
 
     /// <summary>The tables that say what is behind the failures of a limit state; none if nothing is known.</summary>
-    public static IEnumerable<List<string[]>> Causes(IReadOnlyList<CutSetShare> modes, IReadOnlyList<FailureDriver> drivers)
+    public static IEnumerable<List<string[]>> Causes(
+        IReadOnlyList<CutSetShare> modes, IReadOnlyList<FailureDriver> drivers)
     {
         if (modes.Count > 0)
             yield return CutSetRows(modes);
@@ -80,7 +81,8 @@ internal static class AppraisalText
             yield return DriverRows(drivers);
     }
 
-    public static bool HasCauses(ConstraintAppraisal constraint) => constraint.CutSets.Count + constraint.Drivers.Count > 0;
+    public static bool HasCauses(ConstraintAppraisal constraint) =>
+        constraint.CutSets.Count + constraint.Drivers.Count > 0;
 
     public static IEnumerable<string> Sentences(Findings findings)
     {
@@ -140,7 +142,8 @@ internal static class AppraisalText
         if (constraint is { FailureProbability: { } probability, IsProbability: false })
         {
             var row = Row("  ordinary failure probability", probability);
-            yield return probability is { Value: 0, Upper: not null } ? [row[0], UnseenFailure.Value, .. row[2..]] : row;
+            var isUnseen = probability is { Value: 0, Upper: not null };
+            yield return isUnseen ? [row[0], UnseenFailure.Value, .. row[2..]] : row;
         }
 
         var isTilted = constraint.EffectiveSampleSize is not null;

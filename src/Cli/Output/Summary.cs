@@ -35,7 +35,7 @@ internal static class Summary
             : result.Constraints.OrderByDescending(constraint => constraint.Violation);
         var rows = constraints.Select(constraint => Row(constraint, result));
         WriteTable(output, ["Constraint", "Value", "Limit", ""], rows, result.Constraints.Count);
-        var checks = result.Checks.Count <= MostRows ? result.Checks.AsEnumerable() : result.Checks.OrderBy(c => c.Agrees);
+        var checks = result.Checks.OrderBy(check => check.Agrees);
         WriteTable(output, CheckText.Header, checks.Select(CheckText.Row), result.Checks.Count);
     }
 

@@ -15,7 +15,8 @@ internal static class UnseenFailure
 
     /// <summary>Where all outcomes of a distribution are listed there is no interval, and a 0 is exact.</summary>
     public static bool HidesValue(ConstraintAppraisal constraint) =>
-        constraint is { Value.Value: 0, FailureProbability.Upper: not null } and ({ IsBuffered: true } or { IsProbability: true });
+        (constraint.IsBuffered || constraint.IsProbability)
+        && constraint is { Value.Value: 0, FailureProbability.Upper: not null };
 
     public static string Remark(SolveResult result) =>
         Invariant($"none of the {result.Scenarios:N0} scenarios fails, so they give no estimate");

@@ -15,7 +15,7 @@ public sealed class FailureProbability
     /// <summary>The constraint that it is at most a target, which is above 0 and below 1.</summary>
     public static Condition operator <=(FailureProbability probability, double target) => target is > 0 and < 1
         ? new Condition(probability.limitState, Relation.ProbabilityAtMost, target)
-        : throw new InputException(Invariant($"the target of Probability must be above 0 and below 1, but is {target}"));
+        : throw new InputException(Invariant($"the target of Probability must lie between 0 and 1, but is {target}"));
 
     /// <summary>Not a constraint that a model can have. C# demands this operator beside the other.</summary>
     [Obsolete("A probability of failure can be bounded only from above.", error: true)]

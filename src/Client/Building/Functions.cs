@@ -133,6 +133,8 @@ public static class Functions
     /// <summary>The buffered probability that a limit state is positive, as in <c>Bpf(g) &lt;= 0.001</c>.</summary>
     public static BufferedProbability Bpf(Expr limitState) => new(limitState);
 
-    /// <summary>The probability that a limit state is positive, as in <c>Probability(load - strength) &lt;= 1e-6</c>.</summary>
+    /// <summary>
+    /// The probability that a limit state is positive, as in <c>Probability(load - strength) &lt;= 1e-6</c>.
+    /// </summary>
     public static FailureProbability Probability(Expr limitState) => new(limitState);
 }

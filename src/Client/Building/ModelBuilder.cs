@@ -40,8 +40,12 @@ public sealed partial class ModelBuilder(string? name = null) : ProgramBuilder(n
 
     /// <summary>Says how the scenarios are drawn. The default is <see cref="SamplingMethod.Auto"/>.</summary>
     /// <param name="method">The way.</param>
-    public void Sampling(SamplingMethod method) =>
-        scenarios.Method = Enum.IsDefined(method) ? method : throw new InputException($"{method} is not a way of sampling");
+    public void Sampling(SamplingMethod method)
+    {
+        if (!Enum.IsDefined(method))
+            throw new InputException($"{method} is not a way of sampling");
+        scenarios.Method = method;
+    }
 
     /// <summary>Adds a random input, independent of the others unless you <see cref="Correlate"/> it.</summary>
     /// <param name="name">Its name, which chooses its stream of random numbers.</param>

@@ -16,7 +16,9 @@ internal sealed record Quantile(double Value, Share Above, Share At)
     /// <summary>The ranks added to that, for the far tail, where a rank is not nearly normal.</summary>
     private const double SpareRanks = 2;
 
-    /// <summary>Where probabilities differ by more than this factor, a rank says little of a tail's probability.</summary>
+    /// <summary>
+    /// Where probabilities differ by more than this factor, a rank says little of a tail's probability.
+    /// </summary>
     private const double UnequalWeights = 1e4;
 
     /// <summary>The stride, a power of two, that samples a few hundred of so many outcomes.</summary>

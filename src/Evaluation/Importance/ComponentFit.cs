@@ -12,7 +12,9 @@ internal static class ComponentFit
     /// <summary>A parameter stands out if it is so many standard errors from that of the standard normal.</summary>
     private const double StandardErrors = 3;
 
-    /// <summary>Means that would be shrunk to less than this part of themselves are mostly noise, and become 0.</summary>
+    /// <summary>
+    /// Means that would be shrunk to less than this part of themselves are mostly noise, and become 0.
+    /// </summary>
     private const double LeastShrinkage = 0.4;
 
     /// <param name="share">The component's share.</param>
@@ -28,7 +30,9 @@ internal static class ComponentFit
         return new(share, moved, Array.ConvertAll(moved, j => centre[j]), Array.ConvertAll(moved, j => deviations[j]));
     }
 
-    /// <summary>The means that do not stand out may still add up, so they are shrunk together, after James and Stein.</summary>
+    /// <summary>
+    /// The means that do not stand out may still add up, so they are shrunk together, after James and Stein.
+    /// </summary>
     private static double[] Shrunk(double[] means, double[] errorVariances)
     {
         bool StandsOut(int j) => means[j] * means[j] > StandardErrors * StandardErrors * errorVariances[j];

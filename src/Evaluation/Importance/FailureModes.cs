@@ -19,7 +19,9 @@ internal static class FailureModes
         return [.. modes.Distinct().Where(mode => !mode.IsConstant)];
     }
 
-    /// <summary>Expressions of which a node is the largest, or for a negative sign the least; null if too many.</summary>
+    /// <summary>
+    /// Expressions of which a node is the largest, or for a negative sign the least; null if too many.
+    /// </summary>
     private static List<Node>? Split(Node node, int sign, int depth, int most)
     {
         if (depth == 0)

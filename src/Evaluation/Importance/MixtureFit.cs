@@ -19,7 +19,9 @@ internal sealed class MixtureFit
     /// <summary>More components must lower the logarithm of the weights' spread by this, which is about 10%.</summary>
     private const double LeastGain = 0.1;
 
-    /// <summary>A ring gains nothing from two components, but much from eight. So many doublings may fail in a row.</summary>
+    /// <summary>
+    /// A ring gains nothing from two components, but much from eight. So many doublings may fail in a row.
+    /// </summary>
     private const int Patience = 2;
 
     /// <summary>Groups that lie well apart are found in a round or two, and others need not be found exactly.</summary>
@@ -142,7 +144,9 @@ internal sealed class MixtureFit
         return mixture;
     }
 
-    /// <summary>A component for each list of weights. One that rests on too few points is left out, unless all do.</summary>
+    /// <summary>
+    /// A component for each list of weights. One that rests on too few points is left out, unless all do.
+    /// </summary>
     private Component[] Maximise(double[][] parts)
     {
         var filled = Array.FindAll(parts, part => ComponentFit.Effective(part) >= PointsPerComponent);

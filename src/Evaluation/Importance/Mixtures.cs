@@ -12,7 +12,9 @@ internal static class Mixtures
     /// <summary>The share of wide draws, by which a region that was missed shows.</summary>
     private const double WideShare = 0.1;
 
-    /// <summary>What an earlier component keeps of its share, so that a region which has left the tail fades slowly.</summary>
+    /// <summary>
+    /// What an earlier component keeps of its share, so that a region which has left the tail fades slowly.
+    /// </summary>
     private const double Memory = 0.3;
 
     /// <summary>A component with less of the draws than this no longer guards anything.</summary>

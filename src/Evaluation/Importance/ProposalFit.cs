@@ -25,19 +25,27 @@ internal enum Purpose
 internal sealed class ProposalFit(
     Model model, Pricing pricing, Purpose purpose, ulong seed, CancellationToken cancellation)
 {
-    /// <summary>The most modes that are searched one by one. Each search of a simulator takes thousands of calls.</summary>
+    /// <summary>
+    /// The most modes that are searched one by one. Each search of a simulator takes thousands of calls.
+    /// </summary>
     private const int MostModes = 256, MostCostlyModes = 4;
 
     /// <summary>An input goes no further out than where this part of the thinnest tail is left.</summary>
     private const double NeglectedShare = 1e-5;
 
-    /// <summary>Failures are sought down to this part of their target, and for a formula at least to this probability.</summary>
+    /// <summary>
+    /// Failures are sought down to this part of their target, and for a formula at least to this probability.
+    /// </summary>
     private const double RarestShare = 1e-2, RarestFailure = 1e-11;
 
-    /// <summary>The share of plain draws in a model that also has a weighted measure of the body, such as a mean.</summary>
+    /// <summary>
+    /// The share of plain draws in a model that also has a weighted measure of the body, such as a mean.
+    /// </summary>
     private const double BodyShare = 0.5;
 
-    /// <summary>The part of a system's draws that goes by what its modes contribute. The rest is spread evenly.</summary>
+    /// <summary>
+    /// The part of a system's draws that goes by what its modes contribute. The rest is spread evenly.
+    /// </summary>
     private const double EarnedShare = 0.7;
 
     /// <summary>The draws for each component by which those contributions are measured.</summary>

@@ -21,7 +21,9 @@ internal sealed class Scouts(ScoreFunction function, double level, double probab
     /// </summary>
     private const double CoveredRatio = 250;
 
-    /// <summary>The steps of the chain that takes a wide draw most of the way in, whether or not there is a slope.</summary>
+    /// <summary>
+    /// The steps of the chain that takes a wide draw most of the way in, whether or not there is a slope.
+    /// </summary>
     private const int ChainSteps = 30;
 
     /// <summary>The most steps of Hasofer, Lind, Rackwitz and Fiessler that follow. A plane takes one.</summary>
@@ -48,7 +50,8 @@ internal sealed class Scouts(ScoreFunction function, double level, double probab
     private double LeastRatio => 1 / (CoveredRatio * probability);
 
     /// <summary>Whether a mixture draws often enough near a point.</summary>
-    public bool Covers(Component[] mixture, double[] point) => ScoreTable.Of([point]).RatiosOf(mixture)[0] >= LeastRatio;
+    public bool Covers(Component[] mixture, double[] point) =>
+        ScoreTable.Of([point]).RatiosOf(mixture)[0] >= LeastRatio;
 
     /// <summary>A component at each design point that the mixture does not cover.</summary>
     public List<Component> Find(Component[] mixture)
@@ -117,7 +120,9 @@ internal sealed class Scouts(ScoreFunction function, double level, double probab
         return point;
     }
 
-    /// <summary>Points on the way to where the outcome's tangent plane reaches the level nearest to the origin.</summary>
+    /// <summary>
+    /// Points on the way to where the outcome's tangent plane reaches the level nearest to the origin.
+    /// </summary>
     private List<double[]> Projections(double[] point)
     {
         var probes = ScoreTable.Of([.. Enumerable.Repeat(point, point.Length + 1)]);

@@ -19,7 +19,9 @@ internal static class ShapeFit
     /// </summary>
     private const double Narrowest = 0.55;
 
-    /// <summary>A narrow component alone would give weights without a variance, so a wide twin takes this share.</summary>
+    /// <summary>
+    /// A narrow component alone would give weights without a variance, so a wide twin takes this share.
+    /// </summary>
     private const double TwinShare = 0.25;
 
     /// <summary>An eigenvalue stands out if it is this factor beyond those that noise gives.</summary>

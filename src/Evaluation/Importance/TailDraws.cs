@@ -11,7 +11,9 @@ namespace CompositeOpt.Evaluation.Importance;
 internal sealed record TailDraws(
     ScoreFunction Function, ScoreTable Points, double[] Weights, double Probability, bool IsGood)
 {
-    /// <summary>If less than this share of the draws reaches the region, the worst so many are a step towards it.</summary>
+    /// <summary>
+    /// If less than this share of the draws reaches the region, the worst so many are a step towards it.
+    /// </summary>
     private const double LeastShare = 0.03;
 
     /// <summary>A shifted normal makes a seventh of its draws effective. A mixture is good with this share.</summary>
@@ -48,7 +50,9 @@ internal sealed record TailDraws(
         return MixtureFit.Of(Points, Weights, halves, redundancy: 1, draws, triesShapes);
     }
 
-    /// <summary>Cuts the √n largest of n weights down to the least of them, so that no few points decide a fit.</summary>
+    /// <summary>
+    /// Cuts the √n largest of n weights down to the least of them, so that no few points decide a fit.
+    /// </summary>
     private static double[] Clipped(double[] weights)
     {
         var cap = Aim.Reached(weights, 1 / Math.Sqrt(weights.Length));

@@ -60,7 +60,9 @@ internal sealed record TailTarget(string Text, Node Outcome, double Probability)
 
         const string NoTail = "it has no bpf, probability or cvar with a tail of 0.5 to 1e-14 to aim at";
         var obstacle = Of(model).Count == 0 ? NoTail : Obstacle(model);
-        return obstacle is null ? true : throw new InputException($"this model cannot be sampled by importance: {obstacle}");
+        if (obstacle is not null)
+            throw new InputException($"this model cannot be sampled by importance: {obstacle}");
+        return true;
     }
 
     private static TailTarget OfMeasure(Node node) =>
@@ -68,7 +70,9 @@ internal sealed record TailTarget(string Text, Node Outcome, double Probability)
 
     private static bool IsTail(double probability) => probability is >= ThinnestTail and <= ThinTails.WidestTail;
 
-    /// <summary>These balls move probability onto the scenarios themselves, so other scenarios make another ball.</summary>
+    /// <summary>
+    /// These balls move probability onto the scenarios themselves, so other scenarios make another ball.
+    /// </summary>
     private static string? Obstacle(Model model)
     {
         static bool IsOnScenarios(Node node) =>

@@ -108,7 +108,9 @@ internal sealed class TiltedModel
         return measure;
     }
 
-    /// <summary>An expression of the new graph, in the plain columns. The measures inside it stay as they are.</summary>
+    /// <summary>
+    /// An expression of the new graph, in the plain columns. The measures inside it stay as they are.
+    /// </summary>
     private Node Plain(Node outcome) => graph.Import([outcome], PlainLeaf, IsMeasure)[0];
 
     private Node? PlainLeaf(Node node, Node[] arguments)

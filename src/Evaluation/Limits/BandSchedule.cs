@@ -16,13 +16,19 @@ namespace CompositeOpt.Evaluation.Limits;
 internal sealed class BandSchedule(
     Model model, SolverOptions options, IModelHost host, Func<Model, SolveResult> solveAside)
 {
-    /// <summary>The widest band. A solve on it removes two thirds of the design's error, and a narrower one less.</summary>
+    /// <summary>
+    /// The widest band. A solve on it removes two thirds of the design's error, and a narrower one less.
+    /// </summary>
     public const double FirstWidth = 0.5;
 
-    /// <summary>The narrowest band on plain scenarios, and where solves are costly or the tail is well filled.</summary>
+    /// <summary>
+    /// The narrowest band on plain scenarios, and where solves are costly or the tail is well filled.
+    /// </summary>
     private const double NarrowestWidth = 1.0 / 16, NarrowestCostlyWidth = 0.25;
 
-    /// <summary>A band is solved again while that moves the objective by more than this share, at most so often.</summary>
+    /// <summary>
+    /// A band is solved again while that moves the objective by more than this share, at most so often.
+    /// </summary>
     private const double Settled = 1e-3, MostBandRepeats = 2;
 
     /// <summary>Each exact solve gains, but what so many have left is far below the error of any data.</summary>
@@ -31,13 +37,17 @@ internal sealed class BandSchedule(
     /// <summary>On a sample, new exemptions of less than this part of a target are far below its error.</summary>
     private const double LeastChange = 0.005;
 
-    /// <summary>An infeasible approximation is made again while its violation falls to this share of the last.</summary>
+    /// <summary>
+    /// An infeasible approximation is made again while its violation falls to this share of the last.
+    /// </summary>
     private const double LessViolated = 0.99;
 
     /// <summary>A violation of so many tolerances may be the margin's doing.</summary>
     private const double MarginViolation = 10;
 
-    /// <summary>The way to the unlimited design is searched from 2^-64 of it, to about a thousandth of the step.</summary>
+    /// <summary>
+    /// The way to the unlimited design is searched from 2^-64 of it, to about a thousandth of the step.
+    /// </summary>
     private const int Octaves = 64, Halvings = 16;
 
     /// <summary>So many draws give the scale of a member to about 7%.</summary>
@@ -51,7 +61,8 @@ internal sealed class BandSchedule(
     /// <summary>The scenarios of each limit at a decision. The latest are remembered for the result.</summary>
     public Ranking[] Rank(Plan plan, Model sampled, double[] point, CancellationToken cancellation)
     {
-        Ranking[] RankAll(Pricing pricing) => [.. Limits.Places.Select((_, k) => Limits.Rank(k, plan, sampled, pricing))];
+        Ranking[] RankAll(Pricing pricing) =>
+            [.. Limits.Places.Select((_, k) => Limits.Rank(k, plan, sampled, pricing))];
         if (rankedAt != point)
             ranked = host.Price(sampled, point, RankAll, cancellation);
         rankedAt = point;
@@ -152,7 +163,7 @@ internal sealed class BandSchedule(
 
         Forget();
         var own = model.Scenarios as SampledScenarios;
-        var few = own is null ? model : model with { Scenarios = own.Redrawn(Math.Min(own.Count, ScaleSample), own.Seed) };
+        var few = model with { Scenarios = own?.Redrawn(ScaleSample, own.Seed) ?? model.Scenarios };
         double[][] Measure(Pricing pricing) => Array.ConvertAll(states, state => ModeScales.Measure(state, pricing));
         return plan with { Factors = host.Price(few, plan.Point, Measure, cancellation) };
     }
@@ -172,7 +183,7 @@ internal sealed class BandSchedule(
                 ranking = Loosened(k, plan, sampled, cancellation) ?? ranking;
             }
 
-            // A limit state that is never negative, such as a shortage, has no band to average and no room for a margin.
+            // A limit state that is never negative, such as a shortage, has no room for a band or a margin.
             var isFlat = Math.Abs(rankings[k].Least) <= options.FeasibilityTolerance;
             exemptions[k] = Limits.Approximate(k, ranking, isFlat ? 0 : width, hasMargin: !isFlat);
         }
@@ -180,7 +191,9 @@ internal sealed class BandSchedule(
         return plan with { Width = width, Repeats = repeats, Exemptions = exemptions };
     }
 
-    /// <summary>Whether the scenarios at the edge of a tail have the least value of all, and so have no order.</summary>
+    /// <summary>
+    /// Whether the scenarios at the edge of a tail have the least value of all, and so have no order.
+    /// </summary>
     private bool IsTied(int limit, Ranking ranking) =>
         ranking.Quantile(Limits.Target(limit)) == ranking.Least
         || (Math.Abs(ranking.Least) <= options.FeasibilityTolerance
@@ -188,7 +201,8 @@ internal sealed class BandSchedule(
 
     private Plan WithUnlimited(Plan plan, Model sampled)
     {
-        var unlimited = sampled with { Constraints = [.. sampled.Constraints.Where(row => !ProbabilityLimits.IsOne(row))] };
+        var others = sampled.Constraints.Where(constraint => !ProbabilityLimits.IsOne(constraint));
+        var unlimited = sampled with { Constraints = [.. others] };
         var result = solveAside(Decisions.StartingAt(unlimited, plan.Point));
         var point = Decisions.PointOf(result);
         return plan with { Unlimited = Array.TrueForAll(point, double.IsFinite) ? point : plan.Point };

@@ -7,5 +7,6 @@ namespace CompositeOpt.Evaluation.Limits;
 internal static class Costs
 {
     /// <summary>Whether each takes a second stage or a simulation.</summary>
-    public static bool AreHigh(Model model) => model.SecondStages.Count > 0 || SimulatorOutput.In(model.AllRoots()).Any();
+    public static bool AreHigh(Model model) =>
+        model.SecondStages.Count > 0 || SimulatorOutput.In(model.AllRoots()).Any();
 }

@@ -17,10 +17,6 @@ internal sealed record FreshCheck(IReadOnlyList<TailCheck> Tails, IReadOnlyList<
     /// <summary>All have the same remedy, so a few make the point.</summary>
     private const int MostWarnings = 3;
 
-    public static FreshCheck None { get; } = new([], []);
-
-    public bool Agrees => Tails.All(tail => tail.Agrees);
-
     /// <param name="solved">The model on the solve's sample.</param>
     /// <param name="fresh">The model on a fresh one.</param>
     /// <param name="result">The answer, with what each limit came to.</param>
@@ -30,7 +26,8 @@ internal sealed record FreshCheck(IReadOnlyList<TailCheck> Tails, IReadOnlyList<
         Model solved, Model fresh, SolveResult result, IModelHost host, CancellationToken cancellation)
     {
         var point = Decisions.PointOf(result);
-        List<TailReading> ReadOwn(Pricing pricing) => TargetsOf(solved).ConvertAll(tail => TailReading.Of(tail, pricing));
+        List<TailReading> ReadOwn(Pricing pricing) =>
+            TargetsOf(solved).ConvertAll(tail => TailReading.Of(tail, pricing));
         try
         {
             var own = host.Price(solved, point, ReadOwn, cancellation);
@@ -50,7 +47,8 @@ internal sealed record FreshCheck(IReadOnlyList<TailCheck> Tails, IReadOnlyList<
     /// <summary>The warning that a tail rests on too few effective scenarios; null if it does not.</summary>
     public static string? Distrust(string text, double effective)
     {
-        var finding = Invariant($"The tail of {Spelling.Quote(text)} rests on only {effective:0.#} effective scenarios");
+        var quoted = Spelling.Quote(text);
+        var finding = Invariant($"The tail of {quoted} rests on only {effective:0.#} effective scenarios");
         const string Consequence = "too few to trust their weights, or the interval. Raise the count.";
         return ThinTails.IsTooFew(effective, ThinTails.EnoughInSample) ? $"{finding}, {Consequence}" : null;
     }
@@ -58,8 +56,8 @@ internal sealed record FreshCheck(IReadOnlyList<TailCheck> Tails, IReadOnlyList<
     /// <summary>Every tail of an importance sample, and on a plain one the limits on ordinary probabilities.</summary>
     private static List<TailTarget> TargetsOf(Model model)
     {
-        var ordinary = Enumerable.Range(0, model.Constraints.Count).Where(k => ProbabilityLimits.IsOne(model.Constraints[k]));
-        return model.Scenarios!.IsTilted ? TailTarget.Of(model) : [.. ordinary.Select(k => TailTarget.OfConstraint(model, k))];
+        var ordinary = ProbabilityLimits.PlacesIn(model).Select(place => TailTarget.OfConstraint(model, place));
+        return model.Scenarios!.IsTilted ? TailTarget.Of(model) : [.. ordinary];
     }
 
     private static Finding FindingOf(TailTarget target, TailReading own, Pricing pricing, SolveResult result)
@@ -76,7 +74,8 @@ internal sealed record FreshCheck(IReadOnlyList<TailCheck> Tails, IReadOnlyList<
         var outcomes = pricing.Scenarios.Of(pricing.Fold(target.Outcome));
         var failure = new FailureEstimate(outcomes, target.Probability, !target.IsOrdinary, withIntervals: true);
         var slack = ClearlyMet * target.Probability;
-        var isSlack = result.Constraints[place].Value < slack && (failure.Ceiling < slack || failure.Limited.Value == 0);
+        var isClearlyMet = failure.Ceiling < slack || failure.Limited.Value == 0;
+        var isSlack = isClearlyMet && result.Constraints[place].Value < slack;
         var check = CheckOf(target, failure.Limited, outcomes.EffectiveCountFrom(failure.TailEdge), agrees || isSlack);
         check = check with
         {

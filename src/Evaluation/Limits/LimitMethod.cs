@@ -16,7 +16,9 @@ namespace CompositeOpt.Evaluation.Limits;
 /// </summary>
 internal sealed class LimitMethod
 {
-    /// <summary>An approximation that only guides the next is solved to this tolerance, well below its own error.</summary>
+    /// <summary>
+    /// An approximation that only guides the next is solved to this tolerance, well below its own error.
+    /// </summary>
     private const double GuideTolerance = 1e-4;
 
     /// <summary>After so many samples that a check refused, another of the same size would fare no better.</summary>
@@ -40,7 +42,12 @@ internal sealed class LimitMethod
     private Solved? latest;
 
     private LimitMethod(
-        Model model, IModelHost host, SolverOptions options, SolveHooks hooks, Deadline deadline, CancellationToken cancellation)
+        Model model,
+        IModelHost host,
+        SolverOptions options,
+        SolveHooks hooks,
+        Deadline deadline,
+        CancellationToken cancellation)
     {
         this.model = model;
         this.host = host;
@@ -93,19 +100,20 @@ internal sealed class LimitMethod
                 var solved = Solve(plan, resume);
                 resume = null;
                 plan = plan.After(solved.Result);
-                if (InterruptionOf(solved.Result, plan) is not Interruption.None and var cause)
-                    return Interrupted(plan, cause);
+                var interruption = InterruptionOf(solved.Result, plan);
+                if (interruption != Interruption.None)
+                    return Interrupted(plan, interruption);
 
-                var next = Advance(plan, solved);
-                if (next is null)
+                if (Advance(plan, solved) is { } next)
                 {
-                    var result = Checked(solved);
-                    next = AfterCheck(plan, solved, result);
-                    if (next is null)
-                        return Finished(result, plan);
+                    plan = next;
+                    continue;
                 }
 
-                plan = next;
+                var result = Checked(solved);
+                if (!IsRefused(plan, result))
+                    return Finished(result, plan);
+                plan = OnNextSample(plan with { Refusals = plan.Refusals + 1 }, solved.Point);
             }
         }
         catch (OperationCanceledException) when (deadline.HasCome)
@@ -155,12 +163,8 @@ internal sealed class LimitMethod
         }
     }
 
-    private Plan? AfterCheck(Plan plan, Solved solved, SolveResult result)
-    {
-        var isRefused = plan.Sample is not null && !result.Checks.All(check => check.Agrees);
-        var mayGoOn = isRefused && plan.Refusals < MostRefusals;
-        return mayGoOn ? OnNextSample(plan with { Refusals = plan.Refusals + 1 }, solved.Point) : null;
-    }
+    private bool IsRefused(Plan plan, SolveResult result) =>
+        plan is { Sample: not null, Refusals: < MostRefusals } && result.Checks.Any(samples.CouldMend);
 
     /// <summary>One solve, whose iterations, limits and checkpoints carry on from those before it.</summary>
     private Solved Solve(Plan plan, byte[]? resume)
@@ -191,6 +195,7 @@ internal sealed class LimitMethod
     private SolveHooks HooksOf(Plan plan, byte[]? resume)
     {
         var before = clock.Elapsed.TotalSeconds;
+        Task Offer(Func<byte[]> inner) => hooks.OnCheckpoint!(() => StoredPlan.Write(plan, inner()));
         return hooks with
         {
             Resume = resume,
@@ -201,7 +206,7 @@ internal sealed class LimitMethod
                 Outer = plan.Counts.Outer + iteration.Outer,
                 Seconds = before + iteration.Seconds,
             }),
-            OnCheckpoint = hooks.OnCheckpoint is not { } save ? null : make => save(() => StoredPlan.Write(plan, make())),
+            OnCheckpoint = hooks.OnCheckpoint is null ? null : Offer,
         };
     }
 
@@ -213,7 +218,9 @@ internal sealed class LimitMethod
         _ => Interruption.None,
     };
 
-    /// <summary>The result of the last approximation for the model itself, with what a fresh sample says of it.</summary>
+    /// <summary>
+    /// The result of the last approximation for the model itself, with what a fresh sample says of it.
+    /// </summary>
     private SolveResult Checked(Solved solved)
     {
         var result = results.Of(solved.Result, solved.Plan, RankingsOf(solved, deadline.Token));
@@ -251,7 +258,8 @@ internal sealed class LimitMethod
         {
             var stopped = Verdict.BeforeAnyPoint(cause, options);
             var unsolved = Unsolved.Because(stopped.Status, stopped.Message, model);
-            return Finished(unsolved with { Variables = Decisions.At(model, plan.Point), Warnings = model.Warnings }, plan);
+            var start = Decisions.At(model, plan.Point);
+            return Finished(unsolved with { Variables = start, Warnings = model.Warnings }, plan);
         }
 
         bands.Forget();

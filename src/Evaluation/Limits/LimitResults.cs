@@ -50,16 +50,16 @@ internal sealed class LimitResults(Model model, ProbabilityLimits limits, double
     /// </summary>
     private SolveResult Judged(SolveResult result)
     {
-        const string Local = "Each probability is within its limit, and no small change improves the objective while "
-            + "the same scenarios may fail. A limit on a probability is not convex, so a better point may lie elsewhere.";
+        const string Local = "Every limit is met, and no small change gains while the same scenarios may fail. "
+            + "A limit on a probability is not convex, so a better point may lie elsewhere.";
         if (result.Status.IsSolved() && result.Violation <= tolerance)
             return result with { Status = SolveStatus.Stationary, Message = Local };
         if (result.Status.IsSolved())
-            return result with { Status = SolveStatus.Limit, Message = "The point that was found misses a probability." };
+            return result with { Status = SolveStatus.Limit, Message = "The point that was found misses a limit." };
         if (result.Status != SolveStatus.Infeasible || result.Evaluations == 0)
             return result;
 
-        var finding = Invariant($"No point was found that meets the constraints; the violation here is {result.Violation:G6}.");
+        var finding = Invariant($"No feasible point was found; the violation here is {result.Violation:G6}.");
         const string Doubt = "A limit on a probability is not convex, so a feasible point may exist elsewhere.";
         return result with { Status = SolveStatus.LocallyInfeasible, Message = $"{finding} {Doubt}" };
     }

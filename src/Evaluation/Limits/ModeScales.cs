@@ -10,13 +10,17 @@ namespace CompositeOpt.Evaluation.Limits;
 /// </summary>
 internal static class ModeScales
 {
-    /// <summary>A member's scale is the distance between the outcomes that so much of the probability exceeds.</summary>
+    /// <summary>
+    /// A member's scale is the distance between the outcomes that so much of the probability exceeds.
+    /// </summary>
     private const double Upper = 0.05, Lower = 0.5;
 
     /// <summary>The members of a limit state, in an order that any copy of it has too.</summary>
     public static List<Node> MembersOf(Node state) => Graph.Reachable([state], IsMember).FindAll(IsMember);
 
-    /// <summary>For each member, the factor that gives it the largest scale of all; none if it is the only one.</summary>
+    /// <summary>
+    /// For each member, the factor that gives it the largest scale of all; none if it is the only one.
+    /// </summary>
     public static double[] Measure(Node state, Pricing pricing)
     {
         var members = MembersOf(state);
@@ -28,13 +32,17 @@ internal static class ModeScales
         return [.. scales.Select(scale => scale > 0 ? largest / scale : 1)];
     }
 
-    /// <summary>A limit state with its members scaled, in the graph into which <paramref name="copy"/> puts them.</summary>
+    /// <summary>
+    /// A limit state with its members scaled, in the graph into which <paramref name="copy"/> puts them.
+    /// </summary>
     public static Node Apply(Node state, double[] factors, Func<Node, Node> copy)
     {
         if (factors.Length == 0)
             return copy(state);
 
-        var scaled = MembersOf(state).Zip(factors).ToDictionary(pair => pair.First, pair => pair.Second * copy(pair.First));
+        Dictionary<Node, Node> scaled = [];
+        foreach (var (member, factor) in MembersOf(state).Zip(factors))
+            scaled[member] = factor * copy(member);
         return scaled.Values.First().Graph.Import([state], (node, _) => scaled.GetValueOrDefault(node), IsMember)[0];
     }
 

@@ -12,7 +12,9 @@ internal sealed record SamplePlan(Proposal Proposal, int Number, long Count, boo
 
 /// <summary>How a limit on a probability is approximated.</summary>
 /// <param name="Exempt">A bit for each scenario that may fail freely; empty if none may.</param>
-/// <param name="Band">The probability of the worst other scenarios, whose mean must not fail. If 0, none of them may.</param>
+/// <param name="Band">
+/// The probability of the worst other scenarios, whose mean must not fail. If 0, none of them may.
+/// </param>
 /// <param name="Scale">The typical size of the limit state.</param>
 /// <param name="Margin">How far below 0 the others must then stay, so that no tolerance lets one fail.</param>
 internal sealed record Exemption(byte[] Exempt, double Band, double Scale, double Margin);

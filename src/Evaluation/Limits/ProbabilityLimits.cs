@@ -18,22 +18,29 @@ internal sealed class ProbabilityLimits(Model model, double tolerance)
     /// <summary>An exempt scenario gets a value so many scales below 0, which is outside any band.</summary>
     private const double Sunk = 10;
 
-    /// <summary>The margin, as a part of the limit state's scale: well above rounding, and too little to cost anything.</summary>
+    /// <summary>
+    /// The margin, as a part of the limit state's scale: well above rounding, and too little to cost anything.
+    /// </summary>
     private const double MarginShare = 1e-8;
 
     /// <summary>A multiplier takes the quantile's slope between this part of the target below and above it.</summary>
     private const double SlopeWidth = 0.25;
 
     /// <summary>The places of their constraints in the model.</summary>
-    public int[] Places { get; } = [.. Enumerable.Range(0, model.Constraints.Count).Where(k => IsOne(model.Constraints[k]))];
+    public int[] Places { get; } = PlacesIn(model);
 
     public int Count => Places.Length;
 
     public static bool IsOne(Constraint constraint) => constraint.Relation == Relation.ProbabilityAtMost;
 
+    public static int[] PlacesIn(Model model) =>
+        [.. Enumerable.Range(0, model.Constraints.Count).Where(place => IsOne(model.Constraints[place]))];
+
     public double Target(int limit) => model.Constraints[Places[limit]].Right.Value;
 
-    /// <summary>Ranks the scenarios of one limit. The pricing is of the model on a sample, which may have other nodes.</summary>
+    /// <summary>
+    /// Ranks the scenarios of one limit. The pricing is of the model on a sample, which may have other nodes.
+    /// </summary>
     public Ranking Rank(int limit, Plan plan, Model sampled, Pricing pricing)
     {
         var state = sampled.Constraints[Places[limit]].Left;

@@ -15,14 +15,25 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
     /// <summary>A pilot puts about a thousand effective scenarios in a tail, or fifty where they are costly.</summary>
     private const int LeastPilot = 8192, LeastCostlyPilot = 400;
 
-    /// <summary>A pilot's scenarios for each variable and each component, or the design would be fitted to its noise.</summary>
+    /// <summary>
+    /// A pilot's scenarios for each variable and each component, or the design would be fitted to its noise.
+    /// </summary>
     private const int PerUnknown = 200, PerCostlyUnknown = 40;
 
-    /// <summary>Two or three pilots are usual. A design that still moves after so many is left to the final check.</summary>
+    /// <summary>
+    /// Two or three pilots are usual. A design that still moves after so many is left to the final check.
+    /// </summary>
     private const int MostPilots = 10;
 
-    /// <summary>A pilot suits a design if it is right there within this share. The next sample makes up the rest.</summary>
+    /// <summary>
+    /// A pilot suits a design if it is right there within this share. The next sample makes up the rest.
+    /// </summary>
     private const double PilotSlack = 0.25;
+
+    /// <summary>Each variable but the first lets a design dodge about so many effective scenarios of a tail.</summary>
+    private const double FlatteryPerVariable = 4;
+
+    private int Variables => model.Variables.Sum(variable => variable.Size);
 
     private SampledScenarios Own => (SampledScenarios)model.Scenarios!;
 
@@ -43,9 +54,15 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
         var fitted = Fit(point, Purpose.Solving, Own.SeedFor("search", number), cancellation);
         var proposal = Mixtures.Blend(fitted, last.Proposal);
         var pilot = Planned(proposal, number, isPilot: true, cancellation);
-        var isSettled = !last.IsPilot || number >= MostPilots || (mayBeWhole && Agree(last, pilot, point, cancellation));
+        var wasLastPilot = !last.IsPilot || number >= MostPilots;
+        var isSettled = wasLastPilot || (mayBeWhole && Agree(last, pilot, point, cancellation));
         return isSettled ? Planned(proposal, number, isPilot: false, cancellation) : pilot;
     }
+
+    /// <summary>
+    /// Whether another sample could mend a tail, or the design would only be fitted to its noise instead.
+    /// </summary>
+    public bool CouldMend(TailCheck check) => !check.Agrees && Flattery(check.EffectiveSampleSize) < PilotSlack;
 
     public Model ModelOf(SamplePlan plan) => TiltedModel.Of(model, SampleOf(plan), Own.Count);
 
@@ -60,6 +77,9 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
         var seed = Own.SeedFor("check", solved.Number);
         return TiltedModel.Of(model, TiltedModel.Sample(model, proposal, Own.Count, seed), Own.Count);
     }
+
+    /// <summary>About the share by which a sample understates a tail, once the variables are fitted to it.</summary>
+    private double Flattery(double effective) => FlatteryPerVariable * (Variables - 1) / Math.Max(effective, 1);
 
     private Proposal Fit(double[] point, Purpose purpose, ulong seed, CancellationToken cancellation)
     {
@@ -79,7 +99,7 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
 
     private long PilotCount(Proposal proposal)
     {
-        long unknowns = Math.Max(model.Variables.Sum(variable => variable.Size), proposal.Components.Length);
+        long unknowns = Math.Max(Variables, proposal.Components.Length);
         var wanted = Costs.AreHigh(model)
             ? Math.Max(LeastCostlyPilot, PerCostlyUnknown * unknowns)
             : Math.Max(LeastPilot, PerUnknown * unknowns);
@@ -98,7 +118,9 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
         try
         {
             var before = Read(ModelOf(last), edges: null);
-            return before.Zip(Read(ModelOf(next), before), (old, fresh) => old.AgreesWith(fresh, PilotSlack)).All(x => x);
+            var after = Read(ModelOf(next), before);
+            bool IsAlike(int k) => before[k].AgreesWith(after[k], PilotSlack + Flattery(after[k].Effective));
+            return Enumerable.Range(0, before.Count).All(IsAlike);
         }
         catch (UnpricedException)
         {

@@ -3,7 +3,9 @@ using CompositeOpt.Modeling.Scenarios.Sampling;
 
 namespace CompositeOpt.Evaluation.Limits;
 
-/// <summary>The checkpoint of a <see cref="LimitMethod"/>: its plan, and the checkpoint of the solve under way.</summary>
+/// <summary>
+/// The checkpoint of a <see cref="LimitMethod"/>: its plan, and the checkpoint of the solve under way.
+/// </summary>
 internal sealed record StoredPlan(
     int PlanVersion,
     double[] Point,
@@ -59,7 +61,7 @@ internal sealed record StoredPlan(
         Refusals = Refusals,
         Width = Width,
         Repeats = Repeats,
-        Exemptions = Array.ConvertAll(Exemptions, each => new Exemption(each.Exempt, each.Band, each.Scale, each.Margin)),
+        Exemptions = [.. Exemptions.Select(each => new Exemption(each.Exempt, each.Band, each.Scale, each.Margin))],
         Factors = Factors,
         LastObjective = LastObjective,
         LastViolation = LastViolation,

@@ -4,14 +4,18 @@ using CompositeOpt.Evaluation.Prices.Passes;
 
 namespace CompositeOpt.Evaluation.Limits;
 
-/// <summary>What one sample says lies beyond an edge: the probability for an ordinary limit, and else the mean excess.</summary>
+/// <summary>
+/// What one sample says lies beyond an edge: the probability for an ordinary limit, and else the mean excess.
+/// </summary>
 /// <param name="Edge">The edge.</param>
 /// <param name="Mean">The estimate.</param>
 /// <param name="Error">Its standard error.</param>
 /// <param name="Effective">The effective number of scenarios from the edge up.</param>
 internal sealed record TailReading(double Edge, double Mean, double Error, double Effective)
 {
-    /// <summary>Two samples disagree if they differ by so many standard errors, as one pair in 370 does by chance.</summary>
+    /// <summary>
+    /// Two samples disagree if they differ by so many standard errors, as one pair in 370 does by chance.
+    /// </summary>
     private const double StandardErrors = 3;
 
     /// <summary>
@@ -32,7 +36,9 @@ internal sealed record TailReading(double Edge, double Mean, double Error, doubl
         return new(from, outcomes.Mean(beyond), outcomes.StandardError(beyond), outcomes.EffectiveCountFrom(above));
     }
 
-    /// <summary>Whether another reading from the same edge agrees, within sampling error and a share of the larger.</summary>
+    /// <summary>
+    /// Whether another reading from the same edge agrees, within sampling error and a share of the larger.
+    /// </summary>
     public bool AgreesWith(TailReading other, double slack)
     {
         var allowed = (StandardErrors * double.Hypot(Error, other.Error)) + (slack * Math.Max(Mean, other.Mean));

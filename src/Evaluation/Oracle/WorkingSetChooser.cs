@@ -45,7 +45,9 @@ internal sealed class WorkingSetChooser(CompositeForm form, IScenarioBlocks bloc
     /// <summary>A page is expected to hold at least so many of a set's scenarios: one tile of a kernel.</summary>
     private const int LeastPerPage = KernelRun.Tile;
 
-    /// <summary>An importance sample has a large share of its scenarios in any tail, however little they weigh.</summary>
+    /// <summary>
+    /// An importance sample has a large share of its scenarios in any tail, however little they weigh.
+    /// </summary>
     public bool Suits(long scenarios) => form.Model.Scenarios is not { IsTilted: true }
         && scenarios > MostScenariosWithout && Mass(scenarios) <= LargestMass;
 

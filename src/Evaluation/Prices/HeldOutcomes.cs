@@ -10,7 +10,9 @@ internal sealed class HeldOutcomes(double[] values, double[]? probabilities)
 
     public double Probability(int scenario) => probabilities?[scenario] ?? (1.0 / values.Length);
 
-    /// <summary>The probability of some scenarios. Equally likely ones are counted, so that no rounding adds up.</summary>
+    /// <summary>
+    /// The probability of some scenarios. Equally likely ones are counted, so that no rounding adds up.
+    /// </summary>
     public double ProbabilityOf(ReadOnlySpan<int> scenarios)
     {
         if (probabilities is null)

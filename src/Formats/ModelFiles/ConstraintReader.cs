@@ -114,9 +114,12 @@ internal sealed class ConstraintReader(Binder binder)
     }
 
     /// <summary>A simulator may have the name, as it could before there was such a function.</summary>
-    private bool IsProbability(CallSyntax call) => call.Name == FailureEvents.Function && !binder.IsSimulator(call.Name);
+    private bool IsProbability(CallSyntax call) =>
+        call.Name == FailureEvents.Function && !binder.IsSimulator(call.Name);
 
-    /// <summary>A ceiling on the probability of an event, or a floor, which is a ceiling on that of its opposite.</summary>
+    /// <summary>
+    /// A ceiling on the probability of an event, or a floor, which is a ceiling on that of its opposite.
+    /// </summary>
     private void ReadProbability(ChainSyntax chain, CallSyntax call, Syntax target, bool isOfFailure, Scope scope)
     {
         var state = new FailureEvents(binder, scope, isOfFailure).LimitState(call);

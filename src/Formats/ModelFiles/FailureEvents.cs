@@ -14,7 +14,7 @@ internal sealed class FailureEvents(Binder binder, Scope scope, bool isOfFailure
     public Value LimitState(CallSyntax call)
     {
         const string Usage = "probability takes one limit state or comparison, as in probability(load > strength)";
-        const string NoEvent = "a floor on a probability needs a comparison, as in probability(load <= strength) >= 0.99";
+        const string NoEvent = "a floor on a probability needs a comparison, as in probability(a <= b) >= 0.99";
         if (call.Arguments is not [not GeneratorSyntax and var argument])
             throw call.Error(Usage);
         return IsEvent(argument) ? OfEvent(argument)
@@ -41,15 +41,17 @@ internal sealed class FailureEvents(Binder binder, Scope scope, bool isOfFailure
         return parts is [var only] ? only : binder.Apply(join, parts, chain, scope);
     }
 
-    /// <summary>A limit state of 0 does not fail, so only one of two comparisons that differ in a tie can be kept.</summary>
+    /// <summary>
+    /// A limit state of 0 does not fail, so only one of two comparisons that differ in a tie can be kept.
+    /// </summary>
     private Value OfComparison(ChainSyntax chain, int place)
     {
         var comparison = chain.Operators[place];
         var (above, below) = isOfFailure ? (">", "<") : ("<=", ">=");
         if (comparison != above && comparison != below)
         {
-            var bound = isOfFailure ? "a ceiling" : "a floor";
-            throw chain.Error($"a tie never counts as a failure, so under {bound} write {above} or {below}, not {comparison}");
+            var advice = $"with {(isOfFailure ? "a ceiling" : "a floor")} write {above} or {below}, not {comparison}";
+            throw chain.Error($"a tie never counts as a failure, so {advice}");
         }
 
         var left = binder.Evaluate(chain.Operands[place], scope);

@@ -59,13 +59,14 @@ internal sealed class SampleReader : ScenarioReader
 
     private SamplingMethod ReadMethod()
     {
+        const string Rule = "the sampling must be auto, plain or importance";
         var written = section["sampling"]?.AsScalar("the sampling");
         return written?.Text.Trim() switch
         {
             null or "auto" => SamplingMethod.Auto,
             "plain" => SamplingMethod.Plain,
             "importance" => SamplingMethod.Importance,
-            var other => throw written!.Error($"the sampling must be auto, plain or importance, but is {Spelling.Quote(other)}"),
+            var other => throw written!.Error($"{Rule}, but is {Spelling.Quote(other)}"),
         };
     }
 

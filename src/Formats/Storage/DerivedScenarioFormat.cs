@@ -35,16 +35,18 @@ internal static class DerivedScenarioFormat
         return new ImportanceSample(plain, proposal, reader.ReadUInt64(), reader.ReadBoolean(), reader.ReadDouble());
     }
 
-    public static void Write(BinaryWriter writer, MarkedScenarios scenarios) => writer.WriteList(scenarios.Marks, bits =>
-    {
-        writer.Write7BitEncodedInt(bits.Length);
-        writer.Write(bits);
-    });
+    public static void Write(BinaryWriter writer, MarkedScenarios scenarios) =>
+        writer.WriteList(scenarios.Marks, bits =>
+        {
+            writer.Write7BitEncodedInt(bits.Length);
+            writer.Write(bits);
+        });
 
     public static MarkedScenarios ReadMarked(BinaryReader reader, ScenarioSource? source)
     {
         var marks = reader.ReadList(() => reader.ReadBytes(reader.ReadLength(1)));
-        var fit = source is not null && Array.TrueForAll(marks, bits => bits.Length == MarkedScenarios.BytesFor(source.Count));
+        var length = source is null ? -1 : MarkedScenarios.BytesFor(source.Count);
+        var fit = marks.Length > 0 && Array.TrueForAll(marks, bits => bits.Length == length);
         BinaryFormat.Require(fit, "its marks are not those of its scenarios");
         return new MarkedScenarios(source!, marks);
     }

@@ -38,7 +38,9 @@ internal static class ScenarioFormat
         _ => ChunkedTable.Of(source),
     };
 
-    /// <summary>Unless <paramref name="describe"/> is set, <c>auto</c> is left out, as it was before there was a choice.</summary>
+    /// <summary>
+    /// Unless <paramref name="describe"/> is set, <c>auto</c> is left out, as it was before there was a choice.
+    /// </summary>
     public static void Write(BinaryWriter writer, ScenarioSource? source, bool describe)
     {
         switch (source is null ? null : Storable(source))

@@ -58,7 +58,10 @@ internal sealed class DerivedRuns(
         try
         {
             var places = new BlockPlaces(key, ranges, host.Membership, host.Log);
-            var blocks = new GrainBlocks(form, places, host.Worker, host.Grains, host.Log, aborted) { IsAlone = IsAlone };
+            var blocks = new GrainBlocks(form, places, host.Worker, host.Grains, host.Log, aborted)
+            {
+                IsAlone = IsAlone,
+            };
             return work(form, blocks);
         }
         finally

@@ -90,7 +90,9 @@ internal enum Relation
     /// </summary>
     BufferedProbabilityAtMost,
 
-    /// <summary>The probability that the left side is positive is at most the right side, a constant in (0, 1).</summary>
+    /// <summary>
+    /// The probability that the left side is positive is at most the right side, a constant in (0, 1).
+    /// </summary>
     ProbabilityAtMost,
 }
 
@@ -102,7 +104,9 @@ internal sealed record Constraint(Node Left, Relation Relation, Node Right, Orig
     /// </summary>
     public IReadOnlyList<string> CutSets { get; init; } = [];
 
-    /// <summary>Whether its left side is a limit state, and its right the target of either kind of probability.</summary>
+    /// <summary>
+    /// Whether its left side is a limit state, and its right the target of either kind of probability.
+    /// </summary>
     public bool LimitsFailure => Relation is Relation.BufferedProbabilityAtMost or Relation.ProbabilityAtMost;
 
     /// <summary>Whether the scenarios have any part in it, directly or through a measure.</summary>

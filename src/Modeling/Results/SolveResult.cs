@@ -47,7 +47,9 @@ public sealed record SolveResult
     /// <summary>How they were drawn: plainly or by importance; null unless they are a sample.</summary>
     public SamplingMethod? Sampling { get; init; }
 
-    /// <summary>What a fresh sample says of each tail that was sampled by importance, or limits a probability.</summary>
+    /// <summary>
+    /// What a fresh sample says of each tail that was sampled by importance, or limits a probability.
+    /// </summary>
     public IReadOnlyList<TailCheck> Checks { get; init; } = [];
 
     /// <summary>The number of iterations of each kind.</summary>

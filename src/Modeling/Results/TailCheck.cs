@@ -24,7 +24,9 @@ public sealed record TailCheck
     /// <summary>The limit on the probability; null for a measure.</summary>
     public double? Limit { get; init; }
 
-    /// <summary>The reliability index of the ordinary failure probability; null for a measure, or if none failed.</summary>
+    /// <summary>
+    /// The reliability index of the ordinary failure probability; null for a measure, or if none failed.
+    /// </summary>
     public double? ReliabilityIndex { get; init; }
 
     /// <summary>How many scenarios a plain sample would need in the tail to be as accurate.</summary>

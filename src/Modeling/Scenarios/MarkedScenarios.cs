@@ -2,7 +2,9 @@ using CompositeOpt.Modeling.Expressions;
 
 namespace CompositeOpt.Modeling.Scenarios;
 
-/// <summary>Some scenarios with further columns, each of which is 0 in the scenarios that it marks, and else 1.</summary>
+/// <summary>
+/// Some scenarios with further columns, each of which is 0 in the scenarios that it marks, and else 1.
+/// </summary>
 /// <param name="source">The scenarios.</param>
 /// <param name="marks">For each further column, a bit for each scenario.</param>
 internal sealed class MarkedScenarios(ScenarioSource source, byte[][] marks) : ScenarioSource

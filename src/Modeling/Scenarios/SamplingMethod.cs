@@ -9,6 +9,8 @@ public enum SamplingMethod
     /// <summary>From the inputs' own distributions, so that all are equally likely.</summary>
     Plain,
 
-    /// <summary>From a distribution that is fitted to the model's tails, with weights that undo the difference.</summary>
+    /// <summary>
+    /// From a distribution that is fitted to the model's tails, with weights that undo the difference.
+    /// </summary>
     Importance,
 }

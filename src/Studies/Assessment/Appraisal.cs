@@ -30,7 +30,9 @@ public sealed class Appraisal
     /// <summary>The number of scenarios.</summary>
     public long Scenarios { get; }
 
-    /// <summary>How the scenarios of the tails were drawn: plainly or by importance; null unless they are a sample.</summary>
+    /// <summary>
+    /// How the scenarios of the tails were drawn: plainly or by importance; null unless they are a sample.
+    /// </summary>
     public SamplingMethod? Sampling { get; internal init; }
 
     /// <summary>The objective; NaN if it has no finite value, which a warning then explains.</summary>
@@ -90,15 +92,22 @@ public sealed class ConstraintAppraisal
     public EstimatedValue? FailureProbability { get; internal init; }
 
     /// <summary>−Φ⁻¹ of a limit state's <see cref="FailureProbability"/>; null if that is 0 or 1.</summary>
-    public double? ReliabilityIndex => IsBuffered || IsProbability ? ReliabilityIndices.Of(FailureProbability?.Value) : null;
+    public double? ReliabilityIndex =>
+        IsBuffered || IsProbability ? ReliabilityIndices.Of(FailureProbability?.Value) : null;
 
-    /// <summary>Under importance sampling, how many scenarios a plain sample would need in the tail to be as accurate.</summary>
+    /// <summary>
+    /// Under importance sampling, how many scenarios a plain sample would need in the tail to be as accurate.
+    /// </summary>
     public double? EffectiveSampleSize { get; internal init; }
 
-    /// <summary>Under importance sampling, the inputs that drive a limit state's failures, the largest share first.</summary>
+    /// <summary>
+    /// Under importance sampling, the inputs that drive a limit state's failures, the largest share first.
+    /// </summary>
     public IReadOnlyList<FailureDriver> Drivers { get; internal init; } = [];
 
-    /// <summary>For a limit state that is a maximum, its arguments that lead in the tail, the largest share first.</summary>
+    /// <summary>
+    /// For a limit state that is a maximum, its arguments that lead in the tail, the largest share first.
+    /// </summary>
     public IReadOnlyList<CutSetShare> CutSets { get; internal init; } = [];
 
     internal static double LimitOf(Constraint constraint) =>

@@ -196,7 +196,8 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
         var reliability = new Reliability(constraint, tails?.Pricing ?? pricing, HasSamplingError);
         var failure = reliability.Failure;
         double? effective = tails is null ? null : reliability.Outcomes.EffectiveCountFrom(failure.TailEdge);
-        if (effective is { } size && failure.Ordinary.Value > 0 && FreshCheck.Distrust(constraint.Origin.Text, size) is { } doubt)
+        var doubt = effective is { } size ? FreshCheck.Distrust(constraint.Origin.Text, size) : null;
+        if (doubt is not null && failure.Ordinary.Value > 0)
             doubts.Add(doubt);
 
         return new(constraint, failure.Limited, Judge(failure, target: constraint.Right.Value))

@@ -12,7 +12,9 @@ internal static class FreshSample
     /// <summary>The sample that validation and evaluation share, so that the two give the same figures.</summary>
     public static Model ForValidation(Model model, long count) => Of(model, count, "validation");
 
-    /// <summary>The model on new plain scenarios, whose seed follows from its own, the purpose and the number.</summary>
+    /// <summary>
+    /// The model on new plain scenarios, whose seed follows from its own, the purpose and the number.
+    /// </summary>
     public static Model Of(Model model, long count, string purpose, int number = 0)
     {
         long Seed(ulong own) => (long)RandomStream.SeedFrom(own, purpose, number);

@@ -20,7 +20,9 @@ internal sealed class TailSample
     /// <param name="model">The model, with the plain sample.</param>
     /// <param name="point">The decision.</param>
     /// <param name="pricer">The threads, the cancellation and the simulators.</param>
-    /// <param name="totalCount">The number of scenarios that a <c>total</c> stands for, if not that of the model.</param>
+    /// <param name="totalCount">
+    /// The number of scenarios that a <c>total</c> stands for, if not that of the model.
+    /// </param>
     public TailSample(Model model, double[] point, Pricer pricer, long? totalCount = null)
     {
         plain = (SampledScenarios)model.Scenarios!;

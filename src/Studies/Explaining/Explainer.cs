@@ -30,12 +30,14 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
 
     private Model Model => form.Model;
 
+    private bool IsTilted => TailTarget.NeedImportance(Model);
+
     private bool IsHeld => choice.Holds;
 
     public Explanation Explain()
     {
         var sections = Sections();
-        var isPlainSample = Model.Scenarios is { IsSample: true } && !TailTarget.NeedImportance(Model);
+        var isPlainSample = Model.Scenarios is { IsSample: true } && !IsTilted;
         var thinTails = isPlainSample ? ThinTails.Warnings(Model, "this sample") : [];
         return new(sections, [.. Model.Warnings, .. thinTails]);
     }
@@ -117,7 +119,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
 
     private string Convexity() => form switch
     {
-        _ when LimitText.HasProbability(Model) => "no, for a limit on a probability: the answer will be a stationary point",
+        _ when LimitText.HasProbability(Model) => "no, as it limits a probability: the answer will be stationary",
         { IsConvex: false } => "not proved: the answer will be a stationary point",
         { Anchoring.HardSets.Length: > 0 } => "proved for all but the sets",
         _ => "yes, proved: a bound can certify the optimum",
@@ -174,7 +176,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         var layers = $"the three-layer model, with cuts for {terms} of h";
         var hasTail = form.Measures.Exists(measure =>
             measure is { Role: MeasureRole.Outer, Functions: [], Node.Operation: Cvar or Worst });
-        var usesWorkingSet = hasTail && options.LowerModel == LowerModel.WorkingSet && !TailTarget.NeedImportance(Model);
+        var usesWorkingSet = hasTail && options.LowerModel == LowerModel.WorkingSet && !IsTilted;
         return usesWorkingSet ? $"{layers}; a thin tail gets a working set of scenarios" : layers;
     }
 
@@ -206,7 +208,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         if (ModelShape.FirstThinning(form, centres) is > 1 and var thinning)
             yield return $"second stages solved at first in one scenario of every {thinning}";
 
-        var firstSample = TailTarget.NeedImportance(Model) ? null : ModelShape.FirstSample(form, centres);
+        var firstSample = IsTilted ? null : ModelShape.FirstSample(form, centres);
         if (firstSample is { } first && Schedule.IsWorthSampling(first, Model.Scenarios!.Count))
             yield return Invariant($"a growing sample, from the first {first:N0} scenarios to all");
         yield return Invariant($"a tolerance that falls to {options.Tolerance:0.#e0}");
@@ -218,7 +220,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
             return "none";
         var origin = source switch
         {
-            _ when TailTarget.NeedImportance(Model) => "sampled by importance",
+            _ when IsTilted => "sampled by importance",
             { IsSample: true } => "sampled",
             TableScenarios { FileName: { } file } => $"from {file}",
             _ => "every outcome listed",

@@ -123,7 +123,7 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
     }
 
     private string? LeafName(Node node) =>
-        node.IsConstant ? node.Value.ToString("G6", CultureInfo.InvariantCulture)
+        node.IsConstant ? Show(node.Value)
         : node.Operation == Leaf.Variable ? variables[node.Index]
         : node.Operation == Leaf.Column ? model.Scenarios!.Columns[node.Index]
         : node.Operation == Leaf.Recourse ? model.SecondStages[node.Index].Name
@@ -132,4 +132,11 @@ internal sealed class ExpressionText(Model model, Func<Node, string?> nameOf)
         : null;
 
     private string AnchorName(int entry) => entry < variables.Length ? $"anchor({variables[entry]})" : "projection";
+
+    /// <summary>Six digits, unless those would make a level such as 0.9999999 look like 1.</summary>
+    private static string Show(double constant)
+    {
+        var shown = constant.ToString("G6", CultureInfo.InvariantCulture);
+        return shown == "1" ? constant.ToString("G15", CultureInfo.InvariantCulture) : shown;
+    }
 }

@@ -18,10 +18,11 @@ internal static class LimitText
             var thinnest = TailTarget.Of(model).MinBy(tail => tail.Probability)!;
             var held = thinnest.Probability * model.Scenarios!.Count;
             yield return "importance samples, each fitted to the tails at the last design, and a check on a fresh one";
-            yield return Invariant($"a plain sample would put {held:G3} in the tail of {Spelling.Quote(thinnest.Text)}");
+            var tail = $"the tail of {Spelling.Quote(thinnest.Text)}";
+            yield return Invariant($"a plain sample would put {held:G3} scenarios in {tail}");
         }
 
         if (HasProbability(model))
-            yield return "each probability begins as the buffered limit under h, and then is a band of quantiles that narrows";
+            yield return "each probability is first the buffered limit under h, then a band of quantiles that narrows";
     }
 }

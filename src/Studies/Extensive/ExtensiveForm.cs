@@ -77,7 +77,7 @@ internal sealed class ExtensiveForm
     {
         var (left, relation, right, origin) = constraint;
         if (relation == Relation.ProbabilityAtMost)
-            throw new InputException("a limit on a probability is not linear; bpf is its linear counterpart", origin.Location);
+            throw new InputException("a limit on a probability is not linear, but one on bpf is", origin.Location);
 
         var varying = TranslateCommon([left, right], origin);
         if (relation == Relation.BufferedProbabilityAtMost)

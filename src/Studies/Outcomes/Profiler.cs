@@ -28,7 +28,9 @@ internal sealed class Profiler
     /// <summary>The relative move of a measure that shows, well above rounding, which way the objective goes.</summary>
     private const double ProbeStep = 1e-6;
 
-    /// <summary>An importance sample goes far beyond a tail. Outcomes rarer than this part of it are not shown.</summary>
+    /// <summary>
+    /// An importance sample goes far beyond a tail. Outcomes rarer than this part of it are not shown.
+    /// </summary>
     private const double RarestShown = 0.01;
 
     private readonly TailSample? tails;
@@ -134,9 +136,9 @@ internal sealed class Profiler
         if (tails is null)
             return Interval.All;
 
-        var negated = pricing.Scenarios.Of(-expression);
+        var least = -pricing.Scenarios.Of(-expression).EdgeOf(RarestShown * RarestShown);
         var rarest = RarestShown * Math.Min(Math.Max(tail, TailTarget.ThinnestTail), RarestShown);
-        return new Interval(-negated.EdgeOf(RarestShown * RarestShown), pricing.Scenarios.Of(expression).EdgeOf(rarest));
+        return new Interval(least, pricing.Scenarios.Of(expression).EdgeOf(rarest));
     }
 
     private bool RaisesObjective(Node measure)

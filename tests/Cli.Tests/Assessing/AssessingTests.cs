@@ -16,6 +16,9 @@ public sealed class AssessingTests : IDisposable
         options: {engine: local}
         """;
 
+    private static readonly string Plain =
+        Model.Replace("random:", "sampling: plain, random:", StringComparison.Ordinal);
+
     private readonly Workspace workspace = new();
 
     public AssessingTests() => workspace.Write("m.yaml", Model);
@@ -40,6 +43,7 @@ public sealed class AssessingTests : IDisposable
     [Fact]
     public async Task A_design_from_too_few_scenarios_is_warned_of()
     {
+        workspace.Write("m.yaml", Plain);
         var run = (await workspace.RunAsync("solve ./m.yaml --samples 20 --validate 1e5")).Succeeded();
         Assert.Contains("held only 0.2 scenarios", run.Error, StringComparison.Ordinal);
         Assert.Contains("Out of sample: 'bpf(d - x) <= target' is missed", run.Error, StringComparison.Ordinal);
@@ -49,7 +53,7 @@ public sealed class AssessingTests : IDisposable
     [Fact]
     public async Task A_failure_that_no_scenario_shows_is_not_given_a_probability_of_0()
     {
-        workspace.Write("m.yaml", Model.Replace("lower: 0", "lower: 19", StringComparison.Ordinal));
+        workspace.Write("m.yaml", Plain.Replace("lower: 0", "lower: 19", StringComparison.Ordinal));
 
         var run = await workspace.RunAsync("solve ./m.yaml --samples 500 --validate 500 --report ./r.html");
 
@@ -60,6 +64,28 @@ public sealed class AssessingTests : IDisposable
         var html = await File.ReadAllTextAsync(workspace["r.html"]);
         Assert.Matches($"<td>unknown</td><td>0.01</td>.*<td>{Remark}</td>", html);
         Assert.Matches(@"""doubt"">Solved\.[\s\S]*Warning: .*held only 5 scenarios", html);
+    }
+
+    [Fact]
+    public async Task A_rare_limit_is_shown_with_its_check_and_its_drivers_on_either_engine()
+    {
+        const string Solve = "solve ./m.yaml --set target=1e-8";
+        var run = (await workspace.RunAsync($"{Solve} --report ./r.html --output ./r.json")).Succeeded();
+        var embedded = (await workspace.RunAsync($"{Solve} --engine embedded --json")).Succeeded().Json;
+        var evaluated = (await workspace.RunAsync("evaluate ./m.yaml --set target=1e-8 --at ./r.json")).Succeeded();
+        var explained = (await workspace.RunAsync("explain ./m.yaml --set target=1e-8")).Succeeded();
+
+        Assert.Matches("Scenarios +20,000, sampled by importance", run.Out);
+        Assert.Matches(@"<= target +\S+e-[89] +\S+ to \S+ +5\.[78]\d +[\d,]+ +agrees", run.Out);
+        Assert.Matches(@"\nd +100\.0% +0\.693", evaluated.Out);
+        Assert.Contains("cvar(F1, 0.99999999)", explained.Out, StringComparison.Ordinal);
+        var html = await File.ReadAllTextAsync(workspace["r.html"]);
+        Assert.Matches(@"checked on scenarios that the solve has not seen[\s\S]*Median in a failure", html);
+
+        using var local = JsonDocument.Parse(await File.ReadAllTextAsync(workspace["r.json"]));
+        Assert.Equal("importance", embedded.GetProperty("sampling").GetString());
+        Assert.Equal(1 + Math.Log(1e8), embedded.GetProperty("objective").GetDouble(), 0.1);
+        Assert.Equal(local.RootElement.GetProperty("checks").GetRawText(), embedded.GetProperty("checks").GetRawText());
     }
 
     [Fact]

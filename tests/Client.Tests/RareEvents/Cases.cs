@@ -5,7 +5,9 @@ internal static class Cases
 {
     /// <summary>A model that minimises the sum of some capacities c, with a limit or several.</summary>
     public static string Text(
-        string limits, int inputs = 1, int capacities = 1, int count = 20_000, string scenarios = "", string more = "") => $$"""
+        string limits, int inputs = 1, int capacities = 1, int count = 20_000,
+        string scenarios = "", string more = "") =>
+        $$"""
         variables:
           c: {{{(capacities > 1 ? $"size: {capacities}, " : "")}}lower: 0, upper: 200}
         scenarios:

@@ -92,8 +92,8 @@ public sealed class ImportanceSamplingTests
     [InlineData("atan(max(z - c))")]
     public async Task A_series_system_shares_its_target_among_modes_that_the_start_hides(string state)
     {
-        var text = Text($"probability({state}) <= 3e-6", 3, 3).Replace("200}", "20, start: [1, 9, 15]}", StringComparison.Ordinal);
-        var result = await SolveAsync(text);
+        var text = Text($"probability({state}) <= 3e-6", 3, 3);
+        var result = await SolveAsync(text.Replace("200}", "20, start: [1, 9, 15]}", StringComparison.Ordinal));
 
         AssertNear(3e-6, result.Variables[0].Values.Sum(Above), 0.15);
         Assert.Equal(3 * 4.7534, result.Objective, 0.06);
@@ -102,7 +102,8 @@ public sealed class ImportanceSamplingTests
     [Fact]
     public async Task Other_measures_keep_their_meaning_beside_a_rare_limit()
     {
-        const string Others = "mean(1000 + z^2) <= 1000 + c[1]; z <= c[2]; total(z^2) <= 20000*c[3]; cvar(z, 0.2) <= c[4]";
+        const string Others =
+            "mean(1000 + z^2) <= 1000 + c[1]; z <= c[2]; total(z^2) <= 20000*c[3]; cvar(z, 0.2) <= c[4]";
         var alone = (await SolveAsync(Text(Others, capacities: 5))).Variables[0].Values;
         var beside = (await SolveAsync(Text($"{Others}; bpf(z - c[5]) <= 1e-8", capacities: 5))).Variables[0].Values;
 
@@ -116,7 +117,8 @@ public sealed class ImportanceSamplingTests
     [Fact]
     public async Task A_second_stage_under_a_mean_need_not_be_feasible_in_the_draws_of_a_tail()
     {
-        const string Stage = "\nrecourse: {q: {variables: {y: {lower: 0, upper: 1}}, minimize: y, subject_to: [\"y >= z - c[1]\"]}}";
+        const string Stage =
+            "\nrecourse: {q: {variables: {y: {lower: 0, upper: 1}}, minimize: y, subject_to: [\"y >= z - c[1]\"]}}";
         var alone = await SolveAsync(Text("mean(q) <= 1", capacities: 2, count: 2000) + Stage);
         var beside = await SolveAsync(Text("mean(q) <= 1; bpf(z - c[2]) <= 1e-8", capacities: 2, count: 2000) + Stage);
 
@@ -159,7 +161,7 @@ public sealed class ImportanceSamplingTests
         var result = await SolveAsync(text);
 
         Assert.False(Assert.Single(result.Checks).Agrees);
-        Assert.Contains(result.Warnings, warning => warning.StartsWith("A fresh sample disagrees", StringComparison.Ordinal));
+        Assert.StartsWith("A fresh sample disagrees", result.Warnings[^1], StringComparison.Ordinal);
     }
 
     [Fact]

@@ -4,7 +4,9 @@ namespace CompositeOpt.Client.Tests.RareEvents;
 
 public sealed class IntervalTests(Xunit.Abstractions.ITestOutputHelper output)
 {
-    /// <summary>Of so many 95% intervals, from 91% to 98.5% cover the truth in all but one trial of a few hundred.</summary>
+    /// <summary>
+    /// Of so many 95% intervals, from 91% to 98.5% cover the truth in all but one trial of a few hundred.
+    /// </summary>
     private const int Intervals = 240;
 
     /// <summary>Each case has capacities whose probabilities fall from about 1e-4 to about 1e-9.</summary>
@@ -18,7 +20,8 @@ public sealed class IntervalTests(Xunit.Abstractions.ITestOutputHelper output)
         for (var seed = 0; seed < Intervals; seed++)
         {
             var capacity = first + ((last - first) * (seed % 6) / 5);
-            var appraisal = await EvaluateAsync(Text($"{measure} <= 1e-6", 2, count: 4000, scenarios: $"seed: {seed}"), capacity);
+            var text = Text($"{measure} <= 1e-6", 2, count: 4000, scenarios: $"seed: {seed}");
+            var appraisal = await EvaluateAsync(text, capacity);
             var truth = measure.StartsWith("bpf", StringComparison.Ordinal) ? Buffered(capacity)
                 : measure.Contains("abs", StringComparison.Ordinal) ? ProductAbove(capacity)
                 : Above(capacity);

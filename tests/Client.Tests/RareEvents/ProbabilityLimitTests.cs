@@ -41,9 +41,11 @@ public sealed class ProbabilityLimitTests
             var random = new Random(seed);
             double[] Column() => [.. Enumerable.Range(0, 200).Select(_ => 10 - Math.Log(random.NextDouble()))];
             double[][] demands = [Column(), Column()];
-            int Failures(double a, double b) => demands[0].Zip(demands[1]).Count(row => row.First > a || row.Second > b);
+            int Failures(double a, double b) =>
+                demands[0].Zip(demands[1]).Count(row => row.First > a || row.Second > b);
             double[] Top(double[] column) => [.. column.OrderDescending().Take(21)];
-            var best = Top(demands[0]).Min(a => Top(demands[1]).Min(b => Failures(a, b) <= 20 ? a + b : double.MaxValue));
+            double Cost(double a, double b) => Failures(a, b) <= 20 ? a + b : double.MaxValue;
+            var best = Top(demands[0]).Min(a => Top(demands[1]).Min(b => Cost(a, b)));
 
             var result = await SolveAsync(Covering(demands, 0.1));
             Assert.Equal(20, Failures(result.Variables[0].Values[0], result.Variables[0].Values[1]));
@@ -64,12 +66,13 @@ public sealed class ProbabilityLimitTests
     }
 
     [Theory]
-    [InlineData(0.05, 5000)]
-    [InlineData(1e-6, 5000)]
-    public async Task A_shortage_that_is_never_negative_is_limited_too(double target, int count)
+    [InlineData(0.05)]
+    [InlineData(1e-6)]
+    public async Task A_shortage_that_is_never_negative_is_limited_too(double target)
     {
         const string Stage = "\nrecourse: {lack: {variables: {y: {lower: 0}}, minimize: y, subject_to: [y >= z - c]}}";
-        var result = await SolveAsync(Text(FormattableString.Invariant($"probability(lack > 0) <= {target}"), count: count) + Stage);
+        var limit = FormattableString.Invariant($"probability(lack > 0) <= {target}");
+        var result = await SolveAsync(Text(limit, count: 5000) + Stage);
 
         Assert.Equal(SolveStatus.Stationary, result.Status);
         AssertNear(target, Above(result.Objective), 0.15);

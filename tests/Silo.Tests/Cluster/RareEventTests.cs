@@ -2,7 +2,9 @@ using CompositeOpt.Silo.Tests.Rig;
 
 namespace CompositeOpt.Silo.Tests.Cluster;
 
-/// <summary>Importance samples and limits on probabilities on two real silos, against the same in this process.</summary>
+/// <summary>
+/// Importance samples and limits on probabilities on two real silos, against the same in this process.
+/// </summary>
 public sealed class RareEventTests
 {
     private const string Series = """

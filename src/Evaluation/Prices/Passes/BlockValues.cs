@@ -10,7 +10,9 @@ internal sealed class BlockValues(double[] values, double[]? probabilities)
 
     public double[] Values => values;
 
-    /// <summary>The probability of every scenario of the block; null if they are equal, or only some are here.</summary>
+    /// <summary>
+    /// The probability of every scenario of the block; null if they are equal, or only some are here.
+    /// </summary>
     public double[]? AllProbabilities => Positions is null ? probabilities : null;
 
     /// <summary>Every value above this is here.</summary>

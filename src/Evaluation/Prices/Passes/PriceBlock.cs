@@ -162,7 +162,9 @@ internal sealed class PriceBlock(PricedModel model, double[] point, ScenarioRang
         return new(values, fault);
     }
 
-    /// <summary>The outputs of a simulator get the same chunk, by which it knows that one call serves them all.</summary>
+    /// <summary>
+    /// The outputs of a simulator get the same chunk, by which it knows that one call serves them all.
+    /// </summary>
     private Chunk ChunkFor(ScenarioFunction function, ScenarioRange part)
     {
         var isShared = function.Variables.Length == 0;

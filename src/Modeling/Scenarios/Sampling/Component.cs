@@ -6,7 +6,9 @@ using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Modeling.Scenarios.Sampling;
 
-/// <summary>A unit direction among the scores of a component, and the factor by which it is stretched along that.</summary>
+/// <summary>
+/// A unit direction among the scores of a component, and the factor by which it is stretched along that.
+/// </summary>
 internal sealed record Axis(double[] Direction, double Stretch);
 
 /// <summary>

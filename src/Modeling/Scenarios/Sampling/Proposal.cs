@@ -14,7 +14,9 @@ namespace CompositeOpt.Modeling.Scenarios.Sampling;
 /// </param>
 internal sealed record Proposal(Component[] Components, double Reach)
 {
-    /// <summary>Exponents are kept within this, so that a ratio, a weight and a weight's square are all normal.</summary>
+    /// <summary>
+    /// Exponents are kept within this, so that a ratio, a weight and a weight's square are all normal.
+    /// </summary>
     private const double LargestExponent = 300;
 
     /// <summary>2^64 over the golden ratio, whose multiples are spread most evenly.</summary>

@@ -8,7 +8,7 @@ namespace CompositeOpt.Modeling.Tests.Scenarios.Sampling;
 public class ScoreTests
 {
     /// <summary>For each distribution: its numbers, and the probabilities below and above a value.</summary>
-    private static readonly Dictionary<string, (double[] Numbers, Func<double, double> Below, Func<double, double> Above)> Tails = new()
+    private static readonly Dictionary<string, (double[], Func<double, double>, Func<double, double>)> Tails = new()
     {
         ["exponential"] = ([2], x => -Expm1(-2 * x), x => Math.Exp(-2 * x)),
         ["weibull"] = ([2, 3], x => -Expm1(-x * x / 9), x => Math.Exp(-x * x / 9)),
@@ -45,7 +45,8 @@ public class ScoreTests
     public void An_importance_sample_is_unbiased_and_the_same_wherever_a_range_begins()
     {
         var normal = DistributionFamilies.Create("normal", 0, 1);
-        var plain = new SampledScenarios(200_000, 1, [new("a", normal), new("b", normal)], new(["a", "b"], [1, 0.6, 0.6, 1]));
+        var copula = new Correlation(["a", "b"], [1, 0.6, 0.6, 1]);
+        var plain = new SampledScenarios(200_000, 1, [new("a", normal), new("b", normal)], copula);
         var shaped = new Component(0.6, [0, 1], [1, -0.5], [0.8, 1.5]) { Axes = [new([0.6, 0.8], 1.7)] };
         var sample = new ImportanceSample(plain, new([Component.Nominal(0.4), shaped], 8), 5, hasPlainColumns: false);
         var all = new double[3 * 200_000];
