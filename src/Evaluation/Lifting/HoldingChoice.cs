@@ -51,6 +51,12 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
     /// <summary>The factor on the band that a pilot's error spans, as trials on tails and medians set it.</summary>
     private const double BandFactor = 0.7;
 
+    /// <summary>
+    /// In an importance sample of a thinner tail than this, a few heavy scenarios make up the mean of any group, which
+    /// then says next to nothing of the others.
+    /// </summary>
+    private const double ThinnestGroupedTail = 1e-3;
+
     public static HoldingChoice Of(CompositeForm form, SolverOptions options)
     {
         var n = form.Inputs.Variables;
@@ -82,6 +88,10 @@ internal sealed record HoldingChoice(bool Holds, string Reason)
             return template.IsLinear ? 1 : scenarios;
         if (template.HasStages)
             return Math.Min(scenarios, MostStageGroups);
+
+        var isTilted = form.Model.Scenarios.IsTilted;
+        if (isTilted && template.Outcomes.Min(outcome => outcome.Tail) < ThinnestGroupedTail)
+            return scenarios;
 
         var inUse = DecisionsInUse(form, template);
         var band = BandFactor * Math.Sqrt(inUse) * Math.Pow(Near(form, template), 2.0 / 3);

@@ -99,6 +99,21 @@ public sealed class ImportanceSamplingTests
         Assert.Equal(3 * 4.7534, result.Objective, 0.06);
     }
 
+    [Theory]
+    [InlineData(1e-2)]
+    [InlineData(1e-8)]
+    public async Task A_master_problem_can_hold_an_importance_sample(double target)
+    {
+        var limit = FormattableString.Invariant($"bpf(100 - sum((6 + z)*c)) <= {target}");
+        var problem = Problem.Parse(Text(limit, 100, 100, count: 600));
+        var held = await SolveAsync(problem);
+
+        Assert.Contains("in the master problem", problem.Explain().ToString(), StringComparison.Ordinal);
+        Assert.Equal(SolveStatus.Optimal, held.Status);
+        var superquantile = Normal.PDF(0, 1, Normal.InvCDF(0, 1, target)) / target;
+        AssertNear(100 / (6 - (superquantile / 10)), held.Objective, 0.04);
+    }
+
     [Fact]
     public async Task Other_measures_keep_their_meaning_beside_a_rare_limit()
     {

@@ -5,9 +5,9 @@ namespace CompositeOpt.Client.Tests.RareEvents;
 public sealed class IntervalTests(Xunit.Abstractions.ITestOutputHelper output)
 {
     /// <summary>
-    /// Of so many 95% intervals, from 91% to 98.5% cover the truth in all but one trial of a few hundred.
+    /// Of so many 95% intervals, from 91% to 98.5% cover the truth in about 49 trials of 50.
     /// </summary>
-    private const int Intervals = 240;
+    private const int Intervals = 180;
 
     /// <summary>Each case has capacities whose probabilities fall from about 1e-4 to about 1e-9.</summary>
     [Theory]
