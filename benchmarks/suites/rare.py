@@ -73,7 +73,7 @@ def of_simulator(bench: Bench, samples: int, slopes: str) -> Row:
 
 
 def run(bench: Bench) -> list[Table]:
-    sizes = [2000] if bench.quick else [2000, 20_000, 200_000]
+    sizes = [2000] if bench.quick else [2000, 20_000]
     savings = ["Scenarios", "Error in the probability", "Evaluations", "A plain sample as accurate", "Times fewer"]
     calls = ["Slopes from", "Scenarios", "Typical error", "Largest error", "Mean calls", "Most calls"]
     return [

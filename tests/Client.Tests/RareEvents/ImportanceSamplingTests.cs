@@ -108,7 +108,8 @@ public sealed class ImportanceSamplingTests
         var problem = Problem.Parse(Text(limit, 100, 100, count: 600));
         var held = await SolveAsync(problem);
 
-        Assert.Contains("in the master problem", problem.Explain().ToString(), StringComparison.Ordinal);
+        var lowerModel = problem.Explain().Sections.Single(section => section.Heading == "Lower model").Lines[0];
+        Assert.Contains("in the master problem", lowerModel, StringComparison.Ordinal);
         Assert.Equal(SolveStatus.Optimal, held.Status);
         var superquantile = Normal.PDF(0, 1, Normal.InvCDF(0, 1, target)) / target;
         AssertNear(100 / (6 - (superquantile / 10)), held.Objective, 0.04);
