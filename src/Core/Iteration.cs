@@ -50,6 +50,30 @@ public sealed record Iteration
 
     /// <summary>The time since the solve began.</summary>
     public required double Seconds { get; init; }
+
+    /// <summary>
+    /// With integers, the nodes solved so far; else null. <see cref="Objective"/> is then that of the best feasible
+    /// decision, or NaN before there is one, and a step is serious if it found a better one.
+    /// </summary>
+    public long? Nodes { get; init; }
+
+    /// <summary>With integers, the bound on the optimum so far; null if there is none.</summary>
+    public double? Bound { get; init; }
+
+    /// <summary>The distance from the objective to <see cref="Bound"/>, relative to the objective's size.</summary>
+    public double? RelativeGap => Gaps.Between(Objective, Bound);
+}
+
+internal static class Gaps
+{
+    /// <summary>An objective nearer to 0 counts as this, as it does for the tolerance.</summary>
+    private const double SmallestObjective = 1e-3;
+
+    /// <summary>The relative gap; null unless both ends are finite.</summary>
+    public static double? Between(double objective, double? bound) =>
+        bound is { } known && double.IsFinite(objective - known)
+            ? Math.Abs(objective - known) / Math.Max(Math.Abs(objective), SmallestObjective)
+            : null;
 }
 
 /// <summary>How many iterations of each kind a solve took.</summary>

@@ -37,7 +37,7 @@ public sealed record SolverOptions
 
     /// <summary>
     /// The relative accuracy sought in the objective. An objective below 0.001 in size counts as 0.001, or as less if
-    /// all its slopes are small too.
+    /// all its slopes are small too. A problem with integers begins with 1e-4.
     /// </summary>
     public double Tolerance { get; init; } = 1e-6;
 
@@ -47,7 +47,10 @@ public sealed record SolverOptions
     /// <summary>When to stop and return the best point so far; null for never.</summary>
     public TimeSpan? TimeLimit { get; init; }
 
-    /// <summary>The number of inner iterations after which to stop and return the best point so far.</summary>
+    /// <summary>
+    /// The number of inner iterations after which to stop and return the best point so far. With integers each node
+    /// counts as one, and such a problem begins with no limit.
+    /// </summary>
     public int IterationLimit { get; init; } = 20_000;
 
     /// <summary>The lower model of h.</summary>
@@ -78,6 +81,9 @@ public sealed record SolverOptions
 
     /// <summary>The devices that are switched off, which only a benchmark does.</summary>
     internal Devices Without { get; init; }
+
+    /// <summary>The defaults with integers, where the last digits of a proof take most of its nodes.</summary>
+    internal static SolverOptions ForIntegers => new() { Tolerance = 1e-4, IterationLimit = int.MaxValue };
 
     internal bool Uses(Devices device) => (Without & device) == 0;
 

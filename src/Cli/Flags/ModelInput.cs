@@ -36,7 +36,7 @@ internal sealed class ModelInput
 
     private readonly Option<bool> relax = new("--relax")
     {
-        Description = "SMPS: drop integrality, which is otherwise refused",
+        Description = "Drop integrality, and solve the continuous relaxation",
     };
 
     private readonly Option<bool> maximize = new("--maximize")
@@ -108,11 +108,12 @@ internal sealed class ModelInput
             Parameters = numbers,
             Files = tables,
             CutSets = flags.GetValue(cutSets),
+            Relax = flags.GetValue(relax),
             CancellationToken = cancellation,
         };
         if (IsSmps(flags))
             return LoadSmps(flags, cancellation);
-        Refuse(flags, "SMPS files; a model file states this itself", risk, relax, maximize);
+        Refuse(flags, "SMPS files; a model file states this itself", risk, maximize);
         return Problem.Load(Path(flags), options);
     }
 

@@ -35,10 +35,32 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
         writeLine("");
     }
 
-    private bool IsDue(Iteration iteration) => shown is null || rows < FirstRows || iteration.Outer != shown.Outer
+    private bool IsDue(Iteration iteration) => shown is null
+        || (iteration.Nodes > 0 && iteration.Step == StepKind.Serious)
+        || (rows < FirstRows && iteration.Nodes != 0) || iteration.Outer != shown.Outer
         || iteration.Number >= GrowthPerRow * shown.Number || iteration.Seconds >= shown.Seconds + SecondsPerRow;
 
     private void Write(Iteration row)
+    {
+        if (row.Nodes is null)
+            WriteStep(row);
+        else
+            WriteNode(row);
+        shown = row;
+        rows++;
+    }
+
+    private void WriteNode(Iteration row)
+    {
+        if (rows % RowsPerHeading == 0)
+            writeLine($"{"iter",8} {"nodes",10} {"best",16} {"bound",16} {"gap",9} {"seconds",8}");
+        var best = double.IsFinite(row.Objective) ? Invariant($"{row.Objective:G9}") : "-";
+        var bound = row.Bound is { } known ? Invariant($"{known:G9}") : "-";
+        var gap = row.RelativeGap is { } share ? Invariant($"{100 * share:F3}%") : "-";
+        writeLine(Invariant($"{row.Number,8} {row.Nodes,10:N0} {best,16} {bound,16} {gap,9} {row.Seconds,8:F2}"));
+    }
+
+    private void WriteStep(Iteration row)
     {
         if (rows % RowsPerHeading == 0)
         {
@@ -56,7 +78,5 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
         var values = Invariant($"{row.Objective,16:G9} {row.Violation,9:0.0e+00} {row.PredictedDecrease,9:0.0e+00}");
         var controls = Invariant($"{row.Proximity,8:0.0e+00} {row.Penalty,8:0.0e+00}");
         writeLine(Invariant($"{place} {values} {controls} {row.Scenarios,13:N0} {row.Seconds,8:F2}"));
-        shown = row;
-        rows++;
     }
 }

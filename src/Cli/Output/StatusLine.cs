@@ -50,6 +50,16 @@ internal sealed class StatusLine : IDisposable
         }
     }
 
+    private static string Doing(Iteration? at) => at switch
+    {
+        null => "starting",
+        { Nodes: null } =>
+            Invariant($"iteration {at.Number}, objective {at.Objective:G9}, violation {at.Violation:0.0e+00}"),
+        { RelativeGap: { } gap } => Invariant($"{at.Nodes:N0} nodes, best {at.Objective:G9}, gap {100 * gap:F3}%"),
+        { Objective: double.NaN } => Invariant($"{at.Nodes:N0} nodes, no decision yet"),
+        _ => Invariant($"{at.Nodes:N0} nodes, best {at.Objective:G9}"),
+    };
+
     private void Erase()
     {
         if (isDrawn)
@@ -63,9 +73,7 @@ internal sealed class StatusLine : IDisposable
         {
             if (isOver)
                 return;
-            var doing = Volatile.Read(ref latest) is { } at
-                ? Invariant($"iteration {at.Number}, objective {at.Objective:G9}, violation {at.Violation:0.0e+00}")
-                : "starting";
+            var doing = Doing(Volatile.Read(ref latest));
             canvas ??= new Canvas(screen);
             canvas.Draw(Invariant($"{Stopwatch.GetElapsedTime(began).TotalSeconds:F0} s  {doing}"));
             isDrawn = true;

@@ -54,6 +54,8 @@ internal static class Summary
         yield return ["Objective", Invariant($"{result.Objective:G10}")];
         if (result.Bound is { } bound)
             yield return [result.Maximize ? "Upper bound" : "Lower bound", Invariant($"{bound:G10}")];
+        if (result.RelativeGap is { } gap)
+            yield return ["Relative gap", Invariant($"{gap:G3}")];
         yield return ["Violation", Invariant($"{result.Violation:G3}")];
         if (double.IsFinite(result.Stationarity))
             yield return ["Stationarity", Invariant($"{result.Stationarity:G3}")];
@@ -62,7 +64,9 @@ internal static class Summary
             yield return ["Scenarios", Invariant($"{result.Scenarios:N0}{drawn}")];
         var counts = result.Iterations;
         var steps = Invariant($"{counts.Serious} serious, {counts.Null} null, {counts.Backtracking} backtracking");
-        yield return ["Iterations", Invariant($"{counts.Outer} outer; {steps}")];
+        yield return result.Nodes is { } nodes
+            ? ["Nodes", Invariant($"{nodes:N0}")]
+            : ["Iterations", Invariant($"{counts.Outer} outer; {steps}")];
         var (total, load, solve) = result.Seconds;
         yield return ["Seconds", Invariant($"{total:F2} in all; {load:F2} to load, {solve:F2} to solve")];
     }

@@ -38,6 +38,30 @@ internal static class Charts
         return Png(plot, IterationsHeight);
     }
 
+    /// <summary>The objective of the best decision and the bound, which close in on each other.</summary>
+    public static byte[] Search(IReadOnlyList<Iteration> iterations)
+    {
+        using var plot = Blank("Nodes", "Objective");
+        plot.Axes.Bottom.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true };
+        void AddSteps(string label, Color colour, Func<Iteration, double?> height)
+        {
+            var all = iterations.Select(step => new Coordinates(step.Nodes ?? 0, height(step) ?? double.NaN));
+            Coordinates[] points = [.. all.Where(point => Math.Abs(point.Y) < LargestDrawn)];
+            if (points.Length == 0)
+                return;
+            var line = plot.Add.Scatter(points, colour);
+            line.ConnectStyle = ConnectStyle.StepHorizontal;
+            line.MarkerSize = points.Length > MostLargeMarkers ? 0 : 4;
+            line.LegendText = label;
+        }
+
+        AddSteps("Best decision", Blue, step => step.Objective);
+        AddSteps("Bound", Orange, step => step.Bound);
+        plot.Legend.Orientation = Orientation.Horizontal;
+        plot.Axes.Margins(0.03, 0.03, 0.08, 0.25);
+        return Png(plot, IterationsHeight);
+    }
+
     /// <summary>A histogram. With a thin tail its heights are logarithmic, or the tail would not be seen.</summary>
     public static byte[] Outcomes(OutcomeProfile profile)
     {

@@ -28,7 +28,10 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
             WriteValidation(validation);
         if (problem.Scenarios > 0 && double.IsFinite(result.Objective))
             await WriteOutcomesAsync(optimizer, cancellation);
-        WriteConvergence();
+        if (result.Nodes is { } nodes)
+            WriteSearch(nodes);
+        else
+            WriteConvergence();
         page.Paragraph($"Made by CompositeOpt {typeof(Report).Assembly.GetName().Version!.ToString(3)}.", "note");
         return page.ToString();
     }
@@ -101,7 +104,9 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
             ? result.Constraints.AsEnumerable()
             : result.Constraints.OrderByDescending(Importance);
         WriteTable(["Constraint", "Value", "Limit", "Multiplier", ""], [.. constraints.Select(ConstraintRow)]);
-        page.Paragraph("A multiplier is the rate at which the optimal objective changes as the limit rises.", "note");
+        const string Meaning = "A multiplier is the rate at which the optimal objective changes as the limit rises.";
+        if (result.Nodes is null)
+            page.Paragraph(Meaning, "note");
     }
 
     private string[] ConstraintRow(ConstraintValue constraint)
@@ -199,6 +204,19 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
             page.Picture(Charts.PredictedDecrease(iterations), "The gain that each iteration predicted");
         });
         page.Paragraph($"{Steps} Each outer iteration solves a closer approximation of the problem.", "note");
+    }
+
+    private void WriteSearch(long nodes)
+    {
+        page.Heading("The search for whole numbers");
+        page.Paragraph(result.Message);
+        var bound = result.Bound is null ? "none" : Number(result.Bound);
+        var gap = result.RelativeGap is { } share ? Invariant($"{share:G3}") : "none";
+        var (violation, seconds) = (Invariant($"{result.Violation:G3}"), Invariant($"{result.Seconds.Total:F2}"));
+        string[] figures = [Invariant($"{nodes:N0}"), violation, bound, gap, seconds];
+        page.Table([["Nodes", "Violation", "Bound", "Relative gap", "Seconds"], figures]);
+        if (iterations.Any(iteration => double.IsFinite(iteration.Objective)))
+            Draw(() => page.Picture(Charts.Search(iterations), "The best decision and the bound, node by node"));
     }
 
     private void WriteTable(string[] header, List<string[]> rows)

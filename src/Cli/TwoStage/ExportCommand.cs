@@ -7,7 +7,7 @@ namespace CompositeOpt.Cli.TwoStage;
 internal sealed class ExportCommand : Command
 {
     private const string Purpose =
-        "Write a linear problem under a polyhedral measure as one linear program, for any other solver";
+        "Write a linear problem under a polyhedral measure as one linear or mixed-integer program";
 
     private readonly FileOption extensive = new("--extensive")
     {

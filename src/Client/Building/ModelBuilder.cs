@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using CompositeOpt.Client.Building;
-using CompositeOpt.Formats.Settings;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
@@ -161,7 +160,7 @@ public sealed partial class ModelBuilder(string? name = null) : ProgramBuilder(n
                 return stage.Program with { Objective = copy.Objective, Constraints = copy.Constraints };
             }),
         };
-        return new Problem(limits.WithoutImplied(model), new RunSettings());
+        return new Problem(limits.WithoutImplied(model));
     }
 
     private static (Node Objective, Constraint[] Constraints) Copy(

@@ -10,7 +10,7 @@ namespace CompositeOpt;
 /// <summary>
 /// Variables, an objective and constraints: those of a whole model, or of one second stage. Use it from one thread.
 /// </summary>
-public class ProgramBuilder
+public partial class ProgramBuilder
 {
     private readonly Leaf kind;
     private readonly List<Variable> variables = [];

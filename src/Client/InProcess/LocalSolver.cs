@@ -54,7 +54,7 @@ internal sealed class LocalSolver(
         var result = await engine.SolveAsync(form, settings, hooks, either.Token).ConfigureAwait(false);
 
         // With several starts the status is that of the best, which may have ended before the others were stopped.
-        var hasStartsLeft = settings.Solver.Starts > 1
+        var hasStartsLeft = settings.Solver.Starts > 1 && result.Nodes is null
             && (either.IsCancellationRequested || result.Starts.Sum(start => start.Count) < settings.Solver.Starts);
         if (!hasStartsLeft && result.Status is not (SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Failed))
             checkpoint?.Delete();

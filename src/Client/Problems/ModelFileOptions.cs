@@ -23,6 +23,9 @@ public sealed record ModelFileOptions
     /// <summary>Replaces the option <c>cut_sets</c>, with <c>smoothing</c> or <c>dc</c>.</summary>
     public string? CutSets { get; init; }
 
+    /// <summary>Whether to drop integrality, so that every variable is continuous within its bounds.</summary>
+    public bool Relax { get; init; }
+
     /// <summary>Stops the reading, with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; init; }
 
@@ -34,5 +37,6 @@ public sealed record ModelFileOptions
         Parameters = Parameters,
         Files = Files,
         CutSets = CutSets,
+        Relax = Relax,
     };
 }

@@ -1,3 +1,4 @@
+using CompositeOpt.Evaluation.Extensive;
 using CompositeOpt.Evaluation.Limits;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
@@ -11,7 +12,6 @@ using CompositeOpt.Modeling.Results;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Studies.Assessment;
 using CompositeOpt.Studies.Explaining;
-using CompositeOpt.Studies.Extensive;
 using CompositeOpt.Studies.Interrupting;
 using CompositeOpt.Studies.Points;
 
@@ -24,6 +24,11 @@ public sealed record Problem
     {
         Model = model;
         Settings = settings;
+    }
+
+    internal Problem(Model model)
+        : this(model, DefaultsFor(model))
+    {
     }
 
     /// <summary>The solver's settings. At first they are those of the model file.</summary>
@@ -101,7 +106,7 @@ public sealed record Problem
     {
         options ??= new SmpsFileOptions();
         var files = SmpsFiles.Find([core, .. new[] { options.TimeFile, options.StochFile }.OfType<string>()]);
-        return new Problem(SmpsReader.Read(files, options.ToOptions(), options.CancellationToken), new RunSettings());
+        return new Problem(SmpsReader.Read(files, options.ToOptions(), options.CancellationToken));
     }
 
     /// <summary>Finds the faults that show without solving, such as a part that the method cannot take.</summary>
@@ -111,7 +116,7 @@ public sealed record Problem
     {
         _ = CheckedSettings();
         _ = LimitMethod.Applies(Model);
-        _ = Interruptible.Run(() => CompositeForm.Of(Model), cancellationToken);
+        _ = Interruptible.Run(() => IntegerPlan.Of(CompositeForm.Of(Model), Options), cancellationToken);
     }
 
     /// <summary>Finds out before a long solve whether its solution could be studied.</summary>
@@ -151,7 +156,7 @@ public sealed record Problem
     /// <exception cref="InputException">The problem has no second stage, or too many scenarios.</exception>
     public SecondStageTable GetSecondStageTable() => new(Model);
 
-    /// <summary>Writes the problem as one linear program in free-format MPS, for any other solver.</summary>
+    /// <summary>Writes the problem as one linear or mixed-integer program in free MPS, for other solvers.</summary>
     /// <param name="path">The file. It is replaced only once the whole program is written.</param>
     /// <param name="cancellationToken">Stops the call, and leaves the file as it was.</param>
     /// <returns>The size of the program's matrix.</returns>
@@ -174,8 +179,14 @@ public sealed record Problem
         return Settings;
     }
 
-    private static Problem Of(LoadedModel loaded) =>
-        new(loaded.Model, SettingTable.Interpret(loaded.Options)) { ParameterFiles = loaded.DataFiles };
+    private static RunSettings DefaultsFor(Model model) =>
+        model.HasIntegers ? new RunSettings { Solver = SolverOptions.ForIntegers } : new RunSettings();
+
+    private static Problem Of(LoadedModel loaded)
+    {
+        var settings = SettingTable.Interpret(loaded.Options, DefaultsFor(loaded.Model));
+        return new(loaded.Model, settings) { ParameterFiles = loaded.DataFiles };
+    }
 
     private List<VariableValue> EachVariable(Func<Variable, double[]> entries) =>
         Decisions.At(Model, [.. Model.Variables.SelectMany(entries)]);

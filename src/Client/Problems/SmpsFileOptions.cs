@@ -16,7 +16,7 @@ public sealed record SmpsFileOptions
     /// </summary>
     public string? Risk { get; init; }
 
-    /// <summary>Whether to drop integrality, which is otherwise refused.</summary>
+    /// <summary>Whether to drop integrality, so that every column is continuous within its bounds.</summary>
     public bool Relax { get; init; }
 
     /// <summary>Whether the objective is a profit, though the core file does not say so.</summary>

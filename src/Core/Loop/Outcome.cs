@@ -34,6 +34,12 @@ internal sealed record Outcome(SolveStatus Status, string Message, double[] Poin
 
     public int Evaluations { get; init; }
 
+    /// <summary>The nodes that were solved, if the problem has integers.</summary>
+    public long? Nodes { get; init; }
+
+    /// <summary>With integers, the gap between a feasible point and the bound.</summary>
+    public double? RelativeGap { get; init; }
+
     /// <summary>The multiplier of each of the problem's own rows, if the last master problem had them.</summary>
     public double[]? RowMultipliers =>
         Multipliers?.Rows.Length >= RowValues.Length ? Multipliers.Rows[..RowValues.Length] : null;

@@ -14,6 +14,9 @@ internal sealed record Approximation(long Scenarios, double Smoothing, double[] 
     /// <summary>Whether a costly function is not evaluated, but bounded below by each scenario's stored cuts.</summary>
     public bool UsesStoredCuts { get; init; }
 
+    /// <summary>Whether the integer variables of second stages are taken as continuous.</summary>
+    public bool RelaxesIntegers { get; init; }
+
     /// <summary>
     /// The x_k of Algorithm 3, at which each f² is linearised; null to linearise it at every centre, with the rest of
     /// F.

@@ -185,7 +185,10 @@ internal sealed class BandSchedule(
 
             // A limit state that is never negative, such as a shortage, has no room for a band or a margin.
             var isFlat = Math.Abs(rankings[k].Least) <= options.FeasibilityTolerance;
-            exemptions[k] = Limits.Approximate(k, ranking, isFlat ? 0 : width, hasMargin: !isFlat);
+
+            // With integers, a margin would cost a whole unit wherever a design meets a scenario exactly.
+            var hasMargin = !isFlat && !model.HasIntegers;
+            exemptions[k] = Limits.Approximate(k, ranking, isFlat ? 0 : width, hasMargin);
         }
 
         return plan with { Width = width, Repeats = repeats, Exemptions = exemptions };

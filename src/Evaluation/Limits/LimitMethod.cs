@@ -205,6 +205,8 @@ internal sealed class LimitMethod
                 Number = plan.Counts.Inner() + iteration.Number,
                 Outer = plan.Counts.Outer + iteration.Outer,
                 Seconds = before + iteration.Seconds,
+                Nodes = (plan.Nodes ?? 0) + iteration.Nodes,
+                Bound = bands.Limits.Count > 0 ? null : iteration.Bound,
             }),
             OnCheckpoint = hooks.OnCheckpoint is null ? null : Offer,
         };
@@ -274,7 +276,14 @@ internal sealed class LimitMethod
     {
         var seconds = clock.Elapsed.TotalSeconds;
         var timing = new Timing(seconds, Load: 0, seconds);
-        return result with { Iterations = plan.Counts, Evaluations = plan.Evaluations, Seconds = timing };
+        return result with
+        {
+            Iterations = plan.Counts,
+            Evaluations = plan.Evaluations,
+            Nodes = plan.Nodes,
+            RelativeGap = result.Bound is null ? null : result.RelativeGap,
+            Seconds = timing,
+        };
     }
 
     /// <summary>An approximation, the model on its sample, its result, and the point to go on from.</summary>

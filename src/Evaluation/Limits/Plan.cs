@@ -65,7 +65,15 @@ internal sealed record Plan
 
     public int Evaluations { get; init; }
 
+    /// <summary>The nodes of all the solves, if the model has integers.</summary>
+    public long? Nodes { get; init; }
+
     /// <summary>The plan, with the work of one more solve behind it.</summary>
     public Plan After(SolveResult result) =>
-        this with { Counts = Counts.Plus(result.Iterations), Evaluations = Evaluations + result.Evaluations };
+        this with
+        {
+            Counts = Counts.Plus(result.Iterations),
+            Evaluations = Evaluations + result.Evaluations,
+            Nodes = (Nodes + result.Nodes) ?? Nodes ?? result.Nodes,
+        };
 }

@@ -22,7 +22,8 @@ internal sealed record StoredPlan(
     double[]? Unlimited,
     StoredCounts Counts,
     int Evaluations,
-    byte[] Inner)
+    byte[] Inner,
+    long? Nodes = null)
 {
     private const int Version = 1;
 
@@ -44,7 +45,8 @@ internal sealed record StoredPlan(
         plan.Unlimited,
         StateMapping.Store(plan.Counts),
         plan.Evaluations,
-        inner));
+        inner,
+        plan.Nodes));
 
     public static StoredPlan Read(byte[] checkpoint)
     {
@@ -69,6 +71,7 @@ internal sealed record StoredPlan(
         Unlimited = Unlimited,
         Counts = StateMapping.Load(Counts),
         Evaluations = Evaluations,
+        Nodes = Nodes,
     };
 
     internal sealed record StoredComponent(

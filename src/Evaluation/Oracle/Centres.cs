@@ -105,12 +105,18 @@ internal sealed class Centres(CompositeForm form, IScenarioBlocks blocks, bool u
         recent.Remove(sweep);
         recent.Add(sweep);
         if (recent.Count > Remembered)
-            recent.RemoveAt(0);
+            recent.RemoveAt(OldestCheap());
 
         var withWorkingSets = recent.Where(known => known.WorkingSets is not null);
         foreach (var old in withWorkingSets.Reverse().Skip(RememberedWithWorkingSets))
             old.WorkingSets = null;
     }
+
+    /// <summary>
+    /// The point to forget. One whose integer second stages were solved has cost the most, and stays.
+    /// </summary>
+    private int OldestCheap() =>
+        Math.Max(recent.FindIndex(0, Remembered / 2, known => known.Approximation.RelaxesIntegers), 0);
 
     private async Task<MeasureSweep> SweepAsync(
         double[] point, Approximation approximation, CancellationToken cancellation)

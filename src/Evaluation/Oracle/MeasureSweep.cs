@@ -118,7 +118,10 @@ internal sealed class MeasureSweep
     }
 
     private static Fidelity FidelityOf(Approximation approximation) =>
-        new(approximation.Smoothing, approximation.Thinning, approximation.UsesStoredCuts);
+        new(approximation.Smoothing, approximation.Thinning, approximation.UsesStoredCuts)
+        {
+            RelaxesIntegers = approximation.RelaxesIntegers,
+        };
 
     private double[] InputsBefore(int measure)
     {

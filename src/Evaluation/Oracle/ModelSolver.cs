@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using CompositeOpt.Core.Branching;
 using CompositeOpt.Core.Drivers;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
@@ -25,6 +26,7 @@ internal static class ModelSolver
         using var span = Solver.StartSpan();
         var clock = Stopwatch.StartNew();
         var model = form.Model;
+        var plan = IntegerPlan.Of(form, options);
         using var deadline = new Deadline(cancellation);
         bool usesWorkingSets;
         Centres centres;
@@ -60,8 +62,10 @@ internal static class ModelSolver
         ModelOracle NewOracle() => options.Starts == 1
             ? new ModelOracle(form, blocks, centres, shape)
             : new ModelOracle(form, shared, new Centres(form, shared, usesWorkingSets) { Deadline = deadline }, shape);
-        var outcome = await new Multistart(NewOracle, form.Anchoring.HardSets, options, hooks)
-            .RunAsync(Environment.ProcessorCount, span, deadline);
+        var sets = form.Anchoring.HardSets;
+        var outcome = plan is null
+            ? await new Multistart(NewOracle, sets, options, hooks).RunAsync(Environment.ProcessorCount, span, deadline)
+            : await BranchAsync(model, plan, new(NewOracle, plan.Integers, sets, options, deadline), hooks, span);
         if (double.IsNegativeInfinity(outcome.RowValues[0]))
         {
             var overdue = deadline.Overdue;
@@ -78,7 +82,14 @@ internal static class ModelSolver
         return ResultOf(model, outcome, constraints, seconds) with { Measures = measures, Warnings = warnings };
     }
 
-    private static Iteration Negated(Iteration iteration) => iteration with { Objective = 0 - iteration.Objective };
+    private static Task<Outcome> BranchAsync(
+        Model model, IntegerPlan plan, IntegerProblem problem, SolveHooks hooks, Activity? span) =>
+        plan.Method == IntegerMethod.Extensive
+            ? new ExtensiveSearch(problem, hooks).RunAsync(stop => plan.ExtensiveFormOf(model, stop), span)
+            : new BranchAndBound(problem, hooks, usesCuts: plan.Method == IntegerMethod.BranchAndCut).RunAsync(span);
+
+    private static Iteration Negated(Iteration iteration) =>
+        iteration with { Objective = 0 - iteration.Objective, Bound = 0 - iteration.Bound };
 
     /// <summary>Names the second stage, if there is one, that makes the objective −∞.</summary>
     private static Outcome WithUnboundedStage(
@@ -126,6 +137,8 @@ internal static class ModelSolver
             },
             Iterations = outcome.Counts,
             Evaluations = outcome.Evaluations,
+            Nodes = outcome.Nodes,
+            RelativeGap = outcome.RelativeGap,
             Starts = [.. outcome.Starts.Select(start => start with { Objective = (sign * start.Objective) + 0.0 })],
             Seconds = seconds,
             Warnings = model.Warnings,

@@ -62,6 +62,8 @@ internal sealed class DeepestCuts(double[]? rowUnits)
             largest = Math.Max(largest, Math.Abs(ray[i]) / (rowUnits?[i] ?? 1));
         }
 
+        // A stage that fails only for its whole numbers has no ray.
+        largest = largest > 0 ? largest : 1;
         return new(scenario, value / largest, Array.ConvertAll(slope, entry => entry / largest), [.. rowsAtFault]);
     }
 

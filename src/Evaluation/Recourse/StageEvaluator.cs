@@ -46,6 +46,10 @@ internal sealed class StageEvaluator : IScenarioFunction
     private IStageSolver? linearSolver, curvedSolver;
     private Basis? firstBasis;
 
+    // It goes on from the linear solver's relaxation, if the latest call wants whole numbers.
+    private IntegerStageSolver? integerSolver;
+    private bool keepsIntegers;
+
     /// <param name="function">The second stage.</param>
     /// <param name="range">The block's scenarios.</param>
     /// <param name="keepsAllDecisions">
@@ -82,6 +86,8 @@ internal sealed class StageEvaluator : IScenarioFunction
     public IReadOnlyList<FeasibilityCut> Evaluate(
         Probe probe, Fidelity fidelity, IReadOnlyList<Chunk> chunks, int firstColumn, CancellationToken cancellation)
     {
+        keepsIntegers = function.Form.Stage.HasIntegers && !fidelity.RelaxesIntegers;
+
         // A new block has no stored cuts, and the values themselves are the best of lower bounds.
         var usesStoredCuts = fidelity.UsesStoredCuts && cuts is { IsComplete: true };
         var feasibilityCuts = usesStoredCuts ? [] : SolveAll(probe, fidelity, chunks, firstColumn, cancellation);
@@ -89,7 +95,7 @@ internal sealed class StageEvaluator : IScenarioFunction
         {
             if (usesStoredCuts)
                 cuts!.WriteBounds(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
-            else if (fidelity.Thinning <= 1)
+            else if (fidelity.Thinning <= 1 && !keepsIntegers)
                 cuts?.Remember(probe.Point, chunk, (int)(chunk.First - range.First), firstColumn);
         }
 
@@ -100,6 +106,12 @@ internal sealed class StageEvaluator : IScenarioFunction
     /// The actual second stage at a point: for each scenario in turn, how it ended, its value and its decisions.
     /// </summary>
     public IEnumerable<StageOutcome> Solve(double[] point, Chunk chunk, CancellationToken cancellation)
+    {
+        keepsIntegers = function.Form.Stage.HasIntegers;
+        return Outcomes(point, chunk, cancellation);
+    }
+
+    private IEnumerable<StageOutcome> Outcomes(double[] point, Chunk chunk, CancellationToken cancellation)
     {
         entrySheet.MoveTo(point, new double[point.Length]);
         foreach (var (_, first) in Batches([chunk]))
@@ -188,7 +200,7 @@ internal sealed class StageEvaluator : IScenarioFunction
             var chunk = new Chunk(first.First, first.Count, function.Source.Columns.Count + 1);
             function.Source.Fill(first, chunk.Data, chunk.Stride);
             using var alone = new StageEvaluator(function, first);
-            _ = alone.Solve(point, chunk, cancellation).First();
+            _ = alone.Outcomes(point, chunk, cancellation).First();
             return (alone.linearSolver as LinearStageSolver)?.Latest;
         }
 
@@ -220,6 +232,10 @@ internal sealed class StageEvaluator : IScenarioFunction
             linear.Latest = firstBasis;
         firstBasis = null;
         solver.Solve(batch, regularisation, cancellation);
+        if (!keepsIntegers)
+            return;
+        integerSolver ??= new IntegerStageSolver(function.Form, NewProgram(), entries);
+        integerSolver.Solve(batch, ((LinearStageSolver)solver).BasisOf, cancellation);
     }
 
     private IStageSolver SolverFor(double regularisation)

@@ -18,7 +18,7 @@ namespace CompositeOpt.Evaluation.Recourse;
 /// <remarks>
 /// If the stage is convex in x and y together, its value is convex, and is part of h. If x is in its cost alone, the
 /// regularised value is smooth, and is part of F. Otherwise it has kinks of both signs, and is part of h through a
-/// convex local model.
+/// convex local model. With integer variables, all this is said of its continuous relaxation.
 /// </remarks>
 internal sealed class StageFunction : ScenarioFunction
 {
@@ -56,13 +56,17 @@ internal sealed class StageFunction : ScenarioFunction
     {
         this.model = model;
         var written = new StageForm(stage, model);
-        Units = StageUnits.For(written, model);
+        if (stage.HasIntegers && written.Kind != StageKind.Linear)
+            throw written.Refusal("some variables are integer, so it must be linear in its own variables");
+
+        // In other units a whole number would no longer be one.
+        Units = stage.HasIntegers ? null : StageUnits.For(written, model);
         Form = Units is null ? written : new StageForm(StageUnits.Restate(stage, Units), model);
         var (isCostConvex, areRowsConvex) = Convexity();
         IsConvex = isCostConvex && areRowsConvex;
         HasGlobalFeasibilityCuts = IsConvex || (areRowsConvex && !Form.HasDecisionInMatrix) || !Form.HasDecisionInRows;
         IsSmooth = !IsConvex && !Form.HasDecisionInRows;
-        IsRegularised = !IsConvex && Form.HasDecisionInCosts
+        IsRegularised = !IsConvex && Form.HasDecisionInCosts && !stage.HasIntegers
             && (IsSmooth || Form.Kind != StageKind.Linear || Form.Lower.Length <= LargestRegularised);
         Expansion = new StageExpansion(Form, Source.Columns.Count, IsLinearised);
         folding = new(() => new RowFolding(Form));
@@ -137,7 +141,8 @@ internal sealed class StageFunction : ScenarioFunction
         var named = string.Join(", ", rows.Take(MostRowsNamed).Select(NameOf));
         var more = rows.Count > MostRowsNamed ? $" and {rows.Count - MostRowsNamed} more rows" : "";
         var scenario = Source.Describe(cut.Scenario);
-        return $"{named}{more} of the second stage {Spelling.Quote(Form.Stage.Name)} in {scenario}";
+        var cause = rows.Count == 0 && Form.Stage.HasIntegers ? "the whole numbers" : named + more;
+        return $"{cause} of the second stage {Spelling.Quote(Form.Stage.Name)} in {scenario}";
     }
 
     private static string NameOf(Origin row) => row.Location is { Line: > 0 } place

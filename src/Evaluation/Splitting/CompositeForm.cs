@@ -17,6 +17,9 @@ internal sealed class CompositeForm
     // Cuts by group pay where a master problem is cheap beside a pass: for few scenarios, and for costly ones.
     private const int MostGroups = 100;
 
+    // A tree solves many master problems for each pass, and each group is a row in all of them.
+    private const int GroupsPerDecisionInTree = 2;
+
     private readonly Facts facts;
     private readonly HashSet<Node> outer = [];
     private readonly Dictionary<Node, FormMeasure> measureOf = [];
@@ -154,6 +157,10 @@ internal sealed class CompositeForm
         throw new InputException(cause, measure.Graph.OriginOf(measure)?.Location);
     }
 
+    private static int MostGroupsOf(Model model) => model.HasIntegers
+        ? Math.Min(GroupsPerDecisionInTree * model.Variables.Sum(variable => variable.Size), MostGroups)
+        : MostGroups;
+
     private bool IsProvedConvex(Node root) => Facts.IsConvex(facts[root].Curvature, 1);
 
     private SmoothingNeed SmoothingFor(Splitter splitter)
@@ -210,7 +217,7 @@ internal sealed class CompositeForm
                 Role = RoleOf(node),
                 Row = firstRow[node],
                 IsOwnModel = IsOuter(node) && IsOwnModel(node),
-                Groups = isDivided ? (int)Math.Min(count, MostGroups) : 1,
+                Groups = isDivided ? (int)Math.Min(count, MostGroupsOf(Model)) : 1,
                 Needs = [.. MeasuresIn(Graph.Reachable([node[0]])), Measures.Count],
                 Functions = functions,
                 Kernels = new LocalKernels(this, [new Root(node[0], firstRow[node])]),

@@ -6,6 +6,9 @@ namespace CompositeOpt.Evaluation.Splitting;
 /// <param name="UsesStoredCuts">Whether each scenario's earlier cuts may stand in for it, as a lower bound.</param>
 internal readonly record struct Fidelity(double Smoothing, int Thinning, bool UsesStoredCuts)
 {
+    /// <summary>Whether the integer variables of a second stage are taken as continuous.</summary>
+    public bool RelaxesIntegers { get; init; }
+
     /// <summary>The function itself, in every scenario.</summary>
     public static Fidelity Exact => new(Smoothing: 0, Thinning: 1, UsesStoredCuts: false);
 }

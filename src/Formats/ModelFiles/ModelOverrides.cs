@@ -15,6 +15,9 @@ internal sealed record ModelOverrides
     /// <summary>Replaces the option <c>cut_sets</c>.</summary>
     public string? CutSets { get; init; }
 
+    /// <summary>Whether to drop integrality.</summary>
+    public bool Relax { get; init; }
+
     /// <summary>Replaces parameters that are single numbers.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
 

@@ -19,6 +19,8 @@ internal sealed class ModelReader
         "maximize", "subject_to", "options", "$schema",
     ];
 
+    private const string Relaxation = "integrality was dropped, so this is the answer to the relaxation";
+
     private readonly YamlMap root;
     private readonly ModelOverrides overrides;
     private readonly Binder binder;
@@ -80,6 +82,8 @@ internal sealed class ModelReader
         model = Renumbering.Apply(model, firstStage.Positions(variables), positions, scenarios);
         model = scenarios?.ParameterLimits.WithoutImplied(model) ?? model;
         model = model with { Warnings = [.. root.Source.Warnings, .. tables.Warnings.Distinct(), .. model.Warnings] };
+        if (overrides.Relax && model.HasIntegers)
+            model = model.Relaxed() with { Warnings = [.. model.Warnings, Relaxation] };
         return new(model, ReadOptions()) { DataFiles = [.. tables.Paths.Distinct()] };
     }
 

@@ -1,8 +1,10 @@
 using CompositeOpt.Formats.ModelFiles.Formulas;
+using CompositeOpt.Formats.ModelFiles.Hints;
 using CompositeOpt.Formats.ModelFiles.Yaml;
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Problems;
+using CompositeOpt.Modeling.Text;
 
 namespace CompositeOpt.Formats.ModelFiles;
 
@@ -12,6 +14,15 @@ namespace CompositeOpt.Formats.ModelFiles;
 /// </summary>
 internal sealed class VariableReader(Binder binder, Leaf kind)
 {
+    private static readonly string[] Types = ["continuous", "integer", "binary"];
+
+    private static readonly Hint[] TypeHints =
+    [
+        new("bool boolean bin b", "write 'binary'"),
+        new("int i whole discrete general", "write 'integer'"),
+        new("real float double c", "write 'continuous', or leave 'type' out"),
+    ];
+
     private readonly Dictionary<Meaning, Numbered> read = new(ReferenceEqualityComparer.Instance);
     private readonly List<Meaning> owners = [];
     private int entries;
@@ -47,7 +58,7 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
     private Meaning Declare(YamlScalar key, YamlItem item, string? stage)
     {
         var name = Names.Declared(key);
-        var fields = item.AsMap($"the variable {name}").Allowing("size", "over", "lower", "upper", "start");
+        var fields = item.AsMap($"the variable {name}").Allowing("size", "over", "type", "lower", "upper", "start");
         Meaning? meaning = null;
         Value Compute()
         {
@@ -90,8 +101,11 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
 
         var lower = Field("lower") ?? [.. Enumerable.Repeat(double.NegativeInfinity, shape.Size)];
         var upper = Field("upper") ?? [.. Enumerable.Repeat(double.PositiveInfinity, shape.Size)];
+        var type = TypeOf(fields, name);
         for (var i = 0; i < lower.Length; i++)
         {
+            if (type == "binary")
+                (lower[i], upper[i]) = (Math.Max(lower[i], 0), Math.Min(upper[i], 1));
             if (lower[i] > upper[i] || double.IsPositiveInfinity(lower[i]) || double.IsNegativeInfinity(upper[i]))
             {
                 var place = (fields["lower"] ?? fields["upper"])!;
@@ -101,10 +115,22 @@ internal sealed class VariableReader(Binder binder, Leaf kind)
             }
         }
 
+        var isInteger = type != "continuous";
         var start = Field("start") ?? [.. lower.Zip(upper, Variable.DefaultStart)];
         return Array.TrueForAll(start, double.IsFinite)
-            ? new Variable(name, shape.Axes.Count > 0, lower, upper, start).Over(shape)
+            ? new Variable(name, shape.Axes.Count > 0, lower, upper, start) { IsInteger = isInteger }.Over(shape)
             : throw fields["start"]!.Error($"the start of {name} must be finite");
+    }
+
+    private static string TypeOf(YamlMap fields, string name)
+    {
+        if (fields["type"] is not { IsEmpty: false } field)
+            return "continuous";
+        var type = field.AsScalar($"'type' of {name}").Text.Trim();
+        if (Types.Contains(type))
+            return type;
+        var hint = Hint.Among(TypeHints, type) ?? Spelling.SuggestOrList(type, Types);
+        throw field.Error($"{Spelling.Quote(type)} is not a type of variable{hint}");
     }
 
     private static double[] Numbers(Value value, YamlItem field, string what, Shape shape) =>

@@ -35,6 +35,8 @@ internal static class MpsWriter
         file.Write("COLUMNS\n");
         for (var j = 0; j < matrix.ColumnCount; j++)
         {
+            if (IsInteger(named, j) && !IsInteger(named, j - 1))
+                file.Write(" MARKER 'MARKER' 'INTORG'\n");
             var column = $"   {named.Columns[j]}";
             var cost = named.Program.Cost[j];
 
@@ -43,6 +45,8 @@ internal static class MpsWriter
                 WriteEntry(file, column, Objective(named), Sign(named) * cost);
             for (var k = matrix.Starts[j]; k < matrix.Starts[j + 1]; k++)
                 WriteEntry(file, column, named.Rows[matrix.Rows[k]], matrix.Values[k]);
+            if (IsInteger(named, j) && !IsInteger(named, j + 1))
+                file.Write(" MARKER 'MARKER' 'INTEND'\n");
         }
     }
 
@@ -72,12 +76,18 @@ internal static class MpsWriter
                 WriteEntry(file, "LO BOUND", name, lower);
             if (double.IsFinite(upper))
                 WriteEntry(file, "UP BOUND", name, upper);
+
+            // An integer column without a bound would be read as binary.
+            if (double.IsInfinity(upper) && double.IsFinite(lower) && IsInteger(named, j))
+                file.Write($" PL BOUND {name}\n");
         }
     }
 
     // Adding 0 turns −0 into 0.
     private static void WriteEntry(TextWriter file, string first, string second, double value) =>
         file.Write(string.Create(CultureInfo.InvariantCulture, $" {first,-11} {second,-9} {value + 0.0:R}\n"));
+
+    private static bool IsInteger(NamedProgram named, int column) => Array.BinarySearch(named.Integers, column) >= 0;
 
     private static string Objective(NamedProgram named) => named.Rows[^1];
 

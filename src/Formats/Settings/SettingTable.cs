@@ -16,7 +16,7 @@ internal static class SettingTable
     /// <summary>The settings that belong to a job, wherever it runs.</summary>
     public static IReadOnlyList<Setting> OfJob { get; } =
     [
-        Setting.Number("tolerance", "T", "Relative accuracy sought in the objective",
+        Setting.Number("tolerance", "T", "Relative accuracy sought in the objective; 1e-4 with integers",
             s => s.Solver.Tolerance, (s, v) => s with { Solver = s.Solver with { Tolerance = v } }),
         Setting.Number("feasibility_tolerance", "T", "Largest absolute constraint violation of a solved problem",
             s => s.Solver.FeasibilityTolerance,
@@ -71,9 +71,11 @@ internal static class SettingTable
     public static RunSettings Restore(IReadOnlyDictionary<string, string> stored) =>
         stored.Aggregate(new RunSettings(), (settings, entry) => Apply(settings, entry.Key, entry.Value, null));
 
-    /// <summary>The settings that a model file's <c>options</c> give.</summary>
-    public static RunSettings Interpret(IEnumerable<ModelOption> options) => options.Aggregate(
-        new RunSettings(), (settings, option) => Apply(settings, option.Name, option.Value, option.Location));
+    /// <summary>The settings that a model file's <c>options</c> give, over the usual defaults or others.</summary>
+    public static RunSettings Interpret(IEnumerable<ModelOption> options, RunSettings? defaults = null) =>
+        options.Aggregate(
+            defaults ?? new RunSettings(),
+            (settings, option) => Apply(settings, option.Name, option.Value, option.Location));
 
     private static RunSettings Apply(RunSettings settings, string name, string value, SourceLocation? location)
     {

@@ -151,7 +151,10 @@ internal sealed class SmpsModel
                 throw new InputException(cause, Place(core.Entries.ContainsKey(upperEntry) ? upperEntry : lowerEntry));
             }
 
-            yield return new Variable(name, IsVector: false, [lower], [upper], [Math.Clamp(0, lower, upper)]);
+            yield return new Variable(name, IsVector: false, [lower], [upper], [Math.Clamp(0, lower, upper)])
+            {
+                IsInteger = core.Integers.ContainsKey(j),
+            };
         }
     }
 

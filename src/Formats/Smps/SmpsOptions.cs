@@ -8,7 +8,7 @@ internal sealed record SmpsOptions
     /// </summary>
     public string? Risk { get; init; }
 
-    /// <summary>Whether to drop integrality, which is otherwise refused.</summary>
+    /// <summary>Whether to drop integrality, so that every column is continuous within its bounds.</summary>
     public bool Relax { get; init; }
 
     /// <summary>Whether the objective is a profit, whatever the core file says.</summary>

@@ -61,24 +61,38 @@ internal static class SmpsReader
         if (deck.IsInLpFormat())
             throw new InputException($"this file is in LP format, which is not read; {Advice}", new(deck.Name));
         var core = CoreReader.Read(deck);
-        if (core.Integers.Count > 0)
-            RefuseOrRelax(core, options);
+        if (options.Relax)
+            Relax(core);
+        else
+            BoundBareIntegers(core);
         return core;
     }
 
-    private static void RefuseOrRelax(CoreProblem core, SmpsOptions options)
+    private static void Relax(CoreProblem core)
     {
-        var (column, line) = core.Integers.MinBy(pair => pair.Value);
-        var which = core.Integers.Count == 1
-            ? $"the column {core.Columns[column]} is integer"
-            : $"{core.Columns[column]} and {core.Integers.Count - 1} more columns are integer";
-        if (!options.Relax)
-        {
-            var cause = $"{which}, and only continuous ones are supported; --relax drops integrality";
-            throw new InputException(cause, new SourceLocation(core.File, line));
-        }
+        if (core.Integers.Count == 0)
+            return;
+        var which = Subject(core, [.. core.Integers.Keys]);
+        core.Warnings.Add($"{which} integer; integrality was dropped, so this is the answer to the relaxation");
+        core.Integers.Clear();
+    }
 
-        core.Warnings.Add($"{which}; integrality was dropped, so this is the answer to the relaxation");
+    /// <summary>A column between markers that is given no bound is binary, by the format's first convention.</summary>
+    private static void BoundBareIntegers(CoreProblem core)
+    {
+        bool IsBare(int column) =>
+            !core.Entries.ContainsKey(Entry.Lower(column)) && !core.Entries.ContainsKey(Entry.Upper(column));
+        int[] bare = [.. core.Integers.Keys.Where(IsBare)];
+        foreach (var column in bare)
+            core.Entries[Entry.Upper(column)] = new Given(1, core.Integers[column]);
+        if (bare.Length > 0)
+            core.Warnings.Add($"{Subject(core, bare)} integer without bounds, and so binary; a PL bound lifts that");
+    }
+
+    private static string Subject(CoreProblem core, int[] columns)
+    {
+        var first = core.Columns[columns.MinBy(column => core.Integers[column])];
+        return columns.Length == 1 ? $"the column {first} is" : $"{first} and {columns.Length - 1} more columns are";
     }
 
     private static void RequireFewScenarios(List<RandomFactor> factors, SourceLocation stoch)

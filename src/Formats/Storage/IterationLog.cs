@@ -3,10 +3,11 @@ namespace CompositeOpt.Formats.Storage;
 /// <summary>The latest iterations of a job. The solver's thread adds to it, while watchers wait for more.</summary>
 internal sealed class IterationLog(IEnumerable<Iteration> earlier)
 {
-    /// <summary>How many iterations are kept. Packed, they take 1.5 MB, which one message holds easily.</summary>
+    /// <summary>How many iterations are kept. Packed, they take under 2 MB, which one message holds easily.</summary>
     public const int Capacity = 20_000;
 
-    private const int Version = 1;
+    /// <summary>Version 2 added the nodes and the bound. A log without them is still written as version 1.</summary>
+    private const int Version = 2;
 
     /// <summary>The kinds of step, at the positions by which they are stored.</summary>
     private static readonly StepKind[] Steps = [StepKind.Serious, StepKind.Null, StepKind.Backtracking];
@@ -51,7 +52,8 @@ internal sealed class IterationLog(IEnumerable<Iteration> earlier)
 
     public static byte[] Pack(IReadOnlyCollection<Iteration> iterations) => BinaryFormat.Write(writer =>
     {
-        writer.Write(Version);
+        var hasNodes = iterations.Any(iteration => iteration.Nodes is not null);
+        writer.Write(hasNodes ? Version : 1);
         writer.WriteList(iterations, iteration =>
         {
             writer.Write(iteration.Number);
@@ -65,12 +67,16 @@ internal sealed class IterationLog(IEnumerable<Iteration> earlier)
             writer.Write(iteration.Smoothing);
             writer.Write(iteration.Scenarios);
             writer.Write(iteration.Seconds);
+            if (!hasNodes)
+                return;
+            writer.Write(iteration.Nodes ?? 0);
+            writer.Write(iteration.Bound ?? double.NaN);
         });
     });
 
     public static Iteration[] Unpack(byte[] bytes) => BinaryFormat.Read(bytes, "the job's log", reader =>
     {
-        reader.ReadVersion(Version, "the job's log");
+        var hasNodes = reader.ReadVersion(Version, "the job's log") > 1;
         return reader.ReadList(() => new Iteration
         {
             Number = reader.ReadInt32(),
@@ -84,6 +90,8 @@ internal sealed class IterationLog(IEnumerable<Iteration> earlier)
             Smoothing = reader.ReadDouble(),
             Scenarios = reader.ReadInt64(),
             Seconds = reader.ReadDouble(),
+            Nodes = hasNodes ? reader.ReadInt64() : null,
+            Bound = hasNodes && reader.ReadDouble() is var bound and not double.NaN ? bound : null,
         });
     });
 }

@@ -9,7 +9,8 @@ internal static class ModelFormat
 {
     /// <summary>
     /// Version 2 added the labels, at the end. A model of version 1 opens as one that has none. Version 3 added limits
-    /// on probabilities and the ways of sampling. A sample of an earlier version stays plain.
+    /// on probabilities, the ways of sampling, and after the labels the integer variables. A sample of an earlier
+    /// version stays plain.
     /// </summary>
     public const int Version = 3;
 
@@ -54,7 +55,7 @@ internal static class ModelFormat
             model = Chunked(model);
 
             // Checkpoints and jobs of earlier versions hold a fingerprint, which their models must still have.
-            var version = describe ? Version : LabelFormat.HasLabels(model) ? 2 : 1;
+            var version = describe || model.HasIntegers ? Version : LabelFormat.HasLabels(model) ? 2 : 1;
             writer.Write(version);
             numbers = GraphFormat.Write(writer, model.AllRoots(), Write);
             writer.WriteOptional(describe ? model.Name : null);
@@ -67,6 +68,8 @@ internal static class ModelFormat
             writer.WriteList(describe ? model.Warnings : [], writer.Write);
             if (version > 1)
                 LabelFormat.Write(writer, model, WriteShared);
+            if (version > 2)
+                IntegerFormat.Write(writer, model);
         }
 
         private void Write(Node node) => writer.Write7BitEncodedInt(numbers[node]);
@@ -146,7 +149,8 @@ internal static class ModelFormat
             RequireIndicesBelow(Leaf.Variable, model.Variables.Sum(variable => variable.Size));
             RequireIndicesBelow(Leaf.Column, model.Scenarios?.Columns.Count ?? 0);
             RequireIndicesBelow(Leaf.Recourse, model.SecondStages.Count);
-            return version > 1 ? LabelFormat.Read(reader, model, ReadShared) : model;
+            model = version > 1 ? LabelFormat.Read(reader, model, ReadShared) : model;
+            return version > 2 ? IntegerFormat.Read(reader, model) : model;
         }
 
         private void RequireIndicesBelow(Leaf kind, int count)

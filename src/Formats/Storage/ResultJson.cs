@@ -128,6 +128,12 @@ internal static class ResultJson
         json.WriteNumber("backtracking", result.Iterations.Backtracking);
         json.WriteEndObject();
         json.WriteNumber("evaluations", result.Evaluations);
+        if (result.Nodes is { } nodes)
+        {
+            json.WriteNumber("nodes", nodes);
+            WriteNumber(json, "relative_gap", result.RelativeGap);
+        }
+
 
         json.WriteStartObject("seconds");
         WriteNumber(json, "total", result.Seconds.Total);
@@ -164,6 +170,8 @@ internal static class ResultJson
                 Count(iterations, "null"),
                 Count(iterations, "backtracking")),
             Evaluations = Count(root, "evaluations"),
+            Nodes = Optional(root, "nodes")?.GetInt64(),
+            RelativeGap = Optional(root, "relative_gap")?.GetDouble(),
             Seconds = new Timing(Number(seconds, "total"), Number(seconds, "load"), Number(seconds, "solve")),
             Warnings = ReadList(root, "warnings", warning => warning.GetString() ?? ""),
         };

@@ -34,9 +34,21 @@ internal sealed record Model
     /// </summary>
     public Func<Model>? WrittenOut { get; init; }
 
+    /// <summary>Whether a variable of either stage must be a whole number.</summary>
+    public bool HasIntegers => Variables.Any(variable => variable.IsInteger) || SecondStages.Any(s => s.HasIntegers);
+
     /// <summary>The expressions of one stage: its objective, and then the two sides of each constraint.</summary>
     public static IEnumerable<Node> Roots(Node objective, IEnumerable<Constraint> constraints) =>
         constraints.SelectMany(constraint => new[] { constraint.Left, constraint.Right }).Prepend(objective);
+
+    /// <summary>The same model with every variable continuous.</summary>
+    public Model Relaxed()
+    {
+        static Variable[] Continuous(IEnumerable<Variable> variables) =>
+            [.. variables.Select(variable => variable with { IsInteger = false })];
+        SecondStage[] stages = [.. SecondStages.Select(s => s with { Variables = Continuous(s.Variables) })];
+        return this with { Variables = Continuous(Variables), SecondStages = stages };
+    }
 
     /// <summary>The roots of the first stage, and then those of each second stage.</summary>
     public IEnumerable<Node> AllRoots()
@@ -59,11 +71,21 @@ internal sealed record Variable(string Name, bool IsVector, double[] Lower, doub
 {
     public int Size => Lower.Length;
 
+    /// <summary>Whether its entries must be whole numbers. A binary variable is such a one between 0 and 1.</summary>
+    public bool IsInteger { get; init; }
+
     /// <summary>The name of the set of each index; empty unless it is over sets.</summary>
     public IReadOnlyList<string> Sets { get; init; } = [];
 
     /// <summary>The labels of each entry; empty for a scalar and for a plain vector.</summary>
     public IReadOnlyList<IReadOnlyList<string>> Labels { get; init; } = [];
+
+    /// <summary>The positions of the integer entries, where those of some variables are numbered in turn.</summary>
+    public static int[] IntegerEntries(IEnumerable<Variable> variables)
+    {
+        var marks = variables.SelectMany(variable => Enumerable.Repeat(variable.IsInteger, variable.Size));
+        return [.. marks.Index().Where(mark => mark.Item).Select(mark => mark.Index)];
+    }
 
     /// <summary>The same variable, with the labels of a shape. A scalar and a plain vector have none.</summary>
     public Variable Over(Shape shape) => shape is { IsNumbered: true, Axes.Count: <= 1 } ? this : this with
@@ -118,5 +140,7 @@ internal sealed record SecondStage(
     string Name,
     IReadOnlyList<Variable> Variables,
     Node Objective,
-    IReadOnlyList<Constraint> Constraints,
-    Origin Origin);
+    IReadOnlyList<Constraint> Constraints, Origin Origin)
+{
+    public bool HasIntegers => Variables.Any(variable => variable.IsInteger);
+}

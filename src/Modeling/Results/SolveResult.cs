@@ -58,6 +58,15 @@ public sealed record SolveResult
     /// <summary>How often F was evaluated over every scenario of an approximation.</summary>
     public int Evaluations { get; init; }
 
+    /// <summary>The nodes of the branch-and-bound tree that were solved; null for a model without integers.</summary>
+    public long? Nodes { get; init; }
+
+    /// <summary>
+    /// The distance from the objective to <see cref="Bound"/>, over the objective's size or 0.001 if that is more. It
+    /// is given for a model with integers, once it has both a feasible decision and a bound.
+    /// </summary>
+    public double? RelativeGap { get; init; }
+
     /// <summary>Where the time went.</summary>
     public required Timing Seconds { get; init; }
 

@@ -9,4 +9,8 @@ namespace CompositeOpt.Numerics.Linear;
 /// <param name="Columns">The columns' names, which are distinct and without blanks.</param>
 /// <param name="Rows">Those of the rows, and last that of the objective.</param>
 internal sealed record NamedProgram(
-    LinearProgram Program, double Offset, bool Maximize, IReadOnlyList<string> Columns, IReadOnlyList<string> Rows);
+    LinearProgram Program, double Offset, bool Maximize, IReadOnlyList<string> Columns, IReadOnlyList<string> Rows)
+{
+    /// <summary>The columns that must be whole numbers, in rising order.</summary>
+    public int[] Integers { get; init; } = [];
+}

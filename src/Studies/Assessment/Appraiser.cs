@@ -135,6 +135,11 @@ internal sealed class Appraiser(Model model, double[] point, double tolerance, P
                     var name = Spelling.Quote(Decisions.EntryName(variable, i));
                     yield return Invariant($"{name} is {value:G6}, outside its bounds.");
                 }
+                else if (variable.IsInteger && Math.Abs(value - Math.Round(value)) > tolerance)
+                {
+                    var name = Spelling.Quote(Decisions.EntryName(variable, i));
+                    yield return Invariant($"{name} is {value:G9}, and must be a whole number.");
+                }
             }
 
             first += variable.Size;

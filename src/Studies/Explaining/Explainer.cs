@@ -27,12 +27,15 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
     private const double Megabyte = 1e6, Gigabyte = 1e9;
 
     private readonly HoldingChoice choice = HoldingChoice.Of(form, options);
+    private readonly IntegerPlan? plan = IntegerPlan.Of(form, options);
 
     private Model Model => form.Model;
 
     private bool IsTilted => TailTarget.NeedImportance(Model);
 
-    private bool IsHeld => choice.Holds;
+    private bool IsHeld => choice.Holds && plan is null;
+
+    private bool IsExtensive => plan?.Method == IntegerMethod.Extensive;
 
     public Explanation Explain()
     {
@@ -60,7 +63,8 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         var name = variable.IsVector ? $"{variable.Name}[{string.Join(", ", indices)}]" : variable.Name;
         var lower = variable.Lower.Any(double.IsFinite) ? $"{Show(variable.Lower)} <= " : null;
         var upper = variable.Upper.Any(double.IsFinite) ? $" <= {Show(variable.Upper)}" : null;
-        return lower is null && upper is null ? $"{name} free" : lower + name + upper;
+        var range = lower is null && upper is null ? $"{name} free" : lower + name + upper;
+        return variable.IsInteger ? $"{range}, integer" : range;
     }
 
     private static string Show(double[] bounds)
@@ -99,9 +103,10 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
             ("h", ListedOrNone([.. OuterTerms(outerObjective, outer)])),
             ("F", ListedOrNone(components.Select(Component))),
             ("Convex", [Convexity()]),
-            ("Algorithm", [.. Algorithm()]),
-            ("Lower model", [.. LowerModelLines()]),
-            ("Approximations", [.. LimitText.Approximations(Model), .. Approximations(centres)]),
+            ("Integers", plan is null ? [] : IntegerText.Of(plan)),
+            ("Algorithm", IsExtensive ? [] : [.. Algorithm()]),
+            ("Lower model", IsExtensive ? [] : [.. LowerModelLines()]),
+            ("Approximations", [.. LimitText.Approximations(Model), .. IsExtensive ? [] : Approximations(centres)]),
             ("Scenarios", [Scenarios(), .. inputs, .. Model.SecondStages.Select(SecondStage)]),
             ("Memory", [.. Memory(centres)]),
         ];
@@ -122,6 +127,7 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         _ when LimitText.HasProbability(Model) => "no, as it limits a probability: the answer will be stationary",
         { IsConvex: false } => "not proved: the answer will be a stationary point",
         { Anchoring.HardSets.Length: > 0 } => "proved for all but the sets",
+        _ when plan is not null => "proved for all but the integers: bounds can certify the optimum",
         _ => "yes, proved: a bound can certify the optimum",
     };
 
@@ -150,7 +156,8 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
         if (form.Terms.Length == 0)
             yield break;
         yield return IsHeld ? Held() : Cuts();
-        yield return $"because {choice.Reason}";
+        if (plan is null)
+            yield return $"because {choice.Reason}";
     }
 
     private string Held()
@@ -234,7 +241,9 @@ internal sealed class Explainer(CompositeForm form, SolverOptions options)
     private static string SecondStage(SecondStage stage)
     {
         var kind = new StageForm(stage).Kind.ToString().ToLowerInvariant();
+        var integers = Variable.IntegerEntries(stage.Variables).Length;
         var size = $"{stage.Variables.Sum(variable => variable.Size)} variables";
+        size += integers > 0 ? $" ({integers} integer)" : "";
         return $"second stage {stage.Name}: {kind}, with {size} and {stage.Constraints.Count} constraints";
     }
 

@@ -1,8 +1,8 @@
+using CompositeOpt.Evaluation.Extensive;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Native;
-using CompositeOpt.Studies.Extensive;
 
 namespace CompositeOpt.Evaluation.Tests.Lifting;
 

@@ -1,8 +1,8 @@
 using System.Text;
+using CompositeOpt.Evaluation.Extensive;
 using CompositeOpt.Evaluation.Recourse.Solvers;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Linear.Native;
-using CompositeOpt.Studies.Extensive;
 
 namespace CompositeOpt.Evaluation.Tests.Recourse;
 

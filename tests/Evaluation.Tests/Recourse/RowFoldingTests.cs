@@ -1,8 +1,8 @@
+using CompositeOpt.Evaluation.Extensive;
 using CompositeOpt.Evaluation.Recourse;
 using CompositeOpt.Formats.ModelFiles;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Numerics.Linear.Native;
-using CompositeOpt.Studies.Extensive;
 
 namespace CompositeOpt.Evaluation.Tests.Recourse;
 

@@ -28,7 +28,6 @@ public sealed class DialectTests : IDisposable
     {
         AssertRefused("needs scenarios", () => Load("n.mps", CoreText, new() { Risk = "worst" }));
         AssertRefused("needs scenarios", () => Load("n.mps", CoreText, new() { Samples = 9 }));
-        AssertRefused("--relax", () => Load("n.mps", CoreText.Replace("ENDATA", "BOUNDS\n BV B X\nENDATA")));
         AssertRefused("no column", () => Load("n.mps", "ROWS\n N COST\nENDATA"));
     }
 

@@ -104,7 +104,6 @@ public class SmpsReaderTests
     [InlineData("RHS\n", "    Y  DEMAND 2\nRHS\n", "n.cor:12", "another value on line 11")]
     [InlineData("RHS\n", "    Y  LIMIT 2\nRHS\n", "n.cor:12", "first-stage row LIMIT uses")]
     [InlineData("15.0\nENDATA", "15.0", "n.cor:13", "cut short")]
-    [InlineData("15.0\n", "15.0\nBOUNDS\n BV B X\n", "n.cor:15", "--relax")]
     [InlineData("15.0\n", "15.0\nBOUNDS\n LO B X 5\n UP B X 4\n", "n.cor:16", "leave it no value")]
     [InlineData("15.0\n", "15.0\nQUADOBJ\n", "n.cor:14", "linear program")]
     [InlineData("TWO\n", "TWO\n Y DEMAND THREE\n", "n.tim:5", "3 stages")]

@@ -16,6 +16,8 @@ internal static class QueryWire
         var (smoothing, thinning, usesStoredCuts) = at.Fidelity;
         double[] head =
             [(int)query.Kind, at.ScenarioLimit, at.Measure, (int)at.Mode, smoothing, thinning, usesStoredCuts ? 1 : 0];
+        if (at.Fidelity.RelaxesIntegers)
+            head = [.. head, 1];
         var parameters = query.ParametersToWire();
         double[] selection = query.Within is { } set ? [set.Threshold, set.Smoothing, set.PageSize, .. set.Inputs] : [];
         double[] all =
@@ -39,7 +41,7 @@ internal static class QueryWire
         {
             Measure = (int)head[2],
             Mode = (LocalMode)head[3],
-            Fidelity = new Fidelity(head[4], (int)head[5], head[6] != 0),
+            Fidelity = new Fidelity(head[4], (int)head[5], head[6] != 0) { RelaxesIntegers = head.Length > 7 },
             Inputs = inputs,
         };
         var query = QueryOf((QueryKind)head[0], at, parameters, form);

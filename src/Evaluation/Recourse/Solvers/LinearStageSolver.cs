@@ -70,6 +70,9 @@ internal sealed class LinearStageSolver : IStageSolver
         set => latest = value;
     }
 
+    /// <summary>The last basis of a scenario of the block.</summary>
+    public Basis BasisOf(int scenario) => bases[scenario] ?? latest;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(StageBatch batch, double regularisation, CancellationToken cancellation)
     {

@@ -15,7 +15,7 @@ internal static class KeyHints
             new("constraints constraint cons st suchthat equations", "list the constraints under 'subject_to'"),
             new("var vars decisions", "declare what is to be decided under 'variables'"),
             new("bounds", "give each variable its 'lower' and 'upper'"),
-            new("integer integers binary binaries general", "integer variables are not supported"),
+            new("integer integers binary binaries general", "give each such variable 'type: integer' or 'binary'"),
         ],
         ["parameters"] =
         [
@@ -39,8 +39,8 @@ internal static class KeyHints
         ],
         ["start"] =
         [
-            new("binary boolean bool integer int type vtype cat kind domain within",
-                "variables are continuous, within 'lower' and 'upper'; the set one_of lists the values of one"),
+            new("binary boolean bool integer int vtype cat kind domain within",
+                "write 'type: integer' or 'type: binary'; the set one_of lists other values"),
             new("init initial initialize value x0 guess", "write 'start'"),
             new("fixed fx", "give 'lower' and 'upper' the same value"),
         ],

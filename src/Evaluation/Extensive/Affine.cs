@@ -1,4 +1,4 @@
-namespace CompositeOpt.Studies.Extensive;
+namespace CompositeOpt.Evaluation.Extensive;
 
 /// <summary>
 /// A constant plus multiples of a program's columns and of its <see cref="LinearProgramBuilder.Epigraph"/>s, of which

@@ -4,11 +4,12 @@ using CompositeOpt.Modeling.Text;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;
 
-namespace CompositeOpt.Studies.Extensive;
+namespace CompositeOpt.Evaluation.Extensive;
 
 /// <summary>Gathers the columns and rows of a linear program.</summary>
+/// <param name="mostEntries">The size beyond which the program is refused.</param>
 /// <param name="cancellation">Stops the gathering at the next row.</param>
-internal sealed class LinearProgramBuilder(CancellationToken cancellation)
+internal sealed class LinearProgramBuilder(int mostEntries, CancellationToken cancellation)
 {
     /// <summary>The most entries of a program that is written out. Other solvers give up well before this.</summary>
     public const int MostEntries = 100_000_000;
@@ -16,6 +17,7 @@ internal sealed class LinearProgramBuilder(CancellationToken cancellation)
     private readonly List<(string Name, double Lower, double Upper)> columns = [], rows = [];
     private readonly List<(int Row, int Column, double Value)> entries = [];
     private readonly List<Affine> epigraphs = [];
+    private readonly List<int> integers = [];
     private readonly HashSet<string> columnNames = [], rowNames = [];
 
     /// <summary>The error for a part of the model that no linear program can hold.</summary>
@@ -26,6 +28,24 @@ internal sealed class LinearProgramBuilder(CancellationToken cancellation)
     {
         columns.Add((Unique(name, columnNames), lower, upper));
         return Affine.Of(columns.Count - 1);
+    }
+
+    /// <summary>A column for each entry of some variables, with a suffix on its name.</summary>
+    public Affine[] Columns(IReadOnlyList<Variable> variables, string[] names, string suffix)
+    {
+        var entries = new Affine[names.Length];
+        var next = 0;
+        foreach (var variable in variables)
+        {
+            for (var i = 0; i < variable.Size; i++, next++)
+            {
+                if (variable.IsInteger)
+                    integers.Add(columns.Count);
+                entries[next] = Column(names[next] + suffix, variable.Lower[i], variable.Upper[i]);
+            }
+        }
+
+        return entries;
     }
 
     /// <summary>
@@ -44,10 +64,10 @@ internal sealed class LinearProgramBuilder(CancellationToken cancellation)
         cancellation.ThrowIfCancellationRequested();
         var pushedDown = relation switch { Relation.AtMost => 1, Relation.AtLeast => -1, _ => 0 };
         var row = Expand(residual, pushedDown, origin);
-        if (entries.Count + row.Terms.Length > MostEntries)
+        if (entries.Count + row.Terms.Length > mostEntries)
         {
             const string Advice = "take fewer scenarios with --samples";
-            throw new InputException($"the extensive form would have more than {MostEntries} entries; {Advice}");
+            throw new InputException($"the extensive form would have more than {mostEntries} entries; {Advice}");
         }
 
         foreach (var (column, factor) in row.Terms)
@@ -70,7 +90,10 @@ internal sealed class LinearProgramBuilder(CancellationToken cancellation)
         var matrix = SparseMatrix.Of(rows.Count, columns.Count, entries);
         var program = new LinearProgram(cost, lower, upper, matrix, rowLower, rowUpper);
         List<string> namesOfRows = [.. rows.Select(row => row.Name), Unique("OBJECTIVE", rowNames)];
-        return new(program, loss.Constant, maximize, columns.ConvertAll(column => column.Name), namesOfRows);
+        return new(program, loss.Constant, maximize, columns.ConvertAll(column => column.Name), namesOfRows)
+        {
+            Integers = [.. integers],
+        };
     }
 
     /// <summary>A name that MPS can hold, and that is not yet taken. It is taken from then on.</summary>

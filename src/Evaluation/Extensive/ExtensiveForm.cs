@@ -4,14 +4,14 @@ using CompositeOpt.Modeling.Expressions.Measures;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
 using CompositeOpt.Numerics.Linear;
-using static CompositeOpt.Studies.Extensive.LinearProgramBuilder;
+using static CompositeOpt.Evaluation.Extensive.LinearProgramBuilder;
 
-namespace CompositeOpt.Studies.Extensive;
+namespace CompositeOpt.Evaluation.Extensive;
 
 /// <summary>
 /// One linear program that equals a convex, piecewise-linear model: the first stage, a copy of each second stage for
 /// each scenario, and the epigraphs of measures and maxima. The first-stage variables are its first columns. What
-/// belongs to scenario 7 ends in @7.
+/// belongs to scenario 7 ends in @7. Integer variables stay so.
 /// </summary>
 internal sealed class ExtensiveForm
 {
@@ -23,15 +23,11 @@ internal sealed class ExtensiveForm
     private readonly double[] data, probabilities;
     private readonly int count;
 
-    private ExtensiveForm(Model model, CancellationToken cancellation)
+    private ExtensiveForm(Model model, long scenarios, int mostEntries, CancellationToken cancellation)
     {
-        program = new LinearProgramBuilder(cancellation);
-        var lower = model.Variables.SelectMany(variable => variable.Lower);
-        var upper = model.Variables.SelectMany(variable => variable.Upper);
-        var entries = StageForm.NamesOf(model.Variables).Zip(lower, upper);
-        variables = [.. entries.Select(entry => program.Column(entry.First, entry.Second, entry.Third))];
+        program = new LinearProgramBuilder(mostEntries, cancellation);
+        variables = program.Columns(model.Variables, [.. StageForm.NamesOf(model.Variables)], "");
 
-        var scenarios = model.Scenarios?.Count ?? 0;
         var width = model.Scenarios?.Columns.Count ?? 0;
         if (scenarios > MostEntries / (width + 1))
         {
@@ -49,9 +45,13 @@ internal sealed class ExtensiveForm
         stages = [.. model.SecondStages.Select(stage => Prepare(new StageForm(stage, model)))];
     }
 
-    public static NamedProgram Of(Model model, CancellationToken cancellation = default)
+    public static NamedProgram Of(Model model, CancellationToken cancellation = default) =>
+        Of(model, model.Scenarios?.Count ?? 0, MostEntries, cancellation);
+
+    /// <summary>The form of the leading scenarios alone, which is refused beyond so many entries.</summary>
+    public static NamedProgram Of(Model model, long scenarios, int mostEntries, CancellationToken cancellation)
     {
-        var form = new ExtensiveForm(model, cancellation);
+        var form = new ExtensiveForm(model, scenarios, mostEntries, cancellation);
         foreach (var (i, constraint) in model.Constraints.Index())
             form.Add(constraint, RowName(constraint.Origin, $"c{i + 1}"));
         var origin = model.Objective.Graph.OriginOf(model.Objective) ?? new Origin("the objective", null);
@@ -163,7 +163,7 @@ internal sealed class ExtensiveForm
         var (form, names, varying) = stages[stage];
         var valueOf = InScenario(varying, scenario, form.Stage.Origin);
         var suffix = $"@{scenario + 1}";
-        Affine[] y = [.. names.Select((name, j) => program.Column(name + suffix, form.Lower[j], form.Upper[j]))];
+        var y = program.Columns(form.Stage.Variables, names, suffix);
         var terms = form.Pattern.Entries()
             .Select((entry, k) => (entry.Row, Term: valueOf(form.Matrix[k]).Constant * y[entry.Column]))
             .ToLookup(pair => pair.Row, pair => pair.Term);

@@ -1,8 +1,8 @@
+using CompositeOpt.Evaluation.Extensive;
 using CompositeOpt.Formats.Mps;
 using CompositeOpt.Formats.Smps;
-using CompositeOpt.Studies.Extensive;
 
-namespace CompositeOpt.Studies.Tests.Extensive;
+namespace CompositeOpt.Evaluation.Tests.Extensive;
 
 public class ExtensiveFormTests
 {

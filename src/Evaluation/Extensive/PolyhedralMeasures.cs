@@ -1,8 +1,8 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Problems;
-using static CompositeOpt.Studies.Extensive.LinearProgramBuilder;
+using static CompositeOpt.Evaluation.Extensive.LinearProgramBuilder;
 
-namespace CompositeOpt.Studies.Extensive;
+namespace CompositeOpt.Evaluation.Extensive;
 
 /// <summary>The measures that are linear programs, each as the dual of its largest expectation.</summary>
 internal sealed class PolyhedralMeasures(LinearProgramBuilder program, double[] probabilities, Origin origin)
