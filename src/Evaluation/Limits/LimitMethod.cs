@@ -227,7 +227,7 @@ internal sealed class LimitMethod
     {
         var result = results.Of(solved.Result, solved.Plan, RankingsOf(solved, deadline.Token));
         var hasPoint = double.IsFinite(result.Objective) && result.Status != SolveStatus.Unbounded;
-        if (!hasPoint || model.Scenarios is not SampledScenarios own)
+        if (!hasPoint || result.Evaluations == 0 || model.Scenarios is not SampledScenarios own)
             return result;
 
         var fresh = solved.Plan.Sample is { } sample

@@ -16,7 +16,8 @@ internal sealed class LimitResults(Model model, ProbabilityLimits limits, double
         result = limits.Count == 0 ? result : Judged(WithLimits(result, plan, rankings));
         var hasVerdict = result.Status is not (SolveStatus.Limit or SolveStatus.Cancelled or SolveStatus.Failed);
         var scope = Invariant($" That speaks of an importance sample of {result.Scenarios:N0} scenarios.");
-        return plan.Sample is not null && hasVerdict ? result with { Message = result.Message + scope } : result;
+        var restsOnSample = plan.Sample is not null && result.Evaluations > 0;
+        return restsOnSample && hasVerdict ? result with { Message = result.Message + scope } : result;
     }
 
     private SolveResult WithLimits(SolveResult result, Plan plan, Ranking[]? rankings)

@@ -153,6 +153,16 @@ public sealed class ImportanceSamplingTests
     }
 
     [Fact]
+    public async Task Linear_constraints_that_contradict_each_other_need_no_sample()
+    {
+        var result = await SolveAsync(Text("c >= 3; c <= 1; probability(z > c) <= 1e-6"));
+
+        Assert.Equal(SolveStatus.Infeasible, result.Status);
+        Assert.Empty(result.Checks);
+        Assert.Empty(result.Warnings);
+    }
+
+    [Fact]
     public async Task A_failure_that_cannot_happen_has_a_bound_and_no_estimate()
     {
         var result = await SolveAsync(Text("probability(u > 2 + c) <= 1e-6", more: "u: uniform(0, 1)"));
