@@ -13,6 +13,7 @@ variables:
   open: {over: stations, type: binary}
 scenarios:
   count: 1000
+  sampling: plain
   random:
     calls: {over: districts, distribution: "lognormal(mean=7, cov=0.5)"}
 recourse:

@@ -28,6 +28,7 @@ variables:
   open: {{size: {sites}, type: binary}}
 scenarios:
   count: {SCENARIOS}
+  sampling: plain
   random:
     season: lognormal(mean=1, cov=0.2)
     own: {{size: {customers}, distribution: "lognormal(mean=1, cov=0.3)"}}
