@@ -26,7 +26,7 @@ internal sealed class StochReader
     private static InputException UnknownSection(Card card) => card.Error(card.Section switch
     {
         "CHANCE" or "ICC" =>
-            "chance constraints are not supported; a model file can limit a buffered probability with bpf",
+            "chance constraints are not supported in SMPS; a model file can have probability(a > b) <= q, or bpf",
         "ROWS" or "TIME" or "PERIODS" => $"a stoch file has no {card.Section} section; the order is CORE TIME STOCH",
         _ => $"the section {Spelling.Quote(card.Section)} is not supported: use INDEP, BLOCKS or SCENARIOS",
     });

@@ -35,7 +35,7 @@ internal static class FunctionHints
             "scenarios have no order, so nothing runs across the rows of a table; along a vector, "
             + "write a formula such as sum(x[1..t]) or x[t] - x[t-1]"),
         new("round floor ceil ceiling int sign mod",
-            "functions with jumps are not supported; the set one_of limits a variable to listed values"),
+            "functions with jumps are not supported; give a variable 'type: integer', or list its values with one_of"),
         new("dot inner sumproduct matmul quadform", "write a @ b for an inner or matrix product, as in w @ C @ w"),
         new("norm", "write norm2(x), sum(abs(x)) or max(abs(x))"),
         new("norm1", "write sum(abs(x))"),
