@@ -19,6 +19,9 @@ internal static class Ablation
     /// <summary>Objectives that differ by less than this part of their size, or of 0.1, are the same answer.</summary>
     private const double Same = 1e-5;
 
+    /// <summary>A solve is quick if it could take this many times as long within the time limit.</summary>
+    private const int Slowdown = 6;
+
     private static readonly SolverOptions Limits = new() { IterationLimit = 3000, TimeLimit = TimeSpan.FromSeconds(3) };
 
     /// <summary>A model that is refused, or is slow with every device, is left out, lest the clock decide.</summary>
@@ -35,7 +38,7 @@ internal static class Ablation
     }
 
     private static bool IsQuick(SolveResult? result) =>
-        result?.Seconds.Solve < Limits.TimeLimit!.Value.TotalSeconds / 6;
+        result?.Seconds.Solve < Limits.TimeLimit!.Value.TotalSeconds / Slowdown;
 
     private static DeviceWorth Compare(string[] paths, SolveResult[] with, SolveResult?[] without)
     {

@@ -76,8 +76,7 @@ internal static class Choices
         using var blocks = new LocalBlocks(form, BlockLayout.Of(form.Model, null, pool.Threads), pool);
         var result = await ModelSolver.SolveAsync(form, blocks, options, new SolveHooks(), default);
         var status = result.Status.ToString().ToLowerInvariant();
-        var steps = result.Iterations.Serious + result.Iterations.Null + result.Iterations.Backtracking;
-        return new ChoiceResult(status, result.Objective, result.Seconds.Solve, steps);
+        return new ChoiceResult(status, result.Objective, result.Seconds.Solve, result.Iterations.Inner());
     }
 
     private sealed record Choice(string Name, SolverOptions Options, string? CutSets = null);

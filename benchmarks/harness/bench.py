@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness.checks import Missing, need_scipy, require
+from harness.checks import Missing, need_scipy, require, require_close
 from harness.cores import one_core
 from harness.runs import BENCHMARKS, Run, measure, median_run, publish
 from harness.tables import Row
@@ -27,6 +27,14 @@ class Case:
     name: str
     arguments: Sequence[object]
     check: Callable[[Run], None]
+
+
+def require_same_optimum(ours: Run, highs: Run, tolerance: float, name: str) -> None:
+    """A run of HiGHS that was stopped unfinished has no answer to compare."""
+    status = highs.result["status"]
+    if status != "time limit":
+        require(status == "optimal", f"HiGHS ended {status} on {name}")
+        require_close(ours.objective, highs.objective, tolerance, f"{name} beside HiGHS")
 
 
 @dataclass(frozen=True)

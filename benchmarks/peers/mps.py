@@ -1,4 +1,4 @@
-"""HiGHS with its default options, on a linear program in an MPS file.
+"""HiGHS with its default options, on a linear or mixed-integer program in an MPS file.
 
 Usage: python3 -m peers.mps LIBRARIES FILE SECONDS
 """

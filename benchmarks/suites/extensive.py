@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from harness.bench import Bench, Case
-from harness.checks import require, require_close
+from harness.bench import Bench, Case, require_same_optimum
 from harness.runs import Run
 from harness.tables import Row, Table
 from instances import splib
@@ -14,9 +13,7 @@ PATIENCE = 30
 
 def highs(bench: Bench, case: Case, ours: Run) -> Run:
     peer = bench.linear_peer("peers.extensive", *case.arguments, PATIENCE * ours.seconds)
-    if peer.result["status"] != "time limit":
-        require(peer.result["status"] == "optimal", f"HiGHS ended {peer.result['status']} on {case.name}")
-        require_close(ours.objective, peer.objective, splib.TOLERANCE, f"{case.name} beside HiGHS")
+    require_same_optimum(ours, peer, splib.TOLERANCE, case.name)
     return peer
 
 

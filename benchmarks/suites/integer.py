@@ -7,7 +7,7 @@ import subprocess
 from functools import partial
 
 from harness import doubling
-from harness.bench import Bench, Case
+from harness.bench import Bench, Case, require_same_optimum
 from harness.checks import require, require_close
 from harness.cores import two_cores
 from harness.runs import Run
@@ -51,9 +51,7 @@ def highs(bench: Bench, case: Case, ours: Run) -> Run:
     export = [bench.program, "export", *case.arguments, "--extensive", extensive]
     subprocess.run([str(word) for word in export], check=True, capture_output=True)
     peer = bench.linear_peer("peers.mps", extensive, PATIENCE * ours.seconds)
-    if peer.result["status"] != "time limit":
-        require(peer.result["status"] == "optimal", f"HiGHS ended {peer.result['status']} on {case.name}")
-        require_close(ours.objective, peer.objective, TOLERANCE, f"{case.name} beside HiGHS")
+    require_same_optimum(ours, peer, TOLERANCE, case.name)
     return peer
 
 

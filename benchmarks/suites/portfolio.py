@@ -5,7 +5,7 @@ from functools import cache, partial
 from pathlib import Path
 from statistics import fmean
 
-from harness.bench import Bench, Case
+from harness.bench import Bench, Case, require_same_optimum
 from harness.checks import require, require_close
 from harness.runs import Run
 from harness.tables import Table
@@ -60,9 +60,7 @@ def cases(bench: Bench) -> list[Case]:
 def highs(bench: Bench, method: str, ours: Run) -> Run:
     table = bench.scratch / "returns.csv"
     peer = bench.linear_peer("peers.least_cvar", table, LEVEL, method, PATIENCE * ours.seconds)
-    if peer.result["status"] != "time limit":
-        require(peer.result["status"] == "optimal", f"HiGHS ended {peer.result['status']}")
-        require_close(ours.objective, peer.objective, TOLERANCE, "the least CVaR")
+    require_same_optimum(ours, peer, TOLERANCE, "the least CVaR")
     return peer
 
 

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from harness.bench import Bench, Case
-from harness.checks import require, require_close
+from harness.bench import Bench, Case, require_same_optimum
+from harness.checks import require
 from harness.runs import Run, measure
 from harness.tables import Row, Table
 from instances.wide import FAMILIES
@@ -38,9 +38,7 @@ def highs(bench: Bench, problem: Case, ours: Run) -> Run:
     measure([bench.program, "export", *problem.arguments, "--extensive", program])
     peer = bench.linear_peer("peers.mps", program, PATIENCE * ours.seconds)
     program.unlink()
-    if peer.result["status"] != "time limit":
-        require(peer.result["status"] == "optimal", f"HiGHS ended {peer.result['status']} on {problem.name}")
-        require_close(ours.objective, peer.objective, TOLERANCE, f"{problem.name} beside HiGHS")
+    require_same_optimum(ours, peer, TOLERANCE, problem.name)
     return peer
 
 

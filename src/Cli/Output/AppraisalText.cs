@@ -136,7 +136,7 @@ internal static class AppraisalText
         }
     }
 
-    /// <summary>The rows under that of a constraint. The failures of a plain <c>bpf</c> need only the first.</summary>
+    /// <summary>The rows under that of a constraint. A <c>bpf</c> on a plain sample gets only the first.</summary>
     private static IEnumerable<string[]> Details(ConstraintAppraisal constraint)
     {
         if (constraint is { FailureProbability: { } probability, IsProbability: false })
@@ -146,10 +146,10 @@ internal static class AppraisalText
             yield return isUnseen ? [row[0], UnseenFailure.Value, .. row[2..]] : row;
         }
 
-        var isTilted = constraint.EffectiveSampleSize is not null;
-        if (constraint.ReliabilityIndex is { } index && (constraint.IsProbability || isTilted))
+        var isByImportance = constraint.EffectiveSampleSize is not null;
+        if (constraint.ReliabilityIndex is { } index && (constraint.IsProbability || isByImportance))
             yield return ["  reliability index", Invariant($"{index:F3}"), "", "", ""];
-        if (isTilted)
+        if (isByImportance)
             yield return ["  effective sample size", Invariant($"{constraint.EffectiveSampleSize:N0}"), "", "", ""];
     }
 

@@ -35,10 +35,19 @@ internal sealed class IterationTable(Action<string> writeLine, bool everyRow) : 
         writeLine("");
     }
 
-    private bool IsDue(Iteration iteration) => shown is null
-        || (iteration.Nodes > 0 && iteration.Step == StepKind.Serious)
-        || (rows < FirstRows && iteration.Nodes != 0) || iteration.Outer != shown.Outer
-        || iteration.Number >= GrowthPerRow * shown.Number || iteration.Seconds >= shown.Seconds + SecondsPerRow;
+    private bool IsDue(Iteration iteration)
+    {
+        if (shown is null || iteration.Outer != shown.Outer)
+            return true;
+
+        // The steps that solve a tree's root have little to show, so they are thinned from the start.
+        var isAtRoot = iteration.Nodes == 0;
+        var isAmongFirst = rows < FirstRows && !isAtRoot;
+        var hasBetterDecision = iteration is { Nodes: > 0, Step: StepKind.Serious };
+        var hasGrown = iteration.Number >= GrowthPerRow * shown.Number;
+        var hasWaited = iteration.Seconds >= shown.Seconds + SecondsPerRow;
+        return isAmongFirst || hasBetterDecision || hasGrown || hasWaited;
+    }
 
     private void Write(Iteration row)
     {

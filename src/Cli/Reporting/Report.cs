@@ -212,7 +212,8 @@ internal sealed class Report(string title, Problem problem, Findings findings, I
         page.Paragraph(result.Message);
         var bound = result.Bound is null ? "none" : Number(result.Bound);
         var gap = result.RelativeGap is { } share ? Invariant($"{share:G3}") : "none";
-        var (violation, seconds) = (Invariant($"{result.Violation:G3}"), Invariant($"{result.Seconds.Total:F2}"));
+        var violation = Invariant($"{result.Violation:G3}");
+        var seconds = Invariant($"{result.Seconds.Total:F2}");
         string[] figures = [Invariant($"{nodes:N0}"), violation, bound, gap, seconds];
         page.Table([["Nodes", "Violation", "Bound", "Relative gap", "Seconds"], figures]);
         if (iterations.Any(iteration => double.IsFinite(iteration.Objective)))

@@ -31,7 +31,10 @@ public sealed record Problem
     {
     }
 
-    /// <summary>The solver's settings. At first they are those of the model file.</summary>
+    /// <summary>
+    /// The solver's settings. At first they are those of the model file. With integers, the default tolerance is 1e-4,
+    /// and there is no default limit on iterations.
+    /// </summary>
     public SolverOptions Options
     {
         get => Settings.Solver;
@@ -95,7 +98,7 @@ public sealed record Problem
     public static Problem Parse(string yaml, ModelFileOptions? options = null) =>
         Of(ModelFile.Parse(yaml, "model", options?.ToOverrides(), options?.CancellationToken ?? default));
 
-    /// <summary>Reads a two-stage problem in the SMPS format, or a linear program in MPS.</summary>
+    /// <summary>Reads a two-stage problem in the SMPS format, or a linear or mixed-integer one in MPS.</summary>
     /// <param name="core">
     /// The core file, or a <c>.smps</c> file that lists all three. The other two are found beside a core, unless the
     /// options name them. A <c>.mps</c> file that has neither is a model without scenarios.

@@ -66,8 +66,8 @@ public sealed class ConstraintAppraisal
     public string Text { get; }
 
     /// <summary>
-    /// Its left side, less the right unless that is a constant. For <c>bpf</c> it is the buffered failure probability,
-    /// and for a constraint on every scenario it is that of the worst one.
+    /// Its left side, less the right unless that is a constant. For <c>bpf</c> and <c>probability</c> it is the
+    /// probability that is limited, and for a constraint on every scenario it is the value in the worst one.
     /// </summary>
     public EstimatedValue Value { get; }
 

@@ -65,7 +65,7 @@ internal sealed class SolutionStudy(Model model, SolveResult result, double tole
         var hasPoint = double.IsFinite(result.Objective) && (isSolved || result.Status == SolveStatus.Limit);
         var validation = studies.Validate is { } size ? Try("--validate", hasPoint, () => Validate(size)) : null;
         if (validation is not null)
-            WarnOf(validation);
+            warnings.AddRange(validation.Warnings.Select(warning => $"Out of sample: {warning}"));
         var gap = studies.Replications is { } count ? Try("--replications", isSolved, () => Gap((int)count)) : null;
         var vss = studies.Vss ? Compare("--vss", VssAsync) : null;
         var evpi = studies.Evpi ? Compare("--evpi", EvpiAsync) : null;
@@ -105,11 +105,6 @@ internal sealed class SolutionStudy(Model model, SolveResult result, double tole
         if (comparison is { IsProved: false })
             warnings.Add($"{name} is not proved: {Doubt}.");
         return comparison;
-    }
-
-    private void WarnOf(Appraisal validation)
-    {
-        warnings.AddRange(validation.Warnings.Select(warning => $"Out of sample: {warning}"));
     }
 
     private Appraisal Validate(long scenarios) => Appraiser.Validate(model, Point, scenarios, tolerance, pricer);

@@ -33,6 +33,9 @@ internal sealed class Profiler
     /// </summary>
     private const double RarestShown = 0.01;
 
+    /// <summary>It also goes far to the safe side, where outcomes rarer than this are not shown.</summary>
+    private const double RarestSafeShown = RarestShown * RarestShown;
+
     private readonly TailSample? tails;
     private readonly Model model;
     private readonly Pricing pricing;
@@ -136,7 +139,7 @@ internal sealed class Profiler
         if (tails is null)
             return Interval.All;
 
-        var least = -pricing.Scenarios.Of(-expression).EdgeOf(RarestShown * RarestShown);
+        var least = -pricing.Scenarios.Of(-expression).EdgeOf(RarestSafeShown);
         var rarest = RarestShown * Math.Min(Math.Max(tail, TailTarget.ThinnestTail), RarestShown);
         return new Interval(least, pricing.Scenarios.Of(expression).EdgeOf(rarest));
     }
