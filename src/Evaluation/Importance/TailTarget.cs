@@ -70,11 +70,14 @@ internal sealed record TailTarget(string Text, Node Outcome, double Probability)
 
     private static bool IsTail(double probability) => probability is >= ThinnestTail and <= ThinTails.WidestTail;
 
-    /// <summary>
-    /// These balls move probability onto the scenarios themselves, so other scenarios make another ball.
-    /// </summary>
+    /// <summary>Why a model with a tail cannot be sampled by importance; null if it can.</summary>
     private static string? Obstacle(Model model)
     {
+        // A second stage or a simulator has a value in each scenario even if it reads no input.
+        if (model.Scenarios!.Columns.Count == 0)
+            return "it uses no random input";
+
+        // These balls move probability onto the scenarios themselves, so other scenarios make another ball.
         static bool IsOnScenarios(Node node) =>
             node.Operation == Operations.DroTv || node.Operation == Operations.DroWasserstein;
         var ball = Graph.Reachable(model.AllRoots()).Find(IsOnScenarios);

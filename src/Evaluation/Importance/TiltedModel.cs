@@ -47,17 +47,32 @@ internal sealed class TiltedModel
     public static ImportanceSample Sample(Model model, Proposal proposal, long count, ulong seed, double mass = 1)
     {
         var own = (SampledScenarios)model.Scenarios!;
-        var nodes = Graph.Reachable(Model.Roots(model.Objective, model.Constraints));
+        var nodes = Graph.Reachable(model.AllRoots());
         var needsPlain = nodes.Exists(ReadsPlainSample) || model.Constraints.Any(HoldsInEveryScenario);
         return new ImportanceSample(own.Redrawn(count, own.Seed), proposal, seed, needsPlain, mass);
     }
 
-    /// <summary>Whether some weighted measure of a model rests on the body of the distribution.</summary>
+    /// <summary>
+    /// The same sample, with weights that add up to 1 if a measure of the body needs that. A tail needs only its own.
+    /// </summary>
+    public static ImportanceSample ScaledSample(
+        Model model, Proposal proposal, long count, ulong seed, CancellationToken cancellation)
+    {
+        var sample = Sample(model, proposal, count, seed);
+        return WeighsBody(model) ? Sample(model, proposal, count, seed, sample.TotalWeight(cancellation)) : sample;
+    }
+
+    /// <summary>
+    /// Whether some weighted measure of a model rests on the body of the distribution. One inside a second stage always
+    /// counts, since no draws are aimed at it.
+    /// </summary>
     public static bool WeighsBody(Model model)
     {
-        static bool IsOfBody(Node node) =>
-            node.Operation is Measure && !TailTarget.IsTail(node) && !ReadsPlainSample(node);
-        return Graph.Reachable(Model.Roots(model.Objective, model.Constraints)).Exists(IsOfBody)
+        static bool IsWeighted(Node node) => IsMeasure(node) && !ReadsPlainSample(node);
+        var ofFirstStage = Graph.Reachable(Model.Roots(model.Objective, model.Constraints));
+        var stageRoots = model.SecondStages.SelectMany(stage => Model.Roots(stage.Objective, stage.Constraints));
+        return ofFirstStage.Exists(node => IsWeighted(node) && !TailTarget.IsTail(node))
+            || Graph.Reachable(stageRoots).Exists(IsWeighted)
             || model.Constraints.Any(constraint => constraint.LimitsFailure && !TailTarget.HasTail(constraint));
     }
 

@@ -75,7 +75,8 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
         var fitted = Fit(point, Purpose.Assessing, Own.SeedFor("search of a check", solved.Number), cancellation);
         var proposal = Mixtures.Blend(fitted, solved.Proposal);
         var seed = Own.SeedFor("check", solved.Number);
-        return TiltedModel.Of(model, TiltedModel.Sample(model, proposal, Own.Count, seed), Own.Count);
+        var sample = TiltedModel.ScaledSample(model, proposal, Own.Count, seed, cancellation);
+        return TiltedModel.Of(model, sample, Own.Count);
     }
 
     /// <summary>About the share by which a sample understates a tail, once the variables are fitted to it.</summary>
@@ -88,13 +89,15 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
     }
 
     private ImportanceSample SampleOf(SamplePlan plan) =>
-        TiltedModel.Sample(model, plan.Proposal, plan.Count, Own.SeedFor("importance", plan.Number), plan.Mass);
+        TiltedModel.Sample(model, plan.Proposal, plan.Count, SeedOf(plan.Number), plan.Mass);
 
-    /// <summary>A tail needs only its own weights, but a measure of the body needs them to add up to 1.</summary>
+    private ulong SeedOf(int number) => Own.SeedFor("importance", number);
+
     private SamplePlan Planned(Proposal proposal, int number, bool isPilot, CancellationToken cancellation)
     {
-        var plan = new SamplePlan(proposal, number, isPilot ? PilotCount(proposal) : Own.Count, isPilot, Mass: 1);
-        return TiltedModel.WeighsBody(model) ? plan with { Mass = SampleOf(plan).TotalWeight(cancellation) } : plan;
+        var count = isPilot ? PilotCount(proposal) : Own.Count;
+        var sample = TiltedModel.ScaledSample(model, proposal, count, SeedOf(number), cancellation);
+        return new SamplePlan(proposal, number, count, isPilot, sample.Mass);
     }
 
     private long PilotCount(Proposal proposal)

@@ -131,10 +131,19 @@ internal sealed class ConstraintReader(Binder binder)
             throw target.Error($"the target of probability must be above 0 and below 1, but is {shown}{scope.Where}");
         }
 
-        // In decimals, 1 − 0.95 is 0.05 exactly, and so lets five of a hundred scenarios fail.
-        Node Complement(Node[] floor) => binder.Graph.Constant((double)(1 - (decimal)floor[0].Value));
-        limit = isOfFailure ? limit : binder.Broadcast([limit], target, scope, Complement);
+        Node Ceiling(Node[] floor) => binder.Graph.Constant(Complement(floor[0].Value));
+        limit = isOfFailure ? limit : binder.Broadcast([limit], target, scope, Ceiling);
         Add(state, Relation.ProbabilityAtMost, limit, chain.Extent, chain, scope);
+    }
+
+    /// <summary>
+    /// In decimals, 1 − 0.95 is 0.05 exactly, and so lets five of a hundred scenarios fail. They keep only 15 digits of
+    /// a double, and would leave nothing of a probability that is nearer to 1.
+    /// </summary>
+    private static double Complement(double probability)
+    {
+        var inDecimals = (double)(1 - (decimal)probability);
+        return inDecimals > 0 ? inDecimals : 1 - probability;
     }
 
     private void Add(Value left, Relation relation, Value right, Extent extent, Syntax whole, Scope scope)

@@ -32,9 +32,7 @@ internal sealed class TailSample
         var proposal = fit.Fit();
 
         var seed = plain.SeedFor("appraisal", 0);
-        var sample = TiltedModel.Sample(model, proposal, plain.Count, seed);
-        if (TiltedModel.WeighsBody(model))
-            sample = TiltedModel.Sample(model, proposal, plain.Count, seed, sample.TotalWeight(pricer.Cancellation));
+        var sample = TiltedModel.ScaledSample(model, proposal, plain.Count, seed, pricer.Cancellation);
         Model = TiltedModel.Of(model, sample, totalCount ?? plain.Count);
         Pricing = pricer.At(Model, point);
     }

@@ -142,6 +142,47 @@ public sealed class ImportanceSamplingTests
     }
 
     [Fact]
+    public async Task The_check_keeps_a_mean_inside_a_limit_state()
+    {
+        var result = await SolveAsync(Text("probability(u - mean(u) > c) <= 1e-5", more: "u: normal(1000, 1)"));
+
+        Assert.Empty(result.Warnings);
+        AssertNear(1e-5, Assert.Single(result.Checks).Value, 0.2);
+    }
+
+    [Theory]
+    [InlineData("mean")]
+    [InlineData("worst")]
+    public async Task A_measure_inside_a_second_stage_keeps_its_meaning(string measure)
+    {
+        const string Input = "u: normal(1000, 1)";
+        const double Superquantile = 1004.479;
+        var row = $"y >= u - {measure}(u)";
+        var stage = $"\nrecourse: {{q: {{variables: {{y: }}, minimize: y, subject_to: [\"{row}\"]}}}}";
+        var plain = await SolveAsync(Text($"{measure}(u) - 900 <= c", count: 2000, more: Input));
+        var tilted = await SolveAsync(Text("bpf(q - c) <= 1e-5", count: 2000, more: Input) + stage);
+
+        Assert.Equal(Superquantile - (900 + plain.Objective), tilted.Objective, 0.15);
+    }
+
+    [Fact]
+    public async Task A_thin_tail_that_reads_no_input_stays_on_a_plain_sample()
+    {
+        const string Stage = "\nrecourse: {q: {variables: {y: }, minimize: y, subject_to: [\"y >= 3 - c\"]}}";
+        var result = await SolveAsync(Text("cvar(q, 0.99) <= 0", count: 1000) + Stage);
+
+        Assert.Equal(SamplingMethod.Plain, result.Sampling);
+        Assert.Equal(3, result.Objective, 1e-5);
+    }
+
+    [Fact]
+    public async Task A_floor_next_to_1_leaves_a_positive_target()
+    {
+        var result = await SolveAsync(Text("probability(z <= c) >= 0.9999999999999999", count: 1000));
+        Assert.Equal(1 - 0.9999999999999999, result.Constraints[0].Limit);
+    }
+
+    [Fact]
     public async Task A_limit_that_cannot_be_met_is_infeasible_only_if_it_is_convex()
     {
         var buffered = await SolveAsync(Text("bpf(z - c/100) <= 1e-6"));
