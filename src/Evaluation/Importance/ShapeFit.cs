@@ -25,7 +25,7 @@ internal static class ShapeFit
     private const double TwinShare = 0.25;
 
     /// <summary>An eigenvalue stands out if it is this factor beyond those that noise gives.</summary>
-    private const double Beyond = 1.2;
+    private const double NoiseMargin = 1.2;
 
     /// <summary>A variance counts as small if it is so many standard errors below 1.</summary>
     private const double StandardErrors = 2;
@@ -90,7 +90,9 @@ internal static class ShapeFit
             var found = Math.Sqrt(Math.Max(eigen.EigenValues[k].Real, 0));
             var already = Dense.Norm([.. direction.Zip(deviations, (entry, deviation) => entry * deviation)]);
             var stretch = Math.Max(found, Math.Min(Narrowest / already, 1));
-            if (found > Beyond * (1 + noise) || (found < (1 - noise) / Beyond && stretch < 1 / Beyond))
+            var isWide = found > NoiseMargin * (1 + noise);
+            var isNarrow = found < (1 - noise) / NoiseMargin && stretch < 1 / NoiseMargin;
+            if (isWide || isNarrow)
                 yield return new Axis(direction, stretch);
         }
     }

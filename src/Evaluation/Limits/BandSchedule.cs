@@ -104,7 +104,7 @@ internal sealed class BandSchedule(
             return plan.Repeats < MostExactRepeats ? AfterExact(plan, next, sampled, result, cancellation) : null;
 
         var hasMoved = Math.Abs(objective - plan.LastObjective) > Settled * Math.Abs(objective);
-        var isCheap = plan.Sample is null && !Costs.AreHigh(model);
+        var isCheap = plan.Sample is null && !model.IsCostly();
         if (hasMoved && isCheap && plan.Width < Plan.Buffered && plan.Repeats < MostBandRepeats)
             return At(next, sampled, plan.Width, plan.Repeats + 1, cancellation);
 

@@ -86,6 +86,10 @@ internal sealed class LimitMethod
             return new LimitMethod(model, host, options, hooks, deadline, cancellation).Run();
         });
 
+    /// <summary>Whether a result has a point to go on from. That of an unbounded approximation is none.</summary>
+    private static bool HasPoint(SolveResult result) =>
+        double.IsFinite(result.Objective) && result.Status != SolveStatus.Unbounded;
+
     private SolveResult Run()
     {
         deadline.StartClock(options.TimeLimit - TimeSpent);
@@ -151,7 +155,7 @@ internal sealed class LimitMethod
         var next = plan with { Point = point, Sample = sample };
 
         // The pilots have done the work of the widest band, and where solves are costly they must do for all.
-        var width = sample.IsPilot ? BandSchedule.FirstWidth : Costs.AreHigh(model) ? 0 : BandSchedule.FirstWidth / 2;
+        var width = sample.IsPilot ? BandSchedule.FirstWidth : model.IsCostly() ? 0 : BandSchedule.FirstWidth / 2;
         try
         {
             return bands.Begin(next, samples.ModelOf(sample), width, deadline.Token);
@@ -178,10 +182,7 @@ internal sealed class LimitMethod
             IterationLimit = Math.Max(1, options.IterationLimit - plan.Counts.Inner()),
         };
         var result = host.Solve(approximation, settings, HooksOf(plan, resume), cancellation);
-
-        // The point of an unbounded approximation is no place to go on from.
-        var hasPoint = double.IsFinite(result.Objective) && result.Status != SolveStatus.Unbounded;
-        var solved = new Solved(plan, sampled, result, hasPoint ? Decisions.PointOf(result) : [.. plan.Point]);
+        var solved = new Solved(plan, sampled, result, HasPoint(result) ? Decisions.PointOf(result) : [.. plan.Point]);
         latest = latest is null || !double.IsNaN(result.Objective) ? solved : latest;
         return solved;
     }
@@ -226,8 +227,7 @@ internal sealed class LimitMethod
     private SolveResult Checked(Solved solved)
     {
         var result = results.Of(solved.Result, solved.Plan, RankingsOf(solved, deadline.Token));
-        var hasPoint = double.IsFinite(result.Objective) && result.Status != SolveStatus.Unbounded;
-        if (!hasPoint || result.Evaluations == 0 || model.Scenarios is not SampledScenarios own)
+        if (!HasPoint(result) || result.Evaluations == 0 || model.Scenarios is not SampledScenarios own)
             return result;
 
         var fresh = solved.Plan.Sample is { } sample

@@ -16,7 +16,7 @@ namespace CompositeOpt.Evaluation.Limits;
 internal sealed class ProbabilityLimits(Model model, double tolerance)
 {
     /// <summary>An exempt scenario gets a value so many scales below 0, which is outside any band.</summary>
-    private const double Sunk = 10;
+    private const double ExemptDepth = 10;
 
     /// <summary>
     /// The margin, as a part of the limit state's scale: well above rounding, and too little to cost anything.
@@ -81,7 +81,7 @@ internal sealed class ProbabilityLimits(Model model, double tolerance)
             if (exemption.Exempt.Length > 0 && state.DependsOn(Dependence.Scenario))
             {
                 var holds = graph.Column(sampled.Scenarios!.Columns.Count + marks.Count);
-                state = (holds * state) - (Sunk * exemption.Scale * (1 - holds));
+                state = (holds * state) - (ExemptDepth * exemption.Scale * (1 - holds));
                 marks.Add(exemption.Exempt);
             }
 

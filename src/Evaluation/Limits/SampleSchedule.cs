@@ -31,7 +31,7 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
     private const double PilotSlack = 0.25;
 
     /// <summary>Each variable but the first lets a design dodge about so many effective scenarios of a tail.</summary>
-    private const double FlatteryPerVariable = 4;
+    private const double OverfitPerVariable = 4;
 
     private int Variables => model.Variables.Sum(variable => variable.Size);
 
@@ -62,7 +62,7 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
     /// <summary>
     /// Whether another sample could mend a tail, or the design would only be fitted to its noise instead.
     /// </summary>
-    public bool CouldMend(TailCheck check) => !check.Agrees && Flattery(check.EffectiveSampleSize) < PilotSlack;
+    public bool CouldMend(TailCheck check) => !check.Agrees && Overfit(check.EffectiveSampleSize) < PilotSlack;
 
     public Model ModelOf(SamplePlan plan) => TiltedModel.Of(model, SampleOf(plan), Own.Count);
 
@@ -80,7 +80,7 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
     }
 
     /// <summary>About the share by which a sample understates a tail, once the variables are fitted to it.</summary>
-    private double Flattery(double effective) => FlatteryPerVariable * (Variables - 1) / Math.Max(effective, 1);
+    private double Overfit(double effective) => OverfitPerVariable * (Variables - 1) / Math.Max(effective, 1);
 
     private Proposal Fit(double[] point, Purpose purpose, ulong seed, CancellationToken cancellation)
     {
@@ -103,7 +103,7 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
     private long PilotCount(Proposal proposal)
     {
         long unknowns = Math.Max(Variables, proposal.Components.Length);
-        var wanted = Costs.AreHigh(model)
+        var wanted = model.IsCostly()
             ? Math.Max(LeastCostlyPilot, PerCostlyUnknown * unknowns)
             : Math.Max(LeastPilot, PerUnknown * unknowns);
         return Math.Min(wanted, Own.Count);
@@ -122,7 +122,7 @@ internal sealed class SampleSchedule(Model model, IModelHost host)
         {
             var before = Read(ModelOf(last), edges: null);
             var after = Read(ModelOf(next), before);
-            bool IsAlike(int k) => before[k].AgreesWith(after[k], PilotSlack + Flattery(after[k].Effective));
+            bool IsAlike(int k) => before[k].AgreesWith(after[k], PilotSlack + Overfit(after[k].Effective));
             return Enumerable.Range(0, before.Count).All(IsAlike);
         }
         catch (UnpricedException)

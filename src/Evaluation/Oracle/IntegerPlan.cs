@@ -12,6 +12,7 @@ using static System.FormattableString;
 
 namespace CompositeOpt.Evaluation.Oracle;
 
+/// <summary>The ways to solve a model with integer variables.</summary>
 internal enum IntegerMethod
 {
     /// <summary>

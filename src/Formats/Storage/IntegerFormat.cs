@@ -7,7 +7,7 @@ internal static class IntegerFormat
 {
     public static void Write(BinaryWriter writer, Model model)
     {
-        foreach (var variable in model.Variables.Concat(model.SecondStages.SelectMany(stage => stage.Variables)))
+        foreach (var variable in model.AllVariables())
             writer.Write(variable.IsInteger);
     }
 

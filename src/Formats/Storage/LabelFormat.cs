@@ -6,14 +6,14 @@ namespace CompositeOpt.Formats.Storage;
 internal static class LabelFormat
 {
     public static bool HasLabels(Model model) =>
-        VariablesOf(model).Any(variable => variable.Labels.Count > 0) || NamesOf(model).Count > 0;
+        model.AllVariables().Any(variable => variable.Labels.Count > 0) || NamesOf(model).Count > 0;
 
     /// <param name="writer">The writer.</param>
     /// <param name="model">The model, with its table in chunks.</param>
     /// <param name="writeText">Writes a text that may occur many times.</param>
     public static void Write(BinaryWriter writer, Model model, Action<string> writeText)
     {
-        foreach (var variable in VariablesOf(model))
+        foreach (var variable in model.AllVariables())
         {
             writer.WriteList(variable.Sets, writeText);
             writer.WriteList(variable.Labels, labels => writer.WriteList(labels, writeText));
@@ -46,9 +46,6 @@ internal static class LabelFormat
         table?.Names = names;
         return model;
     }
-
-    private static IEnumerable<Variable> VariablesOf(Model model) =>
-        model.Variables.Concat(model.SecondStages.SelectMany(stage => stage.Variables));
 
     private static IReadOnlyList<string> NamesOf(Model model) => (model.Scenarios as ChunkedTable)?.Names ?? [];
 }

@@ -25,7 +25,7 @@ internal static class SureArguments
         return Complaint(effect);
     }
 
-    /// <summary>The same for a limit on the buffered probability of a limit state.</summary>
+    /// <summary>The same for a limit on either kind of probability of a limit state.</summary>
     public static string? ComplaintOfLimitState(Node limitState) => limitState.DependsOn(Dependence.Scenario)
         ? null
         : Complaint("its target has no effect");

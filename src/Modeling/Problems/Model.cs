@@ -1,6 +1,7 @@
 using CompositeOpt.Modeling.Expressions;
 using CompositeOpt.Modeling.Indexing;
 using CompositeOpt.Modeling.Scenarios;
+using CompositeOpt.Modeling.Simulation;
 
 namespace CompositeOpt.Modeling.Problems;
 
@@ -49,6 +50,12 @@ internal sealed record Model
         SecondStage[] stages = [.. SecondStages.Select(s => s with { Variables = Continuous(s.Variables) })];
         return this with { Variables = Continuous(Variables), SecondStages = stages };
     }
+
+    /// <summary>Whether each scenario takes a second stage or a simulation.</summary>
+    public bool IsCostly() => SecondStages.Count > 0 || SimulatorOutput.In(AllRoots()).Any();
+
+    /// <summary>The variables of the first stage, and then those of each second stage.</summary>
+    public IEnumerable<Variable> AllVariables() => Variables.Concat(SecondStages.SelectMany(stage => stage.Variables));
 
     /// <summary>The roots of the first stage, and then those of each second stage.</summary>
     public IEnumerable<Node> AllRoots()

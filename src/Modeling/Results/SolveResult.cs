@@ -93,7 +93,7 @@ public sealed record ConstraintValue
 
     /// <summary>
     /// The side that is not a constant, or else the left side less the right. For <c>bpf</c> it is the buffered failure
-    /// probability, and for a constraint on every scenario it is that of the worst one.
+    /// probability, for <c>probability</c> the ordinary one, and for a constraint on every scenario that of the worst.
     /// </summary>
     public required double Value { get; init; }
 

@@ -45,7 +45,8 @@ internal abstract class ScenarioSource
 
     /// <summary>
     /// Writes column j of the scenarios from <c>destination[j * stride]</c> on. Their probabilities, if they have any,
-    /// follow as one more column; each is positive, and over all scenarios they sum to 1.
+    /// follow as one more column; each is positive, and over all scenarios they sum to 1, or only about 1 if
+    /// <see cref="IsTilted"/>.
     /// </summary>
     public abstract void Fill(ScenarioRange scenarios, Span<double> destination, int stride);
 

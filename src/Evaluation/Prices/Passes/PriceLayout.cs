@@ -1,7 +1,6 @@
 using CompositeOpt.Evaluation.Kernels;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Scenarios;
-using CompositeOpt.Modeling.Simulation;
 
 namespace CompositeOpt.Evaluation.Prices.Passes;
 
@@ -29,8 +28,7 @@ internal static class PriceLayout
         if (count > MostScenarios)
             throw new InputException($"a decision can be assessed on at most {MostScenarios} scenarios, not {count}");
 
-        var isCostly = model.SecondStages.Count > 0 || SimulatorOutput.In(model.AllRoots()).Any();
-        var wanted = isCostly
+        var wanted = model.IsCostly()
             ? Math.Max(Math.Clamp(count / UsualBlocks, 1, Chunk.Capacity), count / MostCostlyBlocks)
             : Math.Max(count / UsualBlocks, Chunk.Capacity);
         return ScenarioRange.Cut(count, (int)Math.Min(wanted, LargestBlock));

@@ -11,12 +11,12 @@ namespace CompositeOpt.Evaluation.Recourse.Smooth;
 /// </summary>
 internal sealed class SmoothOracle : ICompositeOracle
 {
-    /// <summary>
-    /// Near enough for Newton's method to finish, and within the violation that a second stage may have.
-    /// </summary>
     /// <summary>A stage diverges if, at so many times its typical decision, its cost still falls steeply.</summary>
     public const double Divergence = 1e12;
 
+    /// <summary>
+    /// Near enough for Newton's method to finish, and within the violation that a second stage may have.
+    /// </summary>
     private static readonly SolverOptions Options = new()
     {
         Tolerance = 1e-9,
