@@ -2,11 +2,13 @@ using System.Text.Json;
 using CompositeOpt.Formats.Storage;
 using CompositeOpt.Modeling.Problems;
 using CompositeOpt.Modeling.Results;
+using CompositeOpt.Modeling.Scenarios;
 
 namespace CompositeOpt.Formats.Tests.Storage;
 
 public sealed class LabelStorageTests : IDisposable
 {
+    /// <summary>The model of the fixture <c>model-2.bin</c>.</summary>
     private const string Text = """
         sets: {s: [a, b], pairs: {over: [s, s], values: [[b, a], [a, b], [b, b]]}}
         variables: {x: {over: pairs, start: 9}, f: {size: [2, 3]}}
@@ -31,6 +33,19 @@ public sealed class LabelStorageTests : IDisposable
         Assert.Equal(["s", "s"], model.Variables[0].Sets);
         Assert.Equal("f[2, 1]", Decisions.EntryName(model.Variables[1], 3));
         Assert.Equal("y[b]", Decisions.EntryName(model.SecondStages[0].Variables[0], 1));
+    }
+
+    [Fact]
+    public void A_model_of_the_second_format_opens_plain_and_continuous_with_its_fingerprint()
+    {
+        const string Released = "d89786b9a95c8d821282d65ea71a643689038eedf6898cdb0c1ea163211a7f1e";
+        var model = ModelFormat.Read(Fixture.Bytes("model-2.bin"), _ => []);
+
+        Assert.Equal("y[b]", Decisions.EntryName(model.SecondStages[0].Variables[0], 1));
+        Assert.False(model.HasIntegers);
+        Assert.Null(Assert.IsType<SampledScenarios>(model.Scenarios).Method);
+        Assert.Equal(Released, ModelFormat.Fingerprint(model));
+        Assert.Equal(Released, ModelFormat.Fingerprint(Labelled));
     }
 
     [Fact]
