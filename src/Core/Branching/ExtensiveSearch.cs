@@ -4,6 +4,7 @@ using CompositeOpt.Core.Checkpoints;
 using CompositeOpt.Core.Loop;
 using CompositeOpt.Core.Oracles;
 using CompositeOpt.Core.Telemetry;
+using CompositeOpt.Core.Units;
 using CompositeOpt.Numerics.Algebra;
 using CompositeOpt.Numerics.Linear;
 using CompositeOpt.Numerics.Linear.Mixed;
@@ -44,6 +45,7 @@ internal sealed class ExtensiveSearch(IntegerProblem problem, SolveHooks hooks)
         try
         {
             var program = write(Deadline.Token);
+            record.SmallestScale = SmallestScaleOf(program);
             verdict = await SearchAsync(program, MixedSolver.UsualTolerance)
                 ?? await SearchAsync(program, MixedSolver.StrictTolerance)
                 ?? new Verdict(SolveStatus.Limit, "HiGHS gave no answer that holds in the actual problem.");
@@ -62,6 +64,13 @@ internal sealed class ExtensiveSearch(IntegerProblem problem, SolveHooks hooks)
             : record.OutcomeOf(verdict, bound, shown);
         SolverTelemetry.RecordEnd(span, outcome.Status, Shape.Scenarios);
         return outcome;
+    }
+
+    /// <summary>The least size that the tolerance is relative to, which falls if all the costs are small.</summary>
+    private static double SmallestScaleOf(MixedProgram program)
+    {
+        var size = program.Relaxation.Cost.Sum(Math.Abs);
+        return Scaling.SmallestShare * (size > 0 ? Math.Min(size, 1) : 1);
     }
 
     /// <summary>The verdict; null if HiGHS's answer fails in the actual problem.</summary>

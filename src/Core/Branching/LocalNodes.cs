@@ -19,6 +19,9 @@ internal sealed class LocalNodes(IntegerProblem problem, SearchRecord record, Cu
     /// <summary>A solve that takes more steps than this has stalled, and branching may help it.</summary>
     private const int MostSteps = 5000;
 
+    /// <summary>Beyond this size, the rounding forgiven in a row can hide that no whole point meets it.</summary>
+    private const double LargestTrusted = 1e9;
+
     /// <summary>The point from which solves begin, once it is brought into their box.</summary>
     public double[] Start { get; set; } = problem.Shape.Start;
 
@@ -47,6 +50,10 @@ internal sealed class LocalNodes(IntegerProblem problem, SearchRecord record, Cu
             return Unsolved(box, box.Clamp(start), known);
         if (outcome.Status is SolveStatus.Infeasible or SolveStatus.LocallyInfeasible)
             return NodeResult.Infeasible with { IsLocal = outcome.Status == SolveStatus.LocallyInfeasible };
+
+        // A vast point is no place to branch at, so the node ends with the bound that it had.
+        if (outcome.Status == SolveStatus.Unbounded && MayHaveNoWholePoint(outcome))
+            return new NodeResult(known) { IsLocal = !problem.IsConvex };
 
         var isLeaf = Integrality.AreFixed(Integers.Variables, box);
         var isActual = Integrality.AreFixed(Integers.Links ?? [], box);
@@ -93,6 +100,13 @@ internal sealed class LocalNodes(IntegerProblem problem, SearchRecord record, Cu
         problem.Deadline.Token.ThrowIfCancellationRequested();
         return outcome;
     }
+
+    /// <summary>
+    /// Every vast number is whole, so integers that have diverged show a ray only beside a point that is feasible.
+    /// </summary>
+    private bool MayHaveNoWholePoint(Outcome diverged) =>
+        record.Best is null && !(diverged.Violation <= Settings.FeasibilityTolerance)
+        && Array.Exists(Integers.Variables, j => Math.Abs(diverged.Point[j]) > LargestTrusted);
 
     private static double[] Middle(Box box, double[] start)
     {

@@ -1,4 +1,5 @@
 using CompositeOpt.Core.Oracles;
+using CompositeOpt.Numerics.Algebra;
 
 namespace CompositeOpt.Core.Branching;
 
@@ -10,6 +11,9 @@ namespace CompositeOpt.Core.Branching;
 internal sealed class NodeOracle(ICompositeOracle inner, ProblemShape shape, bool relaxesIntegers, CutPool? pool)
     : ICompositeOracle
 {
+    /// <summary>A point within this part of a row's terms meets it, far inside the margin of a proof.</summary>
+    private const double RowSlack = 1e-6;
+
     public ProblemShape Shape => shape;
 
     public bool IsCheap => inner.IsCheap;
@@ -24,8 +28,8 @@ internal sealed class NodeOracle(ICompositeOracle inner, ProblemShape shape, boo
         double[] point, Approximation approximation, CancellationToken cancellation)
     {
         var at = await inner.EvaluateAsync(point, ForInner(approximation), cancellation);
-        if (GivesValidCuts(approximation))
-            pool?.Add(at);
+        if (pool is not null && GivesValidCuts(approximation) && MeetsRows(point))
+            pool.Add(at);
         return at;
     }
 
@@ -56,6 +60,10 @@ internal sealed class NodeOracle(ICompositeOracle inner, ProblemShape shape, boo
     /// <summary>The cuts of a smaller sample are of another problem. Stored cuts lie below this one.</summary>
     private bool GivesValidCuts(Approximation approximation) =>
         approximation.Scenarios == shape.Scenarios && approximation.Thinning == 1;
+
+    /// <summary>Convexity is proved only on X, and a solve that finds its box empty prices a point outside.</summary>
+    private bool MeetsRows(double[] point) =>
+        shape.Region.Rows.All(row => row.Violation(point) <= RowSlack * Math.Max(row.Slope.Size(point), 1));
 
     private Approximation ForInner(Approximation approximation) =>
         relaxesIntegers ? approximation with { RelaxesIntegers = true } : approximation;

@@ -49,6 +49,71 @@ public sealed class IntegerModelTests
     }
 
     [Fact]
+    public async Task A_ray_of_the_relaxation_is_no_verdict_without_a_whole_point()
+    {
+        const string Text = """
+            variables: {n: {type: integer, lower: 0}, m: {type: integer, lower: 0}, y: {lower: -1, upper: 1}}
+            minimize: y^2 - n
+            subject_to: [2*n - 2*m == 1]
+            """;
+        var options = Usual with { IterationLimit = 2000 };
+
+        var odd = await SolveAsync(ModelText.Read(Text), options);
+        var even = await SolveAsync(ModelText.Read(Text.Replace("== 1", "== 0")), options);
+
+        Assert.Equal(SolveStatus.Limit, odd.Status);
+        Assert.Contains("nor a proof that none exists", odd.Message, StringComparison.Ordinal);
+        Assert.Equal(SolveStatus.Unbounded, even.Status);
+    }
+
+    [Theory]
+    [InlineData("1e-11*t - a", "[a <= 1.5 + 1e-10*t, a <= 100, b == 0]", -90.15)]
+    [InlineData("a", "[a <= 1.5 + 1e-10*t, a >= 5, b == 0]", 5)]
+    [InlineData("-a", "[a <= 1.5 + 1e-10*t, t + b <= 1e11, b >= 0]", -11)]
+    [InlineData("-a", "[1e-10*a + 2e-10*b <= 7.5e-10, b >= 1, a <= 100]", -5)]
+    [InlineData("5*a - 1e-8*t", "[t <= 1e9 + 1e9*a, 0 <= a <= 1, b == 0]", -15)]
+    public async Task HiGHS_overlooks_no_small_number(string cost, string rows, double optimum)
+    {
+        var model = ModelText.Read($"{Pair}minimize: {cost}\nsubject_to: {rows}");
+
+        Assert.Equal(IntegerMethod.Extensive, MethodOf(model));
+        AssertOptimum(optimum, await SolveAsync(model));
+    }
+
+    [Fact]
+    public async Task The_gap_is_relative_however_small_the_costs_are()
+    {
+        const string Text = """
+            variables: {x: {size: 5, type: binary}}
+            parameters: {worth: [10, 13, 7, 8, 9], weight: [5, 7, 4, 4, 5]}
+            maximize: 1e-10*(worth @ x)
+            subject_to: [weight @ x <= 13]
+            """;
+
+        var result = await SolveAsync(ModelText.Read(Text));
+
+        Assert.Equal(SolveStatus.Optimal, result.Status);
+        Assert.Equal(25, 1e10 * result.Objective, 1e-6);
+    }
+
+    [Fact]
+    public async Task A_tangent_from_beyond_a_pole_bounds_no_node()
+    {
+        // The relaxation has a and b near 5.2 and 5.1, and rounding those makes the divisor negative.
+        const string Text = """
+            variables:
+              a: {type: integer, lower: 0, upper: 10}
+              b: {type: integer, lower: 0, upper: 10}
+              k: {type: integer, lower: 0, upper: 10}
+              y: {lower: 0, upper: 0.01}
+            minimize: 0.01*(1/(10*a - 10*b + y - 0.1))^2 + 3*(a - 5.2)^2 + 2*(b - 5.1)^2 + y + (k - 2.4)^2
+            subject_to: [10*a - 10*b + y >= 0.6]
+            """;
+
+        AssertOptimum(2.10010203, await SolveAsync(ModelText.Read(Text)));
+    }
+
+    [Fact]
     public async Task A_nonconvex_model_ends_stationary_and_without_a_bound()
     {
         const string Text = """

@@ -46,17 +46,32 @@ internal static class MixedSolver
         return MixedSolution.None;
     }
 
-    /// <summary>
-    /// One search. Nothing can check that no whole point exists, and presolve has most of the ways to say so wrongly,
-    /// so a short search without it then looks for one.
-    /// </summary>
+    /// <summary>One search, in the <see cref="MixedUnits"/> of the program if it needs any.</summary>
     public static MixedSolution Search(MixedProgram program, SearchSettings settings, CancellationToken cancellation)
     {
-        var found = new HighsSolver { Presolves = true }.Search(program, settings, cancellation);
-        if (found.Status != LinearStatus.Infeasible)
-            return found;
-        var again = new HighsSolver().Search(program, settings with { NodeLimit = ConfirmingNodes }, cancellation);
-        return again.Point is null ? found : new HighsSolver().Search(program, settings, cancellation);
+        if (MixedUnits.Of(program) is not { } units)
+            return Run(program, settings, cancellation);
+
+        // A listener knows a new point by its reference, so each is converted once.
+        double[]? heard = null, written = null;
+        MixedSolution AsWritten(MixedSolution state)
+        {
+            if (state.Point != heard)
+                written = state.Point is null ? null : units.AsWritten(state.Point);
+            heard = state.Point;
+            var objective = state.Objective * units.Cost;
+            return state with { Objective = objective, Point = written, Bound = state.Bound * units.Cost };
+        }
+
+        var relaxation = units.Restate(program.Relaxation);
+        var restated = new MixedProgram(relaxation, program.Integers, program.Offset / units.Cost);
+        var inUnits = settings with
+        {
+            AbsoluteGap = settings.AbsoluteGap / units.Cost,
+            Start = settings.Start?.Zip(units.Variables, (value, unit) => value / unit).ToArray(),
+            OnProgress = settings.OnProgress is not { } tell ? null : state => tell(AsWritten(state)),
+        };
+        return AsWritten(Run(restated, inUnits, cancellation));
     }
 
     /// <summary>
@@ -68,12 +83,27 @@ internal static class MixedSolver
         var point = program.Rounded(rough);
         if (program.Integers.Length < point.Length)
         {
-            var rest = new HighsSolver { Presolves = true }.Solve(program.FixedAt(point), null, cancellation);
+            var units = MixedUnits.Of(program);
+            var left = program.FixedAt(point);
+            var rest = new HighsSolver { Presolves = true }.Solve(units?.Restate(left) ?? left, null, cancellation);
             if (rest.Status != LinearStatus.Optimal)
                 return null;
-            point = program.Rounded(rest.Point);
+            point = program.Rounded(units?.AsWritten(rest.Point) ?? rest.Point);
         }
 
         return LinearCheck.IsFeasible(program.Relaxation, point) ? point : null;
+    }
+
+    /// <summary>
+    /// Nothing can check that no whole point exists, and presolve has most of the ways to say so wrongly, so a short
+    /// search without it then looks for one.
+    /// </summary>
+    private static MixedSolution Run(MixedProgram program, SearchSettings settings, CancellationToken cancellation)
+    {
+        var found = new HighsSolver { Presolves = true }.Search(program, settings, cancellation);
+        if (found.Status != LinearStatus.Infeasible)
+            return found;
+        var again = new HighsSolver().Search(program, settings with { NodeLimit = ConfirmingNodes }, cancellation);
+        return again.Point is null ? found : new HighsSolver().Search(program, settings, cancellation);
     }
 }
