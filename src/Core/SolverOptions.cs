@@ -37,7 +37,7 @@ public sealed record SolverOptions
 
     /// <summary>
     /// The relative accuracy sought in the objective. An objective below 0.001 in size counts as 0.001, or as less if
-    /// all its slopes are small too. A problem with integers begins with 1e-4.
+    /// all its slopes are small too. A model with integers has 1e-4 as its default.
     /// </summary>
     public double Tolerance { get; init; } = 1e-6;
 
@@ -49,7 +49,7 @@ public sealed record SolverOptions
 
     /// <summary>
     /// The number of inner iterations after which to stop and return the best point so far. With integers each node
-    /// counts as one, and such a problem begins with no limit.
+    /// counts as one, and such a model has no limit by default.
     /// </summary>
     public int IterationLimit { get; init; } = 20_000;
 

@@ -166,7 +166,8 @@ internal sealed class BranchAndBound
             var box = node.Within(root);
             var result = await solver.SolveAsync(box, node.Bound, Open.Lowest);
             Settle(node, box, result, rule);
-            if (await EndNodeAsync() && diving.IsDue)
+            var mayGoOn = await EndNodeAsync();
+            if (mayGoOn && diving.IsDue)
                 await diving.RunAsync(box, result, Open.Lowest, EndNodeAsync);
         }
 

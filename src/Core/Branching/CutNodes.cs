@@ -46,6 +46,8 @@ internal sealed class CutNodes : INodeSolver
     private readonly NodeProgram program;
     private readonly double[] units;
     private double reach = FirstReach;
+
+    // How many nodes will go without cuts at fractional points when those next fail, and how many still do.
     private int pause, wait;
 
     public CutNodes(
@@ -68,7 +70,8 @@ internal sealed class CutNodes : INodeSolver
 
     public async Task<NodeResult> SolveAsync(Box box, double known, double lowest)
     {
-        var visit = new Visit(Implied(box), known, lowest) { CutsFractions = --wait < 0 };
+        wait--;
+        var visit = new Visit(Implied(box), known, lowest) { CutsFractions = wait < 0 };
         for (var round = 0; round < MostRounds && record.Unbounded is null; round++)
         {
             var solution = program.Solve(Finite(visit.Box), Cancellation);
@@ -144,7 +147,8 @@ internal sealed class CutNodes : INodeSolver
 
         var point = problem.Integers.Rounded(solution.Point);
         var isCutOff = await separation.TryWholeAsync(solution, point);
-        if (isCutOff && ++visit.WholeRounds % RoundsBeforeCompleting == 0 && problem.IsWorthCompleting)
+        visit.WholeRounds += isCutOff ? 1 : 0;
+        if (isCutOff && visit.WholeRounds % RoundsBeforeCompleting == 0 && problem.IsWorthCompleting)
             await local.CompleteAsync(point, visit.Box);
         return isCutOff;
     }
@@ -271,8 +275,8 @@ internal sealed class CutNodes : INodeSolver
     private bool TryWiden(Visit visit)
     {
         var finite = Finite(visit.Box);
-        var isWhole = finite.Lower.SequenceEqual(visit.Box.Lower) && finite.Upper.SequenceEqual(visit.Box.Upper);
-        if (isWhole || reach >= LongestReach)
+        var isAllOfIt = finite.Lower.SequenceEqual(visit.Box.Lower) && finite.Upper.SequenceEqual(visit.Box.Upper);
+        if (isAllOfIt || reach >= LongestReach)
             return false;
         reach *= ReachGrowth;
         return true;

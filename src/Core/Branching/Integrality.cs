@@ -64,23 +64,3 @@ internal sealed record Integrality(int[] Variables, int[]? Links = null)
         return new Box(lower, upper);
     }
 }
-
-internal static class Boxes
-{
-    extension(Box box)
-    {
-        public bool IsEmpty => box.Lower.Zip(box.Upper).Any(ends => ends.First > ends.Second);
-
-        public bool IsPoint => box.Lower.AsSpan().SequenceEqual(box.Upper);
-
-        public Box Copy() => new([.. box.Lower], [.. box.Upper]);
-
-        public double[] Clamp(double[] point)
-        {
-            var inside = new double[point.Length];
-            for (var j = 0; j < inside.Length; j++)
-                inside[j] = Math.Min(Math.Max(point[j], box.Lower[j]), box.Upper[j]);
-            return inside;
-        }
-    }
-}

@@ -6,8 +6,8 @@ using CompositeOpt.Numerics.Linear.Native;
 namespace CompositeOpt.Core.Branching;
 
 /// <summary>
-/// One search by HiGHS, on a thread of its own. HiGHS may not look up from a large root for minutes, so a solve that is
-/// stopped takes what it has heard and leaves, and the thread ends when it next does.
+/// One search by HiGHS, on a thread of its own. In a large root HiGHS may not ask whether to stop for minutes, so a
+/// solve that is stopped returns with the progress so far, and the thread ends when HiGHS next asks.
 /// </summary>
 internal sealed class NativeRun
 {

@@ -13,6 +13,7 @@ internal sealed class LowerBounds(ProblemShape shape, SolverOptions options, Bun
     /// <summary>A cold start on so many dense cuts takes as long as a dozen master problems.</summary>
     private const int ManyCuts = 300;
 
+    // The iteration at which a linear program last sought a bound.
     private int linearAt = -1;
 
     /// <summary>Whether the model lies below the actual problem everywhere.</summary>

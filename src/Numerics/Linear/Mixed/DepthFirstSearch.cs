@@ -58,7 +58,8 @@ internal sealed class DepthFirstSearch
     {
         if (!bounds.Propagate())
             return true;
-        var status = --NodesLeft >= 0 && depth < MostDepth ? SolveNode(cancellation) : LinearStatus.Failed;
+        NodesLeft--;
+        var status = NodesLeft >= 0 && depth < MostDepth ? SolveNode(cancellation) : LinearStatus.Failed;
         if (status != LinearStatus.Optimal)
             return status == LinearStatus.Infeasible;
         var bound = simplex.Objective + reduced.Offset;

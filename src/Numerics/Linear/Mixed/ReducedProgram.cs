@@ -69,10 +69,10 @@ internal sealed class ReducedProgram
     /// <summary>The point of the source that one of this program stands for.</summary>
     public double[] Expand(double[] point)
     {
-        double[] whole = [.. fixedValues];
+        double[] expanded = [.. fixedValues];
         for (var k = 0; k < Columns.Length; k++)
-            whole[Columns[k]] = point[k];
-        return whole;
+            expanded[Columns[k]] = point[k];
+        return expanded;
     }
 
     private StandardProgram ProgramOf(StandardProgram source, Propagator bounds, List<int> rows, SparseMatrix matrix)
