@@ -56,13 +56,14 @@ public sealed class IntegerModelTests
             minimize: y^2 - n
             subject_to: [2*n - 2*m == 1]
             """;
-        var options = Usual with { IterationLimit = 2000 };
+        var options = Usual with { IterationLimit = 600 };
 
         var odd = await SolveAsync(ModelText.Read(Text), options);
         var even = await SolveAsync(ModelText.Read(Text.Replace("== 1", "== 0")), options);
 
         Assert.Equal(SolveStatus.Limit, odd.Status);
-        Assert.Contains("nor a proof that none exists", odd.Message, StringComparison.Ordinal);
+        Assert.True(odd.Nodes > 10, "The limit came before the tree had begun.");
+        Assert.Contains("No feasible decision in whole numbers", odd.Message, StringComparison.Ordinal);
         Assert.Equal(SolveStatus.Unbounded, even.Status);
     }
 
