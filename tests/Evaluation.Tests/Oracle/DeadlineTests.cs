@@ -69,7 +69,7 @@ public sealed class DeadlineTests
     {
         var options = new SolverOptions { TimeLimit = TimeSpan.FromMilliseconds(1) };
         using var bench = new Bench(Models.All["tail limit"]);
-        var result = await bench.SolveAsync(options, new SolveHooks { OnIteration = _ => Thread.Sleep(100) });
+        var result = await bench.SolveAsync(options, new SolveHooks { OnStep = (_, _, _) => Task.Delay(100) });
         Assert.StartsWith("The time limit of 0.001 s was reached", result.Message, StringComparison.Ordinal);
     }
 
