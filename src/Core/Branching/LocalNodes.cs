@@ -40,7 +40,7 @@ internal sealed class LocalNodes(IntegerProblem problem, SearchRecord record, Cu
     public async Task<NodeResult> SolveFromAsync(double[] start, Box box, double known)
     {
         if (box.IsPoint)
-            return await EvaluateAsync(box.Lower);
+            return await EvaluateAsync(box.Lower, known);
         var outcome = await TryAsync(box, start);
 
         // The local solves of a nonconvex problem often fail for their start alone.
@@ -136,9 +136,10 @@ internal sealed class LocalNodes(IntegerProblem problem, SearchRecord record, Cu
             : new NodeResult(known, point) { IsLocal = !problem.IsConvex };
 
     /// <summary>
-    /// A box of one point has that point's value for its bound, whether or not the problem is convex.
+    /// A box of one point has that point's value for its bound, whether or not the problem is convex. A formula without
+    /// a value rules the point out, but a second stage that could not be solved proves nothing.
     /// </summary>
-    private async Task<NodeResult> EvaluateAsync(double[] point)
+    private async Task<NodeResult> EvaluateAsync(double[] point, double known)
     {
         var shape = problem.Shape;
         var distance = problem.HardSets.Select(set => set.Distance(point)).DefaultIfEmpty().Max();
@@ -147,8 +148,12 @@ internal sealed class LocalNodes(IntegerProblem problem, SearchRecord record, Cu
         record.Evaluations++;
         var at = await problem.Oracle.EvaluateAsync(point, Approximation.Actual(shape), problem.Deadline.Token);
         record.Offer(at, isSettled: true);
-        var objective = shape.RowValues(at)[0];
-        var isFeasible = at.Terms.DomainCuts.Length == 0 && shape.Violation(at) <= Settings.FeasibilityTolerance;
-        return isFeasible && !double.IsNaN(objective) ? new NodeResult(objective) : NodeResult.Infeasible;
+        if (at.Terms.DomainCuts.Length > 0)
+            return NodeResult.Infeasible;
+        var rows = shape.RowValues(at);
+        if (shape.MayFail && Array.Exists(rows, double.IsNaN))
+            return new NodeResult(known) { IsLocal = !problem.IsConvex };
+        var isFeasible = shape.Violation(at) <= Settings.FeasibilityTolerance && !double.IsNaN(rows[0]);
+        return isFeasible ? new NodeResult(rows[0]) : NodeResult.Infeasible;
     }
 }

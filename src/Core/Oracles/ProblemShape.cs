@@ -68,6 +68,9 @@ internal sealed record ProblemShape
     /// <summary>Whether domain cuts hold at every centre.</summary>
     public bool HasGlobalDomainCuts { get; init; }
 
+    /// <summary>Whether it runs solvers or simulators, so that a value may be NaN only because one failed.</summary>
+    public bool MayFail { get; init; }
+
     public SmoothingNeed Smoothing { get; init; }
 
     public long Scenarios { get; init; }

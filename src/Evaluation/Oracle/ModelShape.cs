@@ -67,6 +67,7 @@ internal static class ModelShape
             HasAveragedTerms = Array.TrueForAll(form.Terms, term => IsAveraged(form, centres, term)),
             FirstThinning = FirstThinning(form, centres),
             HasStoredCuts = HasStoredCuts(form),
+            MayFail = form.Functions.Count > 0,
             Divergence = model.SecondStages.Count > 0 ? DivergenceWithStages : Divergence,
             Horizon = model.SecondStages.Count > 0 ? HorizonWithStages : double.PositiveInfinity,
         };

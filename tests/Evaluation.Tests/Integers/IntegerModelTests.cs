@@ -72,6 +72,7 @@ public sealed class IntegerModelTests
     [InlineData("a", "[a <= 1.5 + 1e-10*t, a >= 5, b == 0]", 5)]
     [InlineData("-a", "[a <= 1.5 + 1e-10*t, t + b <= 1e11, b >= 0]", -11)]
     [InlineData("-a", "[1e-10*a + 2e-10*b <= 7.5e-10, b >= 1, a <= 100]", -5)]
+    [InlineData("-a", "[a <= 0.99 + 5e-10*b, 0 <= b <= 1e8]", -1)]
     [InlineData("5*a - 1e-8*t", "[t <= 1e9 + 1e9*a, 0 <= a <= 1, b == 0]", -15)]
     public async Task HiGHS_overlooks_no_small_number(string cost, string rows, double optimum)
     {
@@ -79,6 +80,27 @@ public sealed class IntegerModelTests
 
         Assert.Equal(IntegerMethod.Extensive, MethodOf(model));
         AssertOptimum(optimum, await SolveAsync(model));
+    }
+
+    [Fact]
+    public async Task A_second_stage_without_a_value_does_not_prove_a_point_infeasible()
+    {
+        const string Text = """
+            variables: {a: {type: binary}}
+            scenarios: {count: 3, random: {d: "uniform(1, 2)"}}
+            recourse:
+              q:
+                variables: {y: {type: integer, lower: 0}}
+                minimize: y
+                subject_to: [y >= d*sqrt(0.9 - a)]
+            minimize: a + mean(q)
+            subject_to: [a >= 0.5]
+            """;
+
+        var result = await SolveAsync(ModelText.Read(Text));
+
+        Assert.Equal(SolveStatus.Limit, result.Status);
+        Assert.Contains("nor a proof that none exists", result.Message, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -28,6 +28,12 @@ internal sealed unsafe partial class HighsSolver
     private const int ImprovingSolution = 4, SearchInterrupt = 6;
     private const int IntegerColumn = 1, FeasibleSolution = 2;
 
+    /// <summary>
+    /// What HiGHS drops by default. That also clears rounding out of its cuts, so it is lowered only for a program that
+    /// has such entries of its own.
+    /// </summary>
+    private const double UsuallyDroppedEntry = 1e-9;
+
     /// <summary>Runs HiGHS's branch and cut on this thread. If it is cancelled, it returns what it has.</summary>
     public MixedSolution Search(MixedProgram program, SearchSettings settings, CancellationToken cancellation)
     {
@@ -37,6 +43,8 @@ internal sealed unsafe partial class HighsSolver
 
         using var highs = Highs_create();
         Configure(highs, settings);
+        if (Array.Exists(a.Values, entry => Math.Abs(entry) is > DroppedEntry and <= UsuallyDroppedEntry))
+            Highs_setDoubleOptionValue(highs, "small_matrix_value", DroppedEntry);
         var kinds = new int[cost.Length];
         foreach (var j in program.Integers)
             kinds[j] = IntegerColumn;
