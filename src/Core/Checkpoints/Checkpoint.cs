@@ -11,9 +11,10 @@ internal static class Checkpoint
 {
     /// <summary>
     /// Version 2 added <c>RowsAtRestart</c>, and its lower bound is one that the checker verified. Version 3 added the
-    /// sparse, limited-memory and separable metrics, and <see cref="StoredRounds"/>.
+    /// sparse, limited-memory and separable metrics, and <see cref="StoredRounds"/>. Version 4 added the metric that
+    /// is learnt from tangents.
     /// </summary>
-    private const int Version = 3;
+    private const int Version = 4;
 
     private static readonly JsonSerializerOptions Format = new()
     {

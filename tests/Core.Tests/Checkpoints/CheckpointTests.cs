@@ -32,12 +32,16 @@ public sealed class CheckpointTests
     [InlineData("[2]", "null", "null", "null")]
     [InlineData("null", """{"Starts":[0,1],"Rows":[0],"Values":[2]}""", "null", "null")]
     [InlineData("null", "null", """[{"Step":[1],"Change":[2]}]""", "[5]")]
-    public void Version_3_is_read_and_written_again_unchanged(string dense, string sparse, string pairs, string own)
+    public void Version_3_is_read_and_written_again_as_version_4(string dense, string sparse, string pairs, string own)
     {
         var stored = Edited("\"Version\":2", "\"Version\":3")
             .Replace("\"Matrix\":[2]", $"\"Matrix\":{dense}")
             .Replace("\"IsOfFit\":true", $"\"IsOfFit\":true,\"Sparse\":{sparse},\"Pairs\":{pairs},\"Separable\":{own}");
-        Assert.Equal(stored, Encoding.UTF8.GetString(Checkpoint.Write(Read(stored))));
+        var latest = stored.Replace("\"Version\":3", "\"Version\":4");
+        Assert.Equal(latest, Encoding.UTF8.GetString(Checkpoint.Write(Read(stored))));
+
+        var ofTangents = latest.Replace("\"Source\":3", "\"Source\":4");
+        Assert.Equal(ofTangents, Encoding.UTF8.GetString(Checkpoint.Write(Read(ofTangents))));
     }
 
     [Fact]
@@ -59,7 +63,7 @@ public sealed class CheckpointTests
     }
 
     [Theory]
-    [InlineData("\"Version\":2", "\"Version\":4", "has version 4")]
+    [InlineData("\"Version\":2", "\"Version\":5", "has version 5")]
     [InlineData("\"Penalty\":8,", "", "damaged")]
     [InlineData("\"Centre\":{\"Point\":[1]", "\"Centre\":{\"Point\":[1,2]", "another problem")]
     public void Any_other_is_refused_with_the_cause(string part, string replacement, string cause)
