@@ -9,6 +9,9 @@ internal sealed class ExportCommand : Command
     private const string Purpose =
         "Write a linear problem under a polyhedral measure as one linear or mixed-integer program";
 
+    private const string OtherSample =
+        "The file holds a plain sample, but a solve samples this model by importance, so their optima differ.";
+
     private readonly FileOption extensive = new("--extensive")
     {
         HelpName = "FILE.mps",
@@ -40,6 +43,8 @@ internal sealed class ExportCommand : Command
         var path = flags.GetRequiredValue(extensive);
         var (rows, columns, entries) = problem.ExportExtensiveForm(path, interruption.Token);
         terminal.Warn(problem.Warnings);
+        if (problem.IsSampledByImportance())
+            terminal.Warn(OtherSample);
         terminal.Note($"Wrote {rows} rows, {columns} columns and {entries} entries.");
         return ExitCode.Success;
     }

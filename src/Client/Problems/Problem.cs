@@ -1,4 +1,5 @@
 using CompositeOpt.Evaluation.Extensive;
+using CompositeOpt.Evaluation.Importance;
 using CompositeOpt.Evaluation.Limits;
 using CompositeOpt.Evaluation.Oracle;
 using CompositeOpt.Evaluation.Splitting;
@@ -173,6 +174,9 @@ public sealed record Problem
         var matrix = form.Program.Matrix;
         return (matrix.RowCount, matrix.ColumnCount, matrix.Values.Length);
     }
+
+    /// <summary>Whether a solve draws other scenarios than the plain sample.</summary>
+    internal bool IsSampledByImportance() => TailTarget.NeedImportance(Model);
 
     internal RunSettings CheckedSettings()
     {

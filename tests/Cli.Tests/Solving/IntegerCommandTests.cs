@@ -31,6 +31,19 @@ public sealed class IntegerCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task An_export_warns_only_if_a_solve_would_have_other_scenarios()
+    {
+        const string Export = "export ./model.yaml --samples 12 --extensive ./all.mps";
+        var plain = (await workspace.RunAsync(Export)).Succeeded();
+        var text = await File.ReadAllTextAsync(workspace["model.yaml"]);
+        await File.WriteAllTextAsync(workspace["model.yaml"], text.Replace("sampling: plain", "sampling: auto"));
+        var thin = (await workspace.RunAsync(Export)).Succeeded();
+
+        Assert.DoesNotContain("by importance", plain.Error, StringComparison.Ordinal);
+        Assert.Contains("by importance", thin.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task The_table_the_summary_the_report_and_the_second_stage_show_the_search_and_whole_numbers()
     {
         var printed = (await workspace.RunAsync($"{Solve} --second-stage ./s.csv --report ./r.html")).Succeeded();
