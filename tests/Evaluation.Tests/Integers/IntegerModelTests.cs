@@ -86,15 +86,15 @@ public sealed class IntegerModelTests
     public async Task A_second_stage_without_a_value_does_not_prove_a_point_infeasible()
     {
         const string Text = """
-            variables: {a: {type: binary}}
+            variables: {a: {type: integer, lower: 0, upper: 2, start: 0}}
             scenarios: {count: 3, random: {d: "uniform(1, 2)"}}
             recourse:
               q:
                 variables: {y: {type: integer, lower: 0}}
                 minimize: y
-                subject_to: [y >= d*sqrt(0.9 - a)]
-            minimize: a + mean(q)
-            subject_to: [a >= 0.5]
+                subject_to: [y >= d*sqrt((a - 1)^2 - 0.01)]
+            minimize: 9*a + mean(q)
+            subject_to: [(a - 1)^2 <= 0.25]
             """;
 
         var result = await SolveAsync(ModelText.Read(Text));
