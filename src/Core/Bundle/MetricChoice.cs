@@ -60,7 +60,9 @@ internal sealed class MetricChoice(
         if (IsOfTangents || !areCutsSlow || state.Approximation.Scenarios == shape.Scenarios)
             return;
 
-        var isAllowed = IsUsed && options.LowerModel == LowerModel.WorkingSet && options.Uses(Devices.TangentSteps);
+        // An economical bundle would have too few cuts to finish from where the tangents end.
+        var canFinish = options is { LowerModel: LowerModel.WorkingSet, Bundle: not BundlePolicy.Economical };
+        var isAllowed = IsUsed && canFinish && options.Uses(Devices.TangentSteps);
         var looksSmooth = shape is { HasAveragedTerms: true, IsDc: false };
         if (isAllowed && looksSmooth && Array.TrueForAll(shape.Terms, term => term.Life == CutLife.Carried))
             Current = new Metric { Source = MetricSource.Tangents };

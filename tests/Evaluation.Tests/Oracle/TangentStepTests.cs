@@ -41,6 +41,16 @@ public sealed class TangentStepTests
     }
 
     [Fact]
+    public async Task An_economical_bundle_takes_no_steps_on_tangents()
+    {
+        var economical = new SolverOptions { Bundle = BundlePolicy.Economical, IterationLimit = 400 };
+        var byCuts = await Bench.SolveAsync(Frame, economical with { Without = Devices.TangentSteps });
+        var found = await Bench.SolveAsync(Frame, economical);
+        Assert.Equal(byCuts.Iterations, found.Iterations);
+        Assert.Equal(byCuts.Objective, found.Objective);
+    }
+
+    [Fact]
     public async Task Cuts_take_over_at_a_kink_that_no_sample_smooths()
     {
         var byCuts = await Bench.SolveAsync(Tied, CutsAlone);
